@@ -1,0 +1,111 @@
+"""The one validated form of input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from types import MappingProxyType
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kinetar.arrays import Floats, Floats32
+from kinetar.errors import InputError
+
+
+class _Choice(StrEnum):
+    @classmethod
+    def _missing_(cls, value: object) -> Self:
+        spelling = str(value).strip().lower().replace("-", "").replace("_", "").replace(" ", "")
+        for member in cls:
+            if member.value == {"wrist": "forearm"}.get(spelling, spelling):
+                return member
+        raise InputError(f"Unknown {cls.__name__.lower()} {value!r}: use {', '.join(cls)}.")
+
+
+class Side(_Choice):
+    """The side of the patient's body."""
+
+    LEFT = "left"
+    RIGHT = "right"
+
+
+class Placement(_Choice):
+    """The body segment that carries a sensor. A wrist sensor is on the forearm."""
+
+    HAND = "hand"
+    FOREARM = "forearm"
+    UPPERARM = "upperarm"
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Sensor:
+    """One device's samples as they were received: uneven, repeated and unordered ones included.
+
+    NaN marks a missing value. Readings are kept in single precision, which is finer than any
+    sensor, so that a file, a stream and the store hold the very same numbers.
+    """
+
+    time_s: Floats
+    accel_ms2: Floats32 | None
+    gyro_rads: Floats32 | None
+    mag_ut: Floats32 | None
+
+    def __init__(
+        self,
+        time_s: ArrayLike,
+        *,
+        accel_ms2: ArrayLike | None = None,
+        gyro_rads: ArrayLike | None = None,
+        mag_ut: ArrayLike | None = None,
+    ) -> None:
+        times = np.array(time_s, dtype=np.float64)
+        if times.ndim != 1 or times.size == 0:
+            raise InputError("There are no samples: give one time for each, in seconds.")
+        if not np.isfinite(times).all():
+            raise InputError("A sample's time is not a number: leave that sample out.")
+        times.flags.writeable = False
+        object.__setattr__(self, "time_s", times)
+        triples = {"accel_ms2": accel_ms2, "gyro_rads": gyro_rads, "mag_ut": mag_ut}
+        for name, values in triples.items():
+            object.__setattr__(self, name, _triple(name, values, times.size))
+        if self.accel_ms2 is None and self.gyro_rads is None:
+            raise InputError(
+                "There are no accelerometer or gyroscope readings: record at least one of them."
+            )
+
+    def __len__(self) -> int:
+        return self.time_s.size
+
+
+def _triple(name: str, values: ArrayLike | None, count: int) -> Floats32 | None:
+    if values is None:
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        readings = np.array(values, dtype=np.float32)
+    if readings.shape != (count, 3):
+        raise InputError(f"{name} has shape {readings.shape}: it must be ({count}, 3).")
+    incomplete = ~np.isfinite(readings).all(axis=1)
+    if incomplete.all():
+        return None
+    readings[incomplete] = np.nan
+    readings.flags.writeable = False
+    return readings
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Recording:
+    """One or more sensors on one limb, by placement, on a shared clock."""
+
+    sensors: Mapping[Placement, Sensor]
+
+    def __init__(self, sensors: Mapping[Placement, Sensor] | Mapping[str, Sensor]) -> None:
+        placed = {Placement(name): sensor for name, sensor in sensors.items()}
+        if not placed:
+            raise InputError("A recording needs at least one sensor.")
+        if len(placed) < len(sensors):
+            raise InputError("Two sensors have the same placement: give each its own.")
+        object.__setattr__(self, "sensors", MappingProxyType(placed))
+
+    def __reduce__(self) -> tuple[type[Self], tuple[dict[Placement, Sensor]]]:
+        return type(self), (dict(self.sensors),)  # A mapping proxy cannot cross to a worker.
