@@ -1,0 +1,1 @@
+"""Who is calling: users, their sessions, and patients' links."""

@@ -1,0 +1,1 @@
+"""HTTP and WebSocket routes. `routes.py` lists them all, each with its access rule."""

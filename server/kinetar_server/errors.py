@@ -1,0 +1,54 @@
+"""Expected failures, under the same stable codes over HTTP, on sockets and in the terminal."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
+
+class ErrorCode(StrEnum):
+    BAD_REQUEST = "bad-request"
+    UNUSABLE_INPUT = "unusable-input"
+    UNAUTHORIZED = "unauthorized"
+    FORBIDDEN = "forbidden"
+    BAD_ORIGIN = "bad-origin"
+    NOT_FOUND = "not-found"
+    METHOD_NOT_ALLOWED = "method-not-allowed"
+    CONFLICT = "conflict"
+    TOO_LARGE = "too-large"
+    RATE_LIMITED = "rate-limited"
+    BUSY = "busy"
+    UNAVAILABLE = "unavailable"
+    STORAGE_FAILED = "storage-failed"
+    ANALYSIS_FAILED = "analysis-failed"
+    INTERNAL = "internal"
+
+    UNSUPPORTED_VERSION = "unsupported-version"
+    BAD_MESSAGE = "bad-message"
+    BAD_BATCH = "bad-batch"
+    OUT_OF_ORDER = "out-of-order"
+    TOO_LONG = "too-long"
+    BACKLOG = "backlog"
+    TIMEOUT = "timeout"
+    SUPERSEDED = "superseded"
+
+
+class ServiceError(Exception):
+    """The message is one line that names the cause and the remedy. It never holds a secret."""
+
+    def __init__(self, code: ErrorCode, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def first_problem(error: "ValidationError") -> str:
+    """Names the field at fault without repeating its value, which may be a password or token."""
+    problem = error.errors(include_input=False)[0]
+    field = ".".join(map(str, problem["loc"]))
+    text = f"{field}: {problem['msg']}" if field else problem["msg"]
+    return " ".join(text.split())[:300].rstrip(".") + "."
