@@ -1,0 +1,37 @@
+"""A sensor's orientation: the rotation from its axes to East-North-Up."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from kinetar.orientation.causal import CausalTracker
+from kinetar.orientation.filters import FilterName
+from kinetar.orientation.motion import track
+from kinetar.recording import Sensor
+from kinetar.signals.grid import resample
+from kinetar.signals.quality import usable
+
+__all__ = ["orient"]
+
+
+def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) -> Rotation:
+    """One rotation per sample, in the order given.
+
+    Without a magnetometer the heading is arbitrary. Without an accelerometer the first sample
+    counts as level. With `causal`, a rotation depends on no later sample, as in a live stream.
+    """
+    clean, _ = usable(sensor)
+    origin_s = float(clean.time_s.min())
+    signals = resample(clean, origin_s)  # It also refuses what no filter could follow.
+    time_s = sensor.time_s - origin_s
+    if not causal:
+        return track(signals, filter, compass=True).at(time_s)
+
+    motions = CausalTracker(origin_s, filter, compass=True).push(clean)
+    if not motions:
+        return track(signals, filter, compass=True).at(time_s)
+    ticks_s = np.concatenate([motion.signals.time_s for motion in motions])
+    latest = (np.searchsorted(ticks_s, time_s + 1e-8, side="right") - 1).clip(0)
+    since_s = (time_s - ticks_s[latest]).clip(0, motions[0].signals.step_s)
+    gyro_rads = np.vstack([motion.signals.gyro_rads for motion in motions])[latest]
+    orientation = Rotation.concatenate([motion.orientation for motion in motions])[latest]
+    return orientation * Rotation.from_rotvec(gyro_rads * since_s[:, None])

@@ -1,0 +1,90 @@
+"""Causal orientation filters behind one interface: even samples in, East-North-Up out."""
+
+from collections.abc import Callable
+from typing import Literal, Protocol
+
+import numpy as np
+from scipy.constants import g
+from scipy.spatial.transform import Rotation
+from vqf import VQF
+
+from kinetar.arrays import Floats
+from kinetar.errors import InputError
+
+FilterName = Literal["vqf", "madgwick"]
+
+MADGWICK_GAIN = 0.041
+UP = np.array([0.0, 0.0, 1.0])
+
+
+class Filter(Protocol):
+    def update(self, gyro_rads: Floats, accel_ms2: Floats, mag_ut: Floats | None) -> Floats:
+        """Quaternions (wxyz), one per sample. Each rate is the mean over the step before it."""
+
+
+class Vqf:
+    def __init__(self, step_s: float) -> None:
+        self._filter = VQF(step_s)
+
+    def update(self, gyro_rads: Floats, accel_ms2: Floats, mag_ut: Floats | None) -> Floats:
+        return vqf_quaternions(self._filter.updateBatch, gyro_rads, accel_ms2, mag_ut)
+
+
+class Madgwick:
+    _NORTH_WEST_UP_TO_WORLD = Rotation.from_euler("z", 90, degrees=True)
+
+    def __init__(self, step_s: float) -> None:
+        from ahrs.filters import Madgwick as Implementation
+
+        self._filter = Implementation(gain=MADGWICK_GAIN, Dt=step_s)
+        self._wxyz: Floats | None = None
+
+    def update(self, gyro_rads: Floats, accel_ms2: Floats, mag_ut: Floats | None) -> Floats:
+        if self._wxyz is None:
+            self._wxyz = self._start(accel_ms2[0], None if mag_ut is None else mag_ut[0])
+        # ahrs skips its correction on a rate of exactly zero, which rounding phones do report.
+        gyro_rads = np.where(gyro_rads.any(axis=1, keepdims=True), gyro_rads, 1e-12)
+        result = np.empty((len(gyro_rads), 4))
+        with np.errstate(invalid="ignore"):
+            for index, (gyro, accel) in enumerate(zip(gyro_rads, accel_ms2, strict=True)):
+                self._wxyz = result[index] = self._step(
+                    gyro, accel, None if mag_ut is None else mag_ut[index]
+                )
+        turned = self._NORTH_WEST_UP_TO_WORLD * Rotation.from_quat(result, scalar_first=True)
+        return turned.as_quat(scalar_first=True)
+
+    def _step(self, gyro: Floats, accel: Floats, mag: Floats | None) -> Floats:
+        if mag is not None and mag.any():
+            wxyz = self._filter.updateMARG(self._wxyz, gyro, accel, mag)
+        else:
+            wxyz = self._filter.updateIMU(self._wxyz, gyro, accel)
+        if np.isnan(wxyz).any():  # A perfect fit has no gradient to normalise.
+            wxyz = self._filter.updateIMU(self._wxyz, gyro, np.zeros(3))
+        return np.asarray(wxyz)
+
+    @staticmethod
+    def _start(accel: Floats, mag: Floats | None) -> Floats:
+        level = Rotation.align_vectors(UP, accel if accel.any() else g * UP)[0]
+        north = np.zeros(3) if mag is None else level.apply(mag)
+        heading = Rotation.from_rotvec(-np.arctan2(north[1], north[0]) * UP)
+        return (heading * level).as_quat(scalar_first=True)
+
+
+def vqf_quaternions(
+    run: Callable[..., dict[str, Floats]], gyro: Floats, accel: Floats, mag: Floats | None
+) -> Floats:
+    arrays = (None if values is None else np.ascontiguousarray(values) for values in (gyro, accel, mag))
+    return run(*arrays)["quat6D" if mag is None else "quat9D"]
+
+
+def find_filter(name: str) -> Callable[[float], Filter]:
+    filters: dict[str, Callable[[float], Filter]] = {"vqf": Vqf, "madgwick": Madgwick}
+    if name not in filters:
+        raise InputError(f"Unknown filter {name!r}: use {' or '.join(filters)}.")
+    return filters[name]
+
+
+def heading_jump(before: Rotation, after: Rotation) -> Rotation:
+    """The turn about the vertical that lies between two orientations."""
+    _, _, z, w = (after * before.inv()).as_quat()
+    return Rotation.from_rotvec(2 * np.arctan2(z, w) * UP)

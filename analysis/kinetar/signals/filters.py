@@ -1,0 +1,28 @@
+"""Zero-phase filters: they shift nothing in time."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.signal import butter, sosfiltfilt
+
+from kinetar.arrays import Floats
+
+
+def low_pass(values: Floats, cutoff_hz: float, step_s: float) -> Floats:
+    return _apply(_design(4, (cutoff_hz,), step_s), values, round(2 / cutoff_hz / step_s))
+
+
+def band_pass(values: Floats, low_hz: float, high_hz: float, step_s: float) -> Floats:
+    return _apply(_design(2, (low_hz, high_hz), step_s), values, round(1 / step_s))
+
+
+@lru_cache(maxsize=64)
+def _design(order: int, edges_hz: tuple[float, ...], step_s: float) -> Floats:
+    if len(edges_hz) == 1:
+        return np.asarray(butter(order, edges_hz[0], fs=1 / step_s, output="sos"))
+    return np.asarray(butter(order, edges_hz, "bandpass", fs=1 / step_s, output="sos"))
+
+
+def _apply(sections: Floats, values: Floats, padding: int) -> Floats:
+    padding = min(padding, len(values) - 1)
+    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding))

@@ -1,0 +1,91 @@
+"""The catalogue: one declarative entry per motor task."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from kinetar.errors import InputError
+from kinetar.recording import Placement
+
+MAX_TASK_DURATION_S = 600
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str
+    label: str
+    unit: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    name: str
+    item: str
+    """The MDS-UPDRS item's number. Its wording is under copyright; the instructions are ours."""
+    title: str
+    instructions: str
+    placements: tuple[Placement, ...]
+    """Where the sensor that the task is measured from may sit; the first is the default."""
+    optional_placements: tuple[Placement, ...]
+    """Further sensors that refine the avatar."""
+    measures: tuple[Measure, ...]
+
+    def lead_placement(self, placements: Iterable[Placement]) -> Placement:
+        """Of the sensors at hand, the one that the task is measured from."""
+        present = set(placements)
+        for placement in self.placements:
+            if placement in present:
+                return placement
+        raise InputError(
+            f"{self.name} needs a sensor on the {' or '.join(self.placements)}: "
+            "add one, or correct the placement."
+        )
+
+
+_REPETITION_MEASURES = (
+    Measure("cycles", "Cycles"),
+    Measure("frequency_hz", "Rate", "Hz"),
+    Measure("amplitude_deg", "Amplitude", "°"),
+    Measure("speed_deg_s", "Peak speed", "°/s"),
+    Measure("interruptions", "Interruptions"),
+    Measure("longest_halt_s", "Longest halt", "s"),
+    Measure("decrement_pct", "Amplitude decrement", "%"),
+    Measure("decrement_onset_cycle", "Decrement begins in cycle"),
+    Measure("speed_decrement_pct", "Speed decrement", "%"),
+    Measure("rhythm_cv_pct", "Variation of cycle time", "%"),
+)
+
+_PIRO_MEASURES = (
+    Measure("mean_ang_rate_deg_s", "Pair-segments: mean peak rate", "°/s"),
+    Measure("median_rot_angle_deg", "Pair-segments: median angle", "°"),
+    Measure("up_quart_rot_angle_deg", "Pair-segments: upper quartile of angle", "°"),
+    Measure("ratio_q13_ang_rate", "Rate, first third over last"),
+    Measure("ratio_q13_rot_angle", "Angle, first third over last"),
+    Measure("std_rsquare_1n", "One-sine fit: SD of R²"),
+    Measure("mean_rsquare_3n", "Three-sine fit: mean R²"),
+    Measure("std_rsquare_3n", "Three-sine fit: SD of R²"),
+)
+
+_CATALOGUE = (
+    Task(
+        name="pronation-supination",
+        item="3.6",
+        title="Hand turning",
+        instructions=(
+            "Sit with your hand on your thigh, palm down. Raise the arm straight ahead. Flip the "
+            "hand over and back ten times, with big, quick turns. Then rest it on your thigh again."
+        ),
+        placements=(Placement.FOREARM, Placement.HAND),
+        optional_placements=(Placement.UPPERARM,),
+        measures=_REPETITION_MEASURES + _PIRO_MEASURES,
+    ),
+)
+
+TASKS: Mapping[str, Task] = MappingProxyType({task.name: task for task in _CATALOGUE})
+
+
+def find_task(name: str) -> Task:
+    try:
+        return TASKS[name]
+    except KeyError:
+        raise InputError(f"Unknown task {name!r}: use {', '.join(TASKS)}.") from None
