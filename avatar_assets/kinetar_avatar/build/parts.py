@@ -1,0 +1,107 @@
+"""Colours the skin and divides it into the trunk and two arms that can be shown alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kinetar_avatar.build.geometry import Floats, Indices, Mask, diffuse, ramp, unit, vertex_normals
+from kinetar_avatar.build.skeleton import SIDES, Bone
+from kinetar_avatar.build.skin import Skin
+
+CLAY_LINEAR_RGB = np.array([0.60, 0.59, 0.57])
+PALM_LINEAR_RGB = np.array([0.07, 0.36, 0.46])
+CUT_BELOW_SHOULDER_M = 0.125
+DOME_HEIGHT_M = 0.05
+DOME_RINGS = 8
+
+
+@dataclass(frozen=True)
+class Part:
+    points_m: Floats
+    normals: Floats
+    colours: Floats
+    weights: Floats
+    triangles: Indices
+
+
+def split_into_parts(skin: Skin) -> dict[str, Part]:
+    """The parts meet without a seam, and each arm's rounded end hides inside the shoulder."""
+    whole = Part(
+        skin.points_m,
+        normals := vertex_normals(skin.points_m, skin.triangles),
+        CLAY_LINEAR_RGB + _palm_share(skin, normals)[:, None] * (PALM_LINEAR_RGB - CLAY_LINEAR_RGB),
+        skin.weights,
+        skin.triangles,
+    )
+    arms = {}
+    in_trunk = np.ones(len(skin.triangles), dtype=bool)
+    for side in SIDES:
+        shoulder = skin.skeleton.bones[f"upperarm_{side}"]
+        below_cut = shoulder.to_local(skin.points_m)[:, 0] > CUT_BELOW_SHOULDER_M
+        on_arm = below_cut & (skin.share_below(f"upperarm_{side}") > 0.6)
+        in_arm = on_arm[skin.triangles].all(axis=1)
+        arms[f"arm_{side}"] = _close_with_dome(_select(whole, in_arm), shoulder)
+        in_trunk &= ~in_arm
+    return {"trunk": _select(whole, in_trunk), **arms}
+
+
+def _palm_share(skin: Skin, normals: Floats) -> Floats:
+    """1 on the palms and the fingers' pads, fading out round the hand's edge and at the wrist."""
+    backs = np.array([bone.rotation.apply([0, 0, 1]) for bone in skin.skeleton.bones.values()])
+    facing = diffuse(-(normals * unit(skin.weights @ backs)).sum(axis=1), skin.triangles, steps=4)
+    on_hand = np.zeros(len(normals))
+    for side in SIDES:
+        past_wrist_m = skin.skeleton.bones[f"hand_{side}"].to_local(skin.points_m)[:, 0]
+        on_hand += ramp(past_wrist_m, -0.008, 0.018) * skin.share_below(f"forearm_{side}")
+    return on_hand * ramp(facing, -0.05, 0.5)
+
+
+def _select(part: Part, chosen_triangles: Mask) -> Part:
+    kept, renumbered = np.unique(part.triangles[chosen_triangles], return_inverse=True)
+    return Part(
+        part.points_m[kept],
+        part.normals[kept],
+        part.colours[kept],
+        part.weights[kept],
+        renumbered.reshape(-1, 3),
+    )
+
+
+def _rim(triangles: Indices) -> Indices:
+    """The vertices round a mesh's one opening, in the direction in which its triangles run."""
+    edges = {(a, b) for a, b in triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).tolist()}
+    following = {a: b for a, b in edges if (b, a) not in edges}
+    rim = [min(following)]
+    while following[rim[-1]] != rim[0]:
+        rim.append(following[rim[-1]])
+    return np.array(rim)
+
+
+def _close_with_dome(arm: Part, shoulder: Bone) -> Part:
+    rim = _rim(arm.triangles)
+    rim_m = arm.points_m[rim]
+    centre_m = rim_m.mean(axis=0)
+    rise_m = shoulder.rotation.apply([-DOME_HEIGHT_M, 0, 0])
+    latitudes = np.linspace(0, np.pi / 2, DOME_RINGS + 2)[1:-1, None, None]
+    rings_m = centre_m + np.cos(latitudes) * (rim_m - centre_m) + np.sin(latitudes) * rise_m
+    points_m = np.vstack([arm.points_m, *rings_m, centre_m + rise_m])
+
+    old_count, pole = len(arm.points_m), len(points_m) - 1
+    rings = np.vstack([rim, np.arange(old_count, pole).reshape(DOME_RINGS, -1)])
+    ahead = np.roll(rings, -1, axis=1)
+    strips = [
+        (ahead[:-1], rings[:-1], rings[1:]),
+        (ahead[:-1], rings[1:], ahead[1:]),
+        (ahead[-1], rings[-1], np.full_like(rim, pole)),
+    ]
+    triangles = np.vstack([arm.triangles, *(np.stack(s, axis=-1).reshape(-1, 3) for s in strips)])
+    # The dome takes its colour and weights from the rim, so it moves with the skin around it.
+    model = np.concatenate([np.arange(old_count), np.tile(rim, DOME_RINGS), rim[:1]])
+    return replace(
+        arm,
+        points_m=points_m,
+        normals=np.vstack([arm.normals, vertex_normals(points_m, triangles)[old_count:]]),
+        colours=arm.colours[model],
+        weights=arm.weights[model],
+        triangles=triangles,
+    )

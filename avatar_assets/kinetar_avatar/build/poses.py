@@ -1,0 +1,94 @@
+"""The seated poses: the one the skin is bound in, and the one the avatar rests in."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.spatial.transform import Rotation
+
+from kinetar_avatar.build.contact import hand_hull, lap_profile
+from kinetar_avatar.build.geometry import FORWARD, UP
+from kinetar_avatar.build.skeleton import SIDES, TWIST_JOINTS, Skeleton, aim, turn, twist_joints
+from kinetar_avatar.build.skin import Skin
+
+STRAIGHT_AHEAD = aim(FORWARD, UP)
+
+# Degrees: spread towards the little finger, then the bend of each of the three joints.
+RELAXED_FINGERS = {
+    "index": (-5, 5, 6, 3),
+    "middle": (0, 5, 7, 4),
+    "ring": (5, 4, 7, 4),
+    "little": (12, 3, 6, 4),
+}
+
+
+def bind_seated(standing: Skin) -> Skin:
+    """Seat the skin, each arm joint in the middle of its range so that blending has least to do."""
+    local: dict[str, Rotation] = {}
+    world: dict[str, Rotation] = {}
+    for side, sign in SIDES.items():
+        local |= _relaxed_hand(side) | _forearm(side, bend_deg=45, supination_deg=80)
+        world |= _seated_leg(side, standing.skeleton)
+        world[f"upperarm_{side}"] = _upperarm(side, forward_deg=40, outward_deg=14)
+        clavicle = standing.skeleton.bones[f"clavicle_{side}"].rotation
+        world[f"clavicle_{side}"] = turn("Z", -sign * 3) * clavicle
+    seated = standing.rebound(standing.skeleton.posed(local, world))
+    shift_m = -UP * seated.points_m[:, 1].min()
+    return replace(
+        seated, points_m=seated.points_m + shift_m, skeleton=seated.skeleton.moved(shift_m)
+    )
+
+
+def rest_pose(skin: Skin) -> Skeleton:
+    """Let the upper arms hang, and lower the forearms until the hands touch the lap."""
+    lap_z_m, lap_y_m = lap_profile(skin).T
+    hull_m = hand_hull(skin, "L")
+
+    def with_elbows_at(bend_deg: float) -> Skeleton:
+        local = _forearm("L", bend_deg, 0) | _forearm("R", bend_deg, 0)
+        world = {f"upperarm_{s}": _upperarm(s, forward_deg=0, outward_deg=6) for s in SIDES}
+        return skin.skeleton.posed(local, world)
+
+    def clearance_m(bend_deg: float) -> float:
+        hand = with_elbows_at(bend_deg).bones["hand_L"]
+        _, y_m, z_m = (hand.position_m + hand.rotation.apply(hull_m)).T
+        return float(np.min(y_m - np.interp(z_m, lap_z_m, lap_y_m)))
+
+    return with_elbows_at(brentq(clearance_m, 45, 100))
+
+
+def _upperarm(side: str, forward_deg: float, outward_deg: float) -> Rotation:
+    sign = SIDES[side]
+    # A slight inward roll brings the hand from beside the hip over the thigh.
+    return STRAIGHT_AHEAD * turn("YZX", 90 - forward_deg, sign * outward_deg, sign * 7)
+
+
+def _forearm(side: str, bend_deg: float, supination_deg: float) -> dict[str, Rotation]:
+    twist = turn("X", -SIDES[side] * supination_deg / TWIST_JOINTS)
+    return {f"forearm_{side}": turn("Y", -bend_deg)} | dict.fromkeys(twist_joints(side), twist)
+
+
+def _relaxed_hand(side: str) -> dict[str, Rotation]:
+    sign = SIDES[side]
+    local = {
+        f"hand_{side}": Rotation.identity(),
+        # Nearly in the plane of the palm, or the hand would rest on the tip of its thumb.
+        f"thumb1_{side}": turn("ZYX", -sign * 42, 14, sign * 60),
+        f"thumb2_{side}": turn("ZY", sign * 4, 12),
+        f"thumb3_{side}": turn("Y", 8),
+    }
+    for finger, (spread_deg, *bends_deg) in RELAXED_FINGERS.items():
+        for number, bend_deg in enumerate(bends_deg, start=1):
+            sideways_deg = sign * spread_deg if number == 1 else 0
+            local[f"{finger}{number}_{side}"] = turn("ZY", sideways_deg, bend_deg)
+    return local
+
+
+def _seated_leg(side: str, standing: Skeleton) -> dict[str, Rotation]:
+    sign = SIDES[side]
+    return {
+        f"thigh_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 8, 4),
+        f"shin_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 8, 86),
+        # The standing foot is flat on the floor already.
+        f"foot_{side}": turn("Y", sign * 6) * standing.bones[f"foot_{side}"].rotation,
+    }

@@ -1,0 +1,74 @@
+import { Box3, MathUtils, Matrix4, Object3D, type PerspectiveCamera, Vector3 } from "three";
+import { OUTWARD, type Side, type View } from "./types";
+
+type Point = [x: number, y: number, z: number];
+
+interface Shot {
+  /** From straight ahead of the avatar towards its active side. */
+  azimuthDeg: number;
+  /** High enough to look into an upturned palm. */
+  elevationDeg: number;
+  /** What must stay in the picture, for the left side. */
+  keepInViewM: Point[];
+}
+
+// The shots hold every posture of the arm, because a camera that followed it would hide movement.
+const ARM_REACH_M: Point[] = [
+  [0.17, 1.02, -0.02], // shoulder
+  [0.24, 0.62, -0.03], // hanging elbow
+  [0.17, 0.53, 0.45], // fingertips on the knee
+  [0.1, 1.04, 0.76], // fingertips of the level arm, from thumb up
+  [0.26, 0.88, 0.76], // to little finger down
+];
+
+const SHOTS: Record<View, Shot> = {
+  body: {
+    azimuthDeg: 42,
+    elevationDeg: 27,
+    keepInViewM: [
+      ...ARM_REACH_M,
+      [0, 1.33, 0.02], // crown
+      [-0.24, 0.95, 0], // far shoulder
+      [0.22, 0, 0.6], // toes
+      [-0.2, 0, 0.6],
+      [0.18, 0, -0.15], // stool
+    ],
+  },
+  arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
+};
+
+const MARGIN = 1.05;
+
+export function direction(side: Side, azimuthDeg: number, elevationDeg: number): Vector3 {
+  const fromZenith = MathUtils.degToRad(90 - elevationDeg);
+  const azimuth = MathUtils.degToRad(azimuthDeg) * OUTWARD[side];
+  return new Vector3().setFromSphericalCoords(1, fromZenith, azimuth);
+}
+
+/** The nearest camera position from which a view fits the picture, and the point to look at. */
+export function frame(view: View, side: Side, { fov, aspect }: PerspectiveCamera) {
+  const { azimuthDeg, elevationDeg, keepInViewM } = SHOTS[view];
+  const backwards = direction(side, azimuthDeg, elevationDeg);
+  const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
+  const toCamera = toWorld.clone().invert();
+  const points = keepInViewM.map(([x, y, z]) =>
+    new Vector3(x * OUTWARD[side], y, z).applyMatrix4(toCamera),
+  );
+
+  const slopeY = Math.tan(MathUtils.degToRad(fov / 2)) / MARGIN;
+  const across = fit(points, "x", slopeY * aspect);
+  const upright = fit(points, "y", slopeY);
+  const depth = new Box3().setFromPoints(points).getCenter(new Vector3()).z;
+  const eye = new Vector3(across.centre, upright.centre, Math.max(across.depth, upright.depth));
+  return {
+    target: eye.clone().setZ(depth).applyMatrix4(toWorld),
+    position: eye.applyMatrix4(toWorld),
+  };
+}
+
+/** Push two opposite planes of the frustum against the points; the eye is where they meet. */
+function fit(points: Vector3[], axis: "x" | "y", slope: number) {
+  const high = Math.max(...points.map((point) => point[axis] + slope * point.z));
+  const low = Math.min(...points.map((point) => point[axis] - slope * point.z));
+  return { centre: (high + low) / 2, depth: (high - low) / (2 * slope) };
+}

@@ -1,0 +1,16 @@
+export type Side = "left" | "right";
+export type View = "body" | "arm";
+export type Theme = "light" | "dark";
+export type Segment = "hand" | "forearm" | "upperarm";
+
+/** In glTF's world: metres, y up, the avatar facing +z with its left at +x. */
+export interface JointState {
+  positionM: [number, number, number];
+  rotationXyzw: [number, number, number, number];
+}
+
+/** The ending of a side's joint names. */
+export const SUFFIX = { left: "L", right: "R" } as const;
+
+/** The sign of world x on each side. */
+export const OUTWARD = { left: 1, right: -1 } as const;
