@@ -36,17 +36,22 @@ def lap_profile(skin: Skin) -> Floats:
     first_z_m = skin.skeleton.bones["thigh_L"].position_m[2] + BELLY_TO_HIP_M
     last_z_m = legs.vertices[legs.vertices[:, 1] > knee_m[1] - 0.02, 2].max()
     return np.array(
-        [
-            (z_m, trimesh.intersections.mesh_plane(legs, FORWARD, z_m * FORWARD)[..., 1].max())
-            for z_m in np.arange(first_z_m, last_z_m, LAP_STEP_M)
-        ]
+        [(z_m, _top_m(legs, z_m)) for z_m in np.arange(first_z_m, last_z_m, LAP_STEP_M)]
     )
+
+
+def _top_m(mesh: trimesh.Trimesh, z_m: float) -> float:
+    """The highest point at which an edge crosses this z."""
+    start_m, end_m = mesh.vertices[mesh.edges_unique.T]
+    crosses = (start_m[:, 2] < z_m) != (end_m[:, 2] < z_m)
+    start_m, step_m = start_m[crosses], (end_m - start_m)[crosses]
+    return float(np.max(start_m[:, 1] + step_m[:, 1] * (z_m - start_m[:, 2]) / step_m[:, 2]))
 
 
 def _enclose(points_m: Floats) -> Floats:
     """Add whichever point sticks out most until there are enough; then swell to cover the rest."""
     points_m = points_m[ConvexHull(points_m).vertices]
-    corners_m = points_m[np.union1d(points_m.argmin(axis=0), points_m.argmax(axis=0))]
+    corners_m: Floats = points_m[np.union1d(points_m.argmin(axis=0), points_m.argmax(axis=0))]
     while len(corners_m) < HULL_POINTS:
         farthest = _beyond_faces_m(points_m, ConvexHull(corners_m)).max(axis=1).argmax()
         corners_m = np.vstack([corners_m, points_m[farthest]])

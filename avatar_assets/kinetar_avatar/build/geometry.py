@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spsolve
 
 Floats = NDArray[np.float64]
@@ -45,11 +46,15 @@ def diffuse(values: Floats, triangles: Indices, steps: int) -> Floats:
     return values
 
 
-def span(points_m: Floats, triangles: Indices, free: Mask) -> Floats:
-    """Stretch the free vertices like a drumskin between the others, which unfolds any pocket."""
-    laplacian = _laplacian(_edge_matrix(triangles, np.ones(triangles.shape)))[free]
+def span(points_m: Floats, triangles: Indices, opening: Mask) -> Floats:
+    """Stretch an opening, and any pocket behind it, like a drumskin across its rim."""
+    edges = _edge_matrix(triangles, np.ones(triangles.shape))
+    _, pieces = connected_components(edges[~opening][:, ~opening])
+    free = opening.copy()
+    free[~opening] = pieces != np.bincount(pieces).argmax()
+    laplacian = _laplacian(edges)[free]
     spanned = points_m.copy()
-    spanned[free] = spsolve(laplacian[:, free], -laplacian[:, ~free] @ points_m[~free])
+    spanned[free] = np.asarray(spsolve(laplacian[:, free], -laplacian[:, ~free] @ points_m[~free]))
     return spanned
 
 

@@ -25,8 +25,8 @@ SHAPE_TARGETS = {
         for sex in ("female", "male")
     },
     # The stock upper arm is too short to lay a hand flat on the thigh.
-    "arms/measure-upperarm-length-incr": 0.8,
-    "torso/measure-bust-circ-decr": 0.3,
+    "arms/measure-upperarm-length-incr": 0.35,
+    "breast/female-young-averagemuscle-averageweight-mincup-averagefirmness": 0.5,
 }
 
 

@@ -1,5 +1,6 @@
 """Colours the skin and divides it into the trunk and two arms that can be shown alone."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +9,13 @@ from kinetar_avatar.build.geometry import Floats, Indices, Mask, diffuse, ramp, 
 from kinetar_avatar.build.skeleton import SIDES, Bone
 from kinetar_avatar.build.skin import Skin
 
-CLAY_LINEAR_RGB = np.array([0.60, 0.59, 0.57])
-PALM_LINEAR_RGB = np.array([0.07, 0.36, 0.46])
-CUT_BELOW_SHOULDER_M = 0.125
+CLAY_LINEAR_RGB = np.array([0.64, 0.63, 0.61])
+PALM_LINEAR_RGB = np.array([0.02, 0.30, 0.42])
+CUT_BELOW_SHOULDER_M = 0.135
 DOME_HEIGHT_M = 0.05
 DOME_RINGS = 8
+DOME_TUCK = 0.96
+"""Narrower than the rim, to stay under the skin where a raised shoulder folds."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ def split_into_parts(skin: Skin) -> dict[str, Part]:
         shoulder = skin.skeleton.bones[f"upperarm_{side}"]
         below_cut = shoulder.to_local(skin.points_m)[:, 0] > CUT_BELOW_SHOULDER_M
         on_arm = below_cut & (skin.share_below(f"upperarm_{side}") > 0.6)
-        in_arm = on_arm[skin.triangles].all(axis=1)
+        in_arm = np.all(on_arm[skin.triangles], axis=1)
         arms[f"arm_{side}"] = _close_with_dome(_select(whole, in_arm), shoulder)
         in_trunk &= ~in_arm
     return {"trunk": _select(whole, in_trunk), **arms}
@@ -47,13 +50,16 @@ def split_into_parts(skin: Skin) -> dict[str, Part]:
 
 def _palm_share(skin: Skin, normals: Floats) -> Floats:
     """1 on the palms and the fingers' pads, fading out round the hand's edge and at the wrist."""
-    backs = np.array([bone.rotation.apply([0, 0, 1]) for bone in skin.skeleton.bones.values()])
+    bones = skin.skeleton.bones
+    # The thumb's own pad faces sideways, and would show its tint while the palm is down.
+    models = [re.sub(r"thumb\d", "hand", name) for name in bones]
+    backs = np.array([bones[name].rotation.apply([0, 0, 1]) for name in models])
     facing = diffuse(-(normals * unit(skin.weights @ backs)).sum(axis=1), skin.triangles, steps=4)
     on_hand = np.zeros(len(normals))
     for side in SIDES:
         past_wrist_m = skin.skeleton.bones[f"hand_{side}"].to_local(skin.points_m)[:, 0]
         on_hand += ramp(past_wrist_m, -0.008, 0.018) * skin.share_below(f"forearm_{side}")
-    return on_hand * ramp(facing, -0.05, 0.5)
+    return on_hand * ramp(facing, -0.1, 0.4)
 
 
 def _select(part: Part, chosen_triangles: Mask) -> Part:
@@ -81,9 +87,14 @@ def _close_with_dome(arm: Part, shoulder: Bone) -> Part:
     rim = _rim(arm.triangles)
     rim_m = arm.points_m[rim]
     centre_m = rim_m.mean(axis=0)
-    rise_m = shoulder.rotation.apply([-DOME_HEIGHT_M, 0, 0])
-    latitudes = np.linspace(0, np.pi / 2, DOME_RINGS + 2)[1:-1, None, None]
-    rings_m = centre_m + np.cos(latitudes) * (rim_m - centre_m) + np.sin(latitudes) * rise_m
+    upwards = shoulder.rotation.apply([-1, 0, 0])
+    # The rim follows the mesh's edges and so zigzags. Every ring is level, or the dome would too.
+    heights_m = (rim_m - centre_m) @ upwards
+    spokes_m = DOME_TUCK * (rim_m - centre_m - np.outer(heights_m, upwards))
+    rise_m = DOME_HEIGHT_M * upwards
+    lowest = np.arcsin(heights_m.max() / DOME_HEIGHT_M)
+    latitudes = np.linspace(lowest, np.pi / 2, DOME_RINGS + 2)[1:-1, None, None]
+    rings_m = centre_m + np.cos(latitudes) * spokes_m + np.sin(latitudes) * rise_m
     points_m = np.vstack([arm.points_m, *rings_m, centre_m + rise_m])
 
     old_count, pole = len(arm.points_m), len(points_m) - 1

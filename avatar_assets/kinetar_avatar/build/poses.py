@@ -15,10 +15,10 @@ STRAIGHT_AHEAD = aim(FORWARD, UP)
 
 # Degrees: spread towards the little finger, then the bend of each of the three joints.
 RELAXED_FINGERS = {
-    "index": (-5, 5, 6, 3),
-    "middle": (0, 5, 7, 4),
-    "ring": (5, 4, 7, 4),
-    "little": (12, 3, 6, 4),
+    "index": (-4, 10, 14, 7),
+    "middle": (0, 11, 16, 8),
+    "ring": (3, 11, 16, 8),
+    "little": (8, 11, 15, 8),
 }
 
 
@@ -31,7 +31,7 @@ def bind_seated(standing: Skin) -> Skin:
         world |= _seated_leg(side, standing.skeleton)
         world[f"upperarm_{side}"] = _upperarm(side, forward_deg=40, outward_deg=14)
         clavicle = standing.skeleton.bones[f"clavicle_{side}"].rotation
-        world[f"clavicle_{side}"] = turn("Z", -sign * 3) * clavicle
+        world[f"clavicle_{side}"] = turn("Z", -sign * 5) * clavicle
     seated = standing.rebound(standing.skeleton.posed(local, world))
     shift_m = -UP * seated.points_m[:, 1].min()
     return replace(
@@ -60,7 +60,7 @@ def rest_pose(skin: Skin) -> Skeleton:
 def _upperarm(side: str, forward_deg: float, outward_deg: float) -> Rotation:
     sign = SIDES[side]
     # A slight inward roll brings the hand from beside the hip over the thigh.
-    return STRAIGHT_AHEAD * turn("YZX", 90 - forward_deg, sign * outward_deg, sign * 7)
+    return STRAIGHT_AHEAD * turn("YZX", 90 - forward_deg, sign * outward_deg, sign * 10)
 
 
 def _forearm(side: str, bend_deg: float, supination_deg: float) -> dict[str, Rotation]:
@@ -73,8 +73,8 @@ def _relaxed_hand(side: str) -> dict[str, Rotation]:
     local = {
         f"hand_{side}": Rotation.identity(),
         # Nearly in the plane of the palm, or the hand would rest on the tip of its thumb.
-        f"thumb1_{side}": turn("ZYX", -sign * 42, 14, sign * 60),
-        f"thumb2_{side}": turn("ZY", sign * 4, 12),
+        f"thumb1_{side}": turn("ZYX", -sign * 38, 0, sign * 60),
+        f"thumb2_{side}": turn("ZY", sign * 8, 6),
         f"thumb3_{side}": turn("Y", 8),
     }
     for finger, (spread_deg, *bends_deg) in RELAXED_FINGERS.items():
@@ -87,8 +87,8 @@ def _relaxed_hand(side: str) -> dict[str, Rotation]:
 def _seated_leg(side: str, standing: Skeleton) -> dict[str, Rotation]:
     sign = SIDES[side]
     return {
-        f"thigh_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 8, 4),
-        f"shin_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 8, 86),
+        f"thigh_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 6, -1),
+        f"shin_{side}": STRAIGHT_AHEAD * turn("ZY", sign * 6, 86),
         # The standing foot is flat on the floor already.
         f"foot_{side}": turn("Y", sign * 6) * standing.bones[f"foot_{side}"].rotation,
     }

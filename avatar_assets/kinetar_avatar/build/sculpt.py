@@ -1,23 +1,73 @@
 """Turns a person into a mannequin: no gaze, no openings, no marks of sex."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from kinetar_avatar.build.geometry import Floats, blob, ramp, soften, span
+from kinetar_avatar.build.geometry import Floats, blob, soften, span
 from kinetar_avatar.build.makehuman import Human
 from kinetar_avatar.build.skin import Skin
 
-# Each region is an ellipsoid: (landmark, centre's offset from it, radii), in metres.
-POCKETS = {
-    "eye": ("l-eye", (0.001, 0, 0.002), (0.021, 0.018, 0.03)),
-    "mouth": ("jaw", (0, 0.027, -0.025), (0.034, 0.017, 0.06)),
+
+class Region(NamedTuple):
+    """An ellipsoid near a landmark or joint of the left side, and its mirror image."""
+
+    anchor: str
+    offset_m: tuple[float, float, float]
+    radii_m: tuple[float, float, float]
+
+    def share(self, points_m: Floats, anchor_m: Floats) -> Floats:
+        return blob(points_m, anchor_m + self.offset_m, self.radii_m)
+
+
+OPENINGS = {
+    "eye": Region("l-eye", (0.001, -0.001, 0.015), (0.02, 0.012, 0.03)),
+    "mouth": Region("jaw", (0, 0.028, 0.005), (0.031, 0.012, 0.03)),
+    "nostril": Region("jaw", (0.008, 0.049, 0.012), (0.007, 0.006, 0.009)),
+    "nipple": Region("spine-1", (0.071, -0.029, 0.16), (0.025, 0.025, 0.04)),
+}
+
+# Each with the size of the detail to remove, in metres.
+FEATURES = {
+    "face": (Region("l-eye", (-0.029, -0.03, 0.02), (0.1, 0.12, 0.09)), 0.004),
+    "eye": (Region("l-eye", (0.002, 0, 0.015), (0.03, 0.028, 0.04)), 0.008),
+    "mouth": (Region("jaw", (0, 0.026, 0.005), (0.055, 0.034, 0.05)), 0.012),
+    "ear": (Region("head", (0.078, 0.022, 0), (0.03, 0.05, 0.04)), 0.003),
+    "chest": (Region("spine-1", (0.07, -0.035, 0.14), (0.13, 0.14, 0.11)), 0.055),
+    "belly": (Region("spine-4", (0, 0, 0.13), (0.13, 0.2, 0.08)), 0.025),
+    "groin": (Region("pelvis", (0, -0.07, 0.03), (0.05, 0.08, 0.12)), 0.015),
+}
+FOLDS = {
+    "shoulder": (Region("upperarm_L", (0, -0.03, 0.02), (0.13, 0.16, 0.16)), 0.027),
+    "elbow": (Region("forearm_L", (0, 0, 0), (0.08, 0.1, 0.1)), 0.016),
+    "hip": (Region("thigh_L", (0, 0.06, 0.1), (0.16, 0.12, 0.2)), 0.04),
+    "knee": (Region("shin_L", (0, 0, 0), (0.11, 0.13, 0.14)), 0.02),
 }
 
 
 def sculpt_mannequin(human: Human) -> Human:
-    return human
+    at = human.landmarks_m
+    inside = sum(region.share(human.points_m, at[region.anchor]) for region in OPENINGS.values())
+    closed_m = span(human.points_m, human.triangles, np.asarray(inside) > 0)
+    return replace(
+        human, points_m=soften(closed_m, human.triangles, _radii_m(closed_m, FEATURES, at))
+    )
 
 
 def relax_joints(skin: Skin) -> Skin:
-    return skin
+    """Iron out the lumps and creases that sitting down has left."""
+    at = {name: bone.position_m for name, bone in skin.skeleton.bones.items()}
+    radii_m = _radii_m(skin.points_m, FOLDS, at)
+    return replace(skin, points_m=soften(skin.points_m, skin.triangles, radii_m))
+
+
+def _radii_m(
+    points_m: Floats, regions: dict[str, tuple[Region, float]], anchors_m: dict[str, Floats]
+) -> Floats:
+    each_m = [
+        detail_m * region.share(points_m, anchors_m[region.anchor])
+        for region, detail_m in regions.values()
+    ]
+    radii_m: Floats = np.max(each_m, axis=0)
+    return radii_m

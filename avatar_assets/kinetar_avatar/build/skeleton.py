@@ -15,6 +15,8 @@ FINGERS = ("thumb", "index", "middle", "ring", "little")
 TWIST_JOINTS = 4
 WRIST_EXTENSION_DEG = 6
 """A wrist that looks straight holds the knuckles a little above the forearm's axis."""
+SHOULDER_LIFT_M = 0.018
+"""A real shoulder rises with the arm. Ours stays, so a higher pivot keeps a raised arm in line."""
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,7 @@ class Skeleton:
         parent = self.bones[bone.parent]
         return parent.to_local(bone.position_m), parent.rotation.inv() * bone.rotation
 
-    def posed(
-        self, local: Mapping[str, Rotation] = {}, world: Mapping[str, Rotation] = {}
-    ) -> Self:
+    def posed(self, local: Mapping[str, Rotation] = {}, world: Mapping[str, Rotation] = {}) -> Self:
         """Give some joints a new local or world rotation; the others follow their parents."""
         bones: dict[str, Bone] = {}
         for name, bone in self.bones.items():
@@ -106,7 +106,8 @@ def _trunk(at: dict[str, Floats]) -> Iterator[tuple[str, Bone]]:
 
 
 def _arm(side: str, at: dict[str, Floats]) -> Iterator[tuple[str, Bone]]:
-    clavicle, shoulder, elbow, wrist = at["clavicle"], at["shoulder"], at["elbow"], at["hand"]
+    clavicle, elbow, wrist = at["clavicle"], at["elbow"], at["hand"]
+    shoulder = at["shoulder"] + SHOULDER_LIFT_M * UP
     yield f"clavicle_{side}", Bone("chest", clavicle, aim(shoulder - clavicle, UP))
 
     # The standing body's elbow is bent, which gives away its hinge.

@@ -58,5 +58,7 @@ class Skin:
     def _motions_to(self, pose: Skeleton) -> tuple[Rotation, Floats]:
         pairs = [(bone, pose.bones[name]) for name, bone in self.skeleton.bones.items()]
         rotations = Rotation.concatenate([new.rotation * old.rotation.inv() for old, new in pairs])
-        old_m, new_m = np.array([[old.position_m, new.position_m] for old, new in pairs]).swapaxes(0, 1)
+        old_m, new_m = np.array([[old.position_m, new.position_m] for old, new in pairs]).swapaxes(
+            0, 1
+        )
         return rotations, new_m - rotations.apply(old_m)

@@ -6,12 +6,13 @@ import numpy as np
 import trimesh
 
 from kinetar_avatar.build.geometry import FORWARD, UP, Floats
+from kinetar_avatar.build.skeleton import turn
 from kinetar_avatar.build.skin import Skin
 
 SEAT_RADIUS_M = 0.205
 SEAT_THICKNESS_M = 0.036
 LEG_RADIUS_M = 0.015
-SINK_M = 0.025
+SINK_M = 0.035
 """How far the seat flattens the body."""
 
 
@@ -19,7 +20,9 @@ def seat_centre(skin: Skin) -> Floats:
     """The middle of the seat's top."""
     hip_z_m = skin.skeleton.bones["thigh_L"].position_m[2]
     under_hips = (np.abs(skin.points_m[:, 2] - hip_z_m) < 0.1) & (skin.points_m[:, 1] > 0.2)
-    centre_m: Floats = (skin.points_m[under_hips, 1].min() + SINK_M) * UP + (hip_z_m + 0.02) * FORWARD
+    centre_m: Floats = (skin.points_m[under_hips, 1].min() + SINK_M) * UP + (
+        hip_z_m + 0.02
+    ) * FORWARD
     return centre_m
 
 
@@ -39,17 +42,14 @@ def build_stool(seat_m: Floats) -> trimesh.Trimesh:
     arc = np.linspace(-np.pi / 2, np.pi / 2, 9)
     edge = np.column_stack([np.cos(arc), np.sin(arc)]) * edge_m + [SEAT_RADIUS_M - edge_m, 0]
     flat = np.array([[0, -edge_m], [SEAT_RADIUS_M - 1.2 * edge_m, -edge_m]])
-    seat = trimesh.creation.revolve(np.vstack([flat, edge, -flat[::-1] * [-1, 1]]), sections=64)
-    seat.apply_translation([0, 0, height_m - edge_m])
+    stool = trimesh.creation.revolve(np.vstack([flat, edge, -flat[::-1] * [-1, 1]]), sections=64)
+    stool.apply_translation([0, 0, height_m - edge_m])
 
-    pieces = [seat]
+    taper = np.array([[0, 0], [0.7, 0], [0.72, 0.01], [1.1, 1]]) * [LEG_RADIUS_M, height_m - edge_m]
     for outward in np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]):
-        taper = [[0, 0], [0.7, 0], [0.72, 0.01], [1.1, 1]] * np.array([LEG_RADIUS_M, height_m - edge_m])
         leg = trimesh.creation.revolve(taper, sections=20)
         # Splayed by a shear, which leaves the foot flat on the floor.
         leg.vertices[:, :2] += outward * (0.16 - 0.05 * leg.vertices[:, 2:] / height_m)
-        pieces.append(leg)
-    stool: trimesh.Trimesh = trimesh.util.concatenate(pieces)
-    stool.apply_transform(trimesh.transformations.rotation_matrix(-np.pi / 2, [1, 0, 0]))
-    stool.apply_translation(seat_m * FORWARD)
+        stool += leg
+    stool.vertices = turn("X", -90).apply(np.array(stool.vertices)) + seat_m * FORWARD
     return stool

@@ -53,7 +53,9 @@ def _joint_of(bone: str) -> str:
     return "head"  # All that is left moves the face, the eyes or the tongue.
 
 
-def _spread_twist(forearm: Floats, side: str, human: Human, skeleton: Skeleton) -> dict[str, Floats]:
+def _spread_twist(
+    forearm: Floats, side: str, human: Human, skeleton: Skeleton
+) -> dict[str, Floats]:
     """Share the forearm so that no vertex blends joints more than a quarter of the turn apart."""
     elbow = skeleton.bones[f"forearm_{side}"]
     length_m = elbow.to_local(skeleton.bones[f"hand_{side}"].position_m)[0]
