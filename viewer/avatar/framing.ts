@@ -14,21 +14,21 @@ interface Shot {
 
 // The shots hold every posture of the arm, because a camera that followed it would hide movement.
 const ARM_REACH_M: Point[] = [
-  [0.17, 1.02, -0.02], // shoulder
-  [0.24, 0.62, -0.03], // hanging elbow
-  [0.17, 0.53, 0.45], // fingertips on the knee
-  [0.1, 1.04, 0.76], // fingertips of the level arm, from thumb up
-  [0.26, 0.88, 0.76], // to little finger down
+  [0.17, 0.98, -0.02], // shoulder
+  [0.24, 0.61, -0.03], // hanging elbow
+  [0.17, 0.52, 0.45], // fingertips on the knee
+  [0.1, 1.02, 0.73], // fingertips of the level arm, from thumb up
+  [0.26, 0.85, 0.73], // to little finger down
 ];
 
 const SHOTS: Record<View, Shot> = {
   body: {
-    azimuthDeg: 42,
-    elevationDeg: 27,
+    azimuthDeg: 46,
+    elevationDeg: 24,
     keepInViewM: [
       ...ARM_REACH_M,
-      [0, 1.33, 0.02], // crown
-      [-0.24, 0.95, 0], // far shoulder
+      [0, 1.29, 0.02], // crown
+      [-0.24, 0.92, 0], // far shoulder
       [0.22, 0, 0.6], // toes
       [-0.2, 0, 0.6],
       [0.18, 0, -0.15], // stool

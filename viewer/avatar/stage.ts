@@ -96,7 +96,7 @@ export class AvatarStage {
     this.arrange();
   }
 
-  /** These segments of the active arm stay solid and all else fades; with none, nothing fades. */
+  /** These segments of the active arm turn amber and all else fades; with none, all is clay. */
   setMeasured(segments: readonly Segment[]): void {
     this.measured = [...segments];
     this.veil.setMeasured(segments, this.side);
@@ -140,6 +140,7 @@ export class AvatarStage {
     this.figure.show(this.view, this.side);
     this.veil.setMeasured(this.measured, this.side);
     this.studio.setSide(this.side);
+    this.studio.setView(this.view);
     this.resetCamera();
     this.redraw();
   }

@@ -8,11 +8,11 @@ import {
   ShadowMaterial,
 } from "three";
 import { direction } from "./framing";
-import type { Side, Theme } from "./types";
+import type { Side, Theme, View } from "./types";
 
 const THEMES = {
   light: { backdrop: "#eef1f4", shadowOpacity: 0.16, ambient: 1.15, rim: 0.5 },
-  dark: { backdrop: "#1b212a", shadowOpacity: 0.38, ambient: 0.95, rim: 1.3 },
+  dark: { backdrop: "#1b212a", shadowOpacity: 0.38, ambient: 1.1, rim: 1.3 },
 } satisfies Record<Theme, unknown>;
 
 const SUBJECT_CENTRE_M = [0, 0.65, 0.25] as const;
@@ -22,7 +22,7 @@ const SUBJECT_RADIUS_M = 0.95;
 export class Studio {
   readonly scene = new Scene();
   readonly backdrop = new Color();
-  private readonly ambient = new HemisphereLight("#f4f8ff", "#77767a");
+  private readonly ambient = new HemisphereLight("#f4f8ff", "#8a898d");
   private readonly key = new DirectionalLight("#fffaf2", 2.1);
   private readonly fill = new DirectionalLight("#eef4ff", 0.55);
   private readonly rim = new DirectionalLight("#dfeaff");
@@ -33,7 +33,7 @@ export class Studio {
     key.target.position.set(...SUBJECT_CENTRE_M);
     key.castShadow = true;
     key.shadow.mapSize.set(1024, 1024);
-    key.shadow.radius = 5;
+    key.shadow.radius = 3;
     key.shadow.normalBias = 0.004;
     const bounds = key.shadow.camera;
     bounds.left = bounds.bottom = -SUBJECT_RADIUS_M;
@@ -48,10 +48,15 @@ export class Studio {
   }
 
   setSide(side: Side): void {
-    const towardsKey = direction(side, 12, 52).multiplyScalar(SUBJECT_RADIUS_M);
+    const towardsKey = direction(side, 24, 52).multiplyScalar(SUBJECT_RADIUS_M);
     this.key.position.addVectors(this.key.target.position, towardsKey);
     this.fill.position.copy(direction(side, 95, 10));
     this.rim.position.copy(direction(side, -140, 25));
+  }
+
+  /** An arm alone has no floor: its shadow would lie far off, like a second hand. */
+  setView(view: View): void {
+    this.floor.visible = view === "body";
   }
 
   setTheme(theme: Theme): void {
