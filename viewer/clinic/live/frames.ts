@@ -1,0 +1,27 @@
+import type { Layout } from "../../motion/clip";
+
+const HEADER_BYTES = 8;
+
+export interface Frame {
+  number: number;
+  layout: Layout;
+  /** NaN where samples are missing and the pose is held. */
+  angleDeg: number;
+  rotationsXyzw: Float32Array;
+}
+
+/** Reads a binary message of the viewer's socket; see "Watching" in docs/protocol.md. */
+export function decodeFrames(message: ArrayBuffer, layout: Layout): Frame[] {
+  const header = new DataView(message);
+  const first = header.getUint32(0, true);
+  const count = header.getUint16(4, true);
+  const stride = 4 * header.getUint16(6, true);
+  const anglesDeg = new Float32Array(message, HEADER_BYTES, count);
+  const rotations = new Float32Array(message, HEADER_BYTES + anglesDeg.byteLength, count * stride);
+  return Array.from(anglesDeg, (angleDeg, index) => ({
+    number: first + index,
+    layout,
+    angleDeg,
+    rotationsXyzw: rotations.subarray(index * stride, (index + 1) * stride),
+  }));
+}

@@ -1,0 +1,35 @@
+import { useQuery } from "@tanstack/preact-query";
+import { Radio } from "lucide-preact";
+import type { RecordingSummary } from "../../api/schema";
+import { recordingsQuery } from "../queries";
+import { SimulatedBadge, useTaskTitle } from "../recordings/labels";
+import { links } from "../routes";
+import "./live.css";
+
+/** The recordings in progress. It stays when there are none, so that the page does not jump. */
+export function LiveNow({ except }: { except?: string }) {
+  const { data, error } = useQuery(recordingsQuery({ state: "receiving" }));
+  const recordings = data?.items.filter(({ id }) => id !== except) ?? [];
+  const nobody = except ? "No other recording is in progress." : "No recording is in progress.";
+  return (
+    <section class="card live-now" aria-label="Live now">
+      <h2>Live now</h2>
+      {error && <p class="muted">Not known: the list could not be loaded.</p>}
+      {!error && recordings.length === 0 && <p class="muted">{data ? nobody : "Looking…"}</p>}
+      {!error && recordings.map((recording) => <Link key={recording.id} recording={recording} />)}
+      {data?.next_cursor && <a href={links.recordings({ state: "receiving" })}>Show all</a>}
+    </section>
+  );
+}
+
+function Link({ recording: { id, patient, simulated, task } }: { recording: RecordingSummary }) {
+  const title = useTaskTitle(task);
+  return (
+    <a class="button" href={links.live(id)}>
+      <Radio />
+      Watch {patient}
+      <span class="note">{title}</span>
+      {simulated && <SimulatedBadge />}
+    </a>
+  );
+}

@@ -1,0 +1,66 @@
+import type { Finished, PoseLayout, Refusal, Seen, SenderPresence } from "../../api/schema";
+import { decodeFrames, type Frame } from "./frames";
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 8000;
+
+export type Connection =
+  | { state: "connecting" | "live" | "sender-away" | "reconnecting" | "finished" }
+  | { state: "refused"; message: string };
+
+interface Listener {
+  onConnection(connection: Connection): void;
+  onFrames(frames: Frame[], frameRateHz: number): void;
+}
+
+/** Watches a recording, connecting again after any break, until the result is called. */
+export function watch(id: string, { onConnection, onFrames }: Listener): () => void {
+  const url = new URL(`/api/v1/recordings/${id}/live`, location.origin.replace(/^http/, "ws"));
+  let socket: WebSocket;
+  let retryTimer: number | undefined;
+  let retryMs = FIRST_RETRY_MS;
+
+  function connect() {
+    let layout: PoseLayout | undefined;
+    const seen: Seen = { type: "seen", messages: 0 };
+    socket = new WebSocket(url);
+    socket.binaryType = "arraybuffer";
+
+    socket.onmessage = ({ data }: MessageEvent<ArrayBuffer | string>) => {
+      if (typeof data !== "string") {
+        seen.messages++;
+        socket.send(JSON.stringify(seen));
+        if (layout) onFrames(decodeFrames(data, layout), layout.frame_rate_hz);
+        return;
+      }
+      const message: PoseLayout | SenderPresence | Finished | Refusal = JSON.parse(data);
+      if (message.type === "layout") {
+        layout = message;
+      } else if (message.type === "sender") {
+        retryMs = FIRST_RETRY_MS;
+        onConnection({ state: message.connected ? "live" : "sender-away" });
+      } else if (message.type === "finished") {
+        stop();
+        onConnection({ state: "finished" });
+      } else if (message.type === "error" && !message.retry) {
+        stop();
+        onConnection({ state: "refused", message: message.message });
+      }
+    };
+
+    socket.onclose = () => {
+      onConnection({ state: "reconnecting" });
+      retryTimer = setTimeout(connect, retryMs);
+      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+    };
+  }
+
+  function stop() {
+    clearTimeout(retryTimer);
+    socket.onmessage = socket.onclose = null;
+    socket.close();
+  }
+
+  connect();
+  return stop;
+}

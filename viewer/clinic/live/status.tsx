@@ -1,0 +1,78 @@
+import { Check, CircleAlert, Hourglass, Play, Radio, RefreshCw, Unplug } from "lucide-preact";
+import type { RecordingDetail } from "../../api/schema";
+import { Badge } from "../../ui/feedback";
+import { isSettled } from "../queries";
+import { links } from "../routes";
+import type { Connection } from "./socket";
+
+const STATUSES = {
+  connecting: {
+    name: "Connecting",
+    tone: "neutral",
+    icon: RefreshCw,
+    text: "Opening the stream.",
+  },
+  live: {
+    name: "Live",
+    tone: "good",
+    icon: Radio,
+    text: "The avatar moves as samples arrive. The score follows when the recording ends.",
+  },
+  "sender-away": {
+    name: "Sender away",
+    tone: "caution",
+    icon: Unplug,
+    text: "The patient’s device has lost its connection. The stream goes on when it returns.",
+  },
+  reconnecting: {
+    name: "Reconnecting",
+    tone: "caution",
+    icon: RefreshCw,
+    text: "This browser has lost its connection to the server, and keeps trying.",
+  },
+  analysing: {
+    name: "Analysing",
+    tone: "info",
+    icon: Hourglass,
+    text: "The recording has ended and is being analysed.",
+  },
+  finished: { name: "Finished", tone: "neutral", icon: Check, text: "The recording has ended." },
+  refused: { name: "Stopped", tone: "danger", icon: CircleAlert, text: "The server refused:" },
+} as const;
+
+interface Props {
+  recording: RecordingDetail;
+  connection: Connection;
+}
+
+export function Status({ recording, connection }: Props) {
+  const status = statusOf(recording, connection);
+  const { name, tone, icon, text } = STATUSES[status];
+  return (
+    <section class="card padded stack" aria-label="Stream">
+      <div class="stack tight" role="status">
+        <div class="row spread">
+          <h2>Stream</h2>
+          <Badge tone={tone} icon={icon}>
+            {name}
+          </Badge>
+        </div>
+        <p class="muted">
+          {text} {connection.state === "refused" && connection.message}
+        </p>
+      </div>
+      {status === "finished" && (
+        <a class="button primary" href={links.replay(recording.id)}>
+          <Play />
+          Open the replay
+        </a>
+      )}
+    </section>
+  );
+}
+
+function statusOf(recording: RecordingDetail, { state }: Connection): keyof typeof STATUSES {
+  if (state === "refused") return state;
+  if (state === "finished" || isSettled(recording)) return "finished";
+  return recording.state === "queued" ? "analysing" : state;
+}

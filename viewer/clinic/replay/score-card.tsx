@@ -1,0 +1,65 @@
+import type { Assessment } from "../../api/schema";
+import { Callout } from "../../ui/feedback";
+import { capitalise } from "../format";
+
+const STEPS = [0, 1, 2, 3, 4];
+
+export function ScoreCard({ assessment }: { assessment: Assessment }) {
+  const { item, score, score_continuous, unscored, reasons, warnings } = assessment;
+  return (
+    <section class="card padded stack" aria-label="Score">
+      <div class="row spread">
+        <h2>Score</h2>
+        <span class="note">MDS-UPDRS item {item}</span>
+      </div>
+      {score === null ? (
+        <div>
+          <p class="no-score">No score</p>
+          <p>{capitalise(unscored ?? "")}</p>
+        </div>
+      ) : (
+        <Scale score={score} continuous={score_continuous} />
+      )}
+      {reasons.length > 0 && (
+        <ul class="reasons" aria-label="Reasons">
+          {reasons.map((reason) => (
+            <li key={reason}>{capitalise(reason)}</li>
+          ))}
+        </ul>
+      )}
+      {warnings.map(({ message }) => (
+        <Callout key={message} tone="caution">
+          {message}
+        </Callout>
+      ))}
+      {score !== null && (
+        <p class="validation note">
+          <strong>Scorer: {assessment.scorer}.</strong> {assessment.validation}
+        </p>
+      )}
+    </section>
+  );
+}
+
+function Scale({ score, continuous }: { score: number; continuous: number | null }) {
+  return (
+    <div class="score figures">
+      <p>
+        <strong>{score}</strong> <span class="muted">of 4</span>
+      </p>
+      <div class="stack tight">
+        <div class="score-scale" aria-hidden="true">
+          {STEPS.map((step) => (
+            <span key={step} data-chosen={step === score}>
+              {step}
+            </span>
+          ))}
+          {continuous !== null && (
+            <i style={{ left: `${(100 * (continuous + 0.5)) / STEPS.length}%` }} />
+          )}
+        </div>
+        {continuous !== null && <p class="note">Continuous score {continuous.toFixed(2)}</p>}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,106 @@
+import { useMutation, useQuery } from "@tanstack/preact-query";
+import { Plus, Upload } from "lucide-preact";
+import type { TargetedSubmitEvent } from "preact";
+import { useState } from "preact/hooks";
+import { api, unwrap } from "../../api/client";
+import type { Task, UploadForm } from "../../api/schema";
+import { Field } from "../../ui/controls";
+import { Callout } from "../../ui/feedback";
+import { withLocalOffset } from "../format";
+import { Loaded, Page } from "../page";
+import { PatientSelect } from "../patient-select";
+import { tasksQuery } from "../queries";
+import { links, navigate } from "../routes";
+import { AddPatientDialog } from "./add-patient";
+import { SensorFields } from "./sensor-fields";
+import "./upload.css";
+
+export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
+  const [patient, setPatient] = useState(suggested);
+  const [adding, setAdding] = useState(false);
+  const tasks = useQuery(tasksQuery);
+  const upload = useMutation({ mutationFn: send });
+
+  function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
+    event.preventDefault();
+    upload.mutate(readForm(event.currentTarget), {
+      onSuccess: ({ id }) => navigate(links.replay(id)),
+    });
+  }
+
+  return (
+    <Page title="Upload a recording" width="medium">
+      <form class="card stack form" onSubmit={submit}>
+        <div class="field-with-button">
+          <PatientSelect required value={patient} blank="Choose a patient" onChange={setPatient} />
+          <button type="button" class="button" onClick={() => setAdding(true)}>
+            <Plus />
+            New patient
+          </button>
+        </div>
+        <Loaded query={tasks} what="the tasks">
+          {(tasks) => <TaskFields tasks={tasks} />}
+        </Loaded>
+        {upload.error && <Callout tone="danger">{upload.error.message}</Callout>}
+        <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
+          <Upload />
+          {upload.isPending ? "Uploading…" : "Upload and analyse"}
+        </button>
+      </form>
+      {adding && <AddPatientDialog onAdded={setPatient} onClose={() => setAdding(false)} />}
+    </Page>
+  );
+}
+
+function TaskFields({ tasks }: { tasks: Task[] }) {
+  const [task, setTask] = useState(tasks[0]);
+  return (
+    <>
+      <Field label="Task" hint={task?.instructions}>
+        {(control) => (
+          <select
+            {...control}
+            name="task"
+            onChange={(event) => setTask(tasks[event.currentTarget.selectedIndex])}
+          >
+            {tasks.map(({ name, title, item }) => (
+              <option key={name} value={name}>
+                {title} (item {item})
+              </option>
+            ))}
+          </select>
+        )}
+      </Field>
+      <div class="field-pair">
+        <Field label="Side">
+          {(control) => (
+            <select {...control} name="side">
+              <option value="">Detect from the movement</option>
+              <option value="left">Left</option>
+              <option value="right">Right</option>
+            </select>
+          )}
+        </Field>
+        <Field label="Recorded at, if not just now">
+          {(control) => <input {...control} name="recorded_at" type="datetime-local" />}
+        </Field>
+      </div>
+      {task && <SensorFields key={task.name} task={task} />}
+    </>
+  );
+}
+
+/** The controls bear the API's names. A blank one is left out, which the server reads as unknown. */
+function readForm(element: HTMLFormElement): FormData {
+  const form = new FormData();
+  for (const [name, value] of new FormData(element)) {
+    if (value instanceof File ? !value.name : !value) continue;
+    form.append(name, name === "recorded_at" ? withLocalOffset(`${value}`) : value);
+  }
+  return form;
+}
+
+function send(form: FormData) {
+  // openapi-fetch passes a FormData on as it is, but its types know only the fields.
+  return unwrap(api.POST("/api/v1/recordings", { body: form as unknown as UploadForm }));
+}

@@ -1,0 +1,98 @@
+import { effect, type ReadonlySignal, useComputed } from "@preact/signals";
+import { MonitorX, Unplug } from "lucide-preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { AvatarStage, View } from "../avatar";
+import { Segmented } from "../ui/controls";
+import { Badge, Loading, Placeholder } from "../ui/feedback";
+import { theme } from "../ui/theme";
+import type { Pose } from "./clip";
+import { listPlacements } from "./words";
+import "./avatar-view.css";
+
+const VIEWS = [
+  ["body", "Body"],
+  ["arm", "Arm only"],
+] as const;
+
+interface Props {
+  pose: ReadonlySignal<Pose | undefined>;
+  /** The pose is only held, and must not be taken for a halt. */
+  missing: ReadonlySignal<boolean>;
+}
+
+export function AvatarView({ pose, missing }: Props) {
+  const { container, stage, error } = useStage(pose);
+  const [view, setView] = useState<View>("body");
+  const layout = useComputed(() => pose.value?.layout).value;
+
+  useEffect(() => stage?.setView(view), [stage, view]);
+  useEffect(() => {
+    if (!layout) return;
+    stage?.setSide(layout.side);
+    stage?.setMeasured(layout.measured);
+  }, [stage, layout]);
+
+  return (
+    <div class="avatar" data-missing={missing.value}>
+      <div class="avatar-stage" ref={container} />
+      {error && (
+        <Placeholder icon={MonitorX} title="The avatar cannot be shown">
+          {error.message}
+        </Placeholder>
+      )}
+      {!error && !stage && <Loading>Loading the avatar…</Loading>}
+      {stage && (
+        <div class="avatar-overlay">
+          <div class="row spread">
+            <Segmented label="View" options={VIEWS} value={view} onChange={setView} />
+            {missing.value && (
+              <Badge tone="caution" icon={Unplug}>
+                No data: the pose is held
+              </Badge>
+            )}
+          </div>
+          {layout && (
+            <ul class="avatar-key note">
+              <li class="measured">
+                Measured: {layout.side} {listPlacements(layout.measured)}
+              </li>
+              <li class="assumed">Assumed: the rest</li>
+            </ul>
+          )}
+        </div>
+      )}
+    </div>
+  );
+}
+
+/** Loads three.js on first use, and keeps a stage in step with the pose and the theme. */
+function useStage(pose: Props["pose"]) {
+  const container = useRef<HTMLDivElement>(null);
+  const [state, setState] = useState<{ stage?: AvatarStage; error?: Error }>({});
+
+  useEffect(() => {
+    async function open(element: HTMLElement) {
+      const { AvatarStage, samplePose } = await import("../avatar").catch(() => {
+        throw new Error("Its code did not load. Check the connection and reload the page.");
+      });
+      const stage = await AvatarStage.create(element);
+      const stopTheme = effect(() => stage.setTheme(theme.value));
+      const stopPose = effect(() => {
+        if (!pose.value) return;
+        const { layout, rotationsXyzw, timeS } = pose.value;
+        stage.setPose(layout.joints, samplePose(rotationsXyzw, layout.joints.length, timeS));
+      });
+      setState({ stage });
+      return () => {
+        stopPose();
+        stopTheme();
+        stage.dispose();
+      };
+    }
+    if (!container.current) return;
+    const opening = open(container.current).catch((error: Error) => setState({ error }));
+    return () => void opening.then((close) => close?.());
+  }, [pose]);
+
+  return { container, ...state };
+}

@@ -1,0 +1,72 @@
+import type { LucideIcon } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useId } from "preact/hooks";
+
+interface FieldProps {
+  label: string;
+  hint?: string;
+  /** Given the attributes that tie a control to its label and hint. */
+  children: (control: { id: string; "aria-describedby"?: string }) => ComponentChildren;
+}
+
+export function Field({ label, hint, children }: FieldProps) {
+  const id = useId();
+  const hintId = hint && `${id}-hint`;
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {children({ id, "aria-describedby": hintId })}
+      {hint && (
+        <p id={hintId} class="note">
+          {hint}
+        </p>
+      )}
+    </div>
+  );
+}
+
+interface SegmentedProps<Value> {
+  label: string;
+  options: readonly (readonly [Value, string])[];
+  value: Value;
+  onChange: (value: Value) => void;
+}
+
+/** One of a few choices. Buttons, since radios would take the arrow keys from the player. */
+export function Segmented<Value>({ label, options, value, onChange }: SegmentedProps<Value>) {
+  return (
+    <fieldset class="segmented" aria-label={label}>
+      {options.map(([option, text]) => (
+        <button
+          key={text}
+          type="button"
+          aria-pressed={option === value}
+          onClick={() => onChange(option)}
+        >
+          {text}
+        </button>
+      ))}
+    </fieldset>
+  );
+}
+
+interface IconButtonProps {
+  icon: LucideIcon;
+  label: string;
+  primary?: boolean;
+  onClick: () => void;
+}
+
+export function IconButton({ icon: Icon, label, primary, onClick }: IconButtonProps) {
+  return (
+    <button
+      type="button"
+      class={primary ? "button square primary" : "button square"}
+      aria-label={label}
+      title={label}
+      onClick={onClick}
+    >
+      <Icon />
+    </button>
+  );
+}
