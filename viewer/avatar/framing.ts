@@ -12,13 +12,14 @@ interface Shot {
   keepInViewM: Point[];
 }
 
-// The shots hold every posture of the arm, because a camera that followed it would hide movement.
+// The shots hold all usual postures of the arm, because a camera that followed it would hide movement.
 const ARM_REACH_M: Point[] = [
   [0.17, 0.98, -0.02], // shoulder
   [0.24, 0.61, -0.03], // hanging elbow
   [0.17, 0.52, 0.45], // fingertips on the knee
   [0.1, 1.02, 0.73], // fingertips of the level arm, from thumb up
   [0.26, 0.85, 0.73], // to little finger down
+  [0.17, 1.15, 0.34], // fingertips of an upright forearm
 ];
 
 const SHOTS: Record<View, Shot> = {
