@@ -74,15 +74,12 @@ class Glb:
 
     def world(self, name: str, pose: Mapping[str, Rotation] = {}) -> RigidTransform:
         """Forward kinematics. `pose` replaces local rotations, each by one or by one per frame."""
-        node = self.nodes[name]
-        rotation = pose.get(name, Rotation.from_quat(node.rotation or [0, 0, 0, 1]))
-        local = RigidTransform.from_components(node.translation or [0, 0, 0], rotation)
-        return self.world(self.parents[name], pose) * local if name in self.parents else local
+        return RigidTransform.from_matrix(self._world_matrix(name, pose))
 
     def skinned_points_m(self, mesh: str, pose: Mapping[str, Rotation] = {}) -> Floats:
         """A mesh's vertices in the world, in a single pose, by linear blend skinning."""
         skin = self.gltf.skins[self.nodes[mesh].skin]
-        frames = [self.world(self.gltf.nodes[j].name, pose).as_matrix() for j in skin.joints]
+        frames = [self._world_matrix(self.gltf.nodes[j].name, pose) for j in skin.joints]
         motions = frames @ self._read(skin.inverseBindMatrices).reshape(-1, 4, 4).swapaxes(1, 2)
         joints, weights = self.attribute(mesh, "JOINTS_0"), self.attribute(mesh, "WEIGHTS_0")
         blended = np.einsum("vk,vkij->vij", weights, motions[joints])[:, :3]
@@ -94,6 +91,14 @@ class Glb:
 
     def triangles(self, mesh: str) -> NDArray[np.intp]:
         return self._read(self._primitive(mesh).indices).reshape(-1, 3).astype(np.intp)
+
+    def _world_matrix(self, name: str, pose: Mapping[str, Rotation]) -> Floats:
+        node = self.nodes[name]
+        rotation = pose[name] if name in pose else Rotation.from_quat(node.rotation or [0, 0, 0, 1])
+        local = np.tile(np.eye(4), (*rotation.shape, 1, 1))
+        local[..., :3, :3], local[..., :3, 3] = rotation.as_matrix(), node.translation or 0
+        parent = self.parents.get(name)
+        return self._world_matrix(parent, pose) @ local if parent else local
 
     def _primitive(self, mesh: str) -> gl.Primitive:
         return self.gltf.meshes[self.nodes[mesh].mesh].primitives[0]

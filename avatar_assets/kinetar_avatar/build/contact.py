@@ -4,7 +4,7 @@ import numpy as np
 import trimesh
 from scipy.spatial import ConvexHull
 
-from kinetar_avatar.build.geometry import FORWARD, Floats, unit
+from kinetar_avatar.build.geometry import Floats, unit
 from kinetar_avatar.build.skeleton import SIDES, TWIST_JOINTS, turn, twist_joints
 from kinetar_avatar.build.skin import Skin
 
