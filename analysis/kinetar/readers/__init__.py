@@ -6,7 +6,7 @@ from pathlib import Path
 from kinetar.errors import InputError
 from kinetar.readers import movella, plain
 from kinetar.readers.table import read_table
-from kinetar.readers.text import MAX_FILE_BYTES, decode
+from kinetar.readers.text import MAX_FILE_BYTES, decode, load
 from kinetar.recording import Sensor
 
 __all__ = ["MAX_FILE_BYTES", "read"]
@@ -20,7 +20,7 @@ def read(source: str | PathLike[str] | bytes, *, name: str | None = None) -> Sen
     `name` stands for the file in error messages; by default that is the path.
     """
     try:
-        content = source if isinstance(source, bytes) else _load(Path(source))
+        content = source if isinstance(source, bytes) else load(Path(source))
         table = read_table(decode(content), lambda names: any(f.recognises(names) for f in _FORMATS))
         if table is None:
             raise InputError(
@@ -32,11 +32,3 @@ def read(source: str | PathLike[str] | bytes, *, name: str | None = None) -> Sen
         label = name or (None if isinstance(source, bytes) else source)
         raise InputError(f"{label}: {error}" if label else str(error)) from None
     return sensor
-
-
-def _load(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{error.strerror}: give the path of a readable file.") from None

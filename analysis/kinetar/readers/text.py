@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import zlib
+from pathlib import Path
 
 from kinetar.errors import InputError
 
@@ -55,3 +56,11 @@ def _encoding(content: bytes) -> str:
     if start[0::2].count(0) > len(start) // 4:
         return "utf-16-be"
     return "utf-8"
+
+
+def load(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{error.strerror}: give the path of a readable file.") from None

@@ -42,7 +42,8 @@ class Signals:
         return tuple(self.span(start, min(stop, len(self) - 1)) for start, stop in runs(self.missing))
 
     def span(self, first: int, last: int) -> Span:
-        return Span(self.start_s + first * self.step_s, self.start_s + last * self.step_s)
+        """To the millisecond."""
+        return Span(*(round(self.start_s + index * self.step_s, 3) for index in (first, last)))
 
     def count(self, duration_s: float) -> int:
         """The number of samples in that time, at least one."""
@@ -60,7 +61,7 @@ def resample(sensor: Sensor, origin_s: float = 0.0) -> Signals:
     sensor_step_s = clock.typical_step_s(times)
     oversampling = math.ceil(_LOWEST_GRID_RATE_HZ * sensor_step_s)
     step_s = max(sensor_step_s / oversampling, 1 / _HIGHEST_GRID_RATE_HZ)
-    start_s, end_s = min(time_s.min(), times[0]), max(time_s.max(), times[-1])
+    start_s, end_s = float(min(time_s.min(), times[0])), float(max(time_s.max(), times[-1]))
     if (end_s - start_s) / step_s > _MAX_GRID_SAMPLES:
         raise InputError(
             f"The samples span {(end_s - start_s) / 3600:.3g} hours: "

@@ -51,7 +51,7 @@ def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
 def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
     """Clipping, gaps and a low rate."""
     notices = []
-    if sensor.gyro_rads is not None and (clipped := gyro_clipped(sensor.gyro_rads)).any():
+    if sensor.gyro_rads is not None and (clipped := gyro_clipped(sensor)).any():
         limit_deg_s = np.degrees(np.nanmax(np.abs(sensor.gyro_rads)))
         message = (
             f"The gyroscope was at its limit of {limit_deg_s:.0f}°/s in {_percent(clipped)} of the "
@@ -76,8 +76,10 @@ def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
     return notices
 
 
-def gyro_clipped(gyro_rads: Floats32) -> Mask:
-    return _clipped(gyro_rads, _LOWEST_GYRO_LIMIT_RADS)
+def gyro_clipped(sensor: Sensor) -> Mask:
+    if sensor.gyro_rads is None:
+        return np.zeros(len(sensor), dtype=bool)
+    return _clipped(sensor.gyro_rads, _LOWEST_GYRO_LIMIT_RADS)
 
 
 def _clipped(readings: Floats32, lowest_limit: float) -> Mask:
@@ -86,11 +88,11 @@ def _clipped(readings: Floats32, lowest_limit: float) -> Mask:
     A smooth peak lingers near its top as well, hence the comparison.
     """
     clipped = np.zeros(len(readings), dtype=bool)
+    changing = np.diff(readings, axis=0).any(axis=1)  # A held or repeated row proves nothing.
     for values in np.nan_to_num(np.hstack([readings, -readings])).T:
         top = values.max()
         at_top = values >= 0.997 * top
         below = (values >= 0.97 * top).sum() - at_top.sum()
-        changing = np.diff(readings, axis=0).any(axis=1)  # A held or repeated row proves nothing.
         flat = (at_top[1:] & at_top[:-1] & changing).sum()
         exact = (values == top).sum() == at_top.sum() >= 6
         if top > lowest_limit and (flat >= 3 or exact) and at_top.sum() > 1.5 * below:

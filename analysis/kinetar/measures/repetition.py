@@ -1,0 +1,68 @@
+"""Amplitude, speed, rhythm and decrement of repeated strokes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinetar.measures.decrement import fit_decrement
+from kinetar.results import Span
+from kinetar.segmentation.bout import Bout
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repetition:
+    """The names are those of an assessment's measures."""
+
+    cycles: float
+    frequency_hz: float
+    amplitude_deg: float
+    speed_deg_s: float
+    interruptions: int
+    longest_halt_s: float
+    decrement_pct: float | None
+    decrement_onset_cycle: int | None
+    speed_decrement_pct: float | None
+    rhythm_cv_pct: float | None
+
+
+def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None:
+    """A stroke with missing samples is counted, but not measured. None if all are such."""
+    numbers = np.flatnonzero([bout.is_whole(s.first, s.last) for s in bout.strokes])
+    if not len(numbers):
+        return None
+    whole = [bout.strokes[number] for number in numbers]
+    sizes_deg = np.array([stroke.size_deg for stroke in whole])
+    peaks_deg_s = np.array([stroke.peak_deg_s for stroke in whole])
+    spans = [bout.signals.span(stroke.first, stroke.last) for stroke in whole]
+    moving_s = sum(span.duration_s - _overlap_s(span, halts) for span in spans)
+
+    # The outer strokes lead from and to the resting pose, and are often only part of a turn.
+    inner = (numbers > 0) & (numbers < len(bout.strokes) - 1)
+    cycle = numbers[inner] / 2
+    fading, slowing = fit_decrement(cycle, sizes_deg[inner]), fit_decrement(cycle, peaks_deg_s[inner])
+    return Repetition(
+        cycles=len(bout.strokes) / 2,
+        frequency_hz=len(whole) / 2 / moving_s,
+        amplitude_deg=float(np.median(sizes_deg)),
+        speed_deg_s=float(peaks_deg_s.mean()),
+        interruptions=len(halts),
+        longest_halt_s=max((halt.duration_s for halt in halts), default=0.0),
+        decrement_pct=fading.loss_pct if fading else None,
+        decrement_onset_cycle=int(fading.onset) + 1 if fading and fading.onset else None,
+        speed_decrement_pct=slowing.loss_pct if slowing else None,
+        rhythm_cv_pct=_rhythm_cv_pct(bout),
+    )
+
+
+def _overlap_s(span: Span, others: tuple[Span, ...]) -> float:
+    return sum(max(0.0, min(span.end_s, o.end_s) - max(span.start_s, o.start_s)) for o in others)
+
+
+def _rhythm_cv_pct(bout: Bout) -> float | None:
+    """From each stroke to the next in the same direction, halts included."""
+    periods = [
+        (again.leaves + again.arrives - once.leaves - once.arrives) / 2
+        for once, again in zip(bout.strokes, bout.strokes[2:], strict=False)
+        if bout.is_whole(once.first, again.last)
+    ]
+    return float(100 * np.std(periods, ddof=1) / np.mean(periods)) if len(periods) > 2 else None

@@ -1,0 +1,91 @@
+"""The first stage of every analysis: a recording's sensors, cleaned and tracked on one clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinetar.arrays import Floats
+from kinetar.errors import InputError
+from kinetar.orientation.motion import Motion, track
+from kinetar.recording import Placement, Recording, Sensor
+from kinetar.results import Notice
+from kinetar.signals.grid import resample
+from kinetar.signals.quality import faults, gyro_clipped, usable
+from kinetar.tasks import MAX_TASK_DURATION_S, Task
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Prepared:
+    """Time 0 is the lead sensor's first sample."""
+
+    placement: Placement
+    duration_s: float
+    lead: Motion | None
+    """None where `unusable` says why."""
+    unusable: str | None
+    clipped_s: Floats
+    """When the lead gyroscope was at its limit."""
+    others: dict[Placement, Motion]
+    warnings: list[Notice]
+
+
+def prepare(recording: Recording, task: Task) -> Prepared:
+    placement = task.lead_placement(recording.sensors)
+    sensor, warnings = usable(recording.sensors[placement])
+    origin_s, duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    lead, unusable = None, None
+    try:
+        lead = _track(sensor, origin_s, warnings)
+    except InputError as error:
+        unusable = str(error)
+
+    others = {}
+    for other, raw in recording.sensors.items():
+        notices: list[Notice] = []
+        if other in task.optional_placements:
+            try:
+                others[other] = _track_beside(raw, origin_s, duration_s, notices)
+            except InputError as error:
+                notices.append(Notice("sensor-unused", f"It was not used. {error}"))
+        elif other != placement:
+            notices.append(Notice("sensor-unused", f"It was not used: the {placement}'s is enough."))
+        warnings += [Notice(n.code, f"The {other} sensor: {n.message}") for n in notices]
+    return Prepared(
+        placement=placement,
+        duration_s=duration_s,
+        lead=lead,
+        unusable=unusable,
+        clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
+        others=others,
+        warnings=warnings,
+    )
+
+
+def _duration_s(sensor: Sensor) -> float:
+    duration_s = float(np.ptp(sensor.time_s))
+    if duration_s > MAX_TASK_DURATION_S:
+        raise InputError(
+            f"The samples span {duration_s:.0f} s, and a task may take {MAX_TASK_DURATION_S} s: "
+            "give time in seconds, or cut the recording to the task."
+        )
+    return duration_s
+
+
+def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion:
+    signals = resample(sensor, origin_s)
+    notices += faults(sensor, signals)
+    return track(signals)
+
+
+def _track_beside(raw: Sensor, origin_s: float, duration_s: float, notices: list[Notice]) -> Motion:
+    sensor, left_out = usable(raw)
+    notices += left_out
+    start_s, own_duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    shared_s = min(origin_s + duration_s, start_s + own_duration_s) - max(origin_s, start_s)
+    if shared_s < min(duration_s, own_duration_s) / 2:
+        message = "It has a clock of its own, so it is taken to have started with the other."
+        notices.append(Notice("unaligned-clocks", message))
+        origin_s = start_s
+    if sensor.accel_ms2 is None:
+        raise InputError("Its slope is unknown without an accelerometer.")
+    return _track(sensor, origin_s, notices)

@@ -1,0 +1,1 @@
+"""From sensors to body segments to bone rotations at 60 Hz."""

@@ -1,0 +1,81 @@
+"""The avatar's arm, and the one place where the z-up world becomes glTF's.
+
+Poses are worked out in the body's frame: x forwards, y left, z up. With the arm straight ahead and
+the palm down, every bone of the arm has exactly that frame.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from kinetar.arrays import Floats
+from kinetar.recording import Side
+from kinetar_avatar import load_rig
+
+TWIST_BONES = 4
+BODY_TO_GLTF = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+
+
+def outwards(side: Side) -> int:
+    """The sign of supination about the axis from elbow to hand."""
+    return 1 if side == Side.RIGHT else -1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Arm:
+    """Lengths and the seated pose, in the body's frame. Slopes are above the horizontal."""
+
+    joints: tuple[str, ...]
+    """The upper arm, the forearm, then the twist bones, which the hand follows."""
+    body_to_parent: Rotation
+    shoulder_m: Floats
+    upper_arm_m: float
+    forearm_m: float
+    hull_m: Floats
+    """Points around the hand, from the wrist."""
+    seated_upper_slope_rad: float
+    seated_slope_rad: float
+    seated_roll_rad: float
+    """The elbow's hinge leans by this, which keeps a bent arm clear of the trunk."""
+
+
+@cache
+def arm_of(side: Side) -> Arm:
+    rig, suffix = load_rig(), side.name[0]
+    parents = {joint.name: joint.parent for joint in rig.joints}
+    frames = {None: (BODY_TO_GLTF.inv(), np.zeros(3))}  # type: dict[str | None, tuple[Rotation, Floats]]
+    for joint in rig.joints:
+        rotation, position_m = frames[joint.parent]
+        frames[joint.name] = (
+            rotation * Rotation.from_quat(joint.rotation_xyzw),
+            position_m + rotation.apply(joint.translation_m),
+        )
+    names = [f"{bone}_{suffix}" for bone in ("upperarm", "forearm", "hand")]
+    (upper, shoulder_m), (forearm, elbow_m), (_, wrist_m) = (frames[name] for name in names)
+    dip_rad, _, roll_rad = forearm.as_euler("YZX")
+    return Arm(
+        joints=(*names[:2], *(f"forearm_twist{n + 1}_{suffix}" for n in range(TWIST_BONES))),
+        body_to_parent=frames[parents[names[0]]][0].inv(),
+        shoulder_m=shoulder_m,
+        upper_arm_m=float(np.linalg.norm(elbow_m - shoulder_m)),
+        forearm_m=float(np.linalg.norm(wrist_m - elbow_m)),
+        hull_m=np.array(rig.hand_hull_m[suffix]),
+        seated_upper_slope_rad=float(-upper.as_euler("YZX")[0]),
+        seated_slope_rad=float(-dip_rad),
+        seated_roll_rad=float(roll_rad),
+    )
+
+
+def pointing(slope_rad: Floats, sideways_rad: Floats, roll_rad: Floats) -> Rotation:
+    """A bone raised, then turned to the left, then rolled about itself."""
+    angles = np.stack(np.broadcast_arrays(-slope_rad, sideways_rad, roll_rad), axis=-1)
+    return Rotation.from_euler("YZX", angles)
+
+
+def about(axis: int, angle_rad: Floats) -> Floats:
+    """Quaternions (xyzw) for turns about x, y or z, by its index."""
+    xyzw = np.zeros((*np.shape(angle_rad), 4))
+    xyzw[..., axis], xyzw[..., 3] = np.sin(angle_rad / 2), np.cos(angle_rad / 2)
+    return xyzw

@@ -1,0 +1,144 @@
+"""The commands that work on files alone: `analyze`, `orient` and `animate`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import kinetar
+from kinetar_server.cli.output import print_assessment, print_failure
+
+if TYPE_CHECKING:
+    from kinetar import Placement, Recording, Side
+
+
+class _Filter(StrEnum):
+    VQF = "vqf"
+    MADGWICK = "madgwick"
+
+
+def _task(name: str) -> str:
+    from kinetar.tasks import find_task
+
+    try:
+        return find_task(name).name
+    except kinetar.InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def _side(name: str | None) -> "Side | None":
+    try:
+        return None if name is None else kinetar.Side(name)
+    except kinetar.InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+File = Annotated[str, typer.Argument(metavar="FILE", help="A sensor's recording.")]
+TaskName = Annotated[
+    str, typer.Option("--task", metavar="TASK", callback=_task, help="Such as pronation-supination.")
+]
+SideName = Annotated[
+    str | None,
+    typer.Option("--side", metavar="left|right", callback=_side, help="Detected if left out."),
+]
+PlacementName = Annotated[
+    str | None,
+    typer.Option("--placement", metavar="forearm|hand", help="Where FILE's sensor was worn."),
+]
+MoreSensors = Annotated[
+    list[str] | None,
+    typer.Option("--sensor", metavar="PLACEMENT=FILE", help="A further sensor, such as upperarm."),
+]
+Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+
+
+def analyze(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One recording each.")],
+    task: TaskName,
+    side: SideName = None,
+    placement: PlacementName = None,
+    sensor: MoreSensors = None,
+    rules: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file of the site's own thresholds.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per file.")] = False,
+) -> None:
+    """Score recordings of a task."""
+    if sensor and len(files) > 1:
+        raise typer.BadParameter("It goes with a single FILE.", param_hint="--sensor")
+    thresholds = kinetar.Rules.load(rules)
+    failed = False
+    for file in files:
+        try:
+            recording = read_recording(file, task, placement, sensor)
+            assessment = kinetar.assess(recording, task, side=side, rules=thresholds)
+        except kinetar.InputError as error:
+            print_failure(file, error, as_json=as_json)
+            failed = True
+        else:
+            print_assessment(file, assessment, as_json=as_json)
+    if failed:
+        raise typer.Exit(1)
+
+
+def orient(
+    file: File,
+    output: Output,
+    filter: Annotated[_Filter, typer.Option(help="The orientation filter.")] = _Filter.VQF,
+    causal: Annotated[bool, typer.Option("--causal", help="Use no later sample, as live.")] = False,
+) -> None:
+    """Write a sensor's orientation as CSV: t,qw,qx,qy,qz, from the sensor to East-North-Up."""
+    from kinetar.exports import write_orientation
+
+    _keep_inputs(output, [file])
+    samples = kinetar.read(file)
+    rotations = kinetar.orient(samples, filter=filter.value, causal=causal)
+    write_orientation(samples.time_s, rotations, output)
+
+
+def animate(
+    file: File,
+    task: TaskName,
+    output: Output,
+    side: SideName = None,
+    placement: PlacementName = None,
+    sensor: MoreSensors = None,
+) -> None:
+    """Write the avatar making a recording's movement, as OUT.glb or OUT.bvh."""
+    _keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
+    recording = read_recording(file, task, placement, sensor)
+    kinetar.write_animation(kinetar.animate(recording, task, side=side), output)
+
+
+def read_recording(
+    file: str, task: str, placement: str | None, sensors: list[str] | None
+) -> "Recording":
+    """FILE with the options `--placement` and `--sensor`."""
+    files = _files_by_placement(file, task, placement, sensors)
+    return kinetar.Recording({place: kinetar.read(path) for place, path in files.items()})
+
+
+def _files_by_placement(
+    file: str, task: str, placement: str | None, sensors: list[str] | None
+) -> "dict[Placement, str]":
+    from kinetar.tasks import find_task
+
+    files: dict[Placement, str] = {}
+    for entry in [f"{placement or find_task(task).placements[0]}={file}", *(sensors or [])]:
+        name, _, path = entry.partition("=")
+        if file and not path:
+            raise typer.BadParameter(f"Write {entry!r} as PLACEMENT=FILE.", param_hint="--sensor")
+        try:
+            place = kinetar.Placement(name)
+        except kinetar.InputError as error:
+            raise typer.BadParameter(str(error)) from None
+        if place in files:
+            raise typer.BadParameter(f"Two sensors are on the {place}: give each its own placement.")
+        files[place] = path
+    return files
+
+
+def _keep_inputs(output: Path, files: list[str]) -> None:
+    if output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
+        raise kinetar.InputError(f"{output}: This is the recording itself: write to another file.")

@@ -1,0 +1,65 @@
+"""Prints assessments: one JSON object per line for programs, or a short report for people."""
+
+import json
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from kinetar import Assessment
+
+
+def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"file": file, **asdict(assessment)}, allow_nan=False), flush=True)
+        return
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from kinetar.tasks import find_task
+
+    task = find_task(assessment.task)
+    rows = [("Task", f"{task.title} (item {task.item}), side {assessment.side or 'unknown'}")]
+    if assessment.score is None:
+        rows.append(("No score", assessment.unscored or ""))
+    else:
+        rows.append(("Score", f"{assessment.score} of 4 ({assessment.score_continuous:.2f})"))
+        rows += [("Reasons", "\n".join(assessment.reasons)), ("Scorer", assessment.validation)]
+    rows += [("Warning", warning.message) for warning in assessment.warnings]
+    if assessment.phases:
+        spans = (f"{p.name} {p.start_s:.1f}-{p.end_s:.1f} s" for p in assessment.phases)
+        rows.append(("Phases", ", ".join(spans)))
+    measured = [
+        f"{measure.label}: {_figure(value, measure.unit)}"
+        for measure in task.measures
+        if (value := assessment.measures.get(measure.key)) is not None
+    ]
+    if measured:
+        rows.append(("Measures", "\n".join(measured)))
+
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold")
+    for label, text in rows:
+        table.add_row(label, Text(text))
+    console = Console(highlight=False)
+    console.print(Text(_printable(file), style="underline"), soft_wrap=True)
+    console.print(table, end="\n\n")
+
+
+def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
+    """One line on stderr, and with `as_json` the file's line on stdout too."""
+    message = " ".join(str(error).splitlines())
+    if as_json:
+        print(json.dumps({"file": file, "error": message}), flush=True)
+    print(_printable(message if message.startswith(file) else f"{file}: {message}"), file=sys.stderr)
+
+
+def _figure(value: float, unit: str) -> str:
+    number = f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
+    return number + (unit if unit.startswith("°") else f" {unit}".rstrip())
+
+
+def _printable(text: str) -> str:
+    """A file's name must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
