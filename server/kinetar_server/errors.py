@@ -1,5 +1,6 @@
 """Expected failures, under the same stable codes over HTTP, on sockets and in the terminal."""
 
+import logging
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
@@ -44,6 +45,14 @@ class ServiceError(Exception):
 
     def __str__(self) -> str:
         return self.message
+
+
+def as_service_error(error: Exception) -> ServiceError:
+    """Anything unexpected is logged in full, and its details are kept from the caller."""
+    if isinstance(error, ServiceError):
+        return error
+    logging.getLogger(__name__).error("Unexpected fault", exc_info=error)
+    return ServiceError(ErrorCode.INTERNAL, "The server met a fault: try again, or see its log.")
 
 
 def first_problem(error: "ValidationError") -> str:

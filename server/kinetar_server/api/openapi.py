@@ -3,15 +3,15 @@
 import json
 from collections.abc import Iterable
 from http import HTTPStatus
-from importlib.metadata import version
 from typing import Any
 
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from kinetar.recording import Placement
+from kinetar_server import __version__
 from kinetar_server.accounts.access import Access
 from kinetar_server.api.models import Problem
-from kinetar_server.api.routes import ROUTES, Route
+from kinetar_server.api.routes import ROUTES, SESSION_COOKIE, Route
 from kinetar_server.streaming import messages
 from kinetar_server.wire import Model
 
@@ -38,12 +38,12 @@ def document() -> Json:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, schemas)
     return {
         "openapi": "3.1.0",
-        "info": {"title": "Kinetar", "version": version("kinetar")},
+        "info": {"title": "Kinetar", "version": __version__},
         "paths": paths,
         "components": {
             "schemas": schemas,
             "securitySchemes": {
-                "session": {"type": "apiKey", "in": "cookie", "name": "kinetar_session"},
+                "session": {"type": "apiKey", "in": "cookie", "name": SESSION_COOKIE},
                 "patient": {"type": "http", "scheme": "bearer"},
             },
         },

@@ -7,6 +7,8 @@ from kinetar_server.api import models
 from kinetar_server.streaming.messages import STREAM_PATH
 from kinetar_server.wire import Model
 
+SESSION_COOKIE = "kinetar_session"
+
 
 @dataclass(frozen=True)
 class Route:

@@ -1,0 +1,65 @@
+"""Checks passwords, no faster than is safe."""
+
+import asyncio
+import logging
+import math
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+from kinetar_server.accounts import passwords, users
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.store.database import Database
+from kinetar_server.store.tables import UserRow
+
+MAX_TRIES = 10
+PAUSE_S = 300
+_CONCURRENT_CHECKS = 2  # Each takes 64 MiB.
+
+log = logging.getLogger(__name__)
+
+
+class Throttle:
+    """Refuses a key after `MAX_TRIES`, until `PAUSE_S` have passed since the last of them."""
+
+    def __init__(self, clock_s: Callable[[], float] = time.monotonic) -> None:
+        self._clock_s = clock_s
+        self._tries: OrderedDict[Hashable, tuple[float, int]] = OrderedDict()
+
+    def count(self, key: Hashable) -> None:
+        now_s = self._clock_s()
+        while self._tries and next(iter(self._tries.values()))[0] <= now_s:
+            self._tries.popitem(last=False)
+        until_s, tries = self._tries.get(key, (now_s, 0))
+        if tries >= MAX_TRIES:
+            wait_min = math.ceil((until_s - now_s) / 60)
+            raise ServiceError(
+                ErrorCode.RATE_LIMITED, f"Too many wrong passwords: try again in {wait_min} min."
+            )
+        self._tries[key] = (now_s + PAUSE_S, tries + 1)
+        self._tries.move_to_end(key)
+
+    def forgive(self, key: Hashable) -> None:
+        self._tries.pop(key, None)
+
+
+class PasswordGate:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._throttle = Throttle()
+        self._checks = asyncio.Semaphore(_CONCURRENT_CHECKS)
+
+    async def admit(self, name: str, password: str, address: str | None) -> UserRow:
+        # With the address in the key, a stranger elsewhere cannot lock a user out.
+        key = (name.lower(), address)
+        self._throttle.count(key)
+        user = await self._database.read(users.find, name)
+        password_hash = user.password_hash if user else None
+        async with self._checks:
+            correct = await asyncio.to_thread(passwords.matches, password, password_hash)
+        if user is None or not correct:
+            # An unknown name may be a password typed into the wrong field.
+            log.warning("Failed sign-in as %s from %s", user.name if user else "(unknown)", address)
+            raise ServiceError(ErrorCode.UNAUTHORIZED, "The name or password is wrong: try again.")
+        self._throttle.forgive(key)
+        return user

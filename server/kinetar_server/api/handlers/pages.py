@@ -1,0 +1,30 @@
+"""The browser pages, as Vite built them."""
+
+import re
+from pathlib import Path
+
+from aiohttp import hdrs, web
+
+from kinetar_server.api.call import Call
+from kinetar_server.errors import ErrorCode, ServiceError
+
+STATIC = Path(__file__).parents[2] / "static"
+
+# No part of such a path starts with a dot, so none leads out of the folder.
+_ASSET_PATH = re.compile(r"([\w-][\w.-]{0,99}/){0,4}[\w-][\w.-]{0,99}", re.ASCII)
+
+
+async def index(_: Call) -> web.FileResponse:
+    page = STATIC / "index.html"
+    if not page.is_file():
+        raise ServiceError(ErrorCode.UNAVAILABLE, "The pages are not built: run `make viewer`.")
+    return web.FileResponse(page, headers={hdrs.CACHE_CONTROL: "no-cache"})
+
+
+async def asset(call: Call) -> web.FileResponse:
+    path = call.request.match_info["path"]
+    file = STATIC / "assets" / path
+    if not (_ASSET_PATH.fullmatch(path) and file.is_file()):
+        raise web.HTTPNotFound
+    # An asset's name holds a hash of its content.
+    return web.FileResponse(file, headers={hdrs.CACHE_CONTROL: "max-age=31536000, immutable"})

@@ -1,0 +1,49 @@
+"""What anyone may ask."""
+
+import json
+from functools import cache
+
+from aiohttp import web
+
+from kinetar.results import Notice
+from kinetar.tasks import TASKS
+from kinetar_server import __version__
+from kinetar_server.accounts import patients, users
+from kinetar_server.api import openapi
+from kinetar_server.api.call import Call
+from kinetar_server.api.models import Health, Site, TaskList
+
+_RESEARCH = Notice("research-software", "Kinetar is research software, not a medical device.")
+_SIMULATED = Notice("simulated-data", "This is a demo. Patients marked as simulated are not real.")
+
+
+async def check_alive(_: Call) -> Health:
+    return Health()
+
+
+async def check_ready(call: Call) -> Health:
+    await call.database.read(users.any_exist)
+    return Health()
+
+
+async def describe_api(_: Call) -> web.Response:
+    return web.json_response(text=_api_document())
+
+
+async def get_site(call: Call) -> Site:
+    demo = await call.database.read(patients.any_exist, simulated=True)
+    return Site(
+        version=__version__,
+        set_up=await call.database.read(users.any_exist),
+        demo=demo,
+        notices=[_RESEARCH, _SIMULATED] if demo else [_RESEARCH],
+    )
+
+
+async def list_tasks(_: Call) -> TaskList:
+    return TaskList(items=list(TASKS.values()))
+
+
+@cache
+def _api_document() -> str:
+    return json.dumps(openapi.document())

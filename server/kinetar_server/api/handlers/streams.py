@@ -1,0 +1,24 @@
+"""The two sockets of docs/protocol.md."""
+
+from aiohttp import web
+
+from kinetar_server.api.call import Call
+from kinetar_server.concurrency import first_of
+from kinetar_server.store import recordings
+from kinetar_server.streaming.messages import Finished
+from kinetar_server.streaming.peer import Peer
+
+
+async def receive_stream(call: Call) -> web.StreamResponse:
+    return await call.sockets.serve(call.request, call.service.ingest.converse)
+
+
+async def watch_recording(call: Call) -> web.StreamResponse:
+    row = await call.database.read(recordings.find, call.caller, call.path_id)
+
+    async def converse(peer: Peer) -> None:
+        with call.service.fanout.watching(row.id, peer) as viewer:
+            await first_of(call.service.queue.settled(row.id), viewer.listen())
+        peer.send(Finished())
+
+    return await call.sockets.serve(call.request, converse)

@@ -1,0 +1,47 @@
+"""The `kinetar` command. Commands import what they need when they run, so `--help` is instant."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from kinetar.errors import InputError
+from kinetar_server import __version__
+from kinetar_server.cli import accounts, analysis, relay, server
+from kinetar_server.errors import ServiceError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (
+    server.demo,
+    server.serve,
+    analysis.analyze,
+    analysis.orient,
+    analysis.animate,
+    relay.relay,
+):
+    app.command()(command)
+app.add_typer(accounts.user, name="user")
+app.add_typer(accounts.patient, name="patient")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"kinetar {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Telemonitoring for Parkinson's disease. Research software, not a medical device."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="kinetar")
+    except (InputError, ServiceError) as error:
+        sys.exit(" ".join(str(error).splitlines()))

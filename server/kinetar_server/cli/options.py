@@ -1,0 +1,20 @@
+"""Options that the server's commands share. One left out falls back on its setting."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Data = Annotated[
+    Path | None,
+    typer.Option("--data", metavar="DIR", help="The data directory.", show_default="kinetar-data"),
+]
+Port = Annotated[
+    int | None,
+    typer.Option("--port", min=0, max=65535, help="0 takes any free port.", show_default="8000"),
+]
+Url = Annotated[
+    str | None,
+    typer.Option("--url", metavar="BASE", help="The address under which people reach the server."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]

@@ -1,0 +1,66 @@
+"""`kinetar serve` and `kinetar demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kinetar_server.cli.options import Data, Port, Url
+
+
+def serve(
+    data: Data = None,
+    host: Annotated[
+        str | None, typer.Option(help="The address to listen on.", show_default="127.0.0.1")
+    ] = None,
+    port: Port = None,
+    url: Url = None,
+    rules: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The site's scoring thresholds, as TOML.")
+    ] = None,
+) -> None:
+    """Run the server."""
+    from kinetar_server import serving
+    from kinetar_server.accounts import users
+    from kinetar_server.settings import load_settings
+
+    settings = load_settings(data=data, host=host, port=port, url=url, rules=rules)
+
+    async def announce(server: serving.Server) -> None:
+        typer.echo(f"Listening on {server.local_url} with the data in {settings.data}")
+        if not await server.service.database.read(users.any_exist):
+            typer.echo("Nobody can sign in yet: run `kinetar user add NAME --role admin`.")
+
+    serving.run(settings, announce)
+
+
+def demo(
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The demo's directory.", show_default="kinetar-data/demo"),
+    ] = None,
+    port: Port = None,
+    browser: Annotated[bool, typer.Option(help="Open the pages, signed in.")] = True,
+) -> None:
+    """Run a server with simulated patients, one of them recording live."""
+    import threading
+    import webbrowser
+
+    from kinetar_server import serving
+    from kinetar_server.demo import live, seed
+    from kinetar_server.settings import load_settings
+
+    settings = load_settings(data=data or load_settings().data / "demo", port=port)
+
+    async def show(server: serving.Server) -> None:
+        await seed.populate(server.service)
+        typer.echo(f"Listening on {server.local_url} with simulated data in {settings.data}")
+        typer.echo(f"Sign in (works once): {await seed.sign_in_link(server)}")
+        if browser:
+            # A link of its own keeps the printed one unused. Opening may block, hence the thread.
+            link = await seed.sign_in_link(server)
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        await live.stream_forever(server)
+
+    seed.refuse_real_store(settings.data)
+    serving.run(settings, show)

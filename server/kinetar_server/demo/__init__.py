@@ -1,0 +1,1 @@
+"""Simulated patients for `kinetar demo`. They enter by the same ways as real ones."""

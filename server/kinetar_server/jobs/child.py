@@ -1,0 +1,63 @@
+"""The worker process: runs the calls that arrive on stdin, and answers on stdout."""
+
+import importlib
+import os
+import pickle
+import queue
+import signal
+import struct
+import sys
+import threading
+import traceback
+from typing import BinaryIO
+
+from kinetar.errors import InputError
+from kinetar_server.errors import ErrorCode, ServiceError
+
+LENGTH = struct.Struct("<Q")
+
+
+def frame(message: object) -> bytes:
+    """Pickle is safe here: the pipe joins two of our own processes, and nothing is kept."""
+    data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(data)) + data
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends us.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # A library's stray print must not land among the answers.
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_read_calls, args=(os.fdopen(0, "rb"), calls), daemon=True).start()
+    importlib.import_module("kinetar_server.jobs.work")  # Slow, so done before the first call.
+    answer: object = None
+    while True:
+        answers.write(frame(answer))
+        answers.flush()
+        answer = _run(calls.get())
+
+
+def _read_calls(pipe: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
+    """The pipe closes however the server dies, and that ends the worker even in mid-call."""
+    while len(header := pipe.read(LENGTH.size)) == LENGTH.size:
+        calls.put(pipe.read(*LENGTH.unpack(header)))
+    os._exit(0)
+
+
+def _run(call: bytes) -> object:
+    try:
+        return pickle.loads(call)()
+    except ServiceError as error:
+        return error
+    except InputError as error:
+        return ServiceError(ErrorCode.UNUSABLE_INPUT, str(error))
+    except Exception as error:
+        traceback.print_exc(file=sys.stderr)
+        return ServiceError(
+            ErrorCode.ANALYSIS_FAILED,
+            f"The analysis met a fault ({type(error).__name__}): see the server's log.",
+        )
+
+
+if __name__ == "__main__":
+    main()

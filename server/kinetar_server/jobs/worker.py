@@ -1,0 +1,96 @@
+"""A worker process, as the server sees it.
+
+`ProcessPoolExecutor` cannot stop a call that hangs, and its workers outlive a killed parent.
+"""
+
+import asyncio
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import ParamSpec, TypeVar, cast
+
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.jobs import child
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_BROKEN_PIPE = (asyncio.IncompleteReadError, ConnectionError)
+# The arrays are small: threads in BLAS would only take cores from the live streams.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+class WorkerLostError(ServiceError):
+    """The process died or hung. The call may be innocent, so it is worth another try."""
+
+
+class Worker:
+    """Runs one call at a time. A process that is lost is replaced for the next call."""
+
+    def __init__(self, timeout_s: float) -> None:
+        self._timeout_s = timeout_s
+        self._turn = asyncio.Lock()
+        self._process: asyncio.subprocess.Process | None = None
+
+    async def start(self) -> None:
+        async with self._turn:
+            await self._running()
+
+    async def call(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Whatever `function` raises arrives as a `ServiceError`."""
+        request = child.frame(partial(function, *args, **kwargs))
+        async with self._turn:
+            process = await self._running()
+            try:
+                async with asyncio.timeout(self._timeout_s):
+                    answer = await self._exchange(process, request)
+            except TimeoutError:
+                raise _lost(f"did not finish within {self._timeout_s:g} s") from None
+            except _BROKEN_PIPE:
+                raise _lost("crashed") from None
+        if isinstance(answer, ServiceError):
+            raise answer
+        return cast(T, answer)
+
+    async def stop(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            with suppress(ProcessLookupError):
+                process.kill()
+            await process.communicate()
+
+    async def _running(self) -> asyncio.subprocess.Process:
+        if self._process and self._process.returncode is None:
+            return self._process
+        try:
+            process = self._process = await asyncio.create_subprocess_exec(
+                *(sys.executable, "-P", "-m", child.__name__),
+                stdin=asyncio.subprocess.PIPE,
+                stdout=asyncio.subprocess.PIPE,
+                env=_ONE_THREAD | dict(os.environ),
+            )
+            await self._exchange(process, b"")  # It answers once unasked, when it is ready.
+        except (OSError, *_BROKEN_PIPE):
+            raise ServiceError(
+                ErrorCode.UNAVAILABLE, "The analysis process did not start: see the server's log."
+            ) from None
+        return process
+
+    async def _exchange(self, process: asyncio.subprocess.Process, request: bytes) -> object:
+        assert process.stdin
+        assert process.stdout
+        try:
+            process.stdin.write(request)
+            await process.stdin.drain()
+            (size,) = child.LENGTH.unpack(await process.stdout.readexactly(child.LENGTH.size))
+            return pickle.loads(await process.stdout.readexactly(size))
+        except BaseException:
+            await self.stop()  # Its late answer would be taken for that of the next call.
+            raise
+
+
+def _lost(how: str) -> WorkerLostError:
+    return WorkerLostError(ErrorCode.ANALYSIS_FAILED, f"The analysis {how}: see the server's log.")

@@ -1,0 +1,48 @@
+"""A patient's link, taken apart."""
+
+import re
+from dataclasses import dataclass, field
+from ipaddress import ip_address
+from typing import Self
+from urllib.parse import urlsplit
+
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.streaming.messages import STREAM_PATH
+
+_LINK = re.compile(r"http(?P<base>s?://[^\s/#?@]+)/p/?#(?P<token>[\w-]{1,200})", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Link:
+    stream_url: str
+    token: str = field(repr=False)
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        match = _LINK.fullmatch(text.strip())
+        if not match or not _has_address(match[0]):
+            raise ServiceError(
+                ErrorCode.BAD_REQUEST,
+                "That is no patient's link: give BASE/p#TOKEN, as `kinetar patient add` prints it.",
+            )
+        return cls(f"ws{match['base']}{STREAM_PATH}", match["token"])
+
+    @property
+    def address(self) -> str:
+        return urlsplit(self.stream_url).netloc
+
+    @property
+    def is_loopback(self) -> bool:
+        host = urlsplit(self.stream_url).hostname or ""
+        try:
+            return ip_address(host).is_loopback
+        except ValueError:
+            return host == "localhost"
+
+
+def _has_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return bool((parts.hostname or "").encode("idna")) and parts.port != 0
+    except ValueError:
+        return False

@@ -1,0 +1,60 @@
+"""The server's parts, put together and taken apart in the right order. No HTTP here."""
+
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from dataclasses import dataclass
+from functools import partial
+
+from kinetar import Rules
+from kinetar_server.accounts.sign_in import PasswordGate
+from kinetar_server.concurrency import in_background
+from kinetar_server.jobs.queue import AnalysisQueue
+from kinetar_server.jobs.work import assess_stored
+from kinetar_server.jobs.worker import Worker
+from kinetar_server.settings import Settings
+from kinetar_server.store.database import Database
+from kinetar_server.store.directory import sole_server
+from kinetar_server.streaming.fanout import Fanout
+from kinetar_server.streaming.ingest import Ingest
+from kinetar_server.streaming.journal import Journal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    settings: Settings
+    database: Database
+    passwords: PasswordGate
+    ingest: Ingest
+    fanout: Fanout
+    queue: AnalysisQueue
+    queue_worker: Worker
+    request_worker: Worker
+    """Reads uploads and poses replays, so that neither waits behind the queue."""
+
+
+@asynccontextmanager
+async def open_service(settings: Settings) -> AsyncIterator[Service]:
+    rules = Rules.load(settings.rules) if settings.rules else None
+    async with AsyncExitStack() as stack:
+        stack.enter_context(sole_server(settings.data))
+        database = stack.enter_context(closing(Database(settings.data)))
+        queue_worker, request_worker = (Worker(settings.analysis_timeout_s) for _ in range(2))
+        stack.push_async_callback(queue_worker.stop)
+        stack.push_async_callback(request_worker.stop)
+        queue = AnalysisQueue(database, queue_worker, partial(assess_stored, rules=rules))
+        journal, fanout = Journal(database), Fanout()
+        ingest = Ingest(settings, database, journal, fanout, queue)
+        await stack.enter_async_context(
+            in_background(journal.run(), queue.run(), ingest.sweep_forever())
+        )
+        stack.push_async_callback(journal.flush)
+        yield Service(
+            settings=settings,
+            database=database,
+            passwords=PasswordGate(database),
+            ingest=ingest,
+            fanout=fanout,
+            queue=queue,
+            queue_worker=queue_worker,
+            request_worker=request_worker,
+        )

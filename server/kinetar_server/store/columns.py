@@ -1,0 +1,45 @@
+"""Column types and constraints that mean the same on SQLite and PostgreSQL."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import CheckConstraint, DateTime, Dialect, Enum, TypeDecorator
+from sqlmodel import Field
+
+
+class _UtcTime(TypeDecorator[datetime]):
+    """SQLite drops a time's offset, so times go in as UTC and get that zone back."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def serial() -> Any:
+    """A primary key that the database assigns when the row is flushed."""
+    return Field(default=None, primary_key=True)
+
+
+def utc_time() -> Any:
+    return Field(default_factory=now, sa_type=_UtcTime)
+
+
+def choice(words: type[StrEnum]) -> Any:
+    """Stores the values, which the API shows too, and not the members' names."""
+    text = Enum(words, native_enum=False, length=32, values_callable=lambda _: [*map(str, words)])
+    return Field(sa_type=text)
+
+
+def one_of(column: str, words: type[StrEnum]) -> CheckConstraint:
+    listed = ", ".join(f"'{word}'" for word in words)
+    return CheckConstraint(f"{column} IN ({listed})", name=column)

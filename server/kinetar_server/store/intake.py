@@ -1,0 +1,93 @@
+"""How a recording enters the store and reaches the queue, as an upload or as a stream."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from sqlmodel import Session, col, delete, select
+
+from kinetar.recording import Placement, Side
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.store import samples
+from kinetar_server.store.columns import now
+from kinetar_server.store.tables import RecordingRow, ResultRow
+from kinetar_server.streaming.batches import Batch
+from kinetar_server.streaming.protocol import Progress
+from kinetar_server.vocabulary import RecordingState, Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewRecording:
+    uuid: UUID
+    patient_id: int
+    task: str
+    side: Side | None
+    placements: Sequence[Placement]
+    recorded_at: datetime | None
+
+
+def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) -> int:
+    row = _insert(session, new, Source.UPLOAD)
+    samples.append(session, {row.id: batches})
+    _enqueue(row, complete=True)
+    return row.id
+
+
+def find_or_add_stream(session: Session, new: NewRecording) -> int:
+    row = session.exec(select(RecordingRow).where(RecordingRow.uuid == new.uuid)).first()
+    if row is None:
+        return _insert(session, new, Source.STREAM).id
+    stored = (row.source, row.patient_id, row.task, row.side, row.placements)
+    if stored != (Source.STREAM, new.patient_id, new.task, new.side, list(new.placements)):
+        raise ServiceError(
+            ErrorCode.CONFLICT,
+            "This id belongs to another recording: resume with the same hello, or make a new id.",
+        )
+    return row.id
+
+
+def resume_stream(session: Session, recording_id: int) -> Progress:
+    """Opens an abandoned recording again. One that its sender ended stays as it is."""
+    row = session.get_one(RecordingRow, recording_id)
+    if not row.complete and row.state is not RecordingState.RECEIVING:
+        row.state, row.failure = RecordingState.RECEIVING, None
+        session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == row.id))
+    return Progress(*samples.count(session, row.id), ended=row.complete)
+
+
+def close_stream(session: Session, recording_id: int, *, complete: bool) -> None:
+    row = session.get_one(RecordingRow, recording_id)
+    if row.state is RecordingState.RECEIVING:
+        _enqueue(row, complete=complete)
+
+
+def unsettled(session: Session) -> dict[int, RecordingState]:
+    states = [state for state in RecordingState if not state.is_settled]
+    query = select(RecordingRow.id, RecordingRow.state).where(col(RecordingRow.state).in_(states))
+    return {key: RecordingState(state) for key, state in session.exec(query)}
+
+
+def _insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
+    arrival = now()
+    offset = new.recorded_at.utcoffset() if new.recorded_at else None
+    row = RecordingRow(
+        uuid=new.uuid,
+        patient_id=new.patient_id,
+        task=new.task,
+        side=new.side,
+        placements=list(new.placements),
+        recorded_at=min(new.recorded_at or arrival, arrival),
+        utc_offset_min=None if offset is None else offset // timedelta(minutes=1),
+        received_at=arrival,
+        source=source,
+        state=RecordingState.RECEIVING,
+    )
+    session.add(row)
+    session.flush()
+    return row
+
+
+def _enqueue(row: RecordingRow, *, complete: bool) -> None:
+    row.state, row.complete, row.attempts = RecordingState.QUEUED, complete, 0
+    row.revision += 1

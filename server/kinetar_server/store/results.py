@@ -1,0 +1,76 @@
+"""The queue of recordings to analyse, which is their `state`, and what comes of each."""
+
+from pydantic import TypeAdapter
+from sqlmodel import Session, col, select
+
+from kinetar.results import Assessment
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.store.formats import RESULT_FORMAT, require_format
+from kinetar_server.store.tables import RecordingRow, ResultRow
+from kinetar_server.vocabulary import RecordingState
+
+_DOCUMENT = TypeAdapter(Assessment)
+
+
+def next_queued(session: Session) -> RecordingRow | None:
+    """The oldest of those tried least, so that a troublesome one lets the others pass."""
+    return session.exec(
+        select(RecordingRow)
+        .where(RecordingRow.state == RecordingState.QUEUED)
+        .order_by(col(RecordingRow.attempts), col(RecordingRow.id))
+        .limit(1)
+    ).first()
+
+
+def count_attempt(session: Session, job: RecordingRow) -> None:
+    if row := _still_queued(session, job):
+        row.attempts += 1
+
+
+def settle(session: Session, job: RecordingRow, outcome: Assessment | str) -> bool:
+    """Stores an assessment, or the cause of a failure. False if the job has been overtaken."""
+    row = _still_queued(session, job)
+    if row is None:
+        return False
+    if isinstance(outcome, str):
+        row.state, row.failure = RecordingState.FAILED, outcome
+        return True
+    row.state = RecordingState.ANALYSED
+    session.add(
+        ResultRow(
+            recording_id=row.id,
+            method_version=outcome.method_version,
+            scorer=outcome.scorer,
+            side=outcome.side,
+            score=outcome.score,
+            format=RESULT_FORMAT,
+            document=_DOCUMENT.dump_json(outcome).decode(),
+        )
+    )
+    return True
+
+
+def is_settled(session: Session, recording_id: int) -> bool:
+    return session.get_one(RecordingRow, recording_id).state.is_settled
+
+
+def find_assessment(session: Session, recording_id: int) -> Assessment | None:
+    row = session.get(ResultRow, recording_id)
+    if row is None:
+        return None
+    require_format(row.format, RESULT_FORMAT)
+    return _DOCUMENT.validate_json(row.document)
+
+
+def require_assessment(session: Session, recording_id: int) -> Assessment:
+    """The result of a settled recording, or the cause for which it was parked."""
+    if assessment := find_assessment(session, recording_id):
+        return assessment
+    failure = session.get_one(RecordingRow, recording_id).failure
+    raise ServiceError(ErrorCode.ANALYSIS_FAILED, f"Stored, but not analysed. {failure}")
+
+
+def _still_queued(session: Session, job: RecordingRow) -> RecordingRow | None:
+    row = session.get(RecordingRow, job.id)
+    current = row and row.state is RecordingState.QUEUED and row.revision == job.revision
+    return row if current else None

@@ -1,0 +1,73 @@
+"""Group commit: the batches of all streams share one transaction, and so one sync of the disk."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from kinetar_server.errors import ServiceError, as_service_error
+from kinetar_server.store import samples
+from kinetar_server.store.database import Database
+from kinetar_server.streaming.batches import Batch
+
+_PAUSE_S = 0.02  # Lets a group gather; a fast disk would otherwise get a commit per batch.
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Lane:
+    """One socket's way to the disk. A recording's next lane may begin only after a `flush`."""
+
+    recording_id: int
+    on_stored: Callable[[int], None]
+    """Called with the number of batches that have just reached the disk."""
+    on_failure: Callable[[ServiceError], None]
+    broken: bool = False
+
+
+@dataclass
+class _Group:
+    batches: dict[Lane, list[Batch]] = field(default_factory=dict)
+    done: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Journal:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._gathering = _Group()
+        self._wanted = asyncio.Event()
+
+    def append(self, lane: Lane, batch: Batch) -> None:
+        self._gathering.batches.setdefault(lane, []).append(batch)
+        self._wanted.set()
+
+    async def flush(self) -> None:
+        """Returns when every batch appended so far is on disk, or its lane has been failed."""
+        self._wanted.set()
+        await self._gathering.done.wait()
+
+    async def run(self) -> None:
+        while True:
+            await self._wanted.wait()
+            self._wanted.clear()
+            group, self._gathering = self._gathering, _Group()
+            # What follows a lost batch must not be written: the recording would have a hole.
+            if runs := {lane: run for lane, run in group.batches.items() if not lane.broken}:
+                await self._commit(runs)
+            group.done.set()
+            await asyncio.sleep(_PAUSE_S)
+
+    async def _commit(self, runs: dict[Lane, list[Batch]]) -> None:
+        try:
+            by_recording = {lane.recording_id: run for lane, run in runs.items()}
+            await self._database.write(samples.append, by_recording)
+        except Exception as error:
+            failure = as_service_error(error)
+            log.error("The batches of %d streams were not stored. %s", len(runs), failure)
+            for lane in runs:
+                lane.broken = True
+                lane.on_failure(failure)
+        else:
+            for lane, run in runs.items():
+                lane.on_stored(len(run))

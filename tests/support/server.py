@@ -1,0 +1,135 @@
+"""A real `kinetar serve` or `kinetar demo` process on a free loopback port.
+
+with ServerProcess(tmp_path / "data", "demo") as server:
+    page.goto(server.new_sign_in_link())
+"""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Self, TypeVar
+
+from kinetar_server.accounts import passwords, patients, users
+from kinetar_server.api.models import PatientLinks
+from kinetar_server.store.database import Database
+from kinetar_server.vocabulary import Role
+
+T = TypeVar("T")
+
+KINETAR = str(Path(sys.executable).with_name("kinetar"))
+PASSWORD = "correct horse battery"
+PATIENCE_S = 90
+
+
+def kinetar(*arguments: object, stdin: str = "") -> subprocess.CompletedProcess[str]:
+    """Runs a command to its end."""
+    return subprocess.run(
+        [KINETAR, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        text=True,
+        env=environment(),
+        timeout=PATIENCE_S,
+    )
+
+
+def environment(**settings: object) -> dict[str, str]:
+    """The developer's own `KINETAR_*` variables must not reach a test."""
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("KINETAR_")}
+    return inherited | {f"KINETAR_{key.upper()}": str(value) for key, value in settings.items()}
+
+
+def wait_until(probe: Callable[[], T | None]) -> T:
+    """Polls for a true value, and returns it."""
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not (value := probe()):
+        assert time.monotonic() < deadline_s, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+class ServerProcess:
+    """`settings` are those of docs/server.md in lower case, such as `abandon_after_s=1`."""
+
+    def __init__(self, data: Path, command: str = "serve", **settings: object) -> None:
+        self.data = data
+        self.port = 0
+        self._command = ["demo", "--no-browser"] if command == "demo" else [command]
+        self._environment = environment(**settings)
+        self._log = data.with_name(f"{data.name}.log")
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+    @property
+    def output(self) -> str:
+        """All that the present process has printed and logged."""
+        return self._log.read_text()
+
+    @property
+    def printed_sign_in_link(self) -> str:
+        """The demo's own. It works once."""
+        return self._await_output(r"(http\S+#sign-in=\S+)\n")
+
+    def start(self) -> None:
+        """Returns when the server answers. After `stop` or `kill` it takes the same port."""
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(
+                [KINETAR, *self._command, "--data", str(self.data), "--port", str(self.port)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=self._environment,
+            )
+        try:
+            self.port = int(self._await_output(r"Listening on http://127\.0\.0\.1:(\d+) "))
+        except BaseException:
+            self.kill()
+            raise
+
+    def stop(self) -> int:
+        """Asks the server to stop, and returns its exit status."""
+        self.process.terminate()
+        try:
+            return self.process.wait(PATIENCE_S)
+        finally:
+            self.kill()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+
+    def add_user(self, name: str, role: str = "clinician", password: str = PASSWORD) -> None:
+        with closing(Database(self.data)) as database:
+            database.write_blocking(users.add, name, Role(role), passwords.hash_password(password))
+
+    def add_patient(self, code: str) -> PatientLinks:
+        with closing(Database(self.data)) as database:
+            return database.write_blocking(patients.enrol, code, self.url)
+
+    def new_sign_in_link(self, role: str = "clinician") -> str:
+        """A fresh one-time link for a user who is named after the role."""
+        with closing(Database(self.data)) as database:
+            user = database.write_blocking(users.find, role)
+            user = user or database.write_blocking(users.add, role, Role(role), None)
+            return database.write_blocking(users.issue_link, user, self.url)
+
+    def _await_output(self, pattern: str) -> str:
+        def search() -> re.Match[str] | None:
+            assert self.process.poll() is None, f"the server has exited:\n{self.output}"
+            return re.search(pattern, self.output)
+
+        return wait_until(search)[1]
