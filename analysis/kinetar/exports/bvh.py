@@ -39,7 +39,9 @@ def encode(animation: Animation) -> bytes:
         for child in children:
             describe(child, seated, inner)
         if not children:
-            lines.extend([f"{inner}End Site", inner + "{", offset(inner + "\t", seated, _TIP_M), inner + "}"])
+            lines.extend(
+                [f"{inner}End Site", inner + "{", offset(inner + "\t", seated, _TIP_M), inner + "}"]
+            )
         lines.append(indent + "}")
 
     describe(joints[0], Rotation.identity(), "")

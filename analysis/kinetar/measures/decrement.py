@@ -24,7 +24,9 @@ def fit_decrement(positions: Floats, values: Floats) -> Decrement | None:
     if len(values) < _LEAST_STROKES:
         return None
     # Each level spans two strokes at least, so that one odd stroke makes no trend.
-    knots = np.unique(np.quantile(positions[1:-1], np.linspace(0, 1, _MOST_KNOTS), method="nearest"))
+    knots = np.unique(
+        np.quantile(positions[1:-1], np.linspace(0, 1, _MOST_KNOTS), method="nearest")
+    )
     begins, ends = (knots[index] for index in np.triu_indices(len(knots), 1))
     ramps = ((positions - begins[:, None]) / (ends - begins)[:, None]).clip(0, 1)
     centred = ramps - ramps.mean(axis=1, keepdims=True)

@@ -39,7 +39,10 @@ def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None
     # The outer strokes lead from and to the resting pose, and are often only part of a turn.
     inner = (numbers > 0) & (numbers < len(bout.strokes) - 1)
     cycle = numbers[inner] / 2
-    fading, slowing = fit_decrement(cycle, sizes_deg[inner]), fit_decrement(cycle, peaks_deg_s[inner])
+    fading, slowing = (
+        fit_decrement(cycle, sizes_deg[inner]),
+        fit_decrement(cycle, peaks_deg_s[inner]),
+    )
     return Repetition(
         cycles=len(bout.strokes) / 2,
         frequency_hz=len(whole) / 2 / moving_s,

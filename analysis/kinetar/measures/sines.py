@@ -34,7 +34,9 @@ def _refine(cycles: Floats, curves: Floats, x: Floats) -> tuple[Floats, Floats]:
     for _ in range(_ITERATIONS):
         waves = _waves(cycles, x)
         sines, cosines = waves[..., :terms], waves[..., terms:]
-        slopes = x[:, None] * (weights[:, None, :terms] * cosines - weights[:, None, terms:] * sines)
+        slopes = x[:, None] * (
+            weights[:, None, :terms] * cosines - weights[:, None, terms:] * sines
+        )
         trial = cycles + _solve(np.dstack([slopes, waves]), left, damping)[0][:, :terms]
         trial_weights, trial_left = _solve(_waves(trial, x), curves)
         better = (trial_left**2).sum(axis=1) < (left**2).sum(axis=1)

@@ -22,7 +22,9 @@ _BRIDGED_STEP_S = longest_bridged_step_s(1 / 15)
 class CausalTracker:
     """Takes one sensor's batches and gives its motion on a fixed grid counted from `origin_s`."""
 
-    def __init__(self, origin_s: float, filter: FilterName = "vqf", *, compass: bool = False) -> None:
+    def __init__(
+        self, origin_s: float, filter: FilterName = "vqf", *, compass: bool = False
+    ) -> None:
         self._origin_s = origin_s
         self._new_filter = find_filter(filter)
         self._filter = self._new_filter(1 / RATE_HZ)
@@ -49,7 +51,9 @@ class CausalTracker:
             stop = math.floor(stretch[-1, 0] * RATE_HZ + 1e-6) + 1
             if stop > first:
                 ticks_s = np.arange(first, stop) / RATE_HZ
-                readings = interpolate_linearly(stretch[:, 0], np.nan_to_num(stretch[:, 1:]), ticks_s)
+                readings = interpolate_linearly(
+                    stretch[:, 0], np.nan_to_num(stretch[:, 1:]), ticks_s
+                )
                 motions.append(self._advance(first, readings, np.isfinite(stretch[-1])))
                 self._next_tick = stop
         return motions
@@ -59,7 +63,7 @@ class CausalTracker:
             return np.full((len(batch), 3), np.nan, np.float32) if readings is None else readings
 
         triples = (batch.gyro_rads, batch.accel_ms2, batch.mag_ut if self._compass else None)
-        rows = np.column_stack([batch.time_s - self._origin_s, *map(block, triples)])
+        rows: Floats = np.column_stack([batch.time_s - self._origin_s, *map(block, triples)])
         if self._last_row is not None:
             rows = np.vstack([self._last_row, rows])
         for columns in (slice(4, 7), slice(7, 10)):  # Slower sensors hold their last reading.

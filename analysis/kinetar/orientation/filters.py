@@ -73,7 +73,9 @@ class Madgwick:
 def vqf_quaternions(
     run: Callable[..., dict[str, Floats]], gyro: Floats, accel: Floats, mag: Floats | None
 ) -> Floats:
-    arrays = (None if values is None else np.ascontiguousarray(values) for values in (gyro, accel, mag))
+    arrays = (
+        None if values is None else np.ascontiguousarray(values) for values in (gyro, accel, mag)
+    )
     return run(*arrays)["quat6D" if mag is None else "quat9D"]
 
 

@@ -60,7 +60,7 @@ def track(signals: Signals, filter: FilterName = "vqf", *, compass: bool = False
 
 
 def _mean_over_steps(gyro_rads: Floats, step_s: float) -> Floats:
-    """Filters hold a rate over the step before it, so point samples make them run half a step ahead.
+    """Filters hold a rate over the step before it, so point samples put them half a step ahead.
 
     Only as much of that lead is kept as makes up for a sensor's own delay.
     """

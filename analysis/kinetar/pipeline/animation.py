@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from kinetar.errors import InputError
+from kinetar.pipeline.preparation import prepare
 from kinetar.pose.mounting import FORWARDS, fit_mounting
 from kinetar.pose.retarget import HEADING_MEMORY_S, retarget
 from kinetar.pose.upper_arm import fit_upper_arm
-from kinetar.pipeline.preparation import prepare
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.segmentation import segment

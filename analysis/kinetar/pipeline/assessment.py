@@ -67,7 +67,9 @@ def assess(
         halts=found.halts,
         measures={measure.key: _rounded(values.get(measure.key)) for measure in entry.measures},
     )
-    if (cause := why_too_damaged(found, repetition, limits, prepared.clipped_s)) or repetition is None:
+    if (
+        cause := why_too_damaged(found, repetition, limits, prepared.clipped_s)
+    ) or repetition is None:
         return replace(result, unscored=cause)
 
     verdict = score_repetition(repetition, limits)
@@ -86,15 +88,21 @@ def _rounded(value: float | None) -> float | None:
 def _doubts(found: Segmentation, given_side: Side | None) -> list[Notice]:
     doubts = []
     if found.radius_m is None:
-        message = "Without acceleration, a turn of the forearm cannot be told from a swing of the arm."
+        message = (
+            "Without acceleration, a turn of the forearm cannot be told from a swing of the arm."
+        )
         doubts.append(Notice("no-accelerometer", message))
     if (cycles := len(found.bout.strokes) / 2) < _FEW_CYCLES:
-        message = f"There are only {cycles:g} cycles of the ten asked for, so the score is less sure."
+        message = (
+            f"There are only {cycles:g} cycles of the ten asked for, so the score is less sure."
+        )
         doubts.append(Notice("few-cycles", message))
     if found.bout.rivals:
         message = "The recording holds more than one bout. The one with the most movement was used."
         doubts.append(Notice("several-bouts", message))
     if given_side and found.side and given_side != found.side:
-        message = f"The side is given as {given_side}, but the movement is that of a {found.side} arm."
+        message = (
+            f"The side is given as {given_side}, but the movement is that of a {found.side} arm."
+        )
         doubts.append(Notice("side-mismatch", message))
     return doubts

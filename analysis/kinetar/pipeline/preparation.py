@@ -48,7 +48,9 @@ def prepare(recording: Recording, task: Task) -> Prepared:
             except InputError as error:
                 notices.append(Notice("sensor-unused", f"It was not used. {error}"))
         elif other != placement:
-            notices.append(Notice("sensor-unused", f"It was not used: the {placement}'s is enough."))
+            notices.append(
+                Notice("sensor-unused", f"It was not used: the {placement}'s is enough.")
+            )
         warnings += [Notice(n.code, f"The {other} sensor: {n.message}") for n in notices]
     return Prepared(
         placement=placement,

@@ -33,7 +33,9 @@ class History:
             signals = motion.signals
             tick = round(signals.start_s * RATE_HZ)
             frames = slice(-tick % _TICKS_PER_FRAME, None, _TICKS_PER_FRAME)
-            accel = np.zeros_like(signals.gyro_rads) if signals.accel_ms2 is None else signals.accel_ms2
+            accel = (
+                np.zeros_like(signals.gyro_rads) if signals.accel_ms2 is None else signals.accel_ms2
+            )
             columns = [signals.gyro_rads, accel, motion.orientation.as_quat(), signals.missing]
             self._feels_gravity |= signals.accel_ms2 is not None
             self._append(-(-tick // _TICKS_PER_FRAME), np.column_stack(columns)[frames])
@@ -59,7 +61,8 @@ class History:
         return Motion(signals, Rotation.from_quat(rows[:, _XYZW]))
 
     def _take(self, start: int, stop: int) -> Floats:
-        return self._rows[np.arange(start, stop).clip(self.start, self.stop - 1) % _FRAMES]
+        frames = np.arange(start, stop).clip(self.start, self.stop - 1)
+        return np.take(self._rows, frames, axis=0, mode="wrap")
 
     def _append(self, first: int, rows: Floats) -> None:
         if not len(rows):

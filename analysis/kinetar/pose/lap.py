@@ -25,7 +25,9 @@ def lowest_upper_slope_rad(
     Where it exceeds the forearm's own slope, even a straight arm must be raised that far.
     """
     angles_deg = np.degrees([slope_rad, outwards(side) * sideways_rad, outwards(side) * twist_rad])
-    cells = [(a - grid[0]) / (grid[1] - grid[0]) for a, grid in zip(angles_deg, _GRID_DEG, strict=True)]
+    cells = [
+        (a - grid[0]) / (grid[1] - grid[0]) for a, grid in zip(angles_deg, _GRID_DEG, strict=True)
+    ]
     return np.asarray(map_coordinates(_table(), cells, order=1, mode="nearest"), dtype=np.float64)
 
 
@@ -45,7 +47,9 @@ def _clearance_m(upper_slope: Floats, slope: Floats, sideways: Floats, twist: Fl
     arm = arm_of(Side.RIGHT)
     forearm = pointing(slope, sideways, np.array(arm.seated_roll_rad))
     upper = forearm * Rotation.from_quat(about(1, slope - upper_slope))
-    wrist_m = arm.shoulder_m + upper.apply([arm.upper_arm_m, 0, 0]) + forearm.apply([arm.forearm_m, 0, 0])
+    wrist_m = (
+        arm.shoulder_m + upper.apply([arm.upper_arm_m, 0, 0]) + forearm.apply([arm.forearm_m, 0, 0])
+    )
     points_m = wrist_m[..., None] + pointing(slope, sideways, twist).as_matrix() @ arm.hull_m.T
     ahead_m, height_m = np.transpose(load_rig().lap_profile_m)
     lap_m = np.interp(points_m[:, 0], ahead_m, height_m)

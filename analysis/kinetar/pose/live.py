@@ -68,7 +68,11 @@ class LivePose:
         if upper and upper.stop > upper.start:
             self._upper = fit_upper_arm(upper.motion(), motion, mounting)
         self._fits_left -= 1
-        if found and len(found.bout.strokes) >= _SURE_STROKES and found.bout.size_deg > _SURE_STROKE_DEG:
+        if (
+            found
+            and len(found.bout.strokes) >= _SURE_STROKES
+            and found.bout.size_deg > _SURE_STROKE_DEG
+        ):
             self._fits_left = 0
         self._mounting = mounting
         self._ahead = mounting.hand(motion.orientation).apply(FORWARDS).mean(axis=0)

@@ -64,7 +64,7 @@ def _at_rest(turning: Segmentation | None) -> int:
 
 
 def _reach_rad(turning: Segmentation, rest: int) -> Floats:
-    """The ends of the strokes nearest to the rest, about the bout's axis, from the resting angle."""
+    """How far the strokes nearest to the rest reach from it, either way about the axis."""
     strokes = turning.bout.strokes
     nearest = strokes[:4] if rest <= strokes[0].first else strokes[-4:]
     angle_deg = turning.bout.trace.angle_deg
@@ -87,7 +87,9 @@ def _swinging_axis(motion: Motion, side: Side) -> Floats:
     return motion.orientation[0].inv().apply([np.cos(slope_rad), 0, np.sin(slope_rad)])
 
 
-def _resting_supination_rad(turning: Segmentation | None, axis: Floats, rest: int, side: Side) -> float:
+def _resting_supination_rad(
+    turning: Segmentation | None, axis: Floats, rest: int, side: Side
+) -> float:
     """Palm down, unless that would take the turns beyond what a forearm can do."""
     if turning is None:
         return 0.0

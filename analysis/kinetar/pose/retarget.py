@@ -12,7 +12,7 @@ from kinetar.recording import Placement
 from kinetar.results import Animation
 
 HEADING_MEMORY_S = 5.0
-"""The forearm's mean direction over about this long is "ahead". That removes the heading's drift."""
+"""The forearm's mean direction over about this long is "ahead", so no heading drifts."""
 
 _RAISED_UPPER_SLOPE_RAD = np.radians(-20)
 _FULL_LIFT_RAD = np.radians(25)

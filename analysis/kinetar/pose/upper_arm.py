@@ -35,12 +35,20 @@ def fit_upper_arm(upper: Motion, lead: Motion, mounting: Mounting) -> UpperArmMo
     swing = _flat(rate - ahead * (rate * ahead).sum(axis=1, keepdims=True))
     upper_rate = upper.orientation.apply(upper.signals.gyro_rads)
     upper_swing = _flat(interpolate_linearly(upper.signals.time_s, upper_rate, lead.signals.time_s))
-    evidence = np.vdot(upper_swing, swing) / (np.linalg.norm(upper_swing) * np.linalg.norm(swing) + 1e-9)
+    evidence = np.vdot(upper_swing, swing) / (
+        np.linalg.norm(upper_swing) * np.linalg.norm(swing) + 1e-9
+    )
 
     lever_m = lever_arm_m(upper, slice(None))
-    axis = unit(lever_m) if lever_m is not None and np.linalg.norm(lever_m) >= _LEAST_LEVER_M else None
+    axis = (
+        unit(lever_m) if lever_m is not None and np.linalg.norm(lever_m) >= _LEAST_LEVER_M else None
+    )
     if axis is not None:  # Where the arm hardly swings, both bones are taken to point the same way.
-        evidence += _POINTING_WEIGHT * _flat(ahead).mean() * _flat(upper.orientation.apply(axis)).mean().conj()
+        evidence += (
+            _POINTING_WEIGHT
+            * _flat(ahead).mean()
+            * _flat(upper.orientation.apply(axis)).mean().conj()
+        )
     heading = Rotation.from_rotvec(np.angle(evidence) * UP)
     if axis is None:  # It is taken to start as the seated avatar's does.
         slope_rad = arm_of(mounting.side).seated_upper_slope_rad

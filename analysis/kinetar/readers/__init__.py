@@ -21,7 +21,9 @@ def read(source: str | PathLike[str] | bytes, *, name: str | None = None) -> Sen
     """
     try:
         content = source if isinstance(source, bytes) else load(Path(source))
-        table = read_table(decode(content), lambda names: any(f.recognises(names) for f in _FORMATS))
+        table = read_table(
+            decode(content), lambda names: any(f.recognises(names) for f in _FORMATS)
+        )
         if table is None:
             raise InputError(
                 "No known header was found: use the plain format, with the columns t, ax, ay, az, "

@@ -16,7 +16,10 @@ _CLOCK_PERIOD_US = 2**32
 _NOMINAL_FIELD_UT = 50.0
 
 _GROUPS = (
-    *([f"{prefix}_{axis}" for axis in "xyz"] for prefix in ("acc", "gyr", "mag", "freeacc", "euler")),
+    *(
+        [f"{prefix}_{axis}" for axis in "xyz"]
+        for prefix in ("acc", "gyr", "mag", "freeacc", "euler")
+    ),
     *([f"{prefix}_{part}" for part in "xyzw"] for prefix in ("quat", "dq")),
     ["dv[1]", "dv[2]", "dv[3]"],
 )

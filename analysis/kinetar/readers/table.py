@@ -38,7 +38,9 @@ class Table:
             )
         return not absent
 
-    def read(self, clock: str, groups: Sequence[Sequence[str]]) -> tuple[Floats, list[Floats | None]]:
+    def read(
+        self, clock: str, groups: Sequence[Sequence[str]]
+    ) -> tuple[Floats, list[Floats | None]]:
         """The clock column and each group of columns, or None for a group that is absent.
 
         An empty cell is NaN. A row with no time cannot be placed and is left out.
@@ -71,7 +73,7 @@ class Table:
         try:
             for cells in reader:
                 line = self.header_line + reader.line_num
-                if not cells or cells[0].startswith("#") and cells[0].lower() not in _MISSING:
+                if not cells or (cells[0].startswith("#") and cells[0].lower() not in _MISSING):
                     continue
                 if "".join(cells[len(self.names) :]).strip():
                     raise InputError(
@@ -103,7 +105,9 @@ def read_table(text: str, is_header: Callable[[tuple[str, ...]], bool]) -> Table
         if len(line) > csv.field_size_limit():
             return None
         for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line.lstrip("# ")], delimiter=delimiter, skipinitialspace=True), [])
+            cells = next(
+                csv.reader([line.lstrip("# ")], delimiter=delimiter, skipinitialspace=True), []
+            )
             if is_header(names := _normalise(cells)):
                 return Table(names, lines.read(), delimiter, number)
     return None

@@ -36,7 +36,7 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> str | None
             "it cannot be told from tremor."
         )
     if found.is_swing:
-        return "This is another movement: the arm swings from the elbow or shoulder, and does not turn."
+        return "This is another movement: the arm swings from the elbow or the shoulder."
     if not found.has_one_axis:
         return "This is another movement: the sensor does not turn about one axis."
     if bout.size_deg > _LARGEST_TURN_DEG:
@@ -51,7 +51,9 @@ def why_too_damaged(
 ) -> str | None:
     """The cause, where it is the task, but the samples cannot bear a score."""
     bout, signals = found.bout, found.bout.signals
-    if signals.sensor_rate_hz < max(_LOWEST_RATE_HZ, 6 * (measures.frequency_hz if measures else 0)):
+    if signals.sensor_rate_hz < max(
+        _LOWEST_RATE_HZ, 6 * (measures.frequency_hz if measures else 0)
+    ):
         return (
             f"{signals.sensor_rate_hz:.3g} samples a second are too few to follow the movement. "
             "Record at 50 Hz or more."

@@ -79,7 +79,9 @@ def _override(thresholds: Thresholds, changes: dict[str, Any]) -> Thresholds:
         falling = known[key][0] > known[key][-1]
         three = isinstance(value, tuple) and len(value) == 3 and all(map(_is_positive, value))
         if not three or list(value) != sorted(set(value), reverse=falling):
-            raise InputError(f"{key} must be three {'falling' if falling else 'rising'} numbers above 0.")
+            raise InputError(
+                f"{key} must be three {'falling' if falling else 'rising'} numbers above 0."
+            )
     return replace(thresholds, **_frozen(changes))
 
 

@@ -65,5 +65,7 @@ def segment(motion: Motion) -> Segmentation | None:
         halts=find_halts(bout),
         side=detect_side(bout, lift, to_hand),
         to_hand=to_hand,
-        radius_m=None if in_bout_m is None else float(np.linalg.norm(np.cross(in_bout_m, bout.axis))),
+        radius_m=None
+        if in_bout_m is None
+        else float(np.linalg.norm(np.cross(in_bout_m, bout.axis))),
     )

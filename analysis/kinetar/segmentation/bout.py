@@ -8,7 +8,7 @@ import numpy as np
 from kinetar.arrays import Floats
 from kinetar.segmentation.grouping import group_strokes
 from kinetar.segmentation.strokes import Stroke, Trace, integral, turning_points
-from kinetar.segmentation.tremor import TREMOR_BAND_HZ, without_tremor
+from kinetar.segmentation.tremor import TREMOR_BAND_HZ, separate_tremor
 from kinetar.signals.filters import low_pass
 from kinetar.signals.grid import Signals
 
@@ -82,12 +82,14 @@ def _bout_about(
     travel_s = np.median([stroke.arrives - stroke.leaves for stroke in largest]) * step_s
     movement_hz = float(0.59 / 2 / max(travel_s, step_s))
     active = slice(largest[0].leaves, largest[-1].arrives + 1)
-    trace = Trace.from_rate(without_tremor(trace.rate_deg_s, step_s, active, movement_hz), step_s)
+    rate_deg_s, tremor_deg = separate_tremor(trace.rate_deg_s, step_s, active, movement_hz)
+    trace = Trace.from_rate(rate_deg_s, step_s)
 
     large_deg = float(np.quantile([stroke.size_deg for stroke in largest], 0.75))
     outline_hz = min(max(2.5, 3 * movement_hz), _BANDWIDTH_HZ)
     outline = low_pass(trace.angle_deg, outline_hz, step_s)
-    turns = turning_points(outline, max(LEAST_STROKE_DEG, _LEAST_STROKE_SHARE * large_deg))
+    least_deg = max(_LEAST_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
+    turns = turning_points(outline, max(LEAST_STROKE_DEG, least_deg))
     groups = group_strokes(trace, _sharpen(turns, outline, trace), turned_deg, axis, signals)
     if not groups:
         return None

@@ -10,7 +10,7 @@ from kinetar.signals.grid import Signals
 
 _LEAST_ALIGNMENT = np.cos(np.radians(35))
 _LONGEST_FREEZE_S = 15.0
-_ARM_MOVE_DEG = 30.0
+_ARM_MOVE_DEG = 22.0
 _NEIGHBOURS = 4
 _LEAST_OUTER_SHARE = 0.25
 
@@ -26,8 +26,8 @@ def group_strokes(
 
     def is_break(before: Stroke, after: Stroke) -> bool:
         pause = after.leaves - before.arrives
-        turn = turned_deg[after.leaves] - turned_deg[before.arrives]
-        moved = np.linalg.norm(turn - (turn @ axis) * axis) > _ARM_MOVE_DEG
+        turns = turned_deg[before.arrives : after.leaves + 1] - turned_deg[before.arrives]
+        moved = np.linalg.norm(np.cross(turns, axis), axis=1).max() > _ARM_MOVE_DEG
         return bool(
             pause > signals.count(_LONGEST_FREEZE_S)
             or (moved and pause > signals.count(1.0))
@@ -44,7 +44,9 @@ def group_strokes(
 
     def trim(group: list[Stroke]) -> list[Stroke]:
         while len(group) > 1:
-            group[0] = trace.stroke(trace.comes_to_rest(group[0].last, group[0].first), group[0].last)
+            group[0] = trace.stroke(
+                trace.comes_to_rest(group[0].last, group[0].first), group[0].last
+            )
             if belongs(group[0], group[1 : 1 + _NEIGHBOURS]):
                 break
             del group[0]

@@ -15,8 +15,8 @@ _LEAST_EXCITATION_RADS2 = 0.1
 def lever_arm_m(motion: Motion, part: slice) -> Floats | None:
     """The vector from the pivot to the sensor, in the sensor's axes; None without acceleration.
 
-    It solves a - g = α × r + ω × (ω × r) + offset by least squares. Rotation about one fixed axis
-    leaves the part along that axis at zero.
+    It solves a - g = dω/dt × r + ω × (ω × r) + offset by least squares. Rotation about one fixed
+    axis leaves the part along that axis at zero.
     """
     signals = motion.signals
     present = ~signals.missing[part]

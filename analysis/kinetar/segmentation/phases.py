@@ -1,4 +1,4 @@
-"""The phases around a bout: rest, lift, hold, movement, hold, lower, rest. Only the bout is sure."""
+"""The phases: rest, lift, hold, movement, hold, lower, rest, where they are present."""
 
 from dataclasses import dataclass
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from kinetar.arrays import Floats
 
@@ -68,7 +69,7 @@ class Trace:
 
 
 def integral(rate: Floats, step_s: float) -> Floats:
-    return (np.cumsum(rate, axis=0) - (rate + rate[0]) / 2) * step_s
+    return np.asarray(cumulative_trapezoid(rate, dx=step_s, axis=0, initial=0))
 
 
 def turning_points(angle_deg: Floats, least_deg: float) -> list[int]:

@@ -39,11 +39,15 @@ class Signals:
 
     @property
     def gaps(self) -> tuple[Span, ...]:
-        return tuple(self.span(start, min(stop, len(self) - 1)) for start, stop in runs(self.missing))
+        return tuple(
+            self.span(start, min(stop, len(self) - 1)) for start, stop in runs(self.missing)
+        )
 
     def span(self, first: int, last: int) -> Span:
         """To the millisecond."""
-        return Span(*(round(self.start_s + index * self.step_s, 3) for index in (first, last)))
+        return Span(
+            *(round(float(self.start_s + index * self.step_s), 3) for index in (first, last))
+        )
 
     def count(self, duration_s: float) -> int:
         """The number of samples in that time, at least one."""

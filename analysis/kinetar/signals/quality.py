@@ -39,7 +39,9 @@ def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
         notices.append(Notice("impossible-values", f"Impossible readings were left out ({lost})."))
     if gyro is not None and accel is not None and not _holds_gravity(accel, gyro):
         accel = None
-        message = "The acceleration was not used: it is not in m/s², or gravity was removed from it."
+        message = (
+            "The acceleration was not used: it is not in m/s², or gravity was removed from it."
+        )
         notices.append(Notice("no-gravity", message))
     accel, gyro, mag = (
         None if readings is None else readings[kept]
@@ -66,7 +68,9 @@ def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
     if gaps := signals.gaps:
         lost_s = sum(gap.duration_s for gap in gaps)
         places = "one place" if len(gaps) == 1 else f"{len(gaps)} places"
-        notices.append(Notice("gaps", f"Samples are missing in {places}, for {lost_s:.1f} s in all."))
+        notices.append(
+            Notice("gaps", f"Samples are missing in {places}, for {lost_s:.1f} s in all.")
+        )
     if signals.sensor_rate_hz < LOW_RATE_HZ:
         message = (
             f"There are only {signals.sensor_rate_hz:.3g} samples a second, so quick movement may "

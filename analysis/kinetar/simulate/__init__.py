@@ -27,7 +27,11 @@ class Simulation:
 
 
 def simulate(
-    movement: Turning | None = None, *, device: Device = PHONE, seed: int = 0, upper_arm: bool = False
+    movement: Turning | None = None,
+    *,
+    device: Device = PHONE,
+    seed: int = 0,
+    upper_arm: bool = False,
 ) -> Simulation:
     """The seed sets the small irregularities, the mounting, the heading and the sensor's errors."""
     person, setting = np.random.default_rng(seed).spawn(2)
@@ -35,7 +39,9 @@ def simulate(
     heading = Rotation.from_euler("z", setting.uniform(-np.pi, np.pi))
     placements = [Placement.FOREARM, Placement.UPPERARM] if upper_arm else [Placement.FOREARM]
     paths = {placement: performance.paths[placement] for placement in placements}
-    sensors = {placement: sense(path, heading, device, setting) for placement, path in paths.items()}
+    sensors = {
+        placement: sense(path, heading, device, setting) for placement, path in paths.items()
+    }
     return Simulation(
         recording=Recording(sensors),
         bout=performance.bout,

@@ -7,6 +7,7 @@ from scipy.constants import g
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
+from kinetar.orientation.filters import UP
 from kinetar.recording import Sensor
 from kinetar.signals.grid import interpolate_linearly
 
@@ -44,7 +45,7 @@ def sense(path: Path, heading: Rotation, device: Device, random: np.random.Gener
     turns = (to_world[:-2].inv() * to_world[2:]).as_rotvec()
     gyro_rads = np.pad(turns / (2 * step_s), ((1, 1), (0, 0)), mode="edge")
     velocity_ms = np.gradient(heading.apply(path.position_m), step_s, axis=0)
-    accel_ms2 = to_world.inv().apply(np.gradient(velocity_ms, step_s, axis=0) + [0, 0, g])
+    accel_ms2 = to_world.inv().apply(np.gradient(velocity_ms, step_s, axis=0) + g * UP)
 
     time_s = np.arange(0, path.time_s[-1], 1 / device.rate_hz)
     time_s[1:] += random.normal(0, device.jitter_s, len(time_s) - 1)
@@ -58,6 +59,8 @@ def sense(path: Path, heading: Rotation, device: Device, random: np.random.Gener
     return Sensor(
         time_s,
         accel_ms2=sample(accel_ms2, device.accel_noise_ms2),
-        gyro_rads=sample(gyro_rads, np.radians(device.gyro_noise_deg_s)).clip(-limit_rads, limit_rads),
+        gyro_rads=sample(gyro_rads, np.radians(device.gyro_noise_deg_s)).clip(
+            -limit_rads, limit_rads
+        ),
         mag_ut=sample(to_world.inv().apply(_EARTH_FIELD_UT), 0.4) if device.magnetometer else None,
     )

@@ -97,9 +97,13 @@ def _strokes(
     """The times and angles of the turning points, from palm down at 0°, and the halts."""
     count = 2 * turning.cycles
     if not 0 <= turning.halts <= count // 2 or turning.frequency_hz <= 0 or count < 2:
-        raise InputError("Simulate one cycle or more, at a rate above 0, with at most one halt each.")
+        raise InputError(
+            "Simulate one cycle or more, at a rate above 0, with at most one halt each."
+        )
     halt_after = set(random.choice(count - 1, turning.halts, replace=False).tolist())
-    faded = np.interp(np.linspace(0, 1, count), [turning.decrement_onset, 1], [0, turning.decrement])
+    faded = np.interp(
+        np.linspace(0, 1, count), [turning.decrement_onset, 1], [0, turning.decrement]
+    )
     reach_deg = turning.amplitude_deg / 2 * (1 - faded) * random.normal(1, 0.015, count)
     keys_s, keys_deg, halts = [start_s], [0.0], []
     for stroke in range(count):
@@ -116,4 +120,4 @@ def _ease(time_s: Floats, keys_s: list[float], values: list[float]) -> Floats:
     """Half a cosine from each value to the next."""
     position = np.interp(time_s, keys_s, np.arange(len(keys_s)))
     eased = np.floor(position) + (1 - np.cos(np.pi * (position % 1))) / 2
-    return np.interp(eased, np.arange(len(values)), values)
+    return np.asarray(np.interp(eased, np.arange(len(values)), values))

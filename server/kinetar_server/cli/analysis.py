@@ -10,7 +10,7 @@ import kinetar
 from kinetar_server.cli.output import print_assessment, print_failure
 
 if TYPE_CHECKING:
-    from kinetar import Placement, Recording, Side
+    from kinetar import Placement, Recording
 
 
 class _Filter(StrEnum):
@@ -27,7 +27,7 @@ def _task(name: str) -> str:
         raise typer.BadParameter(str(error)) from None
 
 
-def _side(name: str | None) -> "Side | None":
+def _side(name: str | None) -> str | None:
     try:
         return None if name is None else kinetar.Side(name)
     except kinetar.InputError as error:
@@ -36,7 +36,8 @@ def _side(name: str | None) -> "Side | None":
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A sensor's recording.")]
 TaskName = Annotated[
-    str, typer.Option("--task", metavar="TASK", callback=_task, help="Such as pronation-supination.")
+    str,
+    typer.Option("--task", metavar="TASK", callback=_task, help="Such as pronation-supination."),
 ]
 SideName = Annotated[
     str | None,
@@ -62,7 +63,9 @@ def analyze(
     rules: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file of the site's own thresholds.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per file.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object per file.")
+    ] = False,
 ) -> None:
     """Score recordings of a task."""
     if sensor and len(files) > 1:
@@ -134,7 +137,9 @@ def _files_by_placement(
         except kinetar.InputError as error:
             raise typer.BadParameter(str(error)) from None
         if place in files:
-            raise typer.BadParameter(f"Two sensors are on the {place}: give each its own placement.")
+            raise typer.BadParameter(
+                f"Two sensors are on the {place}: give each its own placement."
+            )
         files[place] = path
     return files
 

@@ -52,7 +52,9 @@ def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
     message = " ".join(str(error).splitlines())
     if as_json:
         print(json.dumps({"file": file, "error": message}), flush=True)
-    print(_printable(message if message.startswith(file) else f"{file}: {message}"), file=sys.stderr)
+    print(
+        _printable(message if message.startswith(file) else f"{file}: {message}"), file=sys.stderr
+    )
 
 
 def _figure(value: float, unit: str) -> str:

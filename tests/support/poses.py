@@ -1,0 +1,30 @@
+"""Where an animation puts the avatar, by the glb's own joints and skin."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from kinetar_avatar import GLB_PATH
+from tests.avatar_assets.gltf_tools import Glb
+
+AVATAR = Glb(GLB_PATH)
+# glTF's +z is ahead, +x left and +y up; the truth's axes are in that order.
+_GLTF_TO_TRUTH = Rotation.from_matrix([[0, 0, 1], [1, 0, 0], [0, 1, 0]])
+
+
+def pose_of(animation, frames=slice(None)):
+    rotations = animation.rotations_xyzw[frames]
+    return {j: Rotation.from_quat(rotations[..., n, :]) for n, j in enumerate(animation.joints)}
+
+
+def bone_of(animation, bone):
+    """In a z-up world that is faced along x."""
+    name = f"{bone}_{animation.side.name[0]}"
+    return _GLTF_TO_TRUTH * AVATAR.world(name, pose_of(animation)).rotation
+
+
+def frame_times_s(animation):
+    return (animation.first_frame + np.arange(len(animation))) / 60
+
+
+def rms_deg(rotations):
+    return float(np.degrees(np.sqrt(np.mean(rotations.magnitude() ** 2))))
