@@ -68,7 +68,9 @@ def test_a_given_side_stands_but_a_contradiction_is_named():
 
 
 def test_mounting_and_clock_origin_change_nothing():
-    sensor = simulate(Turning(halts=2, tremor_deg=3, frequency_hz=1.2, decrement=0.4)).recording.sensors["forearm"]
+    sensor = simulate(
+        Turning(halts=2, tremor_deg=3, frequency_hz=1.2, decrement=0.4)
+    ).recording.sensors["forearm"]
     expected = assess(on_forearm(sensor), TASK)
     for turn in Rotation.random(5, rng=1):
         turned = changed(

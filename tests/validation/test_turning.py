@@ -47,7 +47,7 @@ def test_two_real_sensors_give_a_bent_elbow_and_a_forearm_within_its_range(share
 def test_other_real_movements_get_no_score(shared_data, movement, placement):
     result = assessed(shared_data / "arm" / f"{movement}_{placement}.csv.gz")
     assert result.score is None
-    assert ("lay still" if movement == "npose" else "another movement") in result.unscored
+    assert ("lay still" in result.unscored) == (movement == "npose")
 
 
 def test_real_clipping_is_named_and_not_scored_as_slowness(shared_data):

@@ -7,24 +7,23 @@ from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
-from kinetar.pose.skeleton import about, arm_of, outwards, pointing
+from kinetar.pose.skeleton import about, arm_of, pointing
 from kinetar.recording import Side
 from kinetar_avatar import load_rig
 
-# Slope, sideways angle and twist of a right forearm. The left is its mirror image.
-_GRID_DEG = (np.linspace(-90, 30, 25), np.linspace(-60, 60, 5), np.linspace(-100, 260, 19))
+# Slope and supination. Beyond these slopes nothing changes: the arm is straight, or well clear.
+_GRID_DEG = (np.linspace(-55, 5, 25), np.linspace(-100, 260, 25))
+_SIDEWAYS_DEG = (-30.0, 0.0, 30.0)  # It matters little, so the worst of these holds for all.
 _MARGIN_M = 0.004  # Covers the error of interpolating in the grid.
 _DROP_PAST_KNEE = 1.5
 
 
-def lowest_upper_slope_rad(
-    side: Side, slope_rad: Floats, sideways_rad: Floats, twist_rad: Floats
-) -> Floats:
+def lowest_upper_slope_rad(slope_rad: Floats, supination_rad: Floats) -> Floats:
     """The upper arm's slope at which the hand just lies on the lap.
 
     Where it exceeds the forearm's own slope, even a straight arm must be raised that far.
     """
-    angles_deg = np.degrees([slope_rad, outwards(side) * sideways_rad, outwards(side) * twist_rad])
+    angles_deg = np.degrees([slope_rad, supination_rad])
     cells = [
         (a - grid[0]) / (grid[1] - grid[0]) for a, grid in zip(angles_deg, _GRID_DEG, strict=True)
     ]
@@ -33,14 +32,15 @@ def lowest_upper_slope_rad(
 
 @cache
 def _table() -> Floats:
-    grids = np.radians(np.meshgrid(*_GRID_DEG, indexing="ij"))
-    slope, sideways, twist = (grid.ravel() for grid in grids)
+    """Found by bisection for the right arm; the left is its mirror image."""
+    grids = np.radians(np.meshgrid(*_GRID_DEG, _SIDEWAYS_DEG, indexing="ij"))
+    slope, twist, sideways = (grid.ravel() for grid in grids)
     low, high = np.full(len(slope), np.radians(-100)), np.zeros(len(slope))
     for _ in range(9):
         middle = (low + high) / 2
         clear = _clearance_m(middle, np.maximum(slope, middle), sideways, twist) > _MARGIN_M
         low, high = np.where(clear, low, middle), np.where(clear, middle, high)
-    return high.reshape(grids[0].shape)
+    return np.asarray(high.reshape(grids[0].shape).max(axis=-1))
 
 
 def _clearance_m(upper_slope: Floats, slope: Floats, sideways: Floats, twist: Floats) -> Floats:

@@ -38,7 +38,7 @@ def retarget(
     supination = _wrapped(outwards(side) * roll, TWIST_CENTRE_RAD)
     twist = outwards(side) * supination
 
-    lowest = lowest_upper_slope_rad(side, slope, sideways, twist)
+    lowest = lowest_upper_slope_rad(slope, supination)
     hinge_roll = np.full(len(slope), arm.seated_roll_rad)
     if upper_direction is None:
         # As the forearm rises from its rest, the upper arm follows it to the front.

@@ -39,6 +39,8 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> str | None
         return "This is another movement: the arm swings from the elbow or the shoulder."
     if not found.has_one_axis:
         return "This is another movement: the sensor does not turn about one axis."
+    if found.hangs:
+        return "This is another movement: the arm hangs down. Hold it out in front."
     if bout.size_deg > _LARGEST_TURN_DEG:
         return f"This is another movement: no arm turns through {bout.size_deg:.0f}°."
     if bout.size_deg < _LARGEST_SWAY_DEG:

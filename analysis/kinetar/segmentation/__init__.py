@@ -15,6 +15,7 @@ from kinetar.segmentation.side import detect_side, towards_hand
 
 # A sensor is a few centimetres from a forearm's own axis, and tens from the elbow or shoulder.
 _LARGEST_TWIST_RADIUS_M = 0.10
+_HANGING = np.sin(np.radians(-55))
 _LEAST_AXIS_SHARE = 0.85
 _LEAST_AXIS_SHARE_UNAIDED = 0.9  # Without acceleration, this is the only sign of another movement.
 
@@ -29,6 +30,8 @@ class Segmentation:
     side: Side | None
     to_hand: int
     """+1 if the bout's axis points to the hand, -1 if away from it, 0 if that is unknown."""
+    hangs: bool
+    """Whether the hand points at the floor, as it does when a walker turns round."""
     radius_m: float | None
     """The sensor's distance from the axis; None without acceleration."""
 
@@ -65,6 +68,9 @@ def segment(motion: Motion) -> Segmentation | None:
         halts=find_halts(bout),
         side=detect_side(bout, lift, to_hand),
         to_hand=to_hand,
+        hangs=bool(
+            to_hand * motion.orientation[bout.part].apply(bout.axis)[:, 2].mean() < _HANGING
+        ),
         radius_m=None
         if in_bout_m is None
         else float(np.linalg.norm(np.cross(in_bout_m, bout.axis))),
