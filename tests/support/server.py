@@ -93,6 +93,7 @@ class ServerProcess:
                 stdout=log,
                 stderr=log,
                 env=self._environment,
+                process_group=0,  # With its workers, and nothing else.
             )
         try:
             self.port = int(self._await_output(r"Listening on http://127\.0\.0\.1:(\d+) "))

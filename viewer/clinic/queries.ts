@@ -69,7 +69,7 @@ export const recordingQuery = (id: string) =>
     refetchInterval: ({ state: { data } }) => (data && !isSettled(data) ? LIVE_REFRESH_MS : false),
   });
 
-/** Gives null where the analysis made no animation. */
+/** Gives null where the samples allow no animation. */
 export const clipQuery = ({ id, assessment }: RecordingDetail) =>
   queryOptions({
     // A sender that returns, or a new method, replaces the animation of the same recording.
@@ -79,7 +79,7 @@ export const clipQuery = ({ id, assessment }: RecordingDetail) =>
       try {
         return unpackClip(await unwrap(reply));
       } catch (error) {
-        if (hasCode(error, "not-found")) return null;
+        if (hasCode(error, "unusable-input")) return null;
         throw error;
       }
     },

@@ -18,6 +18,8 @@ const SECTIONS = [
 export function Shell({ account, children }: { account?: Account; children: ComponentChildren }) {
   const site = useQuery(siteQuery).data;
   const leaving = useMutation({ mutationFn: signOut });
+  // The footer says this one itself, so that it is there even when the server is not.
+  const notices = site?.notices.filter(({ code }) => code !== "research-software");
 
   return (
     <>
@@ -47,7 +49,7 @@ export function Shell({ account, children }: { account?: Account; children: Comp
         {children}
       </main>
       <footer class="note">
-        {site?.notices.map(({ code, message }) => (
+        {notices?.map(({ code, message }) => (
           <p key={code}>{message}</p>
         ))}
         <p>Kinetar {site?.version} is research software, not a medical device.</p>

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from kinetar.errors import InputError
 from kinetar_server.cli.options import Data, Json, Url
 from kinetar_server.vocabulary import Role
 
@@ -34,7 +35,7 @@ def add_user(
     password_hash = passwords.hash_password(password)
     with closing(Database(settings.data)) as database:
         database.write_blocking(users.add, name, role, password_hash)
-    typer.echo(f"Added {name} as {role}.")
+    typer.echo(f"Added {name} as {role} to {settings.data}.")
     if chosen is None:
         typer.echo(f"Password (shown once): {password}")
 
@@ -58,12 +59,15 @@ def add_patient(
     if as_json:
         typer.echo(links.model_dump_json())
     else:
-        typer.echo(f"Added {links.code}.\nLink (shown once): {links.link}")
+        typer.echo(f"Added {links.code} to {settings.data}.\nLink (shown once): {links.link}")
 
 
 def _ask_password(*, from_stdin: bool) -> str | None:
     if from_stdin:
-        return sys.stdin.readline().rstrip("\r\n")
+        try:
+            return sys.stdin.buffer.readline().decode().rstrip("\r\n")
+        except UnicodeDecodeError:
+            raise InputError("The password is not text: send it as UTF-8.") from None
     if sys.stdin and sys.stdin.isatty():
         return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
     return None

@@ -1,5 +1,6 @@
 """`kinetar serve` and `kinetar demo`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +30,8 @@ def serve(
     async def announce(server: serving.Server) -> None:
         typer.echo(f"Listening on {server.local_url} with the data in {settings.data}")
         if not await server.service.database.read(users.any_exist):
-            typer.echo("Nobody can sign in yet: run `kinetar user add NAME --role admin`.")
+            add = f"kinetar user add NAME --role admin --data {shlex.quote(str(settings.data))}"
+            typer.echo(f"Nobody can sign in yet. Make an account with: {add}")
 
     serving.run(settings, announce)
 

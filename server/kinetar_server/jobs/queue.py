@@ -76,7 +76,7 @@ class AnalysisQueue:
     async def _attempt(self, job: RecordingRow) -> Assessment | str | None:
         """The assessment, the cause for parking the recording, or None to try again."""
         if job.attempts >= MAX_ATTEMPTS:
-            return f"The analysis was cut short {job.attempts} times: see the server's log."
+            return f"The analysis was cut short {job.attempts} times: tell the server's admin."
         await self._worker.start()  # If no worker starts, that is not the recording's fault.
         # Counted first, so that even a recording that takes the server down is parked in the end.
         await self._database.write(results.count_attempt, job)
@@ -84,7 +84,6 @@ class AnalysisQueue:
             stored = await self._database.read(load_recording, job)
             return await self._worker.call(self._analyse, stored)
         except WorkerLostError as error:
-            log.warning("Recording %s, attempt %d. %s", job.uuid, job.attempts + 1, error)
             return error.message if job.attempts + 1 >= MAX_ATTEMPTS else None
         except ServiceError as error:
             if error.code in (ErrorCode.STORAGE_FAILED, ErrorCode.UNAVAILABLE):

@@ -4,6 +4,7 @@
 """
 
 import asyncio
+import logging
 import os
 import pickle
 import sys
@@ -21,6 +22,8 @@ T = TypeVar("T")
 _BROKEN_PIPE = (asyncio.IncompleteReadError, ConnectionError)
 # The arrays are small: threads in BLAS would only take cores from the live streams.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+log = logging.getLogger(__name__)
 
 
 class WorkerLostError(ServiceError):
@@ -50,7 +53,7 @@ class Worker:
             except TimeoutError:
                 raise _lost(f"did not finish within {self._timeout_s:g} s") from None
             except _BROKEN_PIPE:
-                raise _lost("crashed") from None
+                raise _lost(f"crashed (exit status {process.returncode})") from None
         if isinstance(answer, ServiceError):
             raise answer
         return cast(T, answer)
@@ -93,4 +96,7 @@ class Worker:
 
 
 def _lost(how: str) -> WorkerLostError:
-    return WorkerLostError(ErrorCode.ANALYSIS_FAILED, f"The analysis {how}: see the server's log.")
+    log.error("A worker %s.", how)
+    return WorkerLostError(
+        ErrorCode.ANALYSIS_FAILED, f"The analysis {how}: tell the server's admin."
+    )

@@ -114,6 +114,8 @@ class Ingest:
                 self._journal.append(lane, event)
                 if frames := poser.push(event):
                     self._fanout.publish(recording_id, frames)
+            # Buffered messages come without waiting: a sender catching up would hold the loop.
+            await asyncio.sleep(0)
 
     async def _sweep(self) -> None:
         """Absence counts from when this process noticed it: our downtime is not the sender's."""

@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from playwright.sync_api import Page
+
+_AXE = Path(__file__).parents[2] / "viewer/node_modules/axe-core/axe.min.js"
+_VIOLATIONS = """async () => (await axe.run({ preload: false })).violations.flatMap(
+  ({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)
+)"""
+
+
+def assert_accessible(page: Page) -> None:
+    """axe finds nothing, and nothing sticks out sideways: light on a laptop, dark on a tablet."""
+    page.evaluate(_AXE.read_text(encoding="utf-8"))
+    for scheme, width in (("dark", 768), ("light", page.viewport_size["width"])):
+        page.emulate_media(color_scheme=scheme)
+        page.set_viewport_size({**page.viewport_size, "width": width})
+        assert page.evaluate(_VIOLATIONS) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= width

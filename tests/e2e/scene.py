@@ -1,0 +1,42 @@
+"""Reads what three.js has drawn, through its hook for developer tools: the pages need none."""
+
+import io
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Page
+
+OBSERVE_SCENES = """
+window.__THREE_DEVTOOLS__ = new EventTarget();
+__THREE_DEVTOOLS__.addEventListener("observe", ({ detail }) => {
+  if (!detail.isScene) return;
+  detail.onAfterRender = () => { window.drawnScene = detail; };
+});
+"""
+
+# Waits out a pending draw. World matrices are brought up to date by drawing.
+_BACK_OF_HAND_Y = """async (joint) => {
+  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+  return window.drawnScene?.getObjectByName(joint).matrixWorld.elements[9] ?? NaN;
+}"""
+
+
+def palm_tilt_deg(page: Page, joint: str) -> float:
+    """0 with the palm down and 180 with it up; NaN before the first picture."""
+    upwards = page.evaluate(_BACK_OF_HAND_Y, joint)
+    return float(np.degrees(np.arccos(np.clip(upwards, -1, 1))))
+
+
+def picture(page: Page) -> np.ndarray:
+    png = page.get_by_role("img", name="seated avatar").screenshot()
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), dtype=int)
+
+
+def changed_pixels(before: np.ndarray, after: np.ndarray) -> int:
+    return int((np.abs(after - before).max(axis=2) > 24).sum())
+
+
+def palm_pixels(picture: np.ndarray) -> int:
+    """Palms are teal, which nothing else on the stage is."""
+    red, green, blue = np.moveaxis(picture, 2, 0)
+    return int(((green - red > 30) & (np.abs(green - blue) < 20)).sum())

@@ -1,0 +1,127 @@
+"""A browser and a phone, reduced to what the tests need."""
+
+import io
+import json
+import struct
+from functools import cache
+from uuid import uuid4
+
+import aiohttp
+import numpy as np
+
+from kinetar import Placement, Recording, Sensor, assess
+from kinetar.simulate import MARG, Turning, simulate
+from kinetar_server.relay.schedule import schedule
+from kinetar_server.streaming.messages import Assessed
+
+TASK = "pronation-supination"
+
+
+@cache
+def take(*, upper_arm: bool = False) -> Recording:
+    movement = Turning(halts=1, lift=False)
+    return simulate(movement, device=MARG, upper_arm=upper_arm).recording
+
+
+@cache
+def payloads() -> list[bytes]:
+    """`take()`, as a phone would send it."""
+    return [departure.batch.payload for departure in schedule(take())]
+
+
+def assessed(recording: Recording, **options) -> dict:
+    """What the library alone makes of a recording, as JSON."""
+    message = Assessed(assessment=assess(recording, TASK, **options))
+    return json.loads(message.model_dump_json())["assessment"]
+
+
+def as_csv(sensor: Sensor) -> bytes:
+    table = np.column_stack([sensor.time_s, sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut])
+    file = io.BytesIO()
+    np.savetxt(file, table, "%.17g", ",", header="t,ax,ay,az,gx,gy,gz,mx,my,mz", comments="")
+    return file.getvalue()
+
+
+def raw_batch(number=0, *, sensor=0, triples=2, samples=1, time_s=0.0) -> bytes:
+    """Built from the protocol's table, without the code under test."""
+    header = struct.pack("<IBBH", number, sensor, triples, samples)
+    return header + struct.pack("<d", time_s) * samples + bytes(12 * samples * triples.bit_count())
+
+
+def hello(token: str, **changes) -> dict:
+    fields = {"recording": str(uuid4()), "task": TASK, "sensors": ["forearm"]}
+    return {"type": "hello", "version": 1, "token": token, **fields, **changes}
+
+
+def token_of(link: str) -> str:
+    return link.rpartition("#")[2].removeprefix("sign-in=")
+
+
+class Browser:
+    def __init__(self, url: str) -> None:
+        self.url = url
+        self.http = aiohttp.ClientSession(url, cookie_jar=aiohttp.CookieJar(unsafe=True))
+
+    async def ask(self, method: str, path: str, **options) -> tuple[int, dict]:
+        async with self.http.request(method, f"/api/v1{path}", **options) as response:
+            return response.status, await response.json(content_type=None)
+
+    async def get(self, path: str, **query) -> dict:
+        status, body = await self.ask("GET", path, params=query)
+        assert status == 200, body
+        return body
+
+    async def follow(self, sign_in_link: str) -> "Browser":
+        status, body = await self.ask(
+            "POST", "/session/link", json={"token": token_of(sign_in_link)}
+        )
+        assert status == 200, body
+        return self
+
+    async def upload(self, patient: str, files=None, **fields) -> tuple[int, dict]:
+        if files is None:
+            files = {"forearm": as_csv(take().sensors[Placement.FOREARM])}
+        form = aiohttp.FormData(
+            {"patient": patient, "task": TASK, **fields}, default_to_multipart=True
+        )
+        for placement, content in files.items():
+            form.add_field(placement, content, filename=f"{placement}.csv")
+        return await self.ask("POST", "/recordings", data=form)
+
+    async def watch(self, recording: str) -> aiohttp.ClientWebSocketResponse:
+        return await self.http.ws_connect(f"/api/v1/recordings/{recording}/live")
+
+
+class Phone:
+    """One recording. Each `connect` opens a new socket for it."""
+
+    def __init__(self, browser: Browser, link: str, **changes) -> None:
+        self._http = browser.http
+        self.hello = hello(token_of(link), **changes)
+        self.id = self.hello["recording"]
+
+    async def connect(self) -> dict:
+        self.socket = await self._http.ws_connect("/api/v1/stream")
+        await self.socket.send_json(self.hello)
+        return await self.socket.receive_json()
+
+    async def send(self, batches: list[bytes]) -> None:
+        for payload in batches:
+            await self.socket.send_bytes(payload)
+
+    async def store(self, stop: int, start: int = 0) -> None:
+        """Sends some of `payloads()`, and waits until they are acknowledged."""
+        await self.send(payloads()[start:stop])
+        while (message := await self.socket.receive_json()) != {
+            "type": "stored",
+            "next_batch": stop,
+        }:
+            assert message["type"] == "stored", message
+
+    async def finish(self, start: int = 0) -> dict:
+        await self.send(payloads()[start:])
+        await self.socket.send_json({"type": "end", "batches": len(payloads())})
+        return await self.last_word()
+
+    async def last_word(self) -> dict:
+        return [message.json() async for message in self.socket][-1]

@@ -1,0 +1,77 @@
+from contextlib import AsyncExitStack, closing
+from uuid import uuid4
+
+import pytest
+
+from kinetar_server.accounts import patients
+from kinetar_server.serving import open_server
+from kinetar_server.settings import Settings
+from kinetar_server.store.database import Database
+from tests.server.clients import Browser
+from tests.support.server import ServerProcess
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """Shared by the tests that leave it running. Each of them has a patient of its own."""
+    with ServerProcess(tmp_path_factory.mktemp("server") / "data") as process:
+        yield process
+    assert "Traceback" not in process.output
+
+
+@pytest.fixture
+def patient(server):
+    return server.add_patient(f"P-{uuid4().hex[:12]}")
+
+
+@pytest.fixture
+async def exits():
+    async with AsyncExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def new_browser(exits):
+    def make(url):
+        browser = Browser(url)
+        exits.push_async_callback(browser.http.close)
+        return browser
+
+    return make
+
+
+@pytest.fixture
+async def nobody(server, new_browser):
+    return new_browser(server.url)
+
+
+@pytest.fixture
+async def clinician(server, new_browser):
+    return await new_browser(server.url).follow(server.new_sign_in_link())
+
+
+@pytest.fixture
+def database(tmp_path):
+    with closing(Database(tmp_path / "data")) as opened:
+        yield opened
+
+
+@pytest.fixture
+def own_server(tmp_path, exits, new_browser):
+    """Starts a server inside the test's process, for other settings or to reach into it.
+
+    Gives its service, a signed-in clinician, and the link of the patient P-1.
+    """
+
+    async def start(**settings):
+        data = tmp_path / "data"
+        running = await exits.enter_async_context(
+            open_server(Settings(data=data, port=0, **settings))
+        )
+        links = await running.service.database.write(patients.enrol, "P-1", running.local_url)
+        browser = await new_browser(running.local_url).follow(
+            ServerProcess(data).new_sign_in_link()
+        )
+        return running.service, browser, links.link
+
+    return start

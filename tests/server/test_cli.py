@@ -1,0 +1,83 @@
+import json
+import subprocess
+import sys
+from uuid import uuid4
+
+import pytest
+
+from kinetar import Rules
+from kinetar_server import __version__
+from kinetar_server.errors import ServiceError
+from kinetar_server.settings import load_settings
+from tests.server.clients import TASK, Phone, as_csv, assessed, take
+from tests.support.server import PASSWORD, kinetar
+
+
+def assert_one_line(result, cause):
+    assert result.returncode == 1
+    assert cause in result.stderr
+    assert len(result.stderr.splitlines()) == 1
+
+
+def test_the_command_starts_without_its_heavy_libraries():
+    program = "import sys, kinetar_server.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert not {"numpy", "aiohttp", "sqlalchemy", "pydantic"} & set(loaded)
+    assert kinetar("--version").stdout == f"kinetar {__version__}\n"
+
+
+async def test_accounts_made_beside_a_running_server_work_at_once(server, nobody):
+    add = ("user", "add", "--role", "rater", "--data", server.data)
+    passwords = {"made-up": kinetar(*add, "made-up").stdout.split()[-1], "piped": PASSWORD}
+    assert PASSWORD not in kinetar(*add, "piped", "--password-stdin", stdin=f"{PASSWORD}\n").stdout
+    for name, password in passwords.items():
+        answer = await nobody.ask("POST", "/session", json={"name": name, "password": password})
+        assert answer == (200, {"name": name, "role": "rater"})
+    assert_one_line(kinetar(*add, "brief", "--password-stdin", stdin="short"), "use 12 to")
+
+
+async def test_a_patient_added_beside_a_running_server_can_send_at_once(server, nobody):
+    code = uuid4().hex
+    add = ("patient", "add", code, "--data", server.data, "--url", f"{server.url}/", "--json")
+    links = json.loads(kinetar(*add).stdout)
+    assert (list(links), links["code"]) == (["code", "link", "push_url"], code)
+    assert links["link"].startswith(f"{server.url}/p#")
+    assert (await Phone(nobody, links["link"]).connect())["type"] == "ready"
+    assert_one_line(kinetar(*add), "exists already")
+
+
+def test_a_second_server_names_what_is_in_its_way(server, tmp_path):
+    assert_one_line(kinetar("serve", "--data", server.data, "--port", 0), "Another server")
+    assert_one_line(kinetar("serve", "--data", tmp_path, "--port", server.port), "Cannot listen")
+
+
+@pytest.mark.parametrize("url", ["clinic.example", "ftp://clinic.example", "https://a.example/x"])
+def test_a_public_address_must_be_an_origin(url):
+    with pytest.raises(ServiceError, match=r"url: .*no path"):
+        load_settings(url=url)
+
+
+def test_an_option_overrides_the_environment(monkeypatch):
+    monkeypatch.setenv("KINETAR_PORT", "81")
+    assert (load_settings(port=None).port, load_settings(port=0).port) == (81, 0)
+
+
+async def test_a_site_s_rules_reach_the_analysis(own_server, tmp_path):
+    rules = tmp_path / "rules.toml"
+    rules.write_text(f"[{TASK}]\nslow_deg_s = [9000, 8000, 7000]\n")
+    _, browser, _ = await own_server(rules=rules)
+    _, detail = await browser.upload("P-1")
+    assert detail["assessment"] == assessed(take(), rules=Rules.load(rules)) != assessed(take())
+
+
+def test_the_relay_sends_every_sensor_and_prints_the_assessment(patient, tmp_path):
+    recording = take(upper_arm=True)
+    for placement, sensor in recording.sensors.items():
+        (tmp_path / placement).write_bytes(as_csv(sensor))
+    options = ("--link", patient.link, "--task", TASK, "--side", "left", "--speed", 100, "--json")
+    file, further = tmp_path / "forearm", f"upperarm={tmp_path / 'upperarm'}"
+    result = kinetar("relay", file, "--sensor", further, *options)
+    assert json.loads(result.stdout) == {"file": str(file), **assessed(recording, side="left")}
+
+    assert_one_line(kinetar("relay", tmp_path / "absent", *options), "No such file")
+    assert kinetar("relay", file, *options, "--speed", 0).returncode == 2

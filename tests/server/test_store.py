@@ -1,0 +1,139 @@
+import asyncio
+import sqlite3
+import stat
+from contextlib import closing
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import create_engine, inspect
+from sqlalchemy.exc import IntegrityError
+
+from kinetar_server.concurrency import in_background
+from kinetar_server.errors import ServiceError
+from kinetar_server.store import results, samples
+from kinetar_server.store.database import DATABASE_FILE, Database
+from kinetar_server.store.directory import sole_server
+from kinetar_server.store.tables import Row
+from kinetar_server.streaming.batches import Batch
+from kinetar_server.streaming.journal import Journal, Lane
+from tests.server.clients import raw_batch
+from tests.server.stores import add_analysed, add_stream, sql
+
+
+def test_the_migrations_build_the_schema_of_the_models(database):
+    def describe(connection):
+        schema = inspect(connection)
+        return {
+            table: (schema.get_check_constraints(table), schema.get_pk_constraint(table))
+            for table in Row.metadata.tables
+        }
+
+    def compare(session):
+        context = MigrationContext.configure(session.connection())
+        return compare_metadata(context, Row.metadata), describe(session.connection())
+
+    with create_engine("sqlite://").connect() as modelled:
+        Row.metadata.create_all(modelled)
+        # Alembic's comparison overlooks CHECK constraints and primary keys.
+        assert database.write_blocking(compare) == ([], describe(modelled))
+
+
+@pytest.mark.parametrize(
+    ("pragma", "value"), [("journal_mode", "wal"), ("synchronous", 2), ("foreign_keys", 1)]
+)
+def test_writes_are_durable_and_checked(database, pragma, value):
+    assert database.write_blocking(sql, f"PRAGMA {pragma}") == [(value,)]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE results SET score = 9",
+        "UPDATE recordings SET state = 'lost'",
+        "UPDATE recordings SET state = 'failed'",
+        "UPDATE recordings SET side = 'both'",
+        "UPDATE recordings SET patient_id = 99",
+        "UPDATE batches SET number = 0",
+    ],
+)
+def test_the_database_itself_refuses_nonsense(database, statement):
+    database.write_blocking(add_analysed)
+    with pytest.raises(IntegrityError):
+        database.write_blocking(sql, statement)
+
+
+@pytest.mark.parametrize(
+    ("table", "load"), [("batches", samples.load), ("results", results.find_assessment)]
+)
+def test_a_newer_format_is_refused_and_not_misread(database, table, load):
+    recording_id = database.write_blocking(add_analysed)
+    assert database.write_blocking(load, recording_id)
+    database.write_blocking(sql, f"UPDATE {table} SET format = 2")
+    with pytest.raises(ServiceError, match="newer Kinetar"):
+        database.write_blocking(load, recording_id)
+
+
+def test_a_result_in_the_first_format_stays_readable(database):
+    """If this fails, `Assessment` has changed: give the new field a default, or migrate."""
+    document = """{"task": "pronation-supination", "item": "3.6", "side": "left", "samples": 9,
+      "duration_s": 9.0, "score": 1, "score_continuous": 1.2, "scorer": "rules", "validation": "V",
+      "method_version": "1", "unscored": null, "reasons": ["R"],
+      "warnings": [{"code": "C", "message": "M"}],
+      "phases": [{"start_s": 0, "end_s": 9, "name": "movement"}],
+      "cycles": [{"start_s": 0, "end_s": 1}], "halts": [], "gaps": [], "measures": {"cycles": 1}}"""
+    recording_id = database.write_blocking(add_analysed)
+    database.write_blocking(sql, f"UPDATE results SET format = 1, document = '{document}'")
+    assessment = database.write_blocking(results.require_assessment, recording_id)
+    assert (assessment.score, assessment.phases[0].duration_s) == (1, 9)
+
+
+def test_a_newer_schema_is_refused(database, tmp_path):
+    database.write_blocking(sql, "UPDATE alembic_version SET version_num = '9999'")
+    with pytest.raises(ServiceError, match=r"newer Kinetar \(schema 9999\)"):
+        Database(tmp_path / "data")
+
+
+def test_a_damaged_store_is_named_as_such(tmp_path):
+    (tmp_path / DATABASE_FILE).write_bytes(b"not a database" * 100)
+    with pytest.raises(ServiceError, match="not a database"):
+        Database(tmp_path)
+
+
+def test_only_the_owner_can_read_the_data(database, tmp_path):
+    database.write_blocking(add_stream)
+    directory = tmp_path / "data"
+    with sole_server(directory):
+        modes = {path.name: stat.S_IMODE(path.stat().st_mode) for path in directory.iterdir()}
+    assert stat.S_IMODE(directory.stat().st_mode) == 0o700
+    assert f"{DATABASE_FILE}-wal" in modes
+    assert set(modes.values()) == {0o600}
+
+
+async def test_many_streams_share_a_commit_and_hear_of_it_once_it_is_on_disk(database, tmp_path):
+    on_disk = []
+
+    def look(_):
+        with closing(sqlite3.connect(tmp_path / "data" / DATABASE_FILE)) as other:
+            on_disk.extend(other.execute("SELECT count(*) FROM batches").fetchone())
+
+    journal = Journal(database)
+    for _ in range(5):
+        lane = Lane(await database.write(add_stream), look, on_disk.append)
+        journal.append(lane, Batch.parse(raw_batch()))
+    async with in_background(journal.run()):
+        await journal.flush()
+    assert on_disk == [5] * 5
+
+
+async def test_nothing_is_written_behind_a_batch_that_was_lost(database):
+    journal, stored, failures = Journal(database), [], asyncio.Queue()
+    lane = Lane(await database.write(add_stream), stored.append, failures.put_nowait)
+    await database.write(sql, "PRAGMA max_page_count = 1")  # As good as a full disk.
+    async with in_background(journal.run()):
+        journal.append(lane, Batch.parse(raw_batch(0, samples=4096)))
+        assert (await failures.get()).code == "storage-failed"
+        journal.append(lane, Batch.parse(raw_batch(1)))  # Small enough to fit.
+        await journal.flush()
+    assert stored == []
+    assert await database.read(samples.count, lane.recording_id) == (0, 0)

@@ -1,0 +1,109 @@
+import struct
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from kinetar import Placement, Sensor, Side
+from kinetar.pose.live import LivePose
+from kinetar_server.streaming.batches import Batch
+from tests.server.clients import TASK, Phone, payloads
+
+
+class Screen:
+    """A viewer that decodes frames by the protocol's table."""
+
+    def __init__(self, socket):
+        self.socket = socket
+        self.texts, self.spans, self.rotations = [], [], []
+
+    async def read(self, *, answer=True) -> bool:
+        message = await self.socket.receive()
+        if isinstance(message.data, str):
+            self.texts.append(message.json())
+        elif isinstance(message.data, bytes):
+            first, frames, joints = struct.unpack_from("<IHH", message.data)
+            self.spans.append((first, first + frames))
+            rotations = np.frombuffer(message.data, "<f4", offset=8 + 4 * frames)
+            self.rotations.append(rotations.reshape(frames, joints, 4))
+            if answer:
+                await self.answer()
+        return not self.socket.closed
+
+    async def answer(self):
+        await self.socket.send_json({"type": "seen", "messages": len(self.spans)})
+
+
+@pytest.fixture
+async def phone(nobody, patient):
+    connected = Phone(nobody, patient.link, side="left")
+    await connected.connect()
+    return connected
+
+
+def live_animations(count: int):
+    pose = LivePose(TASK, [Placement.FOREARM], side=Side.LEFT)
+    batches = map(Batch.parse, payloads()[:count])
+    return [
+        pose.push(Placement.FOREARM, Sensor(batch.time_s, **batch.readings)) for batch in batches
+    ]
+
+
+async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
+    quick, slow = [Screen(await clinician.watch(phone.id)) for _ in range(2)]
+    await quick.read()
+    await slow.read()
+    animations = live_animations(60)
+    for number, animation in enumerate(animations):
+        await phone.send([payloads()[number]])
+        seen = len(quick.spans)
+        while animation and len(quick.spans) == seen:
+            await quick.read()
+
+    expected = [animation.rotations_xyzw for animation in animations if animation]
+    np.testing.assert_allclose(np.vstack(quick.rotations), np.vstack(expected), atol=1e-6)
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(quick.spans))
+    assert [text["type"] for text in quick.texts] == ["sender", "layout"]
+    assert quick.texts[1]["side"] == "left"
+
+    while len(slow.spans) < 10:
+        await slow.read(answer=False)
+    await slow.answer()
+    await phone.store(70, start=60)
+    await phone.store(80, start=70)
+    await slow.read()
+    assert slow.spans[:10] == quick.spans[:10]
+    assert slow.spans[10][0] >= quick.spans[-1][1]
+
+
+async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician, phone):
+    screen = Screen(await clinician.watch(phone.id))
+    await screen.read()
+    await phone.store(3)
+    await phone.socket.close()
+    while screen.texts[-1] != {"type": "sender", "connected": False}:
+        await screen.read()
+    await phone.connect()
+    await phone.finish()
+    while await screen.read(answer=False):
+        pass
+    presence = [text["connected"] for text in screen.texts if text["type"] == "sender"]
+    assert presence == [True, False, True, False]
+    assert screen.texts[-1] == {"type": "finished"}
+    assert len(screen.spans) >= 10
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(screen.spans))
+
+
+async def test_a_late_viewer_is_told_that_it_is_over(clinician, phone):
+    await phone.finish()
+    assert [message.json() async for message in await clinician.watch(phone.id)] == [
+        {"type": "sender", "connected": False},
+        {"type": "finished"},
+    ]
+
+
+@pytest.mark.parametrize("message", ['{"type": "seen", "messages": 1}', "hello"])
+async def test_a_viewer_that_talks_nonsense_is_refused(clinician, phone, message):
+    socket = await clinician.watch(phone.id)
+    await socket.send_str(message)
+    assert [message.json() async for message in socket][-1]["code"] == "bad-message"
