@@ -70,6 +70,15 @@ def test_clipping_at_normal_speed_only_warns():
     assert (result.score, warning_codes(result)) == (0, ["gyro-clipped"])
 
 
+def test_a_steady_rate_on_one_axis_is_no_clipping_where_another_axis_goes_higher():
+    gyro = SENSOR.gyro_rads.copy()
+    weakest = np.abs(gyro).max(axis=0).argmin()
+    limit = 0.4 * np.abs(gyro).max()
+    gyro[:, weakest] = np.clip(gyro[:, weakest], -0.9 * limit, 0.9 * limit)
+    gyro[20:30, weakest] = limit
+    assert warning_codes(assess(on_forearm(changed(SENSOR, gyro_rads=gyro)), TASK)) == []
+
+
 def swinging():
     """A forearm that rises and falls from the elbow, with the sensor 25 cm from it."""
     time_s = np.arange(0, 10, 0.01)

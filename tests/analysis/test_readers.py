@@ -24,6 +24,9 @@ SAVED_AS = {
     "title in a code page": f"Messung für Übung 3\n\n{CLEAN}".encode("cp1252"),
     "empty rows": CLEAN.replace("\n", "\n,,,,,,\n\n").encode(),
     "other columns": CLEAN.replace("\n", ",note\n").encode(),
+    "an error in another column": "".join(
+        f"{cell},{line}\n" for cell, line in zip(["n", "#REF!", "2"], CLEAN.split(), strict=True)
+    ).encode(),
     "typeset minus": CLEAN.replace("-", "\N{MINUS SIGN}").encode(),
 }
 

@@ -65,6 +65,17 @@ def test_walking_and_rest_tremor_get_no_score(shared_data, pattern):
     assert set(scores) == {None}
 
 
+@pytest.mark.parametrize("movement", ["postural-tremor", "kinetic-tremor"])
+def test_a_score_from_a_gyroscope_alone_warns_that_it_may_be_another_movement(
+    shared_data, movement
+):
+    results = [assessed(path) for path in shared_data.glob(f"tremor/*{movement}*")]
+    scored = [result for result in results if result.score is not None]
+    print(f"{len(scored)} of {len(results)} are scored as turning")
+    assert len(scored) < len(results) / 3
+    assert all("no-accelerometer" in warning_codes(result) for result in scored)
+
+
 def test_independently_simulated_turning(shared_data):
     folder = shared_data / "simulated-turns"
     errors = []

@@ -20,10 +20,10 @@ def read(source: str | PathLike[str] | bytes, *, name: str | None = None) -> Sen
     `name` stands for the file in error messages; by default that is the path.
     """
     try:
-        content = source if isinstance(source, bytes) else load(Path(source))
-        table = read_table(
-            decode(content), lambda names: any(f.recognises(names) for f in _FORMATS)
-        )
+        text = decode(source if isinstance(source, bytes) else load(Path(source)))
+        if not text.strip():
+            raise InputError("The file is empty: export the recording again.")
+        table = read_table(text, lambda names: any(f.recognises(names) for f in _FORMATS))
         if table is None:
             raise InputError(
                 "No known header was found: use the plain format, with the columns t, ax, ay, az, "

@@ -15,7 +15,8 @@ from kinetar.errors import InputError
 
 _MAX_LINES_ABOVE_HEADER = 100
 _DELIMITERS = ",;\t|"
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "none", "-", "--"})
+_SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!")
+_MISSING = frozenset({"", "na", "n/a", "null", "none", "-", "--", *_SPREADSHEET_ERRORS})
 _END_OF_FILE_PADDING = "\x00\x1a"
 
 

@@ -33,8 +33,6 @@ def decode(content: bytes) -> str:
         raise InputError("This is an archive or a workbook: unpack it, or save it as CSV.")
     # Only ASCII carries meaning here, so a legacy code page need not be identified.
     text = content.decode(_encoding(content), errors="replace")
-    if not text.strip():
-        raise InputError("The file is empty: export the recording again.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 

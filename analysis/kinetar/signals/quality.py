@@ -93,7 +93,10 @@ def _clipped(readings: Floats32, lowest_limit: float) -> Mask:
     """
     clipped = np.zeros(len(readings), dtype=bool)
     changing = np.diff(readings, axis=0).any(axis=1)  # A held or repeated row proves nothing.
-    for values in np.nan_to_num(np.hstack([readings, -readings])).T:
+    directions = np.nan_to_num(np.hstack([readings, -readings])).T
+    # All axes share one range, up to their calibration.
+    lowest_limit = max(lowest_limit, 0.7 * directions.max())
+    for values in directions:
         top = values.max()
         at_top = values >= 0.997 * top
         below = (values >= 0.97 * top).sum() - at_top.sum()
