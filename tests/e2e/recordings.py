@@ -56,7 +56,7 @@ class Phone:
 
     def __enter__(self) -> Self:
         url = self._base_url.replace("http", "ws", 1) + STREAM_PATH
-        self._socket = connect(url, proxy=None)
+        self._socket = connect(url, proxy=None).__enter__()
         hello = {"version": 1, "token": self._token, "recording": self.id, "task": TASK}
         self._ask("ready", type="hello", side="right", sensors=["forearm"], **hello)
         return self

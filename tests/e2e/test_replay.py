@@ -71,6 +71,11 @@ def test_the_score_comes_with_its_reasons_and_the_trace_with_its_events(page, pa
     assert frame(page) == 0
 
 
+def test_a_side_that_was_neither_given_nor_found_is_not_claimed(page, patient):
+    open_replay(page, patient, as_file(forearm(simulate(Turning(lift=False)))))
+    expect(page.get_by_text("Measured: forearm (side unknown)")).to_be_visible()
+
+
 def test_without_webgl_the_trace_still_plays_by_the_clock_and_the_keys(page, patient):
     page.add_init_script("""
         const { getContext } = HTMLCanvasElement.prototype;

@@ -18,9 +18,11 @@ interface Props {
   pose: ReadonlySignal<Pose | undefined>;
   /** The pose is only held, and must not be taken for a halt. */
   missing: ReadonlySignal<boolean>;
+  /** Where it is not, the avatar's side must not be taken for the patient's. */
+  sideKnown: boolean;
 }
 
-export function AvatarView({ pose, missing }: Props) {
+export function AvatarView({ pose, missing, sideKnown }: Props) {
   const { container, stage, error } = useStage(pose);
   const [view, setView] = useState<View>("body");
   const layout = useComputed(() => pose.value?.layout).value;
@@ -54,7 +56,8 @@ export function AvatarView({ pose, missing }: Props) {
           {layout && (
             <ul class="avatar-key note">
               <li class="measured">
-                Measured: {layout.side} {listPlacements(layout.measured)}
+                Measured: {sideKnown && layout.side} {listPlacements(layout.measured)}
+                {!sideKnown && " (side unknown)"}
               </li>
               <li class="assumed">Assumed: the rest</li>
             </ul>

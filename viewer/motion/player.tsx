@@ -8,8 +8,14 @@ import { type Events, Timeline } from "./timeline";
 import { Transport } from "./transport";
 import "./player.css";
 
+interface Props {
+  clip: Clip;
+  events: Events;
+  sideKnown: boolean;
+}
+
 /** Avatar, controls and trace on one clock. It is told no score, so it cannot bias a rater. */
-export function Player({ clip, events }: { clip: Clip; events: Events }) {
+export function Player({ clip, events, sideKnown }: Props) {
   const { playback, pose, missing } = useMemo(() => {
     const { layout, rotationsXyzw, angleDeg, frameRateHz } = clip;
     const playback = new Playback(angleDeg.length, frameRateHz);
@@ -25,7 +31,7 @@ export function Player({ clip, events }: { clip: Clip; events: Events }) {
 
   return (
     <>
-      <AvatarView pose={pose} missing={missing} />
+      <AvatarView pose={pose} missing={missing} sideKnown={sideKnown} />
       <Transport playback={playback} />
       <Timeline clip={clip} events={events} playback={playback} />
     </>

@@ -27,7 +27,7 @@ function Live({ recording }: { recording: RecordingDetail }) {
   return (
     <div class="with-sidebar">
       <section class="card" aria-label="Movement">
-        <AvatarView pose={pose} missing={missing} />
+        <AvatarView pose={pose} missing={missing} sideKnown={recording.side !== null} />
         <RollingTrace history={history} over={over} />
       </section>
       <div class="sidebar">

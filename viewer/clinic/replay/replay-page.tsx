@@ -41,7 +41,13 @@ function Replay({ recording, assessment }: { recording: RecordingDetail; assessm
         <div class="stack tight">
           <section class="card" aria-label="Movement">
             <Loaded query={clip} what="the movement">
-              {(clip) => (clip ? <Player clip={clip} events={assessment} /> : <NoAnimation />)}
+              {(clip) =>
+                clip ? (
+                  <Player clip={clip} events={assessment} sideKnown={recording.side !== null} />
+                ) : (
+                  <NoAnimation />
+                )
+              }
             </Loaded>
           </section>
           {clip.data && <KeyHints />}
