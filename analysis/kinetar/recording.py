@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kinetar.arrays import Floats, Floats32
-from kinetar.errors import InputError
+from kinetar.errors import InputError, require
 
 
 class _Choice(StrEnum):
@@ -100,7 +100,10 @@ class Recording:
     sensors: Mapping[Placement, Sensor]
 
     def __init__(self, sensors: Mapping[Placement, Sensor] | Mapping[str, Sensor]) -> None:
+        require(sensors, Mapping, "{placement: sensor}")
         placed = {Placement(name): sensor for name, sensor in sensors.items()}
+        for sensor in placed.values():
+            require(sensor, Sensor, "kinetar.read(path)")
         if not placed:
             raise InputError("A recording needs at least one sensor.")
         if len(placed) < len(sensors):

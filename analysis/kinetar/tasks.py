@@ -57,8 +57,8 @@ _REPETITION_MEASURES = (
 
 _PIRO_MEASURES = (
     Measure("mean_ang_rate_deg_s", "Pair-segments: mean peak rate", "°/s"),
-    Measure("median_rot_angle_deg", "Pair-segments: median angle", "°"),
-    Measure("up_quart_rot_angle_deg", "Pair-segments: upper quartile of angle", "°"),
+    Measure("median_rot_angle_deg", "Pair-segments: median range", "°"),
+    Measure("up_quart_rot_angle_deg", "Pair-segments: mean of own 75th percentile", "°"),
     Measure("ratio_q13_ang_rate", "Rate, first third over last"),
     Measure("ratio_q13_rot_angle", "Angle, first third over last"),
     Measure("std_rsquare_1n", "One-sine fit: SD of R²"),

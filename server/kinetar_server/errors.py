@@ -59,5 +59,6 @@ def first_problem(error: "ValidationError") -> str:
     """Names the field at fault without repeating its value, which may be a password or token."""
     problem = error.errors(include_input=False)[0]
     field = ".".join(map(str, problem["loc"]))
-    text = f"{field}: {problem['msg']}" if field else problem["msg"]
+    message = problem["msg"].removeprefix("Value error, ")
+    text = f"{field}: {message}" if field else message
     return " ".join(text.split())[:300].rstrip(".") + "."

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from kinetar import InputError, Recording, Sensor, Side, assess
+from kinetar import InputError, Recording, Sensor, Side, assess, orient
 from kinetar.simulate import MARG, PHONE, Device, Turning, simulate
 from kinetar.tasks import TASKS
 from tests.support.recordings import TASK, changed, movement_of, on_forearm, warning_codes
@@ -138,3 +138,18 @@ def test_the_task_and_its_placement_must_be_known():
         assess(on_forearm(sensor), "juggling")
     with pytest.raises(InputError, match="needs a sensor on the forearm or hand"):
         assess(Recording({"upperarm": sensor}), TASK)
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda recording: assess(recording.sensors["forearm"], TASK), "kinetar.Recording"),
+        (lambda recording: assess(recording, TASK, rules="rules.toml"), "Rules.load"),
+        (lambda recording: Recording(recording.sensors["forearm"]), "placement: sensor"),
+        (lambda recording: Recording({"forearm": "a.csv"}), "kinetar.read"),
+        (orient, "kinetar.read"),
+    ],
+)
+def test_mixed_up_arguments_are_named(call, remedy):
+    with pytest.raises(TypeError, match=remedy):
+        call(simulate().recording)

@@ -79,3 +79,13 @@ def test_causes_of_refusal():
         orient(changed(sensor, slice(1)))
     with pytest.raises(InputError, match="Unknown filter 'kalman'"):
         orient(sensor, filter="kalman")
+
+
+@pytest.mark.parametrize(
+    ("scale", "cause"), [({"accel_ms2": 1 / 9.81}, "not in m/s²"), ({"time_s": 1000}, "in seconds")]
+)
+def test_wrong_units_are_refused_and_not_turned_into_a_wrong_orientation(scale, cause):
+    sensor = simulate().recording.sensors["forearm"]
+    scaled = {name: getattr(sensor, name) * factor for name, factor in scale.items()}
+    with pytest.raises(InputError, match=cause):
+        orient(changed(sensor, **scaled))

@@ -84,15 +84,6 @@ async def test_the_size_limit_is_on_all_files_together(own_server, monkeypatch):
     assert (status, problem["code"]) == (413, "too-large")
 
 
-async def test_a_recording_too_long_to_analyse_is_kept_and_parked(clinician, patient):
-    rows = "".join(f"{step / 10},0,0,1\n" for step in range(7000))
-    status, detail = await clinician.upload(
-        patient.code, {"forearm": f"t,gx,gy,gz\n{rows}".encode()}
-    )
-    assert (status, detail["state"], detail["assessment"]) == (201, "failed", None)
-    assert "600 s" in detail["failure"]
-
-
 def form(body: bytes) -> dict:
     return {"data": body, "headers": {"Content-Type": "multipart/form-data; boundary=B"}}
 

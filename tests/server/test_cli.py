@@ -10,6 +10,7 @@ from kinetar_server import __version__
 from kinetar_server.errors import ServiceError
 from kinetar_server.settings import load_settings
 from tests.server.clients import TASK, Phone, as_csv, assessed, take
+from tests.support.recordings import changed
 from tests.support.server import PASSWORD, kinetar
 
 
@@ -81,3 +82,12 @@ def test_the_relay_sends_every_sensor_and_prints_the_assessment(patient, tmp_pat
 
     assert_one_line(kinetar("relay", tmp_path / "absent", *options), "No such file")
     assert kinetar("relay", file, *options, "--speed", 0).returncode == 2
+
+
+async def test_a_file_in_milliseconds_is_neither_relayed_nor_stored(clinician, patient, tmp_path):
+    sensor, file = take().sensors["forearm"], tmp_path / "ms.csv"
+    file.write_bytes(as_csv(changed(sensor, time_s=1000 * sensor.time_s)))
+    assert_one_line(kinetar("relay", file, "--link", patient.link, "--task", TASK), "in seconds")
+    status, problem = await clinician.upload(patient.code, {"forearm": file.read_bytes()})
+    assert (status, "in seconds" in problem["message"]) == (422, True)
+    assert (await clinician.get("/recordings", patient=patient.code))["items"] == []

@@ -93,6 +93,14 @@ async def test_a_huge_message_is_cut_off_unread(phone):
     assert await phone.connect() == ready(0)
 
 
+async def test_a_stream_too_long_to_analyse_is_kept_and_parked(phone, clinician):
+    await phone.send([raw_batch(number, time_s=10.0 * number) for number in range(70)])
+    await phone.socket.send_json({"type": "end", "batches": 70})
+    assert verdict(await phone.last_word()) == ("analysis-failed", False)
+    detail = await clinician.get(f"/recordings/{phone.id}")
+    assert (detail["state"], "600 s" in detail["failure"]) == ("failed", True)
+
+
 async def test_an_end_without_samples_is_parked(phone):
     await phone.socket.send_json({"type": "end", "batches": 0})
     refusal = await phone.last_word()

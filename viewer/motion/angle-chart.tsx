@@ -84,7 +84,7 @@ function options(): Omit<uPlot.Options, "width" | "height"> {
     values: (_, ticks) => ticks.map((tick) => `${tick}${unit}`),
   });
   return {
-    padding: [4, 16, 0, 0],
+    padding: [8, 16, 0, 0],
     legend: { show: false },
     cursor: { show: false },
     scales: { x: { time: false }, y: { range: (_, lowDeg, highDeg) => pad(lowDeg, highDeg) } },

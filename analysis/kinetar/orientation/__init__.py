@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinetar.errors import InputError, require
 from kinetar.orientation.causal import CausalTracker
 from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
@@ -12,6 +13,8 @@ from kinetar.signals.quality import usable
 
 __all__ = ["orient"]
 
+_LOWEST_RATE_HZ = 2.0  # Milliseconds taken for seconds put even 1 kHz under this.
+
 
 def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) -> Rotation:
     """One rotation per sample, in the order given.
@@ -19,9 +22,19 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
     Without a magnetometer the heading is arbitrary. Without an accelerometer the first sample
     counts as level. With `causal`, a rotation depends on no later sample, as in a live stream.
     """
+    require(sensor, Sensor, "kinetar.read(path)")
     clean, _ = usable(sensor)
+    if clean.accel_ms2 is None and sensor.accel_ms2 is not None:
+        raise InputError(
+            "The acceleration is not in m/s², or gravity was removed from it: "
+            "convert it, or leave it out."
+        )
     origin_s = float(clean.time_s.min())
     signals = resample(clean, origin_s)  # It also refuses what no filter could follow.
+    if signals.sensor_rate_hz < _LOWEST_RATE_HZ:
+        raise InputError(
+            f"The samples are {1 / signals.sensor_rate_hz:.3g} s apart: give time in seconds."
+        )
     time_s = sensor.time_s - origin_s
     if not causal:
         return track(signals, filter, compass=True).at(time_s)

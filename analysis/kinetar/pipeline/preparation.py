@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinetar.arrays import Floats
-from kinetar.errors import InputError
+from kinetar.errors import InputError, require
 from kinetar.orientation.motion import Motion, track
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
@@ -29,7 +29,13 @@ class Prepared:
     warnings: list[Notice]
 
 
+def check(recording: Recording, task: Task) -> None:
+    """Raises what `prepare` would, quickly, before the samples are sent or stored."""
+    _duration_s(usable(recording.sensors[task.lead_placement(recording.sensors)])[0])
+
+
 def prepare(recording: Recording, task: Task) -> Prepared:
+    require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
     placement = task.lead_placement(recording.sensors)
     sensor, warnings = usable(recording.sensors[placement])
     origin_s, duration_s = float(sensor.time_s.min()), _duration_s(sensor)

@@ -42,7 +42,10 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> str | None
     if found.hangs:
         return "This is another movement: the arm hangs down. Hold it out in front."
     if bout.size_deg > _LARGEST_TURN_DEG:
-        return f"This is another movement: no arm turns through {bout.size_deg:.0f}°."
+        return (
+            f"No arm turns through {bout.size_deg:.0f}°: this is another movement, "
+            "or the gyroscope is not in rad/s."
+        )
     if bout.size_deg < _LARGEST_SWAY_DEG:
         return f"The turns of {bout.size_deg:.0f}° cannot be told from the sway of a resting arm."
     return None

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from kinetar.errors import InputError
+from kinetar.errors import InputError, require
 from kinetar.readers.text import decode, load
 
 _BUILT_IN_PATH = Path(__file__).with_name("rules.toml")
@@ -53,6 +53,8 @@ class Rules:
 
 def thresholds_for(task: str, rules: Rules | None) -> tuple[Thresholds, bool]:
     """The thresholds, and whether they are the built-in ones."""
+    if rules is not None:
+        require(rules, Rules, "kinetar.Rules.load(path)")
     thresholds = (_built_in() if rules is None else rules._by_task)[task]
     return thresholds, thresholds == _built_in()[task]
 

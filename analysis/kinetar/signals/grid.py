@@ -57,7 +57,9 @@ class Signals:
 def resample(sensor: Sensor, origin_s: float = 0.0) -> Signals:
     """Interpolates a sensor over the whole of its time, counted from `origin_s` on its clock."""
     if sensor.gyro_rads is None:
-        raise InputError("There are no gyroscope readings: record with the gyroscope switched on.")
+        raise InputError(
+            "There are no gyroscope readings: switch it on, or name its columns gx, gy, gz."
+        )
     time_s = sensor.time_s - origin_s
     times, gyro_rads = clock.tidy(time_s, sensor.gyro_rads)
     if len(times) < 3 or times[-1] - times[0] < 2 / _HIGHEST_GRID_RATE_HZ:

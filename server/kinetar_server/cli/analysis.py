@@ -112,6 +112,8 @@ def animate(
     _keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
     recording = read_recording(file, task, placement, sensor)
     kinetar.write_animation(kinetar.animate(recording, task, side=side), output)
+    for warning in kinetar.assess(recording, task, side=side).warnings:
+        typer.echo(f"Warning: {warning.message}", err=True)
 
 
 def read_recording(

@@ -1,11 +1,13 @@
 """What runs in a worker. Stored samples reach the library this way, whatever their source."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from kinetar import Assessment, Placement, Recording, Rules, Side, animate, assess, read
 from kinetar.arrays import Floats32
+from kinetar.pipeline.preparation import check
+from kinetar.tasks import find_task
 from kinetar_server.api.models import PackedAnimation
 from kinetar_server.streaming import batches
 from kinetar_server.streaming.protocol import check_length
@@ -50,8 +52,10 @@ def animate_stored(stored: StoredRecording) -> PackedAnimation:
     )
 
 
-def read_uploads(files: Iterable[UploadedFile]) -> list[batches.Batch]:
-    packed = batches.split([read(file.content, name=file.name) for file in files])
+def read_uploads(task: str, files: Mapping[Placement, UploadedFile]) -> list[batches.Batch]:
+    sensors = {place: read(file.content, name=file.name) for place, file in files.items()}
+    check(Recording(sensors), find_task(task))
+    packed = batches.split(sensors.values())
     check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
     return packed
 

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
+from kinetar.pipeline.preparation import check
 from kinetar.recording import Recording, Side
 from kinetar.results import Assessment
 from kinetar.tasks import find_task
@@ -49,7 +50,7 @@ class Relay:
         speed: float = 1.0,
         on_break: Callable[[str], None] = lambda cause: None,
     ) -> None:
-        find_task(task).lead_placement(recording.sensors)
+        check(recording, find_task(task))
         self._departures = schedule(recording)
         check_length(
             batches=len(self._departures), samples=sum(map(len, recording.sensors.values()))

@@ -35,7 +35,7 @@ async def upload_recording(
 ) -> models.RecordingDetail:
     find_task(form.task).lead_placement(files)
     patient = await call.database.read(patients.require, form.patient)
-    batches = await call.service.request_worker.call(work.read_uploads, list(files.values()))
+    batches = await call.service.request_worker.call(work.read_uploads, form.task, files)
     new = intake.NewRecording(
         uuid=uuid4(),
         patient_id=patient.id,
