@@ -14,7 +14,7 @@ demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/dev-installed viewer/node_modules/.package-lock.json
 	$(BIN)/ruff check .

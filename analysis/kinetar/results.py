@@ -50,6 +50,8 @@ class Assessment:
     """How the scorer was validated; to be shown wherever the score is."""
     method_version: str
     unscored: str | None
+    unscored_code: str | None = None
+    """The same cause for programs, and for pages in other languages."""
     reasons: tuple[str, ...]
     warnings: tuple[Notice, ...]
     phases: tuple[Phase, ...]

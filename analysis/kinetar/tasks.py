@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Literal
 
 from kinetar.errors import InputError
 from kinetar.recording import Placement
@@ -18,6 +19,33 @@ class Measure:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Wording:
+    """What the patient's page shows and says."""
+
+    left: str
+    right: str
+    """The title for each side."""
+    grip: str
+    """How to hold the phone."""
+    movement: str
+    posture: str
+    """Said during the countdown."""
+    cue: str
+    """Said when recording begins."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhoneUse:
+    """All that the patient's page knows of a task."""
+
+    placement: Placement
+    cycles: int | None
+    """A take ends with the pause after so many. Without a number it lasts `longest_s`."""
+    longest_s: float
+    wording: dict[Literal["en", "de"], Wording]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Task:
     name: str
     item: str
@@ -29,6 +57,8 @@ class Task:
     optional_placements: tuple[Placement, ...]
     """Further sensors that refine the avatar."""
     measures: tuple[Measure, ...]
+    phone: PhoneUse | None
+    """None where a phone cannot sense the task."""
 
     def lead_placement(self, placements: Iterable[Placement]) -> Placement:
         """Of the sensors at hand, the one that the task is measured from."""
@@ -78,6 +108,38 @@ _CATALOGUE = (
         placements=(Placement.FOREARM, Placement.HAND),
         optional_placements=(Placement.UPPERARM,),
         measures=_REPETITION_MEASURES + _PIRO_MEASURES,
+        phone=PhoneUse(
+            placement=Placement.HAND,
+            cycles=10,
+            longest_s=60,
+            wording={
+                "en": Wording(
+                    left="Turn your left hand",
+                    right="Turn your right hand",
+                    grip="Sit down and grip the phone firmly, with its back against your palm.",
+                    movement=(
+                        "Hold your arm out. Turn your hand over and back ten times, as far and "
+                        "as fast as you can. Then rest it on your thigh."
+                    ),
+                    posture="Rest your hand on your thigh, with the screen facing down.",
+                    cue="Arm out, and turn your hand ten times.",
+                ),
+                "de": Wording(
+                    left="Linke Hand drehen",
+                    right="Rechte Hand drehen",
+                    grip=(
+                        "Setzen Sie sich. Halten Sie das Handy gut fest, mit der Rückseite in "
+                        "der Handfläche."
+                    ),
+                    movement=(
+                        "Strecken Sie den Arm vor. Drehen Sie die Hand zehnmal hin und her, so "
+                        "weit und so schnell es geht. Legen Sie sie dann wieder ab."
+                    ),
+                    posture="Legen Sie die Hand auf den Oberschenkel, den Bildschirm nach unten.",
+                    cue="Arm vorstrecken und die Hand zehnmal drehen.",
+                ),
+            },
+        ),
     ),
 )
 

@@ -11,6 +11,7 @@ from kinetar_server.concurrency import in_background
 from kinetar_server.jobs.queue import AnalysisQueue
 from kinetar_server.jobs.work import assess_stored
 from kinetar_server.jobs.worker import Worker
+from kinetar_server.push.receiver import PushReceiver
 from kinetar_server.settings import Settings
 from kinetar_server.store.database import Database
 from kinetar_server.store.directory import sole_server
@@ -25,6 +26,7 @@ class Service:
     database: Database
     passwords: PasswordGate
     ingest: Ingest
+    pushes: PushReceiver
     fanout: Fanout
     queue: AnalysisQueue
     queue_worker: Worker
@@ -44,8 +46,11 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         queue = AnalysisQueue(database, queue_worker, partial(assess_stored, rules=rules))
         journal, fanout = Journal(database), Fanout()
         ingest = Ingest(settings, database, journal, fanout, queue)
+        pushes = PushReceiver(database, queue, settings.push_silence_s)
         await stack.enter_async_context(
-            in_background(journal.run(), queue.run(), ingest.sweep_forever())
+            in_background(
+                journal.run(), queue.run(), ingest.sweep_forever(), pushes.sweep_forever()
+            )
         )
         stack.push_async_callback(journal.flush)
         yield Service(
@@ -53,6 +58,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             database=database,
             passwords=PasswordGate(database),
             ingest=ingest,
+            pushes=pushes,
             fanout=fanout,
             queue=queue,
             queue_worker=queue_worker,

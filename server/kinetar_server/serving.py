@@ -2,12 +2,12 @@
 
 import asyncio
 import logging
-import os
 import signal
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urlsplit
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -15,6 +15,7 @@ from aiohttp.http import HttpProcessingError
 from kinetar_server.api.app import build_app
 from kinetar_server.concurrency import first_of, in_background
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.network import addresses, tls
 from kinetar_server.service import Service, open_service
 from kinetar_server.settings import Settings
 
@@ -33,16 +34,25 @@ class Server:
 
 @asynccontextmanager
 async def open_server(settings: Settings) -> AsyncIterator[Server]:
-    async with open_service(settings) as service:
-        # No access log: a mistyped address may hold a token.
-        runner = web.AppRunner(
-            build_app(service), access_log=None, shutdown_timeout=_SHUTDOWN_GRACE_S
-        )
-        await runner.setup()
-        try:
-            yield Server(service, settings.local_url(await _listen(runner, settings)))
-        finally:
-            await runner.cleanup()
+    with addresses.listen(settings.listening_host, settings.port) as listener:
+        port = listener.getsockname()[1]
+        settings = _for_lan(settings, port) if settings.lan else settings
+        if settings.key and not settings.cert:
+            raise ServiceError(ErrorCode.BAD_REQUEST, "A key needs its certificate: add --cert.")
+        context = tls.server_context(settings.cert, settings.key) if settings.cert else None
+        async with open_service(settings) as service:
+            # No access log: a push URL holds a token, and so may a mistyped address.
+            runner = web.AppRunner(
+                build_app(service), access_log=None, shutdown_timeout=_SHUTDOWN_GRACE_S
+            )
+            await runner.setup()
+            try:
+                await web.SockSite(runner, listener, ssl_context=context).start()
+                server = Server(service, settings.local_url(port))
+                addresses.remember(settings, server.url)
+                yield server
+            finally:
+                await runner.cleanup()
 
 
 def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, None]]) -> None:
@@ -61,18 +71,11 @@ def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, No
     asyncio.run(main())
 
 
-async def _listen(runner: web.AppRunner, settings: Settings) -> int:
-    try:
-        await web.TCPSite(runner, settings.host, settings.port).start()
-    except (OSError, UnicodeError) as error:
-        number = getattr(error, "errno", None) or 0
-        cause = os.strerror(number) if number > 0 else "Unknown host"
-        raise ServiceError(
-            ErrorCode.UNAVAILABLE,
-            f"Cannot listen on {settings.host}:{settings.port} ({cause}): "
-            "choose another port or host.",
-        ) from None
-    return int(runner.addresses[0][1])
+def _for_lan(settings: Settings, port: int) -> Settings:
+    url = settings.url or addresses.lan_url(settings, port)
+    hosts = [urlsplit(url).hostname or "localhost", "localhost", "127.0.0.1"]
+    cert = settings.cert or tls.trial_certificate(settings.data, hosts)
+    return settings.model_copy(update={"url": url, "cert": cert})
 
 
 async def _warm_up(service: Service) -> None:

@@ -15,15 +15,20 @@ class Settings(BaseSettings):
     )
 
     data: Path = Path("kinetar-data")
-    host: str = Field(default="127.0.0.1", min_length=1)
+    host: str | None = Field(default=None, min_length=1)
     port: int = Field(default=8000, ge=0, le=65535)
     url: str | None = None
+    lan: bool = False
+    cert: Path | None = None
+    key: Path | None = None
     rules: Path | None = None
+    emergency_contact: str | None = Field(default=None, max_length=200)
     session_hours: float = Field(default=12, gt=0, le=24 * 365)
     max_sockets: PositiveInt = 1000
     hello_timeout_s: PositiveFloat = 10
     silence_timeout_s: PositiveFloat = 60
     abandon_after_s: PositiveFloat = 300
+    push_silence_s: PositiveFloat = 15
     analysis_timeout_s: PositiveFloat = 60
 
     @field_validator("url")
@@ -40,10 +45,15 @@ class Settings(BaseSettings):
             raise ValueError("give a scheme and a host and no path, as in https://clinic.example")
         return f"{parts.scheme}://{parts.netloc}"
 
+    @property
+    def listening_host(self) -> str:
+        return self.host or ("0.0.0.0" if self.lan else "127.0.0.1")
+
     def local_url(self, port: int) -> str:
-        """How this machine reaches a server that listens on `host` and `port`."""
-        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)
-        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+        """How this machine reaches the server."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.listening_host, self.listening_host)
+        scheme = "https" if self.lan or self.cert else "http"
+        return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
 
 
 def load_settings(**options: object) -> Settings:

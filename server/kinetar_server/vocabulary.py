@@ -5,6 +5,9 @@ from enum import StrEnum
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$"
 """User names and patient codes."""
 
+DAILY_WEAR = "daily-wear"
+"""Stands for the task of a recording that holds none."""
+
 
 class Role(StrEnum):
     ADMIN = "admin"
@@ -16,16 +19,45 @@ class Role(StrEnum):
 class Source(StrEnum):
     STREAM = "stream"
     UPLOAD = "upload"
+    PUSH = "push"
 
 
 class RecordingState(StrEnum):
-    """`failed` is parked: its samples are kept, and its `failure` names the cause."""
+    """`failed` is parked with its samples and a cause. `kept` is daily wear, with no score."""
 
     RECEIVING = "receiving"
     QUEUED = "queued"
     ANALYSED = "analysed"
     FAILED = "failed"
+    KEPT = "kept"
 
     @property
     def is_settled(self) -> bool:
-        return self in (RecordingState.ANALYSED, RecordingState.FAILED)
+        return self not in (RecordingState.RECEIVING, RecordingState.QUEUED)
+
+
+class Medication(StrEnum):
+    """How the patient says it is working."""
+
+    ON = "on"
+    OFF = "off"
+    DYSKINESIA = "dyskinesia"
+    UNSURE = "unsure"
+
+
+class LastDose(StrEnum):
+    """How long before the visit it was taken."""
+
+    UNDER_1H = "under-1h"
+    FROM_1H = "1-2h"
+    FROM_2H = "2-3h"
+    FROM_3H = "3-4h"
+    OVER_4H = "over-4h"
+    UNKNOWN = "unknown"
+
+
+class Signs(StrEnum):
+    """Of an app's acceleration. `ios` is reversed: -9.8 along "up" at rest."""
+
+    STANDARD = "standard"
+    IOS = "ios"

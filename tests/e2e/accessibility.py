@@ -8,10 +8,11 @@ _VIOLATIONS = """async () => (await axe.run({ preload: false })).violations.flat
 )"""
 
 
-def assert_accessible(page: Page) -> None:
-    """axe finds nothing, and nothing sticks out sideways: light on a laptop, dark on a tablet."""
-    page.evaluate(_AXE.read_text(encoding="utf-8"))
-    for scheme, width in (("dark", 768), ("light", page.viewport_size["width"])):
+def assert_accessible(page: Page, narrow_px: int = 768) -> None:
+    """axe finds nothing, and nothing sticks out sideways: dark and narrow, then light as it is."""
+    if page.evaluate("typeof axe") == "undefined":
+        page.evaluate(_AXE.read_text(encoding="utf-8"))
+    for scheme, width in (("dark", narrow_px), ("light", page.viewport_size["width"])):
         page.emulate_media(color_scheme=scheme)
         page.set_viewport_size({**page.viewport_size, "width": width})
         assert page.evaluate(_VIOLATIONS) == []

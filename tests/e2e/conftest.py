@@ -3,22 +3,27 @@
 import os
 import re
 import shutil
+from contextlib import ExitStack
 from uuid import uuid4
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.e2e.handset import PHONE_SCREEN, Handset
 from tests.e2e.scene import OBSERVE_SCENES
 from tests.support.server import PATIENCE_S, ServerProcess
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Chromium logs every refusal of the API, such as the 401 before signing in.
 _REFUSAL = re.compile(r"Failed to load resource: .* status of 4\d\d")
+# What it logs where a test takes away the network, or HTTPS.
+_NO_NETWORK = re.compile(r"ERR_INTERNET_DISCONNECTED|origin was untrustworthy")
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with ServerProcess(tmp_path_factory.mktemp("e2e") / "data") as server:
+    data = tmp_path_factory.mktemp("e2e") / "data"
+    with ServerProcess(data, emergency_contact="112 or <b>ward 7</b>") as server:
         yield server
 
 
@@ -30,30 +35,50 @@ def browser():
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=installed and (shutil.which(installed) or installed),
-            args=["--disable-background-networking", "--enable-unsafe-swiftshader"],
+            args=[
+                "--disable-background-networking",
+                "--enable-unsafe-swiftshader",
+                "--no-proxy-server",
+                # A name that leads to loopback, but is no secure context as loopback's own are.
+                "--host-resolver-rules=MAP clinic.test 127.0.0.1",
+            ],
         )
 
 
 @pytest.fixture
-def visitor(browser, server):
-    """A page with nobody signed in."""
+def new_page(browser, server):
+    """Opens a page in a browser profile of its own."""
     faults = []
 
     def on_console(message):
-        refusal = _REFUSAL.match(message.text) and "/api/" in message.location["url"]
-        if message.type == "error" and not refusal:
+        expected = _REFUSAL.match(message.text) and "/api/" in message.location["url"]
+        if message.type == "error" and not expected and not _NO_NETWORK.search(message.text):
             faults.append(message.text)
 
-    with browser.new_context(
-        base_url=server.url, viewport={"width": 1100, "height": 720}, timezone_id="Europe/Berlin"
-    ) as context:
+    def open_page(**options):
+        options = {"base_url": server.url, "timezone_id": "Europe/Berlin"} | options
+        context = stack.enter_context(browser.new_context(**options))
         context.set_default_timeout(PATIENCE_S * 1000)
         context.add_init_script(OBSERVE_SCENES)
-        page = context.new_page()
-        page.on("console", on_console)
-        page.on("pageerror", faults.append)
-        yield page
+        context.on("console", on_console)
+        context.on("weberror", lambda fault: faults.append(fault.error))
+        return context.new_page()
+
+    with ExitStack() as stack:
+        yield open_page
     assert faults == []
+
+
+@pytest.fixture
+def visitor(new_page):
+    """A page with nobody signed in."""
+    return new_page(viewport={"width": 1100, "height": 720})
+
+
+@pytest.fixture
+def handset(new_page):
+    """A phone whose sensors the test plays, and whose clock it can put forward."""
+    return Handset(new_page(**PHONE_SCREEN)).scripted()
 
 
 @pytest.fixture

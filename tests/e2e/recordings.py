@@ -11,7 +11,7 @@ from websockets.sync.client import connect
 
 from kinetar import Placement, Sensor
 from kinetar.simulate import Simulation
-from kinetar_server.api.models import PatientLinks
+from kinetar_server.models.patients import PatientLinks
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.messages import STREAM_PATH
 

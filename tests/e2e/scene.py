@@ -14,6 +14,15 @@ __THREE_DEVTOOLS__.addEventListener("observe", ({ detail }) => {
 });
 """
 
+NO_WEBGL = """{
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind === "webgl2" ? null : getContext.call(this, kind, ...rest);
+  };
+  const { error } = console;
+  console.error = (...parts) => /WebGL/.test(parts.join()) || error(...parts);
+}"""
+
 # Waits out a pending draw. World matrices are brought up to date by drawing.
 _BACK_OF_HAND_Y = """async (joint) => {
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);

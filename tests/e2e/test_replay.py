@@ -8,7 +8,7 @@ from kinetar import Side
 from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.recordings import as_file, forearm, true_tilt_deg, upload
-from tests.e2e.scene import changed_pixels, palm_pixels, palm_tilt_deg, picture
+from tests.e2e.scene import NO_WEBGL, changed_pixels, palm_pixels, palm_tilt_deg, picture
 
 HALTING = simulate(Turning(halts=2, halt_s=1.0))
 
@@ -77,13 +77,7 @@ def test_a_side_that_was_neither_given_nor_found_is_not_claimed(page, patient):
 
 
 def test_without_webgl_the_trace_still_plays_by_the_clock_and_the_keys(page, patient):
-    page.add_init_script("""
-        const { getContext } = HTMLCanvasElement.prototype;
-        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-          return kind === "webgl2" ? null : getContext.call(this, kind, ...rest);
-        };
-        console.error = () => {};  // three.js reports the missing context.
-    """)
+    page.add_init_script(NO_WEBGL)
     page.clock.install(time=0)
     page.reload()
     open_replay(page, patient, as_file(forearm(HALTING)))

@@ -21,7 +21,7 @@ def test_two_sensors_of_a_new_patient_lead_to_the_replay(page):
     page.get_by_role("button", name="New patient").click()
     page.get_by_label("Code").fill("NEW-1")
     page.get_by_role("button", name="Add patient").click()
-    expect(page.get_by_label("Link for streaming")).to_be_visible()
+    expect(page.get_by_label("Patient’s link")).to_be_visible()
     assert_accessible(page)
     page.get_by_role("button", name="Done").click()
 

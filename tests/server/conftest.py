@@ -3,9 +3,9 @@ from uuid import uuid4
 
 import pytest
 
-from kinetar_server.accounts import patients
 from kinetar_server.serving import open_server
 from kinetar_server.settings import Settings
+from kinetar_server.store import patients
 from kinetar_server.store.database import Database
 from tests.server.clients import Browser
 from tests.support.server import ServerProcess

@@ -3,8 +3,7 @@
 from uuid import uuid4
 
 from kinetar import Placement, assess
-from kinetar_server.accounts import patients
-from kinetar_server.store import intake, results
+from kinetar_server.store import intake, patients, results
 from kinetar_server.store.tables import RecordingRow
 from kinetar_server.streaming.batches import Batch
 from tests.server.clients import TASK, payloads, take

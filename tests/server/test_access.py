@@ -4,7 +4,7 @@ from uuid import uuid4
 import aiohttp
 import pytest
 
-from kinetar_server.api.handlers import HANDLERS, pages
+from kinetar_server.api.handlers import pages
 from kinetar_server.api.routes import ROUTES
 from tests.server.clients import Phone, token_of
 
@@ -16,6 +16,8 @@ EVERYONE = STAFF | STRANGERS | {"patient"}
 # Written out apart from the route table, so that a change to either must be made twice.
 ADMITTED = {
     "index": EVERYONE,
+    "patient_page": EVERYONE,
+    "offline_worker": EVERYONE,
     "asset": EVERYONE,
     "check_alive": EVERYONE,
     "check_ready": EVERYONE,
@@ -25,6 +27,18 @@ ADMITTED = {
     "sign_in": EVERYONE,
     "redeem_link": EVERYONE,
     "receive_stream": EVERYONE,
+    "receive_posted_stream": EVERYONE,
+    "receive_push": set(),  # Its token is in the path, and nothing else counts.
+    "get_home": {"patient"},
+    "get_demonstration": {"patient"},
+    "answer_consent": {"patient"},
+    "report_visit": {"patient"},
+    "get_patient": CLINIC,
+    "set_plan": CLINIC,
+    "replace_link": CLINIC,
+    "revoke_link": CLINIC,
+    "list_visits": CLINIC | {"patient"},
+    "get_samples": CLINIC | {"patient"},
     "get_account": STAFF,
     "sign_out": STAFF,
     "list_patients": CLINIC,
@@ -53,8 +67,8 @@ async def status_of(browser, route, recording, headers) -> int:
         return error.status
 
 
-def test_every_route_has_a_rule_and_a_handler():
-    assert sorted(route.name for route in ROUTES) == sorted(ADMITTED) == sorted(HANDLERS)
+def test_every_route_has_a_rule():
+    assert sorted(route.name for route in ROUTES) == sorted(ADMITTED)
 
 
 @pytest.mark.parametrize("who", sorted(EVERYONE))
@@ -74,7 +88,8 @@ async def test_every_route_admits_just_whom_it_should(server, nobody, patient, w
         if who in ADMITTED[route.name]:
             assert status not in (401, 403, 500), route.name
         else:
-            assert status == (401 if who in STRANGERS else 403), route.name
+            unknown = who in STRANGERS or route.name == "receive_push"
+            assert status == (401 if unknown else 403), route.name
 
 
 async def test_a_patient_finds_only_their_own_recordings(server, clinician, nobody, patient):
@@ -83,8 +98,8 @@ async def test_a_patient_finds_only_their_own_recordings(server, clinician, nobo
     nobody.http.headers.update(bearer(token_of(patient.link)))
     assert [item["id"] for item in (await nobody.get("/recordings"))["items"]] == [own["id"]]
     assert (await nobody.get("/recordings", patient=other.code))["items"] == []
-    for suffix in ("", "/animation"):
-        assert await nobody.get(f"/recordings/{own['id']}{suffix}")
+    for suffix in ("", "/animation", "/samples?placement=forearm"):
+        assert (await nobody.http.get(f"/api/v1/recordings/{own['id']}{suffix}")).ok
         assert (await nobody.ask("GET", f"/recordings/{foreign['id']}{suffix}"))[0] == 404
 
 
@@ -95,7 +110,8 @@ async def test_another_site_can_neither_write_nor_open_a_socket(server, clinicia
         assert await status_of(clinician, route, str(uuid4()), {"Origin": origin}) == 403, (
             route.name
         )
-    for route in sorted(guarded, key=lambda route: route.name == "sign_out"):
+    own = [route for route in guarded if "clinician" in ADMITTED[route.name]]
+    for route in sorted(own, key=lambda route: route.name == "sign_out"):
         assert await status_of(clinician, route, str(uuid4()), {"Origin": server.url}) != 403
 
 

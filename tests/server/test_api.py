@@ -120,7 +120,7 @@ async def test_an_upload_needs_a_known_patient(clinician):
     status, problem = await clinician.upload("nobody-known")
     assert (status, problem["message"]) == (
         404,
-        "There is no patient nobody-known: add them first.",
+        "There is no patient 'nobody-known': add them first.",
     )
 
 

@@ -46,6 +46,13 @@ async def test_a_patient_added_beside_a_running_server_can_send_at_once(server, 
     assert (await Phone(nobody, links["link"]).connect())["type"] == "ready"
     assert_one_line(kinetar(*add), "exists already")
 
+    renewed = json.loads(kinetar("patient", "link", code, "--data", server.data, "--json").stdout)
+    assert renewed["link"].startswith(f"{server.url}/p#")
+    assert (await Phone(nobody, links["link"]).connect())["code"] == "unauthorized"
+    assert (await Phone(nobody, renewed["link"]).connect())["type"] == "ready"
+    kinetar("patient", "revoke", code, "--data", server.data)
+    assert (await Phone(nobody, renewed["link"]).connect())["code"] == "unauthorized"
+
 
 def test_a_second_server_names_what_is_in_its_way(server, tmp_path):
     assert_one_line(kinetar("serve", "--data", server.data, "--port", 0), "Another server")

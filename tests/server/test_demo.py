@@ -1,8 +1,7 @@
 from dataclasses import replace
 
-from kinetar_server.accounts import patients
 from kinetar_server.demo import cast, live
-from kinetar_server.store import intake
+from kinetar_server.store import intake, patients
 from tests.server.stores import new_recording, sql
 from tests.support.server import ServerProcess, kinetar
 

@@ -14,8 +14,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Self, TypeVar
 
-from kinetar_server.accounts import passwords, patients, users
-from kinetar_server.api.models import PatientLinks
+from kinetar_server.accounts import passwords, users
+from kinetar_server.models.patients import PatientLinks
+from kinetar_server.store import patients
 from kinetar_server.store.database import Database
 from kinetar_server.vocabulary import Role
 
@@ -61,6 +62,7 @@ class ServerProcess:
         self.port = 0
         self._command = ["demo", "--no-browser"] if command == "demo" else [command]
         self._environment = environment(**settings)
+        self._scheme = "https" if {"lan", "cert"} & set(settings) else "http"
         self._log = data.with_name(f"{data.name}.log")
 
     def __enter__(self) -> Self:
@@ -72,7 +74,7 @@ class ServerProcess:
 
     @property
     def url(self) -> str:
-        return f"http://127.0.0.1:{self.port}"
+        return f"{self._scheme}://127.0.0.1:{self.port}"
 
     @property
     def output(self) -> str:
@@ -96,7 +98,7 @@ class ServerProcess:
                 process_group=0,  # With its workers, and nothing else.
             )
         try:
-            self.port = int(self._await_output(r"Listening on http://127\.0\.0\.1:(\d+) "))
+            self.port = int(self._await_output(r"Listening on https?://127\.0\.0\.1:(\d+) "))
         except BaseException:
             self.kill()
             raise

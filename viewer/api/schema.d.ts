@@ -132,6 +132,70 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/patients/{code}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_patient"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/plan": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["set_plan"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/link": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["replace_link"];
+        delete: operations["revoke_link"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/visits": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_visits"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings": {
         parameters: {
             query?: never;
@@ -180,6 +244,22 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/recordings/{id}/samples": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_samples"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings/{id}/live": {
         parameters: {
             query?: never;
@@ -196,6 +276,70 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/me": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_home"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/me/demonstration": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_demonstration"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/me/consent": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["answer_consent"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/me/visits/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["report_visit"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/stream": {
         parameters: {
             query?: never;
@@ -205,7 +349,23 @@ export interface paths {
         };
         get: operations["receive_stream"];
         put?: never;
-        post?: never;
+        post: operations["receive_posted_stream"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/push/{token}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["receive_push"];
         delete?: never;
         options?: never;
         head?: never;
@@ -261,6 +421,12 @@ export interface components {
             method_version: string;
             /** Unscored */
             unscored: string | null;
+            /**
+             * Unscored Code
+             * @description The same cause for programs, and for pages in other languages.
+             * @default null
+             */
+            unscored_code: string | null;
             /** Reasons */
             reasons: string[];
             /** Warnings */
@@ -280,6 +446,24 @@ export interface components {
             measures: {
                 [key: string]: number | null;
             };
+        };
+        /** Consent */
+        Consent: {
+            /** Research */
+            research: boolean;
+            /**
+             * Answered At
+             * Format: date-time
+             */
+            answered_at: string;
+        };
+        /** ConsentAnswer */
+        ConsentAnswer: {
+            /**
+             * Research
+             * @description Whether recordings may be used for research and for training scorers.
+             */
+            research: boolean;
         };
         /** Credentials */
         Credentials: {
@@ -301,6 +485,12 @@ export interface components {
              * @description How many the recording has in all.
              */
             batches: number;
+            /**
+             * Interrupted
+             * @description Whether recording was cut short, as by a locked screen. Such a take gets no score.
+             * @default false
+             */
+            interrupted: boolean;
         };
         /**
          * ErrorCode
@@ -318,6 +508,19 @@ export interface components {
              * @constant
              */
             type: "finished";
+        };
+        /** FinishedVisit */
+        FinishedVisit: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
         };
         /** Health */
         Health: {
@@ -363,7 +566,59 @@ export interface components {
              * @default null
              */
             recorded_at: string | null;
+            /**
+             * Visit
+             * @default null
+             */
+            visit: string | null;
         };
+        /**
+         * Home
+         * @description All that the patient's page needs, also to work offline.
+         */
+        Home: {
+            /**
+             * Patient
+             * Format: uuid
+             * @description Stays the same when the link is replaced, and is never given to another patient.
+             */
+            patient: string;
+            plan: components["schemas"]["Plan"];
+            /** Tasks */
+            tasks: components["schemas"]["Task"][];
+            /**
+             * Research
+             * @description Null until it has been answered.
+             */
+            research: boolean | null;
+            /** Emergency Contact */
+            emergency_contact: string | null;
+            /**
+             * Recent Visits
+             * @description The planned ones of the last two days.
+             */
+            recent_visits: components["schemas"]["FinishedVisit"][];
+        };
+        /** IssuedLinks */
+        IssuedLinks: {
+            /** Code */
+            code: string;
+            /** Link */
+            link: string;
+            /** Push Url */
+            push_url: string;
+            /**
+             * Link Qr
+             * @description The link as a QR code: rows of `0` and `1` for light and dark, without a border.
+             */
+            link_qr: string[];
+        };
+        /**
+         * LastDose
+         * @description How long before the visit it was taken.
+         * @enum {string}
+         */
+        LastDose: "under-1h" | "1-2h" | "2-3h" | "3-4h" | "over-4h" | "unknown";
         /** Measure */
         Measure: {
             /** Key */
@@ -376,6 +631,12 @@ export interface components {
              */
             unit: string;
         };
+        /**
+         * Medication
+         * @description How the patient says it is working.
+         * @enum {string}
+         */
+        Medication: "on" | "off" | "dyskinesia" | "unsure";
         /** NewPatient */
         NewPatient: {
             /** Code */
@@ -419,17 +680,24 @@ export interface components {
              */
             angle_deg: string;
         };
-        /**
-         * PatientLinks
-         * @description Shown once: the server keeps only the tokens' hashes.
-         */
-        PatientLinks: {
+        /** PatientDetail */
+        PatientDetail: {
             /** Code */
             code: string;
-            /** Link */
-            link: string;
-            /** Push Url */
-            push_url: string;
+            /** Simulated */
+            simulated: boolean;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            plan: components["schemas"]["Plan"];
+            consent: components["schemas"]["Consent"] | null;
+            /**
+             * Link Issued At
+             * @description Null while no link works.
+             */
+            link_issued_at: string | null;
         };
         /** PatientPage */
         PatientPage: {
@@ -476,11 +744,46 @@ export interface components {
             name: "rest" | "lift" | "hold" | "movement" | "lower";
         };
         /**
+         * PhoneUse
+         * @description All that the patient's page knows of a task.
+         */
+        PhoneUse: {
+            placement: components["schemas"]["Placement"];
+            /**
+             * Cycles
+             * @description A take ends with the pause after so many. Without a number it lasts `longest_s`.
+             */
+            cycles: number | null;
+            /** Longest S */
+            longest_s: number;
+            /** Wording */
+            wording: {
+                [key: string]: components["schemas"]["Wording"];
+            };
+        };
+        /**
          * Placement
          * @description The body segment that carries a sensor. A wrist sensor is on the forearm.
          * @enum {string}
          */
         Placement: "hand" | "forearm" | "upperarm";
+        /**
+         * Plan
+         * @description What the patient's page asks for.
+         */
+        Plan: {
+            /** Steps */
+            steps: components["schemas"]["Step"][];
+            /**
+             * Weekdays
+             * @description From 1 for Monday to 7 for Sunday, on the patient's clock.
+             */
+            weekdays: number[];
+            /** Visits Per Day */
+            visits_per_day: number;
+            /** Show Scores */
+            show_scores: boolean;
+        };
         /**
          * PoseLayout
          * @description Describes the binary frames that follow it.
@@ -509,6 +812,54 @@ export interface components {
             /** Message */
             message: string;
         };
+        /** PushItem */
+        PushItem: {
+            /** Name */
+            name: string;
+            /**
+             * Time
+             * @description Nanoseconds since 1970.
+             * @default null
+             */
+            time: unknown;
+            /**
+             * Values
+             * @default null
+             */
+            values: unknown;
+        };
+        /** PushMessage */
+        PushMessage: {
+            /** Sessionid */
+            sessionId: string | number;
+            /** Payload */
+            payload: components["schemas"]["PushItem"][];
+        };
+        /** PushQuery */
+        PushQuery: {
+            /**
+             * Task
+             * @default daily-wear
+             */
+            task: string;
+            /** @default null */
+            side: components["schemas"]["Side"] | null;
+            /**
+             * @description The phone's. A watch is always on the forearm.
+             * @default null
+             */
+            placement: components["schemas"]["Placement"] | null;
+            /** @default null */
+            signs: components["schemas"]["Signs"] | null;
+        };
+        /** PushReceipt */
+        PushReceipt: {
+            /**
+             * Readings
+             * @description How many of the message's were of motion, and are on disk.
+             */
+            readings: number;
+        };
         /** Ready */
         Ready: {
             /**
@@ -534,7 +885,10 @@ export interface components {
             patient: string;
             /** Simulated */
             simulated: boolean;
-            /** Task */
+            /**
+             * Task
+             * @description One of the catalogue, or `daily-wear`.
+             */
             task: string;
             /** @description As given, or else as detected. */
             side: components["schemas"]["Side"] | null;
@@ -596,10 +950,10 @@ export interface components {
         };
         /**
          * RecordingState
-         * @description `failed` is parked: its samples are kept, and its `failure` names the cause.
+         * @description `failed` is parked with its samples and a cause. `kept` is daily wear, with no score.
          * @enum {string}
          */
-        RecordingState: "receiving" | "queued" | "analysed" | "failed";
+        RecordingState: "receiving" | "queued" | "analysed" | "failed" | "kept";
         /** RecordingSummary */
         RecordingSummary: {
             /**
@@ -611,7 +965,10 @@ export interface components {
             patient: string;
             /** Simulated */
             simulated: boolean;
-            /** Task */
+            /**
+             * Task
+             * @description One of the catalogue, or `daily-wear`.
+             */
             task: string;
             /** @description As given, or else as detected. */
             side: components["schemas"]["Side"] | null;
@@ -668,6 +1025,10 @@ export interface components {
          * @enum {string}
          */
         Role: "admin" | "clinician" | "researcher" | "rater";
+        /** SamplesQuery */
+        SamplesQuery: {
+            placement: components["schemas"]["Placement"];
+        };
         /** Seen */
         Seen: {
             /**
@@ -707,6 +1068,12 @@ export interface components {
              */
             token: string;
         };
+        /**
+         * Signs
+         * @description Of an app's acceleration. `ios` is reversed: -9.8 along "up" at rest.
+         * @enum {string}
+         */
+        Signs: "standard" | "ios";
         /** Site */
         Site: {
             /** Version */
@@ -725,13 +1092,19 @@ export interface components {
          * Source
          * @enum {string}
          */
-        Source: "stream" | "upload";
+        Source: "stream" | "upload" | "push";
         /** Span */
         Span: {
             /** Start S */
             start_s: number;
             /** End S */
             end_s: number;
+        };
+        /** Step */
+        Step: {
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"];
         };
         /** Stored */
         Stored: {
@@ -772,6 +1145,8 @@ export interface components {
             optional_placements: components["schemas"]["Placement"][];
             /** Measures */
             measures: components["schemas"]["Measure"][];
+            /** @description None where a phone cannot sense the task. */
+            phone: components["schemas"]["PhoneUse"] | null;
         };
         /** TaskList */
         TaskList: {
@@ -795,6 +1170,111 @@ export interface components {
              */
             recorded_at: string | null;
         };
+        /** Visit */
+        Visit: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Patient */
+            patient: string;
+            /**
+             * Started At
+             * Format: date-time
+             * @description In UTC.
+             */
+            started_at: string;
+            /** Utc Offset Min */
+            utc_offset_min: number | null;
+            /** Bad Moment */
+            bad_moment: boolean;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /** Not Done */
+            not_done: components["schemas"]["Step"][];
+            /** Finished */
+            finished: boolean;
+            /** Recordings */
+            recordings: components["schemas"]["RecordingSummary"][];
+        };
+        /** VisitPage */
+        VisitPage: {
+            /** Items */
+            items: components["schemas"]["Visit"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** VisitQuery */
+        VisitQuery: {
+            /**
+             * Patient
+             * @default null
+             */
+            patient: string | null;
+            /**
+             * Cursor
+             * @default null
+             */
+            cursor: string | null;
+            /**
+             * Limit
+             * @default 50
+             */
+            limit: number;
+        };
+        /**
+         * VisitReport
+         * @description The whole visit so far. It is sent again after every change.
+         */
+        VisitReport: {
+            /**
+             * Started At
+             * Format: date-time
+             */
+            started_at: string;
+            /** Bad Moment */
+            bad_moment: boolean;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /**
+             * Not Done
+             * @description The steps of which the patient said "I could not do this".
+             */
+            not_done: components["schemas"]["Step"][];
+            /** Finished */
+            finished: boolean;
+        };
+        /**
+         * Wording
+         * @description What the patient's page shows and says.
+         */
+        Wording: {
+            /** Left */
+            left: string;
+            /**
+             * Right
+             * @description The title for each side.
+             */
+            right: string;
+            /**
+             * Grip
+             * @description How to hold the phone.
+             */
+            grip: string;
+            /** Movement */
+            movement: string;
+            /**
+             * Posture
+             * @description Said during the countdown.
+             */
+            posture: string;
+            /**
+             * Cue
+             * @description Said when recording begins.
+             */
+            cue: string;
+        };
     };
     responses: never;
     parameters: never;
@@ -805,24 +1285,37 @@ export interface components {
 export type Account = components['schemas']['Account'];
 export type Assessed = components['schemas']['Assessed'];
 export type Assessment = components['schemas']['Assessment'];
+export type Consent = components['schemas']['Consent'];
+export type ConsentAnswer = components['schemas']['ConsentAnswer'];
 export type Credentials = components['schemas']['Credentials'];
 export type End = components['schemas']['End'];
 export type ErrorCode = components['schemas']['ErrorCode'];
 export type Finished = components['schemas']['Finished'];
+export type FinishedVisit = components['schemas']['FinishedVisit'];
 export type Health = components['schemas']['Health'];
 export type Hello = components['schemas']['Hello'];
+export type Home = components['schemas']['Home'];
+export type IssuedLinks = components['schemas']['IssuedLinks'];
+export type LastDose = components['schemas']['LastDose'];
 export type Measure = components['schemas']['Measure'];
+export type Medication = components['schemas']['Medication'];
 export type NewPatient = components['schemas']['NewPatient'];
 export type Notice = components['schemas']['Notice'];
 export type PackedAnimation = components['schemas']['PackedAnimation'];
-export type PatientLinks = components['schemas']['PatientLinks'];
+export type PatientDetail = components['schemas']['PatientDetail'];
 export type PatientPage = components['schemas']['PatientPage'];
 export type PatientQuery = components['schemas']['PatientQuery'];
 export type PatientSummary = components['schemas']['PatientSummary'];
 export type Phase = components['schemas']['Phase'];
+export type PhoneUse = components['schemas']['PhoneUse'];
 export type Placement = components['schemas']['Placement'];
+export type Plan = components['schemas']['Plan'];
 export type PoseLayout = components['schemas']['PoseLayout'];
 export type Problem = components['schemas']['Problem'];
+export type PushItem = components['schemas']['PushItem'];
+export type PushMessage = components['schemas']['PushMessage'];
+export type PushQuery = components['schemas']['PushQuery'];
+export type PushReceipt = components['schemas']['PushReceipt'];
 export type Ready = components['schemas']['Ready'];
 export type RecordingDetail = components['schemas']['RecordingDetail'];
 export type RecordingPage = components['schemas']['RecordingPage'];
@@ -831,17 +1324,25 @@ export type RecordingState = components['schemas']['RecordingState'];
 export type RecordingSummary = components['schemas']['RecordingSummary'];
 export type Refusal = components['schemas']['Refusal'];
 export type Role = components['schemas']['Role'];
+export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type Seen = components['schemas']['Seen'];
 export type SenderPresence = components['schemas']['SenderPresence'];
 export type Side = components['schemas']['Side'];
 export type SignInToken = components['schemas']['SignInToken'];
+export type Signs = components['schemas']['Signs'];
 export type Site = components['schemas']['Site'];
 export type Source = components['schemas']['Source'];
 export type Span = components['schemas']['Span'];
+export type Step = components['schemas']['Step'];
 export type Stored = components['schemas']['Stored'];
 export type Task = components['schemas']['Task'];
 export type TaskList = components['schemas']['TaskList'];
 export type UploadForm = components['schemas']['UploadForm'];
+export type Visit = components['schemas']['Visit'];
+export type VisitPage = components['schemas']['VisitPage'];
+export type VisitQuery = components['schemas']['VisitQuery'];
+export type VisitReport = components['schemas']['VisitReport'];
+export type Wording = components['schemas']['Wording'];
 export type $defs = Record<string, never>;
 export interface operations {
     check_alive: {
@@ -1160,7 +1661,164 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["PatientLinks"];
+                    "application/json": components["schemas"]["IssuedLinks"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_patient: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PatientDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    set_plan: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Plan"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    replace_link: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IssuedLinks"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    revoke_link: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_visits: {
+        parameters: {
+            query?: {
+                patient?: string | null;
+                cursor?: string | null;
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["VisitPage"];
                 };
             };
             /** @description An error */
@@ -1321,6 +1979,39 @@ export interface operations {
             };
         };
     };
+    get_samples: {
+        parameters: {
+            query: {
+                placement: components["schemas"]["Placement"];
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     watch_recording: {
         parameters: {
             query?: never;
@@ -1334,6 +2025,131 @@ export interface operations {
         responses: {
             /** @description Switching Protocols */
             101: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_home: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Home"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_demonstration: {
+        parameters: {
+            query: {
+                task: string;
+                side: components["schemas"]["Side"];
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PackedAnimation"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    answer_consent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ConsentAnswer"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    report_visit: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["VisitReport"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
                 headers: {
                     [name: string]: unknown;
                 };
@@ -1365,6 +2181,79 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    receive_posted_stream: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Assessed"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    receive_push: {
+        parameters: {
+            query?: {
+                task?: string;
+                side?: components["schemas"]["Side"] | null;
+                placement?: components["schemas"]["Placement"] | null;
+                signs?: components["schemas"]["Signs"] | null;
+            };
+            header?: never;
+            path: {
+                token: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PushMessage"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PushReceipt"];
+                };
             };
             /** @description An error */
             default: {

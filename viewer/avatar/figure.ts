@@ -1,11 +1,16 @@
 import { Bone, type Group, Mesh, Quaternion, SkinnedMesh, Vector3 } from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import avatarUrl from "../../avatar_assets/kinetar_avatar/avatar.glb?url";
+import { depthInLapM, grip, Phone } from "./phone";
 import { type JointState, type Side, SUFFIX, type View } from "./types";
 
 /** The avatar and its stool: joints to turn and parts to show. */
 export class Figure {
   readonly meshes: Mesh[] = [];
+  readonly phone = new Phone();
+  /** Of the arm that holds the phone. */
+  private elbow: Bone | undefined;
+  private grip: ReturnType<typeof grip> = [];
   private readonly joints = new Map<string, { bone: Bone; rest: Quaternion }>();
 
   static async load(): Promise<Figure> {
@@ -31,14 +36,31 @@ export class Figure {
     }
     const driven = names.map((name) => this.bone(name));
     for (const { bone, rest } of this.joints.values()) bone.quaternion.copy(rest);
+    for (const [name, rotation] of this.grip) this.bone(name).quaternion.copy(rotation);
     for (const [index, bone] of driven.entries()) {
       bone.quaternion.fromArray(rotationsXyzw, index * 4).normalize();
     }
+    // Poses keep only an empty hand out of the lap.
+    if (this.elbow) {
+      const phoneM = this.phone.getWorldPosition(new Vector3());
+      const leverM = phoneM.distanceTo(this.elbow.getWorldPosition(new Vector3()));
+      this.elbow.rotateY(-depthInLapM(phoneM) / leverM);
+    }
+  }
+
+  /** The fingers follow with the next pose. */
+  holdPhone(side: Side | undefined): void {
+    this.grip = side ? grip(side) : [];
+    this.elbow = side && this.bone(`forearm_${SUFFIX[side]}`);
+    this.phone.removeFromParent();
+    if (!side) return;
+    this.phone.place(side);
+    this.bone(`hand_${SUFFIX[side]}`).add(this.phone);
   }
 
   show(view: View, side: Side): void {
     for (const mesh of this.meshes) {
-      mesh.visible = view === "body" || mesh.name === `arm_${SUFFIX[side]}`;
+      mesh.visible = view.endsWith("body") || mesh.name === `arm_${SUFFIX[side]}`;
     }
   }
 
@@ -51,7 +73,7 @@ export class Figure {
   }
 
   dispose(): void {
-    for (const mesh of this.meshes) {
+    for (const mesh of [...this.meshes, ...this.phone.parts]) {
       mesh.geometry.dispose();
       for (const material of [mesh.material].flat()) material.dispose();
       if (mesh instanceof SkinnedMesh) mesh.skeleton.dispose();

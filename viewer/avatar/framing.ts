@@ -22,7 +22,7 @@ const ARM_REACH_M: Point[] = [
   [0.17, 1.15, 0.34], // fingertips of an upright forearm
 ];
 
-const SHOTS: Record<View, Shot> = {
+const SHOTS: Record<Exclude<View, "grip">, Shot> = {
   body: {
     azimuthDeg: 46,
     elevationDeg: 24,
@@ -34,6 +34,11 @@ const SHOTS: Record<View, Shot> = {
       [-0.2, 0, 0.6],
       [0.18, 0, -0.15], // stool
     ],
+  },
+  "upper-body": {
+    azimuthDeg: 50,
+    elevationDeg: 22,
+    keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0]],
   },
   arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
 };
@@ -47,7 +52,7 @@ export function direction(side: Side, azimuthDeg: number, elevationDeg: number):
 }
 
 /** The nearest camera position from which a view fits the picture, and the point to look at. */
-export function frame(view: View, side: Side, { fov, aspect }: PerspectiveCamera) {
+export function frame(view: keyof typeof SHOTS, side: Side, { fov, aspect }: PerspectiveCamera) {
   const { azimuthDeg, elevationDeg, keepInViewM } = SHOTS[view];
   const backwards = direction(side, azimuthDeg, elevationDeg);
   const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
@@ -64,6 +69,17 @@ export function frame(view: View, side: Side, { fov, aspect }: PerspectiveCamera
   return {
     target: eye.clone().setZ(depth).applyMatrix4(toWorld),
     position: eye.applyMatrix4(toWorld),
+  };
+}
+
+/** Looks at a phone's screen from nearby, much as the person who holds it does. */
+export function frameGrip(phone: Object3D, side: Side, { aspect }: PerspectiveCamera) {
+  phone.updateWorldMatrix(true, false);
+  const reach = 1 / Math.min(aspect, 1);
+  const eye = new Vector3(-0.2, 0.14 * OUTWARD[side], -0.45).multiplyScalar(reach);
+  return {
+    target: phone.localToWorld(new Vector3(-0.01, 0, 0)),
+    position: phone.localToWorld(eye),
   };
 }
 

@@ -1,7 +1,7 @@
 import { PerspectiveCamera, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { Figure } from "./figure";
-import { frame } from "./framing";
+import { frame, frameGrip } from "./framing";
 import { Studio } from "./studio";
 import type { JointState, Segment, Side, Theme, View } from "./types";
 import { Veil } from "./veil";
@@ -32,6 +32,7 @@ export class AvatarStage {
   private side: Side = "right";
   private view: View = "body";
   private measured: readonly Segment[] = [];
+  private holdsPhone = false;
   private orbited = false;
   private pendingFrame: number | undefined;
 
@@ -103,6 +104,12 @@ export class AvatarStage {
     this.requestFrame();
   }
 
+  /** Puts a phone into the active hand, from the next pose on. */
+  setPhone(held: boolean): void {
+    this.holdsPhone = held;
+    this.arrange();
+  }
+
   setTheme(theme: Theme): void {
     this.studio.setTheme(theme);
     this.veil.setBackdrop(this.studio.backdrop);
@@ -111,7 +118,10 @@ export class AvatarStage {
 
   /** Undoes any orbiting, as does a double click. */
   resetCamera(): void {
-    const { position, target } = frame(this.view, this.side, this.camera);
+    const { position, target } =
+      this.view === "grip"
+        ? frameGrip(this.figure.phone, this.side, this.camera)
+        : frame(this.view, this.side, this.camera);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();
@@ -138,6 +148,7 @@ export class AvatarStage {
 
   private arrange(): void {
     this.figure.show(this.view, this.side);
+    this.figure.holdPhone(this.holdsPhone ? this.side : undefined);
     this.veil.setMeasured(this.measured, this.side);
     this.studio.setSide(this.side);
     this.studio.setView(this.view);

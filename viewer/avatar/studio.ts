@@ -56,7 +56,7 @@ export class Studio {
 
   /** An arm alone has no floor: its shadow would lie far off, like a second hand. */
   setView(view: View): void {
-    this.floor.visible = view === "body";
+    this.floor.visible = view.endsWith("body");
   }
 
   setTheme(theme: Theme): void {

@@ -1,5 +1,6 @@
 export type Side = "left" | "right";
-export type View = "body" | "arm";
+/** `grip` is a close-up of the phone in the present pose. */
+export type View = "body" | "upper-body" | "arm" | "grip";
 export type Theme = "light" | "dark";
 export type Segment = "hand" | "forearm" | "upperarm";
 

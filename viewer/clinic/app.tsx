@@ -3,6 +3,8 @@ import { useErrorBoundary } from "preact/hooks";
 import { Loading, Placeholder } from "../ui/feedback";
 import { LivePage } from "./live/live-page";
 import { Page } from "./page";
+import { PatientPage } from "./patients/patient-page";
+import { PatientsPage } from "./patients/patients-page";
 import { RecordingsPage } from "./recordings/recordings-page";
 import { ReplayPage } from "./replay/replay-page";
 import { address, links } from "./routes";
@@ -29,6 +31,9 @@ function CurrentPage() {
   const { path, parameters } = address.value;
   if (path === "/") return <RecordingsPage filter={parameters} />;
   if (path === "/upload") return <UploadPage patient={parameters.patient} />;
+  if (path === "/patients") return <PatientsPage />;
+  const [, code] = /^\/patients\/([\w.@-]+)$/.exec(path) ?? [];
+  if (code) return <PatientPage code={code} />;
   const [, id, live] = /^\/recordings\/([\w-]+)(\/live)?$/.exec(path) ?? [];
   if (id) return live ? <LivePage id={id} /> : <ReplayPage id={id} />;
   return <NotFound />;

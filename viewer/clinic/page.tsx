@@ -1,4 +1,3 @@
-import type { UseQueryResult } from "@tanstack/preact-query";
 import { CircleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
@@ -40,7 +39,7 @@ export function Page({ title, details, width, children }: PageProps) {
 }
 
 interface LoadedProps<Data> {
-  query: UseQueryResult<Data>;
+  query: { data: Data | undefined; error: Error | null; refetch: () => unknown };
   /** As in "Loading the recordings". */
   what: string;
   children: (data: Data) => ComponentChildren;

@@ -1,10 +1,11 @@
-import { QueryClient, queryOptions, useQuery } from "@tanstack/preact-query";
+import { infiniteQueryOptions, QueryClient, queryOptions, useQuery } from "@tanstack/preact-query";
 import { api, hasCode, unwrap } from "../api/client";
 import type { PatientSummary, RecordingDetail, RecordingSummary, Task } from "../api/schema";
 import { unpackClip } from "../motion/clip";
 import type { ListFilter } from "./routes";
 
 const PAGE_SIZE = 25;
+const VISITS_PER_PAGE = 10;
 const LIST_REFRESH_MS = 5000;
 const LIVE_REFRESH_MS = 2000;
 
@@ -59,7 +60,7 @@ export const recordingsQuery = ({ patient, state, cursor }: ListFilter) => {
 };
 
 export function isSettled({ state }: RecordingSummary): boolean {
-  return state === "analysed" || state === "failed";
+  return state !== "receiving" && state !== "queued";
 }
 
 export const recordingQuery = (id: string) =>
@@ -84,4 +85,22 @@ export const clipQuery = ({ id, assessment }: RecordingDetail) =>
       }
     },
     staleTime: Infinity,
+  });
+
+export const patientQuery = (code: string) =>
+  queryOptions({
+    queryKey: ["patient", code],
+    queryFn: () => unwrap(api.GET("/api/v1/patients/{code}", { params: { path: { code } } })),
+  });
+
+export const visitsQuery = (patient: string) =>
+  infiniteQueryOptions({
+    queryKey: ["patient", patient, "visits"],
+    queryFn({ pageParam: cursor }) {
+      const query = { patient, cursor, limit: VISITS_PER_PAGE };
+      return unwrap(api.GET("/api/v1/visits", { params: { query } }));
+    },
+    initialPageParam: null as string | null,
+    getNextPageParam: ({ next_cursor }) => next_cursor,
+    refetchInterval: LIST_REFRESH_MS,
   });

@@ -10,6 +10,8 @@ export interface ListFilter {
 /** Every address of the clinic's pages. They are fragments, so the server needs to know none. */
 export const links = {
   recordings: (filter: ListFilter = {}) => `#/${search(filter)}`,
+  patients: () => "#/patients",
+  patient: (code: string) => `#/patients/${code}`,
   upload: (patient?: string) => `#/upload${search({ patient })}`,
   replay: (id: string) => `#/recordings/${id}`,
   live: (id: string) => `#/recordings/${id}/live`,

@@ -11,6 +11,7 @@ import "./shell.css";
 
 const SECTIONS = [
   { name: "Recordings", link: links.recordings(), paths: /^\/($|recordings\/)/ },
+  { name: "Patients", link: links.patients(), paths: /^\/patients/ },
   { name: "Upload", link: links.upload(), paths: /^\/upload$/ },
 ];
 

@@ -1,11 +1,11 @@
-import { effect, type ReadonlySignal, useComputed } from "@preact/signals";
+import { type ReadonlySignal, useComputed } from "@preact/signals";
 import { MonitorX, Unplug } from "lucide-preact";
-import { useEffect, useRef, useState } from "preact/hooks";
-import type { AvatarStage, View } from "../avatar";
+import { useEffect, useState } from "preact/hooks";
+import type { View } from "../avatar";
 import { Segmented } from "../ui/controls";
 import { Badge, Loading, Placeholder } from "../ui/feedback";
-import { theme } from "../ui/theme";
 import type { Pose } from "./clip";
+import { useStage } from "./use-stage";
 import { listPlacements } from "./words";
 import "./avatar-view.css";
 
@@ -66,36 +66,4 @@ export function AvatarView({ pose, missing, sideKnown }: Props) {
       )}
     </div>
   );
-}
-
-/** Loads three.js on first use, and keeps a stage in step with the pose and the theme. */
-function useStage(pose: Props["pose"]) {
-  const container = useRef<HTMLDivElement>(null);
-  const [state, setState] = useState<{ stage?: AvatarStage; error?: Error }>({});
-
-  useEffect(() => {
-    async function open(element: HTMLElement) {
-      const { AvatarStage, samplePose } = await import("../avatar").catch(() => {
-        throw new Error("Its code did not load. Check the connection and reload the page.");
-      });
-      const stage = await AvatarStage.create(element);
-      const stopTheme = effect(() => stage.setTheme(theme.value));
-      const stopPose = effect(() => {
-        if (!pose.value) return;
-        const { layout, rotationsXyzw, timeS } = pose.value;
-        stage.setPose(layout.joints, samplePose(rotationsXyzw, layout.joints.length, timeS));
-      });
-      setState({ stage });
-      return () => {
-        stopPose();
-        stopTheme();
-        stage.dispose();
-      };
-    }
-    if (!container.current) return;
-    const opening = open(container.current).catch((error: Error) => setState({ error }));
-    return () => void opening.then((close) => close?.());
-  }, [pose]);
-
-  return { container, ...state };
 }

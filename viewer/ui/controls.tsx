@@ -25,6 +25,45 @@ export function Field({ label, hint, children }: FieldProps) {
   );
 }
 
+/** A value to be copied, such as a link. */
+export function CopyField({
+  label,
+  hint,
+  value,
+}: Omit<FieldProps, "children"> & { value: string }) {
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => (
+        <input
+          {...control}
+          value={value}
+          readOnly
+          onFocus={(event) => event.currentTarget.select()}
+        />
+      )}
+    </Field>
+  );
+}
+
+interface CheckProps {
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+  children: ComponentChildren;
+}
+
+export function Check({ checked, onChange, children }: CheckProps) {
+  return (
+    <label class="check">
+      <input
+        type="checkbox"
+        checked={checked}
+        onChange={(event) => onChange(event.currentTarget.checked)}
+      />
+      {children}
+    </label>
+  );
+}
+
 interface SegmentedProps<Value> {
   label: string;
   options: readonly (readonly [Value, string])[];

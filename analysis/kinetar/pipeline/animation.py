@@ -21,7 +21,7 @@ def animate(recording: Recording, task: str, *, side: Side | str | None = None) 
     given_side = None if side is None else Side(side)
     prepared = prepare(recording, find_task(task))
     if (lead := prepared.lead) is None:
-        raise InputError(prepared.unusable)
+        raise InputError(prepared.unusable and prepared.unusable.message)
     mounting = fit_mounting(lead, segment(lead), given_side)
 
     time_s = np.arange(math.floor(prepared.duration_s * FRAME_RATE_HZ + 1e-6) + 1) / FRAME_RATE_HZ

@@ -39,7 +39,7 @@ def assess(
         scorer="rules",
         validation=_VALIDATION.format("built-in" if built_in else "this site's"),
         method_version=METHOD_VERSION,
-        unscored=prepared.unusable,
+        unscored=None,
         reasons=(),
         warnings=tuple(prepared.warnings),
         phases=(),
@@ -49,11 +49,11 @@ def assess(
         measures={},
     )
     if prepared.lead is None:
-        return result
+        return without_score(result, prepared.unusable)
 
     found = segment(prepared.lead)
     if (cause := why_not_the_task(prepared.lead.signals, found)) or found is None:
-        return replace(result, unscored=cause)
+        return without_score(result, cause)
 
     repetition = measure_repetition(found.bout, found.halts)
     parts = (repetition, piro_features(found.bout))
@@ -70,11 +70,23 @@ def assess(
     if (
         cause := why_too_damaged(found, repetition, limits, prepared.clipped_s)
     ) or repetition is None:
-        return replace(result, unscored=cause)
+        return without_score(result, cause)
 
     verdict = score_repetition(repetition, limits)
     return replace(
         result, score=verdict.score, score_continuous=verdict.continuous, reasons=verdict.reasons
+    )
+
+
+def without_score(result: Assessment, cause: Notice | None) -> Assessment:
+    assert cause, "no score needs a cause"
+    return replace(
+        result,
+        score=None,
+        score_continuous=None,
+        reasons=(),
+        unscored=cause.message,
+        unscored_code=cause.code,
     )
 
 

@@ -22,7 +22,7 @@ class Prepared:
     duration_s: float
     lead: Motion | None
     """None where `unusable` says why."""
-    unusable: str | None
+    unusable: Notice | None
     clipped_s: Floats
     """When the lead gyroscope was at its limit."""
     others: dict[Placement, Motion]
@@ -43,7 +43,7 @@ def prepare(recording: Recording, task: Task) -> Prepared:
     try:
         lead = _track(sensor, origin_s, warnings)
     except InputError as error:
-        unusable = str(error)
+        unusable = Notice("no-gyroscope" if sensor.gyro_rads is None else "too-short", str(error))
 
     others = {}
     for other, raw in recording.sensors.items():

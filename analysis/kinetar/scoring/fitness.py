@@ -4,6 +4,7 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.measures.repetition import Repetition
+from kinetar.results import Notice
 from kinetar.scoring.rules import is_slow
 from kinetar.scoring.thresholds import Thresholds
 from kinetar.segmentation import Segmentation
@@ -20,48 +21,58 @@ _MOST_MISSING = 0.25
 _MOST_CLIPPED = 0.25
 
 
-def why_not_the_task(signals: Signals, found: Segmentation | None) -> str | None:
+def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | None:
     """The cause, where the sensor lay still or made another movement."""
     if found is None or len(found.bout.strokes) < LEAST_STROKES:
         if signals.missing.mean() > _MOST_MISSING:
             return _missing(float(signals.missing.mean()), "recording")
         if np.quantile(np.degrees(np.linalg.norm(signals.gyro_rads, axis=1)), 0.98) < _STILL_DEG_S:
-            return "The sensor lay still. Record again, holding or wearing it during the task."
-        return "No repeated turning was found: a score needs two turns there and back at least."
+            return Notice(
+                "still",
+                "The sensor lay still. Record again, holding or wearing it during the task.",
+            )
+        return Notice(
+            "too-few-cycles",
+            "No repeated turning was found: a score needs two turns there and back at least.",
+        )
     bout = found.bout
     stroke_s = np.median([stroke.last - stroke.first for stroke in bout.strokes]) * signals.step_s
     if 0.5 / stroke_s >= TREMOR_BAND_HZ[0] and bout.size_deg < _LARGEST_TREMOR_DEG:
-        return (
+        return Notice(
+            "too-small",
             f"Only shaking was found, of {bout.size_deg:.0f}° at {0.5 / stroke_s:.1f} Hz: "
-            "it cannot be told from tremor."
+            "it cannot be told from tremor.",
         )
     if found.is_swing:
-        return "This is another movement: the arm swings from the elbow or the shoulder."
+        return _another_movement("the arm swings from the elbow or the shoulder")
     if not found.has_one_axis:
-        return "This is another movement: the sensor does not turn about one axis."
+        return _another_movement("the sensor does not turn about one axis")
     if found.hangs:
-        return "This is another movement: the arm hangs down. Hold it out in front."
+        return _another_movement("the arm hangs down. Hold it out in front")
     if bout.size_deg > _LARGEST_TURN_DEG:
-        return (
-            f"No arm turns through {bout.size_deg:.0f}°: this is another movement, "
-            "or the gyroscope is not in rad/s."
+        return _another_movement(
+            f"no arm turns through {bout.size_deg:.0f}°. Check that the gyroscope is in rad/s"
         )
     if bout.size_deg < _LARGEST_SWAY_DEG:
-        return f"The turns of {bout.size_deg:.0f}° cannot be told from the sway of a resting arm."
+        return Notice(
+            "too-small",
+            f"The turns of {bout.size_deg:.0f}° cannot be told from the sway of a resting arm.",
+        )
     return None
 
 
 def why_too_damaged(
     found: Segmentation, measures: Repetition | None, limits: Thresholds, clipped_s: Floats
-) -> str | None:
+) -> Notice | None:
     """The cause, where it is the task, but the samples cannot bear a score."""
     bout, signals = found.bout, found.bout.signals
     if signals.sensor_rate_hz < max(
         _LOWEST_RATE_HZ, 6 * (measures.frequency_hz if measures else 0)
     ):
-        return (
+        return Notice(
+            "low-rate",
             f"{signals.sensor_rate_hz:.3g} samples a second are too few to follow the movement. "
-            "Record at 50 Hz or more."
+            "Record at 50 Hz or more.",
         )
     missing = float(signals.missing[bout.part].mean())
     whole = sum(bout.is_whole(stroke.first, stroke.last) for stroke in bout.strokes)
@@ -70,12 +81,18 @@ def why_too_damaged(
     edges_s = signals.time_s[[*(stroke.first for stroke in bout.strokes), bout.strokes[-1].last]]
     clipped = np.mean(np.histogram(clipped_s, edges_s)[0] > 0)
     if clipped > _MOST_CLIPPED and is_slow(measures, limits):
-        return (
+        return Notice(
+            "gyro-clipped",
             "The gyroscope reached its limit below normal speed, so slowness cannot be judged. "
-            "Set its range to 2000°/s."
+            "Set its range to 2000°/s.",
         )
     return None
 
 
-def _missing(share: float, whole: str) -> str:
-    return f"Too many samples are missing: {100 * share:.0f} % of the {whole}. Record again."
+def _another_movement(sign: str) -> Notice:
+    return Notice("another-movement", f"This is another movement: {sign}.")
+
+
+def _missing(share: float, whole: str) -> Notice:
+    message = f"Too many samples are missing: {100 * share:.0f} % of the {whole}. Record again."
+    return Notice("gaps", message)

@@ -24,6 +24,9 @@ class Access(StrEnum):
     PUBLIC = "public"
     SENDER = "sender"
     """Anyone may connect, since a browser's socket has no headers; the hello holds the token."""
+    PUSHER = "pusher"
+    """An app, which can be given only a URL. The path holds a token that opens nothing else."""
+    PATIENT = "patient"
     USER = "user"
     CLINIC = "clinic"
     CLINIC_OR_OWNER = "clinic-or-owner"
@@ -35,5 +38,7 @@ class Access(StrEnum):
 
     def admits(self, caller: Caller) -> bool:
         if isinstance(caller, PatientCaller):
-            return self is Access.CLINIC_OR_OWNER
-        return self is Access.USER or caller.role in (Role.ADMIN, Role.CLINICIAN)
+            return self in (Access.PUSHER, Access.PATIENT, Access.CLINIC_OR_OWNER)
+        if self in (Access.CLINIC, Access.CLINIC_OR_OWNER):
+            return caller.role in (Role.ADMIN, Role.CLINICIAN)
+        return self is Access.USER

@@ -5,9 +5,9 @@ from aiohttp.typedefs import Handler
 
 from kinetar_server.api import guards, inputs
 from kinetar_server.api.call import Call
-from kinetar_server.api.handlers import HANDLERS
 from kinetar_server.api.replies import problems, reply
-from kinetar_server.api.routes import ROUTES, Route
+from kinetar_server.api.route import Route
+from kinetar_server.api.routes import ROUTES
 from kinetar_server.api.sockets import Sockets
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.service import Service
@@ -33,14 +33,14 @@ def build_app(service: Service) -> web.Application:
 
 
 def _guarded(route: Route, service: Service, sockets: Sockets) -> Handler:
-    handler = HANDLERS[route.name]
-
     async def handle(request: web.Request) -> web.StreamResponse:
         if route.method != "GET" or route.is_socket:
             guards.check_origin(request, service.settings.url)
         caller = await guards.authorise(request, route.access, service.database)
         call = Call(request, service, sockets, caller)
-        result = await handler(call, *await inputs.arguments(request, route))
+        result = await route.handler(call, *await inputs.arguments(request, route))
+        if result is None:
+            return web.Response(status=route.status)
         return reply(result, route.status) if isinstance(result, Model) else result
 
     return handle

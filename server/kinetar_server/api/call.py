@@ -5,7 +5,7 @@ from uuid import UUID
 
 from aiohttp import web
 
-from kinetar_server.accounts.access import Caller
+from kinetar_server.accounts.access import Caller, PatientCaller
 from kinetar_server.api.sockets import Sockets
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.service import Service
@@ -27,6 +27,11 @@ class Call:
         return self.identified
 
     @property
+    def own_patient_id(self) -> int:
+        assert isinstance(self.identified, PatientCaller), "the route admits others than patients"
+        return self.identified.patient_id
+
+    @property
     def database(self) -> Database:
         return self.service.database
 
@@ -40,3 +45,8 @@ class Call:
             return UUID(self.request.match_info["id"])
         except ValueError:
             raise ServiceError(ErrorCode.NOT_FOUND, "That is no id: check the address.") from None
+
+    async def read_body(self, limit_bytes: int) -> bytes:
+        if (self.request.content_length or 0) > limit_bytes:
+            raise web.HTTPRequestEntityTooLarge(limit_bytes)
+        return await self.request.clone(client_max_size=limit_bytes).read()

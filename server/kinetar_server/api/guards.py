@@ -2,11 +2,13 @@
 
 from aiohttp import hdrs, web
 
-from kinetar_server.accounts import patients, users
+from kinetar_server.accounts import links, users
 from kinetar_server.accounts.access import Access, Caller
-from kinetar_server.api.routes import SESSION_COOKIE
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store.database import Database
+from kinetar_server.store.tables import PatientTokenKind
+
+SESSION_COOKIE = "kinetar_session"
 
 _SECURITY_HEADERS = {
     "Content-Security-Policy": (
@@ -33,9 +35,7 @@ def check_origin(request: web.Request, site_url: str | None) -> None:
 async def authorise(request: web.Request, access: Access, database: Database) -> Caller | None:
     if not access.needs_caller:
         return None
-    caller = await _identify(request, database)
-    if caller is None:
-        raise ServiceError(ErrorCode.UNAUTHORIZED, "You are not signed in: sign in first.")
+    caller = await _identify(request, access, database)
     if not access.admits(caller):
         raise ServiceError(ErrorCode.FORBIDDEN, "Your role does not allow this: ask an admin.")
     return caller
@@ -47,10 +47,18 @@ async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers[hdrs.SERVER] = "Kinetar"
 
 
-async def _identify(request: web.Request, database: Database) -> Caller | None:
+async def _identify(request: web.Request, access: Access, database: Database) -> Caller:
     scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
-    if scheme.lower() == "bearer":
-        return await database.read(patients.identify, token.strip())
-    if token := request.cookies.get(SESSION_COOKIE, ""):
-        return await database.read(users.identify, token)
-    return None
+    caller: Caller | None
+    cause = links.UNKNOWN
+    if access is Access.PUSHER:
+        token = request.match_info["token"]
+        caller = await database.read(links.identify, token, PatientTokenKind.PUSH)
+    elif scheme.lower() == "bearer":
+        caller = await database.read(links.identify, token.strip())
+    else:
+        caller = await database.read(users.identify, request.cookies.get(SESSION_COOKIE, ""))
+        cause = "You are not signed in: sign in first."
+    if caller is None:
+        raise ServiceError(ErrorCode.UNAUTHORIZED, cause)
+    return caller

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from kinetar.readers import MAX_FILE_BYTES
 from kinetar.recording import Placement
-from kinetar_server.api.routes import Route
+from kinetar_server.api.route import Route
 from kinetar_server.errors import ErrorCode, ServiceError, first_problem
 from kinetar_server.jobs.work import UploadedFile
 from kinetar_server.wire import Model
@@ -22,14 +22,14 @@ _CHUNK_BYTES = 256 * 1024
 async def arguments(request: web.Request, route: Route) -> list[object]:
     """What the route's handler takes after its `Call`."""
     with _as_bad_request():
-        if route.query:
-            return [route.query.model_validate(dict(request.query))]
-        if route.body:
+        if query := route.model("query"):
+            return [query.model_validate(dict(request.query))]
+        if body := route.model("body"):
             _require_type(request, "application/json")
-            return [route.body.model_validate_json(await request.read())]
-        if route.form:
+            return [body.model_validate_json(await request.read())]
+        if form := route.model("form"):
             _require_type(request, "multipart/form-data")
-            return [*await _read_form(request, route.form)]
+            return [*await _read_form(request, form)]
     return []
 
 

@@ -1,6 +1,7 @@
 """The OpenAPI document. `python -m kinetar_server.api.openapi` prints it without a server."""
 
 import json
+import re
 from collections.abc import Iterable
 from http import HTTPStatus
 from typing import Any
@@ -10,14 +11,23 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 from kinetar.recording import Placement
 from kinetar_server import __version__
 from kinetar_server.accounts.access import Access
-from kinetar_server.api.models import Problem
-from kinetar_server.api.routes import ROUTES, SESSION_COOKIE, Route
+from kinetar_server.api.guards import SESSION_COOKIE
+from kinetar_server.api.route import Route
+from kinetar_server.api.routes import ROUTES
+from kinetar_server.models.site import Problem
 from kinetar_server.streaming import messages
 from kinetar_server.wire import Model
 
 Json = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
+_SCHEMES: dict[Access, list[str]] = {
+    Access.PUBLIC: [],
+    Access.SENDER: [],
+    Access.PUSHER: [],
+    Access.PATIENT: ["patient"],
+    Access.CLINIC_OR_OWNER: ["session", "patient"],
+}
 _RECEIVED_MESSAGES = (messages.Hello, messages.End, messages.Seen)
 _SENT_MESSAGES = (
     messages.Ready,
@@ -31,7 +41,7 @@ _SENT_MESSAGES = (
 
 
 def document() -> Json:
-    routes = [route for route in ROUTES if route.reply or route.path.startswith("/api/")]
+    routes = [route for route in ROUTES if route.model("return") or route.path.startswith("/api/")]
     schemas = _schemas(routes)
     paths: dict[str, Json] = {}
     for route in routes:
@@ -51,57 +61,67 @@ def document() -> Json:
 
 
 def _schemas(routes: Iterable[Route]) -> Json:
-    received: list[type[Model] | None] = [*_RECEIVED_MESSAGES]
-    sent: list[type[Model] | None] = [Problem, *_SENT_MESSAGES]
+    received: list[type[Model] | str | None] = [*_RECEIVED_MESSAGES]
+    sent: list[type[Model] | str | None] = [Problem, *_SENT_MESSAGES]
     for route in routes:
-        received += [route.query, route.body, route.form]
-        sent.append(route.reply)
-    uses: list[tuple[type[Model], JsonSchemaMode]] = [(m, "validation") for m in received if m]
-    uses += [(model, "serialization") for model in sent if model]
+        received += [*map(route.model, ("query", "body", "form")), route.reads]
+        sent += [route.model("return"), route.writes]
+    modes: dict[JsonSchemaMode, list[type[Model] | str | None]] = {
+        "validation": received,
+        "serialization": sent,
+    }
+    uses = [(m, mode) for mode, models in modes.items() for m in models if isinstance(m, type)]
     schemas: Json = models_json_schema(uses, ref_template=_REFERENCE)[1]["$defs"]
     return schemas
 
 
 def _operation(route: Route, schemas: Json) -> Json:
-    success = _json_content(route.reply) if route.reply else {}
+    success = _content(route.writes or route.model("return"))
     operation: Json = {
         "operationId": route.name,
         "x-access": route.access,
-        "security": _security(route.access),
+        "security": [{scheme: []} for scheme in _SCHEMES.get(route.access, ["session"])],
         "parameters": _parameters(route, schemas),
         "responses": {
             str(route.status): {"description": HTTPStatus(route.status).phrase, **success},
-            "default": {"description": "An error", **_json_content(Problem)},
+            "default": {"description": "An error", **_content(Problem)},
         },
     }
-    if route.body:
-        operation["requestBody"] = {"required": True, **_json_content(route.body)}
-    if route.form:
-        fields = schemas[route.form.__name__]
+    if body := route.reads or route.model("body"):
+        operation["requestBody"] = {"required": True, **_content(body)}
+    if form := route.model("form"):
+        fields = schemas[form.__name__]
         files = {placement: {"type": "string", "format": "binary"} for placement in Placement}
-        form = fields | {"properties": fields["properties"] | files}
-        content = {"multipart/form-data": {"schema": form}}
+        schema = fields | {"properties": fields["properties"] | files}
+        content = {"multipart/form-data": {"schema": schema}}
         operation["requestBody"] = {"required": True, "content": content}
     return operation
 
 
 def _parameters(route: Route, schemas: Json) -> list[Json]:
-    fields = schemas[route.query.__name__]["properties"] if route.query else {}
-    parameters = [{"name": name, "in": "query", "schema": field} for name, field in fields.items()]
-    if "{id}" in route.path:
-        uuid = {"type": "string", "format": "uuid"}
-        parameters.append({"name": "id", "in": "path", "required": True, "schema": uuid})
-    return parameters
+    query = schemas[model.__name__] if (model := route.model("query")) else {}
+    in_query = [
+        {
+            "name": name,
+            "in": "query",
+            "required": name in query.get("required", ()),
+            "schema": field,
+        }
+        for name, field in query.get("properties", {}).items()
+    ]
+    in_path = [
+        {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
+        for name in re.findall(r"\{(\w+)\}", route.path)
+    ]
+    return in_query + in_path
 
 
-def _security(access: Access) -> list[Json]:
-    if access is Access.CLINIC_OR_OWNER:
-        return [{"session": []}, {"patient": []}]
-    return [{"session": []}] if access.needs_caller else []
-
-
-def _json_content(model: type[Model]) -> Json:
-    reference = {"$ref": _REFERENCE.format(model=model.__name__)}
+def _content(kind: type[Model] | str | None) -> Json:
+    if kind is None:
+        return {}
+    if isinstance(kind, str):
+        return {"content": {kind: {"schema": {"type": "string", "format": "binary"}}}}
+    reference = {"$ref": _REFERENCE.format(model=kind.__name__)}
     return {"content": {"application/json": {"schema": reference}}}
 
 

@@ -7,12 +7,17 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from kinetar.errors import InputError
-from kinetar_server.api.models import Problem
 from kinetar_server.errors import ErrorCode, as_service_error
+from kinetar_server.models.site import Problem
 from kinetar_server.wire import Model
 
 _STATUS = {
     ErrorCode.BAD_REQUEST: HTTPStatus.BAD_REQUEST,
+    ErrorCode.BAD_MESSAGE: HTTPStatus.BAD_REQUEST,
+    ErrorCode.BAD_BATCH: HTTPStatus.BAD_REQUEST,
+    ErrorCode.OUT_OF_ORDER: HTTPStatus.BAD_REQUEST,
+    ErrorCode.UNSUPPORTED_VERSION: HTTPStatus.BAD_REQUEST,
+    ErrorCode.SUPERSEDED: HTTPStatus.CONFLICT,
     ErrorCode.UNAUTHORIZED: HTTPStatus.UNAUTHORIZED,
     ErrorCode.FORBIDDEN: HTTPStatus.FORBIDDEN,
     ErrorCode.BAD_ORIGIN: HTTPStatus.FORBIDDEN,

@@ -1,107 +1,69 @@
 """Every route of the server, with who may use it. Nothing is served that is not listed here."""
 
-from dataclasses import KW_ONLY, dataclass
-
 from kinetar_server.accounts.access import Access
-from kinetar_server.api import models
+from kinetar_server.api.handlers import (
+    pages,
+    patients,
+    phones,
+    recordings,
+    sessions,
+    site,
+    streams,
+)
+from kinetar_server.api.route import Route
+from kinetar_server.models.accounts import Account
+from kinetar_server.push.messages import PushMessage
 from kinetar_server.streaming.messages import STREAM_PATH
-from kinetar_server.wire import Model
 
-SESSION_COOKIE = "kinetar_session"
-
-
-@dataclass(frozen=True)
-class Route:
-    method: str
-    path: str
-    access: Access
-    name: str
-    _: KW_ONLY
-    query: type[Model] | None = None
-    body: type[Model] | None = None
-    form: type[Model] | None = None
-    reply: type[Model] | None = None
-    status: int = 200
-
-    @property
-    def is_socket(self) -> bool:
-        return self.status == 101
-
+_ANYONE, _USER, _CLINIC, _PATIENT = Access.PUBLIC, Access.USER, Access.CLINIC, Access.PATIENT
+_CLINIC_OR_OWNER = Access.CLINIC_OR_OWNER
+_BINARY = "application/octet-stream"
+_API = "/api/v1"
+_ONE_PATIENT = f"{_API}/patients/{{code}}"
+_ONE_RECORDING = f"{_API}/recordings/{{id}}"
 
 ROUTES = (
-    Route("GET", "/", Access.PUBLIC, "index"),
-    Route("GET", "/assets/{path:.+}", Access.PUBLIC, "asset"),
-    Route("GET", "/healthz", Access.PUBLIC, "check_alive", reply=models.Health),
-    Route("GET", "/readyz", Access.PUBLIC, "check_ready", reply=models.Health),
-    Route("GET", "/api/v1/openapi.json", Access.PUBLIC, "describe_api"),
-    Route("GET", "/api/v1/site", Access.PUBLIC, "get_site", reply=models.Site),
-    Route("GET", "/api/v1/tasks", Access.PUBLIC, "list_tasks", reply=models.TaskList),
-    Route("GET", "/api/v1/session", Access.USER, "get_account", reply=models.Account),
-    Route(
-        "POST",
-        "/api/v1/session",
-        Access.PUBLIC,
-        "sign_in",
-        body=models.Credentials,
-        reply=models.Account,
-    ),
-    Route(
-        "POST",
-        "/api/v1/session/link",
-        Access.PUBLIC,
-        "redeem_link",
-        body=models.SignInToken,
-        reply=models.Account,
-    ),
-    Route("DELETE", "/api/v1/session", Access.USER, "sign_out", status=204),
-    Route(
-        "GET",
-        "/api/v1/patients",
-        Access.CLINIC,
-        "list_patients",
-        query=models.PatientQuery,
-        reply=models.PatientPage,
-    ),
-    Route(
-        "POST",
-        "/api/v1/patients",
-        Access.CLINIC,
-        "create_patient",
-        body=models.NewPatient,
-        reply=models.PatientLinks,
-        status=201,
-    ),
+    Route("GET", "/", _ANYONE, pages.index),
+    Route("GET", "/p", _ANYONE, pages.patient_page),
+    Route("GET", "/offline.js", _ANYONE, pages.offline_worker),
+    Route("GET", "/assets/{path:.+}", _ANYONE, pages.asset),
+    Route("GET", "/healthz", _ANYONE, site.check_alive),
+    Route("GET", "/readyz", _ANYONE, site.check_ready),
+    Route("GET", f"{_API}/openapi.json", _ANYONE, site.describe_api),
+    Route("GET", f"{_API}/site", _ANYONE, site.get_site),
+    Route("GET", f"{_API}/tasks", _ANYONE, site.list_tasks),
+    #
+    Route("GET", f"{_API}/session", _USER, sessions.get_account),
+    Route("POST", f"{_API}/session", _ANYONE, sessions.sign_in, writes=Account),
+    Route("POST", f"{_API}/session/link", _ANYONE, sessions.redeem_link, writes=Account),
+    Route("DELETE", f"{_API}/session", _USER, sessions.sign_out, status=204),
+    #
+    Route("GET", f"{_API}/patients", _CLINIC, patients.list_patients),
+    Route("POST", f"{_API}/patients", _CLINIC, patients.create_patient, status=201),
+    Route("GET", _ONE_PATIENT, _CLINIC, patients.get_patient),
+    Route("PUT", f"{_ONE_PATIENT}/plan", _CLINIC, patients.set_plan, status=204),
+    Route("POST", f"{_ONE_PATIENT}/link", _CLINIC, patients.replace_link, status=201),
+    Route("DELETE", f"{_ONE_PATIENT}/link", _CLINIC, patients.revoke_link, status=204),
+    Route("GET", f"{_API}/visits", _CLINIC_OR_OWNER, patients.list_visits),
+    #
+    Route("GET", f"{_API}/recordings", _CLINIC_OR_OWNER, recordings.list_recordings),
+    Route("POST", f"{_API}/recordings", _CLINIC, recordings.upload_recording, status=201),
+    Route("GET", _ONE_RECORDING, _CLINIC_OR_OWNER, recordings.get_recording),
+    Route("GET", f"{_ONE_RECORDING}/animation", _CLINIC_OR_OWNER, recordings.get_animation),
     Route(
         "GET",
-        "/api/v1/recordings",
-        Access.CLINIC_OR_OWNER,
-        "list_recordings",
-        query=models.RecordingQuery,
-        reply=models.RecordingPage,
+        f"{_ONE_RECORDING}/samples",
+        _CLINIC_OR_OWNER,
+        recordings.get_samples,
+        writes="text/csv",
     ),
-    Route(
-        "POST",
-        "/api/v1/recordings",
-        Access.CLINIC,
-        "upload_recording",
-        form=models.UploadForm,
-        reply=models.RecordingDetail,
-        status=201,
-    ),
-    Route(
-        "GET",
-        "/api/v1/recordings/{id}",
-        Access.CLINIC_OR_OWNER,
-        "get_recording",
-        reply=models.RecordingDetail,
-    ),
-    Route(
-        "GET",
-        "/api/v1/recordings/{id}/animation",
-        Access.CLINIC_OR_OWNER,
-        "get_animation",
-        reply=models.PackedAnimation,
-    ),
-    Route("GET", "/api/v1/recordings/{id}/live", Access.CLINIC, "watch_recording", status=101),
-    Route("GET", STREAM_PATH, Access.SENDER, "receive_stream", status=101),
+    Route("GET", f"{_ONE_RECORDING}/live", _CLINIC, streams.watch_recording, status=101),
+    #
+    Route("GET", f"{_API}/me", _PATIENT, phones.get_home),
+    Route("GET", f"{_API}/me/demonstration", _PATIENT, phones.get_demonstration),
+    Route("PUT", f"{_API}/me/consent", _PATIENT, phones.answer_consent, status=204),
+    Route("PUT", f"{_API}/me/visits/{{id}}", _PATIENT, phones.report_visit, status=204),
+    Route("GET", STREAM_PATH, Access.SENDER, streams.receive_stream, status=101),
+    Route("POST", STREAM_PATH, Access.SENDER, streams.receive_posted_stream, reads=_BINARY),
+    Route("POST", f"{_API}/push/{{token}}", Access.PUSHER, streams.receive_push, reads=PushMessage),
 )

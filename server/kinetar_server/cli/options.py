@@ -18,3 +18,6 @@ Url = Annotated[
     typer.Option("--url", metavar="BASE", help="The address under which people reach the server."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Lan = Annotated[
+    bool, typer.Option("--lan", help="Serve HTTPS to phones on this network, for a trial.")
+]

@@ -1,7 +1,8 @@
-"""Prints assessments: one JSON object per line for programs, or a short report for people."""
+"""What commands print: one JSON object per line for programs, or a short report for people."""
 
 import json
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -65,3 +66,11 @@ def _figure(value: float, unit: str) -> str:
 def _printable(text: str) -> str:
     """A file's name must not steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def print_qr_code(text: str) -> None:
+    import segno
+
+    with suppress(UnicodeEncodeError):  # The address is printed as text too.
+        segno.make_qr(text).terminal(compact=True, border=2)
+    sys.stdout.flush()

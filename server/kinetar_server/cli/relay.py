@@ -1,5 +1,6 @@
 """`kinetar relay`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -27,6 +28,9 @@ def relay(
     placement: analysis.PlacementName = None,
     sensor: analysis.MoreSensors = None,
     speed: Annotated[float, typer.Option(callback=_speed, help="Times real time.")] = 1.0,
+    cert: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Trust this certificate of the server's.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Stream a file to a server as a phone would, and print its assessment."""
@@ -42,6 +46,7 @@ def relay(
             task,
             side=kinetar.Side(side) if side else None,
             speed=speed,
+            cert=cert,
             on_break=lambda cause: typer.echo(f"Resuming after a break ({cause}).", err=True),
         )
         assessment = asyncio.run(stream.run())

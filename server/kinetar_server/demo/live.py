@@ -7,12 +7,13 @@ from itertools import cycle
 from sqlmodel import Session, col, delete, select
 
 from kinetar.simulate import simulate
-from kinetar_server.accounts import patients
+from kinetar_server.accounts import links
 from kinetar_server.demo import cast
 from kinetar_server.errors import ServiceError
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 from kinetar_server.serving import Server
+from kinetar_server.store import patients
 from kinetar_server.store.tables import RecordingRow
 from kinetar_server.vocabulary import Source
 
@@ -27,7 +28,8 @@ async def stream_forever(server: Server) -> None:
         simulation = await asyncio.to_thread(simulate, movement, seed=seed)
         try:
             link = await server.service.database.write(prepare_take, server.local_url)
-            await Relay(link, simulation.recording, cast.TASK, side=movement.side).run()
+            cert = server.service.settings.cert
+            await Relay(link, simulation.recording, cast.TASK, side=movement.side, cert=cert).run()
         except ServiceError as error:
             log.warning("The demo's live stream broke off. %s", error)
             await asyncio.sleep(_PAUSE_AFTER_FAULT_S)
@@ -43,4 +45,4 @@ def prepare_take(session: Session, base_url: str) -> Link:
     finished = select(RecordingRow.id).where(*streams, col(RecordingRow.complete))
     kept = finished.order_by(col(RecordingRow.id).desc()).limit(KEPT_TAKES)
     session.exec(delete(RecordingRow).where(*streams, col(RecordingRow.id).not_in(kept)))
-    return Link.parse(patients.issue_links(session, patient, base_url).link)
+    return Link.parse(links.replace(session, patient, base_url).link)

@@ -9,17 +9,18 @@ from uuid import uuid4
 from sqlmodel import Session
 
 from kinetar.simulate import MARG, PHONE, simulate
-from kinetar_server.accounts import patients, users
+from kinetar_server.accounts import links, users
 from kinetar_server.demo import cast
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.service import Service
 from kinetar_server.serving import Server
-from kinetar_server.store import intake
+from kinetar_server.store import intake, patients
 from kinetar_server.store.database import Database
 from kinetar_server.streaming import batches
 from kinetar_server.vocabulary import Role
 
 _USER = "demo"
+_VISITOR = "YOU"
 
 
 def refuse_real_store(directory: Path) -> None:
@@ -42,6 +43,20 @@ async def populate(service: Service) -> None:
 
 async def sign_in_link(server: Server) -> str:
     return await server.service.database.write(_issue_link, server.url)
+
+
+async def visitor_link(server: Server) -> str:
+    """For whoever tries the patient's page. The links of earlier starts keep working."""
+    return await server.service.database.write(_issue_visitor_link, server.url)
+
+
+def _issue_visitor_link(session: Session, base_url: str) -> str:
+    visitor = patients.find(session, _VISITOR)
+    if visitor is None:
+        visitor = patients.add(session, _VISITOR)
+        plan = patients.DEFAULT_PLAN.model_copy(update={"show_scores": True})
+        patients.set_plan(session, visitor.id, plan)
+    return links.issue(session, visitor, base_url).link
 
 
 def _is_real(session: Session) -> bool:

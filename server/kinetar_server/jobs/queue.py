@@ -15,7 +15,8 @@ from kinetar_server.jobs.work import StoredRecording
 from kinetar_server.jobs.worker import Worker, WorkerLostError
 from kinetar_server.store import results, samples
 from kinetar_server.store.database import Database
-from kinetar_server.store.tables import RecordingRow
+from kinetar_server.store.formats import PUSHED_FORMAT, SAMPLES_FORMAT
+from kinetar_server.store.tables import PushRow, RecordingRow
 
 MAX_ATTEMPTS = 3
 _POLL_S = 5  # Catches a wake-up that was lost to a cancelled request, and paces retries.
@@ -24,12 +25,15 @@ log = logging.getLogger(__name__)
 
 
 def load_recording(session: Session, row: RecordingRow) -> StoredRecording:
+    push = session.get(PushRow, row.id)
     return StoredRecording(
         task=row.task,
         side=row.side,
         placements=[Placement(name) for name in row.placements],
         complete=row.complete,
-        payloads=samples.load(session, row.id),
+        payloads=samples.load(session, row.id, PUSHED_FORMAT if push else SAMPLES_FORMAT),
+        pushed=push is not None,
+        signs=push.signs if push else None,
     )
 
 

@@ -3,16 +3,36 @@
 import base64
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 
-from kinetar import Assessment, Placement, Recording, Rules, Side, animate, assess, read
+from kinetar import (
+    Animation,
+    Assessment,
+    InputError,
+    Notice,
+    Placement,
+    Recording,
+    Rules,
+    Side,
+    animate,
+    assess,
+    read,
+)
 from kinetar.arrays import Floats32
+from kinetar.exports import as_plain_csv
+from kinetar.pipeline.assessment import without_score
 from kinetar.pipeline.preparation import check
+from kinetar.simulate.demonstration import demonstrate
 from kinetar.tasks import find_task
-from kinetar_server.api.models import PackedAnimation
+from kinetar_server.models.recordings import PackedAnimation
+from kinetar_server.push import readings
 from kinetar_server.streaming import batches
 from kinetar_server.streaming.protocol import check_length
+from kinetar_server.vocabulary import DAILY_WEAR, Signs
 
-_BROKE_OFF = "The recording broke off before its end, so the task may be incomplete."
+_BROKE_OFF = Notice(
+    "broke-off", "The recording broke off before its end, so the task may be incomplete."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,9 +42,19 @@ class StoredRecording:
     placements: list[Placement]
     complete: bool
     payloads: list[bytes]
+    pushed: bool
+    signs: Signs | None
 
-    def decode(self) -> Recording:
-        return batches.join(map(batches.Batch.parse, self.payloads), self.placements)
+    def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
+        """The recording, and what had to be assumed to read it."""
+        if not self.pushed:
+            return batches.join(map(batches.Batch.parse, self.payloads), self.placements), ()
+        recording, assumed = readings.join(self.payloads, self.placements, self.signs)
+        # Wrong signs mirror the body, so a side that was named can show them up.
+        named = assumed and self.side and self.task != DAILY_WEAR
+        if named and assess(recording, self.task).side not in (None, self.side):
+            recording, _ = readings.join(self.payloads, self.placements, Signs.STANDARD)
+        return recording, assumed
 
 
 @dataclass(frozen=True)
@@ -34,22 +64,26 @@ class UploadedFile:
 
 
 def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
-    assessment = assess(stored.decode(), stored.task, side=stored.side, rules=rules)
-    if stored.complete:
-        return assessment
-    return replace(assessment, score=None, score_continuous=None, reasons=(), unscored=_BROKE_OFF)
+    recording, assumptions = stored.decode()
+    assessment = assess(recording, stored.task, side=stored.side, rules=rules)
+    assessment = replace(assessment, warnings=(*assumptions, *assessment.warnings))
+    return assessment if stored.complete else without_score(assessment, _BROKE_OFF)
 
 
 def animate_stored(stored: StoredRecording) -> PackedAnimation:
-    animation = animate(stored.decode(), stored.task, side=stored.side)
-    return PackedAnimation(
-        side=animation.side,
-        joints=animation.joints,
-        measured=animation.measured,
-        frames=len(animation),
-        rotations_xyzw=_base64(animation.rotations_xyzw),
-        angle_deg=_base64(animation.angle_deg),
-    )
+    return _pack(animate(stored.decode()[0], stored.task, side=stored.side))
+
+
+def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
+    sensors = stored.decode()[0].sensors
+    if placement not in sensors:
+        raise InputError(f"No sensor was on the {placement}: use {', '.join(sensors)}.")
+    return as_plain_csv(sensors[placement])
+
+
+@cache
+def animate_demonstration(task: str, side: Side) -> PackedAnimation:
+    return _pack(demonstrate(task, side))
 
 
 def read_uploads(task: str, files: Mapping[Placement, UploadedFile]) -> list[batches.Batch]:
@@ -58,6 +92,17 @@ def read_uploads(task: str, files: Mapping[Placement, UploadedFile]) -> list[bat
     packed = batches.split(sensors.values())
     check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
     return packed
+
+
+def _pack(animation: Animation) -> PackedAnimation:
+    return PackedAnimation(
+        side=animation.side,
+        joints=animation.joints,
+        measured=animation.measured,
+        frames=len(animation),
+        rotations_xyzw=_base64(animation.rotations_xyzw),
+        angle_deg=_base64(animation.angle_deg),
+    )
 
 
 def _base64(values: Floats32) -> str:

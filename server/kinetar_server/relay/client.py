@@ -1,12 +1,14 @@
 """The sender's side of docs/protocol.md."""
 
 import asyncio
+import ssl
 import time
 from collections.abc import Callable
 from datetime import datetime
 from http import HTTPStatus
 from itertools import accumulate
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal
 from uuid import uuid4
 
 from pydantic import TypeAdapter, ValidationError
@@ -19,6 +21,7 @@ from kinetar.results import Assessment
 from kinetar.tasks import find_task
 from kinetar_server.concurrency import in_background
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.network.tls import TRIAL_FILE, trusting_only
 from kinetar_server.relay.link import Link
 from kinetar_server.relay.schedule import schedule
 from kinetar_server.streaming import messages
@@ -48,6 +51,7 @@ class Relay:
         *,
         side: Side | None = None,
         speed: float = 1.0,
+        cert: Path | None = None,
         on_break: Callable[[str], None] = lambda cause: None,
     ) -> None:
         check(recording, find_task(task))
@@ -56,6 +60,7 @@ class Relay:
             batches=len(self._departures), samples=sum(map(len, recording.sensors.values()))
         )
         self._link, self._speed, self._on_break = link, speed, on_break
+        self._tls = trusting_only(cert) if cert and link.is_secure else None
         self._hello = messages.Hello(
             version=messages.PROTOCOL_VERSION,
             token=link.token,
@@ -88,13 +93,21 @@ class Relay:
 
     async def _connect(self) -> Assessment:
         proxy: Literal[True] | None = None if self._link.is_loopback else True
+        secure: dict[str, Any] = {"ssl": self._tls} if self._tls else {}
+        url = self._link.stream_url
         try:
-            async with connect(self._link.stream_url, compression=None, proxy=proxy) as socket:
+            async with connect(url, compression=None, proxy=proxy, **secure) as socket:
                 return await self._converse(socket)
         except InvalidStatus as error:
             status = error.response.status_code
             passing = status >= HTTPStatus.INTERNAL_SERVER_ERROR
             raise (_BreakError if passing else self._unreachable)(f"HTTP {status}") from None
+        except ssl.SSLCertVerificationError:
+            raise ServiceError(
+                ErrorCode.UNAVAILABLE,
+                f"The certificate of {self._link.address} is not trusted: "
+                f"for a server with --lan, give --cert DATA/{TRIAL_FILE}.",
+            ) from None
         except ConnectionClosed:
             raise _BreakError("the connection was lost") from None
         except ConnectionRefusedError:

@@ -32,6 +32,10 @@ class Link:
         return urlsplit(self.stream_url).netloc
 
     @property
+    def is_secure(self) -> bool:
+        return self.stream_url.startswith("wss:")
+
+    @property
     def is_loopback(self) -> bool:
         host = urlsplit(self.stream_url).hostname or ""
         try:

@@ -1,6 +1,6 @@
 """Column types and constraints that mean the same on SQLite and PostgreSQL."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from typing import Any
 
@@ -43,3 +43,10 @@ def choice(words: type[StrEnum]) -> Any:
 def one_of(column: str, words: type[StrEnum]) -> CheckConstraint:
     listed = ", ".join(f"'{word}'" for word in words)
     return CheckConstraint(f"{column} IN ({listed})", name=column)
+
+
+def on_the_record(local_time: datetime | None) -> tuple[datetime, int | None]:
+    """A sender's time and its UTC offset in minutes. A missing or future time becomes now."""
+    offset = local_time.utcoffset() if local_time else None
+    offset_min = None if offset is None else offset // timedelta(minutes=1)
+    return min(local_time or now(), now()), offset_min

@@ -3,6 +3,7 @@
 from kinetar_server.errors import ErrorCode, ServiceError
 
 SAMPLES_FORMAT = 1
+PUSHED_FORMAT = 2
 RESULT_FORMAT = 1
 
 

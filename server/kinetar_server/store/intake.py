@@ -1,20 +1,20 @@
-"""How a recording enters the store and reaches the queue, as an upload or as a stream."""
+"""How a recording enters the store and reaches the queue, as an upload, a stream or a push."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from uuid import UUID
 
 from sqlmodel import Session, col, delete, select
 
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store import samples
-from kinetar_server.store.columns import now
+from kinetar_server.store import samples, visits
+from kinetar_server.store.columns import on_the_record
 from kinetar_server.store.tables import RecordingRow, ResultRow
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.protocol import Progress
-from kinetar_server.vocabulary import RecordingState, Source
+from kinetar_server.vocabulary import DAILY_WEAR, RecordingState, Source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +25,11 @@ class NewRecording:
     side: Side | None
     placements: Sequence[Placement]
     recorded_at: datetime | None
+    visit: UUID | None = None
 
 
 def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) -> int:
-    row = _insert(session, new, Source.UPLOAD)
+    row = insert(session, new, Source.UPLOAD)
     samples.append(session, {row.id: batches})
     _enqueue(row, complete=True)
     return row.id
@@ -37,7 +38,7 @@ def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) ->
 def find_or_add_stream(session: Session, new: NewRecording) -> int:
     row = session.exec(select(RecordingRow).where(RecordingRow.uuid == new.uuid)).first()
     if row is None:
-        return _insert(session, new, Source.STREAM).id
+        return insert(session, new, Source.STREAM).id
     stored = (row.source, row.patient_id, row.task, row.side, row.placements)
     if stored != (Source.STREAM, new.patient_id, new.task, new.side, list(new.placements)):
         raise ServiceError(
@@ -50,10 +51,15 @@ def find_or_add_stream(session: Session, new: NewRecording) -> int:
 def resume_stream(session: Session, recording_id: int) -> Progress:
     """Opens an abandoned recording again. One that its sender ended stays as it is."""
     row = session.get_one(RecordingRow, recording_id)
-    if not row.complete and row.state is not RecordingState.RECEIVING:
-        row.state, row.failure = RecordingState.RECEIVING, None
-        session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == row.id))
+    if not row.complete:
+        reopen(session, row)
     return Progress(*samples.count(session, row.id), ended=row.complete)
+
+
+def reopen(session: Session, row: RecordingRow) -> None:
+    if row.state is not RecordingState.RECEIVING:
+        row.state, row.complete, row.failure = RecordingState.RECEIVING, False, None
+        session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == row.id))
 
 
 def close_stream(session: Session, recording_id: int, *, complete: bool) -> None:
@@ -62,24 +68,26 @@ def close_stream(session: Session, recording_id: int, *, complete: bool) -> None
         _enqueue(row, complete=complete)
 
 
-def unsettled(session: Session) -> dict[int, RecordingState]:
+def unsettled(session: Session, source: Source) -> dict[int, RecordingState]:
     states = [state for state in RecordingState if not state.is_settled]
-    query = select(RecordingRow.id, RecordingRow.state).where(col(RecordingRow.state).in_(states))
+    query = select(RecordingRow.id, RecordingRow.state).where(
+        col(RecordingRow.state).in_(states), RecordingRow.source == source
+    )
     return {key: RecordingState(state) for key, state in session.exec(query)}
 
 
-def _insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
-    arrival = now()
-    offset = new.recorded_at.utcoffset() if new.recorded_at else None
+def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
+    recorded_at, offset_min = on_the_record(new.recorded_at)
+    visit = new.visit and visits.find_or_add(session, new.visit, new.patient_id, new.recorded_at)
     row = RecordingRow(
         uuid=new.uuid,
         patient_id=new.patient_id,
+        visit_id=visit.id if visit else None,
         task=new.task,
         side=new.side,
         placements=list(new.placements),
-        recorded_at=min(new.recorded_at or arrival, arrival),
-        utc_offset_min=None if offset is None else offset // timedelta(minutes=1),
-        received_at=arrival,
+        recorded_at=recorded_at,
+        utc_offset_min=offset_min,
         source=source,
         state=RecordingState.RECEIVING,
     )
@@ -89,5 +97,6 @@ def _insert(session: Session, new: NewRecording, source: Source) -> RecordingRow
 
 
 def _enqueue(row: RecordingRow, *, complete: bool) -> None:
-    row.state, row.complete, row.attempts = RecordingState.QUEUED, complete, 0
+    row.state = RecordingState.KEPT if row.task == DAILY_WEAR else RecordingState.QUEUED
+    row.complete, row.attempts = complete, 0
     row.revision += 1

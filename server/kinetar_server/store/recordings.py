@@ -1,29 +1,25 @@
 """Recordings as a caller may see them. Every query here starts from `_visible_to`."""
 
-from datetime import UTC, datetime, timedelta
+from collections import defaultdict
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import tuple_
 from sqlmodel import Session, col, select
 from sqlmodel.sql.expression import Select
 
 from kinetar.recording import Placement, Side
-from kinetar_server.accounts.access import Caller, PatientCaller
-from kinetar_server.api.models import (
+from kinetar_server.accounts.access import Caller
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.models.recordings import (
     RecordingDetail,
     RecordingPage,
     RecordingQuery,
     RecordingSummary,
 )
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store import results
+from kinetar_server.store import paging, patients, results
 from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECOND = timedelta(microseconds=1)
 
 
 def find(session: Session, caller: Caller, uuid: UUID) -> RecordingRow:
@@ -37,35 +33,38 @@ def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
 
 
 def page(session: Session, caller: Caller, query: RecordingQuery) -> RecordingPage:
-    """Newest first. The cursor names the last row shown, so new recordings shift no page."""
-    recorded_at, row_id = col(RecordingRow.recorded_at), col(RecordingRow.id)
-    statement = _visible_to(caller).order_by(recorded_at.desc(), row_id.desc())
+    statement = _visible_to(caller)
     if query.patient:
         statement = statement.where(PatientRow.code == query.patient)
     if query.state:
         statement = statement.where(RecordingRow.state == query.state)
-    if query.cursor:
-        time_us, last_id = map(int, query.cursor.split("_"))
-        last = (_EPOCH + time_us * _MICROSECOND, last_id)
-        statement = statement.where(tuple_(recorded_at, row_id) < last)
-    rows = session.exec(statement.limit(query.limit + 1)).all()
-    shown = rows[: query.limit]
-    return RecordingPage(
-        items=[_summarise(*listed) for listed in shown],
-        next_cursor=_cursor(shown[-1][0]) if len(rows) > len(shown) else None,
+    statement = paging.newest_first(
+        statement, RecordingRow.recorded_at, RecordingRow.id, query.cursor, query.limit
     )
+    shown, cursor = paging.cut(
+        session.exec(statement).all(), query.limit, lambda row: (row[0].recorded_at, row[0].id)
+    )
+    return RecordingPage(items=[_summarise(*listed) for listed in shown], next_cursor=cursor)
+
+
+def by_visit(
+    session: Session, caller: Caller, visit_ids: list[int]
+) -> dict[int | None, list[RecordingSummary]]:
+    statement = _visible_to(caller).where(col(RecordingRow.visit_id).in_(visit_ids))
+    found = defaultdict(list)
+    for listed in session.exec(statement.order_by(col(RecordingRow.recorded_at))):
+        found[listed[0].visit_id].append(_summarise(*listed))
+    return found
 
 
 def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
-    statement = (
+    return (
         select(RecordingRow, PatientRow, ResultRow.side, ResultRow.score)
         .select_from(RecordingRow)
         .join(PatientRow)
         .outerjoin(ResultRow)
+        .where(patients.visible_to(caller))
     )
-    if isinstance(caller, PatientCaller):
-        return statement.where(RecordingRow.patient_id == caller.patient_id)
-    return statement
 
 
 def _one(session: Session, caller: Caller, uuid: UUID) -> _Listed:
@@ -73,10 +72,6 @@ def _one(session: Session, caller: Caller, uuid: UUID) -> _Listed:
     if listed is None:
         raise ServiceError(ErrorCode.NOT_FOUND, "There is no such recording: check the address.")
     return listed
-
-
-def _cursor(row: RecordingRow) -> str:
-    return f"{(row.recorded_at - _EPOCH) // _MICROSECOND}_{row.id}"
 
 
 def _summarise(

@@ -33,12 +33,12 @@ def count(session: Session, recording_id: int) -> tuple[int, int]:
     return batches, samples
 
 
-def load(session: Session, recording_id: int) -> list[bytes]:
+def load(session: Session, recording_id: int, expected_format: int = SAMPLES_FORMAT) -> list[bytes]:
     rows = session.exec(
         select(BatchRow.format, BatchRow.payload)
         .where(BatchRow.recording_id == recording_id)
         .order_by(col(BatchRow.number))
     ).all()
     for found in {found for found, _ in rows}:
-        require_format(found, SAMPLES_FORMAT)
+        require_format(found, expected_format)
     return [payload for _, payload in rows]

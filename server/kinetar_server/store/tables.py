@@ -2,14 +2,14 @@
 
 from datetime import datetime
 from enum import StrEnum
-from uuid import UUID
+from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, CheckConstraint, Index, MetaData, Text
+from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, MetaData, Text
 from sqlmodel import Field, SQLModel
 
 from kinetar.recording import Side
 from kinetar_server.store.columns import choice, one_of, serial, utc_time
-from kinetar_server.vocabulary import RecordingState, Role, Source
+from kinetar_server.vocabulary import LastDose, Medication, RecordingState, Role, Signs, Source
 
 # A deleted row's id is never given to another, which may belong to someone else.
 _FRESH_IDS = {"sqlite_autoincrement": True}
@@ -61,6 +61,7 @@ class PatientRow(Row, table=True):
     __table_args__ = (_FRESH_IDS,)
 
     id: int = serial()
+    uuid: UUID = Field(default_factory=uuid4, unique=True)
     code: str = Field(unique=True)
     simulated: bool = Field(index=True)
     created_at: datetime = utc_time()
@@ -82,6 +83,55 @@ class PatientTokenRow(Row, table=True):
     created_at: datetime = utc_time()
 
 
+class PlanRow(Row, table=True):
+    """A patient's newest row holds. The older ones say what was due at their time."""
+
+    __tablename__ = "plans"
+    __table_args__ = (_FRESH_IDS,)
+
+    id: int = serial()
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", index=True)
+    created_at: datetime = utc_time()
+    steps: list[dict[str, str]] = Field(sa_type=JSON)
+    weekdays: list[int] = Field(sa_type=JSON)
+    visits_per_day: int
+    show_scores: bool
+
+
+class ConsentRow(Row, table=True):
+    """A patient's newest row holds."""
+
+    __tablename__ = "consents"
+    __table_args__ = (_FRESH_IDS,)
+
+    id: int = serial()
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", index=True)
+    created_at: datetime = utc_time()
+    research: bool
+
+
+class VisitRow(Row, table=True):
+    __tablename__ = "visits"
+    __table_args__ = (
+        one_of("medication", Medication),
+        one_of("last_dose", LastDose),
+        Index(None, "patient_id", "started_at"),
+        _FRESH_IDS,
+    )
+
+    id: int = serial()
+    uuid: UUID = Field(unique=True)
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
+    started_at: datetime = utc_time()
+    utc_offset_min: int | None
+    received_at: datetime = utc_time()
+    bad_moment: bool = False
+    medication: Medication | None = choice(Medication)
+    last_dose: LastDose | None = choice(LastDose)
+    not_done: list[dict[str, str]] = Field(default_factory=list, sa_type=JSON)
+    finished: bool = False
+
+
 class RecordingRow(Row, table=True):
     __tablename__ = "recordings"
     __table_args__ = (
@@ -100,6 +150,7 @@ class RecordingRow(Row, table=True):
     uuid: UUID = Field(unique=True)
     """The only id that leaves the server."""
     patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
+    visit_id: int | None = Field(foreign_key="visits.id", ondelete="CASCADE", index=True)
     task: str
     side: Side | None = choice(Side)
     """As given. A detected side belongs to the result."""
@@ -116,6 +167,20 @@ class RecordingRow(Row, table=True):
     attempts: int = 0
     """How often the analysis of this revision was begun."""
     failure: str | None = None
+
+
+class PushRow(Row, table=True):
+    """What it takes to find the recording that an app's next message belongs to."""
+
+    __tablename__ = "pushes"
+    __table_args__ = (one_of("signs", Signs),)
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    key: bytes = Field(index=True)
+    """A digest of the patient, the app's session and the URL's query."""
+    first_ns: int = Field(sa_type=BigInteger)
+    last_ns: int = Field(sa_type=BigInteger)
+    signs: Signs | None = choice(Signs)
 
 
 class BatchRow(Row, table=True):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from kinetar_server.accounts import patients
+from kinetar_server.accounts import links
 from kinetar_server.concurrency import first_of
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
 from kinetar_server.jobs.queue import AnalysisQueue
@@ -19,7 +19,7 @@ from kinetar_server.streaming.messages import Assessed, End, Hello, Ready
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.streaming.posing import Poser
 from kinetar_server.streaming.protocol import Receiver, read_hello
-from kinetar_server.vocabulary import RecordingState
+from kinetar_server.vocabulary import RecordingState, Source
 
 _LONGEST_SWEEP_INTERVAL_S = 10
 
@@ -52,9 +52,10 @@ class Ingest:
             progress = await self._database.write(intake.resume_stream, recording_id)
             receiver = Receiver(len(hello.sensors), progress)
             peer.send(Ready(next_batch=progress.batches))
-            await self._take_batches(recording_id, hello, peer, receiver)
+            end = await self._take_batches(recording_id, hello, peer, receiver)
             await self._journal.flush()
-            await self._database.write(intake.close_stream, recording_id, complete=True)
+            complete = not end.interrupted
+            await self._database.write(intake.close_stream, recording_id, complete=complete)
         self._queue.wake()
         await first_of(self._queue.settled(recording_id), _keep_reading(peer, receiver))
         assessment = await self._database.read(results.require_assessment, recording_id)
@@ -69,12 +70,9 @@ class Ingest:
                 log.error("Abandoned streams were not closed. %s", as_service_error(error))
 
     async def _admit(self, hello: Hello) -> int:
-        patient = await self._database.read(patients.identify, hello.token)
+        patient = await self._database.read(links.identify, hello.token)
         if patient is None:
-            raise ServiceError(
-                ErrorCode.UNAUTHORIZED,
-                "This link is unknown or revoked: ask the clinic for another.",
-            )
+            raise ServiceError(ErrorCode.UNAUTHORIZED, links.UNKNOWN)
         new = intake.NewRecording(
             uuid=hello.recording,
             patient_id=patient.patient_id,
@@ -82,6 +80,7 @@ class Ingest:
             side=hello.side,
             placements=hello.sensors,
             recorded_at=hello.recorded_at,
+            visit=hello.visit,
         )
         return await self._database.write(intake.find_or_add_stream, new)
 
@@ -103,13 +102,13 @@ class Ingest:
 
     async def _take_batches(
         self, recording_id: int, hello: Hello, peer: Peer, receiver: Receiver
-    ) -> None:
+    ) -> End:
         lane = Lane(recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse)
         poser = self._posers.setdefault(recording_id, Poser(hello))
         while True:
             event = receiver.receive(await peer.receive(self._settings.silence_timeout_s))
             if isinstance(event, End):
-                return
+                return event
             if event:
                 self._journal.append(lane, event)
                 if frames := poser.push(event):
@@ -120,7 +119,7 @@ class Ingest:
     async def _sweep(self) -> None:
         """Absence counts from when this process noticed it: our downtime is not the sender's."""
         idle_posers = self._posers.keys() - self._senders.keys()
-        states = await self._database.read(intake.unsettled)
+        states = await self._database.read(intake.unsettled, Source.STREAM)
         for recording_id in idle_posers - states.keys() - self._senders.keys():
             del self._posers[recording_id]
         now_s = time.monotonic()

@@ -38,12 +38,15 @@ class Hello(Model):
     """Batches name a sensor by its index here."""
     recorded_at: LocalTime | None = None
     """When recording began, with the patient's UTC offset. By default, now."""
+    visit: UUID | None = None
 
 
 class End(Model):
     type: Literal["end"] = "end"
     batches: int = Field(ge=0)
     """How many the recording has in all."""
+    interrupted: bool = False
+    """Whether recording was cut short, as by a locked screen. Such a take gets no score."""
 
 
 class Ready(Model):

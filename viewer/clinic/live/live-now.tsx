@@ -2,14 +2,14 @@ import { useQuery } from "@tanstack/preact-query";
 import { Radio } from "lucide-preact";
 import type { RecordingSummary } from "../../api/schema";
 import { recordingsQuery } from "../queries";
-import { SimulatedBadge, useTaskTitle } from "../recordings/labels";
+import { isWatchable, SimulatedBadge, useTaskTitle } from "../recordings/labels";
 import { links } from "../routes";
 import "./live.css";
 
 /** The recordings in progress. It stays when there are none, so that the page does not jump. */
 export function LiveNow({ except }: { except?: string }) {
   const { data, error } = useQuery(recordingsQuery({ state: "receiving" }));
-  const recordings = data?.items.filter(({ id }) => id !== except) ?? [];
+  const recordings = data?.items.filter((each) => each.id !== except && isWatchable(each)) ?? [];
   const nobody = except ? "No other recording is in progress." : "No recording is in progress.";
   return (
     <section class="card live-now" aria-label="Live now">

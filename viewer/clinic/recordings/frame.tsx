@@ -1,9 +1,10 @@
 import { useQuery } from "@tanstack/preact-query";
 import type { ComponentChildren } from "preact";
 import type { RecordingDetail } from "../../api/schema";
-import { formatRecordedAt } from "../format";
+import { PLACEMENTS } from "../../motion/words";
+import { formatMoment } from "../format";
 import { Loaded, Page } from "../page";
-import { recordingQuery } from "../queries";
+import { isSettled, recordingQuery } from "../queries";
 import { links } from "../routes";
 import { SimulatedBadge, useTaskTitle } from "./labels";
 
@@ -34,10 +35,21 @@ function Details({ recording }: { recording: RecordingDetail }) {
   return (
     <p class="row muted">
       <span>
-        Patient <a href={links.recordings({ patient })}>{patient}</a>
+        Patient <a href={links.patient(patient)}>{patient}</a>
       </span>
-      <time dateTime={recording.recorded_at}>{formatRecordedAt(recording)}</time>
+      <time dateTime={recording.recorded_at}>
+        {formatMoment(recording.recorded_at, recording.utc_offset_min)}
+      </time>
       {simulated && <SimulatedBadge />}
+      {isSettled(recording) &&
+        recording.placements.map((placement) => (
+          <a
+            key={placement}
+            href={`/api/v1/recordings/${recording.id}/samples?placement=${placement}`}
+          >
+            Samples of the {PLACEMENTS[placement]} (CSV)
+          </a>
+        ))}
     </p>
   );
 }

@@ -1,6 +1,15 @@
-import { Check, CircleAlert, CircleDashed, FlaskConical, Hourglass, Radio } from "lucide-preact";
+import {
+  Archive,
+  Check,
+  CircleAlert,
+  CircleDashed,
+  FlaskConical,
+  Hourglass,
+  Radio,
+} from "lucide-preact";
 import type { RecordingState, RecordingSummary } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
+import { capitalise } from "../format";
 import { useTask } from "../queries";
 
 export const STATES = {
@@ -8,12 +17,23 @@ export const STATES = {
   queued: { name: "Queued", tone: "info", icon: Hourglass },
   analysed: { name: "Analysed", tone: "neutral", icon: Check },
   failed: { name: "Failed", tone: "danger", icon: CircleAlert },
+  kept: { name: "Kept", tone: "neutral", icon: Archive },
 } as const satisfies Record<RecordingState, unknown>;
 
 const INCOMPLETE = { name: "Incomplete", tone: "caution", icon: CircleDashed } as const;
 
-export function StateBadge({ recording: { state, complete } }: { recording: RecordingSummary }) {
-  const { name, tone, icon } = state === "analysed" && !complete ? INCOMPLETE : STATES[state];
+const ARRIVING = { ...STATES.receiving, name: "Arriving" } as const;
+
+/** An app's pushes come late and out of order, so there is nothing to watch. */
+export function isWatchable({ state, source }: RecordingSummary): boolean {
+  return state === "receiving" && source === "stream";
+}
+
+export function StateBadge({ recording }: { recording: RecordingSummary }) {
+  const { state, complete } = recording;
+  const cutShort = state === "analysed" && !complete;
+  const pushing = state === "receiving" && !isWatchable(recording);
+  const { name, tone, icon } = cutShort ? INCOMPLETE : pushing ? ARRIVING : STATES[state];
   return (
     <Badge tone={tone} icon={icon}>
       {name}
@@ -26,5 +46,5 @@ export function SimulatedBadge() {
 }
 
 export function useTaskTitle(name: string): string {
-  return useTask(name)?.title ?? name;
+  return useTask(name)?.title ?? capitalise(name.replace("-", " "));
 }

@@ -1,7 +1,7 @@
 import type { RecordingSummary } from "../../api/schema";
-import { capitalise, formatRecordedAt } from "../format";
+import { capitalise, formatMoment } from "../format";
 import { links } from "../routes";
-import { SimulatedBadge, StateBadge, useTaskTitle } from "./labels";
+import { isWatchable, SimulatedBadge, StateBadge, useTaskTitle } from "./labels";
 
 const COLUMNS = ["Recorded", "Patient", "Task", "Side", "Score", "State"];
 
@@ -34,8 +34,8 @@ function Row({ recording }: { recording: RecordingSummary }) {
   return (
     <tr>
       <th scope="row" class="figures">
-        <a href={state === "receiving" ? links.live(id) : links.replay(id)}>
-          {formatRecordedAt(recording)}
+        <a href={isWatchable(recording) ? links.live(id) : links.replay(id)}>
+          {formatMoment(recording.recorded_at, recording.utc_offset_min)}
         </a>
       </th>
       <td>

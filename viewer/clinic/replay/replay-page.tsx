@@ -1,11 +1,12 @@
 import { useQuery } from "@tanstack/preact-query";
-import { CircleAlert, Hourglass, Radio, UserRoundX } from "lucide-preact";
+import { Archive, CircleAlert, Hourglass, Radio, UserRoundX } from "lucide-preact";
 import type { Assessment, RecordingDetail } from "../../api/schema";
 import { Player } from "../../motion/player";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { Loaded } from "../page";
 import { clipQuery } from "../queries";
 import { RecordingFrame } from "../recordings/frame";
+import { isWatchable } from "../recordings/labels";
 import { links } from "../routes";
 import { Measures } from "./measures";
 import { ScoreCard } from "./score-card";
@@ -33,8 +34,8 @@ function Replay({ recording, assessment }: { recording: RecordingDetail; assessm
     <>
       {!recording.complete && (
         <Callout tone="caution">
-          <strong>Incomplete.</strong> The sender broke off, and this is what had arrived. If it
-          returns, the whole recording takes this one’s place.
+          <strong>Incomplete.</strong> The sender broke off, as when a phone’s screen locks, and
+          this is what had arrived. If more comes, the whole recording takes this one’s place.
         </Callout>
       )}
       <div class="with-sidebar">
@@ -79,7 +80,15 @@ function NoAnimation() {
   );
 }
 
-function NotAnalysed({ recording: { id, state, failure } }: { recording: RecordingDetail }) {
+function NotAnalysed({ recording }: { recording: RecordingDetail }) {
+  const { id, state, failure } = recording;
+  if (state === "kept") {
+    return (
+      <Placeholder icon={Archive} title="Daily wear is kept, and gets no score">
+        No task was named for these samples.
+      </Placeholder>
+    );
+  }
   if (state === "receiving") {
     const watch = (
       <a class="button primary" href={links.live(id)}>
@@ -87,7 +96,7 @@ function NotAnalysed({ recording: { id, state, failure } }: { recording: Recordi
       </a>
     );
     return (
-      <Placeholder icon={Radio} title="Still recording" action={watch}>
+      <Placeholder icon={Radio} title="Still recording" action={isWatchable(recording) && watch}>
         The replay appears here once the recording has ended.
       </Placeholder>
     );

@@ -4,14 +4,14 @@ import type { TargetedSubmitEvent } from "preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Task, UploadForm } from "../../api/schema";
+import { withLocalOffset } from "../../api/time";
 import { Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { withLocalOffset } from "../format";
 import { Loaded, Page } from "../page";
 import { PatientSelect } from "../patient-select";
+import { AddPatientDialog } from "../patients/add-patient";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
-import { AddPatientDialog } from "./add-patient";
 import { SensorFields } from "./sensor-fields";
 import "./upload.css";
 
@@ -95,7 +95,7 @@ function readForm(element: HTMLFormElement): FormData {
   const form = new FormData();
   for (const [name, value] of new FormData(element)) {
     if (value instanceof File ? !value.name : !value) continue;
-    form.append(name, name === "recorded_at" ? withLocalOffset(`${value}`) : value);
+    form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
   }
   return form;
 }

@@ -15,10 +15,15 @@ _ASSET_PATH = re.compile(r"([\w-][\w.-]{0,99}/){0,4}[\w-][\w.-]{0,99}", re.ASCII
 
 
 async def index(_: Call) -> web.FileResponse:
-    page = STATIC / "index.html"
-    if not page.is_file():
-        raise ServiceError(ErrorCode.UNAVAILABLE, "The pages are not built: run `make viewer`.")
-    return web.FileResponse(page, headers={hdrs.CACHE_CONTROL: "no-cache"})
+    return _entry("index.html")
+
+
+async def patient_page(_: Call) -> web.FileResponse:
+    return _entry("patient.html")
+
+
+async def offline_worker(_: Call) -> web.FileResponse:
+    return _entry("offline.js")
 
 
 async def asset(call: Call) -> web.FileResponse:
@@ -28,3 +33,9 @@ async def asset(call: Call) -> web.FileResponse:
         raise web.HTTPNotFound
     # An asset's name holds a hash of its content.
     return web.FileResponse(file, headers={hdrs.CACHE_CONTROL: "max-age=31536000, immutable"})
+
+
+def _entry(name: str) -> web.FileResponse:
+    if not (STATIC / name).is_file():
+        raise ServiceError(ErrorCode.UNAVAILABLE, "The pages are not built: run `make viewer`.")
+    return web.FileResponse(STATIC / name, headers={hdrs.CACHE_CONTROL: "no-cache"})

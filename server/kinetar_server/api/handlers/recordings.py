@@ -4,14 +4,15 @@ import asyncio
 from contextlib import suppress
 from uuid import uuid4
 
+from aiohttp import hdrs, web
+
 from kinetar.recording import Placement
 from kinetar.tasks import find_task
-from kinetar_server.accounts import patients
-from kinetar_server.api import models
 from kinetar_server.api.call import Call
 from kinetar_server.jobs import work
 from kinetar_server.jobs.queue import load_recording
-from kinetar_server.store import intake, recordings
+from kinetar_server.models import recordings as models
+from kinetar_server.store import intake, patients, recordings
 
 _UPLOAD_PATIENCE_S = 20  # After that the reply shows the recording as queued.
 
@@ -25,9 +26,16 @@ async def get_recording(call: Call) -> models.RecordingDetail:
 
 
 async def get_animation(call: Call) -> models.PackedAnimation:
-    row = await call.database.read(recordings.find, call.caller, call.path_id)
-    stored = await call.database.read(load_recording, row)
-    return await call.service.request_worker.call(work.animate_stored, stored)
+    return await call.service.request_worker.call(work.animate_stored, await _load(call))
+
+
+async def get_samples(call: Call, query: models.SamplesQuery) -> web.Response:
+    worker = call.service.request_worker
+    csv = await worker.call(work.export_stored, await _load(call), query.placement)
+    disposition = f'attachment; filename="{call.path_id}_{query.placement}.csv"'
+    return web.Response(
+        body=csv, content_type="text/csv", headers={hdrs.CONTENT_DISPOSITION: disposition}
+    )
 
 
 async def upload_recording(
@@ -49,3 +57,8 @@ async def upload_recording(
     with suppress(TimeoutError):
         await asyncio.wait_for(call.service.queue.settled(recording_id), _UPLOAD_PATIENCE_S)
     return await call.database.read(recordings.detail, call.caller, new.uuid)
+
+
+async def _load(call: Call) -> work.StoredRecording:
+    row = await call.database.read(recordings.find, call.caller, call.path_id)
+    return await call.database.read(load_recording, row)

@@ -9,9 +9,9 @@ from aiohttp import web
 from kinetar_server.accounts import users
 from kinetar_server.accounts.access import UserCaller
 from kinetar_server.api.call import Call
-from kinetar_server.api.models import Account, Credentials, SignInToken
+from kinetar_server.api.guards import SESSION_COOKIE
 from kinetar_server.api.replies import reply
-from kinetar_server.api.routes import SESSION_COOKIE
+from kinetar_server.models.accounts import Account, Credentials, SignInToken
 from kinetar_server.store.tables import UserRow
 
 log = logging.getLogger(__name__)
@@ -23,13 +23,13 @@ async def get_account(call: Call) -> Account:
     return Account(name=user.name, role=user.role)
 
 
-async def sign_in(call: Call, credentials: Credentials) -> web.Response:
+async def sign_in(call: Call, body: Credentials) -> web.Response:
     gate, address = call.service.passwords, call.request.remote
-    return await _welcome(call, await gate.admit(credentials.name, credentials.password, address))
+    return await _welcome(call, await gate.admit(body.name, body.password, address))
 
 
-async def redeem_link(call: Call, link: SignInToken) -> web.Response:
-    return await _welcome(call, await call.database.write(users.redeem_link, link.token))
+async def redeem_link(call: Call, body: SignInToken) -> web.Response:
+    return await _welcome(call, await call.database.write(users.redeem_link, body.token))
 
 
 async def sign_out(call: Call) -> web.Response:

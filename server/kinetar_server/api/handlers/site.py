@@ -8,10 +8,10 @@ from aiohttp import web
 from kinetar.results import Notice
 from kinetar.tasks import TASKS
 from kinetar_server import __version__
-from kinetar_server.accounts import patients, users
-from kinetar_server.api import openapi
+from kinetar_server.accounts import users
 from kinetar_server.api.call import Call
-from kinetar_server.api.models import Health, Site, TaskList
+from kinetar_server.models.site import Health, Site, TaskList
+from kinetar_server.store import patients
 
 _RESEARCH = Notice("research-software", "Kinetar is research software, not a medical device.")
 _SIMULATED = Notice("simulated-data", "This is a demo. Patients marked as simulated are not real.")
@@ -46,4 +46,6 @@ async def list_tasks(_: Call) -> TaskList:
 
 @cache
 def _api_document() -> str:
+    from kinetar_server.api import openapi  # It lists the routes, and so this module.
+
     return json.dumps(openapi.document())

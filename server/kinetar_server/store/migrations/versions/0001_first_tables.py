@@ -1,4 +1,4 @@
-"""Users, patients, their tokens, and recordings with their batches and results."""
+"""Users, patients and their visits, and recordings with their batches and results."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ def upgrade() -> None:
         _required("role", sa.String(32)),
         sa.Column("password_hash", sa.String),
         _required("created_at", sa.DateTime),
-        sa.CheckConstraint("role IN ('admin', 'clinician', 'researcher', 'rater')", name="role"),
+        _one_of("role", "admin", "clinician", "researcher", "rater"),
         sqlite_autoincrement=True,
     )
     op.create_table(
@@ -27,11 +27,12 @@ def upgrade() -> None:
         _owner("user_id", "users.id", index=True),
         _required("created_at", sa.DateTime),
         _required("expires_at", sa.DateTime),
-        sa.CheckConstraint("kind IN ('session', 'sign-in')", name="kind"),
+        _one_of("kind", "session", "sign-in"),
     )
     op.create_table(
         "patients",
         _required("id", sa.Integer, primary_key=True),
+        _required("uuid", sa.Uuid, unique=True),
         _required("code", sa.String, unique=True),
         _required("simulated", sa.Boolean, index=True),
         _required("created_at", sa.DateTime),
@@ -43,13 +44,53 @@ def upgrade() -> None:
         _required("kind", sa.String(32)),
         _owner("patient_id", "patients.id", index=True),
         _required("created_at", sa.DateTime),
-        sa.CheckConstraint("kind IN ('link', 'push')", name="kind"),
+        _one_of("kind", "link", "push"),
+    )
+    op.create_table(
+        "plans",
+        _required("id", sa.Integer, primary_key=True),
+        _owner("patient_id", "patients.id", index=True),
+        _required("created_at", sa.DateTime),
+        _required("steps", sa.JSON),
+        _required("weekdays", sa.JSON),
+        _required("visits_per_day", sa.Integer),
+        _required("show_scores", sa.Boolean),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "consents",
+        _required("id", sa.Integer, primary_key=True),
+        _owner("patient_id", "patients.id", index=True),
+        _required("created_at", sa.DateTime),
+        _required("research", sa.Boolean),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "visits",
+        _required("id", sa.Integer, primary_key=True),
+        _required("uuid", sa.Uuid, unique=True),
+        _owner("patient_id", "patients.id"),
+        _required("started_at", sa.DateTime),
+        sa.Column("utc_offset_min", sa.Integer),
+        _required("received_at", sa.DateTime),
+        _required("bad_moment", sa.Boolean),
+        sa.Column("medication", sa.String(32)),
+        sa.Column("last_dose", sa.String(32)),
+        _required("not_done", sa.JSON),
+        _required("finished", sa.Boolean),
+        _one_of("medication", "on", "off", "dyskinesia", "unsure"),
+        _one_of("last_dose", "under-1h", "1-2h", "2-3h", "3-4h", "over-4h", "unknown"),
+        sa.Index(None, "patient_id", "started_at"),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "recordings",
         _required("id", sa.Integer, primary_key=True),
         _required("uuid", sa.Uuid, unique=True),
         _owner("patient_id", "patients.id"),
+        sa.Column(
+            "visit_id", sa.Integer, sa.ForeignKey("visits.id", ondelete="CASCADE"), index=True
+        ),
         _required("task", sa.String),
         sa.Column("side", sa.String(32)),
         _required("placements", sa.JSON),
@@ -62,14 +103,23 @@ def upgrade() -> None:
         _required("revision", sa.Integer),
         _required("attempts", sa.Integer),
         sa.Column("failure", sa.String),
-        sa.CheckConstraint("side IN ('left', 'right')", name="side"),
-        sa.CheckConstraint("source IN ('stream', 'upload')", name="source"),
-        sa.CheckConstraint("state IN ('receiving', 'queued', 'analysed', 'failed')", name="state"),
+        _one_of("side", "left", "right"),
+        _one_of("source", "stream", "upload", "push"),
+        _one_of("state", "receiving", "queued", "analysed", "failed", "kept"),
         sa.CheckConstraint("(state = 'failed') = (failure IS NOT NULL)", name="failure"),
         sa.CheckConstraint("NOT (state = 'receiving' AND complete)", name="complete"),
         sa.Index(None, "patient_id", "recorded_at"),
         sa.Index(None, "state", "recorded_at"),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "pushes",
+        _owner("recording_id", "recordings.id", primary_key=True),
+        _required("key", sa.LargeBinary, index=True),
+        _required("first_ns", sa.BigInteger),
+        _required("last_ns", sa.BigInteger),
+        sa.Column("signs", sa.String(32)),
+        _one_of("signs", "standard", "ios"),
     )
     op.create_table(
         "batches",
@@ -90,7 +140,7 @@ def upgrade() -> None:
         sa.Column("score", sa.Integer),
         _required("format", sa.Integer),
         _required("document", sa.Text),
-        sa.CheckConstraint("side IN ('left', 'right')", name="side"),
+        _one_of("side", "left", "right"),
         sa.CheckConstraint("score BETWEEN 0 AND 4", name="score"),
     )
 
@@ -101,3 +151,7 @@ def _required(name: str, *details: Any, **options: Any) -> sa.Column[Any]:
 
 def _owner(name: str, target: str, **options: Any) -> sa.Column[Any]:
     return _required(name, sa.Integer, sa.ForeignKey(target, ondelete="CASCADE"), **options)
+
+
+def _one_of(column: str, *words: str) -> sa.CheckConstraint:
+    return sa.CheckConstraint(f"{column} IN ({', '.join(map(repr, words))})", name=column)

@@ -1,0 +1,74 @@
+"""Recordings and their animations."""
+
+from datetime import datetime
+from uuid import UUID
+
+from kinetar.recording import Placement, Side
+from kinetar.results import FRAME_RATE_HZ, Assessment
+from kinetar_server.vocabulary import RecordingState, Source
+from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
+
+
+class RecordingQuery(Input):
+    patient: PatientCode | None = None
+    state: RecordingState | None = None
+    cursor: TimeCursor | None = None
+    limit: PageSize = 50
+
+
+class RecordingSummary(Model):
+    id: UUID
+    patient: str
+    simulated: bool
+    task: str
+    """One of the catalogue, or `daily-wear`."""
+    side: Side | None
+    """As given, or else as detected."""
+    placements: list[Placement]
+    recorded_at: datetime
+    """In UTC."""
+    utc_offset_min: int | None
+    """Of the patient's clock, where it is known."""
+    source: Source
+    state: RecordingState
+    complete: bool
+    """False while samples arrive, and where the sender broke off."""
+    score: int | None
+    failure: str | None
+    """Why the state is `failed`."""
+
+
+class RecordingPage(Model):
+    items: list[RecordingSummary]
+    next_cursor: str | None
+
+
+class RecordingDetail(RecordingSummary):
+    assessment: Assessment | None
+
+
+class UploadForm(Input):
+    """These fields, and one file for each sensor in a field named after its placement."""
+
+    patient: PatientCode
+    task: str
+    side: Side | None = None
+    recorded_at: LocalTime | None = None
+
+
+class SamplesQuery(Input):
+    placement: Placement
+
+
+class PackedAnimation(Model):
+    """Frame `i` is `i / frame_rate_hz` seconds after the first sample."""
+
+    side: Side
+    joints: tuple[str, ...]
+    measured: tuple[Placement, ...]
+    frame_rate_hz: int = FRAME_RATE_HZ
+    frames: int
+    rotations_xyzw: str
+    """Base64 of little-endian float32, (frames, joints, 4): glTF node rotations."""
+    angle_deg: str
+    """Base64 of little-endian float32, (frames,): NaN where samples are missing."""

@@ -1,0 +1,68 @@
+"""Visits: one sitting at the phone, with what the patient said in it."""
+
+from datetime import datetime
+from uuid import UUID
+
+from pydantic import Field
+
+from kinetar.tasks import Task
+from kinetar_server.models.patients import Plan, Step
+from kinetar_server.models.recordings import RecordingSummary
+from kinetar_server.vocabulary import LastDose, Medication
+from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
+
+
+class VisitReport(Input):
+    """The whole visit so far. It is sent again after every change."""
+
+    started_at: LocalTime
+    bad_moment: bool
+    medication: Medication | None
+    last_dose: LastDose | None
+    not_done: list[Step] = Field(max_length=32)
+    """The steps of which the patient said "I could not do this"."""
+    finished: bool
+
+
+class Visit(Model):
+    id: UUID
+    patient: str
+    started_at: datetime
+    """In UTC."""
+    utc_offset_min: int | None
+    bad_moment: bool
+    medication: Medication | None
+    last_dose: LastDose | None
+    not_done: list[Step]
+    finished: bool
+    recordings: list[RecordingSummary]
+
+
+class VisitQuery(Input):
+    patient: PatientCode | None = None
+    cursor: TimeCursor | None = None
+    limit: PageSize = 50
+
+
+class VisitPage(Model):
+    items: list[Visit]
+    next_cursor: str | None
+
+
+class FinishedVisit(Model):
+    id: UUID
+    started_at: datetime
+
+
+class Home(Model):
+    """All that the patient's page needs, also to work offline."""
+
+    patient: UUID
+    """Stays the same when the link is replaced, and is never given to another patient."""
+    plan: Plan
+    tasks: list[Task]
+    research: bool | None
+    """Null until it has been answered."""
+    emergency_contact: str | None
+    recent_visits: list[FinishedVisit]
+    """The planned ones of the last two days."""

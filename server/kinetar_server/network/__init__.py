@@ -1,0 +1,1 @@
+"""How the server is reached: its socket, its address and TLS."""

@@ -1,0 +1,97 @@
+"""Visits. A phone may send a visit and its recordings in any order, and any number of times."""
+
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from sqlmodel import Session, col, select
+
+from kinetar.tasks import TASKS
+from kinetar_server.accounts.access import Caller
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.models.visits import (
+    FinishedVisit,
+    Home,
+    Visit,
+    VisitPage,
+    VisitQuery,
+    VisitReport,
+)
+from kinetar_server.store import paging, patients, recordings
+from kinetar_server.store.columns import now, on_the_record
+from kinetar_server.store.tables import PatientRow, VisitRow
+
+_RECENT = timedelta(days=2)  # Holds the patient's today, wherever they are.
+
+
+def find_or_add(
+    session: Session, uuid: UUID, patient_id: int, started_at: datetime | None
+) -> VisitRow:
+    row = session.exec(select(VisitRow).where(VisitRow.uuid == uuid)).first()
+    if row is None:
+        time, offset_min = on_the_record(started_at)
+        row = VisitRow(
+            uuid=uuid,
+            patient_id=patient_id,
+            started_at=time,
+            utc_offset_min=offset_min,
+            medication=None,
+            last_dose=None,
+        )
+        session.add(row)
+        session.flush()
+    elif row.patient_id != patient_id:
+        raise ServiceError(ErrorCode.CONFLICT, "This id belongs to another visit: make a new one.")
+    return row
+
+
+def report(session: Session, uuid: UUID, patient_id: int, said: VisitReport) -> None:
+    """Only adds, so a report that was overtaken on its way takes nothing back."""
+    row = find_or_add(session, uuid, patient_id, said.started_at)
+    time, row.utc_offset_min = on_the_record(said.started_at)
+    row.started_at = min(row.started_at, time)
+    row.bad_moment |= said.bad_moment
+    row.finished |= said.finished
+    row.medication = said.medication or row.medication
+    row.last_dose = said.last_dose or row.last_dose
+    if len(said.not_done) >= len(row.not_done):
+        row.not_done = [step.model_dump(mode="json") for step in said.not_done]
+
+
+def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
+    statement = (
+        select(VisitRow, PatientRow.code).join(PatientRow).where(patients.visible_to(caller))
+    )
+    if query.patient:
+        statement = statement.where(PatientRow.code == query.patient)
+    statement = paging.newest_first(
+        statement, VisitRow.started_at, VisitRow.id, query.cursor, query.limit
+    )
+    shown, cursor = paging.cut(
+        session.exec(statement).all(), query.limit, lambda row: (row[0].started_at, row[0].id)
+    )
+    taken = recordings.by_visit(session, caller, [row.id for row, _ in shown])
+    items = [
+        Visit.model_validate(
+            row.model_dump() | {"id": row.uuid, "patient": code, "recordings": taken[row.id]}
+        )
+        for row, code in shown
+    ]
+    return VisitPage(items=items, next_cursor=cursor)
+
+
+def home(session: Session, patient_id: int, emergency_contact: str | None) -> Home:
+    plan, consent = patients.plan_of(session, patient_id), patients.consent_of(session, patient_id)
+    recent = select(VisitRow.uuid, VisitRow.started_at).where(
+        VisitRow.patient_id == patient_id,
+        VisitRow.started_at > now() - _RECENT,
+        col(VisitRow.finished),
+        ~col(VisitRow.bad_moment),
+    )
+    return Home(
+        patient=session.get_one(PatientRow, patient_id).uuid,
+        plan=plan,
+        tasks=[task for task in TASKS.values() if task.phone],
+        research=consent.research if consent else None,
+        emergency_contact=emergency_contact,
+        recent_visits=[FinishedVisit(id=key, started_at=at) for key, at in session.exec(recent)],
+    )

@@ -1,0 +1,142 @@
+"""Drives the patient's page as a person and a phone's sensors would."""
+
+import time
+
+import numpy as np
+from playwright.sync_api import Page, expect
+
+from kinetar import Sensor
+from tests.e2e.scene import NO_WEBGL
+from tests.support.server import wait_until
+
+# What is left of a common phone's screen between the browser's bars.
+PHONE_SCREEN = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
+
+# Constructed events, in Chrome's manner unless `phone` is changed. They carry their own times,
+# so a whole take is played in an instant.
+_SCRIPTED = """
+window.phone = { interval: 16, sign: 1, said: [], wakeLocks: 0 };
+addEventListener("devicemotion", (e) => e.isTrusted && e.stopImmediatePropagation());
+(window.DeviceMotionEvent ?? {}).requestPermission = async () =>
+  navigator.userActivation.isActive ? (phone.permission ?? "granted") : Promise.reject();
+phone.sense = ([t, ax, ay, az, alpha, beta, gamma]) => {
+  const event = Object.assign(new Event("devicemotion"), {
+    interval: phone.interval,
+    accelerationIncludingGravity: { x: phone.sign * ax, y: phone.sign * ay, z: phone.sign * az },
+    rotationRate: "rotationRate" in phone ? phone.rotationRate : { alpha, beta, gamma },
+  });
+  dispatchEvent(Object.defineProperty(event, "timeStamp", { value: 5000 + 1000 * t }));
+};
+phone.hide = (hidden) => {
+  Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+  document.dispatchEvent(new Event("visibilitychange"));
+};
+speechSynthesis.speak = (utterance) => {
+  phone.said.push([utterance.text, utterance.lang, window.event?.type]);
+  utterance.onend();
+};
+if (navigator.wakeLock) {
+  navigator.wakeLock.request = async () => (phone.wakeLocks++, { release: () => {} });
+}
+"""
+
+_STORED = """(store) => new Promise((resolve) => {
+  indexedDB.open("kinetar").onsuccess = ({ target: { result: db } }) => {
+    db.transaction(store).objectStore(store).count().onsuccess = ({ target }) => {
+      db.close();
+      resolve(target.result);
+    };
+  };
+})"""
+
+_HOLD_STILL = """document.querySelector(".count") && phone.sense([0, 0, 0, -9.8, 0, 0, 0])"""
+
+_CDP_SENSORS = ("accelerometer", "linear-acceleration", "gyroscope")
+
+
+def then_still(sensor: Sensor, duration_s: float) -> Sensor:
+    """The hand stays where it is. Times count from the first sample."""
+    rest_s = np.arange(1, 60 * duration_s) / 60
+    time_s = sensor.time_s - sensor.time_s[0]
+    return Sensor(
+        np.concatenate([time_s, time_s[-1] + rest_s]),
+        accel_ms2=np.vstack([sensor.accel_ms2, np.tile(sensor.accel_ms2[-1], (len(rest_s), 1))]),
+        gyro_rads=np.vstack([sensor.gyro_rads, np.zeros((len(rest_s), 3))]),
+    )
+
+
+class Handset:
+    def __init__(self, page: Page) -> None:
+        self.page = page
+        self._cdp = None
+
+    def scripted(self, *, avatar: bool = False) -> "Handset":
+        self.page.clock.install()
+        self.page.context.add_init_script(_SCRIPTED + ("" if avatar else NO_WEBGL))
+        return self
+
+    def with_emulated_sensors(self) -> "Handset":
+        """Chromium's own events, in real time."""
+        self._cdp = self.page.context.new_cdp_session(self.page)
+        for kind in _CDP_SENSORS:
+            self._cdp.send("Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind})
+        return self
+
+    @property
+    def title(self):
+        return self.page.get_by_role("heading", level=1)
+
+    def shows(self, title: str, text: str = "") -> None:
+        expect(self.title).to_have_text(title)
+        expect(self.page.get_by_role("main")).to_contain_text(text)
+
+    def press(self, *labels: str) -> None:
+        for label in labels:
+            button = self.page.get_by_role("button", name=label, exact=True)
+            button.wait_for()
+            if not self._cdp:
+                self.page.clock.fast_forward(2000)  # Past the guard against repeated taps.
+            button.tap()
+
+    def open_home(self, link: str) -> None:
+        self.page.goto(link)
+        self.press("Next", "No")
+        self.shows("Today’s tasks")
+
+    def reach_first_task(self, link: str) -> None:
+        self.open_home(link)
+        self.press("Start", "Not working", "3 to 4 hours", "Next")
+
+    def start(self, label: str = "Start", until: str = "Recording") -> None:
+        """Taps, and holds the phone still through the countdown."""
+        self.press(label)
+
+        def counted_down() -> bool:
+            if self._cdp:
+                self._emulate([0, 0, -9.8], [0, 0, 0])
+            else:
+                self.page.evaluate(_HOLD_STILL)
+                self.page.clock.fast_forward(1000)
+            return self.title.inner_text() == until
+
+        wait_until(counted_down)
+
+    def play(self, sensor: Sensor) -> None:
+        if not self._cdp:
+            rows = np.column_stack([sensor.time_s, sensor.accel_ms2, np.degrees(sensor.gyro_rads)])
+            self.page.evaluate("(rows) => rows.forEach(phone.sense)", rows.tolist())
+            return
+        started_s = time.monotonic() - sensor.time_s[0]
+        while (row := np.searchsorted(sensor.time_s, time.monotonic() - started_s)) < len(sensor):
+            self._emulate(sensor.accel_ms2[row].tolist(), sensor.gyro_rads[row].tolist())
+            time.sleep(0.004)
+
+    def stored(self, store: str) -> int:
+        return self.page.evaluate(_STORED, store)
+
+    def _emulate(self, accel: list[float], gyro: list[float]) -> None:
+        for kind, values in zip(_CDP_SENSORS, (accel, [0, 0, 0], gyro), strict=True):
+            reading = {"xyz": dict(zip("xyz", values, strict=True))}
+            self._cdp.send(
+                "Emulation.setSensorOverrideReadings", {"type": kind, "reading": reading}
+            )

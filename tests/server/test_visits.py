@@ -1,0 +1,106 @@
+from uuid import uuid4
+
+import pytest
+
+from kinetar.tasks import TASKS
+from tests.server.clients import TASK, Phone, token_of
+
+REPORT = {
+    "started_at": "2026-03-02T09:15:00-05:00",
+    "bad_moment": True,
+    "medication": "off",
+    "last_dose": "3-4h",
+    "not_done": [{"task": TASK, "side": "left"}],
+    "finished": True,
+}
+PLAN = {
+    "steps": [{"task": TASK, "side": "left"}],
+    "weekdays": [1, 4],
+    "visits_per_day": 2,
+    "show_scores": True,
+}
+
+
+@pytest.fixture
+def as_patient(server, new_browser):
+    def make(link):
+        browser = new_browser(server.url)
+        browser.http.headers["Authorization"] = f"Bearer {token_of(link)}"
+        return browser
+
+    return make
+
+
+async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(
+    clinician, nobody, as_patient, patient
+):
+    visit, own = str(uuid4()), as_patient(patient.link)
+    phone = Phone(nobody, patient.link, visit=visit)
+    await phone.connect()
+    await phone.finish()
+    overtaken = REPORT | {"bad_moment": False, "last_dose": None, "not_done": [], "finished": False}
+    for report in (REPORT, REPORT, overtaken):
+        assert (await own.ask("PUT", f"/me/visits/{visit}", json=report))[0] == 204
+
+    [shown] = (await clinician.get("/visits", patient=patient.code))["items"]
+    assert [recording["id"] for recording in shown.pop("recordings")] == [phone.id]
+    times = {"started_at": "2026-03-02T14:15:00Z", "utc_offset_min": -300}
+    assert shown == REPORT | times | {"id": visit, "patient": patient.code}
+
+
+async def test_another_patient_can_neither_see_nor_join_a_visit(
+    server, nobody, as_patient, patient
+):
+    visit, other = str(uuid4()), server.add_patient(uuid4().hex)
+    await as_patient(patient.link).ask("PUT", f"/me/visits/{visit}", json=REPORT)
+    assert (await as_patient(other.link).get("/visits"))["items"] == []
+    assert (await as_patient(other.link).ask("PUT", f"/me/visits/{visit}", json=REPORT))[0] == 409
+    assert (await Phone(nobody, other.link, visit=visit).connect())["code"] == "conflict"
+
+
+async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
+    own = as_patient(patient.link)
+    before = await own.get("/me")
+    assert (len(before["plan"]["steps"]), before["plan"]["show_scores"]) == (2, False)
+    for plan in (PLAN | {"weekdays": []}, PLAN):
+        await clinician.ask("PUT", f"/patients/{patient.code}/plan", json=plan)
+    assert (await own.get("/me"))["plan"] == PLAN
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"steps": [{"task": "juggling", "side": "left"}]}, "A phone cannot do"),
+        ({"steps": PLAN["steps"] * 2}, "twice"),
+        ({"steps": []}, "steps"),
+        ({"weekdays": [0]}, "weekdays"),
+    ],
+)
+async def test_a_plan_that_cannot_be_followed_is_refused(clinician, patient, change, cause):
+    status, problem = await clinician.ask(
+        "PUT", f"/patients/{patient.code}/plan", json=PLAN | change
+    )
+    assert (status, cause in problem["message"]) == (400, True)
+
+
+@pytest.mark.parametrize("task", [task for task in TASKS.values() if task.phone])
+async def test_every_task_for_phones_has_both_languages_and_a_demonstration(
+    as_patient, patient, task
+):
+    assert set(task.phone.wording) == {"en", "de"}
+    assert task.phone.placement in task.placements
+    for side in ("left", "right"):
+        shown = await as_patient(patient.link).get("/me/demonstration", task=task.name, side=side)
+        assert (shown["side"], shown["frames"] > 300) == (side, True)
+
+
+async def test_a_new_link_ends_the_old_one_and_keeps_the_patient(clinician, as_patient, patient):
+    identity = (await as_patient(patient.link).get("/me"))["patient"]
+    _, new = await clinician.ask("POST", f"/patients/{patient.code}/link")
+    assert (await as_patient(patient.link).ask("GET", "/me"))[0] == 401
+    assert (await as_patient(new["link"]).get("/me"))["patient"] == identity
+    assert new["link_qr"][0].startswith("11111110")  # A finder pattern's top edge.
+
+    await clinician.ask("DELETE", f"/patients/{patient.code}/link")
+    assert (await as_patient(new["link"]).ask("GET", "/me"))[0] == 401
+    assert (await clinician.get(f"/patients/{patient.code}"))["link_issued_at"] is None

@@ -1,0 +1,53 @@
+import { signal } from "@preact/signals";
+import { useEffect, useMemo } from "preact/hooks";
+import type { PackedAnimation } from "../../api/schema";
+import { type Pose, unpackClip } from "../../motion/clip";
+import { startTicker } from "../../motion/ticker";
+import { useStage } from "../../motion/use-stage";
+
+interface Props {
+  /** Must keep its identity between renders. */
+  load: () => Promise<PackedAnimation | undefined>;
+  label: string;
+  /** A still close-up of the hand with the phone, instead of the movement. */
+  grip?: boolean;
+}
+
+/** The avatar with a phone, playing over and over. Where it cannot be shown, its space stays empty. */
+export function Figure({ load, label, grip }: Props) {
+  const pose = useMemo(() => signal<Pose>(), []);
+  const { container, stage } = useStage(pose);
+
+  useEffect(() => {
+    if (!stage) return;
+    let shown = true;
+    let stop: (() => void) | undefined;
+    void load().then((packed) => {
+      if (!packed || !shown) return;
+      const { layout, rotationsXyzw, angleDeg, frameRateHz } = unpackClip(packed);
+      const show = (timeS: number) => {
+        pose.value = { layout, rotationsXyzw, timeS };
+      };
+      stage.setSide(layout.side);
+      stage.setPhone(true);
+      // The hand is most open to view where it has turned farthest.
+      show(grip ? angleDeg.indexOf(Math.max(...angleDeg)) / frameRateHz : 0);
+      stage.setView(grip ? "grip" : "upper-body");
+      stage.resetCamera();
+      const durationS = angleDeg.length / frameRateHz;
+      if (!grip)
+        stop = startTicker((elapsedS) => show(((pose.value?.timeS ?? 0) + elapsedS) % durationS));
+      container.current?.setAttribute("data-ready", "");
+    });
+    return () => {
+      shown = false;
+      stop?.();
+    };
+  }, [stage, load, grip, pose, container]);
+
+  return (
+    <div class="figure" role="img" aria-label={label}>
+      <div ref={container} aria-hidden="true" />
+    </div>
+  );
+}

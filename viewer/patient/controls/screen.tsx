@@ -1,0 +1,63 @@
+import type { LucideIcon } from "lucide-preact";
+import { Phone } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import { profile } from "../profile";
+import { language, switchLanguage, text } from "../text";
+import { Button } from "./button";
+import { ignoreTaps } from "./taps";
+
+interface Props {
+  title: string;
+  above?: string;
+  icon?: LucideIcon;
+  tone?: "good" | "caution" | "recording";
+  buttons?: ComponentChildren;
+  children?: ComponentChildren;
+}
+
+/** One thing to read or decide, with its buttons at the bottom. */
+export function Screen({ title, above, icon: Icon, tone, buttons, children }: Props) {
+  const heading = useRef<HTMLHeadingElement>(null);
+
+  useLayoutEffect(() => {
+    ignoreTaps();
+    scrollTo(0, 0);
+    heading.current?.focus();
+  }, [title]);
+
+  return (
+    <main data-tone={tone}>
+      <header>
+        {above && <p class="above">{above}</p>}
+        <h1 ref={heading} tabIndex={-1}>
+          {Icon && <Icon />}
+          {title}
+        </h1>
+      </header>
+      {children}
+      {buttons && <div class="buttons">{buttons}</div>}
+    </main>
+  );
+}
+
+export function Emergency() {
+  const t = text.value;
+  return (
+    <p class="box emergency">
+      <Phone />
+      <span>
+        {t.nobodyWatching}{" "}
+        <strong>{t.emergency(profile.value?.home.emergency_contact ?? null)}</strong>
+      </span>
+    </p>
+  );
+}
+
+export function LanguageButton() {
+  return (
+    <Button kind="quiet" lang={language.value === "en" ? "de" : "en"} onPress={switchLanguage}>
+      {text.value.otherLanguage}
+    </Button>
+  );
+}
