@@ -122,7 +122,7 @@ _CATALOGUE = (
                         "as fast as you can. Then rest it on your thigh."
                     ),
                     posture="Rest your hand on your thigh, with the screen facing down.",
-                    cue="Arm out, and turn your hand ten times.",
+                    cue="Arm out. Ten big, fast turns, then rest.",
                 ),
                 "de": Wording(
                     left="Linke Hand drehen",
@@ -136,7 +136,7 @@ _CATALOGUE = (
                         "weit und so schnell es geht. Legen Sie sie dann wieder ab."
                     ),
                     posture="Legen Sie die Hand auf den Oberschenkel, den Bildschirm nach unten.",
-                    cue="Arm vorstrecken und die Hand zehnmal drehen.",
+                    cue="Arm vor. Zehnmal weit und schnell drehen, dann ablegen.",
                 ),
             },
         ),

@@ -117,6 +117,23 @@ def test_a_stall_in_mid_stroke_is_an_interruption():
     assert result.measures["longest_halt_s"] == pytest.approx(0.6, abs=0.1)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_violent_tremor_that_sets_in_afterwards_is_no_further_stroke(seed):
+    sensor = simulate(Turning(frequency_hz=1.3, amplitude_deg=140), seed=seed).recording.sensors[
+        "forearm"
+    ]
+    later_s, turns_rads = np.arange(1, 180) / 60, 2 * np.pi * 4.5
+    axis = np.linalg.svd(sensor.gyro_rads, full_matrices=False)[2][0]
+    shaking = np.outer(np.radians(25) * turns_rads * np.cos(turns_rads * later_s), axis)
+    longer = Sensor(
+        np.r_[sensor.time_s, sensor.time_s[-1] + later_s],
+        accel_ms2=np.pad(sensor.accel_ms2, ((0, len(later_s)), (0, 0)), mode="edge"),
+        gyro_rads=np.vstack([sensor.gyro_rads, shaking]),
+    )
+    result = assess(on_forearm(longer), TASK)
+    assert (result.measures["cycles"], result.halts, result.score) == (10, (), 1)
+
+
 def test_of_two_bouts_the_larger_is_used_and_the_other_named():
     small, large = (
         simulate(Turning(cycles=cycles), device=MARG).recording.sensors["forearm"]

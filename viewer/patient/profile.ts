@@ -5,7 +5,7 @@ import type { Home, PackedAnimation, Step, Wording } from "../api/schema";
 import { signedWith } from "./outbox/requests";
 import { database, type Profile, update } from "./store/database";
 import { recall, remember } from "./store/preferences";
-import { language, type Text } from "./text";
+import { language, type Text, text } from "./text";
 
 export type Trouble = keyof Text["trouble"];
 
@@ -60,6 +60,11 @@ export async function answerResearch(agreed: boolean): Promise<void> {
 
 export function researchAnswer({ unsentResearch, home }: Profile): boolean | null {
   return unsentResearch ?? home.research;
+}
+
+/** What to say of something that is only on this phone. */
+export function whyUnsent(): string {
+  return profile.value?.revoked ? text.value.sent.refused : text.value.sent.waiting;
 }
 
 /** What the catalogue says of a step, in the page's language. */

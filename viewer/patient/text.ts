@@ -47,7 +47,8 @@ const en = {
   },
   badMoment: {
     title: "A bad moment",
-    detail: "This is marked for your clinic. If you can, do the tasks now, so they see how it is.",
+    marked: "This is marked for your clinic.",
+    detail: "If you can, do the tasks now, so they see how it is.",
   },
   medication: {
     title: "How is your medication working right now?",
@@ -76,6 +77,8 @@ const en = {
     stopsByItself: "It stops by itself.",
     stopped: "Finished. Thank you.",
     checking: "Checking the recording…",
+    confirmCouldNot: "Tell your clinic that you could not do this?",
+    yesCouldNot: "Yes, I could not",
     skip: "Leave it and go on",
     score: (score: number) =>
       `Score ${score}, from 0 (no difficulty) to 4. It is a computer’s provisional estimate.`,
@@ -84,6 +87,7 @@ const en = {
     received: "Received",
     saved: "Saved on this phone",
     allReceived: "Thank you. Your clinic has everything. You can close this page.",
+    refused: "Not sent: this link no longer works. Ask your clinic for a new one.",
     waiting: "Not sent yet. It goes to your clinic when this page is open and has a connection.",
   },
   unusable: {
@@ -93,6 +97,7 @@ const en = {
     "too-few-cycles": "The movement was not repeated often enough.",
     "too-small": "The movements were too small to measure.",
     "another-movement": "That looked like a different movement. Watch the figure once more.",
+    "side-mismatch": "That looked like the other side of your body.",
     gaps: "The phone missed part of the movement. Close other apps.",
     "low-rate": "The phone measured too slowly. Switch off its battery saver.",
     other: "The recording could not be used.",
@@ -175,9 +180,8 @@ const de: typeof en = {
   },
   badMoment: {
     title: "Ein schlechter Moment",
-    detail:
-      "Das ist für Ihre Klinik vermerkt. Wenn Sie können, machen Sie jetzt die Aufgaben, damit " +
-      "man sieht, wie es ist.",
+    marked: "Das ist für Ihre Klinik vermerkt.",
+    detail: "Wenn Sie können, machen Sie jetzt die Aufgaben.",
   },
   medication: {
     title: "Wie wirken Ihre Medikamente gerade?",
@@ -204,6 +208,8 @@ const de: typeof en = {
     getReady: "Bereit machen",
     recording: "Aufnahme läuft",
     stopsByItself: "Sie endet von selbst.",
+    confirmCouldNot: "Der Klinik mitteilen, dass es nicht ging?",
+    yesCouldNot: "Ja, es ging nicht",
     stopped: "Fertig. Vielen Dank.",
     checking: "Die Aufnahme wird geprüft …",
     skip: "So lassen und weiter",
@@ -214,6 +220,7 @@ const de: typeof en = {
     received: "Angekommen",
     saved: "Auf dem Handy gespeichert",
     allReceived: "Vielen Dank. Ihre Klinik hat alles. Sie können die Seite schließen.",
+    refused: "Nicht gesendet: Dieser Link gilt nicht mehr. Bitten Sie Ihre Klinik um einen neuen.",
     waiting:
       "Noch nicht gesendet. Es geht an Ihre Klinik, sobald diese Seite offen ist und Internet hat.",
   },
@@ -225,6 +232,7 @@ const de: typeof en = {
     "too-small": "Die Bewegungen waren zu klein zum Messen.",
     "another-movement":
       "Das sah nach einer anderen Bewegung aus. Sehen Sie der Figur noch einmal zu.",
+    "side-mismatch": "Das sah nach der anderen Körperseite aus.",
     gaps: "Das Handy hat einen Teil der Bewegung verpasst. Schließen Sie andere Apps.",
     "low-rate": "Das Handy hat zu langsam gemessen. Schalten Sie den Energiesparmodus aus.",
     other: "Die Aufnahme war nicht verwendbar.",

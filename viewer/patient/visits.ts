@@ -54,8 +54,10 @@ export async function today({ patient, plan, recent_visits }: Home): Promise<Tod
   const doneToday = [...recent_visits, ...finishedHere]
     .filter(({ started_at }) => new Date(started_at).toDateString() === now.toDateString())
     .map(({ id }) => id);
-  const [latest] = own.sort((a, b) => ageMs(a) - ageMs(b));
-  const isOpen = latest?.report.medication && !latest.report.finished;
+  const [latest] = own
+    .filter(({ report }) => report.medication)
+    .sort((a, b) => ageMs(a) - ageMs(b));
+  const isOpen = latest && !latest.report.finished;
   return {
     planned: plan.weekdays.includes(now.getDay() || 7) ? plan.visits_per_day : 0,
     done: new Set(doneToday).size,

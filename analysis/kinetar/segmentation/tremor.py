@@ -15,6 +15,7 @@ _LEAST_RMS_DEG_S = 5.0
 _LEAST_PROMINENCE = 4.0
 _LEAST_CALM_S = 1.5
 _NEGLIGIBLE_SHARE = 0.08
+_TRANSIENT_SHARE = 0.5  # What a narrow filter leaves of a tremor where that begins or ends.
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,9 @@ def separate_tremor(
 
     Tremor stays in where the filter would take more of the movement than of the tremor.
     """
-    calm = max(rate_deg_s[: bout.start], rate_deg_s[bout.stop :], key=len)
-    at_rest = _find(calm, step_s) if len(calm) * step_s >= _LEAST_CALM_S else None
+    around = (rate_deg_s[: bout.start], rate_deg_s[bout.stop :])
+    found = (_find(calm, step_s) for calm in around if len(calm) * step_s >= _LEAST_CALM_S)
+    at_rest = max(filter(None, found), key=lambda tremor: tremor.rms_deg_s, default=None)
     tremor = at_rest or _find(rate_deg_s[bout], step_s)
     if tremor is None:
         return rate_deg_s, 0.0
@@ -47,7 +49,9 @@ def separate_tremor(
     if (harmonic and not at_rest) or half_width_hz < _NARROWEST_HALF_WIDTH_HZ or negligible:
         return rate_deg_s, at_rest.swing_deg if at_rest else 0.0
     edges_hz = (tremor.frequency_hz - half_width_hz, tremor.frequency_hz + half_width_hz)
-    return rate_deg_s - band_pass(rate_deg_s, *edges_hz, step_s), 0.0
+    removed_deg_s = band_pass(rate_deg_s, *edges_hz, step_s)
+    largest_swing_deg = float(np.ptp(removed_deg_s)) / (2 * np.pi * tremor.frequency_hz)
+    return rate_deg_s - removed_deg_s, _TRANSIENT_SHARE * largest_swing_deg
 
 
 def _find(rate_deg_s: Floats, step_s: float) -> Tremor | None:

@@ -7,6 +7,7 @@ import { Figure } from "../controls/figure";
 import { Emergency, Screen } from "../controls/screen";
 import { delivered } from "../outbox/outbox";
 import { signedWith } from "../outbox/requests";
+import { whyUnsent } from "../profile";
 import type { Recorded } from "../sensing/recorder";
 import type { Profile } from "../store/database";
 import { text } from "../text";
@@ -45,7 +46,8 @@ export function Outcome({
     return unwrap(api.GET("/api/v1/recordings/{id}/animation", request)).catch(() => undefined);
   }, [id, token]);
 
-  const fault = ending === "complete" ? assessment?.unscored_code : ending;
+  const otherSide = assessment?.warnings.find(({ code }) => code === "side-mismatch");
+  const fault = ending === "complete" ? (assessment?.unscored_code ?? otherSide?.code) : ending;
   if (fault) {
     const reasons: Record<string, string> = t.unusable;
     const buttons = (
@@ -84,7 +86,7 @@ export function Outcome({
   if (checking) return <Screen title={t.task.checking} />;
   return (
     <Screen above={above} title={t.sent.saved} icon={CloudOff} buttons={next}>
-      <p>{t.sent.waiting}</p>
+      <p>{whyUnsent()}</p>
       <Emergency />
     </Screen>
   );

@@ -23,6 +23,7 @@ const LETTING_GO_MS = 2000;
 type Phase =
   | { name: "grip" | "demonstration" | "recording" }
   | { name: "countdown"; count?: number }
+  | { name: "could-not"; back: Phase }
   | { name: "trouble"; trouble: Trouble }
   | { name: "outcome"; recorded: Recorded };
 
@@ -68,6 +69,7 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
     }
   };
   const again = () => setPhase({ name: "demonstration" });
+  const askCouldNot = () => setPhase({ name: "could-not", back: phase });
   const heading = {
     title: guide.title,
     above: t.task.place(visit.stepsDone + 1, visit.steps.length),
@@ -98,7 +100,7 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
     case "demonstration": {
       const buttons = (
         <div class="pair">
-          <Button kind="quiet" onPress={onCouldNot}>
+          <Button kind="quiet" onPress={askCouldNot}>
             {t.couldNot}
           </Button>
           <Button kind="primary" onPress={start}>
@@ -112,6 +114,18 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
           <p>{guide.movement}</p>
         </Screen>
       );
+    }
+    // Back lies where the finger is, so that a second stray tap undoes the first.
+    case "could-not": {
+      const buttons = (
+        <>
+          <Button kind="primary" onPress={onCouldNot}>
+            {t.task.yesCouldNot}
+          </Button>
+          <Button onPress={() => setPhase(phase.back)}>{t.back}</Button>
+        </>
+      );
+      return <Screen above={guide.title} title={t.task.confirmCouldNot} buttons={buttons} />;
     }
     // These two have nothing to touch, and no avatar: a busy page loses samples.
     case "countdown":
@@ -143,7 +157,8 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
       return (
         <Outcome
           above={heading.above}
-          {...{ owner, onDone, onCouldNot }}
+          {...{ owner, onDone }}
+          onCouldNot={askCouldNot}
           recorded={phase.recorded}
           onAgain={again}
         />

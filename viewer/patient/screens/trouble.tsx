@@ -1,6 +1,6 @@
 import { TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { LanguageButton, Screen } from "../controls/screen";
+import { Emergency, LanguageButton, Screen } from "../controls/screen";
 import type { Trouble } from "../profile";
 import { text } from "../text";
 
@@ -20,6 +20,7 @@ export function TroubleScreen({
       buttons={buttons ?? <LanguageButton />}
     >
       <p>{remedy}</p>
+      {trouble === "revoked" && <Emergency />}
     </Screen>
   );
 }

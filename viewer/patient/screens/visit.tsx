@@ -4,6 +4,7 @@ import type { VisitReport } from "../../api/schema";
 import { Button } from "../controls/button";
 import { Emergency, Screen } from "../controls/screen";
 import { unsent } from "../outbox/outbox";
+import { whyUnsent } from "../profile";
 import type { Profile, Visit } from "../store/database";
 import { text } from "../text";
 import { saveVisit } from "../visits";
@@ -22,10 +23,6 @@ export function VisitScreens({ begun, owner, onLeave }: Props) {
   const { report, steps, stepsDone } = visit;
   const [warned, setWarned] = useState(!report.bad_moment || report.medication !== null);
 
-  useEffect(() => {
-    if (begun.report.bad_moment) void saveVisit(begun);
-  }, [begun]);
-
   async function note(said: Partial<VisitReport>, done = stepsDone) {
     const finished = done === steps.length;
     const changed = { ...visit, stepsDone: done, report: { ...report, ...said, finished } };
@@ -33,7 +30,7 @@ export function VisitScreens({ begun, owner, onLeave }: Props) {
     setVisit(changed);
   }
 
-  if (!warned) return <BadMoment onNext={() => setWarned(true)} onLeave={onLeave} />;
+  if (!warned) return <BadMoment visit={begun} onNext={() => setWarned(true)} onLeave={onLeave} />;
   if (!report.medication) {
     return (
       <Question
@@ -89,8 +86,16 @@ function Question<Key extends string>({ words, onAnswer, onBack }: QuestionProps
   return <Screen title={title} buttons={buttons} />;
 }
 
-function BadMoment({ onNext, onLeave }: { onNext: () => void; onLeave: () => void }) {
+interface BadMomentProps {
+  visit: Visit;
+  onNext: () => void;
+  onLeave: () => void;
+}
+
+function BadMoment({ visit, onNext, onLeave }: BadMomentProps) {
   const t = text.value;
+  const [saved, setSaved] = useState(false);
+  useEffect(() => void saveVisit(visit).then(() => setSaved(true)), [visit]);
   const buttons = (
     <>
       <Button kind="primary" onPress={onNext}>
@@ -104,6 +109,7 @@ function BadMoment({ onNext, onLeave }: { onNext: () => void; onLeave: () => voi
   return (
     <Screen title={t.badMoment.title} icon={Flag} buttons={buttons}>
       <Emergency />
+      <p role="status">{saved && (unsent.value ? whyUnsent() : t.badMoment.marked)}</p>
       <p>{t.badMoment.detail}</p>
     </Screen>
   );
@@ -116,7 +122,7 @@ function End({ onLeave }: { onLeave: () => void }) {
     : ({ title: sent.received, icon: CircleCheck, tone: "good" } as const);
   return (
     <Screen {...look} buttons={<Button onPress={onLeave}>{toStart}</Button>}>
-      <p>{unsent.value ? sent.waiting : sent.allReceived}</p>
+      <p>{unsent.value ? whyUnsent() : sent.allReceived}</p>
       <Emergency />
     </Screen>
   );
