@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from kinetar import Rules
+from kinetar_server.accounts.revocations import Revocations
 from kinetar_server.accounts.sign_in import PasswordGate
 from kinetar_server.concurrency import in_background
 from kinetar_server.jobs.queue import AnalysisQueue
@@ -23,8 +24,10 @@ from kinetar_server.streaming.journal import Journal
 @dataclass(frozen=True, kw_only=True)
 class Service:
     settings: Settings
+    rules: Rules | None
     database: Database
     passwords: PasswordGate
+    revocations: Revocations
     ingest: Ingest
     pushes: PushReceiver
     fanout: Fanout
@@ -44,8 +47,8 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         stack.push_async_callback(queue_worker.stop)
         stack.push_async_callback(request_worker.stop)
         queue = AnalysisQueue(database, queue_worker, partial(assess_stored, rules=rules))
-        journal, fanout = Journal(database), Fanout()
-        ingest = Ingest(settings, database, journal, fanout, queue)
+        journal, fanout, revocations = Journal(database), Fanout(), Revocations()
+        ingest = Ingest(settings, database, journal, fanout, queue, revocations)
         pushes = PushReceiver(database, queue, settings.push_silence_s)
         await stack.enter_async_context(
             in_background(
@@ -55,8 +58,10 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         stack.push_async_callback(journal.flush)
         yield Service(
             settings=settings,
+            rules=rules,
             database=database,
             passwords=PasswordGate(database),
+            revocations=revocations,
             ingest=ingest,
             pushes=pushes,
             fanout=fanout,

@@ -36,6 +36,10 @@ class Server:
 async def open_server(settings: Settings) -> AsyncIterator[Server]:
     with addresses.listen(settings.listening_host, settings.port) as listener:
         port = listener.getsockname()[1]
+        if (settings.lan or settings.cert) and (settings.url or "").startswith("http:"):
+            raise ServiceError(
+                ErrorCode.BAD_REQUEST, "This server will speak HTTPS: begin --url with https://."
+            )
         settings = _for_lan(settings, port) if settings.lan else settings
         if settings.key and not settings.cert:
             raise ServiceError(ErrorCode.BAD_REQUEST, "A key needs its certificate: add --cert.")

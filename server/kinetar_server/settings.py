@@ -3,7 +3,15 @@
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from pydantic import Field, HttpUrl, PositiveFloat, PositiveInt, ValidationError, field_validator
+from pydantic import (
+    Field,
+    HttpUrl,
+    IPvAnyNetwork,
+    PositiveFloat,
+    PositiveInt,
+    ValidationError,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from kinetar_server.errors import ErrorCode, ServiceError, first_problem
@@ -23,6 +31,7 @@ class Settings(BaseSettings):
     key: Path | None = None
     rules: Path | None = None
     emergency_contact: str | None = Field(default=None, max_length=200)
+    proxy: IPvAnyNetwork | None = None
     session_hours: float = Field(default=12, gt=0, le=24 * 365)
     max_sockets: PositiveInt = 1000
     hello_timeout_s: PositiveFloat = 10

@@ -61,3 +61,67 @@ class Signs(StrEnum):
 
     STANDARD = "standard"
     IOS = "ios"
+
+
+class Channel(StrEnum):
+    """How someone reached the server."""
+
+    SESSION = "session"
+    API_TOKEN = "api-token"
+    PATIENT_LINK = "patient-link"
+    COMMAND_LINE = "command-line"
+
+
+class Action(StrEnum):
+    """What the audit log says that someone did."""
+
+    SAW_LIST = "saw-list"
+    SAW_PATIENT = "saw-patient"
+    SAW_RECORDING = "saw-recording"
+    WATCHED_LIVE = "watched-live"
+    SAW_AUDIT_LOG = "saw-audit-log"
+    RATED = "rated"
+    REVIEWED = "reviewed"
+    EXPORTED_SAMPLES = "exported-samples"
+    EXPORTED_PATIENT = "exported-patient"
+    EXPORTED_AUDIT_LOG = "exported-audit-log"
+    UPLOADED = "uploaded"
+    DELETED_RECORDING = "deleted-recording"
+    ERASED_PATIENT = "erased-patient"
+    ADDED_PATIENT = "added-patient"
+    CHANGED_PLAN = "changed-plan"
+    ISSUED_LINK = "issued-link"
+    REVOKED_LINK = "revoked-link"
+    RECORDED_CONSENT = "recorded-consent"
+    ASSIGNED_CLINICIANS = "assigned-clinicians"
+    ASSIGNED_RATERS = "assigned-raters"
+    ADDED_MEDICATION_CHANGE = "added-medication-change"
+    DELETED_MEDICATION_CHANGE = "deleted-medication-change"
+    SIGNED_IN = "signed-in"
+    FAILED_TO_SIGN_IN = "failed-to-sign-in"
+    SIGNED_OUT = "signed-out"
+    ADDED_USER = "added-user"
+    CHANGED_USER = "changed-user"
+    RESET_USER = "reset-user"
+    SET_PASSWORD = "set-password"
+    ISSUED_TOKEN = "issued-token"
+    REVOKED_TOKEN = "revoked-token"
+
+    @property
+    def is_a_look(self) -> bool:
+        return self.startswith(("saw-", "watched-"))
+
+    @property
+    def may_end_access(self) -> bool:
+        """Whether open sockets must prove their right again."""
+        return self in (
+            Action.SIGNED_OUT,
+            Action.CHANGED_USER,
+            Action.RESET_USER,
+            Action.SET_PASSWORD,
+            Action.REVOKED_TOKEN,
+            Action.ISSUED_LINK,
+            Action.REVOKED_LINK,
+            Action.ASSIGNED_CLINICIANS,
+            Action.ERASED_PATIENT,
+        )

@@ -1,17 +1,39 @@
 """The base of every JSON body and message."""
 
+import re
 from datetime import UTC, datetime
 from typing import Annotated
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
 
 from kinetar_server.vocabulary import NAME_PATTERN
 
 LocalTime = Annotated[AwareDatetime, Field(gt=datetime(1900, 1, 1, tzinfo=UTC))]
 """A time with the UTC offset of the place where it was read off a clock."""
 PatientCode = Annotated[str, Field(pattern=NAME_PATTERN)]
+UserName = Annotated[str, Field(pattern=NAME_PATTERN)]
+Score = Annotated[int, Field(ge=0, le=4, strict=True)]
 PageSize = Annotated[int, Field(ge=1, le=1000)]
 TimeCursor = Annotated[str, Field(pattern=r"^-?[0-9]{1,16}_[0-9]{1,18}$")]
+
+
+def _without_controls(text: str) -> str:
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", text):
+        raise ValueError("Remove the control characters")
+    return text.strip()
+
+
+def _not_blank(text: str) -> str:
+    if not text:
+        raise ValueError("Write something")
+    return text
+
+
+Typed = Annotated[str, Field(max_length=1000), AfterValidator(_without_controls)]
+"""Free text."""
+Filled = Annotated[
+    str, Field(max_length=200), AfterValidator(_without_controls), AfterValidator(_not_blank)
+]
 
 
 class Model(BaseModel):

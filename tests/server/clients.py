@@ -54,7 +54,7 @@ def hello(token: str, **changes) -> dict:
 
 
 def token_of(link: str) -> str:
-    return link.rpartition("#")[2].removeprefix("sign-in=")
+    return link.rpartition("#")[2].rpartition("=")[2]
 
 
 class Browser:
@@ -70,6 +70,21 @@ class Browser:
         status, body = await self.ask("GET", path, params=query)
         assert status == 200, body
         return body
+
+    async def do(self, method: str, path: str, **body) -> dict | None:
+        status, answer = await self.ask(method, path, json=body)
+        assert status // 100 == 2, answer
+        return answer
+
+    async def refusal(self, method: str, path: str, **body) -> str:
+        """The status and the message."""
+        status, answer = await self.ask(method, path, json=body)
+        assert status >= 400, answer
+        return f"{status} {answer['message']}"
+
+    def bearing(self, token: str) -> "Browser":
+        self.http.headers["Authorization"] = f"Bearer {token}"
+        return self
 
     async def follow(self, sign_in_link: str) -> "Browser":
         status, body = await self.ask(

@@ -5,10 +5,9 @@ import pytest
 
 from kinetar_server.serving import open_server
 from kinetar_server.settings import Settings
-from kinetar_server.store import patients
 from kinetar_server.store.database import Database
 from tests.server.clients import Browser
-from tests.support.server import ServerProcess
+from tests.support.server import ServerProcess, enrol
 
 
 @pytest.fixture(scope="session")
@@ -51,6 +50,21 @@ async def clinician(server, new_browser):
 
 
 @pytest.fixture
+def signed_in(server, new_browser):
+    """Signs in a user of a role, who is made if need be."""
+
+    async def make(role, name=None):
+        return await new_browser(server.url).follow(server.new_sign_in_link(role, name))
+
+    return make
+
+
+@pytest.fixture
+async def admin(signed_in):
+    return await signed_in("admin")
+
+
+@pytest.fixture
 def database(tmp_path):
     with closing(Database(tmp_path / "data")) as opened:
         yield opened
@@ -68,7 +82,7 @@ def own_server(tmp_path, exits, new_browser):
         running = await exits.enter_async_context(
             open_server(Settings(data=data, port=0, **settings))
         )
-        links = await running.service.database.write(patients.enrol, "P-1", running.local_url)
+        links = await running.service.database.write(enrol, "P-1", running.local_url)
         browser = await new_browser(running.local_url).follow(
             ServerProcess(data).new_sign_in_link()
         )

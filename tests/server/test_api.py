@@ -22,7 +22,7 @@ async def every_page(browser, path, **query):
     return items
 
 
-async def test_the_public_routes_describe_the_site(nobody, clinician):
+async def test_the_public_routes_describe_the_site(nobody, admin):
     site = await nobody.get("/site")
     assert (site["set_up"], site["demo"]) == (True, False)
     assert TASK in [task["name"] for task in (await nobody.get("/tasks"))["items"]]
@@ -120,7 +120,7 @@ async def test_an_upload_needs_a_known_patient(clinician):
     status, problem = await clinician.upload("nobody-known")
     assert (status, problem["message"]) == (
         404,
-        "There is no patient 'nobody-known': add them first.",
+        "There is no patient 'nobody-known': add them, or ask an admin to assign them.",
     )
 
 
@@ -130,8 +130,8 @@ async def test_patients_are_added_once_and_listed_in_pages(clinician, patient):
     assert status == 201
     assert (await Phone(clinician, links["link"]).connect())["type"] == "ready"
     assert (await clinician.ask("POST", "/patients", json={"code": code.lower()}))[0] == 409
-    codes = [item["code"] for item in await every_page(clinician, "/patients", limit=1)]
-    assert codes == sorted({*codes, code, patient.code})
+    codes = [item["code"] for item in await every_page(clinician, "/patients", limit=7)]
+    assert sorted(codes) == sorted({*codes, code, patient.code})
 
 
 async def test_recordings_are_listed_newest_first_in_pages(clinician, patient):

@@ -33,7 +33,7 @@ async def test_accounts_made_beside_a_running_server_work_at_once(server, nobody
     assert PASSWORD not in kinetar(*add, "piped", "--password-stdin", stdin=f"{PASSWORD}\n").stdout
     for name, password in passwords.items():
         answer = await nobody.ask("POST", "/session", json={"name": name, "password": password})
-        assert answer == (200, {"name": name, "role": "rater"})
+        assert answer == (200, {"name": name, "role": "rater", "has_password": True})
     assert_one_line(kinetar(*add, "brief", "--password-stdin", stdin="short"), "use 12 to")
 
 
@@ -52,6 +52,21 @@ async def test_a_patient_added_beside_a_running_server_can_send_at_once(server, 
     assert (await Phone(nobody, renewed["link"]).connect())["type"] == "ready"
     kinetar("patient", "revoke", code, "--data", server.data)
     assert (await Phone(nobody, renewed["link"]).connect())["code"] == "unauthorized"
+
+
+async def test_the_command_line_assigns_resets_and_is_logged(server, admin, signed_in, new_browser):
+    name, code = uuid4().hex, uuid4().hex
+    user = await signed_in("clinician", name)
+    add = ("patient", "add", code, "--data", server.data, "--clinician")
+    assert_one_line(kinetar(*add, "admin"), "admin is no clinician")
+    kinetar(*add, name)
+    assert [each["code"] for each in (await user.get("/patients"))["items"]] == [code]
+    [entry] = (await admin.get("/audit", patient=code))["items"]
+    assert (entry["action"], entry["channel"]) == ("added-patient", "command-line")
+
+    link = kinetar("user", "reset", name, "--data", server.data).stdout.split()[-1]
+    assert (await user.ask("GET", "/session"))[0] == 401
+    assert (await (await new_browser(server.url).follow(link)).get("/session"))["name"] == name
 
 
 def test_a_second_server_names_what_is_in_its_way(server, tmp_path):

@@ -1,3 +1,5 @@
+import asyncio
+import statistics
 from dataclasses import replace
 
 from kinetar_server.demo import cast, live
@@ -7,32 +9,50 @@ from tests.support.server import ServerProcess, kinetar
 
 
 async def live_recording(browser) -> dict:
-    while not (items := (await browser.get("/recordings", state="receiving"))["items"]):
-        pass
-    return items[0]
+    while True:
+        if items := (await browser.get("/recordings", state="receiving"))["items"]:
+            return items[0]
+        await asyncio.sleep(0.2)
 
 
-async def test_the_demo_has_a_history_and_a_live_stream_and_runs_again(tmp_path, new_browser):
+async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo") as demo:
         browser = new_browser(demo.url)
         assert (await browser.ask("GET", "/patients"))[0] == 401
         assert (await browser.get("/site"))["demo"]
-        await browser.follow(demo.printed_sign_in_link)
-        history = (await browser.get("/recordings", state="analysed"))["items"]
-        assert {item["score"] for item in history} == {0, 1, 2, 3, 4}
-        assert {item["side"] for item in history} == {"left", "right"}
-        assert all(item["simulated"] for item in history)
-
+        await browser.follow(demo.printed_link)
         first = await live_recording(browser)
         async with await browser.watch(first["id"]) as viewer:
             while not isinstance((await viewer.receive()).data, bytes):
                 assert not viewer.closed
 
+        async def median(code, keep):
+            points = (await browser.get(f"/patients/{code}/course"))["points"]
+            return statistics.median(p["score_continuous"] for p in points if keep(p))
+
+        def state(wanted):
+            return lambda point: point["medication"] == wanted
+
+        def side(wanted):
+            return lambda point: point["side"] == wanted
+
+        assert await median("SIM-02", state("off")) > await median("SIM-02", state("on")) + 1
+        assert await median("SIM-03", side("left")) > await median("SIM-03", side("right")) + 1
+        [change] = (await browser.get("/patients/SIM-04"))["medication_changes"]
+        before = await median("SIM-04", lambda point: point["at"] < change["day"])
+        assert before > await median("SIM-04", lambda point: point["at"] > change["day"]) + 1
+        listed = (await browser.get("/patients"))["items"]
+        assert [each["code"] for each in listed[:3]] == ["SIM-02", "SIM-05", "SIM-06"]
+        assert [each["code"] for each in listed if not each["simulated"]] == ["YOU"]
+
+        history = (await browser.get("/patients/SIM-06/course"))["points"]
+        await browser.do("DELETE", "/patients/SIM-01")
         assert demo.stop() == 0
         assert "Traceback" not in demo.output
         demo.start()
-        await browser.follow(demo.printed_sign_in_link)
-        assert (await browser.get("/recordings", state="analysed"))["items"] == history
+        browser = new_browser(demo.url)
+        await browser.follow(demo.printed_link)
+        assert (await browser.get("/patients/SIM-06/course"))["points"] == history
 
 
 def test_the_live_patient_s_streams_do_not_pile_up(database):

@@ -43,7 +43,7 @@ async def test_lan_serves_https_under_a_certificate_that_it_keeps(tmp_path, new_
 async def test_the_demo_streams_over_its_own_tls_and_offers_a_patient_s_link(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo", **LAN) as demo:
         browser, tls_of = new_browser(demo.url), {"ssl": trusting(demo.data / "lan.pem")}
-        sign_in = {"token": token_of(demo.printed_sign_in_link)}
+        sign_in = {"token": token_of(demo.printed_link)}
         await browser.ask("POST", "/session/link", json=sign_in, **tls_of)
         while not (await browser.ask("GET", "/recordings?state=receiving", **tls_of))[1]["items"]:
             assert demo.process.poll() is None
@@ -77,7 +77,12 @@ async def test_a_site_s_own_certificate_and_key(tmp_path, new_browser):
     key.write_text(pem[cut:])
     with ServerProcess(tmp_path / "data", cert=cert, key=key) as server:
         assert (await new_browser(server.url).http.get("/healthz", ssl=trusting(cert))).ok
-    for options, cause in [(("--cert", cert), "no matching pair"), (("--key", key), "--cert")]:
+    for options, cause in [
+        (("--cert", cert), "add --key"),
+        (("--cert", cert, "--key", cert), "no matching pair"),
+        (("--key", key), "--cert"),
+        (("--cert", cert, "--key", key, "--url", "http://127.0.0.1"), "https://"),
+    ]:
         result = kinetar("serve", "--data", tmp_path / "data", "--port", 0, *options)
         assert (result.returncode, cause in result.stderr) == (1, True)
 

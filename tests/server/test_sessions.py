@@ -2,7 +2,8 @@ from uuid import uuid4
 
 import pytest
 
-from kinetar_server.accounts import users
+from kinetar_server.accounts import sign_in as gate
+from kinetar_server.accounts import user_tokens, users
 from kinetar_server.accounts.sign_in import MAX_TRIES, PAUSE_S, Throttle
 from kinetar_server.errors import ServiceError
 from tests.server.clients import token_of
@@ -22,7 +23,10 @@ async def sign_in(browser, name, password=PASSWORD):
 
 
 async def test_a_session_lasts_from_sign_in_to_sign_out(nobody, name):
-    assert await sign_in(nobody, name.upper()) == (200, {"name": name, "role": "clinician"})
+    assert await sign_in(nobody, name.upper()) == (
+        200,
+        {"name": name, "role": "clinician", "has_password": True},
+    )
     (cookie,) = nobody.http.cookie_jar
     assert (cookie["httponly"], cookie["samesite"], cookie["secure"]) == (True, "Strict", "")
     assert (await nobody.get("/session"))["name"] == name
@@ -46,9 +50,31 @@ async def test_guessing_is_stopped(nobody, name):
     assert (status, problem["code"]) == (429, "rate-limited")
 
 
+async def test_one_address_cannot_try_name_after_name(own_server, monkeypatch):
+    monkeypatch.setattr(gate, "MAX_TRIES_PER_ADDRESS", 3)
+    _, browser, _ = await own_server(proxy="127.0.0.0/8")
+
+    async def guess(forwarded):
+        body = {"name": uuid4().hex, "password": "wrong"}
+        headers = {"X-Forwarded-For": forwarded}
+        return (await browser.ask("POST", "/session", json=body, headers=headers))[0]
+
+    # Only the last address is the proxy's word. The client may have made up the others.
+    assert [await guess(f"192.0.2.{n}, 192.0.2.99") for n in range(4)] == [401, 401, 401, 429]
+    assert await guess("192.0.2.7") == 401
+
+
+async def test_without_a_proxy_no_forwarded_address_is_believed(nobody, name):
+    body, headers = {"name": name, "password": PASSWORD}, {"X-Forwarded-For": "192.0.2.1"}
+    await nobody.ask("POST", "/session", json=body, headers=headers)
+    assert [token["label"] for token in (await nobody.get("/account/tokens"))["items"]] == [
+        "127.0.0.1"
+    ]
+
+
 def test_the_throttle_holds_one_key_and_only_for_a_while():
     now_s = 0
-    throttle = Throttle(lambda: now_s)
+    throttle = Throttle(MAX_TRIES, lambda: now_s)
     for _ in range(MAX_TRIES):
         throttle.count("ada")
     throttle.count("grace")
@@ -76,7 +102,7 @@ async def test_a_session_expires(own_server):
 async def test_behind_a_proxy_links_origin_and_cookie_follow_the_public_address(own_server):
     service, browser, _ = await own_server(url="https://Clinic.example:443/")
     user = await service.database.read(users.find, "clinician")
-    token = token_of(await service.database.write(users.issue_link, user, ""))
+    token = token_of(await service.database.write(user_tokens.issue_link, user, ""))
     origin = {"Origin": "https://clinic.example"}
     response = await browser.http.post(
         "/api/v1/session/link", json={"token": token}, headers=origin

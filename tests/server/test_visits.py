@@ -23,12 +23,7 @@ PLAN = {
 
 @pytest.fixture
 def as_patient(server, new_browser):
-    def make(link):
-        browser = new_browser(server.url)
-        browser.http.headers["Authorization"] = f"Bearer {token_of(link)}"
-        return browser
-
-    return make
+    return lambda link: new_browser(server.url).bearing(token_of(link))
 
 
 async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(

@@ -14,7 +14,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Self, TypeVar
 
-from kinetar_server.accounts import passwords, users
+from kinetar_server.accounts import passwords, user_tokens, users
 from kinetar_server.models.patients import PatientLinks
 from kinetar_server.store import patients
 from kinetar_server.store.database import Database
@@ -54,6 +54,14 @@ def wait_until(probe: Callable[[], T | None]) -> T:
     return value
 
 
+def enrol(session, code: str, url: str) -> PatientLinks:
+    return patients.enrol(session, code, url, [_user(session, "clinician").name])
+
+
+def _user(session, role: str, name: str | None = None):
+    return users.find(session, name or role) or users.add(session, name or role, Role(role), None)
+
+
 class ServerProcess:
     """`settings` are those of docs/server.md in lower case, such as `abandon_after_s=1`."""
 
@@ -82,9 +90,9 @@ class ServerProcess:
         return self._log.read_text()
 
     @property
-    def printed_sign_in_link(self) -> str:
-        """The demo's own. It works once."""
-        return self._await_output(r"(http\S+#sign-in=\S+)\n")
+    def printed_link(self) -> str:
+        """To sign in to the demo, or to make the first admin. It works once."""
+        return self._await_output(r"(http\S+#(?:sign-in|set-up)=\S+)\n")
 
     def start(self) -> None:
         """Returns when the server answers. After `stop` or `kill` it takes the same port."""
@@ -120,15 +128,14 @@ class ServerProcess:
             database.write_blocking(users.add, name, Role(role), passwords.hash_password(password))
 
     def add_patient(self, code: str) -> PatientLinks:
-        with closing(Database(self.data)) as database:
-            return database.write_blocking(patients.enrol, code, self.url)
+        """They are assigned to the user `clinician`."""
+        with closing(Database(self.data)) as database, database.transaction() as session:
+            return enrol(session, code, self.url)
 
-    def new_sign_in_link(self, role: str = "clinician") -> str:
-        """A fresh one-time link for a user who is named after the role."""
-        with closing(Database(self.data)) as database:
-            user = database.write_blocking(users.find, role)
-            user = user or database.write_blocking(users.add, role, Role(role), None)
-            return database.write_blocking(users.issue_link, user, self.url)
+    def new_sign_in_link(self, role: str = "clinician", name: str | None = None) -> str:
+        """A fresh one-time link, by default for a user who is named after the role."""
+        with closing(Database(self.data)) as database, database.transaction() as session:
+            return user_tokens.issue_link(session, _user(session, role, name), self.url)
 
     def _await_output(self, pattern: str) -> str:
         def search() -> re.Match[str] | None:

@@ -84,6 +84,22 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/set-up": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["set_up"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/session": {
         parameters: {
             query?: never;
@@ -116,6 +132,182 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/account/password": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["set_password"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/account/tokens": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_own_tokens"];
+        put?: never;
+        post: operations["issue_token"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/account/tokens/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["revoke_own_token"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_users"];
+        put?: never;
+        post: operations["invite_user"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["change_user"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{name}/reset": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["reset_user"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{name}/tokens": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_tokens"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{name}/tokens/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["revoke_token"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_audit_log"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/audit/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["export_audit_log"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patient-codes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_patient_codes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/patients": {
         parameters: {
             query?: never;
@@ -141,6 +333,54 @@ export interface paths {
         };
         get: operations["get_patient"];
         put?: never;
+        post?: never;
+        delete: operations["erase_patient"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/course": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_course"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["export_patient"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/review": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["mark_reviewed"];
         post?: never;
         delete?: never;
         options?: never;
@@ -175,6 +415,70 @@ export interface paths {
         put?: never;
         post: operations["replace_link"];
         delete: operations["revoke_link"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/consent": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["record_consent"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/clinicians": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["assign_clinicians"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/medication-changes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["add_medication_change"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/medication-changes/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["delete_medication_change"];
         options?: never;
         head?: never;
         patch?: never;
@@ -222,7 +526,7 @@ export interface paths {
         get: operations["get_recording"];
         put?: never;
         post?: never;
-        delete?: never;
+        delete: operations["delete_recording"];
         options?: never;
         head?: never;
         patch?: never;
@@ -270,6 +574,102 @@ export interface paths {
         get: operations["watch_recording"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/recordings/{id}/ratings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_ratings"];
+        put?: never;
+        post: operations["rate_recording"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/recordings/{id}/raters": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_raters"];
+        put: operations["assign_raters"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clips": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_clips"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clips/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_clip"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clips/{id}/animation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_clip_animation"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/clips/{id}/ratings": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["rate_clip"];
         delete?: never;
         options?: never;
         head?: never;
@@ -381,7 +781,15 @@ export interface components {
             /** Name */
             name: string;
             role: components["schemas"]["Role"];
+            /** Has Password */
+            has_password: boolean;
         };
+        /**
+         * Action
+         * @description What the audit log says that someone did.
+         * @enum {string}
+         */
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
         /** Assessed */
         Assessed: {
             /**
@@ -447,6 +855,168 @@ export interface components {
                 [key: string]: number | null;
             };
         };
+        /**
+         * Attention
+         * @description What has happened since the patient was last reviewed.
+         */
+        Attention: {
+            /** New Recordings */
+            new_recordings: number;
+            /** Bad Moments */
+            bad_moments: number;
+            /**
+             * Missed Visits
+             * @description In the last seven days.
+             */
+            missed_visits: number;
+            /**
+             * Changes
+             * @description The newest for each task, side and direction.
+             */
+            changes: components["schemas"]["Change"][];
+        };
+        /** AuditEntry */
+        AuditEntry: {
+            /**
+             * At
+             * Format: date-time
+             */
+            at: string;
+            /**
+             * User
+             * @description Null for the patient, and for the command line.
+             */
+            user: string | null;
+            channel: components["schemas"]["Channel"];
+            action: components["schemas"]["Action"];
+            /**
+             * Patient Number
+             * @description Outlives an erasure.
+             */
+            patient_number: number | null;
+            /** Patient */
+            patient: string | null;
+            /** Recording */
+            recording: string | null;
+            /** Detail */
+            detail: string | null;
+        };
+        /** AuditFilter */
+        AuditFilter: {
+            /**
+             * User
+             * @default null
+             */
+            user: string | null;
+            /**
+             * Patient
+             * @default null
+             */
+            patient: string | null;
+            /** @default null */
+            action: components["schemas"]["Action"] | null;
+        };
+        /** AuditPage */
+        AuditPage: {
+            /** Items */
+            items: components["schemas"]["AuditEntry"][];
+            /** Next Cursor */
+            next_cursor: string | null;
+        };
+        /** AuditQuery */
+        AuditQuery: {
+            /**
+             * User
+             * @default null
+             */
+            user: string | null;
+            /**
+             * Patient
+             * @default null
+             */
+            patient: string | null;
+            /** @default null */
+            action: components["schemas"]["Action"] | null;
+            /**
+             * Cursor
+             * @default null
+             */
+            cursor: string | null;
+            /**
+             * Limit
+             * @default 50
+             */
+            limit: number;
+        };
+        /**
+         * Change
+         * @description A score beyond the patient's own usual variation.
+         */
+        Change: {
+            /**
+             * Recording
+             * Format: uuid
+             */
+            recording: string;
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"] | null;
+            /** Score */
+            score: number;
+            /** Usual Score */
+            usual_score: number;
+        };
+        /**
+         * Channel
+         * @description How someone reached the server.
+         * @enum {string}
+         */
+        Channel: "session" | "api-token" | "patient-link" | "command-line";
+        /** ClipDetail */
+        ClipDetail: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"] | null;
+            /** Simulated */
+            simulated: boolean;
+            rating: components["schemas"]["RatingSummary"] | null;
+            /** Phases */
+            phases: components["schemas"]["Phase"][];
+            /** Gaps */
+            gaps: components["schemas"]["Span"][];
+            /**
+             * Ratings
+             * @description The rater's own, newest first.
+             */
+            ratings: components["schemas"]["Rating"][];
+        };
+        /** ClipList */
+        ClipList: {
+            /** Items */
+            items: components["schemas"]["ClipSummary"][];
+        };
+        /**
+         * ClipSummary
+         * @description Nothing in a clip names the patient, the time or the machine's score.
+         */
+        ClipSummary: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"] | null;
+            /** Simulated */
+            simulated: boolean;
+            rating: components["schemas"]["RatingSummary"] | null;
+        };
         /** Consent */
         Consent: {
             /** Research */
@@ -456,6 +1026,10 @@ export interface components {
              * Format: date-time
              */
             answered_at: string;
+            /** @description `patient-link` where the patient answered, and otherwise how the clinic recorded it. */
+            channel: components["schemas"]["Channel"];
+            /** Recorded By */
+            recorded_by: string | null;
         };
         /** ConsentAnswer */
         ConsentAnswer: {
@@ -464,6 +1038,81 @@ export interface components {
              * @description Whether recordings may be used for research and for training scorers.
              */
             research: boolean;
+        };
+        /** Course */
+        Course: {
+            /**
+             * Tasks
+             * @description All that the patient has entries in.
+             */
+            tasks: string[];
+            /** Task */
+            task: string | null;
+            /**
+             * Points
+             * @description Oldest first.
+             */
+            points: components["schemas"]["CoursePoint"][];
+            /**
+             * Not Done
+             * @description Where the patient said "I could not do this".
+             */
+            not_done: components["schemas"]["Occasion"][];
+            /** Has Earlier */
+            has_earlier: boolean;
+            /**
+             * Validation
+             * @description Of the newest point's scorer.
+             */
+            validation: string | null;
+        };
+        /** CoursePoint */
+        CoursePoint: {
+            side: components["schemas"]["Side"] | null;
+            /**
+             * At
+             * Format: date-time
+             * @description On the patient's clock, or on the server's where that is unknown.
+             */
+            at: string;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /** Bad Moment */
+            bad_moment: boolean;
+            /**
+             * Recording
+             * Format: uuid
+             */
+            recording: string;
+            /** Score */
+            score: number | null;
+            /** Score Continuous */
+            score_continuous: number | null;
+            /** Scorer */
+            scorer: string;
+            /** Method Version */
+            method_version: string;
+            /** Measures */
+            measures: {
+                [key: string]: number | null;
+            };
+            /** Ratings */
+            ratings: components["schemas"]["RatingSummary"][];
+        };
+        /** CourseQuery */
+        CourseQuery: {
+            /**
+             * Task
+             * @description By default the first of the catalogue that the patient has done.
+             * @default null
+             */
+            task: string | null;
+            /**
+             * Days
+             * @description Back from the patient's newest entry in the task. By default all.
+             * @default null
+             */
+            days: number | null;
         };
         /** Credentials */
         Credentials: {
@@ -491,6 +1140,16 @@ export interface components {
              * @default false
              */
             interrupted: boolean;
+        };
+        /** Erasure */
+        Erasure: {
+            /**
+             * Patient Number
+             * @description Stands for the patient in the audit log from now on.
+             */
+            patient_number: number;
+            /** Recordings */
+            recordings: number;
         };
         /**
          * ErrorCode
@@ -521,6 +1180,18 @@ export interface components {
              * Format: date-time
              */
             started_at: string;
+        };
+        /** FirstAdmin */
+        FirstAdmin: {
+            /**
+             * Token
+             * @description What follows the `=` in the link.
+             */
+            token: string;
+            /** Name */
+            name: string;
+            /** Password */
+            password: string;
         };
         /** Health */
         Health: {
@@ -588,7 +1259,7 @@ export interface components {
             tasks: components["schemas"]["Task"][];
             /**
              * Research
-             * @description Null until it has been answered.
+             * @description Null until the patient has answered.
              */
             research: boolean | null;
             /** Emergency Contact */
@@ -598,6 +1269,16 @@ export interface components {
              * @description The planned ones of the last two days.
              */
             recent_visits: components["schemas"]["FinishedVisit"][];
+        };
+        /** Invitation */
+        Invitation: {
+            /** Name */
+            name: string;
+            /**
+             * Link
+             * @description Signs the user in once, within 24 hours. They then choose a password.
+             */
+            link: string;
         };
         /** IssuedLinks */
         IssuedLinks: {
@@ -612,6 +1293,14 @@ export interface components {
              * @description The link as a QR code: rows of `0` and `1` for light and dark, without a border.
              */
             link_qr: string[];
+        };
+        /** IssuedToken */
+        IssuedToken: {
+            /**
+             * Token
+             * @description Shown once. Send it as `Authorization: Bearer TOKEN`.
+             */
+            token: string;
         };
         /**
          * LastDose
@@ -637,10 +1326,73 @@ export interface components {
          * @enum {string}
          */
         Medication: "on" | "off" | "dyskinesia" | "unsure";
+        /** MedicationChange */
+        MedicationChange: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /** Description */
+            description: string;
+            /** Recorded By */
+            recorded_by: string;
+        };
+        /** NewMedicationChange */
+        NewMedicationChange: {
+            /**
+             * Day
+             * Format: date
+             * @description The first on which it applies.
+             */
+            day: string;
+            /** Description */
+            description: string;
+        };
         /** NewPatient */
         NewPatient: {
             /** Code */
             code: string;
+        };
+        /** NewRating */
+        NewRating: {
+            /**
+             * Score
+             * @description Null for "cannot rate".
+             */
+            score: number | null;
+            /**
+             * Note
+             * @default
+             */
+            note: string;
+            /**
+             * Machine Hidden
+             * @description Whether the page was hiding the machine's score.
+             * @default false
+             */
+            machine_hidden: boolean;
+        };
+        /** NewToken */
+        NewToken: {
+            /** Label */
+            label: string;
+            /**
+             * Days
+             * @default 90
+             */
+            days: number;
+        };
+        /** NewUser */
+        NewUser: {
+            /** Name */
+            name: string;
+            role: components["schemas"]["Role"];
         };
         /**
          * Notice
@@ -651,6 +1403,20 @@ export interface components {
             code: string;
             /** Message */
             message: string;
+        };
+        /** Occasion */
+        Occasion: {
+            side: components["schemas"]["Side"] | null;
+            /**
+             * At
+             * Format: date-time
+             * @description On the patient's clock, or on the server's where that is unknown.
+             */
+            at: string;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /** Bad Moment */
+            bad_moment: boolean;
         };
         /**
          * PackedAnimation
@@ -680,6 +1446,17 @@ export interface components {
              */
             angle_deg: string;
         };
+        /** PasswordChange */
+        PasswordChange: {
+            /**
+             * Current
+             * @description Needed where the user has one.
+             * @default
+             */
+            current: string;
+            /** New */
+            new: string;
+        };
         /** PatientDetail */
         PatientDetail: {
             /** Code */
@@ -691,6 +1468,20 @@ export interface components {
              * Format: date-time
              */
             created_at: string;
+            /** Last Recorded At */
+            last_recorded_at: string | null;
+            /** Clinicians */
+            clinicians: string[];
+            attention: components["schemas"]["Attention"];
+            /**
+             * As Of
+             * Format: date-time
+             */
+            as_of: string;
+            /** Reviewed At */
+            reviewed_at: string | null;
+            /** Reviewed By */
+            reviewed_by: string | null;
             plan: components["schemas"]["Plan"];
             consent: components["schemas"]["Consent"] | null;
             /**
@@ -698,16 +1489,46 @@ export interface components {
              * @description Null while no link works.
              */
             link_issued_at: string | null;
+            /**
+             * Medication Changes
+             * @description Oldest first.
+             */
+            medication_changes: components["schemas"]["MedicationChange"][];
+        };
+        /** PatientName */
+        PatientName: {
+            /** Code */
+            code: string;
+            /** Simulated */
+            simulated: boolean;
+        };
+        /** PatientNames */
+        PatientNames: {
+            /** Items */
+            items: components["schemas"]["PatientName"][];
         };
         /** PatientPage */
         PatientPage: {
-            /** Items */
+            /**
+             * Items
+             * @description Those who need attention come first.
+             */
             items: components["schemas"]["PatientSummary"][];
+            /** Total */
+            total: number;
+            /** Previous Cursor */
+            previous_cursor: string | null;
             /** Next Cursor */
             next_cursor: string | null;
         };
         /** PatientQuery */
         PatientQuery: {
+            /**
+             * Search
+             * @description A part of the code, in any case.
+             * @default
+             */
+            search: string;
             /**
              * Cursor
              * @default null
@@ -715,7 +1536,7 @@ export interface components {
             cursor: string | null;
             /**
              * Limit
-             * @default 200
+             * @default 25
              */
             limit: number;
         };
@@ -730,6 +1551,11 @@ export interface components {
              * Format: date-time
              */
             created_at: string;
+            /** Last Recorded At */
+            last_recorded_at: string | null;
+            /** Clinicians */
+            clinicians: string[];
+            attention: components["schemas"]["Attention"];
         };
         /** Phase */
         Phase: {
@@ -860,6 +1686,65 @@ export interface components {
              */
             readings: number;
         };
+        /** RaterChoice */
+        RaterChoice: {
+            /** Raters */
+            raters: string[];
+        };
+        /** Raters */
+        Raters: {
+            /** Assigned */
+            assigned: string[];
+            /** Available */
+            available: string[];
+            /**
+             * Consented
+             * @description Without the patient's research consent, no rater can be assigned.
+             */
+            consented: boolean;
+        };
+        /** Rating */
+        Rating: {
+            /** Rater */
+            rater: string;
+            /**
+             * Score
+             * @description Null for "cannot rate".
+             */
+            score: number | null;
+            /** Note */
+            note: string;
+            /** Machine Hidden */
+            machine_hidden: boolean;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /**
+             * Current
+             * @description False once its author has rated again, or more samples have changed the recording.
+             */
+            current: boolean;
+        };
+        /** RatingHistory */
+        RatingHistory: {
+            /**
+             * Items
+             * @description Newest first.
+             */
+            items: components["schemas"]["Rating"][];
+        };
+        /** RatingSummary */
+        RatingSummary: {
+            /** Rater */
+            rater: string;
+            /**
+             * Score
+             * @description Null for "cannot rate".
+             */
+            score: number | null;
+        };
         /** Ready */
         Ready: {
             /**
@@ -912,14 +1797,29 @@ export interface components {
              * @description False while samples arrive, and where the sender broke off.
              */
             complete: boolean;
-            /** Score */
+            /**
+             * Score
+             * @description The machine's.
+             */
             score: number | null;
+            /**
+             * Ratings
+             * @description Each person's current one. A patient is given none.
+             */
+            ratings: components["schemas"]["RatingSummary"][];
             /**
              * Failure
              * @description Why the state is `failed`.
              */
             failure: string | null;
             assessment: components["schemas"]["Assessment"] | null;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /**
+             * Bad Moment
+             * @description These three are of its visit.
+             */
+            bad_moment: boolean;
         };
         /** RecordingPage */
         RecordingPage: {
@@ -937,6 +1837,17 @@ export interface components {
             patient: string | null;
             /** @default null */
             state: components["schemas"]["RecordingState"] | null;
+            /**
+             * Task
+             * @default null
+             */
+            task: string | null;
+            /**
+             * Unrated
+             * @description Only those that are analysed, and that the caller has not rated.
+             * @default false
+             */
+            unrated: boolean;
             /**
              * Cursor
              * @default null
@@ -992,8 +1903,16 @@ export interface components {
              * @description False while samples arrive, and where the sender broke off.
              */
             complete: boolean;
-            /** Score */
+            /**
+             * Score
+             * @description The machine's.
+             */
             score: number | null;
+            /**
+             * Ratings
+             * @description Each person's current one. A patient is given none.
+             */
+            ratings: components["schemas"]["RatingSummary"][];
             /**
              * Failure
              * @description Why the state is `failed`.
@@ -1019,6 +1938,15 @@ export interface components {
              * @description Whether connecting again can help.
              */
             retry: boolean;
+        };
+        /** Review */
+        Review: {
+            /**
+             * As Of
+             * Format: date-time
+             * @description That of the patient as they were seen, so that nothing which came since is passed over.
+             */
+            as_of: string;
         };
         /**
          * Role
@@ -1064,7 +1992,7 @@ export interface components {
         SignInToken: {
             /**
              * Token
-             * @description What follows `#sign-in=` in the link.
+             * @description What follows the `=` in the link.
              */
             token: string;
         };
@@ -1080,7 +2008,7 @@ export interface components {
             version: string;
             /**
              * Set Up
-             * @description Whether any account exists.
+             * @description Whether an admin exists.
              */
             set_up: boolean;
             /** Demo */
@@ -1153,6 +2081,42 @@ export interface components {
             /** Items */
             items: components["schemas"]["Task"][];
         };
+        /** Team */
+        Team: {
+            /** Clinicians */
+            clinicians: string[];
+        };
+        /** Token */
+        Token: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            kind: components["schemas"]["Channel"];
+            /**
+             * Label
+             * @description The name of an API token, or the address from which a session began.
+             */
+            label: string;
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            /**
+             * Expires At
+             * Format: date-time
+             */
+            expires_at: string;
+            /** In Use Here */
+            in_use_here: boolean;
+        };
+        /** TokenList */
+        TokenList: {
+            /** Items */
+            items: components["schemas"]["Token"][];
+        };
         /**
          * UploadForm
          * @description These fields, and one file for each sensor in a field named after its placement.
@@ -1169,6 +2133,32 @@ export interface components {
              * @default null
              */
             recorded_at: string | null;
+        };
+        /** User */
+        User: {
+            /** Name */
+            name: string;
+            role: components["schemas"]["Role"];
+            /** Has Password */
+            has_password: boolean;
+            /** Disabled */
+            disabled: boolean;
+            /** Assigned Patients */
+            assigned_patients: number;
+        };
+        /**
+         * UserChange
+         * @description A new role ends the user's assignments. Disabling ends their sessions and tokens.
+         */
+        UserChange: {
+            role: components["schemas"]["Role"];
+            /** Disabled */
+            disabled: boolean;
+        };
+        /** UserList */
+        UserList: {
+            /** Items */
+            items: components["schemas"]["User"][];
         };
         /** Visit */
         Visit: {
@@ -1283,26 +2273,53 @@ export interface components {
     pathItems: never;
 }
 export type Account = components['schemas']['Account'];
+export type Action = components['schemas']['Action'];
 export type Assessed = components['schemas']['Assessed'];
 export type Assessment = components['schemas']['Assessment'];
+export type Attention = components['schemas']['Attention'];
+export type AuditEntry = components['schemas']['AuditEntry'];
+export type AuditFilter = components['schemas']['AuditFilter'];
+export type AuditPage = components['schemas']['AuditPage'];
+export type AuditQuery = components['schemas']['AuditQuery'];
+export type Change = components['schemas']['Change'];
+export type Channel = components['schemas']['Channel'];
+export type ClipDetail = components['schemas']['ClipDetail'];
+export type ClipList = components['schemas']['ClipList'];
+export type ClipSummary = components['schemas']['ClipSummary'];
 export type Consent = components['schemas']['Consent'];
 export type ConsentAnswer = components['schemas']['ConsentAnswer'];
+export type Course = components['schemas']['Course'];
+export type CoursePoint = components['schemas']['CoursePoint'];
+export type CourseQuery = components['schemas']['CourseQuery'];
 export type Credentials = components['schemas']['Credentials'];
 export type End = components['schemas']['End'];
+export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
 export type Finished = components['schemas']['Finished'];
 export type FinishedVisit = components['schemas']['FinishedVisit'];
+export type FirstAdmin = components['schemas']['FirstAdmin'];
 export type Health = components['schemas']['Health'];
 export type Hello = components['schemas']['Hello'];
 export type Home = components['schemas']['Home'];
+export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
+export type IssuedToken = components['schemas']['IssuedToken'];
 export type LastDose = components['schemas']['LastDose'];
 export type Measure = components['schemas']['Measure'];
 export type Medication = components['schemas']['Medication'];
+export type MedicationChange = components['schemas']['MedicationChange'];
+export type NewMedicationChange = components['schemas']['NewMedicationChange'];
 export type NewPatient = components['schemas']['NewPatient'];
+export type NewRating = components['schemas']['NewRating'];
+export type NewToken = components['schemas']['NewToken'];
+export type NewUser = components['schemas']['NewUser'];
 export type Notice = components['schemas']['Notice'];
+export type Occasion = components['schemas']['Occasion'];
 export type PackedAnimation = components['schemas']['PackedAnimation'];
+export type PasswordChange = components['schemas']['PasswordChange'];
 export type PatientDetail = components['schemas']['PatientDetail'];
+export type PatientName = components['schemas']['PatientName'];
+export type PatientNames = components['schemas']['PatientNames'];
 export type PatientPage = components['schemas']['PatientPage'];
 export type PatientQuery = components['schemas']['PatientQuery'];
 export type PatientSummary = components['schemas']['PatientSummary'];
@@ -1316,6 +2333,11 @@ export type PushItem = components['schemas']['PushItem'];
 export type PushMessage = components['schemas']['PushMessage'];
 export type PushQuery = components['schemas']['PushQuery'];
 export type PushReceipt = components['schemas']['PushReceipt'];
+export type RaterChoice = components['schemas']['RaterChoice'];
+export type Raters = components['schemas']['Raters'];
+export type Rating = components['schemas']['Rating'];
+export type RatingHistory = components['schemas']['RatingHistory'];
+export type RatingSummary = components['schemas']['RatingSummary'];
 export type Ready = components['schemas']['Ready'];
 export type RecordingDetail = components['schemas']['RecordingDetail'];
 export type RecordingPage = components['schemas']['RecordingPage'];
@@ -1323,6 +2345,7 @@ export type RecordingQuery = components['schemas']['RecordingQuery'];
 export type RecordingState = components['schemas']['RecordingState'];
 export type RecordingSummary = components['schemas']['RecordingSummary'];
 export type Refusal = components['schemas']['Refusal'];
+export type Review = components['schemas']['Review'];
 export type Role = components['schemas']['Role'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type Seen = components['schemas']['Seen'];
@@ -1337,7 +2360,13 @@ export type Step = components['schemas']['Step'];
 export type Stored = components['schemas']['Stored'];
 export type Task = components['schemas']['Task'];
 export type TaskList = components['schemas']['TaskList'];
+export type Team = components['schemas']['Team'];
+export type Token = components['schemas']['Token'];
+export type TokenList = components['schemas']['TokenList'];
 export type UploadForm = components['schemas']['UploadForm'];
+export type User = components['schemas']['User'];
+export type UserChange = components['schemas']['UserChange'];
+export type UserList = components['schemas']['UserList'];
 export type Visit = components['schemas']['Visit'];
 export type VisitPage = components['schemas']['VisitPage'];
 export type VisitQuery = components['schemas']['VisitQuery'];
@@ -1488,6 +2517,39 @@ export interface operations {
             };
         };
     };
+    set_up: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["FirstAdmin"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Account"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     get_account: {
         parameters: {
             query?: never;
@@ -1610,9 +2672,416 @@ export interface operations {
             };
         };
     };
+    set_password: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PasswordChange"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_own_tokens: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TokenList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    issue_token: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewToken"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["IssuedToken"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    revoke_own_token: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_users: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    invite_user: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewUser"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Invitation"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    change_user: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UserChange"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    reset_user: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Invitation"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_tokens: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["TokenList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    revoke_token: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                name: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_audit_log: {
+        parameters: {
+            query?: {
+                user?: string | null;
+                patient?: string | null;
+                action?: components["schemas"]["Action"] | null;
+                cursor?: string | null;
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_audit_log: {
+        parameters: {
+            query?: {
+                user?: string | null;
+                patient?: string | null;
+                action?: components["schemas"]["Action"] | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_patient_codes: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PatientNames"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_patients: {
         parameters: {
             query?: {
+                search?: string;
                 cursor?: string | null;
                 limit?: number;
             };
@@ -1694,6 +3163,135 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["PatientDetail"];
                 };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    erase_patient: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Erasure"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_course: {
+        parameters: {
+            query?: {
+                task?: string | null;
+                days?: number | null;
+            };
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Course"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_patient: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/zip": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    mark_reviewed: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Review"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description An error */
             default: {
@@ -1799,6 +3397,137 @@ export interface operations {
             };
         };
     };
+    record_consent: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ConsentAnswer"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    assign_clinicians: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Team"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_medication_change: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewMedicationChange"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MedicationChange"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_medication_change: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_visits: {
         parameters: {
             query?: {
@@ -1837,6 +3566,8 @@ export interface operations {
             query?: {
                 patient?: string | null;
                 state?: components["schemas"]["RecordingState"] | null;
+                task?: string | null;
+                unrated?: boolean;
                 cursor?: string | null;
                 limit?: number;
             };
@@ -1948,6 +3679,35 @@ export interface operations {
             };
         };
     };
+    delete_recording: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     get_animation: {
         parameters: {
             query?: never;
@@ -2029,6 +3789,262 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_ratings: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RatingHistory"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    rate_recording: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRating"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rating"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_raters: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Raters"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    assign_raters: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["RaterChoice"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_clips: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClipList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_clip: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClipDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_clip_animation: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PackedAnimation"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    rate_clip: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRating"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Rating"];
+                };
             };
             /** @description An error */
             default: {

@@ -1,5 +1,5 @@
 import { Box3, MathUtils, Matrix4, Object3D, type PerspectiveCamera, Vector3 } from "three";
-import { OUTWARD, type Side, type View } from "./types";
+import { type Angle, OUTWARD, type Side, type View } from "./types";
 
 type Point = [x: number, y: number, z: number];
 
@@ -36,11 +36,18 @@ const SHOTS: Record<Exclude<View, "grip">, Shot> = {
     ],
   },
   "upper-body": {
-    azimuthDeg: 50,
-    elevationDeg: 22,
-    keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0]],
+    azimuthDeg: 54,
+    elevationDeg: 14,
+    keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0], [0.17, 0.44, 0.45]],
   },
   arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
+};
+
+const ANGLES: Record<Angle, Partial<Shot>> = {
+  oblique: {},
+  front: { azimuthDeg: 0, elevationDeg: 10 },
+  side: { azimuthDeg: 90, elevationDeg: 6 },
+  above: { azimuthDeg: 90, elevationDeg: 80 },
 };
 
 const MARGIN = 1.05;
@@ -52,8 +59,13 @@ export function direction(side: Side, azimuthDeg: number, elevationDeg: number):
 }
 
 /** The nearest camera position from which a view fits the picture, and the point to look at. */
-export function frame(view: keyof typeof SHOTS, side: Side, { fov, aspect }: PerspectiveCamera) {
-  const { azimuthDeg, elevationDeg, keepInViewM } = SHOTS[view];
+export function frame(
+  view: keyof typeof SHOTS,
+  angle: Angle,
+  side: Side,
+  { fov, aspect }: PerspectiveCamera,
+) {
+  const { azimuthDeg, elevationDeg, keepInViewM } = { ...SHOTS[view], ...ANGLES[angle] };
   const backwards = direction(side, azimuthDeg, elevationDeg);
   const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
   const toCamera = toWorld.clone().invert();

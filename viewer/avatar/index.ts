@@ -1,3 +1,3 @@
 export { FRAME_RATE_HZ, samplePose } from "./clip";
 export { AvatarStage, StageError } from "./stage";
-export type { JointState, Segment, Side, Theme, View } from "./types";
+export type { Angle, JointState, Segment, Side, Theme, View } from "./types";

@@ -3,7 +3,7 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { Figure } from "./figure";
 import { frame, frameGrip } from "./framing";
 import { Studio } from "./studio";
-import type { JointState, Segment, Side, Theme, View } from "./types";
+import type { Angle, JointState, Segment, Side, Theme, View } from "./types";
 import { Veil } from "./veil";
 
 const FIELD_OF_VIEW_DEG = 28;
@@ -31,6 +31,7 @@ export class AvatarStage {
   private readonly resizes = new ResizeObserver(() => this.resize());
   private side: Side = "right";
   private view: View = "body";
+  private angle: Angle = "oblique";
   private measured: readonly Segment[] = [];
   private holdsPhone = false;
   private orbited = false;
@@ -97,6 +98,12 @@ export class AvatarStage {
     this.arrange();
   }
 
+  /** Also undoes any orbiting. */
+  setAngle(angle: Angle): void {
+    this.angle = angle;
+    this.resetCamera();
+  }
+
   /** These segments of the active arm turn amber and all else fades; with none, all is clay. */
   setMeasured(segments: readonly Segment[]): void {
     this.measured = [...segments];
@@ -121,7 +128,7 @@ export class AvatarStage {
     const { position, target } =
       this.view === "grip"
         ? frameGrip(this.figure.phone, this.side, this.camera)
-        : frame(this.view, this.side, this.camera);
+        : frame(this.view, this.angle, this.side, this.camera);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();

@@ -1,6 +1,8 @@
 export type Side = "left" | "right";
 /** `grip` is a close-up of the phone in the present pose. */
 export type View = "body" | "upper-body" | "arm" | "grip";
+/** From where the camera looks. `oblique` is the view's own. */
+export type Angle = "oblique" | "front" | "side" | "above";
 export type Theme = "light" | "dark";
 export type Segment = "hand" | "forearm" | "upperarm";
 

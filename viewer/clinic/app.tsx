@@ -1,65 +1,102 @@
-import { CircleAlert, SearchX } from "lucide-preact";
+import { CircleAlert, Lock, type LucideIcon, SearchX } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useErrorBoundary } from "preact/hooks";
+import type { Role } from "../api/schema";
 import { Loading, Placeholder } from "../ui/feedback";
+import { AccountPage } from "./accounts/account-page";
+import { AuditPage } from "./accounts/audit-page";
+import { UsersPage } from "./accounts/users-page";
+import { CoursePage } from "./course/course-page";
+import { ReportPage } from "./course/report-page";
 import { LivePage } from "./live/live-page";
 import { Page } from "./page";
-import { PatientPage } from "./patients/patient-page";
+import { CarePage } from "./patients/care-page";
 import { PatientsPage } from "./patients/patients-page";
+import { VisitsPage } from "./patients/visits-page";
+import { ClipPage } from "./rating/clip-page";
+import { ClipsPage } from "./rating/clips-page";
 import { RecordingsPage } from "./recordings/recordings-page";
+import { ComparePage } from "./replay/compare-page";
 import { ReplayPage } from "./replay/replay-page";
-import { address, links } from "./routes";
+import { address, links, type Queue } from "./routes";
+import { ADMIN, CLINIC, EVERYONE, homePath, may, RATER, READERS } from "./session/roles";
 import { session } from "./session/session";
+import { SetUpPage } from "./session/set-up-page";
 import { SignInPage } from "./session/sign-in-page";
 import { Shell } from "./shell";
 import { UploadPage } from "./upload/upload-page";
 
+type Render = (query: Record<string, string>, first: string, second: string) => ComponentChildren;
+
+/** A star stands for a code or an id. */
+const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
+  ["/patients", CLINIC, (filter) => <PatientsPage filter={filter} />],
+  ["/patients/*", CLINIC, (choice, code) => <CoursePage code={code} choice={choice} />],
+  ["/patients/*/visits", CLINIC, (_, code) => <VisitsPage code={code} />],
+  ["/patients/*/care", CLINIC, (_, code) => <CarePage code={code} />],
+  ["/patients/*/report", CLINIC, (choice, code) => <ReportPage code={code} choice={choice} />],
+  ["/recordings", READERS, (filter) => <RecordingsPage filter={filter} />],
+  ["/recordings/*", READERS, ({ queue }, id) => <ReplayPage id={id} queue={queue as Queue} />],
+  ["/recordings/*/live", CLINIC, (_, id) => <LivePage id={id} />],
+  ["/compare/*/*", READERS, (_, ...ids) => <ComparePage ids={ids} />],
+  ["/upload", CLINIC, ({ patient }) => <UploadPage patient={patient} />],
+  ["/clips", RATER, () => <ClipsPage />],
+  ["/clips/*", RATER, (_, id) => <ClipPage id={id} />],
+  ["/users", ADMIN, () => <UsersPage />],
+  ["/audit", ADMIN, (filter) => <AuditPage filter={filter} />],
+  ["/account", EVERYONE, () => <AccountPage />],
+];
+
 export function App() {
   const current = session.value;
+  const path = address.value.path === "/" ? homePath() : address.value.path;
   return (
-    <Shell account={current.status === "signed-in" ? current.account : undefined}>
+    <Shell account={current.status === "signed-in" ? current.account : undefined} path={path}>
       {current.status === "checking" && <Loading>Opening Kinetar…</Loading>}
+      {current.status === "setting-up" && <SetUpPage token={current.token} />}
       {current.status === "signed-out" && <SignInPage reason={current.reason} />}
-      {current.status === "signed-in" && <CurrentPage key={address.value.path} />}
+      {current.status === "signed-in" && <CurrentPage key={path} path={path} />}
     </Shell>
   );
 }
 
-function CurrentPage() {
+function CurrentPage({ path }: { path: string }) {
   const [crash] = useErrorBoundary(reportError);
-  if (crash) return <Crashed />;
-
-  const { path, parameters } = address.value;
-  if (path === "/") return <RecordingsPage filter={parameters} />;
-  if (path === "/upload") return <UploadPage patient={parameters.patient} />;
-  if (path === "/patients") return <PatientsPage />;
-  const [, code] = /^\/patients\/([\w.@-]+)$/.exec(path) ?? [];
-  if (code) return <PatientPage code={code} />;
-  const [, id, live] = /^\/recordings\/([\w-]+)(\/live)?$/.exec(path) ?? [];
-  if (id) return live ? <LivePage id={id} /> : <ReplayPage id={id} />;
-  return <NotFound />;
+  if (crash) {
+    return (
+      <DeadEnd title="Something went wrong" icon={CircleAlert} cause="This page could not be drawn">
+        Stored recordings are not affected. Reload the page to try again.
+      </DeadEnd>
+    );
+  }
+  for (const [pattern, roles, render] of PAGES) {
+    const match = new RegExp(`^${pattern.replaceAll("*", "(\\w[\\w.@-]*)")}$`).exec(path);
+    if (match && may(roles))
+      return render(address.value.parameters, match[1] ?? "", match[2] ?? "");
+    if (match)
+      return <DeadEnd title="No access" icon={Lock} cause="Your role does not allow this" />;
+  }
+  return <DeadEnd title="Page not found" icon={SearchX} cause="There is no page at this address" />;
 }
 
-function NotFound() {
+interface DeadEndProps {
+  title: string;
+  icon: LucideIcon;
+  cause: string;
+  children?: string;
+}
+
+function DeadEnd({ title, icon, cause, children }: DeadEndProps) {
   const action = (
-    <a class="button" href={links.recordings()}>
-      Go to the recordings
+    <a class="button" href={links.home()}>
+      Go to the start
     </a>
   );
   return (
-    <Page title="Page not found">
+    <Page title={title}>
       <div class="card">
-        <Placeholder icon={SearchX} title="There is no page at this address" action={action} />
-      </div>
-    </Page>
-  );
-}
-
-function Crashed() {
-  return (
-    <Page title="Something went wrong">
-      <div class="card">
-        <Placeholder icon={CircleAlert} title="This page could not be drawn">
-          Stored recordings are not affected. Reload the page to try again.
+        <Placeholder icon={icon} title={cause} action={action}>
+          {children}
         </Placeholder>
       </div>
     </Page>

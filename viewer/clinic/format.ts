@@ -29,3 +29,19 @@ export function formatQuantity(value: number, unit: string): string {
 export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+const calendar = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
+
+/** Of a date without a time, or of a clock's reading that was parsed as UTC. */
+export function formatDay(day: string | number): string {
+  return calendar.format(new Date(day));
+}
+
+/** Of a clock's reading that was parsed as UTC. */
+export function formatWallClock(readingMs: number): string {
+  return wallClock.format(readingMs);
+}
+
+export function count(number: number, thing: string): string {
+  return `${number.toLocaleString("en-GB")} ${thing}${number === 1 ? "" : "s"}`;
+}

@@ -1,6 +1,6 @@
 import { useQuery } from "@tanstack/preact-query";
-import { Field } from "../ui/controls";
-import { patientsQuery } from "./queries";
+import { SelectField } from "../ui/controls";
+import { patientCodesQuery } from "./queries";
 
 interface Props {
   value: string;
@@ -10,28 +10,15 @@ interface Props {
   onChange: (code: string) => void;
 }
 
-export function PatientSelect({ value, blank, required, onChange }: Props) {
-  const { data: patients = [], error } = useQuery(patientsQuery);
-  const unlisted = value && !patients.some(({ code }) => code === value);
+export function PatientSelect({ blank, ...select }: Props) {
+  const { data: patients = [], error } = useQuery(patientCodesQuery);
+  const options = new Map([["", blank]]);
+  for (const { code, simulated } of patients) {
+    options.set(code, simulated ? `${code} (simulated)` : code);
+  }
+  if (!options.has(select.value)) options.set(select.value, select.value);
+  const hint = error ? "The patients could not be loaded." : undefined;
   return (
-    <Field label="Patient" hint={error ? "The patients could not be loaded." : undefined}>
-      {(control) => (
-        <select
-          {...control}
-          name="patient"
-          value={value}
-          required={required}
-          onChange={(event) => onChange(event.currentTarget.value)}
-        >
-          <option value="">{blank}</option>
-          {unlisted && <option value={value}>{value}</option>}
-          {patients.map(({ code, simulated }) => (
-            <option key={code} value={code}>
-              {simulated ? `${code} (simulated)` : code}
-            </option>
-          ))}
-        </select>
-      )}
-    </Field>
+    <SelectField label="Patient" name="patient" hint={hint} options={[...options]} {...select} />
   );
 }

@@ -1,15 +1,25 @@
-import { infiniteQueryOptions, QueryClient, queryOptions, useQuery } from "@tanstack/preact-query";
+import {
+  infiniteQueryOptions,
+  keepPreviousData,
+  MutationCache,
+  QueryClient,
+  queryOptions,
+  useQuery,
+} from "@tanstack/preact-query";
 import { api, hasCode, unwrap } from "../api/client";
-import type { PatientSummary, RecordingDetail, RecordingSummary, Task } from "../api/schema";
+import type { PackedAnimation, RecordingDetail, RecordingSummary, Task } from "../api/schema";
 import { unpackClip } from "../motion/clip";
-import type { ListFilter } from "./routes";
+import type { ListFilter, PatientFilter } from "./routes";
 
 const PAGE_SIZE = 25;
 const VISITS_PER_PAGE = 10;
 const LIST_REFRESH_MS = 5000;
 const LIVE_REFRESH_MS = 2000;
+const COURSE_REFRESH_MS = 30_000;
 
-export const queryClient = new QueryClient({
+export const queryClient: QueryClient = new QueryClient({
+  // A page has few queries, so after any change they are all asked again.
+  mutationCache: new MutationCache({ onSuccess: () => queryClient.invalidateQueries() }),
   defaultOptions: {
     // A browser that thinks itself offline still reaches a server on the same machine.
     queries: {
@@ -20,6 +30,9 @@ export const queryClient = new QueryClient({
   },
 });
 
+export const byCode = (code: string) => ({ params: { path: { code } } });
+export const byId = (id: string) => ({ params: { path: { id } } });
+
 export const siteQuery = queryOptions({
   queryKey: ["site"],
   queryFn: () => unwrap(api.GET("/api/v1/site")),
@@ -28,30 +41,36 @@ export const siteQuery = queryOptions({
 export const tasksQuery = queryOptions({
   queryKey: ["tasks"],
   queryFn: async () => (await unwrap(api.GET("/api/v1/tasks"))).items,
-  staleTime: Infinity,
+  staleTime: "static",
 });
 
 export function useTask(name: string): Task | undefined {
   return useQuery(tasksQuery).data?.find((task) => task.name === name);
 }
 
-export const patientsQuery = queryOptions({
-  queryKey: ["patients"],
-  async queryFn() {
-    const patients: PatientSummary[] = [];
-    let cursor: string | null = null;
-    do {
-      const query: { cursor: string | null; limit: number } = { cursor, limit: 1000 };
-      const page = await unwrap(api.GET("/api/v1/patients", { params: { query } }));
-      patients.push(...page.items);
-      cursor = page.next_cursor;
-    } while (cursor);
-    return patients;
-  },
+export const patientCodesQuery = queryOptions({
+  queryKey: ["patient-codes"],
+  queryFn: async () => (await unwrap(api.GET("/api/v1/patient-codes"))).items,
 });
 
-export const recordingsQuery = ({ patient, state, cursor }: ListFilter) => {
-  const query = { patient, state, cursor, limit: PAGE_SIZE };
+export const patientsQuery = ({ search, cursor }: PatientFilter) =>
+  queryOptions({
+    queryKey: ["patients", search, cursor],
+    queryFn: () => unwrap(api.GET("/api/v1/patients", { params: { query: { search, cursor } } })),
+    placeholderData: keepPreviousData,
+    refetchInterval: LIST_REFRESH_MS,
+  });
+
+export const usersQuery = queryOptions({
+  queryKey: ["users"],
+  queryFn: async () => (await unwrap(api.GET("/api/v1/users"))).items,
+});
+
+export const recordingsQuery = (
+  { patient, state, unrated, cursor }: ListFilter,
+  limit = PAGE_SIZE,
+) => {
+  const query = { patient, state, unrated: unrated && true, cursor, limit };
   return queryOptions({
     queryKey: ["recordings", query],
     queryFn: () => unwrap(api.GET("/api/v1/recordings", { params: { query } })),
@@ -66,31 +85,42 @@ export function isSettled({ state }: RecordingSummary): boolean {
 export const recordingQuery = (id: string) =>
   queryOptions({
     queryKey: ["recording", id],
-    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}", { params: { path: { id } } })),
+    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}", byId(id))),
     refetchInterval: ({ state: { data } }) => (data && !isSettled(data) ? LIVE_REFRESH_MS : false),
   });
 
-/** Gives null where the samples allow no animation. */
-export const clipQuery = ({ id, assessment }: RecordingDetail) =>
+export const animationQuery = ({ id, assessment }: RecordingDetail) =>
   queryOptions({
     // A sender that returns, or a new method, replaces the animation of the same recording.
-    queryKey: ["clip", id, assessment?.samples, assessment?.method_version],
-    async queryFn() {
-      const reply = api.GET("/api/v1/recordings/{id}/animation", { params: { path: { id } } });
-      try {
-        return unpackClip(await unwrap(reply));
-      } catch (error) {
-        if (hasCode(error, "unusable-input")) return null;
-        throw error;
-      }
-    },
-    staleTime: Infinity,
+    queryKey: ["animation", id, assessment?.samples, assessment?.method_version],
+    queryFn: () => unpack(unwrap(api.GET("/api/v1/recordings/{id}/animation", byId(id)))),
+    staleTime: "static",
   });
+
+/** Gives null where the samples allow no animation. */
+export async function unpack(reply: Promise<PackedAnimation>) {
+  try {
+    return unpackClip(await reply);
+  } catch (error) {
+    if (hasCode(error, "unusable-input")) return null;
+    throw error;
+  }
+}
 
 export const patientQuery = (code: string) =>
   queryOptions({
     queryKey: ["patient", code],
-    queryFn: () => unwrap(api.GET("/api/v1/patients/{code}", { params: { path: { code } } })),
+    queryFn: () => unwrap(api.GET("/api/v1/patients/{code}", byCode(code))),
+    refetchInterval: COURSE_REFRESH_MS,
+  });
+
+export const courseQuery = (code: string, query: { task?: string; days?: number }) =>
+  queryOptions({
+    queryKey: ["course", code, query],
+    queryFn: () =>
+      unwrap(api.GET("/api/v1/patients/{code}/course", { params: { path: { code }, query } })),
+    placeholderData: keepPreviousData,
+    refetchInterval: COURSE_REFRESH_MS,
   });
 
 export const visitsQuery = (patient: string) =>

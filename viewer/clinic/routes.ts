@@ -1,20 +1,54 @@
 import { signal } from "@preact/signals";
-import type { RecordingState } from "../api/schema";
+import type { Action, RecordingState } from "../api/schema";
 
 export interface ListFilter {
   patient?: string;
   state?: RecordingState;
+  unrated?: "true";
   cursor?: string;
 }
 
+export interface PatientFilter {
+  search?: string;
+  cursor?: string;
+  /** The number of a patient who has just been erased. */
+  erased?: string;
+}
+
+export interface CourseChoice {
+  task?: string;
+  metric?: string;
+  days?: string;
+}
+
+export interface AuditFilter {
+  user?: string;
+  patient?: string;
+  action?: Action;
+  cursor?: string;
+}
+
+/** Whose unrated recordings someone is working through. */
+export type Queue = "patient" | "all";
+
 /** Every address of the clinic's pages. They are fragments, so the server needs to know none. */
 export const links = {
-  recordings: (filter: ListFilter = {}) => `#/${search(filter)}`,
-  patients: () => "#/patients",
-  patient: (code: string) => `#/patients/${code}`,
-  upload: (patient?: string) => `#/upload${search({ patient })}`,
-  replay: (id: string) => `#/recordings/${id}`,
+  home: () => "#/",
+  patients: (filter: PatientFilter = {}) => `#/patients${search(filter)}`,
+  patient: (code: string, choice: CourseChoice = {}) => `#/patients/${code}${search(choice)}`,
+  visits: (code: string) => `#/patients/${code}/visits`,
+  care: (code: string) => `#/patients/${code}/care`,
+  report: (code: string, choice: CourseChoice) => `#/patients/${code}/report${search(choice)}`,
+  recordings: (filter: ListFilter = {}) => `#/recordings${search(filter)}`,
+  replay: (id: string, queue?: Queue) => `#/recordings/${id}${search({ queue })}`,
   live: (id: string) => `#/recordings/${id}/live`,
+  compare: (first: string, second: string) => `#/compare/${first}/${second}`,
+  upload: (patient?: string) => `#/upload${search({ patient })}`,
+  clips: () => "#/clips",
+  clip: (id: string) => `#/clips/${id}`,
+  users: () => "#/users",
+  audit: (filter: AuditFilter = {}) => `#/audit${search(filter)}`,
+  account: () => "#/account",
 };
 
 export const address = signal(readAddress());
@@ -27,12 +61,17 @@ export function navigate(link: string): void {
   location.hash = link;
 }
 
+/** For a filter: Back then leads to the page before, not through each choice. */
+export function refine(link: string): void {
+  location.replace(link);
+}
+
 function readAddress() {
   const [, path = "/", query] = /^#(\/[^?]*)\??(.*)$/.exec(location.hash) ?? [];
   return { path, parameters: Object.fromEntries(new URLSearchParams(query)) };
 }
 
-function search(parameters: object): string {
+export function search(parameters: object): string {
   const given = Object.entries(parameters).filter(([, value]) => value);
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }

@@ -1,22 +1,38 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
-import { FlaskConical, LogOut } from "lucide-preact";
+import { FlaskConical, LogOut, UserRound } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Account } from "../api/schema";
+import { IconButton } from "../ui/controls";
 import { Badge, Callout } from "../ui/feedback";
 import logoUrl from "../ui/logo.svg";
 import { siteQuery } from "./queries";
-import { address, links } from "./routes";
+import { links } from "./routes";
+import { ADMIN, CLINIC, may, RATER, READERS } from "./session/roles";
 import { signOut } from "./session/session";
 import "./shell.css";
 
 const SECTIONS = [
-  { name: "Recordings", link: links.recordings(), paths: /^\/($|recordings\/)/ },
-  { name: "Patients", link: links.patients(), paths: /^\/patients/ },
-  { name: "Upload", link: links.upload(), paths: /^\/upload$/ },
+  { name: "Patients", link: links.patients(), roles: CLINIC, paths: /^\/patients/ },
+  {
+    name: "Recordings",
+    link: links.recordings(),
+    roles: READERS,
+    paths: /^\/(recordings|compare)/,
+  },
+  { name: "Upload", link: links.upload(), roles: CLINIC, paths: /^\/upload/ },
+  { name: "Clips", link: links.clips(), roles: RATER, paths: /^\/clips/ },
+  { name: "Users", link: links.users(), roles: ADMIN, paths: /^\/users/ },
+  { name: "Audit log", link: links.audit(), roles: ADMIN, paths: /^\/audit/ },
 ];
 
+interface Props {
+  account?: Account;
+  path: string;
+  children: ComponentChildren;
+}
+
 /** What every page has around it. */
-export function Shell({ account, children }: { account?: Account; children: ComponentChildren }) {
+export function Shell({ account, path, children }: Props) {
   const site = useQuery(siteQuery).data;
   const leaving = useMutation({ mutationFn: signOut });
   // The footer says this one itself, so that it is there even when the server is not.
@@ -24,21 +40,21 @@ export function Shell({ account, children }: { account?: Account; children: Comp
 
   return (
     <>
-      <header class="masthead">
-        <a class="brand" href={links.recordings()}>
+      <header class="masthead on-screen">
+        <a class="brand" href={links.home()}>
           <img src={logoUrl} alt="" width="26" height="26" />
           Kinetar
         </a>
-        {account && <Navigation />}
+        {account && <Navigation path={path} />}
         <div class="masthead-end row">
           {site?.demo && <Badge icon={FlaskConical}>Demo</Badge>}
           {account && (
             <>
-              <span class="muted">{account.name}</span>
-              <button type="button" class="button" onClick={() => leaving.mutate()}>
-                <LogOut />
-                Sign out
-              </button>
+              <a class="own-account" href={links.account()} title="Your account">
+                <UserRound />
+                {account.name}
+              </a>
+              <IconButton icon={LogOut} label="Sign out" onClick={() => leaving.mutate()} />
             </>
           )}
         </div>
@@ -46,6 +62,11 @@ export function Shell({ account, children }: { account?: Account; children: Comp
       <main class="stack">
         {account && leaving.error && (
           <Callout tone="danger">You are still signed in. {leaving.error.message}</Callout>
+        )}
+        {account && !account.has_password && site?.demo === false && path !== "/account" && (
+          <Callout tone="caution">
+            Your link worked once. <a href={links.account()}>Choose a password</a> to sign in again.
+          </Callout>
         )}
         {children}
       </main>
@@ -59,11 +80,11 @@ export function Shell({ account, children }: { account?: Account; children: Comp
   );
 }
 
-function Navigation() {
+function Navigation({ path }: { path: string }) {
   return (
-    <nav aria-label="Sections">
-      {SECTIONS.map(({ name, link, paths }) => (
-        <a key={name} href={link} aria-current={paths.test(address.value.path)}>
+    <nav class="tabs" aria-label="Sections">
+      {SECTIONS.filter(({ roles }) => may(roles)).map(({ name, link, paths }) => (
+        <a key={name} href={link} aria-current={paths.test(path)}>
           {name}
         </a>
       ))}

@@ -14,6 +14,8 @@ export interface Trace {
   timesS: number[];
   /** The line breaks at a null. */
   anglesDeg: (number | null)[];
+  /** To show instead of the angles' own. */
+  rangeDeg?: [number, number];
 }
 
 interface Props {
@@ -25,13 +27,15 @@ interface Props {
 
 export function AngleChart({ trace, label, children }: Props) {
   const container = useRef<HTMLDivElement>(null);
+  const range = useRef(trace.rangeDeg);
+  range.current = trace.rangeDeg;
   const [plot, setPlot] = useState<uPlot>();
 
   useEffect(() => {
     const element = container.current;
     if (!element) return;
     const size = () => ({ width: element.clientWidth, height: element.clientHeight });
-    const plot = new uPlot({ ...size(), ...options() }, [[], []], element);
+    const plot = new uPlot({ ...size(), ...options(range) }, [[], []], element);
     const resizes = new ResizeObserver(() => plot.setSize(size()));
     resizes.observe(element);
     const stopTheme = theme.subscribe(() => plot.redraw(false, true));
@@ -75,7 +79,7 @@ export function Bands<S extends Span>({ kind, spans, within, label }: BandsProps
   ));
 }
 
-function options(): Omit<uPlot.Options, "width" | "height"> {
+function options(range: { current: Trace["rangeDeg"] }): Omit<uPlot.Options, "width" | "height"> {
   const axis = (unit: string): uPlot.Axis => ({
     font: `11px ${token("--font")}`,
     stroke: () => token("--text-muted"),
@@ -87,7 +91,7 @@ function options(): Omit<uPlot.Options, "width" | "height"> {
     padding: [8, 16, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false }, y: { range: (_, lowDeg, highDeg) => pad(lowDeg, highDeg) } },
+    scales: { x: { time: false }, y: { range: (_, ...own) => pad(range.current ?? own) } },
     axes: [
       { ...axis(" s"), size: 24, space: 70 },
       { ...axis("°"), size: 48, space: 24, incrs: [15, 30, 45, 90, 180, 360, 720, 3600] },
@@ -96,7 +100,7 @@ function options(): Omit<uPlot.Options, "width" | "height"> {
   };
 }
 
-function pad(lowDeg: number | null, highDeg: number | null): uPlot.Range.MinMax {
+function pad([lowDeg, highDeg]: [number | null, number | null, ...unknown[]]): uPlot.Range.MinMax {
   const [low, high] = [lowDeg ?? 0, highDeg ?? 0];
   const marginDeg = Math.max(0.1 * (high - low), (MIN_RANGE_DEG - (high - low)) / 2);
   return [low - marginDeg, high + marginDeg];

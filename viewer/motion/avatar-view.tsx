@@ -1,18 +1,12 @@
 import { type ReadonlySignal, useComputed } from "@preact/signals";
 import { MonitorX, Unplug } from "lucide-preact";
-import { useEffect, useState } from "preact/hooks";
-import type { View } from "../avatar";
-import { Segmented } from "../ui/controls";
+import { useEffect } from "preact/hooks";
 import { Badge, Loading, Placeholder } from "../ui/feedback";
+import type { Camera } from "./camera";
 import type { Pose } from "./clip";
 import { useStage } from "./use-stage";
 import { listPlacements } from "./words";
 import "./avatar-view.css";
-
-const VIEWS = [
-  ["body", "Body"],
-  ["arm", "Arm only"],
-] as const;
 
 interface Props {
   pose: ReadonlySignal<Pose | undefined>;
@@ -20,14 +14,18 @@ interface Props {
   missing: ReadonlySignal<boolean>;
   /** Where it is not, the avatar's side must not be taken for the patient's. */
   sideKnown: boolean;
+  camera: Camera;
 }
 
-export function AvatarView({ pose, missing, sideKnown }: Props) {
+export function AvatarView({ pose, missing, sideKnown, camera }: Props) {
   const { container, stage, error } = useStage(pose);
-  const [view, setView] = useState<View>("body");
+  const shot = camera.value;
   const layout = useComputed(() => pose.value?.layout).value;
 
-  useEffect(() => stage?.setView(view), [stage, view]);
+  useEffect(() => {
+    stage?.setView(shot.view);
+    stage?.setAngle(shot.angle);
+  }, [stage, shot]);
   useEffect(() => {
     if (!layout) return;
     stage?.setSide(layout.side);
@@ -45,8 +43,7 @@ export function AvatarView({ pose, missing, sideKnown }: Props) {
       {!error && !stage && <Loading>Loading the avatar…</Loading>}
       {stage && (
         <div class="avatar-overlay">
-          <div class="row spread">
-            <Segmented label="View" options={VIEWS} value={view} onChange={setView} />
+          <div class="row">
             {missing.value && (
               <Badge tone="caution" icon={Unplug}>
                 No data: the pose is held

@@ -1,46 +1,49 @@
 import type { TargetedPointerEvent } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Assessment, Span } from "../api/schema";
+import type { Span } from "../api/schema";
 import { AngleChart, Bands, type Trace } from "./angle-chart";
 import type { Clip } from "./clip";
 import type { Playback } from "./playback";
+import type { Track } from "./track";
 import { PHASES } from "./words";
 
-export type Events = Pick<Assessment, "phases" | "cycles" | "halts" | "gaps">;
-
 interface Props {
-  clip: Clip;
-  events: Events;
+  track: Track;
+  rangeDeg?: [number, number];
   playback: Playback;
 }
 
 /** The angle through a whole clip, with what the analysis found in it. Click or drag to seek. */
-export function Timeline({ clip, events, playback }: Props) {
-  const trace = useMemo(() => traceOf(clip), [clip]);
+export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: Props) {
+  const trace = useMemo(() => ({ ...traceOf(clip), rangeDeg }), [clip, rangeDeg]);
   const whole = { start_s: 0, end_s: playback.durationS };
   const { phases, cycles, halts, gaps } = events;
-  const label = `Angle over time. Cycles: ${cycles.length}, halts: ${halts.length}, gaps: ${gaps.length}.`;
+  const findings = cycles.length ? `Cycles: ${cycles.length}, halts: ${halts.length}. ` : "";
+  const label = `Angle over time. ${findings}Gaps: ${gaps.length}.`;
 
   return (
-    <div class="timeline">
-      <AngleChart trace={trace} label={label}>
-        <Bands kind="phase" spans={phases} within={whole} label={({ name }) => PHASES[name]} />
-        <Bands kind="cycle" spans={cycles} within={whole} label={(_, index) => index + 1} />
-        <Bands kind="halt" spans={halts} within={whole} label={() => "Halt"} />
-        <Bands kind="gap" spans={gaps} within={whole} label={() => "No data"} />
-        <Playhead playback={playback} />
-      </AngleChart>
-      <div class="timeline-lanes" aria-hidden="true">
-        <span>Phase</span>
-        <span>Cycle</span>
-      </div>
-      {halts.length + gaps.length > 0 && (
-        <div class="timeline-jumps row">
-          <Jumps kind="halt" name="Halt" spans={halts} playback={playback} />
-          <Jumps kind="gap" name="No data" spans={gaps} playback={playback} />
+    <>
+      {name && <h2 class="timeline-name note">{name}</h2>}
+      <div class="timeline">
+        <AngleChart trace={trace} label={label}>
+          <Bands kind="phase" spans={phases} within={whole} label={({ name }) => PHASES[name]} />
+          <Bands kind="cycle" spans={cycles} within={whole} label={(_, index) => index + 1} />
+          <Bands kind="halt" spans={halts} within={whole} label={() => "Halt"} />
+          <Bands kind="gap" spans={gaps} within={whole} label={() => "No data"} />
+          <Playhead playback={playback} />
+        </AngleChart>
+        <div class="timeline-lanes" aria-hidden="true">
+          <span>Phase</span>
+          {cycles.length > 0 && <span>Cycle</span>}
         </div>
-      )}
-    </div>
+        {halts.length + gaps.length > 0 && (
+          <div class="timeline-jumps row">
+            <Jumps kind="halt" name="Halt" spans={halts} playback={playback} />
+            <Jumps kind="gap" name="No data" spans={gaps} playback={playback} />
+          </div>
+        )}
+      </div>
+    </>
   );
 }
 

@@ -1,5 +1,6 @@
-import { Pause, Play, StepBack, StepForward } from "lucide-preact";
+import { Pause, Play, Repeat, StepBack, StepForward } from "lucide-preact";
 import { IconButton, Segmented } from "../ui/controls";
+import { useKeys } from "../ui/keys";
 import type { Playback } from "./playback";
 
 const SPEEDS = [
@@ -11,6 +12,7 @@ const SPEEDS = [
 
 export function Transport({ playback }: { playback: Playback }) {
   const playing = playback.playing.value;
+  usePlaybackKeys(playback);
   return (
     <div class="transport row">
       <div class="transport-buttons">
@@ -22,6 +24,12 @@ export function Transport({ playback }: { playback: Playback }) {
         />
         <IconButton icon={StepBack} label="Previous frame" onClick={() => playback.step(-1)} />
         <IconButton icon={StepForward} label="Next frame" onClick={() => playback.step(1)} />
+        <IconButton
+          icon={Repeat}
+          label="Loop"
+          pressed={playback.looping.value}
+          onClick={() => playback.toggleLoop()}
+        />
       </div>
       <Scrubber playback={playback} />
       <Segmented
@@ -34,6 +42,25 @@ export function Transport({ playback }: { playback: Playback }) {
       />
     </div>
   );
+}
+
+function usePlaybackKeys(playback: Playback): void {
+  const stride = ({ shiftKey }: KeyboardEvent) => (shiftKey ? playback.frameRateHz : 1);
+  function changeSpeed(steps: number) {
+    const index = SPEEDS.findIndex(([speed]) => speed === playback.speed.value);
+    playback.speed.value = SPEEDS[index + steps]?.[0] ?? playback.speed.value;
+  }
+  useKeys({
+    " ": () => playback.toggle(),
+    ArrowLeft: (event) => playback.step(-stride(event)),
+    ArrowRight: (event) => playback.step(stride(event)),
+    Home: () => playback.seek(0),
+    End: () => playback.seek(playback.durationS),
+    l: () => playback.toggleLoop(),
+    "-": () => changeSpeed(-1),
+    "+": () => changeSpeed(1),
+    "=": () => changeSpeed(1),
+  });
 }
 
 function Scrubber({ playback }: { playback: Playback }) {

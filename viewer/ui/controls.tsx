@@ -1,5 +1,5 @@
 import type { LucideIcon } from "lucide-preact";
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useId } from "preact/hooks";
 
 interface FieldProps {
@@ -25,6 +25,45 @@ export function Field({ label, hint, children }: FieldProps) {
   );
 }
 
+type InputFieldProps = Omit<FieldProps, "children"> & JSX.IntrinsicElements["input"];
+
+export function InputField({ label, hint, ...input }: InputFieldProps) {
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => <input {...control} {...input} />}
+    </Field>
+  );
+}
+
+interface SelectFieldProps<Value> extends Omit<FieldProps, "children"> {
+  options: readonly (readonly [Value, string])[];
+  value: Value;
+  name?: string;
+  required?: boolean;
+  onChange: (value: Value) => void;
+}
+
+export function SelectField<Value extends string>(props: SelectFieldProps<Value>) {
+  const { label, hint, options, onChange, ...select } = props;
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => (
+        <select
+          {...control}
+          {...select}
+          onChange={(event) => onChange(event.currentTarget.value as Value)}
+        >
+          {options.map(([value, text]) => (
+            <option key={value} value={value}>
+              {text}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  );
+}
+
 /** A value to be copied, such as a link. */
 export function CopyField({
   label,
@@ -32,16 +71,13 @@ export function CopyField({
   value,
 }: Omit<FieldProps, "children"> & { value: string }) {
   return (
-    <Field label={label} hint={hint}>
-      {(control) => (
-        <input
-          {...control}
-          value={value}
-          readOnly
-          onFocus={(event) => event.currentTarget.select()}
-        />
-      )}
-    </Field>
+    <InputField
+      label={label}
+      hint={hint}
+      value={value}
+      readOnly
+      onFocus={(event) => event.currentTarget.select()}
+    />
   );
 }
 
@@ -93,15 +129,17 @@ interface IconButtonProps {
   icon: LucideIcon;
   label: string;
   primary?: boolean;
+  pressed?: boolean;
   onClick: () => void;
 }
 
-export function IconButton({ icon: Icon, label, primary, onClick }: IconButtonProps) {
+export function IconButton({ icon: Icon, label, primary, pressed, onClick }: IconButtonProps) {
   return (
     <button
       type="button"
       class={primary ? "button square primary" : "button square"}
       aria-label={label}
+      aria-pressed={pressed}
       title={label}
       onClick={onClick}
     >

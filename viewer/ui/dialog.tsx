@@ -1,23 +1,23 @@
-import type { ComponentChildren } from "preact";
-import { useEffect, useId, useRef } from "preact/hooks";
+import type { ComponentChildren, RefObject } from "preact";
+import { useEffect, useId } from "preact/hooks";
 
 interface Props {
   title: string;
+  /** Close it through this, which gives the focus back. */
+  handle: RefObject<HTMLDialogElement | null>;
   onClose: () => void;
-  /** Given the way to close it, which gives the focus back. */
-  children: (close: () => void) => ComponentChildren;
+  children: ComponentChildren;
 }
 
 /** Modal for as long as it is rendered. */
-export function Dialog({ title, onClose, children }: Props) {
-  const dialog = useRef<HTMLDialogElement>(null);
+export function Dialog({ title, handle, onClose, children }: Props) {
   const headingId = useId();
-  useEffect(() => dialog.current?.showModal(), []);
+  useEffect(() => handle.current?.showModal(), [handle]);
   return (
-    <dialog ref={dialog} class="card form" aria-labelledby={headingId} onClose={onClose}>
+    <dialog ref={handle} class="card form" aria-labelledby={headingId} onClose={onClose}>
       <div class="stack">
         <h2 id={headingId}>{title}</h2>
-        {children(() => dialog.current?.close())}
+        {children}
       </div>
     </dialog>
   );

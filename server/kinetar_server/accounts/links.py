@@ -7,10 +7,9 @@ from sqlmodel import Session, col, delete, func, select
 
 from kinetar_server.accounts.access import PatientCaller
 from kinetar_server.accounts.tokens import digest, new_token
+from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.models.patients import IssuedLinks, PatientLinks
 from kinetar_server.store.tables import PatientRow, PatientTokenKind, PatientTokenRow
-
-UNKNOWN = "This link is unknown or revoked: ask the clinic for another."
 
 
 def issue(session: Session, patient: PatientRow, base_url: str) -> PatientLinks:
@@ -36,9 +35,13 @@ def replace(session: Session, patient: PatientRow, base_url: str) -> PatientLink
 
 def identify(
     session: Session, token: str, kind: PatientTokenKind = PatientTokenKind.LINK
-) -> PatientCaller | None:
+) -> PatientCaller:
     row = session.get(PatientTokenRow, digest(token))
-    return PatientCaller(row.patient_id) if row and row.kind is kind else None
+    if row is None or row.kind is not kind:
+        raise ServiceError(
+            ErrorCode.UNAUTHORIZED, "This link is unknown or revoked: ask the clinic for another."
+        )
+    return PatientCaller(row.patient_id)
 
 
 def issued_at(session: Session, patient_id: int) -> datetime | None:

@@ -1,18 +1,15 @@
-"""Users, their sessions and their one-time sign-in links."""
+"""The staff's accounts."""
 
-from datetime import timedelta
+from collections.abc import Collection
 
 from sqlmodel import Session, col, delete, func, select
 
-from kinetar_server.accounts.access import UserCaller
+from kinetar_server.accounts import user_tokens
 from kinetar_server.accounts.names import check_name
-from kinetar_server.accounts.tokens import digest, new_token
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store.columns import now
-from kinetar_server.store.tables import UserRow, UserTokenKind, UserTokenRow
+from kinetar_server.models.accounts import Account, Invitation, NewUser, User, UserChange, UserList
+from kinetar_server.store.tables import AssignmentRow, ClipRow, UserRow
 from kinetar_server.vocabulary import Role
-
-_LINK_LIFETIME = timedelta(hours=24)
 
 
 def add(session: Session, name: str, role: Role, password_hash: str | None) -> UserRow:
@@ -27,55 +24,92 @@ def add(session: Session, name: str, role: Role, password_hash: str | None) -> U
     return user
 
 
+def invite(session: Session, new: NewUser, base_url: str) -> Invitation:
+    return _invitation(session, add(session, new.name, new.role, None), base_url)
+
+
+def add_first_admin(session: Session, token: str, name: str, password_hash: str) -> UserRow:
+    user_tokens.check_set_up_link(session, token)
+    if admin_exists(session):
+        raise ServiceError(ErrorCode.CONFLICT, "An admin exists already: sign in.")
+    user_tokens.revoke(session, token)
+    return add(session, name, Role.ADMIN, password_hash)
+
+
 def find(session: Session, name: str) -> UserRow | None:
     return session.exec(select(UserRow).where(func.lower(UserRow.name) == name.lower())).first()
+
+
+def require(session: Session, name: str) -> UserRow:
+    if user := find(session, name):
+        return user
+    raise ServiceError(ErrorCode.NOT_FOUND, f"There is no user {name[:64]!r}: check the name.")
+
+
+def ids_in_role(session: Session, names: Collection[str], role: Role) -> set[int]:
+    named = [require(session, name) for name in names]
+    if stranger := next((user for user in named if user.role is not role), None):
+        raise ServiceError(ErrorCode.CONFLICT, f"{stranger.name} is no {role}: choose one who is.")
+    return {user.id for user in named}
+
+
+def names_in_role(session: Session, role: Role) -> list[str]:
+    active = select(UserRow.name).where(UserRow.role == role, ~col(UserRow.disabled))
+    return list(session.exec(active.order_by(func.lower(UserRow.name))))
 
 
 def any_exist(session: Session) -> bool:
     return session.exec(select(UserRow.id).limit(1)).first() is not None
 
 
-def issue_link(session: Session, user: UserRow, base_url: str) -> str:
-    """The token is in the fragment, which browsers keep out of requests and referrers."""
-    return f"{base_url}/#sign-in={_issue(session, user, UserTokenKind.SIGN_IN, _LINK_LIFETIME)}"
+def admin_exists(session: Session) -> bool:
+    return bool(names_in_role(session, Role.ADMIN))
 
 
-def redeem_link(session: Session, token: str) -> UserRow:
-    user = _holder(session, token, UserTokenKind.SIGN_IN)
-    if user is None:
-        raise ServiceError(
-            ErrorCode.UNAUTHORIZED, "This sign-in link is used up or has expired: get a new one."
-        )
-    revoke(session, token)
-    return user
+def account_of(user: UserRow) -> Account:
+    return Account(name=user.name, role=user.role, has_password=user.password_hash is not None)
 
 
-def open_session(session: Session, user: UserRow, lifetime: timedelta) -> str:
-    return _issue(session, user, UserTokenKind.SESSION, lifetime)
-
-
-def identify(session: Session, token: str) -> UserCaller | None:
-    user = _holder(session, token, UserTokenKind.SESSION)
-    return UserCaller(user.name, user.role) if user else None
-
-
-def revoke(session: Session, token: str) -> None:
-    session.exec(delete(UserTokenRow).where(col(UserTokenRow.digest) == digest(token)))
-
-
-def _issue(session: Session, user: UserRow, kind: UserTokenKind, lifetime: timedelta) -> str:
-    session.exec(delete(UserTokenRow).where(col(UserTokenRow.expires_at) <= now()))
-    token = new_token()
-    session.add(
-        UserTokenRow(digest=digest(token), kind=kind, user_id=user.id, expires_at=now() + lifetime)
+def list_all(session: Session) -> UserList:
+    patients = select(func.count()).where(AssignmentRow.user_id == UserRow.id).scalar_subquery()
+    rows = session.exec(select(UserRow, patients).order_by(func.lower(UserRow.name)))
+    return UserList(
+        items=[
+            User(**dict(account_of(user)), disabled=user.disabled, assigned_patients=count)
+            for user, count in rows
+        ]
     )
-    return token
 
 
-def _holder(session: Session, token: str, kind: UserTokenKind) -> UserRow | None:
-    return session.exec(
-        select(UserRow)
-        .join(UserTokenRow)
-        .where(UserTokenRow.digest == digest(token), UserTokenRow.kind == kind)
-        .where(UserTokenRow.expires_at > now())
-    ).first()
+def change(session: Session, name: str, wanted: UserChange) -> None:
+    user = require(session, name)
+    stays_admin = wanted.role is Role.ADMIN and not wanted.disabled
+    if not stays_admin and names_in_role(session, Role.ADMIN) == [user.name]:
+        raise ServiceError(
+            ErrorCode.CONFLICT, f"{user.name} is the only admin: make another one first."
+        )
+    if wanted.role is not user.role:
+        session.exec(delete(AssignmentRow).where(col(AssignmentRow.user_id) == user.id))
+        session.exec(delete(ClipRow).where(col(ClipRow.user_id) == user.id))
+    if wanted.disabled:
+        user_tokens.revoke_all(session, user.id)
+    user.role, user.disabled = wanted.role, wanted.disabled
+
+
+def reset(session: Session, name: str, base_url: str) -> Invitation:
+    """For a password that is forgotten or known to others: all that let the user in is void."""
+    user = require(session, name)
+    if user.disabled:
+        raise ServiceError(ErrorCode.CONFLICT, f"{user.name} is disabled: enable them first.")
+    user.password_hash = None
+    user_tokens.revoke_all(session, user.id)
+    return _invitation(session, user, base_url)
+
+
+def set_password(session: Session, user_id: int, password_hash: str, own_session: str) -> None:
+    session.get_one(UserRow, user_id).password_hash = password_hash
+    user_tokens.revoke_other_sessions(session, user_id, own_session)
+
+
+def _invitation(session: Session, user: UserRow, base_url: str) -> Invitation:
+    return Invitation(name=user.name, link=user_tokens.issue_link(session, user, base_url))

@@ -38,7 +38,10 @@ def _guarded(route: Route, service: Service, sockets: Sockets) -> Handler:
             guards.check_origin(request, service.settings.url)
         caller = await guards.authorise(request, route.access, service.database)
         call = Call(request, service, sockets, caller)
+        if route.action:
+            call.begin_entry(route.action)
         result = await route.handler(call, *await inputs.arguments(request, route))
+        await call.log()
         if result is None:
             return web.Response(status=route.status)
         return reply(result, route.status) if isinstance(result, Model) else result

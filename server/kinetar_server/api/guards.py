@@ -2,11 +2,11 @@
 
 from aiohttp import hdrs, web
 
-from kinetar_server.accounts import links, users
+from kinetar_server.accounts import links, user_tokens
 from kinetar_server.accounts.access import Access, Caller
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store.database import Database
-from kinetar_server.store.tables import PatientTokenKind
+from kinetar_server.store.tables import PatientTokenKind, UserTokenKind
 
 SESSION_COOKIE = "kinetar_session"
 
@@ -25,7 +25,8 @@ _SECURITY_HEADERS = {
 def check_origin(request: web.Request, site_url: str | None) -> None:
     """Browsers name the page behind every write and socket. Scripts send no Origin."""
     origin = request.headers.get(hdrs.ORIGIN)
-    if origin not in (None, site_url, f"{request.scheme}://{request.host}"):
+    is_own = origin in (None, site_url, f"{request.scheme}://{request.host}")
+    if not is_own or request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         raise ServiceError(
             ErrorCode.BAD_ORIGIN,
             "This request came from another site's page. Behind a proxy, set KINETAR_URL.",
@@ -36,8 +37,8 @@ async def authorise(request: web.Request, access: Access, database: Database) ->
     if not access.needs_caller:
         return None
     caller = await _identify(request, access, database)
-    if not access.admits(caller):
-        raise ServiceError(ErrorCode.FORBIDDEN, "Your role does not allow this: ask an admin.")
+    if refusal := access.refusal(caller):
+        raise ServiceError(ErrorCode.FORBIDDEN, refusal)
     return caller
 
 
@@ -48,17 +49,18 @@ async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
 
 
 async def _identify(request: web.Request, access: Access, database: Database) -> Caller:
-    scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
-    caller: Caller | None
-    cause = links.UNKNOWN
     if access is Access.PUSHER:
         token = request.match_info["token"]
-        caller = await database.read(links.identify, token, PatientTokenKind.PUSH)
-    elif scheme.lower() == "bearer":
-        caller = await database.read(links.identify, token.strip())
-    else:
-        caller = await database.read(users.identify, request.cookies.get(SESSION_COOKIE, ""))
+        return await database.read(links.identify, token, PatientTokenKind.PUSH)
+    scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
+    token = token.strip()
+    if scheme.lower() != "bearer":
+        token, kind = request.cookies.get(SESSION_COOKIE, ""), UserTokenKind.SESSION
         cause = "You are not signed in: sign in first."
-    if caller is None:
-        raise ServiceError(ErrorCode.UNAUTHORIZED, cause)
-    return caller
+    elif token.startswith(user_tokens.API_PREFIX):
+        kind, cause = UserTokenKind.API, "This API token is unknown, expired or revoked."
+    else:
+        return await database.read(links.identify, token)
+    if user := await database.read(user_tokens.identify, token, kind):
+        return user
+    raise ServiceError(ErrorCode.UNAUTHORIZED, cause)

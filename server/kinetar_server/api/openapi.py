@@ -21,13 +21,6 @@ from kinetar_server.wire import Model
 Json = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
-_SCHEMES: dict[Access, list[str]] = {
-    Access.PUBLIC: [],
-    Access.SENDER: [],
-    Access.PUSHER: [],
-    Access.PATIENT: ["patient"],
-    Access.CLINIC_OR_OWNER: ["session", "patient"],
-}
 _RECEIVED_MESSAGES = (messages.Hello, messages.End, messages.Seen)
 _SENT_MESSAGES = (
     messages.Ready,
@@ -54,6 +47,7 @@ def document() -> Json:
             "schemas": schemas,
             "securitySchemes": {
                 "session": {"type": "apiKey", "in": "cookie", "name": SESSION_COOKIE},
+                "token": {"type": "http", "scheme": "bearer"},
                 "patient": {"type": "http", "scheme": "bearer"},
             },
         },
@@ -80,7 +74,8 @@ def _operation(route: Route, schemas: Json) -> Json:
     operation: Json = {
         "operationId": route.name,
         "x-access": route.access,
-        "security": [{scheme: []} for scheme in _SCHEMES.get(route.access, ["session"])],
+        "security": _security(route.access),
+        "x-roles": sorted(route.access.roles),
         "parameters": _parameters(route, schemas),
         "responses": {
             str(route.status): {"description": HTTPStatus(route.status).phrase, **success},
@@ -96,6 +91,15 @@ def _operation(route: Route, schemas: Json) -> Json:
         content = {"multipart/form-data": {"schema": schema}}
         operation["requestBody"] = {"required": True, "content": content}
     return operation
+
+
+def _security(access: Access) -> list[Json]:
+    schemes = {
+        "session": bool(access.roles),
+        "token": access.admits_api_tokens,
+        "patient": access.admits_patients and access is not Access.PUSHER,
+    }
+    return [{scheme: []} for scheme, admitted in schemes.items() if admitted]
 
 
 def _parameters(route: Route, schemas: Json) -> list[Json]:

@@ -9,6 +9,7 @@ from typing import Any, get_type_hints
 from aiohttp import web
 
 from kinetar_server.accounts.access import Access
+from kinetar_server.vocabulary import Action
 from kinetar_server.wire import Model
 
 
@@ -20,6 +21,8 @@ class Route:
     path: str
     access: Access
     handler: Callable[..., Awaitable[Model | web.StreamResponse | None]]
+    action: Action | None = None
+    """Under which the audit log notes a call."""
     _: KW_ONLY
     status: int = HTTPStatus.OK
     reads: type[Model] | str | None = None

@@ -12,11 +12,12 @@ import typer
 from kinetar.errors import InputError
 from kinetar_server.cli.options import Data, Json, Url
 from kinetar_server.cli.output import print_qr_code
-from kinetar_server.vocabulary import Role
+from kinetar_server.vocabulary import Action, Channel, Role
 
 if TYPE_CHECKING:
+    from sqlmodel import Session
+
     from kinetar_server.models.patients import PatientLinks
-    from kinetar_server.store.database import Database
 
 Code = Annotated[str, typer.Argument(help="A pseudonym, never the patient's name.")]
 
@@ -39,20 +40,44 @@ def add_user(
     chosen = _ask_password(from_stdin=password_stdin)
     password = secrets.token_urlsafe(15) if chosen is None else chosen
     password_hash = passwords.hash_password(password)
-    with _store(data) as (database, _):
-        database.write_blocking(users.add, name, role, password_hash)
+    with _store(data, Action.ADDED_USER, detail=f"{name} as {role}") as (session, _):
+        users.add(session, name, role, password_hash)
     typer.echo(f"Added {name} as {role}.")
     if chosen is None:
         typer.echo(f"Password (shown once): {password}")
 
 
+@user.command("reset")
+def reset_user(
+    name: Annotated[str, typer.Argument(help="The user's name.")],
+    data: Data = None,
+    url: Url = None,
+) -> None:
+    """End a user's password, sessions and API tokens, and show a link to choose a new password."""
+    from kinetar_server.accounts import users
+
+    with _store(data, Action.RESET_USER, url=url, detail=name) as (session, base_url):
+        invitation = users.reset(session, name, base_url)
+    typer.echo(f"Sign in as {invitation.name} (works once): {invitation.link}")
+
+
 @patient.command("add")
-def add_patient(code: Code, data: Data = None, url: Url = None, as_json: Json = False) -> None:
+def add_patient(
+    code: Code,
+    data: Data = None,
+    url: Url = None,
+    as_json: Json = False,
+    clinician: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A clinician who may see them. May be repeated."),
+    ] = None,
+) -> None:
     """Add a patient, and show their link once."""
     from kinetar_server.store import patients
 
-    with _store(data, url) as (database, base_url):
-        _show(database.write_blocking(patients.enrol, code, base_url), as_json=as_json)
+    with _store(data, Action.ADDED_PATIENT, url=url, code=code) as (session, base_url):
+        issued = patients.enrol(session, code, base_url, clinician or ())
+    _show(issued, as_json=as_json)
 
 
 @patient.command("link")
@@ -61,9 +86,9 @@ def replace_link(code: Code, data: Data = None, url: Url = None, as_json: Json =
     from kinetar_server.accounts import links
     from kinetar_server.store import patients
 
-    with _store(data, url) as (database, base_url):
-        row = database.write_blocking(patients.require, code)
-        _show(database.write_blocking(links.replace, row, base_url), as_json=as_json)
+    with _store(data, Action.ISSUED_LINK, url=url, code=code) as (session, base_url):
+        issued = links.replace(session, patients.require(session, code), base_url)
+    _show(issued, as_json=as_json)
 
 
 @patient.command("revoke")
@@ -72,22 +97,33 @@ def revoke_link(code: Code, data: Data = None) -> None:
     from kinetar_server.accounts import links
     from kinetar_server.store import patients
 
-    with _store(data) as (database, _):
-        database.write_blocking(links.revoke, database.write_blocking(patients.require, code))
+    with _store(data, Action.REVOKED_LINK, code=code) as (session, _):
+        links.revoke(session, patients.require(session, code))
     typer.echo(f"The link of {code} works no longer.")
 
 
 @contextmanager
-def _store(data: Path | None, url: str | None = None) -> Iterator[tuple["Database", str]]:
-    """The store, and the address for links."""
+def _store(
+    data: Path | None,
+    action: Action,
+    *,
+    url: str | None = None,
+    code: str | None = None,
+    detail: str | None = None,
+) -> Iterator[tuple["Session", str]]:
+    """A transaction that ends with its audit entry, and the address for links."""
     from kinetar_server.network import addresses
     from kinetar_server.settings import load_settings
+    from kinetar_server.store import audit, patients
     from kinetar_server.store.database import DATABASE_FILE, Database
 
     settings = load_settings(data=data, url=url)
     is_new = not (settings.data / DATABASE_FILE).exists()
-    with closing(Database(settings.data)) as database:
-        yield database, addresses.for_links(settings)
+    with closing(Database(settings.data)) as database, database.transaction() as session:
+        yield session, addresses.for_links(settings)
+        patient_id = patients.require(session, code).id if code else None
+        entry = audit.Entry(action, Channel.COMMAND_LINE, patient_id=patient_id, detail=detail)
+        audit.add(session, entry)
     if is_new:
         typer.echo(f"There was no store in {settings.data}, so one was made.", err=True)
 

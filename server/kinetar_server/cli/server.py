@@ -1,6 +1,6 @@
 """`kinetar serve` and `kinetar demo`."""
 
-import shlex
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +9,7 @@ import typer
 from kinetar_server.cli.options import Data, Lan, Port, Url
 from kinetar_server.cli.output import print_qr_code
 
+_HISTORY_PATIENCE_S = 15  # On a slow machine the demo opens, and fills up meanwhile.
 _WHAT_THE_PHONE_ASKS = """\
 The phone must be on this computer's network. It will warn that the connection is not private,
 because the certificate is this server's own.
@@ -35,7 +36,7 @@ def serve(
 ) -> None:
     """Run the server."""
     from kinetar_server import serving
-    from kinetar_server.accounts import users
+    from kinetar_server.accounts import user_tokens, users
     from kinetar_server.settings import load_settings
 
     settings = load_settings(
@@ -50,9 +51,9 @@ def serve(
             typer.echo("For a patient's own QR code, run: kinetar patient add CODE")
             if not settings.cert:
                 typer.echo(_WHAT_THE_PHONE_ASKS)
-        if not await server.service.database.read(users.any_exist):
-            add = f"kinetar user add NAME --role admin --data {shlex.quote(str(settings.data))}"
-            typer.echo(f"Nobody can sign in yet. Make an account with: {add}")
+        if not await server.service.database.read(users.admin_exists):
+            link = await server.service.database.write(user_tokens.issue_set_up_link, server.url)
+            typer.echo(f"There is no admin yet. Make one here (works once): {link}")
 
     serving.run(settings, announce)
 
@@ -67,20 +68,23 @@ def demo(
     browser: Annotated[bool, typer.Option(help="Open the pages, signed in.")] = True,
 ) -> None:
     """Run a server with simulated patients, one of them recording live."""
+    deadline_s = time.monotonic() + _HISTORY_PATIENCE_S
+    import asyncio
     import threading
     import webbrowser
 
     from kinetar_server import serving
-    from kinetar_server.demo import live, seed
+    from kinetar_server.demo import entry, history, live
     from kinetar_server.settings import load_settings
 
     settings = load_settings(data=data or load_settings().data / "demo", port=port, lan=lan or None)
 
     async def show(server: serving.Server) -> None:
-        await seed.populate(server.service)
+        filling = asyncio.create_task(history.bring_up_to_date(server.service))
+        await asyncio.wait([filling], timeout=deadline_s - time.monotonic())
         typer.echo(f"Listening on {server.local_url} with simulated data in {settings.data}")
-        typer.echo(f"Sign in (works once): {await seed.sign_in_link(server)}")
-        own_link = await seed.visitor_link(server)
+        typer.echo(f"Sign in (works once): {await entry.sign_in_link(server)}")
+        own_link = await entry.visitor_link(server)
         if settings.lan:
             print_qr_code(own_link)
             typer.echo(f"To record yourself, scan this with a phone or open: {own_link}")
@@ -89,9 +93,12 @@ def demo(
             typer.echo(f"The patient's page (for a phone, start with --lan): {own_link}")
         if browser:
             # A link of its own keeps the printed one unused. Opening may block, hence the thread.
-            link = await seed.sign_in_link(server)
+            link = await entry.sign_in_link(server)
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        if not filling.done():
+            typer.echo("Some patients' histories are still being simulated.")
+        await filling
         await live.stream_forever(server)
 
-    seed.refuse_real_store(settings.data)
+    entry.refuse_real_store(settings.data)
     serving.run(settings, show)

@@ -1,1 +1,1 @@
-"""Simulated patients for `kinetar demo`. They enter by the same ways as real ones."""
+"""Simulated patients for `kinetar demo`. Their samples are analysed as real ones are."""

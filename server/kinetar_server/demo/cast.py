@@ -1,44 +1,83 @@
-"""Who is in the demo, and how they move. None of it is patient data."""
+"""Who is in the demo, and how they fare. None of it is patient data."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from kinetar.recording import Side
 from kinetar.simulate import Turning
 
 TASK = "pronation-supination"
+HISTORY_DAYS = 21
+DOSE_HOURS = (7, 12, 17)
 LEFT, RIGHT = Side.LEFT, Side.RIGHT
+_DAILY = (1, 2, 3, 4, 5, 6, 7)
 
 
 @dataclass(frozen=True)
-class Take:
-    hours_ago: float
-    movement: Turning
-    upper_arm: bool = False
-    """Whether two strapped-on sensors record it, instead of a phone."""
+class Moment:
+    day: int
+    """Since enrolment. The demo's first start is on day `HISTORY_DAYS`."""
+    hours_since_dose: float
+    side: Side
 
 
-HISTORIES = {
-    # Hardly affected.
-    "SIM-01": (
-        Take(171, Turning(side=RIGHT)),
-        Take(170.9, Turning(side=LEFT, lift=False)),
-        Take(4, Turning(side=RIGHT), upper_arm=True),
-    ),
-    # The left side is worse.
-    "SIM-02": (
-        Take(122, Turning(side=RIGHT, halts=1)),
-        Take(121.9, Turning(side=LEFT, frequency_hz=1.5, amplitude_deg=140, halts=3)),
-        Take(2, Turning(side=LEFT, frequency_hz=1.6, decrement=0.45, halts=3, tremor_deg=3)),
-    ),
-    # Severe on both sides.
-    "SIM-03": (
-        Take(75, Turning(side=RIGHT, frequency_hz=0.9, amplitude_deg=85, halts=2, tremor_deg=2)),
-        Take(27, Turning(side=LEFT, frequency_hz=1.1, amplitude_deg=110, halts=1, halt_s=3.5)),
-        Take(26.9, Turning(side=RIGHT, frequency_hz=0.7, amplitude_deg=28, cycles=8)),
-    ),
-}
+@dataclass(frozen=True, kw_only=True)
+class Person:
+    code: str
+    severity: Callable[[Moment], float]
+    """From 0 for unimpaired to 1 for barely able."""
+    weekdays: tuple[int, ...] = (1, 3, 5)
+    off_after_h: float | None = None
+    """How long a dose lasts, where the person feels it wear off."""
+    consents: bool = True
+    reviewed_on: int = HISTORY_DAYS - 4
+    medication_changes: Mapping[int, str] = field(default_factory=dict)
+    bad_moments: tuple[int, ...] = ()
+    absent_from: int | None = None
 
-LIVE_PATIENT = "SIM-04"
+
+def _wearing_off(hours_since_dose: float) -> float:
+    """From 0 at a dose's best to 1 before it has begun to work and after it has stopped."""
+    return min(1, max(0, 1 - hours_since_dose / 0.6, (hours_since_dose - 2.4) / 1.4))
+
+
+PEOPLE = (
+    # Stable, and hardly affected.
+    Person(code="SIM-01", severity=lambda _: 0.24, reviewed_on=HISTORY_DAYS + 1),
+    # Each dose wears off before the next.
+    Person(
+        code="SIM-02",
+        severity=lambda at: 0.3 + 0.45 * _wearing_off(at.hours_since_dose),
+        weekdays=_DAILY,
+        off_after_h=3.1,
+        bad_moments=(9, HISTORY_DAYS - 1),
+    ),
+    # One-sided.
+    Person(code="SIM-03", severity=lambda at: 0.66 if at.side is LEFT else 0.2, consents=False),
+    # Responds to a new dose.
+    Person(
+        code="SIM-04",
+        severity=lambda at: 0.72 - 0.34 * min(1, max(0, (at.day - 12) / 2)),
+        weekdays=(1, 2, 3, 4, 5),
+        medication_changes={12: "Levodopa raised from 100 to 150 mg, three times a day"},
+        reviewed_on=11,
+    ),
+    # Worse for the last few days.
+    Person(
+        code="SIM-05",
+        severity=lambda at: 0.3 if at.day < HISTORY_DAYS - 3 else 0.7,
+        weekdays=_DAILY,
+    ),
+    # Severe, and has stopped recording.
+    Person(
+        code="SIM-06",
+        severity=lambda at: 0.97 if at.side is RIGHT else 0.82,
+        reviewed_on=HISTORY_DAYS - 9,
+        absent_from=HISTORY_DAYS - 6,
+    ),
+)
+
+LIVE_PATIENT = "SIM-07"
 LIVE_MOVEMENTS = (
     Turning(side=RIGHT, cycles=40, frequency_hz=1.3, decrement=0.3, halts=2),
     Turning(side=LEFT, cycles=40, frequency_hz=1.1, amplitude_deg=130, halts=3, tremor_deg=2),

@@ -37,7 +37,8 @@ async def stream_forever(server: Server) -> None:
 
 def prepare_take(session: Session, base_url: str) -> Link:
     """Deletes the live patient's older and unfinished streams, so that the store stays small."""
-    patient = patients.require(session, cast.LIVE_PATIENT)
+    code = cast.LIVE_PATIENT
+    patient = patients.find(session, code) or patients.add(session, code, simulated=True)
     streams = (
         col(RecordingRow.patient_id) == patient.id,
         col(RecordingRow.source) == Source.STREAM,

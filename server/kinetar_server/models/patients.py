@@ -1,13 +1,15 @@
 """Patients, their links, plans and consent."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Self
+from uuid import UUID
 
 from pydantic import Field, model_validator
 
 from kinetar.recording import Side
 from kinetar.tasks import TASKS
-from kinetar_server.wire import Input, Model, PageSize, PatientCode
+from kinetar_server.vocabulary import Channel
+from kinetar_server.wire import Filled, Input, LocalTime, Model, PageSize, PatientCode, UserName
 
 
 class NewPatient(Input):
@@ -55,30 +57,106 @@ class ConsentAnswer(Input):
     research: bool
     """Whether recordings may be used for research and for training scorers."""
 
+    @property
+    def in_a_word(self) -> str:
+        return "given" if self.research else "refused"
+
 
 class Consent(Model):
     research: bool
     answered_at: datetime
+    channel: Channel
+    """`patient-link` where the patient answered, and otherwise how the clinic recorded it."""
+    recorded_by: str | None
 
 
-class PatientSummary(Model):
+class Team(Input):
+    clinicians: list[UserName] = Field(max_length=200)
+
+
+class NewMedicationChange(Input):
+    day: date = Field(ge=date(1950, 1, 1), lt=date(2200, 1, 1))
+    """The first on which it applies."""
+    description: Filled
+
+
+class MedicationChange(Model):
+    id: UUID
+    day: date
+    description: str
+    recorded_by: str
+
+
+class Change(Model):
+    """A score beyond the patient's own usual variation."""
+
+    recording: UUID
+    task: str
+    side: Side | None
+    score: float
+    usual_score: float
+
+
+class Attention(Model):
+    """What has happened since the patient was last reviewed."""
+
+    new_recordings: int
+    bad_moments: int
+    missed_visits: int
+    """In the last seven days."""
+    changes: list[Change]
+    """The newest for each task, side and direction."""
+
+
+class Review(Input):
+    as_of: LocalTime
+    """That of the patient as they were seen, so that nothing which came since is passed over."""
+
+
+class PatientName(Model):
     code: str
     simulated: bool
+
+
+class PatientNames(Model):
+    items: list[PatientName]
+
+
+class PatientSummary(PatientName):
     created_at: datetime
+    last_recorded_at: datetime | None
+    clinicians: list[str]
+    attention: Attention
 
 
 class PatientDetail(PatientSummary):
+    as_of: datetime
+    reviewed_at: datetime | None
+    reviewed_by: str | None
     plan: Plan
     consent: Consent | None
     link_issued_at: datetime | None
     """Null while no link works."""
+    medication_changes: list[MedicationChange]
+    """Oldest first."""
 
 
 class PatientQuery(Input):
-    cursor: PatientCode | None = None
-    limit: PageSize = 200
+    search: str = Field(default="", max_length=64)
+    """A part of the code, in any case."""
+    cursor: str | None = Field(default=None, pattern=r"^[0-9]{1,9}$")
+    limit: PageSize = 25
 
 
 class PatientPage(Model):
     items: list[PatientSummary]
+    """Those who need attention come first."""
+    total: int
+    previous_cursor: str | None
     next_cursor: str | None
+
+
+class Erasure(Model):
+    patient_number: int
+    """Stands for the patient in the audit log from now on."""
+    recordings: int

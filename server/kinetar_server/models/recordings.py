@@ -3,15 +3,21 @@
 from datetime import datetime
 from uuid import UUID
 
+from pydantic import Field
+
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
-from kinetar_server.vocabulary import RecordingState, Source
+from kinetar_server.models.ratings import RatingSummary
+from kinetar_server.vocabulary import LastDose, Medication, RecordingState, Source
 from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
 
 
 class RecordingQuery(Input):
     patient: PatientCode | None = None
     state: RecordingState | None = None
+    task: str | None = Field(default=None, max_length=64)
+    unrated: bool = False
+    """Only those that are analysed, and that the caller has not rated."""
     cursor: TimeCursor | None = None
     limit: PageSize = 50
 
@@ -34,6 +40,9 @@ class RecordingSummary(Model):
     complete: bool
     """False while samples arrive, and where the sender broke off."""
     score: int | None
+    """The machine's."""
+    ratings: list[RatingSummary]
+    """Each person's current one. A patient is given none."""
     failure: str | None
     """Why the state is `failed`."""
 
@@ -45,6 +54,10 @@ class RecordingPage(Model):
 
 class RecordingDetail(RecordingSummary):
     assessment: Assessment | None
+    medication: Medication | None
+    last_dose: LastDose | None
+    bad_moment: bool
+    """These three are of its visit."""
 
 
 class UploadForm(Input):

@@ -18,7 +18,7 @@ class Health(Model):
 class Site(Model):
     version: str
     set_up: bool
-    """Whether any account exists."""
+    """Whether an admin exists."""
     demo: bool
     notices: list[Notice]
 

@@ -62,7 +62,7 @@ class Home(Model):
     plan: Plan
     tasks: list[Task]
     research: bool | None
-    """Null until it has been answered."""
+    """Null until the patient has answered."""
     emergency_contact: str | None
     recent_visits: list[FinishedVisit]
     """The planned ones of the last two days."""

@@ -25,7 +25,8 @@ def server_context(cert: Path, key: Path | None) -> ssl.SSLContext:
         context.load_cert_chain(cert, key, password="")  # Never wait at a prompt.
     except OSError as error:
         files = f"{cert} and {key}" if key else cert
-        cause = "no matching pair" if isinstance(error, ssl.SSLError) else error.strerror
+        mismatch = "no matching pair" if key else "it holds no key, so add --key"
+        cause = mismatch if isinstance(error, ssl.SSLError) else error.strerror
         raise ServiceError(
             ErrorCode.BAD_REQUEST,
             f"Cannot use {files} ({cause}): give a PEM certificate and its key, unencrypted.",

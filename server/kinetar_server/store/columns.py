@@ -1,11 +1,14 @@
 """Column types and constraints that mean the same on SQLite and PostgreSQL."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypeAlias
 
-from sqlalchemy import CheckConstraint, DateTime, Dialect, Enum, TypeDecorator
+from sqlalchemy import CheckConstraint, DateTime, Dialect, Enum, Row, Select, TypeDecorator
 from sqlmodel import Field
+
+AnySelect: TypeAlias = "Select[*tuple[Any, ...]]"
+AnyRow: TypeAlias = "Row[*tuple[Any, ...]]"
 
 
 class _UtcTime(TypeDecorator[datetime]):
@@ -34,6 +37,10 @@ def utc_time() -> Any:
     return Field(default_factory=now, sa_type=_UtcTime)
 
 
+def optional_utc_time() -> Any:
+    return Field(default=None, sa_type=_UtcTime)
+
+
 def choice(words: type[StrEnum]) -> Any:
     """Stores the values, which the API shows too, and not the members' names."""
     text = Enum(words, native_enum=False, length=32, values_callable=lambda _: [*map(str, words)])
@@ -50,3 +57,10 @@ def on_the_record(local_time: datetime | None) -> tuple[datetime, int | None]:
     offset = local_time.utcoffset() if local_time else None
     offset_min = None if offset is None else offset // timedelta(minutes=1)
     return min(local_time or now(), now()), offset_min
+
+
+def on_their_clock(time: datetime, utc_offset_min: int | None) -> datetime:
+    """Where the patient's offset is unknown, the server's stands in."""
+    if utc_offset_min is None:
+        return time.astimezone()
+    return time.astimezone(timezone(timedelta(minutes=utc_offset_min)))

@@ -4,13 +4,13 @@ import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import URL, Engine, create_engine, event
-from sqlalchemy.exc import DatabaseError, IntegrityError
+from sqlalchemy.exc import DatabaseError, IntegrityError, NoResultFound
 from sqlmodel import Session
 
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -36,7 +36,7 @@ class Database:
         path = private_file(directory, DATABASE_FILE)
         _migrate(path)
         # IMMEDIATE waits for another process's write; a late upgrade of the lock would fail.
-        self._writing = _engine(path, "BEGIN IMMEDIATE", "foreign_keys = ON")
+        self._writing = _engine(path, "BEGIN IMMEDIATE", "foreign_keys = ON", "secure_delete = ON")
         self._reading = _engine(path, "BEGIN", "query_only = ON")
         self._writer = ThreadPoolExecutor(1, "store-writer")
         self._readers = ThreadPoolExecutor(_READER_THREADS, "store-reader")
@@ -54,6 +54,18 @@ class Database:
         """The same, for callers without an event loop."""
         return _transact(self._writing, query, *args, **kwargs)
 
+    def transaction(self) -> AbstractContextManager[Session]:
+        """The same, as a block."""
+        return _transaction(self._writing)
+
+    async def scrub(self) -> None:
+        """Deleted rows are zeroed in the database, but their old pages linger in its log."""
+        await asyncio.wrap_future(self._writer.submit(self._empty_log))
+
+    def _empty_log(self) -> None:
+        with closing(self._writing.raw_connection()) as connection:  # Outside any transaction.
+            connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
     def close(self) -> None:
         self._readers.shutdown()
         self._writer.shutdown()
@@ -62,8 +74,14 @@ class Database:
 
 
 def _transact(engine: Engine, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-    with _naming_faults(), Session(engine, expire_on_commit=False) as session, session.begin():
+    with _transaction(engine) as session:
         return query(session, *args, **kwargs)
+
+
+@contextmanager
+def _transaction(engine: Engine) -> Iterator[Session]:
+    with _naming_faults(), Session(engine, expire_on_commit=False) as session, session.begin():
+        yield session
 
 
 def _migrate(path: Path) -> None:
@@ -76,7 +94,7 @@ def _migrate(path: Path) -> None:
         engine.dispose()
 
 
-def _engine(path: Path, begin: str, pragma: str) -> Engine:
+def _engine(path: Path, begin: str, *pragmas: str) -> Engine:
     engine = create_engine(
         URL.create("sqlite", database=str(path)),
         connect_args={"isolation_level": None, "timeout": _LOCK_TIMEOUT_S},
@@ -85,7 +103,7 @@ def _engine(path: Path, begin: str, pragma: str) -> Engine:
 
     def configure(connection: sqlite3.Connection, _: object) -> None:
         # Without `fullfsync`, macOS leaves a commit in the drive's cache.
-        for setting in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", pragma):
+        for setting in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", *pragmas):
             connection.execute(f"PRAGMA {setting}")
 
     event.listen(engine, "connect", configure)
@@ -97,6 +115,8 @@ def _engine(path: Path, begin: str, pragma: str) -> Engine:
 def _naming_faults() -> Iterator[None]:
     try:
         yield
+    except NoResultFound:
+        raise ServiceError(ErrorCode.NOT_FOUND, "This has just been deleted.") from None
     except IntegrityError:
         raise  # A fault of ours, not of the disk.
     except DatabaseError as error:

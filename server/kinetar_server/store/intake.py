@@ -9,8 +9,8 @@ from sqlmodel import Session, col, delete, select
 
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store import samples, visits
-from kinetar_server.store.columns import on_the_record
+from kinetar_server.store import ratings, samples, visits
+from kinetar_server.store.columns import now, on_the_record
 from kinetar_server.store.tables import RecordingRow, ResultRow
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.protocol import Progress
@@ -60,6 +60,7 @@ def reopen(session: Session, row: RecordingRow) -> None:
     if row.state is not RecordingState.RECEIVING:
         row.state, row.complete, row.failure = RecordingState.RECEIVING, False, None
         session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == row.id))
+        ratings.outdate(session, row.id)
 
 
 def close_stream(session: Session, recording_id: int, *, complete: bool) -> None:
@@ -99,4 +100,5 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
 def _enqueue(row: RecordingRow, *, complete: bool) -> None:
     row.state = RecordingState.KEPT if row.task == DAILY_WEAR else RecordingState.QUEUED
     row.complete, row.attempts = complete, 0
+    row.received_at = now()  # A review in mid-stream has not seen it.
     row.revision += 1

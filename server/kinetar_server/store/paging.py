@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from sqlalchemy import Select, tuple_
+from sqlalchemy import tuple_
 from sqlmodel import col
 
+from kinetar_server.store.columns import AnySelect
+
 T = TypeVar("T")
-S = TypeVar("S", bound="Select[*tuple[Any, ...]]")
+S = TypeVar("S", bound=AnySelect)
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)

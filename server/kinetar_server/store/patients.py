@@ -1,25 +1,19 @@
-"""Patients, known by a code alone, with their plan and their consent."""
+"""Patients, known by a code alone, and their plans."""
 
-from sqlalchemy import ColumnElement, true
+from collections.abc import Collection
+
 from sqlmodel import Session, col, func, select
 
 from kinetar.recording import Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts import links
-from kinetar_server.accounts.access import Caller, PatientCaller
+from kinetar_server.accounts.access import Caller
 from kinetar_server.accounts.names import check_name
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.patients import (
-    Consent,
-    PatientDetail,
-    PatientLinks,
-    PatientPage,
-    PatientQuery,
-    PatientSummary,
-    Plan,
-    Step,
-)
-from kinetar_server.store.tables import ConsentRow, PatientRow, PlanRow
+from kinetar_server.models.patients import PatientLinks, PatientName, PatientNames, Plan, Step
+from kinetar_server.store import care
+from kinetar_server.store.tables import PatientRow, PlanRow
+from kinetar_server.store.visibility import visible_to
 
 DEFAULT_PLAN = Plan(
     steps=[
@@ -32,13 +26,6 @@ DEFAULT_PLAN = Plan(
     visits_per_day=1,
     show_scores=False,
 )
-
-
-def visible_to(caller: Caller) -> ColumnElement[bool]:
-    """The condition on `PatientRow` that every query of patients' data is made with."""
-    if isinstance(caller, PatientCaller):
-        return col(PatientRow.id) == caller.patient_id
-    return true()
 
 
 def add(session: Session, code: str, *, simulated: bool = False) -> PatientRow:
@@ -55,18 +42,25 @@ def add(session: Session, code: str, *, simulated: bool = False) -> PatientRow:
     return patient
 
 
-def enrol(session: Session, code: str, base_url: str) -> PatientLinks:
-    return links.issue(session, add(session, code), base_url)
+def enrol(
+    session: Session, code: str, base_url: str, clinicians: Collection[str] = ()
+) -> PatientLinks:
+    patient = add(session, code)
+    care.assign(session, patient.id, clinicians)
+    return links.issue(session, patient, base_url)
 
 
-def find(session: Session, code: str) -> PatientRow | None:
-    return session.exec(select(PatientRow).where(PatientRow.code == code)).first()
+def find(session: Session, code: str, caller: Caller | None = None) -> PatientRow | None:
+    """Without a caller, as on the command line, among all patients."""
+    named = select(PatientRow).where(PatientRow.code == code)
+    return session.exec(named.where(visible_to(caller)) if caller else named).first()
 
 
-def require(session: Session, code: str) -> PatientRow:
-    if patient := find(session, code):
+def require(session: Session, code: str, caller: Caller | None = None) -> PatientRow:
+    if patient := find(session, code, caller):
         return patient
-    raise ServiceError(ErrorCode.NOT_FOUND, f"There is no patient {code[:64]!r}: add them first.")
+    remedy = "add them, or ask an admin to assign them" if caller else "add them first"
+    raise ServiceError(ErrorCode.NOT_FOUND, f"There is no patient {code[:64]!r}: {remedy}.")
 
 
 def any_exist(session: Session, *, simulated: bool) -> bool:
@@ -74,25 +68,10 @@ def any_exist(session: Session, *, simulated: bool) -> bool:
     return session.exec(query.limit(1)).first() is not None
 
 
-def page(session: Session, query: PatientQuery) -> PatientPage:
-    following = select(PatientRow).where(PatientRow.code > (query.cursor or ""))
-    rows = session.exec(following.order_by(PatientRow.code).limit(query.limit + 1)).all()
-    shown = rows[: query.limit]
-    return PatientPage(
-        items=[PatientSummary.model_validate(row, from_attributes=True) for row in shown],
-        next_cursor=shown[-1].code if len(rows) > len(shown) else None,
-    )
-
-
-def detail(session: Session, patient: PatientRow) -> PatientDetail:
-    return PatientDetail(
-        code=patient.code,
-        simulated=patient.simulated,
-        created_at=patient.created_at,
-        plan=plan_of(session, patient.id),
-        consent=consent_of(session, patient.id),
-        link_issued_at=links.issued_at(session, patient.id),
-    )
+def names(session: Session, caller: Caller) -> PatientNames:
+    visible = select(PatientRow.code, PatientRow.simulated).where(visible_to(caller))
+    rows = session.exec(visible.order_by(func.lower(PatientRow.code)))
+    return PatientNames(items=[PatientName(code=code, simulated=flag) for code, flag in rows])
 
 
 def plan_of(session: Session, patient_id: int) -> Plan:
@@ -105,13 +84,8 @@ def set_plan(session: Session, patient_id: int, plan: Plan) -> None:
     session.add(PlanRow(patient_id=patient_id, **plan.model_dump(mode="json")))
 
 
-def consent_of(session: Session, patient_id: int) -> Consent | None:
-    answers = select(ConsentRow).where(ConsentRow.patient_id == patient_id)
-    row = session.exec(answers.order_by(col(ConsentRow.id).desc()).limit(1)).first()
-    return Consent(research=row.research, answered_at=row.created_at) if row else None
-
-
-def set_consent(session: Session, patient_id: int, *, research: bool) -> None:
-    known = consent_of(session, patient_id)
-    if known is None or known.research != research:
-        session.add(ConsentRow(patient_id=patient_id, research=research))
+def plan_history(session: Session, patient_id: int) -> list[dict[str, object]]:
+    """Newest first, as JSON."""
+    plans = select(PlanRow).where(PlanRow.patient_id == patient_id)
+    rows = session.exec(plans.order_by(col(PlanRow.id).desc()))
+    return [row.model_dump(mode="json", exclude={"id", "patient_id"}) for row in rows]

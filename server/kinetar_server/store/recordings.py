@@ -1,6 +1,7 @@
 """Recordings as a caller may see them. Every query here starts from `_visible_to`."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -8,7 +9,7 @@ from sqlmodel import Session, col, select
 from sqlmodel.sql.expression import Select
 
 from kinetar.recording import Placement, Side
-from kinetar_server.accounts.access import Caller
+from kinetar_server.accounts.access import Caller, UserCaller
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.models.recordings import (
     RecordingDetail,
@@ -16,8 +17,9 @@ from kinetar_server.models.recordings import (
     RecordingQuery,
     RecordingSummary,
 )
-from kinetar_server.store import paging, patients, results
-from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow
+from kinetar_server.store import paging, ratings, results
+from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow, VisitRow
+from kinetar_server.store.visibility import visible_to
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
 
@@ -28,8 +30,15 @@ def find(session: Session, caller: Caller, uuid: UUID) -> RecordingRow:
 
 def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
     listed = _one(session, caller, uuid)
-    assessment = results.find_assessment(session, listed[0].id)
-    return RecordingDetail(**dict(_summarise(*listed)), assessment=assessment)
+    row, (summary,) = listed[0], _summarise(session, caller, [listed])
+    visit = session.get(VisitRow, row.visit_id) if row.visit_id else None
+    return RecordingDetail(
+        **dict(summary),
+        assessment=results.find_assessment(session, row.id),
+        medication=visit.medication if visit else None,
+        last_dose=visit.last_dose if visit else None,
+        bad_moment=bool(visit and visit.bad_moment),
+    )
 
 
 def page(session: Session, caller: Caller, query: RecordingQuery) -> RecordingPage:
@@ -38,22 +47,27 @@ def page(session: Session, caller: Caller, query: RecordingQuery) -> RecordingPa
         statement = statement.where(PatientRow.code == query.patient)
     if query.state:
         statement = statement.where(RecordingRow.state == query.state)
+    if query.task:
+        statement = statement.where(RecordingRow.task == query.task)
+    if query.unrated and isinstance(caller, UserCaller):
+        statement = statement.where(ratings.is_unrated_by(caller.user_id))
     statement = paging.newest_first(
         statement, RecordingRow.recorded_at, RecordingRow.id, query.cursor, query.limit
     )
     shown, cursor = paging.cut(
         session.exec(statement).all(), query.limit, lambda row: (row[0].recorded_at, row[0].id)
     )
-    return RecordingPage(items=[_summarise(*listed) for listed in shown], next_cursor=cursor)
+    return RecordingPage(items=_summarise(session, caller, shown), next_cursor=cursor)
 
 
 def by_visit(
     session: Session, caller: Caller, visit_ids: list[int]
 ) -> dict[int | None, list[RecordingSummary]]:
     statement = _visible_to(caller).where(col(RecordingRow.visit_id).in_(visit_ids))
+    rows = session.exec(statement.order_by(col(RecordingRow.recorded_at))).all()
     found = defaultdict(list)
-    for listed in session.exec(statement.order_by(col(RecordingRow.recorded_at))):
-        found[listed[0].visit_id].append(_summarise(*listed))
+    for (row, *_), summary in zip(rows, _summarise(session, caller, rows), strict=True):
+        found[row.visit_id].append(summary)
     return found
 
 
@@ -63,7 +77,7 @@ def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
         .select_from(RecordingRow)
         .join(PatientRow)
         .outerjoin(ResultRow)
-        .where(patients.visible_to(caller))
+        .where(visible_to(caller))
     )
 
 
@@ -74,21 +88,25 @@ def _one(session: Session, caller: Caller, uuid: UUID) -> _Listed:
     return listed
 
 
-def _summarise(
-    row: RecordingRow, patient: PatientRow, detected_side: Side | None, score: int | None
-) -> RecordingSummary:
-    return RecordingSummary(
-        id=row.uuid,
-        patient=patient.code,
-        simulated=patient.simulated,
-        task=row.task,
-        side=row.side or detected_side,
-        placements=[Placement(name) for name in row.placements],
-        recorded_at=row.recorded_at,
-        utc_offset_min=row.utc_offset_min,
-        source=row.source,
-        state=row.state,
-        complete=row.complete,
-        score=score,
-        failure=row.failure,
-    )
+def _summarise(session: Session, caller: Caller, rows: Sequence[_Listed]) -> list[RecordingSummary]:
+    these = col(RecordingRow.id).in_([row.id for row, *_ in rows])
+    rated = ratings.current(session, these) if isinstance(caller, UserCaller) else {}
+    return [
+        RecordingSummary(
+            id=row.uuid,
+            patient=patient.code,
+            simulated=patient.simulated,
+            task=row.task,
+            side=row.side or detected_side,
+            placements=[Placement(name) for name in row.placements],
+            recorded_at=row.recorded_at,
+            utc_offset_min=row.utc_offset_min,
+            source=row.source,
+            state=row.state,
+            complete=row.complete,
+            score=score,
+            ratings=rated.get(row.id, []),
+            failure=row.failure,
+        )
+        for row, patient, detected_side, score in rows
+    ]

@@ -5,6 +5,7 @@ from sqlmodel import Session, col, select
 
 from kinetar.results import Assessment
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.store import changes
 from kinetar_server.store.formats import RESULT_FORMAT, require_format
 from kinetar_server.store.tables import RecordingRow, ResultRow
 from kinetar_server.vocabulary import RecordingState
@@ -43,10 +44,13 @@ def settle(session: Session, job: RecordingRow, outcome: Assessment | str) -> bo
             scorer=outcome.scorer,
             side=outcome.side,
             score=outcome.score,
+            score_continuous=outcome.score_continuous,
+            measures=outcome.measures,
             format=RESULT_FORMAT,
             document=_DOCUMENT.dump_json(outcome).decode(),
         )
     )
+    changes.judge(session, row)
     return True
 
 

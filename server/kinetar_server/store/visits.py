@@ -16,9 +16,11 @@ from kinetar_server.models.visits import (
     VisitQuery,
     VisitReport,
 )
-from kinetar_server.store import paging, patients, recordings
-from kinetar_server.store.columns import now, on_the_record
-from kinetar_server.store.tables import PatientRow, VisitRow
+from kinetar_server.store import changes, consents, paging, patients, recordings
+from kinetar_server.store.columns import now, on_the_record, on_their_clock
+from kinetar_server.store.tables import PatientRow, RecordingRow, VisitRow
+from kinetar_server.store.visibility import visible_to
+from kinetar_server.vocabulary import Channel
 
 _RECENT = timedelta(days=2)  # Holds the patient's today, wherever they are.
 
@@ -34,6 +36,7 @@ def find_or_add(
             patient_id=patient_id,
             started_at=time,
             utc_offset_min=offset_min,
+            day=on_their_clock(time, offset_min).date(),
             medication=None,
             last_dose=None,
         )
@@ -49,18 +52,21 @@ def report(session: Session, uuid: UUID, patient_id: int, said: VisitReport) -> 
     row = find_or_add(session, uuid, patient_id, said.started_at)
     time, row.utc_offset_min = on_the_record(said.started_at)
     row.started_at = min(row.started_at, time)
-    row.bad_moment |= said.bad_moment
+    row.day = on_their_clock(row.started_at, row.utc_offset_min).date()
+    if said.bad_moment and not row.bad_moment:
+        row.flagged_at = now()
     row.finished |= said.finished
-    row.medication = said.medication or row.medication
+    if said.medication and said.medication is not row.medication:
+        row.medication = said.medication
+        for recording in session.exec(select(RecordingRow).filter_by(visit_id=row.id)).all():
+            changes.judge(session, recording)
     row.last_dose = said.last_dose or row.last_dose
     if len(said.not_done) >= len(row.not_done):
         row.not_done = [step.model_dump(mode="json") for step in said.not_done]
 
 
 def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
-    statement = (
-        select(VisitRow, PatientRow.code).join(PatientRow).where(patients.visible_to(caller))
-    )
+    statement = select(VisitRow, PatientRow.code).join(PatientRow).where(visible_to(caller))
     if query.patient:
         statement = statement.where(PatientRow.code == query.patient)
     statement = paging.newest_first(
@@ -72,7 +78,13 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
     taken = recordings.by_visit(session, caller, [row.id for row, _ in shown])
     items = [
         Visit.model_validate(
-            row.model_dump() | {"id": row.uuid, "patient": code, "recordings": taken[row.id]}
+            row.model_dump()
+            | {
+                "id": row.uuid,
+                "patient": code,
+                "bad_moment": row.bad_moment,
+                "recordings": taken[row.id],
+            }
         )
         for row, code in shown
     ]
@@ -80,18 +92,20 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
 
 
 def home(session: Session, patient_id: int, emergency_contact: str | None) -> Home:
-    plan, consent = patients.plan_of(session, patient_id), patients.consent_of(session, patient_id)
+    answers = consents.history(session, patient_id)
+    # The clinic's record of consent does not spare the patient the notice that comes with asking.
+    was_asked = any(answer.channel is Channel.PATIENT_LINK for answer in answers)
     recent = select(VisitRow.uuid, VisitRow.started_at).where(
         VisitRow.patient_id == patient_id,
         VisitRow.started_at > now() - _RECENT,
         col(VisitRow.finished),
-        ~col(VisitRow.bad_moment),
+        col(VisitRow.flagged_at).is_(None),
     )
     return Home(
         patient=session.get_one(PatientRow, patient_id).uuid,
-        plan=plan,
+        plan=patients.plan_of(session, patient_id),
         tasks=[task for task in TASKS.values() if task.phone],
-        research=consent.research if consent else None,
+        research=answers[0].research if was_asked else None,
         emergency_contact=emergency_contact,
         recent_visits=[FinishedVisit(id=key, started_at=at) for key, at in session.exec(recent)],
     )

@@ -5,8 +5,11 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from kinetar_server.accounts import links
+from kinetar_server.accounts.access import PatientCaller
+from kinetar_server.accounts.revocations import Revocations
 from kinetar_server.concurrency import first_of
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
 from kinetar_server.jobs.queue import AnalysisQueue
@@ -34,19 +37,25 @@ class Ingest:
         journal: Journal,
         fanout: Fanout,
         queue: AnalysisQueue,
+        revocations: Revocations,
     ) -> None:
         self._settings = settings
         self._database = database
         self._journal = journal
         self._fanout = fanout
         self._queue = queue
+        self._revocations = revocations
         self._senders: dict[int, Peer] = {}
         self._posers: dict[int, Poser] = {}
         self._absent_since_s: dict[int, float] = {}
 
     async def converse(self, peer: Peer) -> None:
         hello = read_hello(await peer.receive(self._settings.hello_timeout_s))
-        recording_id = await self._admit(hello)
+        identify = partial(self._database.read, links.identify, hello.token)
+        async with self._revocations.guard(identify, peer.refuse):
+            await self._record(await self._admit(hello, await identify()), hello, peer)
+
+    async def _record(self, recording_id: int, hello: Hello, peer: Peer) -> None:
         with self._as_only_sender(recording_id, peer):
             await self._journal.flush()  # An earlier socket's batches may be on their way.
             progress = await self._database.write(intake.resume_stream, recording_id)
@@ -69,10 +78,7 @@ class Ingest:
             except Exception as error:
                 log.error("Abandoned streams were not closed. %s", as_service_error(error))
 
-    async def _admit(self, hello: Hello) -> int:
-        patient = await self._database.read(links.identify, hello.token)
-        if patient is None:
-            raise ServiceError(ErrorCode.UNAUTHORIZED, links.UNKNOWN)
+    async def _admit(self, hello: Hello, patient: PatientCaller) -> int:
         new = intake.NewRecording(
             uuid=hello.recording,
             patient_id=patient.patient_id,

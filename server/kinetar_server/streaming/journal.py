@@ -5,12 +5,15 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from kinetar_server.errors import ServiceError, as_service_error
+from sqlalchemy.exc import IntegrityError
+
+from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
 from kinetar_server.store import samples
 from kinetar_server.store.database import Database
 from kinetar_server.streaming.batches import Batch
 
 _PAUSE_S = 0.02  # Lets a group gather; a fast disk would otherwise get a commit per batch.
+_DELETED = ServiceError(ErrorCode.NOT_FOUND, "This recording has been deleted.")
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +66,13 @@ class Journal:
             by_recording = {lane.recording_id: run for lane, run in runs.items()}
             await self._database.write(samples.append, by_recording)
         except Exception as error:
-            failure = as_service_error(error)
+            refused = isinstance(error, IntegrityError)
+            if refused and len(runs) > 1:
+                # A patient was erased in mid-stream, which must not break the others' streams.
+                for lane, run in runs.items():
+                    await self._commit({lane: run})
+                return
+            failure = _DELETED if refused else as_service_error(error)
             log.error("The batches of %d streams were not stored. %s", len(runs), failure)
             for lane in runs:
                 lane.broken = True

@@ -3,6 +3,7 @@ import { useEffect } from "preact/hooks";
 import type { RecordingDetail } from "../../api/schema";
 import { AngleChart, Bands } from "../../motion/angle-chart";
 import { AvatarView } from "../../motion/avatar-view";
+import { CameraBar, useCamera } from "../../motion/camera";
 import { isSettled, queryClient, recordingQuery } from "../queries";
 import { RecordingFrame } from "../recordings/frame";
 import { useFeed } from "./feed";
@@ -19,6 +20,8 @@ function Live({ recording }: { recording: RecordingDetail }) {
   const over = isSettled(recording);
   const { connection, pose, missing, history } = useFeed(id, over);
 
+  const camera = useCamera();
+
   const { state } = connection.value;
   useEffect(() => {
     if (state === "finished") void queryClient.invalidateQueries(recordingQuery(id));
@@ -27,7 +30,13 @@ function Live({ recording }: { recording: RecordingDetail }) {
   return (
     <div class="with-sidebar">
       <section class="card" aria-label="Movement">
-        <AvatarView pose={pose} missing={missing} sideKnown={recording.side !== null} />
+        <CameraBar camera={camera} />
+        <AvatarView
+          camera={camera}
+          pose={pose}
+          missing={missing}
+          sideKnown={recording.side !== null}
+        />
         <RollingTrace history={history} over={over} />
       </section>
       <div class="sidebar">

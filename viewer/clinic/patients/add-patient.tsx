@@ -1,69 +1,42 @@
-import { useMutation } from "@tanstack/preact-query";
-import type { TargetedSubmitEvent } from "preact";
+import { Plus } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
-import { Field } from "../../ui/controls";
-import { Dialog } from "../../ui/dialog";
-import { Callout } from "../../ui/feedback";
-import { queryClient } from "../queries";
+import { InputField } from "../../ui/controls";
+import { AskButton, type Fields } from "../forms";
+import { NAME_HINT } from "../session/fields";
 import { LinkSheet } from "./link-sheet";
 
-interface Props {
-  onAdded?: (code: string) => void;
-  onClose: () => void;
-}
-
-export function AddPatientDialog({ onAdded, onClose }: Props) {
-  const addition = useMutation({
-    mutationFn: (code: string) => unwrap(api.POST("/api/v1/patients", { body: { code } })),
-    async onSuccess({ code }) {
-      await queryClient.invalidateQueries({ queryKey: ["patients"] });
-      onAdded?.(code);
-    },
-  });
-  const added = addition.data;
-
-  function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
-    event.preventDefault();
-    addition.mutate(`${new FormData(event.currentTarget).get("code")}`);
+export function AddPatient({ look, onAdded }: { look?: string; onAdded?: (code: string) => void }) {
+  async function send(field: Fields) {
+    const added = await unwrap(api.POST("/api/v1/patients", { body: { code: field("code") } }));
+    onAdded?.(added.code);
+    return added;
   }
-
   return (
-    <Dialog title={added ? `Patient ${added.code} added` : "New patient"} onClose={onClose}>
-      {(close) =>
-        added ? (
-          <LinkSheet links={added} onDone={close} />
-        ) : (
-          <form class="stack" onSubmit={submit}>
-            <CodeField />
-            {addition.error && <Callout tone="danger">{addition.error.message}</Callout>}
-            <div class="row">
-              <button type="submit" class="button primary" disabled={addition.isPending}>
-                Add patient
-              </button>
-              <button type="button" class="button" onClick={close}>
-                Cancel
-              </button>
-            </div>
-          </form>
-        )
+    <AskButton
+      label={
+        <>
+          <Plus />
+          New patient
+        </>
       }
-    </Dialog>
-  );
-}
-
-function CodeField() {
-  return (
-    <Field label="Code" hint="A code, never a name. Letters, digits and . _ @ - without spaces.">
-      {(control) => (
-        <input
-          {...control}
-          name="code"
-          pattern="[A-Za-z0-9][A-Za-z0-9._@\-]*"
-          maxLength={64}
-          autocomplete="off"
-          required
-        />
-      )}
-    </Field>
+      look={look}
+      title="New patient"
+      confirm="Add patient"
+      send={send}
+      result={(added, close) => ({
+        title: `Patient ${added.code} added`,
+        content: <LinkSheet links={added} onDone={close} />,
+      })}
+    >
+      <InputField
+        label="Code"
+        hint={`A code, never a name. ${NAME_HINT}`}
+        name="code"
+        pattern="[A-Za-z0-9][A-Za-z0-9._@\-]*"
+        maxLength={64}
+        autocomplete="off"
+        required
+      />
+    </AskButton>
   );
 }

@@ -6,7 +6,8 @@ import type { PatientDetail, Plan, Step } from "../../api/schema";
 import { Check, Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { capitalise } from "../format";
-import { patientQuery, queryClient, tasksQuery } from "../queries";
+import { Failure } from "../forms";
+import { byCode, tasksQuery } from "../queries";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const SIDES = ["right", "left"] as const;
@@ -16,8 +17,7 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
   const tasks = useQuery(tasksQuery).data?.filter(({ phone }) => phone) ?? [];
   const saving = useMutation({
     mutationFn: (body: Plan) =>
-      unwrap(api.PUT("/api/v1/patients/{code}/plan", { params: { path: { code } }, body })),
-    onSuccess: () => queryClient.invalidateQueries(patientQuery(code)),
+      unwrap(api.PUT("/api/v1/patients/{code}/plan", { ...byCode(code), body })),
   });
 
   function change(part: Partial<Plan>) {
@@ -91,7 +91,7 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
       {plan.steps.length === 0 && (
         <Callout tone="caution">Choose a task. To pause, choose no day.</Callout>
       )}
-      {saving.error && <Callout tone="danger">{saving.error.message}</Callout>}
+      <Failure of={saving} />
       <div class="row">
         <button type="submit" class="button" disabled={saving.isPending || plan.steps.length === 0}>
           Save the plan

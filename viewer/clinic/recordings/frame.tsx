@@ -1,12 +1,13 @@
 import { useQuery } from "@tanstack/preact-query";
 import type { ComponentChildren } from "preact";
 import type { RecordingDetail } from "../../api/schema";
-import { PLACEMENTS } from "../../motion/words";
 import { formatMoment } from "../format";
 import { Loaded, Page } from "../page";
-import { isSettled, recordingQuery } from "../queries";
+import { recordingQuery } from "../queries";
 import { links } from "../routes";
-import { SimulatedBadge, useTaskTitle } from "./labels";
+import { CLINIC, may } from "../session/roles";
+import { answersOf } from "../words";
+import { BadMomentBadge, SimulatedBadge, useTitle } from "./labels";
 
 interface Props {
   id: string;
@@ -17,12 +18,9 @@ interface Props {
 export function RecordingFrame({ id, children }: Props) {
   const query = useQuery(recordingQuery(id));
   const recording = query.data;
-  const task = useTaskTitle(recording?.task ?? "Recording");
+  const title = useTitle(recording ?? { task: "Recording" });
   return (
-    <Page
-      title={recording?.side ? `${task}, ${recording.side}` : task}
-      details={recording && <Details recording={recording} />}
-    >
+    <Page title={title} details={recording && <Details recording={recording} />}>
       <Loaded query={query} what="the recording">
         {children}
       </Loaded>
@@ -30,26 +28,20 @@ export function RecordingFrame({ id, children }: Props) {
   );
 }
 
-function Details({ recording }: { recording: RecordingDetail }) {
-  const { patient, simulated } = recording;
+export function Details({ recording }: { recording: RecordingDetail }) {
+  const { patient, simulated, bad_moment } = recording;
   return (
     <p class="row muted">
       <span>
-        Patient <a href={links.patient(patient)}>{patient}</a>
+        Patient{" "}
+        <a href={may(CLINIC) ? links.patient(patient) : links.recordings({ patient })}>{patient}</a>
       </span>
       <time dateTime={recording.recorded_at}>
         {formatMoment(recording.recorded_at, recording.utc_offset_min)}
       </time>
+      {answersOf(recording)}
+      {bad_moment && <BadMomentBadge />}
       {simulated && <SimulatedBadge />}
-      {isSettled(recording) &&
-        recording.placements.map((placement) => (
-          <a
-            key={placement}
-            href={`/api/v1/recordings/${recording.id}/samples?placement=${placement}`}
-          >
-            Samples of the {PLACEMENTS[placement]} (CSV)
-          </a>
-        ))}
     </p>
   );
 }

@@ -3,14 +3,18 @@ import {
   Check,
   CircleAlert,
   CircleDashed,
+  Flag,
   FlaskConical,
   Hourglass,
   Radio,
 } from "lucide-preact";
-import type { RecordingState, RecordingSummary } from "../../api/schema";
+import type { RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
 import { capitalise } from "../format";
 import { useTask } from "../queries";
+import { links } from "../routes";
+import { CLINIC, may } from "../session/roles";
+import "./recordings.css";
 
 export const STATES = {
   receiving: { name: "Live", tone: "good", icon: Radio },
@@ -26,7 +30,12 @@ const ARRIVING = { ...STATES.receiving, name: "Arriving" } as const;
 
 /** An app's pushes come late and out of order, so there is nothing to watch. */
 export function isWatchable({ state, source }: RecordingSummary): boolean {
-  return state === "receiving" && source === "stream";
+  return state === "receiving" && source === "stream" && may(CLINIC);
+}
+
+export function linkTo(recording: RecordingSummary): string {
+  const { id } = recording;
+  return isWatchable(recording) ? links.live(id) : links.replay(id);
 }
 
 export function StateBadge({ recording }: { recording: RecordingSummary }) {
@@ -47,4 +56,39 @@ export function SimulatedBadge() {
 
 export function useTaskTitle(name: string): string {
   return useTask(name)?.title ?? capitalise(name.replace("-", " "));
+}
+
+export function BadMomentBadge() {
+  return (
+    <Badge tone="danger" icon={Flag}>
+      Bad moment
+    </Badge>
+  );
+}
+
+export function RatingMark({ rating: { rater, score } }: { rating: RatingSummary }) {
+  return (
+    <span class="rating-mark figures" title={`Rated by ${rater}`}>
+      {score ?? "Cannot rate"}
+    </span>
+  );
+}
+
+export function RatingMarks({ ratings }: { ratings: readonly RatingSummary[] }) {
+  return ratings.map((rating) => <RatingMark key={rating.rater} rating={rating} />);
+}
+
+interface TaskAndSide {
+  task: string;
+  side?: Side | null;
+}
+
+/** As in "Hand turning, left". */
+export function useTitle({ task, side }: TaskAndSide): string {
+  const title = useTaskTitle(task);
+  return side ? `${title}, ${side}` : title;
+}
+
+export function Titled(what: TaskAndSide) {
+  return useTitle(what);
 }

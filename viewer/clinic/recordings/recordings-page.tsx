@@ -1,22 +1,23 @@
 import { useQuery } from "@tanstack/preact-query";
-import { ChevronRight, ChevronsLeft, Inbox, SearchX } from "lucide-preact";
+import { Inbox, SearchX } from "lucide-preact";
 import type { RecordingState } from "../../api/schema";
-import { Field } from "../../ui/controls";
+import { Check, SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { LiveNow } from "../live/live-now";
-import { Loaded, Page } from "../page";
+import { Loaded, Page, Pager } from "../page";
 import { PatientSelect } from "../patient-select";
 import { recordingsQuery } from "../queries";
-import { type ListFilter, links, navigate } from "../routes";
+import { StartRating } from "../rating/queue";
+import { type ListFilter, links, refine } from "../routes";
+import { CLINIC, may } from "../session/roles";
 import { STATES } from "./labels";
 import { RecordingTable } from "./table";
-import "./recordings.css";
 
 export function RecordingsPage({ filter }: { filter: ListFilter }) {
   const query = useQuery(recordingsQuery(filter));
   return (
-    <Page title="Recordings">
-      <LiveNow />
+    <Page title="Recordings" actions={may(CLINIC) && <StartRating patient={filter.patient} />}>
+      {may(CLINIC) && <LiveNow />}
       <section class="card" aria-label="All recordings">
         <Filters filter={filter} />
         <Loaded query={query} what="the recordings">
@@ -31,7 +32,16 @@ export function RecordingsPage({ filter }: { filter: ListFilter }) {
                     Scores run from 0, unimpaired, to 4. They are provisional: each replay says how
                     its scorer was validated.
                   </p>
-                  <Pager filter={filter} nextCursor={next_cursor} />
+                  <Pager
+                    back={[
+                      "Newest",
+                      !!filter.cursor && links.recordings({ ...filter, cursor: undefined }),
+                    ]}
+                    on={[
+                      "Older",
+                      !!next_cursor && links.recordings({ ...filter, cursor: next_cursor }),
+                    ]}
+                  />
                 </div>
               </>
             )
@@ -42,63 +52,55 @@ export function RecordingsPage({ filter }: { filter: ListFilter }) {
   );
 }
 
-function Filters({ filter: { patient, state } }: { filter: ListFilter }) {
-  const change = (part: ListFilter) => navigate(links.recordings({ patient, state, ...part }));
+const STATE_OPTIONS = [
+  ["", "Any state"] as const,
+  ...Object.entries(STATES).map(([value, { name }]) => [value, name] as const),
+];
+
+function Filters({ filter }: { filter: ListFilter }) {
+  const { patient = "", state = "", unrated } = filter;
+  const change = (part: ListFilter) =>
+    refine(links.recordings({ ...filter, cursor: undefined, ...part }));
   return (
     <search class="filters padded">
       <PatientSelect
-        value={patient ?? ""}
+        value={patient}
         blank="All patients"
         onChange={(patient) => change({ patient })}
       />
-      <Field label="State">
-        {(control) => (
-          <select
-            {...control}
-            value={state ?? ""}
-            onChange={(event) => change({ state: event.currentTarget.value as RecordingState })}
-          >
-            <option value="">Any state</option>
-            {Object.entries(STATES).map(([value, { name }]) => (
-              <option key={value} value={value}>
-                {name}
-              </option>
-            ))}
-          </select>
-        )}
-      </Field>
+      <SelectField
+        label="State"
+        options={STATE_OPTIONS}
+        value={state}
+        onChange={(state) => change({ state: state as RecordingState })}
+      />
+      {may(CLINIC) && (
+        <Check
+          checked={Boolean(unrated)}
+          onChange={(on) => change({ unrated: on ? "true" : undefined })}
+        >
+          Not rated by me
+        </Check>
+      )}
     </search>
   );
 }
 
-function Pager({ filter, nextCursor }: { filter: ListFilter; nextCursor: string | null }) {
-  if (!filter.cursor && !nextCursor) return null;
-  return (
-    <nav class="row" aria-label="Pages" onClickCapture={() => scrollTo(0, 0)}>
-      {filter.cursor && (
-        <a class="button" href={links.recordings({ ...filter, cursor: undefined })}>
-          <ChevronsLeft />
-          Newest
-        </a>
-      )}
-      {nextCursor && (
-        <a class="button" href={links.recordings({ ...filter, cursor: nextCursor })}>
-          Older
-          <ChevronRight />
-        </a>
-      )}
-    </nav>
-  );
-}
-
-function NoRecordings({ filter: { patient, state, cursor } }: { filter: ListFilter }) {
-  if (state || cursor) {
+function NoRecordings({ filter: { patient, state, unrated, cursor } }: { filter: ListFilter }) {
+  if (state || unrated || cursor) {
     const showAll = (
       <a class="button" href={links.recordings()}>
         Show all recordings
       </a>
     );
     return <Placeholder icon={SearchX} title="No recordings match" action={showAll} />;
+  }
+  if (!may(CLINIC)) {
+    return (
+      <Placeholder icon={Inbox} title="No recordings yet">
+        You see those of patients who consent to research.
+      </Placeholder>
+    );
   }
   const upload = (
     <a class="button primary" href={links.upload(patient)}>

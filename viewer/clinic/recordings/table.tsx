@@ -1,40 +1,28 @@
 import type { RecordingSummary } from "../../api/schema";
+import { Table } from "../../ui/table";
 import { capitalise, formatMoment } from "../format";
-import { links } from "../routes";
-import { isWatchable, SimulatedBadge, StateBadge, useTaskTitle } from "./labels";
+import { isMachineHidden } from "../rating/preferences";
+import { linkTo, RatingMarks, SimulatedBadge, StateBadge, useTaskTitle } from "./labels";
 
-const COLUMNS = ["Recorded", "Patient", "Task", "Side", "Score", "State"];
+const COLUMNS = ["Recorded", "Patient", "Task", "Side", "Machine’s score", "Ratings", "State"];
 
 export function RecordingTable({ recordings }: { recordings: RecordingSummary[] }) {
   return (
-    <div class="recordings">
-      <table>
-        <thead>
-          <tr>
-            {COLUMNS.map((column) => (
-              <th key={column} scope="col">
-                {column}
-              </th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {recordings.map((recording) => (
-            <Row key={recording.id} recording={recording} />
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <Table label="Table of recordings" columns={COLUMNS}>
+      {recordings.map((recording) => (
+        <Row key={recording.id} recording={recording} />
+      ))}
+    </Table>
   );
 }
 
 function Row({ recording }: { recording: RecordingSummary }) {
-  const { id, patient, simulated, side, state, score } = recording;
+  const { patient, simulated, side } = recording;
   const task = useTaskTitle(recording.task);
   return (
     <tr>
       <th scope="row" class="figures">
-        <a href={isWatchable(recording) ? links.live(id) : links.replay(id)}>
+        <a class="row-link" href={linkTo(recording)}>
           {formatMoment(recording.recorded_at, recording.utc_offset_min)}
         </a>
       </th>
@@ -46,8 +34,12 @@ function Row({ recording }: { recording: RecordingSummary }) {
       <td>{task}</td>
       <td>{side ? capitalise(side) : <span class="muted">Unknown</span>}</td>
       <td>
-        {score !== null && <Score score={score} />}
-        {score === null && <span class="muted">{state === "analysed" ? "No score" : "–"}</span>}
+        <Score recording={recording} />
+      </td>
+      <td>
+        <span class="row">
+          {!isMachineHidden(recording) && <RatingMarks ratings={recording.ratings} />}
+        </span>
       </td>
       <td>
         <StateBadge recording={recording} />
@@ -56,7 +48,11 @@ function Row({ recording }: { recording: RecordingSummary }) {
   );
 }
 
-function Score({ score }: { score: number }) {
+function Score({ recording }: { recording: RecordingSummary }) {
+  const { state, score } = recording;
+  if (state !== "analysed") return <span class="muted">–</span>;
+  if (isMachineHidden(recording)) return <span class="muted">Hidden</span>;
+  if (score === null) return <span class="muted">No score</span>;
   return (
     <span class="score-pips figures">
       <strong>{score}</strong>

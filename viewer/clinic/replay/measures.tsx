@@ -5,7 +5,7 @@ import { Loaded } from "../page";
 import { tasksQuery } from "../queries";
 
 /** The classifier inputs of Piro et al. (2016), which serve research more than a consultation. */
-const PIRO_FEATURES = new Set([
+export const PIRO_FEATURES = new Set([
   "mean_ang_rate_deg_s",
   "median_rot_angle_deg",
   "up_quart_rot_angle_deg",

@@ -1,82 +1,120 @@
 import { useQuery } from "@tanstack/preact-query";
-import { Archive, CircleAlert, Hourglass, Radio, UserRoundX } from "lucide-preact";
+import { Archive, CircleAlert, Hourglass, Radio } from "lucide-preact";
+import { api, unwrap } from "../../api/client";
 import type { Assessment, RecordingDetail } from "../../api/schema";
-import { Player } from "../../motion/player";
+import { withoutFindings } from "../../motion/track";
+import { Check } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { Loaded } from "../page";
-import { clipQuery } from "../queries";
+import { Failure } from "../forms";
+import { Card } from "../page";
+import { animationQuery, byId, isSettled } from "../queries";
+import { hideMachine, isMachineHidden } from "../rating/preferences";
+import { nextUnrated } from "../rating/queue";
+import { RatingCard, RatingHistory } from "../rating/rating-card";
 import { RecordingFrame } from "../recordings/frame";
 import { isWatchable } from "../recordings/labels";
-import { links } from "../routes";
+import { links, type Queue } from "../routes";
+import { CLINIC, may } from "../session/roles";
+import { CompareCard } from "./compare-card";
 import { Measures } from "./measures";
-import { ScoreCard } from "./score-card";
-import "./replay.css";
+import { Movement } from "./movement";
+import { RecordingCard } from "./recording-card";
+import { ScoreCard, Warnings } from "./score-card";
 
-export function ReplayPage({ id }: { id: string }) {
+export function ReplayPage({ id, queue }: { id: string; queue?: Queue }) {
   return (
     <RecordingFrame id={id}>
       {(recording) =>
         recording.state === "analysed" && recording.assessment ? (
-          <Replay recording={recording} assessment={recording.assessment} />
+          <Replay recording={recording} assessment={recording.assessment} queue={queue} />
         ) : (
-          <div class="card">
-            <NotAnalysed recording={recording} />
-          </div>
+          <>
+            <div class="card">
+              <NotAnalysed recording={recording} />
+            </div>
+            {isSettled(recording) && <RecordingCard recording={recording} />}
+          </>
         )
       }
     </RecordingFrame>
   );
 }
 
-function Replay({ recording, assessment }: { recording: RecordingDetail; assessment: Assessment }) {
-  const clip = useQuery(clipQuery(recording));
+interface ReplayProps {
+  recording: RecordingDetail;
+  assessment: Assessment;
+  queue?: Queue;
+}
+
+function Replay({ recording, assessment, queue }: ReplayProps) {
+  const { id, side, complete } = recording;
+  const animation = useQuery(animationQuery(recording));
+  const ratings = useQuery({
+    queryKey: ["ratings", id],
+    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/ratings", byId(id))),
+    enabled: may(CLINIC),
+  });
+  const history = ratings.data?.items ?? [];
+  const hidden = isMachineHidden(recording);
+
+  function save(score: number | null, note: string) {
+    const body = { score, note, machine_hidden: hidden };
+    return unwrap(api.POST("/api/v1/recordings/{id}/ratings", { ...byId(id), body }));
+  }
+
   return (
     <>
-      {!recording.complete && (
+      {!complete && (
         <Callout tone="caution">
           <strong>Incomplete.</strong> The sender broke off, as when a phone’s screen locks, and
           this is what had arrived. If more comes, the whole recording takes this one’s place.
         </Callout>
       )}
       <div class="with-sidebar">
-        <div class="stack tight">
-          <section class="card" aria-label="Movement">
-            <Loaded query={clip} what="the movement">
-              {(clip) =>
-                clip ? (
-                  <Player clip={clip} events={assessment} sideKnown={recording.side !== null} />
-                ) : (
-                  <NoAnimation />
-                )
-              }
-            </Loaded>
-          </section>
-          {clip.data && <KeyHints />}
-        </div>
+        <Movement
+          animation={animation}
+          events={hidden ? withoutFindings(assessment) : assessment}
+          side={side}
+          autoplay={queue !== undefined}
+        />
         <div class="sidebar">
-          <ScoreCard assessment={assessment} />
-          <Measures assessment={assessment} />
+          {may(CLINIC) && (
+            <RatingCard
+              history={history}
+              ready={animation.isSuccess && ratings.isSuccess}
+              save={save}
+              findNext={() => nextUnrated(recording, queue ?? "patient")}
+            >
+              <Failure of={ratings} />
+              <Check
+                checked={hideMachine.value}
+                onChange={(on) => {
+                  hideMachine.value = on;
+                }}
+              >
+                Hide the machine’s score until I have rated
+              </Check>
+            </RatingCard>
+          )}
+          {hidden ? <Hidden assessment={assessment} /> : <ScoreCard assessment={assessment} />}
+          {!hidden && <RatingHistory history={history} />}
         </div>
+      </div>
+      <div class="sidebar">
+        {!hidden && <Measures assessment={assessment} />}
+        <CompareCard recording={recording} />
+        <RecordingCard recording={recording} />
       </div>
     </>
   );
 }
 
-function KeyHints() {
+function Hidden({ assessment }: { assessment: Assessment }) {
   return (
-    <p class="key-hints note">
-      <kbd>Space</kbd> plays or pauses · <kbd>←</kbd> <kbd>→</kbd> step a frame, with{" "}
-      <kbd>Shift</kbd> a second · drag the trace to seek, the avatar to turn it
-    </p>
-  );
-}
-
-function NoAnimation() {
-  return (
-    <Placeholder icon={UserRoundX} title="No animation">
-      The samples of this recording do not give the arm’s orientation, so there is nothing to
-      replay.
-    </Placeholder>
+    <Card title="Machine’s score">
+      <p class="muted">Hidden until you have rated, as are the measures and others’ ratings.</p>
+      <Warnings assessment={assessment} />
+    </Card>
   );
 }
 

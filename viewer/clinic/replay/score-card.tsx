@@ -5,11 +5,11 @@ import { capitalise } from "../format";
 const STEPS = [0, 1, 2, 3, 4];
 
 export function ScoreCard({ assessment }: { assessment: Assessment }) {
-  const { item, score, score_continuous, unscored, reasons, warnings } = assessment;
+  const { item, score, score_continuous, unscored, reasons } = assessment;
   return (
-    <section class="card padded stack" aria-label="Score">
+    <section class="card padded stack" aria-label="Machine’s score">
       <div class="row spread">
-        <h2>Score</h2>
+        <h2>Machine’s score</h2>
         <span class="note">MDS-UPDRS item {item}</span>
       </div>
       {score === null ? (
@@ -27,11 +27,7 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
           ))}
         </ul>
       )}
-      {warnings.map(({ message }) => (
-        <Callout key={message} tone="caution">
-          {message}
-        </Callout>
-      ))}
+      <Warnings assessment={assessment} />
       {score !== null && (
         <p class="validation note">
           <strong>Scorer: {assessment.scorer}.</strong> {assessment.validation}
@@ -39,6 +35,14 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
       )}
     </section>
   );
+}
+
+export function Warnings({ assessment }: { assessment: Assessment }) {
+  return assessment.warnings.map(({ message }) => (
+    <Callout key={message} tone="caution">
+      {message}
+    </Callout>
+  ));
 }
 
 function Scale({ score, continuous }: { score: number; continuous: number | null }) {

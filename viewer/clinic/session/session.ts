@@ -1,15 +1,16 @@
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
-import type { Account, Credentials } from "../../api/schema";
+import type { Account, Credentials, FirstAdmin, PasswordChange } from "../../api/schema";
 import { queryClient } from "../queries";
 import { links, navigate } from "../routes";
 
 type Session =
   | { status: "checking" }
+  | { status: "setting-up"; token: string }
   | { status: "signed-in"; account: Account }
   | { status: "signed-out"; reason?: string };
 
-const LINK_PREFIX = "#sign-in=";
+const ONE_TIME_LINK = /^#(sign-in|set-up)=(.*)$/;
 
 /** Signing in takes a page's place and leaves the address alone, so one returns to where one was. */
 export const session = signal<Session>({ status: "checking" });
@@ -24,7 +25,7 @@ export function startSession(): void {
   });
   // A link pasted into an open tab changes only the fragment, and loads nothing.
   addEventListener("hashchange", () => {
-    if (location.hash.startsWith(LINK_PREFIX)) void restore();
+    if (ONE_TIME_LINK.test(location.hash)) void restore();
   });
   void restore();
 }
@@ -33,14 +34,28 @@ export async function signIn(credentials: Credentials): Promise<void> {
   open(await unwrap(api.POST("/api/v1/session", { body: credentials })));
 }
 
+export async function setUp(body: FirstAdmin): Promise<void> {
+  open(await unwrap(api.POST("/api/v1/set-up", { body })));
+}
+
+export async function setPassword(body: PasswordChange): Promise<void> {
+  await unwrap(api.PUT("/api/v1/account/password", { body }));
+  session.value = { status: "signed-in", account: await unwrap(api.GET("/api/v1/session")) };
+}
+
 export async function signOut(): Promise<void> {
   await unwrap(api.DELETE("/api/v1/session"));
   close();
-  navigate(links.recordings());
+  navigate(links.home());
 }
 
 async function restore(): Promise<void> {
-  const token = takeLinkToken();
+  const [, kind, token] = ONE_TIME_LINK.exec(location.hash) ?? [];
+  if (kind) location.replace(links.home());
+  if (kind === "set-up" && token) {
+    session.value = { status: "setting-up", token };
+    return;
+  }
   session.value = { status: "checking" };
   let linkFailure: string | undefined;
   if (token) {
@@ -56,13 +71,6 @@ async function restore(): Promise<void> {
   } catch (error) {
     close(hasCode(error, "unauthorized") ? linkFailure : (error as Error).message);
   }
-}
-
-function takeLinkToken(): string | undefined {
-  if (!location.hash.startsWith(LINK_PREFIX)) return undefined;
-  const token = location.hash.slice(LINK_PREFIX.length);
-  location.replace(links.recordings());
-  return token;
 }
 
 function open(account: Account): void {

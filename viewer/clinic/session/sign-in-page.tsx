@@ -1,46 +1,34 @@
-import { useMutation, useQuery } from "@tanstack/preact-query";
-import type { TargetedSubmitEvent } from "preact";
+import { useQuery } from "@tanstack/preact-query";
 import type { Site } from "../../api/schema";
-import { Field } from "../../ui/controls";
+import { InputField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
+import { Failure, useForm } from "../forms";
 import { Page } from "../page";
 import { siteQuery } from "../queries";
+import { NameField } from "./fields";
 import { signIn } from "./session";
 
 export function SignInPage({ reason }: { reason?: string }) {
   const site = useQuery(siteQuery).data;
-  const attempt = useMutation({ mutationFn: signIn, gcTime: 0 });
-
-  function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
-    event.preventDefault();
-    const form = new FormData(event.currentTarget);
-    attempt.mutate({ name: `${form.get("name")}`.trim(), password: `${form.get("password")}` });
-  }
-
+  const { onSubmit, sending } = useForm((field) =>
+    signIn({ name: field("name").trim(), password: field("password") }),
+  );
   return (
     <Page title="Sign in" width="narrow">
-      <form class="card stack form" onSubmit={submit}>
-        {reason && attempt.isIdle && <Callout tone="caution">{reason}</Callout>}
+      <form class="card stack form" onSubmit={onSubmit}>
+        {reason && sending.isIdle && <Callout tone="caution">{reason}</Callout>}
         {site && <FirstSteps site={site} />}
-        <Field label="Name">
-          {(control) => (
-            <input {...control} name="name" autocomplete="username" autocapitalize="off" required />
-          )}
-        </Field>
-        <Field label="Password">
-          {(control) => (
-            <input
-              {...control}
-              name="password"
-              type="password"
-              autocomplete="current-password"
-              required
-            />
-          )}
-        </Field>
-        {attempt.error && <Callout tone="danger">{attempt.error.message}</Callout>}
-        <button type="submit" class="button primary" disabled={attempt.isPending}>
-          {attempt.isPending ? "Signing in…" : "Sign in"}
+        <NameField />
+        <InputField
+          label="Password"
+          name="password"
+          type="password"
+          autocomplete="current-password"
+          required
+        />
+        <Failure of={sending} />
+        <button type="submit" class="button primary" disabled={sending.isPending}>
+          {sending.isPending ? "Signing in…" : "Sign in"}
         </button>
       </form>
     </Page>
@@ -59,8 +47,7 @@ function FirstSteps({ site }: { site: Site }) {
   if (site.set_up) return null;
   return (
     <Callout tone="info">
-      No account exists yet. Make one on the server with{" "}
-      <code>kinetar user add NAME --role admin</code>, then sign in here.
+      There is no admin yet. Open the link that <code>kinetar serve</code> printed when it started.
     </Callout>
   );
 }

@@ -1,15 +1,15 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
-import { Plus, Upload } from "lucide-preact";
+import { Upload } from "lucide-preact";
 import type { TargetedSubmitEvent } from "preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Task, UploadForm } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { Field } from "../../ui/controls";
-import { Callout } from "../../ui/feedback";
+import { Failure } from "../forms";
 import { Loaded, Page } from "../page";
 import { PatientSelect } from "../patient-select";
-import { AddPatientDialog } from "../patients/add-patient";
+import { AddPatient } from "../patients/add-patient";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
 import { SensorFields } from "./sensor-fields";
@@ -17,7 +17,6 @@ import "./upload.css";
 
 export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
   const [patient, setPatient] = useState(suggested);
-  const [adding, setAdding] = useState(false);
   const tasks = useQuery(tasksQuery);
   const upload = useMutation({ mutationFn: send });
 
@@ -33,21 +32,17 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
       <form class="card stack form" onSubmit={submit}>
         <div class="field-with-button">
           <PatientSelect required value={patient} blank="Choose a patient" onChange={setPatient} />
-          <button type="button" class="button" onClick={() => setAdding(true)}>
-            <Plus />
-            New patient
-          </button>
+          <AddPatient onAdded={setPatient} />
         </div>
         <Loaded query={tasks} what="the tasks">
           {(tasks) => <TaskFields tasks={tasks} />}
         </Loaded>
-        {upload.error && <Callout tone="danger">{upload.error.message}</Callout>}
+        <Failure of={upload} />
         <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
           <Upload />
           {upload.isPending ? "Uploading…" : "Upload and analyse"}
         </button>
       </form>
-      {adding && <AddPatientDialog onAdded={setPatient} onClose={() => setAdding(false)} />}
     </Page>
   );
 }

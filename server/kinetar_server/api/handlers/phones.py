@@ -6,7 +6,8 @@ from kinetar_server.jobs import work
 from kinetar_server.models.patients import ConsentAnswer, Step
 from kinetar_server.models.recordings import PackedAnimation
 from kinetar_server.models.visits import Home, VisitReport
-from kinetar_server.store import patients, visits
+from kinetar_server.store import consents, visits
+from kinetar_server.vocabulary import Channel
 
 
 async def get_home(call: Call) -> Home:
@@ -20,7 +21,11 @@ async def get_demonstration(call: Call, query: Step) -> PackedAnimation:
 
 
 async def answer_consent(call: Call, body: ConsentAnswer) -> None:
-    await call.database.write(patients.set_consent, call.own_patient_id, research=body.research)
+    call.note(detail=body.in_a_word)
+    patient_id = call.own_patient_id
+    await call.commit(
+        consents.record, patient_id, Channel.PATIENT_LINK, None, research=body.research
+    )
 
 
 async def report_visit(call: Call, body: VisitReport) -> None:

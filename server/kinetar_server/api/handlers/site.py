@@ -34,7 +34,7 @@ async def get_site(call: Call) -> Site:
     demo = await call.database.read(patients.any_exist, simulated=True)
     return Site(
         version=__version__,
-        set_up=await call.database.read(users.any_exist),
+        set_up=await call.database.read(users.admin_exists),
         demo=demo,
         notices=[_RESEARCH, _SIMULATED] if demo else [_RESEARCH],
     )

@@ -2,6 +2,8 @@
 
 from aiohttp import web
 
+from kinetar_server.accounts.access import Access
+from kinetar_server.api import guards
 from kinetar_server.api.call import Call
 from kinetar_server.concurrency import first_of
 from kinetar_server.push.messages import MAX_MESSAGE_BYTES, PushQuery, PushReceipt
@@ -27,11 +29,18 @@ async def receive_push(call: Call, query: PushQuery) -> PushReceipt:
 
 
 async def watch_recording(call: Call) -> web.StreamResponse:
-    row = await call.database.read(recordings.find, call.caller, call.path_id)
+    row = await call.recording()
+    await call.log()
+
+    async def may_still_watch() -> None:
+        caller = await guards.authorise(call.request, Access.CLINIC, call.database)
+        assert caller
+        await call.database.read(recordings.find, caller, row.uuid)
 
     async def converse(peer: Peer) -> None:
-        with call.service.fanout.watching(row.id, peer) as viewer:
-            await first_of(call.service.queue.settled(row.id), viewer.listen())
+        async with call.service.revocations.guard(may_still_watch, peer.refuse):
+            with call.service.fanout.watching(row.id, peer) as viewer:
+                await first_of(call.service.queue.settled(row.id), viewer.listen())
         peer.send(Finished())
 
     return await call.sockets.serve(call.request, converse)

@@ -1,30 +1,32 @@
 import { useInfiniteQuery } from "@tanstack/preact-query";
-import { Ban, CircleDashed, Flag, Inbox } from "lucide-preact";
-import type { LastDose, Medication, RecordingSummary, Step, Visit } from "../../api/schema";
+import { Ban, CircleDashed, Inbox } from "lucide-preact";
+import type { RecordingSummary, Step, Visit } from "../../api/schema";
 import { Badge, Placeholder } from "../../ui/feedback";
 import { formatMoment } from "../format";
 import { Loaded } from "../page";
 import { visitsQuery } from "../queries";
-import { isWatchable, StateBadge, useTaskTitle } from "../recordings/labels";
+import { isMachineHidden } from "../rating/preferences";
+import {
+  BadMomentBadge,
+  linkTo,
+  RatingMarks,
+  StateBadge,
+  Titled,
+  useTaskTitle,
+} from "../recordings/labels";
 import { links } from "../routes";
+import { answersOf } from "../words";
+import { PatientFrame } from "./frame";
 
-export const MEDICATION: Record<Medication, string> = {
-  on: "Medication working",
-  off: "Medication not working",
-  dyskinesia: "Troublesome extra movements",
-  unsure: "Unsure about the medication",
-};
+export function VisitsPage({ code }: { code: string }) {
+  return (
+    <PatientFrame code={code} tab="Visits">
+      {() => <Visits patient={code} />}
+    </PatientFrame>
+  );
+}
 
-export const LAST_DOSE: Record<LastDose, string> = {
-  "under-1h": "under 1 h",
-  "1-2h": "1–2 h",
-  "2-3h": "2–3 h",
-  "3-4h": "3–4 h",
-  "over-4h": "over 4 h",
-  unknown: "unknown",
-};
-
-export function Visits({ patient }: { patient: string }) {
+function Visits({ patient }: { patient: string }) {
   const query = useInfiniteQuery(visitsQuery(patient));
   return (
     <section class="card" aria-label="Visits">
@@ -56,21 +58,14 @@ export function Visits({ patient }: { patient: string }) {
 }
 
 function Entry({ visit }: { visit: Visit }) {
-  const { started_at, utc_offset_min, bad_moment, medication, last_dose, finished } = visit;
+  const { started_at, utc_offset_min, bad_moment, finished } = visit;
   return (
     <article class="visit padded stack tight">
       <div class="row">
         <h3 class="figures">{formatMoment(started_at, utc_offset_min)}</h3>
-        {bad_moment && (
-          <Badge tone="danger" icon={Flag}>
-            Bad moment
-          </Badge>
-        )}
+        {bad_moment && <BadMomentBadge />}
         {!finished && <Badge icon={CircleDashed}>Not finished</Badge>}
-        <span class="muted">
-          {medication && MEDICATION[medication]}
-          {last_dose && ` · last dose: ${LAST_DOSE[last_dose]}`}
-        </span>
+        <span class="muted">{answersOf(visit)} </span>
       </div>
       <div class="row">
         {visit.recordings.map((recording) => (
@@ -85,20 +80,25 @@ function Entry({ visit }: { visit: Visit }) {
 }
 
 function Taken({ recording }: { recording: RecordingSummary }) {
-  const { id, task, side, state, complete, score } = recording;
-  const result = score === null ? <span class="muted">No score</span> : <strong>{score}</strong>;
+  const { task, side, state, complete, score, ratings } = recording;
+  const result = !isMachineHidden(recording) && (
+    <>
+      {score === null ? <span class="muted">No score</span> : <strong>{score}</strong>}
+      <RatingMarks ratings={ratings} />
+    </>
+  );
   return (
-    <a class="button" href={isWatchable(recording) ? links.live(id) : links.replay(id)}>
+    <a class="button" href={linkTo(recording)}>
       {useTaskTitle(task)}, {side ?? "side unknown"}
       {state === "analysed" && complete ? result : <StateBadge recording={recording} />}
     </a>
   );
 }
 
-function NotDone({ step: { task, side } }: { step: Step }) {
+function NotDone({ step }: { step: Step }) {
   return (
     <Badge tone="caution" icon={Ban}>
-      Could not do: {useTaskTitle(task)}, {side}
+      Could not do: <Titled {...step} />
     </Badge>
   );
 }

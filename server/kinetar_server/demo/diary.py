@@ -1,0 +1,105 @@
+"""What a simulated person does on each day. The same person and day always give the same."""
+
+import random
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from kinetar import Assessment, Rules, Side
+from kinetar.simulate import Turning, simulate
+from kinetar_server.demo import cast
+from kinetar_server.jobs import work
+from kinetar_server.models.patients import Step
+from kinetar_server.models.visits import VisitReport
+from kinetar_server.streaming import batches
+from kinetar_server.vocabulary import LastDose, Medication
+
+_BY_WHOLE_HOURS = tuple(LastDose)[:5]
+_BARELY_ABLE, _UNABLE = 0.95, 1.02
+_RATED_SHARE = 0.25
+
+
+@dataclass(frozen=True, kw_only=True)
+class Take:
+    movement: Turning
+    seed: int
+    rating: int | None
+    """Of the simulated clinician, who judges the severity and not the samples."""
+
+
+@dataclass(frozen=True)
+class Sitting:
+    report: VisitReport
+    takes: list[Take]
+
+
+def sittings(person: cast.Person, enrolled: datetime, day: int) -> list[Sitting]:
+    """`enrolled` is a midnight on the person's clock."""
+    midnight = enrolled + timedelta(day)
+    chance = random.Random(f"{person.code} {day}")
+    absent = person.absent_from is not None and day >= person.absent_from
+    found = []
+    if midnight.isoweekday() in person.weekdays and not absent:
+        found.append(_sitting(person, midnight, day, chance, bad_moment=False))
+    if day in person.bad_moments:
+        found.append(_sitting(person, midnight, day, chance, bad_moment=True))
+    return sorted(found, key=lambda sitting: sitting.report.started_at)
+
+
+def perform(take: Take, rules: Rules | None) -> tuple[list[batches.Batch], Assessment]:
+    """Runs in a worker. The samples are assessed as they will be stored."""
+    recording = simulate(take.movement, seed=take.seed).recording
+    packed = batches.split(recording.sensors.values())
+    stored = work.StoredRecording(
+        task=cast.TASK,
+        side=take.movement.side,
+        placements=list(recording.sensors),
+        complete=True,
+        payloads=[batch.payload for batch in packed],
+        pushed=False,
+        signs=None,
+    )
+    return packed, work.assess_stored(stored, rules)
+
+
+def _sitting(
+    person: cast.Person, midnight: datetime, day: int, chance: random.Random, *, bad_moment: bool
+) -> Sitting:
+    since_dose_h = chance.uniform(4.3 if bad_moment else 0.5, 4.9)
+    is_off = person.off_after_h is not None and since_dose_h > person.off_after_h
+    takes, not_done = [], []
+    for side in (cast.RIGHT, cast.LEFT):
+        severity = person.severity(cast.Moment(day, since_dose_h, side))
+        severity += chance.gauss(0.12 if bad_moment else 0, 0.04)
+        if severity > _UNABLE:
+            not_done.append(Step(task=cast.TASK, side=side))
+            continue
+        judged = min(4, max(0, round(4.2 * severity - 0.7 + chance.gauss(0, 0.3))))
+        is_rated = day < person.reviewed_on and chance.random() < _RATED_SHARE
+        movement = _movement(severity, side, chance)
+        takes.append(
+            Take(
+                movement=movement, seed=chance.getrandbits(32), rating=judged if is_rated else None
+            )
+        )
+    report = VisitReport(
+        started_at=midnight + timedelta(hours=chance.choice(cast.DOSE_HOURS) + since_dose_h),
+        bad_moment=bad_moment,
+        medication=Medication.OFF if is_off else Medication.ON,
+        last_dose=_BY_WHOLE_HOURS[int(since_dose_h)],
+        not_done=not_done,
+        finished=True,
+    )
+    return Sitting(report, takes)
+
+
+def _movement(severity: float, side: Side, chance: random.Random) -> Turning:
+    if severity > _BARELY_ABLE:
+        return Turning(side=side, frequency_hz=0.8, amplitude_deg=chance.uniform(24, 32), cycles=8)
+    return Turning(
+        side=side,
+        frequency_hz=2.2 - 1.4 * severity,
+        amplitude_deg=165 - 85 * severity,
+        decrement=0.22 * severity,
+        halts=max(0, round(7 * (severity - 0.45) + chance.gauss(0, 0.4))),
+        tremor_deg=max(0, 5 * (severity - 0.5)),
+    )

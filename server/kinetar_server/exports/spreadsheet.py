@@ -1,0 +1,31 @@
+"""CSV in which a spreadsheet finds no formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+BYTE_ORDER_MARK = "\ufeff".encode()
+"""Without it, Excel takes a file for a legacy code page."""
+
+# Where lists are split at semicolons or tabs, a cell may also begin after one, or on a new line.
+_FORMULA = re.compile(r'(^|[;\t\r\n])([ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
+
+
+def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+    return BYTE_ORDER_MARK + lines([header, *rows])
+
+
+def lines(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="seconds")
+    if not isinstance(value, str):
+        return value
+    return _FORMULA.sub(r"\1'\2", value)

@@ -1,0 +1,112 @@
+"""Recordings, their samples, and what the machine makes of them."""
+
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, Text
+from sqlmodel import Field
+
+from kinetar.recording import Side
+from kinetar_server.store.columns import choice, one_of, serial, utc_time
+from kinetar_server.store.tables.base import FRESH_IDS, Row
+from kinetar_server.vocabulary import (
+    RecordingState,
+    Signs,
+    Source,
+)
+
+
+class RecordingRow(Row, table=True):
+    __tablename__ = "recordings"
+    __table_args__ = (
+        one_of("side", Side),
+        one_of("source", Source),
+        one_of("state", RecordingState),
+        CheckConstraint("(state = 'failed') = (failure IS NOT NULL)", name="failure"),
+        CheckConstraint("NOT (state = 'receiving' AND complete)", name="complete"),
+        Index(None, "recorded_at"),
+        Index(None, "patient_id", "recorded_at"),
+        Index(None, "patient_id", "received_at"),
+        Index(None, "state", "recorded_at"),
+        FRESH_IDS,
+    )
+
+    id: int = serial()
+    uuid: UUID = Field(unique=True)
+    """The only id that leaves the server."""
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
+    visit_id: int | None = Field(foreign_key="visits.id", ondelete="CASCADE", index=True)
+    task: str
+    side: Side | None = choice(Side)
+    """As given. A detected side belongs to the result."""
+    placements: list[str] = Field(sa_type=JSON)
+    """In the order by which batches name their sensor."""
+    recorded_at: datetime = utc_time()
+    utc_offset_min: int | None
+    received_at: datetime = utc_time()
+    source: Source = choice(Source)
+    state: RecordingState = choice(RecordingState)
+    complete: bool = False
+    revision: int = 0
+    """Rises whenever the recording is queued, so that the result of an older job is discarded."""
+    attempts: int = 0
+    """How often the analysis of this revision was begun."""
+    failure: str | None = None
+
+
+class PushRow(Row, table=True):
+    """What it takes to find the recording that an app's next message belongs to."""
+
+    __tablename__ = "pushes"
+    __table_args__ = (one_of("signs", Signs),)
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    key: bytes = Field(index=True)
+    """A digest of the patient, the app's session and the URL's query."""
+    first_ns: int = Field(sa_type=BigInteger)
+    last_ns: int = Field(sa_type=BigInteger)
+    signs: Signs | None = choice(Signs)
+
+
+class BatchRow(Row, table=True):
+    __tablename__ = "batches"
+    __table_args__ = (CheckConstraint("number >= 0 AND samples > 0", name="counts"),)
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    number: int = Field(primary_key=True)
+    samples: int
+    format: int
+    payload: bytes
+
+
+class ResultRow(Row, table=True):
+    """The machine's assessment. The columns before `format` repeat it for queries."""
+
+    __tablename__ = "results"
+    __table_args__ = (
+        one_of("side", Side),
+        CheckConstraint("score BETWEEN 0 AND 4", name="score"),
+    )
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    created_at: datetime = utc_time()
+    method_version: str
+    scorer: str
+    side: Side | None = choice(Side)
+    score: int | None
+    score_continuous: float | None
+    measures: dict[str, float | None] = Field(sa_type=JSON)
+    format: int
+    document: str = Field(sa_type=Text)
+
+
+class ChangeRow(Row, table=True):
+    """A score beyond its patient's usual variation."""
+
+    __tablename__ = "changes"
+
+    recording_id: int = Field(
+        foreign_key="results.recording_id", ondelete="CASCADE", primary_key=True
+    )
+    created_at: datetime = utc_time()
+    usual_score: float

@@ -1,0 +1,30 @@
+"""Whose data a caller may find. What they may not find looks as if it did not exist."""
+
+from sqlalchemy import ColumnElement, false, true
+from sqlmodel import col, select
+
+from kinetar_server.accounts.access import Caller, PatientCaller
+from kinetar_server.store.tables import AssignmentRow, ConsentRow, PatientRow
+from kinetar_server.vocabulary import Role
+
+
+def visible_to(caller: Caller) -> ColumnElement[bool]:
+    """The condition on `PatientRow` that every query of patients' data is made with."""
+    if isinstance(caller, PatientCaller):
+        return col(PatientRow.id) == caller.patient_id
+    match caller.role:
+        case Role.ADMIN:
+            return true()
+        case Role.CLINICIAN:
+            own = select(AssignmentRow.patient_id).where(AssignmentRow.user_id == caller.user_id)
+            return col(PatientRow.id).in_(own)
+        case Role.RESEARCHER:
+            return consents_to_research()
+        case Role.RATER:
+            return false()  # They have their clips.
+
+
+def consents_to_research() -> ColumnElement[bool]:
+    """The condition on `PatientRow` for any use beyond the patient's own care."""
+    answers = select(ConsentRow.research).where(ConsentRow.patient_id == PatientRow.id)
+    return answers.order_by(col(ConsentRow.id).desc()).limit(1).scalar_subquery().is_(True)

@@ -1,0 +1,152 @@
+import { keepPreviousData, useQuery } from "@tanstack/preact-query";
+import { Download, SearchX } from "lucide-preact";
+import { api, unwrap } from "../../api/client";
+import type { Action, AuditEntry, Channel } from "../../api/schema";
+import { SelectField } from "../../ui/controls";
+import { Placeholder } from "../../ui/feedback";
+import { Table } from "../../ui/table";
+import { formatMoment } from "../format";
+import { Loaded, Page, Pager } from "../page";
+import { PatientSelect } from "../patient-select";
+import { usersQuery } from "../queries";
+import { type AuditFilter, links, refine, search } from "../routes";
+
+const ACTIONS: Record<Action, string> = {
+  "saw-list": "Saw a list",
+  "saw-patient": "Saw a patient",
+  "saw-recording": "Saw a recording",
+  "watched-live": "Watched live",
+  "saw-audit-log": "Saw the audit log",
+  rated: "Rated",
+  reviewed: "Marked as reviewed",
+  "exported-samples": "Exported samples",
+  "exported-patient": "Exported a patient",
+  "exported-audit-log": "Exported the audit log",
+  uploaded: "Uploaded",
+  "deleted-recording": "Deleted a recording",
+  "erased-patient": "Erased a patient",
+  "added-patient": "Added a patient",
+  "changed-plan": "Changed a plan",
+  "issued-link": "Issued a link",
+  "revoked-link": "Revoked a link",
+  "recorded-consent": "Recorded consent",
+  "assigned-clinicians": "Assigned clinicians",
+  "assigned-raters": "Assigned raters",
+  "added-medication-change": "Recorded a change of medication",
+  "deleted-medication-change": "Removed a change of medication",
+  "signed-in": "Signed in",
+  "failed-to-sign-in": "Failed to sign in",
+  "signed-out": "Signed out",
+  "added-user": "Added a user",
+  "changed-user": "Changed a user",
+  "reset-user": "Reset a user",
+  "set-password": "Set a password",
+  "issued-token": "Made an API token",
+  "revoked-token": "Revoked a session or token",
+};
+
+const CHANNELS: Record<Channel, string> = {
+  session: "",
+  "api-token": " (API token)",
+  "patient-link": "The patient",
+  "command-line": "The command line",
+};
+
+export function AuditPage({ filter: { user, patient, action, cursor } }: { filter: AuditFilter }) {
+  const filter = { user, patient, action };
+  const query = useQuery({
+    queryKey: ["audit", filter, cursor],
+    queryFn: () => unwrap(api.GET("/api/v1/audit", { params: { query: { ...filter, cursor } } })),
+    placeholderData: keepPreviousData,
+  });
+  const download = (
+    <a class="button" href={`/api/v1/audit/export${search(filter)}`} download>
+      <Download />
+      Export as CSV
+    </a>
+  );
+  return (
+    <Page title="Audit log" actions={download}>
+      <div class="card">
+        <Filters filter={filter} />
+        <Loaded query={query} what="the log">
+          {({ items, next_cursor }) =>
+            items.length === 0 ? (
+              <Placeholder icon={SearchX} title="No entries match" />
+            ) : (
+              <>
+                <Table label="Entries" columns={["When", "Who", "Did", "Patient", "About"]}>
+                  {items.map((entry) => (
+                    <Row key={entry.at + entry.action} entry={entry} />
+                  ))}
+                </Table>
+                <div class="row spread padded">
+                  <p class="note">
+                    Looking at the same thing again within ten minutes makes no new entry.
+                  </p>
+                  <Pager
+                    back={["Newest", !!cursor && links.audit(filter)]}
+                    on={["Older", !!next_cursor && links.audit({ ...filter, cursor: next_cursor })]}
+                  />
+                </div>
+              </>
+            )
+          }
+        </Loaded>
+      </div>
+    </Page>
+  );
+}
+
+function Filters({ filter }: { filter: AuditFilter }) {
+  const users = useQuery(usersQuery).data ?? [];
+  const change = (part: AuditFilter) => refine(links.audit({ ...filter, ...part }));
+  return (
+    <search class="filters padded">
+      <SelectField
+        label="User"
+        options={[["", "Anyone"], ...users.map(({ name }) => [name, name] as const)]}
+        value={filter.user ?? ""}
+        onChange={(user) => change({ user })}
+      />
+      <PatientSelect
+        blank="Any patient"
+        value={filter.patient ?? ""}
+        onChange={(patient) => change({ patient })}
+      />
+      <SelectField
+        label="Action"
+        options={[["", "Anything"], ...Object.entries(ACTIONS)]}
+        value={filter.action ?? ""}
+        onChange={(action) => change({ action: action as Action })}
+      />
+    </search>
+  );
+}
+
+function Row({ entry }: { entry: AuditEntry }) {
+  const { at, user, channel, action, patient, patient_number, recording, detail } = entry;
+  return (
+    <tr>
+      <th scope="row" class="figures">
+        {formatMoment(at)}
+      </th>
+      <td>
+        {user}
+        {CHANNELS[channel]}
+      </td>
+      <td>{ACTIONS[action]}</td>
+      <td>
+        {patient ? (
+          <a href={links.patient(patient)}>{patient}</a>
+        ) : (
+          patient_number !== null && `Erased no. ${patient_number}`
+        )}
+      </td>
+      <td class="typed">
+        {recording && <a href={links.replay(recording)}>Recording {recording.slice(0, 8)}</a>}{" "}
+        {detail}
+      </td>
+    </tr>
+  );
+}

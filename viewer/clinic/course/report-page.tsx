@@ -1,0 +1,76 @@
+import { useQuery } from "@tanstack/preact-query";
+import { ChevronLeft, Printer } from "lucide-preact";
+import type { Course } from "../../api/schema";
+import { count, formatMoment } from "../format";
+import { Loaded, Page } from "../page";
+import { patientQuery } from "../queries";
+import { SimulatedBadge } from "../recordings/labels";
+import { type CourseChoice, links } from "../routes";
+import { me } from "../session/roles";
+import { Charts, useCourse } from "./charts";
+
+const MOST_CHANGES = 4;
+
+/** One task's course, on one sheet of A4 or Letter. */
+export function ReportPage({ code, choice }: { code: string; choice: CourseChoice }) {
+  const patient = useQuery(patientQuery(code));
+  const { query, task, metric } = useCourse(code, choice);
+  const actions = (
+    <>
+      <a class="button" href={links.patient(code, choice)}>
+        <ChevronLeft />
+        Back
+      </a>
+      <button type="button" class="button primary" onClick={() => print()}>
+        <Printer />
+        Print
+      </button>
+    </>
+  );
+  return (
+    <Page
+      title={`Report on patient ${code}`}
+      width="sheet"
+      details={patient.data?.simulated && <SimulatedBadge />}
+      actions={actions}
+    >
+      <Loaded query={patient} what="the patient">
+        {(patient) => (
+          <Loaded query={query} what="the course">
+            {(course) => (
+              <>
+                <p>
+                  {task && (
+                    <strong>
+                      {task.title} (MDS-UPDRS item {task.item}).{" "}
+                    </strong>
+                  )}
+                  {tally(course)}. Made on {formatMoment(patient.as_of)} by {me()?.name}.
+                </p>
+                <Charts
+                  patient={patient}
+                  course={course}
+                  metric={metric}
+                  mostChanges={MOST_CHANGES}
+                />
+              </>
+            )}
+          </Loaded>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+function tally({ points, not_done }: Course): string {
+  const unscored = points.filter(({ score }) => score === null).length;
+  const flagged = points.filter(({ bad_moment }) => bad_moment).length;
+  return [
+    count(points.length, "recording"),
+    unscored && `${unscored} without a score`,
+    flagged && `${flagged} in bad moments`,
+    not_done.length && `the patient could not do it ${count(not_done.length, "time")}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+}

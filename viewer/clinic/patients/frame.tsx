@@ -1,0 +1,59 @@
+import { useQuery } from "@tanstack/preact-query";
+import type { ComponentChildren } from "preact";
+import type { PatientDetail } from "../../api/schema";
+import { Loaded, Page } from "../page";
+import { patientQuery } from "../queries";
+import { StartRating } from "../rating/queue";
+import { SimulatedBadge } from "../recordings/labels";
+import { links } from "../routes";
+import { ReviewBar } from "./attention";
+import "./patients.css";
+
+const TABS = { Course: links.patient, Visits: links.visits, Care: links.care };
+
+interface Props {
+  code: string;
+  tab: keyof typeof TABS;
+  actions?: ComponentChildren;
+  children: (patient: PatientDetail) => ComponentChildren;
+}
+
+/** A page about one patient. */
+export function PatientFrame({ code, tab, actions, children }: Props) {
+  const query = useQuery(patientQuery(code));
+  const details = query.isSuccess && (
+    <>
+      {query.data.simulated && <SimulatedBadge />}
+      <nav class="tabs" aria-label="Patient">
+        {Object.entries(TABS).map(([name, link]) => (
+          <a key={name} href={link(code)} aria-current={name === tab}>
+            {name}
+          </a>
+        ))}
+      </nav>
+    </>
+  );
+  return (
+    <Page
+      title={`Patient ${code}`}
+      details={details}
+      actions={
+        query.isSuccess && (
+          <>
+            <StartRating patient={code} />
+            {actions}
+          </>
+        )
+      }
+    >
+      <Loaded query={query} what="the patient">
+        {(patient) => (
+          <>
+            {tab !== "Care" && <ReviewBar patient={patient} />}
+            {children(patient)}
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

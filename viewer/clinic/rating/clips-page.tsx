@@ -1,0 +1,65 @@
+import { useQuery } from "@tanstack/preact-query";
+import { Inbox } from "lucide-preact";
+import type { ClipSummary } from "../../api/schema";
+import { Placeholder } from "../../ui/feedback";
+import { Table } from "../../ui/table";
+import { Loaded, Page } from "../page";
+import { RatingMark, SimulatedBadge, Titled } from "../recordings/labels";
+import { links } from "../routes";
+import { clipsQuery } from "./clip-queries";
+
+export function ClipsPage() {
+  const query = useQuery(clipsQuery);
+  const clips = query.data ?? [];
+  const unrated = clips.filter(({ rating }) => !rating);
+  const progress = `${clips.length - unrated.length} of ${clips.length} rated`;
+  const start = unrated[0] && (
+    <a class="button primary" href={links.clip(unrated[0].id)}>
+      Rate unrated
+    </a>
+  );
+  return (
+    <Page
+      title="Your clips"
+      width="medium"
+      details={clips.length > 0 && <p class="muted">{progress}</p>}
+      actions={start}
+    >
+      <div class="card">
+        <Loaded query={query} what="the clips">
+          {(clips) =>
+            clips.length === 0 ? (
+              <Placeholder icon={Inbox} title="Nothing to rate">
+                Clips appear here when the clinic or a researcher assigns them to you.
+              </Placeholder>
+            ) : (
+              <Table label="Clips" columns={["Clip", "Task", "Your rating"]}>
+                {clips.map((clip, index) => (
+                  <Row key={clip.id} clip={clip} number={index + 1} />
+                ))}
+              </Table>
+            )
+          }
+        </Loaded>
+      </div>
+    </Page>
+  );
+}
+
+function Row({ clip, number }: { clip: ClipSummary; number: number }) {
+  return (
+    <tr>
+      <th scope="row">
+        <a class="row-link" href={links.clip(clip.id)}>
+          Clip {number}
+        </a>
+      </th>
+      <td>
+        <Titled {...clip} /> {clip.simulated && <SimulatedBadge />}
+      </td>
+      <td>
+        {clip.rating ? <RatingMark rating={clip.rating} /> : <span class="muted">Not yet</span>}
+      </td>
+    </tr>
+  );
+}

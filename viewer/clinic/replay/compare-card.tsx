@@ -1,0 +1,97 @@
+import { useQuery } from "@tanstack/preact-query";
+import { least } from "d3-array";
+import { Columns2 } from "lucide-preact";
+import { useState } from "preact/hooks";
+import type { RecordingSummary } from "../../api/schema";
+import { SelectField } from "../../ui/controls";
+import { formatMoment } from "../format";
+import { Card, Loaded } from "../page";
+import { recordingsQuery } from "../queries";
+import { links } from "../routes";
+
+const MOST_CANDIDATES = 1000;
+const SAME_VISIT_MS = 30 * 60_000;
+
+const timeOf = ({ recorded_at }: RecordingSummary) => Date.parse(recorded_at);
+
+export function CompareCard({ recording }: { recording: RecordingSummary }) {
+  const { id, patient, task } = recording;
+  const query = useQuery({
+    ...recordingsQuery({ patient, state: "analysed" }, MOST_CANDIDATES),
+    refetchInterval: false,
+    select: ({ items }) => items.filter((each) => each.task === task && each.id !== id),
+  });
+  return (
+    <Card title="Compare side by side">
+      <Loaded query={query} what="the other recordings">
+        {(others) => <Choices recording={recording} others={others} />}
+      </Loaded>
+    </Card>
+  );
+}
+
+function Choices({
+  recording,
+  others,
+}: {
+  recording: RecordingSummary;
+  others: RecordingSummary[];
+}) {
+  const [picked, setPicked] = useState(others[0]?.id ?? "");
+  if (others.length === 0) return <p class="muted">The patient has no other one of this task.</p>;
+
+  const apartMs = (other: RecordingSummary) => Math.abs(timeOf(other) - timeOf(recording));
+  const earlier = others.filter(
+    (each) => each.side === recording.side && timeOf(each) < timeOf(recording),
+  );
+  const opposite = others.filter(({ side }) => side && recording.side && side !== recording.side);
+  const suggestions = {
+    "The other side": least(
+      opposite.filter((each) => apartMs(each) < SAME_VISIT_MS),
+      apartMs,
+    ),
+    "The one before": earlier[0],
+    "The earliest": earlier.length > 1 ? earlier.at(-1) : undefined,
+  };
+
+  /** The earlier one stands on the left. */
+  function linkWith(other: RecordingSummary) {
+    const isEarlier = timeOf(other) < timeOf(recording);
+    return isEarlier
+      ? links.compare(other.id, recording.id)
+      : links.compare(recording.id, other.id);
+  }
+
+  const chosen = others.find(({ id }) => id === picked);
+  return (
+    <>
+      <div class="row">
+        {Object.entries(suggestions).map(
+          ([name, other]) =>
+            other && (
+              <a key={name} class="button" href={linkWith(other)}>
+                {name}
+              </a>
+            ),
+        )}
+      </div>
+      <div class="field-with-button">
+        <SelectField
+          label="Or any other"
+          options={others.map(({ id, recorded_at, utc_offset_min, side }) => [
+            id,
+            `${formatMoment(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
+          ])}
+          value={picked}
+          onChange={setPicked}
+        />
+        {chosen && (
+          <a class="button" href={linkWith(chosen)}>
+            <Columns2 />
+            Compare
+          </a>
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,57 @@
+import type { UseQueryResult } from "@tanstack/preact-query";
+import { UserRoundX } from "lucide-preact";
+import type { Side } from "../../api/schema";
+import type { Clip } from "../../motion/clip";
+import { Player } from "../../motion/player";
+import type { Events } from "../../motion/track";
+import { Placeholder } from "../../ui/feedback";
+import { Loaded } from "../page";
+import "./replay.css";
+
+interface Props {
+  animation: UseQueryResult<Clip | null>;
+  events: Events;
+  side: Side | null;
+  autoplay: boolean;
+}
+
+export function Movement({ animation, events, side, autoplay }: Props) {
+  return (
+    <div class="stack tight">
+      <section class="card" aria-label="Movement">
+        <Loaded query={animation} what="the movement">
+          {(clip) =>
+            clip ? (
+              <Player
+                key={clip.angleDeg.length}
+                tracks={[{ clip, events, sideKnown: side !== null }]}
+                autoplay={autoplay}
+              />
+            ) : (
+              <NoAnimation />
+            )
+          }
+        </Loaded>
+      </section>
+      {animation.data && <KeyHints />}
+    </div>
+  );
+}
+
+export function KeyHints() {
+  return (
+    <p class="key-hints note">
+      <kbd>Space</kbd> play · <kbd>←</kbd> <kbd>→</kbd> a frame, with <kbd>Shift</kbd> a second ·{" "}
+      <kbd>−</kbd> <kbd>+</kbd> speed · <kbd>L</kbd> loop · <kbd>C</kbd> camera · <kbd>V</kbd> view
+      · drag the avatar to turn it
+    </p>
+  );
+}
+
+export function NoAnimation() {
+  return (
+    <Placeholder icon={UserRoundX} title="No animation">
+      The samples do not give the arm’s orientation, so there is nothing to replay.
+    </Placeholder>
+  );
+}

@@ -1,0 +1,51 @@
+import { type Signal, useSignal } from "@preact/signals";
+import type { Angle, View } from "../avatar";
+import { Segmented } from "../ui/controls";
+import { useKeys } from "../ui/keys";
+
+const VIEWS = [
+  ["upper-body", "Upper body"],
+  ["body", "Whole body"],
+  ["arm", "Arm only"],
+] as const;
+
+const ANGLES = [
+  ["oblique", "Oblique"],
+  ["front", "Front"],
+  ["side", "Side"],
+  ["above", "Above"],
+] as const;
+
+/** Each choice is a new object, so that choosing the same again undoes any orbiting. */
+export type Camera = Signal<{ view: View; angle: Angle }>;
+
+export function useCamera(): Camera {
+  return useSignal({ view: "upper-body", angle: "oblique" });
+}
+
+export function CameraBar({ camera }: { camera: Camera }) {
+  const { view, angle } = camera.value;
+  function choose(part: Partial<Camera["value"]>) {
+    camera.value = { ...camera.value, ...part };
+  }
+  useKeys({
+    v: () => choose({ view: following(VIEWS, camera.value.view) }),
+    c: () => choose({ angle: following(ANGLES, camera.value.angle) }),
+  });
+  return (
+    <div class="camera-bar row spread">
+      <Segmented label="View" options={VIEWS} value={view} onChange={(view) => choose({ view })} />
+      <Segmented
+        label="Camera"
+        options={ANGLES}
+        value={angle}
+        onChange={(angle) => choose({ angle })}
+      />
+    </div>
+  );
+}
+
+function following<Value>(options: readonly (readonly [Value, string])[], value: Value): Value {
+  const index = options.findIndex(([option]) => option === value);
+  return options[(index + 1) % options.length]?.[0] ?? value;
+}
