@@ -8,13 +8,16 @@ PAGES := server/kinetar_server/static/index.html
 VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint format viewer browser wheel avatar
+.PHONY: demo test bench lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+bench: .venv/dev-installed $(PAGES)
+	$(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
 
 lint: .venv/dev-installed viewer/node_modules/.package-lock.json
 	$(BIN)/ruff check .

@@ -13,6 +13,7 @@ from tests.e2e.handset import PHONE_SCREEN, Handset
 from tests.e2e.scene import OBSERVE_SCENES
 from tests.support.server import PATIENCE_S, ServerProcess
 
+_LAPTOP = {"width": 1100, "height": 720}
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Chromium logs every refusal of the API, such as the 401 before signing in.
 _REFUSAL = re.compile(r"Failed to load resource: .* status of 4\d\d")
@@ -72,7 +73,7 @@ def new_page(browser, server):
 @pytest.fixture
 def visitor(new_page):
     """A page with nobody signed in."""
-    return new_page(viewport={"width": 1100, "height": 720})
+    return new_page(viewport=_LAPTOP)
 
 
 @pytest.fixture
@@ -82,11 +83,21 @@ def handset(new_page):
 
 
 @pytest.fixture
-def page(visitor, server):
-    """A page with a clinician signed in."""
-    visitor.goto(server.new_sign_in_link())
-    expect(visitor.get_by_role("heading", name="Recordings", exact=True)).to_be_visible()
-    return visitor
+def page_of(new_page, server):
+    """Opens a page with someone of a role signed in."""
+
+    def sign_in(role, name=None):
+        page = new_page(viewport=_LAPTOP)
+        page.goto(server.new_sign_in_link(role, name))
+        expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+        return page
+
+    return sign_in
+
+
+@pytest.fixture
+def page(page_of):
+    return page_of("clinician")
 
 
 @pytest.fixture

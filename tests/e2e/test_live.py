@@ -44,7 +44,7 @@ def test_the_avatar_follows_a_stream_through_a_break_to_the_replay(page, patient
         expect(stream_status(page)).to_have_text("Live")
         phone.finish()
     page.get_by_role("link", name="Open the replay").click()
-    expect(page.get_by_role("region", name="Score")).to_contain_text("of 4")
+    expect(page.get_by_role("region", name="Machine’s score")).to_contain_text("of 4")
 
 
 def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page, patient):

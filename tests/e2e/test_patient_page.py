@@ -1,15 +1,19 @@
 """What the patient sees, hears and touches."""
 
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
+from kinetar import Side
 from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
 from tests.e2e.recordings import forearm
 from tests.support.server import wait_until
 
-WHOLE = then_still(forearm(simulate(Turning(frequency_hz=1.0, amplitude_deg=150))), 4)
+STEADY = Turning(frequency_hz=1.0, amplitude_deg=150)
+WHOLE = then_still(forearm(simulate(STEADY)), 4)
 
 _BOXES = "[...document.querySelectorAll('button')].map((b) => b.getBoundingClientRect().toJSON())"
 
@@ -58,9 +62,29 @@ def test_every_screen_of_a_bad_moment_in_german_is_accessible(new_page, page, pa
     assert [count[0] for count in counts] == list("54321")
     assert [words[0].split()[0] for words in (posture, cue, thanks)] == ["Legen", "Arm", "Fertig."]
     assert phone.locator("html").get_attribute("lang") == "de"
-    page.goto(f"/#/patients/{patient.code}")
+    page.goto(f"/#/patients/{patient.code}/visits")
     expect(page.get_by_role("article")).to_contain_text("Bad moment")
     assert_accessible(page)
+
+
+def test_a_bad_moment_offline_is_not_called_marked_and_leaves_a_visit_resumable(handset, patient):
+    handset.reach_first_task(patient.link)
+    handset.page.evaluate("navigator.serviceWorker.ready")
+    handset.press("I could not do this")
+    handset.shows("Tell your clinic that you could not do this?")
+    assert_fit_for_a_trembling_hand(handset.page)
+    handset.press("Back", "I could not do this", "Yes, I could not")
+    handset.shows("Turn your left hand")
+
+    handset.page.context.set_offline(True)
+    handset.page.reload()
+    handset.press("This is a bad moment")
+    handset.shows("A bad moment", "Not sent yet")
+    handset.page.context.set_offline(False)
+    handset.shows("A bad moment", "This is marked for your clinic")
+    handset.page.reload()
+    handset.press("Go on where you stopped")
+    handset.shows("Turn your left hand", "Task 2 of 2")
 
 
 def test_repeated_taps_count_once_and_a_sliding_or_long_one_counts(handset, patient):
@@ -109,7 +133,7 @@ def test_touches_and_the_back_gesture_do_not_disturb_a_recording(handset, patien
 
 
 def test_the_page_follows_the_plan_that_the_clinic_sets(handset, page, patient):
-    page.goto(f"/#/patients/{patient.code}")
+    page.goto(f"/#/patients/{patient.code}/care")
     page.get_by_label("Right").uncheck()
     page.get_by_label("Visits on each").fill("2")
     page.get_by_label("Show scores").check()
@@ -121,6 +145,10 @@ def test_the_page_follows_the_plan_that_the_clinic_sets(handset, page, patient):
     handset.press("Start", "Not sure", "Not sure, or none", "Next")
     handset.start()
     handset.play(WHOLE)
+    handset.shows("Please try again", "the other side of your body")
+    handset.press("Try again")
+    handset.start()
+    handset.play(then_still(forearm(simulate(replace(STEADY, side=Side.LEFT))), 4))
     handset.shows("Received", "Score 2, from 0 (no difficulty) to 4")
     handset.press("Next", "Back to the start")
     handset.shows("Today’s tasks", "Done today: 1 of 2 times")

@@ -87,7 +87,7 @@ def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
 
     phone.reload()
     handset.shows("Today’s tasks", "Not sent yet")
-    handset.press("Go on where you stopped", "Next", "I could not do this")
+    handset.press("Go on where you stopped", "Next", "I could not do this", "Yes, I could not")
     handset.shows("Saved on this phone")
     assert recordings_of(page, patient) == []
 
@@ -101,7 +101,7 @@ def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
     assert recording["score"] == directly(TURNS).score
     assert_holds_the_turns(samples_of(page, recording))
 
-    page.goto(f"/#/patients/{patient.code}")
+    page.goto(f"/#/patients/{patient.code}/visits")
     visit = page.get_by_role("article")
     expect(visit).to_contain_text("Medication working · last dose: under 1 h")
     expect(visit).to_contain_text("Could not do: Hand turning, left")
@@ -198,15 +198,15 @@ def test_an_unusable_take_gives_its_reason_and_can_be_done_again(handset, page, 
 
 def test_what_waited_behind_a_revoked_link_goes_with_the_new_one(handset, page, patient):
     handset.reach_first_task(patient.link)
-    page.goto(f"/#/patients/{patient.code}")
+    page.goto(f"/#/patients/{patient.code}/care")
     page.get_by_role("button", name="Revoke").click()
     page.get_by_role("button", name="Revoke the link").click()
     expect(page.get_by_text("No link works")).to_be_visible()
     handset.start()
     handset.play(WHOLE)
-    handset.shows("Saved on this phone")
+    handset.shows("Saved on this phone", "this link no longer works")
     handset.page.reload()
-    handset.shows("This link no longer works", "Ask your clinic")
+    handset.shows("This link no longer works", "In an emergency, call 112")
 
     page.get_by_role("button", name="New link").click()
     page.get_by_role("button", name="Make a new link").click()

@@ -9,6 +9,8 @@ from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.recordings import as_file, forearm, true_tilt_deg, upload
 from tests.e2e.scene import NO_WEBGL, changed_pixels, palm_pixels, palm_tilt_deg, picture
+from tests.e2e.staff import follow, press
+from tests.support.server import wait_until
 
 HALTING = simulate(Turning(halts=2, halt_s=1.0))
 
@@ -43,7 +45,7 @@ def test_seeking_turns_the_drawn_hand_from_palm_down_to_palm_up(page, patient, s
 
 def test_the_score_comes_with_its_reasons_and_the_trace_with_its_events(page, patient):
     assessment = open_replay(page, patient, as_file(forearm(HALTING)))["assessment"]
-    score = page.get_by_role("region", name="Score")
+    score = page.get_by_role("region", name="Machine’s score")
     expect(score).to_contain_text(f"{assessment['score']} of 4")
     expect(score).to_contain_text(f"Continuous score {assessment['score_continuous']:.2f}")
     expect(score).to_contain_text(assessment["validation"])
@@ -100,6 +102,60 @@ def test_without_webgl_the_trace_still_plays_by_the_clock_and_the_keys(page, pat
     assert str(frame(page)) == page.get_by_label("Position").get_attribute("max")
 
 
+def test_a_loop_repeats_the_movement_alone(page, patient):
+    page.add_init_script(NO_WEBGL)
+    page.clock.install(time=0)
+    page.reload()
+    open_replay(page, patient, as_file(forearm(HALTING)))
+    expect(page.get_by_text("WebGL 2 is missing")).to_be_visible()
+    page.clock.pause_at(3600)
+    page.keyboard.press("l")
+    page.keyboard.press("Space")
+    page.clock.fast_forward(600_000)
+    assert frame(page) / 60 == pytest.approx(HALTING.bout.start_s - 0.5, abs=0.15)
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+
+
+def test_the_camera_follows_keys_and_dragging_and_a_preset_brings_it_back(page, patient):
+    def looks_like(other):
+        return changed_pixels(other, picture(page)) < 200
+
+    open_replay(page, patient, as_file(forearm(HALTING)))
+    wait_until(lambda: palm_tilt_deg(page, "hand_R") >= 0)
+    oblique = picture(page)
+    page.keyboard.press("c")
+    expect(page.get_by_role("button", name="Front")).to_have_attribute("aria-pressed", "true")
+    wait_until(lambda: not looks_like(oblique))
+    press(page, "Oblique")
+    wait_until(lambda: looks_like(oblique))
+
+    stage = page.get_by_role("img", name="seated avatar")
+    stage.drag_to(stage, source_position={"x": 200, "y": 150}, target_position={"x": 300, "y": 150})
+    wait_until(lambda: not looks_like(oblique))
+    press(page, "Oblique")
+    wait_until(lambda: looks_like(oblique))
+
+
+def test_two_recordings_move_in_step_however_late_one_began(page, patient):
+    sensor = forearm(HALTING)
+    late = int(np.searchsorted(sensor.time_s - sensor.time_s[0], HALTING.bout.start_s - 1))
+    upload(page, patient, as_file(sensor, slice(late, None)), side="left")
+    open_replay(page, patient, as_file(sensor))
+    follow(page, "The other side")
+
+    def second_halts_px():
+        halts = page.locator(".band.halt")
+        expect(halts).to_have_count(4)
+        return [halts.nth(index).bounding_box()["x"] for index in (1, 3)]
+
+    expect(page.get_by_role("img", name="seated avatar")).to_have_count(2)
+    press(page, "Pause")
+    assert np.ptp(second_halts_px()) < 3
+    assert_accessible(page)
+    press(page, "Recordings begin together")
+    wait_until(lambda: np.ptp(second_halts_px()) > 30)
+
+
 def test_a_hole_in_the_samples_is_missing_data_and_no_halt(page, patient):
     simulation = simulate(Turning(cycles=14))
     sensor = forearm(simulation)
@@ -116,7 +172,7 @@ def test_a_hole_in_the_samples_is_missing_data_and_no_halt(page, patient):
 
 def test_an_unusable_recording_gives_the_cause_instead_of_a_score(page, patient):
     recording = open_replay(page, patient, as_file(forearm(HALTING), gyroscope=False))
-    score = page.get_by_role("region", name="Score")
+    score = page.get_by_role("region", name="Machine’s score")
     expect(score).to_contain_text("No score")
     expect(score).to_contain_text(recording["assessment"]["unscored"])
     expect(page.get_by_role("heading", name="No animation")).to_be_visible()

@@ -48,8 +48,22 @@ def test_after_an_expired_session_one_is_back_where_one_was(page, server, patien
     expect(page.get_by_label("Patient")).to_have_value(patient.code)
 
 
-def test_a_server_without_accounts_says_how_to_make_one(visitor, tmp_path):
+def test_the_first_start_s_link_makes_the_admin_once(visitor, tmp_path):
+    def make_admin(name):
+        visitor.goto(empty.printed_link)
+        visitor.get_by_label("Name").fill(name)
+        visitor.get_by_label("New password").fill(PASSWORD)
+        visitor.get_by_label("The same again").fill(PASSWORD)
+        assert_accessible(visitor)
+        visitor.get_by_role("button", name="Make the admin").click()
+
     with ServerProcess(tmp_path / "data") as empty:
         visitor.goto(empty.url)
-        expect(visitor.get_by_text("kinetar user add")).to_be_visible()
+        expect(visitor.get_by_text("There is no admin yet")).to_be_visible()
+        make_admin("first")
+        expect(visitor.get_by_role("heading", name="No patients yet")).to_be_visible()
+        visitor.get_by_role("button", name="Sign out").click()
+        expect(visitor.get_by_role("heading", name="Sign in")).to_be_visible()
+        make_admin("second")
+        expect(visitor.get_by_role("alert")).to_contain_text("link")
         visitor.close()

@@ -64,9 +64,12 @@ export function Shell({ account, path, children }: Props) {
           <Callout tone="danger">You are still signed in. {leaving.error.message}</Callout>
         )}
         {account && !account.has_password && site?.demo === false && path !== "/account" && (
-          <Callout tone="caution">
-            Your link worked once. <a href={links.account()}>Choose a password</a> to sign in again.
-          </Callout>
+          <div class="on-screen">
+            <Callout tone="caution">
+              Your link worked once. <a href={links.account()}>Choose a password</a> to sign in
+              again.
+            </Callout>
+          </div>
         )}
         {children}
       </main>

@@ -1,4 +1,4 @@
-"""All that is stored about one patient, as the files of an archive. docs/clinic.md lists them."""
+"""All that is stored about one patient, as the files of an archive. docs/access.md lists them."""
 
 import json
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence

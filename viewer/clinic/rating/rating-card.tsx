@@ -42,7 +42,8 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
 
   // A scope runs them in the order of the keys.
   const scope = { id: "rating" };
-  const saving = useMutation({ mutationFn: (score: number | null) => save(score, note), scope });
+  // A mutation takes up new options only after painting, which a quick key can beat.
+  const saving = useMutation({ mutationFn: (send: () => Promise<unknown>) => send(), scope });
   const lastSave = useRef<Promise<unknown>>(undefined);
   const goingOn = useMutation({
     async mutationFn() {
@@ -57,7 +58,7 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
   });
 
   function store(score: number | null) {
-    lastSave.current = saving.mutateAsync(score);
+    lastSave.current = saving.mutateAsync(() => save(score, note));
     lastSave.current.catch(() => {}); // `Failure` shows it.
   }
 

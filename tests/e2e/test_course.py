@@ -1,0 +1,99 @@
+"""One patient's charts and report."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.e2e.accessibility import assert_accessible
+from tests.e2e.scene import NO_WEBGL
+from tests.e2e.staff import MARKUP, follow, press, region
+from tests.support.history import days_ago, past_of
+
+
+@pytest.fixture
+def recordings(page, server, patient):
+    """Right side: on at 9 h scores 1 and off at 15 h scores 3, until a new dose ends the offs."""
+    with past_of(server, patient.code) as past:
+        taken = {
+            "on": past.take(days_ago(9), 1.0),
+            "off": past.take(days_ago(9, 15), 3.0, medication="off", last_dose="over-4h"),
+            "left": past.take(days_ago(9), 0.2, side="left"),
+            "since": past.take(days_ago(2), 0.6),
+        }
+    change = {"day": f"{days_ago(5).date()}", "description": MARKUP}
+    assert page.request.post(f"/api/v1/patients/{patient.code}/medication-changes", data=change).ok
+    rating = {"score": 4, "note": "", "machine_hidden": False}
+    assert page.request.post(f"/api/v1/recordings/{taken['off']}/ratings", data=rating).ok
+    page.add_init_script(NO_WEBGL)
+    page.goto(f"/#/patients/{patient.code}")
+    page.reload()
+    return taken
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_points_lie_where_they_belong_and_open_their_replay(page, recordings):
+    def tick(plot, text):
+        return centre(plot.locator("text.tick").get_by_text(text, exact=True))[0]
+
+    def point(plot, name):
+        return centre(plot.get_by_role("link", name=name))
+
+    by_hour, by_dose, by_state, over_time = (
+        page.get_by_role("group", name=f"Right: {title}")
+        for title in ("By hour of", "By hours since", "By medication", "Score over time")
+    )
+    # 15 h on the patient's clock, whatever the reader's says.
+    halfway = (tick(by_hour, "12") + tick(by_hour, "18")) / 2
+    assert point(by_hour, "score 3")[0] == pytest.approx(halfway, abs=2)
+    assert point(by_dose, "score 3")[0] == pytest.approx(tick(by_dose, ">4"), abs=20)
+    assert point(by_state, "score 3")[0] == pytest.approx(tick(by_state, "Off"), abs=30)
+
+    on, off, since, rated = (
+        point(over_time, name) for name in ("score 1 (1", "score 3", "(0.6", "Rated 4 by clinician")
+    )
+    assert on[0] < off[0] < centre(over_time.locator(".change"))[0] < since[0]
+    assert on[1] - off[1] == pytest.approx(2 * (off[1] - rated[1]), abs=2)
+    assert over_time.locator(".glyph.rating").count() == 1
+    expect(page.get_by_role("list", name="Changes of medication")).to_contain_text(MARKUP)
+    expect(page.get_by_role("row", name="Right").get_by_role("cell")).to_have_text(
+        ["1.0 (3)", "0.8 (2)", "3.0 (1)", "2.0 (2)", "0.6 (1)", "4.0 (1)"]
+    )
+    assert_accessible(page)
+
+    over_time.get_by_role("link", name="score 3").click()
+    expect(page).to_have_url(re.compile(recordings["off"]))
+    page.go_back()
+    over_time.get_by_role("link").first.focus()
+    page.keyboard.press("End")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile(recordings["since"]))
+
+
+def test_a_measure_can_be_charted_and_a_change_leads_to_before_and_after(page, recordings):
+    page.get_by_label("Show").select_option("Amplitude")
+    expect(region(page, "Over time").get_by_role("link", name="Amplitude:")).to_have_count(4)
+    expect(page.locator(".plot .glyph.rating")).to_have_count(0)
+    follow(page, "Before and after, right")
+    expect(page).to_have_url(re.compile(f"compare/{recordings['on']}/{recordings['since']}"))
+
+
+@pytest.mark.usefixtures("recordings")
+def test_the_report_fits_one_sheet_however_much_there_is(page, server, patient):
+    with past_of(server, patient.code) as past:
+        past.take(days_ago(3), 2.0, side=None, scorer="another")
+    for back in range(6):
+        change = {"day": f"{days_ago(back + 1).date()}", "description": "A long entry. " * 14}
+        page.request.post(f"/api/v1/patients/{patient.code}/medication-changes", data=change)
+    page.reload()
+    press(page, "2 weeks")
+    follow(page, "Report")
+    expect(page.get_by_role("main")).to_contain_text("5 recordings")
+    expect(page.get_by_role("contentinfo")).to_contain_text("not a medical device")
+    assert_accessible(page)
+    for paper in ("A4", "Letter"):
+        assert re.search(rb"/Count (\d+)", page.pdf(format=paper))[1] == b"1"
