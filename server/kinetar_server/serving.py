@@ -1,6 +1,7 @@
 """The service behind a listening socket, and the process around it."""
 
 import asyncio
+import gc
 import logging
 import signal
 from collections.abc import AsyncIterator, Callable, Coroutine
@@ -62,6 +63,8 @@ async def open_server(settings: Settings) -> AsyncIterator[Server]:
 def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, None]]) -> None:
     """Serves until SIGINT or SIGTERM. `companion` starts once the server listens."""
     _configure_logging()
+    gc.collect()
+    gc.freeze()  # Or each full collection walks all that was imported, and stalls every request.
 
     async def accompany(server: Server) -> None:
         await companion(server)

@@ -92,7 +92,7 @@ def _patients(session: Session, among: ColumnElement[bool]) -> list[AnyRow]:
         own(PatientTokenRow, func.min(PatientTokenRow.created_at)).label("linked_at"),
         newest_offset.label("utc_offset_min"),
     ).outerjoin_from(PatientRow, PlanRow, col(PlanRow.id) == own(PlanRow, func.max(PlanRow.id)))
-    return list(session.connection().execute(statement.where(among)))
+    return list(session.connection().execute(statement.where(among)).all())
 
 
 def _finished_visits(
@@ -106,7 +106,7 @@ def _finished_visits(
         .where(col(VisitRow.finished), col(VisitRow.flagged_at).is_(None))
         .group_by(col(VisitRow.day), col(VisitRow.patient_id))
     )
-    return {(key, day): count for key, day, count in session.connection().execute(statement)}
+    return {(key, day): count for key, day, count in session.connection().execute(statement).all()}
 
 
 def _missed_visits(patient: AnyRow, done: dict[tuple[int, date], int], moment: datetime) -> int:
@@ -151,7 +151,7 @@ def _changes(session: Session, among: ColumnElement[bool]) -> dict[int, dict[obj
         .order_by(col(RecordingRow.recorded_at))
     )
     found: dict[int, dict[object, Change]] = defaultdict(dict)
-    for key, uuid, task, side, score, usual in session.connection().execute(statement):
+    for key, uuid, task, side, score, usual in session.connection().execute(statement).all():
         change = Change(recording=uuid, task=task, side=side, score=score, usual_score=usual)
         found[key][task, side, score > usual] = change
     return found

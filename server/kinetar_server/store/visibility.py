@@ -16,8 +16,9 @@ def visible_to(caller: Caller) -> ColumnElement[bool]:
         case Role.ADMIN:
             return true()
         case Role.CLINICIAN:
-            own = select(AssignmentRow.patient_id).where(AssignmentRow.user_id == caller.user_id)
-            return col(PatientRow.id).in_(own)
+            # With IN, SQLite would fetch and sort all their recordings to find the newest.
+            own = select(AssignmentRow).where(AssignmentRow.user_id == caller.user_id)
+            return own.where(AssignmentRow.patient_id == PatientRow.id).exists()
         case Role.RESEARCHER:
             return consents_to_research()
         case Role.RATER:
