@@ -1,5 +1,6 @@
 import { useQuery } from "@tanstack/preact-query";
 import { ChevronLeft, Printer } from "lucide-preact";
+import { useEffect } from "preact/hooks";
 import type { Course } from "../../api/schema";
 import { count, formatMoment } from "../format";
 import { Loaded, Page } from "../page";
@@ -10,11 +11,16 @@ import { me } from "../session/roles";
 import { Charts, useCourse } from "./charts";
 
 const MOST_CHANGES = 4;
+const SHEET_HEIGHT_PX = 880; // What Letter leaves beside the margins and the footer.
 
 /** One task's course, on one sheet of A4 or Letter. */
 export function ReportPage({ code, choice }: { code: string; choice: CourseChoice }) {
   const patient = useQuery(patientQuery(code));
   const { query, task, metric } = useCourse(code, choice);
+  useEffect(() => {
+    addEventListener("beforeprint", fitToSheet);
+    return () => removeEventListener("beforeprint", fitToSheet);
+  }, []);
   const actions = (
     <>
       <a class="button" href={links.patient(code, choice)}>
@@ -60,6 +66,11 @@ export function ReportPage({ code, choice }: { code: string; choice: CourseChoic
       </Loaded>
     </Page>
   );
+}
+
+function fitToSheet() {
+  const sheet = document.querySelector<HTMLElement>("[data-width=sheet]");
+  sheet?.style.setProperty("--fit", `${Math.min(1, SHEET_HEIGHT_PX / sheet.offsetHeight)}`);
 }
 
 function tally({ points, not_done }: Course): string {
