@@ -60,9 +60,12 @@ def test_points_lie_where_they_belong_and_open_their_replay(page, recordings):
     assert on[1] - off[1] == pytest.approx(2 * (off[1] - rated[1]), abs=2)
     assert over_time.locator(".glyph.rating").count() == 1
     expect(page.get_by_role("list", name="Changes of medication")).to_contain_text(MARKUP)
-    expect(page.get_by_role("row", name="Right").get_by_role("cell")).to_have_text(
-        ["1.0 (3)", "0.8 (2)", "3.0 (1)", "2.0 (2)", "0.6 (1)", "4.0 (1)"]
-    )
+    for row, medians in {
+        "Right, before change 1": ["2.0 (2)", "1.0 (1)", "3.0 (1)", "–", "4.0 (1)"],
+        "Right, since": ["0.6 (1)", "0.6 (1)", "–", "0.6 (1)", "–"],
+    }.items():
+        expect(page.get_by_role("row", name=row).get_by_role("cell")).to_have_text(medians)
+    expect(by_dose.locator(".earlier")).to_have_count(2)
     assert_accessible(page)
 
     over_time.get_by_role("link", name="score 3").click()
@@ -86,13 +89,15 @@ def test_a_measure_can_be_charted_and_a_change_leads_to_before_and_after(page, r
 def test_the_report_fits_one_sheet_however_much_there_is(page, server, patient):
     with past_of(server, patient.code) as past:
         past.take(days_ago(3), 2.0, side=None, scorer="another")
+        past.visit(days_ago(4), bad_moment=True)
     for back in range(6):
         change = {"day": f"{days_ago(back + 1).date()}", "description": "A long entry. " * 14}
         page.request.post(f"/api/v1/patients/{patient.code}/medication-changes", data=change)
     page.reload()
     press(page, "2 weeks")
     follow(page, "Report")
-    expect(page.get_by_role("main")).to_contain_text("5 recordings")
+    expect(page.get_by_role("main")).to_contain_text("5 recordings; 1 bad moment")
+    expect(page.get_by_role("link", name="Bad moment, without a recording")).to_have_count(3)
     expect(page.get_by_role("contentinfo")).to_contain_text("not a medical device")
     assert_accessible(page)
     for paper in ("A4", "Letter"):

@@ -39,6 +39,7 @@ def test_one_key_rates_with_the_machine_hidden_and_leads_to_the_next(page, patie
     open_without_avatar(page, f"/#/patients/{patient.code}")
     follow(page, "Rate unrated")
     page.get_by_label("Hide the machine’s score").check()
+    page.reload()  # Or it would count as seen.
     score = region(page, "Machine’s score")
     expect(score).to_contain_text("Hidden until you have rated")
     expect(page.locator(".band.halt, .band.cycle")).to_have_count(0)
@@ -62,10 +63,18 @@ def test_one_key_rates_with_the_machine_hidden_and_leads_to_the_next(page, patie
     rate(page, "0")
     expect(page.get_by_text("No other one is unrated.")).to_be_visible()
     assert [ratings_of(page, each) for each in (first, second, third)] == [
-        [(3, MARKUP, False), (3, "", True)],
+        [(3, MARKUP, True), (3, "", True)],
         [(None, "", True)],
         [(0, "", True)],
     ]
+
+
+def test_a_score_that_was_hidden_only_after_it_showed_counts_as_seen(page, recordings):
+    open_without_avatar(page, f"/#/recordings/{recordings[0]}")
+    page.get_by_label("Hide the machine’s score").check()
+    rate(page, "1")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    assert ratings_of(page, recordings[0]) == [(1, "", False)]
 
 
 def test_a_rating_that_was_not_saved_keeps_the_page_where_it_is(page, recordings):

@@ -11,7 +11,8 @@ from kinetar_server.store.changes import usual_if_departed
 from kinetar_server.store.tables import PatientTokenRow, PlanRow
 from tests.support.history import TASK, days_ago, past_of
 
-NOTHING = {"new_recordings": 0, "bad_moments": 0, "missed_visits": 0, "changes": []}
+COUNTS = ("new_recordings", "bad_moments", "unable_visits", "missed_visits")
+NOTHING = dict.fromkeys(COUNTS, 0) | {"changes": []}
 USUAL = [1.0, 1.1, 0.9, 1.0, 1.2, 0.8]
 
 
@@ -37,6 +38,7 @@ async def test_the_list_ranks_searches_and_pages(server, clinician):
     stories = {
         "f-bad": lambda past: past.visit(days_ago(1), bad_moment=True),
         "e-worse": lambda past: series(past, [*USUAL, 3]),
+        "e-unable": lambda past: past.visit(days_ago(1), not_done=[{"task": TASK, "side": "left"}]),
         "d-missed": lambda past: plan_since(past, 5),
         "c-better": lambda past: series(past, [2 + score for score in USUAL] + [0]),
         "b-new": lambda past: past.take(days_ago(1), 1),
@@ -52,7 +54,7 @@ async def test_the_list_ranks_searches_and_pages(server, clinician):
     assert [each["code"] for each in first["items"] + second["items"]] == [
         stem + n for n in stories
     ]
-    assert (second["total"], second["previous_cursor"], second["next_cursor"]) == (6, "0", None)
+    assert (second["total"], second["previous_cursor"], second["next_cursor"]) == (7, "0", None)
     assert (await clinician.get("/patients", search="%"))["total"] == 0
 
 

@@ -33,6 +33,9 @@ async def test_a_course_has_each_result_with_its_circumstances(server, clinician
         ("left", days_ago(45).isoformat())
     ]
 
+    assert [each["at"] for each in course["bad_moments"]] == [days_ago(40, 23).isoformat()]
+    assert (await clinician.get(f"/patients/{patient.code}"))["utc_offset_min"] == -300
+
     # A period counts back from the newest entry, so a patient who has paused is not shown empty.
     recent = await clinician.get(path, days=14)
     assert (len(recent["points"]), len(recent["not_done"]), recent["has_earlier"]) == (1, 1, True)
@@ -65,12 +68,13 @@ async def test_changes_of_medication_are_kept_in_order_and_can_be_removed(clinic
     "fault",
     [
         {"day": "0026-03-02"},
+        {"day": "2162-03-02"},
         {"description": " "},
         {"description": "a\0b"},
         {"description": "\ud800"},
         {"description": "a" * 201},
     ],
-    ids=["day", "blank", "control", "surrogate", "long"],
+    ids=["long ago", "far ahead", "blank", "control", "surrogate", "long"],
 )
 async def test_a_bad_change_of_medication_is_refused(clinician, patient, fault):
     body = {"day": "2026-03-02", "description": "More"} | fault

@@ -45,6 +45,8 @@ class Course(Model):
     """Oldest first."""
     not_done: list[Occasion]
     """Where the patient said "I could not do this"."""
+    bad_moments: list[Occasion]
+    """Each that was flagged in the period, whether or not a recording followed."""
     has_earlier: bool
     validation: str | None
     """Of the newest point's scorer."""

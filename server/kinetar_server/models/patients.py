@@ -1,6 +1,6 @@
 """Patients, their links, plans and consent."""
 
-from datetime import date, datetime
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Self
 from uuid import UUID
 
@@ -10,6 +10,8 @@ from kinetar.recording import Side
 from kinetar.tasks import TASKS
 from kinetar_server.vocabulary import Channel
 from kinetar_server.wire import Filled, Input, LocalTime, Model, PageSize, PatientCode, UserName
+
+_LONGEST_NOTICE = timedelta(days=120)
 
 
 class NewPatient(Input):
@@ -75,9 +77,15 @@ class Team(Input):
 
 
 class NewMedicationChange(Input):
-    day: date = Field(ge=date(1950, 1, 1), lt=date(2200, 1, 1))
+    day: date = Field(ge=date(1950, 1, 1))
     """The first on which it applies."""
     description: Filled
+
+    @model_validator(mode="after")
+    def _is_near(self) -> Self:
+        if self.day > datetime.now(UTC).date() + _LONGEST_NOTICE:
+            raise ValueError(f"The day is over {_LONGEST_NOTICE.days} days ahead: check its year")
+        return self
 
 
 class MedicationChange(Model):
@@ -102,6 +110,8 @@ class Attention(Model):
 
     new_recordings: int
     bad_moments: int
+    unable_visits: int
+    """Those in which the patient could not do a task."""
     missed_visits: int
     """In the last seven days."""
     changes: list[Change]
@@ -125,6 +135,8 @@ class PatientNames(Model):
 class PatientSummary(PatientName):
     created_at: datetime
     last_recorded_at: datetime | None
+    utc_offset_min: int | None
+    """Of the patient's clock at that recording."""
     clinicians: list[str]
     attention: Attention
 

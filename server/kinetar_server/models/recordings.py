@@ -1,15 +1,17 @@
 """Recordings and their animations."""
 
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
 from kinetar_server.models.ratings import RatingSummary
 from kinetar_server.vocabulary import LastDose, Medication, RecordingState, Source
 from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
+
+_CLOCKS_APART = timedelta(minutes=10)
 
 
 class RecordingQuery(Input):
@@ -67,6 +69,13 @@ class UploadForm(Input):
     task: str
     side: Side | None = None
     recorded_at: LocalTime | None = None
+
+    @field_validator("recorded_at")
+    @classmethod
+    def _is_past(cls, time: datetime | None) -> datetime | None:
+        if time and time > datetime.now(UTC) + _CLOCKS_APART:
+            raise ValueError("This time is in the future: check its date")
+        return time
 
 
 class SamplesQuery(Input):

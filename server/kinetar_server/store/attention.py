@@ -43,6 +43,7 @@ class Standing:
         reasons = (
             self.attention.bad_moments,
             any(change.score > change.usual_score for change in changes),
+            self.attention.unable_visits,
             self.attention.missed_visits,
             changes,
             self.attention.new_recordings,
@@ -61,6 +62,7 @@ def ranked(session: Session, among: ColumnElement[bool]) -> list[Standing]:
             Attention(
                 new_recordings=row.new_recordings,
                 bad_moments=row.bad_moments,
+                unable_visits=row.unable_visits,
                 missed_visits=_missed_visits(row, visits, moment),
                 changes=list(changes[row.id].values()),
             ),
@@ -79,6 +81,7 @@ def _patients(session: Session, among: ColumnElement[bool]) -> list[AnyRow]:
     newest_offset = offsets.order_by(col(VisitRow.started_at).desc()).limit(1).scalar_subquery()
     is_new = col(RecordingRow.received_at) > _REVIEWED_AT
     is_flagged = col(VisitRow.flagged_at) > _REVIEWED_AT
+    is_unable = col(VisitRow.unable_at) > _REVIEWED_AT
     statement: AnySelect = select(
         _PATIENT_ID,
         col(PatientRow.code),
@@ -88,6 +91,7 @@ def _patients(session: Session, among: ColumnElement[bool]) -> list[AnyRow]:
         col(PlanRow.visits_per_day),
         own(RecordingRow, func.count(), is_new).label("new_recordings"),
         own(VisitRow, func.count(), is_flagged).label("bad_moments"),
+        own(VisitRow, func.count(), is_unable).label("unable_visits"),
         own(VisitRow, func.min(VisitRow.started_at)).label("first_visit_at"),
         own(PatientTokenRow, func.min(PatientTokenRow.created_at)).label("linked_at"),
         newest_offset.label("utc_offset_min"),

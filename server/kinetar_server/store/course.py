@@ -27,7 +27,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
     task = find_task(query.task).name if query.task else next(iter(tasks), None)
     if task not in tasks:
         return Course(
-            tasks=tasks, task=task, points=[], not_done=[], has_earlier=False, validation=None
+            tasks=tasks, task=task, points=[], not_done=[], bad_moments=[], has_earlier=False, validation=None
         )
     since = max(times[task]) - timedelta(query.days) if query.days else _EARLIEST
     rows = _results(session, patient_id, task, since)
@@ -51,6 +51,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         task=task,
         points=points,
         not_done=[occasion for occasion in not_done[task] if occasion.at >= since],
+        bad_moments=_bad_moments(session, patient_id, since),
         has_earlier=min(times[task]) < since,
         validation=results.require_assessment(session, rows[-1].id).validation if rows else None,
     )
@@ -100,6 +101,18 @@ def _not_done(session: Session, patient_id: int) -> dict[str, list[Occasion]]:
         for step in row.not_done:
             by_task[step["task"]].append(Occasion(**_circumstances(row), side=step["side"]))
     return by_task
+
+
+def _bad_moments(session: Session, patient_id: int, since: datetime) -> list[Occasion]:
+    at = col(VisitRow.started_at)
+    statement: AnySelect = (
+        select(at.label("at"), col(VisitRow.utc_offset_min), *_SAID)
+        .where(col(VisitRow.patient_id) == patient_id, col(VisitRow.flagged_at).is_not(None))
+        .where(at >= since)
+        .order_by(at)
+    )
+    rows = session.connection().execute(statement)
+    return [Occasion(**_circumstances(row), side=None) for row in rows]
 
 
 def _circumstances(row: AnyRow) -> dict[str, Any]:

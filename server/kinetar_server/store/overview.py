@@ -52,10 +52,13 @@ def mark_reviewed(session: Session, patient_id: int, user_id: int, as_of: dateti
 
 def _summaries(session: Session, standings: Sequence[attention.Standing]) -> list[PatientSummary]:
     by_id = {standing.patient_id: standing for standing in standings}
-    newest = select(func.max(RecordingRow.recorded_at)).where(
-        RecordingRow.patient_id == PatientRow.id
+    own = select(RecordingRow).where(RecordingRow.patient_id == PatientRow.id)
+    newest = own.order_by(col(RecordingRow.recorded_at).desc()).limit(1)
+    time, offset = (
+        newest.with_only_columns(column).scalar_subquery()
+        for column in (col(RecordingRow.recorded_at), col(RecordingRow.utc_offset_min))
     )
-    rows = select(PatientRow, newest.scalar_subquery()).where(col(PatientRow.id).in_(by_id))
+    rows = select(PatientRow, time, offset).where(col(PatientRow.id).in_(by_id))
     clinicians = care.clinicians_of(session, by_id)
     summaries = {
         row.id: PatientSummary(
@@ -63,9 +66,10 @@ def _summaries(session: Session, standings: Sequence[attention.Standing]) -> lis
             simulated=row.simulated,
             created_at=row.created_at,
             last_recorded_at=last_recorded_at,
+            utc_offset_min=utc_offset_min,
             clinicians=clinicians[row.id],
             attention=by_id[row.id].attention,
         )
-        for row, last_recorded_at in session.exec(rows)
+        for row, last_recorded_at, utc_offset_min in session.exec(rows)
     }
     return [summaries[key] for key in by_id]

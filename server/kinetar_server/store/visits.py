@@ -61,6 +61,8 @@ def report(session: Session, uuid: UUID, patient_id: int, said: VisitReport) -> 
         for recording in session.exec(select(RecordingRow).filter_by(visit_id=row.id)).all():
             changes.judge(session, recording)
     row.last_dose = said.last_dose or row.last_dose
+    if len(said.not_done) > len(row.not_done):
+        row.unable_at = now()
     if len(said.not_done) >= len(row.not_done):
         row.not_done = [step.model_dump(mode="json") for step in said.not_done]
 

@@ -4,7 +4,9 @@ import type { ComponentChildren } from "preact";
 import type { Course, Measure, PatientDetail } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { formatDay } from "../format";
+import { LastRecorded } from "../patients/attention";
 import { courseQuery, useTask } from "../queries";
+import { PIRO_FEATURES } from "../replay/measures";
 import type { CourseChoice } from "../routes";
 import { Legend } from "./marks";
 import { OverTime } from "./over-time";
@@ -26,7 +28,7 @@ export function useCourse(code: string, choice: CourseChoice) {
   const days = PERIODS.find(([days]) => days === choice.days)?.[0] ?? "91";
   const query = useQuery(courseQuery(code, { task: choice.task, days: Number(days) || undefined }));
   const task = useTask(query.data?.task ?? "");
-  const metrics = [SCORE, ...(task?.measures ?? [])];
+  const metrics = [SCORE, ...(task?.measures ?? []).filter(({ key }) => !PIRO_FEATURES.has(key))];
   return {
     query,
     task,
@@ -74,7 +76,7 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
             {what}{" "}
             <span class="note">
               {formatDay(firstMs)} to {formatDay(endMs - 1)}
-              {course.has_earlier && ", and there are earlier ones"}
+              {course.has_earlier && ", and there are earlier ones"}. Last recording: <LastRecorded {...patient} />
             </span>
           </h2>
           <Legend series={series} />
@@ -98,6 +100,7 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
         <Summary series={series} />
       </div>
       <p class="note">
+        {series.sinceMs > firstMs && "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
         Times are on the patient’s clock. On and off mean that they said their medication was
         working, or not.{" "}
         {course.validation && <>The machine’s score is the continuous one. {course.validation}</>}

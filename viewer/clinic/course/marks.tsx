@@ -13,6 +13,7 @@ const SHAPES = {
   unscored: { outline: <path d="M-3.5-3.5l7 7m0-7-7 7" />, meaning: "No score" },
   "not-done": { outline: <path d="M0-4.5 5 4H-5Z" />, meaning: "Could not do it" },
   median: { outline: <path d="M-8 0H8" />, meaning: "Median" },
+  "off-median": { outline: <path d="M-8 0H8" />, meaning: "Median when off" },
 } as const;
 
 export type Shape = keyof typeof SHAPES;
@@ -91,11 +92,12 @@ export function RatingMarks({
   );
 }
 
-export function Legend({ series: { metric, sides } }: { series: Series }) {
+export function Legend({ series: { metric, sides, badMoments } }: { series: Series }) {
   const dots = sides.flatMap(({ dots }) => dots);
   const used = new Set<Shape>(["working", "not-working", "median", ...dots.map(shapeOf)]);
   if (metric === SCORE) used.add("rating");
-  if (dots.some(({ bad_moment }) => bad_moment)) used.add("bad-moment");
+  if (dots.some(isNotWorking)) used.add("off-median");
+  if (badMoments.length || dots.some(({ bad_moment }) => bad_moment)) used.add("bad-moment");
   if (sides.some(({ notDone }) => notDone.length)) used.add("not-done");
   return (
     <ul class="legend row note" aria-label="Key">

@@ -3,7 +3,7 @@ import { formatDay, formatWallClock } from "../format";
 import { links } from "../routes";
 import { DotMark, Glyph, Mark, RatingMarks } from "./marks";
 import { Plot } from "./plot";
-import { DAY_MS, type Series, type SideSeries, trendOf } from "./series";
+import { DAY_MS, isNotWorking, type Series, type SideSeries, trendOf } from "./series";
 
 const TICK_SPACE_PX = 90;
 const dayAndMonth = new Intl.DateTimeFormat("en-GB", {
@@ -54,15 +54,29 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
               </text>
             </g>
           ))}
-          <path
-            class="glyph median"
-            d={trendOf(valued, changes)
-              .map(
-                (ends) =>
-                  `M${ends.map(({ clockMs, value }) => `${x(clockMs)} ${y(value)}`).join(" ")}`,
-              )
-              .join("")}
-          />
+          {[false, true].map((off) => (
+            <path
+              key={off}
+              class={off ? "glyph off-median" : "glyph median"}
+              d={trendOf(valued.filter((dot) => isNotWorking(dot) === off), changes)
+                .map(
+                  (ends) =>
+                    `M${ends.map(({ clockMs, value }) => `${x(clockMs)} ${y(value)}`).join(" ")}`,
+                )
+                .join("")}
+            />
+          ))}
+          {series.badMoments.map(({ at, clockMs }) => (
+            <Mark
+              key={at}
+              x={x(clockMs)}
+              y={laneY}
+              link={links.visits(code)}
+              title={`${formatWallClock(clockMs)} · Bad moment, without a recording`}
+            >
+              <Glyph shape="bad-moment" />
+            </Mark>
+          ))}
           {dots.map((dot) => (
             <g key={dot.recording}>
               <RatingMarks dot={dot} series={series} x={x(dot.clockMs)} y={y} />

@@ -67,7 +67,8 @@ export function PatternPlot({ pattern: { title, steps, ticks, place }, series, o
     const at = place(dot, index);
     return at === undefined ? [] : { ...dot, along: at };
   });
-  const bySteps = [...group(placed, ({ along }) => Math.floor(along))];
+  const isCurrent = ({ clockMs }: Dot) => clockMs >= series.sinceMs;
+  const bySteps = [...group(placed.filter(isCurrent), ({ along }) => Math.floor(along))];
   return (
     <Plot label={`${of.name}: ${title}`} series={series} domain={[0, steps]} ticks={() => ticks}>
       {({ x, y, laneY }) => (
@@ -78,7 +79,7 @@ export function PatternPlot({ pattern: { title, steps, ticks, place }, series, o
             </text>
           )}
           {placed.map((dot) => (
-            <g key={dot.recording}>
+            <g key={dot.recording} class={isCurrent(dot) ? undefined : "earlier"}>
               <RatingMarks dot={dot} series={series} x={x(dot.along)} y={y} />
               <DotMark dot={dot} series={series} x={x(dot.along)} y={y(dot.value)} />
             </g>

@@ -4,6 +4,7 @@ import { useEffect } from "preact/hooks";
 import type { Course } from "../../api/schema";
 import { count, formatMoment } from "../format";
 import { Loaded, Page } from "../page";
+import { needsAttention, Reasons } from "../patients/attention";
 import { patientQuery } from "../queries";
 import { SimulatedBadge } from "../recordings/labels";
 import { type CourseChoice, links } from "../routes";
@@ -53,6 +54,11 @@ export function ReportPage({ code, choice }: { code: string; choice: CourseChoic
                   )}
                   {tally(course)}. Made on {formatMoment(patient.as_of)} by {me()?.name}.
                 </p>
+                {needsAttention(patient.attention) && (
+                  <p class="row">
+                    Not yet reviewed: <Reasons attention={patient.attention} code={code} />
+                  </p>
+                )}
                 <Charts
                   patient={patient}
                   course={course}
@@ -73,13 +79,12 @@ function fitToSheet() {
   sheet?.style.setProperty("--fit", `${Math.min(1, SHEET_HEIGHT_PX / sheet.offsetHeight)}`);
 }
 
-function tally({ points, not_done }: Course): string {
+function tally({ points, not_done, bad_moments }: Course): string {
   const unscored = points.filter(({ score }) => score === null).length;
-  const flagged = points.filter(({ bad_moment }) => bad_moment).length;
   return [
     count(points.length, "recording"),
     unscored && `${unscored} without a score`,
-    flagged && `${flagged} in bad moments`,
+    bad_moments.length && count(bad_moments.length, "bad moment"),
     not_done.length && `the patient could not do it ${count(not_done.length, "time")}`,
   ]
     .filter(Boolean)

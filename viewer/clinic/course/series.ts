@@ -11,6 +11,7 @@ import type {
 export const DAY_MS = 86_400_000;
 export const SCORE: Measure = { key: "score", label: "Score", unit: "" };
 
+const VISIT_MS = 3_600_000;
 const TREND_REACH_MS = 3 * DAY_MS;
 const TREND_BREAK_MS = 8 * DAY_MS;
 
@@ -44,6 +45,10 @@ export interface Series {
   range: [number, number];
   /** Those within the span. */
   changes: MarkedChange[];
+  /** When the medication of the newest recordings began. */
+  sinceMs: number;
+  /** Those that no recording shows. */
+  badMoments: (Occasion & { clockMs: number })[];
 }
 
 const SIDES = [
@@ -59,7 +64,13 @@ export function seriesOf(
 ): Series {
   const dots = course.points.map((point) => ({ ...onClock(point), value: valueIn(point, metric) }));
   const notDone = course.not_done.map(onClock);
-  const [first = 0, last = 0] = extent([...dots, ...notDone], ({ clockMs }) => clockMs);
+  const badMoments = course.bad_moments
+    .map(onClock)
+    .filter(
+      ({ clockMs }) => !dots.some((dot) => dot.bad_moment && Math.abs(dot.clockMs - clockMs) < VISIT_MS),
+    );
+  const entries = [...dots, ...notDone, ...badMoments];
+  const [first = 0, last = 0] = extent(entries, ({ clockMs }) => clockMs);
   const [low = 0, high = 1] = extent(dots, ({ value }) => value ?? undefined);
   const dated = changes.map((change) => ({ ...change, clockMs: Date.parse(change.day) }));
   // A change after the last recording still belongs in the picture, unless it is far off.
@@ -79,6 +90,8 @@ export function seriesOf(
     spanMs: [startOfDay(first), startOfDay(end) + DAY_MS],
     range: metric === SCORE ? [0, 4] : [Math.min(0, low), high > 0 ? high : 1],
     changes: marked.map((change, index) => ({ ...change, number: index + 1 })),
+    sinceMs: marked.filter((change) => dots.some((dot) => dot.clockMs >= change.clockMs)).at(-1)?.clockMs ?? 0,
+    badMoments,
   };
 }
 

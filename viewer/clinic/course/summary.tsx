@@ -3,6 +3,7 @@ import { Table } from "../../ui/table";
 import { formatDay, formatQuantity } from "../format";
 import { links } from "../routes";
 import {
+  DAY_MS,
   isNotWorking,
   isWorking,
   type MarkedChange,
@@ -16,23 +17,25 @@ type Column = [name: string, values: (dots: Valued[]) => number[]];
 const where = (test: (dot: Valued) => boolean) => (dots: Valued[]) =>
   dots.filter(test).map(({ value }) => value);
 
-export function Summary({ series: { metric, sides, changes } }: { series: Series }) {
+export function Summary({ series: { metric, sides, changes, sinceMs } }: { series: Series }) {
+  const newestMs = Math.max(...sides.map(({ valued }) => valued.at(-1)?.clockMs ?? 0));
   const columns: Column[] = [
     ["All", where(() => true)],
     ["On", where(isWorking)],
     ["Off", where(isNotWorking)],
+    ["Newest 3 days", where(({ clockMs }) => clockMs > newestMs - 3 * DAY_MS)],
   ];
-  const [latest, previous] = [changes.at(-1), changes.at(-2)];
-  if (latest) {
-    const fromMs = previous?.clockMs ?? Number.NEGATIVE_INFINITY;
-    columns.push(
-      [
-        `Before change ${latest.number}`,
-        where(({ clockMs }) => clockMs >= fromMs && clockMs < latest.clockMs),
-      ],
-      ["Since", where(({ clockMs }) => clockMs >= latest.clockMs)],
-    );
-  }
+  const latest = changes.filter(({ clockMs }) => clockMs === sinceMs).at(-1);
+  const fromMs = changes.filter(({ clockMs }) => clockMs < sinceMs).at(-1)?.clockMs ?? 0;
+  const rows = sides.flatMap(({ name, valued }) => {
+    if (!latest) return [{ name, valued }];
+    const before = valued.filter(({ clockMs }) => clockMs >= fromMs && clockMs < sinceMs);
+    const since = valued.filter(({ clockMs }) => clockMs >= sinceMs);
+    return [
+      { name: `${name}, before change ${latest.number}`, valued: before },
+      { name: `${name}, since`, valued: since },
+    ];
+  });
   if (metric === SCORE) {
     columns.push([
       "People’s ratings",
@@ -43,7 +46,7 @@ export function Summary({ series: { metric, sides, changes } }: { series: Series
     metric === SCORE ? value.toFixed(1) : formatQuantity(value, metric.unit);
   return (
     <Table label="Medians" columns={["Median (number)", ...columns.map(([name]) => name)]}>
-      {sides.map(({ name, valued }) => (
+      {rows.map(({ name, valued }) => (
         <tr key={name}>
           <th scope="row">{name}</th>
           {columns.map(([column, pick]) => {
@@ -92,12 +95,14 @@ export function Changes({ series, most }: { series: Series; most: number }) {
 function BeforeAndAfter({ series, change }: { series: Series; change: MarkedChange }) {
   const untilMs = series.changes[change.number]?.clockMs ?? Number.POSITIVE_INFINITY;
   return series.sides.map(({ name, valued }) => {
-    const after = valued
+    const ordinary = valued.filter(({ bad_moment }) => !bad_moment);
+    const after = ordinary
       .filter(({ clockMs }) => clockMs >= change.clockMs && clockMs < untilMs)
       .at(-1);
-    const before = valued
-      .filter((dot) => dot.clockMs < change.clockMs && dot.medication === after?.medication)
-      .at(-1);
+    const alike = ordinary.filter(
+      (dot) => dot.clockMs < change.clockMs && dot.medication === after?.medication,
+    );
+    const before = alike.filter((dot) => dot.last_dose === after?.last_dose).at(-1) ?? alike.at(-1);
     return (
       before &&
       after && (

@@ -1,22 +1,23 @@
 import { useMutation } from "@tanstack/preact-query";
-import { CalendarX, Check, Flag, Inbox, TrendingDown, TrendingUp } from "lucide-preact";
+import { Ban, CalendarX, Check, Flag, Inbox, TrendingDown, TrendingUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { api, unwrap } from "../../api/client";
-import type { Attention, Change, PatientDetail } from "../../api/schema";
+import type { Attention, Change, PatientDetail, PatientSummary } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
+import { DAY_MS } from "../course/series";
 import { count, formatMoment } from "../format";
 import { Failure } from "../forms";
 import { byCode } from "../queries";
 import { useTitle } from "../recordings/labels";
 import { links } from "../routes";
 
-export function needsAttention({ new_recordings, bad_moments, missed_visits, changes }: Attention) {
-  return new_recordings + bad_moments + missed_visits + changes.length > 0;
+export function needsAttention({ changes, ...counts }: Attention) {
+  return changes.length > 0 || Object.values(counts).some(Boolean);
 }
 
 /** With a code, each reason leads to where it can be seen. */
 export function Reasons({ attention, code }: { attention: Attention; code?: string }) {
-  const { new_recordings, bad_moments, missed_visits, changes } = attention;
+  const { new_recordings, bad_moments, unable_visits, missed_visits, changes } = attention;
   const leading = (link: (code: string) => string, badge: ComponentChildren) =>
     code ? <a href={link(code)}>{badge}</a> : badge;
   return (
@@ -34,6 +35,13 @@ export function Reasons({ attention, code }: { attention: Attention; code?: stri
           <ChangeBadge change={change} inFull={Boolean(code)} />,
         ),
       )}
+      {unable_visits > 0 &&
+        leading(
+          links.visits,
+          <Badge tone="caution" icon={Ban}>
+            Could not do a task in {count(unable_visits, "visit")}
+          </Badge>,
+        )}
       {missed_visits > 0 &&
         leading(
           links.visits,
@@ -60,6 +68,18 @@ function ChangeBadge({ change, inFull }: { change: Change; inFull: boolean }) {
       {isWorse ? "Worse" : "Better"}: {useTitle(change).toLowerCase()}
       {inFull && ` (${score.toFixed(1)}, usually ${usual_score.toFixed(1)})`}
     </Badge>
+  );
+}
+
+/** Silence stays in sight after a review, too. */
+export function LastRecorded({ last_recorded_at, utc_offset_min }: PatientSummary) {
+  if (!last_recorded_at) return null;
+  const days = Math.floor((Date.now() - Date.parse(last_recorded_at)) / DAY_MS);
+  return (
+    <time dateTime={last_recorded_at}>
+      {formatMoment(last_recorded_at, utc_offset_min)}
+      {days > 1 && <strong>, {days} days ago</strong>}
+    </time>
   );
 }
 

@@ -14,7 +14,7 @@ import { SimulatedBadge } from "../recordings/labels";
 import { links, type PatientFilter, refine } from "../routes";
 import { ADMIN, may } from "../session/roles";
 import { AddPatient } from "./add-patient";
-import { needsAttention, Reasons } from "./attention";
+import { LastRecorded, needsAttention, Reasons } from "./attention";
 
 const COLUMNS = ["Patient", "Needs attention", "Last recording", "Clinicians"];
 const TYPING_PAUSE_MS = 200;
@@ -114,7 +114,7 @@ function Row({ patient }: { patient: PatientSummary }) {
       </td>
       <td class="figures">
         {last_recorded_at ? (
-          <time dateTime={last_recorded_at}>{formatMoment(last_recorded_at)}</time>
+          <LastRecorded {...patient} />
         ) : (
           <span class="muted">None</span>
         )}

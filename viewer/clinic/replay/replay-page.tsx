@@ -1,5 +1,6 @@
 import { useQuery } from "@tanstack/preact-query";
 import { Archive, CircleAlert, Hourglass, Radio } from "lucide-preact";
+import { useRef } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Assessment, RecordingDetail } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
@@ -14,7 +15,7 @@ import { RatingCard, RatingHistory } from "../rating/rating-card";
 import { RecordingFrame } from "../recordings/frame";
 import { isWatchable } from "../recordings/labels";
 import { links, type Queue } from "../routes";
-import { CLINIC, may } from "../session/roles";
+import { CLINIC, may, me } from "../session/roles";
 import { CompareCard } from "./compare-card";
 import { Measures } from "./measures";
 import { Movement } from "./movement";
@@ -56,9 +57,14 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
   });
   const history = ratings.data?.items ?? [];
   const hidden = isMachineHidden(recording);
+  const wasShown = useRef(false);
+  wasShown.current ||= !hidden;
 
   function save(score: number | null, note: string) {
-    const body = { score, note, machine_hidden: hidden };
+    // A note on a rating does not undo that it was given unaided.
+    const own = history.find(({ rater, current }) => current && rater === me()?.name);
+    const machine_hidden = own?.score === score ? own.machine_hidden : !wasShown.current;
+    const body = { score, note, machine_hidden };
     return unwrap(api.POST("/api/v1/recordings/{id}/ratings", { ...byId(id), body }));
   }
 

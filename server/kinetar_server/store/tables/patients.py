@@ -82,6 +82,7 @@ class VisitRow(Row, table=True):
         one_of("last_dose", LastDose),
         Index(None, "patient_id", "started_at"),
         Index(None, "patient_id", "flagged_at"),
+        Index(None, "patient_id", "unable_at"),
         FRESH_IDS,
     )
 
@@ -98,6 +99,8 @@ class VisitRow(Row, table=True):
     medication: Medication | None = choice(Medication)
     last_dose: LastDose | None = choice(LastDose)
     not_done: list[dict[str, str]] = Field(default_factory=list, sa_type=JSON)
+    unable_at: datetime | None = optional_utc_time()
+    """When the server last learnt of a step that was not done."""
     finished: bool = False
 
     @property

@@ -110,11 +110,13 @@ def _patients() -> None:
         sa.Column("medication", sa.String(32)),
         sa.Column("last_dose", sa.String(32)),
         _required("not_done", sa.JSON),
+        sa.Column("unable_at", sa.DateTime),
         _required("finished", sa.Boolean),
         _one_of("medication", "on", "off", "dyskinesia", "unsure"),
         _one_of("last_dose", "under-1h", "1-2h", "2-3h", "3-4h", "over-4h", "unknown"),
         sa.Index(None, "patient_id", "started_at"),
         sa.Index(None, "patient_id", "flagged_at"),
+        sa.Index(None, "patient_id", "unable_at"),
         sqlite_autoincrement=True,
     )
     op.create_table(
