@@ -11,14 +11,15 @@ if TYPE_CHECKING:
     from kinetar.exports import write_animation
     from kinetar.orientation import orient
     from kinetar.pipeline import animate, assess
-    from kinetar.readers import read
+    from kinetar.readers import Export, ReadOptions, read, read_all
     from kinetar.recording import Placement, Recording, Sensor, Side
     from kinetar.results import Animation, Assessment, Notice, Phase, Span
     from kinetar.scoring.thresholds import Rules
 
 __all__ = [
-    "Animation", "Assessment", "InputError", "Notice", "Phase", "Placement", "Recording", "Rules",
-    "Sensor", "Side", "Span", "animate", "assess", "orient", "read", "write_animation",
+    "Animation", "Assessment", "Export", "InputError", "Notice", "Phase", "Placement",
+    "ReadOptions", "Recording", "Rules", "Sensor", "Side", "Span", "animate", "assess", "orient",
+    "read", "read_all", "write_animation",
 ]  # fmt: skip
 
 # Lightest first. They are loaded on first use, because scipy alone takes a second.

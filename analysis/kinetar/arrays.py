@@ -1,4 +1,6 @@
-"""Names for array types, and runs of true values in a mask."""
+"""Names for array types, and small tools for arrays."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +9,8 @@ Floats = NDArray[np.float64]
 Floats32 = NDArray[np.float32]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+_BLOCK_ROWS = 100_000
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
@@ -19,3 +23,14 @@ def unit(vectors: Floats) -> Floats:
     """Vectors scaled to length 1 along the last axis; a zero vector stays zero."""
     scaled: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
     return scaled
+
+
+def blocks(length: int) -> Iterator[slice]:
+    """For work on long arrays whose temporaries would be larger than they are."""
+    return (slice(start, start + _BLOCK_ROWS) for start in range(0, length, _BLOCK_ROWS))
+
+
+def norms(vectors: Floats32) -> Floats32:
+    """The lengths of the vectors that are there."""
+    lengths: Floats32 = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    return lengths[np.isfinite(lengths)]

@@ -1,6 +1,6 @@
 """The one validated form of input."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from types import MappingProxyType
@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinetar.arrays import Floats, Floats32
+from kinetar.arrays import Floats, Floats32, Mask
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
 
@@ -50,6 +51,8 @@ class Sensor:
     accel_ms2: Floats32 | None
     gyro_rads: Floats32 | None
     mag_ut: Floats32 | None
+    caveats: tuple[Caveat, ...]
+    """The codes of the warnings that reading gave. Assessments repeat them."""
 
     def __init__(
         self,
@@ -58,8 +61,10 @@ class Sensor:
         accel_ms2: ArrayLike | None = None,
         gyro_rads: ArrayLike | None = None,
         mag_ut: ArrayLike | None = None,
+        caveats: Iterable[Caveat] = (),
     ) -> None:
-        times = np.array(time_s, dtype=np.float64)
+        object.__setattr__(self, "caveats", tuple(sorted(set(map(Caveat, caveats)))))
+        times = np.array(time_s, dtype=np.float64, copy=_must_copy(time_s))
         if times.ndim != 1 or times.size == 0:
             raise InputError("There are no samples: give one time for each, in seconds.")
         if not np.isfinite(times).all():
@@ -78,17 +83,23 @@ class Sensor:
         return self.time_s.size
 
 
+def _must_copy(values: ArrayLike) -> bool | None:
+    """An array that is read-only is shared, since a day's samples do not fit in memory twice."""
+    return None if isinstance(values, np.ndarray) and not values.flags.writeable else True
+
+
 def _triple(name: str, values: ArrayLike | None, count: int) -> Floats32 | None:
     if values is None:
         return None
     with np.errstate(over="ignore", invalid="ignore"):
-        readings = np.array(values, dtype=np.float32)
+        readings = np.array(values, dtype=np.float32, copy=_must_copy(values))
     if readings.shape != (count, 3):
         raise InputError(f"{name} has shape {readings.shape}: it must be ({count}, 3).")
-    incomplete = ~np.isfinite(readings).all(axis=1)
+    incomplete: Mask = np.asarray(~np.isfinite(readings).all(axis=1))
     if incomplete.all():
         return None
-    readings[incomplete] = np.nan
+    if not np.isnan(readings[incomplete]).all():
+        readings = np.where(incomplete[:, None], np.float32("nan"), readings)
     readings.flags.writeable = False
     return readings
 

@@ -1,4 +1,4 @@
-"""`kinetar analyze`, `orient` and `animate`, as installed."""
+"""The commands that work on files, as installed."""
 
 import json
 import subprocess
@@ -10,8 +10,10 @@ import pytest
 import kinetar as library
 from kinetar.simulate import Turning, simulate
 from tests.avatar_assets.gltf_tools import Glb
+from tests.support.exports import EXPORTS, TWO_SENSORS
 from tests.support.recordings import TASK, changed, plain_text
 from tests.support.server import kinetar
+from tests.support.writers import ACCEL, GYRO, TIME_S, assert_is_the_take, save, sensor_logger
 
 SENSORS = simulate(Turning(halts=4), upper_arm=True).recording.sensors
 
@@ -87,7 +89,7 @@ def test_animate_moves_the_given_side(tmp_path):
     ("arguments", "cause"),
     [
         ("orient turns.csv -o ./turns.csv", "the recording itself"),
-        ("orient bad.csv -o out.csv", "No known header"),
+        ("orient bad.csv -o out.csv", "No table"),
         (f"animate absent.csv --task {TASK} -o out.glb", "No such file"),
     ],
 )
@@ -106,3 +108,43 @@ def test_help_loads_no_heavy_library():
 
 def test_every_public_name_is_there():
     assert [getattr(library, name).__name__ for name in library.__all__] == library.__all__
+
+
+def test_inspect_describes_each_path_and_goes_on_past_a_bad_one(tmp_path):
+    save(EXPORTS["metamotion"], tmp_path / "folder")
+    run = kinetar("inspect", "bad.csv", "folder", "--json")
+    bad, found = map(json.loads, run.stdout.splitlines())
+    assert (run.returncode, set(bad)) == (1, {"file", "error"})
+    assert found == {
+        "file": "folder",
+        "format": "metamotion",
+        "warnings": [],
+        "sensors": [
+            {
+                "name": "sensor-1",
+                "samples": len(TIME_S),
+                "duration_s": TIME_S[-1],
+                "rate_hz": 50,
+                "gravity": True,
+                "accel_median_ms2": pytest.approx(9.8, abs=0.2),
+                "gyro_max_rads": pytest.approx(np.linalg.norm(GYRO, axis=1).max(), abs=1e-3),
+            }
+        ],
+    }
+
+
+def test_convert_writes_the_samples_alone_and_keeps_the_lack_of_gravity(tmp_path):
+    files = sensor_logger("android", Accelerometer=ACCEL, Gyroscope=GYRO)
+    save(files, tmp_path)
+    run = kinetar("convert", "Gyroscope.csv", "--with", "Accelerometer.csv", "-o", "out.csv.gz")
+    assert (run.returncode, "lacks gravity" in run.stderr) == (0, True)
+    export = library.read_all("out.csv.gz")
+    assert (export.format, export.sensors["sensor-1"].caveats) == ("plain", ("no-gravity",))
+    assert_is_the_take(export.sensors["sensor-1"])
+
+
+def test_two_sensors_of_one_file_get_their_placements_and_a_wrong_unit_is_wrong_usage(tmp_path):
+    save(TWO_SENSORS, tmp_path)
+    both = ("analyze", "two.txt", "--task", TASK, "--device", 1, "--sensor", "upperarm=two.txt#2")
+    assert json.loads(kinetar(*both, "--json").stdout)["samples"] == 2 * len(TIME_S)
+    assert kinetar(*both, "--gyro-unit", "rpm").returncode == 2

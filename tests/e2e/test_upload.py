@@ -5,6 +5,8 @@ from kinetar.simulate import MARG, Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.recordings import as_file
 from tests.e2e.scene import palm_tilt_deg
+from tests.support.exports import EXPORTS, TWO_SENSORS
+from tests.support.writers import ACCEL, GYRO_DEG, save, table
 
 
 def submit(page):
@@ -46,6 +48,36 @@ def test_a_bad_file_is_named_as_plain_text_and_the_form_is_kept(page, patient):
     expect(page.get_by_role("alert")).to_contain_text("<b>list.csv")
     expect(page.get_by_label("Patient")).to_have_value(patient.code)
     assert_accessible(page)
+
+
+def test_the_form_settles_what_a_file_does_not_say(page, patient, tmp_path):
+    page.goto(f"/#/upload?patient={patient.code}")
+    unnamed = {"a.csv": table("P|Q|R|U|V|W", ACCEL, GYRO_DEG)}
+    page.get_by_label("Sensor file").set_input_files(save(unnamed, tmp_path))
+    expect(page.get_by_text("name them with “Acceleration” and “Rotation”")).to_be_visible()
+    for axis, accel, gyro in zip("xyz", "PQR", "UVW", strict=True):
+        page.get_by_label(f"Acceleration {axis}").select_option(label=accel)
+        page.get_by_label(f"Rotation {axis}").select_option(label=gyro)
+    expect(page.get_by_text("No column is a clock")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_label("Rate in Hz").fill("50")
+    page.get_by_label("Acceleration’s unit").select_option("m/s²")
+    page.get_by_label("Rotation’s unit").select_option("deg/s")
+    expect(page.get_by_text("at 50 Hz")).to_contain_text("with gravity")
+    submit(page)
+    expect(measure(page, "Cycles")).to_have_text("4")
+
+
+def test_several_files_go_together_and_one_of_several_sensors_is_chosen(page, patient, tmp_path):
+    page.goto(f"/#/upload?patient={patient.code}")
+    folder = save(EXPORTS["sensor-logger iOS"], tmp_path / "folder")
+    page.get_by_label("Sensor file").set_input_files(list(folder.iterdir()))
+    expect(page.get_by_text("phone: ")).to_contain_text("with gravity · rotation up to")
+
+    page.get_by_label("Sensor file").set_input_files(save(TWO_SENSORS, tmp_path))
+    page.get_by_label("Sensor", exact=True).select_option("sensor-1")
+    submit(page)
+    expect(measure(page, "Cycles")).to_have_text("4")
 
 
 def test_a_real_recording_is_measured_and_replayed(shared_data, page, patient):

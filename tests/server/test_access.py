@@ -42,7 +42,8 @@ RULES = [
         CLINIC,
         """list_patients create_patient get_patient get_course export_patient mark_reviewed set_plan
         replace_link revoke_link record_consent add_medication_change delete_medication_change
-        upload_recording delete_recording watch_recording list_ratings rate_recording""",
+        inspect_files upload_recording delete_recording watch_recording list_ratings
+        rate_recording""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
     (READERS, "list_patient_codes get_raters assign_raters"),
@@ -98,7 +99,8 @@ def test_every_route_has_a_rule():
 
 def test_every_use_of_data_by_the_staff_is_logged():
     unlogged = {route.name for route in ROUTES if route.access.roles and not route.action}
-    assert unlogged == {"get_account", "list_own_tokens", "list_tokens", "list_users"}
+    about_accounts = {"get_account", "list_own_tokens", "list_tokens", "list_users"}
+    assert unlogged == about_accounts | {"inspect_files"}  # It neither finds nor stores anything.
 
 
 async def test_the_api_document_has_every_route_with_its_rule(nobody):

@@ -1,6 +1,5 @@
 import base64
 import gzip
-from datetime import UTC, datetime
 from uuid import uuid4
 
 import numpy as np
@@ -49,20 +48,19 @@ async def test_an_upload_gives_the_library_s_assessment_and_animation(clinician,
         np.testing.assert_allclose(found, getattr(expected, name).ravel(), atol=1e-4)
 
 
-async def test_a_time_in_the_future_becomes_the_time_of_arrival(clinician, patient):
-    _, detail = await clinician.upload(patient.code, recorded_at="9999-12-31T23:59:59-12:00")
-    assert datetime.fromisoformat(detail["recorded_at"]) <= datetime.now(UTC)
-
-
 BAD_UPLOADS = {
     "no file": ({}, {}, 422, "needs a sensor"),
     "an empty file": ({"forearm": b""}, {}, 422, "forearm.csv: The file is empty"),
-    "not a recording": ({"forearm": b"dear doctor"}, {}, 422, "forearm.csv: No known header"),
+    "not a recording": ({"forearm": b"dear doctor"}, {}, 422, "forearm.csv: No table of samples"),
     "no placement": ({"file": FOREARM_CSV}, {}, 400, "after its placement"),
     "unknown task": (None, {"task": "juggling"}, 422, "Unknown task"),
     "unknown side": (None, {"side": "both"}, 400, "side"),
     "misspelt field": (None, {"sdie": "left"}, 400, "sdie"),
-    "oversized field": (None, {"task": "x" * 2000}, 413, "1024 bytes"),
+    "oversized field": (None, {"task": "x" * 5000}, 413, "4096 bytes"),
+    "in the future": (None, {"recorded_at": "9999-12-31T23:59:59-12:00"}, 400, "in the future"),
+    "unknown unit": (None, {"options": '{"forearm": {"gyro_unit": "rpm"}}'}, 400, "gyro_unit"),
+    "misspelt option": (None, {"options": '{"forearm": {"rate": 50}}'}, 400, "rate"),
+    "two columns": (None, {"options": '{"forearm": {"gyro": ["1", "2"]}}'}, 400, "three"),
 }
 
 
@@ -78,7 +76,7 @@ async def test_a_bad_upload_is_explained_and_leaves_nothing(
 
 
 async def test_the_size_limit_is_on_all_files_together(own_server, monkeypatch):
-    monkeypatch.setattr(inputs, "MAX_FILE_BYTES", len(FOREARM_CSV) + 1)
+    monkeypatch.setattr(inputs, "MAX_UPLOAD_BYTES", len(FOREARM_CSV) + 1)
     _, browser, _ = await own_server()
     status, problem = await browser.upload("P-1", {"forearm": FOREARM_CSV, "upperarm": FOREARM_CSV})
     assert (status, problem["code"]) == (413, "too-large")

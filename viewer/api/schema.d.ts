@@ -516,6 +516,22 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/inspections": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["inspect_files"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings/{id}": {
         parameters: {
             query?: never;
@@ -865,6 +881,11 @@ export interface components {
             /** Bad Moments */
             bad_moments: number;
             /**
+             * Unable Visits
+             * @description Those in which the patient could not do a task.
+             */
+            unable_visits: number;
+            /**
              * Missed Visits
              * @description In the last seven days.
              */
@@ -948,6 +969,11 @@ export interface components {
              */
             limit: number;
         };
+        /**
+         * Caveat
+         * @enum {string}
+         */
+        Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "mismatched-files" | "files-left-out";
         /**
          * Change
          * @description A score beyond the patient's own usual variation.
@@ -1058,6 +1084,11 @@ export interface components {
              * @description Where the patient said "I could not do this".
              */
             not_done: components["schemas"]["Occasion"][];
+            /**
+             * Bad Moments
+             * @description Each that was flagged in the period, whether or not a recording followed.
+             */
+            bad_moments: components["schemas"]["Occasion"][];
             /** Has Earlier */
             has_earlier: boolean;
             /**
@@ -1157,6 +1188,17 @@ export interface components {
          */
         ErrorCode: "bad-request" | "unusable-input" | "unauthorized" | "forbidden" | "bad-origin" | "not-found" | "method-not-allowed" | "conflict" | "too-large" | "rate-limited" | "busy" | "unavailable" | "storage-failed" | "analysis-failed" | "internal" | "unsupported-version" | "bad-message" | "bad-batch" | "out-of-order" | "too-long" | "backlog" | "timeout" | "superseded";
         /**
+         * FilesForm
+         * @description These fields, and each sensor's files in a field named after its placement.
+         */
+        FilesForm: {
+            /**
+             * Options
+             * @description By placement, how to read the files.
+             */
+            options?: string;
+        };
+        /**
          * Finished
          * @description The recording is analysed or parked, and can be fetched.
          */
@@ -1242,6 +1284,13 @@ export interface components {
              * @default null
              */
             visit: string | null;
+            /**
+             * Caveats
+             * @description What was assumed in reading a file, for each sensor. The assessment warns of it.
+             */
+            caveats?: {
+                [key: string]: components["schemas"]["Caveat"][];
+            };
         };
         /**
          * Home
@@ -1269,6 +1318,20 @@ export interface components {
              * @description The planned ones of the last two days.
              */
             recent_visits: components["schemas"]["FinishedVisit"][];
+        };
+        /** Inspection */
+        Inspection: {
+            summary: components["schemas"]["Summary"] | null;
+            /**
+             * Problem
+             * @description Why there is no summary.
+             */
+            problem: string | null;
+            /**
+             * Columns
+             * @description The headings of the first table.
+             */
+            columns: string[];
         };
         /** Invitation */
         Invitation: {
@@ -1470,6 +1533,11 @@ export interface components {
             created_at: string;
             /** Last Recorded At */
             last_recorded_at: string | null;
+            /**
+             * Utc Offset Min
+             * @description Of the patient's clock at that recording.
+             */
+            utc_offset_min: number | null;
             /** Clinicians */
             clinicians: string[];
             attention: components["schemas"]["Attention"];
@@ -1553,6 +1621,11 @@ export interface components {
             created_at: string;
             /** Last Recorded At */
             last_recorded_at: string | null;
+            /**
+             * Utc Offset Min
+             * @description Of the patient's clock at that recording.
+             */
+            utc_offset_min: number | null;
             /** Clinicians */
             clinicians: string[];
             attention: components["schemas"]["Attention"];
@@ -1744,6 +1817,66 @@ export interface components {
              * @description Null for "cannot rate".
              */
             score: number | null;
+        };
+        /**
+         * ReadOptions
+         * @description Each overrides what the file says. A column is given by its heading, or its number from 1.
+         */
+        ReadOptions: {
+            /**
+             * Device
+             * @description Which of several sensors: its name or number as `inspect` shows it.
+             * @default null
+             */
+            device: string | null;
+            /**
+             * Time
+             * @default null
+             */
+            time: string | null;
+            /**
+             * Time Unit
+             * @default null
+             */
+            time_unit: ("s" | "ms" | "us" | "ns") | null;
+            /**
+             * Rate Hz
+             * @description Replaces the clock: the rows are this far apart.
+             * @default null
+             */
+            rate_hz: number | null;
+            /**
+             * Accel
+             * @description The columns of x, y and z.
+             * @default null
+             */
+            accel: string[] | null;
+            /**
+             * Accel Unit
+             * @default null
+             */
+            accel_unit: ("m/s2" | "g" | "mg") | null;
+            /**
+             * Gravity
+             * @default null
+             */
+            gravity: ("included" | "removed") | null;
+            /**
+             * Signs
+             * @description With `ios`, acceleration is -9.8 along "up" at rest.
+             * @default null
+             */
+            signs: ("standard" | "ios") | null;
+            /**
+             * Gyro
+             * @default null
+             */
+            gyro: string[] | null;
+            /**
+             * Gyro Unit
+             * @default null
+             */
+            gyro_unit: ("rad/s" | "deg/s" | "mdeg/s") | null;
         };
         /** Ready */
         Ready: {
@@ -1982,6 +2115,26 @@ export interface components {
             /** Connected */
             connected: boolean;
         };
+        /** SensorSummary */
+        SensorSummary: {
+            /** Name */
+            name: string;
+            /** Samples */
+            samples: number;
+            /** Duration S */
+            duration_s: number;
+            /**
+             * Rate Hz
+             * @description Outside gaps.
+             */
+            rate_hz: number | null;
+            /** Gravity */
+            gravity: boolean;
+            /** Accel Median Ms2 */
+            accel_median_ms2: number | null;
+            /** Gyro Max Rads */
+            gyro_max_rads: number | null;
+        };
         /**
          * Side
          * @description The side of the patient's body.
@@ -2047,6 +2200,15 @@ export interface components {
              * @description All earlier batches are on disk.
              */
             next_batch: number;
+        };
+        /** Summary */
+        Summary: {
+            /** Format */
+            format: string;
+            /** Warnings */
+            warnings: components["schemas"]["Notice"][];
+            /** Sensors */
+            sensors: components["schemas"]["SensorSummary"][];
         };
         /** Task */
         Task: {
@@ -2117,11 +2279,13 @@ export interface components {
             /** Items */
             items: components["schemas"]["Token"][];
         };
-        /**
-         * UploadForm
-         * @description These fields, and one file for each sensor in a field named after its placement.
-         */
+        /** UploadForm */
         UploadForm: {
+            /**
+             * Options
+             * @description By placement, how to read the files.
+             */
+            options?: string;
             /** Patient */
             patient: string;
             /** Task */
@@ -2281,6 +2445,7 @@ export type AuditEntry = components['schemas']['AuditEntry'];
 export type AuditFilter = components['schemas']['AuditFilter'];
 export type AuditPage = components['schemas']['AuditPage'];
 export type AuditQuery = components['schemas']['AuditQuery'];
+export type Caveat = components['schemas']['Caveat'];
 export type Change = components['schemas']['Change'];
 export type Channel = components['schemas']['Channel'];
 export type ClipDetail = components['schemas']['ClipDetail'];
@@ -2295,12 +2460,14 @@ export type Credentials = components['schemas']['Credentials'];
 export type End = components['schemas']['End'];
 export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
+export type FilesForm = components['schemas']['FilesForm'];
 export type Finished = components['schemas']['Finished'];
 export type FinishedVisit = components['schemas']['FinishedVisit'];
 export type FirstAdmin = components['schemas']['FirstAdmin'];
 export type Health = components['schemas']['Health'];
 export type Hello = components['schemas']['Hello'];
 export type Home = components['schemas']['Home'];
+export type Inspection = components['schemas']['Inspection'];
 export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
 export type IssuedToken = components['schemas']['IssuedToken'];
@@ -2338,6 +2505,7 @@ export type Raters = components['schemas']['Raters'];
 export type Rating = components['schemas']['Rating'];
 export type RatingHistory = components['schemas']['RatingHistory'];
 export type RatingSummary = components['schemas']['RatingSummary'];
+export type ReadOptions = components['schemas']['ReadOptions'];
 export type Ready = components['schemas']['Ready'];
 export type RecordingDetail = components['schemas']['RecordingDetail'];
 export type RecordingPage = components['schemas']['RecordingPage'];
@@ -2350,6 +2518,7 @@ export type Role = components['schemas']['Role'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type Seen = components['schemas']['Seen'];
 export type SenderPresence = components['schemas']['SenderPresence'];
+export type SensorSummary = components['schemas']['SensorSummary'];
 export type Side = components['schemas']['Side'];
 export type SignInToken = components['schemas']['SignInToken'];
 export type Signs = components['schemas']['Signs'];
@@ -2358,6 +2527,7 @@ export type Source = components['schemas']['Source'];
 export type Span = components['schemas']['Span'];
 export type Step = components['schemas']['Step'];
 export type Stored = components['schemas']['Stored'];
+export type Summary = components['schemas']['Summary'];
 export type Task = components['schemas']['Task'];
 export type TaskList = components['schemas']['TaskList'];
 export type Team = components['schemas']['Team'];
@@ -3607,6 +3777,11 @@ export interface operations {
         requestBody: {
             content: {
                 "multipart/form-data": {
+                    /**
+                     * Options
+                     * @description By placement, how to read the files.
+                     */
+                    options?: string;
                     /** Patient */
                     patient: string;
                     /** Task */
@@ -3635,6 +3810,51 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["RecordingDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    inspect_files: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "multipart/form-data": {
+                    /**
+                     * Options
+                     * @description By placement, how to read the files.
+                     */
+                    options?: string;
+                    /** Format: binary */
+                    hand?: string;
+                    /** Format: binary */
+                    forearm?: string;
+                    /** Format: binary */
+                    upperarm?: string;
+                };
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Inspection"];
                 };
             };
             /** @description An error */

@@ -1,17 +1,21 @@
 """Results as files that other programs open."""
 
+import gzip
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, blocks
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.exports import bvh, glb
 from kinetar.orientation.motion import continuous
 from kinetar.recording import Sensor
 from kinetar.results import Animation
+from kinetar.signals.quality import without_foreign
 
 _ANIMATION_FORMATS = {".glb": glb.encode, ".bvh": bvh.encode}
 
@@ -21,7 +25,7 @@ def write_animation(animation: Animation, path: str | PathLike[str]) -> None:
     encode = _ANIMATION_FORMATS.get(Path(path).suffix.lower())
     if encode is None:
         raise InputError(f"{path}: The name must end in {' or '.join(_ANIMATION_FORMATS)}.")
-    _write(Path(path), encode(animation))
+    _write(Path(path), [encode(animation)])
 
 
 def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
@@ -31,23 +35,31 @@ def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
         f"{t!r},{w:.7f},{x:.7f},{y:.7f},{z:.7f}\n"
         for t, (w, x, y, z) in zip(time_s.tolist(), quaternions, strict=True)
     )
-    _write(path, "".join(["t,qw,qx,qy,qz\n", *rows]).encode())
+    _write(path, ["".join(["t,qw,qx,qy,qz\n", *rows]).encode()])
 
 
-def as_plain_csv(sensor: Sensor) -> bytes:
-    """The plain format, with digits enough to read back the very same numbers."""
-    triples = {"a": sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
-    present = {letter: values for letter, values in triples.items() if values is not None}
-    header = ",".join(["t", *(letter + axis for letter in present for axis in "xyz")])
-    readings = np.hstack(list(present.values())).astype(str).tolist()
-    rows = (
-        f"{t!r},{','.join(row)}" for t, row in zip(sensor.time_s.tolist(), readings, strict=True)
-    )
-    return "\n".join([header, *rows, ""]).encode()
+def write_plain(sensor: Sensor, path: Path) -> None:
+    """Gzipped, if the name ends in `.gz`."""
+    _write(path, plain_csv(sensor), packed=path.suffix.lower() == ".gz")
 
 
-def _write(path: Path, content: bytes) -> None:
+def plain_csv(sensor: Sensor) -> Iterator[bytes]:
+    """The plain format in pieces, with digits enough to read back the very same numbers."""
+    accel = "linear_a" if Caveat.NO_GRAVITY in sensor.caveats else "a"
+    sensor = without_foreign(sensor)
+    triples = {accel: sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
+    present = {stem: values for stem, values in triples.items() if values is not None}
+    yield (",".join(["t", *(stem + axis for stem in present for axis in "xyz")]) + "\n").encode()
+    for rows in blocks(len(sensor)):
+        readings = np.hstack([values[rows] for values in present.values()]).astype(str).tolist()
+        times_s = sensor.time_s[rows].tolist()
+        lines = (f"{t!r},{','.join(row)}\n" for t, row in zip(times_s, readings, strict=True))
+        yield "".join(lines).encode()
+
+
+def _write(path: Path, pieces: Iterable[bytes], *, packed: bool = False) -> None:
     try:
-        path.write_bytes(content)
+        with gzip.open(path, "wb", compresslevel=6) if packed else path.open("wb") as file:
+            file.writelines(pieces)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}: give a path that can be written.") from None

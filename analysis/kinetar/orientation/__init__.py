@@ -9,7 +9,7 @@ from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
 from kinetar.recording import Sensor
 from kinetar.signals.grid import resample
-from kinetar.signals.quality import usable
+from kinetar.signals.quality import usable, without_foreign
 
 __all__ = ["orient"]
 
@@ -24,10 +24,10 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
     """
     require(sensor, Sensor, "kinetar.read(path)")
     clean, _ = usable(sensor)
-    if clean.accel_ms2 is None and sensor.accel_ms2 is not None:
+    if clean.accel_ms2 is None and without_foreign(sensor).accel_ms2 is not None:
         raise InputError(
             "The acceleration is not in m/s², or gravity was removed from it: "
-            "convert it, or leave it out."
+            "give --accel-unit, or leave it out."
         )
     origin_s = float(clean.time_s.min())
     signals = resample(clean, origin_s)  # It also refuses what no filter could follow.

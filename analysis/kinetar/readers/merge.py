@@ -1,49 +1,75 @@
-"""One device's sensors, each on its own clock, as one `Sensor`."""
-
-from dataclasses import dataclass
+"""One device's readings, each kind on its own clock, as one `Sensor`."""
 
 import numpy as np
 
 from kinetar.arrays import Floats
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError
+from kinetar.readers.series import Device, Kind, Series
 from kinetar.recording import Sensor
 from kinetar.signals import clock
-from kinetar.signals.grid import interpolate_linearly
+
+_START_UP_S = 2.0  # A device's sensors start and stop about this far apart.
 
 
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One triple's readings, by rising time."""
+def merge(device: Device) -> Sensor:
+    """On the gyroscope's clock, since its readings bear interpolation least.
 
-    time_s: Floats
-    xyz: Floats
+    It empties the device as it goes, to hold long recordings only once.
+    """
+    series, caveats = device.series, set(device.caveats)
+    parts = {
+        "gyro_rads": series.pop(Kind.GYRO, None) or series.pop(Kind.RAW_GYRO, None),
+        "accel_ms2": _acceleration(series, caveats),
+        "mag_ut": series.pop(Kind.FIELD, None) or series.pop(Kind.RAW_FIELD, None),
+    }
+    series.clear()
+    time_s = _clock(parts["gyro_rads"], parts["accel_ms2"], caveats)
+    readings = {}
+    for name in list(parts):
+        if part := parts.pop(name):
+            readings[name] = part.values if part.time_s is time_s else part.at(time_s)
+    if device.ios_signs and "accel_ms2" in readings:
+        readings["accel_ms2"] *= -1
+    time_s.flags.writeable = False
+    for values in readings.values():
+        values.flags.writeable = False
+    return Sensor(time_s, **readings, caveats=caveats)
 
-    def __mul__(self, factor: float) -> "Series":
-        return Series(self.time_s, self.xyz * factor)
 
-    def __add__(self, other: "Series") -> "Series":
-        return Series(self.time_s, self.xyz + other.at(self.time_s))
-
-    def at(self, time_s: Floats) -> Floats:
-        """NaN where the nearest reading is farther off than one that bridges a gap would be."""
-        times = self.time_s
-        step_s = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
-        after = np.searchsorted(times, time_s).clip(max=len(times) - 1)
-        distance_s = np.minimum(*(np.abs(times[i] - time_s) for i in (after, (after - 1).clip(0))))
-        values = interpolate_linearly(times, self.xyz, time_s)
-        values[distance_s > clock.longest_bridged_step_s(step_s) / 2] = np.nan
-        return values
+def _acceleration(series: dict[Kind, Series], caveats: set[Caveat]) -> Series | None:
+    if total := series.pop(Kind.ACCEL, None):
+        return total
+    linear = series.pop(Kind.LINEAR, None)
+    if linear and (gravity := series.pop(Kind.GRAVITY, None)):
+        np.add(linear.values, gravity.at(linear.time_s), out=linear.values)
+        return linear
+    if raw := series.pop(Kind.RAW_ACCEL, None):
+        return raw
+    if linear:
+        caveats.add(Caveat.NO_GRAVITY)
+    return linear
 
 
-def merge(*, accel_ms2: Series | None, gyro_rads: Series | None, mag_ut: Series | None) -> Sensor:
-    """On the gyroscope's clock, since its readings bear interpolation least."""
-    lead = gyro_rads or accel_ms2
+def _clock(gyro: Series | None, accel: Series | None, caveats: set[Caveat]) -> Floats:
+    """Where the gyroscope fell silent for long, the accelerometer's times fill in."""
+    lead = gyro or accel
     if lead is None:
         raise InputError(
             "There are no accelerometer or gyroscope readings: record at least one of them."
         )
-    accel, gyro, mag = (
-        None if series is None else series.xyz if series is lead else series.at(lead.time_s)
-        for series in (accel_ms2, gyro_rads, mag_ut)
-    )
-    return Sensor(lead.time_s, accel_ms2=accel, gyro_rads=gyro, mag_ut=mag)
+    if gyro is None or accel is None or gyro.time_s is accel.time_s:
+        return lead.time_s
+    (start_s, end_s), (first_s, last_s) = clock.span_s(gyro.time_s), clock.span_s(accel.time_s)
+    shared_s = min(end_s, last_s) - max(start_s, first_s)
+    if shared_s < -_START_UP_S:
+        raise InputError(
+            "The accelerometer's and the gyroscope's times do not overlap: give the files of one "
+            "recording, or --rate if they began together."
+        )
+    if shared_s + _START_UP_S < max(end_s - start_s, last_s - first_s) / 2:
+        caveats.add(Caveat.MISMATCHED_FILES)
+    times = accel.time_s
+    before = times[(times >= first_s) & (times < start_s) & (first_s < start_s - _START_UP_S)]
+    after = times[(times <= last_s) & (times > end_s) & (last_s > end_s + _START_UP_S)]
+    return np.concatenate([before, gyro.time_s, after]) if len(before) + len(after) else gyro.time_s

@@ -1,118 +1,146 @@
-"""The one tolerant table reader that every format sits on."""
+"""Finds a table's header, whatever stands above it, and with it the delimiter."""
 
 import csv
-import io
-import math
-from array import array
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
-import numpy as np
-
-from kinetar.arrays import Floats
 from kinetar.errors import InputError
+from kinetar.readers import headings, limits
+from kinetar.readers.headings import Heading, Triple
+from kinetar.readers.text import Document
 
 _MAX_LINES_ABOVE_HEADER = 100
-_DELIMITERS = ",;\t|"
-_SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!")
-_MISSING = frozenset({"", "na", "n/a", "null", "none", "-", "--", *_SPREADSHEET_ERRORS})
-_END_OF_FILE_PADDING = "\x00\x1a"
+_HEAD_ROWS = 2000
+_DELIMITERS = ",;\t| "
+_NUMERIC = re.compile(r"\s*[-+\N{MINUS SIGN}]?[.,]?\d[\d.,:eE+\-\N{MINUS SIGN}/T ]*")
+
+Neighbours = Mapping[str, Document]
+"""The documents of one folder, by name."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """A header and the text below it. Only the columns that are asked for get parsed."""
-
-    names: tuple[str, ...]
-    """Trimmed and in lower case."""
-    body: str
+    document: Document
+    neighbours: Neighbours
     delimiter: str
+    cells: Sequence[str]
+    """Of the header, as written. All are empty where there is none."""
+    lines: Sequence[str]
+    """The document's first."""
     header_line: int
+    """From 1, or the line above the first row where there is no header."""
 
-    def has(self, group: Sequence[str]) -> bool:
-        """Whether a group of columns is there. Part of a group is an error."""
-        absent = [name for name in group if name not in self.names]
-        if absent and len(absent) < len(group):
-            raise InputError(
-                f"The column {absent[0]} is missing: give all of {', '.join(group)} or none."
-            )
-        return not absent
+    @cached_property
+    def _units_line(self) -> int | None:
+        for number, row in enumerate(self._rows(self.header_line, 4), start=self.header_line + 1):
+            if "".join(row).strip():
+                return number if sum(map(headings.is_unit, row)) >= 3 else None
+        return None
 
-    def read(
-        self, clock: str, groups: Sequence[Sequence[str]]
-    ) -> tuple[Floats, list[Floats | None]]:
-        """The clock column and each group of columns, or None for a group that is absent.
+    @property
+    def lines_above_rows(self) -> int:
+        return self._units_line or self.header_line
 
-        An empty cell is NaN. A row with no time cannot be placed and is left out.
-        """
-        present = [group for group in groups if self.has(group)]
-        numbers = self._numbers([clock, *(name for group in present for name in group)])
-        numbers = numbers[np.isfinite(numbers[:, 0])]
-        if not len(numbers):
-            raise InputError("There are no samples below the header: export the recording again.")
-        ends = np.cumsum([1, *map(len, present)])
-        blocks = iter(np.split(numbers, ends, axis=1)[1:])
-        return numbers[:, 0], [next(blocks) if group in present else None for group in groups]
+    @cached_property
+    def headings(self) -> list[Heading]:
+        units = dict(enumerate(self._rows(self._units_line - 1, 1)[0] if self._units_line else ()))
+        return [headings.heading(cell, units.get(n, "")) for n, cell in enumerate(self.cells)]
 
-    def _numbers(self, wanted: Sequence[str]) -> Floats:
-        for name in wanted:
-            if self.names.count(name) > 1:
-                raise InputError(f"The column {name} appears twice: keep one sensor to a file.")
-        columns = [self.names.index(name) for name in wanted]
-        values = array("d")
-        for line, cells in self._rows():
-            try:
-                values.extend([float(cells[column]) for column in columns])
-            except (ValueError, IndexError):
-                if _normalise(cells) != self.names:  # Joined files repeat their header.
-                    values.extend([self._number(cells, column, line) for column in columns])
-        return np.frombuffer(values).reshape(-1, len(columns))
+    @cached_property
+    def names(self) -> list[str]:
+        return [heading.name for heading in self.headings]
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        reader = csv.reader(io.StringIO(self.body), delimiter=self.delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                line = self.header_line + reader.line_num
-                if not cells or (cells[0].startswith("#") and cells[0].lower() not in _MISSING):
-                    continue
-                if "".join(cells[len(self.names) :]).strip():
-                    raise InputError(
-                        f"Line {line} has more cells than the header: "
-                        "if commas are decimal marks, separate the cells with semicolons."
-                    )
-                yield line, cells
-        except csv.Error as error:
-            line = self.header_line + reader.line_num
-            raise InputError(f"Line {line} is not CSV ({error}): export the file again.") from None
+    @cached_property
+    def triples(self) -> list[Triple]:
+        return list(headings.triples(self.headings))
 
-    def _number(self, cells: list[str], column: int, line: int) -> float:
-        cell = cells[column].strip() if column < len(cells) else ""
-        if cell.lower() in _MISSING:
-            return math.nan
-        try:
-            return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-        except ValueError:
-            raise InputError(
-                f"Line {line} has {cell[:30]!r} in the column {self.names[column]}: "
-                "put a plain number there, or leave it empty."
-            ) from None
+    @cached_property
+    def head(self) -> list[list[str]]:
+        """The first rows, from which the spelling of numbers and times is learnt."""
+        return self._rows(self.lines_above_rows, _HEAD_ROWS)
+
+    def sample(self, column: int) -> list[str]:
+        return [cell for row in self.head if column < len(row) and (cell := row[column].strip())]
+
+    def find(self, *names: str) -> list[int]:
+        """The columns that bear any of these names, in their order."""
+        return [self.names.index(name) for name in names if name in self.names]
+
+    def column(self, given: str) -> int | None:
+        """As a user names it."""
+        text = headings.normalised(given)
+        if text.isascii() and text.isdigit():
+            return int(text) - 1 if 0 < int(text) <= len(self.cells) else None
+        exact = [n for n, heading in enumerate(self.headings) if heading.text == text]
+        return next(iter(exact or self.find(headings.squashed(text) or "-")), None)
+
+    def _rows(self, start: int, count: int) -> list[list[str]]:
+        return [split(line, self.delimiter) for line in self.lines[start : start + count]]
 
 
-def read_table(text: str, is_header: Callable[[tuple[str, ...]], bool]) -> Table | None:
-    """Finds the header, whatever stands above it, and with it the delimiter."""
-    lines = io.StringIO(text.rstrip(_END_OF_FILE_PADDING))
-    for number, line in enumerate(islice(lines, _MAX_LINES_ABOVE_HEADER), start=1):
-        if len(line) > csv.field_size_limit():
-            return None
-        for delimiter in _DELIMITERS:
-            cells = next(
-                csv.reader([line.lstrip("# ")], delimiter=delimiter, skipinitialspace=True), []
-            )
-            if is_header(names := _normalise(cells)):
-                return Table(names, lines.read(), delimiter, number)
+def split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def first_lines(document: Document) -> list[str]:
+    text = ""
+    for block in islice(document.blocks(), 4):
+        text += block
+        if text.count("\n") > _HEAD_ROWS:
+            break
+    if "\x00" in text[:1000].rstrip("\x00"):
+        raise InputError("This is no text, workbook or zip archive: export the recording as CSV.")
+    return text.split("\n")[: _MAX_LINES_ABOVE_HEADER + _HEAD_ROWS]
+
+
+def candidates(document: Document, neighbours: Neighbours) -> Iterator[Table]:
+    """Each line that may be the header, split in the likeliest way first."""
+    lines = first_lines(document)
+    for number, line in enumerate(lines[:_MAX_LINES_ABOVE_HEADER], start=1):
+        line = line.lstrip("#% ")
+        for delimiter in _delimiters(line):
+            cells = split(line, delimiter)
+            if 3 <= len(cells) <= limits.MAX_COLUMNS and _count_numbers(cells) < len(cells) / 3:
+                yield Table(document, neighbours, delimiter, cells, lines, number)
+
+
+def by_shape(document: Document, neighbours: Neighbours) -> Table | None:
+    """For unknown headings: the first row of numbers, and the line of words above it, if any."""
+    lines = first_lines(document)
+    for start, line in enumerate(lines[: _MAX_LINES_ABOVE_HEADER + 1]):
+        # A comma may be a decimal mark, so it is tried after those that cannot.
+        for delimiter in ";\t|, ":
+            row = split(line, delimiter)
+            if _count_numbers(row) < 3 or len(row) > limits.MAX_COLUMNS:
+                continue
+            for above in reversed(range(start)):
+                cells = split(lines[above].lstrip("#% "), delimiter)
+                is_units = above and sum(map(headings.is_unit, cells)) >= 3
+                if sum(map(bool, cells)) >= max(3, sum(map(bool, row))) and not is_units:
+                    return Table(document, neighbours, delimiter, cells, lines, above + 1)
+            return Table(document, neighbours, delimiter, [""] * len(row), lines, start)
     return None
 
 
-def _normalise(cells: list[str]) -> tuple[str, ...]:
-    return tuple(cell.strip().lower() for cell in cells)
+def records_of(document: Document | None, field: str) -> list[dict[str, str]]:
+    """The rows of a small table that accompanies the samples, if it has this field."""
+    for table in candidates(document, {}) if document else ():
+        if field in table.names:
+            rows = ([cell.strip().lower() for cell in row] for row in table.head)
+            return [dict(zip(table.names, row, strict=False)) for row in rows if any(row)]
+    return []
+
+
+def _delimiters(line: str) -> list[str]:
+    marks = sorted((mark for mark in _DELIMITERS[:-1] if mark in line), key=line.count)[::-1]
+    return marks or [" "]
+
+
+def _count_numbers(cells: Sequence[str]) -> int:
+    return sum(_NUMERIC.fullmatch(cell) is not None for cell in cells)

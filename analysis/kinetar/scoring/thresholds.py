@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kinetar.errors import InputError, require
-from kinetar.readers.text import decode, load
+from kinetar.readers.text import read_small
 
 _BUILT_IN_PATH = Path(__file__).with_name("rules.toml")
 
@@ -39,7 +39,7 @@ class Rules:
         by_task = dict(_built_in())
         if path is not None:
             try:
-                for task, changes in tomllib.loads(decode(load(Path(path)))).items():
+                for task, changes in tomllib.loads(read_small(Path(path))).items():
                     if task not in by_task or not isinstance(changes, dict):
                         tables = ", ".join(f"[{name}]" for name in by_task)
                         raise InputError(f"{task!r} is not a task's table: use {tables}.")

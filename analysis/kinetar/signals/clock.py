@@ -8,6 +8,7 @@ from kinetar.arrays import Floats, Floats32, Mask, runs
 _SHORTEST_GAP_S = 0.1
 _STRAY_DISTANCE_S = 60.0
 _BURST_SMOOTHING_SAMPLES = 15
+_ENOUGH_SAMPLES = 200_000
 
 
 def tidy(time_s: Floats, readings: Floats32) -> tuple[Floats, Floats]:
@@ -33,7 +34,7 @@ def longest_bridged_step_s(step_s: float) -> float:
 
 def strays(time_s: Floats) -> Mask:
     """The odd samples, a few at most, that are stamped far from all the others."""
-    ordered = np.sort(time_s)
+    ordered = time_s if (time_s[1:] >= time_s[:-1]).all() else np.sort(time_s)
     most = min(5, len(ordered) // 20)
     jumps = np.flatnonzero(np.diff(ordered) > _STRAY_DISTANCE_S) + 1
     first = max(jumps[jumps <= most], default=0)
@@ -83,3 +84,21 @@ def _roughness(times: Floats, values: Floats) -> float:
     """How far samples lie from the line between their neighbours."""
     share = ((times[1:-1] - times[:-2]) / (times[2:] - times[:-2]))[:, None]
     return float(np.abs(values[:-2] + share * (values[2:] - values[:-2]) - values[1:-1]).mean())
+
+
+def usual_step_s(time_s: Floats) -> float:
+    """`typical_step_s` of samples as they came, judged by a stretch from their middle."""
+    start = max(0, (len(time_s) - _ENOUGH_SAMPLES) // 2)
+    times = np.sort(time_s[start : start + _ENOUGH_SAMPLES])
+    stamps = np.unique(times)
+    if len(stamps) < 2:
+        return 0.0
+    return typical_step_s(stamps) * len(stamps) / len(times)
+
+
+def span_s(time_s: Floats) -> tuple[float, float]:
+    """The first and the last time, strays aside."""
+    kept = ~strays(time_s)
+    return float(time_s.min(where=kept, initial=np.inf)), float(
+        time_s.max(where=kept, initial=-np.inf)
+    )

@@ -58,7 +58,7 @@ def resample(sensor: Sensor, origin_s: float = 0.0) -> Signals:
     """Interpolates a sensor over the whole of its time, counted from `origin_s` on its clock."""
     if sensor.gyro_rads is None:
         raise InputError(
-            "There are no gyroscope readings: switch it on, or name its columns gx, gy, gz."
+            "There are no gyroscope readings: switch it on, or name its columns with --gyro."
         )
     time_s = sensor.time_s - origin_s
     times, gyro_rads = clock.tidy(time_s, sensor.gyro_rads)

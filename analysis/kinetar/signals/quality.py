@@ -4,6 +4,7 @@ import numpy as np
 from scipy.constants import g
 
 from kinetar.arrays import Floats, Floats32, Mask
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Notice
@@ -11,9 +12,12 @@ from kinetar.signals import clock
 from kinetar.signals.grid import Signals
 
 LOW_RATE_HZ = 45.0
+TOO_FAST = (
+    "The gyroscope's values are too large for rad/s: if they are in deg/s, give --gyro-unit deg/s."
+)
 
 # Beyond the range of any wearable sensor.
-_IMPOSSIBLE_RATE_RADS = np.radians(4500)
+IMPOSSIBLE_RATE_RADS = np.radians(4500)
 _IMPOSSIBLE_ACCEL_MS2 = 250 * g
 _IMPOSSIBLE_FIELD_UT = 1e5
 # Under the narrowest range that such sensors offer: 125 deg/s and 2 g.
@@ -23,20 +27,20 @@ _LOWEST_ACCEL_LIMIT_MS2 = 1.9 * g
 
 def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
     """The sensor without stray times and impossible readings, and what was left out."""
-    notices = []
+    notices = caveats_of(sensor)
+    sensor = without_foreign(sensor)
     kept = ~clock.strays(sensor.time_s)
     if not kept.all():
-        message = f"Samples stamped far from all others were left out ({(~kept).sum()})."
-        notices.append(Notice("stray-times", message))
-    gyro = _within(sensor.gyro_rads, _IMPOSSIBLE_RATE_RADS)
+        notices.append(strays_notice(int((~kept).sum())))
+    gyro = _within(sensor.gyro_rads, IMPOSSIBLE_RATE_RADS)
     accel = _within(sensor.accel_ms2, _IMPOSSIBLE_ACCEL_MS2)
     lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
     if lost_rates > len(sensor) / 100:
-        raise InputError(
-            "The gyroscope's values are too large for rad/s: if they are in deg/s, convert them."
-        )
+        raise InputError(TOO_FAST)
     if lost := lost_rates + _missing_count(accel) - _missing_count(sensor.accel_ms2):
         notices.append(Notice("impossible-values", f"Impossible readings were left out ({lost})."))
+    if gyro is not None and Caveat.NO_GRAVITY in sensor.caveats:
+        accel = None
     if gyro is not None and accel is not None and not _holds_gravity(accel, gyro):
         accel = None
         message = (
@@ -48,6 +52,35 @@ def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
         for readings in (accel, gyro, _within(sensor.mag_ut, _IMPOSSIBLE_FIELD_UT))
     )
     return Sensor(sensor.time_s[kept], accel_ms2=accel, gyro_rads=gyro, mag_ut=mag), notices
+
+
+def without_foreign(sensor: Sensor) -> Sensor:
+    """The gyroscope alone, where the other readings seem to be of another recording."""
+    if Caveat.MISMATCHED_FILES not in sensor.caveats or sensor.gyro_rads is None:
+        return sensor
+    own = ~np.isnan(sensor.gyro_rads[:, 0])
+    return Sensor(sensor.time_s[own], gyro_rads=sensor.gyro_rads[own])
+
+
+def caveats_of(sensor: Sensor) -> list[Notice]:
+    return [Notice(caveat.value, caveat.message) for caveat in sensor.caveats]
+
+
+def strays_notice(count: int) -> Notice:
+    return Notice("stray-times", f"Samples stamped far from all others were left out ({count}).")
+
+
+def gaps_notice(count: int, lost_s: float) -> Notice:
+    places = "one place" if count == 1 else f"{count} places"
+    return Notice("gaps", f"Samples are missing in {places}, for {lost_s:.1f} s in all.")
+
+
+def low_rate_notice(rate_hz: float) -> Notice:
+    return Notice(
+        "low-rate",
+        f"There are only {rate_hz:.3g} samples a second, so quick movement may read too slow. "
+        "Record at 50 Hz or more.",
+    )
 
 
 def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
@@ -66,17 +99,9 @@ def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
             message = f"The accelerometer was at its limit in {_percent(clipped)} of the samples."
             notices.append(Notice("accel-clipped", message))
     if gaps := signals.gaps:
-        lost_s = sum(gap.duration_s for gap in gaps)
-        places = "one place" if len(gaps) == 1 else f"{len(gaps)} places"
-        notices.append(
-            Notice("gaps", f"Samples are missing in {places}, for {lost_s:.1f} s in all.")
-        )
+        notices.append(gaps_notice(len(gaps), sum(gap.duration_s for gap in gaps)))
     if signals.sensor_rate_hz < LOW_RATE_HZ:
-        message = (
-            f"There are only {signals.sensor_rate_hz:.3g} samples a second, so quick movement may "
-            "read too slow. Record at 50 Hz or more."
-        )
-        notices.append(Notice("low-rate", message))
+        notices.append(low_rate_notice(signals.sensor_rate_hz))
     return notices
 
 

@@ -2,20 +2,21 @@
 
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
+from urllib.parse import unquote
 
 from aiohttp import BodyPartReader, web
 from aiohttp.http import HttpProcessingError
 from pydantic import ValidationError
 
-from kinetar.readers import MAX_FILE_BYTES
+from kinetar.readers.containers import NamedBytes
 from kinetar.recording import Placement
 from kinetar_server.api.route import Route
 from kinetar_server.errors import ErrorCode, ServiceError, first_problem
-from kinetar_server.jobs.work import UploadedFile
+from kinetar_server.jobs.uploads import MAX_UPLOAD_BYTES, Files
 from kinetar_server.wire import Model
 
-_MAX_FIELD_BYTES = 1024
-_MAX_PARTS = 32
+_MAX_FIELD_BYTES = 4096
+_MAX_PARTS = 128
 _CHUNK_BYTES = 256 * 1024
 
 
@@ -33,20 +34,19 @@ async def arguments(request: web.Request, route: Route) -> list[object]:
     return []
 
 
-async def _read_form(
-    request: web.Request, form: type[Model]
-) -> tuple[Model, dict[Placement, UploadedFile]]:
+async def _read_form(request: web.Request, form: type[Model]) -> tuple[Model, Files]:
     """Reads into memory: a temporary file would put samples outside the data directory."""
     fields: dict[str, str] = {}
-    files: dict[Placement, UploadedFile] = {}
-    room_bytes = MAX_FILE_BYTES
+    files: dict[Placement, list[NamedBytes]] = {}
+    room_bytes = MAX_UPLOAD_BYTES
     try:
         async for name, part in _parts(request):
             if name in list(Placement):
                 content = await _read_part(part, room_bytes)
                 room_bytes -= len(content)
                 if content or part.filename:  # A browser also sends a file field left empty.
-                    files[Placement(name)] = UploadedFile(_label(part, name), content)
+                    file = NamedBytes(_label(part, name), content)
+                    files.setdefault(Placement(name), []).append(file)
             elif part.filename is not None:
                 raise _bad_request(
                     f"Name a file's field after its placement: {', '.join(Placement)}."
@@ -60,13 +60,13 @@ async def _read_form(
 
 
 async def _parts(request: web.Request) -> AsyncIterator[tuple[str, BodyPartReader]]:
-    names: set[str] = set()
+    names: list[str] = []
     async for part in await request.multipart():
         if not isinstance(part, BodyPartReader) or not part.name or len(names) >= _MAX_PARTS:
             raise _bad_request("The form has a nameless part, or too many: send only its fields.")
-        if part.name in names:
+        if part.name in names and part.name not in list(Placement):
             raise _bad_request(f"The field {part.name[:40]!r} comes twice: send it once.")
-        names.add(part.name)
+        names.append(part.name)
         yield part.name, part
 
 
@@ -77,15 +77,15 @@ async def _read_part(part: BodyPartReader, limit_bytes: int) -> bytes:
         if len(content) > limit_bytes:
             raise ServiceError(
                 ErrorCode.TOO_LARGE,
-                f"The form is too large: send up to {MAX_FILE_BYTES // 2**20} MiB of files, "
+                f"The form is too large: send up to {MAX_UPLOAD_BYTES // 2**20} MiB of files, "
                 f"and {_MAX_FIELD_BYTES} bytes in any other field.",
             )
     return bytes(content)
 
 
 def _label(part: BodyPartReader, fallback: str) -> str:
-    """Stands for the file in errors. It is never stored, since it may name the patient."""
-    return "".join(filter(str.isprintable, part.filename or ""))[:100] or fallback
+    """Some formats need it, and errors show it. It is never stored: it may name the patient."""
+    return "".join(filter(str.isprintable, unquote(part.filename or "")))[-255:] or fallback
 
 
 def _require_type(request: web.Request, content_type: str) -> None:

@@ -95,6 +95,7 @@ ROUTES = (
           recordings.list_recordings, Did.SAW_LIST),
     Route("POST", f"{_API}/recordings", Who.CLINIC,
           recordings.upload_recording, Did.UPLOADED, status=201),
+    Route("POST", f"{_API}/inspections", Who.CLINIC, recordings.inspect_files),
     Route("GET", _RECORDING, Who.READER_OR_OWNER, recordings.get_recording, Did.SAW_RECORDING),
     Route("DELETE", _RECORDING, Who.CLINIC,
           recordings.delete_recording, Did.DELETED_RECORDING, status=204),

@@ -7,19 +7,22 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server import __version__
-from kinetar_server.cli import accounts, analysis, relay, server
+from kinetar_server.cli import accounts, analysis, files, relay, server
+from kinetar_server.cli.reading import with_reader
 from kinetar_server.errors import ServiceError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(server.demo)
+app.command()(server.serve)
 for command in (
-    server.demo,
-    server.serve,
+    files.inspect,
+    files.convert,
     analysis.analyze,
     analysis.orient,
     analysis.animate,
     relay.relay,
 ):
-    app.command()(command)
+    app.command()(with_reader(command))
 app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.patient, name="patient")
 

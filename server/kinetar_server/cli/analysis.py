@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import kinetar
-from kinetar_server.cli.output import print_assessment, print_failure
+from kinetar_server.cli.output import print_assessment, print_failure, print_warnings
+from kinetar_server.cli.reading import Reader
 
 if TYPE_CHECKING:
     from kinetar import Placement, Recording
@@ -34,7 +35,7 @@ def _side(name: str | None) -> str | None:
         raise typer.BadParameter(str(error)) from None
 
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A sensor's recording.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="A recording: a file, folder or zip.")]
 TaskName = Annotated[
     str,
     typer.Option("--task", metavar="TASK", callback=_task, help="Such as pronation-supination."),
@@ -55,6 +56,7 @@ Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.
 
 
 def analyze(
+    reader: Reader,
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One recording each.")],
     task: TaskName,
     side: SideName = None,
@@ -70,11 +72,12 @@ def analyze(
     """Score recordings of a task."""
     if sensor and len(files) > 1:
         raise typer.BadParameter("It goes with a single FILE.", param_hint="--sensor")
+    reader.require_single(files)
     thresholds = kinetar.Rules.load(rules)
     failed = False
     for file in files:
         try:
-            recording = read_recording(file, task, placement, sensor)
+            recording = read_recording(reader, file, task, placement, sensor)
             assessment = kinetar.assess(recording, task, side=side, rules=thresholds)
         except kinetar.InputError as error:
             print_failure(file, error, as_json=as_json)
@@ -86,6 +89,7 @@ def analyze(
 
 
 def orient(
+    reader: Reader,
     file: File,
     output: Output,
     filter: Annotated[_Filter, typer.Option(help="The orientation filter.")] = _Filter.VQF,
@@ -93,14 +97,17 @@ def orient(
 ) -> None:
     """Write a sensor's orientation as CSV: t,qw,qx,qy,qz, from the sensor to East-North-Up."""
     from kinetar.exports import write_orientation
+    from kinetar.signals.quality import caveats_of
 
-    _keep_inputs(output, [file])
-    samples = kinetar.read(file)
+    reader.keep_inputs(output, [file])
+    samples = reader.one(file)
     rotations = kinetar.orient(samples, filter=filter.value, causal=causal)
     write_orientation(samples.time_s, rotations, output)
+    print_warnings(caveats_of(samples))
 
 
 def animate(
+    reader: Reader,
     file: File,
     task: TaskName,
     output: Output,
@@ -109,19 +116,20 @@ def animate(
     sensor: MoreSensors = None,
 ) -> None:
     """Write the avatar making a recording's movement, as OUT.glb or OUT.bvh."""
-    _keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
-    recording = read_recording(file, task, placement, sensor)
+    reader.keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
+    recording = read_recording(reader, file, task, placement, sensor)
     kinetar.write_animation(kinetar.animate(recording, task, side=side), output)
-    for warning in kinetar.assess(recording, task, side=side).warnings:
-        typer.echo(f"Warning: {warning.message}", err=True)
+    print_warnings(kinetar.assess(recording, task, side=side).warnings)
 
 
 def read_recording(
-    file: str, task: str, placement: str | None, sensors: list[str] | None
+    reader: Reader, file: str, task: str, placement: str | None, sensors: list[str] | None
 ) -> "Recording":
     """FILE with the options `--placement` and `--sensor`."""
-    files = _files_by_placement(file, task, placement, sensors)
-    return kinetar.Recording({place: kinetar.read(path) for place, path in files.items()})
+    (lead, _), *others = _files_by_placement(file, task, placement, sensors).items()
+    return kinetar.Recording(
+        {lead: reader.one(file), **{place: reader.further(path) for place, path in others}}
+    )
 
 
 def _files_by_placement(
@@ -144,8 +152,3 @@ def _files_by_placement(
             )
         files[place] = path
     return files
-
-
-def _keep_inputs(output: Path, files: list[str]) -> None:
-    if output.exists() and any(Path(file).exists() and output.samefile(file) for file in files):
-        raise kinetar.InputError(f"{output}: This is the recording itself: write to another file.")

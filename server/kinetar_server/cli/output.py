@@ -2,22 +2,20 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from kinetar import Assessment
+    from kinetar import Assessment, Notice
+    from kinetar.readers.summary import Summary
 
 
 def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> None:
     if as_json:
         print(json.dumps({"file": file, **asdict(assessment)}, allow_nan=False), flush=True)
         return
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     from kinetar.tasks import find_task
 
     task = find_task(assessment.task)
@@ -38,6 +36,35 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
     ]
     if measured:
         rows.append(("Measures", "\n".join(measured)))
+    _print_report(file, rows)
+
+
+def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"file": file, **asdict(summary)}, allow_nan=False), flush=True)
+        return
+    rows = [("Format", summary.format)]
+    for sensor in summary.sensors:
+        rate = f" at {_figure(sensor.rate_hz, 'Hz')}" if sensor.rate_hz else ""
+        lines = [f"{sensor.samples:,} samples in {_figure(sensor.duration_s, 's')}{rate}"]
+        if (median := sensor.accel_median_ms2) is not None:
+            gravity = "with" if sensor.gravity else "without"
+            lines.append(f"Acceleration {gravity} gravity, median {_figure(median, 'm/s²')}")
+        if (peak := sensor.gyro_max_rads) is not None:
+            lines.append(f"Rotation up to {_figure(peak, 'rad/s')}")
+        rows.append((sensor.name, "\n".join(lines)))
+    _print_report(file, rows + [("Warning", warning.message) for warning in summary.warnings])
+
+
+def print_warnings(warnings: Iterable["Notice"]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning.message}", file=sys.stderr)
+
+
+def _print_report(file: str, rows: list[tuple[str, str]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
 
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold")

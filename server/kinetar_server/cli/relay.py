@@ -9,6 +9,7 @@ import kinetar
 from kinetar_server.cli import analysis
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_assessment, print_failure
+from kinetar_server.cli.reading import Reader
 from kinetar_server.errors import ServiceError
 
 
@@ -19,6 +20,7 @@ def _speed(factor: float) -> float:
 
 
 def relay(
+    reader: Reader,
     file: analysis.File,
     link: Annotated[
         str, typer.Option(envvar="KINETAR_LINK", help="The patient's link, BASE/p#TOKEN.")
@@ -42,7 +44,7 @@ def relay(
     try:
         stream = Relay(
             Link.parse(link),
-            analysis.read_recording(file, task, placement, sensor),
+            analysis.read_recording(reader, file, task, placement, sensor),
             task,
             side=kinetar.Side(side) if side else None,
             speed=speed,

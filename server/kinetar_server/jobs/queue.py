@@ -30,6 +30,7 @@ def load_recording(session: Session, row: RecordingRow) -> StoredRecording:
         task=row.task,
         side=row.side,
         placements=[Placement(name) for name in row.placements],
+        caveats=row.caveats,
         complete=row.complete,
         payloads=samples.load(session, row.id, PUSHED_FORMAT if push else SAMPLES_FORMAT),
         pushed=push is not None,

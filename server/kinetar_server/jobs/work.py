@@ -2,8 +2,9 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 from kinetar import (
     Animation,
@@ -13,21 +14,18 @@ from kinetar import (
     Placement,
     Recording,
     Rules,
+    Sensor,
     Side,
     animate,
     assess,
-    read,
 )
 from kinetar.arrays import Floats32
-from kinetar.exports import as_plain_csv
+from kinetar.exports import plain_csv
 from kinetar.pipeline.assessment import without_score
-from kinetar.pipeline.preparation import check
 from kinetar.simulate.demonstration import demonstrate
-from kinetar.tasks import find_task
 from kinetar_server.models.recordings import PackedAnimation
 from kinetar_server.push import readings
 from kinetar_server.streaming import batches
-from kinetar_server.streaming.protocol import check_length
 from kinetar_server.vocabulary import DAILY_WEAR, Signs
 
 _BROKE_OFF = Notice(
@@ -40,6 +38,7 @@ class StoredRecording:
     task: str
     side: Side | None
     placements: list[Placement]
+    caveats: Mapping[str, list[str]] = field(default_factory=dict)
     complete: bool
     payloads: list[bytes]
     pushed: bool
@@ -48,7 +47,8 @@ class StoredRecording:
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
         """The recording, and what had to be assumed to read it."""
         if not self.pushed:
-            return batches.join(map(batches.Batch.parse, self.payloads), self.placements), ()
+            joined = batches.join(map(batches.Batch.parse, self.payloads), self.placements)
+            return Recording({p: self._marked(p, s) for p, s in joined.sensors.items()}), ()
         recording, assumed = readings.join(self.payloads, self.placements, self.signs)
         # Wrong signs mirror the body, so a side that was named can show them up.
         named = assumed and self.side and self.task != DAILY_WEAR
@@ -56,11 +56,9 @@ class StoredRecording:
             recording, _ = readings.join(self.payloads, self.placements, Signs.STANDARD)
         return recording, assumed
 
-
-@dataclass(frozen=True)
-class UploadedFile:
-    name: str
-    content: bytes
+    def _marked(self, placement: Placement, sensor: Sensor) -> Sensor:
+        fields: dict[str, Any] = vars(sensor) | {"caveats": self.caveats.get(placement, ())}
+        return Sensor(**fields)
 
 
 def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
@@ -78,20 +76,12 @@ def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
     sensors = stored.decode()[0].sensors
     if placement not in sensors:
         raise InputError(f"No sensor was on the {placement}: use {', '.join(sensors)}.")
-    return as_plain_csv(sensors[placement])
+    return b"".join(plain_csv(sensors[placement]))
 
 
 @cache
 def animate_demonstration(task: str, side: Side) -> PackedAnimation:
     return _pack(demonstrate(task, side))
-
-
-def read_uploads(task: str, files: Mapping[Placement, UploadedFile]) -> list[batches.Batch]:
-    sensors = {place: read(file.content, name=file.name) for place, file in files.items()}
-    check(Recording(sensors), find_task(task))
-    packed = batches.split(sensors.values())
-    check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
-    return packed
 
 
 def _pack(animation: Animation) -> PackedAnimation:

@@ -3,8 +3,10 @@
 from datetime import UTC, datetime, timedelta
 from uuid import UUID
 
-from pydantic import Field, field_validator
+from pydantic import Field, Json, field_validator
 
+from kinetar.readers.options import ReadOptions
+from kinetar.readers.summary import Summary
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
 from kinetar_server.models.ratings import RatingSummary
@@ -62,9 +64,22 @@ class RecordingDetail(RecordingSummary):
     """These three are of its visit."""
 
 
-class UploadForm(Input):
-    """These fields, and one file for each sensor in a field named after its placement."""
+class FilesForm(Input):
+    """These fields, and each sensor's files in a field named after its placement."""
 
+    options: Json[dict[Placement, ReadOptions]] = Field(default_factory=dict)
+    """By placement, how to read the files."""
+
+
+class Inspection(Model):
+    summary: Summary | None
+    problem: str | None
+    """Why there is no summary."""
+    columns: list[str]
+    """The headings of the first table."""
+
+
+class UploadForm(FilesForm):
     patient: PatientCode
     task: str
     side: Side | None = None

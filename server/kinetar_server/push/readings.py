@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import g
 
-from kinetar.readers import sensor_logger
-from kinetar.readers.merge import Series
+from kinetar.readers.formats import sensor_logger
+from kinetar.readers.merge import merge
+from kinetar.readers.series import Device, Kind, Series
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
 from kinetar_server.vocabulary import Signs
@@ -54,25 +54,28 @@ def join(
     ios_signs = sensor_logger.has_ios_signs(phone) if signs is None else signs is Signs.IOS
     sensors: dict[Placement, Sensor] = {}
     if _senses_motion(phone) or not watch:
-        sensors[placements[0]] = sensor_logger.assemble(phone, ios_signs=ios_signs is not False)
+        sensors[placements[0]] = _assemble(phone, ios_signs=ios_signs is not False)
     if watch:
-        in_si = {name: each if name == "gyroscope" else each * g for name, each in watch.items()}
-        sensors[Placement.FOREARM] = sensor_logger.assemble(
-            in_si, ios_signs=signs is not Signs.STANDARD
-        )
+        sensors[Placement.FOREARM] = _assemble(watch, ios_signs=signs is not Signs.STANDARD)
     return Recording(sensors), (_SIGNS_ASSUMED,) if ios_signs is None and not watch else ()
 
 
-def _senses_motion(channels: sensor_logger.Channels) -> bool:
-    return any(name.startswith(("gyroscope", "accelerometer", "total")) for name in channels)
+def _assemble(series: dict[Kind, Series], *, ios_signs: bool) -> Sensor:
+    sensor_logger.convert_from_g(series)
+    return merge(Device(dict(series), ios_signs=ios_signs))
 
 
-def _channels(readings: Readings, origin_ns: int) -> dict[str, Series]:
+def _senses_motion(series: dict[Kind, Series]) -> bool:
+    return any(
+        kind.is_rate or (kind.is_acceleration and kind is not Kind.GRAVITY) for kind in series
+    )
+
+
+def _channels(readings: Readings, origin_ns: int) -> dict[Kind, Series]:
     channels = {}
     for index in np.unique(readings["channel"]):
         own = readings[readings["channel"] == index]
         time_ns, firsts = np.unique(own["time_ns"], return_index=True)
-        channels[CHANNELS[index]] = Series(
-            (time_ns - origin_ns) / 1e9, own["xyz"][firsts].astype(np.float64)
-        )
+        kind = sensor_logger.KINDS[CHANNELS[index]]
+        channels[kind] = Series((time_ns - origin_ns) / 1e9, own["xyz"][firsts])
     return channels

@@ -69,6 +69,7 @@ class Relay:
             side=side,
             sensors=tuple(recording.sensors),
             recorded_at=datetime.now().astimezone(),
+            caveats={place: sensor.caveats for place, sensor in recording.sensors.items()},
         )
         self._bytes_before = [0, *accumulate(len(d.batch.payload) for d in self._departures)]
         self._stored = 0

@@ -27,7 +27,13 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
     task = find_task(query.task).name if query.task else next(iter(tasks), None)
     if task not in tasks:
         return Course(
-            tasks=tasks, task=task, points=[], not_done=[], bad_moments=[], has_earlier=False, validation=None
+            tasks=tasks,
+            task=task,
+            points=[],
+            not_done=[],
+            bad_moments=[],
+            has_earlier=False,
+            validation=None,
         )
     since = max(times[task]) - timedelta(query.days) if query.days else _EARLIEST
     rows = _results(session, patient_id, task, since)

@@ -1,12 +1,13 @@
 """How a recording enters the store and reaches the queue, as an upload, a stream or a push."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID
 
 from sqlmodel import Session, col, delete, select
 
+from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import ratings, samples, visits
@@ -26,6 +27,7 @@ class NewRecording:
     placements: Sequence[Placement]
     recorded_at: datetime | None
     visit: UUID | None = None
+    caveats: Mapping[Placement, Sequence[Caveat]] = field(default_factory=dict)
 
 
 def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) -> int:
@@ -87,6 +89,7 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
         task=new.task,
         side=new.side,
         placements=list(new.placements),
+        caveats={place: list(codes) for place, codes in new.caveats.items() if codes},
         recorded_at=recorded_at,
         utc_offset_min=offset_min,
         source=source,

@@ -87,6 +87,7 @@ class Ingest:
             placements=hello.sensors,
             recorded_at=hello.recorded_at,
             visit=hello.visit,
+            caveats=hello.caveats,
         )
         return await self._database.write(intake.find_or_add_stream, new)
 

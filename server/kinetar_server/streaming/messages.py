@@ -5,6 +5,7 @@ from uuid import UUID
 
 from pydantic import Field
 
+from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -39,6 +40,10 @@ class Hello(Model):
     recorded_at: LocalTime | None = None
     """When recording began, with the patient's UTC offset. By default, now."""
     visit: UUID | None = None
+    caveats: dict[Placement, Annotated[tuple[Caveat, ...], Field(max_length=32)]] = Field(
+        default_factory=dict
+    )
+    """What was assumed in reading a file, for each sensor. The assessment warns of it."""
 
 
 class End(Model):

@@ -116,8 +116,8 @@ function Manage({ user: { name, role, disabled } }: { user: User }) {
           result={showInvitation}
         >
           <p>
-            Their password, sessions and API tokens stop working. The link signs them in once, and they
-            can then choose a new password.
+            Their password, sessions and API tokens stop working. The link signs them in once, and
+            they can then choose a new password.
           </p>
         </AskButton>
       )}

@@ -76,7 +76,8 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
             {what}{" "}
             <span class="note">
               {formatDay(firstMs)} to {formatDay(endMs - 1)}
-              {course.has_earlier && ", and there are earlier ones"}. Last recording: <LastRecorded {...patient} />
+              {course.has_earlier && ", and there are earlier ones"}. Last recording:{" "}
+              <LastRecorded {...patient} />
             </span>
           </h2>
           <Legend series={series} />
@@ -100,7 +101,8 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
         <Summary series={series} />
       </div>
       <p class="note">
-        {series.sinceMs > firstMs && "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
+        {series.sinceMs > firstMs &&
+          "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
         Times are on the patient’s clock. On and off mean that they said their medication was
         working, or not.{" "}
         {course.validation && <>The machine’s score is the continuous one. {course.validation}</>}

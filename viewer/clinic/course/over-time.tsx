@@ -58,7 +58,10 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
             <path
               key={off}
               class={off ? "glyph off-median" : "glyph median"}
-              d={trendOf(valued.filter((dot) => isNotWorking(dot) === off), changes)
+              d={trendOf(
+                valued.filter((dot) => isNotWorking(dot) === off),
+                changes,
+              )
                 .map(
                   (ends) =>
                     `M${ends.map(({ clockMs, value }) => `${x(clockMs)} ${y(value)}`).join(" ")}`,

@@ -67,7 +67,8 @@ export function seriesOf(
   const badMoments = course.bad_moments
     .map(onClock)
     .filter(
-      ({ clockMs }) => !dots.some((dot) => dot.bad_moment && Math.abs(dot.clockMs - clockMs) < VISIT_MS),
+      ({ clockMs }) =>
+        !dots.some((dot) => dot.bad_moment && Math.abs(dot.clockMs - clockMs) < VISIT_MS),
     );
   const entries = [...dots, ...notDone, ...badMoments];
   const [first = 0, last = 0] = extent(entries, ({ clockMs }) => clockMs);
@@ -90,7 +91,9 @@ export function seriesOf(
     spanMs: [startOfDay(first), startOfDay(end) + DAY_MS],
     range: metric === SCORE ? [0, 4] : [Math.min(0, low), high > 0 ? high : 1],
     changes: marked.map((change, index) => ({ ...change, number: index + 1 })),
-    sinceMs: marked.filter((change) => dots.some((dot) => dot.clockMs >= change.clockMs)).at(-1)?.clockMs ?? 0,
+    sinceMs:
+      marked.filter((change) => dots.some((dot) => dot.clockMs >= change.clockMs)).at(-1)
+        ?.clockMs ?? 0,
     badMoments,
   };
 }

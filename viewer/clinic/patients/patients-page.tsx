@@ -5,7 +5,7 @@ import type { PatientPage, PatientSummary } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { count, formatMoment } from "../format";
+import { count } from "../format";
 import { LiveNow } from "../live/live-now";
 import { Loaded, Page, Pager } from "../page";
 import { patientsQuery } from "../queries";
@@ -113,11 +113,7 @@ function Row({ patient }: { patient: PatientSummary }) {
         </span>
       </td>
       <td class="figures">
-        {last_recorded_at ? (
-          <LastRecorded {...patient} />
-        ) : (
-          <span class="muted">None</span>
-        )}
+        {last_recorded_at ? <LastRecorded {...patient} /> : <span class="muted">None</span>}
       </td>
       <td class="muted">{clinicians.join(", ") || "Unassigned"}</td>
     </tr>

@@ -3,8 +3,9 @@ import type { Placement, Task } from "../../api/schema";
 import { PLACEMENTS } from "../../motion/words";
 import { Field } from "../../ui/controls";
 import { capitalise } from "../format";
+import { SensorFiles } from "./sensor-files";
 
-/** One file for each sensor, in a field named after the sensor's placement. */
+/** Each sensor's files, in a field named after the sensor's placement. */
 export function SensorFields({ task }: { task: Task }) {
   const [lead, setLead] = useState(task.placements[0]);
   return (
@@ -24,17 +25,21 @@ export function SensorFields({ task }: { task: Task }) {
           </select>
         )}
       </Field>
-      <Field label="Sensor file" hint="Plain CSV or a Movella DOT export; it may be gzipped.">
-        {(control) => <input {...control} name={lead} type="file" required />}
-      </Field>
+      {lead && (
+        <SensorFiles
+          label="Sensor file"
+          hint="As the app or device exported it: CSV, zip, JSON or a workbook. Choose all files of the recording together."
+          placement={lead}
+          required
+        />
+      )}
       {task.optional_placements.map((placement) => (
-        <Field
+        <SensorFiles
           key={placement}
           label={`${capitalise(PLACEMENTS[placement])} file (optional)`}
           hint="From a further sensor on the same clock. It refines the avatar."
-        >
-          {(control) => <input {...control} name={placement} type="file" />}
-        </Field>
+          placement={placement}
+        />
       ))}
     </>
   );

@@ -6,13 +6,15 @@ import { api, unwrap } from "../../api/client";
 import type { Task, UploadForm } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { Field } from "../../ui/controls";
-import { Failure } from "../forms";
+import { Callout } from "../../ui/feedback";
 import { Loaded, Page } from "../page";
 import { PatientSelect } from "../patient-select";
 import { AddPatient } from "../patients/add-patient";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
+import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
+import { OPTIONS_OF } from "./sensor-files";
 import "./upload.css";
 
 export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
@@ -37,7 +39,7 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
         <Loaded query={tasks} what="the tasks">
           {(tasks) => <TaskFields tasks={tasks} />}
         </Loaded>
-        <Failure of={upload} />
+        {upload.error && <Callout tone="danger">{withFieldNames(upload.error.message)}</Callout>}
         <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
           <Upload />
           {upload.isPending ? "Uploading…" : "Upload and analyse"}
@@ -88,10 +90,14 @@ function TaskFields({ tasks }: { tasks: Task[] }) {
 /** The controls bear the API's names. A blank one is left out, which the server reads as unknown. */
 function readForm(element: HTMLFormElement): FormData {
   const form = new FormData();
+  const options: Record<string, unknown> = {};
   for (const [name, value] of new FormData(element)) {
     if (value instanceof File ? !value.name : !value) continue;
-    form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
+    if (name.startsWith(OPTIONS_OF))
+      options[name.slice(OPTIONS_OF.length)] = JSON.parse(`${value}`);
+    else form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
   }
+  form.append("options", JSON.stringify(options));
   return form;
 }
 

@@ -1,79 +1,119 @@
 """Exports of the Movella (formerly Xsens) DOT, in each of its measurement modes."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.constants import g
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats
-from kinetar.errors import InputError
-from kinetar.readers.table import Table
-from kinetar.recording import Sensor
+from kinetar.arrays import Floats, Floats32, blocks
+from kinetar.readers.headings import GYRO_UNITS, NOMINAL_FIELD_UT
+from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.series import Device, Kind, Series
+from kinetar.readers.table import Neighbours, Table
+from kinetar.signals.clock import usual_step_s
 
-_CLOCK = "sampletimefine"
-_CLOCK_PERIOD_US = 2**32
-# The DOT reports the field relative to that at its calibration. Only its direction and relative
-# changes are used, so a typical strength serves.
-_NOMINAL_FIELD_UT = 50.0
-
-_GROUPS = (
-    *(
-        [f"{prefix}_{axis}" for axis in "xyz"]
-        for prefix in ("acc", "gyr", "mag", "freeacc", "euler")
-    ),
-    *([f"{prefix}_{part}" for part in "xyzw"] for prefix in ("quat", "dq")),
-    ["dv[1]", "dv[2]", "dv[3]"],
-)
-
-
-def recognises(names: tuple[str, ...]) -> bool:
-    return _CLOCK in names
+_CLOCK_PERIOD_S = 2**32 / 1e6
+_TRIPLES = {
+    "acc": (Kind.ACCEL, 1.0),
+    "gyr": (Kind.GYRO, GYRO_UNITS["deg/s"]),
+    "mag": (Kind.FIELD, NOMINAL_FIELD_UT),
+    "freeacc": (Kind.FREE_ACCEL, 1.0),
+    "euler": (Kind.EULER, 1.0),
+}
+_OTHERS = {
+    Kind.QUATERNION: [f"quat{part}" for part in "xyzw"],
+    Kind.DELTA_QUATERNION: [f"dq{part}" for part in "xyzw"],
+    Kind.DELTA_VELOCITY: ["dv1", "dv2", "dv3"],
+}
 
 
-def parse(table: Table) -> Sensor:
-    clock_us, (accel, gyro_deg_s, field, free_accel, euler_deg, quat, delta_quat, delta_v) = (
-        table.read(_CLOCK, _GROUPS)
+def _layout(table: Table) -> Layout | None:
+    # Xsens's MT Manager has the same headings under lines of //, and other units.
+    if "sampletimefine" not in table.names or table.lines[0].startswith("//"):
+        return None
+    clocks = (Clock(table.names.index("sampletimefine"), 1e-6, _CLOCK_PERIOD_S),)
+    channels = {
+        _TRIPLES[t.stem][0]: Channel(_TRIPLES[t.stem][0], t.columns, _TRIPLES[t.stem][1], clocks)
+        for t in table.triples
+        if t.stem in _TRIPLES
+    }
+    for kind, names in _OTHERS.items():
+        if len(columns := table.find(*names)) == len(names):
+            channels[kind] = Channel(kind, tuple(columns), 1.0, clocks)
+    if {Kind.ACCEL, Kind.GYRO} <= channels.keys():
+        channels = {kind: each for kind, each in channels.items() if kind <= Kind.FIELD}
+    return Layout(list(channels.values()))
+
+
+def _finish(device: Device, _: Neighbours) -> None:
+    """Derives what the mode lacks, from the increments or else from the fused orientation."""
+    series = device.series
+    time_s = next(iter(series.values())).time_s
+    step_s = usual_step_s(time_s) or np.nan
+    euler, turns, free, velocity = map(
+        series.get, (Kind.EULER, Kind.DELTA_QUATERNION, Kind.FREE_ACCEL, Kind.DELTA_VELOCITY)
     )
-    time_s = np.unwrap(clock_us, period=_CLOCK_PERIOD_US) / 1e6
-    steps_s = np.diff(time_s)
-    if not (steps_s > 0).any():
-        raise InputError("SampleTimeFine does not advance: export the recording again.")
-    step_s = np.median(steps_s[steps_s > 0])
+    fused = series.get(Kind.QUATERNION) or euler
 
-    gyro = None if gyro_deg_s is None else np.radians(gyro_deg_s)
-    if gyro is None and delta_quat is not None:
-        gyro = _rotations(delta_quat).as_rotvec() / step_s
-    if accel is None and delta_v is not None:
-        accel = delta_v / step_s
-    if gyro is None or accel is None:
-        fused = _fused_orientation(quat, euler_deg)
-        if fused is not None and gyro is None:
-            gyro = _rate_of(fused, np.maximum(steps_s, step_s / 2))
-        if fused is not None and accel is None and free_accel is not None:
-            accel = fused.inv().apply(free_accel + np.array([0, 0, g]))
+    def derive(kind: Kind, work: Callable[[slice], Floats]) -> None:
+        if kind not in series:
+            values = np.empty((len(time_s), 3), np.float32)
+            for rows in blocks(len(time_s)):
+                values[rows] = work(rows)
+            series[kind] = Series(time_s, values)
 
-    if accel is not None and gyro is not None:
-        # The first row is written before the sensors have a reading.
-        blank = ~accel.any(axis=1) & ~gyro.any(axis=1)
+    if turns:
+        derive(Kind.GYRO, lambda rows: _rotation_vectors(turns.values[rows]) / step_s)
+    if velocity:
+        series.setdefault(Kind.ACCEL, velocity * (1 / step_s))
+    if fused:
+        derive(Kind.GYRO, lambda rows: _rates(fused, rows, step_s))
+    if fused and free:
+        derive(Kind.ACCEL, lambda rows: _with_gravity(fused.values[rows], free.values[rows]))
+    elif free:
+        series.setdefault(Kind.LINEAR, free)
+    if Kind.ACCEL in series and Kind.GYRO in series:
+        accel, gyro = series[Kind.ACCEL].values, series[Kind.GYRO].values
+        blank = ~accel.any(axis=1) & ~gyro.any(axis=1)  # Written before there is a reading.
         accel[blank] = gyro[blank] = np.nan
-    mag_ut = None if field is None else field * _NOMINAL_FIELD_UT
-    return Sensor(time_s, accel_ms2=accel, gyro_rads=gyro, mag_ut=mag_ut)
 
 
-def _fused_orientation(quat_xyzw: Floats | None, euler_deg: Floats | None) -> Rotation | None:
-    if quat_xyzw is not None:
-        return _rotations(quat_xyzw)
-    if euler_deg is not None:
-        return _rotations(Rotation.from_euler("xyz", euler_deg, degrees=True).as_quat())
-    return None
+def _rotations(values: Floats32) -> tuple[Rotation, Floats]:
+    """From quaternions or Euler angles; and a factor that is NaN for rows that are neither."""
+    if values.shape[1] == 3:
+        rotations = Rotation.from_euler("xyz", np.nan_to_num(values), degrees=True)
+        return rotations, np.where(np.isnan(values[:, :1]), np.nan, 1.0)
+    sound = np.abs(np.linalg.norm(values, axis=1, keepdims=True) - 1) < 0.1
+    return Rotation.from_quat(np.where(sound, values, [0.0, 0, 0, 1])), np.where(sound, 1.0, np.nan)
 
 
-def _rotations(quat_xyzw: Floats) -> Rotation:
-    if not (np.abs(np.abs(quat_xyzw).max(axis=1) - 0.75) < 0.3).all():
-        raise InputError("A row's orientation is empty or damaged: remove that row.")
-    return Rotation.from_quat(quat_xyzw)
+def _rotation_vectors(quaternions: Floats32) -> Floats:
+    rotations, sound = _rotations(quaternions)
+    return rotations.as_rotvec() * sound
 
 
-def _rate_of(orientation: Rotation, steps_s: Floats) -> Floats:
-    between = (orientation[:-1].inv() * orientation[1:]).as_rotvec() / steps_s[:, None]
-    padded = np.vstack([between[:1], between, between[-1:]])
-    return (padded[:-1] + padded[1:]) / 2
+def _with_gravity(orientation: Floats32, free_ms2: Floats32) -> Floats:
+    rotations, sound = _rotations(orientation)
+    total: Floats = rotations.inv().apply(free_ms2 + np.array([0, 0, g]))
+    return total * sound
+
+
+def _rates(fused: Series, rows: slice, step_s: float) -> Floats:
+    """The mean of the turns from the row before and to the row after."""
+    count = len(fused.time_s)
+    own = np.arange(*rows.indices(count))
+    here, sound = _rotations(fused.values[own])
+    rates = []
+    for direction in (-1, 1):
+        other = own + direction
+        other = np.where((other < 0) | (other >= count), own - direction, other).clip(0, count - 1)
+        there, also_sound = _rotations(fused.values[other])
+        apart_s = np.maximum(np.abs(fused.time_s[other] - fused.time_s[own]), step_s / 2)
+        turn = (here.inv() * there).as_rotvec() * np.sign(other - own)[:, None]
+        rates.append(turn / apart_s[:, None] * also_sound)
+    mean: Floats = (rates[0] + rates[1]) / 2
+    return mean * sound
+
+
+FORMAT = Format("movella-dot", _layout, _finish)

@@ -1,15 +1,20 @@
 """Kinetar's own format: `t` and any of the triples `ax…`, `gx…`, `mx…`, in SI units and µT."""
 
+from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.series import Kind
 from kinetar.readers.table import Table
-from kinetar.recording import Sensor
 
-_TRIPLES = (("ax", "ay", "az"), ("gx", "gy", "gz"), ("mx", "my", "mz"))
-
-
-def recognises(names: tuple[str, ...]) -> bool:
-    return "t" in names and len(names) > 1
+_KINDS = {"a": Kind.ACCEL, "g": Kind.GYRO, "m": Kind.FIELD, "lineara": Kind.LINEAR}
 
 
-def parse(table: Table) -> Sensor:
-    time_s, (accel_ms2, gyro_rads, mag_ut) = table.read("t", _TRIPLES)
-    return Sensor(time_s, accel_ms2=accel_ms2, gyro_rads=gyro_rads, mag_ut=mag_ut)
+def _layout(table: Table) -> Layout | None:
+    if "t" not in table.names:
+        return None
+    triples = [triple for triple in table.triples if triple.stem in _KINDS]
+    clock = table.names.index("t")
+    if not triples or table.headings[clock].unit or any(triple.unit for triple in triples):
+        return None  # Stated units count.
+    return Layout([Channel(_KINDS[t.stem], t.columns, 1.0, (Clock(clock, 1.0),)) for t in triples])
+
+
+FORMAT = Format("plain", _layout)

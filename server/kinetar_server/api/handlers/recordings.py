@@ -6,10 +6,11 @@ from uuid import uuid4
 
 from aiohttp import hdrs, web
 
-from kinetar.recording import Placement
+from kinetar.readers import ReadOptions
 from kinetar.tasks import find_task
 from kinetar_server.api.call import Call
-from kinetar_server.jobs import work
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.jobs import uploads, work
 from kinetar_server.jobs.queue import load_recording
 from kinetar_server.models import recordings as models
 from kinetar_server.store import erasure, intake, recordings
@@ -45,12 +46,23 @@ async def get_samples(call: Call, query: models.SamplesQuery) -> web.Response:
     )
 
 
+async def inspect_files(
+    call: Call, form: models.FilesForm, files: uploads.Files
+) -> models.Inspection:
+    """Says how one sensor's files would be read. Nothing is stored."""
+    if len(files) != 1:
+        raise ServiceError(ErrorCode.BAD_REQUEST, "Send the files of one placement.")
+    [(placement, own)] = files.items()
+    options = form.options.get(placement, ReadOptions())
+    return await call.service.request_worker.call(uploads.inspect, own, options)
+
+
 async def upload_recording(
-    call: Call, form: models.UploadForm, files: dict[Placement, work.UploadedFile]
+    call: Call, form: models.UploadForm, files: uploads.Files
 ) -> models.RecordingDetail:
     find_task(form.task).lead_placement(files)
     patient = await call.patient(form.patient)
-    batches = await call.service.request_worker.call(work.read_uploads, form.task, files)
+    upload = await call.service.request_worker.call(uploads.read, form.task, files, form.options)
     new = intake.NewRecording(
         uuid=uuid4(),
         patient_id=patient.id,
@@ -58,9 +70,10 @@ async def upload_recording(
         side=form.side,
         placements=list(files),
         recorded_at=form.recorded_at,
+        caveats=upload.caveats,
     )
     call.note(recording=new.uuid)
-    recording_id = await call.commit(intake.add_upload, new, batches)
+    recording_id = await call.commit(intake.add_upload, new, upload.batches)
     call.service.queue.wake()
     with suppress(TimeoutError):
         await asyncio.wait_for(call.service.queue.settled(recording_id), _UPLOAD_PATIENCE_S)

@@ -41,6 +41,8 @@ class RecordingRow(Row, table=True):
     """As given. A detected side belongs to the result."""
     placements: list[str] = Field(sa_type=JSON)
     """In the order by which batches name their sensor."""
+    caveats: dict[str, list[str]] = Field(sa_type=JSON)
+    """By placement, what was assumed in reading the file."""
     recorded_at: datetime = utc_time()
     utc_offset_min: int | None
     received_at: datetime = utc_time()

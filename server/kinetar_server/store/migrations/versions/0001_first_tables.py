@@ -149,6 +149,7 @@ def _recordings() -> None:
         _required("task", sa.String),
         sa.Column("side", sa.String(32)),
         _required("placements", sa.JSON),
+        _required("caveats", sa.JSON),
         _required("recorded_at", sa.DateTime, index=True),
         sa.Column("utc_offset_min", sa.Integer),
         _required("received_at", sa.DateTime),

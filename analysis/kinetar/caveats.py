@@ -1,0 +1,53 @@
+"""What had to be assumed or left out in reading a file.
+
+The messages are fixed, so that nothing from a file, such as a device's name, is stored with them.
+"""
+
+from enum import StrEnum
+
+
+class Caveat(StrEnum):
+    NO_GRAVITY = "no-gravity"
+    GRAVITY_ASSUMED = "gravity-assumed"
+    SIGNS_ASSUMED = "signs-assumed"
+    UNITS_ASSUMED = "units-assumed"
+    CLOCK_ASSUMED = "clock-assumed"
+    PAUSED = "paused"
+    MISMATCHED_FILES = "mismatched-files"
+    FILES_LEFT_OUT = "files-left-out"
+
+    @property
+    def message(self) -> str:
+        return _MESSAGES[self]
+
+
+_MESSAGES = {
+    Caveat.NO_GRAVITY: (
+        "The acceleration lacks gravity, so it cannot tell which way is up. If that is wrong, "
+        "give --gravity included, or --accel-unit."
+    ),
+    Caveat.GRAVITY_ASSUMED: (
+        "Nothing shows whether the acceleration holds gravity, and it was taken to. "
+        "Settle it with --gravity."
+    ),
+    Caveat.SIGNS_ASSUMED: (
+        "Nothing shows whether acceleration is reversed, as an iPhone's is, so the avatar and a "
+        "detected side may be mirrored. Settle it with --signs."
+    ),
+    Caveat.UNITS_ASSUMED: (
+        "The header lacks units, so the app's usual m/s² and rad/s were taken. "
+        "Settle it with --accel-unit and --gyro-unit."
+    ),
+    Caveat.CLOCK_ASSUMED: (
+        "The clock has no unit, so the only one that gives a usual sample rate was taken. "
+        "Settle it with --time-unit."
+    ),
+    Caveat.PAUSED: "Recording was paused. The pauses count as missing data.",
+    Caveat.MISMATCHED_FILES: (
+        "The accelerometer and the gyroscope cover quite different times, as if from two "
+        "recordings. They are not fused: only the gyroscope is analysed."
+    ),
+    Caveat.FILES_LEFT_OUT: (
+        "A table of motion could not be read, and was left out. Inspect each file alone to see why."
+    ),
+}

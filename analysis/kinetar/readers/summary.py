@@ -1,0 +1,79 @@
+"""What a file holds, in a few figures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinetar.arrays import Floats, blocks, norms
+from kinetar.caveats import Caveat
+from kinetar.readers.reading import Export
+from kinetar.recording import Sensor
+from kinetar.results import Notice
+from kinetar.signals import clock, quality
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorSummary:
+    name: str
+    samples: int
+    duration_s: float
+    rate_hz: float | None
+    """Outside gaps."""
+    gravity: bool
+    accel_median_ms2: float | None
+    gyro_max_rads: float | None
+
+
+@dataclass(frozen=True)
+class Summary:
+    format: str
+    warnings: tuple[Notice, ...]
+    sensors: tuple[SensorSummary, ...]
+
+
+def summarise(export: Export) -> Summary:
+    warnings, sensors = [], []
+    for name, sensor in export.sensors.items():
+        step_s = clock.usual_step_s(sensor.time_s)
+        prefix = f"{name}: " if len(export.sensors) > 1 else ""
+        warnings += [Notice(n.code, prefix + n.message) for n in _warnings(sensor, step_s)]
+        sensors.append(_figures(name, sensor, step_s))
+    return Summary(export.format, tuple(warnings), tuple(sensors))
+
+
+def _figures(name: str, sensor: Sensor, step_s: float) -> SensorSummary:
+    first_s, last_s = clock.span_s(sensor.time_s)
+    accel, gyro = (
+        norms(np.empty((0, 3), np.float32) if readings is None else readings)
+        for readings in (sensor.accel_ms2, sensor.gyro_rads)
+    )
+    return SensorSummary(
+        name=name,
+        samples=len(sensor),
+        duration_s=round(last_s - first_s, 3),
+        rate_hz=round(1 / step_s, 2) if step_s > 1e-12 else None,
+        gravity=len(accel) > 0 and Caveat.NO_GRAVITY not in sensor.caveats,
+        accel_median_ms2=round(float(np.median(accel)), 4) if len(accel) else None,
+        gyro_max_rads=round(float(gyro.max()), 5) if len(gyro) else None,
+    )
+
+
+def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
+    notices = quality.caveats_of(sensor)
+    strays = clock.strays(sensor.time_s)
+    if strays.any():
+        notices.append(quality.strays_notice(int(strays.sum())))
+    time_s = sensor.time_s[~strays]
+    time_s.sort()
+    steps_s = (np.diff(time_s[rows.start : rows.stop + 1]) for rows in blocks(len(time_s)))
+    longest_s = max(clock.longest_bridged_step_s(step_s), _stamp_step_s(time_s))
+    if len(gaps_s := np.concatenate([steps[steps > longest_s] for steps in steps_s])):
+        notices.append(quality.gaps_notice(len(gaps_s), float(gaps_s.sum())))
+    if step_s * quality.LOW_RATE_HZ > 1:
+        notices.append(quality.low_rate_notice(1 / step_s))
+    return notices
+
+
+def _stamp_step_s(time_s: Floats) -> float:
+    """A coarse clock's ticks are no gaps."""
+    return 1.5 * clock.usual_step_s(np.unique(time_s[:10_000]))

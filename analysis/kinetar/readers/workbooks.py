@@ -1,0 +1,83 @@
+"""A workbook's sheets as CSV, in pieces, so that one reader serves all tables."""
+
+import csv
+import io
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import timedelta
+from itertools import islice
+from typing import IO, Any
+
+from kinetar.errors import InputError
+from kinetar.readers import limits
+
+_MAX_CELLS = 20_000_000
+_ROWS_PER_PIECE = 2000
+
+
+def xls_sheets(content: bytes) -> dict[str, list[str]]:
+    import xlrd
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return None if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    with _as_damage():
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        return _as_csv(
+            (sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows()))
+            for sheet in book
+        )
+
+
+def xlsx_sheets(stream: IO[bytes]) -> dict[str, list[str]]:
+    import openpyxl
+
+    def rows(sheet: Any) -> Iterator[Sequence[object]]:
+        sheet.reset_dimensions()  # Some writers state them wrongly.
+        yield from sheet.iter_rows(values_only=True)
+
+    with (
+        _as_damage(),
+        closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book,
+    ):
+        return _as_csv((sheet.title, rows(sheet)) for sheet in book.worksheets)
+
+
+def _as_csv(sheets: Iterable[tuple[str, Iterator[Sequence[object]]]]) -> dict[str, list[str]]:
+    tables: dict[str, list[str]] = {}
+    cells = characters = 0
+    for name, rows in sheets:
+        while batch := list(islice(rows, _ROWS_PER_PIECE)):
+            # An empty row costs time too, and a sheet may claim any number of them.
+            cells += sum(max(len(row), 4) for row in batch)
+            limits.check_count(cells, _MAX_CELLS, "cells")
+            piece = io.StringIO()
+            writer = csv.writer(piece, lineterminator="\n")
+            for row in batch:
+                characters += writer.writerow(map(_plain, row))
+                limits.check_size(characters, limits.MAX_HELD_BYTES, "The workbook")
+            tables.setdefault(name, []).append(piece.getvalue())
+    return tables
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return value
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They are about styles.
+            yield
+    except InputError:
+        raise
+    except Exception:  # Neither library keeps to error types of its own.
+        raise InputError(
+            "The workbook is damaged or encrypted: save it again, or as CSV."
+        ) from None

@@ -1,0 +1,43 @@
+"""The commands that only read: `inspect` and `convert`."""
+
+from typing import Annotated
+
+import typer
+
+import kinetar
+from kinetar_server.cli.analysis import File, Output
+from kinetar_server.cli.output import print_failure, print_summary, print_warnings
+from kinetar_server.cli.reading import Reader
+
+
+def inspect(
+    reader: Reader,
+    files: Annotated[list[str], typer.Argument(metavar="PATH...", help="One recording each.")],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object per path.")
+    ] = False,
+) -> None:
+    """Say what a file, folder or archive holds, and what had to be assumed to read it."""
+    from kinetar.readers.summary import summarise
+
+    reader.require_single(files)
+    failed = False
+    for file in files:
+        try:
+            print_summary(file, summarise(reader.every(file)), as_json=as_json)
+        except kinetar.InputError as error:
+            print_failure(file, error, as_json=as_json)
+            failed = True
+    if failed:
+        raise typer.Exit(1)
+
+
+def convert(reader: Reader, file: File, output: Output) -> None:
+    """Write one sensor in the plain format, as OUT.csv or OUT.csv.gz, and nothing else of FILE."""
+    from kinetar.exports import write_plain
+    from kinetar.signals.quality import caveats_of
+
+    reader.keep_inputs(output, [file])
+    sensor = reader.one(file)
+    write_plain(sensor, output)
+    print_warnings(caveats_of(sensor))

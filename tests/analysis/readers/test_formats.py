@@ -1,0 +1,251 @@
+"""Every format gives back the take that was written in it."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.constants import g
+
+from kinetar import InputError, ReadOptions, Recording, assess, read, read_all
+from kinetar.readers.summary import summarise
+from tests.support.exports import EXPORTS, TWO_SENSORS, WITHOUT_CLOCK
+from tests.support.recordings import TASK
+from tests.support.writers import (
+    ACCEL,
+    EPOCH_S,
+    GRAVITY,
+    GYRO,
+    IDENTIFIER,
+    LINEAR,
+    TIME_S,
+    apple_watch,
+    assert_is_the_take,
+    metamotion,
+    phyphox,
+    phyphox_sheets,
+    save,
+    sensor_logger,
+    table,
+    workbook,
+)
+
+
+@pytest.mark.parametrize("case", EXPORTS)
+def test_an_export_reads_as_the_take(case, tmp_path):
+    export = read_all(save(EXPORTS[case], tmp_path))
+    [sensor] = export.sensors.values()
+    assert (export.format, sensor.caveats) == (case.split()[0], ())
+    is_derived = case.endswith(("quaternion", "Euler"))
+    assert_is_the_take(sensor, gyro_tolerance=0.15 if is_derived else 2e-3)
+
+
+def test_interleaved_sensors_are_separated_and_go_by_no_name_of_theirs(tmp_path):
+    path = save(TWO_SENSORS, tmp_path)
+    export = read_all(path)
+    assert_is_the_take(export.sensors["sensor-1"])
+    assert IDENTIFIER not in repr(summarise(export))
+    assert_allclose(read(path, options=ReadOptions(device="2")).gyro_rads, GYRO / 2, atol=1e-5)
+    with pytest.raises(InputError, match="holds sensor-1, sensor-2: choose one with --device"):
+        read(path)
+    with pytest.raises(InputError, match="no sensor '3': use sensor-1, sensor-2"):
+        read(path, options=ReadOptions(device="3"))
+
+
+HALF = GYRO / 2
+SEVERAL = {
+    "phone and watch": (sensor_logger("ios", Gyroscope=HALF) | apple_watch(-1 / g), "watch"),
+    "side by side": (
+        {
+            "a.csv": table(
+                "t (s)|wrist_acc_{} (m/s2)|wrist_gyr_{} (rad/s)|arm_gyr_{} (rad/s)",
+                TIME_S,
+                ACCEL,
+                GYRO,
+                HALF,
+            )
+        },
+        "sensor-2",
+    ),
+    "by address": (metamotion("epoch", "0" * 12) | metamotion("epoch"), "sensor-2"),
+    "by file name": (
+        {
+            "left_gyro.csv": table("t|g{}", TIME_S, HALF),
+            "right_acc.csv": table("t|a{}", TIME_S, ACCEL),
+            "right_gyro.csv": table("t|g{}", TIME_S, GYRO),
+        },
+        "sensor-2",
+    ),
+}
+
+
+@pytest.mark.parametrize(("files", "name"), SEVERAL.values(), ids=SEVERAL)
+def test_several_devices_are_kept_apart(files, name, tmp_path):
+    sensors = read_all(save(files, tmp_path)).sensors
+    assert len(sensors) == 2
+    assert_is_the_take(sensors[name])
+
+
+def test_files_at_other_rates_and_times_are_merged_on_the_gyroscope_s_clock(tmp_path):
+    times_s = np.arange(-0.493, TIME_S[-1] + 0.5, 0.007)
+    ramp = np.column_stack([times_s, -times_s, np.full_like(times_s, g)]) / [10, 10, 1]
+    ramp[(times_s > 2) & (times_s < 3)] = np.nan
+    save(
+        {"x/a.csv": table("t|a{}", times_s, ramp), "y/b.csv": table("t|g{}", TIME_S, GYRO)},
+        tmp_path,
+    )
+    sensor = read([tmp_path / "x/a.csv", tmp_path / "y/b.csv"])
+    assert sensor.time_s.tolist() == TIME_S.tolist()
+    assert np.isnan(sensor.accel_ms2[(TIME_S > 2.1) & (TIME_S < 2.9)]).all()
+    assert_allclose(sensor.accel_ms2[TIME_S < 1.9, 0], TIME_S[TIME_S < 1.9] / 10, atol=1e-5)
+
+
+def test_files_of_two_recordings_are_not_fused(tmp_path):
+    longer = table("t|a{}", np.arange(3 * len(TIME_S)) * 0.02, np.tile(ACCEL, (3, 1)))
+    sensor = read(save({"a.csv": longer, "g.csv": table("t|g{}", TIME_S, GYRO)}, tmp_path))
+    result = assess(Recording({"hand": sensor}), TASK)
+    assert {"mismatched-files", "no-accelerometer"} <= {each.code for each in result.warnings}
+    assert (result.duration_s, result.gaps) == (pytest.approx(TIME_S[-1], abs=0.05), ())
+
+    with pytest.raises(InputError, match="do not overlap"):
+        read(save({"a.csv": table("t|a{}", TIME_S + 900, ACCEL), "note.txt": "Hello"}, tmp_path))
+
+
+def test_a_pause_in_phyphox_is_missing_data(tmp_path):
+    sheets = phyphox_sheets()
+    sheets["Metadata Time"] += [["PAUSE", 2.01, EPOCH_S + 2.01], ["START", 2.01, EPOCH_S + 7.01]]
+    for files in (phyphox(sheets, ";", ","), {"a.xls": workbook(sheets, legacy=True)}):
+        sensor = read(save(files, tmp_path / str(len(files))))
+        assert_allclose(sensor.time_s, TIME_S + 5 * (TIME_S > 2.01), atol=1e-3)
+        assert sensor.caveats == ("paused",)
+
+
+DOUBTFUL = {
+    "an iPhone without its notes": (
+        sensor_logger(None, Accelerometer=-LINEAR, Gravity=-GRAVITY, Gyroscope=GYRO),
+        "signs-assumed",
+        {"signs": "ios"},
+    ),
+    "g-force alone": (
+        {"a.csv": table("time|gF{}|w{}", TIME_S, -ACCEL / g, GYRO)},
+        "signs-assumed",
+        {"signs": "ios"},
+    ),
+    "an experiment without units": (
+        phyphox(phyphox_sheets("Acceleration {}", "Gyroscope {}", "time")),
+        "units-assumed",
+        {"accel_unit": "m/s2", "gyro_unit": "rad/s"},
+    ),
+    "a clock without a unit": (
+        {"a.csv": table("timestamp|a{} (g)|g{} (rad/s)", TIME_S * 1000, ACCEL / g, GYRO)},
+        "clock-assumed",
+        {"time_unit": "ms"},
+    ),
+    "g in the plain format": (
+        {"a.csv": table("t|a{}|g{}", TIME_S, ACCEL / g, GYRO)},
+        "no-gravity",
+        {"accel_unit": "g"},
+    ),
+    "another logger with the same headings": (
+        {"a.csv": table("time|a{}|w{}", TIME_S, ACCEL, GYRO)},
+        "no-gravity",
+        {"gravity": "included"},
+    ),
+}
+
+
+@pytest.mark.parametrize(("files", "code", "options"), DOUBTFUL.values(), ids=DOUBTFUL)
+def test_an_assumption_is_said_with_the_option_that_settles_it(files, code, options, tmp_path):
+    path = save(files, tmp_path)
+    warnings = assess(Recording({"hand": read(path)}), TASK).warnings
+    [message] = [each.message for each in warnings if each.code == code]
+    assert all(f"--{name.replace('_', '-')}" in message for name in options)
+    settled = read(path, options=ReadOptions(**options))
+    assert settled.caveats == ()
+    assert_is_the_take(settled)
+
+
+def test_a_large_acceleration_does_not_prove_gravity():
+    shaken = np.outer(15 * np.sin(20 * TIME_S), [1, 0, 0]) + 3
+    content = table("Time (s)|{X} (m/s^2)", TIME_S, shaken).encode()
+    assert read(content, name="renamed.csv").caveats == ("gravity-assumed",)
+    assert read(content, name="Accelerometer.csv").caveats == ()
+    [figures] = summarise(read_all(content, name="Linear Accelerometer.csv")).sensors
+    assert (figures.gravity, figures.accel_median_ms2 > g) == (False, True)
+
+
+UNREADABLE_ALONE = {
+    "no clock": (WITHOUT_CLOCK["imu.csv"], {"rate_hz": 50}),
+    "no units": (
+        table("time (s)|acc_{}|gyro_{}", TIME_S, ACCEL, np.degrees(GYRO)),
+        {"accel_unit": "m/s2", "gyro_unit": "deg/s"},
+    ),
+    "row numbers for a clock": (
+        table("time|a{} (m/s2)|g{} (rad/s)", (TIME_S * 50).round(), ACCEL, GYRO),
+        {"rate_hz": 50},
+    ),
+    "a rounded clock": (table("t|a{}|g{}", "1.772E+09", ACCEL, GYRO), {"rate_hz": 50}),
+    "a clock of minutes": (table("t|a{}|g{}", TIME_S // 6 * 60, ACCEL, GYRO), {"rate_hz": 50}),
+    "a clock that starts again": (table("t|a{}|g{}", TIME_S % 6, ACCEL, GYRO), {"rate_hz": 50}),
+    "milliseconds as seconds": (
+        table("t|a{}|g{}", TIME_S * 1000, ACCEL, GYRO),
+        {"time_unit": "ms"},
+    ),
+    "seconds as milliseconds": (
+        table("t (ms)|a{} (m/s2)|g{} (rad/s)", TIME_S, ACCEL, GYRO),
+        {"time_unit": "s"},
+    ),
+    "degrees as radians": (
+        table("t|a{}|g{}", TIME_S, ACCEL, np.degrees(GYRO)),
+        {"gyro_unit": "deg/s"},
+    ),
+    "radians as degrees": (
+        table("t (s)|a{} (m/s2)|g{} (deg/s)", TIME_S, ACCEL, GYRO),
+        {"gyro_unit": "rad/s"},
+    ),
+    "m/s² as g": (table("t (s)|a{} (g)|g{} (rad/s)", TIME_S, ACCEL, GYRO), {"accel_unit": "m/s2"}),
+}
+
+
+@pytest.mark.parametrize(("text", "options"), UNREADABLE_ALONE.values(), ids=UNREADABLE_ALONE)
+def test_a_refusal_names_the_option_that_reads_the_file(text, options):
+    with pytest.raises(InputError) as refusal:
+        read(text.encode())
+    flags = [f"--{name.removesuffix('_hz').replace('_', '-')}" for name in options]
+    assert all(flag in str(refusal.value) for flag in flags)
+    assert_is_the_take(read(text.encode(), options=ReadOptions(**options)))
+
+
+def test_slow_degrees_given_as_radians_are_caught_by_gravity():
+    angle = np.radians(10) * np.sin(4 * TIME_S)
+    accel = g * np.column_stack([0 * angle, np.sin(angle), np.cos(angle)])
+    rate_deg_s = np.outer(40 * np.cos(4 * TIME_S), [1, 0, 0])
+    with pytest.raises(InputError, match=r"5\d times the turning .* in deg/s"):
+        read(table("t|a{}|g{}", TIME_S, accel, rate_deg_s).encode())
+
+
+@pytest.mark.parametrize("has_header", [True, False])
+def test_columns_are_named_by_heading_or_number(has_header):
+    text = table("Uhr|P|Q|R|U|V|W", TIME_S, ACCEL, GYRO, above="Trial 3\n")
+    content = (text if has_header else text.split("\n", 2)[2]).encode()
+    with pytest.raises(InputError, match=r"--accel and --gyro, from .*a number from 1 to 7"):
+        read(content)
+    units = {"accel_unit": "m/s2", "gyro_unit": "rad/s", "time_unit": "s"}
+    accel = ("p", " Q", "r") if has_header else ("2", "3", "4")
+    options = ReadOptions(time="1", accel=accel, gyro=("5", "6", "7"), **units)
+    assert_is_the_take(read(content, options=options))
+    with pytest.raises(InputError, match="no column '8'"):
+        read(content, options=ReadOptions(time="1", gyro=("6", "7", "8"), **units))
+
+
+def test_a_table_that_cannot_be_read_beside_others_is_not_passed_over_in_silence(tmp_path):
+    files = {"a.csv": table("t|a{}", TIME_S, ACCEL), "b.csv": table("time|gyro {}", TIME_S, GYRO)}
+    assert read(save(files, tmp_path)).caveats == ("files-left-out",)
+
+
+def test_a_summary_leaves_out_a_stray_time_and_tells_of_a_hole():
+    times_s = np.r_[-3e5, TIME_S[1:] + 12 * (TIME_S[1:] > 4)]
+    summary = summarise(read_all(table("t|g{}", times_s, GYRO).encode()))
+    [figures] = summary.sensors
+    assert [each.code for each in summary.warnings] == ["stray-times", "gaps"]
+    assert (figures.duration_s, figures.rate_hz) == pytest.approx((TIME_S[-1] + 11.98, 50))
+    assert (figures.gravity, figures.accel_median_ms2) == (False, None)
+    assert figures.gyro_max_rads == pytest.approx(np.linalg.norm(GYRO, axis=1).max(), abs=1e-4)

@@ -1,0 +1,101 @@
+import type { ReadOptions } from "../../api/schema";
+import { InputField, SelectField } from "../../ui/controls";
+
+/** What is being filled in: a triple of columns may be unfinished. */
+export type Draft = { [Name in keyof ReadOptions]?: NonNullable<ReadOptions[Name]> };
+
+const LABELS = {
+  time: "Clock",
+  time_unit: "Clock’s unit",
+  rate: "Rate in Hz",
+  accel: "Acceleration",
+  accel_unit: "Acceleration’s unit",
+  gravity: "Gravity",
+  signs: "Signs",
+  gyro: "Rotation",
+  gyro_unit: "Rotation’s unit",
+  device: "Sensor",
+};
+
+const CHOICES = {
+  time_unit: { s: "s", ms: "ms", us: "µs", ns: "ns" },
+  accel_unit: { "m/s2": "m/s²", g: "g", mg: "mg" },
+  gravity: { included: "Included", removed: "Removed" },
+  signs: { standard: "Up is +9.8", ios: "Up is −9.8 (iPhone)" },
+  gyro_unit: { "rad/s": "rad/s", "deg/s": "deg/s", "mdeg/s": "mdeg/s" },
+};
+
+/** Messages name the command's options. Here these are fields. */
+export function withFieldNames(message: string): string {
+  return message.replace(/--([a-z-]+)/g, (flag, name: string) => {
+    const label = LABELS[name.replace("-", "_") as keyof typeof LABELS];
+    return label ? `“${label}”` : flag;
+  });
+}
+
+export function finished(draft: Draft): Draft {
+  const isWhole = (value: unknown) => (Array.isArray(value) ? value.every(Boolean) : value);
+  return Object.fromEntries(Object.entries(draft).filter(([, value]) => isWhole(value)));
+}
+
+interface Props {
+  columns: string[];
+  draft: Draft;
+  onChange: (draft: Draft) => void;
+}
+
+export function OptionsForm({ columns, draft, onChange }: Props) {
+  const detected = ["", "As detected"] as const;
+  const headings = columns.map((text, n) => [`${n + 1}`, text || `Column ${n + 1}`] as const);
+
+  const choice = (name: keyof typeof CHOICES) => (
+    <SelectField
+      label={LABELS[name]}
+      options={[detected, ...Object.entries(CHOICES[name])]}
+      value={draft[name] ?? ""}
+      onChange={(value) => onChange({ ...draft, [name]: value })}
+    />
+  );
+  const triple = (name: "accel" | "gyro") =>
+    [..."xyz"].map((axis, index) => {
+      const chosen = draft[name] ?? ["", "", ""];
+      return (
+        <SelectField
+          key={axis}
+          label={`${LABELS[name]} ${axis}`}
+          options={[detected, ...headings]}
+          value={chosen[index] ?? ""}
+          onChange={(column) =>
+            onChange({ ...draft, [name]: chosen.map((each, n) => (n === index ? column : each)) })
+          }
+        />
+      );
+    });
+
+  return (
+    <div class="read-options">
+      <SelectField
+        label={LABELS.time}
+        options={[detected, ...headings]}
+        value={draft.time ?? ""}
+        onChange={(time) => onChange({ ...draft, time })}
+      />
+      {choice("time_unit")}
+      <InputField
+        label={LABELS.rate}
+        placeholder="If there is no clock"
+        type="number"
+        min={0.1}
+        step="any"
+        defaultValue={`${draft.rate_hz || ""}`}
+        onChange={(event) => onChange({ ...draft, rate_hz: event.currentTarget.valueAsNumber })}
+      />
+      {triple("accel")}
+      {choice("accel_unit")}
+      {choice("gravity")}
+      {choice("signs")}
+      {triple("gyro")}
+      {choice("gyro_unit")}
+    </div>
+  );
+}
