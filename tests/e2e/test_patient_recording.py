@@ -9,7 +9,7 @@ from kinetar import Recording, Side, assess, read
 from kinetar.simulate import Turning, simulate
 from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
 from tests.e2e.recordings import TASK, forearm
-from tests.support.recordings import changed
+from tests.support.recordings import arrays_of, changed
 from tests.support.server import ServerProcess, wait_until
 
 TURNS = forearm(simulate(Turning(frequency_hz=1.0, amplitude_deg=150)))
@@ -41,7 +41,7 @@ def samples_of(page, recording):
 
 def assert_holds_the_turns(stored):
     assert len(stored) >= len(TURNS)
-    for name, sent in vars(changed(WHOLE, slice(len(stored)))).items():
+    for name, sent in arrays_of(changed(WHOLE, slice(len(stored)))).items():
         if sent is not None:
             assert_allclose(getattr(stored, name), sent, atol=1e-5)
 

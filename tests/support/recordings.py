@@ -8,9 +8,13 @@ TASK = "pronation-supination"
 _COLUMNS = {"accel_ms2": "ax,ay,az", "gyro_rads": "gx,gy,gz", "mag_ut": "mx,my,mz"}
 
 
+def arrays_of(sensor: Sensor) -> dict:
+    return {name: values for name, values in vars(sensor).items() if name != "caveats"}
+
+
 def changed(sensor, rows=slice(None), **arrays):
     """A copy with some arrays replaced, cut down to `rows`."""
-    arrays = vars(sensor) | arrays
+    arrays = arrays_of(sensor) | arrays
     return Sensor(**{name: None if a is None else a[rows] for name, a in arrays.items()})
 
 

@@ -1,4 +1,4 @@
-"""Real exports of eight apps and devices, against their index."""
+"""Real exports of apps and devices, against their index."""
 
 import csv
 

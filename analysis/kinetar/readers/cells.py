@@ -120,7 +120,7 @@ def _carefully(
                 faults.append(column)
         if not faults:
             rows.append(values)
-        elif any(_DECIMAL.fullmatch(c.strip()) or c.strip().isdigit() for c in cells[1:]):
+        elif any(_DECIMAL.fullmatch(c.strip()) or c.strip().isdigit() for c in cells):
             # A line without numbers is a repeated header or a footer, and holds no sample.
             name = table.headings[faults[0]].text or faults[0] + 1
             raise InputError(

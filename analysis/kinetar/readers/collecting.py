@@ -125,7 +125,10 @@ def _known(document: Document, neighbours: Neighbours) -> _Part | None:
 
 
 def _without_table(document: Document) -> InputError:
-    if not "".join(tables.first_lines(document)).strip():
+    start = "".join(tables.first_lines(document)).strip()
+    if "\x00" in start:
+        return InputError("This is no text, workbook or zip archive: export the recording as CSV.")
+    if not start:
         return InputError("The file is empty: export the recording again.")
     return InputError(
         "No table of samples was found: export the recording as CSV, with a row for each sample."

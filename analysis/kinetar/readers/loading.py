@@ -12,11 +12,12 @@ from kinetar.errors import InputError
 from kinetar.readers import cells, clock_text, limits
 from kinetar.readers.headings import TIME_UNITS
 from kinetar.readers.layout import Channel, Clock, Layout
-from kinetar.readers.series import Device, Series
+from kinetar.readers.series import Device, Kind, Series
 from kinetar.readers.table import Table
 from kinetar.signals.clock import usual_step_s
 
 _USUAL_RATES_HZ = (4.0, 4000.0)  # A thousand apart, so just one unit fits.
+_STRAY_ROWS = 2
 
 
 class _Column:
@@ -65,14 +66,15 @@ def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Devic
             )
 
     names = {number: name for name, number in owners.items()}
+    longest = max((len(v.readings(len(c.columns))) for (_, c), v in values.items()), default=0)
     devices: dict[str, Device] = {}
     seconds: dict[tuple[int, Clock | None], Floats] = {}
     for (owner, channel), column in values.items():
         readings = column.readings(len(channel.columns))
-        complete = np.isfinite(readings).all(axis=1)
-        if not complete.any():
+        if len(readings) <= _STRAY_ROWS and len(owners) > 1 and longest > 20 * _STRAY_ROWS:
+            continue  # A damaged name is no further device.
+        if not _blank_incomplete(readings, channel, table):
             continue
-        readings[~complete] = np.nan
         name = f"{names.get(owner, '')}{channel.device}"
         device = devices.setdefault(name, Device(caveats=set(layout.caveats)))
         if (key := (owner, own := clocks.get(channel))) not in seconds:
@@ -83,6 +85,20 @@ def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Devic
                 seconds[key] = _in_seconds(stamps, own, texts.get(own.column), device)
         device.series.setdefault(channel.kind, Series(seconds[key], readings))
     return devices
+
+
+def _blank_incomplete(readings: Floats32, channel: Channel, table: Table) -> bool:
+    """Makes all of a reading NaN where a part of it is missing. False if none is whole."""
+    present = np.isfinite(readings)
+    complete, filled = present.all(axis=1), present.any(axis=0)
+    if filled.any() and not filled.all() and channel.kind is not Kind.FIELD:
+        column = channel.columns[int(filled.argmin())]
+        raise InputError(
+            f"The column {table.headings[column].text or column + 1} is empty: "
+            "export all three axes, or none."
+        )
+    readings[~complete] = np.nan
+    return bool(complete.any())
 
 
 def _number_owner(owners: dict[str, int], cell: str) -> float:

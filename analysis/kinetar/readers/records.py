@@ -54,7 +54,7 @@ def tables(pieces: Iterator[str]) -> dict[str, list[str]]:
     characters = 0
     for record in _records(pieces):
         sensor = record.pop("sensor", "")
-        name = sensor if isinstance(sensor, str) else ""
+        name = sensor.strip(" .").lower() if isinstance(sensor, str) else ""
         if name not in by_sensor:
             by_sensor[name] = _Table()
             limits.check_count(len(by_sensor), _MAX_KINDS, "kinds of record")

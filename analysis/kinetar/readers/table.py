@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from kinetar.errors import InputError
 from kinetar.readers import headings, limits
 from kinetar.readers.headings import Heading, Triple
 from kinetar.readers.text import Document
@@ -94,8 +93,6 @@ def first_lines(document: Document) -> list[str]:
         text += block
         if text.count("\n") > _HEAD_ROWS:
             break
-    if "\x00" in text[:1000].rstrip("\x00"):
-        raise InputError("This is no text, workbook or zip archive: export the recording as CSV.")
     return text.split("\n")[: _MAX_LINES_ABOVE_HEADER + _HEAD_ROWS]
 
 

@@ -105,6 +105,11 @@ def test_an_empty_cell_loses_its_own_triple_and_a_cut_line_only_itself():
     assert np.isnan(sensor.accel_ms2[:, 0]).tolist() == [False, False, True]
 
 
+def test_a_damaged_name_is_no_further_device():
+    text = EXPORTS["witmotion app"]["a.txt"].replace("WT(", "W\0(", 1)
+    assert_is_the_take(read(text.encode()))
+
+
 def test_notes_with_line_ends_and_line_numbers_hold_across_blocks():
     times_s = np.arange(20 * len(TIME_S)) * 0.02
     columns = (times_s, np.tile(ACCEL, (20, 1)), np.tile(GYRO, (20, 1)))
@@ -123,12 +128,14 @@ def test_notes_with_line_ends_and_line_numbers_hold_across_blocks():
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" * 9, "no text"),
         (b"time,x,y,z\n0,1,2,3\n", "name them with --accel and --gyro, from 'time', 'x'"),
         (b"t,gx,gy\n0,1,2\n", "gz is missing"),
+        (b"t,gx,gy,gz\n0,1,2,\n1,1,2,\n", "gz is empty"),
+        (b"t,gx,gy,gz\n0,1,2,3\n1,a,b,c\n", "Line 3 has 'a'"),
         (b"t,mx,my,mz\n0,1,2,3\n", "an accelerometer or a gyroscope"),
         (b"t,gx,gy,gz,gx\n0,1,2,3,4\n", "gx appears twice"),
         (b"t,gx,gy,gz\n0,1,2,3\n1,1,two,3\n", "Line 3 has 'two' in the column gy"),
         (b"t,gx,gy,gz\n0,5,1,5,2,5,3,5\n", "Line 2 has more cells"),
         (b't,gx,gy,gz,n\n0,1,2,3,"a\n1,1,2,3,b\n', "Line 2 opens a quotation"),
-        (gzip.compress(b"t,gx,gy,gz\n0,1,2,3\n")[:-9], "cut short"),
+        (gzip.compress(b"t,gx,gy,gz\n0,1,2,3\n", mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04archive", "cut short"),
         (b"\xd0\xcf\x11\xe0workbook", "workbook is damaged"),
         (b'[{"sensor": "Gyroscope", "x', "JSON is damaged"),
