@@ -14,6 +14,7 @@ demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
+	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 bench: .venv/dev-installed $(PAGES)

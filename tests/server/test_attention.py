@@ -65,7 +65,7 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
     with past_of(server, patient.code) as past:
         plan_since(past, 20, visits_per_day=2)
         series(past, [*USUAL, 3])
-        past.visit(days_ago(1), bad_moment=True)
+        past.visit(days_ago(1), bad_moment=True, not_done=[{"task": TASK, "side": "left"}])
         not_yet_flagged = past.visit(days_ago(2))
     seen = await clinician.get(own)
     assert all(seen["attention"].values())

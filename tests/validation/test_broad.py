@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar import Sensor, orient, read
 from tests.support.poses import rms_deg
+from tests.support.recordings import arrays_of
 
 RATE_HZ = 60
 
@@ -21,7 +22,7 @@ def trials(shared_data):
         time_s = np.arange(native.time_s[0], native.time_s[-1], 1 / RATE_HZ)
         readings = {
             name: np.column_stack([np.interp(time_s, native.time_s, axis) for axis in values.T])
-            for name, values in vars(native).items()
+            for name, values in arrays_of(native).items()
             if name != "time_s"
         }
         xyzw = np.column_stack([rows[name] for name in ("qx", "qy", "qz", "qw")])

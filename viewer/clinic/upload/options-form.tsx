@@ -88,7 +88,7 @@ export function OptionsForm({ columns, draft, onChange }: Props) {
         min={0.1}
         step="any"
         defaultValue={`${draft.rate_hz || ""}`}
-        onChange={(event) => onChange({ ...draft, rate_hz: event.currentTarget.valueAsNumber })}
+        onInput={(event) => onChange({ ...draft, rate_hz: event.currentTarget.valueAsNumber })}
       />
       {triple("accel")}
       {choice("accel_unit")}
