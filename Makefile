@@ -8,7 +8,7 @@ PAGES := server/kinetar_server/static/index.html
 VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test bench lint format viewer browser wheel avatar
+.PHONY: demo test validate bench lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
@@ -16,6 +16,9 @@ demo: $(PAGES)
 test: .venv/dev-installed $(PAGES) browser
 	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+validate: .venv/dev-installed
+	$(BIN)/pytest tests/validation --quiet --validation-page docs/validation.md
 
 bench: .venv/dev-installed $(PAGES)
 	$(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)

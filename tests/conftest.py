@@ -14,3 +14,7 @@ def shared_data():
     if not path.is_dir():
         pytest.skip("needs the public recordings in ../shared/data: see docs/validation.md")
     return path
+
+
+def pytest_addoption(parser):
+    parser.addoption("--validation-page", type=Path, help="Write the figures' page here.")

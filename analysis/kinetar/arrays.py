@@ -34,3 +34,8 @@ def norms(vectors: Floats32) -> Floats32:
     """The lengths of the vectors that are there."""
     lengths: Floats32 = np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
     return lengths[np.isfinite(lengths)]
+
+
+def main_axes(vectors: Floats) -> Floats:
+    """Rows, by falling share of the energy."""
+    return np.asarray(np.linalg.eigh(vectors.T @ vectors)[1].T[::-1], dtype=np.float64)

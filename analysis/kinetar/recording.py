@@ -13,13 +13,15 @@ from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
+_OTHER_NAMES = {"wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh"}
+
 
 class _Choice(StrEnum):
     @classmethod
     def _missing_(cls, value: object) -> Self:
         spelling = str(value).strip().lower().replace("-", "").replace("_", "").replace(" ", "")
         for member in cls:
-            if member.value == {"wrist": "forearm"}.get(spelling, spelling):
+            if member.value == _OTHER_NAMES.get(spelling, spelling):
                 return member
         raise InputError(f"Unknown {cls.__name__.lower()} {value!r}: use {', '.join(cls)}.")
 
@@ -37,6 +39,10 @@ class Placement(_Choice):
     HAND = "hand"
     FOREARM = "forearm"
     UPPERARM = "upperarm"
+    INDEX = "index"
+    THUMB = "thumb"
+    THIGH = "thigh"
+    FOOT = "foot"
 
 
 @dataclass(frozen=True, init=False, eq=False)

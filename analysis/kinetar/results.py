@@ -34,6 +34,15 @@ class Notice:
     message: str
 
 
+@dataclass(frozen=True)
+class Spectrum:
+    """The root of the power density, summed over the axes. Value `i` is at `i * step_hz`."""
+
+    step_hz: float
+    unit: str
+    values: tuple[float, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
     """A task's score with its evidence. Where `score` is None, `unscored` says why."""
@@ -60,6 +69,9 @@ class Assessment:
     gaps: tuple[Span, ...]
     """Where samples are missing. A gap is never counted as a halt."""
     measures: dict[str, int | float | None]
+    tremors: tuple[Span, ...] = ()
+    spectrum: Spectrum | None = None
+    """These two are of the tremor tasks."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -93,7 +93,7 @@ def test_speed_is_that_of_a_sine_at_any_rate(rate_hz):
 def test_every_measure_of_the_catalogue_has_a_value():
     measures = assess(simulate(Turning(decrement=0.5)).recording, TASK).measures
     assert list(measures) == [measure.key for measure in TASKS[TASK].measures]
-    assert None not in measures.values()
+    assert [key for key, value in measures.items() if value is None] == ["tremor_hz"]
     assert measures["decrement_pct"] == pytest.approx(45, abs=5)
     assert measures["decrement_onset_cycle"] == 6
     assert measures["ratio_q13_rot_angle"] > 1.3

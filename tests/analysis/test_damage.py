@@ -36,10 +36,13 @@ HARMLESS = {
     "a stray stamp": (changed(SENSOR, time_s=np.r_[0, SENSOR.time_s[1:] + 1e9]), ["stray-times"]),
     "a spike": (spiked(), ["impossible-values"]),
     "a low rate": (changed(SENSOR, slice(None, None, 4)), ["low-rate"]),
-    "no accelerometer": (changed(SENSOR, accel_ms2=None), ["no-accelerometer"]),
+    "no accelerometer": (
+        changed(SENSOR, accel_ms2=None),
+        ["no-accelerometer", "estimated-amplitude"],
+    ),
     "acceleration in g": (
         changed(SENSOR, accel_ms2=SENSOR.accel_ms2 / 9.81),
-        ["no-gravity", "no-accelerometer"],
+        ["no-gravity", "no-accelerometer", "estimated-amplitude"],
     ),
 }
 
@@ -101,8 +104,8 @@ def forearm_of(movement, **options):
 
 UNSCORED = {
     "on the table": (changed(SENSOR, slice(150)), "lay still"),
-    "a lift alone": (changed(SENSOR, SENSOR.time_s < START_S), "No repeated turning"),
-    "one turn": (forearm_of(Turning(cycles=1)), "No repeated turning"),
+    "a lift alone": (changed(SENSOR, SENSOR.time_s < START_S), "No repeated movement"),
+    "one turn": (forearm_of(Turning(cycles=1)), "No repeated movement"),
     "tremor alone": (forearm_of(Turning(amplitude_deg=0.1, tremor_deg=8)), "told from tremor"),
     "a swing": (swinging(), "swings from the elbow"),
     "stirring": (stirring(), "about one axis"),

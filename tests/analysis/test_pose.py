@@ -5,13 +5,12 @@ import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar import Placement, Recording, Side, animate, assess
-from kinetar.pose.live import LivePose
 from kinetar.pose.mounting import Mounting
 from kinetar.pose.retarget import retarget
 from kinetar.pose.skeleton import arm_of, outwards, pointing
 from kinetar.simulate import MARG, Turning, simulate
 from kinetar_avatar import load_rig
-from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, rms_deg
+from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, rms_deg, streamed
 from tests.support.recordings import TASK, changed, on_forearm, warning_codes, without_span
 
 
@@ -28,18 +27,6 @@ def upper_arm_error_deg(truth, animation):
     shown = bone_of(animation, "upperarm").apply([1, 0, 0])
     true = true_bone(truth, "upperarm", animation).apply([1, 0, 0])
     return np.degrees(np.arccos((shown * true).sum(axis=1).clip(-1, 1)))
-
-
-def streamed(recording, side=None):
-    live = LivePose(TASK, recording.sensors, side)
-    end_s = recording.sensors["forearm"].time_s[-1]
-    parts = [
-        live.push(placement, changed(sensor, rows))
-        for start_s in np.arange(0, end_s, 0.1)
-        for placement, sensor in recording.sensors.items()
-        if (rows := (sensor.time_s >= start_s) & (sensor.time_s < start_s + 0.1)).any()
-    ]
-    return [part for part in parts if part]
 
 
 @pytest.mark.parametrize("side", Side)

@@ -22,6 +22,8 @@ NORMAL = Repetition(
     decrement_onset_cycle=None,
     speed_decrement_pct=0,
     rhythm_cv_pct=3,
+    amplitude_cv_pct=3,
+    rhythm_spread_pct=3,
 )
 
 

@@ -134,7 +134,7 @@ def test_touches_and_the_back_gesture_do_not_disturb_a_recording(handset, patien
 
 def test_the_page_follows_the_plan_that_the_clinic_sets(handset, page, patient):
     page.goto(f"/#/patients/{patient.code}/care")
-    page.get_by_label("Right").uncheck()
+    page.get_by_role("group", name="Hand turning").get_by_label("Right").uncheck()
     page.get_by_label("Visits on each").fill("2")
     page.get_by_label("Show scores").check()
     page.get_by_role("button", name="Save the plan").click()

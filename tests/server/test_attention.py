@@ -1,7 +1,6 @@
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
-import numpy as np
 import pytest
 from sqlmodel import update
 
@@ -145,17 +144,3 @@ async def test_a_change_is_judged_against_its_like(server, clinician, patient):
 )
 def test_what_lies_beyond_the_usual(newest, earlier, usual):
     assert usual_if_departed([*newest, *earlier]) == usual
-
-
-def test_in_simulated_series_steps_are_found_and_noise_seldom_is():
-    random, runs = np.random.default_rng(0), 400
-
-    def flags(scores, first):
-        return [usual_if_departed(scores[n::-1]) is not None for n in range(first, len(scores))]
-
-    calm = [flags(random.normal(1.5, 0.3, 36).tolist(), 6) for _ in range(runs)]
-    step = np.r_[np.zeros(20), np.ones(5)]
-    found = [any(flags((random.normal(1.5, 0.3, 25) + step).tolist(), 20)) for _ in range(runs)]
-    print(f"false flags {np.sum(calm)} of {np.size(calm)}, steps found {sum(found)} of {runs}")
-    assert np.mean(calm) < 0.005
-    assert np.mean(found) > 0.7

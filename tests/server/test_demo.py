@@ -2,6 +2,7 @@ import asyncio
 import statistics
 from dataclasses import replace
 
+from kinetar.tasks import TASKS
 from kinetar_server.demo import cast, live
 from kinetar_server.store import intake, patients
 from tests.server.stores import new_recording, sql
@@ -41,6 +42,7 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         [change] = (await browser.get("/patients/SIM-04"))["medication_changes"]
         before = await median("SIM-04", lambda point: point["at"] < change["day"])
         assert before > await median("SIM-04", lambda point: point["at"] > change["day"]) + 1
+        assert (await browser.get("/patients/SIM-03/course"))["tasks"] == list(TASKS)
         listed = (await browser.get("/patients"))["items"]
         assert [each["code"] for each in listed[:3]] == ["SIM-02", "SIM-05", "SIM-06"]
         assert [each["code"] for each in listed if not each["simulated"]] == ["YOU"]

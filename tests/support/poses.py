@@ -3,8 +3,10 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinetar.pose.live import LivePose
 from kinetar_avatar import GLB_PATH
 from tests.avatar_assets.gltf_tools import Glb
+from tests.support.recordings import TASK, changed
 
 AVATAR = Glb(GLB_PATH)
 # glTF's +z is ahead, +x left and +y up; the truth's axes are in that order.
@@ -28,3 +30,15 @@ def frame_times_s(animation):
 
 def rms_deg(rotations):
     return float(np.degrees(np.sqrt(np.mean(rotations.magnitude() ** 2))))
+
+
+def streamed(recording, side=None, task=TASK):
+    live = LivePose(task, recording.sensors, side)
+    end_s = min(sensor.time_s[-1] for sensor in recording.sensors.values())
+    parts = [
+        live.push(placement, changed(sensor, rows))
+        for start_s in np.arange(0, end_s, 0.1)
+        for placement, sensor in recording.sensors.items()
+        if (rows := (sensor.time_s >= start_s) & (sensor.time_s < start_s + 0.1)).any()
+    ]
+    return [part for part in parts if part]

@@ -28,7 +28,7 @@ GYRO_DEG = np.degrees(GYRO)
 GRAVITY = g * ACCEL / np.linalg.norm(ACCEL + 1, axis=1, keepdims=True)
 LINEAR = ACCEL - GRAVITY
 FIELD = np.tile([20.0, 5.0, -40.0], (len(TIME_S), 1)) + GYRO / 10
-EPOCH_S = 1_772_000_000
+EPOCH_S = 1_772_492_395  # The first of these moments, an hour east of Greenwich.
 # Midnight falls within the take.
 MOMENTS = [datetime.fromisoformat("2026-03-02T23:59:55") + timedelta(seconds=t) for t in TIME_S]
 

@@ -1,4 +1,4 @@
-"""Orientation against optical capture in the BROAD trials. `pytest -rP` prints the figures."""
+"""Orientation against optical capture in the BROAD trials."""
 
 import csv
 
@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation, Slerp
 from kinetar import Sensor, orient, read
 from tests.support.poses import rms_deg
 from tests.support.recordings import arrays_of
+from tests.validation.intervals import bootstrap
 
 RATE_HZ = 60
 
@@ -54,7 +55,9 @@ def baseline_deg(shared_data, filter, axes):
         ("madgwick", 9, {"filter": "madgwick"}),
     ],
 )
-def test_the_error_is_no_worse_than_the_filters_own(shared_data, trials, baseline, axes, method):
+def test_the_error_is_no_worse_than_the_filters_own(
+    shared_data, trials, figures, baseline, axes, method
+):
     errors_deg = []
     for time_s, readings, scored, truth in trials.values():
         sensor = Sensor(time_s, **(readings if axes == 9 else readings | {"mag_ut": None}))
@@ -64,5 +67,5 @@ def test_the_error_is_no_worse_than_the_filters_own(shared_data, trials, baselin
             error = Rotation.from_quat([0, 0, -z, w]) * error
         errors_deg.append(rms_deg(error))
     expected_deg = baseline_deg(shared_data, baseline, axes)
-    print(f"{np.mean(errors_deg):.2f}° over {len(errors_deg)} trials; baseline {expected_deg:.2f}°")
+    figures[f"{baseline}_{axes}"] = f"{bootstrap(np.mean, errors_deg):.2f} | {expected_deg:.2f}"
     assert np.mean(errors_deg) <= expected_deg + 0.2

@@ -14,7 +14,7 @@ FIGURES = {
 }
 
 
-def test_each_export_matches_its_index(shared_data):
+def test_each_export_matches_its_index(shared_data, figures):
     with (shared_data / "exports/index.csv").open(encoding="utf-8") as index:
         cases = list(csv.DictReader(index))
     worst = dict.fromkeys(FIGURES, 0.0)
@@ -31,4 +31,4 @@ def test_each_export_matches_its_index(shared_data):
                 error = abs(getattr(summary.sensors[0], name) / float(case[column]) - 1)
                 assert error < 0.1, (case["case_path"], name)
                 worst[name] = max(worst[name], error)
-    print(f"{len(cases)} exports; at worst", {name: f"{e:.1%}" for name, e in worst.items()})
+    figures |= {"exports": len(cases), "exports_pct": {key: 100 * e for key, e in worst.items()}}

@@ -1,4 +1,4 @@
-"""Hand turning on public and independently simulated data. `pytest -rP` prints the figures."""
+"""Hand turning on public and independently simulated data."""
 
 import csv
 
@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation, Slerp
 from kinetar import Recording, animate, assess, read
 from tests.support.poses import bone_of, frame_times_s, rms_deg
 from tests.support.recordings import TASK, movement_of, on_forearm, warning_codes
+from tests.validation.intervals import share
 
 
 def assessed(path):
@@ -26,9 +27,11 @@ def hand_error(path):
 
 
 @pytest.mark.parametrize("name", ["pronation_forearm.csv.gz", "pronation_forearm_movella-dot.csv"])
-def test_real_turning_agrees_with_the_optical_markers(shared_data, name):
+def test_real_turning_agrees_with_the_optical_markers(shared_data, figures, name):
     result = assessed(shared_data / "arm" / name)
-    print(f"stroke {result.measures['amplitude_deg']:.1f}°, score {result.score}: {result.reasons}")
+    figures["real_export" if "movella" in name else "real"] = result.measures | {
+        "score": result.score
+    }
     assert (result.measures["cycles"], result.measures["interruptions"]) == (5.5, 0)
     assert result.measures["amplitude_deg"] == pytest.approx(138, abs=5)
     assert result.side in (None, "right")
@@ -42,41 +45,31 @@ def test_two_real_sensors_give_a_bent_elbow_and_a_forearm_within_its_range(share
     assert -20 < np.nanmin(animation.angle_deg) < 30 < 130 < np.nanmax(animation.angle_deg) < 180
 
 
-@pytest.mark.parametrize("placement", ["forearm", "upperarm"])
-@pytest.mark.parametrize("movement", ["npose", "shoulder_flexion", "elbow_flexion", "drinking"])
-def test_other_real_movements_get_no_score(shared_data, movement, placement):
-    result = assessed(shared_data / "arm" / f"{movement}_{placement}.csv.gz")
-    assert result.score is None
-    assert ("lay still" in result.unscored) == (movement == "npose")
+def test_other_real_movements_get_no_score(shared_data, figures):
+    paths = [path for path in shared_data.glob("arm/*.csv.gz") if "pronation" not in path.name]
+    results = {path.name: assessed(path) for path in paths}
+    figures["others_as_turning"] = share(result.score is not None for result in results.values())
+    for name, result in results.items():
+        assert result.score is None
+        assert ("lay still" in result.unscored) == name.startswith("npose")
 
 
-def test_real_clipping_is_named_and_not_scored_as_slowness(shared_data):
+def test_real_clipping_is_named_and_not_scored_as_slowness(shared_data, figures):
     results = [assessed(path) for path in (shared_data / "clipped-turns").glob("*.csv.gz")]
+    figures["clipped"] = len(results)
     assert results
     for result in results:
         assert {"gyro-clipped", "low-rate"} <= set(warning_codes(result))
         assert "reached its limit" in result.unscored
 
 
-@pytest.mark.parametrize("pattern", ["daily-wear/pd-walk*wrist*", "tremor/*rest-tremor*"])
-def test_walking_and_rest_tremor_get_no_score(shared_data, pattern):
-    scores = [assessed(path).score for path in shared_data.glob(pattern)]
-    print(f"{len(scores)} recordings")
+def test_walking_gets_no_score(shared_data, figures):
+    scores = [assessed(path).score for path in shared_data.glob("daily-wear/pd-walk*wrist*")]
+    figures["walking_as_turning"] = share(score is not None for score in scores)
     assert set(scores) == {None}
 
 
-@pytest.mark.parametrize("movement", ["postural-tremor", "kinetic-tremor"])
-def test_a_score_from_a_gyroscope_alone_warns_that_it_may_be_another_movement(
-    shared_data, movement
-):
-    results = [assessed(path) for path in shared_data.glob(f"tremor/*{movement}*")]
-    scored = [result for result in results if result.score is not None]
-    print(f"{len(scored)} of {len(results)} are scored as turning")
-    assert len(scored) < len(results) / 3
-    assert all("no-accelerometer" in warning_codes(result) for result in scored)
-
-
-def test_independently_simulated_turning(shared_data):
+def test_independently_simulated_turning(shared_data, figures):
     folder = shared_data / "simulated-turns"
     errors = []
     for truth in csv.DictReader((folder / "index.csv").read_text().splitlines()):
@@ -96,9 +89,10 @@ def test_independently_simulated_turning(shared_data):
             ]
         )
     amplitude_deg, start_s, end_s, hand_deg = np.abs(errors).max(axis=0)
-    print(
-        f"worst of {len(errors)}: amplitude {amplitude_deg:.1f}°, "
-        f"ends {max(start_s, end_s):.2f} s, hand {hand_deg:.1f}° RMS"
+    figures["turns_count"] = len(errors)
+    figures["turns_worst"] = (
+        f"amplitude {amplitude_deg:.1f}°, the bout's ends {max(start_s, end_s):.2f} s, "
+        f"the avatar's hand {hand_deg:.1f}° RMS"
     )
     assert amplitude_deg < 5
     assert max(start_s, end_s) < 0.3

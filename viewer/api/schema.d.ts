@@ -870,6 +870,16 @@ export interface components {
             measures: {
                 [key: string]: number | null;
             };
+            /**
+             * Tremors
+             * @default []
+             */
+            tremors: components["schemas"]["Span"][];
+            /**
+             * @description These two are of the tremor tasks.
+             * @default null
+             */
+            spectrum: components["schemas"]["Spectrum"] | null;
         };
         /**
          * Attention
@@ -1382,6 +1392,12 @@ export interface components {
              * @default
              */
             unit: string;
+            /**
+             * Source
+             * @description The paper whose feature it is. These serve research more than a consultation.
+             * @default
+             */
+            source: string;
         };
         /**
          * Medication
@@ -1491,6 +1507,11 @@ export interface components {
             joints: string[];
             /** Measured */
             measured: components["schemas"]["Placement"][];
+            /**
+             * Shows Tremor
+             * @description Whether what is quick in it is tremor, which a viewer may offer to magnify.
+             */
+            shows_tremor: boolean;
             /**
              * Frame Rate Hz
              * @default 60
@@ -1665,7 +1686,7 @@ export interface components {
          * @description The body segment that carries a sensor. A wrist sensor is on the forearm.
          * @enum {string}
          */
-        Placement: "hand" | "forearm" | "upperarm";
+        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot";
         /**
          * Plan
          * @description What the patient's page asks for.
@@ -2181,6 +2202,18 @@ export interface components {
             /** End S */
             end_s: number;
         };
+        /**
+         * Spectrum
+         * @description The root of the power density, summed over the axes. Value `i` is at `i * step_hz`.
+         */
+        Spectrum: {
+            /** Step Hz */
+            step_hz: number;
+            /** Unit */
+            unit: string;
+            /** Values */
+            values: number[];
+        };
         /** Step */
         Step: {
             /** Task */
@@ -2200,6 +2233,20 @@ export interface components {
              * @description All earlier batches are on disk.
              */
             next_batch: number;
+        };
+        /**
+         * Subtotal
+         * @description Of the items done on one side. It is no Part III total, which needs an examiner's hands.
+         */
+        Subtotal: {
+            side: components["schemas"]["Side"];
+            /** Score */
+            score: number;
+            /**
+             * Items
+             * @description Those that are summed, each by its newest scored recording.
+             */
+            items: string[];
         };
         /** Summary */
         Summary: {
@@ -2230,7 +2277,7 @@ export interface components {
             placements: components["schemas"]["Placement"][];
             /**
              * Optional Placements
-             * @description Further sensors that refine the avatar.
+             * @description Further sensors that refine the avatar or add measures.
              */
             optional_placements: components["schemas"]["Placement"][];
             /** Measures */
@@ -2351,6 +2398,11 @@ export interface components {
             finished: boolean;
             /** Recordings */
             recordings: components["schemas"]["RecordingSummary"][];
+            /**
+             * Subtotals
+             * @description Of the machine's scores.
+             */
+            subtotals: components["schemas"]["Subtotal"][];
         };
         /** VisitPage */
         VisitPage: {
@@ -2525,8 +2577,10 @@ export type Signs = components['schemas']['Signs'];
 export type Site = components['schemas']['Site'];
 export type Source = components['schemas']['Source'];
 export type Span = components['schemas']['Span'];
+export type Spectrum = components['schemas']['Spectrum'];
 export type Step = components['schemas']['Step'];
 export type Stored = components['schemas']['Stored'];
+export type Subtotal = components['schemas']['Subtotal'];
 export type Summary = components['schemas']['Summary'];
 export type Task = components['schemas']['Task'];
 export type TaskList = components['schemas']['TaskList'];
@@ -3799,6 +3853,14 @@ export interface operations {
                     forearm?: string;
                     /** Format: binary */
                     upperarm?: string;
+                    /** Format: binary */
+                    index?: string;
+                    /** Format: binary */
+                    thumb?: string;
+                    /** Format: binary */
+                    thigh?: string;
+                    /** Format: binary */
+                    foot?: string;
                 };
             };
         };
@@ -3844,6 +3906,14 @@ export interface operations {
                     forearm?: string;
                     /** Format: binary */
                     upperarm?: string;
+                    /** Format: binary */
+                    index?: string;
+                    /** Format: binary */
+                    thumb?: string;
+                    /** Format: binary */
+                    thigh?: string;
+                    /** Format: binary */
+                    foot?: string;
                 };
             };
         };

@@ -20,8 +20,8 @@ export function samplePose(clip: Float32Array, jointCount: number, timeS: number
   const from = new Quaternion();
   const to = new Quaternion();
   for (let offset = 0; offset < stride; offset += 4) {
-    from.fromArray(clip, before * stride + offset);
-    to.fromArray(clip, after * stride + offset);
+    from.fromArray(clip, before * stride + offset).normalize();
+    to.fromArray(clip, after * stride + offset).normalize();
     from.slerp(to, position - before).toArray(pose, offset);
   }
   return pose;

@@ -2,7 +2,7 @@ import { Bone, type Group, Mesh, Quaternion, SkinnedMesh, Vector3 } from "three"
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import avatarUrl from "../../avatar_assets/kinetar_avatar/avatar.glb?url";
 import { depthInLapM, grip, Phone } from "./phone";
-import { type JointState, type Side, SUFFIX, type View } from "./types";
+import { isArmAlone, type JointState, OUTWARD, type Side, SUFFIX, type View } from "./types";
 
 /** The avatar and its stool: joints to turn and parts to show. */
 export class Figure {
@@ -58,9 +58,17 @@ export class Figure {
     this.bone(`hand_${SUFFIX[side]}`).add(this.phone);
   }
 
+  turnPalmUp(side: Side): void {
+    this.setPose([], []);
+    this.bone(`forearm_${SUFFIX[side]}`).rotateY(-0.4);
+    for (const number of [1, 2, 3, 4]) {
+      this.bone(`forearm_twist${number}_${SUFFIX[side]}`).rotateX(-OUTWARD[side] * 0.72);
+    }
+  }
+
   show(view: View, side: Side): void {
     for (const mesh of this.meshes) {
-      mesh.visible = view.endsWith("body") || mesh.name === `arm_${SUFFIX[side]}`;
+      mesh.visible = !isArmAlone(view) || mesh.name === `arm_${SUFFIX[side]}`;
     }
   }
 

@@ -41,6 +41,27 @@ const SHOTS: Record<Exclude<View, "grip">, Shot> = {
     keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0], [0.17, 0.44, 0.45]],
   },
   arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
+  // From the thumb's side, where no finger hides the pinch. The points are from the wrist.
+  hand: {
+    azimuthDeg: -62,
+    elevationDeg: 4,
+    keepInViewM: [
+      [-0.08, 0.17, 0.1],
+      [0.08, -0.07, 0.2],
+      [0, -0.08, -0.06],
+    ],
+  },
+  legs: {
+    azimuthDeg: 72,
+    elevationDeg: 10,
+    keepInViewM: [
+      [0.2, 0.75, 0.42], // a raised knee
+      [0.2, 0.6, -0.1], // hip
+      [0.22, 0, 0.62], // toes
+      [-0.2, 0, 0.62],
+      [0.18, 0, -0.15], // stool
+    ],
+  },
 };
 
 const ANGLES: Record<Angle, Partial<Shot>> = {
@@ -64,13 +85,15 @@ export function frame(
   angle: Angle,
   side: Side,
   { fov, aspect }: PerspectiveCamera,
+  wristM: Point,
 ) {
   const { azimuthDeg, elevationDeg, keepInViewM } = { ...SHOTS[view], ...ANGLES[angle] };
   const backwards = direction(side, azimuthDeg, elevationDeg);
   const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
   const toCamera = toWorld.clone().invert();
+  const origin = view === "hand" ? new Vector3(...wristM) : new Vector3();
   const points = keepInViewM.map(([x, y, z]) =>
-    new Vector3(x * OUTWARD[side], y, z).applyMatrix4(toCamera),
+    new Vector3(x * OUTWARD[side], y, z).add(origin).applyMatrix4(toCamera),
   );
 
   const slopeY = Math.tan(MathUtils.degToRad(fov / 2)) / MARGIN;

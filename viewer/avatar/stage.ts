@@ -3,7 +3,15 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { Figure } from "./figure";
 import { frame, frameGrip } from "./framing";
 import { Studio } from "./studio";
-import type { Angle, JointState, Segment, Side, Theme, View } from "./types";
+import {
+  type Angle,
+  type JointState,
+  type Segment,
+  type Side,
+  SUFFIX,
+  type Theme,
+  type View,
+} from "./types";
 import { Veil } from "./veil";
 
 const FIELD_OF_VIEW_DEG = 28;
@@ -65,7 +73,7 @@ export class AvatarStage {
     container.append(canvas);
 
     this.orbit = new OrbitControls(this.camera, canvas);
-    this.orbit.minDistance = 0.3;
+    this.orbit.minDistance = 0.2;
     this.orbit.maxDistance = 8;
     this.orbit.maxPolarAngle = 0.55 * Math.PI;
     this.orbit.zoomToCursor = true;
@@ -117,6 +125,13 @@ export class AvatarStage {
     this.arrange();
   }
 
+  /** Shows how the phone is held, with the palm up. The next pose ends that. */
+  showGrip(): void {
+    this.figure.turnPalmUp(this.side);
+    this.view = "grip";
+    this.arrange();
+  }
+
   setTheme(theme: Theme): void {
     this.studio.setTheme(theme);
     this.veil.setBackdrop(this.studio.backdrop);
@@ -125,10 +140,11 @@ export class AvatarStage {
 
   /** Undoes any orbiting, as does a double click. */
   resetCamera(): void {
+    const wristM = this.jointState(`hand_${SUFFIX[this.side]}`).positionM;
     const { position, target } =
       this.view === "grip"
         ? frameGrip(this.figure.phone, this.side, this.camera)
-        : frame(this.view, this.angle, this.side, this.camera);
+        : frame(this.view, this.angle, this.side, this.camera, wristM);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();

@@ -8,7 +8,7 @@ import {
   ShadowMaterial,
 } from "three";
 import { direction } from "./framing";
-import type { Side, Theme, View } from "./types";
+import { isArmAlone, type Side, type Theme, type View } from "./types";
 
 const THEMES = {
   light: { backdrop: "#eef1f4", shadowOpacity: 0.16, ambient: 1.15, rim: 0.5 },
@@ -56,7 +56,7 @@ export class Studio {
 
   /** An arm alone has no floor: its shadow would lie far off, like a second hand. */
   setView(view: View): void {
-    this.floor.visible = view.endsWith("body");
+    this.floor.visible = !isArmAlone(view);
   }
 
   setTheme(theme: Theme): void {

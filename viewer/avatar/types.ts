@@ -1,10 +1,10 @@
 export type Side = "left" | "right";
-/** `grip` is a close-up of the phone in the present pose. */
-export type View = "body" | "upper-body" | "arm" | "grip";
+/** `hand` and `grip` are close-ups in the present pose, the second of the phone. */
+export type View = "body" | "upper-body" | "arm" | "hand" | "legs" | "grip";
 /** From where the camera looks. `oblique` is the view's own. */
 export type Angle = "oblique" | "front" | "side" | "above";
 export type Theme = "light" | "dark";
-export type Segment = "hand" | "forearm" | "upperarm";
+export type Segment = "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot";
 
 /** In glTF's world: metres, y up, the avatar facing +z with its left at +x. */
 export interface JointState {
@@ -17,3 +17,7 @@ export const SUFFIX = { left: "L", right: "R" } as const;
 
 /** The sign of world x on each side. */
 export const OUTWARD = { left: 1, right: -1 } as const;
+
+export function isArmAlone(view: View): boolean {
+  return view === "arm" || view === "hand" || view === "grip";
+}

@@ -81,7 +81,9 @@ export class Veil {
 /** A function from a vertex to how much of its skin weight lies in the named segments. */
 function shareOfSegments(mesh: Mesh, roots: ReadonlySet<string>): (vertex: number) => number {
   if (!(mesh instanceof SkinnedMesh)) return () => 0;
-  const chosen = mesh.skeleton.bones.map((bone) => roots.has(segmentRoot(bone)));
+  const chosen = mesh.skeleton.bones.map(
+    (bone) => roots.has(segmentRoot(bone)) || roots.has(bone.name.replace(/\d/, "")),
+  );
   const joints = mesh.geometry.getAttribute("skinIndex");
   const weights = mesh.geometry.getAttribute("skinWeight");
   return (vertex) => {
@@ -93,8 +95,10 @@ function shareOfSegments(mesh: Mesh, roots: ReadonlySet<string>): (vertex: numbe
   };
 }
 
-/** Twist joints count as forearm, and fingers as hand. */
+/** Twist joints count as forearm, fingers as hand, and toes as foot. */
 function segmentRoot(joint: Object3D | null): string {
   if (!joint) return "";
-  return /^(hand|forearm|upperarm)_[LR]$/.test(joint.name) ? joint.name : segmentRoot(joint.parent);
+  return /^(hand|forearm|upperarm|thigh|shin|foot)_[LR]$/.test(joint.name)
+    ? joint.name
+    : segmentRoot(joint.parent);
 }

@@ -7,7 +7,7 @@ import "uplot/dist/uPlot.min.css";
 import "./angle-chart.css";
 
 /** Keeps a hand at rest from filling the chart with its noise. */
-const MIN_RANGE_DEG = 60;
+const MIN_RANGE_DEG = 4;
 
 export interface Trace {
   /** Rising. The chart spans from the first to the last. */
@@ -57,7 +57,7 @@ export function AngleChart({ trace, label, children }: Props) {
 }
 
 interface BandsProps<S> {
-  kind: "phase" | "cycle" | "halt" | "gap";
+  kind: "phase" | "cycle" | "halt" | "gap" | "tremor";
   spans: readonly S[];
   /** What the chart shows. */
   within: Span;
@@ -94,7 +94,7 @@ function options(range: { current: Trace["rangeDeg"] }): Omit<uPlot.Options, "wi
     scales: { x: { time: false }, y: { range: (_, ...own) => pad(range.current ?? own) } },
     axes: [
       { ...axis(" s"), size: 24, space: 70 },
-      { ...axis("°"), size: 48, space: 24, incrs: [15, 30, 45, 90, 180, 360, 720, 3600] },
+      { ...axis("°"), size: 48, space: 24, incrs: [1, 2, 5, 15, 30, 45, 90, 180, 360, 720, 3600] },
     ],
     series: [{}, { stroke: () => token("--accent"), width: 1.75, points: { show: false } }],
   };

@@ -1,5 +1,5 @@
 import { type ReadonlySignal, useComputed } from "@preact/signals";
-import { MonitorX, Unplug } from "lucide-preact";
+import { MonitorX, Unplug, ZoomIn } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import { Badge, Loading, Placeholder } from "../ui/feedback";
 import type { Camera } from "./camera";
@@ -15,9 +15,11 @@ interface Props {
   /** Where it is not, the avatar's side must not be taken for the patient's. */
   sideKnown: boolean;
   camera: Camera;
+  /** By which tremor is magnified. */
+  factor?: number;
 }
 
-export function AvatarView({ pose, missing, sideKnown, camera }: Props) {
+export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Props) {
   const { container, stage, error } = useStage(pose);
   const shot = camera.value;
   const layout = useComputed(() => pose.value?.layout).value;
@@ -30,7 +32,8 @@ export function AvatarView({ pose, missing, sideKnown, camera }: Props) {
     if (!layout) return;
     stage?.setSide(layout.side);
     stage?.setMeasured(layout.measured);
-  }, [stage, layout]);
+    if (camera.peek().view === "hand") stage?.resetCamera();
+  }, [stage, layout, camera]);
 
   return (
     <div class="avatar" data-missing={missing.value}>
@@ -44,6 +47,11 @@ export function AvatarView({ pose, missing, sideKnown, camera }: Props) {
       {stage && (
         <div class="avatar-overlay">
           <div class="row">
+            {factor > 1 && (
+              <Badge tone="caution" icon={ZoomIn}>
+                Tremor magnified ×{factor}: not its true size
+              </Badge>
+            )}
             {missing.value && (
               <Badge tone="caution" icon={Unplug}>
                 No data: the pose is held

@@ -1,12 +1,20 @@
 import { type Signal, useSignal } from "@preact/signals";
+import type { Placement } from "../api/schema";
 import type { Angle, View } from "../avatar";
 import { Segmented } from "../ui/controls";
 import { useKeys } from "../ui/keys";
+import { isOfLeg } from "./clip";
 
-const VIEWS = [
+const ARM_VIEWS = [
   ["upper-body", "Upper body"],
   ["body", "Whole body"],
   ["arm", "Arm only"],
+  ["hand", "Hand"],
+] as const;
+
+const LEG_VIEWS = [
+  ["legs", "Legs"],
+  ["body", "Whole body"],
 ] as const;
 
 const ANGLES = [
@@ -19,22 +27,29 @@ const ANGLES = [
 /** Each choice is a new object, so that choosing the same again undoes any orbiting. */
 export type Camera = Signal<{ view: View; angle: Angle }>;
 
-export function useCamera(): Camera {
-  return useSignal({ view: "upper-body", angle: "oblique" });
+export function useCamera(placements: readonly Placement[]): Camera {
+  const usual = placements.includes("index") ? "hand" : "upper-body";
+  return useSignal({ view: isOfLeg(placements) ? "legs" : usual, angle: "oblique" });
 }
 
-export function CameraBar({ camera }: { camera: Camera }) {
+interface Props {
+  camera: Camera;
+  placements: readonly Placement[];
+}
+
+export function CameraBar({ camera, placements }: Props) {
+  const views: readonly (readonly [View, string])[] = isOfLeg(placements) ? LEG_VIEWS : ARM_VIEWS;
   const { view, angle } = camera.value;
   function choose(part: Partial<Camera["value"]>) {
     camera.value = { ...camera.value, ...part };
   }
   useKeys({
-    v: () => choose({ view: following(VIEWS, camera.value.view) }),
+    v: () => choose({ view: following(views, camera.value.view) }),
     c: () => choose({ angle: following(ANGLES, camera.value.angle) }),
   });
   return (
     <div class="camera-bar row spread">
-      <Segmented label="View" options={VIEWS} value={view} onChange={(view) => choose({ view })} />
+      <Segmented label="View" options={views} value={view} onChange={(view) => choose({ view })} />
       <Segmented
         label="Camera"
         options={ANGLES}

@@ -18,6 +18,7 @@ export interface Pose {
 export interface Clip {
   layout: Layout;
   frameRateHz: number;
+  showsTremor: boolean;
   /** Frames × joints × 4. */
   rotationsXyzw: Float32Array;
   /** NaN where samples are missing and the pose is held. */
@@ -29,6 +30,7 @@ export function unpackClip(packed: PackedAnimation): Clip {
   return {
     layout: { side, joints, measured },
     frameRateHz: packed.frame_rate_hz,
+    showsTremor: packed.shows_tremor,
     rotationsXyzw: decodeFloats(packed.rotations_xyzw),
     angleDeg: decodeFloats(packed.angle_deg),
   };
@@ -39,4 +41,8 @@ function decodeFloats(base64: string): Float32Array {
   const bytes = new Uint8Array(text.length);
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return new Float32Array(bytes.buffer);
+}
+
+export function isOfLeg(placements: readonly Placement[]): boolean {
+  return placements.some((placement) => placement === "thigh" || placement === "foot");
 }

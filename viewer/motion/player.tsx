@@ -1,8 +1,10 @@
-import { computed } from "@preact/signals";
+import { computed, useSignal } from "@preact/signals";
 import { extent } from "d3-array";
 import { useEffect, useMemo, useState } from "preact/hooks";
+import { Segmented } from "../ui/controls";
 import { AvatarView } from "./avatar-view";
 import { type Camera, CameraBar, useCamera } from "./camera";
+import { magnified } from "./magnify";
 import { Playback } from "./playback";
 import { Timeline } from "./timeline";
 import { movementOf, type Track } from "./track";
@@ -10,6 +12,11 @@ import { Transport } from "./transport";
 import "./player.css";
 
 const LEAD_IN_S = 0.5;
+const FACTORS = [
+  [1, "True size"],
+  [3, "Tremor ×3"],
+  [10, "Tremor ×10"],
+] as const;
 
 interface Props {
   /** Of one length and frame rate, which must not change. */
@@ -21,19 +28,32 @@ interface Props {
 /** Avatars, controls and traces on one clock. It is told no score, so it cannot bias a rater. */
 export function Player({ tracks, autoplay }: Props) {
   const [playback] = useState(() => playbackOf(tracks, autoplay));
-  const camera = useCamera();
+  const placements = tracks.flatMap(({ clip }) => clip.layout.measured);
+  const camera = useCamera(placements);
+  const [factor, setFactor] = useState(1);
   const angles = tracks.map(({ clip }) => clip.angleDeg);
   const rangeDeg = useMemo(() => rangeOf(angles), angles);
   useEffect(() => () => playback.pause(), [playback]);
 
   return (
     <>
-      <CameraBar camera={camera} />
+      <CameraBar camera={camera} placements={placements} />
       <div class="avatars">
         {tracks.map((track) => (
-          <Avatar key={track.name} track={track} playback={playback} camera={camera} />
+          <Avatar
+            key={track.name}
+            track={track}
+            playback={playback}
+            camera={camera}
+            factor={factor}
+          />
         ))}
       </div>
+      {tracks.every(({ clip }) => clip.showsTremor) && (
+        <div class="camera-bar">
+          <Segmented label="Magnifier" options={FACTORS} value={factor} onChange={setFactor} />
+        </div>
+      )}
       <Transport playback={playback} />
       {tracks.map((track) => (
         <Timeline key={track.name} track={track} rangeDeg={rangeDeg} playback={playback} />
@@ -46,17 +66,23 @@ interface AvatarProps {
   track: Track;
   playback: Playback;
   camera: Camera;
+  factor: number;
 }
 
-function Avatar({ track: { clip, sideKnown }, playback, camera }: AvatarProps) {
+function Avatar({ track: { clip, sideKnown }, playback, camera, factor }: AvatarProps) {
+  // A signal, since a new `pose` would build the stage anew.
+  const shown = useSignal(clip.rotationsXyzw);
+  useEffect(() => {
+    shown.value = magnified(clip, factor);
+  }, [clip, factor, shown]);
   const { pose, missing } = useMemo(() => {
-    const { layout, rotationsXyzw, angleDeg } = clip;
+    const { layout, angleDeg } = clip;
     return {
-      pose: computed(() => ({ layout, rotationsXyzw, timeS: playback.timeS.value })),
+      pose: computed(() => ({ layout, rotationsXyzw: shown.value, timeS: playback.timeS.value })),
       missing: computed(() => Number.isNaN(angleDeg[playback.frame.value])),
     };
-  }, [clip, playback]);
-  return <AvatarView pose={pose} missing={missing} sideKnown={sideKnown} camera={camera} />;
+  }, [clip, playback, shown]);
+  return <AvatarView {...{ pose, missing, sideKnown, camera, factor }} />;
 }
 
 function playbackOf(tracks: readonly Track[], autoplay = false): Playback {

@@ -17,7 +17,7 @@ interface Props {
 export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: Props) {
   const trace = useMemo(() => ({ ...traceOf(clip), rangeDeg }), [clip, rangeDeg]);
   const whole = { start_s: 0, end_s: playback.durationS };
-  const { phases, cycles, halts, gaps } = events;
+  const { phases, cycles, halts, gaps, tremors } = events;
   const findings = cycles.length ? `Cycles: ${cycles.length}, halts: ${halts.length}. ` : "";
   const label = `Angle over time. ${findings}Gaps: ${gaps.length}.`;
 
@@ -28,6 +28,7 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
         <AngleChart trace={trace} label={label}>
           <Bands kind="phase" spans={phases} within={whole} label={({ name }) => PHASES[name]} />
           <Bands kind="cycle" spans={cycles} within={whole} label={(_, index) => index + 1} />
+          <Bands kind="tremor" spans={tremors} within={whole} label={() => "Tremor"} />
           <Bands kind="halt" spans={halts} within={whole} label={() => "Halt"} />
           <Bands kind="gap" spans={gaps} within={whole} label={() => "No data"} />
           <Playhead playback={playback} />

@@ -1,7 +1,7 @@
 import type { Assessment, Span } from "../api/schema";
 import type { Clip } from "./clip";
 
-export type Events = Pick<Assessment, "phases" | "cycles" | "halts" | "gaps">;
+export type Events = Pick<Assessment, "phases" | "cycles" | "halts" | "gaps" | "tremors">;
 
 /** One recording in a player. */
 export interface Track {
@@ -12,9 +12,9 @@ export interface Track {
   name?: string;
 }
 
-/** Cycles and halts are the machine's opinion, which a rater may not want to know. */
+/** Cycles, halts and tremor are the machine's opinion, which a rater may not want to know. */
 export function withoutFindings({ phases, gaps }: Pick<Events, "phases" | "gaps">): Events {
-  return { phases, gaps, cycles: [], halts: [] };
+  return { phases, gaps, cycles: [], halts: [], tremors: [] };
 }
 
 export function movementOf({ events }: Track): Span | undefined {
@@ -46,7 +46,7 @@ function delayed({ clip, events, ...rest }: Track, delay: number, frames: number
   const delayS = delay / clip.frameRateHz;
   const later = <S extends Span>(spans: readonly S[]) =>
     spans.map((span) => ({ ...span, start_s: span.start_s + delayS, end_s: span.end_s + delayS }));
-  const { phases, cycles, halts, gaps } = events;
+  const { phases, cycles, halts, gaps, tremors } = events;
   return {
     ...rest,
     clip: { ...clip, rotationsXyzw, angleDeg },
@@ -55,6 +55,7 @@ function delayed({ clip, events, ...rest }: Track, delay: number, frames: number
       cycles: later(cycles),
       halts: later(halts),
       gaps: later(gaps),
+      tremors: later(tremors),
     },
   };
 }

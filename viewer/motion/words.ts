@@ -4,6 +4,10 @@ export const PLACEMENTS: Record<Placement, string> = {
   hand: "hand",
   forearm: "forearm",
   upperarm: "upper arm",
+  index: "index finger",
+  thumb: "thumb",
+  thigh: "thigh",
+  foot: "foot",
 };
 
 export const PHASES: Record<Phase["name"], string> = {

@@ -8,6 +8,8 @@ from kinetar.measures.decrement import fit_decrement
 from kinetar.results import Span
 from kinetar.segmentation.bout import Bout
 
+_QUARTILES_APART_SD = 1.349
+
 
 @dataclass(frozen=True, kw_only=True)
 class Repetition:
@@ -23,6 +25,12 @@ class Repetition:
     decrement_onset_cycle: int | None
     speed_decrement_pct: float | None
     rhythm_cv_pct: float | None
+    amplitude_cv_pct: float | None
+    rhythm_spread_pct: float | None
+
+    @property
+    def mean_speed_deg_s(self) -> float:
+        return 2 * self.amplitude_deg * self.frequency_hz
 
 
 def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None:
@@ -53,7 +61,9 @@ def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None
         decrement_pct=fading.loss_pct if fading else None,
         decrement_onset_cycle=int(fading.onset) + 1 if fading and fading.onset else None,
         speed_decrement_pct=slowing.loss_pct if slowing else None,
-        rhythm_cv_pct=_rhythm_cv_pct(bout),
+        rhythm_cv_pct=_cv_pct(periods := _periods(bout)),
+        rhythm_spread_pct=_spread_pct(periods),
+        amplitude_cv_pct=_cv_pct(sizes_deg[inner].tolist()),
     )
 
 
@@ -61,11 +71,22 @@ def _overlap_s(span: Span, others: tuple[Span, ...]) -> float:
     return sum(max(0.0, min(span.end_s, o.end_s) - max(span.start_s, o.start_s)) for o in others)
 
 
-def _rhythm_cv_pct(bout: Bout) -> float | None:
+def _periods(bout: Bout) -> list[float]:
     """From each stroke to the next in the same direction, halts included."""
-    periods = [
+    return [
         (again.leaves + again.arrives - once.leaves - once.arrives) / 2
         for once, again in zip(bout.strokes, bout.strokes[2:], strict=False)
         if bout.is_whole(once.first, again.last)
     ]
-    return float(100 * np.std(periods, ddof=1) / np.mean(periods)) if len(periods) > 2 else None
+
+
+def _spread_pct(values: list[float]) -> float | None:
+    """The coefficient of variation by quartiles, which a halt or two do not move."""
+    if len(values) < 6:
+        return None
+    low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
+    return float(100 * (high - low) / _QUARTILES_APART_SD / median)
+
+
+def _cv_pct(values: list[float]) -> float | None:
+    return float(100 * np.std(values, ddof=1) / np.mean(values)) if len(values) > 2 else None

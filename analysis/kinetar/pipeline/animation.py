@@ -5,26 +5,42 @@ import math
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from kinetar.arrays import Floats, Mask
 from kinetar.errors import InputError
-from kinetar.pipeline.preparation import prepare
-from kinetar.pose.mounting import FORWARDS, fit_mounting
+from kinetar.orientation.motion import Motion
+from kinetar.pipeline.preparation import Prepared, prepare
+from kinetar.pose.limb import fit_limb
+from kinetar.pose.mounting import FORWARDS, Mounting, fit_mounting
 from kinetar.pose.retarget import HEADING_MEMORY_S, retarget
 from kinetar.pose.upper_arm import fit_upper_arm
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.segmentation import segment
-from kinetar.tasks import find_task
+from kinetar.tasks import Repetitive, find_task
 
 
 def animate(recording: Recording, task: str, *, side: Side | str | None = None) -> Animation:
     """Bone rotations from the first sample to the last. Nothing is smoothed: tremor stays in."""
     given_side = None if side is None else Side(side)
-    prepared = prepare(recording, find_task(task))
+    entry = find_task(task)
+    prepared = prepare(recording, entry)
     if (lead := prepared.lead) is None:
         raise InputError(prepared.unusable and prepared.unusable.message)
-    mounting = fit_mounting(lead, segment(lead), given_side)
-
+    if not prepared.has_gyro:
+        raise InputError("There are no gyroscope readings, and the avatar needs them: record both.")
     time_s = np.arange(math.floor(prepared.duration_s * FRAME_RATE_HZ + 1e-6) + 1) / FRAME_RATE_HZ
+    missing = np.interp(time_s, lead.signals.time_s, lead.signals.missing) > 0.5
+    if entry.pose == "turning" and isinstance(entry.engine, Repetitive):
+        mounting = fit_mounting(lead, segment(lead, entry.engine), given_side)
+        return _turning(prepared, lead, mounting, time_s, missing)
+    thumb = prepared.others.get(Placement.THUMB)
+    limb = fit_limb(entry, given_side, prepared.placement, lead, thumb)
+    return limb.frames(lead.at(time_s), thumb.at(time_s) if thumb else None, missing)
+
+
+def _turning(
+    prepared: Prepared, lead: Motion, mounting: Mounting, time_s: Floats, missing: Mask
+) -> Animation:
     hand = mounting.hand(lead.at(time_s))
     ahead = hand.apply(FORWARDS)
     for _ in range(2):
@@ -38,5 +54,5 @@ def animate(recording: Recording, task: str, *, side: Side | str | None = None) 
         ahead,
         placement=prepared.placement,
         upper_direction=upper_direction,
-        missing=np.interp(time_s, lead.signals.time_s, lead.signals.missing) > 0.5,
+        missing=missing,
     )

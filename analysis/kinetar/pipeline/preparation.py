@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
 from kinetar.errors import InputError, require
 from kinetar.orientation.motion import Motion, track
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
-from kinetar.signals.grid import resample
+from kinetar.signals.grid import resample, resample_acceleration
 from kinetar.signals.quality import faults, gyro_clipped, usable
 from kinetar.tasks import MAX_TASK_DURATION_S, Task
 
@@ -23,6 +24,8 @@ class Prepared:
     lead: Motion | None
     """None where `unusable` says why."""
     unusable: Notice | None
+    has_gyro: bool
+    """Without one, `lead` has acceleration alone: no rate, and no orientation."""
     clipped_s: Floats
     """When the lead gyroscope was at its limit."""
     others: dict[Placement, Motion]
@@ -43,14 +46,14 @@ def prepare(recording: Recording, task: Task) -> Prepared:
     try:
         lead = _track(sensor, origin_s, warnings)
     except InputError as error:
-        unusable = Notice("no-gyroscope" if sensor.gyro_rads is None else "too-short", str(error))
+        unusable = Notice("too-short", str(error))
 
     others = {}
     for other, raw in recording.sensors.items():
         notices: list[Notice] = []
         if other in task.optional_placements:
             try:
-                others[other] = _track_beside(raw, origin_s, duration_s, notices)
+                others[other] = _track_beside(other, raw, origin_s, duration_s, notices)
             except InputError as error:
                 notices.append(Notice("sensor-unused", f"It was not used. {error}"))
         elif other != placement:
@@ -63,6 +66,7 @@ def prepare(recording: Recording, task: Task) -> Prepared:
         duration_s=duration_s,
         lead=lead,
         unusable=unusable,
+        has_gyro=sensor.gyro_rads is not None,
         clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
         others=others,
         warnings=warnings,
@@ -80,12 +84,15 @@ def _duration_s(sensor: Sensor) -> float:
 
 
 def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion:
-    signals = resample(sensor, origin_s)
+    has_gyro = sensor.gyro_rads is not None
+    signals = (resample if has_gyro else resample_acceleration)(sensor, origin_s)
     notices += faults(sensor, signals)
-    return track(signals)
+    return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))
 
 
-def _track_beside(raw: Sensor, origin_s: float, duration_s: float, notices: list[Notice]) -> Motion:
+def _track_beside(
+    placement: Placement, raw: Sensor, origin_s: float, duration_s: float, notices: list[Notice]
+) -> Motion:
     sensor, left_out = usable(raw)
     notices += left_out
     start_s, own_duration_s = float(sensor.time_s.min()), _duration_s(sensor)
@@ -94,6 +101,8 @@ def _track_beside(raw: Sensor, origin_s: float, duration_s: float, notices: list
         message = "It has a clock of its own, so it is taken to have started with the other."
         notices.append(Notice("unaligned-clocks", message))
         origin_s = start_s
-    if sensor.accel_ms2 is None:
+    if sensor.gyro_rads is None:
+        raise InputError("It has no gyroscope readings.")
+    if sensor.accel_ms2 is None and placement is Placement.UPPERARM:
         raise InputError("Its slope is unknown without an accelerometer.")
     return _track(sensor, origin_s, notices)

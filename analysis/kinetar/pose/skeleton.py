@@ -1,9 +1,10 @@
-"""The avatar's arm, and the one place where the z-up world becomes glTF's.
+"""The avatar's skeleton, and the one place where the z-up world becomes glTF's.
 
 Poses are worked out in the body's frame: x forwards, y left, z up. With the arm straight ahead and
 the palm down, every bone of the arm has exactly that frame.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,6 +17,9 @@ from kinetar_avatar import load_rig
 
 TWIST_BONES = 4
 BODY_TO_GLTF = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+
+Joints = dict[str, Rotation]
+"""Local rotations by a joint's name without its side: one for all frames, or one for each."""
 
 
 def outwards(side: Side) -> int:
@@ -42,16 +46,27 @@ class Arm:
 
 
 @cache
-def arm_of(side: Side) -> Arm:
-    rig, suffix = load_rig(), side.name[0]
-    parents = {joint.name: joint.parent for joint in rig.joints}
-    frames = {None: (BODY_TO_GLTF.inv(), np.zeros(3))}  # type: dict[str | None, tuple[Rotation, Floats]]
-    for joint in rig.joints:
+def seated() -> Mapping[str | None, tuple[Rotation, Floats]]:
+    """Each joint's frame and place."""
+    frames: dict[str | None, tuple[Rotation, Floats]] = {None: (BODY_TO_GLTF.inv(), np.zeros(3))}
+    for joint in load_rig().joints:
         rotation, position_m = frames[joint.parent]
         frames[joint.name] = (
             rotation * Rotation.from_quat(joint.rotation_xyzw),
             position_m + rotation.apply(joint.translation_m),
         )
+    return frames
+
+
+@cache
+def local_at_rest(joint: str) -> Rotation:
+    return Rotation.from_quat(next(j.rotation_xyzw for j in load_rig().joints if j.name == joint))
+
+
+@cache
+def arm_of(side: Side) -> Arm:
+    rig, suffix, frames = load_rig(), side.name[0], seated()
+    parents = {joint.name: joint.parent for joint in rig.joints}
     names = [f"{bone}_{suffix}" for bone in ("upperarm", "forearm", "hand")]
     (upper, shoulder_m), (forearm, elbow_m), (_, wrist_m) = (frames[name] for name in names)
     dip_rad, _, roll_rad = forearm.as_euler("YZX")

@@ -19,6 +19,7 @@ from kinetar.readers.series import Device, Series
 from kinetar.readers.table import Neighbours, Table
 from kinetar.readers.text import Document
 
+_SAME_ORIGIN_S = 5.0
 # What tells one file of a device from its others.
 _PART_WORDS = re.compile(
     r"accel(?:erometer|eration)?|acc|gyro(?:scope)?|gyr|magnet(?:ometer|ic)?|mag|linear|gravity"
@@ -49,6 +50,9 @@ def collect(documents: Sequence[Document], options: ReadOptions) -> Iterator[Fou
     groups = list(_group(parts))
     limits.check_count(len(groups), limits.MAX_DEVICES, "sensors")
     for group in groups:
+        origins_s = [part.layout.origin_s for part in group if part.layout.origin_s]
+        if origins_s and np.ptp(origins_s) > _SAME_ORIGIN_S and not options.rate_hz:
+            raise InputError("The files are of different recordings: give those of one.")
         devices: dict[str, Device] = {}
         for part in sorted(group, key=lambda part: min(c.kind for c in part.layout.channels)):
             present = {kind for device in devices.values() for kind in device.series}

@@ -25,12 +25,12 @@ FIELD_UNITS = {
 _ODD = r"(?:[^\x00-\x7f]|\?)+"  # What a code page has made of °, µ or ².
 _PER_SECOND = r"(?:[/_]|_?per_?)?s(?:ec(?:ond)?)?(?:\^?-1)?"
 _SPELLINGS = {
+    "ms": r"ms|msecs?|millis(?:econds?)?",
     "m/s2": r"m(?:[/_*.]|_?p(?:er)?_?)?\(?s(?:ec)?(?:\^?-?2|\*\*2|/?s|[^\x00-\x7f]+2?|\?+)\)?",
     "mdeg/s": rf"mdps|mdeg{_PER_SECOND}",
     "deg/s": rf"dps|deg(?:rees?)?{_PER_SECOND}|(?:{_ODD}|o|[^\x00-\x7f]o)/s(?:ec)?",
     "rad/s": rf"rad(?:ians?)?{_PER_SECOND}",
     "s": r"s|secs?|seconds?",
-    "ms": r"ms|msecs?|millis(?:econds?)?",
     "us": rf"(?:u|{_ODD})s(?:ec)?|micros(?:econds?)?",
     "ns": r"ns|nanos(?:econds?)?",
     "ut": rf"(?:u|{_ODD})t|microtesla",

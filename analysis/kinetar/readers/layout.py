@@ -18,6 +18,8 @@ class Clock:
     """Of no account where the cells are clock text."""
     period_s: float | None = None
     """Where a counter overflows."""
+    offset_s: float = 0.0
+    """How far it is ahead of the table's other clocks."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Layout:
     """None, for a table of the format that holds no motion."""
     device_column: int | None = None
     caveats: frozenset[Caveat] = field(default_factory=frozenset)
+    origin_s: float | None = None
+    """When the clock read 0, where each recording has a clock of its own."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from kinetar.signals.clock import usual_step_s
 
 _USUAL_RATES_HZ = (4.0, 4000.0)  # A thousand apart, so just one unit fits.
 _STRAY_ROWS = 2
+_COUNTER_PERIODS = (2**16, 2**24, 2**32)
 
 
 class _Column:
@@ -39,6 +40,12 @@ class _Column:
 def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Device]:
     """By whatever the file calls each device. Channels without a reading are left out."""
     clocks = {c: _best(table, c.clocks) for c in layout.channels if c.clocks}
+    if (
+        clocks
+        and not any(table.sample(clock.column) for clock in clocks.values())
+        and any(table.sample(c.columns[0]) for c in clocks)
+    ):
+        raise InputError("The clock's column is empty: give the rate in Hz with --rate.")
     texts = {
         clock.column: text
         for clock in set(clocks.values())
@@ -141,15 +148,26 @@ def _in_seconds(
     stamps: Floats, clock: Clock, text: clock_text.ClockText | None, device: Device
 ) -> Floats:
     unit_s, period_s = (1.0, text.period_s) if text else (clock.unit_s, clock.period_s)
+    if not text and unit_s != 1 and not period_s:
+        stamps = _without_overflow(stamps)
     if unit_s is None:
         unit_s = _only_fitting_unit_s(stamps)
         device.caveats.add(Caveat.CLOCK_ASSUMED)
     if unit_s != 1:
         stamps /= round(1 / unit_s)
+    stamps -= clock.offset_s
     if period_s:
         overflows = np.flatnonzero(np.abs(np.diff(stamps)) > period_s / 2)
         if len(overflows):
             return np.unwrap(stamps, period=period_s)
+    return stamps
+
+
+def _without_overflow(stamps: Floats) -> Floats:
+    drop = -np.diff(stamps).min(initial=0)
+    for period in _COUNTER_PERIODS:
+        if 0.98 * period < drop <= stamps.max() < period:
+            return np.unwrap(stamps, period=period)
     return stamps
 
 

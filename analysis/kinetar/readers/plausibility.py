@@ -40,6 +40,18 @@ def check_clock(series: Series, *, unit_is_sure: bool) -> None:
             "give its unit with --time-unit."
         )
     _check_restarts(series, step_s)
+    if stamps < 0.7 * len(time_s):
+        _check_one_sensor(series.values[:_JUDGED_SAMPLES])
+
+
+def _check_one_sensor(values: Floats32) -> None:
+    """Where sensors take turns, a row is far more like one some rows on than like the next."""
+    changes = [np.mean(norms(values[lag:] - values[:-lag]).tolist() or [0]) for lag in range(1, 7)]
+    if min(changes) < changes[0] / 3:
+        raise InputError(
+            f"The rows seem to alternate between {np.argmin(changes) + 1} sensors: "
+            "keep one to a file, or state the units and head the column that names them 'sensor'."
+        )
 
 
 def _check_restarts(series: Series, step_s: float) -> None:

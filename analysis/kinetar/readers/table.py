@@ -35,8 +35,10 @@ class Table:
     @cached_property
     def _units_line(self) -> int | None:
         for number, row in enumerate(self._rows(self.header_line, 4), start=self.header_line + 1):
-            if "".join(row).strip():
-                return number if sum(map(headings.is_unit, row)) >= 3 else None
+            if sum(map(headings.is_unit, row)) >= 3:
+                return number
+            if _count_numbers(row):
+                break
         return None
 
     @property

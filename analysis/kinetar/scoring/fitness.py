@@ -4,6 +4,7 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.measures.repetition import Repetition
+from kinetar.measures.tremor import Tremor
 from kinetar.results import Notice
 from kinetar.scoring.rules import is_slow
 from kinetar.scoring.thresholds import Thresholds
@@ -15,10 +16,13 @@ from kinetar.signals.grid import Signals
 _STILL_DEG_S = 15.0
 _LARGEST_TREMOR_DEG = 60.0
 _LARGEST_SWAY_DEG = 10.0
-_LARGEST_TURN_DEG = 270.0
 _LOWEST_RATE_HZ = 15.0
 _MOST_MISSING = 0.25
 _MOST_CLIPPED = 0.25
+_NO_AXIS = "the sensor does not turn about one axis"
+_LOWEST_TREMOR_RATE_HZ = 24.0  # Twice the top of the band.
+_LEAST_JUDGED_S = 4.0
+_LARGEST_TREMOR_RMS_DEG_S = 1100.0
 
 
 def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | None:
@@ -33,9 +37,21 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
             )
         return Notice(
             "too-few-cycles",
-            "No repeated turning was found: a score needs two turns there and back at least.",
+            "No repeated movement was found: a score needs two cycles at least.",
         )
     bout = found.bout
+    if bout.size_deg > bout.kind.largest_stroke_deg:
+        return _another_movement(
+            f"strokes of {bout.size_deg:.0f}° are too large for this one. "
+            "Check that the gyroscope is in rad/s"
+        )
+    if bout.kind.contact is None:
+        return _why_not_turning(found)
+    return None if found.has_one_axis else _another_movement(_NO_AXIS)
+
+
+def _why_not_turning(found: Segmentation) -> Notice | None:
+    bout, signals = found.bout, found.bout.signals
     stroke_s = np.median([stroke.last - stroke.first for stroke in bout.strokes]) * signals.step_s
     if 0.5 / stroke_s >= TREMOR_BAND_HZ[0] and bout.size_deg < _LARGEST_TREMOR_DEG:
         return Notice(
@@ -46,13 +62,9 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
     if found.is_swing:
         return _another_movement("the arm swings from the elbow or the shoulder")
     if not found.has_one_axis:
-        return _another_movement("the sensor does not turn about one axis")
+        return _another_movement(_NO_AXIS)
     if found.hangs:
         return _another_movement("the arm hangs down. Hold it out in front")
-    if bout.size_deg > _LARGEST_TURN_DEG:
-        return _another_movement(
-            f"no arm turns through {bout.size_deg:.0f}°. Check that the gyroscope is in rad/s"
-        )
     if bout.size_deg < _LARGEST_SWAY_DEG:
         return Notice(
             "too-small",
@@ -69,11 +81,7 @@ def why_too_damaged(
     if signals.sensor_rate_hz < max(
         _LOWEST_RATE_HZ, 6 * (measures.frequency_hz if measures else 0)
     ):
-        return Notice(
-            "low-rate",
-            f"{signals.sensor_rate_hz:.3g} samples a second are too few to follow the movement. "
-            "Record at 50 Hz or more.",
-        )
+        return _low_rate(signals)
     missing = float(signals.missing[bout.part].mean())
     whole = sum(bout.is_whole(stroke.first, stroke.last) for stroke in bout.strokes)
     if measures is None or missing > _MOST_MISSING or whole < max(LEAST_STROKES, measures.cycles):
@@ -87,6 +95,32 @@ def why_too_damaged(
             "Set its range to 2000°/s.",
         )
     return None
+
+
+def why_no_tremor_score(signals: Signals, tremor: Tremor | None, *, moving: bool) -> Notice | None:
+    if signals.sensor_rate_hz < _LOWEST_TREMOR_RATE_HZ:
+        return _low_rate(signals)
+    if (missing := float(signals.missing.mean())) > _MOST_MISSING:
+        return _missing(missing, "recording")
+    if len(signals) * signals.step_s < _LEAST_JUDGED_S:
+        return Notice(
+            "too-short", f"Tremor takes {_LEAST_JUDGED_S:g} s to judge: record for longer."
+        )
+    if tremor is None or (not moving and tremor.judged_s < _LEAST_JUDGED_S):
+        return _another_movement("the limb does not keep still")
+    if (tremor.tremor_rms_deg_s or 0) > _LARGEST_TREMOR_RMS_DEG_S:
+        return _another_movement(
+            "it is too violent for tremor. Check that the gyroscope is in rad/s"
+        )
+    return None
+
+
+def _low_rate(signals: Signals) -> Notice:
+    return Notice(
+        "low-rate",
+        f"{signals.sensor_rate_hz:.3g} samples a second are too few to follow the movement. "
+        "Record at 50 Hz or more.",
+    )
 
 
 def _another_movement(sign: str) -> Notice:

@@ -14,17 +14,28 @@ from kinetar.readers.text import read_small
 
 _BUILT_IN_PATH = Path(__file__).with_name("rules.toml")
 
+Steps = tuple[float, float, float]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
-    """One task's. `rules.toml` explains each."""
+    """One task's. `rules.toml` explains each; one that its table lacks does not apply."""
 
-    slow_deg_s: tuple[float, float, float]
-    interruptions: tuple[float, float, float]
-    long_freeze_s: float
-    decrement_pct: float
-    barely_amplitude_deg: float
-    barely_speed_deg_s: float
+    slow_deg_s: Steps | None = None
+    slow_mean_deg_s: Steps | None = None
+    slow_hz: Steps | None = None
+    small_deg: Steps | None = None
+    irregular_pct: Steps | None = None
+    uneven_pct: Steps | None = None
+    interruptions: Steps | None = None
+    long_freeze_s: float = math.inf
+    decrement_pct: float = math.inf
+    decrement_long_pct: float = math.inf
+    judged_cycles: float = math.inf
+    barely_amplitude_deg: float = math.inf
+    barely_speed_deg_s: float = math.inf
+    visible_cm: float = math.inf
+    large_cm: Steps | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +81,7 @@ def _frozen(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _override(thresholds: Thresholds, changes: dict[str, Any]) -> Thresholds:
-    known = vars(thresholds)
+    known = {key: value for key, value in vars(thresholds).items() if value not in (None, math.inf)}
     for key, value in _frozen(changes).items():
         if key not in known:
             raise InputError(f"Unknown threshold {key!r}: use {', '.join(known)}.")
@@ -84,7 +95,10 @@ def _override(thresholds: Thresholds, changes: dict[str, Any]) -> Thresholds:
             raise InputError(
                 f"{key} must be three {'falling' if falling else 'rising'} numbers above 0."
             )
-    return replace(thresholds, **_frozen(changes))
+    changed = replace(thresholds, **_frozen(changes))
+    if changed.large_cm and changed.visible_cm >= changed.large_cm[0]:
+        raise InputError("visible_cm must be under the first of large_cm.")
+    return changed
 
 
 def _is_positive(value: object) -> bool:

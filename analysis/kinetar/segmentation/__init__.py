@@ -12,27 +12,30 @@ from kinetar.segmentation.halts import find_halts
 from kinetar.segmentation.lever import lever_arm_m
 from kinetar.segmentation.phases import ArmMove, find_arm_moves, name_phases
 from kinetar.segmentation.side import detect_side, towards_hand
+from kinetar.tasks import Repetitive
 
 # A sensor is a few centimetres from a forearm's own axis, and tens from the elbow or shoulder.
 _LARGEST_TWIST_RADIUS_M = 0.10
 _HANGING = np.sin(np.radians(-55))
 _LEAST_AXIS_SHARE = 0.85
 _LEAST_AXIS_SHARE_UNAIDED = 0.9  # Without acceleration, this is the only sign of another movement.
+_LEAST_AXIS_SHARE_OF_TAPS = 0.5  # Small taps ride on the sway of the whole hand.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Segmentation:
     bout: Bout
-    lift: ArmMove | None
-    lower: ArmMove | None
     phases: tuple[Phase, ...]
     halts: tuple[Span, ...]
-    side: Side | None
-    to_hand: int
+    # The rest is found for a turning forearm only.
+    lift: ArmMove | None = None
+    lower: ArmMove | None = None
+    side: Side | None = None
+    to_hand: int = 0
     """+1 if the bout's axis points to the hand, -1 if away from it, 0 if that is unknown."""
-    hangs: bool
+    hangs: bool = False
     """Whether the hand points at the floor, as it does when a walker turns round."""
-    radius_m: float | None
+    radius_m: float | None = None
     """The sensor's distance from the axis; None without acceleration."""
 
     @property
@@ -47,15 +50,19 @@ class Segmentation:
 
     @property
     def has_one_axis(self) -> bool:
+        if self.bout.kind.contact:
+            return self.bout.axis_share >= _LEAST_AXIS_SHARE_OF_TAPS
         least = _LEAST_AXIS_SHARE_UNAIDED if self.radius_m is None else _LEAST_AXIS_SHARE
         return self.bout.axis_share >= least
 
 
-def segment(motion: Motion) -> Segmentation | None:
+def segment(motion: Motion, kind: Repetitive) -> Segmentation | None:
     """None where nothing turns there and back."""
-    bout = find_bout(motion.signals)
+    bout = find_bout(motion.signals, kind)
     if bout is None:
         return None
+    if kind.contact:
+        return Segmentation(bout=bout, phases=name_phases(bout, None, None), halts=find_halts(bout))
     lift, lower = find_arm_moves(motion, bout)
     in_bout_m, overall_m = lever_arm_m(motion, bout.part), lever_arm_m(motion, slice(None))
     along_m = 0.0 if overall_m is None else float(overall_m @ bout.axis)

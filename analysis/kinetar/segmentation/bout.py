@@ -1,25 +1,28 @@
 """Finds the run of to-and-fro strokes in a recording, and the axis that they turn about."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, main_axes
 from kinetar.segmentation.grouping import group_strokes
 from kinetar.segmentation.strokes import Stroke, Trace, integral, turning_points
 from kinetar.segmentation.tremor import TREMOR_BAND_HZ, separate_tremor
 from kinetar.signals.filters import low_pass
 from kinetar.signals.grid import Signals
+from kinetar.tasks import Repetitive
 
 LEAST_STROKES = 4
-LEAST_STROKE_DEG = 4.0
 _LEAST_STROKE_SHARE = 0.12
+_LARGEST_REBOUND_SHARE = 0.4
 _BANDWIDTH_HZ = 15.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Bout:
+    kind: Repetitive
     signals: Signals
     axis: Floats
     """A unit vector in the sensor's axes. It may point either way along the limb."""
@@ -44,25 +47,22 @@ class Bout:
         return not self.signals.missing[max(0, first - 1) : last + 2].any()
 
 
-def find_bout(signals: Signals) -> Bout | None:
+def find_bout(signals: Signals, kind: Repetitive) -> Bout | None:
     """The bout with the largest strokes; None without even one turn there and back."""
     gyro_deg_s = low_pass(np.degrees(signals.gyro_rads), _BANDWIDTH_HZ, signals.step_s)
     turned_deg = integral(gyro_deg_s, signals.step_s)
     # In small, slow turning, the lift or a tremor can hold more energy than the task.
     slow_deg_s = low_pass(gyro_deg_s, TREMOR_BAND_HZ[0], signals.step_s)
-    main, candidates = _main_axes(gyro_deg_s)[0], _main_axes(slow_deg_s)[:2]
+    main, candidates = main_axes(gyro_deg_s)[0], main_axes(slow_deg_s)[:2]
     axes = [main, *(axis for axis in candidates if abs(axis @ main) < 0.95)]
-    bouts = [bout for axis in axes if (bout := _bout_about(axis, signals, gyro_deg_s, turned_deg))]
+    about = partial(_bout_about, kind, signals, gyro_deg_s, turned_deg)
+    axes = axes[:1] if kind.contact else axes
+    bouts = [bout for axis in axes if (bout := about(axis))]
     if not bouts:
         return None
     best = max(bouts, key=_weight_deg)
     turns = np.array([turned_deg[s.arrives] - turned_deg[s.leaves] for s in best.strokes])
-    return _bout_about(_main_axes(turns)[0], signals, gyro_deg_s, turned_deg) or best
-
-
-def _main_axes(vectors: Floats) -> Floats:
-    """Rows, by falling share of the energy."""
-    return np.asarray(np.linalg.eigh(vectors.T @ vectors)[1].T[::-1], dtype=np.float64)
+    return about(main_axes(turns)[0]) or best
 
 
 def _weight_deg(bout: Bout) -> float:
@@ -71,32 +71,36 @@ def _weight_deg(bout: Bout) -> float:
 
 
 def _bout_about(
-    axis: Floats, signals: Signals, gyro_deg_s: Floats, turned_deg: Floats
+    kind: Repetitive, signals: Signals, gyro_deg_s: Floats, turned_deg: Floats, axis: Floats
 ) -> Bout | None:
     step_s = signals.step_s
     trace = Trace.from_rate(gyro_deg_s @ axis, step_s)
-    largest = _largest_strokes(trace)
+    largest = _largest_strokes(trace, kind.least_stroke_deg)
     if len(largest) < 2:
         return None
     # A sine spends 59 % of a stroke between a tenth and nine tenths of the way.
     travel_s = np.median([stroke.arrives - stroke.leaves for stroke in largest]) * step_s
     movement_hz = float(0.59 / 2 / max(travel_s, step_s))
     active = slice(largest[0].leaves, largest[-1].arrives + 1)
-    rate_deg_s, tremor_deg = separate_tremor(trace.rate_deg_s, step_s, active, movement_hz)
-    trace = Trace.from_rate(rate_deg_s, step_s)
+    tremor_deg = 0.0
+    if kind.contact is None:  # Taps are as quick as tremor, and their impacts fill its band.
+        rate_deg_s, tremor_deg = separate_tremor(trace.rate_deg_s, step_s, active, movement_hz)
+        trace = Trace.from_rate(rate_deg_s, step_s)
 
     large_deg = float(np.quantile([stroke.size_deg for stroke in largest], 0.75))
     outline_hz = min(max(2.5, 3 * movement_hz), _BANDWIDTH_HZ)
     outline = low_pass(trace.angle_deg, outline_hz, step_s)
     least_deg = max(_LEAST_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
-    turns = turning_points(outline, max(LEAST_STROKE_DEG, least_deg))
-    groups = group_strokes(trace, _sharpen(turns, outline, trace), turned_deg, axis, signals)
+    turns = turning_points(outline, max(kind.least_stroke_deg, least_deg))
+    turns = _sharpen(_without_rebounds(turns, outline) if kind.contact else turns, outline, trace)
+    groups = group_strokes(trace, turns, turned_deg, axis, signals, strict=kind.contact is None)
     if not groups:
         return None
     strokes = max(groups, key=lambda group: sum(stroke.size_deg**2 for stroke in group))
     rivals = sum(len(group) >= 2 * LEAST_STROKES for group in groups if group is not strokes)
     voluntary = low_pass(gyro_deg_s[strokes[0].first : strokes[-1].last + 1], outline_hz, step_s)
     return Bout(
+        kind=kind,
         signals=signals,
         axis=axis,
         trace=trace,
@@ -106,18 +110,33 @@ def _bout_about(
     )
 
 
-def _largest_strokes(trace: Trace) -> list[Stroke]:
+def _largest_strokes(trace: Trace, smallest_deg: float) -> list[Stroke]:
     """The strokes at the coarsest scale that shows a repetition. They set the bout's scale."""
     least_deg = float(np.ptp(trace.angle_deg)) / 3
     while True:
-        turns = turning_points(trace.angle_deg, max(least_deg, LEAST_STROKE_DEG))
-        if len(turns) > 2 * LEAST_STROKES or least_deg < LEAST_STROKE_DEG:
+        turns = turning_points(trace.angle_deg, max(least_deg, smallest_deg))
+        if len(turns) > 2 * LEAST_STROKES or least_deg < smallest_deg:
             return trace.strokes(turns)
         # Two clear cycles are the scale too, unless a finer look shows many more.
-        finer = turning_points(trace.angle_deg, max(least_deg / 2, LEAST_STROKE_DEG))
+        finer = turning_points(trace.angle_deg, max(least_deg / 2, smallest_deg))
         if len(turns) > LEAST_STROKES and len(finer) <= len(turns) + 2:
             return trace.strokes(turns)
         least_deg /= 2
+
+
+def _without_rebounds(turns: list[int], outline: Floats) -> list[int]:
+    """A stroke or two that those around them dwarf are the bounce of an impact, or a falter."""
+    kept: list[int] = []
+    for turn in turns:
+        kept.append(turn)
+        for count in (4, 5):
+            sizes = np.abs(np.diff(outline[kept[-count:]]))
+            if len(kept) >= count and max(sizes[1:-1]) < _LARGEST_REBOUND_SHARE * min(
+                sizes[[0, -1]]
+            ):
+                del kept[-3:-1]
+                break
+    return kept
 
 
 def _sharpen(turns: list[int], outline: Floats, trace: Trace) -> list[int]:

@@ -9,6 +9,7 @@ from kinetar.segmentation.strokes import Stroke, Trace
 from kinetar.signals.grid import Signals
 
 _LEAST_ALIGNMENT = np.cos(np.radians(35))
+_LOOSE_ALIGNMENT = np.cos(np.radians(65))
 _LONGEST_FREEZE_S = 15.0
 _ARM_MOVE_DEG = 22.0
 _NEIGHBOURS = 4
@@ -16,13 +17,22 @@ _LEAST_OUTER_SHARE = 0.25
 
 
 def group_strokes(
-    trace: Trace, turns: list[int], turned_deg: Floats, axis: Floats, signals: Signals
+    trace: Trace,
+    turns: list[int],
+    turned_deg: Floats,
+    axis: Floats,
+    signals: Signals,
+    *,
+    strict: bool,
 ) -> list[list[Stroke]]:
-    """Runs of two strokes or more. `turned_deg` is the integral of all three rates."""
+    """Runs of two strokes or more. `turned_deg` is the integral of all three rates.
+
+    Unless `strict`, strokes off the axis end no run: a failing finger wanders, and that counts.
+    """
 
     def is_aligned(stroke: Stroke) -> bool:
         turn = turned_deg[stroke.arrives] - turned_deg[stroke.leaves]
-        return bool(abs(unit(turn) @ axis) >= _LEAST_ALIGNMENT)
+        return bool(abs(unit(turn) @ axis) >= (_LEAST_ALIGNMENT if strict else _LOOSE_ALIGNMENT))
 
     def is_break(before: Stroke, after: Stroke) -> bool:
         pause = after.leaves - before.arrives
@@ -31,7 +41,7 @@ def group_strokes(
         return bool(
             pause > signals.count(_LONGEST_FREEZE_S)
             or (moved and pause > signals.count(1.0))
-            or not (is_aligned(before) or is_aligned(after))
+            or (strict and not (is_aligned(before) or is_aligned(after)))
         )
 
     def belongs(stroke: Stroke, neighbours: list[Stroke]) -> bool:

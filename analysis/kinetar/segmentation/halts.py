@@ -21,21 +21,30 @@ _LONGEST_HABIT_S = 0.5
 def find_halts(bout: Bout) -> tuple[Span, ...]:
     """In order of time. A pause in which samples are missing is never a halt."""
     signals = bout.signals
-    pauses = [
-        (before.arrives, after.leaves)
+    # A tap dwells longer in contact than open, and acceleration flattens one end of a turn.
+    is_lopsided = bool(bout.kind.contact) or signals.inferred
+    pauses = {
+        (before.arrives, after.leaves): before.angle_deg > 0 and is_lopsided
         for before, after in pairwise(bout.strokes)
         if bout.is_whole(before.first, after.last)
-    ]
+    }
     if not pauses:
         return ()
     travel = np.quantile([s.arrives - s.leaves for s in bout.strokes], _USUAL_QUANTILE)
-    dwell = min(
-        np.quantile([stop - start for start, stop in pauses], _USUAL_QUANTILE),
-        _SINE_DWELL_SHARE * travel + signals.count(_LONGEST_HABIT_S),
-    )
-    shortest = max(signals.count(_SHORTEST_HALT_S), _SHORTEST_HALT_STROKES * (travel + dwell))
 
-    halts = [(start + int(dwell / 2), stop - int(dwell / 2)) for start, stop in pauses]
+    def usual_dwell(end: bool) -> float:
+        dwells = [stop - start for (start, stop), at in pauses.items() if at == end]
+        habit = _SINE_DWELL_SHARE * travel + signals.count(_LONGEST_HABIT_S)
+        return float(min(np.quantile(dwells, _USUAL_QUANTILE), habit))
+
+    dwells = {end: usual_dwell(end) for end in set(pauses.values())}
+    stroke_length = travel + np.mean(list(dwells.values()))
+    shortest = max(signals.count(_SHORTEST_HALT_S), _SHORTEST_HALT_STROKES * stroke_length)
+
+    halts = [
+        (start + int(dwells[end] / 2), stop - int(dwells[end] / 2))
+        for (start, stop), end in pauses.items()
+    ]
     for stroke in bout.strokes:
         if bout.is_whole(stroke.leaves, stroke.arrives):
             rate = bout.trace.rate_deg_s[stroke.leaves : stroke.arrives] * np.sign(stroke.angle_deg)

@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.signal import butter, sosfiltfilt
 
 from kinetar.arrays import Floats
@@ -10,6 +11,18 @@ from kinetar.arrays import Floats
 
 def low_pass(values: Floats, cutoff_hz: float, step_s: float) -> Floats:
     return _apply(_design(4, (cutoff_hz,), step_s), values, round(2 / cutoff_hz / step_s))
+
+
+def high_pass(values: Floats, cutoff_hz: float, step_s: float) -> Floats:
+    return values - low_pass(values, cutoff_hz, step_s)
+
+
+def displacement(accel: Floats, lowest_hz: float, step_s: float) -> Floats:
+    """The double integral, less all that is slower than this, which would drift without end."""
+    for _ in range(2):
+        steady = high_pass(accel, lowest_hz, step_s)
+        accel = np.asarray(cumulative_trapezoid(steady, dx=step_s, axis=0, initial=0))
+    return high_pass(accel, lowest_hz, step_s)
 
 
 def band_pass(values: Floats, low_hz: float, high_hz: float, step_s: float) -> Floats:

@@ -1,7 +1,7 @@
 """One sensor on an even clock."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import Akima1DInterpolator
@@ -29,6 +29,8 @@ class Signals:
     accel_ms2: Floats | None
     mag_ut: Floats | None
     missing: Mask
+    inferred: bool = False
+    """Whether the rate only stands in for a gyroscope's."""
 
     def __len__(self) -> int:
         return len(self.missing)
@@ -96,6 +98,13 @@ def resample(sensor: Sensor, origin_s: float = 0.0) -> Signals:
         mag_ut=companion(sensor.mag_ut),
         missing=missing,
     )
+
+
+def resample_acceleration(sensor: Sensor, origin_s: float) -> Signals:
+    """For a sensor without a gyroscope: the same grid, with the rotation rate left at zero."""
+    readings = sensor.accel_ms2
+    signals = resample(Sensor(sensor.time_s, accel_ms2=readings, gyro_rads=readings), origin_s)
+    return replace(signals, gyro_rads=np.zeros_like(signals.gyro_rads))
 
 
 def interpolate_linearly(times: Floats, values: Floats, at_s: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.constants import g
+from scipy.ndimage import uniform_filter1d
 
 from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.caveats import Caveat
@@ -12,6 +13,7 @@ from kinetar.signals import clock
 from kinetar.signals.grid import Signals
 
 LOW_RATE_HZ = 45.0
+_AVERAGED_SAMPLES = 50
 TOO_FAST = (
     "The gyroscope's values are too large for rad/s: if they are in deg/s, give --gyro-unit deg/s."
 )
@@ -20,6 +22,7 @@ TOO_FAST = (
 IMPOSSIBLE_RATE_RADS = np.radians(4500)
 _IMPOSSIBLE_ACCEL_MS2 = 250 * g
 _IMPOSSIBLE_FIELD_UT = 1e5
+_STUCK_RADS = np.radians(1800)  # On all three axes at once, it is a broken contact.
 # Under the narrowest range that such sensors offer: 125 deg/s and 2 g.
 _LOWEST_GYRO_LIMIT_RADS = np.radians(120)
 _LOWEST_ACCEL_LIMIT_MS2 = 1.9 * g
@@ -37,6 +40,9 @@ def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
     lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
     if lost_rates > len(sensor) / 100:
         raise InputError(TOO_FAST)
+    if gyro is not None:
+        gyro[(np.abs(gyro) > _STUCK_RADS).all(axis=1)] = np.nan
+        lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
     if lost := lost_rates + _missing_count(accel) - _missing_count(sensor.accel_ms2):
         notices.append(Notice("impossible-values", f"Impossible readings were left out ({lost})."))
     if gyro is not None and Caveat.NO_GRAVITY in sensor.caveats:
@@ -139,7 +145,11 @@ def _holds_gravity(accel_ms2: Floats32, gyro_rads: Floats32) -> bool:
         return False
     rate: Floats = np.nan_to_num(np.linalg.norm(gyro_rads[present], axis=1), nan=np.inf)
     calm = rate <= np.sort(rate)[len(rate) // 4]
-    return bool(0.5 * g < np.median(np.linalg.norm(accel_ms2[present][calm], axis=1)) < 4 * g)
+    if 0.5 * g < np.median(np.linalg.norm(accel_ms2[present][calm], axis=1)) < 4 * g:
+        return True
+    # A tremor accelerates most where it turns least, but it averages out.
+    size = np.linalg.norm(uniform_filter1d(accel_ms2[present], _AVERAGED_SAMPLES, axis=0), axis=1)
+    return bool(0.7 * g < np.median(size) < 4 * g)
 
 
 def _within(readings: Floats32 | None, limit: float) -> Floats32 | None:

@@ -8,10 +8,16 @@ from scipy.spatial.transform import Rotation
 from kinetar.orientation.motion import interpolate_rotations
 from kinetar.recording import Placement, Recording
 from kinetar.results import Span
+from kinetar.simulate import tapping, trembling, turning
 from kinetar.simulate.devices import MARG, PHONE, Device, sense
-from kinetar.simulate.turning import Turning, perform
+from kinetar.simulate.performance import Performance
+from kinetar.simulate.tapping import Tapping
+from kinetar.simulate.trembling import Trembling
+from kinetar.simulate.turning import Turning
 
-__all__ = ["MARG", "PHONE", "Device", "Simulation", "Turning", "simulate"]
+__all__ = ["MARG", "PHONE", "Device", "Simulation", "Tapping", "Trembling", "Turning", "simulate"]
+
+Movement = Turning | Tapping | Trembling
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -20,25 +26,26 @@ class Simulation:
     bout: Span
     halts: tuple[Span, ...]
     amplitude_deg: float
-    """The median stroke."""
+    """The median stroke, or a tremor's swing."""
     segments: dict[Placement, Rotation]
     """At each sample: x along the bone, z out of the back of the hand, in a z-up world faced
     along x."""
 
 
 def simulate(
-    movement: Turning | None = None,
+    movement: Movement | None = None,
     *,
     device: Device = PHONE,
     seed: int = 0,
     upper_arm: bool = False,
+    thumb: bool = False,
 ) -> Simulation:
     """The seed sets the small irregularities, the mounting, the heading and the sensor's errors."""
     person, setting = np.random.default_rng(seed).spawn(2)
-    performance = perform(movement or Turning(), person)
+    performance = _perform(movement or Turning(), person)
     heading = Rotation.from_euler("z", setting.uniform(-np.pi, np.pi))
-    placements = [Placement.FOREARM, Placement.UPPERARM] if upper_arm else [Placement.FOREARM]
-    paths = {placement: performance.paths[placement] for placement in placements}
+    worn = {Placement.UPPERARM: upper_arm, Placement.THUMB: thumb}
+    paths = {place: path for place, path in performance.paths.items() if worn.get(place, True)}
     sensors = {
         placement: sense(path, heading, device, setting) for placement, path in paths.items()
     }
@@ -52,3 +59,13 @@ def simulate(
             for placement, path in paths.items()
         },
     )
+
+
+def _perform(movement: Movement, random: np.random.Generator) -> Performance:
+    match movement:
+        case Turning():
+            return turning.perform(movement, random)
+        case Tapping():
+            return tapping.perform(movement, random)
+        case Trembling():
+            return trembling.perform(movement, random)

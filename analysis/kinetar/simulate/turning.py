@@ -1,17 +1,17 @@
 """A seated person who raises an arm, turns the hand over and back, and lowers it."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats
 from kinetar.errors import InputError
 from kinetar.recording import Placement, Side
 from kinetar.results import Span
 from kinetar.simulate.devices import Path
+from kinetar.simulate.performance import STEP_S, Performance, ease
 
-_STEP_S = 0.002
 _UPPER_ARM_M = np.array([0.30, 0.0, 0.0])
 _SENSOR_OFFSET_M = {
     Placement.UPPERARM: np.array([0.17, 0.0, 0.04]),
@@ -23,6 +23,7 @@ _ELBOW_BENT_DEG = np.array([0.0, -80.0])
 
 @dataclass(frozen=True, kw_only=True)
 class Turning:
+    task: ClassVar[str] = "pronation-supination"
     side: Side = Side.RIGHT
     cycles: int = 10
     frequency_hz: float = 2.1
@@ -39,32 +40,24 @@ class Turning:
     lift: bool = True
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Performance:
-    paths: dict[Placement, Path]
-    bout: Span
-    halts: tuple[Span, ...]
-    amplitude_deg: float
-
-
 def perform(turning: Turning, random: np.random.Generator) -> Performance:
     raised_s = random.uniform(1.8, 2.4) + 1.2
     start_s = raised_s + random.uniform(0.9, 1.3) if turning.lift else raised_s - 1.2
     keys_s, keys_deg, halts = _strokes(turning, start_s, random)
     bout = Span(start_s, keys_s[-1])
     lower_s = bout.end_s + random.uniform(0.9, 1.3)
-    time_s = np.arange(0, lower_s + (3.0 if turning.lift else 0.5), _STEP_S)
+    time_s = np.arange(0, lower_s + (3.0 if turning.lift else 0.5), STEP_S)
 
     slopes_deg = np.tile(_ELBOW_BENT_DEG, (len(time_s), 1))
     if turning.lift:
-        up = _ease(time_s, [raised_s - 1.2, raised_s, lower_s, lower_s + 1.3], [0, 1, 1, 0])
+        up = ease(time_s, [raised_s - 1.2, raised_s, lower_s, lower_s + 1.3], [0, 1, 1, 0])
         slopes_deg = _ON_THIGH_DEG + up[:, None] * (_RAISED_DEG - _ON_THIGH_DEG)
-        twist_deg = _ease(time_s, [*keys_s, lower_s, lower_s + 1.3], [*keys_deg, keys_deg[-1], 0])
+        twist_deg = ease(time_s, [*keys_s, lower_s, lower_s + 1.3], [*keys_deg, keys_deg[-1], 0])
     else:
-        twist_deg = _ease(time_s, keys_s, keys_deg)
+        twist_deg = ease(time_s, keys_s, keys_deg)
 
     # No arm turns about a fixed axis: it sways with the effort, and tremor shakes it a little.
-    effort = _ease(time_s, [start_s, start_s + 0.3, bout.end_s, bout.end_s + 0.3], [0, 1, 1, 0])
+    effort = ease(time_s, [start_s, start_s + 0.3, bout.end_s, bout.end_s + 0.3], [0, 1, 1, 0])
     sway_phase = 2 * np.pi * time_s[:, None] * random.uniform(0.5, 0.9, 2) + random.uniform(0, 7, 2)
     sway_deg = min(2.0, turning.amplitude_deg / 40) * effort[:, None] * np.sin(sway_phase)
     tremor_phase = 2 * np.pi * turning.tremor_hz * time_s + 0.6 * np.sin(1.3 * time_s)
@@ -114,10 +107,3 @@ def _strokes(
             keys_s.append(halts[-1].end_s)
             keys_deg.append(keys_deg[-1])
     return keys_s, keys_deg, tuple(halts)
-
-
-def _ease(time_s: Floats, keys_s: list[float], values: list[float]) -> Floats:
-    """Half a cosine from each value to the next."""
-    position = np.interp(time_s, keys_s, np.arange(len(keys_s)))
-    eased = np.floor(position) + (1 - np.cos(np.pi * (position % 1))) / 2
-    return np.asarray(np.interp(eased, np.arange(len(values)), values))

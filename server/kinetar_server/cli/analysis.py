@@ -38,7 +38,12 @@ def _side(name: str | None) -> str | None:
 File = Annotated[str, typer.Argument(metavar="FILE", help="A recording: a file, folder or zip.")]
 TaskName = Annotated[
     str,
-    typer.Option("--task", metavar="TASK", callback=_task, help="Such as pronation-supination."),
+    typer.Option(
+        "--task",
+        metavar="TASK",
+        callback=_task,
+        help="Such as pronation-supination, finger-tapping or rest-tremor.",
+    ),
 ]
 SideName = Annotated[
     str | None,
@@ -46,11 +51,17 @@ SideName = Annotated[
 ]
 PlacementName = Annotated[
     str | None,
-    typer.Option("--placement", metavar="forearm|hand", help="Where FILE's sensor was worn."),
+    typer.Option(
+        "--placement",
+        metavar="PLACEMENT",
+        help="Where FILE's sensor was, if not the task's usual place.",
+    ),
 ]
 MoreSensors = Annotated[
     list[str] | None,
-    typer.Option("--sensor", metavar="PLACEMENT=FILE", help="A further sensor, such as upperarm."),
+    typer.Option(
+        "--sensor", metavar="PLACEMENT=FILE", help="A further sensor, such as upperarm or thumb."
+    ),
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 

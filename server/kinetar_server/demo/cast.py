@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from kinetar.recording import Side
-from kinetar.simulate import Turning
+from kinetar.simulate import Movement, Tapping, Trembling, Turning
 
-TASK = "pronation-supination"
 HISTORY_DAYS = 21
 DOSE_HOURS = (7, 12, 17)
 LEFT, RIGHT = Side.LEFT, Side.RIGHT
@@ -34,6 +33,8 @@ class Person:
     medication_changes: Mapping[int, str] = field(default_factory=dict)
     bad_moments: tuple[int, ...] = ()
     absent_from: int | None = None
+    whole_exams: tuple[int, ...] = ()
+    """The days on which they do every task, and not only the daily one."""
 
 
 def _wearing_off(hours_since_dose: float) -> float:
@@ -53,7 +54,12 @@ PEOPLE = (
         bad_moments=(9, HISTORY_DAYS - 1),
     ),
     # One-sided.
-    Person(code="SIM-03", severity=lambda at: 0.66 if at.side is LEFT else 0.2, consents=False),
+    Person(
+        code="SIM-03",
+        severity=lambda at: 0.66 if at.side is LEFT else 0.2,
+        consents=False,
+        whole_exams=(HISTORY_DAYS - 2,),
+    ),
     # Responds to a new dose.
     Person(
         code="SIM-04",
@@ -61,6 +67,7 @@ PEOPLE = (
         weekdays=(1, 2, 3, 4, 5),
         medication_changes={12: "Levodopa raised from 100 to 150 mg, three times a day"},
         reviewed_on=11,
+        whole_exams=(8, HISTORY_DAYS - 2),
     ),
     # Worse for the last few days.
     Person(
@@ -78,7 +85,10 @@ PEOPLE = (
 )
 
 LIVE_PATIENT = "SIM-07"
-LIVE_MOVEMENTS = (
+LIVE_MOVEMENTS: tuple[Movement, ...] = (
     Turning(side=RIGHT, cycles=40, frequency_hz=1.3, decrement=0.3, halts=2),
     Turning(side=LEFT, cycles=40, frequency_hz=1.1, amplitude_deg=130, halts=3, tremor_deg=2),
+    Tapping(task="finger-tapping", cycles=50, size=0.6, pace=0.7, decrement=0.5, halts=2),
+    Trembling(task="rest-tremor", side=LEFT, amplitude_cm=1.8, duration_s=20),
+    Tapping(task="leg-agility", side=LEFT, cycles=35, pace=0.6, halts=1),
 )

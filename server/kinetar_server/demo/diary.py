@@ -3,9 +3,11 @@
 import random
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import product
 
 from kinetar import Assessment, Rules, Side
-from kinetar.simulate import Turning, simulate
+from kinetar.simulate import Movement, Tapping, Trembling, Turning, simulate
+from kinetar.tasks import TASKS, Entry, Tremulous
 from kinetar_server.demo import cast
 from kinetar_server.jobs import work
 from kinetar_server.models.patients import Step
@@ -20,7 +22,7 @@ _RATED_SHARE = 0.25
 
 @dataclass(frozen=True, kw_only=True)
 class Take:
-    movement: Turning
+    movement: Movement
     seed: int
     rating: int | None
     """Of the simulated clinician, who judges the severity and not the samples."""
@@ -38,7 +40,7 @@ def sittings(person: cast.Person, enrolled: datetime, day: int) -> list[Sitting]
     chance = random.Random(f"{person.code} {day}")
     absent = person.absent_from is not None and day >= person.absent_from
     found = []
-    if midnight.isoweekday() in person.weekdays and not absent:
+    if (midnight.isoweekday() in person.weekdays and not absent) or day in person.whole_exams:
         found.append(_sitting(person, midnight, day, chance, bad_moment=False))
     if day in person.bad_moments:
         found.append(_sitting(person, midnight, day, chance, bad_moment=True))
@@ -50,7 +52,7 @@ def perform(take: Take, rules: Rules | None) -> tuple[list[batches.Batch], Asses
     recording = simulate(take.movement, seed=take.seed).recording
     packed = batches.split(recording.sensors.values())
     stored = work.StoredRecording(
-        task=cast.TASK,
+        task=take.movement.task,
         side=take.movement.side,
         placements=list(recording.sensors),
         complete=True,
@@ -67,15 +69,16 @@ def _sitting(
     since_dose_h = chance.uniform(4.3 if bad_moment else 0.5, 4.9)
     is_off = person.off_after_h is not None and since_dose_h > person.off_after_h
     takes, not_done = [], []
-    for side in (cast.RIGHT, cast.LEFT):
+    tasks = list(TASKS.values())[: None if day in person.whole_exams else 1]
+    for task, side in product(tasks, (cast.RIGHT, cast.LEFT)):
         severity = person.severity(cast.Moment(day, since_dose_h, side))
         severity += chance.gauss(0.12 if bad_moment else 0, 0.04)
         if severity > _UNABLE:
-            not_done.append(Step(task=cast.TASK, side=side))
+            not_done.append(Step(task=task.name, side=side))
             continue
         judged = min(4, max(0, round(4.2 * severity - 0.7 + chance.gauss(0, 0.3))))
         is_rated = day < person.reviewed_on and chance.random() < _RATED_SHARE
-        movement = _movement(severity, side, chance)
+        movement = _movement(task, severity, side, chance)
         takes.append(
             Take(
                 movement=movement, seed=chance.getrandbits(32), rating=judged if is_rated else None
@@ -92,7 +95,20 @@ def _sitting(
     return Sitting(report, takes)
 
 
-def _movement(severity: float, side: Side, chance: random.Random) -> Turning:
+def _movement(task: Entry, severity: float, side: Side, chance: random.Random) -> Movement:
+    halts = max(0, round(7 * (severity - 0.45) + chance.gauss(0, 0.4)))
+    if isinstance(task.engine, Tremulous):
+        size_cm = max(0, (5 if task.engine.phase == "rest" else 2) * (severity - 0.35))
+        return Trembling(task=task.name, side=side, amplitude_cm=size_cm, duration_s=10)
+    if task.engine.contact:
+        return Tapping(
+            task=task.name,
+            side=side,
+            size=1.15 - severity,
+            pace=1.1 - 0.6 * severity,
+            irregularity=0.18 * severity,
+            halts=halts,
+        )
     if severity > _BARELY_ABLE:
         return Turning(side=side, frequency_hz=0.8, amplitude_deg=chance.uniform(24, 32), cycles=8)
     return Turning(
@@ -100,6 +116,6 @@ def _movement(severity: float, side: Side, chance: random.Random) -> Turning:
         frequency_hz=2.2 - 1.4 * severity,
         amplitude_deg=165 - 85 * severity,
         decrement=0.22 * severity,
-        halts=max(0, round(7 * (severity - 0.45) + chance.gauss(0, 0.4))),
+        halts=halts,
         tremor_deg=max(0, 5 * (severity - 0.5)),
     )

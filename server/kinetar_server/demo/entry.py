@@ -5,6 +5,7 @@ from pathlib import Path
 
 from sqlmodel import Session
 
+from kinetar.tasks import TASKS
 from kinetar_server.accounts import links, user_tokens, users
 from kinetar_server.demo import history
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -40,7 +41,8 @@ def _issue_visitor_link(session: Session, base_url: str) -> str:
     visitor = patients.find(session, _VISITOR)
     if visitor is None:
         visitor = patients.add(session, _VISITOR)
-        plan = patients.DEFAULT_PLAN.model_copy(update={"show_scores": True})
+        steps = patients.steps_of(task.name for task in TASKS.values() if task.phone)
+        plan = patients.DEFAULT_PLAN.model_copy(update={"show_scores": True, "steps": steps})
         patients.set_plan(session, visitor.id, plan)
     return links.issue(session, visitor, base_url).link
 

@@ -7,7 +7,8 @@ from uuid import uuid4
 
 from sqlmodel import Session, func, select, update
 
-from kinetar import Assessment, Placement
+from kinetar import Assessment
+from kinetar.tasks import find_task
 from kinetar_server.accounts import links, users
 from kinetar_server.demo import cast, diary
 from kinetar_server.errors import ServiceError
@@ -30,6 +31,7 @@ from kinetar_server.vocabulary import Channel, Role
 
 CLINICIAN, RATER, RESEARCHER = "simulated-clinician", "demo-rater", "demo-researcher"
 _BETWEEN_TAKES = timedelta(minutes=1)
+_LONGEST_SITTING = 16 * _BETWEEN_TAKES
 
 _Performed = tuple[list[Batch], Assessment]
 
@@ -60,7 +62,7 @@ def _due_sittings(session: Session, person: cast.Person) -> list[diary.Sitting]:
         sitting
         for day in range(max(1, today - cast.HISTORY_DAYS), today + 1)
         for sitting in diary.sittings(person, enrolled, day)
-        if after < sitting.report.started_at < now() - 2 * _BETWEEN_TAKES
+        if after < sitting.report.started_at < now() - _LONGEST_SITTING
     ]
 
 
@@ -108,9 +110,9 @@ def _store(
             new = intake.NewRecording(
                 uuid=uuid4(),
                 patient_id=patient_id,
-                task=cast.TASK,
+                task=take.movement.task,
                 side=take.movement.side,
-                placements=[Placement.FOREARM],
+                placements=find_task(take.movement.task).placements[:1],
                 recorded_at=began_at + position * _BETWEEN_TAKES,
                 visit=visit,
             )

@@ -29,7 +29,9 @@ async def stream_forever(server: Server) -> None:
         try:
             link = await server.service.database.write(prepare_take, server.local_url)
             cert = server.service.settings.cert
-            await Relay(link, simulation.recording, cast.TASK, side=movement.side, cert=cert).run()
+            await Relay(
+                link, simulation.recording, movement.task, side=movement.side, cert=cert
+            ).run()
         except ServiceError as error:
             log.warning("The demo's live stream broke off. %s", error)
             await asyncio.sleep(_PAUSE_AFTER_FAULT_S)

@@ -23,6 +23,7 @@ from kinetar.arrays import Floats32
 from kinetar.exports import plain_csv
 from kinetar.pipeline.assessment import without_score
 from kinetar.simulate.demonstration import demonstrate
+from kinetar.tasks import Tremulous, find_task
 from kinetar_server.models.recordings import PackedAnimation
 from kinetar_server.push import readings
 from kinetar_server.streaming import batches
@@ -69,7 +70,7 @@ def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
 
 
 def animate_stored(stored: StoredRecording) -> PackedAnimation:
-    return _pack(animate(stored.decode()[0], stored.task, side=stored.side))
+    return _pack(animate(stored.decode()[0], stored.task, side=stored.side), stored.task)
 
 
 def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
@@ -81,14 +82,15 @@ def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
 
 @cache
 def animate_demonstration(task: str, side: Side) -> PackedAnimation:
-    return _pack(demonstrate(task, side))
+    return _pack(demonstrate(task, side), task)
 
 
-def _pack(animation: Animation) -> PackedAnimation:
+def _pack(animation: Animation, task: str) -> PackedAnimation:
     return PackedAnimation(
         side=animation.side,
         joints=animation.joints,
         measured=animation.measured,
+        shows_tremor=isinstance(find_task(task).engine, Tremulous),
         frames=len(animation),
         rotations_xyzw=_base64(animation.rotations_xyzw),
         angle_deg=_base64(animation.angle_deg),

@@ -103,6 +103,8 @@ class PackedAnimation(Model):
     side: Side
     joints: tuple[str, ...]
     measured: tuple[Placement, ...]
+    shows_tremor: bool
+    """Whether what is quick in it is tremor, which a viewer may offer to magnify."""
     frame_rate_hz: int = FRAME_RATE_HZ
     frames: int
     rotations_xyzw: str

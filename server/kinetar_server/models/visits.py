@@ -5,6 +5,7 @@ from uuid import UUID
 
 from pydantic import Field
 
+from kinetar.recording import Side
 from kinetar.tasks import Task
 from kinetar_server.models.patients import Plan, Step
 from kinetar_server.models.recordings import RecordingSummary
@@ -24,6 +25,15 @@ class VisitReport(Input):
     finished: bool
 
 
+class Subtotal(Model):
+    """Of the items done on one side. It is no Part III total, which needs an examiner's hands."""
+
+    side: Side
+    score: int
+    items: list[str]
+    """Those that are summed, each by its newest scored recording."""
+
+
 class Visit(Model):
     id: UUID
     patient: str
@@ -36,6 +46,8 @@ class Visit(Model):
     not_done: list[Step]
     finished: bool
     recordings: list[RecordingSummary]
+    subtotals: list[Subtotal]
+    """Of the machine's scores."""
 
 
 class VisitQuery(Input):

@@ -1,6 +1,6 @@
 """Patients, known by a code alone, and their plans."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from sqlmodel import Session, col, func, select
 
@@ -15,13 +15,14 @@ from kinetar_server.store import care
 from kinetar_server.store.tables import PatientRow, PlanRow
 from kinetar_server.store.visibility import visible_to
 
+
+def steps_of(tasks: Iterable[str]) -> list[Step]:
+    return [Step(task=task, side=side) for task in tasks for side in (Side.RIGHT, Side.LEFT)]
+
+
 DEFAULT_PLAN = Plan(
-    steps=[
-        Step(task=task.name, side=side)
-        for task in TASKS.values()
-        if task.phone
-        for side in (Side.RIGHT, Side.LEFT)
-    ],
+    # One task, which takes two minutes: a daily plan is kept only if it is short.
+    steps=steps_of([next(iter(TASKS))]),
     weekdays=list(range(1, 8)),
     visits_per_day=1,
     show_scores=False,

@@ -1,16 +1,20 @@
 """Visits. A phone may send a visit and its recordings in any order, and any number of times."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from uuid import UUID
 
 from sqlmodel import Session, col, select
 
+from kinetar.recording import Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts.access import Caller
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.models.recordings import RecordingSummary
 from kinetar_server.models.visits import (
     FinishedVisit,
     Home,
+    Subtotal,
     Visit,
     VisitPage,
     VisitQuery,
@@ -86,11 +90,22 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
                 "patient": code,
                 "bad_moment": row.bad_moment,
                 "recordings": taken[row.id],
+                "subtotals": subtotals(taken[row.id]),
             }
         )
         for row, code in shown
     ]
     return VisitPage(items=items, next_cursor=cursor)
+
+
+def subtotals(taken: Sequence[RecordingSummary]) -> list[Subtotal]:
+    """`taken` is oldest first."""
+    found = []
+    for side in (Side.RIGHT, Side.LEFT):
+        scores = {r.task: r.score for r in taken if r.side is side and r.score is not None}
+        items = sorted((TASKS[task].item for task in scores), key=lambda item: int(item[2:]))
+        found += [Subtotal(side=side, score=sum(scores.values()), items=items)] if scores else []
+    return found
 
 
 def home(session: Session, patient_id: int, emergency_contact: str | None) -> Home:

@@ -51,6 +51,7 @@ def test_interleaved_sensors_are_separated_and_go_by_no_name_of_theirs(tmp_path)
 
 
 HALF = GYRO / 2
+TAKING_TURNS = np.hstack([HALF, GYRO]).reshape(-1, 3)
 SEVERAL = {
     "phone and watch": (sensor_logger("ios", Gyroscope=HALF) | apple_watch(-1 / g), "watch"),
     "side by side": (
@@ -61,6 +62,18 @@ SEVERAL = {
                 ACCEL,
                 GYRO,
                 HALF,
+            )
+        },
+        "sensor-2",
+    ),
+    "by a column": (
+        {
+            "a.csv": table(
+                "t (s)|hand|a{} (m/s2)|g{} (rad/s)",
+                np.repeat(TIME_S, 2),
+                ["L", "R"] * len(TIME_S),
+                np.repeat(ACCEL, 2, axis=0),
+                TAKING_TURNS,
             )
         },
         "sensor-2",
@@ -82,6 +95,23 @@ def test_several_devices_are_kept_apart(files, name, tmp_path):
     sensors = read_all(save(files, tmp_path)).sensors
     assert len(sensors) == 2
     assert_is_the_take(sensors[name])
+
+
+def test_sensors_that_take_turns_unnamed_are_not_blended():
+    with pytest.raises(InputError, match="alternate between 2 sensors"):
+        read(table("t|g{}", np.repeat(TIME_S, 2), np.hstack([GYRO, -GYRO]).reshape(-1, 3)).encode())
+
+
+def test_a_counter_s_overflow_is_undone():
+    counter = (TIME_S * 1000 + 60_000).round() % 2**16
+    assert_is_the_take(read(table("t (ms)|a{} (m/s2)|g{} (rad/s)", counter, ACCEL, GYRO).encode()))
+
+
+def test_sensor_logger_s_files_of_two_days_are_refused(tmp_path):
+    files = dict(EXPORTS["sensor-logger iOS"])
+    files["Gyroscope.csv"] = files["Gyroscope.csv"].replace("\n17724", "\n17725")
+    with pytest.raises(InputError, match="different recordings"):
+        read(save(files, tmp_path))
 
 
 def test_files_at_other_rates_and_times_are_merged_on_the_gyroscope_s_clock(tmp_path):
@@ -183,6 +213,7 @@ UNREADABLE_ALONE = {
         {"rate_hz": 50},
     ),
     "a rounded clock": (table("t|a{}|g{}", "1.772E+09", ACCEL, GYRO), {"rate_hz": 50}),
+    "an empty clock": (table("t|a{}|g{}", "", ACCEL, GYRO), {"rate_hz": 50}),
     "a clock of minutes": (table("t|a{}|g{}", TIME_S // 6 * 60, ACCEL, GYRO), {"rate_hz": 50}),
     "a clock that starts again": (table("t|a{}|g{}", TIME_S % 6, ACCEL, GYRO), {"rate_hz": 50}),
     "milliseconds as seconds": (

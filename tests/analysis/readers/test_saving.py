@@ -75,6 +75,12 @@ def test_every_format_reads_the_same_however_it_was_saved(how, tmp_path):
         assert sensor.caveats == (), case
 
 
+def test_a_pair_stays_in_step_when_one_file_s_epoch_is_rounded(tmp_path):
+    (name, accel), gyro = EXPORTS["metamotion"].items()
+    files = dict([(name, SAVED_AS["long numbers rounded"](accel)), gyro])
+    assert_is_the_take(read(save(files, tmp_path)))
+
+
 def test_csv_saved_as_a_workbook_reads_the_same(tmp_path):
     for case in ("plain", "sensor-logger iOS", "movella-dot increments"):
         files = {}

@@ -6,7 +6,6 @@ import { Callout, Placeholder } from "../../ui/feedback";
 import { formatDay } from "../format";
 import { LastRecorded } from "../patients/attention";
 import { courseQuery, useTask } from "../queries";
-import { PIRO_FEATURES } from "../replay/measures";
 import type { CourseChoice } from "../routes";
 import { Legend } from "./marks";
 import { OverTime } from "./over-time";
@@ -28,7 +27,7 @@ export function useCourse(code: string, choice: CourseChoice) {
   const days = PERIODS.find(([days]) => days === choice.days)?.[0] ?? "91";
   const query = useQuery(courseQuery(code, { task: choice.task, days: Number(days) || undefined }));
   const task = useTask(query.data?.task ?? "");
-  const metrics = [SCORE, ...(task?.measures ?? []).filter(({ key }) => !PIRO_FEATURES.has(key))];
+  const metrics = [SCORE, ...(task?.measures ?? []).filter(({ source }) => !source)];
   return {
     query,
     task,

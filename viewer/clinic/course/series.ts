@@ -9,7 +9,7 @@ import type {
 } from "../../api/schema";
 
 export const DAY_MS = 86_400_000;
-export const SCORE: Measure = { key: "score", label: "Score", unit: "" };
+export const SCORE: Measure = { key: "score", label: "Score", unit: "", source: "" };
 
 const VISIT_MS = 3_600_000;
 const TREND_REACH_MS = 3 * DAY_MS;

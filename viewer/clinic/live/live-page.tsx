@@ -20,7 +20,7 @@ function Live({ recording }: { recording: RecordingDetail }) {
   const over = isSettled(recording);
   const { connection, pose, missing, history } = useFeed(id, over);
 
-  const camera = useCamera();
+  const camera = useCamera(recording.placements);
 
   const { state } = connection.value;
   useEffect(() => {
@@ -30,7 +30,7 @@ function Live({ recording }: { recording: RecordingDetail }) {
   return (
     <div class="with-sidebar">
       <section class="card" aria-label="Movement">
-        <CameraBar camera={camera} />
+        <CameraBar camera={camera} placements={recording.placements} />
         <AvatarView
           camera={camera}
           pose={pose}

@@ -75,7 +75,22 @@ function Entry({ visit }: { visit: Visit }) {
           <NotDone key={step.task + step.side} step={step} />
         ))}
       </div>
+      {!visit.recordings.some(isMachineHidden) && <Subtotals visit={visit} />}
     </article>
+  );
+}
+
+function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
+  if (subtotals.every(({ items }) => items.length < 2)) return null;
+  return (
+    <ul class="subtotals" aria-label="Subtotals of the items done">
+      {subtotals.map(({ side, score, items }) => (
+        <li key={side}>
+          Subtotal, {side}: <strong>{score}</strong> of {4 * items.length}{" "}
+          <span class="note">items {items.join(", ")}</span>
+        </li>
+      ))}
+    </ul>
   );
 }
 

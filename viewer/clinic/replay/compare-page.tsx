@@ -14,7 +14,6 @@ import { isMachineHidden } from "../rating/preferences";
 import { Details } from "../recordings/frame";
 import { RatingMarks, Titled } from "../recordings/labels";
 import { links } from "../routes";
-import { PIRO_FEATURES } from "./measures";
 import { KeyHints, NoAnimation } from "./movement";
 
 const ALIGNMENTS = [
@@ -149,7 +148,7 @@ function Figures({ recordings }: { recordings: RecordingDetail[] }) {
           ratings.length ? <RatingMarks ratings={ratings} /> : "–",
         )}
         {measures
-          .filter(({ key }) => !PIRO_FEATURES.has(key))
+          .filter(({ source }) => !source)
           .map(({ key, label, unit }) =>
             row(label, ({ assessment }) => {
               const value = assessment?.measures[key];

@@ -1,24 +1,14 @@
 import { useQuery } from "@tanstack/preact-query";
+import { group } from "d3-array";
 import type { Assessment, Measure } from "../../api/schema";
 import { formatQuantity } from "../format";
 import { Loaded } from "../page";
 import { tasksQuery } from "../queries";
 
-/** The classifier inputs of Piro et al. (2016), which serve research more than a consultation. */
-export const PIRO_FEATURES = new Set([
-  "mean_ang_rate_deg_s",
-  "median_rot_angle_deg",
-  "up_quart_rot_angle_deg",
-  "ratio_q13_ang_rate",
-  "ratio_q13_rot_angle",
-  "std_rsquare_1n",
-  "mean_rsquare_3n",
-  "std_rsquare_3n",
-]);
-
 export function Measures({ assessment }: { assessment: Assessment }) {
   const tasks = useQuery(tasksQuery);
   const { task, measures: values, samples, duration_s, method_version } = assessment;
+  const isEstimated = assessment.warnings.some(({ code }) => code === "estimated-amplitude");
   return (
     <section class="card padded stack tight" aria-label="Measures">
       <h2>Measures</h2>
@@ -26,17 +16,20 @@ export function Measures({ assessment }: { assessment: Assessment }) {
         {(tasks) => {
           const catalogue = tasks.find(({ name }) => name === task)?.measures ?? [];
           const taken = catalogue.filter(({ key }) => key in values);
-          const features = taken.filter(({ key }) => PIRO_FEATURES.has(key));
+          const { "": own = [], ...papers } = Object.fromEntries(
+            group(taken, ({ source }) => source),
+          );
           if (taken.length === 0) return <p class="muted">Nothing could be measured.</p>;
           return (
             <>
-              <List measures={taken.filter(({ key }) => !PIRO_FEATURES.has(key))} values={values} />
-              {features.length > 0 && (
-                <details class="features">
-                  <summary>Features of Piro et al.</summary>
+              <List measures={own} values={values} />
+              {isEstimated && <p class="note">Centimetres are estimated, not measured.</p>}
+              {Object.entries(papers).map(([source, features]) => (
+                <details key={source} class="features">
+                  <summary>Features of {source}</summary>
                   <List measures={features} values={values} />
                 </details>
-              )}
+              ))}
             </>
           );
         }}

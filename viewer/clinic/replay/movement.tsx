@@ -51,7 +51,7 @@ export function KeyHints() {
 export function NoAnimation() {
   return (
     <Placeholder icon={UserRoundX} title="No animation">
-      The samples do not give the arm’s orientation, so there is nothing to replay.
+      The samples do not give the limb’s orientation, so there is nothing to replay.
     </Placeholder>
   );
 }

@@ -21,6 +21,7 @@ import { Measures } from "./measures";
 import { Movement } from "./movement";
 import { RecordingCard } from "./recording-card";
 import { ScoreCard, Warnings } from "./score-card";
+import { SpectrumCard } from "./spectrum";
 
 export function ReplayPage({ id, queue }: { id: string; queue?: Queue }) {
   return (
@@ -108,6 +109,9 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
       </div>
       <div class="sidebar">
         {!hidden && <Measures assessment={assessment} />}
+        {!hidden && assessment.spectrum && (
+          <SpectrumCard spectrum={assessment.spectrum} peakHz={assessment.measures.tremor_hz} />
+        )}
         <CompareCard recording={recording} />
         <RecordingCard recording={recording} />
       </div>

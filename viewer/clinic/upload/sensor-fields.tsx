@@ -10,7 +10,10 @@ export function SensorFields({ task }: { task: Task }) {
   const [lead, setLead] = useState(task.placements[0]);
   return (
     <>
-      <Field label="Sensor worn on" hint="A sensor on the wrist counts as on the forearm.">
+      <Field
+        label="Sensor worn on"
+        hint={lead === "forearm" ? "That includes the wrist." : undefined}
+      >
         {(control) => (
           <select
             {...control}
@@ -37,7 +40,7 @@ export function SensorFields({ task }: { task: Task }) {
         <SensorFiles
           key={placement}
           label={`${capitalise(PLACEMENTS[placement])} file (optional)`}
-          hint="From a further sensor on the same clock. It refines the avatar."
+          hint="From a further sensor on the same clock."
           placement={placement}
         />
       ))}

@@ -72,7 +72,7 @@ function TaskFields({ tasks }: { tasks: Task[] }) {
         <Field label="Side">
           {(control) => (
             <select {...control} name="side">
-              <option value="">Detect from the movement</option>
+              <option value="">Not known (detected in hand turning)</option>
               <option value="left">Left</option>
               <option value="right">Right</option>
             </select>

@@ -1,7 +1,7 @@
 import { signal } from "@preact/signals";
 import { useEffect, useMemo } from "preact/hooks";
 import type { PackedAnimation } from "../../api/schema";
-import { type Pose, unpackClip } from "../../motion/clip";
+import { isOfLeg, type Pose, unpackClip } from "../../motion/clip";
 import { startTicker } from "../../motion/ticker";
 import { useStage } from "../../motion/use-stage";
 
@@ -30,13 +30,13 @@ export function Figure({ load, label, grip }: Props) {
       };
       stage.setSide(layout.side);
       stage.setPhone(true);
-      // The hand is most open to view where it has turned farthest.
-      show(grip ? angleDeg.indexOf(Math.max(...angleDeg)) / frameRateHz : 0);
-      stage.setView(grip ? "grip" : "upper-body");
-      stage.resetCamera();
-      const durationS = angleDeg.length / frameRateHz;
-      if (!grip)
+      if (grip) stage.showGrip();
+      else {
+        show(0);
+        stage.setView(isOfLeg(layout.measured) ? "body" : "upper-body");
+        const durationS = angleDeg.length / frameRateHz;
         stop = startTicker((elapsedS) => show(((pose.value?.timeS ?? 0) + elapsedS) % durationS));
+      }
       container.current?.setAttribute("data-ready", "");
     });
     return () => {

@@ -25,7 +25,7 @@ _FIELD = r"magn?(?:etometer|etic(?:field)?|etfeld)?|磁场|^[mbh](?=\d*$)"
 _LINEAR = r"lin(?:ear)?(?=acc|$)|^lin|linear|user|free|(?:without|no|ohne)g(?:ravity)?"
 _TOTAL = r"(?:with|including|incl|plus)g(?:ravity)?|total"
 _RAW = r"uncal(?:ibrated)?|raw"
-_GRAVITY = r"grav(?:ity)?"
+_GRAVITY = r"grav(?:ity|itation)?|schwer(?:kraft|e)?"
 _KIND_WORDS = re.compile(
     "|".join([_TOTAL, _LINEAR, _ACCEL, _GYRO, _FIELD, _RAW, _GRAVITY, "^[gw]"])
 )
@@ -34,7 +34,10 @@ _OTHER = re.compile(r"earth|world|global|bias|offset|drift|std|mean|filter|jerk|
 _CLOCK = re.compile(r"time|stamp|epoch|elapsed|zeit|temps|tiempo|tempo|时间|^(?:t|ts|date)$")
 _BARE_UNITS = {"seconds": "s", "sec": "s", "secondselapsed": "s", "millis": "ms", "micros": "us"}
 _BARE_UNITS |= {"ms": "ms", "milliseconds": "ms", "nanos": "ns"}
-_OWNER = re.compile(r"(?:device|sensor|imu|node)(?:name|id)?|(?:mac)?address|mac|.*设备名称")
+_OWNER = re.compile(r"(?:device|sensor|imu|node)(?:name|id)?|(?:mac)?address|mac|.*设备(?:名称)?")
+# These may also hold a row's number or a place on earth, so they count only with few values.
+_MAYBE_OWNER = re.compile(r"(?:sensor|body)?(?:id|hand|side|limb|location|placement|part)")
+_FEW_OWNERS = 8
 
 
 def layout(table: Table) -> Layout | None:
@@ -58,9 +61,16 @@ def layout(table: Table) -> Layout | None:
     is_told = re.search(f"{_TOTAL}|{_LINEAR}", words)
     return Layout(
         channels,
-        next((n for n, name in enumerate(table.names) if _OWNER.fullmatch(name)), None),
+        _owner_column(table),
         frozenset(() if is_told else [Caveat.GRAVITY_ASSUMED]),
     )
+
+
+def _owner_column(table: Table) -> int | None:
+    sure = [n for n, name in enumerate(table.names) if _OWNER.fullmatch(name)]
+    maybe = [n for n, name in enumerate(table.names) if _MAYBE_OWNER.fullmatch(name)]
+    few = [n for n in maybe if len({*table.sample(n)}) <= min(_FEW_OWNERS, len(table.head) / 4)]
+    return next(iter(sure + few), None)
 
 
 def clocks(table: Table) -> list[Clock]:

@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 
 from kinetar.readers.formats import generic
-from kinetar.readers.layout import Format, Layout
+from kinetar.readers.layout import Clock, Format, Layout
 from kinetar.readers.table import Table
 
 _ADDRESS = re.compile(r"(?<![0-9a-f])(?:[0-9a-f]{2}[:.-]?){5}[0-9a-f]{2}(?![0-9a-f])")
+_ZONE = re.compile(r"([-+]?)([0-9]{2}):?([0-9]{2})")
 
 
 def _layout(table: Table) -> Layout | None:
@@ -15,8 +16,20 @@ def _layout(table: Table) -> Layout | None:
         return None
     found, name = generic.layout(table) or Layout(()), table.document.name
     owner = "".join(_ADDRESS.findall(name)[-1:])
-    found = replace(found, channels=[replace(each, device=owner) for each in found.channels])
+    channels = [replace(each, device=owner, clocks=_clocks(table)) for each in found.channels]
+    found = replace(found, channels=channels)
     return generic.with_gravity_known(found) if "accelerometer" in name else found
+
+
+def _clocks(table: Table) -> tuple[Clock, ...]:
+    """The local time serves where a spreadsheet has rounded the epoch. `elapsed` cannot: it
+    starts anew in each file."""
+    clocks = [Clock(table.find("epoch", "epoc")[0], 1e-3)]
+    for column in table.find("time", "timestamp"):
+        if zone := _ZONE.search(table.headings[column].unit):
+            minutes = int(f"{zone[1]}1") * (60 * int(zone[2]) + int(zone[3]))
+            clocks.append(Clock(column, None, offset_s=60 * minutes))
+    return tuple(clocks)
 
 
 FORMAT = Format("metamotion", _layout, fixed_units=True)

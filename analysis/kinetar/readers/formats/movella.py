@@ -7,6 +7,7 @@ from scipy.constants import g
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Floats32, blocks
+from kinetar.errors import InputError
 from kinetar.readers.headings import GYRO_UNITS, NOMINAL_FIELD_UT
 from kinetar.readers.layout import Channel, Clock, Format, Layout
 from kinetar.readers.series import Device, Kind, Series
@@ -14,6 +15,7 @@ from kinetar.readers.table import Neighbours, Table
 from kinetar.signals.clock import usual_step_s
 
 _CLOCK_PERIOD_S = 2**32 / 1e6
+_HIGHEST_RATE_HZ = 1000
 _TRIPLES = {
     "acc": (Kind.ACCEL, 1.0),
     "gyr": (Kind.GYRO, GYRO_UNITS["deg/s"]),
@@ -51,6 +53,10 @@ def _finish(device: Device, _: Neighbours) -> None:
     series = device.series
     time_s = next(iter(series.values())).time_s
     step_s = usual_step_s(time_s) or np.nan
+    if step_s < 1 / _HIGHEST_RATE_HZ:
+        raise InputError(
+            "The clock is too fast for a DOT. Another Xsens sensor needs --rate and --gyro-unit."
+        )
     euler, turns, free, velocity = map(
         series.get, (Kind.EULER, Kind.DELTA_QUATERNION, Kind.FREE_ACCEL, Kind.DELTA_VELOCITY)
     )

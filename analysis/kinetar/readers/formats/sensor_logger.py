@@ -1,12 +1,14 @@
 """The app Sensor Logger, whose signs and units depend on the platform and on a setting."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 import numpy as np
 from scipy.constants import g
 
 from kinetar.arrays import norms
 from kinetar.caveats import Caveat
+from kinetar.readers import cells
 from kinetar.readers.headings import squashed
 from kinetar.readers.layout import Channel, Clock, Format, Layout
 from kinetar.readers.series import Device, Kind, Series
@@ -33,7 +35,7 @@ def _layout(table: Table) -> Layout | None:
     is_early = name in KINDS and sorted(table.names) == ["time", *"xyz"] and _has_nanoseconds(table)
     if "secondselapsed" not in table.names and not is_early:
         return None
-    # A spreadsheet rounds the nanoseconds away, so they come second.
+    # A spreadsheet rounds the nanoseconds away, so they serve only in the absence of the other.
     units_s = {"secondselapsed": 1.0, "time": 1e-9}
     clocks = tuple(Clock(c, units_s[table.names[c]]) for c in table.find(*units_s)[:1])
     is_apple = "rotationratex" in table.names
@@ -45,7 +47,14 @@ def _layout(table: Table) -> Layout | None:
         if kind and "headphone" not in name + words:
             device = "watch" if known is _APPLE_WATCH or "watch" in words else "phone"
             channels.append(Channel(kind, triple.columns, 1.0, clocks, device))
-    return Layout(channels)
+    return Layout(channels, origin_s=_origin_s(table))
+
+
+def _origin_s(table: Table) -> float | None:
+    with suppress(ValueError, IndexError):
+        time_ns, elapsed_s = (table.sample(c)[0] for c in table.find("time", "secondselapsed"))
+        return int(time_ns) / 1e9 - cells.number(elapsed_s) if _has_nanoseconds(table) else None
+    return None
 
 
 def _has_nanoseconds(table: Table) -> bool:

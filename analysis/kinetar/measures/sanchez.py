@@ -1,0 +1,79 @@
+"""The 20 indicators of Sánchez-Fernández et al. 2023, Table 2.
+
+The paper leaves wobble and the decrements to others. These definitions are ours: docs/methods.md.
+"""
+
+import numpy as np
+
+from kinetar.arrays import Floats, unit
+from kinetar.orientation.motion import Motion
+from kinetar.segmentation import Segmentation
+from kinetar.signals.filters import displacement, high_pass
+
+_STAGES = ("first", "second", "last")
+_SLOWEST_WOBBLE_HZ = 0.5
+_SHORTEST_WOBBLE_S = 2.0
+
+
+def indicators(found: Segmentation, motion: Motion) -> dict[str, float]:
+    bout = found.bout
+    whole = [s for s in bout.strokes if bout.is_whole(s.first, s.last)]
+    if len(whole) < 2:
+        return {}
+    time_s = bout.signals.time_s[[(s.leaves + s.arrives) // 2 for s in whole]]
+    sizes_deg = np.array([stroke.size_deg for stroke in whole])
+    rates_deg_s = np.array([stroke.peak_deg_s for stroke in whole])
+    values = {"halts_and_hesitations": float(len(found.halts)), **_wobble(found, motion)}
+    for name, series in (("amplitude_deg", sizes_deg), ("velocity_deg_s", rates_deg_s)):
+        low, median, high = np.quantile(series, [0.25, 0.5, 0.75])
+        figures = {
+            "mean": series.mean(),
+            "sd": series.std(ddof=1),
+            "median": median,
+            "iqr": high - low,
+        }
+        values |= {f"{figure}_{name}": float(value) for figure, value in figures.items()}
+
+    inner = np.arange(1, len(whole) - 1)  # The outer strokes start and end at rest.
+    for stage, rows in zip(_STAGES, np.array_split(inner, 3), strict=True):
+        if len(rows) >= 2:
+            since_s = time_s[rows] - time_s[rows[0]]
+            fade_deg_s, _ = np.polyfit(since_s, sizes_deg[rows], 1)
+            slope, start_deg_s = np.polyfit(since_s, rates_deg_s[rows], 1)
+            values[f"amplitude_loss_{stage}_deg"] = -fade_deg_s * since_s[-1]
+            values[f"velocity_loss_{stage}_pct"] = -100 * slope * since_s[-1] / max(start_deg_s, 1)
+            values[f"velocity_slope_{stage}_deg_s2"] = slope
+    return values
+
+
+def _wobble(found: Segmentation, motion: Motion) -> dict[str, float]:
+    """How far the forearm's axis strays where the sensor is, which takes an accelerometer."""
+    bout, signals = found.bout, motion.signals
+    if signals.accel_ms2 is None or len(signals.missing[bout.part]) < signals.count(
+        _SHORTEST_WOBBLE_S
+    ):
+        return {}
+    step_s, turned = signals.step_s, motion.orientation
+    path_m = displacement(turned.apply(signals.accel_ms2), _SLOWEST_WOBBLE_HZ, step_s)[bout.part]
+    # The sensor lies off the axis, and so circles it even on a steady arm.
+    radial = np.linalg.svd(bout.axis[None])[2][1:]
+    circling = np.column_stack(
+        [_as_filtered(turned.apply(r), step_s)[bout.part].ravel() for r in radial]
+    )
+    offset_m = np.linalg.lstsq(circling, path_m.ravel())[0]
+    stray_m = path_m - (circling @ offset_m).reshape(-1, 3)
+    along = unit(turned[bout.part].apply(bout.axis).mean(axis=0))
+    return {
+        "wobble_cm": _rms_cm(stray_m),
+        "wobble_across_cm": _rms_cm(np.cross(stray_m, along)),
+    }
+
+
+def _as_filtered(path: Floats, step_s: float) -> Floats:
+    for _ in range(3):  # As often as `displacement` does.
+        path = high_pass(path, _SLOWEST_WOBBLE_HZ, step_s)
+    return path
+
+
+def _rms_cm(vectors_m: Floats) -> float:
+    return float(100 * np.sqrt((vectors_m**2).sum(axis=1).mean()))
