@@ -6,15 +6,18 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from kinetar import InputError, Side, animate, write_animation
-from kinetar.simulate import Turning, simulate
+from kinetar.simulate import Tapping, Turning, simulate
 from tests.avatar_assets.gltf_tools import Glb, validator_problems
 from tests.support.poses import AVATAR, pose_of
-from tests.support.recordings import TASK
 
 
-@pytest.fixture(scope="module")
-def animation():
-    return animate(simulate(Turning(side=Side.LEFT, cycles=3)).recording, TASK)
+@pytest.fixture(
+    scope="module",
+    params=[Turning(side=Side.LEFT, cycles=3), Tapping(cycles=3), Tapping(task="toe-tapping")],
+    ids=lambda movement: movement.task,
+)
+def animation(request):
+    return animate(simulate(request.param).recording, request.param.task)
 
 
 def test_the_glb_is_valid_and_holds_the_frames(animation, tmp_path):

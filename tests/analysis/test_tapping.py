@@ -56,6 +56,14 @@ def test_an_accelerometer_cannot_call_a_movement_normal():
     assert result.measures["frequency_hz"] == pytest.approx(2.1, rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_an_accelerometer_invents_no_fault(seed):
+    brisk = assessed(Tapping(), seed=seed, gyro_rads=None)
+    assert (brisk.score, brisk.unscored_code) == (None, "no-gyroscope")
+    halting = assessed(Turning(halts=2, halt_s=1.0), seed=seed, gyro_rads=None)
+    assert (halting.score, halting.measures["cycles"]) == (1, 10)
+
+
 def test_a_thumb_adds_its_measures_and_leaves_the_score():
     truth = simulate(Tapping(size=0.5), thumb=True, device=MARG)
     alone = assess(Recording({"finger": truth.recording.sensors["index"]}), "finger-tapping")

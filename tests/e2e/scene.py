@@ -24,16 +24,20 @@ NO_WEBGL = """{
 }"""
 
 # Waits out a pending draw. World matrices are brought up to date by drawing.
-_BACK_OF_HAND_Y = """async (joint) => {
+_WORLD_MATRIX = """async (joint) => {
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
-  return window.drawnScene?.getObjectByName(joint).matrixWorld.elements[9] ?? NaN;
+  return window.drawnScene?.getObjectByName(joint).matrixWorld.elements ?? Array(16).fill(NaN);
 }"""
 
 
 def palm_tilt_deg(page: Page, joint: str) -> float:
     """0 with the palm down and 180 with it up; NaN before the first picture."""
-    upwards = page.evaluate(_BACK_OF_HAND_Y, joint)
+    upwards = page.evaluate(_WORLD_MATRIX, joint)[9]
     return float(np.degrees(np.arccos(np.clip(upwards, -1, 1))))
+
+
+def position_m(page: Page, joint: str) -> list[float]:
+    return page.evaluate(_WORLD_MATRIX, joint)[12:15]
 
 
 def picture(page: Page) -> np.ndarray:

@@ -61,6 +61,7 @@ def test_the_score_comes_with_its_reasons_and_the_trace_with_its_events(page, pa
     assert_accessible(page)
 
     # Where a halt is drawn is where the clock finds it.
+    page.locator(".band.halt").nth(1).scroll_into_view_if_needed()
     halt, box = HALTING.halts[1], page.locator(".band.halt").nth(1).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     assert frame(page) / 60 == pytest.approx((halt.start_s + halt.end_s) / 2, abs=0.2)
@@ -171,7 +172,7 @@ def test_a_hole_in_the_samples_is_missing_data_and_no_halt(page, patient):
 
 
 def test_an_unusable_recording_gives_the_cause_instead_of_a_score(page, patient):
-    recording = open_replay(page, patient, as_file(forearm(HALTING), gyroscope=False))
+    recording = open_replay(page, patient, as_file(forearm(simulate()), gyroscope=False))
     score = page.get_by_role("region", name="Machine’s score")
     expect(score).to_contain_text("No score")
     expect(score).to_contain_text(recording["assessment"]["unscored"])

@@ -1,6 +1,6 @@
 """The 20 indicators of Sánchez-Fernández et al. 2023, Table 2.
 
-The paper leaves wobble and the decrements to others. These definitions are ours: docs/methods.md.
+The paper leaves wobble and the decrements to others. These definitions are ours: docs/measures.md.
 """
 
 import numpy as np

@@ -16,6 +16,7 @@ from kinetar.signals.grid import Signals
 _STILL_DEG_S = 15.0
 _LARGEST_TREMOR_DEG = 60.0
 _LARGEST_SWAY_DEG = 10.0
+_SPIN_DEG = 360.0  # The limb's own acceleration has outweighed gravity.
 _LOWEST_RATE_HZ = 15.0
 _MOST_MISSING = 0.25
 _MOST_CLIPPED = 0.25
@@ -40,7 +41,13 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
             "No repeated movement was found: a score needs two cycles at least.",
         )
     bout = found.bout
-    if bout.size_deg > bout.kind.largest_stroke_deg:
+    is_too_large = bout.size_deg > bout.kind.largest_stroke_deg
+    if signals.inferred and (is_too_large or max(s.size_deg for s in bout.strokes) > _SPIN_DEG):
+        return Notice(
+            "no-gyroscope",
+            "There is no gyroscope, and the movement is too brisk to follow by acceleration alone.",
+        )
+    if is_too_large:
         return _another_movement(
             f"strokes of {bout.size_deg:.0f}° are too large for this one. "
             "Check that the gyroscope is in rad/s"

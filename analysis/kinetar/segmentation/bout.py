@@ -92,7 +92,9 @@ def _bout_about(
     outline = low_pass(trace.angle_deg, outline_hz, step_s)
     least_deg = max(_LEAST_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
     turns = turning_points(outline, max(kind.least_stroke_deg, least_deg))
-    turns = _sharpen(_without_rebounds(turns, outline) if kind.contact else turns, outline, trace)
+    if kind.contact or signals.inferred:  # To an accelerometer, a sudden start is a rebound too.
+        turns = _without_rebounds(turns, outline)
+    turns = _sharpen(turns, outline, trace)
     groups = group_strokes(trace, turns, turned_deg, axis, signals, strict=kind.contact is None)
     if not groups:
         return None

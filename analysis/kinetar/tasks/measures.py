@@ -1,4 +1,4 @@
-"""The measures' names, labels and units. docs/methods.md defines them."""
+"""The measures' names, labels and units. docs/measures.md defines them."""
 
 from kinetar.tasks.entry import Measure
 
