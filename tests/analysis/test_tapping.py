@@ -132,3 +132,27 @@ def test_the_indicators_of_sanchez_fernandez_place_a_decrement_and_see_wobble():
     assert steady < 1
     for key in ("wobble_cm", "wobble_across_cm"):
         assert wobbly[key] == pytest.approx(np.hypot(2.1, steady), abs=0.4)
+
+
+def test_a_smooth_shake_given_as_stomping_is_doubted():
+    sensor = simulate(Trembling(amplitude_cm=3)).recording.sensors["forearm"]
+    assert "may-be-tremor" in warning_codes(assess(Recording({"leg": sensor}), "leg-agility"))
+
+
+def test_a_dead_thumb_or_one_of_another_take_is_not_measured():
+    index = simulate(Tapping(cycles=30)).recording.sensors["index"]
+    other = simulate(Tapping(cycles=30, pace=0.7), thumb=True, seed=1).recording.sensors["thumb"]
+    for thumb in (other, changed(other, gyro_rads=0 * other.gyro_rads)):
+        result = assess(Recording({"index": index, "thumb": thumb}), "finger-tapping")
+        assert (result.score, result.measures["aperture_deg"]) == (0, None)
+        assert "sensor-unused" in warning_codes(result)
+
+
+def test_one_halt_in_a_short_take_is_not_also_an_irregular_rhythm():
+    result = assessed(Tapping(task="hand-movements", cycles=5, halts=1))
+    assert (result.score, result.measures["rhythm_spread_pct"]) == (1, None)
+
+
+def test_a_drift_of_many_seconds_is_no_tap():
+    result = assessed(Tapping(task="hand-movements", cycles=3, pace=0.04))
+    assert result.unscored_code == "another-movement"

@@ -65,7 +65,17 @@ def test_a_table_scores_0_with_a_warning(task):
     noise = np.random.default_rng(0).normal(0, 0.002, (600, 3))
     table = Sensor(np.arange(600) / 60, gyro_rads=noise + 0.02, accel_ms2=10 * noise + [0, 0, 9.8])
     result = assess(on_forearm(table), task)
-    assert (result.score, warning_codes(result)) == (0, ["very-still"])
+    if task == "rest-tremor":
+        assert (result.score, warning_codes(result)) == (0, ["very-still"])
+    else:
+        assert result.unscored_code == "still"
+    dead = Sensor(table.time_s, gyro_rads=0 * noise)
+    assert assess(on_forearm(dead), task).unscored_code == "still"
+
+
+def test_finger_to_nose_without_a_reach_gets_no_score():
+    held_out = forearm(Trembling(task="postural-tremor"))
+    assert assess(on_forearm(held_out), "kinetic-tremor").unscored_code == "no-reach"
 
 
 @pytest.mark.parametrize("task", TASKS)

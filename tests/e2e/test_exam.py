@@ -45,6 +45,7 @@ def test_finger_and_thumb_are_uploaded_together_and_meet(page, patient):
     sensors = simulate(Tapping(), thumb=True).recording.sensors
     page.goto(f"/#/upload?patient={patient.code}")
     page.get_by_label("Task").select_option("finger-tapping")
+    page.get_by_label("Part of a visit").select_option("A new visit")
     page.get_by_label("Side").select_option("Left")
     page.get_by_label("Sensor file").set_input_files(as_file(sensors[Placement.INDEX]))
     page.get_by_label("Thumb file").set_input_files(as_file(sensors[Placement.THUMB]))
@@ -59,6 +60,10 @@ def test_finger_and_thumb_are_uploaded_together_and_meet(page, patient):
     apart_m = path_m(page, "index3_L", frames) - path_m(page, "thumb3_L", frames)
     shut_m, open_m = np.linalg.norm(apart_m, axis=1)
     assert open_m > shut_m + 0.04
+    page.goto(f"/#/patients/{patient.code}")
+    follow(page, "Visits")
+    expect(region(page, "Visits")).to_contain_text("Finger tapping, left")
+    expect(page.get_by_text("Not finished")).to_have_count(0)
 
 
 def test_a_patient_stomps_and_rests_and_the_clinic_sees_the_subtotal(new_page, page, patient):

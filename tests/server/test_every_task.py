@@ -101,3 +101,19 @@ async def test_the_api_tells_what_a_task_is_and_not_how_it_is_analysed(clinician
     tasks = (await clinician.get("/tasks"))["items"]
     assert [task["name"] for task in tasks] == list(TASKS)
     assert not {"engine", "pose", "evidence"} & set(tasks[0])
+
+
+async def test_uploads_join_a_visit_and_a_leg_s_tremor_is_not_an_arm_s(clinician, patient):
+    shaking, calm = (
+        as_csv(simulate(Trembling(amplitude_cm=cm), device=MARG).recording.sensors["forearm"])
+        for cm in (2, 0)
+    )
+    fields = {"task": "rest-tremor", "side": "left", "visit": str(uuid4())}
+    for files in [*[{"forearm": shaking}] * 7, {"thigh": calm}]:
+        assert (await clinician.upload(patient.code, files, **fields))[0] == 201
+
+    assert (await clinician.get(f"/patients/{patient.code}"))["attention"]["changes"] == []
+    points = (await clinician.get(f"/patients/{patient.code}/course"))["points"]
+    assert [point["limb"] for point in points] == [*["arm"] * 7, "leg"]
+    [visit] = (await clinician.get("/visits", patient=patient.code))["items"]
+    assert visit["subtotals"] == [{"side": "left", "score": 2, "items": ["3.17", "3.17 leg"]}]

@@ -997,6 +997,7 @@ export interface components {
             /** Task */
             task: string;
             side: components["schemas"]["Side"] | null;
+            limb: components["schemas"]["Limb"];
             /** Score */
             score: number;
             /** Usual Score */
@@ -1125,6 +1126,7 @@ export interface components {
              * Format: uuid
              */
             recording: string;
+            limb: components["schemas"]["Limb"];
             /** Score */
             score: number | null;
             /** Score Continuous */
@@ -1381,6 +1383,12 @@ export interface components {
          * @enum {string}
          */
         LastDose: "under-1h" | "1-2h" | "2-3h" | "3-4h" | "over-4h" | "unknown";
+        /**
+         * Limb
+         * @description Rest tremor is taken of either, and the two are never compared.
+         * @enum {string}
+         */
+        Limb: "arm" | "leg";
         /** Measure */
         Measure: {
             /** Key */
@@ -1933,6 +1941,7 @@ export interface components {
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
+            limb: components["schemas"]["Limb"];
             /**
              * Recorded At
              * Format: date-time
@@ -2039,6 +2048,7 @@ export interface components {
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
+            limb: components["schemas"]["Limb"];
             /**
              * Recorded At
              * Format: date-time
@@ -2244,7 +2254,7 @@ export interface components {
             score: number;
             /**
              * Items
-             * @description Those that are summed, each by its newest scored recording.
+             * @description Those that are summed, each by its newest scored recording: `3.4`, or `3.17 leg`.
              */
             items: string[];
         };
@@ -2344,6 +2354,12 @@ export interface components {
              * @default null
              */
             recorded_at: string | null;
+            /**
+             * Visit
+             * @description One of the patient's to join, or a new id to begin one.
+             * @default null
+             */
+            visit: string | null;
         };
         /** User */
         User: {
@@ -2524,6 +2540,7 @@ export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
 export type IssuedToken = components['schemas']['IssuedToken'];
 export type LastDose = components['schemas']['LastDose'];
+export type Limb = components['schemas']['Limb'];
 export type Measure = components['schemas']['Measure'];
 export type Medication = components['schemas']['Medication'];
 export type MedicationChange = components['schemas']['MedicationChange'];
@@ -3847,6 +3864,12 @@ export interface operations {
                      * @default null
                      */
                     recorded_at?: string | null;
+                    /**
+                     * Visit
+                     * @description One of the patient's to join, or a new id to begin one.
+                     * @default null
+                     */
+                    visit?: string | null;
                     /** Format: binary */
                     hand?: string;
                     /** Format: binary */

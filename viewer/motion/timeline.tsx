@@ -7,6 +7,8 @@ import type { Playback } from "./playback";
 import type { Track } from "./track";
 import { PHASES } from "./words";
 
+const MOST_CYCLE_NUMBERS = 25;
+
 interface Props {
   track: Track;
   rangeDeg?: [number, number];
@@ -19,6 +21,7 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
   const whole = { start_s: 0, end_s: playback.durationS };
   const { phases, cycles, halts, gaps, tremors } = events;
   const findings = cycles.length ? `Cycles: ${cycles.length}, halts: ${halts.length}. ` : "";
+  const every = Math.ceil(cycles.length / MOST_CYCLE_NUMBERS);
   const label = `Angle over time. ${findings}Gaps: ${gaps.length}.`;
 
   return (
@@ -27,7 +30,12 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
       <div class="timeline">
         <AngleChart trace={trace} label={label}>
           <Bands kind="phase" spans={phases} within={whole} label={({ name }) => PHASES[name]} />
-          <Bands kind="cycle" spans={cycles} within={whole} label={(_, index) => index + 1} />
+          <Bands
+            kind="cycle"
+            spans={cycles}
+            within={whole}
+            label={(_, index) => ((index + 1) % every ? "" : index + 1)}
+          />
           <Bands kind="tremor" spans={tremors} within={whole} label={() => "Tremor"} />
           <Bands kind="halt" spans={halts} within={whole} label={() => "Halt"} />
           <Bands kind="gap" spans={gaps} within={whole} label={() => "No data"} />

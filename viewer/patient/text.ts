@@ -95,6 +95,7 @@ const en = {
     locked: "The recording stopped because the screen was locked or the page was left.",
     still: "The phone did not move. Hold it while you do the task.",
     "too-few-cycles": "The movement was not repeated often enough.",
+    "no-reach": "Your arm hardly moved. Reach far out, and back to your nose.",
     "too-small": "The movements were too small to measure.",
     "another-movement": "That looked like a different movement. Watch the figure once more.",
     "side-mismatch": "That looked like the other side of your body.",
@@ -229,6 +230,7 @@ const de: typeof en = {
     locked: "Die Aufnahme brach ab, weil der Bildschirm gesperrt oder die Seite verlassen wurde.",
     still: "Das Handy hat sich nicht bewegt. Halten Sie es bei der Aufgabe fest.",
     "too-few-cycles": "Die Bewegung wurde nicht oft genug wiederholt.",
+    "no-reach": "Ihr Arm hat sich kaum bewegt. Strecken Sie ihn weit aus, und zurück zur Nase.",
     "too-small": "Die Bewegungen waren zu klein zum Messen.",
     "another-movement":
       "Das sah nach einer anderen Bewegung aus. Sehen Sie der Figur noch einmal zu.",

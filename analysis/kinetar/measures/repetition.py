@@ -9,6 +9,7 @@ from kinetar.results import Span
 from kinetar.segmentation.bout import Bout
 
 _QUARTILES_APART_SD = 1.349
+_LEAST_FOR_QUARTILES = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +83,7 @@ def _periods(bout: Bout) -> list[float]:
 
 def _spread_pct(values: list[float]) -> float | None:
     """The coefficient of variation by quartiles, which a halt or two do not move."""
-    if len(values) < 6:
+    if len(values) < _LEAST_FOR_QUARTILES:
         return None
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
     return float(100 * (high - low) / _QUARTILES_APART_SD / median)

@@ -7,6 +7,8 @@ from kinetar.segmentation.bout import Bout
 from kinetar.segmentation.strokes import integral
 from kinetar.signals.grid import Signals, interpolate_linearly
 
+_LEAST_IN_STEP = 0.7
+
 
 def thumb_axis(thumb: Signals, time_s: Floats, index_rate: Floats) -> Floats:
     """The thumb turns positively about it while the index finger's rate is positive."""
@@ -14,7 +16,7 @@ def thumb_axis(thumb: Signals, time_s: Floats, index_rate: Floats) -> Floats:
 
 
 def thumb_measures(bout: Bout, thumb: Signals) -> dict[str, float]:
-    """Over the index finger's strokes."""
+    """Over the index finger's strokes. Nothing where the thumb does not keep step with them."""
     time_s = bout.signals.time_s
     axis = thumb_axis(thumb, time_s[bout.part], bout.trace.rate_deg_s[bout.part])
     own_deg = integral(np.degrees(thumb.gyro_rads @ axis), thumb.step_s)
@@ -26,6 +28,8 @@ def thumb_measures(bout: Bout, thumb: Signals) -> dict[str, float]:
     turns = np.array(
         [(angle_deg[s.last] - angle_deg[s.first]) * np.sign(s.angle_deg) for s in strokes]
     )
+    if np.mean(turns > 0) < _LEAST_IN_STEP:
+        return {}
     return {
         "thumb_amplitude_deg": float(np.median(turns)),
         "aperture_deg": float(np.median(turns + [stroke.size_deg for stroke in strokes])),

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import periodogram
 
-from kinetar.arrays import Floats, Indices, runs
+from kinetar.arrays import Floats, Indices, Mask, runs
 from kinetar.orientation.motion import Motion
 from kinetar.recording import Placement
 from kinetar.results import Span, Spectrum
@@ -28,6 +28,7 @@ _FREQUENCY_HZ = np.arange(0, 15.01, _STEP_HZ)
 _PEAK_BINS, _FLANK_BINS = 10, 8  # ±1 Hz is the main lobe of the window.
 _VOLUNTARY_BELOW_HZ = 2.8
 _VOLUNTARY_M_S = 0.08
+_BEAT_FROM_HZ, _BEAT_M_S, _BEAT_OVER_OVERTONE = 1.4, 0.03, 3.0
 _LASTING_WINDOWS = 12
 
 
@@ -109,8 +110,7 @@ def windows_of(
 def measure_tremor(windows: Windows, visible_cm: float, *, moving: bool) -> Tremor | None:
     """None where the limb moved all the time, though it was to be still."""
     peaks, power, frequency_hz = _peaks(windows.density)
-    slow = windows.density[:, _FREQUENCY_HZ < _VOLUNTARY_BELOW_HZ].sum(axis=1) * _STEP_HZ
-    is_voluntary = (slow > _VOLUNTARY_M_S**2) & (slow > power)
+    is_voluntary = _is_voluntary(windows.density, power)
     judged = np.ones(len(power), bool) if moving else ~is_voluntary
     if not judged.any():
         return None
@@ -139,6 +139,19 @@ def measure_tremor(windows: Windows, visible_cm: float, *, moving: bool) -> Trem
             "cm/s per √Hz" if rates is None else "°/s per √Hz",
             tuple(float(f"{value:.3g}") for value in np.sqrt(shown[judged].mean(axis=0))),
         ),
+    )
+
+
+def _is_voluntary(density: Floats, peak_power: Floats) -> Mask:
+    """Much slow movement, or a smaller beat of which the peak would be the overtone."""
+    slow, beat = (
+        density[:, (low_hz <= _FREQUENCY_HZ) & (_FREQUENCY_HZ < _VOLUNTARY_BELOW_HZ)].sum(axis=1)
+        * _STEP_HZ
+        for low_hz in (0, _BEAT_FROM_HZ)
+    )
+    return np.asarray(
+        (slow > np.maximum(_VOLUNTARY_M_S**2, peak_power))
+        | (beat > np.maximum(_BEAT_M_S**2, _BEAT_OVER_OVERTONE * peak_power))
     )
 
 

@@ -20,7 +20,7 @@ from kinetar.scoring.fitness import why_not_the_task, why_too_damaged
 from kinetar.scoring.rules import score_repetition
 from kinetar.scoring.thresholds import Thresholds
 from kinetar.segmentation import Segmentation, segment
-from kinetar.segmentation.contact import opening_sign
+from kinetar.segmentation.contact import may_be_tremor, opening_sign
 from kinetar.signals.tilt import with_inferred_rate
 from kinetar.tasks import Repetitive
 
@@ -37,6 +37,13 @@ _NO_ACCELEROMETER = Notice(
 _CANNOT_CLEAR = Notice(
     "no-gyroscope",
     "Rate and rhythm are normal, but with no gyroscope the size and speed are unknown.",
+)
+_MAY_BE_TREMOR = Notice(
+    "may-be-tremor", "The movement is as quick and smooth as tremor, and shows no contact."
+)
+_THUMB_OUT_OF_STEP = Notice(
+    "sensor-unused",
+    "The thumb sensor does not move in step with the index finger, and was not measured.",
 )
 _NOTHING_TO_FOLLOW = Notice(
     "no-gyroscope", "There is no gyroscope, and no gravity in the acceleration: record either."
@@ -60,6 +67,10 @@ def examine_repetition(
     warnings = [*_lacking(kind, has_gyro=sized, has_accel=accel is not None), *_doubts(found, side)]
     if repetition:
         values |= _further_values(prepared, motion, found, side or found.side)
+        if kind.contact and may_be_tremor(found.bout, repetition.frequency_hz):
+            warnings.append(_MAY_BE_TREMOR)
+        if Placement.THUMB in prepared.others and "aperture_deg" not in values:
+            warnings.append(_THUMB_OUT_OF_STEP)
         if accel is not None:
             values |= butt.of_acceleration(accel[found.bout.part], lead.signals.step_s)
     if kind.contact is None:

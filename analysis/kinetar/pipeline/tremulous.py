@@ -10,7 +10,7 @@ from kinetar.orientation.motion import Motion
 from kinetar.pipeline.findings import Findings
 from kinetar.pipeline.preparation import Prepared
 from kinetar.results import Notice, Phase, Span
-from kinetar.scoring.fitness import why_no_tremor_score
+from kinetar.scoring.fitness import LAY_STILL, why_no_tremor_score
 from kinetar.scoring.thresholds import Thresholds
 from kinetar.scoring.tremor import constancy, score_tremor
 from kinetar.signals.grid import Signals
@@ -18,14 +18,15 @@ from kinetar.tasks import Tremulous
 
 # Under what nearly any wrist shows, and over a sensor's own noise.
 _VERY_STILL_DEG_S, _VERY_STILL_MS2 = 0.35, 0.04
+_FLAT = 1e-6
 _VERY_STILL = Notice(
     "very-still",
     "The sensor was as still as on a table. A healthy limb can be; check that it was worn or held.",
 )
-_NO_REACH = Notice("no-reach", "The arm hardly moved, so this shows little of tremor in movement.")
+_NO_REACH = Notice("no-reach", "The arm hardly moved: reach far out, and back to the nose.")
 _NO_GYROSCOPE = Notice(
     "no-gyroscope",
-    "There is no gyroscope, so the rate was not measured, and tilting counts as displacement.",
+    "There is no gyroscope, so rotation was not measured, and tilting counts as displacement.",
 )
 
 
@@ -42,15 +43,19 @@ def examine_tremor(
     if signals.accel_ms2 is not None:
         values |= butt.of_acceleration(signals.accel_ms2, signals.step_s)
     warnings = basis_of(prepared, lead) + ([] if prepared.has_gyro else [_NO_GYROSCOPE])
-    if _is_very_still(signals, has_gyro=prepared.has_gyro):
+    stir = _stir(signals, has_gyro=prepared.has_gyro)
+    if stir == 0 or (stir < 1 and kind.phase != "rest"):  # No arm hovers so, and no sensor is flat.
+        cause = LAY_STILL
+    elif stir < 1:
         warnings.append(_VERY_STILL)
     elif kind.moving and tremor.voluntary_s < tremor.judged_s / 4 and not tremor.tremor_hz:
-        warnings.append(_NO_REACH)
+        cause = _NO_REACH
     elif not kind.moving and tremor.voluntary_s > tremor.judged_s / 4:
         message = f"The limb moved for {tremor.voluntary_s:.0f} s, which were passed over."
         warnings.append(Notice("moved", message))
     return Findings(
         verdict=score_tremor(tremor, limits, estimated=signals.accel_ms2 is None),
+        unscored=cause,
         values=values,
         warnings=warnings,
         phases=(Phase(whole.start_s, whole.end_s, kind.phase),),
@@ -76,9 +81,11 @@ def basis_of(prepared: Prepared, lead: Motion) -> list[Notice]:
     return [Notice("estimated-amplitude", message)]
 
 
-def _is_very_still(signals: Signals, *, has_gyro: bool) -> bool:
+def _stir(signals: Signals, *, has_gyro: bool) -> float:
+    """Under 1 is as still as on a table, and 0 where the readings never change."""
     if has_gyro or signals.accel_ms2 is None:
         values, limit = np.degrees(signals.gyro_rads), _VERY_STILL_DEG_S
     else:
         values, limit = signals.accel_ms2, _VERY_STILL_MS2
-    return bool(np.median(np.linalg.norm(values - np.median(values, axis=0), axis=1)) < limit)
+    apart = np.linalg.norm(values - np.median(values, axis=0), axis=1) / limit
+    return 0.0 if apart.max() < _FLAT else max(_FLAT, float(np.median(apart)))

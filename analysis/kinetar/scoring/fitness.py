@@ -17,6 +17,8 @@ _STILL_DEG_S = 15.0
 _LARGEST_TREMOR_DEG = 60.0
 _LARGEST_SWAY_DEG = 10.0
 _SPIN_DEG = 360.0  # The limb's own acceleration has outweighed gravity.
+_LONGEST_TAP_S = 4.0
+_LEAST_INFERRED_STROKES = 10  # Fewer also come of a resting limb's drift.
 _LOWEST_RATE_HZ = 15.0
 _MOST_MISSING = 0.25
 _MOST_CLIPPED = 0.25
@@ -25,6 +27,10 @@ _LOWEST_TREMOR_RATE_HZ = 24.0  # Twice the top of the band.
 _LEAST_JUDGED_S = 4.0
 _LARGEST_TREMOR_RMS_DEG_S = 1100.0
 
+LAY_STILL = Notice(
+    "still", "The sensor lay still. Record again, holding or wearing it during the task."
+)
+
 
 def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | None:
     """The cause, where the sensor lay still or made another movement."""
@@ -32,10 +38,7 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
         if signals.missing.mean() > _MOST_MISSING:
             return _missing(float(signals.missing.mean()), "recording")
         if np.quantile(np.degrees(np.linalg.norm(signals.gyro_rads, axis=1)), 0.98) < _STILL_DEG_S:
-            return Notice(
-                "still",
-                "The sensor lay still. Record again, holding or wearing it during the task.",
-            )
+            return LAY_STILL
         return Notice(
             "too-few-cycles",
             "No repeated movement was found: a score needs two cycles at least.",
@@ -52,8 +55,13 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
             f"strokes of {bout.size_deg:.0f}° are too large for this one. "
             "Check that the gyroscope is in rad/s"
         )
+    if signals.inferred and len(bout.strokes) < _LEAST_INFERRED_STROKES:
+        return Notice("too-few-cycles", "Without a gyroscope, a score needs five cycles at least.")
     if bout.kind.contact is None:
         return _why_not_turning(found)
+    stroke_s = np.median([stroke.last - stroke.first for stroke in bout.strokes]) * signals.step_s
+    if stroke_s > _LONGEST_TAP_S:
+        return _another_movement(f"a stroke takes {stroke_s:.0f} s")
     return None if found.has_one_axis else _another_movement(_NO_AXIS)
 
 
@@ -113,13 +121,19 @@ def why_no_tremor_score(signals: Signals, tremor: Tremor | None, *, moving: bool
         return Notice(
             "too-short", f"Tremor takes {_LEAST_JUDGED_S:g} s to judge: record for longer."
         )
-    if tremor is None or (not moving and tremor.judged_s < _LEAST_JUDGED_S):
+    if tremor is None or (not moving and _is_restless(tremor)):
         return _another_movement("the limb does not keep still")
     if (tremor.tremor_rms_deg_s or 0) > _LARGEST_TREMOR_RMS_DEG_S:
         return _another_movement(
             "it is too violent for tremor. Check that the gyroscope is in rad/s"
         )
     return None
+
+
+def _is_restless(tremor: Tremor) -> bool:
+    """Amid mostly voluntary movement, what looks like tremor is its quicker part."""
+    is_doubtful = tremor.tremor_hz is not None and tremor.voluntary_s > tremor.judged_s
+    return is_doubtful or tremor.judged_s < _LEAST_JUDGED_S
 
 
 def _low_rate(signals: Signals) -> Notice:

@@ -100,7 +100,9 @@ def _graded(
         grade = np.interp(value, [0, moderate, mild, slight, 1.35 * slight], grades[::-1])
     else:
         grade = np.interp(value, [slight / 2, slight, mild, moderate, 2 * moderate], grades)
-    figure = f"{value:.{0 if value >= 10 else 1}f}{unit}{what}"
+    decimals = 0 if value >= 10 else 1
+    decimals += round(value, decimals) in steps  # Not "0.6, under 0.6".
+    figure = f"{value:.{decimals}f}{unit}{what}"
     if not (score := _rounded(float(grade))):
         return _Finding(float(grade), f"{words[0]}: {figure}")
     limit = f"{'under' if falls else 'over'} {steps[score - 1]:g}{unit}"

@@ -4,12 +4,14 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.segmentation.bout import Bout
+from kinetar.segmentation.tremor import TREMOR_BAND_HZ
 from kinetar.signals.filters import high_pass
 
 _IMPACT_S = 0.03
 _JOLT_HZ = 18.0
 _LEAST_REST_S = 0.5
 _CLEAR_RATIO = 1.3
+_OVERTONES_FROM, _LEAST_OVERTONE_SHARE = 1.6, 0.22
 
 
 def opening_sign(bout: Bout) -> int:
@@ -34,3 +36,12 @@ def _sharpness(bout: Bout, jolt: Floats, rising: bool) -> float:
         if (s.angle_deg > 0) == rising
     ]
     return float(np.median(ends)) if ends else 0.0
+
+
+def may_be_tremor(bout: Bout, frequency_hz: float) -> bool:
+    """As quick as tremor and as smooth, where a contact would add overtones."""
+    if frequency_hz < TREMOR_BAND_HZ[0] or bout.signals.inferred:
+        return False
+    rate = bout.signals.gyro_rads @ bout.axis
+    overtones = high_pass(rate, _OVERTONES_FROM * frequency_hz, bout.signals.step_s)
+    return bool(overtones[bout.part].std() < _LEAST_OVERTONE_SHARE * rate[bout.part].std())

@@ -30,7 +30,7 @@ THUMB = (
 TREMOR = (
     Measure("tremor_hz", "Tremor's frequency", "Hz"),
     Measure("tremor_amplitude_cm", "Tremor's amplitude", "cm"),
-    Measure("tremor_rms_deg_s", "Tremor's rate (RMS)", "°/s"),
+    Measure("tremor_rms_deg_s", "Tremor's rotation (RMS)", "°/s"),
     Measure("tremor_time_pct", "Time with tremor", "%"),
 )
 CONSTANCY = (Measure("constancy_score", "Constancy (item 3.18)"),)
@@ -78,8 +78,8 @@ SANCHEZ = _of(
 _BUTT = {
     "cycles": ("Cycles in 10 s",),
     "amplitude_deg": ("Mean amplitude", "°"),
-    "outward_deg_s": ("Opening or supinating velocity", "°/s"),
-    "inward_deg_s": ("Closing or pronating velocity", "°/s"),
+    "outward_deg_s": ("Outward velocity", "°/s"),
+    "inward_deg_s": ("Inward velocity", "°/s"),
     "iav_m_s": ("Integral of acceleration in 10 s", "m/s"),
     "accel_tremor_power_pct": ("Acceleration's power in 3.5–7.5 Hz", "%"),
     "gyro_tremor_power_pct": ("Rotation's power in 3.5–7.5 Hz", "%"),

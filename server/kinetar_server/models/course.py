@@ -7,7 +7,7 @@ from pydantic import Field
 
 from kinetar.recording import Side
 from kinetar_server.models.ratings import RatingSummary
-from kinetar_server.vocabulary import LastDose, Medication
+from kinetar_server.vocabulary import LastDose, Limb, Medication
 from kinetar_server.wire import Input, Model
 
 
@@ -29,6 +29,7 @@ class Occasion(Model):
 
 class CoursePoint(Occasion):
     recording: UUID
+    limb: Limb
     score: int | None
     score_continuous: float | None
     scorer: str

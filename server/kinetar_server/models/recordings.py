@@ -10,7 +10,7 @@ from kinetar.readers.summary import Summary
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
 from kinetar_server.models.ratings import RatingSummary
-from kinetar_server.vocabulary import LastDose, Medication, RecordingState, Source
+from kinetar_server.vocabulary import LastDose, Limb, Medication, RecordingState, Source
 from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
 
 _CLOCKS_APART = timedelta(minutes=10)
@@ -35,6 +35,7 @@ class RecordingSummary(Model):
     side: Side | None
     """As given, or else as detected."""
     placements: list[Placement]
+    limb: Limb
     recorded_at: datetime
     """In UTC."""
     utc_offset_min: int | None
@@ -84,6 +85,8 @@ class UploadForm(FilesForm):
     task: str
     side: Side | None = None
     recorded_at: LocalTime | None = None
+    visit: UUID | None = None
+    """One of the patient's to join, or a new id to begin one."""
 
     @field_validator("recorded_at")
     @classmethod

@@ -31,7 +31,7 @@ class Subtotal(Model):
     side: Side
     score: int
     items: list[str]
-    """Those that are summed, each by its newest scored recording."""
+    """Those that are summed, each by its newest scored recording: `3.4`, or `3.17 leg`."""
 
 
 class Visit(Model):

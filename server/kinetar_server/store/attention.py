@@ -24,6 +24,7 @@ from kinetar_server.store.tables import (
     ResultRow,
     VisitRow,
 )
+from kinetar_server.vocabulary import Limb
 
 _MISSED_WITHIN_DAYS = 7
 _PATIENT_ID = col(PatientRow.id)
@@ -144,6 +145,7 @@ def _changes(session: Session, among: ColumnElement[bool]) -> dict[int, dict[obj
             col(RecordingRow.patient_id),
             col(RecordingRow.uuid),
             col(RecordingRow.task),
+            col(RecordingRow.placements),
             col(ResultRow.side),
             col(ResultRow.score_continuous),
             col(ChangeRow.usual_score),
@@ -155,7 +157,9 @@ def _changes(session: Session, among: ColumnElement[bool]) -> dict[int, dict[obj
         .order_by(col(RecordingRow.recorded_at))
     )
     found: dict[int, dict[object, Change]] = defaultdict(dict)
-    for key, uuid, task, side, score, usual in session.connection().execute(statement).all():
-        change = Change(recording=uuid, task=task, side=side, score=score, usual_score=usual)
-        found[key][task, side, score > usual] = change
+    for key, uuid, task, worn, side, score, usual in session.connection().execute(statement).all():
+        limb = Limb.of(task, worn)
+        found[key][task, side, limb, score > usual] = Change(
+            recording=uuid, task=task, side=side, limb=limb, score=score, usual_score=usual
+        )
     return found

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlmodel import Session, case, col, delete, select
 
 from kinetar_server.store.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
-from kinetar_server.vocabulary import Medication
+from kinetar_server.vocabulary import Limb, Medication
 
 
 class _Rule(NamedTuple):
@@ -47,8 +47,8 @@ def judge(session: Session, row: RecordingRow) -> None:
         return
     state = select(_MEDICATION_STATE).select_from(RecordingRow).outerjoin(VisitRow)
     alike = (
-        select(ResultRow.score_continuous)
-        .join(RecordingRow)
+        select(ResultRow.score_continuous, RecordingRow.placements)
+        .join_from(ResultRow, RecordingRow)
         .outerjoin(VisitRow)
         .where(
             RecordingRow.patient_id == row.patient_id,
@@ -63,7 +63,12 @@ def judge(session: Session, row: RecordingRow) -> None:
         )
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
-    earlier = [score for score in session.exec(alike.limit(_HISTORY)) if score is not None]
+    limb = Limb.of(row.task, row.placements)
+    earlier = [
+        score
+        for score, placements in session.exec(alike.limit(len(Limb) * _HISTORY))
+        if score is not None and Limb.of(row.task, placements) is limb
+    ]
     session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))
     if (usual := usual_if_departed([result.score_continuous, *earlier])) is not None:
         session.add(ChangeRow(recording_id=row.id, usual_score=usual))

@@ -12,7 +12,7 @@ from kinetar_server.models.course import Course, CoursePoint, CourseQuery, Occas
 from kinetar_server.store import ratings, results
 from kinetar_server.store.columns import AnyRow, AnySelect, on_their_clock
 from kinetar_server.store.tables import RecordingRow, ResultRow, VisitRow
-from kinetar_server.vocabulary import RecordingState
+from kinetar_server.vocabulary import Limb, RecordingState
 
 _EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)
 _SAID = (col(VisitRow.medication), col(VisitRow.last_dose), col(VisitRow.flagged_at))
@@ -43,6 +43,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             **_circumstances(row),
             side=row.side,
             recording=row.uuid,
+            limb=Limb.of(task, row.placements),
             score=row.score,
             score_continuous=row.score_continuous,
             scorer=row.scorer,
@@ -76,6 +77,7 @@ def _results(session: Session, patient_id: int, task: str, since: datetime) -> l
         select(
             col(RecordingRow.id),
             col(RecordingRow.uuid),
+            col(RecordingRow.placements),
             at.label("at"),
             col(RecordingRow.utc_offset_min),
             col(ResultRow.side),

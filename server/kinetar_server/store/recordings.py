@@ -20,6 +20,7 @@ from kinetar_server.models.recordings import (
 from kinetar_server.store import paging, ratings, results
 from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow, VisitRow
 from kinetar_server.store.visibility import visible_to
+from kinetar_server.vocabulary import Limb
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
 
@@ -99,6 +100,7 @@ def _summarise(session: Session, caller: Caller, rows: Sequence[_Listed]) -> lis
             task=row.task,
             side=row.side or detected_side,
             placements=[Placement(name) for name in row.placements],
+            limb=Limb.of(row.task, row.placements),
             recorded_at=row.recorded_at,
             utc_offset_min=row.utc_offset_min,
             source=row.source,

@@ -24,7 +24,7 @@ from kinetar_server.store import changes, consents, paging, patients, recordings
 from kinetar_server.store.columns import now, on_the_record, on_their_clock
 from kinetar_server.store.tables import PatientRow, RecordingRow, VisitRow
 from kinetar_server.store.visibility import visible_to
-from kinetar_server.vocabulary import Channel
+from kinetar_server.vocabulary import Channel, Limb
 
 _RECENT = timedelta(days=2)  # Holds the patient's today, wherever they are.
 
@@ -102,10 +102,16 @@ def subtotals(taken: Sequence[RecordingSummary]) -> list[Subtotal]:
     """`taken` is oldest first."""
     found = []
     for side in (Side.RIGHT, Side.LEFT):
-        scores = {r.task: r.score for r in taken if r.side is side and r.score is not None}
-        items = sorted((TASKS[task].item for task in scores), key=lambda item: int(item[2:]))
+        scores = {_item(r): r.score for r in taken if r.side is side and r.score is not None}
+        items = sorted(scores, key=lambda item: (len(item), item))
         found += [Subtotal(side=side, score=sum(scores.values()), items=items)] if scores else []
     return found
+
+
+def _item(recording: RecordingSummary) -> str:
+    task = TASKS[recording.task]
+    is_usual = recording.limb is Limb.of(task.name, task.placements)
+    return task.item if is_usual else f"{task.item} {recording.limb}"
 
 
 def home(session: Session, patient_id: int, emergency_contact: str | None) -> Home:

@@ -27,7 +27,7 @@ export function useCourse(code: string, choice: CourseChoice) {
   const days = PERIODS.find(([days]) => days === choice.days)?.[0] ?? "91";
   const query = useQuery(courseQuery(code, { task: choice.task, days: Number(days) || undefined }));
   const task = useTask(query.data?.task ?? "");
-  const metrics = [SCORE, ...(task?.measures ?? []).filter(({ source }) => !source)];
+  const metrics = [SCORE, ...(task?.measures ?? [])];
   return {
     query,
     task,
@@ -102,6 +102,8 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
       <p class="note">
         {series.sinceMs > firstMs &&
           "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
+        {metric.unit === "cm" &&
+          "From a gyroscope alone, centimetres are an estimate: each replay says whether they are. "}
         Times are on the patient’s clock. On and off mean that they said their medication was
         working, or not.{" "}
         {course.validation && <>The machine’s score is the continuous one. {course.validation}</>}

@@ -35,7 +35,10 @@ export function CoursePage({ code, choice }: { code: string; choice: CourseChoic
                   />
                   <SelectField
                     label="Show"
-                    options={metrics.map(({ key, label }) => [key, label])}
+                    options={metrics.map(({ key, label, source }) => [
+                      key,
+                      source ? `${source}: ${label}` : label,
+                    ])}
                     value={metric.key}
                     onChange={(metric) => choose({ metric })}
                   />

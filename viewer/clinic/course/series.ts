@@ -79,15 +79,23 @@ export function seriesOf(
     ({ clockMs }) => clockMs >= startOfDay(first) && clockMs <= last + TREND_BREAK_MS,
   );
   const end = Math.max(last, ...marked.map(({ clockMs }) => clockMs));
+  const limbs = dots.length > 0 ? [...new Set(dots.map(({ limb }) => limb))].sort() : [undefined];
   return {
     metric,
-    sides: SIDES.map(([side, name]) => ({
-      side,
-      name,
-      dots: dots.filter((dot) => dot.side === side),
-      valued: dots.filter((dot): dot is Valued => dot.side === side && dot.value !== null),
-      notDone: notDone.filter((occasion) => occasion.side === side),
-    })).filter(({ dots, notDone }) => dots.length + notDone.length > 0),
+    sides: limbs
+      .flatMap((limb) =>
+        SIDES.map(([side, name]) => {
+          const own = dots.filter((dot) => dot.side === side && dot.limb === limb);
+          return {
+            side,
+            name: limbs.length > 1 || limb === "leg" ? `${name}, ${limb}` : name,
+            dots: own,
+            valued: own.filter((dot): dot is Valued => dot.value !== null),
+            notDone: notDone.filter((occasion) => occasion.side === side && limb === limbs[0]),
+          };
+        }),
+      )
+      .filter(({ dots, notDone }) => dots.length + notDone.length > 0),
     spanMs: [startOfDay(first), startOfDay(end) + DAY_MS],
     range: metric === SCORE ? [0, 4] : [Math.min(0, low), high > 0 ? high : 1],
     changes: marked.map((change, index) => ({ ...change, number: index + 1 })),

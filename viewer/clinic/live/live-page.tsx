@@ -54,7 +54,13 @@ interface RollingTraceProps {
 
 function RollingTrace({ history, over }: RollingTraceProps) {
   if (!history.value) {
-    return <p class="padded muted">{over ? "Nothing is streaming." : "Waiting for movement…"}</p>;
+    return (
+      <p class="padded muted">
+        {over
+          ? "Nothing is streaming."
+          : "Waiting for movement… A sender without a gyroscope shows none."}
+      </p>
+    );
   }
   const { trace, gaps, within } = history.value;
   const label = `Angle in the last ${HISTORY_S} seconds`;

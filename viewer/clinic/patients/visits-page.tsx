@@ -12,7 +12,7 @@ import {
   RatingMarks,
   StateBadge,
   Titled,
-  useTaskTitle,
+  useTitle,
 } from "../recordings/labels";
 import { links } from "../routes";
 import { answersOf } from "../words";
@@ -58,13 +58,14 @@ function Visits({ patient }: { patient: string }) {
 }
 
 function Entry({ visit }: { visit: Visit }) {
-  const { started_at, utc_offset_min, bad_moment, finished } = visit;
+  const { started_at, utc_offset_min, bad_moment, finished, recordings } = visit;
+  const isUploaded = recordings.length > 0 && recordings.every(({ source }) => source === "upload");
   return (
     <article class="visit padded stack tight">
       <div class="row">
         <h3 class="figures">{formatMoment(started_at, utc_offset_min)}</h3>
         {bad_moment && <BadMomentBadge />}
-        {!finished && <Badge icon={CircleDashed}>Not finished</Badge>}
+        {!finished && !isUploaded && <Badge icon={CircleDashed}>Not finished</Badge>}
         <span class="muted">{answersOf(visit)} </span>
       </div>
       <div class="row">
@@ -95,7 +96,7 @@ function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
 }
 
 function Taken({ recording }: { recording: RecordingSummary }) {
-  const { task, side, state, complete, score, ratings } = recording;
+  const { side, state, complete, score, ratings } = recording;
   const result = !isMachineHidden(recording) && (
     <>
       {score === null ? <span class="muted">No score</span> : <strong>{score}</strong>}
@@ -104,7 +105,8 @@ function Taken({ recording }: { recording: RecordingSummary }) {
   );
   return (
     <a class="button" href={linkTo(recording)}>
-      {useTaskTitle(task)}, {side ?? "side unknown"}
+      {useTitle(recording)}
+      {!side && ", side unknown"}
       {state === "analysed" && complete ? result : <StateBadge recording={recording} />}
     </a>
   );

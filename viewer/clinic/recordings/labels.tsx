@@ -8,7 +8,7 @@ import {
   Hourglass,
   Radio,
 } from "lucide-preact";
-import type { RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
+import type { Limb, RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
 import { capitalise } from "../format";
 import { useTask } from "../queries";
@@ -81,12 +81,15 @@ export function RatingMarks({ ratings }: { ratings: readonly RatingSummary[] }) 
 interface TaskAndSide {
   task: string;
   side?: Side | null;
+  limb?: Limb;
 }
 
 /** As in "Hand turning, left". */
-export function useTitle({ task, side }: TaskAndSide): string {
+export function useTitle({ task, side, limb }: TaskAndSide): string {
   const title = useTaskTitle(task);
-  return side ? `${title}, ${side}` : title;
+  const isOfArm = useTask(task)?.placements[0] === "forearm";
+  const where = [side, isOfArm && limb === "leg" && limb].filter(Boolean).join(" ");
+  return where ? `${title}, ${where}` : title;
 }
 
 export function Titled(what: TaskAndSide) {

@@ -2,7 +2,7 @@ import type { RecordingSummary } from "../../api/schema";
 import { Table } from "../../ui/table";
 import { capitalise, formatMoment } from "../format";
 import { isMachineHidden } from "../rating/preferences";
-import { linkTo, RatingMarks, SimulatedBadge, StateBadge, useTaskTitle } from "./labels";
+import { linkTo, RatingMarks, SimulatedBadge, StateBadge, useTitle } from "./labels";
 
 const COLUMNS = ["Recorded", "Patient", "Task", "Side", "Machine’s score", "Ratings", "State"];
 
@@ -18,7 +18,7 @@ export function RecordingTable({ recordings }: { recordings: RecordingSummary[] 
 
 function Row({ recording }: { recording: RecordingSummary }) {
   const { patient, simulated, side } = recording;
-  const task = useTaskTitle(recording.task);
+  const task = useTitle({ ...recording, side: null });
   return (
     <tr>
       <th scope="row" class="figures">

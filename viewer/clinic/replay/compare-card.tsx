@@ -15,11 +15,12 @@ const SAME_VISIT_MS = 30 * 60_000;
 const timeOf = ({ recorded_at }: RecordingSummary) => Date.parse(recorded_at);
 
 export function CompareCard({ recording }: { recording: RecordingSummary }) {
-  const { id, patient, task } = recording;
+  const { id, patient, task, limb } = recording;
   const query = useQuery({
     ...recordingsQuery({ patient, state: "analysed" }, MOST_CANDIDATES),
     refetchInterval: false,
-    select: ({ items }) => items.filter((each) => each.task === task && each.id !== id),
+    select: ({ items }) =>
+      items.filter((each) => each.task === task && each.limb === limb && each.id !== id),
   });
   return (
     <Card title="Compare side by side">

@@ -15,6 +15,7 @@ import { links, navigate } from "../routes";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
 import { OPTIONS_OF } from "./sensor-files";
+import { VisitField } from "./visit-field";
 import "./upload.css";
 
 export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
@@ -36,6 +37,7 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
           <PatientSelect required value={patient} blank="Choose a patient" onChange={setPatient} />
           <AddPatient onAdded={setPatient} />
         </div>
+        {patient && <VisitField key={patient} patient={patient} />}
         <Loaded query={tasks} what="the tasks">
           {(tasks) => <TaskFields tasks={tasks} />}
         </Loaded>

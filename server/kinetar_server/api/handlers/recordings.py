@@ -70,6 +70,7 @@ async def upload_recording(
         side=form.side,
         placements=list(files),
         recorded_at=form.recorded_at,
+        visit=form.visit,
         caveats=upload.caveats,
     )
     call.note(recording=new.uuid)
