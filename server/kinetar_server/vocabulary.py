@@ -1,10 +1,6 @@
 """The few words that the store, the API and the command line share."""
 
-from collections.abc import Collection
 from enum import StrEnum
-
-from kinetar.recording import Placement
-from kinetar.tasks import TASKS
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$"
 """User names and patient codes."""
@@ -129,17 +125,3 @@ class Action(StrEnum):
             Action.ASSIGNED_CLINICIANS,
             Action.ERASED_PATIENT,
         )
-
-
-class Limb(StrEnum):
-    """Rest tremor is taken of either, and the two are never compared."""
-
-    ARM = "arm"
-    LEG = "leg"
-
-    @classmethod
-    def of(cls, task: str, placements: Collection[str]) -> "Limb":
-        """Never raises: a push may not yet hold a sensor that suits its task."""
-        suited = TASKS[task].placements if task in TASKS else tuple(Placement)
-        lead = next((place for place in suited if place in placements), suited[0])
-        return cls.LEG if lead in (Placement.THIGH, Placement.FOOT) else cls.ARM

@@ -61,7 +61,7 @@ def test_an_accelerometer_alone_measures_the_size_and_no_rate():
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_a_table_scores_0_with_a_warning(task):
+def test_a_table_passes_only_for_rest_and_a_dead_sensor_for_nothing(task):
     noise = np.random.default_rng(0).normal(0, 0.002, (600, 3))
     table = Sensor(np.arange(600) / 60, gyro_rads=noise + 0.02, accel_ms2=10 * noise + [0, 0, 9.8])
     result = assess(on_forearm(table), task)

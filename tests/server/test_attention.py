@@ -124,7 +124,14 @@ async def test_a_change_is_judged_against_its_like(server, clinician, patient):
     with past_of(server, patient.code) as past:
         worse = past.take(days_ago(1, 14), 3.0, medication="dyskinesia")
     assert (await attention(clinician, patient.code))["changes"] == [
-        {"recording": worse, "task": TASK, "side": "right", "score": 3, "usual_score": 1}
+        {
+            "recording": worse,
+            "task": TASK,
+            "side": "right",
+            "limb": "arm",
+            "score": 3,
+            "usual_score": 1,
+        }
     ]
 
 

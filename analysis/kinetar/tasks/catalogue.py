@@ -116,7 +116,7 @@ CATALOGUE = (
         engine=Tremulous(phase="hold"),
         measures=measures.TREMOR,
         pose="outstretched",
-        evidence=_AGAINST_ESSENTIAL_TREMOR.format(0.86),
+        evidence=_AGAINST_ESSENTIAL_TREMOR.format(0.87),
         phone=_timed(Placement.HAND, 15, wording.OUTSTRETCHED),
     ),
     Entry(

@@ -6,8 +6,9 @@ from uuid import UUID
 from pydantic import Field
 
 from kinetar.recording import Side
+from kinetar_server.limbs import Limb
 from kinetar_server.models.ratings import RatingSummary
-from kinetar_server.vocabulary import LastDose, Limb, Medication
+from kinetar_server.vocabulary import LastDose, Medication
 from kinetar_server.wire import Input, Model
 
 

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 
 from kinetar.recording import Side
 from kinetar.tasks import TASKS
-from kinetar_server.vocabulary import Channel, Limb
+from kinetar_server.limbs import Limb
+from kinetar_server.vocabulary import Channel
 from kinetar_server.wire import Filled, Input, LocalTime, Model, PageSize, PatientCode, UserName
 
 _LONGEST_NOTICE = timedelta(days=120)

@@ -9,8 +9,9 @@ from kinetar.readers.options import ReadOptions
 from kinetar.readers.summary import Summary
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Assessment
+from kinetar_server.limbs import Limb
 from kinetar_server.models.ratings import RatingSummary
-from kinetar_server.vocabulary import LastDose, Limb, Medication, RecordingState, Source
+from kinetar_server.vocabulary import LastDose, Medication, RecordingState, Source
 from kinetar_server.wire import Input, LocalTime, Model, PageSize, PatientCode, TimeCursor
 
 _CLOCKS_APART = timedelta(minutes=10)

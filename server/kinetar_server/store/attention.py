@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, ScalarSelect, select
 from sqlmodel import Session, col, func
 
+from kinetar_server.limbs import Limb
 from kinetar_server.models.patients import Attention, Change
 from kinetar_server.store.columns import AnyRow, AnySelect, now, on_their_clock
 from kinetar_server.store.patients import DEFAULT_PLAN
@@ -24,7 +25,6 @@ from kinetar_server.store.tables import (
     ResultRow,
     VisitRow,
 )
-from kinetar_server.vocabulary import Limb
 
 _MISSED_WITHIN_DAYS = 7
 _PATIENT_ID = col(PatientRow.id)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from sqlmodel import Session, case, col, delete, select
 
+from kinetar_server.limbs import Limb
 from kinetar_server.store.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
-from kinetar_server.vocabulary import Limb, Medication
+from kinetar_server.vocabulary import Medication
 
 
 class _Rule(NamedTuple):

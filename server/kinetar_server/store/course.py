@@ -8,11 +8,12 @@ from sqlalchemy import String, cast, select
 from sqlmodel import Session, col, func
 
 from kinetar.tasks import TASKS, find_task
+from kinetar_server.limbs import Limb
 from kinetar_server.models.course import Course, CoursePoint, CourseQuery, Occasion
 from kinetar_server.store import ratings, results
 from kinetar_server.store.columns import AnyRow, AnySelect, on_their_clock
 from kinetar_server.store.tables import RecordingRow, ResultRow, VisitRow
-from kinetar_server.vocabulary import Limb, RecordingState
+from kinetar_server.vocabulary import RecordingState
 
 _EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)
 _SAID = (col(VisitRow.medication), col(VisitRow.last_dose), col(VisitRow.flagged_at))

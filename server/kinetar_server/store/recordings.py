@@ -11,6 +11,7 @@ from sqlmodel.sql.expression import Select
 from kinetar.recording import Placement, Side
 from kinetar_server.accounts.access import Caller, UserCaller
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.limbs import Limb
 from kinetar_server.models.recordings import (
     RecordingDetail,
     RecordingPage,
@@ -20,7 +21,6 @@ from kinetar_server.models.recordings import (
 from kinetar_server.store import paging, ratings, results
 from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow, VisitRow
 from kinetar_server.store.visibility import visible_to
-from kinetar_server.vocabulary import Limb
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
 

@@ -10,6 +10,7 @@ from kinetar.recording import Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts.access import Caller
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.limbs import Limb
 from kinetar_server.models.recordings import RecordingSummary
 from kinetar_server.models.visits import (
     FinishedVisit,
@@ -24,7 +25,7 @@ from kinetar_server.store import changes, consents, paging, patients, recordings
 from kinetar_server.store.columns import now, on_the_record, on_their_clock
 from kinetar_server.store.tables import PatientRow, RecordingRow, VisitRow
 from kinetar_server.store.visibility import visible_to
-from kinetar_server.vocabulary import Channel, Limb
+from kinetar_server.vocabulary import Channel
 
 _RECENT = timedelta(days=2)  # Holds the patient's today, wherever they are.
 
