@@ -49,6 +49,7 @@ def test_other_real_movements_get_no_score(shared_data, figures):
     paths = [path for path in shared_data.glob("arm/*.csv.gz") if "pronation" not in path.name]
     results = {path.name: assessed(path) for path in paths}
     figures["others_as_turning"] = share(result.score is not None for result in results.values())
+    assert len(results) == 8
     for name, result in results.items():
         assert result.score is None
         assert ("lay still" in result.unscored) == name.startswith("npose")

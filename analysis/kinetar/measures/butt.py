@@ -8,8 +8,7 @@ from scipy.signal import welch
 
 from kinetar.arrays import Floats
 from kinetar.segmentation.bout import Bout
-from kinetar.segmentation.strokes import integral
-from kinetar.signals.filters import low_pass
+from kinetar.signals.filters import integral, low_pass
 from kinetar.signals.grid import Signals
 
 _CUTOFF_HZ = 5.0
@@ -23,7 +22,7 @@ def of_strokes(bout: Bout, outward_sign: int) -> dict[str, float]:
     step_s = bout.signals.step_s
     rate_deg_s = low_pass(np.degrees(bout.signals.gyro_rads @ bout.axis), _CUTOFF_HZ, step_s)
     angle_deg = integral(rate_deg_s, step_s)
-    whole = [s for s in bout.strokes if bout.is_whole(s.first, s.last)]
+    whole = bout.whole_strokes
     found = {
         "butt_cycles": len(bout.strokes) / 2 * _EXERCISE_S / (len(angle_deg[bout.part]) * step_s),
         "butt_amplitude_deg": np.mean([abs(angle_deg[s.last] - angle_deg[s.first]) for s in whole]),

@@ -8,7 +8,7 @@ import numpy as np
 from kinetar.arrays import Floats
 from kinetar.measures.sines import sine_fit_r2
 from kinetar.segmentation.bout import Bout
-from kinetar.segmentation.strokes import integral
+from kinetar.signals.filters import integral
 
 _FIT_POINTS = 48
 

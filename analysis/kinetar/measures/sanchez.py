@@ -17,7 +17,7 @@ _SHORTEST_WOBBLE_S = 2.0
 
 def indicators(found: Segmentation, motion: Motion) -> dict[str, float]:
     bout = found.bout
-    whole = [s for s in bout.strokes if bout.is_whole(s.first, s.last)]
+    whole = bout.whole_strokes
     if len(whole) < 2:
         return {}
     time_s = bout.signals.time_s[[(s.leaves + s.arrives) // 2 for s in whole]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from kinetar.arrays import Floats, unit
 from kinetar.segmentation.bout import Bout
-from kinetar.segmentation.strokes import integral
+from kinetar.signals.filters import integral
 from kinetar.signals.grid import Signals, interpolate_linearly
 
 _LEAST_IN_STEP = 0.7

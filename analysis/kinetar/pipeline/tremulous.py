@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from kinetar.arrays import Floats
 from kinetar.measures import butt
 from kinetar.measures.tremor import LEVER_ARM_M, Tremor, measure_tremor, windows_of
 from kinetar.orientation.motion import Motion
@@ -44,9 +45,10 @@ def examine_tremor(
         values |= butt.of_acceleration(signals.accel_ms2, signals.step_s)
     warnings = basis_of(prepared, lead) + ([] if prepared.has_gyro else [_NO_GYROSCOPE])
     stir = _stir(signals, has_gyro=prepared.has_gyro)
-    if stir == 0 or (stir < 1 and kind.phase != "rest"):  # No arm hovers so, and no sensor is flat.
+    is_flat, is_very_still = stir.max() < _FLAT, np.median(stir) < 1
+    if is_flat or (is_very_still and kind.phase != "rest"):  # No raised arm is as still.
         cause = LAY_STILL
-    elif stir < 1:
+    elif is_very_still:
         warnings.append(_VERY_STILL)
     elif kind.moving and tremor.voluntary_s < tremor.judged_s / 4 and not tremor.tremor_hz:
         cause = _NO_REACH
@@ -81,11 +83,10 @@ def basis_of(prepared: Prepared, lead: Motion) -> list[Notice]:
     return [Notice("estimated-amplitude", message)]
 
 
-def _stir(signals: Signals, *, has_gyro: bool) -> float:
-    """Under 1 is as still as on a table, and 0 where the readings never change."""
+def _stir(signals: Signals, *, has_gyro: bool) -> Floats:
+    """How far each reading is from the usual one. Under 1 is as still as on a table."""
     if has_gyro or signals.accel_ms2 is None:
         values, limit = np.degrees(signals.gyro_rads), _VERY_STILL_DEG_S
     else:
         values, limit = signals.accel_ms2, _VERY_STILL_MS2
-    apart = np.linalg.norm(values - np.median(values, axis=0), axis=1) / limit
-    return 0.0 if apart.max() < _FLAT else max(_FLAT, float(np.median(apart)))
+    return np.asarray(np.linalg.norm(values - np.median(values, axis=0), axis=1) / limit)

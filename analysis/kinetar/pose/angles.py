@@ -15,8 +15,8 @@ from kinetar.results import FRAME_RATE_HZ
 from kinetar.segmentation.bout import find_bout
 from kinetar.segmentation.contact import opening_sign
 from kinetar.segmentation.lever import lever_arm_m
-from kinetar.segmentation.strokes import integral, turning_points
-from kinetar.signals.filters import high_pass, low_pass
+from kinetar.segmentation.strokes import turning_points
+from kinetar.signals.filters import high_pass, integral, low_pass
 from kinetar.tasks import Repetitive
 
 _LEAST_LEVER_M = 0.08

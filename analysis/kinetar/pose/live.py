@@ -38,7 +38,7 @@ class LivePose:
         self._histories: dict[Placement, History] = {}
         model = _Turning if self._task.pose == "turning" else _OtherTask
         self._model = model(self._task, self._lead, side, self._histories)
-        self._fitted_at: int | None = None
+        self._fitted_at = 0
         self._fits_left = _MOST_FITS
 
     def push(self, placement: Placement, batch: Sensor) -> Animation | None:
@@ -60,10 +60,9 @@ class LivePose:
         return self._model.frames(history, max(done, history.start))
 
     def _refit_if_due(self, history: History) -> None:
-        is_first = self._fitted_at is None
-        if not is_first and not (
-            self._fits_left and history.stop - (self._fitted_at or 0) >= _REFIT_FRAMES
-        ):
+        is_first = self._fits_left == _MOST_FITS
+        is_due = self._fits_left and history.stop - self._fitted_at >= _REFIT_FRAMES
+        if not (is_first or is_due):
             return
         motion, self._fitted_at = history.motion(), history.stop
         if is_first or np.abs(motion.signals.gyro_rads[-2 * _REFIT_FRAMES :]).max() >= _MOVING_RADS:

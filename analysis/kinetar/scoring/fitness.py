@@ -59,19 +59,17 @@ def why_not_the_task(signals: Signals, found: Segmentation | None) -> Notice | N
         return Notice("too-few-cycles", "Without a gyroscope, a score needs five cycles at least.")
     if bout.kind.contact is None:
         return _why_not_turning(found)
-    stroke_s = np.median([stroke.last - stroke.first for stroke in bout.strokes]) * signals.step_s
-    if stroke_s > _LONGEST_TAP_S:
-        return _another_movement(f"a stroke takes {stroke_s:.0f} s")
+    if bout.stroke_s > _LONGEST_TAP_S:
+        return _another_movement(f"a stroke takes {bout.stroke_s:.0f} s")
     return None if found.has_one_axis else _another_movement(_NO_AXIS)
 
 
 def _why_not_turning(found: Segmentation) -> Notice | None:
-    bout, signals = found.bout, found.bout.signals
-    stroke_s = np.median([stroke.last - stroke.first for stroke in bout.strokes]) * signals.step_s
-    if 0.5 / stroke_s >= TREMOR_BAND_HZ[0] and bout.size_deg < _LARGEST_TREMOR_DEG:
+    bout = found.bout
+    if 0.5 / bout.stroke_s >= TREMOR_BAND_HZ[0] and bout.size_deg < _LARGEST_TREMOR_DEG:
         return Notice(
             "too-small",
-            f"Only shaking was found, of {bout.size_deg:.0f}° at {0.5 / stroke_s:.1f} Hz: "
+            f"Only shaking was found, of {bout.size_deg:.0f}° at {0.5 / bout.stroke_s:.1f} Hz: "
             "it cannot be told from tremor.",
         )
     if found.is_swing:
@@ -98,7 +96,7 @@ def why_too_damaged(
     ):
         return _low_rate(signals)
     missing = float(signals.missing[bout.part].mean())
-    whole = sum(bout.is_whole(stroke.first, stroke.last) for stroke in bout.strokes)
+    whole = len(bout.whole_strokes)
     if measures is None or missing > _MOST_MISSING or whole < max(LEAST_STROKES, measures.cycles):
         return _missing(missing, "movement")
     edges_s = signals.time_s[[*(stroke.first for stroke in bout.strokes), bout.strokes[-1].last]]

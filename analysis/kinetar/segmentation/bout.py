@@ -8,9 +8,9 @@ import numpy as np
 
 from kinetar.arrays import Floats, main_axes
 from kinetar.segmentation.grouping import group_strokes
-from kinetar.segmentation.strokes import Stroke, Trace, integral, turning_points
+from kinetar.segmentation.strokes import Stroke, Trace, turning_points
 from kinetar.segmentation.tremor import TREMOR_BAND_HZ, separate_tremor
-from kinetar.signals.filters import low_pass
+from kinetar.signals.filters import integral, low_pass
 from kinetar.signals.grid import Signals
 from kinetar.tasks import Repetitive
 
@@ -41,6 +41,15 @@ class Bout:
     @property
     def size_deg(self) -> float:
         return float(np.median([stroke.size_deg for stroke in self.strokes]))
+
+    @property
+    def stroke_s(self) -> float:
+        """The median stroke's time."""
+        return float(np.median([s.last - s.first for s in self.strokes]) * self.signals.step_s)
+
+    @property
+    def whole_strokes(self) -> list[Stroke]:
+        return [stroke for stroke in self.strokes if self.is_whole(stroke.first, stroke.last)]
 
     def is_whole(self, first: int, last: int) -> bool:
         """Whether no sample is missing from there to there."""

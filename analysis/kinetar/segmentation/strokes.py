@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from kinetar.arrays import Floats
+from kinetar.signals.filters import integral
 
 _END_RATE_SHARE = 0.05
 
@@ -66,10 +66,6 @@ class Trace:
         rate = self.rate_deg_s[path] * np.sign(total_deg) * step
         resting = under_way & (rate < _END_RATE_SHARE * np.maximum.accumulate(rate))
         return int(path[np.argmax(resting)]) if resting.any() else limit
-
-
-def integral(rate: Floats, step_s: float) -> Floats:
-    return np.asarray(cumulative_trapezoid(rate, dx=step_s, axis=0, initial=0))
 
 
 def turning_points(angle_deg: Floats, least_deg: float) -> list[int]:

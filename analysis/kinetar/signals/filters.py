@@ -17,11 +17,14 @@ def high_pass(values: Floats, cutoff_hz: float, step_s: float) -> Floats:
     return values - low_pass(values, cutoff_hz, step_s)
 
 
+def integral(rate: Floats, step_s: float) -> Floats:
+    return np.asarray(cumulative_trapezoid(rate, dx=step_s, axis=0, initial=0))
+
+
 def displacement(accel: Floats, lowest_hz: float, step_s: float) -> Floats:
     """The double integral, less all that is slower than this, which would drift without end."""
     for _ in range(2):
-        steady = high_pass(accel, lowest_hz, step_s)
-        accel = np.asarray(cumulative_trapezoid(steady, dx=step_s, axis=0, initial=0))
+        accel = integral(high_pass(accel, lowest_hz, step_s), step_s)
     return high_pass(accel, lowest_hz, step_s)
 
 

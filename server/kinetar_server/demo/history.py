@@ -7,8 +7,8 @@ from uuid import uuid4
 
 from sqlmodel import Session, func, select, update
 
-from kinetar import Assessment
-from kinetar.tasks import find_task
+from kinetar import Assessment, Side
+from kinetar.tasks import TASKS, find_task
 from kinetar_server.accounts import links, users
 from kinetar_server.demo import cast, diary
 from kinetar_server.errors import ServiceError
@@ -31,7 +31,7 @@ from kinetar_server.vocabulary import Channel, Role
 
 CLINICIAN, RATER, RESEARCHER = "simulated-clinician", "demo-rater", "demo-researcher"
 _BETWEEN_TAKES = timedelta(minutes=1)
-_LONGEST_SITTING = 16 * _BETWEEN_TAKES
+_LONGEST_SITTING = len(TASKS) * len(Side) * _BETWEEN_TAKES
 
 _Performed = tuple[list[Batch], Assessment]
 

@@ -91,7 +91,7 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
                 "patient": code,
                 "bad_moment": row.bad_moment,
                 "recordings": taken[row.id],
-                "subtotals": subtotals(taken[row.id]),
+                "subtotals": _subtotals(taken[row.id]),
             }
         )
         for row, code in shown
@@ -99,7 +99,7 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
     return VisitPage(items=items, next_cursor=cursor)
 
 
-def subtotals(taken: Sequence[RecordingSummary]) -> list[Subtotal]:
+def _subtotals(taken: Sequence[RecordingSummary]) -> list[Subtotal]:
     """`taken` is oldest first."""
     found = []
     for side in (Side.RIGHT, Side.LEFT):
