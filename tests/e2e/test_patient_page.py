@@ -150,7 +150,9 @@ def test_the_page_follows_the_plan_that_the_clinic_sets(handset, page, patient):
     handset.start()
     handset.play(then_still(forearm(simulate(replace(STEADY, side=Side.LEFT))), 4))
     handset.shows("Received", "Score 2, from 0 (no difficulty) to 4")
-    handset.press("Next", "Back to the start")
+    handset.press("Next")
+    handset.shows("Received", "Your clinic has everything")  # A tap is ignored as this appears.
+    handset.press("Back to the start")
     handset.shows("Today’s tasks", "Done today: 1 of 2 times")
 
     for day in page.get_by_role("group", name="Days").get_by_role("checkbox").all():
