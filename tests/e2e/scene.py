@@ -23,21 +23,26 @@ NO_WEBGL = """{
   console.error = (...parts) => /WebGL/.test(parts.join()) || error(...parts);
 }"""
 
-# Waits out a pending draw. World matrices are brought up to date by drawing.
 _WORLD_MATRIX = """async (joint) => {
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
-  return window.drawnScene?.getObjectByName(joint).matrixWorld.elements ?? Array(16).fill(NaN);
+  return window.drawnScene.getObjectByName(joint).matrixWorld.elements;
 }"""
 
 
+def _world_matrix(page: Page, joint: str) -> list[float]:
+    """Only drawing brings it up to date, so wait for the first picture and for a pending one."""
+    page.wait_for_function("() => window.drawnScene !== undefined")
+    return page.evaluate(_WORLD_MATRIX, joint)
+
+
 def palm_tilt_deg(page: Page, joint: str) -> float:
-    """0 with the palm down and 180 with it up; NaN before the first picture."""
-    upwards = page.evaluate(_WORLD_MATRIX, joint)[9]
+    """0 with the palm down and 180 with it up."""
+    upwards = _world_matrix(page, joint)[9]
     return float(np.degrees(np.arccos(np.clip(upwards, -1, 1))))
 
 
 def position_m(page: Page, joint: str) -> list[float]:
-    return page.evaluate(_WORLD_MATRIX, joint)[12:15]
+    return _world_matrix(page, joint)[12:15]
 
 
 def picture(page: Page) -> np.ndarray:

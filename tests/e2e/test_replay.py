@@ -122,7 +122,7 @@ def test_the_camera_follows_keys_and_dragging_and_a_preset_brings_it_back(page, 
         return changed_pixels(other, picture(page)) < 200
 
     open_replay(page, patient, as_file(forearm(HALTING)))
-    wait_until(lambda: palm_tilt_deg(page, "hand_R") >= 0)
+    palm_tilt_deg(page, "hand_R")  # Waits for the first picture.
     oblique = picture(page)
     page.keyboard.press("c")
     expect(page.get_by_role("button", name="Front")).to_have_attribute("aria-pressed", "true")
