@@ -5,7 +5,8 @@ BIN := $(CURDIR)/.venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c .ci/constraints.txt
 NPM := npm --prefix viewer
 PAGES := server/kinetar_server/static/index.html
-VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print)
+VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print) \
+  analysis/kinetar/agreement/report/report.css
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test validate bench lint format viewer browser wheel avatar

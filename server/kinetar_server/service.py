@@ -19,6 +19,7 @@ from kinetar_server.store.directory import sole_server
 from kinetar_server.streaming.fanout import Fanout
 from kinetar_server.streaming.ingest import Ingest
 from kinetar_server.streaming.journal import Journal
+from kinetar_server.studies.videos import VideoShelf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,9 @@ class Service:
     queue_worker: Worker
     request_worker: Worker
     """Reads uploads and poses replays, so that neither waits behind the queue."""
+    slow_worker: Worker
+    """For what takes minutes, such as videos. It starts when it is first needed."""
+    videos: VideoShelf
 
 
 @asynccontextmanager
@@ -44,8 +48,11 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         stack.enter_context(sole_server(settings.data))
         database = stack.enter_context(closing(Database(settings.data)))
         queue_worker, request_worker = (Worker(settings.analysis_timeout_s) for _ in range(2))
-        stack.push_async_callback(queue_worker.stop)
-        stack.push_async_callback(request_worker.stop)
+        slow_worker = Worker(settings.video_timeout_s)
+        for worker in (queue_worker, request_worker, slow_worker):
+            stack.push_async_callback(worker.stop)
+        videos = VideoShelf(settings.data, database)
+        await videos.open()
         queue = AnalysisQueue(database, queue_worker, partial(assess_stored, rules=rules))
         journal, fanout, revocations = Journal(database), Fanout(), Revocations()
         ingest = Ingest(settings, database, journal, fanout, queue, revocations)
@@ -68,4 +75,6 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             queue=queue,
             queue_worker=queue_worker,
             request_worker=request_worker,
+            slow_worker=slow_worker,
+            videos=videos,
         )

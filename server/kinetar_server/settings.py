@@ -4,6 +4,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from pydantic import (
+    DirectoryPath,
     Field,
     HttpUrl,
     IPvAnyNetwork,
@@ -30,6 +31,7 @@ class Settings(BaseSettings):
     cert: Path | None = None
     key: Path | None = None
     rules: Path | None = None
+    criteria: DirectoryPath | None = None
     emergency_contact: str | None = Field(default=None, max_length=200)
     proxy: IPvAnyNetwork | None = None
     session_hours: float = Field(default=12, gt=0, le=24 * 365)
@@ -39,6 +41,7 @@ class Settings(BaseSettings):
     abandon_after_s: PositiveFloat = 300
     push_silence_s: PositiveFloat = 15
     analysis_timeout_s: PositiveFloat = 60
+    video_timeout_s: PositiveFloat = 900
 
     @field_validator("url")
     @classmethod

@@ -63,6 +63,30 @@ class Signs(StrEnum):
     IOS = "ios"
 
 
+class Medium(StrEnum):
+    """In which a study's raters see a recording."""
+
+    AVATAR = "avatar"
+    VIDEO = "video"
+
+
+class StudyState(StrEnum):
+    """Only a draft's design can change."""
+
+    DRAFT = "draft"
+    RATING = "rating"
+    CLOSED = "closed"
+
+
+class ExportFormat(StrEnum):
+    CSV = "csv"
+    BIDS = "bids"
+    FHIR = "fhir"
+    GLB = "glb"
+    BVH = "bvh"
+    MP4 = "mp4"
+
+
 class Channel(StrEnum):
     """How someone reached the server."""
 
@@ -80,11 +104,18 @@ class Action(StrEnum):
     SAW_RECORDING = "saw-recording"
     WATCHED_LIVE = "watched-live"
     SAW_AUDIT_LOG = "saw-audit-log"
+    SAW_STUDY = "saw-study"
+    WATCHED_VIDEO = "watched-video"
     RATED = "rated"
     REVIEWED = "reviewed"
     EXPORTED_SAMPLES = "exported-samples"
     EXPORTED_PATIENT = "exported-patient"
     EXPORTED_AUDIT_LOG = "exported-audit-log"
+    EXPORTED_REPLAY = "exported-replay"
+    EXPORTED_RESEARCH_DATA = "exported-research-data"
+    CHANGED_STUDY = "changed-study"
+    DELETED_STUDY = "deleted-study"
+    ANSWERED_QUESTIONNAIRE = "answered-questionnaire"
     UPLOADED = "uploaded"
     DELETED_RECORDING = "deleted-recording"
     ERASED_PATIENT = "erased-patient"
@@ -110,6 +141,17 @@ class Action(StrEnum):
     @property
     def is_a_look(self) -> bool:
         return self.startswith(("saw-", "watched-"))
+
+    @property
+    def may_drop_videos(self) -> bool:
+        """Whether files may have lost the rows that they belong to."""
+        return self in (
+            Action.CHANGED_STUDY,
+            Action.DELETED_STUDY,
+            Action.DELETED_RECORDING,
+            Action.RECORDED_CONSENT,
+            Action.ERASED_PATIENT,
+        )
 
     @property
     def may_end_access(self) -> bool:

@@ -31,6 +31,8 @@ def _not_blank(text: str) -> str:
 
 Typed = Annotated[str, Field(max_length=1000), AfterValidator(_without_controls)]
 """Free text."""
+Prose = Annotated[str, Field(max_length=8000), AfterValidator(_without_controls)]
+Label = Annotated[str, Field(max_length=40), AfterValidator(_without_controls)]
 Filled = Annotated[
     str, Field(max_length=200), AfterValidator(_without_controls), AfterValidator(_not_blank)
 ]

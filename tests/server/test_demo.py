@@ -22,6 +22,7 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         assert (await browser.ask("GET", "/patients"))[0] == 401
         assert (await browser.get("/site"))["demo"]
         await browser.follow(demo.printed_link)
+        link = demo.await_output(r"private window: (\S+)\n")
         first = await live_recording(browser)
         async with await browser.watch(first["id"]) as viewer:
             while not isinstance((await viewer.receive()).data, bytes):
@@ -46,6 +47,13 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         listed = (await browser.get("/patients"))["items"]
         assert [each["code"] for each in listed[:3]] == ["SIM-02", "SIM-05", "SIM-06"]
         assert [each["code"] for each in listed if not each["simulated"]] == ["YOU"]
+
+        rater = await new_browser(demo.url).follow(link)
+        sitting = await rater.do("PUT", "/sitting/showings/1", score=2)
+        assert (sitting["simulated"], sitting["rated"], sitting["total"]) == (True, 1, 16)
+        [study] = (await browser.get("/studies"))["items"]
+        figures = await browser.get(f"/studies/{study['id']}/figures")
+        assert "Simulated raters: A, B, C." in figures["html"]
 
         history = (await browser.get("/patients/SIM-06/course"))["points"]
         await browser.do("DELETE", "/patients/SIM-01")

@@ -9,11 +9,12 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import create_engine, inspect
 from sqlalchemy.exc import IntegrityError
 
+from kinetar_server.accounts import user_tokens
 from kinetar_server.concurrency import in_background
 from kinetar_server.errors import ServiceError
-from kinetar_server.store import results, samples
+from kinetar_server.store import migrations, results, samples
 from kinetar_server.store.database import DATABASE_FILE, Database
-from kinetar_server.store.directory import sole_server
+from kinetar_server.store.directory import private_file, sole_server
 from kinetar_server.store.tables import Row
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
@@ -37,6 +38,28 @@ def test_the_migrations_build_the_schema_of_the_models(database):
         Row.metadata.create_all(modelled)
         # Alembic's comparison overlooks CHECK constraints and primary keys.
         assert database.write_blocking(compare) == ([], describe(modelled))
+
+
+def test_a_store_of_the_first_schema_opens_with_all_that_it_held(database, tmp_path):
+    database.write_blocking(add_analysed)
+    database.write_blocking(user_tokens.issue_set_up_link, "")
+    old = tmp_path / "old"
+    engine = create_engine(f"sqlite:///{private_file(old, DATABASE_FILE)}")
+    with engine.begin() as connection:
+        migrations.upgrade(connection, "0001")
+        connection.exec_driver_sql(f"ATTACH '{tmp_path / 'data' / DATABASE_FILE}' AS new")
+        schema, queries = inspect(connection), []
+        for table in set(schema.get_table_names()) - {"alembic_version"}:
+            columns = ", ".join(f'"{column["name"]}"' for column in schema.get_columns(table))
+            connection.exec_driver_sql(
+                f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}"
+            )
+            queries.append(f"SELECT * FROM {table}")
+    engine.dispose()
+    with closing(Database(old)) as migrated:
+        held = [migrated.write_blocking(sql, query) for query in queries]
+    assert held == [database.write_blocking(sql, query) for query in queries]
+    assert sum(map(bool, held)) >= 5
 
 
 @pytest.mark.parametrize(

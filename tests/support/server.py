@@ -92,7 +92,7 @@ class ServerProcess:
     @property
     def printed_link(self) -> str:
         """To sign in to the demo, or to make the first admin. It works once."""
-        return self._await_output(r"(http\S+#(?:sign-in|set-up)=\S+)\n")
+        return self.await_output(r"(http\S+#(?:sign-in|set-up)=\S+)\n")
 
     def start(self) -> None:
         """Returns when the server answers. After `stop` or `kill` it takes the same port."""
@@ -106,7 +106,7 @@ class ServerProcess:
                 process_group=0,  # With its workers, and nothing else.
             )
         try:
-            self.port = int(self._await_output(r"Listening on https?://127\.0\.0\.1:(\d+) "))
+            self.port = int(self.await_output(r"Listening on https?://127\.0\.0\.1:(\d+) "))
         except BaseException:
             self.kill()
             raise
@@ -137,7 +137,7 @@ class ServerProcess:
         with closing(Database(self.data)) as database, database.transaction() as session:
             return user_tokens.issue_link(session, _user(session, role, name), self.url)
 
-    def _await_output(self, pattern: str) -> str:
+    def await_output(self, pattern: str) -> str:
         def search() -> re.Match[str] | None:
             assert self.process.poll() is None, f"the server has exited:\n{self.output}"
             return re.search(pattern, self.output)

@@ -32,6 +32,18 @@ export async function unwrap<Body>(request: Promise<Outcome<Body>>): Promise<Bod
   throw new ApiError("unreachable", `The server answered with status ${response.status}.`);
 }
 
+/** For the routes that take or give a file. */
+export async function fetchFile(url: string, request?: RequestInit): Promise<File> {
+  async function outcome(): Promise<Outcome<File>> {
+    const response = await fetch(url, request);
+    if (!response.ok) return { response, error: await response.json().catch(() => "") };
+    const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
+    const content = await response.blob();
+    return { response, data: new File([content], name ?? "file", { type: content.type }) };
+  }
+  return unwrap(outcome());
+}
+
 export function hasCode(error: unknown, code: ApiError["code"]): boolean {
   return error instanceof ApiError && error.code === code;
 }

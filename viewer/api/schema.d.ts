@@ -580,6 +580,22 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/recordings/{id}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["export_replay"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings/{id}/live": {
         parameters: {
             query?: never;
@@ -686,6 +702,358 @@ export interface paths {
         get?: never;
         put?: never;
         post: operations["rate_clip"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_studies"];
+        put?: never;
+        post: operations["create_study"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_study"];
+        put?: never;
+        post?: never;
+        delete: operations["delete_study"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/design": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["change_design"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/team": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["set_study_team"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/entries": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["add_entries"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/draws": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["draw_entries"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/entries/{recording}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["change_entry"];
+        post?: never;
+        delete: operations["remove_entry"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/entries/{recording}/video": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_video"];
+        put: operations["attach_video"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/video-previews": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["preview_video"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/raters": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["invite_rater"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/raters/{name}/link": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["replace_rater_link"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/raters/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["remove_rater"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/start": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["start_study"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/close": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["close_study"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/figures": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_study_figures"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/studies/{id}/report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_study_report"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["export_research_data"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/sitting": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_sitting"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/sitting/showings/{position}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["rate_showing"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/sitting/showings/{position}/replay": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_shown_replay"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/sitting/showings/{position}/video": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_shown_video"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/sitting/questionnaire": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["answer_questionnaire"];
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -799,13 +1167,31 @@ export interface components {
             role: components["schemas"]["Role"];
             /** Has Password */
             has_password: boolean;
+            /**
+             * In Study
+             * @description Whether it was made for a study's rater, who comes back by their link.
+             */
+            in_study: boolean;
         };
         /**
          * Action
          * @description What the audit log says that someone did.
          * @enum {string}
          */
-        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
+        /** Answers */
+        Answers: {
+            /**
+             * Answers
+             * @description One for each question, from 1 for "disagree" to 5 for "agree".
+             */
+            answers: (number | null)[];
+            /**
+             * Comment
+             * @default
+             */
+            comment: string;
+        };
         /** Assessed */
         Assessed: {
             /**
@@ -1164,6 +1550,59 @@ export interface components {
             /** Password */
             password: string;
         };
+        /** Design */
+        Design: {
+            /** Title */
+            title: string;
+            /** Media */
+            media: components["schemas"]["Medium"][];
+            /**
+             * Repeats
+             * @description How many recordings are shown once more, at the end, in one medium each.
+             */
+            repeats: number;
+            /**
+             * Criteria
+             * @description Shown beside each rating.
+             */
+            criteria: string;
+            /**
+             * Questions
+             * @description Statements for the closing questionnaire, to agree with from 1 to 5.
+             */
+            questions: string[];
+        };
+        /** Draw */
+        Draw: {
+            /** Count */
+            count: number;
+            /** Seed */
+            seed: number;
+            /**
+             * Strata
+             * @description As far as they last, each combination gives equally many.
+             * @default [
+             *       "score"
+             *     ]
+             */
+            strata: ("score" | "side" | "medication")[];
+            /**
+             * Per Patient
+             * @description At most, counting those in the study already.
+             * @default 1
+             */
+            per_patient: number;
+            /**
+             * Group
+             * @default
+             */
+            group: string;
+            /**
+             * Pool
+             * @description How many recordings there were to draw from.
+             */
+            pool: number;
+        };
         /** End */
         End: {
             /**
@@ -1184,6 +1623,48 @@ export interface components {
              */
             interrupted: boolean;
         };
+        /** Entry */
+        Entry: {
+            /**
+             * Recording
+             * Format: uuid
+             */
+            recording: string;
+            /**
+             * Pseudonym
+             * @description The recording's name in exports.
+             */
+            pseudonym: string;
+            /** Patient */
+            patient: string;
+            /** Simulated */
+            simulated: boolean;
+            side: components["schemas"]["Side"] | null;
+            /**
+             * Recorded At
+             * Format: date-time
+             */
+            recorded_at: string;
+            /** Utc Offset Min */
+            utc_offset_min: number | null;
+            /** Group */
+            group: string;
+            /**
+             * Score
+             * @description The machine's: frozen, once rating has started.
+             */
+            score: number | null;
+            /**
+             * Video
+             * @description Changes with the video.
+             */
+            video: string | null;
+        };
+        /** EntryChange */
+        EntryChange: {
+            /** Group */
+            group: string;
+        };
         /** Erasure */
         Erasure: {
             /**
@@ -1199,6 +1680,36 @@ export interface components {
          * @enum {string}
          */
         ErrorCode: "bad-request" | "unusable-input" | "unauthorized" | "forbidden" | "bad-origin" | "not-found" | "method-not-allowed" | "conflict" | "too-large" | "rate-limited" | "busy" | "unavailable" | "storage-failed" | "analysis-failed" | "internal" | "unsupported-version" | "bad-message" | "bad-batch" | "out-of-order" | "too-long" | "backlog" | "timeout" | "superseded";
+        /**
+         * ExportFormat
+         * @enum {string}
+         */
+        ExportFormat: "csv" | "bids" | "fhir" | "glb" | "bvh" | "mp4";
+        /** ExportQuery */
+        ExportQuery: {
+            format: components["schemas"]["ExportFormat"];
+            /**
+             * Study
+             * @description Only its recordings, with its ratings and its frozen scores.
+             * @default null
+             */
+            study: string | null;
+            /**
+             * Patient
+             * @default null
+             */
+            patient: string | null;
+            /**
+             * Task
+             * @default null
+             */
+            task: string | null;
+            /**
+             * Recording
+             * @default null
+             */
+            recording: string | null;
+        };
         /**
          * FilesForm
          * @description These fields, and each sensor's files in a field named after its placement.
@@ -1430,6 +1941,44 @@ export interface components {
             /** Recorded By */
             recorded_by: string;
         };
+        /**
+         * Medium
+         * @description In which a study's raters see a recording.
+         * @enum {string}
+         */
+        Medium: "avatar" | "video";
+        /** NewDraw */
+        NewDraw: {
+            /** Count */
+            count: number;
+            /** Seed */
+            seed: number;
+            /**
+             * Strata
+             * @description As far as they last, each combination gives equally many.
+             * @default [
+             *       "score"
+             *     ]
+             */
+            strata: ("score" | "side" | "medication")[];
+            /**
+             * Per Patient
+             * @description At most, counting those in the study already.
+             * @default 1
+             */
+            per_patient: number;
+            /**
+             * Group
+             * @default
+             */
+            group: string;
+            /**
+             * Patients
+             * @description If empty, all who consent to research.
+             * @default []
+             */
+            patients: string[];
+        };
         /** NewMedicationChange */
         NewMedicationChange: {
             /**
@@ -1445,6 +1994,14 @@ export interface components {
         NewPatient: {
             /** Code */
             code: string;
+        };
+        /** NewRater */
+        NewRater: {
+            /**
+             * Name
+             * @description For the team alone. Results and exports give a letter.
+             */
+            name: string;
         };
         /** NewRating */
         NewRating: {
@@ -1464,6 +2021,16 @@ export interface components {
              * @default false
              */
             machine_hidden: boolean;
+        };
+        /** NewStudy */
+        NewStudy: {
+            /**
+             * Title
+             * @description Raters never see it.
+             */
+            title: string;
+            /** Task */
+            task: string;
         };
         /** NewToken */
         NewToken: {
@@ -1689,6 +2256,16 @@ export interface components {
                 [key: string]: components["schemas"]["Wording"];
             };
         };
+        /** Picks */
+        Picks: {
+            /** Recordings */
+            recordings: string[];
+            /**
+             * Group
+             * @default
+             */
+            group: string;
+        };
         /**
          * Placement
          * @description The body segment that carries a sensor. A wrist sensor is on the forearm.
@@ -1788,10 +2365,27 @@ export interface components {
              */
             readings: number;
         };
+        /** RatedShowing */
+        RatedShowing: {
+            /** Position */
+            position: number;
+            medium: components["schemas"]["Medium"];
+            side: components["schemas"]["Side"] | null;
+            /** Score */
+            score: number | null;
+        };
         /** RaterChoice */
         RaterChoice: {
             /** Raters */
             raters: string[];
+        };
+        /** RaterLink */
+        RaterLink: {
+            /**
+             * Link
+             * @description Shown once. It signs the rater in, again and again, until the study closes.
+             */
+            link: string;
         };
         /** Raters */
         Raters: {
@@ -2012,6 +2606,12 @@ export interface components {
              */
             unrated: boolean;
             /**
+             * Consenting
+             * @description Only of patients who consent to research.
+             * @default false
+             */
+            consenting: boolean;
+            /**
              * Cursor
              * @default null
              */
@@ -2103,6 +2703,36 @@ export interface components {
              */
             retry: boolean;
         };
+        /**
+         * Region
+         * @description In shares of the upright picture, from its top left corner.
+         */
+        Region: {
+            /** Left */
+            left: number;
+            /** Top */
+            top: number;
+            /** Right */
+            right: number;
+            /** Bottom */
+            bottom: number;
+        };
+        /** Replay */
+        Replay: {
+            animation: components["schemas"]["PackedAnimation"];
+            /** Phases */
+            phases: components["schemas"]["Phase"][];
+            /** Gaps */
+            gaps: components["schemas"]["Span"][];
+        };
+        /** ReplayQuery */
+        ReplayQuery: {
+            /**
+             * Format
+             * @enum {string}
+             */
+            format: "glb" | "bvh" | "mp4";
+        };
         /** Review */
         Review: {
             /**
@@ -2166,6 +2796,13 @@ export interface components {
             /** Gyro Max Rads */
             gyro_max_rads: number | null;
         };
+        /** Showing */
+        Showing: {
+            /** Position */
+            position: number;
+            medium: components["schemas"]["Medium"];
+            side: components["schemas"]["Side"] | null;
+        };
         /**
          * Side
          * @description The side of the patient's body.
@@ -2199,6 +2836,34 @@ export interface components {
             demo: boolean;
             /** Notices */
             notices: components["schemas"]["Notice"][];
+        };
+        /** Sitting */
+        Sitting: {
+            /** Task */
+            task: string;
+            /** Criteria */
+            criteria: string;
+            /** Questions */
+            questions: string[];
+            /**
+             * Simulated
+             * @description Whether any of the study's recordings is.
+             */
+            simulated: boolean;
+            /**
+             * Open
+             * @description False before rating starts.
+             */
+            open: boolean;
+            /** Rated */
+            rated: number;
+            /** Total */
+            total: number;
+            current: components["schemas"]["Showing"] | null;
+            /** @description It can still be corrected. Earlier ones cannot, since their other medium may have come. */
+            previous: components["schemas"]["RatedShowing"] | null;
+            /** Finished */
+            finished: boolean;
         };
         /**
          * Source
@@ -2243,6 +2908,111 @@ export interface components {
              * @description All earlier batches are on disk.
              */
             next_batch: number;
+        };
+        /** Study */
+        Study: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Title */
+            title: string;
+            /** Task */
+            task: string;
+            state: components["schemas"]["StudyState"];
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            design: components["schemas"]["Design"];
+            /** Draws */
+            draws: components["schemas"]["Draw"][];
+            /** Entries */
+            entries: components["schemas"]["Entry"][];
+            /** Raters */
+            raters: components["schemas"]["StudyRater"][];
+            /** Members */
+            members: string[];
+            /**
+             * Researchers
+             * @description Who could be a member.
+             */
+            researchers: string[];
+            /**
+             * Obstacles
+             * @description What keeps a draft from starting.
+             */
+            obstacles: string[];
+            /**
+             * Withdrawn
+             * @description Recordings that have left since the start, by withdrawal of consent or deletion.
+             */
+            withdrawn: number;
+        };
+        /** StudyFigures */
+        StudyFigures: {
+            /**
+             * Html
+             * @description The body of the report.
+             */
+            html: string;
+        };
+        /** StudyList */
+        StudyList: {
+            /** Items */
+            items: components["schemas"]["StudySummary"][];
+        };
+        /** StudyRater */
+        StudyRater: {
+            /** Account */
+            account: string;
+            /** Name */
+            name: string;
+            /** Letter */
+            letter: string;
+            /** Simulated */
+            simulated: boolean;
+            /** Rated */
+            rated: number;
+            /** Total */
+            total: number;
+            /** Finished */
+            finished: boolean;
+            /** Answers */
+            answers: (number | null)[];
+            /** Comment */
+            comment: string;
+        };
+        /**
+         * StudyState
+         * @description Only a draft's design can change.
+         * @enum {string}
+         */
+        StudyState: "draft" | "rating" | "closed";
+        /** StudySummary */
+        StudySummary: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Title */
+            title: string;
+            /** Task */
+            task: string;
+            state: components["schemas"]["StudyState"];
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+        };
+        /** StudyTeam */
+        StudyTeam: {
+            /** Members */
+            members: string[];
         };
         /**
          * Subtotal
@@ -2368,6 +3138,11 @@ export interface components {
             role: components["schemas"]["Role"];
             /** Has Password */
             has_password: boolean;
+            /**
+             * In Study
+             * @description Whether it was made for a study's rater, who comes back by their link.
+             */
+            in_study: boolean;
             /** Disabled */
             disabled: boolean;
             /** Assigned Patients */
@@ -2386,6 +3161,32 @@ export interface components {
         UserList: {
             /** Items */
             items: components["schemas"]["User"][];
+        };
+        /** Verdict */
+        Verdict: {
+            /**
+             * Score
+             * @description Null for "cannot rate".
+             */
+            score: number | null;
+        };
+        /** VideoEdits */
+        VideoEdits: {
+            /**
+             * Pixelate
+             * @description A JSON list. Give `[]` where nothing in the picture tells who it is.
+             */
+            pixelate: string;
+            /**
+             * Start S
+             * @default 0
+             */
+            start_s: number;
+            /**
+             * End S
+             * @default null
+             */
+            end_s: number | null;
         };
         /** Visit */
         Visit: {
@@ -2506,6 +3307,7 @@ export interface components {
 }
 export type Account = components['schemas']['Account'];
 export type Action = components['schemas']['Action'];
+export type Answers = components['schemas']['Answers'];
 export type Assessed = components['schemas']['Assessed'];
 export type Assessment = components['schemas']['Assessment'];
 export type Attention = components['schemas']['Attention'];
@@ -2525,9 +3327,15 @@ export type Course = components['schemas']['Course'];
 export type CoursePoint = components['schemas']['CoursePoint'];
 export type CourseQuery = components['schemas']['CourseQuery'];
 export type Credentials = components['schemas']['Credentials'];
+export type Design = components['schemas']['Design'];
+export type Draw = components['schemas']['Draw'];
 export type End = components['schemas']['End'];
+export type Entry = components['schemas']['Entry'];
+export type EntryChange = components['schemas']['EntryChange'];
 export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
+export type ExportFormat = components['schemas']['ExportFormat'];
+export type ExportQuery = components['schemas']['ExportQuery'];
 export type FilesForm = components['schemas']['FilesForm'];
 export type Finished = components['schemas']['Finished'];
 export type FinishedVisit = components['schemas']['FinishedVisit'];
@@ -2544,9 +3352,13 @@ export type Limb = components['schemas']['Limb'];
 export type Measure = components['schemas']['Measure'];
 export type Medication = components['schemas']['Medication'];
 export type MedicationChange = components['schemas']['MedicationChange'];
+export type Medium = components['schemas']['Medium'];
+export type NewDraw = components['schemas']['NewDraw'];
 export type NewMedicationChange = components['schemas']['NewMedicationChange'];
 export type NewPatient = components['schemas']['NewPatient'];
+export type NewRater = components['schemas']['NewRater'];
 export type NewRating = components['schemas']['NewRating'];
+export type NewStudy = components['schemas']['NewStudy'];
 export type NewToken = components['schemas']['NewToken'];
 export type NewUser = components['schemas']['NewUser'];
 export type Notice = components['schemas']['Notice'];
@@ -2561,6 +3373,7 @@ export type PatientQuery = components['schemas']['PatientQuery'];
 export type PatientSummary = components['schemas']['PatientSummary'];
 export type Phase = components['schemas']['Phase'];
 export type PhoneUse = components['schemas']['PhoneUse'];
+export type Picks = components['schemas']['Picks'];
 export type Placement = components['schemas']['Placement'];
 export type Plan = components['schemas']['Plan'];
 export type PoseLayout = components['schemas']['PoseLayout'];
@@ -2569,7 +3382,9 @@ export type PushItem = components['schemas']['PushItem'];
 export type PushMessage = components['schemas']['PushMessage'];
 export type PushQuery = components['schemas']['PushQuery'];
 export type PushReceipt = components['schemas']['PushReceipt'];
+export type RatedShowing = components['schemas']['RatedShowing'];
 export type RaterChoice = components['schemas']['RaterChoice'];
+export type RaterLink = components['schemas']['RaterLink'];
 export type Raters = components['schemas']['Raters'];
 export type Rating = components['schemas']['Rating'];
 export type RatingHistory = components['schemas']['RatingHistory'];
@@ -2582,21 +3397,33 @@ export type RecordingQuery = components['schemas']['RecordingQuery'];
 export type RecordingState = components['schemas']['RecordingState'];
 export type RecordingSummary = components['schemas']['RecordingSummary'];
 export type Refusal = components['schemas']['Refusal'];
+export type Region = components['schemas']['Region'];
+export type Replay = components['schemas']['Replay'];
+export type ReplayQuery = components['schemas']['ReplayQuery'];
 export type Review = components['schemas']['Review'];
 export type Role = components['schemas']['Role'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type Seen = components['schemas']['Seen'];
 export type SenderPresence = components['schemas']['SenderPresence'];
 export type SensorSummary = components['schemas']['SensorSummary'];
+export type Showing = components['schemas']['Showing'];
 export type Side = components['schemas']['Side'];
 export type SignInToken = components['schemas']['SignInToken'];
 export type Signs = components['schemas']['Signs'];
 export type Site = components['schemas']['Site'];
+export type Sitting = components['schemas']['Sitting'];
 export type Source = components['schemas']['Source'];
 export type Span = components['schemas']['Span'];
 export type Spectrum = components['schemas']['Spectrum'];
 export type Step = components['schemas']['Step'];
 export type Stored = components['schemas']['Stored'];
+export type Study = components['schemas']['Study'];
+export type StudyFigures = components['schemas']['StudyFigures'];
+export type StudyList = components['schemas']['StudyList'];
+export type StudyRater = components['schemas']['StudyRater'];
+export type StudyState = components['schemas']['StudyState'];
+export type StudySummary = components['schemas']['StudySummary'];
+export type StudyTeam = components['schemas']['StudyTeam'];
 export type Subtotal = components['schemas']['Subtotal'];
 export type Summary = components['schemas']['Summary'];
 export type Task = components['schemas']['Task'];
@@ -2608,6 +3435,8 @@ export type UploadForm = components['schemas']['UploadForm'];
 export type User = components['schemas']['User'];
 export type UserChange = components['schemas']['UserChange'];
 export type UserList = components['schemas']['UserList'];
+export type Verdict = components['schemas']['Verdict'];
+export type VideoEdits = components['schemas']['VideoEdits'];
 export type Visit = components['schemas']['Visit'];
 export type VisitPage = components['schemas']['VisitPage'];
 export type VisitQuery = components['schemas']['VisitQuery'];
@@ -3809,6 +4638,7 @@ export interface operations {
                 state?: components["schemas"]["RecordingState"] | null;
                 task?: string | null;
                 unrated?: boolean;
+                consenting?: boolean;
                 cursor?: string | null;
                 limit?: number;
             };
@@ -4072,6 +4902,39 @@ export interface operations {
                 };
                 content: {
                     "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_replay: {
+        parameters: {
+            query: {
+                format: "glb" | "bvh" | "mp4";
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/octet-stream": string;
                 };
             };
             /** @description An error */
@@ -4357,6 +5220,838 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Rating"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_studies: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StudyList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    create_study: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewStudy"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StudySummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_study: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Study"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_study: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    change_design: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Design"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    set_study_team: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["StudyTeam"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_entries: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Picks"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    draw_entries: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewDraw"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    change_entry: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                recording: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["EntryChange"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_entry: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                recording: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_video: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                recording: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "video/mp4": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    attach_video: {
+        parameters: {
+            query: {
+                pixelate: string;
+                start_s?: number;
+                end_s?: number | null;
+            };
+            header?: never;
+            path: {
+                id: string;
+                recording: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "video/*": string;
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    preview_video: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "video/*": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "video/mp4": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    invite_rater: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewRater"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RaterLink"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    replace_rater_link: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RaterLink"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    remove_rater: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    start_study: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    close_study: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_study_figures: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["StudyFigures"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_study_report: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/html": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    export_research_data: {
+        parameters: {
+            query: {
+                format: components["schemas"]["ExportFormat"];
+                study?: string | null;
+                patient?: string | null;
+                task?: string | null;
+                recording?: string | null;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/zip": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_sitting: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Sitting"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    rate_showing: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                position: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Verdict"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Sitting"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_shown_replay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                position: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Replay"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_shown_video: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                position: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "video/mp4": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    answer_questionnaire: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Answers"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Sitting"];
                 };
             };
             /** @description An error */

@@ -19,11 +19,16 @@ import { RecordingsPage } from "./recordings/recordings-page";
 import { ComparePage } from "./replay/compare-page";
 import { ReplayPage } from "./replay/replay-page";
 import { address, links, type Queue } from "./routes";
-import { ADMIN, CLINIC, EVERYONE, homePath, may, RATER, READERS } from "./session/roles";
+import { ADMIN, CLINIC, EVERYONE, homePath, may, RATER, READERS, RESEARCH } from "./session/roles";
 import { session } from "./session/session";
 import { SetUpPage } from "./session/set-up-page";
 import { SignInPage } from "./session/sign-in-page";
 import { Shell } from "./shell";
+import { SittingPage } from "./sitting/sitting-page";
+import { ResultsPage } from "./studies/results-page";
+import { StudiesPage } from "./studies/studies-page";
+import { StudyPage } from "./studies/study-page";
+import { VideoPage } from "./studies/video-page";
 import { UploadPage } from "./upload/upload-page";
 
 type Render = (query: Record<string, string>, first: string, second: string) => ComponentChildren;
@@ -42,6 +47,11 @@ const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
   ["/upload", CLINIC, ({ patient }) => <UploadPage patient={patient} />],
   ["/clips", RATER, () => <ClipsPage />],
   ["/clips/*", RATER, (_, id) => <ClipPage id={id} />],
+  ["/sitting", RATER, () => <SittingPage />],
+  ["/studies", RESEARCH, () => <StudiesPage />],
+  ["/studies/*", RESEARCH, (_, id) => <StudyPage id={id} />],
+  ["/studies/*/results", RESEARCH, (_, id) => <ResultsPage id={id} />],
+  ["/studies/*/videos/*", RESEARCH, (_, id, of) => <VideoPage id={id} recording={of} />],
   ["/users", ADMIN, () => <UsersPage />],
   ["/audit", ADMIN, (filter) => <AuditPage filter={filter} />],
   ["/account", EVERYONE, () => <AccountPage />],

@@ -7,7 +7,7 @@ import { Badge, Callout } from "../ui/feedback";
 import logoUrl from "../ui/logo.svg";
 import { siteQuery } from "./queries";
 import { links } from "./routes";
-import { ADMIN, CLINIC, may, RATER, READERS } from "./session/roles";
+import { ADMIN, CLINIC, may, RATER, READERS, RESEARCH } from "./session/roles";
 import { signOut } from "./session/session";
 import "./shell.css";
 
@@ -20,6 +20,7 @@ const SECTIONS = [
     paths: /^\/(recordings|compare)/,
   },
   { name: "Upload", link: links.upload(), roles: CLINIC, paths: /^\/upload/ },
+  { name: "Studies", link: links.studies(), roles: RESEARCH, paths: /^\/studies/ },
   { name: "Clips", link: links.clips(), roles: RATER, paths: /^\/clips/ },
   { name: "Users", link: links.users(), roles: ADMIN, paths: /^\/users/ },
   { name: "Audit log", link: links.audit(), roles: ADMIN, paths: /^\/audit/ },
@@ -34,6 +35,7 @@ interface Props {
 /** What every page has around it. */
 export function Shell({ account, path, children }: Props) {
   const site = useQuery(siteQuery).data;
+  const needsPassword = account && !account.has_password && !account.in_study;
   const leaving = useMutation({ mutationFn: signOut });
   // The footer says this one itself, so that it is there even when the server is not.
   const notices = site?.notices.filter(({ code }) => code !== "research-software");
@@ -45,7 +47,7 @@ export function Shell({ account, path, children }: Props) {
           <img src={logoUrl} alt="" width="26" height="26" />
           Kinetar
         </a>
-        {account && <Navigation path={path} />}
+        {account && !account.in_study && <Navigation path={path} />}
         <div class="masthead-end row">
           {site?.demo && <Badge icon={FlaskConical}>Demo</Badge>}
           {account && (
@@ -63,7 +65,7 @@ export function Shell({ account, path, children }: Props) {
         {account && leaving.error && (
           <Callout tone="danger">You are still signed in. {leaving.error.message}</Callout>
         )}
-        {account && !account.has_password && site?.demo === false && path !== "/account" && (
+        {needsPassword && site?.demo === false && path !== "/account" && (
           <div class="on-screen">
             <Callout tone="caution">
               Your link worked once. <a href={links.account()}>Choose a password</a> to sign in

@@ -10,7 +10,7 @@ export class Playback {
   readonly frame = computed(() => Math.round(this.timeS.value * this.frameRateHz));
   readonly playing = computed(() => this.stopTicker.value !== undefined);
   readonly durationS: number;
-  private readonly stopTicker = signal<() => void>();
+  protected readonly stopTicker = signal<() => void>();
 
   constructor(
     readonly frameCount: number,
@@ -48,7 +48,7 @@ export class Playback {
     this.seekFrame(this.frame.value + frames);
   }
 
-  private play(): void {
+  protected play(): void {
     if (this.timeS.value === this.durationS) this.seek(0);
     this.stopTicker.value = startTicker((elapsedS) => {
       const timeS = this.timeS.value + elapsedS * this.speed.value;

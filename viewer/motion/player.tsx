@@ -23,10 +23,12 @@ interface Props {
   tracks: readonly Track[];
   /** Loops the movement at once. */
   autoplay?: boolean;
+  /** Without the traces and the magnifier, which a video does not have either. */
+  bare?: boolean;
 }
 
 /** Avatars, controls and traces on one clock. It is told no score, so it cannot bias a rater. */
-export function Player({ tracks, autoplay }: Props) {
+export function Player({ tracks, autoplay, bare }: Props) {
   const [playback] = useState(() => playbackOf(tracks, autoplay));
   const placements = tracks.flatMap(({ clip }) => clip.layout.measured);
   const camera = useCamera(placements);
@@ -49,13 +51,13 @@ export function Player({ tracks, autoplay }: Props) {
           />
         ))}
       </div>
-      {tracks.every(({ clip }) => clip.showsTremor) && (
+      {!bare && tracks.every(({ clip }) => clip.showsTremor) && (
         <div class="camera-bar">
           <Segmented label="Magnifier" options={FACTORS} value={factor} onChange={setFactor} />
         </div>
       )}
       <Transport playback={playback} />
-      {tracks.map((track) => (
+      {(bare ? [] : tracks).map((track) => (
         <Timeline key={track.name} track={track} rangeDeg={rangeDeg} playback={playback} />
       ))}
     </>

@@ -35,6 +35,16 @@ export function InputField({ label, hint, ...input }: InputFieldProps) {
   );
 }
 
+type TextFieldProps = Omit<FieldProps, "children"> & JSX.IntrinsicElements["textarea"];
+
+export function TextField({ label, hint, ...area }: TextFieldProps) {
+  return (
+    <Field label={label} hint={hint}>
+      {(control) => <textarea rows={5} {...control} {...area} />}
+    </Field>
+  );
+}
+
 interface SelectFieldProps<Value> extends Omit<FieldProps, "children"> {
   options: readonly (readonly [Value, string])[];
   value: Value;

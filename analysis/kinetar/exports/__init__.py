@@ -1,7 +1,7 @@
 """Results as files that other programs open."""
 
 import gzip
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 
@@ -11,21 +11,25 @@ from scipy.spatial.transform import Rotation
 from kinetar.arrays import Floats, blocks
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.exports import bvh, glb
+from kinetar.exports import bvh, glb, mp4
 from kinetar.orientation.motion import continuous
 from kinetar.recording import Sensor
 from kinetar.results import Animation
 from kinetar.signals.quality import without_foreign
 
-_ANIMATION_FORMATS = {".glb": glb.encode, ".bvh": bvh.encode}
+ANIMATION_FORMATS: dict[str, Callable[[Animation], bytes]] = {
+    ".glb": glb.encode,
+    ".bvh": bvh.encode,
+    ".mp4": mp4.encode,
+}
 
 
 def write_animation(animation: Animation, path: str | PathLike[str]) -> None:
-    """Writes the avatar with this movement. The ending, `.glb` or `.bvh`, chooses the format."""
-    encode = _ANIMATION_FORMATS.get(Path(path).suffix.lower())
+    """Writes the avatar with this movement. The ending chooses the format: glb, bvh or mp4."""
+    encode = ANIMATION_FORMATS.get(Path(path).suffix.lower())
     if encode is None:
-        raise InputError(f"{path}: The name must end in {' or '.join(_ANIMATION_FORMATS)}.")
-    _write(Path(path), [encode(animation)])
+        raise InputError(f"{path}: The name must end in {' or '.join(ANIMATION_FORMATS)}.")
+    write_file(Path(path), [encode(animation)])
 
 
 def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
@@ -35,12 +39,12 @@ def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
         f"{t!r},{w:.7f},{x:.7f},{y:.7f},{z:.7f}\n"
         for t, (w, x, y, z) in zip(time_s.tolist(), quaternions, strict=True)
     )
-    _write(path, ["".join(["t,qw,qx,qy,qz\n", *rows]).encode()])
+    write_file(path, ["".join(["t,qw,qx,qy,qz\n", *rows]).encode()])
 
 
 def write_plain(sensor: Sensor, path: Path) -> None:
     """Gzipped, if the name ends in `.gz`."""
-    _write(path, plain_csv(sensor), packed=path.suffix.lower() == ".gz")
+    write_file(path, plain_csv(sensor), packed=path.suffix.lower() == ".gz")
 
 
 def plain_csv(sensor: Sensor) -> Iterator[bytes]:
@@ -57,7 +61,7 @@ def plain_csv(sensor: Sensor) -> Iterator[bytes]:
         yield "".join(lines).encode()
 
 
-def _write(path: Path, pieces: Iterable[bytes], *, packed: bool = False) -> None:
+def write_file(path: Path, pieces: Iterable[bytes], *, packed: bool = False) -> None:
     try:
         with gzip.open(path, "wb", compresslevel=6) if packed else path.open("wb") as file:
             file.writelines(pieces)

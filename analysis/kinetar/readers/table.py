@@ -98,15 +98,19 @@ def first_lines(document: Document) -> list[str]:
     return text.split("\n")[: _MAX_LINES_ABOVE_HEADER + _HEAD_ROWS]
 
 
-def candidates(document: Document, neighbours: Neighbours) -> Iterator[Table]:
-    """Each line that may be the header, split in the likeliest way first."""
-    lines = first_lines(document)
+def possible_headers(lines: Sequence[str]) -> Iterator[tuple[int, str, list[str]]]:
+    """Each line's number, with a delimiter and its cells. The likeliest way to split is first."""
     for number, line in enumerate(lines[:_MAX_LINES_ABOVE_HEADER], start=1):
         line = line.lstrip("#% ")
         for delimiter in _delimiters(line):
-            cells = split(line, delimiter)
-            if 3 <= len(cells) <= limits.MAX_COLUMNS and _count_numbers(cells) < len(cells) / 3:
-                yield Table(document, neighbours, delimiter, cells, lines, number)
+            yield number, delimiter, split(line, delimiter)
+
+
+def candidates(document: Document, neighbours: Neighbours) -> Iterator[Table]:
+    lines = first_lines(document)
+    for number, delimiter, cells in possible_headers(lines):
+        if 3 <= len(cells) <= limits.MAX_COLUMNS and _count_numbers(cells) < len(cells) / 3:
+            yield Table(document, neighbours, delimiter, cells, lines, number)
 
 
 def by_shape(document: Document, neighbours: Neighbours) -> Table | None:

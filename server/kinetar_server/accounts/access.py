@@ -41,6 +41,7 @@ class Access(StrEnum):
     READER = "reader"
     """The clinic, and researchers."""
     READER_OR_OWNER = "reader-or-owner"
+    RESEARCH = "research"
     RATER = "rater"
 
     @property
@@ -84,5 +85,6 @@ _ROLES: dict[Access, tuple[Role, ...]] = {
     Access.CLINIC_OR_OWNER: _CLINIC,
     Access.READER: (*_CLINIC, Role.RESEARCHER),
     Access.READER_OR_OWNER: (*_CLINIC, Role.RESEARCHER),
+    Access.RESEARCH: (Role.ADMIN, Role.RESEARCHER),
     Access.RATER: (Role.RATER,),
 }

@@ -1,4 +1,4 @@
-"""What lets the staff in: sessions, API tokens and one-time links. All of them expire.
+"""What lets the staff in: sessions, API tokens and sign-in links. All of them expire.
 
 A link's token is in the fragment, which browsers keep out of requests and referrers.
 """
@@ -22,11 +22,18 @@ API_PREFIX = "kinetar_api_"
 """Tells an API token from a patient's, also for tools that look for leaked secrets."""
 
 _LINK_LIFETIME = timedelta(hours=24)
+_STUDY_LINK_LIFETIME = timedelta(days=180)
 _CHANNELS = {Kind.SESSION: Channel.SESSION, Kind.API: Channel.API_TOKEN}
 
 
 def issue_link(session: Session, user: UserRow, base_url: str) -> str:
     return f"{base_url}/#sign-in={_issue(session, user.id, Kind.SIGN_IN, _LINK_LIFETIME)}"
+
+
+def issue_study_link(session: Session, user_id: int, base_url: str) -> str:
+    token = _issue(session, user_id, Kind.SIGN_IN, _STUDY_LINK_LIFETIME)
+    session.get_one(UserTokenRow, digest(token)).reusable = True
+    return f"{base_url}/#sign-in={token}"
 
 
 def redeem_link(session: Session, token: str) -> UserRow:
@@ -35,7 +42,7 @@ def redeem_link(session: Session, token: str) -> UserRow:
         raise ServiceError(
             ErrorCode.UNAUTHORIZED, "This sign-in link is used up or has expired: get a new one."
         )
-    revoke(session, token)
+    _revoke(session, col(UserTokenRow.digest) == digest(token), ~col(UserTokenRow.reusable))
     return user
 
 

@@ -8,7 +8,7 @@ from kinetar_server.accounts import user_tokens
 from kinetar_server.accounts.names import check_name
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.models.accounts import Account, Invitation, NewUser, User, UserChange, UserList
-from kinetar_server.store.tables import AssignmentRow, ClipRow, UserRow
+from kinetar_server.store.tables import AssignmentRow, ClipRow, RaterRow, UserRow
 from kinetar_server.vocabulary import Role
 
 
@@ -54,7 +54,9 @@ def ids_in_role(session: Session, names: Collection[str], role: Role) -> set[int
 
 
 def names_in_role(session: Session, role: Role) -> list[str]:
+    """Without the accounts that serve a study alone."""
     active = select(UserRow.name).where(UserRow.role == role, ~col(UserRow.disabled))
+    active = active.where(col(UserRow.id).not_in(select(RaterRow.user_id)))
     return list(session.exec(active.order_by(func.lower(UserRow.name))))
 
 
@@ -66,8 +68,14 @@ def admin_exists(session: Session) -> bool:
     return bool(names_in_role(session, Role.ADMIN))
 
 
-def account_of(user: UserRow) -> Account:
-    return Account(name=user.name, role=user.role, has_password=user.password_hash is not None)
+def account_of(session: Session, name: str) -> Account:
+    user = require(session, name)
+    return Account(
+        name=user.name,
+        role=user.role,
+        has_password=user.password_hash is not None,
+        in_study=_is_in_study(session, user),
+    )
 
 
 def list_all(session: Session) -> UserList:
@@ -75,7 +83,11 @@ def list_all(session: Session) -> UserList:
     rows = session.exec(select(UserRow, patients).order_by(func.lower(UserRow.name)))
     return UserList(
         items=[
-            User(**dict(account_of(user)), disabled=user.disabled, assigned_patients=count)
+            User(
+                **dict(account_of(session, user.name)),
+                disabled=user.disabled,
+                assigned_patients=count,
+            )
             for user, count in rows
         ]
     )
@@ -89,6 +101,11 @@ def change(session: Session, name: str, wanted: UserChange) -> None:
             ErrorCode.CONFLICT, f"{user.name} is the only admin: make another one first."
         )
     if wanted.role is not user.role:
+        if _is_in_study(session, user):
+            raise ServiceError(
+                ErrorCode.CONFLICT,
+                f"{user.name} was made for a study, whose team holds its link: add a new user.",
+            )
         session.exec(delete(AssignmentRow).where(col(AssignmentRow.user_id) == user.id))
         session.exec(delete(ClipRow).where(col(ClipRow.user_id) == user.id))
     if wanted.disabled:
@@ -106,9 +123,18 @@ def reset(session: Session, name: str, base_url: str) -> Invitation:
     return _invitation(session, user, base_url)
 
 
+def retire(session: Session, user_id: int) -> None:
+    session.get_one(UserRow, user_id).disabled = True
+    user_tokens.revoke_all(session, user_id)
+
+
 def set_password(session: Session, user_id: int, password_hash: str, own_session: str) -> None:
     session.get_one(UserRow, user_id).password_hash = password_hash
     user_tokens.revoke_other_sessions(session, user_id, own_session)
+
+
+def _is_in_study(session: Session, user: UserRow) -> bool:
+    return session.exec(select(RaterRow.id).where(RaterRow.user_id == user.id)).first() is not None
 
 
 def _invitation(session: Session, user: UserRow, base_url: str) -> Invitation:

@@ -55,6 +55,8 @@ class Call:
         result = await self.database.write(logged)
         if self.unlogged and self.unlogged.action.may_end_access:
             self.service.revocations.announce()
+        if self.unlogged and self.unlogged.action.may_drop_videos:
+            await self.service.videos.sweep()
         self.unlogged = None
         return result
 
@@ -122,8 +124,11 @@ class Call:
 
     @property
     def path_id(self) -> UUID:
+        return self.id_in_path("id")
+
+    def id_in_path(self, name: str) -> UUID:
         try:
-            return UUID(self.request.match_info["id"])
+            return UUID(self.request.match_info[name])
         except ValueError:
             raise ServiceError(ErrorCode.NOT_FOUND, "That is no id: check the address.") from None
 

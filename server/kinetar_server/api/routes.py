@@ -6,6 +6,7 @@ Nothing is served that is not listed here.
 from kinetar_server.accounts.access import Access as Who
 from kinetar_server.api.handlers import (
     admin,
+    exports,
     pages,
     patients,
     phones,
@@ -13,10 +14,14 @@ from kinetar_server.api.handlers import (
     recordings,
     sessions,
     site,
+    sittings,
     streams,
+    studies,
+    videos,
 )
 from kinetar_server.api.route import Route
 from kinetar_server.models.accounts import Account
+from kinetar_server.models.sittings import Replay
 from kinetar_server.push.messages import PushMessage
 from kinetar_server.streaming.messages import STREAM_PATH
 from kinetar_server.vocabulary import Action as Did
@@ -26,6 +31,9 @@ _USER = f"{_API}/users/{{name}}"
 _PATIENT = f"{_API}/patients/{{code}}"
 _RECORDING = f"{_API}/recordings/{{id}}"
 _CLIP = f"{_API}/clips/{{id}}"
+_STUDY = f"{_API}/studies/{{id}}"
+_ENTRY = f"{_STUDY}/entries/{{recording}}"
+_SHOWING = f"{_API}/sitting/showings/{{position}}"
 
 # fmt: off
 ROUTES = (
@@ -103,6 +111,8 @@ ROUTES = (
           recordings.get_animation, Did.SAW_RECORDING),
     Route("GET", f"{_RECORDING}/samples", Who.READER_OR_OWNER,
           recordings.get_samples, Did.EXPORTED_SAMPLES, writes="text/csv"),
+    Route("GET", f"{_RECORDING}/replay", Who.READER,
+          exports.export_replay, Did.EXPORTED_REPLAY, writes="application/octet-stream"),
     Route("GET", f"{_RECORDING}/live", Who.CLINIC,
           streams.watch_recording, Did.WATCHED_LIVE, status=101),
     Route("GET", f"{_RECORDING}/ratings", Who.CLINIC, ratings.list_ratings, Did.SAW_RECORDING),
@@ -116,6 +126,52 @@ ROUTES = (
     Route("GET", _CLIP, Who.RATER, ratings.get_clip, Did.SAW_RECORDING),
     Route("GET", f"{_CLIP}/animation", Who.RATER, ratings.get_clip_animation, Did.SAW_RECORDING),
     Route("POST", f"{_CLIP}/ratings", Who.RATER, ratings.rate_clip, Did.RATED, status=201),
+
+    Route("GET", f"{_API}/studies", Who.RESEARCH, studies.list_studies, Did.SAW_LIST),
+    Route("POST", f"{_API}/studies", Who.RESEARCH,
+          studies.create_study, Did.CHANGED_STUDY, status=201),
+    Route("GET", _STUDY, Who.RESEARCH, studies.get_study, Did.SAW_STUDY),
+    Route("DELETE", _STUDY, Who.RESEARCH, studies.delete_study, Did.DELETED_STUDY, status=204),
+    Route("PUT", f"{_STUDY}/design", Who.RESEARCH,
+          studies.change_design, Did.CHANGED_STUDY, status=204),
+    Route("PUT", f"{_STUDY}/team", Who.RESEARCH,
+          studies.set_study_team, Did.CHANGED_STUDY, status=204),
+    Route("POST", f"{_STUDY}/entries", Who.RESEARCH,
+          studies.add_entries, Did.CHANGED_STUDY, status=204),
+    Route("POST", f"{_STUDY}/draws", Who.RESEARCH,
+          studies.draw_entries, Did.CHANGED_STUDY, status=204),
+    Route("PUT", _ENTRY, Who.RESEARCH, studies.change_entry, Did.CHANGED_STUDY, status=204),
+    Route("DELETE", _ENTRY, Who.RESEARCH, studies.remove_entry, Did.CHANGED_STUDY, status=204),
+    Route("PUT", f"{_ENTRY}/video", Who.RESEARCH,
+          videos.attach_video, Did.CHANGED_STUDY, status=204, reads="video/*"),
+    Route("GET", f"{_ENTRY}/video", Who.RESEARCH,
+          videos.get_video, Did.WATCHED_VIDEO, writes=videos.MP4),
+    Route("POST", f"{_API}/video-previews", Who.RESEARCH,
+          videos.preview_video, reads="video/*", writes=videos.MP4),
+    Route("POST", f"{_STUDY}/raters", Who.RESEARCH,
+          studies.invite_rater, Did.CHANGED_STUDY, status=201),
+    Route("POST", f"{_STUDY}/raters/{{name}}/link", Who.RESEARCH,
+          studies.replace_rater_link, Did.CHANGED_STUDY, status=201),
+    Route("DELETE", f"{_STUDY}/raters/{{name}}", Who.RESEARCH,
+          studies.remove_rater, Did.CHANGED_STUDY, status=204),
+    Route("POST", f"{_STUDY}/start", Who.RESEARCH,
+          studies.start_study, Did.CHANGED_STUDY, status=204),
+    Route("POST", f"{_STUDY}/close", Who.RESEARCH,
+          studies.close_study, Did.CHANGED_STUDY, status=204),
+    Route("GET", f"{_STUDY}/figures", Who.RESEARCH, studies.get_study_figures, Did.SAW_STUDY),
+    Route("GET", f"{_STUDY}/report", Who.RESEARCH,
+          studies.get_study_report, Did.EXPORTED_RESEARCH_DATA, writes="text/html"),
+    Route("GET", f"{_API}/export", Who.RESEARCH,
+          exports.export_research_data, Did.EXPORTED_RESEARCH_DATA, writes="application/zip"),
+
+    Route("GET", f"{_API}/sitting", Who.RATER, sittings.get_sitting, Did.SAW_STUDY),
+    Route("PUT", _SHOWING, Who.RATER, sittings.rate_showing, Did.RATED),
+    Route("GET", f"{_SHOWING}/replay", Who.RATER,
+          sittings.get_shown_replay, Did.SAW_RECORDING, writes=Replay),
+    Route("GET", f"{_SHOWING}/video", Who.RATER,
+          sittings.get_shown_video, Did.WATCHED_VIDEO, writes=videos.MP4),
+    Route("PUT", f"{_API}/sitting/questionnaire", Who.RATER,
+          sittings.answer_questionnaire, Did.ANSWERED_QUESTIONNAIRE),
 
     Route("GET", f"{_API}/me", Who.PATIENT, phones.get_home),
     Route("GET", f"{_API}/me/demonstration", Who.PATIENT, phones.get_demonstration),

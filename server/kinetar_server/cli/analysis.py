@@ -126,7 +126,7 @@ def animate(
     placement: PlacementName = None,
     sensor: MoreSensors = None,
 ) -> None:
-    """Write the avatar making a recording's movement, as OUT.glb or OUT.bvh."""
+    """Write the avatar making a recording's movement, as OUT.glb, OUT.bvh or OUT.mp4."""
     reader.keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
     recording = read_recording(reader, file, task, placement, sensor)
     kinetar.write_animation(kinetar.animate(recording, task, side=side), output)

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -73,6 +73,27 @@ def _print_report(file: str, rows: list[tuple[str, str]]) -> None:
     console = Console(highlight=False)
     console.print(Text(_printable(file), style="underline"), soft_wrap=True)
     console.print(table, end="\n\n")
+
+
+def print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Prints nothing without rows."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    if not rows:
+        return
+    table = Table(*(Column(name, overflow="fold") for name in headings), box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*(Text(_printable(str(cell))) for cell in row))
+    console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
+    console.print(Text(_printable(title), style="bold"), table)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {_printable(note)}")
 
 
 def print_failure(file: str, error: Exception, *, as_json: bool) -> None:

@@ -74,7 +74,8 @@ def demo(
     import webbrowser
 
     from kinetar_server import serving
-    from kinetar_server.demo import entry, history, live
+    from kinetar_server.concurrency import in_background
+    from kinetar_server.demo import entry, history, live, study
     from kinetar_server.settings import load_settings
 
     settings = load_settings(data=data or load_settings().data / "demo", port=port, lan=lan or None)
@@ -97,8 +98,11 @@ def demo(
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         if not filling.done():
             typer.echo("Some patients' histories are still being simulated.")
-        await filling
-        await live.stream_forever(server)
+        async with in_background(live.stream_forever(server)):
+            await filling
+            if rater_link := await study.visitor_link(server.service, server.url):
+                typer.echo(f"To rate in the study, open in a private window: {rater_link}")
+            await asyncio.Event().wait()
 
     entry.refuse_real_store(settings.data)
     serving.run(settings, show)

@@ -14,7 +14,7 @@ from kinetar_server.store import patients
 from kinetar_server.store.database import Database
 from kinetar_server.vocabulary import Role
 
-_USER = "demo"
+USER = "demo"
 _VISITOR = "YOU"
 
 
@@ -53,6 +53,6 @@ def _is_real(session: Session) -> bool:
 
 
 def _issue_link(session: Session, base_url: str) -> str:
-    user = users.find(session, _USER) or users.add(session, _USER, Role.ADMIN, None)
+    user = users.find(session, USER) or users.add(session, USER, Role.ADMIN, None)
     user.role, user.disabled = Role.ADMIN, False
     return user_tokens.issue_link(session, user, base_url)

@@ -6,6 +6,9 @@ import time
 from collections.abc import AsyncIterable, AsyncIterator
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+File = tuple[str, bytes]
+"""Its path in the archive, and its content."""
+
 
 class _Pipe(io.RawIOBase):
     """It cannot seek, so `ZipFile` never goes back to what has been sent."""
@@ -22,7 +25,7 @@ class _Pipe(io.RawIOBase):
         return bytes(taken)
 
 
-async def zipped(files: AsyncIterable[tuple[str, bytes]]) -> AsyncIterator[bytes]:
+async def zipped(files: AsyncIterable[File]) -> AsyncIterator[bytes]:
     pipe = _Pipe()
     with ZipFile(pipe, "w") as archive:
         async for name, content in files:

@@ -10,6 +10,7 @@ from kinetar.recording import Placement
 from kinetar_server.accounts.access import Caller
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.exports import spreadsheet
+from kinetar_server.exports.archive import File
 from kinetar_server.jobs import work
 from kinetar_server.jobs.queue import load_recording
 from kinetar_server.models.audit import AuditEntry, AuditQuery
@@ -20,10 +21,10 @@ from kinetar_server.models.visits import VisitQuery
 from kinetar_server.service import Service
 from kinetar_server.store import audit, consents, overview, patients, ratings, recordings, visits
 from kinetar_server.store.tables import PatientRow
+from kinetar_server.studies import entries
 from kinetar_server.wire import Model
 
 Q = TypeVar("Q", bound=Model)
-File = tuple[str, bytes]
 
 DOSSIER_FORMAT = 1
 _VISIT_COLUMNS = (
@@ -39,6 +40,7 @@ _RECORDING_COLUMNS = (
     *("id", "task", "side", "recorded_at", "utc_offset_min", "source", "state", "complete"),
     *("failure", "medication", "last_dose", "bad_moment"),
 )
+_STUDY_COLUMNS = ("recording", "study", "group", "has_video", "medium", "rated_at", "score")
 _RESULT_COLUMNS = ("score", "score_continuous", "unscored", "scorer", "method_version")
 
 
@@ -102,6 +104,7 @@ def _tables(
         ("visits.csv", spreadsheet.table([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows)),
         ("ratings.csv", spreadsheet.table(["recording", *Rating.model_fields], rating_rows)),
         ("medication.csv", _model_table(MedicationChange, detail.medication_changes)),
+        ("studies.csv", spreadsheet.table(_STUDY_COLUMNS, entries.of_patient(session, patient.id))),
         ("audit.csv", _model_table(AuditEntry, logged)),
     ], listed
 

@@ -23,9 +23,11 @@ def lines(rows: Iterable[Iterable[object]]) -> bytes:
     return text.getvalue().encode()
 
 
+def as_text(typed: str) -> str:
+    return _FORMULA.sub(r"\1'\2", typed)
+
+
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds")
-    if not isinstance(value, str):
-        return value
-    return _FORMULA.sub(r"\1'\2", value)
+    return as_text(value) if isinstance(value, str) else value

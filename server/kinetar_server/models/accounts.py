@@ -33,6 +33,8 @@ class Account(Model):
     name: str
     role: Role
     has_password: bool
+    in_study: bool
+    """Whether it was made for a study's rater, who comes back by their link."""
 
 
 class User(Account):

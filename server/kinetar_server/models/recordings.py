@@ -1,6 +1,7 @@
 """Recordings and their animations."""
 
 from datetime import UTC, datetime, timedelta
+from typing import Literal
 from uuid import UUID
 
 from pydantic import Field, Json, field_validator
@@ -23,6 +24,8 @@ class RecordingQuery(Input):
     task: str | None = Field(default=None, max_length=64)
     unrated: bool = False
     """Only those that are analysed, and that the caller has not rated."""
+    consenting: bool = False
+    """Only of patients who consent to research."""
     cursor: TimeCursor | None = None
     limit: PageSize = 50
 
@@ -99,6 +102,10 @@ class UploadForm(FilesForm):
 
 class SamplesQuery(Input):
     placement: Placement
+
+
+class ReplayQuery(Input):
+    format: Literal["glb", "bvh", "mp4"]
 
 
 class PackedAnimation(Model):

@@ -3,7 +3,7 @@
 from sqlmodel import Session, col, delete, select
 
 from kinetar_server.models.patients import Consent
-from kinetar_server.store.tables import ClipRow, ConsentRow, RecordingRow, UserRow
+from kinetar_server.store.tables import ClipRow, ConsentRow, EntryRow, RecordingRow, UserRow
 from kinetar_server.vocabulary import Channel
 
 
@@ -39,4 +39,5 @@ def record(
 def leave_research(session: Session, patient_id: int) -> None:
     """Takes a patient out of all that consent let them into, on withdrawal and on erasure."""
     recordings = select(RecordingRow.id).where(RecordingRow.patient_id == patient_id)
-    session.exec(delete(ClipRow).where(col(ClipRow.recording_id).in_(recordings)))
+    for table in (ClipRow, EntryRow):
+        session.exec(delete(table).where(col(table.recording_id).in_(recordings)))

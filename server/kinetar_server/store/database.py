@@ -73,6 +73,13 @@ class Database:
         self._writing.dispose()
 
 
+def open_existing(directory: Path) -> Database:
+    """For a command that would find nothing in a new one."""
+    if not (directory / DATABASE_FILE).is_file():
+        raise ServiceError(ErrorCode.NOT_FOUND, f"There is no store in {directory}: give --data.")
+    return Database(directory)
+
+
 def _transact(engine: Engine, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
     with _transaction(engine) as session:
         return query(session, *args, **kwargs)

@@ -5,6 +5,7 @@ from kinetar_server.errors import ErrorCode, ServiceError
 SAMPLES_FORMAT = 1
 PUSHED_FORMAT = 2
 RESULT_FORMAT = 1
+REPLAY_FORMAT = 1
 
 
 def require_format(found: int, known: int) -> None:

@@ -20,7 +20,7 @@ from kinetar_server.models.recordings import (
 )
 from kinetar_server.store import paging, ratings, results
 from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow, VisitRow
-from kinetar_server.store.visibility import visible_to
+from kinetar_server.store.visibility import consents_to_research, visible_to
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
 
@@ -50,6 +50,8 @@ def page(session: Session, caller: Caller, query: RecordingQuery) -> RecordingPa
         statement = statement.where(RecordingRow.state == query.state)
     if query.task:
         statement = statement.where(RecordingRow.task == query.task)
+    if query.consenting:
+        statement = statement.where(consents_to_research())
     if query.unrated and isinstance(caller, UserCaller):
         statement = statement.where(ratings.is_unrated_by(caller.user_id))
     statement = paging.newest_first(

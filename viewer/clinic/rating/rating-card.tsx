@@ -4,24 +4,16 @@ import type { ComponentChildren, TargetedSubmitEvent } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { Rating } from "../../api/schema";
 import { Check, InputField } from "../../ui/controls";
-import { type KeyActions, useKeys } from "../../ui/keys";
+import { useKeys } from "../../ui/keys";
 import { formatMoment } from "../format";
 import { Failure } from "../forms";
 import { Card } from "../page";
 import { RatingMark } from "../recordings/labels";
 import { navigate } from "../routes";
 import { me } from "../session/roles";
+import { RatingChoices } from "./choices";
 import { goOnAtOnce } from "./preferences";
 import "./rating.css";
-
-const CHOICES = [
-  ["0", 0, "Normal"],
-  ["1", 1, "Slight"],
-  ["2", 2, "Mild"],
-  ["3", 3, "Moderate"],
-  ["4", 4, "Severe"],
-  ["x", null, "Cannot rate"],
-] as const;
 
 interface Props {
   /** Newest first. */
@@ -65,7 +57,7 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
   const leave = () => goingOn.mutate(undefined, { onSuccess: (link) => link && navigate(link) });
 
   function rate(score: number | null) {
-    if (!ready || goingOn.isPending) return;
+    if (goingOn.isPending) return;
     store(score);
     if (goOnAtOnce.value) leave();
   }
@@ -81,26 +73,11 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
     if (noteIsUnsaved) store(own.score);
   }
 
-  const keys: KeyActions = { n: ({ repeat }) => repeat || goOn() };
-  for (const [key, score] of CHOICES) keys[key] = ({ repeat }) => repeat || rate(score);
-  useKeys(keys);
+  useKeys({ n: ({ repeat }) => repeat || goOn() });
 
   return (
     <Card title="Your rating">
-      <fieldset class="rating-choices" aria-label="Rating" disabled={!ready}>
-        {CHOICES.map(([key, score, word]) => (
-          <button
-            key={key}
-            type="button"
-            class="button"
-            aria-pressed={own?.score === score}
-            aria-keyshortcuts={key}
-            onClick={() => rate(score)}
-          >
-            <strong>{key.toUpperCase()}</strong> {word}
-          </button>
-        ))}
-      </fieldset>
+      <RatingChoices chosen={own?.score} disabled={!ready} rate={rate} />
       <form onSubmit={saveNote}>
         <InputField
           label="Note (optional)"

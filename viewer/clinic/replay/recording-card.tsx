@@ -2,11 +2,18 @@ import { useMutation, useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { RecordingDetail } from "../../api/schema";
 import { PLACEMENTS } from "../../motion/words";
+import { Download } from "../download";
 import { AskButton, Failure, NameChecks } from "../forms";
 import { Card, Loaded } from "../page";
 import { byId } from "../queries";
 import { links, navigate } from "../routes";
 import { CLINIC, may } from "../session/roles";
+
+const REPLAYS = [
+  ["glb", "GLB"],
+  ["bvh", "BVH"],
+  ["mp4", "Video"],
+] as const;
 
 export function RecordingCard({ recording }: { recording: RecordingDetail }) {
   const { id, patient, placements, state } = recording;
@@ -27,6 +34,16 @@ export function RecordingCard({ recording }: { recording: RecordingDetail }) {
           Samples of the {PLACEMENTS[placement]} (CSV)
         </a>
       ))}
+      {state === "analysed" && (
+        <div class="row">
+          Replay as
+          {REPLAYS.map(([format, name]) => (
+            <Download key={format} href={`/api/v1/recordings/${id}/replay?format=${format}`}>
+              {name}
+            </Download>
+          ))}
+        </div>
+      )}
       {state === "analysed" && <Raters id={id} />}
       {may(CLINIC) && (
         <div class="row">

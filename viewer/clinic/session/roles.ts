@@ -5,6 +5,7 @@ import { session } from "./session";
 export const ADMIN: readonly Role[] = ["admin"];
 export const CLINIC: readonly Role[] = ["admin", "clinician"];
 export const READERS: readonly Role[] = [...CLINIC, "researcher"];
+export const RESEARCH: readonly Role[] = ["admin", "researcher"];
 export const RATER: readonly Role[] = ["rater"];
 export const EVERYONE: readonly Role[] = [...READERS, "rater"];
 
@@ -18,5 +19,6 @@ export function may(roles: readonly Role[]): boolean {
 
 export function homePath(): string {
   if (may(CLINIC)) return "/patients";
-  return may(READERS) ? "/recordings" : "/clips";
+  if (may(READERS)) return "/recordings";
+  return me()?.in_study ? "/sitting" : "/clips";
 }

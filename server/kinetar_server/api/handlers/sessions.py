@@ -18,7 +18,7 @@ from kinetar_server.vocabulary import Action
 
 
 async def get_account(call: Call) -> models.Account:
-    return users.account_of(await call.database.read(users.require, call.user.name))
+    return await call.database.read(users.account_of, call.user.name)
 
 
 async def sign_in(call: Call, body: models.Credentials) -> web.Response:
@@ -76,7 +76,7 @@ async def _welcome(call: Call, user: UserRow) -> web.Response:
         audit.add(session, audit.Entry(Action.SIGNED_IN, user_id=user.id, detail=call.address))
         return user_tokens.open_session(session, user, lifetime, call.address)
 
-    response = reply(users.account_of(user))
+    response = reply(await call.database.read(users.account_of, user.name))
     response.set_cookie(
         SESSION_COOKIE,
         await call.database.write(open_session),

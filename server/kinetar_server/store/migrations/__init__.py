@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from kinetar_server.errors import ErrorCode, ServiceError
 
 
-def upgrade(connection: Connection) -> None:
+def upgrade(connection: Connection, revision: str = "head") -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
@@ -21,4 +21,4 @@ def upgrade(connection: Connection) -> None:
             ErrorCode.CONFLICT,
             f"The store was written by a newer Kinetar (schema {current}): upgrade Kinetar.",
         )
-    command.upgrade(config, "head")
+    command.upgrade(config, revision)

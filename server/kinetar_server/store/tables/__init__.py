@@ -20,6 +20,14 @@ from kinetar_server.store.tables.recordings import (
     RecordingRow,
     ResultRow,
 )
+from kinetar_server.store.tables.studies import (
+    EntryRow,
+    RaterRow,
+    ReplayRow,
+    ShowingRow,
+    StudyMemberRow,
+    StudyRow,
+)
 
 __all__ = [
     "AssignmentRow",
@@ -28,16 +36,22 @@ __all__ = [
     "ChangeRow",
     "ClipRow",
     "ConsentRow",
+    "EntryRow",
     "MedicationChangeRow",
     "PatientRow",
     "PatientTokenKind",
     "PatientTokenRow",
     "PlanRow",
     "PushRow",
+    "RaterRow",
     "RatingRow",
     "RecordingRow",
+    "ReplayRow",
     "ResultRow",
     "Row",
+    "ShowingRow",
+    "StudyMemberRow",
+    "StudyRow",
     "UserRow",
     "UserTokenKind",
     "UserTokenRow",

@@ -52,6 +52,8 @@ class UserTokenRow(Row, table=True):
     """The name of an API token, or the address from which a session began."""
     created_at: datetime = utc_time()
     expires_at: datetime = utc_time()
+    reusable: bool = False
+    """A study's rater has no password, and comes back by the same sign-in link."""
 
 
 class AuditRow(Row, table=True):

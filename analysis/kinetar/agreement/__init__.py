@@ -1,0 +1,1 @@
+"""How well raters, media and the machine agree. docs/studies.md defines each figure."""

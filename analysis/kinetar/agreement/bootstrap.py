@@ -1,0 +1,50 @@
+"""Percentile intervals from resampling whole patients, whose recordings are not independent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinetar.arrays import Floats, Indices
+
+RESAMPLES = 2000
+FEWEST_CLUSTERS = 5
+_LEAST_SHARE_DEFINED = 0.9
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float | None
+    interval: Interval | None
+    """95 %. None where the sample is too small for one."""
+
+    @classmethod
+    def of(cls, draws: Floats) -> "Estimate":
+        """From a figure of `Bootstrap.sums`."""
+        defined = draws[1:][np.isfinite(draws[1:])]
+        if not np.isfinite(draws[0]):
+            return cls(None, None)
+        if defined.size < _LEAST_SHARE_DEFINED * RESAMPLES:
+            return cls(float(draws[0]), None)
+        low, high = np.percentile(defined, [2.5, 97.5])
+        return cls(float(draws[0]), (float(low), float(high)))
+
+
+class Bootstrap:
+    """All figures share the same seeded resamples, so their differences have intervals too."""
+
+    def __init__(self, clusters: Indices) -> None:
+        self._clusters = clusters
+        count = int(clusters.max(initial=0)) + 1
+        drawn = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
+        self._weights = np.vstack([np.ones(count), drawn], dtype=np.float64)
+
+    def sums(self, terms: Floats) -> Floats:
+        """Sums over the first axis, the recordings: of the sample itself, then of each resample."""
+        by_cluster = np.zeros((self._weights.shape[1], int(np.prod(terms.shape[1:]))))
+        np.add.at(by_cluster, self._clusters, terms.reshape(len(terms), by_cluster.shape[1]))
+        sums: Floats = self._weights @ by_cluster
+        if np.count_nonzero(by_cluster.any(axis=1)) < FEWEST_CLUSTERS:
+            sums[1:] = np.nan
+        return sums.reshape(-1, *terms.shape[1:])

@@ -1,0 +1,64 @@
+"""One sensor's samples as the three files of Motion-BIDS."""
+
+import io
+import json
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from kinetar.caveats import Caveat
+from kinetar.recording import Placement, Sensor
+from kinetar.signals.quality import without_foreign
+
+_AXES = "xyz"
+
+
+def motion_files(
+    sensor: Sensor, placement: Placement, task: str, zero_s: float
+) -> dict[str, bytes]:
+    """By their names' endings. Times count from `zero_s`, since a clock may tell the date."""
+    gravity = "without" if Caveat.NO_GRAVITY in sensor.caveats else "with"
+    sensor = without_foreign(sensor)
+    triples = {
+        ("ACCEL", "m/s^2"): sensor.accel_ms2,
+        ("GYRO", "rad/s"): sensor.gyro_rads,
+        ("MAGN", "uT"): sensor.mag_ut,
+    }
+    present = {key: values for key, values in triples.items() if values is not None}
+    channels = [("latency", "n/a", "LATENCY", "n/a", "s")] + [
+        (f"{kind.lower()}_{axis}", axis, kind, placement, unit)
+        for kind, unit in present
+        for axis in _AXES
+    ]
+    order = np.argsort(sensor.time_s, kind="stable")
+    time_s = sensor.time_s[order] - zero_s
+    samples = io.BytesIO()
+    table = np.column_stack([time_s, *(values[order] for values in present.values())])
+    np.savetxt(samples, table, ["%.6f", *["%.9g"] * (len(channels) - 1)], "\t")
+    steps_s, duration_s = np.diff(np.unique(time_s)), float(np.ptp(time_s))
+    sidecar = {
+        "TaskName": task,
+        "TrackingSystemName": f"Inertial sensor on the {placement}; acceleration {gravity} gravity",
+        "SamplingFrequency": round(float(1 / np.median(steps_s)), 3) if steps_s.size else 1,
+        "SamplingFrequencyEffective": round((len(time_s) - 1) / (duration_s or 1), 3),
+        "RecordingDuration": round(duration_s, 6),
+        "MissingValues": "n/a",
+        "MotionChannelCount": len(channels),
+        "TrackedPointsCount": 1,
+        "LATENCYChannelCount": 1,
+        **{f"{kind}ChannelCount": len(_AXES) * ((kind, unit) in present) for kind, unit in triples},
+    }
+    return {
+        "motion.tsv": samples.getvalue().replace(b"nan", b"n/a"),
+        "motion.json": json.dumps(sidecar, indent=2).encode(),
+        "channels.tsv": tsv([("name", "component", "type", "tracked_point", "units"), *channels]),
+    }
+
+
+def tsv(rows: Iterable[Iterable[object]]) -> bytes:
+    return "".join("\t".join(_cells(row)) + "\n" for row in rows).encode()
+
+
+def _cells(row: Iterable[object]) -> Iterator[str]:
+    for value in row:
+        yield "n/a" if value in (None, "") else " ".join(str(value).replace('"', "'").split())

@@ -1,0 +1,28 @@
+"""What a researcher marks in a video."""
+
+from dataclasses import dataclass
+
+from kinetar.errors import InputError
+
+MAX_REGIONS = 8
+
+
+@dataclass(frozen=True)
+class Region:
+    """In shares of the upright picture, from its top left corner."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    def __post_init__(self) -> None:
+        if not (0 <= self.left < self.right <= 1 and 0 <= self.top < self.bottom <= 1):
+            raise InputError("A region needs edges from 0 to 1, left of right and top of bottom")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edits:
+    pixelate: tuple[Region, ...] = ()
+    start_s: float = 0
+    end_s: float | None = None

@@ -1,0 +1,106 @@
+"""`kinetar export`. It opens the store, also beside a running server."""
+
+import shutil
+from collections.abc import AsyncIterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from uuid import UUID, uuid4
+
+import typer
+
+from kinetar.errors import InputError
+from kinetar_server.cli.options import Data
+from kinetar_server.vocabulary import Action, Channel, ExportFormat
+
+if TYPE_CHECKING:
+    from kinetar_server.exports.archive import File
+
+
+def export(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="A new folder, or a new file ending in .zip.")
+    ],
+    format: Annotated[
+        ExportFormat, typer.Option(help="Tables, Motion-BIDS, FHIR R4, or each recording's replay.")
+    ] = ExportFormat.CSV,
+    study: Annotated[
+        UUID | None, typer.Option(metavar="ID", help="One study, by the id in its address.")
+    ] = None,
+    patient: Annotated[str | None, typer.Option(metavar="CODE", help="One patient.")] = None,
+    task: Annotated[str | None, typer.Option("--task", metavar="TASK", help="One task.")] = None,
+    recording: Annotated[
+        UUID | None, typer.Option(metavar="ID", help="One recording, by the id in its address.")
+    ] = None,
+    data: Data = None,
+) -> None:
+    """Export the recordings of patients who consent to research, under pseudonyms."""
+    import asyncio
+
+    from kinetar_server.exports import research
+    from kinetar_server.jobs.worker import Worker
+    from kinetar_server.models.studies import ExportQuery
+    from kinetar_server.settings import load_settings
+    from kinetar_server.store import audit, patients
+    from kinetar_server.store.database import open_existing
+
+    if output.exists() and not (output.is_dir() and not any(output.iterdir())):
+        raise InputError(f"{output} exists already: give a new name.")
+    settings = load_settings(data=data)
+    with closing(open_existing(settings.data)) as database:
+        known = database.write_blocking(patients.require, patient) if patient else None
+        query = ExportQuery(
+            format=format,
+            study=study,
+            patient=known.code if known else None,
+            task=task and task[:64],
+            recording=recording,
+        )
+        entry = audit.Entry(Action.EXPORTED_RESEARCH_DATA, Channel.COMMAND_LINE)
+        entry.patient_id, entry.recording = known.id if known else None, recording
+        entry.detail = research.described(query)
+        database.write_blocking(audit.add, entry)
+
+        async def run() -> list[str]:
+            worker = Worker(settings.video_timeout_s)
+            try:
+                return await _save(research.files(database, worker, query, None), output)
+            finally:
+                await worker.stop()
+
+        names = asyncio.run(run())
+    typer.echo(f"Files written to {output}: {len(names)}")
+    if left_out := next((name for name in names if name.endswith("left-out.txt")), None):
+        typer.echo(f"Some recordings were left out: see {left_out} there.", err=True)
+
+
+async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
+    """Under another name until it is whole, so that a part never passes for the export."""
+    from kinetar_server.exports.archive import zipped
+
+    names: list[str] = []
+
+    async def noted() -> AsyncIterator["File"]:
+        async for name, content in files:
+            names.append(name)
+            yield name, content
+
+    unfinished = output.absolute().with_name(f".kinetar-export-{uuid4().hex}")
+    file = unfinished / "zip"
+    try:
+        unfinished.mkdir(mode=0o700)
+        if output.suffix.lower() == ".zip":
+            with file.open("wb") as archive:
+                async for chunk in zipped(noted()):
+                    archive.write(chunk)
+            file.replace(output)
+        else:
+            async for name, content in noted():
+                (unfinished / name).parent.mkdir(parents=True, exist_ok=True)
+                (unfinished / name).write_bytes(content)
+            unfinished.replace(output)
+    except OSError as error:
+        raise InputError(f"{output}: {error.strerror}: give a path that can be written.") from None
+    finally:
+        shutil.rmtree(unfinished, ignore_errors=True)
+    return names

@@ -1,0 +1,97 @@
+"""A Motion-BIDS dataset. Each day is a session, and each sensor a tracking system."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from kinetar.agreement.ratings import MACHINE
+from kinetar.exports.bids import motion_files, tsv
+from kinetar_server import __version__
+from kinetar_server.exports.archive import File
+from kinetar_server.exports.selection import Item
+from kinetar_server.exports.spreadsheet import as_text
+from kinetar_server.jobs.work import StoredRecording
+
+_README = """Motor tasks recorded with inertial sensors, exported from Kinetar.
+
+Subjects and recordings bear pseudonyms. Each subject's dates are shifted by a whole number of
+days of their own, and times of day are those of the subject's clock. Samples are as they were
+received, in the sensor's own axes; the latency channel gives each one's time from the start of
+the recording. The machine's scores are provisional, and not clinically validated.
+"""
+_SCAN_COLUMNS = {
+    "recording": "The pseudonym that the CSV and FHIR exports give this recording.",
+    "machine_score": "From 0 for unimpaired to 4. Not clinically validated.",
+    "medication": "How the subject said that it was working: on, off, dyskinesia or unsure.",
+    "last_dose": "How long before the visit it was taken.",
+}
+_SUBJECT_COLUMNS = {
+    "group": "As the study's team named it.",
+    "simulated": "1 where the subject and all their recordings are simulated.",
+}
+
+
+class Dataset:
+    """Names each recording's files, and at the end lists those that were written."""
+
+    def __init__(self) -> None:
+        self._runs = Counter[tuple[object, ...]]()
+        self._scans: dict[tuple[str, str], list[list[object]]] = defaultdict(list)
+        self._subjects: dict[str, list[Item]] = defaultdict(list)
+
+    def place(self, item: Item, files: Sequence[tuple[str, str, bytes]]) -> Iterator[File]:
+        """Takes what `sensor_files` gave."""
+        subject, session = f"sub-{item.subject}", f"ses-{item.shifted_time:%Y%m%d}"
+        series = (subject, session, item.task, item.side)
+        self._runs[series] += 1
+        self._subjects[subject].append(item)
+        score = next((given.score for given in item.scores if given.medium == MACHINE), None)
+        side = f"_acq-{item.side}" if item.side else ""
+        for placement, ending, content in files:
+            name = (
+                f"motion/{subject}_{session}_task-{item.task.replace('-', '')}"
+                f"_tracksys-{placement}{side}_run-{self._runs[series]}_{ending}"
+            )
+            if ending == "motion.tsv":
+                about = [item.name, score, item.medication, item.last_dose]
+                self._scans[subject, session].append([name, item.shifted_time.isoformat(), *about])
+            yield f"{subject}/{session}/{name}", content
+
+    def lists(self) -> Iterator[File]:
+        for (subject, session), rows in self._scans.items():
+            name = f"{subject}/{session}/{subject}_{session}_scans.tsv"
+            yield name, tsv([["filename", "acq_time", *_SCAN_COLUMNS], *rows])
+        subjects = [
+            [subject, _groups(items), int(items[0].simulated)]
+            for subject, items in self._subjects.items()
+        ]
+        yield "participants.tsv", tsv([["participant_id", *_SUBJECT_COLUMNS], *subjects])
+        for name, columns in (("participants", _SUBJECT_COLUMNS), ("scans", _SCAN_COLUMNS)):
+            yield _json(name, {column: {"Description": text} for column, text in columns.items()})
+        yield "README", _README.encode()
+        description = {
+            "Name": "Kinetar export",
+            "BIDSVersion": "1.10.0",
+            "DatasetType": "raw",
+            "GeneratedBy": [{"Name": "Kinetar", "Version": __version__}],
+        }
+        yield _json("dataset_description", description)
+
+
+def sensor_files(stored: StoredRecording) -> list[tuple[str, str, bytes]]:
+    """Runs in a worker. Gives each file's placement, ending and content."""
+    sensors = stored.decode()[0].sensors
+    zero_s = min(float(sensor.time_s.min()) for sensor in sensors.values())
+    return [
+        (placement, ending, content)
+        for placement, sensor in sensors.items()
+        for ending, content in motion_files(sensor, placement, stored.task, zero_s).items()
+    ]
+
+
+def _groups(items: Sequence[Item]) -> str:
+    return as_text(", ".join(sorted({item.group for item in items} - {""})))
+
+
+def _json(stem: str, content: object) -> File:
+    return f"{stem}.json", json.dumps(content, indent=2).encode()

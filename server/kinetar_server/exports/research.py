@@ -1,0 +1,84 @@
+"""A pseudonymous export in any format, for the page and the command line alike."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from sqlmodel import Session
+
+from kinetar.tasks import find_task
+from kinetar_server.accounts.access import UserCaller
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.exports import bids, fhir, tidy
+from kinetar_server.exports.archive import File
+from kinetar_server.exports.selection import Item, Selection, select_recordings
+from kinetar_server.jobs import media
+from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.work import StoredRecording
+from kinetar_server.jobs.worker import Worker
+from kinetar_server.models.studies import ExportQuery, Study
+from kinetar_server.store.database import Database
+from kinetar_server.studies import design, views
+from kinetar_server.vocabulary import DAILY_WEAR, ExportFormat
+
+T = TypeVar("T")
+
+
+def described(query: ExportQuery) -> str:
+    """For the audit log."""
+    return f"{query.format} of study {query.study}" if query.study else query.format
+
+
+async def files(
+    database: Database, worker: Worker, query: ExportQuery, user: UserCaller | None
+) -> AsyncIterator[File]:
+    items, study = await database.read(_select, query, user)
+    left_out: list[str] = []
+
+    async def each(convert: Callable[[StoredRecording], T]) -> AsyncIterator[tuple[Item, T]]:
+        for item in items:
+            try:
+                yield (
+                    item,
+                    await worker.call(convert, await database.read(load_recording, item.row)),
+                )
+            except ServiceError as error:
+                if error.code is not ErrorCode.UNUSABLE_INPUT:
+                    raise
+                left_out.append(f"{item.name}: {error.message}\n")
+
+    if query.format is ExportFormat.CSV:
+        for file in await asyncio.to_thread(list, tidy.tables(items)):
+            yield file
+        if study:
+            yield tidy.questionnaire(study)
+    elif query.format is ExportFormat.FHIR:
+        yield await asyncio.to_thread(fhir.bundle, items)
+    elif query.format is ExportFormat.BIDS:
+        dataset = bids.Dataset()
+        async for item, parts in each(bids.sensor_files):
+            for file in dataset.place(item, parts):
+                yield file
+        for file in dataset.lists():
+            yield file
+    else:
+        async for item, content in each(partial(media.replay_file, ending=query.format)):
+            yield f"{item.name}{'-simulated' * item.simulated}.{query.format}", content
+    if left_out:
+        folder = "code/" if query.format is ExportFormat.BIDS else ""  # BIDS lets this one be.
+        yield f"{folder}left-out.txt", "".join(left_out).encode()
+
+
+def _select(
+    session: Session, query: ExportQuery, user: UserCaller | None
+) -> tuple[Sequence[Item], Study | None]:
+    study = design.find(session, query.study, design.visible_to(user)) if query.study else None
+    task = find_task(query.task).name if query.task not in (None, DAILY_WEAR) else query.task
+    wanted = Selection(study=study, patient=query.patient, task=task, recording=query.recording)
+    if items := select_recordings(session, wanted):
+        return items, views.detail(session, study.id) if study else None
+    raise ServiceError(
+        ErrorCode.NOT_FOUND,
+        "There is nothing to export: no such recording is of a patient who consents to research.",
+    )

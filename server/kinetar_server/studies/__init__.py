@@ -1,0 +1,1 @@
+"""Blinded studies of avatar against video. docs/studies.md is their manual."""

@@ -1,0 +1,66 @@
+"""A study's raters.
+
+Each gets an account of their own for it. A link to an existing account would let the team that
+holds it into whatever else that account may see.
+"""
+
+import secrets
+from string import ascii_uppercase
+
+from sqlmodel import Session, select
+
+from kinetar_server.accounts import user_tokens, users
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.models.studies import MAX_RATERS, RaterLink
+from kinetar_server.store.tables import RaterRow, StudyRow, UserRow
+from kinetar_server.studies import design
+from kinetar_server.vocabulary import Role, StudyState
+
+
+def add(session: Session, study_id: int, name: str) -> RaterRow:
+    present = design.raters_of(session, design.draft(session, study_id).id)
+    if len(present) >= MAX_RATERS:
+        raise ServiceError(ErrorCode.TOO_LARGE, f"A study has up to {MAX_RATERS} raters.")
+    if name.casefold() in {rater.name.casefold() for rater in present}:
+        raise ServiceError(ErrorCode.CONFLICT, "This rater is invited already: make a new link.")
+    user = users.add(session, f"study-rater-{secrets.token_hex(4)}", Role.RATER, None)
+    rater = RaterRow(study_id=study_id, user_id=user.id, name=name)
+    session.add(rater)
+    session.flush()
+    return rater
+
+
+def link_for(session: Session, rater: RaterRow, base_url: str) -> RaterLink:
+    """One more, beside any that they have."""
+    return RaterLink(link=user_tokens.issue_study_link(session, rater.user_id, base_url))
+
+
+def invite(session: Session, study_id: int, name: str, base_url: str) -> RaterLink:
+    return link_for(session, add(session, study_id, name), base_url)
+
+
+def replace_link(session: Session, study_id: int, account: str, base_url: str) -> RaterLink:
+    rater, user = _find(session, study_id, account)
+    if session.get_one(StudyRow, study_id).state is StudyState.CLOSED or user.disabled:
+        raise ServiceError(ErrorCode.CONFLICT, "The study is closed, or this account disabled.")
+    user.password_hash = None
+    user_tokens.revoke_all(session, user.id)
+    return link_for(session, rater, base_url)
+
+
+def remove(session: Session, study_id: int, account: str) -> None:
+    rater, user = _find(session, design.draft(session, study_id).id, account)
+    users.retire(session, user.id)
+    session.delete(rater)
+
+
+def by_letter(session: Session, study_id: int) -> dict[str, RaterRow]:
+    """Under the names that results and exports give them."""
+    return dict(zip(ascii_uppercase, design.raters_of(session, study_id), strict=False))
+
+
+def _find(session: Session, study_id: int, account: str) -> tuple[RaterRow, UserRow]:
+    rows = select(RaterRow, UserRow).join(UserRow).where(RaterRow.study_id == study_id)
+    if found := session.exec(rows.where(UserRow.name == account)).first():
+        return found
+    raise ServiceError(ErrorCode.NOT_FOUND, "The study has no such rater.")

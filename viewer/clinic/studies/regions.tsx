@@ -1,0 +1,113 @@
+import { X } from "lucide-preact";
+import type { TargetedPointerEvent } from "preact";
+import { useState } from "preact/hooks";
+import { IconButton, InputField } from "../../ui/controls";
+import { capitalise } from "../format";
+
+const EDGES = ["left", "top", "right", "bottom"] as const;
+const LEAST_SHARE = 0.02;
+const AROUND_A_HEAD = { left: 0.3, top: 0, right: 0.7, bottom: 0.35 };
+
+/** In shares of the picture, from its top left corner. */
+export type Region = Record<(typeof EDGES)[number], number>;
+type Point = [x: number, y: number];
+
+interface Props {
+  regions: readonly Region[];
+  onChange: (regions: Region[]) => void;
+}
+
+/** Lies on the picture. Each drag marks one more region. */
+export function RegionMarker({ regions, onChange }: Props) {
+  const [drag, setDrag] = useState<[Point, Point]>();
+
+  function begin(event: TargetedPointerEvent<HTMLElement>) {
+    event.currentTarget.setPointerCapture(event.pointerId);
+    setDrag([pointOf(event), pointOf(event)]);
+  }
+
+  function end(event: TargetedPointerEvent<HTMLElement>) {
+    const region = drag && between(drag[0], pointOf(event));
+    setDrag(undefined);
+    if (region && Math.min(region.right - region.left, region.bottom - region.top) >= LEAST_SHARE) {
+      onChange([...regions, region]);
+    }
+  }
+
+  return (
+    <div
+      class="region-marker"
+      onPointerDown={begin}
+      onPointerMove={(event) => drag && setDrag([drag[0], pointOf(event)])}
+      onPointerUp={end}
+    >
+      {(drag ? [...regions, between(...drag)] : regions).map(
+        ({ left, top, right, bottom }, index) => (
+          <div
+            key={index}
+            style={{
+              inset: [top, 1 - right, 1 - bottom, left].map((x) => `${100 * x}%`).join(" "),
+            }}
+          />
+        ),
+      )}
+    </div>
+  );
+}
+
+/** The same regions, for the keyboard. */
+export function RegionFields({ regions, onChange }: Props) {
+  const replaced = (index: number, ...by: Region[]) =>
+    onChange(regions.flatMap((region, each) => (each === index ? by : region)));
+  return (
+    <fieldset class="choices stack tight">
+      <legend>Regions to pixelate, in percent</legend>
+      <p class="note">Drag over the face, wide enough for all of its movement.</p>
+      {regions.map((region, index) => (
+        <div key={index} class="field-with-button">
+          <div class="side-by-side">
+            {EDGES.map((edge) => (
+              <InputField
+                key={edge}
+                label={capitalise(edge)}
+                type="number"
+                min={0}
+                max={100}
+                required
+                value={Math.round(100 * region[edge])}
+                onChange={({ currentTarget: { value } }) =>
+                  replaced(index, { ...region, [edge]: Number(value) / 100 })
+                }
+              />
+            ))}
+          </div>
+          <IconButton icon={X} label="Remove the region" onClick={() => replaced(index)} />
+        </div>
+      ))}
+      <div class="row">
+        <button
+          type="button"
+          class="button small"
+          onClick={() => onChange([...regions, AROUND_A_HEAD])}
+        >
+          Add a region
+        </button>
+      </div>
+    </fieldset>
+  );
+}
+
+function pointOf({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLElement>): Point {
+  const { left, top, width, height } = currentTarget.getBoundingClientRect();
+  const share = (x: number) => Math.round(100 * Math.min(1, Math.max(0, x))) / 100;
+  return [share((clientX - left) / width), share((clientY - top) / height)];
+}
+
+function between([x1, y1]: Point, [x2, y2]: Point): Region {
+  return {
+    left: Math.min(x1, x2),
+    top: Math.min(y1, y2),
+    right: Math.max(x1, x2),
+    bottom: Math.max(y1, y2),
+  };
+}

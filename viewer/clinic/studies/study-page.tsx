@@ -1,0 +1,104 @@
+import { useMutation } from "@tanstack/preact-query";
+import { api, unwrap } from "../../api/client";
+import type { Study } from "../../api/schema";
+import { count } from "../format";
+import { AskButton, Failure, NameChecks } from "../forms";
+import { Card } from "../page";
+import { byId } from "../queries";
+import { links, navigate } from "../routes";
+import { DesignCard } from "./design-card";
+import { EntriesCard } from "./entries-card";
+import { StudyFrame } from "./frame";
+import { RatersCard } from "./raters-card";
+
+export function StudyPage({ id }: { id: string }) {
+  return (
+    <StudyFrame id={id}>
+      {(study) => (
+        <div class="with-sidebar">
+          <div class="stack">
+            <EntriesCard study={study} />
+            <RatersCard study={study} />
+            <DesignCard study={study} />
+          </div>
+          <div class="sidebar">
+            <StateCard study={study} />
+            <TeamCard study={study} />
+          </div>
+        </div>
+      )}
+    </StudyFrame>
+  );
+}
+
+function StateCard({ study }: { study: Study }) {
+  const { id, state, obstacles, entries, design } = study;
+  async function remove() {
+    await unwrap(api.DELETE("/api/v1/studies/{id}", byId(id)));
+    navigate(links.studies());
+  }
+  return (
+    <Card title={state === "draft" ? "Before rating starts" : "The design is frozen"}>
+      {obstacles.map((obstacle) => (
+        <p key={obstacle}>{obstacle}</p>
+      ))}
+      {state !== "draft" && <p class="muted">So are the replays and the machine’s scores.</p>}
+      <div class="row">
+        {state === "draft" && obstacles.length === 0 && (
+          <AskButton
+            label="Start rating"
+            look="primary"
+            title="Start rating?"
+            confirm="Freeze and start"
+            send={() => unwrap(api.POST("/api/v1/studies/{id}/start", byId(id)))}
+          >
+            <p>
+              Each rater gets {count(entries.length * design.media.length + design.repeats, "clip")}
+              . The recordings, videos, raters, design and machine’s scores can then no longer
+              change.
+            </p>
+          </AskButton>
+        )}
+        {state === "rating" && (
+          <AskButton
+            label="Close"
+            title="Close this study?"
+            confirm="End all rating"
+            send={() => unwrap(api.POST("/api/v1/studies/{id}/close", byId(id)))}
+          >
+            <p>The raters’ links stop working, for good. Their ratings stay.</p>
+          </AskButton>
+        )}
+        <AskButton
+          label="Delete"
+          title="Delete this study?"
+          confirm="Delete for good"
+          danger
+          send={remove}
+        >
+          <p>Its videos and ratings are deleted. The recordings stay. This cannot be undone.</p>
+        </AskButton>
+      </div>
+    </Card>
+  );
+}
+
+function TeamCard({ study }: { study: Study }) {
+  const saving = useMutation({
+    mutationFn: (members: string[]) =>
+      unwrap(api.PUT("/api/v1/studies/{id}/team", { ...byId(study.id), body: { members } })),
+    scope: { id: "team" },
+  });
+  const chosen = saving.isPending ? saving.variables : study.members;
+  return (
+    <Card title="Team">
+      <p class="muted">They run the study. Only they and its raters see its videos.</p>
+      <NameChecks
+        names={study.researchers}
+        chosen={chosen}
+        onChange={(members) => members.length > 0 && saving.mutate(members)}
+      />
+      <Failure of={saving} />
+    </Card>
+  );
+}

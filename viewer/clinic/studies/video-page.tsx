@@ -1,0 +1,161 @@
+import { useMutation } from "@tanstack/preact-query";
+import { SearchX } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { fetchFile } from "../../api/client";
+import type { Entry, Study } from "../../api/schema";
+import type { Playback } from "../../motion/playback";
+import { VideoPlayer } from "../../motion/video-player";
+import { Check, InputField } from "../../ui/controls";
+import { Callout, Loading, Placeholder } from "../../ui/feedback";
+import { formatMoment } from "../format";
+import { Failure, useForm } from "../forms";
+import { Card } from "../page";
+import { links, search } from "../routes";
+import { me } from "../session/roles";
+import { StudyFrame } from "./frame";
+import { type Region, RegionFields, RegionMarker } from "./regions";
+
+export function VideoPage({ id, recording }: { id: string; recording: string }) {
+  return (
+    <StudyFrame id={id}>
+      {(study) => {
+        const entry = study.entries.find((each) => each.recording === recording);
+        if (!entry)
+          return <Placeholder icon={SearchX} title="This recording is not in the study" />;
+        return <EntryVideo key={entry.video} study={study} entry={entry} />;
+      }}
+    </StudyFrame>
+  );
+}
+
+function EntryVideo({ study, entry }: { study: Study; entry: Entry }) {
+  const { patient, recorded_at, utc_offset_min, side, video, recording } = entry;
+  const url = `/api/v1/studies/${study.id}/entries/${recording}/video`;
+  const [file, setFile] = useState<File>();
+  const about = (
+    <Card title={video && !file ? "The stored video" : "Attach a video"}>
+      <p>
+        {patient}, {formatMoment(recorded_at, utc_offset_min)}
+        {side && `, ${side}`}
+      </p>
+      {video && !file && <p class="muted">Watch it through: nobody may be recognisable.</p>}
+      {study.state === "draft" && (
+        <InputField
+          label={video ? "Replace it" : "Video file"}
+          hint="MP4, MOV or WebM. Only the trimmed, silent, pixelated result is stored."
+          type="file"
+          accept="video/*,.mov,.mp4,.webm"
+          onChange={(event) => setFile(event.currentTarget.files?.[0])}
+        />
+      )}
+      <a href={links.study(study.id)}>Back to the recordings</a>
+    </Card>
+  );
+  if (file) {
+    return (
+      <Editor key={`${file.name} ${file.size}`} file={file} url={url}>
+        {about}
+      </Editor>
+    );
+  }
+  if (!video) return about;
+  return (
+    <div class="with-sidebar">
+      {study.members.includes(me()?.name ?? "") ? (
+        <section class="card" aria-label="Video">
+          <VideoPlayer src={url + search({ version: video })} />
+        </section>
+      ) : (
+        <Callout tone="info">Only the study’s team and its raters see its videos.</Callout>
+      )}
+      {about}
+    </div>
+  );
+}
+
+interface EditorProps {
+  file: File;
+  url: string;
+  children: ComponentChildren;
+}
+
+function Editor({ file, url, children }: EditorProps) {
+  const [regions, setRegions] = useState<Region[]>([]);
+  const [faceless, setFaceless] = useState(false);
+  const [playback, setPlayback] = useState<Playback>();
+  const converting = useMutation({
+    mutationFn: () => fetchFile("/api/v1/video-previews", { method: "POST", body: file }),
+  });
+  const shown = converting.data ?? file;
+  const src = useMemo(() => URL.createObjectURL(shown), [shown]);
+  useEffect(() => () => URL.revokeObjectURL(src), [src]);
+
+  const { onSubmit, sending } = useForm(async (fields) => {
+    if (regions.length === 0 && !faceless)
+      throw new Error("Mark the face, or say that none shows.");
+    const edits = { start_s: fields("start"), end_s: fields("end") };
+    const query = search({ ...edits, pixelate: JSON.stringify(regions) });
+    await fetchFile(url + query, { method: "PUT", body: file });
+  });
+
+  return (
+    <div class="with-sidebar">
+      <section class="card" aria-label="Video">
+        {converting.isPending && <Loading>This browser cannot play it. Making a preview…</Loading>}
+        <Failure of={converting} />
+        {(converting.isIdle || converting.isSuccess) && (
+          <VideoPlayer
+            key={src}
+            src={src}
+            onReady={setPlayback}
+            onUnplayable={converting.isIdle ? converting.mutate : undefined}
+          >
+            <RegionMarker regions={regions} onChange={setRegions} />
+          </VideoPlayer>
+        )}
+      </section>
+      <div class="sidebar">
+        {children}
+        <form class="card padded stack" onSubmit={onSubmit}>
+          <TimeField label="Start in seconds" name="start" playback={playback} />
+          <TimeField label="End in seconds" name="end" playback={playback} />
+          <RegionFields regions={regions} onChange={setRegions} />
+          {regions.length === 0 && (
+            <Check checked={faceless} onChange={setFaceless}>
+              Nothing in the picture tells who it is
+            </Check>
+          )}
+          <Failure of={sending} />
+          <button type="submit" class="button primary" disabled={sending.isPending}>
+            {sending.isPending ? "Converting…" : "Convert and store"}
+          </button>
+        </form>
+      </div>
+    </div>
+  );
+}
+
+function TimeField({ playback, ...field }: { label: string; name: string; playback?: Playback }) {
+  const [value, setValue] = useState("");
+  return (
+    <div class="field-with-button">
+      <InputField
+        {...field}
+        type="number"
+        min={0}
+        step="any"
+        value={value}
+        onInput={(event) => setValue(event.currentTarget.value)}
+      />
+      <button
+        type="button"
+        class="button"
+        disabled={!playback}
+        onClick={() => setValue(playback?.timeS.value.toFixed(2) ?? "")}
+      >
+        Take the position
+      </button>
+    </div>
+  );
+}
