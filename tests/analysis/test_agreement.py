@@ -161,6 +161,7 @@ def test_every_shape_and_saving_of_a_table_gives_the_same(analysed, tmp_path):
     shouting = " Recording , RATER ,Medium,Score,Group,Patient ID"
     for content in (
         as_text(LONG, rows[::-1]).replace("\n", "\r"),
+        as_text(LONG, [*rows, ["Median", "", "", 2]]).replace("video", "\uff56ideo.", 1),
         as_text("ID,Group,Subject,Ä avatar,Ä (Video),avatar_B,B/video", wide).encode("utf-8-sig"),
         as_text("recording,group,patient,rater,avatar,video", by_rater, "\t").encode("utf-16"),
         f"Study 7;;\n\n{as_text(shouting, decimal, ';')};;;;;\nEnd\n".encode("cp1252"),

@@ -173,10 +173,11 @@ def _on_the_figures(ratings: Ratings, pairs: Sequence[Pair]) -> Iterator[str]:
         )
     if any(pair.kappa_linear is None for pair in pairs):
         yield "Kappa is undefined where both gave one and the same score. Means leave that out."
-    if any(pair.kappa_linear is not None and not pair.intervals["kappa_linear"] for pair in pairs):
+    if any(None in pair.intervals.values() for pair in pairs):
         yield (
             f"An interval is left out where fewer than {FEWEST_CLUSTERS} patients or recordings "
-            "bear the figure, or where it is undefined in over a tenth of the resamples."
+            "bear the figure, where it is undefined in over a tenth of the resamples, or where "
+            "they hardly differ."
         )
     if {AVATAR, VIDEO} <= {*ratings.media} and ("between-raters", (VIDEO, VIDEO)) not in kinds:
         yield (

@@ -28,7 +28,8 @@ class Estimate:
         if defined.size < _LEAST_SHARE_DEFINED * RESAMPLES:
             return cls(float(draws[0]), None)
         low, high = np.percentile(defined, [2.5, 97.5])
-        return cls(float(draws[0]), (float(low), float(high)))
+        # Resamples that are all alike show a lack of data, not certainty.
+        return cls(float(draws[0]), None if np.isclose(low, high) else (float(low), float(high)))
 
 
 class Bootstrap:

@@ -9,7 +9,7 @@ from pathlib import Path
 from kinetar.agreement.ratings import AVATAR, MACHINE, VIDEO, About, Column, Judgement, Ratings
 from kinetar.errors import InputError
 from kinetar.readers import cells
-from kinetar.readers.sheets import Row, Sheet, name_of, read_sheet
+from kinetar.readers.sheets import SUMMARIES, Row, Sheet, name_of, read_sheet
 
 _ROLES = {
     "recording": ("recording", "recordingid", "clip", "case", "dataset", "file", "id"),
@@ -83,7 +83,7 @@ class _Reader:
             self._describe(recording, row)
             for index, (rater, medium) in sources.items():
                 rater = self._unified("rater", rater or self._cell(row, "rater"))
-                medium = medium or self._cell(row, "medium").casefold()
+                medium = medium or self._cell(row, "medium").casefold().rstrip(".")
                 if not rater:
                     raise InputError(f"Line {row.line} names no rater: fill it in.")
                 medium = medium or (MACHINE if rater.casefold() == MACHINE else _UNSTATED)
@@ -103,7 +103,8 @@ class _Reader:
                 continue
             medium = named[1].casefold() if (named := _MEDIUM.search(heading)) else ""
             rater = "" if has_raters else _MEDIUM.sub("", heading).strip(" _-./:,()[]") or heading
-            if (medium or not has_raters) and self._holds_scores(index):
+            is_named = medium if has_raters else name_of(rater) not in SUMMARIES
+            if is_named and self._holds_scores(index):
                 found[index] = (rater, medium)
             else:
                 self._notes.append(f"The column {heading} holds no ratings, and is left out.")

@@ -15,6 +15,11 @@ from kinetar.readers.headings import normalised, squashed
 from kinetar.readers.text import Document
 
 _MAX_BYTES = 64 * limits.MIB
+_UNSEEN = str.maketrans("", "", "\x00\u200b")
+SUMMARIES = frozenset(
+    {"total", "sum", "mean", "average", "median", "mode", "min", "max", "summe", "mittelwert"}
+)
+"""Names of the rows and columns that people add to sum up the others."""
 
 
 @dataclass(frozen=True)
@@ -87,11 +92,11 @@ def _rows(document: Document, header: int, delimiter: str, headings: list[str]) 
                     f"Line {first} has more cells than the header: "
                     f"put quotes around text that holds {delimiter!r}."
                 )
-            if any(cells) and cells[:width] != headings:
+            if any(cells) and cells[:width] != headings and name_of(cells[0]) not in SUMMARIES:
                 yield Row(first, cells[:width])
     except csv.Error as error:
         raise InputError(f"Line {line + 1} is not CSV ({error}): save it again.") from None
 
 
 def _trimmed(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
+    return " ".join(unicodedata.normalize("NFKC", cell).translate(_UNSEEN).split())

@@ -40,9 +40,10 @@ function EntryVideo({ study, entry }: { study: Study; entry: Entry }) {
         {side && `, ${side}`}
       </p>
       {video && !file && <p class="muted">Watch it through: nobody may be recognisable.</p>}
+      {file && <p class="muted typed">{file.name}</p>}
       {study.state === "draft" && (
         <InputField
-          label={video ? "Replace it" : "Video file"}
+          label={video || file ? "Take another file" : "Video file"}
           hint="MP4, MOV or WebM. Only the trimmed, silent, pixelated result is stored."
           type="file"
           accept="video/*,.mov,.mp4,.webm"
