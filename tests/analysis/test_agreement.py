@@ -106,7 +106,7 @@ def test_the_avatar_stands_beside_video_with_its_bias_by_group(analysed):
         ("c", 6, pytest.approx(2 / 6)),
         ("p", 9, pytest.approx(5 / 9)),
     ]
-    assert [each.avatar_minus_video.interval is None for each in found.bias] == [False, True, True]
+    assert [each.avatar_minus_video.interval is None for each in found.bias] == [False, True, False]
     # Six recordings differ, all upwards: 2 of the 64 ways to sign them are as extreme.
     paired = next(test for test in found.tests if test.method == "wilcoxon")
     assert (paired.n, paired.statistic, paired.p) == (8, 0, pytest.approx(2 / 64))

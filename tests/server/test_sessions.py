@@ -25,7 +25,7 @@ async def sign_in(browser, name, password=PASSWORD):
 async def test_a_session_lasts_from_sign_in_to_sign_out(nobody, name):
     assert await sign_in(nobody, name.upper()) == (
         200,
-        {"name": name, "role": "clinician", "has_password": True},
+        {"name": name, "role": "clinician", "has_password": True, "in_study": False},
     )
     (cookie,) = nobody.http.cookie_jar
     assert (cookie["httponly"], cookie["samesite"], cookie["secure"]) == (True, "Strict", "")
