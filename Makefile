@@ -9,22 +9,25 @@ VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -prin
   analysis/kinetar/agreement/report/report.css
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test validate bench lint format viewer browser wheel avatar
+.PHONY: demo test test-deep validate bench lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
 	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/deep $(ARGS)
 
-validate: .venv/dev-installed
-	$(BIN)/pytest tests/validation --quiet --validation-page docs/validation.md
+test-deep: .venv/deep-installed
+	$(BIN)/pytest tests/deep $(ARGS)
+
+validate: .venv/deep-installed
+	$(BIN)/pytest tests/validation tests/deep/validate_tapping.py --quiet --validation-page docs/validation.md
 
 bench: .venv/dev-installed $(PAGES)
 	$(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
 
-lint: .venv/dev-installed viewer/node_modules/.package-lock.json
+lint: .venv/deep-installed viewer/node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -55,6 +58,10 @@ avatar: .venv/dev-installed
 
 .venv/dev-installed: .venv/installed
 	$(INSTALL) --editable '.[dev]'
+	touch $@
+
+.venv/deep-installed: .venv/dev-installed
+	$(INSTALL) --editable '.[deep]'
 	touch $@
 
 viewer/node_modules/.package-lock.json: viewer/package-lock.json | .venv/installed

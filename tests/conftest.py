@@ -18,3 +18,13 @@ def shared_data():
 
 def pytest_addoption(parser):
     parser.addoption("--validation-page", type=Path, help="Write the figures' page here.")
+
+
+@pytest.fixture(scope="session")
+def figures(request):
+    """Validation tests check their figures and note them here, for `make validate`'s page."""
+    noted = {}
+    yield noted
+    if page := request.config.getoption("--validation-page"):
+        template = Path(__file__).parent.joinpath("validation/page.md").read_text(encoding="utf-8")
+        page.write_text(template.format_map(noted), encoding="utf-8")

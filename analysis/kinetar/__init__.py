@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from kinetar.errors import InputError
     from kinetar.exports import write_animation
+    from kinetar.learning.scorer import Scorer
     from kinetar.orientation import orient
     from kinetar.pipeline import animate, assess
     from kinetar.readers import Export, ReadOptions, read, read_all
@@ -18,14 +19,14 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Animation", "Assessment", "Export", "InputError", "Notice", "Phase", "Placement",
-    "ReadOptions", "Recording", "Rules", "Sensor", "Side", "Span", "animate", "assess", "orient",
-    "read", "read_all", "write_animation",
+    "ReadOptions", "Recording", "Rules", "Scorer", "Sensor", "Side", "Span", "animate", "assess",
+    "orient", "read", "read_all", "write_animation",
 ]  # fmt: skip
 
 # Lightest first. They are loaded on first use, because scipy alone takes a second.
 _HOMES = (
     "errors", "recording", "results", "readers", "scoring.thresholds", "orientation", "exports",
-    "pipeline",
+    "pipeline", "learning.scorer",
 )  # fmt: skip
 
 

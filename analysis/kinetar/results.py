@@ -7,6 +7,8 @@ from kinetar.arrays import Floats32
 from kinetar.recording import Placement, Side
 
 FRAME_RATE_HZ = 60
+METHOD_VERSION = "1"
+"""Raised whenever the same samples would give another assessment."""
 
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
 

@@ -13,6 +13,7 @@ from kinetar_server.jobs.queue import AnalysisQueue
 from kinetar_server.jobs.work import assess_stored
 from kinetar_server.jobs.worker import Worker
 from kinetar_server.push.receiver import PushReceiver
+from kinetar_server.scorers.trainer import Trainer
 from kinetar_server.settings import Settings
 from kinetar_server.store.database import Database
 from kinetar_server.store.directory import sole_server
@@ -39,6 +40,7 @@ class Service:
     slow_worker: Worker
     """For what takes minutes, such as videos. It starts when it is first needed."""
     videos: VideoShelf
+    trainer: Trainer
 
 
 @asynccontextmanager
@@ -49,7 +51,9 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         database = stack.enter_context(closing(Database(settings.data)))
         queue_worker, request_worker = (Worker(settings.analysis_timeout_s) for _ in range(2))
         slow_worker = Worker(settings.video_timeout_s)
-        for worker in (queue_worker, request_worker, slow_worker):
+        training_worker = Worker(settings.training_timeout_s)
+        trainer = Trainer(database, training_worker)
+        for worker in (queue_worker, request_worker, slow_worker, training_worker):
             stack.push_async_callback(worker.stop)
         videos = VideoShelf(settings.data, database)
         await videos.open()
@@ -59,7 +63,11 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
         pushes = PushReceiver(database, queue, settings.push_silence_s)
         await stack.enter_async_context(
             in_background(
-                journal.run(), queue.run(), ingest.sweep_forever(), pushes.sweep_forever()
+                journal.run(),
+                queue.run(),
+                trainer.run(),
+                ingest.sweep_forever(),
+                pushes.sweep_forever(),
             )
         )
         stack.push_async_callback(journal.flush)
@@ -77,4 +85,5 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             request_worker=request_worker,
             slow_worker=slow_worker,
             videos=videos,
+            trainer=trainer,
         )

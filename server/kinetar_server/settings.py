@@ -41,6 +41,7 @@ class Settings(BaseSettings):
     abandon_after_s: PositiveFloat = 300
     push_silence_s: PositiveFloat = 15
     analysis_timeout_s: PositiveFloat = 60
+    training_timeout_s: PositiveFloat = 6 * 3600
     video_timeout_s: PositiveFloat = 900
 
     @field_validator("url")

@@ -78,6 +78,13 @@ class StudyState(StrEnum):
     CLOSED = "closed"
 
 
+class TrainingState(StrEnum):
+    QUEUED = "queued"
+    TRAINING = "training"
+    READY = "ready"
+    FAILED = "failed"
+
+
 class ExportFormat(StrEnum):
     CSV = "csv"
     BIDS = "bids"
@@ -116,6 +123,8 @@ class Action(StrEnum):
     CHANGED_STUDY = "changed-study"
     DELETED_STUDY = "deleted-study"
     ANSWERED_QUESTIONNAIRE = "answered-questionnaire"
+    TRAINED_SCORER = "trained-scorer"
+    CHANGED_SCORER = "changed-scorer"
     UPLOADED = "uploaded"
     DELETED_RECORDING = "deleted-recording"
     ERASED_PATIENT = "erased-patient"

@@ -71,12 +71,12 @@ class Browser:
         assert status == 200, body
         return body
 
-    async def do(self, method: str, path: str, **body) -> dict | None:
+    async def do(self, method: str, path: str, /, **body) -> dict | None:
         status, answer = await self.ask(method, path, json=body)
         assert status // 100 == 2, answer
         return answer
 
-    async def refusal(self, method: str, path: str, **body) -> str:
+    async def refusal(self, method: str, path: str, /, **body) -> str:
         """The status and the message."""
         status, answer = await self.ask(method, path, json=body)
         assert status >= 400, answer

@@ -46,13 +46,17 @@ RULES = [
         rate_recording""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
-    (READERS, "list_patient_codes get_raters assign_raters export_replay"),
+    (
+        READERS,
+        "list_patient_codes get_raters assign_raters export_replay list_scorers get_opinions",
+    ),
     (
         with_tokens("admin", "researcher"),
         """list_studies create_study get_study delete_study change_design set_study_team add_entries
         draw_entries change_entry remove_entry attach_video get_video preview_video invite_rater
         replace_rater_link remove_rater start_study close_study get_study_figures get_study_report
-        export_research_data""",
+        export_research_data train_scorer import_scorer get_scorer_file activate_scorer
+        roll_back_scorer delete_scorer""",
     ),
     (
         with_tokens("rater"),

@@ -628,6 +628,22 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/recordings/{id}/opinions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_opinions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings/{id}/raters": {
         parameters: {
             query?: never;
@@ -980,6 +996,86 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/scorers": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["list_scorers"];
+        put?: never;
+        post: operations["train_scorer"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/scorer-files": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["import_scorer"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/scorers/{id}/file": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_scorer_file"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/scorers/{id}/activation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["activate_scorer"];
+        post?: never;
+        delete: operations["roll_back_scorer"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/scorers/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["delete_scorer"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/sitting": {
         parameters: {
             query?: never;
@@ -1178,7 +1274,7 @@ export interface components {
          * @description What the audit log says that someone did.
          * @enum {string}
          */
-        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
         /** Answers */
         Answers: {
             /**
@@ -1364,6 +1460,58 @@ export interface components {
              * @default 50
              */
             limit: number;
+        };
+        /** Card */
+        Card: {
+            /**
+             * Name
+             * @description The method and a digest of the weights. Scores bear it as their `scorer`.
+             */
+            name: string;
+            method: components["schemas"]["Method"];
+            settings: components["schemas"]["Settings"];
+            /**
+             * Task
+             * @description None where it was trained on a table that names none, or on several.
+             */
+            task: string | null;
+            /** Of Visits */
+            of_visits: boolean;
+            /** Placements */
+            placements: string[];
+            /** Features */
+            features: string[];
+            /** Units */
+            units: string[];
+            /**
+             * Method Version
+             * @description Of the analysis that gave the measures.
+             */
+            method_version: string;
+            /**
+             * Medium
+             * @description In which the labels were given. Ratings of the avatar may run higher than those of video.
+             */
+            medium: string;
+            /**
+             * Rater
+             * @description Whose labels, if not the raters' mode.
+             */
+            rater: string | null;
+            /** Simulated */
+            simulated: boolean;
+            /** Recordings */
+            recordings: number;
+            /** Subjects */
+            subjects: number;
+            /**
+             * Relabelled
+             * @description If so, `evaluation` is of the labels that it had before.
+             */
+            relabelled: boolean;
+            /** Description */
+            description: string[];
+            evaluation: components["schemas"]["Evaluation"];
         };
         /**
          * Caveat
@@ -1680,6 +1828,80 @@ export interface components {
          * @enum {string}
          */
         ErrorCode: "bad-request" | "unusable-input" | "unauthorized" | "forbidden" | "bad-origin" | "not-found" | "method-not-allowed" | "conflict" | "too-large" | "rate-limited" | "busy" | "unavailable" | "storage-failed" | "analysis-failed" | "internal" | "unsupported-version" | "bad-message" | "bad-batch" | "out-of-order" | "too-long" | "backlog" | "timeout" | "superseded";
+        /** Estimate */
+        Estimate: {
+            /** Value */
+            value: number | null;
+            /**
+             * Interval
+             * @description 95 %. None where the sample is too small for one.
+             */
+            interval: [
+                number,
+                number
+            ] | null;
+        };
+        /**
+         * Evaluation
+         * @description Of predictions for subjects that the predicting model had never seen.
+         */
+        Evaluation: {
+            /** N */
+            n: number;
+            /** Accuracy */
+            accuracy: number;
+            /** Within One */
+            within_one: number;
+            /** Mae */
+            mae: number;
+            /** Kappa Linear */
+            kappa_linear: number | null;
+            /** Kappa Quadratic */
+            kappa_quadratic: number | null;
+            /** Intervals */
+            intervals: {
+                [key: string]: [
+                    number,
+                    number
+                ] | null;
+            };
+            /** Method */
+            method: string;
+            /** Subjects */
+            subjects: number;
+            /** Folds */
+            folds: number;
+            /**
+             * Chosen
+             * @description The method of each fold.
+             */
+            chosen: string[];
+            /** Groups */
+            groups: [
+                string,
+                string
+            ] | null;
+            /**
+             * Confusion
+             * @description Rows are predictions, and columns labels.
+             */
+            confusion: number[][];
+            /** Per Class */
+            per_class: components["schemas"]["OfClass"][];
+            /** @description Of always guessing the commonest label in the training folds. */
+            majority: components["schemas"]["Figures"];
+            /** @description By how much its MAE is lower. */
+            gain_over_majority: components["schemas"]["Estimate"];
+            rules: components["schemas"]["Figures"] | null;
+            raters: components["schemas"]["LikeWithLike"] | null;
+            roc: components["schemas"]["Roc"] | null;
+            /** Probes */
+            probes: {
+                [key: string]: components["schemas"]["Estimate"];
+            };
+            /** Notes */
+            notes: string[];
+        };
         /**
          * ExportFormat
          * @enum {string}
@@ -1710,6 +1932,28 @@ export interface components {
              */
             recording: string | null;
         };
+        /** Figures */
+        Figures: {
+            /** N */
+            n: number;
+            /** Accuracy */
+            accuracy: number;
+            /** Within One */
+            within_one: number;
+            /** Mae */
+            mae: number;
+            /** Kappa Linear */
+            kappa_linear: number | null;
+            /** Kappa Quadratic */
+            kappa_quadratic: number | null;
+            /** Intervals */
+            intervals: {
+                [key: string]: [
+                    number,
+                    number
+                ] | null;
+            };
+        };
         /**
          * FilesForm
          * @description These fields, and each sensor's files in a field named after its placement.
@@ -1721,6 +1965,12 @@ export interface components {
              */
             options?: string;
         };
+        /**
+         * FineTuning
+         * @description Of a network after pre-training. `none` starts from random weights instead.
+         * @enum {string}
+         */
+        FineTuning: "all" | "head-first" | "none";
         /**
          * Finished
          * @description The recording is analysed or parked, and can be fetched.
@@ -1895,6 +2145,14 @@ export interface components {
          */
         LastDose: "under-1h" | "1-2h" | "2-3h" | "3-4h" | "over-4h" | "unknown";
         /**
+         * LikeWithLike
+         * @description Where several rated a recording, each in turn is the truth. All in whole scores.
+         */
+        LikeWithLike: {
+            rater_against_rater: components["schemas"]["Figures"];
+            model_against_rater: components["schemas"]["Figures"];
+        };
+        /**
          * Limb
          * @description Rest tremor is taken of either, and the two are never compared.
          * @enum {string}
@@ -1947,6 +2205,11 @@ export interface components {
          * @enum {string}
          */
         Medium: "avatar" | "video";
+        /**
+         * Method
+         * @enum {string}
+         */
+        Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime";
         /** NewDraw */
         NewDraw: {
             /** Count */
@@ -2071,6 +2334,25 @@ export interface components {
             last_dose: components["schemas"]["LastDose"] | null;
             /** Bad Moment */
             bad_moment: boolean;
+        };
+        /** OfClass */
+        OfClass: {
+            /** Label */
+            label: number;
+            /** N */
+            n: number;
+            precision: components["schemas"]["Estimate"];
+            recall: components["schemas"]["Estimate"];
+        };
+        /** Opinions */
+        Opinions: {
+            /** Personal */
+            personal: components["schemas"]["PersonalScore"][];
+            /**
+             * Neighbours
+             * @description Rated ones that the caller may see, the nearest first, by the newest latent-knn scorer.
+             */
+            neighbours: components["schemas"]["RecordingSummary"][];
         };
         /**
          * PackedAnimation
@@ -2225,6 +2507,21 @@ export interface components {
             /** Clinicians */
             clinicians: string[];
             attention: components["schemas"]["Attention"];
+        };
+        /** PersonalScore */
+        PersonalScore: {
+            /** Rater */
+            rater: string;
+            /** Scorer */
+            scorer: string;
+            /** Score */
+            score: number;
+            /** Score Continuous */
+            score_continuous: number;
+            /** Validation */
+            validation: string;
+            /** Warnings */
+            warnings: components["schemas"]["Notice"][];
         };
         /** Phase */
         Phase: {
@@ -2742,6 +3039,18 @@ export interface components {
              */
             as_of: string;
         };
+        /** Roc */
+        Roc: {
+            auc: components["schemas"]["Estimate"];
+            /**
+             * Curve
+             * @description The rates of false and of true positives.
+             */
+            curve: [
+                number,
+                number
+            ][];
+        };
         /**
          * Role
          * @enum {string}
@@ -2750,6 +3059,55 @@ export interface components {
         /** SamplesQuery */
         SamplesQuery: {
             placement: components["schemas"]["Placement"];
+        };
+        /** ScorerList */
+        ScorerList: {
+            /** Items */
+            items: components["schemas"]["ScorerSummary"][];
+            /**
+             * Methods
+             * @description Those that this server can train.
+             */
+            methods: components["schemas"]["Method"][];
+            /**
+             * Raters
+             * @description Who has rated, and so can have a personal scorer.
+             */
+            raters: string[];
+        };
+        /** ScorerSummary */
+        ScorerSummary: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Task */
+            task: string;
+            /** Rater */
+            rater: string | null;
+            method: components["schemas"]["Method"];
+            /**
+             * Created At
+             * Format: date-time
+             */
+            created_at: string;
+            state: components["schemas"]["TrainingState"];
+            /** Progress */
+            progress: number;
+            /**
+             * Stage
+             * @description What is being done, or why it failed.
+             */
+            stage: string;
+            /** Active */
+            active: boolean;
+            /**
+             * Needs Retraining
+             * @description A patient that it learnt from has withdrawn consent, or was erased.
+             */
+            needs_retraining: boolean;
+            card: components["schemas"]["Card"] | null;
         };
         /** Seen */
         Seen: {
@@ -2765,6 +3123,12 @@ export interface components {
              */
             messages: number;
         };
+        /**
+         * Selection
+         * @description How features are chosen.
+         * @enum {string}
+         */
+        Selection: "lasso" | "kruskal-wallis" | "mixed-model" | "auc" | "greedy" | "all";
         /** SenderPresence */
         SenderPresence: {
             /**
@@ -2795,6 +3159,34 @@ export interface components {
             accel_median_ms2: number | null;
             /** Gyro Max Rads */
             gyro_max_rads: number | null;
+        };
+        /** Settings */
+        Settings: {
+            /** @default auto */
+            method: components["schemas"]["Method"];
+            /**
+             * @description By default the method's own.
+             * @default null
+             */
+            selection: components["schemas"]["Selection"] | null;
+            /** @default all */
+            fine_tuning: components["schemas"]["FineTuning"];
+            /**
+             * Epochs
+             * @default 20
+             */
+            epochs: number;
+            /**
+             * Pre Epochs
+             * @default 30
+             */
+            pre_epochs: number;
+            /**
+             * Filters
+             * @description Singh et al. have 50, 200 and 16, which take a hundred times as long.
+             * @default 4
+             */
+            filters: number;
         };
         /** Showing */
         Showing: {
@@ -3106,6 +3498,39 @@ export interface components {
             /** Items */
             items: components["schemas"]["Token"][];
         };
+        /** TrainingOrder */
+        TrainingOrder: {
+            /** Task */
+            task: string;
+            /** @default auto */
+            method: components["schemas"]["Method"];
+            /** @default null */
+            selection: components["schemas"]["Selection"] | null;
+            /** @default all */
+            fine_tuning: components["schemas"]["FineTuning"];
+            /**
+             * @description Of the ratings. Those of video come from studies.
+             * @default avatar
+             */
+            medium: components["schemas"]["Medium"];
+            /**
+             * Rater
+             * @description For a personal scorer. Otherwise labels are the raters' mode.
+             * @default null
+             */
+            rater: string | null;
+            /**
+             * Relabel
+             * @description A latent-knn scorer, whose latent space then takes today's ratings without training.
+             * @default null
+             */
+            relabel: string | null;
+        };
+        /**
+         * TrainingState
+         * @enum {string}
+         */
+        TrainingState: "queued" | "training" | "ready" | "failed";
         /** UploadForm */
         UploadForm: {
             /**
@@ -3315,6 +3740,7 @@ export type AuditEntry = components['schemas']['AuditEntry'];
 export type AuditFilter = components['schemas']['AuditFilter'];
 export type AuditPage = components['schemas']['AuditPage'];
 export type AuditQuery = components['schemas']['AuditQuery'];
+export type Card = components['schemas']['Card'];
 export type Caveat = components['schemas']['Caveat'];
 export type Change = components['schemas']['Change'];
 export type Channel = components['schemas']['Channel'];
@@ -3334,9 +3760,13 @@ export type Entry = components['schemas']['Entry'];
 export type EntryChange = components['schemas']['EntryChange'];
 export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
+export type Estimate = components['schemas']['Estimate'];
+export type Evaluation = components['schemas']['Evaluation'];
 export type ExportFormat = components['schemas']['ExportFormat'];
 export type ExportQuery = components['schemas']['ExportQuery'];
+export type Figures = components['schemas']['Figures'];
 export type FilesForm = components['schemas']['FilesForm'];
+export type FineTuning = components['schemas']['FineTuning'];
 export type Finished = components['schemas']['Finished'];
 export type FinishedVisit = components['schemas']['FinishedVisit'];
 export type FirstAdmin = components['schemas']['FirstAdmin'];
@@ -3348,11 +3778,13 @@ export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
 export type IssuedToken = components['schemas']['IssuedToken'];
 export type LastDose = components['schemas']['LastDose'];
+export type LikeWithLike = components['schemas']['LikeWithLike'];
 export type Limb = components['schemas']['Limb'];
 export type Measure = components['schemas']['Measure'];
 export type Medication = components['schemas']['Medication'];
 export type MedicationChange = components['schemas']['MedicationChange'];
 export type Medium = components['schemas']['Medium'];
+export type Method = components['schemas']['Method'];
 export type NewDraw = components['schemas']['NewDraw'];
 export type NewMedicationChange = components['schemas']['NewMedicationChange'];
 export type NewPatient = components['schemas']['NewPatient'];
@@ -3363,6 +3795,8 @@ export type NewToken = components['schemas']['NewToken'];
 export type NewUser = components['schemas']['NewUser'];
 export type Notice = components['schemas']['Notice'];
 export type Occasion = components['schemas']['Occasion'];
+export type OfClass = components['schemas']['OfClass'];
+export type Opinions = components['schemas']['Opinions'];
 export type PackedAnimation = components['schemas']['PackedAnimation'];
 export type PasswordChange = components['schemas']['PasswordChange'];
 export type PatientDetail = components['schemas']['PatientDetail'];
@@ -3371,6 +3805,7 @@ export type PatientNames = components['schemas']['PatientNames'];
 export type PatientPage = components['schemas']['PatientPage'];
 export type PatientQuery = components['schemas']['PatientQuery'];
 export type PatientSummary = components['schemas']['PatientSummary'];
+export type PersonalScore = components['schemas']['PersonalScore'];
 export type Phase = components['schemas']['Phase'];
 export type PhoneUse = components['schemas']['PhoneUse'];
 export type Picks = components['schemas']['Picks'];
@@ -3401,11 +3836,16 @@ export type Region = components['schemas']['Region'];
 export type Replay = components['schemas']['Replay'];
 export type ReplayQuery = components['schemas']['ReplayQuery'];
 export type Review = components['schemas']['Review'];
+export type Roc = components['schemas']['Roc'];
 export type Role = components['schemas']['Role'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
+export type ScorerList = components['schemas']['ScorerList'];
+export type ScorerSummary = components['schemas']['ScorerSummary'];
 export type Seen = components['schemas']['Seen'];
+export type Selection = components['schemas']['Selection'];
 export type SenderPresence = components['schemas']['SenderPresence'];
 export type SensorSummary = components['schemas']['SensorSummary'];
+export type Settings = components['schemas']['Settings'];
 export type Showing = components['schemas']['Showing'];
 export type Side = components['schemas']['Side'];
 export type SignInToken = components['schemas']['SignInToken'];
@@ -3431,6 +3871,8 @@ export type TaskList = components['schemas']['TaskList'];
 export type Team = components['schemas']['Team'];
 export type Token = components['schemas']['Token'];
 export type TokenList = components['schemas']['TokenList'];
+export type TrainingOrder = components['schemas']['TrainingOrder'];
+export type TrainingState = components['schemas']['TrainingState'];
 export type UploadForm = components['schemas']['UploadForm'];
 export type User = components['schemas']['User'];
 export type UserChange = components['schemas']['UserChange'];
@@ -5043,6 +5485,37 @@ export interface operations {
             };
         };
     };
+    get_opinions: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Opinions"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     get_raters: {
         parameters: {
             query?: never;
@@ -5894,6 +6367,219 @@ export interface operations {
                 content: {
                     "application/zip": string;
                 };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_scorers: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScorerList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    train_scorer: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TrainingOrder"];
+            };
+        };
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScorerSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    import_scorer: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/zip": string;
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ScorerSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_scorer_file: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/zip": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    activate_scorer: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    roll_back_scorer: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_scorer: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description An error */
             default: {

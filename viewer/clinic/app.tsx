@@ -19,6 +19,8 @@ import { RecordingsPage } from "./recordings/recordings-page";
 import { ComparePage } from "./replay/compare-page";
 import { ReplayPage } from "./replay/replay-page";
 import { address, links, type Queue } from "./routes";
+import { ScorerPage } from "./scorers/scorer-page";
+import { ScorersPage } from "./scorers/scorers-page";
 import { ADMIN, CLINIC, EVERYONE, homePath, may, RATER, READERS, RESEARCH } from "./session/roles";
 import { session } from "./session/session";
 import { SetUpPage } from "./session/set-up-page";
@@ -52,6 +54,8 @@ const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
   ["/studies/*", RESEARCH, (_, id) => <StudyPage id={id} />],
   ["/studies/*/results", RESEARCH, (_, id) => <ResultsPage id={id} />],
   ["/studies/*/videos/*", RESEARCH, (_, id, of) => <VideoPage id={id} recording={of} />],
+  ["/scorers", READERS, () => <ScorersPage />],
+  ["/scorers/*", READERS, (_, id) => <ScorerPage id={id} />],
   ["/users", ADMIN, () => <UsersPage />],
   ["/audit", ADMIN, (filter) => <AuditPage filter={filter} />],
   ["/account", EVERYONE, () => <AccountPage />],

@@ -50,6 +50,8 @@ export const links = {
   study: (id: string) => `#/studies/${id}`,
   studyResults: (id: string) => `#/studies/${id}/results`,
   studyVideo: (id: string, recording: string) => `#/studies/${id}/videos/${recording}`,
+  scorers: () => "#/scorers",
+  scorer: (id: string) => `#/scorers/${id}`,
   users: () => "#/users",
   audit: (filter: AuditFilter = {}) => `#/audit${search(filter)}`,
   account: () => "#/account",

@@ -21,6 +21,7 @@ const SECTIONS = [
   },
   { name: "Upload", link: links.upload(), roles: CLINIC, paths: /^\/upload/ },
   { name: "Studies", link: links.studies(), roles: RESEARCH, paths: /^\/studies/ },
+  { name: "Scorers", link: links.scorers(), roles: READERS, paths: /^\/scorers/ },
   { name: "Clips", link: links.clips(), roles: RATER, paths: /^\/clips/ },
   { name: "Users", link: links.users(), roles: ADMIN, paths: /^\/users/ },
   { name: "Audit log", link: links.audit(), roles: ADMIN, paths: /^\/audit/ },

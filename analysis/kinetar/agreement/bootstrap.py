@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_array
 
-from kinetar.arrays import Floats, Indices
+from kinetar.agreement.coefficients import ratio
+from kinetar.arrays import Floats, Indices, Mask
 
 RESAMPLES = 2000
 FEWEST_CLUSTERS = 5
@@ -36,8 +38,8 @@ class Bootstrap:
     """All figures share the same seeded resamples, so their differences have intervals too."""
 
     def __init__(self, clusters: Indices) -> None:
-        self._clusters = clusters
-        count = int(clusters.max(initial=0)) + 1
+        self._clusters = np.unique(clusters, return_inverse=True)[1]
+        count = int(self._clusters.max(initial=0)) + 1
         drawn = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), RESAMPLES)
         self._weights = np.vstack([np.ones(count), drawn], dtype=np.float64)
 
@@ -49,3 +51,15 @@ class Bootstrap:
         if np.count_nonzero(by_cluster.any(axis=1)) < FEWEST_CLUSTERS:
             sums[1:] = np.nan
         return sums.reshape(-1, *terms.shape[1:])
+
+    def mean(self, totals: Floats, counts: Floats) -> Floats:
+        return ratio(*self.sums(np.column_stack([totals, counts])).T)
+
+    def sums_by(self, bins: Indices, counted: Mask) -> Floats:
+        """How many of these recordings fall into each bin."""
+        shape = (self._weights.shape[1], int(bins.max()) + 1)
+        table = coo_array((counted.astype(float), (self._clusters, bins)), shape=shape)
+        sums: Floats = self._weights @ table
+        if len(np.unique(self._clusters[counted])) < FEWEST_CLUSTERS:
+            sums[1:] = np.nan
+        return sums

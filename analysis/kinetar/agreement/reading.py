@@ -68,7 +68,7 @@ class _Reader:
                 f"Second ratings of a recording by the same rater in the same medium: {doubled}. "
                 "They are taken for repeats, and compared with the first ones only."
             )
-        if any(self._is_set(row, "simulated") for row in self._sheet.rows):
+        if any(is_set(self._cell(row, "simulated")) for row in self._sheet.rows):
             self._notes.insert(0, "Simulated: the table marks some or all of its ratings so.")
         return Ratings.of(list(found.values()), self._about, self._notes)
 
@@ -87,8 +87,8 @@ class _Reader:
                 if not rater:
                     raise InputError(f"Line {row.line} names no rater: fill it in.")
                 medium = medium or (MACHINE if rater.casefold() == MACHINE else _UNSTATED)
-                column = Column(rater, medium, self._is_set(row, "repeat"))
-                yield row, Judgement(recording, column, self._score(row, index))
+                column = Column(rater, medium, is_set(self._cell(row, "repeat")))
+                yield row, Judgement(recording, column, score_in(self._sheet, row, index))
 
     def _score_columns(self) -> dict[int, tuple[str, str]]:
         """Each with the rater and the medium that its heading names, if it does."""
@@ -117,15 +117,6 @@ class _Reader:
         filled = [cell for row in self._sheet.rows if not _is_blank(cell := row.cells[index])]
         return 2 * sum(_level(cell) is not None for cell in filled) >= len(filled)
 
-    def _score(self, row: Row, index: int) -> int | None:
-        cell = row.cells[index]
-        if (level := _level(cell)) is None and not _is_blank(cell):
-            raise InputError(
-                f"Line {row.line} has {cell[:30]!r} in the column {self._sheet.headings[index]}: "
-                "put a whole score from 0 to 4 there, or leave it empty."
-            )
-        return level
-
     def _describe(self, recording: str, row: Row) -> None:
         known = vars(self._about.get(recording, About())).copy()
         for role, before in known.items():
@@ -140,14 +131,25 @@ class _Reader:
         self._about[recording] = About(**known)
 
     def _cell(self, row: Row, role: str) -> str:
-        return "" if (index := self._columns[role]) is None else row.cells[index]
-
-    def _is_set(self, row: Row, role: str) -> bool:
-        return self._cell(row, role).casefold() not in _NO
+        return row.at(self._columns[role])
 
     def _unified(self, role: str, text: str) -> str:
         """Spreadsheets capitalise as one types, so the first spelling stands for the others."""
         return self._spellings.setdefault((role, text.casefold()), text)
+
+
+def score_in(sheet: Sheet, row: Row, index: int) -> int | None:
+    cell = row.cells[index]
+    if (level := _level(cell)) is None and not _is_blank(cell):
+        raise InputError(
+            f"Line {row.line} has {cell[:30]!r} in the column {sheet.headings[index]}: "
+            "put a whole score from 0 to 4 there, or leave it empty."
+        )
+    return level
+
+
+def is_set(flag: str) -> bool:
+    return flag.casefold() not in _NO
 
 
 def _is_blank(cell: str) -> bool:

@@ -1,6 +1,6 @@
 """The stages in order. Files, uploads and streams all come through here."""
 
 from kinetar.pipeline.animation import animate
-from kinetar.pipeline.assessment import METHOD_VERSION, assess
+from kinetar.pipeline.assessment import assess
 
-__all__ = ["METHOD_VERSION", "animate", "assess"]
+__all__ = ["animate", "assess"]

@@ -1,24 +1,30 @@
 """From a recording to an assessment."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from kinetar.pipeline.findings import Findings
 from kinetar.pipeline.preparation import prepare
 from kinetar.pipeline.repetitive import examine_repetition
 from kinetar.pipeline.tremulous import examine_tremor
 from kinetar.recording import Recording, Side
-from kinetar.results import Assessment, Notice
+from kinetar.results import METHOD_VERSION, Assessment, Notice
 from kinetar.scoring.thresholds import Rules, thresholds_for
 from kinetar.tasks import Repetitive, find_task
 
-METHOD_VERSION = "1"
-"""Raised whenever the same samples would give another assessment."""
+if TYPE_CHECKING:
+    from kinetar.learning.scorer import Scorer
 
 _VALIDATION = "Provisional: {} thresholds, not validated against clinicians' ratings. {}"
 
 
 def assess(
-    recording: Recording, task: str, *, side: Side | str | None = None, rules: Rules | None = None
+    recording: Recording,
+    task: str,
+    *,
+    side: Side | str | None = None,
+    rules: Rules | None = None,
+    scorer: "Scorer | None" = None,
 ) -> Assessment:
     """Scores one task. A recording that cannot be scored gives a result that says why."""
     entry = find_task(task)
@@ -55,7 +61,8 @@ def assess(
         tremors=found.tremors,
         spectrum=found.spectrum,
     )
-    return without_score(result, found.unscored) if found.unscored else result
+    result = without_score(result, found.unscored) if found.unscored else result
+    return result if scorer is None else scorer.rescore(recording, result)
 
 
 def without_score(result: Assessment, cause: Notice) -> Assessment:

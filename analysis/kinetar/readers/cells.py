@@ -51,7 +51,7 @@ def number(cell: str, decimal_mark: str = "") -> float:
 
 def read(table: Table, columns: Sequence[int], special: Mapping[int, Parser]) -> Iterator[Floats]:
     """Blocks of rows of these columns. An empty cell is NaN."""
-    marks = _decimal_marks(table, [column for column in columns if column not in special])
+    marks = decimal_marks({c: table.sample(c) for c in columns if c not in special})
     parsers: dict[int, Parser] = {c: partial(number, decimal_mark=m) for c, m in marks.items()}
     parsers |= special
     has_commas = "," in marks.values()
@@ -70,11 +70,11 @@ def read(table: Table, columns: Sequence[int], special: Mapping[int, Parser]) ->
         limits.check_count(line, limits.MAX_ROWS, "rows")
 
 
-def _decimal_marks(table: Table, columns: Sequence[int]) -> dict[int, str]:
+def decimal_marks(columns: Mapping[int, Sequence[str]]) -> dict[int, str]:
     """A column's own, where its first cells show one beyond doubt; else that of the others."""
     shown = {}
-    for column in columns:
-        for cell in table.sample(column):
+    for column, sample in columns.items():
+        for cell in sample:
             cell = cell.translate(_TYPESET)
             if (decimal := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell):
                 shown[column] = decimal[1]

@@ -28,6 +28,9 @@ class Row:
     cells: Sequence[str]
     """Trimmed, and as many as the header has."""
 
+    def at(self, column: int | None) -> str:
+        return "" if column is None else self.cells[column]
+
 
 @dataclass(frozen=True)
 class Sheet:

@@ -12,6 +12,7 @@ from kinetar_server.api.handlers import (
     phones,
     ratings,
     recordings,
+    scorers,
     sessions,
     site,
     sittings,
@@ -33,6 +34,7 @@ _RECORDING = f"{_API}/recordings/{{id}}"
 _CLIP = f"{_API}/clips/{{id}}"
 _STUDY = f"{_API}/studies/{{id}}"
 _ENTRY = f"{_STUDY}/entries/{{recording}}"
+_SCORER = f"{_API}/scorers/{{id}}"
 _SHOWING = f"{_API}/sitting/showings/{{position}}"
 
 # fmt: off
@@ -118,6 +120,7 @@ ROUTES = (
     Route("GET", f"{_RECORDING}/ratings", Who.CLINIC, ratings.list_ratings, Did.SAW_RECORDING),
     Route("POST", f"{_RECORDING}/ratings", Who.CLINIC,
           ratings.rate_recording, Did.RATED, status=201),
+    Route("GET", f"{_RECORDING}/opinions", Who.READER, scorers.get_opinions, Did.SAW_RECORDING),
     Route("GET", f"{_RECORDING}/raters", Who.READER, ratings.get_raters, Did.SAW_RECORDING),
     Route("PUT", f"{_RECORDING}/raters", Who.READER,
           ratings.assign_raters, Did.ASSIGNED_RATERS, status=204),
@@ -163,6 +166,19 @@ ROUTES = (
           studies.get_study_report, Did.EXPORTED_RESEARCH_DATA, writes="text/html"),
     Route("GET", f"{_API}/export", Who.RESEARCH,
           exports.export_research_data, Did.EXPORTED_RESEARCH_DATA, writes="application/zip"),
+
+    Route("GET", f"{_API}/scorers", Who.READER, scorers.list_scorers, Did.SAW_LIST),
+    Route("POST", f"{_API}/scorers", Who.RESEARCH,
+          scorers.train_scorer, Did.TRAINED_SCORER, status=202),
+    Route("POST", f"{_API}/scorer-files", Who.RESEARCH,
+          scorers.import_scorer, Did.CHANGED_SCORER, status=201, reads=scorers.MODEL_FILE),
+    Route("GET", f"{_SCORER}/file", Who.RESEARCH,
+          scorers.get_scorer_file, Did.EXPORTED_RESEARCH_DATA, writes=scorers.MODEL_FILE),
+    Route("PUT", f"{_SCORER}/activation", Who.RESEARCH,
+          scorers.activate_scorer, Did.CHANGED_SCORER, status=204),
+    Route("DELETE", f"{_SCORER}/activation", Who.RESEARCH,
+          scorers.roll_back_scorer, Did.CHANGED_SCORER, status=204),
+    Route("DELETE", _SCORER, Who.RESEARCH, scorers.delete_scorer, Did.CHANGED_SCORER, status=204),
 
     Route("GET", f"{_API}/sitting", Who.RATER, sittings.get_sitting, Did.SAW_STUDY),
     Route("PUT", _SHOWING, Who.RATER, sittings.rate_showing, Did.RATED),

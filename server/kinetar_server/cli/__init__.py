@@ -7,7 +7,7 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server import __version__
-from kinetar_server.cli import accounts, agreement, analysis, export, files, relay, server
+from kinetar_server.cli import accounts, agreement, analysis, export, files, learning, relay, server
 from kinetar_server.cli.reading import with_reader
 from kinetar_server.errors import ServiceError
 
@@ -25,6 +25,9 @@ for command in (
     app.command()(with_reader(command))
 app.command()(agreement.agreement)
 app.command()(export.export)
+app.command()(learning.with_examples(learning.evaluate))
+app.command()(learning.with_examples(learning.train))
+app.command()(learning.predict)
 app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.patient, name="patient")
 

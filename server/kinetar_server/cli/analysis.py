@@ -76,6 +76,9 @@ def analyze(
     rules: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file of the site's own thresholds.")
     ] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Score with a model from `kinetar train`.")
+    ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object per file.")
     ] = False,
@@ -85,11 +88,14 @@ def analyze(
         raise typer.BadParameter("It goes with a single FILE.", param_hint="--sensor")
     reader.require_single(files)
     thresholds = kinetar.Rules.load(rules)
+    scorer = kinetar.Scorer.load(model) if model else None
+    if scorer:
+        scorer.require_task(task)
     failed = False
     for file in files:
         try:
             recording = read_recording(reader, file, task, placement, sensor)
-            assessment = kinetar.assess(recording, task, side=side, rules=thresholds)
+            assessment = kinetar.assess(recording, task, side=side, rules=thresholds, scorer=scorer)
         except kinetar.InputError as error:
             print_failure(file, error, as_json=as_json)
             failed = True

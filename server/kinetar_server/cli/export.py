@@ -62,11 +62,8 @@ def export(
         database.write_blocking(audit.add, entry)
 
         async def run() -> list[str]:
-            worker = Worker(settings.video_timeout_s)
-            try:
+            async with Worker(settings.video_timeout_s) as worker:
                 return await _save(research.files(database, worker, query, None), output)
-            finally:
-                await worker.stop()
 
         names = asyncio.run(run())
     typer.echo(f"Files written to {output}: {len(names)}")

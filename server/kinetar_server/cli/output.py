@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -89,6 +89,18 @@ def print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[obj
         table.add_row(*(Text(_printable(str(cell))) for cell in row))
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 200)
     console.print(Text(_printable(title), style="bold"), table)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float, str], None]]:
+    """On stderr, and only in a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reading", total=1)
+        yield lambda share, stage: bar.update(task, completed=share, description=stage)
 
 
 def print_notes(notes: Iterable[str]) -> None:

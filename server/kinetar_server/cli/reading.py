@@ -1,9 +1,7 @@
 """The options that say how to read a file, which every command that reads one takes."""
 
-import functools
 import inspect
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import kinetar
+from kinetar_server.cli.bundles import Command, bundled
 
 if TYPE_CHECKING:
     from kinetar import Export, ReadOptions, Sensor
@@ -63,26 +62,20 @@ def split_device(file: str) -> tuple[str, str | None]:
     return (path, device) if mark and not os.path.lexists(file) else (file, None)
 
 
-def with_reader(command: Callable[..., None]) -> Callable[..., None]:
+def with_reader(command: Command) -> Command:
     """Gives a command the options above, in place of its parameter `reader`."""
+    return bundled(
+        command, "reader", _reader, [_parameter(n, *rest) for n, rest in _OPTIONS.items()]
+    )
 
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        given = {name: arguments.pop(name) for name in _OPTIONS}
-        together = given.pop("together") or []
-        for name in ("accel", "gyro"):
-            given[name] = None if given[name] is None else tuple(given[name].split(","))
-        try:
-            options = kinetar.ReadOptions(**given)
-        except kinetar.InputError as error:
-            raise typer.BadParameter(str(error)) from None
-        command(**arguments, reader=Reader(options, together))
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "reader"]
-    parameters = [*own, *(_parameter(name, *rest) for name, rest in _OPTIONS.items())]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
+def _reader(together: list[str] | None, **given: Any) -> Reader:
+    for name in ("accel", "gyro"):
+        given[name] = None if given[name] is None else tuple(given[name].split(","))
+    try:
+        return Reader(kinetar.ReadOptions(**given), together or [])
+    except kinetar.InputError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def _parameter(name: str, flag: str, kind: Any, metavar: str, text: str) -> inspect.Parameter:

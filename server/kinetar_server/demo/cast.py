@@ -35,6 +35,7 @@ class Person:
     absent_from: int | None = None
     whole_exams: tuple[int, ...] = ()
     """The days on which they do every task, and not only the daily one."""
+    rated_share: float = 0.25
 
 
 def _wearing_off(hours_since_dose: float) -> float:
@@ -42,9 +43,13 @@ def _wearing_off(hours_since_dose: float) -> float:
     return min(1, max(0, 1 - hours_since_dose / 0.6, (hours_since_dose - 2.4) / 1.4))
 
 
+def _always(severity: float) -> Callable[[Moment], float]:
+    return lambda _: severity
+
+
 PEOPLE = (
     # Stable, and hardly affected.
-    Person(code="SIM-01", severity=lambda _: 0.24, reviewed_on=HISTORY_DAYS + 1),
+    Person(code="SIM-01", severity=_always(0.24), reviewed_on=HISTORY_DAYS + 1),
     # Each dose wears off before the next.
     Person(
         code="SIM-02",
@@ -81,6 +86,17 @@ PEOPLE = (
         severity=lambda at: 0.97 if at.side is RIGHT else 0.82,
         reviewed_on=HISTORY_DAYS - 9,
         absent_from=HISTORY_DAYS - 6,
+    ),
+    # Stable and all rated, so that there are people enough to train a scorer.
+    *(
+        Person(
+            code=f"SIM-1{number}",
+            severity=_always(0.15 + 0.12 * number),
+            weekdays=(number,),
+            reviewed_on=HISTORY_DAYS + 1,
+            rated_share=1,
+        )
+        for number in range(1, 7)
     ),
 )
 

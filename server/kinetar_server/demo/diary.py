@@ -17,7 +17,6 @@ from kinetar_server.vocabulary import LastDose, Medication
 
 _BY_WHOLE_HOURS = tuple(LastDose)[:5]
 _BARELY_ABLE, _UNABLE = 0.95, 1.02
-_RATED_SHARE = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +76,7 @@ def _sitting(
             not_done.append(Step(task=task.name, side=side))
             continue
         judged = min(4, max(0, round(4.2 * severity - 0.7 + chance.gauss(0, 0.3))))
-        is_rated = day < person.reviewed_on and chance.random() < _RATED_SHARE
+        is_rated = day < person.reviewed_on and chance.random() < person.rated_share
         movement = _movement(task, severity, side, chance)
         takes.append(
             Take(

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from kinetar.errors import InputError
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.jobs import progress
 
 LENGTH = struct.Struct("<Q")
 
@@ -30,11 +31,15 @@ def main() -> None:
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_read_calls, args=(os.fdopen(0, "rb"), calls), daemon=True).start()
     importlib.import_module("kinetar_server.jobs.work")  # Slow, so done before the first call.
-    answer: object = None
-    while True:
-        answers.write(frame(answer))
+
+    def send(message: object) -> None:
+        answers.write(frame(message))
         answers.flush()
-        answer = _run(calls.get())
+
+    progress.outlets.append(send)
+    send(None)
+    while True:
+        send(_run(calls.get()))
 
 
 def _read_calls(pipe: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:

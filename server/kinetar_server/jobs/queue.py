@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from weakref import WeakValueDictionary
 
 from sqlmodel import Session
@@ -13,6 +14,7 @@ from kinetar.results import Assessment
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
 from kinetar_server.jobs.work import StoredRecording
 from kinetar_server.jobs.worker import Worker, WorkerLostError
+from kinetar_server.scorers import shelf
 from kinetar_server.store import results, samples
 from kinetar_server.store.database import Database
 from kinetar_server.store.formats import PUSHED_FORMAT, SAMPLES_FORMAT
@@ -87,7 +89,8 @@ class AnalysisQueue:
         await self._database.write(results.count_attempt, job)
         try:
             stored = await self._database.read(load_recording, job)
-            return await self._worker.call(self._analyse, stored)
+            scorer = await self._database.read(shelf.of_the_clinic, job.task)
+            return await self._worker.call(self._analyse, replace(stored, scorer=scorer))
         except WorkerLostError as error:
             return error.message if job.attempts + 1 >= MAX_ATTEMPTS else None
         except ServiceError as error:

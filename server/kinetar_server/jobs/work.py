@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from kinetar import (
@@ -14,6 +14,7 @@ from kinetar import (
     Placement,
     Recording,
     Rules,
+    Scorer,
     Sensor,
     Side,
     animate,
@@ -44,6 +45,8 @@ class StoredRecording:
     payloads: list[bytes]
     pushed: bool
     signs: Signs | None
+    scorer: bytes | None = None
+    """The model file that is to score it, in place of the rules."""
 
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
         """The recording, and what had to be assumed to read it."""
@@ -66,7 +69,18 @@ def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
     recording, assumptions = stored.decode()
     assessment = assess(recording, stored.task, side=stored.side, rules=rules)
     assessment = replace(assessment, warnings=(*assumptions, *assessment.warnings))
-    return assessment if stored.complete else without_score(assessment, _BROKE_OFF)
+    if not stored.complete:
+        return without_score(assessment, _BROKE_OFF)
+    try:
+        return (
+            unpacked(stored.scorer).rescore(recording, assessment) if stored.scorer else assessment
+        )
+    except InputError as error:  # Such as a server that has lost torch.
+        unused = Notice("scorer-unused", f"The rules scored this, not the active scorer. {error}")
+        return replace(assessment, warnings=(*assessment.warnings, unused))
+
+
+unpacked = lru_cache(maxsize=32)(Scorer.unpack)
 
 
 def animate_stored(stored: StoredRecording) -> PackedAnimation:

@@ -8,13 +8,15 @@ import logging
 import os
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
-from typing import ParamSpec, TypeVar, cast
+from typing import ParamSpec, Self, TypeVar, cast
 
+from kinetar.learning.settings import Progress, silently
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import child
+from kinetar_server.jobs.progress import Report
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -37,6 +39,21 @@ class Worker:
         self._timeout_s = timeout_s
         self._turn = asyncio.Lock()
         self._process: asyncio.subprocess.Process | None = None
+        self._progress: Progress = silently
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.stop()
+
+    @contextmanager
+    def reporting_to(self, progress: Progress) -> Iterator[None]:
+        self._progress = progress
+        try:
+            yield
+        finally:
+            self._progress = silently
 
     async def start(self) -> None:
         async with self._turn:
@@ -88,8 +105,12 @@ class Worker:
         try:
             process.stdin.write(request)
             await process.stdin.drain()
-            (size,) = child.LENGTH.unpack(await process.stdout.readexactly(child.LENGTH.size))
-            return pickle.loads(await process.stdout.readexactly(size))
+            while True:
+                (size,) = child.LENGTH.unpack(await process.stdout.readexactly(child.LENGTH.size))
+                message = pickle.loads(await process.stdout.readexactly(size))
+                if not isinstance(message, Report):
+                    return message
+                self._progress(message.share, message.stage)
         except BaseException:
             await self.stop()  # Its late answer would be taken for that of the next call.
             raise

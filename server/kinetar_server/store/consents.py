@@ -3,6 +3,7 @@
 from sqlmodel import Session, col, delete, select
 
 from kinetar_server.models.patients import Consent
+from kinetar_server.scorers import shelf
 from kinetar_server.store.tables import ClipRow, ConsentRow, EntryRow, RecordingRow, UserRow
 from kinetar_server.vocabulary import Channel
 
@@ -41,3 +42,4 @@ def leave_research(session: Session, patient_id: int) -> None:
     recordings = select(RecordingRow.id).where(RecordingRow.patient_id == patient_id)
     for table in (ClipRow, EntryRow):
         session.exec(delete(table).where(col(table.recording_id).in_(recordings)))
+    shelf.forget(session, patient_id)

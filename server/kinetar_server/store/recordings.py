@@ -74,6 +74,11 @@ def by_visit(
     return found
 
 
+def in_order(session: Session, caller: Caller, keys: list[int]) -> list[RecordingSummary]:
+    rows = session.exec(_visible_to(caller).where(col(RecordingRow.id).in_(keys))).all()
+    return _summarise(session, caller, sorted(rows, key=lambda row: keys.index(row[0].id)))
+
+
 def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
     return (
         select(RecordingRow, PatientRow, ResultRow.side, ResultRow.score)

@@ -29,6 +29,8 @@ const ACTIONS: Record<Action, string> = {
   "changed-study": "Changed a study",
   "deleted-study": "Deleted a study",
   "answered-questionnaire": "Answered a questionnaire",
+  "trained-scorer": "Trained a scorer",
+  "changed-scorer": "Changed a scorer",
   uploaded: "Uploaded",
   "deleted-recording": "Deleted a recording",
   "erased-patient": "Erased a patient",

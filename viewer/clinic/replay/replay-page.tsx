@@ -19,6 +19,7 @@ import { CLINIC, may, me } from "../session/roles";
 import { CompareCard } from "./compare-card";
 import { Measures } from "./measures";
 import { Movement } from "./movement";
+import { Opinions } from "./opinions";
 import { RecordingCard } from "./recording-card";
 import { ScoreCard, Warnings } from "./score-card";
 import { SpectrumCard } from "./spectrum";
@@ -104,6 +105,7 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
             </RatingCard>
           )}
           {hidden ? <Hidden assessment={assessment} /> : <ScoreCard assessment={assessment} />}
+          {!hidden && <Opinions id={id} />}
           {!hidden && <RatingHistory history={history} />}
         </div>
       </div>

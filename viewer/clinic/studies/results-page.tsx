@@ -41,8 +41,10 @@ function Figures({ study: { id, raters } }: { study: Study }) {
   });
   return (
     <Loaded query={query} what="the statistics">
-      {/* biome-ignore lint/security/noDangerouslySetInnerHtml: the report's own body, whose template escapes all text */}
-      {({ html }) => <div dangerouslySetInnerHTML={{ __html: html }} />}
+      {({ html }) => (
+        // The report's own body, whose template escapes all text.
+        <div dangerouslySetInnerHTML={{ __html: html }} />
+      )}
     </Loaded>
   );
 }

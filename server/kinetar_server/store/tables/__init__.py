@@ -20,6 +20,7 @@ from kinetar_server.store.tables.recordings import (
     RecordingRow,
     ResultRow,
 )
+from kinetar_server.store.tables.scorers import LearntFromRow, ScorerFileRow, ScorerRow
 from kinetar_server.store.tables.studies import (
     EntryRow,
     RaterRow,
@@ -37,6 +38,7 @@ __all__ = [
     "ClipRow",
     "ConsentRow",
     "EntryRow",
+    "LearntFromRow",
     "MedicationChangeRow",
     "PatientRow",
     "PatientTokenKind",
@@ -49,6 +51,8 @@ __all__ = [
     "ReplayRow",
     "ResultRow",
     "Row",
+    "ScorerFileRow",
+    "ScorerRow",
     "ShowingRow",
     "StudyMemberRow",
     "StudyRow",

@@ -1,0 +1,1 @@
+"""Scorers that learn from ratings. docs/scorers.md is their manual."""

@@ -1,0 +1,47 @@
+"""What a model says about itself."""
+
+from dataclasses import dataclass
+
+from kinetar.agreement import wording
+from kinetar.learning.evaluation import Evaluation
+from kinetar.learning.settings import Method, Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    name: str
+    """The method and a digest of the weights. Scores bear it as their `scorer`."""
+    method: Method
+    settings: Settings
+    task: str | None
+    """None where it was trained on a table that names none, or on several."""
+    of_visits: bool
+    placements: list[str]
+    features: list[str]
+    units: list[str]
+    method_version: str
+    """Of the analysis that gave the measures."""
+    medium: str
+    """In which the labels were given. Ratings of the avatar may run higher than those of video."""
+    rater: str | None
+    """Whose labels, if not the raters' mode."""
+    simulated: bool
+    recordings: int
+    subjects: int
+    relabelled: bool
+    """If so, `evaluation` is of the labels that it had before."""
+    description: list[str]
+    evaluation: Evaluation
+
+    @property
+    def validation(self) -> str:
+        found = self.evaluation
+        by = f"by {self.rater}" if self.rater else "by the raters' mode"
+        bounds = wording.interval(found.intervals["mae"]) or "no interval"
+        return (
+            f"{'Trained on SIMULATED data. ' * self.simulated}"
+            f"Learnt from {self.recordings} recordings of {self.subjects} people, labelled {by} "
+            f"(medium: {self.medium}). On unseen people its mean error was {found.mae:.2f} "
+            f"({bounds}), and a constant guess's {found.majority.mae:.2f}"
+            f"{', before it was relabelled' * self.relabelled}. Not clinically validated."
+        )

@@ -1,0 +1,1 @@
+"""Singh et al.'s XceptionTime. Nothing outside this package imports torch."""

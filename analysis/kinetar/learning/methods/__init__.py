@@ -1,0 +1,38 @@
+"""The methods. Adding one is a class, and its line here."""
+
+from importlib.util import find_spec
+
+from kinetar.errors import InputError
+from kinetar.learning.learner import Learner
+from kinetar.learning.methods.latent import LatentKnn
+from kinetar.learning.methods.linear import Logistic, Svm
+from kinetar.learning.methods.regression import Mlp, Svr
+from kinetar.learning.methods.tree import Tree
+from kinetar.learning.settings import Method
+
+ON_FEATURES: dict[Method, type[Learner]] = {
+    Method.TREE: Tree,
+    Method.LATENT_KNN: LatentKnn,
+    Method.SVM: Svm,
+    Method.LOGISTIC: Logistic,
+    Method.MLP: Mlp,
+    Method.SVR: Svr,
+}
+
+
+def is_installed(method: Method) -> bool:
+    return method is not Method.XCEPTIONTIME or find_spec("torch") is not None
+
+
+def require_installed(method: Method) -> None:
+    if not is_installed(method):
+        raise InputError(f"{method} needs torch: install Kinetar with its extra `deep`.")
+
+
+def learner_of(method: Method) -> type[Learner]:
+    require_installed(method)
+    if method is Method.XCEPTIONTIME:
+        from kinetar.learning.deep.learner import XceptionTime
+
+        return XceptionTime
+    return ON_FEATURES[method]

@@ -1,0 +1,198 @@
+"""Reads examples from a table of features, or from a folder of recordings with their labels."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import kinetar
+from kinetar.agreement.reading import is_set, score_in
+from kinetar.errors import InputError
+from kinetar.learning.examples import MAX_EXAMPLES, Example, Examples, consensus
+from kinetar.learning.measuring import measured
+from kinetar.learning.settings import Progress
+from kinetar.readers import cells
+from kinetar.readers.sheets import Row, Sheet, read_sheet
+from kinetar.recording import Placement
+from kinetar.tasks import find_task
+
+_ROLES = {
+    "subject": ("subject", "subjectid", "patient", "patientid", "participant", "participantid"),
+    "score": ("score", "rating"),
+    "group": ("group", "diagnosis"),
+    "recording": ("recording", "recordingid", "id"),
+    **{name: (name,) for name in ("file", "task", "side", "visit", "placement")},
+    **{name: (name,) for name in ("medium", "simulated", "rules")},
+}
+_INDEXES = ("labels.csv", "labels.xlsx", "index.csv")
+_NEGATIVE = ("healthy", "control", "controls", "ctrl", "no", "low", "mild", "slight-mild")
+
+
+def read_examples(
+    source: Path, task: str | None, *, with_windows: bool, progress: Progress
+) -> Examples:
+    """`task` picks among the rows that name one, and stands for those that do not."""
+    if source.is_dir():
+        index = next((source / name for name in _INDEXES if (source / name).is_file()), None)
+        if index is None:
+            raise InputError("The folder has no labels.csv: list file, subject and score in one.")
+        source = index
+    sheet = read_sheet(
+        source,
+        lambda names: not names.isdisjoint(_ROLES["subject"]),
+        "subject,score, then features",
+    )
+    reader = _Reader(sheet, source.parent, task and find_task(task).name)
+    return reader.examples(with_windows=with_windows, progress=progress)
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, folder: Path, task: str | None) -> None:
+        self._sheet, self._folder, self._task = sheet, folder, task
+        self._columns = {role: sheet.find(names) for role, names in _ROLES.items()}
+        self._files = {p: n for p in Placement if (n := sheet.find([f"{p}file"])) is not None}
+        self._raters = {
+            heading[6:]: n
+            for n, heading in enumerate(sheet.headings)
+            if heading[:6].casefold() in ("rater_", "rater ", "rater-")
+        }
+        self._rows = [
+            row
+            for row in sheet.rows
+            if sum(map(bool, row.cells)) > 1 and (not task or self._cell(row, "task") in ("", task))
+        ]
+        self._notes: list[str] = []
+
+    def examples(self, *, with_windows: bool, progress: Progress) -> Examples:
+        if not 0 < len(self._rows) <= MAX_EXAMPLES:
+            of_task = f" of {self._task}" if self._task else ""
+            raise InputError(
+                f"There are {len(self._rows):,} rows{of_task}: give 1 to {MAX_EXAMPLES:,}."
+            )
+        groups = self._groups()
+        labelled = [self._labelled(row, groups) for row in self._rows]
+        features = dict(self._features())
+        if self._files or (self._columns["file"] is not None and not self._has_measures(features)):
+            items = list(self._measured(labelled, with_windows, progress))
+        elif with_windows:
+            raise InputError("This method learns from samples: give a folder of recordings.")
+        else:
+            items = [
+                replace(item, measures={name: values[n] for name, values in features.items()})
+                for n, item in enumerate(labelled)
+            ]
+        media = sorted({self._cell(row, "medium").casefold() for row in self._rows} - {""})
+        return Examples(
+            items=items,
+            groups=groups,
+            medium=" and ".join(media) or "unstated",
+            simulated=any(is_set(self._cell(row, "simulated")) for row in self._rows),
+            notes=tuple(self._notes),
+        )
+
+    def _has_measures(self, features: dict[str, list[float | None]]) -> bool:
+        """A table of features may name the files that they came from, without these being there."""
+        return bool(features) and not (self._folder / self._cell(self._rows[0], "file")).exists()
+
+    def _groups(self) -> tuple[str, str] | None:
+        if self._columns["group"] is None or self._columns["score"] is not None or self._raters:
+            return None
+        spellings = {(name := self._cell(row, "group")).casefold(): name for row in self._rows}
+        found = sorted(set(spellings) - {""}, key=lambda name: (name not in _NEGATIVE, name))
+        if len(found) < 2:
+            return None  # Training will say what is missing, and predicting needs none.
+        if len(found) > 2:
+            raise InputError(f"There are {len(found)} groups: give two, or a column `score`.")
+        return spellings[found[0]], spellings[found[1]]
+
+    def _labelled(self, row: Row, groups: tuple[str, str] | None) -> Example:
+        if cells.is_missing(subject := self._cell(row, "subject")):
+            raise InputError(f"Line {row.line} names no subject: fill it in.")
+        scores = {rater: score_in(self._sheet, row, n) for rater, n in self._raters.items()}
+        ratings = {rater: score for rater, score in scores.items() if score is not None}
+        label = consensus(ratings.values())
+        if groups:
+            sides = {name.casefold(): n for n, name in enumerate(groups)}
+            label = sides.get(self._cell(row, "group").casefold())
+        elif (column := self._columns["score"]) is not None:
+            label = score_in(self._sheet, row, column)
+        rules = None if (n := self._columns["rules"]) is None else self._number(row, n, "")
+        if rules is not None and not 0 <= rules <= 4:
+            raise InputError(f"Line {row.line} has {rules:g} in the column rules: give 0 to 4.")
+        return Example(
+            name=self._cell(row, "recording") or self._cell(row, "file") or f"line {row.line}",
+            subject=subject.casefold(),
+            label=label,
+            ratings=ratings,
+            rules=None if rules is None else (int(rules + 0.5), rules),
+            task=self._cell(row, "task") or self._task or "",
+            visit=self._cell(row, "visit"),
+        )
+
+    def _features(self) -> Iterator[tuple[str, list[float | None]]]:
+        sheet = self._sheet
+        taken = {*self._columns.values(), *self._files.values(), *self._raters.values()}
+        others = [n for n, heading in enumerate(sheet.headings) if n not in taken and heading]
+        marks = cells.decimal_marks({n: [row.cells[n] for row in self._rows] for n in others})
+        for n in others:
+            heading = sheet.headings[n]
+            if sheet.headings.count(heading) > 1:
+                raise InputError(f"Two columns are headed {heading}: remove or rename one.")
+            filled = [cell for row in self._rows if not cells.is_missing(cell := row.cells[n])]
+            if 2 * sum(map(_is_number, filled)) > len(filled):
+                yield heading, [self._number(row, n, marks[n]) for row in self._rows]
+            else:
+                self._notes.append(f"The column {heading} holds no numbers, and is left out.")
+
+    def _number(self, row: Row, column: int, mark: str) -> float | None:
+        with suppress(ValueError):
+            if not abs(value := cells.number(row.cells[column], mark)) > 1e30:
+                return None if math.isnan(value) else value
+        raise InputError(
+            f"Line {row.line} has {row.cells[column][:30]!r} in the column "
+            f"{self._sheet.headings[column]}: put a plain number there, or leave it empty."
+        )
+
+    def _measured(
+        self, labelled: list[Example], with_windows: bool, progress: Progress
+    ) -> Iterator[Example]:
+        self._notes.clear()  # The other columns are not used at all.
+        unscored = []
+        for number, (row, item) in enumerate(zip(self._rows, labelled, strict=True)):
+            progress(number / len(labelled), "Measuring the recordings")
+            try:
+                recording = self._recording(row, item.task)
+                by_rules = kinetar.assess(
+                    recording, item.task, side=self._cell(row, "side") or None
+                )
+            except InputError as error:
+                raise InputError(f"Line {row.line}: {error}") from None
+            if by_rules.score is None:
+                unscored.append(str(row.line))
+                continue
+            yield measured(item, recording, by_rules, with_windows=with_windows)
+        if unscored:
+            self._notes.append(
+                f"Recordings that can get no score, and are left out: {len(unscored)}, "
+                f"first in line {', '.join(unscored[:5])}."
+            )
+
+    def _recording(self, row: Row, task: str) -> kinetar.Recording:
+        if not task:
+            raise InputError("It names no task: add a column `task`, or give --task.")
+        names = {place: row.cells[n] for place, n in self._files.items() if row.cells[n]}
+        if file := self._cell(row, "file"):
+            names[Placement(self._cell(row, "placement") or find_task(task).placements[0])] = file
+        paths = {place: self._folder / name.replace("\\", "/") for place, name in names.items()}
+        return kinetar.Recording({place: kinetar.read(path) for place, path in paths.items()})
+
+    def _cell(self, row: Row, role: str) -> str:
+        return row.at(self._columns[role])
+
+
+def _is_number(cell: str) -> bool:
+    with suppress(ValueError):
+        cells.number(cell)
+        return True
+    return False

@@ -1,0 +1,193 @@
+"""`kinetar evaluate`, `train` and `predict`."""
+
+import json
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import kinetar
+from kinetar.learning.settings import Method, Settings
+from kinetar_server.cli.bundles import Command, bundled
+from kinetar_server.cli.examples import Source, settings_of
+from kinetar_server.cli.options import Json
+from kinetar_server.cli.output import print_notes, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from kinetar.learning.evaluation import Evaluation
+
+
+def with_examples(command: Command) -> Command:
+    return bundled(bundled(command, "source", Source), "settings", settings_of)
+
+
+def evaluate(
+    source: Source,
+    settings: Settings,
+    compare: Annotated[
+        bool,
+        typer.Option(
+            "--compare", help="All ways of fine-tuning, with CKA.", rich_help_panel="xceptiontime"
+        ),
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Validate a method on subjects that it has not seen."""
+    from kinetar.learning import evaluation
+
+    if compare and settings.method is not Method.XCEPTIONTIME:
+        raise typer.BadParameter("It goes with --method xceptiontime.", param_hint="--compare")
+    if compare:
+        return _compare(source, settings, as_json=as_json)
+    with progress_bar() as progress:
+        found = evaluation.evaluate(source.read(settings.method, progress)[0], settings, progress)
+    return _print_json(asdict(found)) if as_json else _print_evaluation(found, found.method)
+
+
+def train(
+    source: Source,
+    settings: Settings,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The model file. Without it, --data keeps the model."),
+    ] = None,
+    relabel: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="MODEL", help="Give a latent-knn model these labels, without training."
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Validate a method, fit it to all examples, and keep the model with its card."""
+    from kinetar.exports import write_file
+    from kinetar.learning import scorer
+
+    if output is None and (source.data is None or source.two_groups):
+        raise typer.BadParameter("Say where the model goes.", param_hint="--output")
+    if output and (output.exists() or not output.absolute().parent.is_dir()):
+        raise kinetar.InputError(f"{output}: Give a new name, in a folder that exists.")
+    base = kinetar.Scorer.load(relabel) if relabel else None
+    with progress_bar() as progress:
+        examples, patients = source.read(settings.method, progress)
+        made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
+    if output:
+        write_file(output, [made.pack()])
+    elif source.data:
+        _keep_in_store(source.data, made, patients)
+    if as_json:
+        return _print_json(asdict(made.card))
+    _print_evaluation(made.card.evaluation, made.card.name)
+    print_table(
+        "What it has learnt", [made.card.method], [[line] for line in made.card.description]
+    )
+    where = f"in {output}" if output else "under Scorers, where it can be activated"
+    return print_notes([made.card.validation, f"{made.card.name} is {where}."])
+
+
+def predict(
+    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A file from `kinetar train`.")],
+    examples: Annotated[
+        Path, typer.Argument(metavar="SOURCE", help="A table or folder, as for training.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per row.")] = False,
+) -> None:
+    """Apply a model to a table's rows or a folder's recordings. They need no labels."""
+    scorer = kinetar.Scorer.load(model)
+    card = scorer.card
+    with progress_bar() as progress:
+        found = Source(examples, task=card.task).read(card.method, progress)[0]
+    rows = [scorer.judge(item) for item in (found.by_visit() if card.of_visits else found).items]
+    if as_json:
+        for row in rows:
+            _print_json(asdict(row))
+        return
+    headings = ["Example", "Subject", "Group" if card.evaluation.groups else "Score", "Continuous"]
+    table = [
+        [
+            *(
+                row.example,
+                row.subject,
+                row.group or ("none" if row.score is None else row.score),
+                row.score_continuous,
+            ),
+            " ".join(warning.message for warning in row.warnings),
+        ]
+        for row in rows
+    ]
+    print_table(card.name, [*headings, "Warnings"], table)
+    print_notes([card.validation])
+
+
+def _keep_in_store(data: Path, made: "kinetar.Scorer", patients: set[int]) -> None:
+    from kinetar_server.scorers import shelf
+    from kinetar_server.store.database import open_existing
+
+    with closing(open_existing(data)) as database:
+        database.write_blocking(shelf.add_trained, shelf.Packed.of(made), patients)
+
+
+def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:
+    with progress_bar() as progress:
+        examples = source.read(settings.method, progress)[0]
+        from kinetar.learning.deep.comparison import compare_schemes  # `read` has looked for torch.
+
+        found = compare_schemes(examples, settings, progress)
+    if as_json:
+        return _print_json(asdict(found))
+    for scheme, evaluation in found.schemes.items():
+        _print_evaluation(evaluation, f"Fine-tuning {scheme}")
+    rows = [
+        [*each.schemes, f"{each.first_module:.2f}", f"{each.last_module:.2f}"] for each in found.cka
+    ]
+    return print_table("CKA", ["One", "Other", "First module", "Last module"], rows)
+
+
+def _print_json(content: object) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def _print_evaluation(found: "Evaluation", name: str) -> None:
+    from kinetar.agreement import wording as say
+    from kinetar.agreement.bootstrap import Estimate
+    from kinetar.learning.figures import Figures
+
+    columns = {
+        "accuracy": "Accuracy",
+        "mae": "MAE",
+        "kappa_linear": "Linear κ",
+        "kappa_quadratic": "Quadratic κ",
+    }
+
+    def table(title: str, rows: dict[str, Figures | None]) -> None:
+        cells = [
+            [
+                who,
+                own.n,
+                *(say.estimate(Estimate(getattr(own, key), own.intervals[key])) for key in columns),
+            ]
+            for who, own in rows.items()
+            if own
+        ]
+        print_table(title, ["", "n", *columns.values()], cells)
+
+    title = f"Against the labels of {found.subjects} unseen subjects, with 95 % intervals"
+    table(title, {name: found, "Majority guess": found.majority, "Rules": found.rules})
+    if found.raters:
+        people, model = found.raters.rater_against_rater, found.raters.model_against_rater
+        table("Against a single rater, in whole scores", {name: model, "Another rater": people})
+    classes = [
+        [
+            found.groups[each.label] if found.groups else each.label,
+            *(each.n, say.estimate(each.precision), say.estimate(each.recall)),
+        ]
+        for each in found.per_class
+    ]
+    print_table("By class", ["Label", "n", "Precision", "Recall"], classes)
+    others = ({"AUC": found.roc.auc} if found.roc else {}) | found.probes
+    rows = [[key.replace("_", " "), say.estimate(each)] for key, each in others.items()]
+    print_table("Further figures", ["", "Value"], rows)
+    chosen = [f"The folds chose {', '.join(found.chosen)}."] * (found.method == Method.AUTO)
+    print_notes([*chosen, *found.notes])

@@ -1,0 +1,1 @@
+"""Learned scorers in the server. docs/scorers.md is their manual."""

@@ -1,0 +1,93 @@
+"""Trains what has been ordered, one at a time, in a process of its own."""
+
+import asyncio
+import logging
+from contextlib import suppress
+
+from sqlmodel import col
+
+from kinetar.errors import InputError
+from kinetar.learning.settings import Settings, within
+from kinetar_server.concurrency import first_of
+from kinetar_server.errors import as_service_error
+from kinetar_server.jobs import learning
+from kinetar_server.jobs.worker import Worker
+from kinetar_server.models.scorers import TrainingOrder
+from kinetar_server.scorers import shelf
+from kinetar_server.scorers.gathering import Wanted, gather
+from kinetar_server.store.database import Database
+from kinetar_server.store.tables import ScorerRow
+from kinetar_server.vocabulary import TrainingState
+
+_POLL_S = 30
+_REPORT_EVERY_S = 0.5
+_MEASURING_SHARE = 0.4
+
+log = logging.getLogger(__name__)
+
+
+class Trainer:
+    def __init__(self, database: Database, worker: Worker) -> None:
+        self._database, self._worker = database, worker
+        self._wanted = asyncio.Event()
+        self._latest = (0.0, "")
+
+    def wake(self) -> None:
+        self._wanted.set()
+
+    async def run(self) -> None:
+        while True:
+            self._wanted.clear()
+            try:
+                await self._fail("The training was cut short: order it again.")
+                while row := await self._database.write(shelf.take_next):
+                    await self._process(row)
+            except Exception as error:
+                log.error("Training is held up. %s", as_service_error(error))
+            await self._worker.stop()  # It is seldom needed, and may hold much memory.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._wanted.wait(), _POLL_S)
+
+    async def _process(self, row: ScorerRow) -> None:
+        self._report(0, "Starting")
+        try:
+            await first_of(self._train(row), self._keep_reporting(row))
+        except InputError as error:
+            await self._fail(str(error))
+        except Exception as error:
+            await self._fail(as_service_error(error).message)
+
+    async def _train(self, row: ScorerRow) -> None:
+        order = TrainingOrder.model_validate(row.order)
+        base = await self._database.read(shelf.content_of, order.relabel) if order.relabel else None
+        deep = order.method.needs_samples
+        wanted = Wanted(
+            task=row.task,
+            medium=order.medium,
+            rater=order.rater,
+            with_windows=deep,
+            with_unrated=deep,
+        )
+        measuring = within(self._report, 0, _MEASURING_SHARE)
+        found = await gather(self._database, self._worker, wanted, measuring)
+        settings = Settings(
+            method=order.method, selection=order.selection, fine_tuning=order.fine_tuning
+        )
+        with self._worker.reporting_to(within(self._report, _MEASURING_SHARE, 1)):
+            made = await self._worker.call(learning.train_packed, found.examples, settings, base)
+        await self._database.write(shelf.finish, row.id, made, found.patients)
+
+    def _report(self, share: float, stage: str) -> None:
+        self._latest = share, stage
+
+    async def _keep_reporting(self, row: ScorerRow) -> None:
+        """Ends once the row is deleted, which is how a training is cancelled."""
+        own = col(ScorerRow.id) == row.id
+        while True:
+            share, stage = self._latest
+            if not await self._database.write(shelf.note, own, progress=share, stage=stage):
+                return
+            await asyncio.sleep(_REPORT_EVERY_S)
+
+    async def _fail(self, cause: str) -> None:
+        await self._database.write(shelf.note, state=TrainingState.FAILED, stage=cause)

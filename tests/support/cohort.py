@@ -1,0 +1,45 @@
+"""Twelve consenting patients in a store, each with a simulated take that two people have rated."""
+
+from contextlib import closing
+from uuid import uuid4
+
+from kinetar import Side
+from kinetar.simulate import Turning
+from kinetar_server.accounts import users
+from kinetar_server.models.ratings import NewRating
+from kinetar_server.store import consents, intake, patients, ratings, results
+from kinetar_server.store.database import Database
+from kinetar_server.store.tables import RecordingRow
+from kinetar_server.streaming import batches
+from kinetar_server.vocabulary import Channel, Role
+from tests.support.examples import take_of
+
+
+def add_cohort(server) -> list[str]:
+    """`lenient` gives one less than the other two. `clinician` sees the first six patients."""
+    with closing(Database(server.data)) as database, database.transaction() as session:
+        raters = {
+            (users.find(session, name) or users.add(session, name, Role.CLINICIAN, None)).id: more
+            for name, more in (("clinician", 2), ("colleague", 2), ("lenient", 1))
+        }
+        return [_add(session, number, raters) for number in range(12)]
+
+
+def _add(session, number: int, raters: dict[int, int]) -> str:
+    patients.enrol(session, f"C-{number}", "", ["clinician"] * (number < 6))
+    patient = patients.require(session, f"C-{number}")
+    consents.record(session, patient.id, Channel.PATIENT_LINK, None, research=True)
+    recording, assessment = take_of(level := number % 3, number)
+    new = intake.NewRecording(
+        uuid=uuid4(),
+        patient_id=patient.id,
+        task=Turning.task,
+        side=Side.RIGHT,
+        placements=list(recording.sensors),
+        recorded_at=None,
+    )
+    key = intake.add_upload(session, new, batches.split(recording.sensors.values()))
+    results.settle(session, session.get(RecordingRow, key), assessment)
+    for user_id, more in raters.items():
+        ratings.add(session, key, user_id, NewRating(score=level + more))
+    return str(new.uuid)
