@@ -96,7 +96,7 @@ def test_it_learns_speeds_survives_its_file_and_scores_by_vote(examples):
     scorer = train(examples, replace(QUICK, epochs=60, pre_epochs=10, filters=4))
     found = scorer.card.evaluation
     assert (found.accuracy >= 0.8, found.probes["accuracy_with_noise"].value >= 0.8) == (True, True)
-    content, recording = scorer.pack(), take_of(2, 40)[0]
+    content, recording = scorer.pack(), take_of(2, 15)[0]
     result = assess(recording, Turning.task, scorer=Scorer.unpack(content))
     assert (result.score, "windows were scored 3, 3" in result.reasons[0]) == (3, True)
     assert result == assess(recording, Turning.task, scorer=scorer)

@@ -2,10 +2,12 @@ import asyncio
 import json
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 from kinetar import Scorer
 from kinetar.exports import plain_csv
+from kinetar.learning.examples import Example
 from kinetar_server.store.database import Database
 from tests.server.clients import TASK
 from tests.server.stores import sql
@@ -49,8 +51,8 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
     first, second, personal, refused = await trained(
         researcher,
         {"method": "svr"},
-        {"method": "tree"},
-        {"method": "tree", "rater": "lenient"},
+        {"method": "logistic"},
+        {"method": "svm", "rater": "lenient"},
         {"task": "rest-tremor"},
     )
     assert (refused["state"], "needs 10: add 10 more" in refused["stage"]) == ("failed", True)
@@ -85,14 +87,17 @@ async def test_neighbours_are_those_one_may_see_and_a_withdrawal_reaches_the_mod
 ):
     [latent] = await trained(admin, {"method": "latent-knn"})
     assert len(latent["card"]["features"]) <= 20
-    path = f"/recordings/{server.recordings[0]}/opinions"
-    nearest = [each["patient"] for each in (await admin.get(path))["neighbours"]]
-    assert sorted(nearest[:3]) == ["C-3", "C-6", "C-9"]
-    own = [each["patient"] for each in (await clinician.get(path))["neighbours"]]
-    assert (own[0], set(own) <= {f"C-{n}" for n in range(1, 6)}) == ("C-3", True)
 
     async def model(key):
         return Scorer.unpack(await (await admin.http.get(f"/api/v1/scorers/{key}/file")).read())
+
+    takes = [Example(measures=take_of(n % 3, n)[1].measures) for n in range(12)]
+    places = (await model(latent["id"])).learner.places(takes)
+    order = np.linalg.norm(places - places[0], axis=1).argsort()[1:]
+    path = f"/recordings/{server.recordings[0]}/opinions"
+    for user, seen in ((admin, order), (clinician, order[order < 6])):
+        nearest = [each["patient"] for each in (await user.get(path))["neighbours"]]
+        assert nearest == [f"C-{n}" for n in seen[:4]]
 
     await admin.do("PUT", "/patients/C-11/consent", research=False)
     after = await scorer(admin, latent["id"])

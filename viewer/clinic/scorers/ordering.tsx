@@ -25,7 +25,14 @@ const FINE_TUNINGS = [
   ["none", "No pre-training"],
 ] as const;
 
-export const USUAL = { method: "auto", medium: "avatar", fine_tuning: "all" } as const;
+export const USUAL = {
+  method: "auto",
+  selection: null,
+  medium: "avatar",
+  fine_tuning: "all",
+  rater: null,
+  relabel: null,
+} as const;
 
 export async function order(body: TrainingOrder): Promise<void> {
   navigate(links.scorer((await unwrap(api.POST("/api/v1/scorers", { body }))).id));
