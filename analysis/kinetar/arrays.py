@@ -39,3 +39,8 @@ def norms(vectors: Floats32) -> Floats32:
 def main_axes(vectors: Floats) -> Floats:
     """Rows, by falling share of the energy."""
     return np.asarray(np.linalg.eigh(vectors.T @ vectors)[1].T[::-1], dtype=np.float64)
+
+
+def flat(vectors: Floats) -> NDArray[np.complex128]:
+    """The horizontal part as a complex number, whose angle is its heading."""
+    return np.asarray(vectors[:, 0] + 1j * vectors[:, 1], dtype=np.complex128)

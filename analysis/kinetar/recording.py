@@ -13,7 +13,10 @@ from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
-_OTHER_NAMES = {"wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh"}
+_OTHER_NAMES = {
+    "wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh",
+    "ankle": "shin", "shank": "shin",
+}  # fmt: skip
 
 
 class _Choice(StrEnum):
@@ -34,7 +37,7 @@ class Side(_Choice):
 
 
 class Placement(_Choice):
-    """The body segment that carries a sensor. A wrist sensor is on the forearm."""
+    """The body segment that carries a sensor. A wrist's is the forearm, an ankle's the shin."""
 
     HAND = "hand"
     FOREARM = "forearm"
@@ -43,6 +46,7 @@ class Placement(_Choice):
     THUMB = "thumb"
     THIGH = "thigh"
     FOOT = "foot"
+    SHIN = "shin"
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -87,6 +91,15 @@ class Sensor:
 
     def __len__(self) -> int:
         return self.time_s.size
+
+
+def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
+    accel, gyro, mag = (
+        None if readings is None else readings[rows]
+        for readings in (sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut)
+    )
+    time_s = sensor.time_s[rows] + shift_s
+    return Sensor(time_s, accel_ms2=accel, gyro_rads=gyro, mag_ut=mag, caveats=sensor.caveats)
 
 
 def _must_copy(values: ArrayLike) -> bool | None:

@@ -18,4 +18,4 @@ class Limb(StrEnum):
         """Never raises: a push may not yet hold a sensor that suits its task."""
         suited = TASKS[task].placements if task in TASKS else tuple(Placement)
         lead = next((place for place in suited if place in placements), suited[0])
-        return cls.LEG if lead in (Placement.THIGH, Placement.FOOT) else cls.ARM
+        return cls.LEG if lead in (Placement.THIGH, Placement.SHIN, Placement.FOOT) else cls.ARM

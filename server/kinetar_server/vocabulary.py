@@ -23,7 +23,7 @@ class Source(StrEnum):
 
 
 class RecordingState(StrEnum):
-    """`failed` is parked with its samples and a cause. `kept` is daily wear, with no score."""
+    """`failed` is parked with its samples and a cause. `kept` is daily wear, once measured."""
 
     RECEIVING = "receiving"
     QUEUED = "queued"
@@ -137,6 +137,9 @@ class Action(StrEnum):
     ASSIGNED_RATERS = "assigned-raters"
     ADDED_MEDICATION_CHANGE = "added-medication-change"
     DELETED_MEDICATION_CHANGE = "deleted-medication-change"
+    SET_DOSE_TIMES = "set-dose-times"
+    ADDED_MOTOR_TOTAL = "added-motor-total"
+    DELETED_MOTOR_TOTAL = "deleted-motor-total"
     SIGNED_IN = "signed-in"
     FAILED_TO_SIGN_IN = "failed-to-sign-in"
     SIGNED_OUT = "signed-out"

@@ -1,15 +1,9 @@
 """Time and peak memory of `kinetar inspect` on a simulated day at 100 Hz, and on a quarter."""
 
-import json
-import os
-import subprocess
-import sys
-import time
-
 import numpy as np
 import pytest
 
-from tests.support.server import KINETAR
+from tests.bench.measuring import run_measured
 
 DAY_ROWS = 24 * 3600 * 100
 TARGET_MB = 1000
@@ -46,13 +40,8 @@ def write(path, rows, header, means, lead_s):
 def test_reading(name, rows, tmp_path):
     for file, content in EXPORTS[name].items():
         write(tmp_path / file, rows, *content)
-    started_s = time.perf_counter()
-    with subprocess.Popen([KINETAR, "inspect", tmp_path, "--json"], stdout=subprocess.PIPE) as run:
-        [sensor] = json.load(run.stdout)["sensors"]
-        peak_mb = (
-            os.wait4(run.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        )
-    taken_s, size_mb = time.perf_counter() - started_s, 0
+    printed, taken_s, peak_mb = run_measured("inspect", tmp_path)
+    [sensor], size_mb = printed["sensors"], 0
     for path in tmp_path.iterdir():
         size_mb += path.stat().st_size / 1e6
         path.unlink()

@@ -1,5 +1,6 @@
 """A browser and a phone, reduced to what the tests need."""
 
+import asyncio
 import io
 import json
 import struct
@@ -140,3 +141,11 @@ class Phone:
 
     async def last_word(self) -> dict:
         return [message.json() async for message in self.socket][-1]
+
+
+async def eventually(ask, holds):
+    """Asks until the answer is as wanted."""
+    while True:
+        if holds(answer := await ask()):
+            return answer
+        await asyncio.sleep(0.1)

@@ -43,7 +43,8 @@ RULES = [
         """list_patients create_patient get_patient get_course export_patient mark_reviewed set_plan
         replace_link revoke_link record_consent add_medication_change delete_medication_change
         inspect_files upload_recording delete_recording watch_recording list_ratings
-        rate_recording""",
+        rate_recording get_wear get_fluctuation set_dose_times
+        add_motor_total delete_motor_total""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
     (
@@ -81,6 +82,8 @@ VALID_REQUESTS = {
     "record_consent": {"json": {"research": True}},
     "assign_clinicians": {"json": {"clinicians": ["clinician"]}},
     "add_medication_change": {"json": {"day": "2020-01-01", "description": "More"}},
+    "set_dose_times": {"json": {"day": "2020-01-01", "times": ["08:00"]}},
+    "add_motor_total": {"json": {"day": "2020-01-01", "time": "08:00", "total": 30}},
     "get_samples": {"params": {"placement": "forearm"}},
     "export_replay": {"params": {"format": "bvh"}},
     "rate_recording": {"json": {"score": 1}},
@@ -161,6 +164,10 @@ async def test_a_route_about_one_patient_is_for_their_people_and_is_logged(
         recording = past.take(days_ago(1), 1.0)
     own = f"/patients/{patient.code}"
     change = await admin.do("POST", f"{own}/medication-changes", day="2020-01-01", description="A")
+    if "motor-totals" in route.path:
+        change = await admin.do(
+            "POST", f"{own}/motor-totals", day="2020-01-01", time="09:00", total=9
+        )
     key = change["id"] if "{code}" in route.path else recording
     insider = await signed_in("admin" if route.access is Access.ADMIN else "clinician")
     rater = await signed_in("rater")

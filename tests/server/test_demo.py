@@ -1,19 +1,19 @@
-import asyncio
 import statistics
 from dataclasses import replace
 
 from kinetar.tasks import TASKS
 from kinetar_server.demo import cast, live
 from kinetar_server.store import intake, patients
+from tests.server.clients import eventually
 from tests.server.stores import new_recording, sql
 from tests.support.server import ServerProcess, kinetar
 
 
 async def live_recording(browser) -> dict:
-    while True:
-        if items := (await browser.get("/recordings", state="receiving"))["items"]:
-            return items[0]
-        await asyncio.sleep(0.2)
+    page = await eventually(
+        lambda: browser.get("/recordings", state="receiving"), lambda page: page["items"]
+    )
+    return page["items"][0]
 
 
 async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, new_browser):
@@ -54,6 +54,12 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         [study] = (await browser.get("/studies"))["items"]
         figures = await browser.get(f"/studies/{study['id']}/figures")
         assert "Simulated raters: A, B, C." in figures["html"]
+
+        day = await eventually(
+            lambda: browser.get("/patients/SIM-02/wear"), lambda day: day["rounds"]
+        )
+        assert day["rounds"][0]["round"]["tremor_time_pct"] > 20
+        assert (day["examined"]["severity"], len(day["doses_s"])) == ("severe", 3)
 
         history = (await browser.get("/patients/SIM-06/course"))["points"]
         await browser.do("DELETE", "/patients/SIM-01")

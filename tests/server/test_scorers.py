@@ -71,7 +71,9 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
     for each in (second, first):
         await researcher.do("DELETE", f"/scorers/{each['id']}/activation")
         await fresh(admin, 0)
-    names = [point["scorer"] for point in (await admin.get("/patients/C-0/course"))["points"]]
+    course = await admin.get("/patients/C-0/course")
+    names = [point["scorer"] for point in course["points"]]
+    assert all(f"{name}: " in course["validation"] for name in names)
     assert names == ["rules", "rules", card["name"], first["card"]["name"], "rules"]
 
     with closing(Database(server.data)) as database:

@@ -484,6 +484,86 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/patients/{code}/wear": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_wear"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/fluctuation": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get: operations["get_fluctuation"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/dose-times": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put: operations["set_dose_times"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/motor-totals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post: operations["add_motor_total"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/motor-totals/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        delete: operations["delete_motor_total"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/visits": {
         parameters: {
             query?: never;
@@ -1274,7 +1354,16 @@ export interface components {
          * @description What the audit log says that someone did.
          * @enum {string}
          */
-        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token";
+        /** AnimationQuery */
+        AnimationQuery: {
+            /**
+             * Start S
+             * @description Of daily wear, which is shown three minutes at a time.
+             * @default 0
+             */
+            start_s: number;
+        };
         /** Answers */
         Answers: {
             /**
@@ -1638,7 +1727,7 @@ export interface components {
             has_earlier: boolean;
             /**
              * Validation
-             * @description Of the newest point's scorer.
+             * @description Of each scorer among the points.
              */
             validation: string | null;
         };
@@ -1698,6 +1787,33 @@ export interface components {
             /** Password */
             password: string;
         };
+        /** DayFluctuation */
+        DayFluctuation: {
+            severity: components["schemas"]["Severity"] | null;
+            /**
+             * Unscored
+             * @description Why there is no severity.
+             */
+            unscored: string | null;
+            /** Periods */
+            periods: components["schemas"]["Period"][];
+            /** Model */
+            model: string | null;
+            /**
+             * Notes
+             * @description How the model was validated, and why to doubt it. Show them with the severity.
+             */
+            notes: string[];
+        };
+        /** DayQuery */
+        DayQuery: {
+            /**
+             * Day
+             * @description By default the newest with wear, or else today.
+             * @default null
+             */
+            day: string | null;
+        };
         /** Design */
         Design: {
             /** Title */
@@ -1719,6 +1835,31 @@ export interface components {
              * @description Statements for the closing questionnaire, to agree with from 1 to 5.
              */
             questions: string[];
+        };
+        /** DiaryAnswer */
+        DiaryAnswer: {
+            /** At S */
+            at_s: number;
+            medication: components["schemas"]["Medication"] | null;
+            last_dose: components["schemas"]["LastDose"] | null;
+            /** Bad Moment */
+            bad_moment: boolean;
+        };
+        /** DoseTimes */
+        DoseTimes: {
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /**
+             * Only That Day
+             * @description Otherwise they hold from that day on.
+             * @default false
+             */
+            only_that_day: boolean;
+            /** Times */
+            times: string[];
         };
         /** Draw */
         Draw: {
@@ -1899,8 +2040,25 @@ export interface components {
             probes: {
                 [key: string]: components["schemas"]["Estimate"];
             };
+            /**
+             * Doubts
+             * @description Why not to use it. They go with each of its scores.
+             */
+            doubts: string[];
             /** Notes */
             notes: string[];
+        };
+        /**
+         * Examined
+         * @description What a clinician's totals say, without any sensor.
+         */
+        Examined: {
+            /**
+             * Change
+             * @description The mean total when OFF, less that when ON.
+             */
+            change: number;
+            severity: components["schemas"]["Severity"];
         };
         /**
          * ExportFormat
@@ -2139,6 +2297,18 @@ export interface components {
             token: string;
         };
         /**
+         * Kept
+         * @description Ends daily wear, in place of `assessed`. It is measured later.
+         */
+        Kept: {
+            /**
+             * Type
+             * @default kept
+             * @constant
+             */
+            type: "kept";
+        };
+        /**
          * LastDose
          * @description How long before the visit it was taken.
          * @enum {string}
@@ -2210,6 +2380,26 @@ export interface components {
          * @enum {string}
          */
         Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime";
+        /** MotorTotal */
+        MotorTotal: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /**
+             * At
+             * Format: date-time
+             * @description On the patient's clock.
+             */
+            at: string;
+            /** Total */
+            total: number;
+            /** State */
+            state: ("on" | "off") | null;
+            /** Recorded By */
+            recorded_by: string;
+        };
         /** NewDraw */
         NewDraw: {
             /** Count */
@@ -2252,6 +2442,26 @@ export interface components {
             day: string;
             /** Description */
             description: string;
+        };
+        /** NewMotorTotal */
+        NewMotorTotal: {
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /**
+             * Time
+             * Format: time
+             */
+            time: string;
+            /** Total */
+            total: number;
+            /**
+             * State
+             * @default null
+             */
+            state: ("on" | "off") | null;
         };
         /** NewPatient */
         NewPatient: {
@@ -2508,6 +2718,24 @@ export interface components {
             clinicians: string[];
             attention: components["schemas"]["Attention"];
         };
+        /** Period */
+        Period: {
+            severity: components["schemas"]["Severity"];
+            /** Pairs */
+            pairs: number[];
+            /** Shares Pct */
+            shares_pct: (number | null)[];
+            /** Start S */
+            start_s: number;
+            /** End S */
+            end_s: number;
+            /** Dose S */
+            dose_s: number | null;
+            /** Rounds */
+            rounds: number;
+            /** Sensors */
+            sensors: string;
+        };
         /** PersonalScore */
         PersonalScore: {
             /** Rater */
@@ -2565,10 +2793,10 @@ export interface components {
         };
         /**
          * Placement
-         * @description The body segment that carries a sensor. A wrist sensor is on the forearm.
+         * @description The body segment that carries a sensor. A wrist's is the forearm, an ankle's the shin.
          * @enum {string}
          */
-        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot";
+        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin";
         /**
          * Plan
          * @description What the patient's page asks for.
@@ -2897,6 +3125,12 @@ export interface components {
              */
             task: string | null;
             /**
+             * Tasks Only
+             * @description Without the parts of daily wear.
+             * @default false
+             */
+            tasks_only: boolean;
+            /**
              * Unrated
              * @description Only those that are analysed, and that the caller has not rated.
              * @default false
@@ -2921,7 +3155,7 @@ export interface components {
         };
         /**
          * RecordingState
-         * @description `failed` is parked with its samples and a cause. `kept` is daily wear, with no score.
+         * @description `failed` is parked with its samples and a cause. `kept` is daily wear, once measured.
          * @enum {string}
          */
         RecordingState: "receiving" | "queued" | "analysed" | "failed" | "kept";
@@ -3056,6 +3290,34 @@ export interface components {
          * @enum {string}
          */
         Role: "admin" | "clinician" | "researcher" | "rater";
+        /** Round */
+        Round: {
+            /** Tremor Time Pct */
+            tremor_time_pct: number;
+            /** Tremor Hz */
+            tremor_hz: number | null;
+            /** Tremor Rms Deg S */
+            tremor_rms_deg_s: number | null;
+            /** Tremor Amplitude Cm */
+            tremor_amplitude_cm: number | null;
+            /** Moving Time Pct */
+            moving_time_pct: number;
+            /** Speed Deg S */
+            speed_deg_s: number | null;
+            /** Still Time Pct */
+            still_time_pct: number;
+            /** Start S */
+            start_s: number;
+            /** End S */
+            end_s: number;
+            ankle: components["schemas"]["Symptoms"] | null;
+            /**
+             * Asleep
+             * @description Or immobile: a gyroscope cannot tell.
+             * @default false
+             */
+            asleep: boolean;
+        };
         /** SamplesQuery */
         SamplesQuery: {
             placement: components["schemas"]["Placement"];
@@ -3108,6 +3370,8 @@ export interface components {
              */
             needs_retraining: boolean;
             card: components["schemas"]["Card"] | null;
+            /** @description In place of `card`, for the task `daily-wear`. */
+            wear_card: components["schemas"]["WearCard"] | null;
         };
         /** Seen */
         Seen: {
@@ -3188,6 +3452,11 @@ export interface components {
              */
             filters: number;
         };
+        /**
+         * Severity
+         * @enum {string}
+         */
+        Severity: "minimal" | "mild" | "moderate" | "severe" | "inconclusive";
         /** Showing */
         Showing: {
             /** Position */
@@ -3429,6 +3698,29 @@ export interface components {
             /** Sensors */
             sensors: components["schemas"]["SensorSummary"][];
         };
+        /** Symptoms */
+        Symptoms: {
+            /** Tremor Time Pct */
+            tremor_time_pct: number;
+            /** Tremor Hz */
+            tremor_hz: number | null;
+            /** Tremor Rms Deg S */
+            tremor_rms_deg_s: number | null;
+            /**
+             * Tremor Amplitude Cm
+             * @description Estimated from the rotation. These three are medians of the time with tremor.
+             */
+            tremor_amplitude_cm: number | null;
+            /** Moving Time Pct */
+            moving_time_pct: number;
+            /**
+             * Speed Deg S
+             * @description The median of the time with movement.
+             */
+            speed_deg_s: number | null;
+            /** Still Time Pct */
+            still_time_pct: number;
+        };
         /** Task */
         Task: {
             /** Name */
@@ -3456,6 +3748,21 @@ export interface components {
             measures: components["schemas"]["Measure"][];
             /** @description None where a phone cannot sense the task. */
             phone: components["schemas"]["PhoneUse"] | null;
+        };
+        /** TaskDone */
+        TaskDone: {
+            /** At S */
+            at_s: number;
+            /**
+             * Recording
+             * Format: uuid
+             */
+            recording: string;
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"] | null;
+            /** Score */
+            score: number | null;
         };
         /** TaskList */
         TaskList: {
@@ -3693,6 +4000,93 @@ export interface components {
             /** Finished */
             finished: boolean;
         };
+        /** WearCard */
+        WearCard: {
+            /** Name */
+            name: string;
+            /** Method Version */
+            method_version: string;
+            /** Simulated */
+            simulated: boolean;
+            /** Totals */
+            totals: number;
+            /** Lowest Rate Hz */
+            lowest_rate_hz: number;
+            /**
+             * Validations
+             * @description One for each of its forests.
+             */
+            validations: components["schemas"]["WearValidation"][];
+            /** Notes */
+            notes: string[];
+        };
+        /** WearDay */
+        WearDay: {
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /** Earlier */
+            earlier: string | null;
+            /**
+             * Later
+             * @description The nearest days with wear.
+             */
+            later: string | null;
+            /**
+             * Waiting
+             * @description The patient's parts that are still arriving, or not yet measured.
+             */
+            waiting: number;
+            side: components["schemas"]["Side"] | null;
+            /** Rounds */
+            rounds: components["schemas"]["WornRound"][];
+            /** Not Worn */
+            not_worn: components["schemas"]["Span"][];
+            /** Warnings */
+            warnings: components["schemas"]["Notice"][];
+            /** Doses S */
+            doses_s: number[];
+            /** Answers */
+            answers: components["schemas"]["DiaryAnswer"][];
+            /** Tasks */
+            tasks: components["schemas"]["TaskDone"][];
+            /** Totals */
+            totals: components["schemas"]["MotorTotal"][];
+            /** @description From this day's ON and OFF totals. */
+            examined: components["schemas"]["Examined"] | null;
+            /**
+             * Week
+             * @description The waking hours of this day and the six before.
+             */
+            week: components["schemas"]["WornHour"][];
+        };
+        /**
+         * WearValidation
+         * @description Of pairs of rounds, each judged by a forest that had never seen its subject.
+         */
+        WearValidation: {
+            /** Sensors */
+            sensors: string;
+            /** Subjects */
+            subjects: number;
+            pairs: components["schemas"]["Figures"];
+            majority: components["schemas"]["Figures"];
+            /** @description In accuracy. */
+            gain_over_majority: components["schemas"]["Estimate"];
+            /** Per Class */
+            per_class: components["schemas"]["OfClass"][];
+            /** Subjects Examined */
+            subjects_examined: number;
+            /**
+             * Subjects Right
+             * @description Of those with ON and OFF totals: for how many Algorithm 2 gave the clinician's degree.
+             */
+            subjects_right: number;
+            /** Notes */
+            notes: string[];
+        };
         /**
          * Wording
          * @description What the patient's page shows and says.
@@ -3723,6 +4117,38 @@ export interface components {
              */
             cue: string;
         };
+        /** WornHour */
+        WornHour: {
+            /**
+             * Day
+             * Format: date
+             */
+            day: string;
+            /** Hour */
+            hour: number;
+            /** Awake S */
+            awake_s: number;
+            /** Tremor Time Pct */
+            tremor_time_pct: number;
+            /** Moving Time Pct */
+            moving_time_pct: number;
+            /** Speed Deg S */
+            speed_deg_s: number | null;
+        };
+        /** WornRound */
+        WornRound: {
+            round: components["schemas"]["Round"];
+            /**
+             * Recording
+             * Format: uuid
+             */
+            recording: string;
+            /**
+             * Recording Start S
+             * @description Where in its recording it begins.
+             */
+            recording_start_s: number;
+        };
     };
     responses: never;
     parameters: never;
@@ -3732,6 +4158,7 @@ export interface components {
 }
 export type Account = components['schemas']['Account'];
 export type Action = components['schemas']['Action'];
+export type AnimationQuery = components['schemas']['AnimationQuery'];
 export type Answers = components['schemas']['Answers'];
 export type Assessed = components['schemas']['Assessed'];
 export type Assessment = components['schemas']['Assessment'];
@@ -3753,7 +4180,11 @@ export type Course = components['schemas']['Course'];
 export type CoursePoint = components['schemas']['CoursePoint'];
 export type CourseQuery = components['schemas']['CourseQuery'];
 export type Credentials = components['schemas']['Credentials'];
+export type DayFluctuation = components['schemas']['DayFluctuation'];
+export type DayQuery = components['schemas']['DayQuery'];
 export type Design = components['schemas']['Design'];
+export type DiaryAnswer = components['schemas']['DiaryAnswer'];
+export type DoseTimes = components['schemas']['DoseTimes'];
 export type Draw = components['schemas']['Draw'];
 export type End = components['schemas']['End'];
 export type Entry = components['schemas']['Entry'];
@@ -3762,6 +4193,7 @@ export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
 export type Estimate = components['schemas']['Estimate'];
 export type Evaluation = components['schemas']['Evaluation'];
+export type Examined = components['schemas']['Examined'];
 export type ExportFormat = components['schemas']['ExportFormat'];
 export type ExportQuery = components['schemas']['ExportQuery'];
 export type Figures = components['schemas']['Figures'];
@@ -3777,6 +4209,7 @@ export type Inspection = components['schemas']['Inspection'];
 export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
 export type IssuedToken = components['schemas']['IssuedToken'];
+export type Kept = components['schemas']['Kept'];
 export type LastDose = components['schemas']['LastDose'];
 export type LikeWithLike = components['schemas']['LikeWithLike'];
 export type Limb = components['schemas']['Limb'];
@@ -3785,8 +4218,10 @@ export type Medication = components['schemas']['Medication'];
 export type MedicationChange = components['schemas']['MedicationChange'];
 export type Medium = components['schemas']['Medium'];
 export type Method = components['schemas']['Method'];
+export type MotorTotal = components['schemas']['MotorTotal'];
 export type NewDraw = components['schemas']['NewDraw'];
 export type NewMedicationChange = components['schemas']['NewMedicationChange'];
+export type NewMotorTotal = components['schemas']['NewMotorTotal'];
 export type NewPatient = components['schemas']['NewPatient'];
 export type NewRater = components['schemas']['NewRater'];
 export type NewRating = components['schemas']['NewRating'];
@@ -3805,6 +4240,7 @@ export type PatientNames = components['schemas']['PatientNames'];
 export type PatientPage = components['schemas']['PatientPage'];
 export type PatientQuery = components['schemas']['PatientQuery'];
 export type PatientSummary = components['schemas']['PatientSummary'];
+export type Period = components['schemas']['Period'];
 export type PersonalScore = components['schemas']['PersonalScore'];
 export type Phase = components['schemas']['Phase'];
 export type PhoneUse = components['schemas']['PhoneUse'];
@@ -3838,6 +4274,7 @@ export type ReplayQuery = components['schemas']['ReplayQuery'];
 export type Review = components['schemas']['Review'];
 export type Roc = components['schemas']['Roc'];
 export type Role = components['schemas']['Role'];
+export type Round = components['schemas']['Round'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type ScorerList = components['schemas']['ScorerList'];
 export type ScorerSummary = components['schemas']['ScorerSummary'];
@@ -3846,6 +4283,7 @@ export type Selection = components['schemas']['Selection'];
 export type SenderPresence = components['schemas']['SenderPresence'];
 export type SensorSummary = components['schemas']['SensorSummary'];
 export type Settings = components['schemas']['Settings'];
+export type Severity = components['schemas']['Severity'];
 export type Showing = components['schemas']['Showing'];
 export type Side = components['schemas']['Side'];
 export type SignInToken = components['schemas']['SignInToken'];
@@ -3866,7 +4304,9 @@ export type StudySummary = components['schemas']['StudySummary'];
 export type StudyTeam = components['schemas']['StudyTeam'];
 export type Subtotal = components['schemas']['Subtotal'];
 export type Summary = components['schemas']['Summary'];
+export type Symptoms = components['schemas']['Symptoms'];
 export type Task = components['schemas']['Task'];
+export type TaskDone = components['schemas']['TaskDone'];
 export type TaskList = components['schemas']['TaskList'];
 export type Team = components['schemas']['Team'];
 export type Token = components['schemas']['Token'];
@@ -3883,7 +4323,12 @@ export type Visit = components['schemas']['Visit'];
 export type VisitPage = components['schemas']['VisitPage'];
 export type VisitQuery = components['schemas']['VisitQuery'];
 export type VisitReport = components['schemas']['VisitReport'];
+export type WearCard = components['schemas']['WearCard'];
+export type WearDay = components['schemas']['WearDay'];
+export type WearValidation = components['schemas']['WearValidation'];
 export type Wording = components['schemas']['Wording'];
+export type WornHour = components['schemas']['WornHour'];
+export type WornRound = components['schemas']['WornRound'];
 export type $defs = Record<string, never>;
 export interface operations {
     check_alive: {
@@ -5040,6 +5485,170 @@ export interface operations {
             };
         };
     };
+    get_wear: {
+        parameters: {
+            query?: {
+                day?: string | null;
+            };
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WearDay"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_fluctuation: {
+        parameters: {
+            query?: {
+                day?: string | null;
+            };
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DayFluctuation"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    set_dose_times: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DoseTimes"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    add_motor_total: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewMotorTotal"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["MotorTotal"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_motor_total: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     list_visits: {
         parameters: {
             query?: {
@@ -5079,6 +5688,7 @@ export interface operations {
                 patient?: string | null;
                 state?: components["schemas"]["RecordingState"] | null;
                 task?: string | null;
+                tasks_only?: boolean;
                 unrated?: boolean;
                 consenting?: boolean;
                 cursor?: string | null;
@@ -5156,6 +5766,8 @@ export interface operations {
                     thigh?: string;
                     /** Format: binary */
                     foot?: string;
+                    /** Format: binary */
+                    shin?: string;
                 };
             };
         };
@@ -5209,6 +5821,8 @@ export interface operations {
                     thigh?: string;
                     /** Format: binary */
                     foot?: string;
+                    /** Format: binary */
+                    shin?: string;
                 };
             };
         };
@@ -5295,7 +5909,9 @@ export interface operations {
     };
     get_animation: {
         parameters: {
-            query?: never;
+            query?: {
+                start_s?: number;
+            };
             header?: never;
             path: {
                 id: string;

@@ -4,7 +4,8 @@ export type View = "body" | "upper-body" | "arm" | "hand" | "legs" | "grip";
 /** From where the camera looks. `oblique` is the view's own. */
 export type Angle = "oblique" | "front" | "side" | "above";
 export type Theme = "light" | "dark";
-export type Segment = "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot";
+export type Segment =
+  "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
 
 /** In glTF's world: metres, y up, the avatar facing +z with its left at +x. */
 export interface JointState {

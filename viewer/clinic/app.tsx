@@ -32,6 +32,7 @@ import { StudiesPage } from "./studies/studies-page";
 import { StudyPage } from "./studies/study-page";
 import { VideoPage } from "./studies/video-page";
 import { UploadPage } from "./upload/upload-page";
+import { WearPage } from "./wear/wear-page";
 
 type Render = (query: Record<string, string>, first: string, second: string) => ComponentChildren;
 
@@ -40,6 +41,7 @@ const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
   ["/patients", CLINIC, (filter) => <PatientsPage filter={filter} />],
   ["/patients/*", CLINIC, (choice, code) => <CoursePage code={code} choice={choice} />],
   ["/patients/*/visits", CLINIC, (_, code) => <VisitsPage code={code} />],
+  ["/patients/*/wear", CLINIC, (choice, code) => <WearPage code={code} choice={choice} />],
   ["/patients/*/care", CLINIC, (_, code) => <CarePage code={code} />],
   ["/patients/*/report", CLINIC, (choice, code) => <ReportPage code={code} choice={choice} />],
   ["/recordings", READERS, (filter) => <RecordingsPage filter={filter} />],

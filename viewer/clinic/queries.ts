@@ -70,7 +70,8 @@ export const recordingsQuery = (
   { patient, state, unrated, cursor }: ListFilter,
   limit = PAGE_SIZE,
 ) => {
-  const query = { patient, state, unrated: unrated && true, cursor, limit };
+  const tasks_only = !state; // A day of wear has a hundred parts.
+  const query = { patient, state, unrated: unrated && true, cursor, limit, tasks_only };
   return queryOptions({
     queryKey: ["recordings", query],
     queryFn: () => unwrap(api.GET("/api/v1/recordings", { params: { query } })),

@@ -21,6 +21,12 @@ export interface CourseChoice {
   days?: string;
 }
 
+export interface WearChoice {
+  day?: string;
+  /** The moment to replay, in seconds after midnight. */
+  at?: string;
+}
+
 export interface AuditFilter {
   user?: string;
   patient?: string;
@@ -37,6 +43,7 @@ export const links = {
   patients: (filter: PatientFilter = {}) => `#/patients${search(filter)}`,
   patient: (code: string, choice: CourseChoice = {}) => `#/patients/${code}${search(choice)}`,
   visits: (code: string) => `#/patients/${code}/visits`,
+  wear: (code: string, choice: WearChoice = {}) => `#/patients/${code}/wear${search(choice)}`,
   care: (code: string) => `#/patients/${code}/care`,
   report: (code: string, choice: CourseChoice) => `#/patients/${code}/report${search(choice)}`,
   recordings: (filter: ListFilter = {}) => `#/recordings${search(filter)}`,

@@ -1,5 +1,7 @@
 import type { LastDose, Medication } from "../api/schema";
 
+export const DAILY_WEAR = "daily-wear";
+
 export const MEDICATION: Record<Medication, string> = {
   on: "Medication working",
   off: "Medication not working",

@@ -28,7 +28,8 @@ const ANGLES = [
 export type Camera = Signal<{ view: View; angle: Angle }>;
 
 export function useCamera(placements: readonly Placement[]): Camera {
-  const usual = placements.includes("index") ? "hand" : "upper-body";
+  const ofArm = placements.includes("index") ? "hand" : "upper-body";
+  const usual = placements.includes("shin") ? "body" : ofArm;
   return useSignal({ view: isOfLeg(placements) ? "legs" : usual, angle: "oblique" });
 }
 

@@ -42,7 +42,7 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
           <Playhead playback={playback} />
         </AngleChart>
         <div class="timeline-lanes" aria-hidden="true">
-          <span>Phase</span>
+          {phases.length > 0 && <span>Phase</span>}
           {cycles.length > 0 && <span>Cycle</span>}
         </div>
         {halts.length + gaps.length > 0 && (

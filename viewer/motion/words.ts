@@ -7,6 +7,7 @@ export const PLACEMENTS: Record<Placement, string> = {
   index: "index finger",
   thumb: "thumb",
   thigh: "thigh",
+  shin: "ankle",
   foot: "foot",
 };
 

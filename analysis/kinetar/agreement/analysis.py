@@ -166,7 +166,7 @@ def _on_the_figures(ratings: Ratings, pairs: Sequence[Pair]) -> Iterator[str]:
     if not pairs:
         yield "No recording has two ratings yet, so there is no agreement to measure."
         return
-    if (independent := int(ratings.clusters.max()) + 1) < _SMALL_SAMPLE:
+    if FEWEST_CLUSTERS <= (independent := int(ratings.clusters.max()) + 1) < _SMALL_SAMPLE:
         yield (
             f"The sample is small: the bootstrap has only {independent} to draw from. Its "
             "intervals are rough, and likely too narrow."

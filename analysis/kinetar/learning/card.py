@@ -36,12 +36,13 @@ class Card:
     @property
     def validation(self) -> str:
         found = self.evaluation
-        by = f"by {self.rater}" if self.rater else "by the raters' mode"
+        by = "group" if found.groups else self.rater or "the raters' mode"
         bounds = wording.interval(found.intervals["mae"]) or "no interval"
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
-            f"Learnt from {self.recordings} recordings of {self.subjects} people, labelled {by} "
+            f"Learnt from {self.recordings} recordings of {self.subjects} people, labelled by {by} "
             f"(medium: {self.medium}). On unseen people its mean error was {found.mae:.2f} "
             f"({bounds}), and a constant guess's {found.majority.mae:.2f}"
-            f"{', before it was relabelled' * self.relabelled}. Not clinically validated."
+            f"{', before it was relabelled' * self.relabelled}. "
+            f"{' '.join([*found.doubts, 'Not clinically validated.'])}"
         )

@@ -12,7 +12,7 @@ from kinetar.agreement import coefficients
 from kinetar.agreement.bootstrap import Bootstrap, Estimate
 from kinetar.arrays import Floats, Indices
 from kinetar.learning import figures, folds
-from kinetar.learning.examples import Example, Examples
+from kinetar.learning.examples import Example, Examples, table_of
 from kinetar.learning.learner import Learner, Prediction
 from kinetar.learning.methods import ON_FEATURES, learner_of
 from kinetar.learning.settings import Method, Progress, Settings, silently
@@ -42,6 +42,8 @@ class Evaluation(figures.Figures):
     raters: figures.LikeWithLike | None
     roc: figures.Roc | None
     probes: dict[str, Estimate]
+    doubts: list[str]
+    """Why not to use it. They go with each of its scores."""
     notes: list[str]
 
 
@@ -164,9 +166,7 @@ def _summarise(trial: Trial, guesses: Floats, probes: Mapping[str, Floats]) -> E
     gain = Estimate.of(bootstrap.mean(gains, ones))
     roc = figures.roc(bootstrap, rated.labels, found.continuous) if examples.groups else None
     own = figures.against(bootstrap, truth, found.scores.astype(float), found.continuous)
-    # Any middling constant may beat the commonest label's MAE, but none has a kappa.
-    kappa = Estimate(own.kappa_linear, own.intervals["kappa_linear"])
-    has_skill = _exceeds(roc.auc, 0.5) if roc else _exceeds(gain, 0) and _exceeds(kappa, 0)
+    rules = figures.against(bootstrap, truth, *by_rules) if has_rules else None
     levels = slice(2 if examples.groups else None)
     return Evaluation(
         **vars(own),
@@ -179,11 +179,12 @@ def _summarise(trial: Trial, guesses: Floats, probes: Mapping[str, Floats]) -> E
         per_class=figures.by_class(bootstrap, tallies),
         majority=figures.against(bootstrap, truth, guesses, guesses),
         gain_over_majority=gain,
-        rules=figures.against(bootstrap, truth, *by_rules) if has_rules else None,
+        rules=rules,
         raters=figures.like_with_like(bootstrap, rated.items, found.scores),
         roc=roc,
         probes={name: Estimate.of(bootstrap.mean(values, ones)) for name, values in probes.items()},
-        notes=[*_notes(examples, has_skill=has_skill)],
+        doubts=[*_doubts(own, gain, roc, rules), *_giveaways(rated)],
+        notes=[*_notes(examples)],
     )
 
 
@@ -191,18 +192,39 @@ def _exceeds(figure: Estimate, chance: float) -> bool:
     return (figure.interval[0] if figure.interval else figure.value or 0) > chance
 
 
-def _notes(examples: Examples, *, has_skill: bool) -> Iterator[str]:
+def _doubts(
+    own: figures.Figures, gain: Estimate, roc: figures.Roc | None, rules: figures.Figures | None
+) -> Iterator[str]:
+    if roc:
+        if not _exceeds(roc.auc, 0.5):
+            yield "No skill is shown: its AUC is not clearly above 0.5."
+    elif not _exceeds(gain, 0):
+        yield "No skill is shown: its mean error is not clearly below a constant guess's."
+    # Any middling constant may beat the commonest label's MAE, but none has a kappa.
+    elif not _exceeds(Estimate(own.kappa_linear, own.intervals["kappa_linear"]), 0):
+        yield "No skill is shown: its kappa is not clearly above 0."
+    if rules and rules.n == own.n and rules.mae < own.mae:
+        yield f"The rules did better, with a mean error of {rules.mae:.2f}."
+
+
+def _giveaways(rated: Examples) -> Iterator[str]:
+    for name, values in zip(rated.features, table_of(rated.items, rated.features).T, strict=True):
+        known = np.isfinite(values)
+        pairs = np.unique([values[known], rated.labels[known]], axis=1)
+        if 2 * known.sum() > len(known) and 1 < pairs.shape[1] == min(map(len, map(set, pairs))):
+            yield f"The feature {name} only repeats the label, it seems: leave it out."
+
+
+def _notes(examples: Examples) -> Iterator[str]:
     rated = examples.rated
     if examples.simulated:
         yield "Simulated data: these figures say nothing about patients."
-    if not has_skill:
-        yield "No skill is shown: it is not clearly better than guessing."
     if (count := rated.subject_count) < _FEW_SUBJECTS:
         yield f"With {count} subjects the intervals are rough, and likely too narrow."
     counts = Counter(rated.labels.tolist())
     levels = range(2 if examples.groups else 5)
     if rare := [
-        f"{examples.name_of(n)}: {counts[n]}" for n in levels if counts[n] < _FEW_OF_A_CLASS
+        f"{examples.name_of(n)} ({counts[n]})" for n in levels if counts[n] < _FEW_OF_A_CLASS
     ]:
-        yield f"It has few examples to learn from of {', '.join(rare)}."
+        yield f"These labels have few examples: {', '.join(rare)}."
     yield from examples.notes

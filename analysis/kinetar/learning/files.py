@@ -1,9 +1,10 @@
 """Model files: a zip of a JSON manifest and plain arrays. Opening one runs nothing of it."""
 
+import hashlib
 import io
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -17,11 +18,16 @@ from kinetar.errors import InputError
 from kinetar.learning.learner import Arrays
 
 Card = TypeVar("Card")
+Model = TypeVar("Model")
 
 MODEL_FORMAT = 1
 MAX_MODEL_BYTES = 64 * 2**20
 _MANIFEST = "manifest.json"
 _FAULTS = (BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
+
+
+class OtherKindError(InputError):
+    """A sound model, but for something else."""
 
 
 def pack(kind: str, card: object, arrays: Arrays) -> bytes:
@@ -45,7 +51,9 @@ def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arra
         if manifest["format"] > MODEL_FORMAT:
             raise InputError("This model was made by a newer Kinetar: upgrade Kinetar.")
         if manifest["kind"] != kind:
-            raise InputError(f"This is a model of {manifest['kind']!r:.30}: give one of {kind!r}.")
+            raise OtherKindError(
+                f"This is a model of {manifest['kind']!r:.30}: give one of {kind!r}."
+            )
         arrays = {
             name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)), allow_pickle=False)
             for name in archive.namelist()
@@ -54,14 +62,29 @@ def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arra
     return TypeAdapter(card_type).validate_python(manifest["card"]), arrays
 
 
-def read_content(path: str | PathLike[str]) -> bytes:
+def load(path: str | PathLike[str], opener: Callable[[bytes], Model]) -> Model:
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_MODEL_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}: give the path of a model.") from None
-    _check_size(len(content))
-    return content
+    try:
+        _check_size(len(content))
+        return opener(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def under(prefix: str, arrays: Arrays) -> Arrays:
+    return {k.removeprefix(prefix): array for k, array in arrays.items() if k.startswith(prefix)}
+
+
+def digest(arrays: Arrays, about: str = "") -> str:
+    """What a model's name ends in."""
+    found = hashlib.sha256(about.encode())
+    for _, array in sorted(arrays.items()):
+        found.update(array.tobytes())
+    return found.hexdigest()[:8]
 
 
 @contextmanager

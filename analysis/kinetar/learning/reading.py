@@ -17,8 +17,9 @@ from kinetar.readers.sheets import Row, Sheet, read_sheet
 from kinetar.recording import Placement
 from kinetar.tasks import find_task
 
+SUBJECT_NAMES = ("subject", "subjectid", "patient", "patientid", "participant", "participantid")
 _ROLES = {
-    "subject": ("subject", "subjectid", "patient", "patientid", "participant", "participantid"),
+    "subject": SUBJECT_NAMES,
     "score": ("score", "rating"),
     "group": ("group", "diagnosis"),
     "recording": ("recording", "recordingid", "id"),
@@ -33,11 +34,7 @@ def read_examples(
     source: Path, task: str | None, *, with_windows: bool, progress: Progress
 ) -> Examples:
     """`task` picks among the rows that name one, and stands for those that do not."""
-    if source.is_dir():
-        index = next((source / name for name in _INDEXES if (source / name).is_file()), None)
-        if index is None:
-            raise InputError("The folder has no labels.csv: list file, subject and score in one.")
-        source = index
+    source = index_in(source)
     sheet = read_sheet(
         source,
         lambda names: not names.isdisjoint(_ROLES["subject"]),
@@ -45,6 +42,30 @@ def read_examples(
     )
     reader = _Reader(sheet, source.parent, task and find_task(task).name)
     return reader.examples(with_windows=with_windows, progress=progress)
+
+
+def recording_as_examples(path: Path, task: str | None, *, with_windows: bool) -> Examples | None:
+    """None unless it is one recording, and its task is known."""
+    try:
+        if not task or any((path / name).is_file() for name in _INDEXES):
+            return None
+        recording = kinetar.Recording({find_task(task).placements[0]: kinetar.read(path)})
+    except InputError:
+        return None
+    by_rules = kinetar.assess(recording, task)
+    if by_rules.score is None:
+        raise InputError(f"{path}: {by_rules.unscored}")
+    item = measured(Example(name=path.name), recording, by_rules, with_windows=with_windows)
+    return Examples(items=[item])
+
+
+def index_in(source: Path) -> Path:
+    """The table itself, or a folder's."""
+    if not source.is_dir():
+        return source
+    if index := next((source / name for name in _INDEXES if (source / name).is_file()), None):
+        return index
+    raise InputError("The folder has no labels.csv: list each file and its subject in one.")
 
 
 class _Reader:

@@ -1,6 +1,5 @@
 """A trained scorer: its card, its learner, and what it was trained on."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -14,7 +13,7 @@ from kinetar.learning.measuring import measured
 from kinetar.learning.methods import learner_of
 from kinetar.learning.methods.latent import LatentKnn
 from kinetar.learning.novelty import Familiar
-from kinetar.learning.settings import Progress, Settings, silently, within
+from kinetar.learning.settings import Method, Progress, Settings, silently, within
 from kinetar.recording import Recording
 from kinetar.results import METHOD_VERSION, Assessment, Notice
 from kinetar.tasks import TASKS
@@ -47,20 +46,14 @@ class Scorer:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Scorer":
         """A file that `kinetar train` wrote."""
-        content = files.read_content(path)
-        try:
-            return cls.unpack(content)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+        return files.load(path, cls.unpack)
 
     @classmethod
     def unpack(cls, content: bytes) -> "Scorer":
         with files.refusing_damage():
             card, arrays = files.unpack(content, _KIND, Card)
             learner = learner_of(card.method).restore(card.features, arrays)
-            own = {
-                k.removeprefix(_FAMILIAR): v for k, v in arrays.items() if k.startswith(_FAMILIAR)
-            }
+            own = files.under(_FAMILIAR, arrays)
             if _name(card.method, learner) != card.name:
                 raise ValueError("its weights are not those that it is named after")
             return cls(card, learner, Familiar.checked(own, f=len(card.features)))
@@ -163,6 +156,12 @@ def train(examples: Examples, settings: Settings, progress: Progress = silently)
     """Validates the method, and then fits it to all examples."""
     found = evaluation.evaluate(examples, settings, within(progress, 0, 0.8))
     method, learner = evaluation.fit(examples, settings, within(progress, 0.8, 1))
+    if settings.method is Method.AUTO:
+        choice = (
+            f"The figures are of the method auto as a whole. Its folds chose {', '.join(found.chosen)}; "
+            f"with all examples it chose {method}."
+        )
+        found = replace(found, notes=[choice, *found.notes])
     rated, features = examples.rated.items, list(learner.features)
     tasks = {each.task for each in rated}
     task = (tasks.pop() or None) if len(tasks) == 1 else None
@@ -194,7 +193,5 @@ def _placements(items: Sequence[Example]) -> list[str]:
 
 
 def _name(method: str, learner: Learner) -> str:
-    digest = hashlib.sha256("\n".join(learner.features).encode())
-    for _, array in sorted(learner.arrays().items()):
-        digest.update(array.tobytes())
-    return f"{method}-{digest.hexdigest()[:8]}"
+    digest = files.digest(learner.arrays(), "\n".join(learner.features))
+    return f"{method}-{digest}"

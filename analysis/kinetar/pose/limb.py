@@ -44,14 +44,7 @@ class Limb:
                 thumb_rad = _beside(angles.turned_rad(thumb) @ self.thumb_axis, angle_rad)
                 measured.append(Placement.THUMB)
             joints = self._opened(angle_rad, thumb_rad, turned, self.fit)
-        each = [np.broadcast_to(joint.as_quat(), (len(missing), 4)) for joint in joints.values()]
-        return Animation(
-            side=self.side,
-            joints=tuple(f"{name}_{self.side.name[0]}" for name in joints),
-            rotations_xyzw=continuous(np.stack(each, axis=1)).astype(np.float32),
-            angle_deg=np.where(missing, np.nan, np.degrees(angle_rad)).astype(np.float32),
-            measured=tuple(measured),
-        )
+        return as_animation(self.side, joints, np.where(missing, np.nan, angle_rad), measured)
 
     def _shaken(self, shake_rad: Floats) -> Joints:
         if self.task.pose == "outstretched":
@@ -86,6 +79,19 @@ class Limb:
             shake_rad=shake_rad,
         )
         return reaching | hands.pointing_finger(side)
+
+
+def as_animation(
+    side: Side, joints: Joints, angle_rad: Floats, measured: list[Placement]
+) -> Animation:
+    each = [np.broadcast_to(joint.as_quat(), (len(angle_rad), 4)) for joint in joints.values()]
+    return Animation(
+        side=side,
+        joints=tuple(f"{name}_{side.name[0]}" for name in joints),
+        rotations_xyzw=continuous(np.stack(each, axis=1)).astype(np.float32),
+        angle_deg=np.degrees(angle_rad).astype(np.float32),
+        measured=tuple(measured),
+    )
 
 
 def fit_limb(

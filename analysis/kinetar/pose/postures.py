@@ -65,6 +65,12 @@ def stomp(side: Side, opening_rad: Floats) -> Joints:
     return _leg(side, lift_rad, 0 * lift_rad, 0 * lift_rad, hand_rad=0.85 * lift_rad)
 
 
+def swinging_shin(side: Side, swing_rad: Floats, knee_rad: Floats) -> Joints:
+    """The knee is lifted for room, and the foot stays level."""
+    joints = _leg(side, knee_rad, swing_rad, 0 * swing_rad, hand_rad=0 * swing_rad)
+    return {name: joints[name] for name in ("thigh", "shin", "foot")}
+
+
 def toe_tap(side: Side, opening_rad: Floats) -> Joints:
     """The foot rolls on its heel, which lifts the ankle a little; hip and knee follow."""
     lift_rad = opening_rad.clip(0, _HIGHEST_TOE_RAD)

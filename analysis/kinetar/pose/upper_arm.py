@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats, unit
+from kinetar.arrays import Floats, flat, unit
 from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
 from kinetar.pose.mounting import FORWARDS, Mounting
@@ -32,9 +32,9 @@ def fit_upper_arm(upper: Motion, lead: Motion, mounting: Mounting) -> UpperArmMo
     hand = mounting.hand(lead.orientation)
     ahead = hand.apply(FORWARDS)
     rate = (mounting.levelling * lead.orientation).apply(lead.signals.gyro_rads)
-    swing = _flat(rate - ahead * (rate * ahead).sum(axis=1, keepdims=True))
+    swing = flat(rate - ahead * (rate * ahead).sum(axis=1, keepdims=True))
     upper_rate = upper.orientation.apply(upper.signals.gyro_rads)
-    upper_swing = _flat(interpolate_linearly(upper.signals.time_s, upper_rate, lead.signals.time_s))
+    upper_swing = flat(interpolate_linearly(upper.signals.time_s, upper_rate, lead.signals.time_s))
     evidence = np.vdot(upper_swing, swing) / (
         np.linalg.norm(upper_swing) * np.linalg.norm(swing) + 1e-9
     )
@@ -46,8 +46,8 @@ def fit_upper_arm(upper: Motion, lead: Motion, mounting: Mounting) -> UpperArmMo
     if axis is not None:  # Where the arm hardly swings, both bones are taken to point the same way.
         evidence += (
             _POINTING_WEIGHT
-            * _flat(ahead).mean()
-            * _flat(upper.orientation.apply(axis)).mean().conj()
+            * flat(ahead).mean()
+            * flat(upper.orientation.apply(axis)).mean().conj()
         )
     heading = Rotation.from_rotvec(np.angle(evidence) * UP)
     if axis is None:  # It is taken to start as the seated avatar's does.
@@ -55,8 +55,3 @@ def fit_upper_arm(upper: Motion, lead: Motion, mounting: Mounting) -> UpperArmMo
         start = np.cos(slope_rad) * unit(ahead[0] * [1, 1, 0]) + np.sin(slope_rad) * UP
         axis = (heading * upper.orientation[0]).inv().apply(start)
     return UpperArmMounting(axis, heading)
-
-
-def _flat(vectors: Floats) -> np.typing.NDArray[np.complex128]:
-    """The horizontal part as a complex number, whose angle is its heading."""
-    return np.asarray(vectors[:, 0] + 1j * vectors[:, 1], dtype=np.complex128)

@@ -92,8 +92,8 @@ def _rows(document: Document, header: int, delimiter: str, headings: list[str]) 
                 raise InputError(f"Line {first} opens a quotation that never ends: remove it.")
             if any(cells[width:]):
                 raise InputError(
-                    f"Line {first} has more cells than the header: "
-                    f"put quotes around text that holds {delimiter!r}."
+                    f"Line {first} has more cells than the header: head each column, in one "
+                    f"row, and in CSV put quotes around text that holds {delimiter!r}."
                 )
             if any(cells) and cells[:width] != headings and name_of(cells[0]) not in SUMMARIES:
                 yield Row(first, cells[:width])

@@ -43,7 +43,9 @@ def anonymise(
 
     with _opened(source) as file:
         if write_mp4(target, pictures(file)) < 2:
-            raise InputError("There is no movement between the start and the end: move them.")
+            raise InputError(
+                "No film lies between that start and end: set both within it, in order."
+            )
     return times_s[-1] - times_s[0]
 
 

@@ -26,6 +26,7 @@ _SENT_MESSAGES = (
     messages.Ready,
     messages.Stored,
     messages.Assessed,
+    messages.Kept,
     messages.Refusal,
     messages.PoseLayout,
     messages.SenderPresence,

@@ -19,12 +19,13 @@ from kinetar_server.api.handlers import (
     streams,
     studies,
     videos,
+    wear,
 )
 from kinetar_server.api.route import Route
 from kinetar_server.models.accounts import Account
 from kinetar_server.models.sittings import Replay
 from kinetar_server.push.messages import PushMessage
-from kinetar_server.streaming.messages import STREAM_PATH
+from kinetar_server.streaming.messages import STREAM_PATH, Assessed
 from kinetar_server.vocabulary import Action as Did
 
 _API = "/api/v1"
@@ -99,6 +100,14 @@ ROUTES = (
           patients.add_medication_change, Did.ADDED_MEDICATION_CHANGE, status=201),
     Route("DELETE", f"{_PATIENT}/medication-changes/{{id}}", Who.CLINIC,
           patients.delete_medication_change, Did.DELETED_MEDICATION_CHANGE, status=204),
+    Route("GET", f"{_PATIENT}/wear", Who.CLINIC, wear.get_wear, Did.SAW_PATIENT),
+    Route("GET", f"{_PATIENT}/fluctuation", Who.CLINIC, wear.get_fluctuation, Did.SAW_PATIENT),
+    Route("PUT", f"{_PATIENT}/dose-times", Who.CLINIC,
+          wear.set_dose_times, Did.SET_DOSE_TIMES, status=204),
+    Route("POST", f"{_PATIENT}/motor-totals", Who.CLINIC,
+          wear.add_motor_total, Did.ADDED_MOTOR_TOTAL, status=201),
+    Route("DELETE", f"{_PATIENT}/motor-totals/{{id}}", Who.CLINIC,
+          wear.delete_motor_total, Did.DELETED_MOTOR_TOTAL, status=204),
     Route("GET", f"{_API}/visits", Who.CLINIC_OR_OWNER, patients.list_visits, Did.SAW_LIST),
 
     Route("GET", f"{_API}/recordings", Who.READER_OR_OWNER,
@@ -196,7 +205,7 @@ ROUTES = (
     Route("PUT", f"{_API}/me/visits/{{id}}", Who.PATIENT, phones.report_visit, status=204),
     Route("GET", STREAM_PATH, Who.SENDER, streams.receive_stream, status=101),
     Route("POST", STREAM_PATH, Who.SENDER,
-          streams.receive_posted_stream, reads="application/octet-stream"),
+          streams.receive_posted_stream, reads="application/octet-stream", writes=Assessed),
     Route("POST", f"{_API}/push/{{token}}", Who.PUSHER, streams.receive_push, reads=PushMessage),
 )
 # fmt: on

@@ -7,7 +7,17 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server import __version__
-from kinetar_server.cli import accounts, agreement, analysis, export, files, learning, relay, server
+from kinetar_server.cli import (
+    accounts,
+    agreement,
+    analysis,
+    export,
+    files,
+    learning,
+    relay,
+    server,
+    wear,
+)
 from kinetar_server.cli.reading import with_reader
 from kinetar_server.errors import ServiceError
 
@@ -20,6 +30,7 @@ for command in (
     analysis.analyze,
     analysis.orient,
     analysis.animate,
+    wear.fluctuation,
     relay.relay,
 ):
     app.command()(with_reader(command))

@@ -19,7 +19,7 @@ class _Filter(StrEnum):
     MADGWICK = "madgwick"
 
 
-def _task(name: str) -> str:
+def known_task(name: str) -> str:
     from kinetar.tasks import find_task
 
     try:
@@ -41,7 +41,7 @@ TaskName = Annotated[
     typer.Option(
         "--task",
         metavar="TASK",
-        callback=_task,
+        callback=known_task,
         help="Such as pronation-supination, finger-tapping or rest-tremor.",
     ),
 ]

@@ -10,9 +10,10 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar.learning.settings import FineTuning, Method, Progress, Selection, Settings
-from kinetar_server.vocabulary import Action, Channel, Medium
+from kinetar_server.vocabulary import DAILY_WEAR, Action, Channel, Medium
 
 if TYPE_CHECKING:
+    from kinetar.fluctuation.training import Totals
     from kinetar.learning.examples import Examples
 
 _NETWORK = "xceptiontime"
@@ -35,9 +36,9 @@ class Source:
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Instead, the ratings in a server's store.")
     ] = None
-    task: Annotated[str | None, typer.Option("--task", metavar="TASK", help="Of the examples.")] = (
-        None
-    )
+    task: Annotated[
+        str | None, typer.Option("--task", metavar="TASK", help="Of the examples, or daily-wear.")
+    ] = None
     rater: Annotated[
         str | None, typer.Option(metavar="NAME", help="Learn from one rater, not from the mode.")
     ] = None
@@ -50,12 +51,33 @@ class Source:
         typer.Option(help="Whole visits up to mild against worse ones, or 0-1 against 3-4."),
     ] = None
 
+    def __post_init__(self) -> None:
+        if (self.path is None) == (self.data is None):
+            raise typer.BadParameter("Give either SOURCE or --data.")
+
+    def read_totals(self, progress: Progress) -> "tuple[Totals, set[int]]":
+        """For daily wear, with the patients that they are of."""
+        from kinetar.fluctuation.reading import read_totals
+
+        if self.path:
+            try:
+                return read_totals(self.path, progress), set()
+            except InputError as error:
+                raise InputError(f"{self.path}: {error}") from None
+        from kinetar_server.store import audit
+        from kinetar_server.store.database import open_existing
+        from kinetar_server.wear.gathering import gather
+
+        assert self.data
+        entry = audit.Entry(Action.TRAINED_SCORER, Channel.COMMAND_LINE, detail=DAILY_WEAR)
+        with closing(open_existing(self.data)) as database:
+            database.write_blocking(audit.add, entry)
+            return database.read_blocking(gather)
+
     def read(self, method: Method, progress: Progress) -> "tuple[Examples, set[int]]":
         """With the patients that they are of, where they come from a store."""
         from kinetar.learning.methods import require_installed
 
-        if (self.path is None) == (self.data is None):
-            raise typer.BadParameter("Give either SOURCE or --data.")
         if self.data and not self.task and self.two_groups is not TwoGroups.VISITS:
             raise typer.BadParameter("A store holds several tasks: give --task.")
         if self.two_groups is TwoGroups.VISITS and method.needs_samples:

@@ -1,6 +1,5 @@
 """`kinetar evaluate`, `train` and `predict`."""
 
-import json
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -13,9 +12,12 @@ from kinetar.learning.settings import Method, Settings
 from kinetar_server.cli.bundles import Command, bundled
 from kinetar_server.cli.examples import Source, settings_of
 from kinetar_server.cli.options import Json
-from kinetar_server.cli.output import print_notes, print_table, progress_bar
+from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
+from kinetar_server.cli.wear import print_card
+from kinetar_server.vocabulary import DAILY_WEAR
 
 if TYPE_CHECKING:
+    from kinetar.fluctuation.model import WearModel
     from kinetar.learning.evaluation import Evaluation
 
 
@@ -37,13 +39,15 @@ def evaluate(
     """Validate a method on subjects that it has not seen."""
     from kinetar.learning import evaluation
 
+    if source.task == DAILY_WEAR:
+        return print_card(_train_on_wear(source)[0].card, as_json=as_json)
     if compare and settings.method is not Method.XCEPTIONTIME:
         raise typer.BadParameter("It goes with --method xceptiontime.", param_hint="--compare")
     if compare:
         return _compare(source, settings, as_json=as_json)
     with progress_bar() as progress:
         found = evaluation.evaluate(source.read(settings.method, progress)[0], settings, progress)
-    return _print_json(asdict(found)) if as_json else _print_evaluation(found, found.method)
+    return print_json(asdict(found)) if as_json else _print_evaluation(found, found.method)
 
 
 def train(
@@ -63,46 +67,58 @@ def train(
 ) -> None:
     """Validate a method, fit it to all examples, and keep the model with its card."""
     from kinetar.exports import write_file
+    from kinetar.fluctuation.model import WearModel
     from kinetar.learning import scorer
 
     if output is None and (source.data is None or source.two_groups):
         raise typer.BadParameter("Say where the model goes.", param_hint="--output")
     if output and (output.exists() or not output.absolute().parent.is_dir()):
         raise kinetar.InputError(f"{output}: Give a new name, in a folder that exists.")
-    base = kinetar.Scorer.load(relabel) if relabel else None
-    with progress_bar() as progress:
-        examples, patients = source.read(settings.method, progress)
-        made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
+    made: kinetar.Scorer | WearModel
+    if source.task == DAILY_WEAR:
+        made, patients = _train_on_wear(source)
+    else:
+        base = kinetar.Scorer.load(relabel) if relabel else None
+        with progress_bar() as progress:
+            examples, patients = source.read(settings.method, progress)
+            made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
     if output:
         write_file(output, [made.pack()])
     elif source.data:
         _keep_in_store(source.data, made, patients)
+    where = f"in {output}" if output else "under Scorers, where it can be activated"
     if as_json:
-        return _print_json(asdict(made.card))
+        return print_json(asdict(made.card))
+    if isinstance(made, WearModel):
+        print_card(made.card, as_json=False)
+        return print_notes([f"{made.card.name} is {where}."])
     _print_evaluation(made.card.evaluation, made.card.name)
     print_table(
         "What it has learnt", [made.card.method], [[line] for line in made.card.description]
     )
-    where = f"in {output}" if output else "under Scorers, where it can be activated"
     return print_notes([made.card.validation, f"{made.card.name} is {where}."])
 
 
 def predict(
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="A file from `kinetar train`.")],
     examples: Annotated[
-        Path, typer.Argument(metavar="SOURCE", help="A table or folder, as for training.")
+        Path,
+        typer.Argument(metavar="SOURCE", help="A recording, or a table or folder as for training."),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per row.")] = False,
 ) -> None:
-    """Apply a model to a table's rows or a folder's recordings. They need no labels."""
+    """Apply a model to a recording, a table's rows or a folder's recordings, without labels."""
+    from kinetar.learning.reading import recording_as_examples
+
     scorer = kinetar.Scorer.load(model)
     card = scorer.card
     with progress_bar() as progress:
-        found = Source(examples, task=card.task).read(card.method, progress)[0]
+        found = recording_as_examples(examples, card.task, with_windows=card.method.needs_samples)
+        found = found or Source(examples, task=card.task).read(card.method, progress)[0]
     rows = [scorer.judge(item) for item in (found.by_visit() if card.of_visits else found).items]
     if as_json:
         for row in rows:
-            _print_json(asdict(row))
+            print_json(asdict(row))
         return
     headings = ["Example", "Subject", "Group" if card.evaluation.groups else "Score", "Continuous"]
     table = [
@@ -121,7 +137,15 @@ def predict(
     print_notes([card.validation])
 
 
-def _keep_in_store(data: Path, made: "kinetar.Scorer", patients: set[int]) -> None:
+def _train_on_wear(source: Source) -> "tuple[WearModel, set[int]]":
+    from kinetar.fluctuation import model
+
+    with progress_bar() as progress:
+        totals, patients = source.read_totals(progress)
+        return model.train(totals, progress), patients
+
+
+def _keep_in_store(data: Path, made: "kinetar.Scorer | WearModel", patients: set[int]) -> None:
     from kinetar_server.scorers import shelf
     from kinetar_server.store.database import open_existing
 
@@ -136,17 +160,13 @@ def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:
 
         found = compare_schemes(examples, settings, progress)
     if as_json:
-        return _print_json(asdict(found))
+        return print_json(asdict(found))
     for scheme, evaluation in found.schemes.items():
         _print_evaluation(evaluation, f"Fine-tuning {scheme}")
     rows = [
         [*each.schemes, f"{each.first_module:.2f}", f"{each.last_module:.2f}"] for each in found.cka
     ]
     return print_table("CKA", ["One", "Other", "First module", "Last module"], rows)
-
-
-def _print_json(content: object) -> None:
-    print(json.dumps(content, allow_nan=False))
 
 
 def _print_evaluation(found: "Evaluation", name: str) -> None:
@@ -189,5 +209,5 @@ def _print_evaluation(found: "Evaluation", name: str) -> None:
     others = ({"AUC": found.roc.auc} if found.roc else {}) | found.probes
     rows = [[key.replace("_", " "), say.estimate(each)] for key, each in others.items()]
     print_table("Further figures", ["", "Value"], rows)
-    chosen = [f"The folds chose {', '.join(found.chosen)}."] * (found.method == Method.AUTO)
-    print_notes([*chosen, *found.notes])
+    chosen = [f"The folds chose {', '.join(found.chosen)}."] * (name == Method.AUTO)
+    print_notes([*found.doubts, *chosen, *found.notes])

@@ -56,6 +56,10 @@ def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:
     _print_report(file, rows + [("Warning", warning.message) for warning in summary.warnings])
 
 
+def print_json(content: object) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
 def print_warnings(warnings: Iterable["Notice"]) -> None:
     for warning in warnings:
         print(f"Warning: {warning.message}", file=sys.stderr)

@@ -75,7 +75,7 @@ def demo(
 
     from kinetar_server import serving
     from kinetar_server.concurrency import in_background
-    from kinetar_server.demo import entry, history, live, study
+    from kinetar_server.demo import entry, history, live, study, wear
     from kinetar_server.settings import load_settings
 
     settings = load_settings(data=data or load_settings().data / "demo", port=port, lan=lan or None)
@@ -102,6 +102,7 @@ def demo(
             await filling
             if rater_link := await study.visitor_link(server.service, server.url):
                 typer.echo(f"To rate in the study, open in a private window: {rater_link}")
+            await wear.add(server.service)
             await asyncio.Event().wait()
 
     entry.refuse_real_store(settings.data)

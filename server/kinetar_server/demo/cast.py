@@ -38,7 +38,7 @@ class Person:
     rated_share: float = 0.25
 
 
-def _wearing_off(hours_since_dose: float) -> float:
+def wearing_off(hours_since_dose: float) -> float:
     """From 0 at a dose's best to 1 before it has begun to work and after it has stopped."""
     return min(1, max(0, 1 - hours_since_dose / 0.6, (hours_since_dose - 2.4) / 1.4))
 
@@ -53,7 +53,7 @@ PEOPLE = (
     # Each dose wears off before the next.
     Person(
         code="SIM-02",
-        severity=lambda at: 0.3 + 0.45 * _wearing_off(at.hours_since_dose),
+        severity=lambda at: 0.3 + 0.45 * wearing_off(at.hours_since_dose),
         weekdays=_DAILY,
         off_after_h=3.1,
         bad_moments=(9, HISTORY_DAYS - 1),

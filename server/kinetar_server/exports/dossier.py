@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any, TypeVar
 
 from sqlmodel import Session
 
+from kinetar.fluctuation.symptoms import Symptoms
 from kinetar.recording import Placement
 from kinetar_server.accounts.access import Caller
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -18,10 +20,13 @@ from kinetar_server.models.patients import MedicationChange
 from kinetar_server.models.ratings import Rating
 from kinetar_server.models.recordings import RecordingDetail, RecordingQuery, RecordingSummary
 from kinetar_server.models.visits import VisitQuery
+from kinetar_server.models.wear import MotorTotal
 from kinetar_server.service import Service
 from kinetar_server.store import audit, consents, overview, patients, ratings, recordings, visits
 from kinetar_server.store.tables import PatientRow
 from kinetar_server.studies import entries
+from kinetar_server.vocabulary import RecordingState
+from kinetar_server.wear import measured, notes
 from kinetar_server.wire import Model
 
 Q = TypeVar("Q", bound=Model)
@@ -82,6 +87,7 @@ def _tables(
     about = {
         "format": DOSSIER_FORMAT,
         **detail.model_dump(mode="json", exclude={"attention", "medication_changes"}),
+        "dose_times": [d.model_dump(mode="json") for d in notes.dose_history(session, patient.id)],
         "plans": patients.plan_history(session, patient.id),
         "consents": [c.model_dump(mode="json") for c in consents.history(session, patient.id)],
     }
@@ -104,25 +110,39 @@ def _tables(
         ("visits.csv", spreadsheet.table([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows)),
         ("ratings.csv", spreadsheet.table(["recording", *Rating.model_fields], rating_rows)),
         ("medication.csv", _model_table(MedicationChange, detail.medication_changes)),
+        ("motor-totals.csv", _model_table(MotorTotal, notes.totals(session, patient.id))),
+        ("wear.csv", _wear_table(session, caller, listed)),
         ("studies.csv", spreadsheet.table(_STUDY_COLUMNS, entries.of_patient(session, patient.id))),
         ("audit.csv", _model_table(AuditEntry, logged)),
     ], listed
 
 
 def _recording_table(listed: Sequence[RecordingDetail]) -> bytes:
-    measured = [
+    measures_of = [
         recording.assessment.measures if recording.assessment else {} for recording in listed
     ]
-    keys = list(dict.fromkeys(key for measures in measured for key in measures))
+    keys = list(dict.fromkeys(key for measures in measures_of for key in measures))
     rows = (
         [
             *_values(recording, _RECORDING_COLUMNS),
             *_values(recording.assessment, _RESULT_COLUMNS),
             *map(measures.get, keys),
         ]
-        for recording, measures in zip(listed, measured, strict=True)
+        for recording, measures in zip(listed, measures_of, strict=True)
     )
     return spreadsheet.table([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
+
+
+def _wear_table(session: Session, caller: Caller, listed: Sequence[RecordingDetail]) -> bytes:
+    columns = ["start_s", "end_s", *(field.name for field in fields(Symptoms))]
+    rows = (
+        [recording.id, *_values(each, columns), *_values(each.ankle, columns[2:])]
+        for recording in listed
+        if recording.state is RecordingState.KEPT
+        and (part := measured.find(session, recordings.find(session, caller, recording.id).id))
+        for each in part.rounds
+    )
+    return spreadsheet.table(["recording", *columns, *(f"ankle_{c}" for c in columns[2:])], rows)
 
 
 def _model_table(model: type[Model], items: Iterable[Model]) -> bytes:

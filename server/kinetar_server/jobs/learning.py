@@ -1,12 +1,15 @@
 """What a worker does for learned scorers."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from kinetar import InputError, assess
+from kinetar.fluctuation.model import WearModel
 from kinetar.learning.examples import Example, Examples
+from kinetar.learning.files import OtherKindError
 from kinetar.learning.measuring import measured
 from kinetar.learning.methods.latent import NEIGHBOURS, LatentKnn
 from kinetar.learning.scorer import Scorer, train
@@ -31,6 +34,8 @@ def train_packed(examples: Examples, settings: Settings, base: bytes | None) -> 
 
 def check(content: bytes) -> Packed:
     """Of a file that someone brings."""
+    with suppress(OtherKindError):
+        return Packed.of(WearModel.unpack(content))
     scorer = Scorer.unpack(content)
     if scorer.card.task is None:
         raise InputError("This model names no task: train it again with --task.")

@@ -9,9 +9,11 @@ from weakref import WeakValueDictionary
 
 from sqlmodel import Session
 
+from kinetar.fluctuation.rounds import Wear
 from kinetar.recording import Placement
 from kinetar.results import Assessment
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
+from kinetar_server.jobs import wear
 from kinetar_server.jobs.work import StoredRecording
 from kinetar_server.jobs.worker import Worker, WorkerLostError
 from kinetar_server.scorers import shelf
@@ -19,6 +21,7 @@ from kinetar_server.store import results, samples
 from kinetar_server.store.database import Database
 from kinetar_server.store.formats import PUSHED_FORMAT, SAMPLES_FORMAT
 from kinetar_server.store.tables import PushRow, RecordingRow
+from kinetar_server.vocabulary import DAILY_WEAR
 
 MAX_ATTEMPTS = 3
 _POLL_S = 5  # Catches a wake-up that was lost to a cancelled request, and paces retries.
@@ -80,7 +83,7 @@ class AnalysisQueue:
         if event := self._awaited.pop(job.id, None):
             event.set()
 
-    async def _attempt(self, job: RecordingRow) -> Assessment | str | None:
+    async def _attempt(self, job: RecordingRow) -> Assessment | Wear | str | None:
         """The assessment, the cause for parking the recording, or None to try again."""
         if job.attempts >= MAX_ATTEMPTS:
             return f"The analysis was cut short {job.attempts} times: tell the server's admin."
@@ -89,6 +92,8 @@ class AnalysisQueue:
         await self._database.write(results.count_attempt, job)
         try:
             stored = await self._database.read(load_recording, job)
+            if job.task == DAILY_WEAR:
+                return await self._worker.call(wear.measure, stored)
             scorer = await self._database.read(shelf.of_the_clinic, job.task)
             return await self._worker.call(self._analyse, replace(stored, scorer=scorer))
         except WorkerLostError as error:

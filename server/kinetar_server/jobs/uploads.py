@@ -14,6 +14,8 @@ from kinetar.tasks import find_task
 from kinetar_server.models.recordings import Inspection
 from kinetar_server.streaming import batches
 from kinetar_server.streaming.protocol import check_length
+from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.wear import parts
 
 MAX_UPLOAD_BYTES = 128 * MIB
 _MAX_UNPACKED_BYTES = 256 * MIB
@@ -23,19 +25,38 @@ Files = Mapping[Placement, Sequence[NamedBytes]]
 
 @dataclass(frozen=True)
 class Upload:
+    """A task's recording, or one part of daily wear."""
+
+    start_s: float
     batches: list[batches.Batch]
     caveats: dict[Placement, tuple[Caveat, ...]]
+    """By its placements, in their order."""
 
 
-def read(task: str, files: Files, options: Mapping[Placement, ReadOptions]) -> Upload:
-    sensors = {
-        place: read_one(own, _label(own), options.get(place, ReadOptions()), _MAX_UNPACKED_BYTES)
-        for place, own in files.items()
-    }
-    check(Recording(sensors), find_task(task))
-    packed = batches.split(sensors.values())
-    check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
-    return Upload(packed, {place: sensor.caveats for place, sensor in sensors.items()})
+def read(
+    task: str, files: Files, options: Mapping[Placement, ReadOptions]
+) -> tuple[list[Upload], float]:
+    """With how long daily wear lasts."""
+    recording = Recording(
+        {
+            place: read_one(
+                own, _label(own), options.get(place, ReadOptions()), _MAX_UNPACKED_BYTES
+            )
+            for place, own in files.items()
+        }
+    )
+    if task == DAILY_WEAR:
+        cut = parts.cut(recording)
+        return list(map(packed, cut)), parts.duration_s(cut)
+    check(recording, find_task(task))
+    return [packed(parts.Part(0, recording))], 0
+
+
+def packed(part: parts.Part) -> Upload:
+    sensors = part.recording.sensors
+    split = batches.split(sensors.values())
+    check_length(batches=len(split), samples=sum(batch.samples for batch in split))
+    return Upload(part.start_s, split, {place: own.caveats for place, own in sensors.items()})
 
 
 def inspect(files: Sequence[NamedBytes], options: ReadOptions) -> Inspection:

@@ -22,6 +22,7 @@ from kinetar import (
 )
 from kinetar.arrays import Floats32
 from kinetar.exports import plain_csv
+from kinetar.fluctuation.replay import animate_round
 from kinetar.pipeline.assessment import without_score
 from kinetar.simulate.demonstration import demonstrate
 from kinetar.tasks import Tremulous, find_task
@@ -83,8 +84,11 @@ def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
 unpacked = lru_cache(maxsize=32)(Scorer.unpack)
 
 
-def animate_stored(stored: StoredRecording) -> PackedAnimation:
-    return _pack(animate(stored.decode()[0], stored.task, side=stored.side), stored.task)
+def animate_stored(stored: StoredRecording, start_s: float = 0) -> PackedAnimation:
+    recording = stored.decode()[0]
+    if stored.task == DAILY_WEAR:
+        return _pack(animate_round(recording, stored.side, start_s), stored.task)
+    return _pack(animate(recording, stored.task, side=stored.side), stored.task)
 
 
 def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
@@ -104,7 +108,7 @@ def _pack(animation: Animation, task: str) -> PackedAnimation:
         side=animation.side,
         joints=animation.joints,
         measured=animation.measured,
-        shows_tremor=isinstance(find_task(task).engine, Tremulous),
+        shows_tremor=task != DAILY_WEAR and isinstance(find_task(task).engine, Tremulous),
         frames=len(animation),
         rotations_xyzw=_base64(animation.rotations_xyzw),
         angle_deg=_base64(animation.angle_deg),

@@ -51,4 +51,4 @@ class Course(Model):
     """Each that was flagged in the period, whether or not a recording followed."""
     has_earlier: bool
     validation: str | None
-    """Of the newest point's scorer."""
+    """Of each scorer among the points."""

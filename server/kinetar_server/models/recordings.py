@@ -22,6 +22,8 @@ class RecordingQuery(Input):
     patient: PatientCode | None = None
     state: RecordingState | None = None
     task: str | None = Field(default=None, max_length=64)
+    tasks_only: bool = False
+    """Without the parts of daily wear."""
     unrated: bool = False
     """Only those that are analysed, and that the caller has not rated."""
     consenting: bool = False
@@ -102,6 +104,11 @@ class UploadForm(FilesForm):
 
 class SamplesQuery(Input):
     placement: Placement
+
+
+class AnimationQuery(Input):
+    start_s: float = Field(default=0, ge=0, le=1e6)
+    """Of daily wear, which is shown three minutes at a time."""
 
 
 class ReplayQuery(Input):

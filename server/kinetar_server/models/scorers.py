@@ -5,6 +5,7 @@ from uuid import UUID
 
 from pydantic import Field
 
+from kinetar.fluctuation.model import WearCard
 from kinetar.learning.card import Card
 from kinetar.learning.settings import FineTuning, Method, Selection
 from kinetar.results import Notice
@@ -40,6 +41,8 @@ class ScorerSummary(Model):
     needs_retraining: bool
     """A patient that it learnt from has withdrawn consent, or was erased."""
     card: Card | None
+    wear_card: WearCard | None
+    """In place of `card`, for the task `daily-wear`."""
 
 
 class ScorerList(Model):

@@ -27,12 +27,14 @@ from kinetar_server.relay.schedule import schedule
 from kinetar_server.streaming import messages
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
 from kinetar_server.streaming.protocol import check_length
+from kinetar_server.vocabulary import DAILY_WEAR
 
-_Answer = messages.Ready | messages.Stored | messages.Assessed | messages.Refusal
+_Answer = messages.Ready | messages.Stored | messages.Assessed | messages.Kept | messages.Refusal
 _ANSWERS: TypeAdapter[_Answer] = TypeAdapter(messages.ToSender)
 
 _FIRST_CONTACT_S = 5  # A server that has never answered is more likely a mistyped address.
 _PATIENCE_S = 600
+_WEAR_BATCH_S = 4.0  # Nobody watches it.
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 
 
@@ -51,11 +53,15 @@ class Relay:
         *,
         side: Side | None = None,
         speed: float = 1.0,
+        recorded_at: datetime | None = None,
         cert: Path | None = None,
         on_break: Callable[[str], None] = lambda cause: None,
     ) -> None:
-        check(recording, find_task(task))
-        self._departures = schedule(recording)
+        if task == DAILY_WEAR:
+            self._departures = schedule(recording, _WEAR_BATCH_S)
+        else:
+            check(recording, find_task(task))
+            self._departures = schedule(recording)
         check_length(
             batches=len(self._departures), samples=sum(map(len, recording.sensors.values()))
         )
@@ -68,7 +74,7 @@ class Relay:
             task=task,
             side=side,
             sensors=tuple(recording.sensors),
-            recorded_at=datetime.now().astimezone(),
+            recorded_at=recorded_at or datetime.now().astimezone(),
             caveats={place: sensor.caveats for place, sensor in recording.sensors.items()},
         )
         self._bytes_before = [0, *accumulate(len(d.batch.payload) for d in self._departures)]
@@ -76,8 +82,8 @@ class Relay:
         self._acknowledged = asyncio.Event()
         self._started_s: float | None = None
 
-    async def run(self) -> Assessment:
-        """Gives up when the server refuses for good, or nothing is stored for ten minutes."""
+    async def run(self) -> Assessment | None:
+        """None for daily wear. It gives up if refused for good, or after ten fruitless minutes."""
         pause_s, deadline_s = _SHORTEST_PAUSE_S, time.monotonic() + _FIRST_CONTACT_S
         while True:
             before = (self._started_s, self._stored)
@@ -92,7 +98,7 @@ class Relay:
             await asyncio.sleep(pause_s)
             pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
 
-    async def _connect(self) -> Assessment:
+    async def _connect(self) -> Assessment | None:
         proxy: Literal[True] | None = None if self._link.is_loopback else True
         secure: dict[str, Any] = {"ssl": self._tls} if self._tls else {}
         url = self._link.stream_url
@@ -116,14 +122,14 @@ class Relay:
         except (OSError, EOFError, WebSocketException) as error:
             raise _BreakError(str(error) or type(error).__name__) from None
 
-    async def _converse(self, socket: ClientConnection) -> Assessment:
+    async def _converse(self, socket: ClientConnection) -> Assessment | None:
         await socket.send(self._hello.model_dump_json())
         answer = await self._receive(socket)
         self._started_s = self._started_s or time.monotonic()
         async with in_background(self._send(socket, self._started_s)):
-            while not isinstance(answer, messages.Assessed):
+            while not isinstance(answer, messages.Assessed | messages.Kept):
                 answer = await self._receive(socket)
-        return answer.assessment
+        return answer.assessment if isinstance(answer, messages.Assessed) else None
 
     async def _receive(self, socket: ClientConnection) -> _Answer:
         try:

@@ -19,14 +19,14 @@ class Departure:
     batch: Batch
 
 
-def schedule(recording: Recording) -> list[Departure]:
+def schedule(recording: Recording, batch_s: float = _BATCH_S) -> list[Departure]:
     """Each sensor's samples keep their order and their time stamps, however odd."""
     sensors = list(recording.sensors.values())
     origin_s = min(sensor.time_s[0] for sensor in sensors)
     cuts = [
         (due_s, index, rows)
         for index, sensor in enumerate(sensors)
-        for due_s, rows in _cut(sensor.time_s, origin_s)
+        for due_s, rows in _cut(sensor.time_s, origin_s, batch_s)
     ]
     cuts.sort(key=lambda cut: cut[0])
     return [
@@ -35,10 +35,10 @@ def schedule(recording: Recording) -> list[Departure]:
     ]
 
 
-def _cut(time_s: Floats, origin_s: float) -> list[tuple[float, slice]]:
+def _cut(time_s: Floats, origin_s: float, batch_s: float) -> list[tuple[float, slice]]:
     steps_s = np.clip(np.diff(time_s, prepend=origin_s), -_LONGEST_WAIT_S, _LONGEST_WAIT_S)
     elapsed_s = np.maximum.accumulate(np.cumsum(steps_s))
-    begins = np.diff(elapsed_s // _BATCH_S, prepend=-1) > 0
+    begins = np.diff(elapsed_s // batch_s, prepend=-1) > 0
     begins[::MAX_BATCH_SAMPLES] = True
     starts = np.flatnonzero(begins).tolist()
     return [

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, delete, func, select, update
 
 from kinetar.errors import InputError
+from kinetar.fluctuation.model import WearCard, WearModel
 from kinetar.learning.card import Card
 from kinetar.learning.methods import is_installed, require_installed
 from kinetar.learning.scorer import Scorer
@@ -27,9 +28,9 @@ from kinetar_server.store.tables import (
     UserRow,
 )
 from kinetar_server.store.visibility import consents_to_research
-from kinetar_server.vocabulary import TrainingState
+from kinetar_server.vocabulary import DAILY_WEAR, TrainingState
 
-_CARD = TypeAdapter(Card)
+_CARD: TypeAdapter[Card | WearCard] = TypeAdapter(Card | WearCard)
 _MAX_WAITING = 10
 
 
@@ -37,11 +38,11 @@ _MAX_WAITING = 10
 class Packed:
     """A scorer as it crosses between processes."""
 
-    card: Card
+    card: Card | WearCard
     content: bytes
 
     @classmethod
-    def of(cls, scorer: Scorer) -> "Packed":
+    def of(cls, scorer: Scorer | WearModel) -> "Packed":
         return cls(scorer.card, scorer.pack())
 
 
@@ -126,8 +127,11 @@ def finish(session: Session, scorer_id: int, made: Packed, patients: Collection[
 def add_trained(session: Session, made: Packed, patients: Collection[int] = ()) -> ScorerSummary:
     """For one that was trained elsewhere."""
     card = made.card
-    row = _add(session, TrainingOrder(task=card.task or "", method=card.settings.method))
-    row.rater = card.rater
+    if isinstance(card, WearCard):
+        row = _add(session, TrainingOrder(task=DAILY_WEAR))
+    else:
+        row = _add(session, TrainingOrder(task=card.task or "", method=card.settings.method))
+        row.rater = card.rater
     finish(session, row.id, made, patients)
     return _summary(row, active=False)
 
@@ -158,7 +162,7 @@ def forget(session: Session, patient_id: int) -> None:
     own = col(LearntFromRow.patient_id) == patient_id
     for row in session.exec(select(ScorerRow).join(LearntFromRow).where(own)).all():
         row.needs_retraining = True
-        if row.card and _CARD.validate_json(row.card).method is Method.LATENT_KNN:
+        if (card := _summary(row, active=False).card) and card.method is Method.LATENT_KNN:
             try:
                 kept = Scorer.unpack(content_of(session, row.uuid)).without(subject)
                 _keep(session, row, Packed.of(kept))
@@ -168,8 +172,10 @@ def forget(session: Session, patient_id: int) -> None:
 
 
 def _add(session: Session, wanted: TrainingOrder) -> ScorerRow:
+    if wanted.task == DAILY_WEAR:
+        wanted = TrainingOrder(task=DAILY_WEAR)  # It has one method, and no raters.
     row = ScorerRow(
-        task=find_task(wanted.task).name,
+        task=wanted.task if wanted.task == DAILY_WEAR else find_task(wanted.task).name,
         rater=wanted.rater,
         order=wanted.model_dump(mode="json"),
         state=TrainingState.QUEUED,
@@ -186,5 +192,10 @@ def _keep(session: Session, row: ScorerRow, made: Packed) -> None:
 
 def _summary(row: ScorerRow, *, active: bool) -> ScorerSummary:
     card = _CARD.validate_json(row.card) if row.card else None
-    known = {"id": row.uuid, "method": row.order["method"], "active": active, "card": card}
+    known = {"id": row.uuid, "method": row.order["method"], "active": active}
+    known |= {
+        "card": None,
+        "wear_card": None,
+        "wear_card" if row.task == DAILY_WEAR else "card": card,
+    }
     return ScorerSummary.model_validate(row.model_dump() | known)

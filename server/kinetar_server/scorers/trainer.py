@@ -10,14 +10,15 @@ from kinetar.errors import InputError
 from kinetar.learning.settings import Settings, within
 from kinetar_server.concurrency import first_of
 from kinetar_server.errors import as_service_error
-from kinetar_server.jobs import learning
+from kinetar_server.jobs import learning, wear
 from kinetar_server.jobs.worker import Worker
 from kinetar_server.models.scorers import TrainingOrder
 from kinetar_server.scorers import shelf
 from kinetar_server.scorers.gathering import Wanted, gather
 from kinetar_server.store.database import Database
 from kinetar_server.store.tables import ScorerRow
-from kinetar_server.vocabulary import TrainingState
+from kinetar_server.vocabulary import DAILY_WEAR, TrainingState
+from kinetar_server.wear import gathering
 
 _POLL_S = 30
 _REPORT_EVERY_S = 0.5
@@ -51,7 +52,8 @@ class Trainer:
     async def _process(self, row: ScorerRow) -> None:
         self._report(0, "Starting")
         try:
-            await first_of(self._train(row), self._keep_reporting(row))
+            train = self._train_on_wear if row.task == DAILY_WEAR else self._train
+            await first_of(train(row), self._keep_reporting(row))
         except InputError as error:
             await self._fail(str(error))
         except Exception as error:
@@ -76,6 +78,12 @@ class Trainer:
         with self._worker.reporting_to(within(self._report, _MEASURING_SHARE, 1)):
             made = await self._worker.call(learning.train_packed, found.examples, settings, base)
         await self._database.write(shelf.finish, row.id, made, found.patients)
+
+    async def _train_on_wear(self, row: ScorerRow) -> None:
+        totals, patients = await self._database.read(gathering.gather)
+        with self._worker.reporting_to(self._report):
+            made = await self._worker.call(wear.train_packed, totals)
+        await self._database.write(shelf.finish, row.id, made, patients)
 
     def _report(self, share: float, stage: str) -> None:
         self._latest = share, stage

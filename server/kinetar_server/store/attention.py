@@ -25,6 +25,7 @@ from kinetar_server.store.tables import (
     ResultRow,
     VisitRow,
 )
+from kinetar_server.vocabulary import DAILY_WEAR
 
 _MISSED_WITHIN_DAYS = 7
 _PATIENT_ID = col(PatientRow.id)
@@ -80,7 +81,7 @@ def _patients(session: Session, among: ColumnElement[bool]) -> list[AnyRow]:
 
     offsets = select(col(VisitRow.utc_offset_min)).where(col(VisitRow.patient_id) == _PATIENT_ID)
     newest_offset = offsets.order_by(col(VisitRow.started_at).desc()).limit(1).scalar_subquery()
-    is_new = col(RecordingRow.received_at) > _REVIEWED_AT
+    is_new = (col(RecordingRow.received_at) > _REVIEWED_AT) & (col(RecordingRow.task) != DAILY_WEAR)
     is_flagged = col(VisitRow.flagged_at) > _REVIEWED_AT
     is_unable = col(VisitRow.unable_at) > _REVIEWED_AT
     statement: AnySelect = select(

@@ -61,8 +61,17 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         not_done=[occasion for occasion in not_done[task] if occasion.at >= since],
         bad_moments=_bad_moments(session, patient_id, since),
         has_earlier=min(times[task]) < since,
-        validation=results.require_assessment(session, rows[-1].id).validation if rows else None,
+        validation=_validation(session, rows),
     )
+
+
+def _validation(session: Session, rows: list[AnyRow]) -> str | None:
+    newest = {row.scorer: row.id for row in rows}
+    said = (
+        f"{scorer}: " * (len(newest) > 1) + results.require_assessment(session, key).validation
+        for scorer, key in newest.items()
+    )
+    return " ".join(said) or None
 
 
 def _first_and_last(session: Session, patient_id: int) -> dict[str, list[datetime]]:

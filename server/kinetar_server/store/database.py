@@ -42,8 +42,11 @@ class Database:
         self._readers = ThreadPoolExecutor(_READER_THREADS, "store-reader")
 
     async def read(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        work = partial(_transact, self._reading, query, *args, **kwargs)
+        work = partial(self.read_blocking, query, *args, **kwargs)
         return await asyncio.wrap_future(self._readers.submit(work))
+
+    def read_blocking(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        return _transact(self._reading, query, *args, **kwargs)
 
     async def write(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """One transaction, which is on disk when this returns."""

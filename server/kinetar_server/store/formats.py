@@ -6,6 +6,7 @@ SAMPLES_FORMAT = 1
 PUSHED_FORMAT = 2
 RESULT_FORMAT = 1
 REPLAY_FORMAT = 1
+WEAR_FORMAT = 1
 
 
 def require_format(found: int, known: int) -> None:

@@ -12,10 +12,10 @@ from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import ratings, samples, visits
 from kinetar_server.store.columns import now, on_the_record
-from kinetar_server.store.tables import RecordingRow, ResultRow
+from kinetar_server.store.tables import RecordingRow, ResultRow, WearRow
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.protocol import Progress
-from kinetar_server.vocabulary import DAILY_WEAR, RecordingState, Source
+from kinetar_server.vocabulary import RecordingState, Source
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +35,11 @@ def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) ->
     samples.append(session, {row.id: batches})
     _enqueue(row, complete=True)
     return row.id
+
+
+def add_uploads(session: Session, parts: Sequence[tuple[NewRecording, Sequence[Batch]]]) -> int:
+    """All or none. Gives the first one's id."""
+    return min(add_upload(session, *part) for part in parts)
 
 
 def find_or_add_stream(session: Session, new: NewRecording) -> int:
@@ -61,7 +66,8 @@ def resume_stream(session: Session, recording_id: int) -> Progress:
 def reopen(session: Session, row: RecordingRow) -> None:
     if row.state is not RecordingState.RECEIVING:
         row.state, row.complete, row.failure = RecordingState.RECEIVING, False, None
-        session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == row.id))
+        for table in (ResultRow, WearRow):
+            session.exec(delete(table).where(col(table.recording_id) == row.id))
         ratings.outdate(session, row.id)
 
 
@@ -101,7 +107,7 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
 
 
 def _enqueue(row: RecordingRow, *, complete: bool) -> None:
-    row.state = RecordingState.KEPT if row.task == DAILY_WEAR else RecordingState.QUEUED
+    row.state = RecordingState.QUEUED
     row.complete, row.attempts = complete, 0
     row.received_at = now()  # A review in mid-stream has not seen it.
     row.revision += 1

@@ -15,9 +15,10 @@ from kinetar_server.store import intake, samples
 from kinetar_server.store.formats import PUSHED_FORMAT
 from kinetar_server.store.tables import BatchRow, PushRow, RecordingRow
 from kinetar_server.vocabulary import DAILY_WEAR, RecordingState, Source
+from kinetar_server.wear.parts import PART_S
 
 MAX_READINGS = 5_000_000
-DAILY_PART_NS = 15 * 60 * 10**9
+DAILY_PART_NS = PART_S * 10**9
 _LATE_NS = 15 * 10**9
 _STRAY_NS = 60 * 10**9
 _NUMBERS = 2**31

@@ -21,6 +21,7 @@ from kinetar_server.models.recordings import (
 from kinetar_server.store import paging, ratings, results
 from kinetar_server.store.tables import PatientRow, RecordingRow, ResultRow, VisitRow
 from kinetar_server.store.visibility import consents_to_research, visible_to
+from kinetar_server.vocabulary import DAILY_WEAR
 
 _Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
 
@@ -50,6 +51,8 @@ def page(session: Session, caller: Caller, query: RecordingQuery) -> RecordingPa
         statement = statement.where(RecordingRow.state == query.state)
     if query.task:
         statement = statement.where(RecordingRow.task == query.task)
+    if query.tasks_only:
+        statement = statement.where(RecordingRow.task != DAILY_WEAR)
     if query.consenting:
         statement = statement.where(consents_to_research())
     if query.unrated and isinstance(caller, UserCaller):

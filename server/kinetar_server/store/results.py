@@ -3,22 +3,26 @@
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, select
 
+from kinetar.fluctuation.rounds import Wear
 from kinetar.results import Assessment
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import changes
 from kinetar_server.store.formats import RESULT_FORMAT, require_format
 from kinetar_server.store.tables import RecordingRow, ResultRow
-from kinetar_server.vocabulary import RecordingState
+from kinetar_server.vocabulary import DAILY_WEAR, RecordingState
+from kinetar_server.wear import measured
 
 _DOCUMENT = TypeAdapter(Assessment)
 
 
 def next_queued(session: Session) -> RecordingRow | None:
-    """The oldest of those tried least, so that a troublesome one lets the others pass."""
+    """Tasks come before wear. Of each, the oldest of those tried least, so that trouble waits."""
     return session.exec(
         select(RecordingRow)
         .where(RecordingRow.state == RecordingState.QUEUED)
-        .order_by(col(RecordingRow.attempts), col(RecordingRow.id))
+        .order_by(
+            col(RecordingRow.task) == DAILY_WEAR, col(RecordingRow.attempts), col(RecordingRow.id)
+        )
         .limit(1)
     ).first()
 
@@ -28,13 +32,17 @@ def count_attempt(session: Session, job: RecordingRow) -> None:
         row.attempts += 1
 
 
-def settle(session: Session, job: RecordingRow, outcome: Assessment | str) -> bool:
+def settle(session: Session, job: RecordingRow, outcome: Assessment | Wear | str) -> bool:
     """Stores an assessment, or the cause of a failure. False if the job has been overtaken."""
     row = _still_queued(session, job)
     if row is None:
         return False
     if isinstance(outcome, str):
         row.state, row.failure = RecordingState.FAILED, outcome
+        return True
+    if isinstance(outcome, Wear):
+        row.state = RecordingState.KEPT
+        measured.keep(session, row.id, outcome)
         return True
     row.state = RecordingState.ANALYSED
     session.add(

@@ -18,11 +18,11 @@ from kinetar_server.store import intake, results
 from kinetar_server.store.database import Database
 from kinetar_server.streaming.fanout import Fanout
 from kinetar_server.streaming.journal import Journal, Lane
-from kinetar_server.streaming.messages import Assessed, End, Hello, Ready
+from kinetar_server.streaming.messages import Assessed, End, Hello, Kept, Ready
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.streaming.posing import Poser
 from kinetar_server.streaming.protocol import Receiver, read_hello
-from kinetar_server.vocabulary import RecordingState, Source
+from kinetar_server.vocabulary import DAILY_WEAR, RecordingState, Source
 
 _LONGEST_SWEEP_INTERVAL_S = 10
 
@@ -66,6 +66,9 @@ class Ingest:
             complete = not end.interrupted
             await self._database.write(intake.close_stream, recording_id, complete=complete)
         self._queue.wake()
+        if hello.task == DAILY_WEAR:
+            peer.send(Kept())
+            return
         await first_of(self._queue.settled(recording_id), _keep_reading(peer, receiver))
         assessment = await self._database.read(results.require_assessment, recording_id)
         peer.send(Assessed(assessment=assessment))

@@ -71,6 +71,12 @@ class Assessed(Model):
     assessment: Assessment
 
 
+class Kept(Model):
+    """Ends daily wear, in place of `assessed`. It is measured later."""
+
+    type: Literal["kept"] = "kept"
+
+
 class Refusal(Model):
     """The last message on a socket that the server gives up."""
 
@@ -113,4 +119,4 @@ class Seen(Model):
 
 
 FromSender = Annotated[Hello | End, Field(discriminator="type")]
-ToSender = Annotated[Ready | Stored | Assessed | Refusal, Field(discriminator="type")]
+ToSender = Annotated[Ready | Stored | Assessed | Kept | Refusal, Field(discriminator="type")]

@@ -10,6 +10,7 @@ from kinetar.recording import Sensor
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.messages import Hello, PoseLayout
+from kinetar_server.vocabulary import DAILY_WEAR
 
 _HEADER = struct.Struct("<IHH")
 _MAX_FRAMES = 2 * FRAME_RATE_HZ  # Of a sender that is catching up, only the newest are live.
@@ -40,18 +41,18 @@ class Poser:
         self._hello = hello
         self._pose: LivePose | None = None
         self._next_batch = 0
-        self._failed = False
+        self._is_off = hello.task == DAILY_WEAR
 
     def push(self, batch: Batch) -> Frames | None:
         """Never raises: a fault here ends the live view, and the recording goes on."""
-        if self._failed or batch.number < self._next_batch:  # Sent again after a failed write.
+        if self._is_off or batch.number < self._next_batch:  # Sent again after a failed write.
             return None
         self._next_batch = batch.number + 1
         try:
             return self._frames(batch)
         except Exception:
             log.exception("The live view of recording %s has stopped", self._hello.recording)
-            self._failed = True
+            self._is_off = True
             return None
 
     def _frames(self, batch: Batch) -> Frames | None:

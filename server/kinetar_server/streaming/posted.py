@@ -6,14 +6,16 @@ from collections.abc import Callable, Coroutine, Iterator
 from typing import Any
 
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.streaming.messages import Assessed
+from kinetar_server.streaming.messages import Assessed, Kept
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.wire import Model
 
 _HEADER = struct.Struct("<?I")  # Whether the message is text, and its length.
 
 
-async def play(body: bytes, conversation: Callable[[Peer], Coroutine[Any, Any, None]]) -> Assessed:
+async def play(
+    body: bytes, conversation: Callable[[Peer], Coroutine[Any, Any, None]]
+) -> Assessed | Kept:
     peer = _PostedPeer(_messages(body), conversation)
     try:
         await peer.conversation
@@ -21,7 +23,7 @@ async def play(body: bytes, conversation: Callable[[Peer], Coroutine[Any, Any, N
         if peer.refusal:
             raise peer.refusal from None
         raise
-    assert isinstance(peer.last_word, Assessed)
+    assert isinstance(peer.last_word, Assessed | Kept)
     return peer.last_word
 
 

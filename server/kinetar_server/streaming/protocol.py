@@ -12,6 +12,7 @@ from kinetar_server.errors import ErrorCode, ServiceError, first_problem
 from kinetar_server.streaming import limits
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.messages import PROTOCOL_VERSION, End, FromSender, Hello, Stored
+from kinetar_server.vocabulary import DAILY_WEAR
 from kinetar_server.wire import Model
 
 _FROM_SENDER: TypeAdapter[Hello | End] = TypeAdapter(FromSender)
@@ -44,7 +45,8 @@ def read_hello(message: str | bytes) -> Hello:
                 f"This server does not speak version {version}: use {PROTOCOL_VERSION}.",
             )
         hello = Hello.model_validate_json(message)
-        find_task(hello.task).lead_placement(hello.sensors)
+        if hello.task != DAILY_WEAR:
+            find_task(hello.task).lead_placement(hello.sensors)
     except ValidationError as error:
         raise ServiceError(ErrorCode.BAD_MESSAGE, f"Bad hello: {first_problem(error)}") from None
     except InputError as error:

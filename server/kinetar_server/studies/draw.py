@@ -23,6 +23,11 @@ def draw(pool: Sequence[Candidate], rule: DrawRule, patients_in: Iterable[int]) 
     def lot(of: object) -> bytes:
         return hashlib.sha256(f"{rule.seed}:{of}".encode()).digest()
 
+    if not pool:
+        raise ServiceError(
+            ErrorCode.CONFLICT,
+            "There is nothing to draw: choose patients who consent to research and did this task.",
+        )
     left = sorted(pool, key=lambda candidate: lot(candidate.recording))
     by_patient, by_stratum = Counter(patients_in), Counter[str]()
     drawn: list[UUID] = []

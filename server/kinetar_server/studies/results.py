@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sqlmodel import Session
 
 from kinetar.agreement.ratings import MACHINE, About, Column, Judgement, Ratings
+from kinetar.tasks import find_task
 from kinetar_server.exports.selection import Selection, select_recordings
 from kinetar_server.models.studies import Study
 from kinetar_server.store.tables import StudyRow
@@ -29,6 +30,22 @@ def ratings_of(session: Session, study: StudyRow) -> Ratings:
 
 
 def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
+    design = study.design
+    yield (
+        f"{find_task(study.task).title}: {len(study.entries)} recordings, shown as "
+        f"{' and '.join(design.media)}, with {design.repeats} repeats. The study was set up on "
+        f"{study.created_at:%Y-%m-%d}, and is {study.state}."
+    )
+    for draw in study.draws:
+        strata = ", ".join(draw.strata) or "none"
+        yield f"{draw.count} of {draw.pool} were drawn, with seed {draw.seed} and strata: {strata}."
+    for number, question in enumerate(design.questions):
+        if said := [
+            f"{rater.letter} {rater.answers[number]}"
+            for rater in study.raters
+            if rater.finished and rater.answers[number : number + 1] not in ([], [None])
+        ]:
+            yield f"“{question}” From 1 (disagree) to 5 (agree): {', '.join(said)}."
     if simulated := [rater.letter for rater in study.raters if rater.simulated]:
         yield f"Simulated raters: {', '.join(simulated)}. Their ratings say nothing about people's."
     if any(entry.simulated for entry in study.entries):

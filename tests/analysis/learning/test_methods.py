@@ -35,7 +35,7 @@ def test_a_method_learns_what_is_there_and_nothing_from_random_labels_of_subject
     # A subject's recordings are nearly equal, so one on both sides of a split would give it away.
     blind = evaluate(made_up(60, informative=False, noise_features=30), settings)
     assert (blind.kappa_linear < 0.2, blind.mae > 0.9) == (True, True)
-    assert "No skill is shown" in " ".join(blind.notes)
+    assert "No skill is shown" in " ".join(blind.doubts)
 
 
 @pytest.mark.parametrize("method", ON_FEATURES)

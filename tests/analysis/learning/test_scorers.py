@@ -17,7 +17,7 @@ from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
 from kinetar.learning.settings import Method, Selection, Settings, silently
 from kinetar.simulate import Turning, simulate
-from tests.support.examples import labelled_folder, made_up, take_of
+from tests.support.examples import changed, labelled_folder, made_up, take_of
 from tests.support.server import kinetar
 
 TASK = Turning.task
@@ -116,6 +116,7 @@ def test_from_a_labelled_folder_to_a_model_that_scores_files(tmp_path):
     assert result["validation"].startswith("Trained on SIMULATED data.")
     rows = map(json.loads, kinetar("predict", model, folder, "--json").stdout.splitlines())
     assert [row["score"] for row in rows] == [1, 2, 3] * 4
+    assert json.loads(kinetar("predict", model, folder / "2.csv", "--json").stdout)["score"] == 3
 
     scorer = Scorer.load(model)
     [sensor] = take_of(0, 0)[0].sensors.values()
@@ -166,3 +167,19 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path):
 def test_an_unusable_table_names_its_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, content)
+
+
+def test_a_card_doubts_a_feature_that_repeats_the_label_and_a_model_behind_the_rules():
+    spoilt = changed(
+        EXAMPLES,
+        lambda each: {
+            "measures": {**each.measures, "updrs": 3.0 - each.label},
+            "rules": (each.label, each.label),
+        },
+    )
+    card = train(spoilt, Settings(method=Method.LOGISTIC)).card
+    assert card.evaluation.doubts == [
+        "The rules did better, with a mean error of 0.00.",
+        "The feature updrs only repeats the label, it seems: leave it out.",
+    ]
+    assert "The rules did better" in card.validation

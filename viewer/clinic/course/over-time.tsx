@@ -3,7 +3,7 @@ import { formatDay, formatWallClock } from "../format";
 import { links } from "../routes";
 import { DotMark, Glyph, Mark, RatingMarks } from "./marks";
 import { Plot } from "./plot";
-import { DAY_MS, isNotWorking, type Series, type SideSeries, trendOf } from "./series";
+import { DAY_MS, isNotWorking, type Series, type SideSeries, scorerOf, trendOf } from "./series";
 
 const TICK_SPACE_PX = 90;
 const dayAndMonth = new Intl.DateTimeFormat("en-GB", {
@@ -38,7 +38,7 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
   return (
     <Plot
       label={`${name}: ${metric.label} over time`}
-      series={series}
+      range={series.range}
       domain={spanMs}
       ticks={ticks}
     >
@@ -54,6 +54,22 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
               </text>
             </g>
           ))}
+          {valued.map(
+            (dot, index) =>
+              scorerOf(dot) !== scorerOf(valued[index - 1] ?? dot) && (
+                <g
+                  key={dot.recording}
+                  class="new-scorer"
+                  transform={`translate(${x(dot.clockMs)} 0)`}
+                >
+                  <title>{`From here on scored by ${scorerOf(dot)}`}</title>
+                  <line y1={laneY} y2={bottomY} />
+                  <text x="-4" y={bottomY - 4} text-anchor="end">
+                    New scorer
+                  </text>
+                </g>
+              ),
+          )}
           {[false, true].map((off) => (
             <path
               key={off}

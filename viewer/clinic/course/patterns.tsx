@@ -70,7 +70,12 @@ export function PatternPlot({ pattern: { title, steps, ticks, place }, series, o
   const isCurrent = ({ clockMs }: Dot) => clockMs >= series.sinceMs;
   const bySteps = [...group(placed.filter(isCurrent), ({ along }) => Math.floor(along))];
   return (
-    <Plot label={`${of.name}: ${title}`} series={series} domain={[0, steps]} ticks={() => ticks}>
+    <Plot
+      label={`${of.name}: ${title}`}
+      range={series.range}
+      domain={[0, steps]}
+      ticks={() => ticks}
+    >
       {({ x, y, laneY }) => (
         <>
           {placed.length === 0 && (

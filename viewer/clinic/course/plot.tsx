@@ -2,7 +2,6 @@ import { scaleLinear } from "d3-scale";
 import type { ComponentChildren, TargetedKeyboardEvent } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { formatQuantity } from "../format";
-import type { Series } from "./series";
 
 const MARGIN = { top: 26, right: 10, bottom: 22, left: 36 };
 const INSET_PX = 8;
@@ -17,14 +16,14 @@ export interface Scales {
 
 interface Props {
   label: string;
-  series: Series;
+  range: [number, number];
   domain: [number, number];
   ticks: (widthPx: number) => (readonly [at: number, text: string])[];
   children: (scales: Scales) => ComponentChildren;
 }
 
 /** Axes around some marks. It is SVG, so that each mark is a real link and prints sharply. */
-export function Plot({ label, series, domain, ticks, children }: Props) {
+export function Plot({ label, range, domain, ticks, children }: Props) {
   const frame = useRef<HTMLDivElement>(null);
   const [[width, height], setSize] = useState([0, 0]);
 
@@ -39,7 +38,7 @@ export function Plot({ label, series, domain, ticks, children }: Props) {
 
   const [right, bottomY] = [width - MARGIN.right, height - MARGIN.bottom];
   const x = scaleLinear(domain, [MARGIN.left + INSET_PX, right - INSET_PX]);
-  const y = scaleLinear(series.range, [bottomY - INSET_PX, MARGIN.top]).nice(4);
+  const y = scaleLinear(range, [bottomY - INSET_PX, MARGIN.top]).nice(4);
   return (
     <div class="plot" ref={frame}>
       {width > 0 && (

@@ -106,7 +106,7 @@ export function seriesOf(
   };
 }
 
-export function isWorking({ medication }: Occasion): boolean {
+export function isWorking({ medication }: Pick<Occasion, "medication">): boolean {
   return medication === "on" || medication === "dyskinesia";
 }
 

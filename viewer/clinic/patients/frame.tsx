@@ -9,7 +9,12 @@ import { links } from "../routes";
 import { ReviewBar } from "./attention";
 import "./patients.css";
 
-const TABS = { Course: links.patient, Visits: links.visits, Care: links.care };
+const TABS = {
+  Course: links.patient,
+  Visits: links.visits,
+  "Daily wear": links.wear,
+  Care: links.care,
+};
 
 interface Props {
   code: string;

@@ -21,7 +21,7 @@ export const STATES = {
   queued: { name: "Queued", tone: "info", icon: Hourglass },
   analysed: { name: "Analysed", tone: "neutral", icon: Check },
   failed: { name: "Failed", tone: "danger", icon: CircleAlert },
-  kept: { name: "Kept", tone: "neutral", icon: Archive },
+  kept: { name: "Daily wear", tone: "neutral", icon: Archive },
 } as const satisfies Record<RecordingState, unknown>;
 
 const INCOMPLETE = { name: "Incomplete", tone: "caution", icon: CircleDashed } as const;

@@ -16,6 +16,7 @@ import { RecordingFrame } from "../recordings/frame";
 import { isWatchable } from "../recordings/labels";
 import { links, type Queue } from "../routes";
 import { CLINIC, may, me } from "../session/roles";
+import { dayOfWear } from "../wear/clock";
 import { CompareCard } from "./compare-card";
 import { Measures } from "./measures";
 import { Movement } from "./movement";
@@ -133,9 +134,14 @@ function Hidden({ assessment }: { assessment: Assessment }) {
 function NotAnalysed({ recording }: { recording: RecordingDetail }) {
   const { id, state, failure } = recording;
   if (state === "kept") {
+    const open = may(CLINIC) && (
+      <a class="button primary" href={dayOfWear(recording)}>
+        See the day
+      </a>
+    );
     return (
-      <Placeholder icon={Archive} title="Daily wear is kept, and gets no score">
-        No task was named for these samples.
+      <Placeholder icon={Archive} title="This is a part of daily wear" action={open}>
+        It gets no score of its own.
       </Placeholder>
     );
   }

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import type { Estimate, Evaluation, Figures } from "../../api/schema";
+import type { Estimate, Evaluation, Figures, WearValidation } from "../../api/schema";
 import { Table } from "../../ui/table";
 
 const FIGURES = [
@@ -75,6 +75,19 @@ export function Validation({ evaluation }: { evaluation: Evaluation }) {
         </p>
       ))}
     </>
+  );
+}
+
+export function WearFigures({ validation }: { validation: WearValidation }) {
+  const { sensors, subjects, pairs, majority, subjects_right, subjects_examined } = validation;
+  const verdicts = `It gave the clinician’s degree of fluctuation for ${subjects_right} of the ${subjects_examined} with ON and OFF totals.`;
+  return (
+    <Part
+      title={`With the ${sensors}`}
+      note={`The degree of change, from 0 to 3, between two rounds. Each of ${subjects} patients was judged by a forest that had never seen them. ${subjects_examined ? verdicts : ""} Small figures are 95 % intervals.`}
+    >
+      <Rows label={sensors} rows={{ "This model": pairs, "Majority guess": majority }} />
+    </Part>
   );
 }
 

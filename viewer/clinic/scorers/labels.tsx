@@ -29,12 +29,19 @@ export const scorersQuery = queryOptions({
   refetchInterval: ({ state }) => !!state.data?.items.some(isUnderWay) && PROGRESS_REFRESH_MS,
 });
 
-export function nameOf({ card, method }: ScorerSummary): string {
-  return card?.name ?? method;
+export function nameOf({ card, wear_card, method }: ScorerSummary): string {
+  return (card ?? wear_card)?.name ?? method;
+}
+
+export function doubtsOf({ card, wear_card }: ScorerSummary): string[] {
+  const ofWear = wear_card?.validations.flatMap(({ sensors, notes }) =>
+    notes.map((note) => `With the ${sensors}: ${note}`),
+  );
+  return card?.evaluation.doubts ?? ofWear ?? [];
 }
 
 export function ScorerBadges({ scorer }: { scorer: ScorerSummary }) {
-  const { state, active, needs_retraining, progress, card } = scorer;
+  const { state, active, needs_retraining, progress, card, wear_card } = scorer;
   return (
     <span class="row">
       {isUnderWay(scorer) && (
@@ -58,7 +65,12 @@ export function ScorerBadges({ scorer }: { scorer: ScorerSummary }) {
           Needs retraining
         </Badge>
       )}
-      {card?.simulated && <SimulatedBadge />}
+      {doubtsOf(scorer).length > 0 && (
+        <Badge tone="caution" icon={CircleAlert}>
+          Doubtful
+        </Badge>
+      )}
+      {(card ?? wear_card)?.simulated && <SimulatedBadge />}
     </span>
   );
 }

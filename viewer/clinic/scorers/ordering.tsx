@@ -6,6 +6,7 @@ import { InputField, SelectField } from "../../ui/controls";
 import { AskButton } from "../forms";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
+import { DAILY_WEAR } from "../words";
 import { METHODS } from "./labels";
 
 const MEDIA = [
@@ -38,7 +39,7 @@ export async function order(body: TrainingOrder): Promise<void> {
   navigate(links.scorer((await unwrap(api.POST("/api/v1/scorers", { body }))).id));
 }
 
-export function TrainButton({ offered: { methods, raters } }: { offered: ScorerList }) {
+export function TrainButton({ offered }: { offered: ScorerList }) {
   const tasks = useQuery(tasksQuery).data ?? [];
   const [wanted, setWanted] = useState<TrainingOrder>({ ...USUAL, task: "pronation-supination" });
   const choose = (part: Partial<TrainingOrder>) => setWanted((before) => ({ ...before, ...part }));
@@ -52,10 +53,31 @@ export function TrainButton({ offered: { methods, raters } }: { offered: ScorerL
     >
       <SelectField
         label="Task"
-        options={tasks.map(({ name, title }) => [name, title])}
+        options={[...tasks, { name: DAILY_WEAR, title: "Daily wear" }].map(({ name, title }) => [
+          name,
+          title,
+        ])}
         value={wanted.task}
         onChange={(task) => choose({ task })}
       />
+      {wanted.task === DAILY_WEAR ? (
+        <p>It learns from the motor totals that clinicians have entered for times of wear.</p>
+      ) : (
+        <MethodFields offered={offered} wanted={wanted} choose={choose} />
+      )}
+    </AskButton>
+  );
+}
+
+interface MethodProps {
+  offered: ScorerList;
+  wanted: TrainingOrder;
+  choose: (part: Partial<TrainingOrder>) => void;
+}
+
+function MethodFields({ offered: { methods, raters }, wanted, choose }: MethodProps) {
+  return (
+    <>
       <SelectField
         label="Method"
         options={methods.map((method) => [method, METHODS[method]])}
@@ -91,7 +113,7 @@ export function TrainButton({ offered: { methods, raters } }: { offered: ScorerL
         value={wanted.rater ?? ""}
         onChange={(rater) => choose({ rater: rater || null })}
       />
-    </AskButton>
+    </>
   );
 }
 

@@ -1,7 +1,7 @@
 import { useQuery } from "@tanstack/preact-query";
 import { CircleAlert, Hourglass, SearchX } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
-import type { Card as ModelCard, ScorerSummary } from "../../api/schema";
+import type { Card as ModelCard, ScorerSummary, WearCard } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { Download } from "../download";
 import { count } from "../format";
@@ -11,8 +11,8 @@ import { byId } from "../queries";
 import { Titled } from "../recordings/labels";
 import { links, navigate } from "../routes";
 import { may, RESEARCH } from "../session/roles";
-import { Validation } from "./evaluation";
-import { isUnderWay, METHODS, nameOf, ScorerBadges, scorersQuery } from "./labels";
+import { Validation, WearFigures } from "./evaluation";
+import { doubtsOf, isUnderWay, METHODS, nameOf, ScorerBadges, scorersQuery } from "./labels";
 import { order, USUAL } from "./ordering";
 
 const MOST_LINES = 16;
@@ -30,6 +30,8 @@ export function ScorerPage({ id }: { id: string }) {
         {() =>
           scorer?.card ? (
             <Trained scorer={scorer} card={scorer.card} />
+          ) : scorer?.wear_card ? (
+            <OfWear scorer={scorer} card={scorer.wear_card} />
           ) : (
             <div class="card">
               <Untrained scorer={scorer} />
@@ -60,21 +62,10 @@ function Untrained({ scorer }: { scorer?: ScorerSummary }) {
 
 function Trained({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
   const { method, medium, rater, recordings, subjects, description, evaluation } = card;
-  const notes = [
-    scorer.needs_retraining && "A patient that it learnt from has withdrawn: train a new one.",
-    card.relabelled && "It was relabelled. The figures are those of its first labels.",
-    ...evaluation.notes,
-  ].filter(Boolean);
   return (
     <div class="with-sidebar">
       <div class="stack">
-        {notes.length > 0 && (
-          <Callout tone="caution">
-            {notes.map((note) => (
-              <p key={note}>{note}</p>
-            ))}
-          </Callout>
-        )}
+        <Cautions scorer={scorer} notes={evaluation.notes} />
         <Validation evaluation={evaluation} />
       </div>
       <div class="sidebar">
@@ -108,8 +99,46 @@ function Trained({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
   );
 }
 
+function OfWear({ scorer, card }: { scorer: ScorerSummary; card: WearCard }) {
+  return (
+    <div class="with-sidebar">
+      <div class="stack">
+        <Cautions scorer={scorer} notes={card.notes} />
+        {card.validations.map((each) => (
+          <WearFigures key={each.sensors} validation={each} />
+        ))}
+      </div>
+      <Card title="Card">
+        <p>
+          Daily wear. Random forests, learnt from {count(card.totals, "motor total")}, with samples
+          at {card.lowest_rate_hz} Hz or more.
+        </p>
+        <p class="note">It is not clinically validated.</p>
+      </Card>
+    </div>
+  );
+}
+
+function Cautions({ scorer, notes }: { scorer: ScorerSummary; notes: string[] }) {
+  const all = [
+    scorer.needs_retraining && "A patient that it learnt from has withdrawn: train a new one.",
+    scorer.card?.relabelled && "It was relabelled. The figures are those of its first labels.",
+    ...doubtsOf(scorer),
+    ...notes,
+  ].filter(Boolean);
+  if (!all.length) return null;
+  return (
+    <Callout tone="caution">
+      {all.map((note) => (
+        <p key={note}>{note}</p>
+      ))}
+    </Callout>
+  );
+}
+
 function Actions({ scorer }: { scorer: ScorerSummary }) {
-  const { id, task, rater, active, card, needs_retraining } = scorer;
+  const { id, task, rater, active, card, wear_card, needs_retraining } = scorer;
+  const trained = card ?? wear_card;
   const activation = "/api/v1/scorers/{id}/activation";
   async function remove() {
     await unwrap(api.DELETE("/api/v1/scorers/{id}", byId(id)));
@@ -117,7 +146,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
   }
   return (
     <>
-      {card && <Download href={`/api/v1/scorers/${id}/file`}>Model file</Download>}
+      {trained && <Download href={`/api/v1/scorers/${id}/file`}>Model file</Download>}
       {card?.method === "latent-knn" && (
         <AskButton
           label="Relabel"
@@ -138,10 +167,13 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           confirm="Stop using it"
           send={() => unwrap(api.DELETE(activation, byId(id)))}
         >
-          <p>The one before takes over, or else the rules. Scores that it gave stay its own.</p>
+          <p>
+            The one before takes over, if there is one, or else the rules. Scores that it gave stay
+            its own.
+          </p>
         </AskButton>
       )}
-      {card && !active && !needs_retraining && (
+      {trained && !active && !needs_retraining && (
         <AskButton
           label="Activate"
           look="primary"
@@ -150,11 +182,20 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           send={() => unwrap(api.PUT(activation, byId(id)))}
         >
           <p>
-            {rater
-              ? "It is shown beside the clinic’s score in each replay of this task."
-              : "It scores new recordings of this task. Earlier ones keep their scores, and a patient’s course marks the change."}
+            {wear_card
+              ? "It gives each day of wear its degree of fluctuation, earlier days too."
+              : rater
+                ? "It is shown beside the clinic’s score in each replay of this task."
+                : "It scores new recordings of this task. Earlier ones keep their scores, and a patient’s course marks the change."}
           </p>
-          {card.simulated && <Callout tone="caution">It has learnt from simulated data.</Callout>}
+          {trained.simulated && (
+            <Callout tone="caution">It has learnt from simulated data.</Callout>
+          )}
+          {doubtsOf(scorer).map((doubt) => (
+            <Callout key={doubt} tone="caution">
+              {doubt}
+            </Callout>
+          ))}
         </AskButton>
       )}
       {!active && (

@@ -43,8 +43,16 @@ export function ScorersPage() {
                       <Titled task={scorer.task} />
                     </td>
                     <td class="typed">{scorer.rater ?? "The clinic"}</td>
-                    <td class="figures">{scorer.card?.evaluation.mae.toFixed(2)}</td>
-                    <td class="figures">{scorer.card?.evaluation.majority.mae.toFixed(2)}</td>
+                    <td class="figures">
+                      {(
+                        scorer.card?.evaluation ?? scorer.wear_card?.validations[0]?.pairs
+                      )?.mae.toFixed(2)}
+                    </td>
+                    <td class="figures">
+                      {(
+                        scorer.card?.evaluation ?? scorer.wear_card?.validations[0]
+                      )?.majority.mae.toFixed(2)}
+                    </td>
                     <td>{formatMoment(scorer.created_at)}</td>
                     <td>
                       <ScorerBadges scorer={scorer} />

@@ -3,7 +3,13 @@ import { api, unwrap } from "../../api/client";
 import { TextField } from "../../ui/controls";
 import { Failure, useForm } from "../forms";
 
-export const AGREEMENT = ["Disagree", "Rather not", "Undecided", "Rather", "Agree"] as const;
+export const AGREEMENT = [
+  "Disagree",
+  "Partly disagree",
+  "Undecided",
+  "Partly agree",
+  "Agree",
+] as const;
 
 interface Props {
   questions: readonly string[];

@@ -6,7 +6,7 @@ import { capitalise } from "../format";
 import { SensorFiles } from "./sensor-files";
 
 /** Each sensor's files, in a field named after the sensor's placement. */
-export function SensorFields({ task }: { task: Task }) {
+export function SensorFields({ task }: { task: Pick<Task, "placements" | "optional_placements"> }) {
   const [lead, setLead] = useState(task.placements[0]);
   return (
     <>

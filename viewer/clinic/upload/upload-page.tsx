@@ -12,11 +12,20 @@ import { PatientSelect } from "../patient-select";
 import { AddPatient } from "../patients/add-patient";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
+import { dayOfWear } from "../wear/clock";
+import { DAILY_WEAR } from "../words";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
 import { OPTIONS_OF } from "./sensor-files";
 import { VisitField } from "./visit-field";
 import "./upload.css";
+
+const WEAR: Pick<Task, "name" | "instructions" | "placements" | "optional_placements"> = {
+  name: DAILY_WEAR,
+  instructions: "Minutes to days of ordinary life, with a gyroscope at the wrist.",
+  placements: ["forearm"],
+  optional_placements: ["shin"],
+};
 
 export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
   const [patient, setPatient] = useState(suggested);
@@ -26,7 +35,8 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
     upload.mutate(readForm(event.currentTarget), {
-      onSuccess: ({ id }) => navigate(links.replay(id)),
+      onSuccess: (made) =>
+        navigate(made.task === DAILY_WEAR ? dayOfWear(made) : links.replay(made.id)),
     });
   }
 
@@ -52,21 +62,22 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
 }
 
 function TaskFields({ tasks }: { tasks: Task[] }) {
-  const [task, setTask] = useState(tasks[0]);
+  const [task, setTask] = useState(tasks[0] ?? WEAR);
   return (
     <>
-      <Field label="Task" hint={task?.instructions}>
+      <Field label="Task" hint={task.instructions}>
         {(control) => (
           <select
             {...control}
             name="task"
-            onChange={(event) => setTask(tasks[event.currentTarget.selectedIndex])}
+            onChange={(event) => setTask(tasks[event.currentTarget.selectedIndex] ?? WEAR)}
           >
             {tasks.map(({ name, title, item }) => (
               <option key={name} value={name}>
                 {title} (item {item})
               </option>
             ))}
+            <option value={DAILY_WEAR}>Daily wear</option>
           </select>
         )}
       </Field>
@@ -80,11 +91,15 @@ function TaskFields({ tasks }: { tasks: Task[] }) {
             </select>
           )}
         </Field>
-        <Field label="Recorded at, if not just now">
+        <Field
+          label={
+            task === WEAR ? "Begun at, unless it has just ended" : "Recorded at, if not just now"
+          }
+        >
           {(control) => <input {...control} name="recorded_at" type="datetime-local" />}
         </Field>
       </div>
-      {task && <SensorFields key={task.name} task={task} />}
+      <SensorFields key={task.name} task={task} />
     </>
   );
 }

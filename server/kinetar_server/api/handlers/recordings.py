@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from datetime import timedelta
 from uuid import uuid4
 
 from aiohttp import hdrs, web
@@ -15,6 +16,8 @@ from kinetar_server.jobs.queue import load_recording
 from kinetar_server.models import recordings as models
 from kinetar_server.store import erasure, intake, recordings
 from kinetar_server.store.tables import RecordingRow
+from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.wear.parts import beginning
 
 _UPLOAD_PATIENCE_S = 20  # After that the reply shows the recording as queued.
 
@@ -28,8 +31,8 @@ async def get_recording(call: Call) -> models.RecordingDetail:
     return await call.database.read(recordings.detail, call.caller, (await call.recording()).uuid)
 
 
-async def get_animation(call: Call) -> models.PackedAnimation:
-    return await animation_of(call, await call.recording())
+async def get_animation(call: Call, query: models.AnimationQuery) -> models.PackedAnimation:
+    return await animation_of(call, await call.recording(), query.start_s)
 
 
 async def delete_recording(call: Call) -> None:
@@ -60,27 +63,42 @@ async def inspect_files(
 async def upload_recording(
     call: Call, form: models.UploadForm, files: uploads.Files
 ) -> models.RecordingDetail:
-    find_task(form.task).lead_placement(files)
+    """Daily wear is stored in parts, and the reply is of the first."""
+    if form.task != DAILY_WEAR:
+        find_task(form.task).lead_placement(files)
+    elif form.visit:
+        raise ServiceError(ErrorCode.BAD_REQUEST, "Daily wear is part of no visit: leave it out.")
     patient = await call.patient(form.patient)
-    upload = await call.service.request_worker.call(uploads.read, form.task, files, form.options)
-    new = intake.NewRecording(
-        uuid=uuid4(),
-        patient_id=patient.id,
-        task=form.task,
-        side=form.side,
-        placements=list(files),
-        recorded_at=form.recorded_at,
-        visit=form.visit,
-        caveats=upload.caveats,
-    )
+    worker = call.service.request_worker
+    parts, duration_s = await worker.call(uploads.read, form.task, files, form.options)
+    began_at = form.recorded_at
+    if form.task == DAILY_WEAR:
+        began_at = beginning(began_at, duration_s)
+    made = [
+        (
+            intake.NewRecording(
+                uuid=uuid4(),
+                patient_id=patient.id,
+                task=form.task,
+                side=form.side,
+                placements=list(part.caveats),
+                recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
+                visit=form.visit,
+                caveats=part.caveats,
+            ),
+            part.batches,
+        )
+        for part in parts
+    ]
+    new = made[0][0]
     call.note(recording=new.uuid)
-    recording_id = await call.commit(intake.add_upload, new, upload.batches)
+    recording_id = await call.commit(intake.add_uploads, made)
     call.service.queue.wake()
     with suppress(TimeoutError):
         await asyncio.wait_for(call.service.queue.settled(recording_id), _UPLOAD_PATIENCE_S)
     return await call.database.read(recordings.detail, call.caller, new.uuid)
 
 
-async def animation_of(call: Call, row: RecordingRow) -> models.PackedAnimation:
+async def animation_of(call: Call, row: RecordingRow, start_s: float = 0) -> models.PackedAnimation:
     stored = await call.database.read(load_recording, row)
-    return await call.service.request_worker.call(work.animate_stored, stored)
+    return await call.service.request_worker.call(work.animate_stored, stored, start_s)

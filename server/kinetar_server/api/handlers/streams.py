@@ -10,7 +10,7 @@ from kinetar_server.push.messages import MAX_MESSAGE_BYTES, PushQuery, PushRecei
 from kinetar_server.store import recordings
 from kinetar_server.streaming import posted
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
-from kinetar_server.streaming.messages import Assessed, Finished
+from kinetar_server.streaming.messages import Assessed, Finished, Kept
 from kinetar_server.streaming.peer import Peer
 
 
@@ -18,7 +18,7 @@ async def receive_stream(call: Call) -> web.StreamResponse:
     return await call.sockets.serve(call.request, call.service.ingest.converse)
 
 
-async def receive_posted_stream(call: Call) -> Assessed:
+async def receive_posted_stream(call: Call) -> Assessed | Kept:
     body = await call.read_body(MAX_UNACKNOWLEDGED_BYTES)
     return await posted.play(body, call.service.ingest.converse)
 

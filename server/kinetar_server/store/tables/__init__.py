@@ -29,6 +29,7 @@ from kinetar_server.store.tables.studies import (
     StudyMemberRow,
     StudyRow,
 )
+from kinetar_server.store.tables.wear import DoseTimesRow, MotorTotalRow, WearRow
 
 __all__ = [
     "AssignmentRow",
@@ -37,9 +38,11 @@ __all__ = [
     "ChangeRow",
     "ClipRow",
     "ConsentRow",
+    "DoseTimesRow",
     "EntryRow",
     "LearntFromRow",
     "MedicationChangeRow",
+    "MotorTotalRow",
     "PatientRow",
     "PatientTokenKind",
     "PatientTokenRow",
@@ -60,4 +63,5 @@ __all__ = [
     "UserTokenKind",
     "UserTokenRow",
     "VisitRow",
+    "WearRow",
 ]

@@ -1,0 +1,1 @@
+"""Motor fluctuations from gyroscopes in daily wear, after Hssayeni et al. 2019."""

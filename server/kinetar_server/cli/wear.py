@@ -1,0 +1,131 @@
+"""`kinetar fluctuation`, and `train` and `evaluate` for daily wear."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from kinetar.errors import InputError
+from kinetar.fluctuation.severity import DEGREES, MAX_TOTAL, Examined, examined
+from kinetar_server.cli.options import Json
+from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
+from kinetar_server.cli.reading import Reader
+
+if TYPE_CHECKING:
+    from kinetar import Sensor
+    from kinetar.fluctuation.model import WearCard
+    from kinetar.fluctuation.periods import Fluctuation
+    from kinetar.fluctuation.rounds import Round, Wear
+
+
+def fluctuation(
+    reader: Reader,
+    wrist: Annotated[str, typer.Option(metavar="FILE", help="Minutes to days of wear.")],
+    ankle: Annotated[str | None, typer.Option(metavar="FILE", help="On the same clock.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="From `kinetar train --task daily-wear`.")
+    ] = None,
+    dose_s: Annotated[
+        list[int] | None,
+        typer.Option(metavar="S", help="A dose, after the first sample. Repeat it."),
+    ] = None,
+    off_total: Annotated[
+        list[int] | None, typer.Option(min=0, max=MAX_TOTAL, help="A motor total when OFF.")
+    ] = None,
+    on_total: Annotated[
+        list[int] | None, typer.Option(min=0, max=MAX_TOTAL, help="A motor total when ON.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Measure tremor and movement in daily wear, and with a model the degree of fluctuation."""
+    from kinetar.fluctuation.model import WearModel
+    from kinetar.fluctuation.periods import WITHOUT_A_MODEL, judge
+    from kinetar.fluctuation.rounds import Limbs, measure_wear
+
+    if bool(off_total) != bool(on_total):
+        raise typer.BadParameter("Give both --off-total and --on-total, or neither.")
+    trained = WearModel.load(model) if model else None
+    with progress_bar() as progress:
+        arm = _rotation(reader.one if reader.together else reader.further, wrist)
+        limbs = Limbs.of(arm, _rotation(reader.further, ankle) if ankle else None)
+        wear = measure_wear(limbs, with_features=trained is not None, progress=progress)
+        found = judge(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
+    by_totals = examined(off_total or [], on_total or [])
+    if not as_json:
+        return _print_wear(wear, found, by_totals)
+    lists = {key: getattr(wear, key) for key in ("rounds", "not_worn", "warnings")}
+    return print_json(
+        {
+            **asdict(found),
+            "examined": by_totals and asdict(by_totals),
+            "rate_hz": wear.rate_hz,
+            **{key: list(map(asdict, own)) for key, own in lists.items()},
+        }
+    )
+
+
+def print_card(card: "WearCard", *, as_json: bool) -> None:
+    from kinetar.agreement import wording as say
+    from kinetar.agreement.bootstrap import Estimate
+
+    if as_json:
+        return print_json(asdict(card))
+    for each in card.validations:
+        rows = [
+            [who, own.n, say.estimate(Estimate(own.accuracy, own.intervals["accuracy"]))]
+            for who, own in (("Forest", each.pairs), ("Majority guess", each.majority))
+        ]
+        title = f"With {each.sensors}, on {each.subjects} unseen subjects, with 95 % intervals"
+        print_table(title, ["", "Pairs of rounds", "Accuracy"], rows)
+        rows = [
+            [DEGREES[own.label], own.n, say.estimate(own.precision), say.estimate(own.recall)]
+            for own in each.per_class
+        ]
+        print_table("By degree of change", ["Degree", "Pairs", "Precision", "Recall"], rows)
+        right = (
+            f"Algorithm 2 gave the clinician's degree for {each.subjects_right} of "
+            f"{each.subjects_examined} subjects with ON and OFF totals."
+        )
+        print_notes([right] * bool(each.subjects_examined) + each.notes)
+    return print_notes(card.notes)
+
+
+def _rotation(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
+    """The other readings are let go at once: a day of two sensors is large."""
+    from kinetar import Sensor
+
+    try:
+        own = read(file)
+    except InputError as error:
+        raise InputError(f"{file}: {str(error).removeprefix(f'{file}: ')}") from None
+    if own.gyro_rads is None:
+        return own
+    return Sensor(own.time_s, gyro_rads=own.gyro_rads, caveats=own.caveats)
+
+
+def _print_wear(wear: "Wear", found: "Fluctuation", by_totals: Examined | None) -> None:
+    headings = ["From", "Tremor, %", "Its size, cm", "Moving, %", "Speed, °/s", ""]
+    print_table("Rounds", headings, list(map(_row, wear.rounds)))
+    rows = [
+        [_clock(p.start_s), _clock(p.end_s), p.sensors, " / ".join(map(str, p.pairs)), p.severity]
+        for p in found.periods
+    ]
+    print_table("Periods", ["From", "To", "Sensors", "Pairs by degree", "Severity"], rows)
+    print(f"Severity: {found.severity or f'none. {found.unscored}'}")
+    if by_totals:
+        print(f"By the totals: {by_totals.severity}, with a change of {by_totals.change:g}")
+    unworn = [f"Not worn from {_clock(s.start_s)} to {_clock(s.end_s)}." for s in wear.not_worn]
+    print_notes([*found.notes, *unworn, *(each.message for each in wear.warnings)])
+
+
+def _row(of: "Round") -> list[str]:
+    figures = (of.tremor_time_pct, of.tremor_amplitude_cm, of.moving_time_pct, of.speed_deg_s)
+    cells = ("" if each is None else f"{each:.1f}" for each in figures)
+    return [_clock(of.start_s), *cells, "asleep or immobile" * of.asleep]
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

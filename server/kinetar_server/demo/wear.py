@@ -1,0 +1,75 @@
+"""The daily wear of the patient whose doses wear off. The queue measures it, as it does any."""
+
+from datetime import datetime, time, timedelta
+from uuid import uuid4
+
+from sqlmodel import Session, select
+
+from kinetar.recording import Placement, Recording
+from kinetar.simulate.living import Living, live
+from kinetar_server.accounts import users
+from kinetar_server.demo import cast
+from kinetar_server.demo.history import CLINICIAN
+from kinetar_server.jobs import uploads
+from kinetar_server.models.wear import DoseTimes, NewMotorTotal
+from kinetar_server.service import Service
+from kinetar_server.store import intake, patients
+from kinetar_server.store.columns import now
+from kinetar_server.store.tables import DoseTimesRow
+from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.wear import notes, parts
+
+_CODE = "SIM-02"
+_FROM_H, _HOURS = 11, 6
+_NAP_H = (13.7, 14.4)
+
+
+async def add(service: Service) -> None:
+    """Yesterday's afternoon, at the first start only."""
+    if await service.database.read(_is_due):
+        made = await service.request_worker.call(_wear)
+        await service.database.write(_store, made)
+        service.queue.wake()
+
+
+def _is_due(session: Session) -> bool:
+    return bool(patients.find(session, _CODE)) and not session.exec(select(DoseTimesRow)).first()
+
+
+def _total(hour: float) -> int:
+    since_dose_h = hour - max(dose for dose in cast.DOSE_HOURS if dose <= hour)
+    return round(14 + 24 * cast.wearing_off(since_dose_h))
+
+
+def _wear() -> list[uploads.Upload]:
+    living = Living(
+        total=lambda time_s: _total(_FROM_H + time_s / 3600),
+        duration_s=_HOURS * 3600,
+        asleep=lambda time_s: _NAP_H[0] < _FROM_H + time_s / 3600 < _NAP_H[1],
+        rate_hz=32,
+    )
+    wrist, ankle = live(living)
+    worn = Recording({Placement.FOREARM: wrist, Placement.SHIN: ankle})
+    return list(map(uploads.packed, parts.cut(worn)))
+
+
+def _store(session: Session, made: list[uploads.Upload]) -> None:
+    patient, clinician = patients.require(session, _CODE), users.require(session, CLINICIAN)
+    day = now().astimezone().date() - timedelta(1)
+    began_at = datetime.combine(day, time(_FROM_H)).astimezone()
+    for part in made:
+        new = intake.NewRecording(
+            uuid=uuid4(),
+            patient_id=patient.id,
+            task=DAILY_WEAR,
+            side=cast.RIGHT,
+            placements=list(part.caveats),
+            recorded_at=began_at + timedelta(seconds=part.start_s),
+        )
+        intake.add_upload(session, new, part.batches)
+    doses = DoseTimes(day=patient.created_at.date(), times=list(map(time, cast.DOSE_HOURS)))
+    notes.set_doses(session, patient.id, clinician.id, doses)
+    for hour, state in (11.5, "off"), (13, "on"):
+        at = time(int(hour), int(hour % 1 * 60))
+        total = NewMotorTotal(day=day, time=at, total=_total(hour), state=state)
+        notes.add_total(session, patient.id, clinician.id, total)

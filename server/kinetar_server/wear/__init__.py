@@ -1,0 +1,1 @@
+"""Daily wear: its parts, their rounds, and a patient's day."""

@@ -1,0 +1,57 @@
+"""The rounds of one part, as they are stored."""
+
+import io
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import TypeAdapter
+from sqlmodel import Session, select
+
+from kinetar.fluctuation.rounds import Features, Round, Wear
+from kinetar.results import METHOD_VERSION, Notice, Span
+from kinetar_server.store.formats import WEAR_FORMAT, require_format
+from kinetar_server.store.tables import WearRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured:
+    rounds: list[Round]
+    not_worn: list[Span]
+    rate_hz: float
+    warnings: list[Notice]
+
+
+_DOCUMENT = TypeAdapter(Measured)
+
+
+def keep(session: Session, recording_id: int, wear: Wear) -> None:
+    content = io.BytesIO()
+    np.savez(content, *wear.features)
+    measured = Measured(
+        rounds=wear.rounds, not_worn=wear.not_worn, rate_hz=wear.rate_hz, warnings=wear.warnings
+    )
+    session.add(
+        WearRow(
+            recording_id=recording_id,
+            method_version=METHOD_VERSION,
+            format=WEAR_FORMAT,
+            document=_DOCUMENT.dump_json(measured).decode(),
+            features=content.getvalue(),
+        )
+    )
+
+
+def parse(stored_format: int, document: str) -> Measured:
+    require_format(stored_format, WEAR_FORMAT)
+    return _DOCUMENT.validate_json(document)
+
+
+def find(session: Session, recording_id: int) -> Measured | None:
+    own = select(WearRow.format, WearRow.document).where(WearRow.recording_id == recording_id)
+    return next((parse(*row) for row in session.exec(own)), None)
+
+
+def features_of(session: Session, recording_id: int) -> list[Features]:
+    content = session.exec(select(WearRow.features).where(WearRow.recording_id == recording_id))
+    with np.load(io.BytesIO(content.one()), allow_pickle=False) as arrays:
+        return list(arrays.values())

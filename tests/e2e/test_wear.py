@@ -1,0 +1,40 @@
+from playwright.sync_api import expect
+
+from tests.e2e.accessibility import assert_accessible
+from tests.e2e.recordings import as_file
+from tests.support.wear import worn
+
+
+def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patient):
+    wrist, ankle = worn(50, 540, rate_hz=32)
+    page.get_by_role("link", name="Upload", exact=True).click()
+    page.get_by_label("Patient").select_option(patient.code)
+    page.get_by_label("Task").select_option("Daily wear")
+    page.get_by_label("Side").select_option("Left")
+    page.get_by_label("Begun at").fill("2026-07-01T08:00")
+    page.get_by_label("Sensor file").set_input_files(as_file(wrist))
+    page.get_by_label("Ankle file").set_input_files(as_file(ankle))
+    page.get_by_role("button", name="Upload and analyse").click()
+
+    tremor = page.get_by_role("group", name="Time with tremor")
+    expect(tremor.get_by_role("link")).to_have_count(3)
+    expect(page.get_by_text("A severity needs a model")).to_be_visible()
+    expect(page.get_by_role("region", name="The week").get_by_role("link")).to_have_count(1)
+
+    page.get_by_role("button", name="Set the times").click()
+    page.get_by_label("Times").fill("7:30, 12:00")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("07:30, 12:00")).to_be_visible()
+    for time, total, state in ("07:20", "40", "OFF"), ("09:00", "22", "ON"):
+        page.get_by_role("button", name="Enter a total").click()
+        page.get_by_label("Time, on the patient’s clock").fill(time)
+        page.get_by_label("Total", exact=True).fill(total)
+        page.get_by_role("dialog").get_by_label("Medication").select_option(label=state)
+        page.get_by_role("button", name="Save").click()
+        expect(page.get_by_text(f"{total} at {time}, {state}")).to_be_visible()
+    expect(page.get_by_text("Severe. The total is 18 points higher")).to_be_visible()
+
+    tremor.get_by_role("link", name="08:03").click()
+    expect(page.get_by_role("heading", name="From 08:03 to 08:06")).to_be_visible()
+    expect(page.get_by_text("Measured: left")).to_contain_text("forearm and ankle")
+    assert_accessible(page)

@@ -1,0 +1,51 @@
+"""Simulated wear, and simulated people with motor totals."""
+
+from functools import cache
+
+import numpy as np
+
+from kinetar import Sensor
+from kinetar.fluctuation.model import train
+from kinetar.fluctuation.rounds import Limbs, measure_wear
+from kinetar.fluctuation.training import Exam, Totals
+from kinetar.simulate.living import Living, live
+
+TREMULOUS = 0
+"""A person who has tremor."""
+
+
+def worn(total, duration_s, *, person=TREMULOUS, seed=0, **more) -> tuple[Sensor, Sensor]:
+    course = total if callable(total) else lambda _: total
+    return live(Living(total=course, duration_s=duration_s, person=person, **more), seed)
+
+
+def totals_of(person: int, count: int) -> list[int]:
+    """From OFF to ON. People take the four degrees of fluctuation in turn."""
+    chance = np.random.default_rng(person)
+    best, change = chance.integers(8, 30), (3, 8, 13, 24)[person % 4]
+    shares = [1, *chance.choice([0, 0.1, 0.5, 0.9, 1], count - 2), 0]
+    return [round(best + change * share) for share in shares]
+
+
+def cohort(people, count, duration_s=180, *, with_ankle=True) -> Totals:
+    exams = []
+    for person in people:
+        for number, total in enumerate(totals_of(person, count)):
+            wrist, ankle = worn(total, duration_s, person=person, seed=number)
+            wear = measure_wear(Limbs.of(wrist, ankle if with_ankle else None), with_features=True)
+            state = {0: "off", count - 1: "on"}.get(number)
+            exams.append(
+                Exam(
+                    subject=f"s{person}",
+                    total=total,
+                    state=state,
+                    features=wear.features[0],
+                    rate_hz=64,
+                )
+            )
+    return Totals(exams, simulated=True, notes=[])
+
+
+@cache
+def small_model():
+    return train(cohort(range(10), 3, 60, with_ankle=False))

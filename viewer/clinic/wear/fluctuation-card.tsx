@@ -1,0 +1,54 @@
+import { useQuery } from "@tanstack/preact-query";
+import { api, unwrap } from "../../api/client";
+import type { WearDay } from "../../api/schema";
+import { capitalise } from "../format";
+import { Card, Loaded } from "../page";
+import { formatTime } from "./clock";
+
+export function FluctuationCard({ code, wear }: { code: string; wear: WearDay }) {
+  const { day, rounds, waiting, examined } = wear;
+  const query = useQuery({
+    // It is costly, so it is not asked anew for each part that arrives.
+    queryKey: ["fluctuation", code, day, waiting ? null : rounds.length],
+    queryFn() {
+      const params = { path: { code }, query: { day } };
+      return unwrap(api.GET("/api/v1/patients/{code}/fluctuation", { params }));
+    },
+    refetchOnWindowFocus: false,
+  });
+  return (
+    <Card title="Fluctuation">
+      <h3>By examination</h3>
+      {examined ? (
+        <p>
+          <strong>{capitalise(examined.severity)}.</strong> The total is {Math.abs(examined.change)}{" "}
+          points {examined.change < 0 ? "lower" : "higher"} when OFF than when ON.
+        </p>
+      ) : (
+        <p class="muted">Enter an OFF total and an ON total for this day.</p>
+      )}
+      <h3>By the sensors</h3>
+      <Loaded query={query} what="the severity">
+        {({ severity, unscored, periods, model, notes }) => (
+          <>
+            {severity ? <strong>{capitalise(severity)}</strong> : <p class="muted">{unscored}</p>}
+            {periods.map(({ start_s, end_s, dose_s, severity, pairs }) => (
+              <p key={`${dose_s} ${start_s}`}>
+                {formatTime(start_s)} to {formatTime(end_s)}: {severity}
+                <br />
+                <span class="note">
+                  Pairs of rounds, from minimal to severe change: {pairs.join(", ")}
+                </span>
+              </p>
+            ))}
+            {notes.length > 0 && (
+              <p class="note">
+                {model}. {notes.join(" ")}
+              </p>
+            )}
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

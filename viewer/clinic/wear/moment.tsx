@@ -1,0 +1,39 @@
+import { useQuery } from "@tanstack/preact-query";
+import { useEffect, useRef } from "preact/hooks";
+import { api, unwrap } from "../../api/client";
+import type { Side, WornRound } from "../../api/schema";
+import { withoutFindings } from "../../motion/track";
+import { unpack } from "../queries";
+import { Movement } from "../replay/movement";
+import { formatTime } from "./clock";
+import { describe, FIGURES } from "./figures";
+
+const NO_EVENTS = withoutFindings({ phases: [], gaps: [] });
+
+/** One round on the avatar. */
+export function Moment({ worn, side }: { worn: WornRound; side: Side | null }) {
+  const { round, recording: id, recording_start_s: start_s } = worn;
+  const animation = useQuery({
+    queryKey: ["animation", id, start_s],
+    queryFn() {
+      const params = { path: { id }, query: { start_s } };
+      return unpack(unwrap(api.GET("/api/v1/recordings/{id}/animation", { params })));
+    },
+    staleTime: "static",
+  });
+  const frame = useRef<HTMLDivElement>(null);
+  useEffect(() => frame.current?.scrollIntoView({ block: "start" }), []);
+  return (
+    <div class="stack tight" ref={frame}>
+      <h2>
+        From {formatTime(round.start_s)} to {formatTime(round.end_s)}
+      </h2>
+      <p>{FIGURES.map((figure) => describe(round, figure)).join(" · ")}</p>
+      <Movement animation={animation} events={NO_EVENTS} side={side} autoplay />
+      <p class="note">
+        The avatar sits whatever the patient did. How the sensors were strapped on is guessed from
+        the movement, so trust its size and rhythm more than its direction.
+      </p>
+    </div>
+  );
+}

@@ -1,0 +1,121 @@
+import { keepPreviousData, useQuery } from "@tanstack/preact-query";
+import { Watch } from "lucide-preact";
+import { api, unwrap } from "../../api/client";
+import type { WearDay } from "../../api/schema";
+import { InputField } from "../../ui/controls";
+import { Callout, Placeholder } from "../../ui/feedback";
+import { count } from "../format";
+import { Loaded, Pager } from "../page";
+import { PatientFrame } from "../patients/frame";
+import { links, refine, type WearChoice } from "../routes";
+import { DayCharts } from "./day-charts";
+import { FluctuationCard } from "./fluctuation-card";
+import { Moment } from "./moment";
+import { DosesCard, TotalsCard } from "./notes";
+import { Week } from "./week";
+import "../course/course.css";
+import "./wear.css";
+
+const MEASURING_REFRESH_MS = 3000;
+const REFRESH_MS = 60_000;
+
+interface Props {
+  code: string;
+  choice: WearChoice;
+}
+
+export function WearPage({ code, choice }: Props) {
+  return (
+    <PatientFrame code={code} tab="Daily wear">
+      {() => <Wear code={code} choice={choice} />}
+    </PatientFrame>
+  );
+}
+
+function Wear({ code, choice: { day, at } }: Props) {
+  const query = useQuery({
+    queryKey: ["wear", code, day],
+    queryFn: () =>
+      unwrap(
+        api.GET("/api/v1/patients/{code}/wear", { params: { path: { code }, query: { day } } }),
+      ),
+    placeholderData: keepPreviousData,
+    refetchInterval: ({ state }) => (state.data?.waiting ? MEASURING_REFRESH_MS : REFRESH_MS),
+  });
+  return (
+    <Loaded query={query} what="the daily wear">
+      {(wear) => {
+        const atS = Number(at);
+        const chosen = wear.rounds.find(({ round }) => round.end_s > atS);
+        return (
+          <>
+            <Days code={code} wear={wear} />
+            <div class="with-sidebar">
+              <div class="stack">
+                {wear.warnings.map(({ code, message }) => (
+                  <Callout key={code} tone="caution">
+                    {message}
+                  </Callout>
+                ))}
+                {wear.rounds.length + wear.not_worn.length > 0 ? (
+                  <DayCharts code={code} wear={wear} chosen={chosen} />
+                ) : (
+                  <NoWear code={code} />
+                )}
+                {chosen && <Moment key={chosen.round.start_s} worn={chosen} side={wear.side} />}
+                {wear.week.length > 0 && <Week code={code} wear={wear} />}
+              </div>
+              <div class="sidebar">
+                <FluctuationCard code={code} wear={wear} />
+                <TotalsCard code={code} wear={wear} />
+                <DosesCard code={code} wear={wear} />
+              </div>
+            </div>
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}
+
+function Days({ code, wear: { day, earlier, later, waiting } }: { code: string; wear: WearDay }) {
+  return (
+    <div class="filters">
+      <InputField
+        label="Day"
+        type="date"
+        min="2000-01-01"
+        max="2999-12-31"
+        value={day}
+        onChange={({ currentTarget: { value, validity } }) =>
+          value && validity.valid && refine(links.wear(code, { day: value }))
+        }
+      />
+      <Pager
+        back={["Earlier wear", !!earlier && links.wear(code, { day: earlier })]}
+        on={["Later wear", !!later && links.wear(code, { day: later })]}
+      />
+      {waiting > 0 && (
+        <p class="note" role="status">
+          Still arriving or being measured: {count(waiting, "part")} of 15 minutes.
+        </p>
+      )}
+    </div>
+  );
+}
+
+function NoWear({ code }: { code: string }) {
+  const upload = (
+    <a class="button" href={links.upload(code)}>
+      Upload a file
+    </a>
+  );
+  return (
+    <div class="card">
+      <Placeholder icon={Watch} title="No wear on this day" action={upload}>
+        It takes a gyroscope at the wrist, and if possible one at the ankle. An app can send it to
+        the address for pushes that comes with the patient’s link.
+      </Placeholder>
+    </div>
+  );
+}
