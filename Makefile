@@ -9,14 +9,17 @@ VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -prin
   analysis/kinetar/agreement/report/report.css
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test test-deep validate bench lint format viewer browser wheel avatar
+.PHONY: demo test test-accuracy test-deep validate bench lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
 	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/deep $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/deep --ignore tests/validation $(ARGS)
+
+test-accuracy: .venv/dev-installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/validation $(ARGS)
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)

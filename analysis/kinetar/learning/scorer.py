@@ -158,7 +158,7 @@ def train(examples: Examples, settings: Settings, progress: Progress = silently)
     method, learner = evaluation.fit(examples, settings, within(progress, 0.8, 1))
     if settings.method is Method.AUTO:
         choice = (
-            f"The figures are of the method auto as a whole. Its folds chose {', '.join(found.chosen)}; "
+            f"The figures are of auto as a whole. Its folds chose {', '.join(found.chosen)}; "
             f"with all examples it chose {method}."
         )
         found = replace(found, notes=[choice, *found.notes])
