@@ -7,9 +7,8 @@ from tests.support.wear import worn
 
 def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patient):
     wrist, ankle = worn(50, 540, rate_hz=32)
-    page.get_by_role("link", name="Upload", exact=True).click()
-    page.get_by_label("Patient").select_option(patient.code)
-    page.get_by_label("Task").select_option("Daily wear")
+    page.goto(f"/#/patients/{patient.code}/wear")
+    page.get_by_role("link", name="Upload a file").click()
     page.get_by_label("Side").select_option("Left")
     page.get_by_label("Begun at").fill("2026-07-01T08:00")
     page.get_by_label("Sensor file").set_input_files(as_file(wrist))
@@ -19,7 +18,7 @@ def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patien
     tremor = page.get_by_role("group", name="Time with tremor")
     expect(tremor.get_by_role("link")).to_have_count(3)
     expect(page.get_by_text("A severity needs a model")).to_be_visible()
-    expect(page.get_by_role("region", name="The week").get_by_role("link")).to_have_count(1)
+    expect(page.get_by_role("region", name="The week").get_by_role("link")).to_contain_text(["*"])
 
     page.get_by_role("button", name="Set the times").click()
     page.get_by_label("Times").fill("7:30, 12:00")
@@ -32,9 +31,13 @@ def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patien
         page.get_by_role("dialog").get_by_label("Medication").select_option(label=state)
         page.get_by_role("button", name="Save").click()
         expect(page.get_by_text(f"{total} at {time}, {state}")).to_be_visible()
-    expect(page.get_by_text("Severe. The total is 18 points higher")).to_be_visible()
+    expect(page.get_by_text("Severe. The mean total is 18 points higher")).to_be_visible()
 
     tremor.get_by_role("link", name="08:03").click()
     expect(page.get_by_role("heading", name="From 08:03 to 08:06")).to_be_visible()
     expect(page.get_by_text("Measured: left")).to_contain_text("forearm and ankle")
     assert_accessible(page)
+
+    page.get_by_role("button", name="Delete this part").click()
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.get_by_text("No wear on this day")).to_be_visible()

@@ -33,7 +33,10 @@ async def test_accounts_made_beside_a_running_server_work_at_once(server, nobody
     assert PASSWORD not in kinetar(*add, "piped", "--password-stdin", stdin=f"{PASSWORD}\n").stdout
     for name, password in passwords.items():
         answer = await nobody.ask("POST", "/session", json={"name": name, "password": password})
-        assert answer == (200, {"name": name, "role": "rater", "has_password": True})
+        assert answer == (
+            200,
+            {"name": name, "role": "rater", "has_password": True, "in_study": False},
+        )
     assert_one_line(kinetar(*add, "brief", "--password-stdin", stdin="short"), "use 12 to")
 
 

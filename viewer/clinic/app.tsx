@@ -48,7 +48,7 @@ const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
   ["/recordings/*", READERS, ({ queue }, id) => <ReplayPage id={id} queue={queue as Queue} />],
   ["/recordings/*/live", CLINIC, (_, id) => <LivePage id={id} />],
   ["/compare/*/*", READERS, (_, ...ids) => <ComparePage ids={ids} />],
-  ["/upload", CLINIC, ({ patient }) => <UploadPage patient={patient} />],
+  ["/upload", CLINIC, ({ patient, task }) => <UploadPage patient={patient} task={task} />],
   ["/clips", RATER, () => <ClipsPage />],
   ["/clips/*", RATER, (_, id) => <ClipPage id={id} />],
   ["/sitting", RATER, () => <SittingPage />],

@@ -33,7 +33,7 @@ class WearCard:
         [own] = [each for each in self.validations if each.sensors == sensors]
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
-            f"With {sensors} of {own.subjects} unseen people, it told the change between two "
+            f"On {own.subjects} unseen people ({sensors}), it told the change between two "
             f"rounds right in {own.pairs.accuracy:.0%} of pairs, and a constant guess in "
             f"{own.majority.accuracy:.0%}. {' '.join([*own.notes, 'Not clinically validated.'])}"
         )

@@ -46,7 +46,9 @@ def examined(off_totals: Sequence[float], on_totals: Sequence[float]) -> Examine
     if not (off_totals and on_totals):
         return None
     change = round(fmean(off_totals) - fmean(on_totals), 2)
-    return Examined(change=change, severity=DEGREES[degree_of(change)])
+    is_reversed = -change > _CUT_OFFS[0]  # Much worse when ON: the totals were likely swapped.
+    severity = Severity.INCONCLUSIVE if is_reversed else DEGREES[degree_of(change)]
+    return Examined(change=change, severity=severity)
 
 
 def decide(pairs: Sequence[int]) -> Verdict:

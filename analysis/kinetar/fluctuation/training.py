@@ -91,8 +91,8 @@ class Pairs:
     def shortfall(self) -> str | None:
         if (count := len(set(self.subjects))) < FEWEST_SUBJECTS:
             return (
-                f"{count} subjects have two totals in times of wear, and training needs "
-                f"{FEWEST_SUBJECTS}: add {FEWEST_SUBJECTS - count} more."
+                f"Training needs {FEWEST_SUBJECTS} subjects with two totals in times of wear, "
+                f"and has {count}: add {FEWEST_SUBJECTS - count} more."
             )
         having = Counter(degree for degree, _ in set(zip(self.degrees, self.subjects, strict=True)))
         if sum(count >= FEWEST_SUBJECTS_OF_A_CLASS for count in having.values()) < 2:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from kinetar.errors import InputError
-from kinetar.fluctuation.severity import DEGREES, MAX_TOTAL, Examined, examined
+from kinetar.fluctuation.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
 from kinetar_server.cli.reading import Reader
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from kinetar.fluctuation.model import WearCard
     from kinetar.fluctuation.periods import Fluctuation
     from kinetar.fluctuation.rounds import Round, Wear
+    from kinetar.fluctuation.symptoms import Symptoms
 
 
 def fluctuation(
@@ -46,6 +48,8 @@ def fluctuation(
 
     if bool(off_total) != bool(on_total):
         raise typer.BadParameter("Give both --off-total and --on-total, or neither.")
+    if ankle == wrist:
+        raise typer.BadParameter("The wrist and the ankle are the same file.")
     trained = WearModel.load(model) if model else None
     with progress_bar() as progress:
         arm = _rotation(reader.one if reader.together else reader.further, wrist)
@@ -106,22 +110,30 @@ def _rotation(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
 
 
 def _print_wear(wear: "Wear", found: "Fluctuation", by_totals: Examined | None) -> None:
-    headings = ["From", "Tremor, %", "Its size, cm", "Moving, %", "Speed, °/s", ""]
-    print_table("Rounds", headings, list(map(_row, wear.rounds)))
+    headings = ["From", "Tremor, %", "Hz", "cm", "Moving, %", "Speed, °/s", ""]
+    print_table("Wrist", headings, [_row(each, each) for each in wear.rounds])
+    print_table("Ankle", headings, [_row(each, each.ankle) for each in wear.rounds if each.ankle])
+    if awake := [each for each in wear.rounds if not each.asleep]:
+        spans_s = [each.end_s - each.start_s for each in awake]
+        tremor_pct = fmean([each.tremor_time_pct for each in awake], spans_s)
+        print(f"Worn and awake for {_clock(sum(spans_s))}, with tremor {tremor_pct:.1f} % of it.")
     rows = [
         [_clock(p.start_s), _clock(p.end_s), p.sensors, " / ".join(map(str, p.pairs)), p.severity]
         for p in found.periods
     ]
-    print_table("Periods", ["From", "To", "Sensors", "Pairs by degree", "Severity"], rows)
-    print(f"Severity: {found.severity or f'none. {found.unscored}'}")
+    print_table("Periods", ["From", "To", "Sensors", "Pairs, minimal to severe", "Severity"], rows)
+    print(f"Severity: {found.severity or f'not assessed. {found.unscored}'}")
     if by_totals:
         print(f"By the totals: {by_totals.severity}, with a change of {by_totals.change:g}")
+        if by_totals.severity is Severity.INCONCLUSIVE:
+            print("The ON total is the worse one: check whether they are swapped.")
     unworn = [f"Not worn from {_clock(s.start_s)} to {_clock(s.end_s)}." for s in wear.not_worn]
     print_notes([*found.notes, *unworn, *(each.message for each in wear.warnings)])
 
 
-def _row(of: "Round") -> list[str]:
-    figures = (of.tremor_time_pct, of.tremor_amplitude_cm, of.moving_time_pct, of.speed_deg_s)
+def _row(of: "Round", limb: "Round | Symptoms") -> list[str]:
+    tremor = (limb.tremor_time_pct, limb.tremor_hz, limb.tremor_amplitude_cm)
+    figures = (*tremor, limb.moving_time_pct, limb.speed_deg_s)
     cells = ("" if each is None else f"{each:.1f}" for each in figures)
     return [_clock(of.start_s), *cells, "asleep or immobile" * of.asleep]
 

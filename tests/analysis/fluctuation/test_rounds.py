@@ -99,4 +99,5 @@ def test_the_command_is_useful_without_a_model(tmp_path):
         each["tremor_time_pct"] > 20 > each["ankle"]["tremor_time_pct"] for each in found["rounds"]
     )
     assert (found["severity"], found["examined"]["severity"]) == (None, "moderate")
-    assert "needs a model" in kinetar("fluctuation", *files).stdout
+    printed = kinetar("fluctuation", *files).stdout
+    assert all(text in printed for text in ("needs a model", "Ankle", "awake for 0:06:00"))

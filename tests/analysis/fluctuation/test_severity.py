@@ -47,8 +47,9 @@ def test_shares_are_of_the_pairs_that_differ():
 @pytest.mark.parametrize(
     ("change", "degree"),
     [
-        (-8, MINIMAL),
+        (-5, MINIMAL),
         (5, MINIMAL),
+        (-6, INCONCLUSIVE),
         (6, MILD),
         (10, MILD),
         (11, MODERATE),

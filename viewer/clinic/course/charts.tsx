@@ -50,7 +50,8 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
     return (
       <div class="card">
         <Placeholder icon={ChartScatter} title="No results yet">
-          They appear here when the patient records, or a file is uploaded.
+          They appear here when the patient records, or a file is uploaded. Daily wear has a tab of
+          its own.
         </Placeholder>
       </div>
     );

@@ -109,7 +109,8 @@ function NoRecordings({ filter: { patient, state, unrated, cursor } }: { filter:
   );
   return (
     <Placeholder icon={Inbox} title="No recordings yet" action={upload}>
-      Streamed recordings appear here as they begin. You can also upload a sensor’s file.
+      Streamed recordings appear here as they begin. You can also upload a sensor’s file. Daily wear
+      is on its patient’s page.
     </Placeholder>
   );
 }

@@ -27,7 +27,7 @@ const WEAR: Pick<Task, "name" | "instructions" | "placements" | "optional_placem
   optional_placements: ["shin"],
 };
 
-export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
+export function UploadPage({ patient: suggested = "", task }: { patient?: string; task?: string }) {
   const [patient, setPatient] = useState(suggested);
   const tasks = useQuery(tasksQuery);
   const upload = useMutation({ mutationFn: send });
@@ -49,7 +49,7 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
         </div>
         {patient && <VisitField key={patient} patient={patient} />}
         <Loaded query={tasks} what="the tasks">
-          {(tasks) => <TaskFields tasks={tasks} />}
+          {(tasks) => <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />}
         </Loaded>
         {upload.error && <Callout tone="danger">{withFieldNames(upload.error.message)}</Callout>}
         <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
@@ -61,8 +61,8 @@ export function UploadPage({ patient: suggested = "" }: { patient?: string }) {
   );
 }
 
-function TaskFields({ tasks }: { tasks: Task[] }) {
-  const [task, setTask] = useState(tasks[0] ?? WEAR);
+function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
+  const [task, setTask] = useState(forWear ? WEAR : (tasks[0] ?? WEAR));
   return (
     <>
       <Field label="Task" hint={task.instructions}>
@@ -70,6 +70,7 @@ function TaskFields({ tasks }: { tasks: Task[] }) {
           <select
             {...control}
             name="task"
+            value={task.name}
             onChange={(event) => setTask(tasks[event.currentTarget.selectedIndex] ?? WEAR)}
           >
             {tasks.map(({ name, title, item }) => (

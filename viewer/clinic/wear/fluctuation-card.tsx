@@ -21,8 +21,10 @@ export function FluctuationCard({ code, wear }: { code: string; wear: WearDay })
       <h3>By examination</h3>
       {examined ? (
         <p>
-          <strong>{capitalise(examined.severity)}.</strong> The total is {Math.abs(examined.change)}{" "}
-          points {examined.change < 0 ? "lower" : "higher"} when OFF than when ON.
+          <strong>{capitalise(examined.severity)}.</strong> The mean total is{" "}
+          {Math.abs(examined.change)} points {examined.change < 0 ? "lower" : "higher"} when OFF
+          than when ON.
+          {examined.severity === "inconclusive" && " Check whether they are swapped."}
         </p>
       ) : (
         <p class="muted">Enter an OFF total and an ON total for this day.</p>

@@ -3,7 +3,8 @@ import { useEffect, useRef } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Side, WornRound } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
-import { unpack } from "../queries";
+import { AskButton } from "../forms";
+import { byId, unpack } from "../queries";
 import { Movement } from "../replay/movement";
 import { formatTime } from "./clock";
 import { describe, FIGURES } from "./figures";
@@ -34,6 +35,18 @@ export function Moment({ worn, side }: { worn: WornRound; side: Side | null }) {
         The avatar sits whatever the patient did. How the sensors were strapped on is guessed from
         the movement, so trust its size and rhythm more than its direction.
       </p>
+      <div class="row">
+        <AskButton
+          label="Delete this part"
+          look="small"
+          title="Delete this part of the wear?"
+          confirm="Delete for good"
+          danger
+          send={() => unwrap(api.DELETE("/api/v1/recordings/{id}", byId(id)))}
+        >
+          <p>It holds up to 15 minutes around this moment. This cannot be undone.</p>
+        </AskButton>
+      </div>
     </div>
   );
 }

@@ -8,6 +8,7 @@ import { count } from "../format";
 import { Loaded, Pager } from "../page";
 import { PatientFrame } from "../patients/frame";
 import { links, refine, type WearChoice } from "../routes";
+import { DAILY_WEAR } from "../words";
 import { DayCharts } from "./day-charts";
 import { FluctuationCard } from "./fluctuation-card";
 import { Moment } from "./moment";
@@ -97,7 +98,7 @@ function Days({ code, wear: { day, earlier, later, waiting } }: { code: string; 
       />
       {waiting > 0 && (
         <p class="note" role="status">
-          Still arriving or being measured: {count(waiting, "part")} of 15 minutes.
+          Still arriving or being measured, of any day: {count(waiting, "part")} of 15 minutes.
         </p>
       )}
     </div>
@@ -106,7 +107,7 @@ function Days({ code, wear: { day, earlier, later, waiting } }: { code: string; 
 
 function NoWear({ code }: { code: string }) {
   const upload = (
-    <a class="button" href={links.upload(code)}>
+    <a class="button" href={links.upload(code, DAILY_WEAR)}>
       Upload a file
     </a>
   );

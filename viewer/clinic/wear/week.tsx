@@ -9,6 +9,7 @@ import { describe, FIGURES } from "./figures";
 
 const [TREMOR, , MOVING, SPEED] = FIGURES;
 const CHOICES = [TREMOR, MOVING, SPEED].map((figure) => [figure, figure.label] as const);
+const BRIEF_S = 900;
 const HOURS = range(24);
 const weekday = new Intl.DateTimeFormat("en-GB", {
   weekday: "short",
@@ -34,6 +35,7 @@ export function Week({ code, wear: { day: last, week } }: { code: string; wear: 
         title={title}
       >
         {value === null ? "–" : formatQuantity(Math.round(value), "")}
+        {own.awake_s < BRIEF_S && "*"}
       </a>
     );
   }
@@ -72,6 +74,9 @@ export function Week({ code, wear: { day: last, week } }: { code: string; wear: 
           </tbody>
         </table>
       </div>
+      {week.some(({ awake_s }) => awake_s < BRIEF_S) && (
+        <p class="note">* From under 15 minutes of wear.</p>
+      )}
     </section>
   );
 }
