@@ -18,7 +18,9 @@ def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patien
     tremor = page.get_by_role("group", name="Time with tremor")
     expect(tremor.get_by_role("link")).to_have_count(3)
     expect(page.get_by_text("A severity needs a model")).to_be_visible()
-    expect(page.get_by_role("region", name="The week").get_by_role("link")).to_contain_text(["*"])
+    hours = page.get_by_role("region", name="The week").get_by_role("link")
+    expect(hours).to_have_count(1)
+    expect(hours).to_contain_text("*")
 
     page.get_by_role("button", name="Set the times").click()
     page.get_by_label("Times").fill("7:30, 12:00")

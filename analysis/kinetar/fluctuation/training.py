@@ -143,6 +143,6 @@ def validate(pairs: Pairs, sensors: str, progress: Progress) -> WearValidation:
 
 def _is_right(exams: Sequence[Exam], degrees: Indices) -> Iterator[bool]:
     off, on = ([e.total for e in exams if e.state == state] for state in ("off", "on"))
-    if truth := severity.examined(off, on):
+    if (truth := severity.examined(off, on)) and truth.severity in DEGREES:
         counts = np.bincount(degrees, minlength=len(DEGREES)).tolist()
         yield severity.decide(counts).severity is truth.severity

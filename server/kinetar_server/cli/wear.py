@@ -131,7 +131,7 @@ def _print_wear(wear: "Wear", found: "Fluctuation", by_totals: Examined | None) 
     print_notes([*found.notes, *unworn, *(each.message for each in wear.warnings)])
 
 
-def _row(of: "Round", limb: "Round | Symptoms") -> list[str]:
+def _row(of: "Round", limb: "Symptoms") -> list[str]:
     tremor = (limb.tremor_time_pct, limb.tremor_hz, limb.tremor_amplitude_cm)
     figures = (*tremor, limb.moving_time_pct, limb.speed_deg_s)
     cells = ("" if each is None else f"{each:.1f}" for each in figures)

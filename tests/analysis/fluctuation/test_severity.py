@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
 from kinetar.fluctuation.severity import Severity, decide, examined, overall
+from kinetar.fluctuation.training import _is_right
 
 MINIMAL, MILD, MODERATE, SEVERE, INCONCLUSIVE = Severity
 
@@ -65,3 +68,10 @@ def test_nothing_is_concluded_from_nothing():
     assert examined([30], []) is None
     assert overall([INCONCLUSIVE]) is INCONCLUSIVE
     assert overall([SEVERE, INCONCLUSIVE, MILD, MODERATE]) is MODERATE
+
+
+@pytest.mark.parametrize(("off", "on", "verdicts"), [(40, 10, [False]), (10, 40, [])])
+def test_an_inconclusive_verdict_never_counts_as_right(off, on, verdicts):
+    exams = [SimpleNamespace(total=off, state="off"), SimpleNamespace(total=on, state="on")]
+    assert decide([4, 1, 0, 0]).severity is INCONCLUSIVE
+    assert list(_is_right(exams, [0, 0, 0, 0, 1])) == verdicts

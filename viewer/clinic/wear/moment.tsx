@@ -44,7 +44,9 @@ export function Moment({ worn, side }: { worn: WornRound; side: Side | null }) {
           danger
           send={() => unwrap(api.DELETE("/api/v1/recordings/{id}", byId(id)))}
         >
-          <p>It holds up to 15 minutes around this moment. This cannot be undone.</p>
+          <p>
+            All that was stored with this moment goes, usually 15 minutes. This cannot be undone.
+          </p>
         </AskButton>
       </div>
     </div>
