@@ -11,6 +11,7 @@ from kinetar_server.concurrency import in_background
 from kinetar_server.errors import ServiceError
 from kinetar_server.jobs.queue import MAX_ATTEMPTS, AnalysisQueue
 from kinetar_server.jobs.worker import Worker, WorkerLostError
+from kinetar_server.scorers.trainer import Trainer
 from kinetar_server.store import intake, results
 from tests.server import faults
 from tests.server.clients import TASK, take
@@ -97,3 +98,20 @@ def test_a_busy_worker_does_not_outlive_a_killed_parent():
         parent.kill()
         assert first_line == b"hanging\n"
         parent.communicate(timeout=60)  # The worker shares this pipe, so it ends only with both.
+
+
+@pytest.mark.parametrize("turns", range(1, 8))
+async def test_a_stop_that_meets_a_wake_up_still_ends_the_trainer(database, turns):
+    class Waking(Worker):
+        async def stop(self):
+            trainer.wake()
+            idle.set()
+
+    trainer, idle = Trainer(database, Waking(60)), asyncio.Event()
+    running = asyncio.create_task(trainer.run())
+    await idle.wait()
+    for _ in range(turns - 1):
+        await asyncio.sleep(0)
+    running.cancel()
+    await asyncio.wait([running], timeout=5)
+    assert running.cancelled()

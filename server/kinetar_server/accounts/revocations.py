@@ -28,7 +28,8 @@ class Revocations:
             try:
                 while True:
                     with suppress(TimeoutError):
-                        await asyncio.wait_for(announced.wait(), _POLL_S)
+                        async with asyncio.timeout(_POLL_S):
+                            await announced.wait()
                     announced = self._next
                     await check()
             except Exception as error:

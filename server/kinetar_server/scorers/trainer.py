@@ -47,7 +47,8 @@ class Trainer:
                 log.error("Training is held up. %s", as_service_error(error))
             await self._worker.stop()  # It is seldom needed, and may hold much memory.
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._wanted.wait(), _POLL_S)
+                async with asyncio.timeout(_POLL_S):  # `wait_for` can swallow a cancellation.
+                    await self._wanted.wait()
 
     async def _process(self, row: ScorerRow) -> None:
         self._report(0, "Starting")

@@ -95,7 +95,8 @@ async def upload_recording(
     recording_id = await call.commit(intake.add_uploads, made)
     call.service.queue.wake()
     with suppress(TimeoutError):
-        await asyncio.wait_for(call.service.queue.settled(recording_id), _UPLOAD_PATIENCE_S)
+        async with asyncio.timeout(_UPLOAD_PATIENCE_S):
+            await call.service.queue.settled(recording_id)
     return await call.database.read(recordings.detail, call.caller, new.uuid)
 
 
