@@ -52,7 +52,7 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
         researcher,
         {"method": "svr"},
         {"method": "logistic"},
-        {"method": "svm", "rater": "lenient"},
+        {"method": "svm", "rater": "lenient", "selection": "kruskal-wallis"},
         {"task": "rest-tremor"},
     )
     assert (refused["state"], "needs 10: add 10 more" in refused["stage"]) == ("failed", True)

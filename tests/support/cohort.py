@@ -1,7 +1,7 @@
 """Twelve consenting patients in a store, each with a simulated take that two people have rated."""
 
 from contextlib import closing
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from kinetar import Side
 from kinetar.simulate import Turning
@@ -28,6 +28,7 @@ def add_cohort(server) -> list[str]:
 def _add(session, number: int, raters: dict[int, int]) -> str:
     patients.enrol(session, f"C-{number}", "", ["clinician"] * (number < 6))
     patient = patients.require(session, f"C-{number}")
+    patient.uuid = UUID(int=number)  # It decides their pseudonym, and so their fold.
     consents.record(session, patient.id, Channel.PATIENT_LINK, None, research=True)
     recording, assessment = take_of(level := number % 3, number)
     new = intake.NewRecording(
