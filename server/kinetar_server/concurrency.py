@@ -1,14 +1,19 @@
-"""Two ways to run tasks that never outlive their caller.
+"""Ways to run tasks that never outlive their caller.
 
 `asyncio.TaskGroup` waits for all of its tasks and wraps errors in a group; these do neither.
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
 from typing import Any, TypeVar
 
+from kinetar_server.errors import as_service_error
+
 T = TypeVar("T")
+
+log = logging.getLogger(__name__)
 
 
 async def first_of(*work: Coroutine[Any, Any, T]) -> T:
@@ -35,3 +40,23 @@ async def _cancel(tasks: list[asyncio.Task[T]]) -> None:
     for task in tasks:
         task.cancel()
     await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def keep_doing(
+    work: Callable[[], Awaitable[object]],
+    every_s: float,
+    *,
+    on_failure: str,
+    sooner: asyncio.Event | None = None,
+) -> None:
+    """Now, after each pause, and whenever `sooner` is set. A failure is logged, and ends nothing."""
+    sooner = sooner or asyncio.Event()
+    while True:
+        sooner.clear()
+        try:
+            await work()
+        except Exception as error:
+            log.error("%s %s", on_failure, as_service_error(error))
+        with suppress(TimeoutError):
+            async with asyncio.timeout(every_s):
+                await sooner.wait()

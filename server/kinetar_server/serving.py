@@ -17,6 +17,7 @@ from kinetar_server.api.app import build_app
 from kinetar_server.concurrency import first_of, in_background
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.network import addresses, tls
+from kinetar_server.process import run_until_stopped
 from kinetar_server.service import Service, open_service
 from kinetar_server.settings import Settings
 
@@ -62,20 +63,17 @@ async def open_server(settings: Settings) -> AsyncIterator[Server]:
 
 def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, None]]) -> None:
     """Serves until SIGINT or SIGTERM. `companion` starts once the server listens."""
-    _configure_logging()
-    gc.collect()
-    gc.freeze()  # Or each full collection walks all that was imported, and stalls every request.
 
     async def accompany(server: Server) -> None:
         await companion(server)
         await asyncio.Event().wait()
 
-    async def main() -> None:
-        stop = _on_stop_signal()
+    async def main(stop: asyncio.Event) -> None:
         async with open_server(settings) as server, in_background(_warm_up(server.service)):
             await first_of(stop.wait(), accompany(server))
 
-    asyncio.run(main())
+    logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
+    run_until_stopped(settings, main)
 
 
 def _for_lan(settings: Settings, port: int) -> Settings:
@@ -87,25 +85,11 @@ def _for_lan(settings: Settings, port: int) -> Settings:
 
 async def _warm_up(service: Service) -> None:
     with suppress(ServiceError):  # The first call will try again, and report it.
-        await service.queue_worker.start()
+        if not service.settings.nats_url:
+            await service.queue_worker.start()
         await service.request_worker.start()
 
 
-def _on_stop_signal() -> asyncio.Event:
-    stop = asyncio.Event()
-    loop = asyncio.get_running_loop()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        with suppress(NotImplementedError):  # On Windows, `asyncio.run` handles Ctrl-C.
-            loop.add_signal_handler(number, stop.set)
-    return stop
-
-
-def _configure_logging() -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("kinetar_server").setLevel(logging.INFO)
-    logging.getLogger("aiohttp.server").addFilter(_quotes_no_request)
-
-
-def _quotes_no_request(record: logging.LogRecord) -> bool:
-    """aiohttp logs the line at fault in a malformed request, be it a cookie or a token."""
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """Anyone can send a malformed request."""
     return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from kinetar import InputError, Placement, Recording, Sensor, animate, assess, orient
 from kinetar.pose.live import LivePose
 from kinetar.simulate import MARG, Device, Turning, simulate
+from tests.support.poses import posed
 from tests.support.recordings import TASK, changed, on_forearm, warning_codes, without_span
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -170,9 +171,7 @@ def test_any_samples_give_a_finite_result_or_an_input_error(sensor, upper):
 
     live = LivePose(TASK, recording.sensors)
     frames = [
-        live.push(
-            place, changed(samples, slice(first, None) if first else slice(len(samples) // 2 + 1))
-        )
+        posed(live, place, samples, slice(first, None) if first else slice(len(samples) // 2 + 1))
         for first in (0, -1)
         for place, samples in [(Placement.FOREARM, sensor), (Placement.UPPERARM, upper)]
     ]

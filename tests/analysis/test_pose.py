@@ -5,6 +5,8 @@ import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar import Placement, Recording, Side, animate, assess
+from kinetar.pose.frames import replay
+from kinetar.quaternions import each_plain
 from kinetar.pose.mounting import Mounting
 from kinetar.pose.retarget import retarget
 from kinetar.pose.skeleton import arm_of, outwards, pointing
@@ -109,19 +111,16 @@ def test_live_frames_follow_on_and_settle_on_the_truth(side):
 def test_the_hand_never_sinks_into_the_thigh(side, hanging):
     random = np.random.default_rng(0)
     slope, sideways, twist = np.radians(random.uniform([-90, -50, -40], [10, 50, 200], (1500, 3))).T
-    animation = retarget(
-        Mounting(
-            side=side,
-            hand_to_sensor=Rotation.identity(),
-            levelling=Rotation.identity(),
-            resting_slope_rad=arm_of(side).seated_slope_rad,
-        ),
-        pointing(slope, sideways, outwards(side) * twist),
-        np.array([[1.0, 0, 0]]),
-        placement=Placement.FOREARM,
-        upper_direction=np.tile([0.0, 0, -1], (len(slope), 1)) if hanging else None,
-        missing=np.zeros(len(slope), dtype=bool),
+    level = Rotation.identity()
+    mounting = Mounting(
+        side=side,
+        hand_to_sensor=level,
+        levelling=level,
+        resting_slope_rad=arm_of(side).seated_slope_rad,
     )
+    hands = each_plain(pointing(slope, sideways, outwards(side) * twist))
+    frames = [retarget(mounting, hand, (0, 0, -1) if hanging else None) for hand in hands]
+    animation = replay(side, frames, [False] * len(frames), (Placement.FOREARM,))
     hand = AVATAR.world(f"hand_{side.name[0]}", pose_of(animation))
     _, y, z = np.stack([hand.apply(p) for p in load_rig().hand_hull_m[side.name[0]]]).T
     lap_m = np.interp(z, *np.transpose(load_rig().lap_profile_m), right=-np.inf)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinetar.orientation.causal import Samples
 from kinetar.pose.live import LivePose
 from kinetar_avatar import GLB_PATH
 from tests.avatar_assets.gltf_tools import Glb
@@ -32,11 +33,18 @@ def rms_deg(rotations):
     return float(np.degrees(np.sqrt(np.mean(rotations.magnitude() ** 2))))
 
 
+def posed(live, placement, sensor, rows=slice(None)):
+    live.push(placement, Samples.of(sensor, rows)._replace(mag_ut=()))
+    if live.refit_is_due:
+        live.refit()
+    return live.frames(120)
+
+
 def streamed(recording, side=None, task=TASK):
     live = LivePose(task, recording.sensors, side)
     end_s = min(sensor.time_s[-1] for sensor in recording.sensors.values())
     parts = [
-        live.push(placement, changed(sensor, rows))
+        posed(live, placement, sensor, rows)
         for start_s in np.arange(0, end_s, 0.1)
         for placement, sensor in recording.sensors.items()
         if (rows := (sensor.time_s >= start_s) & (sensor.time_s < start_s + 0.1)).any()

@@ -7,7 +7,7 @@ from kinetar.fluctuation.rounds import Limbs, wrist_and_ankle
 from kinetar.fluctuation.worn import ROUND_S
 from kinetar.orientation.motion import Motion, track
 from kinetar.pose import living
-from kinetar.pose.limb import as_animation
+from kinetar.pose.frames import replay
 from kinetar.recording import Placement, Recording, Sensor, Side, part_of
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.signals.grid import resample
@@ -24,14 +24,13 @@ def animate_round(recording: Recording, side: Side | None, start_s: float) -> An
     if (arm := _motion(wrist, origin_s)) is None:
         raise InputError("There are no samples at that moment: choose another.")
     time_s = np.arange(0, arm.signals.time_s[-1], 1 / FRAME_RATE_HZ)
-    joints, angle_rad = living.forearm(arm, side, time_s)
-    measured, motions = [Placement.FOREARM], [arm]
+    frames, motions = living.forearm(arm, side, time_s), {Placement.FOREARM: arm}
     if ankle and (leg := _motion(ankle, origin_s - limbs.ankle_shift_s)):
-        joints |= living.shin(leg, side, time_s)
-        measured, motions = [*measured, Placement.SHIN], [arm, leg]
-    for signals in (each.signals for each in motions):
-        angle_rad[np.interp(time_s, signals.time_s, signals.missing) > 0.5] = np.nan
-    return as_animation(side, joints, angle_rad, measured)
+        motions[Placement.SHIN] = leg
+        for (joints, _), shin in zip(frames, living.shin(leg, side, time_s), strict=True):
+            joints |= shin
+    gaps = [np.interp(time_s, m.signals.time_s, m.signals.missing) > 0.5 for m in motions.values()]
+    return replay(side, frames, np.any(gaps, axis=0), tuple(motions))
 
 
 def _motion(sensor: Sensor, origin_s: float) -> Motion | None:

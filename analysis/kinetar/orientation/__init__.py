@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinetar.arrays import blocks
 from kinetar.errors import InputError, require
-from kinetar.orientation.causal import CausalTracker
+from kinetar.orientation.causal import RATE_HZ, CausalTracker, Samples
 from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
 from kinetar.recording import Sensor
@@ -39,12 +40,13 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
     if not causal:
         return track(signals, filter, compass=True).at(time_s)
 
-    motions = CausalTracker(origin_s, filter, compass=True).push(clean)
-    if not motions:
+    tracker = CausalTracker(origin_s, filter)
+    parts = [part for rows in blocks(len(clean)) for part in tracker.push(Samples.of(clean, rows))]
+    if not parts:
         return track(signals, filter, compass=True).at(time_s)
-    ticks_s = np.concatenate([motion.signals.time_s for motion in motions])
+    ticks_s = np.concatenate([p.first_tick + np.arange(len(p.xyzw)) for p in parts]) / RATE_HZ
     latest = (np.searchsorted(ticks_s, time_s + 1e-8, side="right") - 1).clip(0)
-    since_s = (time_s - ticks_s[latest]).clip(0, motions[0].signals.step_s)
-    gyro_rads = np.vstack([motion.signals.gyro_rads for motion in motions])[latest]
-    orientation = Rotation.concatenate([motion.orientation for motion in motions])[latest]
+    since_s = (time_s - ticks_s[latest]).clip(0, 1 / RATE_HZ)
+    gyro_rads = np.vstack([part.gyro_rads for part in parts])[latest]
+    orientation = Rotation.from_quat(np.vstack([part.xyzw for part in parts])[latest])
     return orientation * Rotation.from_rotvec(gyro_rads * since_s[:, None])

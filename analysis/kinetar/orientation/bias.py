@@ -32,6 +32,8 @@ def bias_at_rest(
     means = (early + late) / 2
     sway = np.linalg.norm(late - early, axis=1)
     steady = (sway < _LARGEST_SWAY_RADS) & (np.linalg.norm(means, axis=1) < _LARGEST_BIAS_RADS)
+    if not steady.any():  # A moving stream asks twice a second.
+        return None
     steady &= ~sliding_window_view(missing, size)[::hop].any(axis=1)
     if accel_ms2 is not None:
         # A slow, even turn looks like an offset, but it moves gravity.

@@ -73,10 +73,10 @@ class Madgwick:
 def vqf_quaternions(
     run: Callable[..., dict[str, Floats]], gyro: Floats, accel: Floats, mag: Floats | None
 ) -> Floats:
-    arrays = (
-        None if values is None else np.ascontiguousarray(values) for values in (gyro, accel, mag)
-    )
-    return run(*arrays)["quat6D" if mag is None else "quat9D"]
+    gyro, accel = np.ascontiguousarray(gyro), np.ascontiguousarray(accel)
+    if mag is None:
+        return run(gyro, accel, None)["quat6D"]
+    return run(gyro, accel, np.ascontiguousarray(mag))["quat9D"]
 
 
 def find_filter(name: str) -> Callable[[float], Filter]:

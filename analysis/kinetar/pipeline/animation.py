@@ -1,15 +1,20 @@
 """From a recording to the avatar's movement."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats, Mask
+from kinetar.orientation.filters import UP
+from kinetar.pose.frames import Frame, replay
+from kinetar.quaternions import each_plain
+from kinetar.arrays import Floats, flat
 from kinetar.errors import InputError
 from kinetar.orientation.motion import Motion
 from kinetar.pipeline.preparation import Prepared, prepare
-from kinetar.pose.limb import fit_limb
+from kinetar.pose.limb import Limb
 from kinetar.pose.mounting import FORWARDS, Mounting, fit_mounting
 from kinetar.pose.retarget import HEADING_MEMORY_S, retarget
 from kinetar.pose.upper_arm import fit_upper_arm
@@ -32,27 +37,24 @@ def animate(recording: Recording, task: str, *, side: Side | str | None = None) 
     missing = np.interp(time_s, lead.signals.time_s, lead.signals.missing) > 0.5
     if entry.pose == "turning" and isinstance(entry.engine, Repetitive):
         mounting = fit_mounting(lead, segment(lead, entry.engine), given_side)
-        return _turning(prepared, lead, mounting, time_s, missing)
+        upper = prepared.others.get(Placement.UPPERARM)
+        measured = (prepared.placement, Placement.UPPERARM) if upper else (prepared.placement,)
+        return replay(mounting.side, _turning(lead, upper, mounting, time_s), missing, measured)
     thumb = prepared.others.get(Placement.THUMB)
-    limb = fit_limb(entry, given_side, prepared.placement, lead, thumb)
-    return limb.frames(lead.at(time_s), thumb.at(time_s) if thumb else None, missing)
+    limb = Limb(entry, given_side, prepared.placement)
+    limb.fit_to(lead, thumb)
+    frames = limb.frames(each_plain(lead.at(time_s)), each_plain(thumb.at(time_s)) if thumb else [])
+    return replay(limb.side, frames, missing, limb.measured)
 
 
-def _turning(
-    prepared: Prepared, lead: Motion, mounting: Mounting, time_s: Floats, missing: Mask
-) -> Animation:
+def _turning(lead: Motion, upper: Motion | None, mounting: Mounting, time_s: Floats) -> list[Frame]:
     hand = mounting.hand(lead.at(time_s))
     ahead = hand.apply(FORWARDS)
     for _ in range(2):
         ahead = uniform_filter1d(ahead, round(2 * HEADING_MEMORY_S * FRAME_RATE_HZ), axis=0)
-    upper_direction = None
-    if upper := prepared.others.get(Placement.UPPERARM):
-        upper_direction = fit_upper_arm(upper, lead, mounting).direction(upper.at(time_s))
-    return retarget(
-        mounting,
-        hand,
-        ahead,
-        placement=prepared.placement,
-        upper_direction=upper_direction,
-        missing=missing,
-    )
+    facing = Rotation.from_rotvec(np.outer(-np.angle(flat(ahead)), UP))
+    directions = [None] * len(time_s)
+    if upper:
+        direction = fit_upper_arm(upper, lead, mounting).direction(upper.at(time_s))
+        directions = facing.apply(direction).tolist()
+    return list(map(partial(retarget, mounting), each_plain(facing * hand), directions))

@@ -1,7 +1,4 @@
-"""The angles that drive every task but turning: how far a hinge is open, and how a limb shakes.
-
-Nothing here looks far ahead, so a replay and the last seconds of a stream take the same steps.
-"""
+"""The axes that drive every task but turning: that of a hinge, or those of a shaking limb."""
 
 from dataclasses import dataclass, field
 
@@ -25,7 +22,6 @@ _LEAST_STROKE_SHARE = 0.2
 _SHORT_OF_CONTACT_SHARE = 0.4
 _REACH_HZ = 1.5
 _LEAST_REACH_RAD = np.radians(20)
-_HIGH_PASS = {hz: butter(2, hz, "high", fs=FRAME_RATE_HZ, output="sos") for hz in (0.5, 2.0)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +33,16 @@ class Hinge:
     across: Floats = field(default_factory=lambda: np.zeros((2, 3)))
     """Of a reach, the other two axes, that with more turning first."""
 
+    @property
+    def least_stroke_rad(self) -> float:
+        return float(_LEAST_STROKE_SHARE * self.stroke_rad)
+
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
     limb_axes: Floats
     """Rows, in the sensor's axes: along the limb, to its left, and up."""
     main_axis: Floats
-
-
-def turned_rad(orientation: Rotation) -> Floats:
-    """The sum of the turns from frame to frame, in the sensor's axes."""
-    before = orientation[(np.arange(len(orientation)) - 1).clip(0)]
-    return np.cumsum((before.inv() * orientation).as_rotvec(), axis=0)
 
 
 def fit_tap(motion: Motion, kind: Repetitive) -> Hinge:
@@ -96,7 +90,7 @@ def fit_shaking(motion: Motion) -> Shaking:
 def opening_rad(turned: Floats, hinge: Hinge, *, at_start_rad: float = 0.0) -> Floats:
     """0 at each contact, which also undoes the drift. A stroke that stops well short is none."""
     angle_rad = turned @ hinge.axis
-    turns = turning_points(angle_rad, _LEAST_STROKE_SHARE * hinge.stroke_rad)
+    turns = turning_points(angle_rad, hinge.least_stroke_rad)
     lows = np.array(
         turns[int(len(turns) > 1 and angle_rad[turns[0]] > angle_rad[turns[1]]) :: 2], int
     )
@@ -109,10 +103,6 @@ def opening_rad(turned: Floats, hinge: Hinge, *, at_start_rad: float = 0.0) -> F
         return np.asarray(angle_rad - angle_rad[0] + at_start_rad).clip(0)
     shut_rad = np.interp(np.arange(len(angle_rad)), lows, angle_rad[lows])
     return np.asarray(angle_rad - shut_rad).clip(0)
-
-
-def quick_part_rad(turned: Floats, lowest_hz: float) -> Floats:
-    return np.asarray(sosfilt(_HIGH_PASS[lowest_hz], turned, axis=0))
 
 
 def _farthest_way(angle_rad: Floats) -> float:

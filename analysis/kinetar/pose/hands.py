@@ -1,82 +1,89 @@
 """The fingers: a pinch, a fist, and pointing. Angles are for the left hand, which is mirrored."""
 
-import numpy as np
+from functools import cache
+from math import radians
+
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats
 from kinetar.pose.skeleton import Joints, local_at_rest, outwards
+from kinetar.quaternions import Vector, about_x, about_y, about_z, clipped, times
 from kinetar.recording import Side
 
 _FINGERS = ("index", "middle", "ring", "little")
 # The bend of a finger's three joints, from the knuckle on.
-_PINCHING_DEG, _SPREAD_DEG = np.array([42.0, 44, 20]), np.array([-12.0, 0, 0])
-_CLENCHED_DEG, _FLAT_DEG = np.array([80.0, 95, 55]), np.array([-8.0, 0, 0])
-_OUT_OF_THE_WAY_DEG = np.array([4.0, 10, 6])
+_PINCHING_DEG, _SPREAD_DEG = (42.0, 44.0, 20.0), (-12.0, 0.0, 0.0)
+_CLENCHED_DEG, _FLAT_DEG = (80.0, 95.0, 55.0), (-8.0, 0.0, 0.0)
+_CURLED_DEG, _POINTING_DEG = (64.0, 76.0, 44.0), (8.0, 6.0, 4.0)
+_OUT_OF_THE_WAY_DEG = (4.0, 10.0, 6.0)
 # The thumb's first joint about z, y and x, then the bend of its other two.
-_THUMB_PINCHING_DEG = np.array([-16.0, 31, 73, 9, 9])
-_THUMB_OVER_FIST_DEG = np.array([-18.0, 22, 68, 33, 39])
-_THUMB_OUT_DEG = np.array([-50.0, 8, 60, 0, 0])
+_THUMB_PINCHING_DEG = (-16.0, 31.0, 73.0, 9.0, 9.0)
+_THUMB_OVER_FIST_DEG = (-18.0, 22.0, 68.0, 33.0, 39.0)
+_THUMB_OUT_DEG = (-50.0, 8.0, 60.0, 0.0, 0.0)
 _ASSUMED_THUMB_SHARE = 0.3
-_WIDEST_THUMB_RAD = np.radians(55)
+_WIDEST_THUMB_RAD = radians(55)
+_THUMB_OUT_AT_RAD = radians(70)
 
 
-def pinch(side: Side, index_rad: Floats, thumb_rad: Floats | None) -> Joints:
+def pinch(side: Side, index_rad: float, thumb_rad: float | None) -> Joints:
     """At 0 the tips meet. The index finger's tip turns by its angle exactly."""
     thumb_rad = _ASSUMED_THUMB_SHARE * index_rad if thumb_rad is None else thumb_rad
-    joints = _finger(side, "index", _unbent_deg(_PINCHING_DEG, _SPREAD_DEG, index_rad))
-    for name in _FINGERS[1:]:
-        joints |= _finger(side, name, _OUT_OF_THE_WAY_DEG)
-    joints |= _thumb(side, _THUMB_PINCHING_DEG)
+    joints = _fingers(side, ("index",), _unbent_deg(_PINCHING_DEG, _SPREAD_DEG, index_rad))
+    joints |= _beside_the_index(side, _OUT_OF_THE_WAY_DEG, _THUMB_PINCHING_DEG)
     # It swings the other way, about the same axis as the index finger.
-    swing = Rotation.from_rotvec(np.outer(thumb_rad.clip(0, _WIDEST_THUMB_RAD), [0, 1, 0]))
-    return joints | {"thumb1": swing * joints["thumb1"]}
+    joints["thumb1"] = times(about_y(clipped(thumb_rad, 0.0, _WIDEST_THUMB_RAD)), joints["thumb1"])
+    return joints
 
 
-def fist(side: Side, opening_rad: Floats) -> Joints:
-    bends_deg = _unbent_deg(_CLENCHED_DEG, _FLAT_DEG, opening_rad)
-    joints: Joints = {}
-    for name in _FINGERS:
-        joints |= _finger(side, name, bends_deg)
+def fist(side: Side, opening_rad: float) -> Joints:
+    joints = _fingers(side, _FINGERS, _unbent_deg(_CLENCHED_DEG, _FLAT_DEG, opening_rad))
     # The thumb makes way before the fingers come.
-    share = (opening_rad / np.radians(70)).clip(0, 1)[:, None]
-    return joints | _thumb(
-        side, _THUMB_OVER_FIST_DEG + share * (_THUMB_OUT_DEG - _THUMB_OVER_FIST_DEG)
-    )
+    share = clipped(opening_rad / _THUMB_OUT_AT_RAD, 0.0, 1.0)
+    ends = zip(_THUMB_OVER_FIST_DEG, _THUMB_OUT_DEG, strict=True)
+    return joints | _thumb(side, *[shut + share * (out - shut) for shut, out in ends])
 
 
+@cache
 def pointing_finger(side: Side) -> Joints:
-    joints = _finger(side, "index", np.array([8.0, 6, 4]))
-    for name in _FINGERS[1:]:
-        joints |= _finger(side, name, 0.8 * _CLENCHED_DEG)
-    return joints | _thumb(side, _THUMB_OVER_FIST_DEG)
+    index = _fingers(side, ("index",), _POINTING_DEG)
+    return index | _beside_the_index(side, _CURLED_DEG, _THUMB_OVER_FIST_DEG)
 
 
-def _unbent_deg(shut_deg: Floats, open_deg: Floats, opening_rad: Floats) -> Floats:
-    share = (np.degrees(opening_rad) / (shut_deg - open_deg).sum()).clip(0, 1)
-    return np.asarray(shut_deg + share[:, None] * (open_deg - shut_deg))
+@cache
+def _beside_the_index(side: Side, bends_deg: Vector, thumb_deg: tuple[float, ...]) -> Joints:
+    return _fingers(side, _FINGERS[1:], bends_deg) | _thumb(side, *thumb_deg)
 
 
-def _finger(side: Side, name: str, bends_deg: Floats) -> Joints:
+def _unbent_deg(shut_deg: Vector, open_deg: Vector, opening_rad: float) -> Vector:
+    share = clipped(opening_rad / radians(sum(shut_deg) - sum(open_deg)), 0.0, 1.0)
+    (a, b, c), (x, y, z) = shut_deg, open_deg
+    return a + share * (x - a), b + share * (y - b), c + share * (z - c)
+
+
+def _fingers(side: Side, names: tuple[str, ...], bends_deg: Vector) -> Joints:
     """A straight finger keeps its spread."""
-    spread_deg = local_at_rest(f"{name}1_{side.name[0]}").as_euler("ZYX", degrees=True)[0]
-    knuckle, middle, tip = np.moveaxis(bends_deg, -1, 0)
-    return {
-        f"{name}1": _turn(spread_deg * (1 - knuckle / 90), knuckle, 0),
-        f"{name}2": _turn(0, middle, 0),
-        f"{name}3": _turn(0, tip, 0),
-    }
+    knuckle, middle, tip = [about_y(radians(bend_deg)) for bend_deg in bends_deg]
+    joints: Joints = {}
+    for first, second, third, spread_rad in _knuckles(side, names):
+        joints[first] = times(about_z(spread_rad * (1 - bends_deg[0] / 90)), knuckle)
+        joints[second], joints[third] = middle, tip
+    return joints
 
 
-def _thumb(side: Side, angles_deg: Floats) -> Joints:
-    z, y, x, middle, tip = np.moveaxis(angles_deg, -1, 0)
+@cache
+def _knuckles(side: Side, names: tuple[str, ...]) -> list[tuple[str, str, str, float]]:
+    """Each finger's joints, and its spread at rest."""
+    rests = (Rotation.from_quat(local_at_rest(f"{name}1", side)) for name in names)
+    return [
+        (f"{name}1", f"{name}2", f"{name}3", float(rest.as_euler("ZYX")[0]))
+        for name, rest in zip(names, rests, strict=True)
+    ]
+
+
+def _thumb(side: Side, *angles_deg: float) -> Joints:
+    z, y, x, middle, tip = map(radians, angles_deg)
     mirror = -outwards(side)
     return {
-        "thumb1": _turn(mirror * z, y, mirror * x),
-        "thumb2": _turn(0, middle, 0),
-        "thumb3": _turn(0, tip, 0),
+        "thumb1": times(times(about_z(mirror * z), about_y(y)), about_x(mirror * x)),
+        "thumb2": about_y(middle),
+        "thumb3": about_y(tip),
     }
-
-
-def _turn(z_deg: Floats | float, y_deg: Floats | float, x_deg: Floats | float) -> Rotation:
-    angles_deg = np.stack(np.broadcast_arrays(z_deg, y_deg, x_deg), axis=-1)
-    return Rotation.from_euler("ZYX", angles_deg, degrees=True)

@@ -1,12 +1,12 @@
-"""A live sensor's last half minute, one row per frame."""
+"""A live sensor's orientation, frame by frame, and its last half minute for fitting a model."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats, Mask
-from kinetar.orientation.causal import RATE_HZ, CausalTracker
+from kinetar.arrays import Floats
+from kinetar.orientation.causal import RATE_HZ, CausalTracker, Samples
 from kinetar.orientation.motion import Motion
-from kinetar.recording import Sensor
+from kinetar.quaternions import UNTURNED, Vector, Xyzw
 from kinetar.results import FRAME_RATE_HZ
 from kinetar.signals.grid import Signals
 
@@ -18,60 +18,62 @@ _GYRO, _ACCEL, _XYZW, _MISSING = slice(0, 3), slice(3, 6), slice(6, 10), 10
 class History:
     def __init__(self, origin_s: float) -> None:
         self._tracker = CausalTracker(origin_s)
-        self._rows = np.zeros((_FRAMES, 11))  # A ring: frame n is in row n % _FRAMES.
-        self._feels_gravity = False
-        self._first = 0
+        self._rows = np.zeros((2 * _FRAMES, 11))  # When it is full, its newer half moves down.
+        self._used = 0
         self.stop = 0
         """The number of the next frame."""
 
     @property
     def start(self) -> int:
-        return max(self._first, self.stop - _FRAMES)
+        return self.stop - min(self._used, _FRAMES)
 
-    def push(self, batch: Sensor) -> None:
-        for motion in self._tracker.push(batch):
-            signals = motion.signals
-            tick = round(signals.start_s * RATE_HZ)
-            frames = slice(-tick % _TICKS_PER_FRAME, None, _TICKS_PER_FRAME)
-            accel = (
-                np.zeros_like(signals.gyro_rads) if signals.accel_ms2 is None else signals.accel_ms2
-            )
-            columns = [signals.gyro_rads, accel, motion.orientation.as_quat(), signals.missing]
-            self._feels_gravity |= signals.accel_ms2 is not None
-            self._append(-(-tick // _TICKS_PER_FRAME), np.column_stack(columns)[frames])
+    def push(self, samples: Samples) -> None:
+        for first_tick, gyro_rads, accel_ms2, xyzw in self._tracker.push(samples):
+            frames = slice(-first_tick % _TICKS_PER_FRAME, None, _TICKS_PER_FRAME)
+            if not len(xyzw := xyzw[frames]):
+                continue
+            first = -(-first_tick // _TICKS_PER_FRAME)
+            if self._used and first > self.stop:
+                held = self._rows[self._used - 1].copy()
+                held[_GYRO], held[_MISSING] = 0, 1
+                self._more(first - self.stop)[:] = held
+            rows = self._more(len(xyzw))
+            rows[:, _GYRO] = gyro_rads[frames][-_FRAMES:]
+            rows[:, _ACCEL] = accel_ms2[frames][-_FRAMES:]
+            rows[:, _XYZW] = xyzw[-_FRAMES:]
+            self.stop = first + len(xyzw)
 
-    def orientation(self, start: int, stop: int) -> Rotation:
-        """Frames that are not at hand take the nearest that is."""
-        return Rotation.from_quat(self._take(start, stop)[:, _XYZW])
+    def since(self, start: int) -> list[tuple[Vector, Xyzw, bool]]:
+        """From a frame that is at hand: the rate, the orientation, and whether it is missing."""
+        rows = self._rows[self._used - (self.stop - start) : self._used].tolist()
+        return [((a, b, c), (x, y, z, w), gap > 0) for a, b, c, _, _, _, x, y, z, w, gap in rows]
 
-    def missing(self, start: int, stop: int) -> Mask:
-        return self._take(start, stop)[:, _MISSING] > 0
+    def orientation(self, frame: int) -> Xyzw:
+        """A frame that is not at hand takes the nearest that is."""
+        if not self._used:
+            return UNTURNED
+        back = self.stop - min(max(frame, self.start), self.stop - 1)
+        x, y, z, w = self._rows[self._used - back, _XYZW].tolist()
+        return x, y, z, w
 
     def motion(self) -> Motion:
-        rows = self._take(self.start, self.stop)
+        rows = self._rows[: self._used][-_FRAMES:].copy()
         signals = Signals(
             start_s=self.start / FRAME_RATE_HZ,
             step_s=1 / FRAME_RATE_HZ,
             sensor_rate_hz=FRAME_RATE_HZ,
             gyro_rads=rows[:, _GYRO],
-            accel_ms2=rows[:, _ACCEL] if self._feels_gravity else None,
+            accel_ms2=rows[:, _ACCEL] if self._tracker.feels_gravity else None,
             mag_ut=None,
             missing=rows[:, _MISSING] > 0,
         )
         return Motion(signals, Rotation.from_quat(rows[:, _XYZW]))
 
-    def _take(self, start: int, stop: int) -> Floats:
-        frames = np.arange(start, stop).clip(self.start, self.stop - 1)
-        return np.take(self._rows, frames, axis=0, mode="wrap")
-
-    def _append(self, first: int, rows: Floats) -> None:
-        if not len(rows):
-            return
-        if self.stop == self._first:
-            self._first = first
-        elif first > self.stop:
-            held = self._rows[(self.stop - 1) % _FRAMES].copy()
-            held[_GYRO], held[_MISSING] = 0, 1
-            self._rows[np.arange(max(self.stop, first - _FRAMES), first) % _FRAMES] = held
-        self.stop = first + len(rows)
-        self._rows[np.arange(first, self.stop)[-_FRAMES:] % _FRAMES] = rows[-_FRAMES:]
+    def _more(self, count: int) -> Floats:
+        """Zeroed rows for the newest of so many more frames."""
+        count = min(count, _FRAMES)
+        if self._used + count > len(self._rows):
+            self._rows[:_FRAMES] = self._rows[self._used - _FRAMES : self._used]
+            self._rows[_FRAMES:], self._used = 0, _FRAMES
+        self._used += count
+        return self._rows[self._used - count : self._used]

@@ -1,52 +1,59 @@
 """Keeps the hand out of the thigh, by raising the elbow: the measured forearm keeps its angles."""
 
 from functools import cache
+from math import radians
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
-from kinetar.pose.skeleton import about, arm_of, pointing
+from kinetar.pose.skeleton import arm_of, pointing
+from kinetar.quaternions import clipped
 from kinetar.recording import Side
 from kinetar_avatar import load_rig
 
-# Slope and supination. Beyond these slopes nothing changes: the arm is straight, or well clear.
-_GRID_DEG = (np.linspace(-55, 5, 25), np.linspace(-100, 260, 25))
-_SIDEWAYS_DEG = (-30.0, 0.0, 30.0)  # It matters little, so the worst of these holds for all.
+_CELLS = 24
+_LAST_CELL = _CELLS - 1e-9
+# Beyond these slopes nothing changes: the arm is straight, or well clear.
+_SLOPES_RAD, _SUPINATIONS_RAD = (radians(-55), radians(5)), (radians(-100), radians(260))
+_ROWS_PER_RAD, _COLUMNS_PER_RAD = (_CELLS / (b - a) for a, b in (_SLOPES_RAD, _SUPINATIONS_RAD))
+_SIDEWAYS_RAD = np.radians([-30, 0, 30])  # It matters little, so the worst of these holds for all.
 _MARGIN_M = 0.004  # Covers the error of interpolating in the grid.
 _DROP_PAST_KNEE = 1.5
 
 
-def lowest_upper_slope_rad(slope_rad: Floats, supination_rad: Floats) -> Floats:
+def lowest_upper_slope_rad(slope_rad: float, supination_rad: float) -> float:
     """The upper arm's slope at which the hand just lies on the lap.
 
     Where it exceeds the forearm's own slope, even a straight arm must be raised that far.
     """
-    angles_deg = np.degrees([slope_rad, supination_rad])
-    cells = [
-        (a - grid[0]) / (grid[1] - grid[0]) for a, grid in zip(angles_deg, _GRID_DEG, strict=True)
-    ]
-    return np.asarray(map_coordinates(_table(), cells, order=1, mode="nearest"), dtype=np.float64)
+    row = clipped((slope_rad - _SLOPES_RAD[0]) * _ROWS_PER_RAD, 0.0, _LAST_CELL)
+    column = clipped((supination_rad - _SUPINATIONS_RAD[0]) * _COLUMNS_PER_RAD, 0.0, _LAST_CELL)
+    table, top, left = _table(), int(row), int(column)
+    above, below, rightwards = table[top], table[top + 1], column - left
+    upper = above[left] + rightwards * (above[left + 1] - above[left])
+    lower = below[left] + rightwards * (below[left + 1] - below[left])
+    return upper + (row - top) * (lower - upper)
 
 
 @cache
-def _table() -> Floats:
+def _table() -> list[list[float]]:
     """Found by bisection for the right arm; the left is its mirror image."""
-    grids = np.radians(np.meshgrid(*_GRID_DEG, _SIDEWAYS_DEG, indexing="ij"))
+    steps = (np.linspace(*ends, _CELLS + 1) for ends in (_SLOPES_RAD, _SUPINATIONS_RAD))
+    grids = np.meshgrid(*steps, _SIDEWAYS_RAD, indexing="ij")
     slope, twist, sideways = (grid.ravel() for grid in grids)
     low, high = np.full(len(slope), np.radians(-100)), np.zeros(len(slope))
     for _ in range(9):
         middle = (low + high) / 2
         clear = _clearance_m(middle, np.maximum(slope, middle), sideways, twist) > _MARGIN_M
         low, high = np.where(clear, low, middle), np.where(clear, middle, high)
-    return np.asarray(high.reshape(grids[0].shape).max(axis=-1))
+    return list(high.reshape(grids[0].shape).max(axis=-1).tolist())
 
 
 def _clearance_m(upper_slope: Floats, slope: Floats, sideways: Floats, twist: Floats) -> Floats:
     arm = arm_of(Side.RIGHT)
     forearm = pointing(slope, sideways, np.array(arm.seated_roll_rad))
-    upper = forearm * Rotation.from_quat(about(1, slope - upper_slope))
+    upper = forearm * Rotation.from_rotvec(np.outer(slope - upper_slope, [0, 1, 0]))
     wrist_m = (
         arm.shoulder_m + upper.apply([arm.upper_arm_m, 0, 0]) + forearm.apply([arm.forearm_m, 0, 0])
     )

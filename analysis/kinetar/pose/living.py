@@ -3,6 +3,8 @@
 No task shows how the sensors sit, so that is guessed from how limbs usually move.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.spatial.transform import Rotation
@@ -12,7 +14,9 @@ from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
 from kinetar.pose import postures
 from kinetar.pose.mounting import FORWARDS
-from kinetar.pose.skeleton import TWIST_BONES, Joints, arm_of, outwards, pointing
+from kinetar.pose.skeleton import Joints, arm_of, elbow, outwards, pointing
+from kinetar.pose.frames import Frame
+from kinetar.quaternions import each_plain, plain, times
 from kinetar.recording import Side
 from kinetar.results import FRAME_RATE_HZ
 from kinetar.segmentation.lever import lever_arm_m
@@ -25,8 +29,8 @@ _HEADING_MEMORY_FRAMES = 2 * FRAME_RATE_HZ
 _SHIN_RANGE_RAD = np.radians([-40, 70])
 
 
-def forearm(motion: Motion, side: Side, time_s: Floats) -> tuple[Joints, Floats]:
-    """The joints, and the supination in rad."""
+def forearm(motion: Motion, side: Side, time_s: Floats) -> list[Frame]:
+    """The angle is the supination."""
     mirror = outwards(side)
     hand = motion.at(time_s) * _hand_to_sensor(motion, mirror)
     ahead, back = hand.apply(FORWARDS), hand.apply(UP)
@@ -38,15 +42,15 @@ def forearm(motion: Motion, side: Side, time_s: Floats) -> tuple[Joints, Floats]
     x, *_, w = local.as_quat().T
     centre_rad = mirror * _USUAL_SUPINATION_RAD
     twist_rad = (2 * np.arctan2(x, w) - centre_rad + np.pi) % (2 * np.pi) + centre_rad - np.pi
-    twist = Rotation.from_rotvec(np.outer(twist_rad / TWIST_BONES, FORWARDS))
-    return {
-        "upperarm": arm_of(side).body_to_parent * upper,
-        "forearm": local * (twist**TWIST_BONES).inv(),
-        **{f"forearm_twist{n + 1}": twist for n in range(TWIST_BONES)},
-    }, mirror * twist_rad
+    hinges = each_plain(local * Rotation.from_rotvec(np.outer(-twist_rad, FORWARDS)))
+    held_out = {"upperarm": times(arm_of(side).body_to_parent, plain(upper))}
+    return [
+        (held_out | elbow(hinge, twist), mirror * twist)
+        for hinge, twist in zip(hinges, twist_rad.tolist(), strict=True)
+    ]
 
 
-def shin(motion: Motion, side: Side, time_s: Floats) -> Joints:
+def shin(motion: Motion, side: Side, time_s: Floats) -> list[Joints]:
     """Its swing about the knee's axis, from where it mostly is. It swings forwards the faster."""
     rate_rads = motion.signals.gyro_rads
     ups = motion.orientation.inv().apply(UP)
@@ -56,7 +60,8 @@ def shin(motion: Motion, side: Side, time_s: Floats) -> Joints:
     up = motion.at(time_s).inv().apply(UP)
     swing_rad = np.arctan2(np.cross(up, along) @ axis, up @ along).clip(*_SHIN_RANGE_RAD)
     room_rad = maximum_filter1d(0.2 * np.abs(swing_rad), 2 * FRAME_RATE_HZ)
-    return postures.swinging_shin(side, swing_rad, gaussian_filter1d(room_rad, FRAME_RATE_HZ / 4))
+    knee_rad = gaussian_filter1d(room_rad, FRAME_RATE_HZ / 4)
+    return list(map(partial(postures.swinging_shin, side), swing_rad.tolist(), knee_rad.tolist()))
 
 
 def _hand_to_sensor(motion: Motion, mirror: int) -> Rotation:

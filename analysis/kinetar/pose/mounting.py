@@ -1,5 +1,6 @@
 """How the sensor sits on the forearm, worked out from the movement itself."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from kinetar.segmentation import Segmentation
 from kinetar.segmentation.lever import lever_arm_m
 
 FORWARDS = np.array([1.0, 0.0, 0.0])
-TWIST_CENTRE_RAD = np.radians(80)
+TWIST_CENTRE_RAD = math.radians(80)
 _TWIST_RANGE_RAD = np.radians([-45, 215])
 _LEAST_LEVER_M = 0.08
 

@@ -12,14 +12,15 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
+from kinetar.quaternions import Xyzw, about_x, plain
 from kinetar.recording import Side
 from kinetar_avatar import load_rig
 
-TWIST_BONES = 4
+_TWIST_BONES = tuple(f"forearm_twist{n}" for n in (1, 2, 3, 4))
 BODY_TO_GLTF = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
 
-Joints = dict[str, Rotation]
-"""Local rotations by a joint's name without its side: one for all frames, or one for each."""
+Joints = dict[str, Xyzw]
+"""One frame's local rotations, by a joint's name without its side."""
 
 
 def outwards(side: Side) -> int:
@@ -31,9 +32,7 @@ def outwards(side: Side) -> int:
 class Arm:
     """Lengths and the seated pose, in the body's frame. Slopes are above the horizontal."""
 
-    joints: tuple[str, ...]
-    """The upper arm, the forearm, then the twist bones, which the hand follows."""
-    body_to_parent: Rotation
+    body_to_parent: Xyzw
     shoulder_m: Floats
     upper_arm_m: float
     forearm_m: float
@@ -59,8 +58,9 @@ def seated() -> Mapping[str | None, tuple[Rotation, Floats]]:
 
 
 @cache
-def local_at_rest(joint: str) -> Rotation:
-    return Rotation.from_quat(next(j.rotation_xyzw for j in load_rig().joints if j.name == joint))
+def local_at_rest(joint: str, side: Side) -> Xyzw:
+    found = next(j for j in load_rig().joints if j.name == f"{joint}_{side.name[0]}")
+    return plain(Rotation.from_quat(found.rotation_xyzw))
 
 
 @cache
@@ -71,8 +71,7 @@ def arm_of(side: Side) -> Arm:
     (upper, shoulder_m), (forearm, elbow_m), (_, wrist_m) = (frames[name] for name in names)
     dip_rad, _, roll_rad = forearm.as_euler("YZX")
     return Arm(
-        joints=(*names[:2], *(f"forearm_twist{n + 1}_{suffix}" for n in range(TWIST_BONES))),
-        body_to_parent=frames[parents[names[0]]][0].inv(),
+        body_to_parent=plain(frames[parents[names[0]]][0].inv()),
         shoulder_m=shoulder_m,
         upper_arm_m=float(np.linalg.norm(elbow_m - shoulder_m)),
         forearm_m=float(np.linalg.norm(wrist_m - elbow_m)),
@@ -89,8 +88,6 @@ def pointing(slope_rad: Floats, sideways_rad: Floats, roll_rad: Floats) -> Rotat
     return Rotation.from_euler("YZX", angles)
 
 
-def about(axis: int, angle_rad: Floats) -> Floats:
-    """Quaternions (xyzw) for turns about x, y or z, by its index."""
-    xyzw = np.zeros((*np.shape(angle_rad), 4))
-    xyzw[..., axis], xyzw[..., 3] = np.sin(angle_rad / 2), np.cos(angle_rad / 2)
-    return xyzw
+def elbow(hinge: Xyzw, twist_rad: float) -> Joints:
+    """The twist is shared among bones along the forearm, which the hand follows."""
+    return {"forearm": hinge, **dict.fromkeys(_TWIST_BONES, about_x(twist_rad / len(_TWIST_BONES)))}

@@ -30,6 +30,8 @@ class Access(StrEnum):
     """Anyone may connect, since a browser's socket has no headers; the hello holds the token."""
     PUSHER = "pusher"
     """An app, which can be given only a URL. The path holds a token that opens nothing else."""
+    MONITOR = "monitor"
+    """Whoever bears the token of the settings, which opens nothing else."""
     PATIENT = "patient"
     USER = "user"
     USER_IN_PERSON = "user-in-person"
@@ -46,7 +48,7 @@ class Access(StrEnum):
 
     @property
     def needs_caller(self) -> bool:
-        return self not in (Access.PUBLIC, Access.SENDER)
+        return self not in (Access.PUBLIC, Access.SENDER, Access.MONITOR)
 
     @property
     def roles(self) -> frozenset[Role]:

@@ -3,6 +3,8 @@
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from kinetar_server.accounts.access import Access
+from kinetar_server.api.observing import observed
 from kinetar_server.api import guards, inputs
 from kinetar_server.api.call import Call
 from kinetar_server.api.replies import problems, reply
@@ -17,7 +19,7 @@ _MAX_JSON_BYTES = 64 * 1024
 
 
 def build_app(service: Service) -> web.Application:
-    app = web.Application(middlewares=[problems], client_max_size=_MAX_JSON_BYTES)
+    app = web.Application(middlewares=[observed, problems], client_max_size=_MAX_JSON_BYTES)
     sockets = Sockets(service.settings.max_sockets)
     for route in ROUTES:
         app.router.add_route(route.method, route.path, _guarded(route, service, sockets))
@@ -36,6 +38,8 @@ def _guarded(route: Route, service: Service, sockets: Sockets) -> Handler:
     async def handle(request: web.Request) -> web.StreamResponse:
         if route.method != "GET" or route.is_socket:
             guards.check_origin(request, service.settings.url)
+        if route.access is Access.MONITOR:
+            guards.check_monitor(request, service.settings.metrics_token)
         caller = await guards.authorise(request, route.access, service.database)
         call = Call(request, service, sockets, caller)
         if route.action:

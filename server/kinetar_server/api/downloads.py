@@ -15,14 +15,18 @@ async def send(
     call: Call, name: str, content_type: str, chunks: AsyncIterator[bytes]
 ) -> web.StreamResponse:
     """`name` must need no quoting."""
+    headers = {
+        hdrs.CONTENT_TYPE: content_type,
+        hdrs.CONTENT_DISPOSITION: f'attachment; filename="{name}"',
+    }
+    return await fill(call, web.StreamResponse(headers=headers), chunks)
+
+
+async def fill(
+    call: Call, response: web.StreamResponse, chunks: AsyncIterator[bytes]
+) -> web.StreamResponse:
     first = await anext(chunks)  # Until here, a fault still gets its own answer.
     await call.log()
-    response = web.StreamResponse(
-        headers={
-            hdrs.CONTENT_TYPE: content_type,
-            hdrs.CONTENT_DISPOSITION: f'attachment; filename="{name}"',
-        }
-    )
     await response.prepare(call.request)
     try:
         await response.write(first)

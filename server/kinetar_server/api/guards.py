@@ -1,6 +1,9 @@
 """The checks before a handler runs, and the headers on whatever leaves."""
 
+from hmac import compare_digest
+
 from aiohttp import hdrs, web
+from pydantic import SecretStr
 
 from kinetar_server.accounts import links, user_tokens
 from kinetar_server.accounts.access import Access, Caller
@@ -30,6 +33,17 @@ def check_origin(request: web.Request, site_url: str | None) -> None:
         raise ServiceError(
             ErrorCode.BAD_ORIGIN,
             "This request came from another site's page. Behind a proxy, set KINETAR_URL.",
+        )
+
+
+def check_monitor(request: web.Request, token: SecretStr | None) -> None:
+    scheme, _, given = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
+    bears_it = token and compare_digest(
+        given.strip().encode(errors="replace"), token.get_secret_value().encode()
+    )
+    if scheme.lower() != "bearer" or not bears_it:
+        raise ServiceError(
+            ErrorCode.UNAUTHORIZED, "Set KINETAR_METRICS_TOKEN, and send it as a bearer token."
         )
 
 

@@ -1,13 +1,19 @@
-"""WebSockets: one writer task and one bounded queue each, and a close that cannot hang."""
+"""WebSockets: a send that never waits, and a close that cannot hang."""
 
 import asyncio
+import struct
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from math import inf
+from time import monotonic
 from typing import Any
 
 from aiohttp import WSMsgType, web
 
+from kinetar_server import metrics
+from kinetar_server.allowance import Allowance
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
+from kinetar_server.streaming.limits import MAX_MESSAGES_AT_ONCE, MESSAGES_PER_S
 from kinetar_server.streaming.messages import Refusal
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.wire import Model
@@ -16,8 +22,10 @@ Conversation = Callable[[Peer], Coroutine[Any, Any, None]]
 
 _HEARTBEAT_S = 20
 _CLOSE_DEADLINE_S = 2
-_MAX_QUEUED_MESSAGES = 1000
+_MAX_UNSENT_BYTES = 2 * 1024 * 1024
 _HARD_LIMIT_BYTES = 1024 * 1024  # Above the protocol's limit, so that a near miss gets its code.
+_MESSAGES_PER_TURN = 10
+_WHOLE_TEXT, _WHOLE_BINARY = 0x81, 0x82
 
 
 class Sockets:
@@ -33,18 +41,20 @@ class Sockets:
         )
         if not socket.can_prepare(request):
             raise ServiceError(ErrorCode.BAD_REQUEST, "This is a WebSocket: connect with one.")
-        transport = request.transport
+        if (transport := request.transport) is None:
+            raise ConnectionResetError
         await socket.prepare(request)
-        peer = _SocketPeer(socket, conversation)
+        peer = _SocketPeer(socket, transport, conversation)
         if len(self._peers) >= self._limit:
             peer.refuse(ServiceError(ErrorCode.BUSY, "The server is full: try again shortly."))
         else:
             self._peers.add(peer)
         try:
-            await peer.run()
+            with metrics.OPEN_SOCKETS.track_inprogress():
+                await peer.run()
         finally:
             self._peers.discard(peer)
-            if transport and transport.get_write_buffer_size():
+            if transport.get_write_buffer_size():
                 transport.abort()  # A plain close would wait for a stalled reader for ever.
         return socket
 
@@ -54,54 +64,83 @@ class Sockets:
 
 
 class _SocketPeer:
-    def __init__(self, socket: web.WebSocketResponse, conversation: Conversation) -> None:
-        self._socket = socket
-        self._outbox: asyncio.Queue[Model | bytes | None] = asyncio.Queue()
+    def __init__(
+        self, socket: web.WebSocketResponse, transport: asyncio.Transport, conversation: Conversation
+    ) -> None:
+        self._socket, self._transport = socket, transport
         self._ended = False
+        self._received = 0
+        self._messages = Allowance(MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE)
+        self._deadline_s = self._alarm_s = inf
+        self._alarm: asyncio.TimerHandle | None = None
         self._conversation = asyncio.create_task(self._converse(conversation))
 
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
+        self._received += 1
+        if not self._received % _MESSAGES_PER_TURN:
+            if not self._messages.take(_MESSAGES_PER_TURN):
+                raise ServiceError(
+                    ErrorCode.RATE_LIMITED,
+                    f"Over {MESSAGES_PER_S:,} messages came each second: resume, with longer batches.",
+                )
+            await asyncio.sleep(0)  # Buffered messages come without waiting, and hold the loop.
+        if timeout_s is not None:
+            self._deadline_s = monotonic() + timeout_s
+            if self._deadline_s < self._alarm_s:
+                self._mind_deadline()
         try:
-            async with asyncio.timeout(timeout_s):  # aiohttp's own starts anew with every pong.
-                message = await self._socket.receive()
-        except TimeoutError:
-            raise ServiceError(
-                ErrorCode.TIMEOUT, f"Nothing came for {timeout_s:g} s: connect again to resume."
-            ) from None
+            message = await self._socket.receive()
+        finally:
+            self._deadline_s = inf
         if message.type is WSMsgType.BINARY or message.type is WSMsgType.TEXT:
             data: str | bytes = message.data
             return data
         raise ConnectionResetError
 
-    def send(self, message: Model | bytes) -> None:
-        if self._ended:
+    def send(self, message: Model | str | bytes) -> None:
+        """aiohttp's own send must be awaited, which would take a task and a queue for each socket."""
+        if self._ended or self._socket.closed or self._transport.is_closing():
             return
-        self._outbox.put_nowait(message)
-        if self._outbox.qsize() >= _MAX_QUEUED_MESSAGES:
+        if isinstance(message, bytes):
+            self._transport.write(_framed(_WHOLE_BINARY, message))
+        else:
+            text = message if isinstance(message, str) else message.model_dump_json()
+            self._transport.write(_framed(_WHOLE_TEXT, text.encode()))
+        if self._transport.get_write_buffer_size() > _MAX_UNSENT_BYTES:
             self._end()
 
     def refuse(self, error: ServiceError) -> None:
+        if not self._ended:
+            metrics.REFUSALS.labels(error.code).inc()
         self.send(Refusal.of(error))
         self._end()
 
     async def run(self) -> None:
-        writer = asyncio.create_task(self._write())
         try:
-            await asyncio.wait([self._conversation, writer], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait([self._conversation])
             self._end()
             with suppress(TimeoutError):
                 async with asyncio.timeout(_CLOSE_DEADLINE_S):
-                    await asyncio.wait([self._conversation, writer])
                     await self._socket.close()
         finally:
             self._end()
-            writer.cancel()
+
+    def _mind_deadline(self) -> None:
+        """One timer serves many messages. aiohttp's own timeout starts anew with every pong."""
+        if self._alarm:
+            self._alarm.cancel()
+        self._alarm_s = self._deadline_s
+        if (left_s := self._deadline_s - monotonic()) <= 0:
+            self.refuse(ServiceError(ErrorCode.TIMEOUT, "Nothing came in time: connect to resume."))
+        elif left_s < inf:
+            self._alarm = asyncio.get_running_loop().call_later(left_s, self._mind_deadline)
 
     def _end(self) -> None:
         if not self._ended:
             self._ended = True
-            self._outbox.put_nowait(None)
             self._conversation.cancel()
+            if self._alarm:
+                self._alarm.cancel()
 
     async def _converse(self, conversation: Conversation) -> None:
         try:
@@ -109,12 +148,13 @@ class _SocketPeer:
         except ConnectionError:
             return
         except Exception as error:
-            self.send(Refusal.of(as_service_error(error)))
+            self.refuse(as_service_error(error))
 
-    async def _write(self) -> None:
-        with suppress(ConnectionError):
-            while (message := await self._outbox.get()) is not None:
-                if isinstance(message, bytes):
-                    await self._socket.send_bytes(message)
-                else:
-                    await self._socket.send_str(message.model_dump_json())
+
+def _framed(kind: int, payload: bytes) -> bytes:
+    """As in RFC 6455, section 5.2."""
+    if (size := len(payload)) < 126:
+        return bytes((kind, size)) + payload
+    if size < 2**16:
+        return struct.pack("!BBH", kind, 126, size) + payload
+    return struct.pack("!BBQ", kind, 127, size) + payload

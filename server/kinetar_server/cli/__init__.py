@@ -24,6 +24,7 @@ from kinetar_server.errors import ServiceError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(server.demo)
 app.command()(server.serve)
+app.command()(server.worker)
 for command in (
     files.inspect,
     files.convert,

@@ -115,11 +115,11 @@ def _store(
     from kinetar_server.network import addresses
     from kinetar_server.settings import load_settings
     from kinetar_server.store import audit, patients
-    from kinetar_server.store.database import DATABASE_FILE, Database
+    from kinetar_server.store.database import open_store, store_exists
 
     settings = load_settings(data=data, url=url)
-    is_new = not (settings.data / DATABASE_FILE).exists()
-    with closing(Database(settings.data)) as database, database.transaction() as session:
+    is_new = not store_exists(settings)
+    with closing(open_store(settings)) as database, database.transaction() as session:
         yield session, addresses.for_links(settings)
         patient_id = patients.require(session, code).id if code else None
         entry = audit.Entry(action, Channel.COMMAND_LINE, patient_id=patient_id, detail=detail)

@@ -130,7 +130,7 @@ class Source:
                 await database.write(audit.add, entry)
                 return await gather(database, worker, wanted, progress)
 
-        with closing(open_existing(settings.data)) as database:
+        with closing(open_existing(settings)) as database:
             found = asyncio.run(run())
         return found.examples, found.patients
 

@@ -47,7 +47,7 @@ def export(
     if output.exists() and not (output.is_dir() and not any(output.iterdir())):
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
-    with closing(open_existing(settings.data)) as database:
+    with closing(open_existing(settings)) as database:
         known = database.write_blocking(patients.require, patient) if patient else None
         query = ExportQuery(
             format=format,

@@ -21,3 +21,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Lan = Annotated[
     bool, typer.Option("--lan", help="Serve HTTPS to phones on this network, for a trial.")
 ]
+Rules = Annotated[
+    Path | None,
+    typer.Option("--rules", metavar="FILE", help="The site's scoring thresholds, as TOML."),
+]

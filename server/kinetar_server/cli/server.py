@@ -1,4 +1,4 @@
-"""`kinetar serve` and `kinetar demo`."""
+"""`kinetar serve`, `kinetar worker` and `kinetar demo`."""
 
 import time
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from kinetar_server.cli.options import Data, Lan, Port, Url
+from kinetar_server.cli.options import Data, Lan, Port, Rules, Url
 from kinetar_server.cli.output import print_qr_code
 
 _HISTORY_PATIENCE_S = 15  # On a slow machine the demo opens, and fills up meanwhile.
@@ -30,9 +30,7 @@ def serve(
         Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM certificate.")
     ] = None,
     key: Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's key.")] = None,
-    rules: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The site's scoring thresholds, as TOML.")
-    ] = None,
+    rules: Rules = None,
 ) -> None:
     """Run the server."""
     from kinetar_server import serving
@@ -44,7 +42,8 @@ def serve(
     )
 
     async def announce(server: serving.Server) -> None:
-        typer.echo(f"Listening on {server.local_url} with the data in {settings.data}")
+        store = "PostgreSQL" if settings.database_url else settings.data
+        typer.echo(f"Listening on {server.local_url} with the data in {store}")
         if settings.lan:
             print_qr_code(f"{server.url}/p")
             typer.echo(f"Scan this, or open {server.url}/p, to see that the phone gets through.")
@@ -56,6 +55,18 @@ def serve(
             typer.echo(f"There is no admin yet. Make one here (works once): {link}")
 
     serving.run(settings, announce)
+
+
+def worker(rules: Rules = None) -> None:
+    """Analyse recordings and train scorers for a cluster."""
+    from functools import partial
+
+    from kinetar_server.cluster.working import work
+    from kinetar_server.process import run_until_stopped
+    from kinetar_server.settings import load_settings
+
+    settings = load_settings(rules=rules)
+    run_until_stopped(settings, partial(work, settings))
 
 
 def demo(
@@ -79,6 +90,8 @@ def demo(
     from kinetar_server.settings import load_settings
 
     settings = load_settings(data=data or load_settings().data / "demo", port=port, lan=lan or None)
+    # Simulated patients must never reach a clinic's shared store.
+    settings = settings.model_copy(update=dict.fromkeys(("database_url", "nats_url", "videos")))
 
     async def show(server: serving.Server) -> None:
         filling = asyncio.create_task(history.bring_up_to_date(server.service))

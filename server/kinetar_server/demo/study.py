@@ -14,7 +14,7 @@ from kinetar.results import FRAME_RATE_HZ
 from kinetar_server.accounts import users
 from kinetar_server.demo import entry, history
 from kinetar_server.errors import ServiceError
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.jobs.work import StoredRecording
 from kinetar_server.models.sittings import Answers
 from kinetar_server.models.studies import NewDraw, NewStudy

@@ -14,7 +14,7 @@ from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.exports import spreadsheet
 from kinetar_server.exports.archive import File
 from kinetar_server.jobs import work
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models.audit import AuditEntry, AuditQuery
 from kinetar_server.models.patients import MedicationChange
 from kinetar_server.models.ratings import Rating

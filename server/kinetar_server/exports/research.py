@@ -14,7 +14,7 @@ from kinetar_server.exports import bids, fhir, tidy
 from kinetar_server.exports.archive import File
 from kinetar_server.exports.selection import Item, Selection, select_recordings
 from kinetar_server.jobs import media
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.jobs.work import StoredRecording
 from kinetar_server.jobs.worker import Worker
 from kinetar_server.models.studies import ExportQuery, Study

@@ -6,12 +6,12 @@ import pickle
 import queue
 import signal
 import struct
-import sys
+import logging
 import threading
-import traceback
 from typing import BinaryIO
 
 from kinetar.errors import InputError
+from kinetar_server import logs
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import progress
 
@@ -25,7 +25,9 @@ def frame(message: object) -> bytes:
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends us.
+    for number in (signal.SIGINT, signal.SIGTERM):  # They are for the server, which then ends us.
+        signal.signal(number, signal.SIG_IGN)
+    logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A library's stray print must not land among the answers.
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -57,7 +59,7 @@ def _run(call: bytes) -> object:
     except InputError as error:
         return ServiceError(ErrorCode.UNUSABLE_INPUT, str(error))
     except Exception as error:
-        traceback.print_exc(file=sys.stderr)
+        logging.getLogger("kinetar_server.jobs.child").exception("The analysis met a fault.")
         return ServiceError(
             ErrorCode.ANALYSIS_FAILED,
             f"The analysis met a fault ({type(error).__name__}): see the server's log.",

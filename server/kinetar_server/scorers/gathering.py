@@ -11,7 +11,7 @@ from kinetar.learning.settings import Progress
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.exports.pseudonyms import Pseudonyms
 from kinetar_server.jobs import learning
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.jobs.worker import Worker
 from kinetar_server.store import ratings
 from kinetar_server.store.database import Database

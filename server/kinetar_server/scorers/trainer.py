@@ -1,14 +1,14 @@
 """Trains what has been ordered, one at a time, in a process of its own."""
 
 import asyncio
-import logging
 from contextlib import suppress
 
 from sqlmodel import col
 
 from kinetar.errors import InputError
 from kinetar.learning.settings import Settings, within
-from kinetar_server.concurrency import first_of
+from kinetar_server.concurrency import first_of, keep_doing
+from kinetar_server.bus import Bus
 from kinetar_server.errors import as_service_error
 from kinetar_server.jobs import learning, wear
 from kinetar_server.jobs.worker import Worker
@@ -20,35 +20,32 @@ from kinetar_server.store.tables import ScorerRow
 from kinetar_server.vocabulary import DAILY_WEAR, TrainingState
 from kinetar_server.wear import gathering
 
+TRAINING_ORDERED = "training-ordered"
 _POLL_S = 30
 _REPORT_EVERY_S = 0.5
 _MEASURING_SHARE = 0.4
 
-log = logging.getLogger(__name__)
-
 
 class Trainer:
-    def __init__(self, database: Database, worker: Worker) -> None:
-        self._database, self._worker = database, worker
-        self._wanted = asyncio.Event()
+    def __init__(self, database: Database, worker: Worker, bus: Bus) -> None:
+        self._database, self._worker, self._bus = database, worker, bus
         self._latest = (0.0, "")
 
-    def wake(self) -> None:
-        self._wanted.set()
-
     async def run(self) -> None:
-        while True:
-            self._wanted.clear()
+        wanted = asyncio.Event()
+        with self._bus.listening(TRAINING_ORDERED, lambda _: wanted.set()):
+            await keep_doing(self._drain, _POLL_S, on_failure="Training is held up.", sooner=wanted)
+
+    async def _drain(self) -> None:
+        async with self._database.turn_to_train() as is_our_turn:
+            if not is_our_turn:
+                return
             try:
                 await self._fail("The training was cut short: order it again.")
                 while row := await self._database.write(shelf.take_next):
                     await self._process(row)
-            except Exception as error:
-                log.error("Training is held up. %s", as_service_error(error))
-            await self._worker.stop()  # It is seldom needed, and may hold much memory.
-            with suppress(TimeoutError):
-                async with asyncio.timeout(_POLL_S):  # `wait_for` can swallow a cancellation.
-                    await self._wanted.wait()
+            finally:
+                await self._worker.stop()  # It is seldom needed, and may hold much memory.
 
     async def _process(self, row: ScorerRow) -> None:
         self._report(0, "Starting")

@@ -40,6 +40,15 @@ def is_noted(session: Session, entry: Entry) -> bool:
     return session.exec(same.limit(1)).first() is not None
 
 
+def ends_access(session: Session, after_id: int | None) -> tuple[int, bool]:
+    """The newest entry's id, and whether one since `after_id` may have ended someone's access."""
+    newest_id = session.exec(select(func.max(AuditRow.id))).one() or 0
+    if after_id is None or newest_id == after_id:
+        return newest_id, False
+    since = select(AuditRow.action).where(AuditRow.id > after_id).distinct()
+    return newest_id, any(Action(action).may_end_access for action in session.exec(since))
+
+
 def page(session: Session, query: AuditQuery) -> AuditPage:
     statement = (
         select(AuditRow, UserRow.name, PatientRow.code)

@@ -1,21 +1,23 @@
-"""Connections and transactions."""
+"""The open store, and its transactions."""
 
 import asyncio
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, asynccontextmanager, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 
-from sqlalchemy import URL, Engine, create_engine, event
-from sqlalchemy.exc import DatabaseError, IntegrityError, NoResultFound
+from sqlalchemy import Connection, Engine, func, select
+from sqlalchemy.exc import DBAPIError, IntegrityError, NoResultFound
 from sqlmodel import Session
 
 from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.settings import Settings
 from kinetar_server.store import migrations
 from kinetar_server.store.directory import private_file
+from kinetar_server.store.engines import TRAINERS_LOCK, postgresql_engines, sqlite_engines
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -23,21 +25,25 @@ Query = Callable[Concatenate[Session, P], T]
 
 DATABASE_FILE = "kinetar.db"
 _READER_THREADS = 4
-_LOCK_TIMEOUT_S = 10
 
 
 class Database:
-    """Opens the store in a directory, making or migrating it as needed.
+    """Opens the store in a directory, or at a PostgreSQL URL, making or migrating it as needed.
 
     Writes run on one thread, so they take effect in the order in which they were asked for.
     """
 
-    def __init__(self, directory: Path) -> None:
-        path = private_file(directory, DATABASE_FILE)
-        _migrate(path)
-        # IMMEDIATE waits for another process's write; a late upgrade of the lock would fail.
-        self._writing = _engine(path, "BEGIN IMMEDIATE", "foreign_keys = ON", "secure_delete = ON")
-        self._reading = _engine(path, "BEGIN", "query_only = ON")
+    def __init__(self, place: Path | str) -> None:
+        self._is_shared = isinstance(place, str)
+        if isinstance(place, str):
+            self._engines = postgresql_engines(place)
+        else:
+            self._engines = sqlite_engines(private_file(place, DATABASE_FILE))
+        try:
+            with _naming_faults(in_full=True), self._engines.migrating.begin() as connection:
+                migrations.upgrade(connection)
+        finally:
+            self._engines.migrating.dispose()
         self._writer = ThreadPoolExecutor(1, "store-writer")
         self._readers = ThreadPoolExecutor(_READER_THREADS, "store-reader")
 
@@ -46,7 +52,7 @@ class Database:
         return await asyncio.wrap_future(self._readers.submit(work))
 
     def read_blocking(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return _transact(self._reading, query, *args, **kwargs)
+        return _transact(self._engines.reading, query, *args, **kwargs)
 
     async def write(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """One transaction, which is on disk when this returns."""
@@ -55,32 +61,66 @@ class Database:
 
     def write_blocking(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """The same, for callers without an event loop."""
-        return _transact(self._writing, query, *args, **kwargs)
+        return _transact(self._engines.writing, query, *args, **kwargs)
 
     def transaction(self) -> AbstractContextManager[Session]:
         """The same, as a block."""
-        return _transaction(self._writing)
+        return _transaction(self._engines.writing)
+
+    async def append(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """A write that depends on nothing it reads, and so need not wait for other nodes."""
+        work = partial(_transact, self._engines.appending, query, *args, **kwargs)
+        return await asyncio.wrap_future(self._writer.submit(work))
+
+    @asynccontextmanager
+    async def turn_to_train(self) -> AsyncIterator[bool]:
+        """True in one process at a time. The turn ends with the connection, however that ends."""
+        if not self._is_shared:
+            yield True
+            return
+        with _naming_faults():
+            connection = await asyncio.to_thread(self._engines.reading.connect)
+            try:
+                yield await asyncio.to_thread(_try_to_lock, connection)
+            finally:
+                connection.invalidate()
 
     async def scrub(self) -> None:
-        """Deleted rows are zeroed in the database, but their old pages linger in its log."""
-        await asyncio.wrap_future(self._writer.submit(self._empty_log))
+        """SQLite zeroes deleted rows in the database, but their old pages linger in its log."""
+        if not self._is_shared:
+            await asyncio.wrap_future(self._writer.submit(self._empty_log))
 
     def _empty_log(self) -> None:
-        with closing(self._writing.raw_connection()) as connection:  # Outside any transaction.
+        with closing(self._engines.writing.raw_connection()) as connection:  # In no transaction.
             connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
         self._readers.shutdown()
         self._writer.shutdown()
-        self._reading.dispose()
-        self._writing.dispose()
+        self._engines.dispose()
 
 
-def open_existing(directory: Path) -> Database:
+def open_store(settings: Settings) -> Database:
+    url = settings.database_url
+    return Database(url.get_secret_value() if url else settings.data)
+
+
+def store_exists(settings: Settings) -> bool:
+    return bool(settings.database_url) or (settings.data / DATABASE_FILE).is_file()
+
+
+def open_existing(settings: Settings) -> Database:
     """For a command that would find nothing in a new one."""
-    if not (directory / DATABASE_FILE).is_file():
-        raise ServiceError(ErrorCode.NOT_FOUND, f"There is no store in {directory}: give --data.")
-    return Database(directory)
+    if not store_exists(settings):
+        raise ServiceError(
+            ErrorCode.NOT_FOUND, f"There is no store in {settings.data}: give --data."
+        )
+    return open_store(settings)
+
+
+def _try_to_lock(connection: Connection) -> bool:
+    with connection.begin():
+        return bool(connection.scalar(select(func.pg_try_advisory_lock(TRAINERS_LOCK))))
 
 
 def _transact(engine: Engine, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -94,43 +134,22 @@ def _transaction(engine: Engine) -> Iterator[Session]:
         yield session
 
 
-def _migrate(path: Path) -> None:
-    # SQLite alters a table by copying and dropping it, and the drop must not cascade.
-    engine = _engine(path, "BEGIN IMMEDIATE", "foreign_keys = OFF")
-    try:
-        with _naming_faults(), engine.begin() as connection:
-            migrations.upgrade(connection)
-    finally:
-        engine.dispose()
-
-
-def _engine(path: Path, begin: str, *pragmas: str) -> Engine:
-    engine = create_engine(
-        URL.create("sqlite", database=str(path)),
-        connect_args={"isolation_level": None, "timeout": _LOCK_TIMEOUT_S},
-        hide_parameters=True,  # Errors are logged, and parameters hold samples and hashes.
-    )
-
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        # Without `fullfsync`, macOS leaves a commit in the drive's cache.
-        for setting in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", *pragmas):
-            connection.execute(f"PRAGMA {setting}")
-
-    event.listen(engine, "connect", configure)
-    event.listen(engine, "begin", lambda connection: connection.exec_driver_sql(begin))
-    return engine
-
-
 @contextmanager
-def _naming_faults() -> Iterator[None]:
+def _naming_faults(*, in_full: bool = False) -> Iterator[None]:
     try:
         yield
     except NoResultFound:
         raise ServiceError(ErrorCode.NOT_FOUND, "This has just been deleted.") from None
     except IntegrityError:
         raise  # A fault of ours, not of the disk.
-    except DatabaseError as error:
+    except DBAPIError as error:
+        if isinstance(error.orig, sqlite3.Error):
+            cause, remedy = str(error.orig), "the server's disk and data directory"
+        elif "NUL" in str(error.orig):
+            raise ServiceError(ErrorCode.BAD_REQUEST, "Remove the control characters.") from None
+        else:  # PostgreSQL's own words may quote an address or a value.
+            cause = str(error.orig).partition("\n")[0] if in_full else type(error.orig).__name__
+            remedy = "PostgreSQL and KINETAR_DATABASE_URL"
         raise ServiceError(
-            ErrorCode.STORAGE_FAILED,
-            f"The store failed ({error.orig}): check the server's disk and data directory.",
+            ErrorCode.STORAGE_FAILED, f"The store failed ({cause}): check {remedy}."
         ) from error

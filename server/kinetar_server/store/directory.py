@@ -27,7 +27,7 @@ def private_file(directory: Path, name: str) -> Path:
 
 @contextmanager
 def sole_server(directory: Path) -> Iterator[None]:
-    """A second server would take the first one's streams for abandoned.
+    """A second server would not hear of the first one's streams, and would clear its desk.
 
     SQLite's lock is used since it is portable and ends with the process, however that dies.
     """

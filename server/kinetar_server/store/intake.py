@@ -1,11 +1,11 @@
 """How a recording enters the store and reaches the queue, as an upload, a stream or a push."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID
 
-from sqlmodel import Session, col, delete, select
+from sqlmodel import Session, col, delete, select, update
 
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
@@ -55,12 +55,18 @@ def find_or_add_stream(session: Session, new: NewRecording) -> int:
     return row.id
 
 
+def open_stream(session: Session, new: NewRecording) -> tuple[int, Progress]:
+    recording_id = find_or_add_stream(session, new)
+    return recording_id, resume_stream(session, recording_id)
+
+
 def resume_stream(session: Session, recording_id: int) -> Progress:
     """Opens an abandoned recording again. One that its sender ended stays as it is."""
     row = session.get_one(RecordingRow, recording_id)
     if not row.complete:
         reopen(session, row)
-    return Progress(*samples.count(session, row.id), ended=row.complete)
+    row.pulse += 1
+    return Progress(*samples.count(session, row.id), ended=row.complete, turn=row.pulse)
 
 
 def reopen(session: Session, row: RecordingRow) -> None:
@@ -73,16 +79,29 @@ def reopen(session: Session, row: RecordingRow) -> None:
 
 def close_stream(session: Session, recording_id: int, *, complete: bool) -> None:
     row = session.get_one(RecordingRow, recording_id)
-    if row.state is RecordingState.RECEIVING:
+    if not row.complete:
+        reopen(session, row)  # A node that lost sight of the sender may have given up on it.
         _enqueue(row, complete=complete)
 
 
-def unsettled(session: Session, source: Source) -> dict[int, RecordingState]:
-    states = [state for state in RecordingState if not state.is_settled]
-    query = select(RecordingRow.id, RecordingRow.state).where(
-        col(RecordingRow.state).in_(states), RecordingRow.source == source
+def beat(session: Session, recording_ids: Collection[int]) -> None:
+    heard = update(RecordingRow).where(col(RecordingRow.id).in_(recording_ids))
+    session.exec(heard.values(pulse=RecordingRow.pulse + 1))
+
+
+def pulses(session: Session, source: Source) -> set[tuple[int, int]]:
+    """The id and pulse of each recording that is still being received."""
+    query = select(RecordingRow.id, RecordingRow.pulse).where(
+        RecordingRow.state == RecordingState.RECEIVING, RecordingRow.source == source
     )
-    return {key: RecordingState(state) for key, state in session.exec(query)}
+    return {(key, pulse) for key, pulse in session.exec(query)}
+
+
+def close_if_still_silent(session: Session, recording_id: int, pulse: int) -> None:
+    """An app's pushes have no other end than silence, while a stream has broken off."""
+    row = session.get(RecordingRow, recording_id)
+    if row and row.state is RecordingState.RECEIVING and row.pulse == pulse:
+        _enqueue(row, complete=row.source is Source.PUSH)
 
 
 def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:

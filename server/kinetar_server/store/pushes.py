@@ -51,6 +51,7 @@ def add(
             recording_id=row.id, key=key, first_ns=first_ns, last_ns=last_ns, signs=query.signs
         )
         session.add(push)
+    row.pulse += 1
     if _append(session, row.id, readings):
         intake.reopen(session, row)
         push.first_ns, push.last_ns = min(push.first_ns, first_ns), max(push.last_ns, last_ns)

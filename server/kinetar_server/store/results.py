@@ -1,30 +1,49 @@
 """The queue of recordings to analyse, which is their `state`, and what comes of each."""
 
+from collections.abc import Collection, Sequence
+
 from pydantic import TypeAdapter
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, func, select
 
 from kinetar.fluctuation.rounds import Wear
 from kinetar.results import Assessment
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import changes
+from kinetar_server.store.columns import now
 from kinetar_server.store.formats import RESULT_FORMAT, require_format
 from kinetar_server.store.tables import RecordingRow, ResultRow
 from kinetar_server.vocabulary import DAILY_WEAR, RecordingState
 from kinetar_server.wear import measured
 
 _DOCUMENT = TypeAdapter(Assessment)
+_IS_QUEUED = col(RecordingRow.state) == RecordingState.QUEUED
+# Tasks come before wear. Of each, the oldest of those tried least, so that trouble waits.
+_TURNS = (col(RecordingRow.task) == DAILY_WEAR, col(RecordingRow.attempts), col(RecordingRow.id))
 
 
-def next_queued(session: Session) -> RecordingRow | None:
-    """Tasks come before wear. Of each, the oldest of those tried least, so that trouble waits."""
-    return session.exec(
-        select(RecordingRow)
-        .where(RecordingRow.state == RecordingState.QUEUED)
-        .order_by(
-            col(RecordingRow.task) == DAILY_WEAR, col(RecordingRow.attempts), col(RecordingRow.id)
-        )
-        .limit(1)
-    ).first()
+def next_queued(session: Session, only_id: int | None = None) -> RecordingRow | None:
+    jobs = select(RecordingRow).where(_IS_QUEUED).order_by(*_TURNS).limit(1)
+    return session.exec(jobs.where(RecordingRow.id == only_id) if only_id else jobs).first()
+
+
+def queued(session: Session, most: int) -> Sequence[tuple[int, str]]:
+    """The id and task of those that are next."""
+    jobs = select(RecordingRow.id, RecordingRow.task).where(_IS_QUEUED)
+    return session.exec(jobs.order_by(*_TURNS).limit(most)).all()
+
+
+def unsettled(session: Session, ids: Collection[int]) -> set[int]:
+    states = [state for state in RecordingState if not state.is_settled]
+    among = select(RecordingRow.id).where(col(RecordingRow.id).in_(ids))
+    return set(session.exec(among.where(col(RecordingRow.state).in_(states))))
+
+
+def backlog(session: Session) -> tuple[dict[RecordingState, int], float]:
+    """How many recordings are in each state, and for how many seconds one has been queued."""
+    counts = session.exec(select(RecordingRow.state, func.count()).group_by(RecordingRow.state))
+    by_state = {RecordingState(state): count for state, count in counts}
+    oldest = session.exec(select(func.min(RecordingRow.received_at)).where(_IS_QUEUED)).one()
+    return by_state, (now() - oldest).total_seconds() if oldest else 0.0
 
 
 def count_attempt(session: Session, job: RecordingRow) -> None:

@@ -1,8 +1,8 @@
 """Raw samples, kept in the very batches that brought them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
-from sqlalchemy import insert
 from sqlmodel import Session, col, func, select
 
 from kinetar_server.store.formats import SAMPLES_FORMAT, require_format
@@ -10,20 +10,30 @@ from kinetar_server.store.tables import BatchRow
 from kinetar_server.streaming.batches import Batch
 
 
+_ROWS_PER_STATEMENT = 500
+
+
 def append(session: Session, batches: Mapping[int, Sequence[Batch]]) -> None:
-    """Adds the batches of any number of recordings, given by id, in one statement."""
+    """Adds the batches of any number of recordings, given by id.
+
+    A batch that is there is left: a sender may resume on one node while another still writes.
+    Rows share a statement, because `executemany` competes for the GIL anew with each.
+    """
     rows = [
-        {
-            "recording_id": recording_id,
-            "number": batch.number,
-            "samples": batch.samples,
-            "format": SAMPLES_FORMAT,
-            "payload": batch.payload,
-        }
+        (recording_id, batch.number, batch.samples, batch.payload)
         for recording_id, run in batches.items()
         for batch in run
     ]
-    session.connection().execute(insert(BatchRow), rows)
+    connection = session.connection()
+    mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
+    row_marks = f"({SAMPLES_FORMAT:d}, {mark}, {mark}, {mark}, {mark})"
+    for start in range(0, len(rows), _ROWS_PER_STATEMENT):
+        some = rows[start : start + _ROWS_PER_STATEMENT]
+        connection.exec_driver_sql(
+            "INSERT INTO batches (format, recording_id, number, samples, payload) "
+            f"VALUES {', '.join([row_marks] * len(some))} ON CONFLICT DO NOTHING",
+            tuple(chain.from_iterable(some)),
+        )
 
 
 def count(session: Session, recording_id: int) -> tuple[int, int]:

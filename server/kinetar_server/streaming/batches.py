@@ -2,24 +2,25 @@
 
 import struct
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Self
+from math import isfinite
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from kinetar.arrays import Floats, Floats32
+from kinetar.arrays import Floats32
+from kinetar.orientation.causal import Samples
 from kinetar.errors import InputError
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.streaming.limits import MAX_BATCH_SAMPLES
 
 _HEADER = struct.Struct("<IBBH")
+_TRIPLE = struct.Struct("<3f")
 _TIME, _READING = np.dtype("<f8"), np.dtype("<f4")
 _TRIPLE_BITS = {"accel_ms2": 1, "gyro_rads": 2, "mag_ut": 4}
 
 
-@dataclass(frozen=True, slots=True)
-class Batch:
+class Batch(NamedTuple):
     number: int
     sensor_index: int
     triples: int
@@ -43,7 +44,7 @@ class Batch:
         if len(payload) != (size := _HEADER.size + samples * sample_bytes):
             raise _bad_batch(f"Batch {number} has {len(payload)} bytes: its header implies {size}.")
         batch = cls(number, sensor_index, triples, samples, payload)
-        if not np.isfinite(batch.time_s).all():
+        if not all(map(isfinite, batch.time_s)):
             raise _bad_batch(
                 f"Batch {number} has a time that is not finite: leave that sample out."
             )
@@ -62,8 +63,20 @@ class Batch:
         return cls(number, sensor_index, triples, len(time_s), payload)
 
     @property
-    def time_s(self) -> Floats:
-        return np.frombuffer(self.payload, _TIME, self.samples, _HEADER.size)
+    def time_s(self) -> tuple[float, ...]:
+        return struct.unpack_from(f"<{self.samples}d", self.payload, _HEADER.size)
+
+    @property
+    def motion(self) -> Samples:
+        """For live poses, which need no compass."""
+        size, start = self.samples * _TRIPLE.size, _HEADER.size + self.samples * _TIME.itemsize
+        middle = start + size * (self.triples & 1)
+        stop = middle + size * (self.triples >> 1 & 1)
+        return Samples(
+            self.time_s,
+            list(_TRIPLE.iter_unpack(self.payload[start:middle])),
+            list(_TRIPLE.iter_unpack(self.payload[middle:stop])),
+        )
 
     @property
     def readings(self) -> dict[str, Floats32]:

@@ -1,32 +1,32 @@
-"""A sender's conversation, from its hello to its assessment, and what happens if it breaks off."""
+"""A sender's conversation, from its hello to its assessment."""
 
 import asyncio
-import logging
-import time
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 
 from kinetar_server.accounts import links
-from kinetar_server.accounts.access import PatientCaller
 from kinetar_server.accounts.revocations import Revocations
+from kinetar_server.allowance import Allowance
+from kinetar_server.bus import Bus
 from kinetar_server.concurrency import first_of
-from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
+from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs.queue import AnalysisQueue
 from kinetar_server.settings import Settings
-from kinetar_server.store import intake, results
+from kinetar_server.store import intake, results, samples
 from kinetar_server.store.database import Database
-from kinetar_server.streaming.fanout import Fanout
+from kinetar_server.streaming import limits
+from kinetar_server.streaming.airing import Airing
+from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
 from kinetar_server.streaming.messages import Assessed, End, Hello, Kept, Ready
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.streaming.posing import Poser
 from kinetar_server.streaming.protocol import Receiver, read_hello
-from kinetar_server.vocabulary import DAILY_WEAR, RecordingState, Source
+from kinetar_server.vocabulary import DAILY_WEAR
 
-_LONGEST_SWEEP_INTERVAL_S = 10
-
-log = logging.getLogger(__name__)
+_FITTING_SHARE, _LONGEST_FITTING_S = 0.15, 0.02
 
 
 class Ingest:
@@ -35,33 +35,55 @@ class Ingest:
         settings: Settings,
         database: Database,
         journal: Journal,
-        fanout: Fanout,
+        bus: Bus,
         queue: AnalysisQueue,
         revocations: Revocations,
     ) -> None:
         self._settings = settings
         self._database = database
         self._journal = journal
-        self._fanout = fanout
+        self._bus = bus
         self._queue = queue
         self._revocations = revocations
-        self._senders: dict[int, Peer] = {}
-        self._posers: dict[int, Poser] = {}
-        self._absent_since_s: dict[int, float] = {}
+        self._fitting_s = Allowance(_FITTING_SHARE, _LONGEST_FITTING_S)
+        self._by_recording: Counter[int] = Counter()
+        self._by_patient: Counter[int] = Counter()
+        self._hellos: dict[int, Allowance] = defaultdict(
+            partial(Allowance, limits.HELLOS_PER_S, limits.MAX_HELLOS_AT_ONCE)
+        )
+
+    @property
+    def connected(self) -> Collection[int]:
+        """A live view of the recordings that have a sender here."""
+        return self._by_recording.keys()
 
     async def converse(self, peer: Peer) -> None:
         hello = read_hello(await peer.receive(self._settings.hello_timeout_s))
         identify = partial(self._database.read, links.identify, hello.token)
         async with self._revocations.guard(identify, peer.refuse):
-            await self._record(await self._admit(hello, await identify()), hello, peer)
+            patient_id = (await identify()).patient_id
+            self._check_share(patient_id)
+            with _counted(self._by_patient, patient_id):
+                await self._record(patient_id, hello, peer)
 
-    async def _record(self, recording_id: int, hello: Hello, peer: Peer) -> None:
-        with self._as_only_sender(recording_id, peer):
-            await self._journal.flush()  # An earlier socket's batches may be on their way.
-            progress = await self._database.write(intake.resume_stream, recording_id)
-            receiver = Receiver(len(hello.sensors), progress)
+    def _check_share(self, patient_id: int) -> None:
+        if self._by_patient[patient_id] >= limits.MAX_SENDERS_PER_PATIENT:
+            raise ServiceError(ErrorCode.BUSY, "This link has too many open streams: end some.")
+        if not self._hellos[patient_id].take():
+            raise ServiceError(ErrorCode.RATE_LIMITED, "This link connects too often: wait a bit.")
+
+    async def _record(self, patient_id: int, hello: Hello, peer: Peer) -> None:
+        await self._journal.flush()  # An earlier socket's batches may be on their way.
+        new = _new_recording(patient_id, hello)
+        recording_id, progress = await self._database.write(intake.open_stream, new)
+        receiver = Receiver(len(hello.sensors), progress)
+        airing = Airing(self._bus, recording_id, progress.turn, peer)
+        with airing.on_air(), _counted(self._by_recording, recording_id):
             peer.send(Ready(next_batch=progress.batches))
-            end = await self._take_batches(recording_id, hello, peer, receiver)
+            poser = Poser(hello, self._fitting_s)
+            if progress.batches and poser.is_on and not progress.ended:
+                await self._catch_up(poser, recording_id)
+            end = await self._take_batches(recording_id, peer, receiver, poser, airing)
             await self._journal.flush()
             complete = not end.interrupted
             await self._database.write(intake.close_stream, recording_id, complete=complete)
@@ -73,80 +95,49 @@ class Ingest:
         assessment = await self._database.read(results.require_assessment, recording_id)
         peer.send(Assessed(assessment=assessment))
 
-    async def sweep_forever(self) -> None:
-        while True:
-            await asyncio.sleep(min(self._settings.abandon_after_s / 4, _LONGEST_SWEEP_INTERVAL_S))
-            try:
-                await self._sweep()
-            except Exception as error:
-                log.error("Abandoned streams were not closed. %s", as_service_error(error))
-
-    async def _admit(self, hello: Hello, patient: PatientCaller) -> int:
-        new = intake.NewRecording(
-            uuid=hello.recording,
-            patient_id=patient.patient_id,
-            task=hello.task,
-            side=hello.side,
-            placements=hello.sensors,
-            recorded_at=hello.recorded_at,
-            visit=hello.visit,
-            caveats=hello.caveats,
-        )
-        return await self._database.write(intake.find_or_add_stream, new)
-
-    @contextmanager
-    def _as_only_sender(self, recording_id: int, peer: Peer) -> Iterator[None]:
-        if earlier := self._senders.get(recording_id):
-            earlier.refuse(
-                ServiceError(ErrorCode.SUPERSEDED, "Another socket has taken over this recording.")
-            )
-        self._senders[recording_id] = peer
-        self._absent_since_s.pop(recording_id, None)
-        self._fanout.announce_sender(recording_id, connected=True)
-        try:
-            yield
-        finally:
-            if self._senders.get(recording_id) is peer:
-                del self._senders[recording_id]
-                self._fanout.announce_sender(recording_id, connected=False)
-
-    async def _take_batches(
-        self, recording_id: int, hello: Hello, peer: Peer, receiver: Receiver
-    ) -> End:
-        lane = Lane(recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse)
-        poser = self._posers.setdefault(recording_id, Poser(hello))
-        while True:
-            event = receiver.receive(await peer.receive(self._settings.silence_timeout_s))
-            if isinstance(event, End):
-                return event
-            if event:
-                self._journal.append(lane, event)
-                if frames := poser.push(event):
-                    self._fanout.publish(recording_id, frames)
-            # Buffered messages come without waiting: a sender catching up would hold the loop.
+    async def _catch_up(self, poser: Poser, recording_id: int) -> None:
+        """The avatar goes on from the stored samples, whichever node took them."""
+        for payload in await self._database.read(samples.load, recording_id):
+            poser.push(Batch.parse(payload), is_watched=False)
             await asyncio.sleep(0)
 
-    async def _sweep(self) -> None:
-        """Absence counts from when this process noticed it: our downtime is not the sender's."""
-        idle_posers = self._posers.keys() - self._senders.keys()
-        states = await self._database.read(intake.unsettled, Source.STREAM)
-        for recording_id in idle_posers - states.keys() - self._senders.keys():
-            del self._posers[recording_id]
-        now_s = time.monotonic()
-        self._absent_since_s = {
-            recording_id: self._absent_since_s.get(recording_id, now_s)
-            for recording_id, state in states.items()
-            if state is RecordingState.RECEIVING and recording_id not in self._senders
-        }
-        for recording_id in [key for key in self._absent_since_s if self._is_abandoned(key)]:
-            await self._journal.flush()
-            if self._is_abandoned(recording_id):  # The sender may have returned meanwhile.
-                await self._database.write(intake.close_stream, recording_id, complete=False)
-                self._queue.wake()
+    async def _take_batches(
+        self, recording_id: int, peer: Peer, receiver: Receiver, poser: Poser, airing: Airing
+    ) -> End:
+        lane = Lane(recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse)
+        silence_s = self._settings.silence_timeout_s
+        while True:
+            event = receiver.receive(await peer.receive(silence_s))
+            if isinstance(event, Batch):
+                self._journal.append(lane, event)
+                if frames := poser.push(event, is_watched=airing.is_watched):
+                    airing.publish(frames)
+            elif event:
+                return event
 
-    def _is_abandoned(self, recording_id: int) -> bool:
-        since_s = self._absent_since_s.get(recording_id)
-        return since_s is not None and time.monotonic() - since_s >= self._settings.abandon_after_s
+
+def _new_recording(patient_id: int, hello: Hello) -> intake.NewRecording:
+    return intake.NewRecording(
+        uuid=hello.recording,
+        patient_id=patient_id,
+        task=hello.task,
+        side=hello.side,
+        placements=hello.sensors,
+        recorded_at=hello.recorded_at,
+        visit=hello.visit,
+        caveats=hello.caveats,
+    )
+
+
+@contextmanager
+def _counted(counts: Counter[int], key: int) -> Iterator[None]:
+    counts[key] += 1
+    try:
+        yield
+    finally:
+        counts[key] -= 1
+        if not counts[key]:
+            del counts[key]
 
 
 async def _keep_reading(peer: Peer, receiver: Receiver) -> None:

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.exc import IntegrityError
 
+from kinetar_server import metrics
 from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
 from kinetar_server.store import samples
 from kinetar_server.store.database import Database
 from kinetar_server.streaming.batches import Batch
 
-_PAUSE_S = 0.02  # Lets a group gather; a fast disk would otherwise get a commit per batch.
+# A pause lets a group gather. Each commit costs an acknowledgement for each stream.
+_SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.004, 0.25
 _DELETED = ServiceError(ErrorCode.NOT_FOUND, "This recording has been deleted.")
 
 log = logging.getLogger(__name__)
@@ -20,7 +22,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class Lane:
-    """One socket's way to the disk. A recording's next lane may begin only after a `flush`."""
+    """One socket's way to the disk."""
 
     recording_id: int
     on_stored: Callable[[int], None]
@@ -59,12 +61,15 @@ class Journal:
             if runs := {lane: run for lane, run in group.batches.items() if not lane.broken}:
                 await self._commit(runs)
             group.done.set()
-            await asyncio.sleep(_PAUSE_S)
+            await asyncio.sleep(min(_SHORTEST_PAUSE_S + _PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S))
 
     async def _commit(self, runs: dict[Lane, list[Batch]]) -> None:
+        by_recording: dict[int, list[Batch]] = {}
+        for lane, run in runs.items():
+            by_recording.setdefault(lane.recording_id, []).extend(run)
         try:
-            by_recording = {lane.recording_id: run for lane, run in runs.items()}
-            await self._database.write(samples.append, by_recording)
+            with metrics.COMMIT_SECONDS.time():
+                await self._database.append(samples.append, by_recording)
         except Exception as error:
             refused = isinstance(error, IntegrityError)
             if refused and len(runs) > 1:
@@ -78,5 +83,6 @@ class Journal:
                 lane.broken = True
                 lane.on_failure(failure)
         else:
+            metrics.STORED_SAMPLES.inc(sum(batch.samples for run in runs.values() for batch in run))
             for lane, run in runs.items():
                 lane.on_stored(len(run))

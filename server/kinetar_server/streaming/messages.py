@@ -19,6 +19,7 @@ _PASSING_FAULTS = {
     ErrorCode.BUSY,
     ErrorCode.INTERNAL,
     ErrorCode.OUT_OF_ORDER,
+    ErrorCode.RATE_LIMITED,
     ErrorCode.STORAGE_FAILED,
     ErrorCode.TIMEOUT,
     ErrorCode.UNAVAILABLE,

@@ -1,4 +1,4 @@
-"""The other end of a socket, as ingest and fan-out see it."""
+"""The other end of a socket, as a conversation sees it."""
 
 from typing import Protocol
 
@@ -10,7 +10,7 @@ class Peer(Protocol):
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
         """The next message. Raises `ConnectionError` once the peer has gone."""
 
-    def send(self, message: Model | bytes) -> None:
+    def send(self, message: Model | str | bytes) -> None:
         """Queues a message. It never waits, so no peer can hold up another."""
 
     def refuse(self, error: ServiceError) -> None:

@@ -2,66 +2,68 @@
 
 import logging
 import struct
-from dataclasses import dataclass
+from functools import cache
+from time import thread_time
 
-from kinetar.errors import InputError
 from kinetar.pose.live import LivePose
-from kinetar.recording import Sensor
+from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
+from kinetar_server.allowance import Allowance
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.messages import Hello, PoseLayout
 from kinetar_server.vocabulary import DAILY_WEAR
 
-_HEADER = struct.Struct("<IHH")
+FRAMES_HEADER = struct.Struct("<IHH")
 _MAX_FRAMES = 2 * FRAME_RATE_HZ  # Of a sender that is catching up, only the newest are live.
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Frames:
-    layout: PoseLayout
-    payload: bytes
-
-    @classmethod
-    def of(cls, animation: Animation) -> "Frames":
-        stale = max(0, len(animation) - _MAX_FRAMES)
-        angles, rotations = animation.angle_deg[stale:], animation.rotations_xyzw[stale:]
-        header = _HEADER.pack(animation.first_frame + stale, len(angles), len(animation.joints))
-        return cls(
-            PoseLayout(side=animation.side, joints=animation.joints, measured=animation.measured),
-            header + angles.astype("<f4").tobytes() + rotations.astype("<f4").tobytes(),
-        )
-
-
 class Poser:
-    """A recording's live filter. It outlasts a socket, so that the avatar survives a break."""
+    """A socket's live filter."""
 
-    def __init__(self, hello: Hello) -> None:
-        self._hello = hello
-        self._pose: LivePose | None = None
-        self._next_batch = 0
-        self._is_off = hello.task == DAILY_WEAR
+    def __init__(self, hello: Hello, fitting_s: Allowance) -> None:
+        """All posers share the time for refitting, so that many beginners delay no frame."""
+        self._hello, self._fitting_s = hello, fitting_s
+        is_posed = hello.task != DAILY_WEAR
+        self._pose = LivePose(hello.task, hello.sensors, hello.side) if is_posed else None
 
-    def push(self, batch: Batch) -> Frames | None:
-        """Never raises: a fault here ends the live view, and the recording goes on."""
-        if self._is_off or batch.number < self._next_batch:  # Sent again after a failed write.
+    @property
+    def is_on(self) -> bool:
+        return self._pose is not None
+
+    def push(self, batch: Batch, *, is_watched: bool) -> bytes | None:
+        """A line with the layout, then the frames. A fault ends the live view and nothing else."""
+        if (pose := self._pose) is None:
             return None
-        self._next_batch = batch.number + 1
         try:
-            return self._frames(batch)
+            pose.push(self._hello.sensors[batch.sensor_index], batch.motion)
+            if not is_watched:
+                pose.skip()
+                return None
+            if pose.refit_is_due and self._fitting_s.left > 0:
+                started_s = thread_time()
+                pose.refit()
+                self._fitting_s.spend(thread_time() - started_s)
+            animation = pose.frames(_MAX_FRAMES)
         except Exception:
-            log.exception("The live view of recording %s has stopped", self._hello.recording)
-            self._is_off = True
+            log.exception("A live view has stopped.", extra={"recording": self._hello.recording})
+            self._pose = None
             return None
+        return None if animation is None else _packed(animation)
 
-    def _frames(self, batch: Batch) -> Frames | None:
-        try:
-            sensor = Sensor(batch.time_s, **batch.readings)
-        except InputError:
-            return None  # It holds no reading of motion.
-        hello = self._hello
-        if self._pose is None:
-            self._pose = LivePose(hello.task, hello.sensors, side=hello.side)
-        animation = self._pose.push(hello.sensors[batch.sensor_index], sensor)
-        return Frames.of(animation) if animation else None
+
+def _packed(animation: Animation) -> bytes:
+    parts = (
+        _layout_line(animation.side, animation.joints, animation.measured),
+        FRAMES_HEADER.pack(animation.first_frame, len(animation), len(animation.joints)),
+        animation.angle_deg.astype("<f4", copy=False).tobytes(),
+        animation.rotations_xyzw.astype("<f4", copy=False).tobytes(),
+    )
+    return b"".join(parts)
+
+
+@cache
+def _layout_line(side: Side, joints: tuple[str, ...], measured: tuple[Placement, ...]) -> bytes:
+    layout = PoseLayout(side=side, joints=joints, measured=measured)
+    return layout.model_dump_json().encode() + b"\n"

@@ -34,18 +34,19 @@ class _PostedPeer:
         conversation: Callable[[Peer], Coroutine[Any, Any, None]],
     ) -> None:
         self._messages = messages
-        self.last_word: Model | bytes | None = None
+        self.last_word: Model | str | bytes | None = None
         self.refusal: ServiceError | None = None
         self.conversation = asyncio.create_task(conversation(self))
 
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
+        await asyncio.sleep(0)  # The whole body is at hand, and would hold the loop.
         if (message := next(self._messages, None)) is not None:
             return message
         if timeout_s is None:  # Nothing more is expected.
             await asyncio.Event().wait()
         raise ServiceError(ErrorCode.BAD_MESSAGE, "The body stops before an `end`: send it whole.")
 
-    def send(self, message: Model | bytes) -> None:
+    def send(self, message: Model | str | bytes) -> None:
         self.last_word = message
 
     def refuse(self, error: ServiceError) -> None:

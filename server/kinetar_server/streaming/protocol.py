@@ -25,6 +25,8 @@ class Progress:
     batches: int = 0
     samples: int = 0
     ended: bool = False
+    turn: int = 0
+    """Higher than that of any earlier socket for this recording."""
 
 
 class _AnyHello(Model):

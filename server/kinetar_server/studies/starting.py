@@ -8,7 +8,7 @@ from sqlmodel import Session
 
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import work
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models.sittings import Replay
 from kinetar_server.service import Service
 from kinetar_server.store import results

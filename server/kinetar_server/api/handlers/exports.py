@@ -10,7 +10,7 @@ from kinetar_server.api.call import Call
 from kinetar_server.exports import archive, research
 from kinetar_server.exports.pseudonyms import Pseudonyms
 from kinetar_server.jobs import media
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models.recordings import ReplayQuery
 from kinetar_server.models.studies import ExportQuery
 from kinetar_server.store.tables import PatientRow

@@ -12,7 +12,7 @@ from kinetar.tasks import find_task
 from kinetar_server.api.call import Call
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import uploads, work
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models import recordings as models
 from kinetar_server.store import erasure, intake, recordings
 from kinetar_server.store.tables import RecordingRow

@@ -4,8 +4,9 @@ from aiohttp import hdrs, web
 
 from kinetar.learning.files import MAX_MODEL_BYTES
 from kinetar_server.api.call import Call
+from kinetar_server.scorers.trainer import TRAINING_ORDERED
 from kinetar_server.jobs import learning
-from kinetar_server.jobs.queue import load_recording
+from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models import scorers as models
 from kinetar_server.scorers import opinions, shelf
 from kinetar_server.store import recordings, results
@@ -20,7 +21,7 @@ async def list_scorers(call: Call) -> models.ScorerList:
 async def train_scorer(call: Call, body: models.TrainingOrder) -> models.ScorerSummary:
     call.note(detail=f"{body.method} for {body.task}")
     ordered = await call.commit(shelf.order, body)
-    call.service.trainer.wake()
+    call.service.bus.publish(TRAINING_ORDERED)
     return ordered
 
 

@@ -17,15 +17,6 @@ _RESEARCH = Notice("research-software", "Kinetar is research software, not a med
 _SIMULATED = Notice("simulated-data", "This is a demo. Patients marked as simulated are not real.")
 
 
-async def check_alive(_: Call) -> Health:
-    return Health()
-
-
-async def check_ready(call: Call) -> Health:
-    await call.database.read(users.any_exist)
-    return Health()
-
-
 async def describe_api(_: Call) -> web.Response:
     return web.json_response(text=_api_document())
 

@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from kinetar_server.api.call import Call
-from kinetar_server.api.handlers.videos import video_file
+from kinetar_server.api.handlers.videos import send_video
 from kinetar_server.models.sittings import Answers, Sitting, Verdict
 from kinetar_server.studies import sittings
 from kinetar_server.vocabulary import Medium
@@ -18,8 +18,8 @@ async def get_shown_replay(call: Call) -> web.Response:
     return web.json_response(text=await call.database.read(sittings.replay_of, entry.id))
 
 
-async def get_shown_video(call: Call) -> web.FileResponse:
-    return video_file(call, (await _reach(call, Medium.VIDEO)).entry.video)
+async def get_shown_video(call: Call) -> web.StreamResponse:
+    return await send_video(call, (await _reach(call, Medium.VIDEO)).entry.video)
 
 
 async def rate_showing(call: Call, body: Verdict) -> Sitting:

@@ -7,6 +7,8 @@ from kinetar_server.api import guards
 from kinetar_server.api.call import Call
 from kinetar_server.concurrency import first_of
 from kinetar_server.push.messages import MAX_MESSAGE_BYTES, PushQuery, PushReceipt
+from kinetar_server.push import receiver
+from kinetar_server.streaming.watching import Viewer
 from kinetar_server.store import recordings
 from kinetar_server.streaming import posted
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
@@ -25,7 +27,7 @@ async def receive_posted_stream(call: Call) -> Assessed | Kept:
 
 async def receive_push(call: Call, query: PushQuery) -> PushReceipt:
     body = await call.read_body(MAX_MESSAGE_BYTES)
-    return await call.service.pushes.receive(call.own_patient_id, query, body)
+    return await receiver.receive(call.database, call.own_patient_id, query, body)
 
 
 async def watch_recording(call: Call) -> web.StreamResponse:
@@ -39,8 +41,9 @@ async def watch_recording(call: Call) -> web.StreamResponse:
 
     async def converse(peer: Peer) -> None:
         async with call.service.revocations.guard(may_still_watch, peer.refuse):
-            with call.service.fanout.watching(row.id, peer) as viewer:
-                await first_of(call.service.queue.settled(row.id), viewer.listen())
+            await first_of(
+                Viewer(call.service.bus, row.id, peer).watch(), call.service.queue.settled(row.id)
+            )
         peer.send(Finished())
 
     return await call.sockets.serve(call.request, converse)

@@ -1,12 +1,16 @@
 """Studies' videos, in and out."""
 
 import asyncio
+from contextlib import suppress
+from http import HTTPStatus
 from pathlib import Path
 from uuid import UUID
 
 from aiohttp import hdrs, web
 
 from kinetar.video.edits import Edits
+from kinetar_server.api import downloads
+from kinetar_server.store.video_files import chunks
 from kinetar_server.api.call import Call
 from kinetar_server.api.handlers.studies import entry_of, study_of
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -38,16 +42,31 @@ async def preview_video(call: Call) -> web.Response:
     return web.Response(body=content, content_type=MP4)
 
 
-async def get_video(call: Call) -> web.FileResponse:
+async def get_video(call: Call) -> web.StreamResponse:
     """Not even for an admin, unless they are on the team."""
     study = await call.database.read(
         design.find, call.path_id, design.has_member(call.user.user_id)
     )
-    return video_file(call, (await entry_of(call, study)).video)
+    return await send_video(call, (await entry_of(call, study)).video)
 
 
-def video_file(call: Call, name: UUID | None) -> web.FileResponse:
-    return web.FileResponse(call.service.videos.path(name), headers={hdrs.CONTENT_TYPE: MP4})
+async def send_video(call: Call, name: UUID | None) -> web.StreamResponse:
+    """Without the file's date, which would tell the order of uploading."""
+    files = call.service.videos.files
+    if name is None or not (size := await files.size_bytes(name)):
+        cause = "Its file is missing: restore the backup." if name else "Attach one."
+        raise ServiceError(ErrorCode.NOT_FOUND, f"There is no video. {cause}")
+    response = web.StreamResponse(headers={hdrs.CONTENT_TYPE: MP4, hdrs.ACCEPT_RANGES: "bytes"})
+    wanted = range(size)
+    with suppress(ValueError):  # A range that cannot be read is ignored.
+        if (part := call.request.http_range).start is not None:
+            if not (wanted := wanted[part]):
+                beyond = {hdrs.CONTENT_RANGE: f"bytes */{size}"}
+                return web.Response(status=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=beyond)
+            response.set_status(HTTPStatus.PARTIAL_CONTENT)
+            response.headers[hdrs.CONTENT_RANGE] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
+    response.content_length = len(wanted)
+    return await downloads.fill(call, response, chunks(files, name, wanted.start, wanted.stop))
 
 
 async def _converted(call: Call, desk: Path, edits: Edits | None) -> Path:

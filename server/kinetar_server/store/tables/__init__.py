@@ -28,6 +28,7 @@ from kinetar_server.store.tables.studies import (
     ShowingRow,
     StudyMemberRow,
     StudyRow,
+    VideoRow,
 )
 from kinetar_server.store.tables.wear import DoseTimesRow, MotorTotalRow, WearRow
 
@@ -62,6 +63,7 @@ __all__ = [
     "UserRow",
     "UserTokenKind",
     "UserTokenRow",
+    "VideoRow",
     "VisitRow",
     "WearRow",
 ]

@@ -54,6 +54,8 @@ class RecordingRow(Row, table=True):
     attempts: int = 0
     """How often the analysis of this revision was begun."""
     failure: str | None = None
+    pulse: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
+    """Rises while a sender is heard. Nodes watch it stand still, and so need no common clock."""
 
 
 class PushRow(Row, table=True):

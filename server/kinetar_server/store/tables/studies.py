@@ -62,6 +62,15 @@ class EntryRow(Row, table=True):
     method_version: str | None = None
 
 
+class VideoRow(Row, table=True):
+    """A file that this store has put on the shelf. No other is ever deleted from there."""
+
+    __tablename__ = "videos"
+
+    name: UUID = Field(primary_key=True)
+    arriving_since: datetime | None = optional_utc_time()
+
+
 class ReplayRow(Row, table=True):
     """The avatar's movement as it was when rating started, so that all raters see the same."""
 

@@ -1,0 +1,1 @@
+"""What joins several machines. It is imported only where the settings ask for it."""
