@@ -61,5 +61,5 @@ def test_a_token_serves_a_script_and_a_session_a_browser_until_revoked(page_of, 
     assert status() == 401
     press(here, "Revoke")
     expect(entries).to_have_count(1)
-    follow(elsewhere, "Recordings")
+    elsewhere.goto("/#/recordings")  # Its own refreshing may have taken the links away already.
     expect(elsewhere.get_by_text("Your session has ended")).to_be_visible()
