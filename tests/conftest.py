@@ -3,6 +3,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.support import places
+from tests.support.services import Postgres
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -18,6 +21,21 @@ def shared_data():
 
 def pytest_addoption(parser):
     parser.addoption("--validation-page", type=Path, help="Write the figures' page here.")
+    parser.addoption("--postgresql", action="store_true", help="Keep the stores in PostgreSQL.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--postgresql"):
+        items[:] = [item for item in items if not item.get_closest_marker("sqlite")]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _stores(request):
+    if not request.config.getoption("--postgresql"):
+        yield
+        return
+    with Postgres() as places.postgres:
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -49,7 +49,7 @@ async def keep_doing(
     on_failure: str,
     sooner: asyncio.Event | None = None,
 ) -> None:
-    """Now, after each pause, and whenever `sooner` is set. A failure is logged, and ends nothing."""
+    """Now, after each pause, and whenever `sooner` is set. A failure is only logged."""
     sooner = sooner or asyncio.Event()
     while True:
         sooner.clear()

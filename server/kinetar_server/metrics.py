@@ -2,7 +2,7 @@
 
 from prometheus_client import Counter, Gauge, Histogram, disable_created_metrics
 
-disable_created_metrics()
+disable_created_metrics()  # type: ignore[no-untyped-call]
 
 OPEN_SOCKETS = Gauge("kinetar_open_sockets", "Senders and viewers on this node")
 REFUSALS = Counter("kinetar_socket_refusals", "Sockets that were closed with an error", ["code"])

@@ -1,9 +1,7 @@
 """The service behind a listening socket, and the process around it."""
 
 import asyncio
-import gc
 import logging
-import signal
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass

@@ -6,10 +6,10 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar import Placement, Recording, Side, animate, assess
 from kinetar.pose.frames import replay
-from kinetar.quaternions import each_plain
 from kinetar.pose.mounting import Mounting
 from kinetar.pose.retarget import retarget
 from kinetar.pose.skeleton import arm_of, outwards, pointing
+from kinetar.quaternions import each_plain
 from kinetar.simulate import MARG, Turning, simulate
 from kinetar_avatar import load_rig
 from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, rms_deg, streamed

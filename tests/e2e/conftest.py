@@ -11,7 +11,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.e2e.handset import PHONE_SCREEN, Handset
 from tests.e2e.scene import OBSERVE_SCENES
-from tests.support.server import PATIENCE_S, ServerProcess
+from tests.support.server import ServerProcess
+from tests.support.waiting import PATIENCE_S
 
 _LAPTOP = {"width": 1100, "height": 720}
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")

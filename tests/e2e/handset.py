@@ -7,7 +7,7 @@ from playwright.sync_api import Page, expect
 
 from kinetar import Sensor
 from tests.e2e.scene import NO_WEBGL
-from tests.support.server import wait_until
+from tests.support.waiting import wait_until
 
 # What is left of a common phone's screen between the browser's bars.
 PHONE_SCREEN = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}

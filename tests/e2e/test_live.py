@@ -6,7 +6,7 @@ from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.recordings import Phone, forearm, true_tilt_deg
 from tests.e2e.scene import changed_pixels, palm_tilt_deg, picture
-from tests.support.server import wait_until
+from tests.support.waiting import wait_until
 
 SLOW = simulate(Turning(frequency_hz=0.6, amplitude_deg=170))
 PALM_UP = find_peaks(true_tilt_deg(SLOW), height=150)[0]

@@ -10,7 +10,7 @@ from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
 from tests.e2e.recordings import forearm
-from tests.support.server import wait_until
+from tests.support.waiting import wait_until
 
 STEADY = Turning(frequency_hz=1.0, amplitude_deg=150)
 WHOLE = then_still(forearm(simulate(STEADY)), 4)

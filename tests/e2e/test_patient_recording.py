@@ -10,7 +10,8 @@ from kinetar.simulate import Turning, simulate
 from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
 from tests.e2e.recordings import TASK, forearm
 from tests.support.recordings import arrays_of, changed
-from tests.support.server import ServerProcess, wait_until
+from tests.support.server import ServerProcess
+from tests.support.waiting import wait_until
 
 TURNS = forearm(simulate(Turning(frequency_hz=1.0, amplitude_deg=150)))
 WHOLE = then_still(TURNS, 4)

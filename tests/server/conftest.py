@@ -5,8 +5,8 @@ import pytest
 
 from kinetar_server.serving import open_server
 from kinetar_server.settings import Settings
-from kinetar_server.store.database import Database
 from tests.server.clients import Browser
+from tests.support.places import open_database, store_settings
 from tests.support.server import ServerProcess, enrol
 
 
@@ -66,7 +66,7 @@ async def admin(signed_in):
 
 @pytest.fixture
 def database(tmp_path):
-    with closing(Database(tmp_path / "data")) as opened:
+    with closing(open_database(tmp_path / "data")) as opened:
         yield opened
 
 
@@ -80,7 +80,7 @@ def own_server(tmp_path, exits, new_browser):
     async def start(**settings):
         data = tmp_path / "data"
         running = await exits.enter_async_context(
-            open_server(Settings(data=data, port=0, **settings))
+            open_server(Settings(data=data, port=0, **store_settings(data), **settings))
         )
         links = await running.service.database.write(enrol, "P-1", running.local_url)
         browser = await new_browser(running.local_url).follow(

@@ -30,6 +30,7 @@ RULES = [
         list_tasks set_up sign_in redeem_link receive_stream receive_posted_stream""",
     ),
     (set(), "receive_push"),  # Its token is in the path, and nothing else counts.
+    (set(), "get_metrics"),  # It has a token of its own.
     ({"patient"}, "get_home get_demonstration answer_consent report_visit"),
     (with_tokens(*ROLES), "get_account"),
     (set(ROLES), "sign_out set_password list_own_tokens issue_token revoke_own_token"),
@@ -152,7 +153,7 @@ async def test_every_route_admits_just_whom_it_should(server, nobody, signed_in,
         if who in ADMITTED[route.name]:
             assert status not in (401, 403, 500), route.name
         else:
-            unknown = who in STRANGERS or route.name == "receive_push"
+            unknown = who in STRANGERS or route.name in ("receive_push", "get_metrics")
             assert status == (401 if unknown else 403), route.name
 
 

@@ -3,22 +3,22 @@
 import asyncio
 import os
 import signal
-import sqlite3
-from contextlib import closing
 
 from kinetar import assess
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from kinetar_server.store.database import DATABASE_FILE
 from tests.server.clients import TASK, Phone, assessed, payloads, take
-from tests.support.server import ServerProcess, wait_until
+from tests.server.stores import sql
+from tests.support.server import ServerProcess
+from tests.support.waiting import wait_until
 
 FIRST_RECORDING = "SELECT payload FROM batches WHERE recording_id = 1 ORDER BY number"
+ASSESSED = "SELECT recording_id FROM results ORDER BY 1"
 
 
 def stored(server, query=FIRST_RECORDING) -> list:
-    with closing(sqlite3.connect(server.data / DATABASE_FILE)) as connection:
-        return [value for (value,) in connection.execute(query)]
+    with server.open_database() as database:
+        return [value for (value,) in database.read_blocking(sql, query)]
 
 
 async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_browser):
@@ -43,9 +43,9 @@ async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_
         survivors = stored(server)
         assert len(survivors) >= 60
         assert survivors == payloads()[: len(survivors)]
-        assert stored(server, "SELECT recording_id FROM results") == [3]
+        assert stored(server, ASSESSED) == [3]
         server.start()
-        wait_until(lambda: stored(server, "SELECT recording_id FROM results") == [2, 3])
+        wait_until(lambda: stored(server, ASSESSED) == [2, 3])
         assert (await streaming.connect())["next_batch"] == len(survivors)
         assert (await streaming.finish(start=len(survivors)))["assessment"] == assessed(take())
 

@@ -7,11 +7,11 @@ import time
 import pytest
 
 from kinetar import Side, assess
-from kinetar_server.concurrency import in_background
+from kinetar_server.bus import Bus
+from kinetar_server.concurrency import keep_doing
 from kinetar_server.errors import ServiceError
-from kinetar_server.jobs.queue import MAX_ATTEMPTS, AnalysisQueue
+from kinetar_server.jobs.analyst import MAX_ATTEMPTS, Analyst
 from kinetar_server.jobs.worker import Worker, WorkerLostError
-from kinetar_server.scorers.trainer import Trainer
 from kinetar_server.store import intake, results
 from tests.server import faults
 from tests.server.clients import TASK, take
@@ -39,21 +39,18 @@ async def test_a_recording_that_breaks_the_analysis_is_parked_and_blocks_nothing
 ):
     bad = await database.write(add_queued, side=Side.LEFT)
     good = await database.write(add_queued)
-    queue = AnalysisQueue(database, worker, analyse)
-    async with in_background(queue.run()):
-        await asyncio.gather(queue.settled(bad), queue.settled(good))
+    await Analyst(database, worker, analyse, Bus()).drain()
     assert await database.read(results.require_assessment, good) == assess(take(), TASK)
     with pytest.raises(ServiceError, match=cause):
         await database.read(results.require_assessment, bad)
-    assert await database.read(sql, "SELECT attempts FROM recordings") == [(attempts,), (1,)]
+    made = await database.read(sql, "SELECT attempts FROM recordings ORDER BY id")
+    assert made == [(attempts,), (1,)]
 
 
 async def test_a_recording_that_keeps_taking_the_server_down_is_parked(database, worker):
     recording_id = await database.write(add_queued)
     await database.write(sql, f"UPDATE recordings SET attempts = {MAX_ATTEMPTS}")
-    queue = AnalysisQueue(database, worker, faults.crash)
-    async with in_background(queue.run()):
-        await queue.settled(recording_id)
+    await Analyst(database, worker, faults.crash, Bus()).drain()
     with pytest.raises(ServiceError, match="cut short 3 times"):
         await database.read(results.require_assessment, recording_id)
 
@@ -101,14 +98,13 @@ def test_a_busy_worker_does_not_outlive_a_killed_parent():
 
 
 @pytest.mark.parametrize("turns", range(1, 8))
-async def test_a_stop_that_meets_a_wake_up_still_ends_the_trainer(database, turns):
-    class Waking(Worker):
-        async def stop(self):
-            trainer.wake()
-            idle.set()
+async def test_a_stop_that_meets_a_wake_up_still_ends_a_loop(turns):
+    async def work():
+        asyncio.get_running_loop().call_soon(sooner.set)
+        idle.set()
 
-    trainer, idle = Trainer(database, Waking(60)), asyncio.Event()
-    running = asyncio.create_task(trainer.run())
+    sooner, idle = asyncio.Event(), asyncio.Event()
+    running = asyncio.create_task(keep_doing(work, 60, on_failure="", sooner=sooner))
     await idle.wait()
     for _ in range(turns - 1):
         await asyncio.sleep(0)

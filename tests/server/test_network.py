@@ -9,7 +9,8 @@ import pytest
 from kinetar_server.errors import ServiceError
 from kinetar_server.network import addresses, tls
 from tests.server.clients import TASK, as_csv, take, token_of
-from tests.support.server import ServerProcess, kinetar, wait_until
+from tests.support.server import ServerProcess, kinetar
+from tests.support.waiting import wait_until
 
 LAN = {"lan": True, "host": "127.0.0.1"}
 

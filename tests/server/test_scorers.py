@@ -1,6 +1,5 @@
 import asyncio
 import json
-from contextlib import closing
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ import pytest
 from kinetar import Scorer
 from kinetar.exports import plain_csv
 from kinetar.learning.examples import Example
-from kinetar_server.store.database import Database
 from tests.server.clients import TASK
 from tests.server.stores import sql
 from tests.support.cohort import add_cohort
@@ -76,7 +74,7 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
     assert all(f"{name}: " in course["validation"] for name in names)
     assert names == ["rules", "rules", card["name"], first["card"]["name"], "rules"]
 
-    with closing(Database(server.data)) as database:
+    with server.open_database() as database:
         database.write_blocking(sql, "UPDATE scorer_files SET content = x'00' WHERE scorer_id = 1")
     await researcher.do("PUT", f"/scorers/{first['id']}/activation")
     spared = (await fresh(admin, 0))["assessment"]

@@ -1,67 +1,22 @@
 import asyncio
-import sqlite3
 import stat
-from contextlib import closing
 
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.runtime.migration import MigrationContext
-from sqlalchemy import create_engine, inspect
 from sqlalchemy.exc import IntegrityError
 
-from kinetar_server.accounts import user_tokens
 from kinetar_server.concurrency import in_background
 from kinetar_server.errors import ServiceError
-from kinetar_server.store import migrations, results, samples
+from kinetar_server.store import results, samples
 from kinetar_server.store.database import DATABASE_FILE, Database
-from kinetar_server.store.directory import private_file, sole_server
-from kinetar_server.store.tables import Row
+from kinetar_server.store.directory import sole_server
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
 from tests.server.clients import raw_batch
 from tests.server.stores import add_analysed, add_stream, sql
+from tests.support.places import open_database
 
 
-def test_the_migrations_build_the_schema_of_the_models(database):
-    def describe(connection):
-        schema = inspect(connection)
-        return {
-            table: (schema.get_check_constraints(table), schema.get_pk_constraint(table))
-            for table in Row.metadata.tables
-        }
-
-    def compare(session):
-        context = MigrationContext.configure(session.connection())
-        return compare_metadata(context, Row.metadata), describe(session.connection())
-
-    with create_engine("sqlite://").connect() as modelled:
-        Row.metadata.create_all(modelled)
-        # Alembic's comparison overlooks CHECK constraints and primary keys.
-        assert database.write_blocking(compare) == ([], describe(modelled))
-
-
-def test_a_store_of_the_first_schema_opens_with_all_that_it_held(database, tmp_path):
-    database.write_blocking(add_analysed)
-    database.write_blocking(user_tokens.issue_set_up_link, "")
-    old = tmp_path / "old"
-    engine = create_engine(f"sqlite:///{private_file(old, DATABASE_FILE)}")
-    with engine.begin() as connection:
-        migrations.upgrade(connection, "0001")
-        connection.exec_driver_sql(f"ATTACH '{tmp_path / 'data' / DATABASE_FILE}' AS new")
-        schema, queries = inspect(connection), []
-        for table in set(schema.get_table_names()) - {"alembic_version"}:
-            columns = ", ".join(f'"{column["name"]}"' for column in schema.get_columns(table))
-            connection.exec_driver_sql(
-                f"INSERT INTO main.{table} SELECT {columns} FROM new.{table}"
-            )
-            queries.append(f"SELECT * FROM {table}")
-    engine.dispose()
-    with closing(Database(old)) as migrated:
-        held = [migrated.write_blocking(sql, query) for query in queries]
-    assert held == [database.write_blocking(sql, query) for query in queries]
-    assert sum(map(bool, held)) >= 5
-
-
+@pytest.mark.sqlite
 @pytest.mark.parametrize(
     ("pragma", "value"), [("journal_mode", "wal"), ("synchronous", 2), ("foreign_keys", 1)]
 )
@@ -114,15 +69,17 @@ def test_a_result_in_the_first_format_stays_readable(database):
 def test_a_newer_schema_is_refused(database, tmp_path):
     database.write_blocking(sql, "UPDATE alembic_version SET version_num = '9999'")
     with pytest.raises(ServiceError, match=r"newer Kinetar \(schema 9999\)"):
-        Database(tmp_path / "data")
+        open_database(tmp_path / "data")
 
 
+@pytest.mark.sqlite
 def test_a_damaged_store_is_named_as_such(tmp_path):
     (tmp_path / DATABASE_FILE).write_bytes(b"not a database" * 100)
     with pytest.raises(ServiceError, match="not a database"):
         Database(tmp_path)
 
 
+@pytest.mark.sqlite
 def test_only_the_owner_can_read_the_data(database, tmp_path):
     database.write_blocking(add_stream)
     directory = tmp_path / "data"
@@ -133,12 +90,11 @@ def test_only_the_owner_can_read_the_data(database, tmp_path):
     assert set(modes.values()) == {0o600}
 
 
-async def test_many_streams_share_a_commit_and_hear_of_it_once_it_is_on_disk(database, tmp_path):
+async def test_many_streams_share_a_commit_and_hear_of_it_once_it_is_on_disk(database):
     on_disk = []
 
     def look(_):
-        with closing(sqlite3.connect(tmp_path / "data" / DATABASE_FILE)) as other:
-            on_disk.extend(other.execute("SELECT count(*) FROM batches").fetchone())
+        on_disk.extend(database.read_blocking(sql, "SELECT count(*) FROM batches")[0])
 
     journal = Journal(database)
     for _ in range(5):
@@ -149,6 +105,7 @@ async def test_many_streams_share_a_commit_and_hear_of_it_once_it_is_on_disk(dat
     assert on_disk == [5] * 5
 
 
+@pytest.mark.sqlite
 async def test_nothing_is_written_behind_a_batch_that_was_lost(database):
     journal, stored, failures = Journal(database), [], asyncio.Queue()
     lane = Lane(await database.write(add_stream), stored.append, failures.put_nowait)

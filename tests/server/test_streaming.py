@@ -127,6 +127,7 @@ async def test_an_abandoned_stream_is_kept_unscored_until_its_sender_returns(own
     assert (await browser.get(f"/recordings/{phone.id}"))["complete"]
 
 
+@pytest.mark.sqlite
 async def test_a_full_disk_acknowledges_nothing_and_the_stream_resumes_later(own_server, whole):
     service, browser, link = await own_server()
     phone = Phone(browser, link)

@@ -1,9 +1,7 @@
 import io
-from contextlib import closing
 
 import pytest
 
-from kinetar_server.store.database import Database
 from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.server.studies import Study, consenting, rate_all
@@ -59,7 +57,7 @@ async def test_starting_freezes_the_design_the_replays_and_the_machine_s_scores(
     before, replay = await study.get(), await rater.get("/sitting/showings/1/replay")
 
     own = "SELECT r.id FROM recordings r JOIN patients p ON p.id = patient_id WHERE code"
-    with closing(Database(server.data)) as database:
+    with server.open_database() as database:
         for change in ("UPDATE results SET score = 4", "DELETE FROM batches"):
             database.write_blocking(sql, f"{change} WHERE recording_id IN ({own} = '{code}')")
     for method, path, body in [

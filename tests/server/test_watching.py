@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from kinetar import Placement, Sensor, Side
+from kinetar import Placement, Side
 from kinetar.pose.live import LivePose
 from kinetar_server.streaming.batches import Batch
 from tests.server.clients import TASK, Phone, payloads
@@ -43,17 +43,18 @@ async def phone(nobody, patient):
 
 def live_animations(count: int):
     pose = LivePose(TASK, [Placement.FOREARM], side=Side.LEFT)
-    batches = map(Batch.parse, payloads()[:count])
-    return [
-        pose.push(Placement.FOREARM, Sensor(batch.time_s, **batch.readings)) for batch in batches
-    ]
+    for batch in map(Batch.parse, payloads()[:count]):
+        pose.push(Placement.FOREARM, batch.motion)
+        if pose.refit_is_due:
+            pose.refit()
+        yield pose.frames(most=120)
 
 
 async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
     quick, slow = [Screen(await clinician.watch(phone.id)) for _ in range(2)]
     await quick.read()
     await slow.read()
-    animations = live_animations(60)
+    animations = list(live_animations(60))
     for number, animation in enumerate(animations):
         await phone.send([payloads()[number]])
         seen = len(quick.spans)
@@ -66,14 +67,14 @@ async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician,
     assert [text["type"] for text in quick.texts] == ["sender", "layout"]
     assert quick.texts[1]["side"] == "left"
 
-    while len(slow.spans) < 10:
+    while len(slow.spans) < 20:
         await slow.read(answer=False)
     await slow.answer()
     await phone.store(70, start=60)
     await phone.store(80, start=70)
     await slow.read()
-    assert slow.spans[:10] == quick.spans[:10]
-    assert slow.spans[10][0] >= quick.spans[-1][1]
+    assert slow.spans[:20] == quick.spans[:20]
+    assert slow.spans[20][0] >= quick.spans[-1][1]
 
 
 async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician, phone):

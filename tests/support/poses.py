@@ -7,7 +7,7 @@ from kinetar.orientation.causal import Samples
 from kinetar.pose.live import LivePose
 from kinetar_avatar import GLB_PATH
 from tests.avatar_assets.gltf_tools import Glb
-from tests.support.recordings import TASK, changed
+from tests.support.recordings import TASK
 
 AVATAR = Glb(GLB_PATH)
 # glTF's +z is ahead, +x left and +y up; the truth's axes are in that order.

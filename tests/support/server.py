@@ -8,33 +8,34 @@ import os
 import re
 import subprocess
 import sys
-import time
-from collections.abc import Callable
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Self
 
 from kinetar_server.accounts import passwords, user_tokens, users
 from kinetar_server.models.patients import PatientLinks
 from kinetar_server.store import patients
 from kinetar_server.store.database import Database
 from kinetar_server.vocabulary import Role
-
-T = TypeVar("T")
+from tests.support.places import store_settings
+from tests.support.waiting import PATIENCE_S, wait_until
 
 KINETAR = str(Path(sys.executable).with_name("kinetar"))
 PASSWORD = "correct horse battery"
-PATIENCE_S = 90
 
 
-def kinetar(*arguments: object, stdin: str = "") -> subprocess.CompletedProcess[str]:
+def kinetar(
+    *arguments: object, stdin: str = "", **settings: object
+) -> subprocess.CompletedProcess[str]:
     """Runs a command to its end."""
+    if "--data" in arguments:
+        settings = store_settings(arguments[arguments.index("--data") + 1]) | settings
     return subprocess.run(
         [KINETAR, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         text=True,
-        env=environment(),
+        env=environment(**settings),
         timeout=PATIENCE_S,
     )
 
@@ -43,15 +44,6 @@ def environment(**settings: object) -> dict[str, str]:
     """The developer's own `KINETAR_*` variables must not reach a test."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("KINETAR_")}
     return inherited | {f"KINETAR_{key.upper()}": str(value) for key, value in settings.items()}
-
-
-def wait_until(probe: Callable[[], T | None]) -> T:
-    """Polls for a true value, and returns it."""
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not (value := probe()):
-        assert time.monotonic() < deadline_s, "waited in vain"
-        time.sleep(0.05)
-    return value
 
 
 def enrol(session, code: str, url: str) -> PatientLinks:
@@ -69,7 +61,7 @@ class ServerProcess:
         self.data = data
         self.port = 0
         self._command = ["demo", "--no-browser"] if command == "demo" else [command]
-        self._environment = environment(**settings)
+        self.settings = store_settings(data) | settings
         self._scheme = "https" if {"lan", "cert"} & set(settings) else "http"
         self._log = data.with_name(f"{data.name}.log")
 
@@ -102,7 +94,7 @@ class ServerProcess:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=self._environment,
+                env=environment(**self.settings),
                 process_group=0,  # With its workers, and nothing else.
             )
         try:
@@ -123,18 +115,21 @@ class ServerProcess:
         self.process.kill()
         self.process.wait()
 
+    def open_database(self) -> AbstractContextManager[Database]:
+        return closing(Database(self.settings.get("database_url", self.data)))
+
     def add_user(self, name: str, role: str = "clinician", password: str = PASSWORD) -> None:
-        with closing(Database(self.data)) as database:
+        with self.open_database() as database:
             database.write_blocking(users.add, name, Role(role), passwords.hash_password(password))
 
     def add_patient(self, code: str) -> PatientLinks:
         """They are assigned to the user `clinician`."""
-        with closing(Database(self.data)) as database, database.transaction() as session:
+        with self.open_database() as database, database.transaction() as session:
             return enrol(session, code, self.url)
 
     def new_sign_in_link(self, role: str = "clinician", name: str | None = None) -> str:
         """A fresh one-time link, by default for a user who is named after the role."""
-        with closing(Database(self.data)) as database, database.transaction() as session:
+        with self.open_database() as database, database.transaction() as session:
             return user_tokens.issue_link(session, _user(session, role, name), self.url)
 
     def await_output(self, pattern: str) -> str:

@@ -23,7 +23,12 @@ _BIAS_WINDOW_TICKS = round(REST_WINDOW_S * RATE_HZ)
 # The rate is not known in advance, so allow for the slowest one that is of any use.
 _BRIDGED_STEP_S = longest_bridged_step_s(1 / 15)
 _ABSENT: Vector = (nan, nan, nan)
-_WXYZ_UNITS = ((0.0, 0.0, 0.0, 1.0), (1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), (0.0, 0.0, 1.0, 0.0))
+_WXYZ_UNITS = (
+    (0.0, 0.0, 0.0, 1.0),
+    (1.0, 0.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0, 0.0),
+    (0.0, 0.0, 1.0, 0.0),
+)
 
 
 class Samples(NamedTuple):

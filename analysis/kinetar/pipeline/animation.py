@@ -7,17 +7,17 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.spatial.transform import Rotation
 
-from kinetar.orientation.filters import UP
-from kinetar.pose.frames import Frame, replay
-from kinetar.quaternions import each_plain
 from kinetar.arrays import Floats, flat
 from kinetar.errors import InputError
+from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
-from kinetar.pipeline.preparation import Prepared, prepare
+from kinetar.pipeline.preparation import prepare
+from kinetar.pose.frames import Frame, replay
 from kinetar.pose.limb import Limb
 from kinetar.pose.mounting import FORWARDS, Mounting, fit_mounting
 from kinetar.pose.retarget import HEADING_MEMORY_S, retarget
 from kinetar.pose.upper_arm import fit_upper_arm
+from kinetar.quaternions import each_plain
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.segmentation import segment

@@ -3,12 +3,9 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.signal import butter, sosfilt
-from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, main_axes, unit
 from kinetar.orientation.motion import Motion
-from kinetar.results import FRAME_RATE_HZ
 from kinetar.segmentation.bout import find_bout
 from kinetar.segmentation.contact import opening_sign
 from kinetar.segmentation.lever import lever_arm_m

@@ -13,9 +13,9 @@ from kinetar.arrays import Floats, flat, main_axes, unit
 from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
 from kinetar.pose import postures
+from kinetar.pose.frames import Frame
 from kinetar.pose.mounting import FORWARDS
 from kinetar.pose.skeleton import Joints, arm_of, elbow, outwards, pointing
-from kinetar.pose.frames import Frame
 from kinetar.quaternions import each_plain, plain, times
 from kinetar.recording import Side
 from kinetar.results import FRAME_RATE_HZ

@@ -5,7 +5,17 @@ from functools import cache
 from math import acos, radians
 
 from kinetar.pose.skeleton import Joints, arm_of, elbow, local_at_rest, outwards, seated
-from kinetar.quaternions import ZERO, Vector, Xyzw, about_y, as_rotvec, clipped, from_rotvec, from_yzx, times
+from kinetar.quaternions import (
+    ZERO,
+    Vector,
+    Xyzw,
+    about_y,
+    as_rotvec,
+    clipped,
+    from_rotvec,
+    from_yzx,
+    times,
+)
 from kinetar.recording import Side
 
 # The upper arm's slope, its turn and its roll towards the body, the elbow's bend, and supination.

@@ -5,7 +5,17 @@ from math import atan2, hypot, pi, radians
 from kinetar.pose.lap import lowest_upper_slope_rad
 from kinetar.pose.mounting import TWIST_CENTRE_RAD, Mounting
 from kinetar.pose.skeleton import Joints, arm_of, elbow, outwards
-from kinetar.quaternions import Vector, Xyzw, about_y, applied, as_yzx, clipped, from_yzx, inverse, times
+from kinetar.quaternions import (
+    Vector,
+    Xyzw,
+    about_y,
+    applied,
+    as_yzx,
+    clipped,
+    from_yzx,
+    inverse,
+    times,
+)
 
 HEADING_MEMORY_S = 5.0
 """The forearm's mean direction over about this long is "ahead", so no heading drifts."""
@@ -17,7 +27,9 @@ _MOST_FLEXION_RAD = radians(145)
 _STRAIGHT_RAD, _BENT_RAD = radians(10), radians(40)
 
 
-def retarget(mounting: Mounting, hand: Xyzw, upper_direction: Vector | None) -> tuple[Joints, float]:
+def retarget(
+    mounting: Mounting, hand: Xyzw, upper_direction: Vector | None
+) -> tuple[Joints, float]:
     """The joints and the supination in rad. Both inputs are in an upright world, faced along x."""
     arm, mirror = arm_of(mounting.side), outwards(mounting.side)
     dip, sideways, roll = as_yzx(hand)

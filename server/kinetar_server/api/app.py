@@ -4,9 +4,9 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from kinetar_server.accounts.access import Access
-from kinetar_server.api.observing import observed
 from kinetar_server.api import guards, inputs
 from kinetar_server.api.call import Call
+from kinetar_server.api.observing import observed
 from kinetar_server.api.replies import problems, reply
 from kinetar_server.api.route import Route
 from kinetar_server.api.routes import ROUTES

@@ -1,4 +1,4 @@
-"""Requests in the metrics and the log: by their route's pattern, since an address may hold a token."""
+"""Requests in the metrics and the log, by their route's pattern: an address may hold a token."""
 
 import logging
 import time

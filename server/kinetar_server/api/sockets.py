@@ -65,7 +65,10 @@ class Sockets:
 
 class _SocketPeer:
     def __init__(
-        self, socket: web.WebSocketResponse, transport: asyncio.Transport, conversation: Conversation
+        self,
+        socket: web.WebSocketResponse,
+        transport: asyncio.Transport,
+        conversation: Conversation,
     ) -> None:
         self._socket, self._transport = socket, transport
         self._ended = False
@@ -81,7 +84,7 @@ class _SocketPeer:
             if not self._messages.take(_MESSAGES_PER_TURN):
                 raise ServiceError(
                     ErrorCode.RATE_LIMITED,
-                    f"Over {MESSAGES_PER_S:,} messages came each second: resume, with longer batches.",
+                    f"Over {MESSAGES_PER_S:,} messages came a second: send longer batches.",
                 )
             await asyncio.sleep(0)  # Buffered messages come without waiting, and hold the loop.
         if timeout_s is not None:
@@ -98,7 +101,7 @@ class _SocketPeer:
         raise ConnectionResetError
 
     def send(self, message: Model | str | bytes) -> None:
-        """aiohttp's own send must be awaited, which would take a task and a queue for each socket."""
+        """aiohttp's own send must be awaited, which takes a task and a queue for each socket."""
         if self._ended or self._socket.closed or self._transport.is_closing():
             return
         if isinstance(message, bytes):

@@ -64,13 +64,14 @@ class Source:
                 return read_totals(self.path, progress), set()
             except InputError as error:
                 raise InputError(f"{self.path}: {error}") from None
+        from kinetar_server.settings import load_settings
         from kinetar_server.store import audit
         from kinetar_server.store.database import open_existing
         from kinetar_server.wear.gathering import gather
 
         assert self.data
         entry = audit.Entry(Action.TRAINED_SCORER, Channel.COMMAND_LINE, detail=DAILY_WEAR)
-        with closing(open_existing(self.data)) as database:
+        with closing(open_existing(load_settings(data=self.data))) as database:
             database.write_blocking(audit.add, entry)
             return database.read_blocking(gather)
 

@@ -147,9 +147,10 @@ def _train_on_wear(source: Source) -> "tuple[WearModel, set[int]]":
 
 def _keep_in_store(data: Path, made: "kinetar.Scorer | WearModel", patients: set[int]) -> None:
     from kinetar_server.scorers import shelf
+    from kinetar_server.settings import load_settings
     from kinetar_server.store.database import open_existing
 
-    with closing(open_existing(data)) as database:
+    with closing(open_existing(load_settings(data=data))) as database:
         database.write_blocking(shelf.add_trained, shelf.Packed.of(made), patients)
 
 

@@ -94,7 +94,7 @@ class JobStream:
             self._is_declared = False
             raise ServiceError(
                 ErrorCode.UNAVAILABLE,
-                f"JetStream failed ({type(error).__name__}): check that NATS runs, with --jetstream.",
+                f"JetStream failed ({type(error).__name__}): run NATS with --jetstream.",
             ) from None
 
 

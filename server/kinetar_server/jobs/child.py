@@ -1,12 +1,12 @@
 """The worker process: runs the calls that arrive on stdin, and answers on stdout."""
 
 import importlib
+import logging
 import os
 import pickle
 import queue
 import signal
 import struct
-import logging
 import threading
 from typing import BinaryIO
 

@@ -14,7 +14,9 @@ _POLL_S = 3  # Makes up for news that was lost, and paces retries.
 
 
 class AnalysisQueue:
-    def __init__(self, database: Database, bus: Bus, take_up: Callable[[], Awaitable[None]]) -> None:
+    def __init__(
+        self, database: Database, bus: Bus, take_up: Callable[[], Awaitable[None]]
+    ) -> None:
         """`take_up` analyses all that is queued, or hands it to the workers."""
         self._database, self._bus, self._take_up = database, bus, take_up
         self._wanted = asyncio.Event()

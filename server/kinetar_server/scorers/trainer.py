@@ -1,14 +1,13 @@
 """Trains what has been ordered, one at a time, in a process of its own."""
 
 import asyncio
-from contextlib import suppress
 
 from sqlmodel import col
 
 from kinetar.errors import InputError
 from kinetar.learning.settings import Settings, within
-from kinetar_server.concurrency import first_of, keep_doing
 from kinetar_server.bus import Bus
+from kinetar_server.concurrency import first_of, keep_doing
 from kinetar_server.errors import as_service_error
 from kinetar_server.jobs import learning, wear
 from kinetar_server.jobs.worker import Worker

@@ -1,6 +1,6 @@
 """How each kind of database is connected to.
 
-On both, transactions that write take turns, so that a check and its change need no lock of their own.
+On both, writing transactions take turns, so a check and its change need no lock of their own.
 """
 
 import sqlite3

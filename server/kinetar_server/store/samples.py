@@ -9,7 +9,6 @@ from kinetar_server.store.formats import SAMPLES_FORMAT, require_format
 from kinetar_server.store.tables import BatchRow
 from kinetar_server.streaming.batches import Batch
 
-
 _ROWS_PER_STATEMENT = 500
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from kinetar.arrays import Floats32
-from kinetar.orientation.causal import Samples
 from kinetar.errors import InputError
+from kinetar.orientation.causal import Samples
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.streaming.limits import MAX_BATCH_SAMPLES

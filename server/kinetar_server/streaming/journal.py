@@ -61,7 +61,9 @@ class Journal:
             if runs := {lane: run for lane, run in group.batches.items() if not lane.broken}:
                 await self._commit(runs)
             group.done.set()
-            await asyncio.sleep(min(_SHORTEST_PAUSE_S + _PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S))
+            await asyncio.sleep(
+                min(_SHORTEST_PAUSE_S + _PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S)
+            )
 
     async def _commit(self, runs: dict[Lane, list[Batch]]) -> None:
         by_recording: dict[int, list[Batch]] = {}

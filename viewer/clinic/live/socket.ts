@@ -3,6 +3,8 @@ import { decodeFrames, type Frame } from "./frames";
 
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 8000;
+/** A quarter of the server's window. Each answer costs it about as much as a batch. */
+const MESSAGES_PER_ANSWER = 5;
 
 export type Connection =
   | { state: "connecting" | "live" | "sender-away" | "reconnecting" | "finished" }
@@ -29,7 +31,7 @@ export function watch(id: string, { onConnection, onFrames }: Listener): () => v
     socket.onmessage = ({ data }: MessageEvent<ArrayBuffer | string>) => {
       if (typeof data !== "string") {
         seen.messages++;
-        socket.send(JSON.stringify(seen));
+        if (seen.messages % MESSAGES_PER_ANSWER === 0) socket.send(JSON.stringify(seen));
         if (layout) onFrames(decodeFrames(data, layout), layout.frame_rate_hz);
         return;
       }

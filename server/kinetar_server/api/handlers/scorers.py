@@ -4,11 +4,11 @@ from aiohttp import hdrs, web
 
 from kinetar.learning.files import MAX_MODEL_BYTES
 from kinetar_server.api.call import Call
-from kinetar_server.scorers.trainer import TRAINING_ORDERED
 from kinetar_server.jobs import learning
 from kinetar_server.jobs.analyst import load_recording
 from kinetar_server.models import scorers as models
 from kinetar_server.scorers import opinions, shelf
+from kinetar_server.scorers.trainer import TRAINING_ORDERED
 from kinetar_server.store import recordings, results
 
 MODEL_FILE = "application/zip"

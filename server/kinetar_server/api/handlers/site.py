@@ -10,7 +10,7 @@ from kinetar.tasks import TASKS
 from kinetar_server import __version__
 from kinetar_server.accounts import users
 from kinetar_server.api.call import Call
-from kinetar_server.models.site import Health, Site, TaskList
+from kinetar_server.models.site import Site, TaskList
 from kinetar_server.store import patients
 
 _RESEARCH = Notice("research-software", "Kinetar is research software, not a medical device.")

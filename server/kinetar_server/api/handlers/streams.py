@@ -6,14 +6,14 @@ from kinetar_server.accounts.access import Access
 from kinetar_server.api import guards
 from kinetar_server.api.call import Call
 from kinetar_server.concurrency import first_of
-from kinetar_server.push.messages import MAX_MESSAGE_BYTES, PushQuery, PushReceipt
 from kinetar_server.push import receiver
-from kinetar_server.streaming.watching import Viewer
+from kinetar_server.push.messages import MAX_MESSAGE_BYTES, PushQuery, PushReceipt
 from kinetar_server.store import recordings
 from kinetar_server.streaming import posted
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
 from kinetar_server.streaming.messages import Assessed, Finished, Kept
 from kinetar_server.streaming.peer import Peer
+from kinetar_server.streaming.watching import Viewer
 
 
 async def receive_stream(call: Call) -> web.StreamResponse:

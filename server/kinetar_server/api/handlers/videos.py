@@ -10,12 +10,12 @@ from aiohttp import hdrs, web
 
 from kinetar.video.edits import Edits
 from kinetar_server.api import downloads
-from kinetar_server.store.video_files import chunks
 from kinetar_server.api.call import Call
 from kinetar_server.api.handlers.studies import entry_of, study_of
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import media
 from kinetar_server.models.studies import VideoEdits
+from kinetar_server.store.video_files import chunks
 from kinetar_server.studies import design, entries
 
 MP4 = "video/mp4"
@@ -62,7 +62,9 @@ async def send_video(call: Call, name: UUID | None) -> web.StreamResponse:
         if (part := call.request.http_range).start is not None:
             if not (wanted := wanted[part]):
                 beyond = {hdrs.CONTENT_RANGE: f"bytes */{size}"}
-                return web.Response(status=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=beyond)
+                return web.Response(
+                    status=HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE, headers=beyond
+                )
             response.set_status(HTTPStatus.PARTIAL_CONTENT)
             response.headers[hdrs.CONTENT_RANGE] = f"bytes {wanted[0]}-{wanted[-1]}/{size}"
     response.content_length = len(wanted)

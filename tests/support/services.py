@@ -1,0 +1,137 @@
+"""Real PostgreSQL and NATS servers on free loopback ports, which a test may kill and restart."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import psutil
+import psycopg
+
+from tests.support.waiting import wait_until
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def program(name: str) -> str:
+    debian = [*sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True), "/usr/sbin"]
+    found = shutil.which(name, path=os.pathsep.join(map(str, [os.environ["PATH"], *debian])))
+    assert found, f"{name} is missing: run this through `make test-cluster`"
+    return found
+
+
+def kill_with_children(process: subprocess.Popen) -> None:
+    family = []
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(process.pid)
+        parent.suspend()  # Or it may start another child meanwhile.
+        family = [parent, *parent.children(recursive=True)]
+    for member in family:
+        with suppress(psutil.NoSuchProcess):
+            member.kill()
+    process.wait()
+    wait_until(lambda: not any(map(_is_alive, family)))
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+class Service:
+    user: str | None = None
+
+    def __init__(self) -> None:
+        self.port = free_port()
+        self.folder = Path(tempfile.mkdtemp(prefix="kinetar-"))  # Only we may enter pytest's own.
+        if self.user:
+            shutil.chown(self.folder, self.user)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+        shutil.rmtree(self.folder)
+
+    def command(self) -> list[object]:
+        raise NotImplementedError
+
+    def answers(self) -> bool:
+        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+            return True
+        return False
+
+    def start(self) -> None:
+        """After `kill` it takes the same port and files."""
+        log = self.folder / "log"
+        with log.open("a") as output:
+            self.process = subprocess.Popen(
+                list(map(str, self.command())),
+                stdout=output,
+                stderr=output,
+                cwd=self.folder,
+                user=self.user,
+            )
+        wait_until(lambda: self.process.poll() is not None or self.answers())
+        assert self.process.poll() is None, log.read_text()
+
+    def kill(self) -> None:
+        if self.process.poll() is None:
+            kill_with_children(self.process)
+
+
+class Nats(Service):
+    @property
+    def url(self) -> str:
+        return f"nats://nats-secret@127.0.0.1:{self.port}"
+
+    def command(self) -> list[object]:
+        options = f"--addr 127.0.0.1 --port {self.port} --auth nats-secret --jetstream -sd ."
+        return [program("nats-server"), *options.split()]
+
+
+class Postgres(Service):
+    user = "nobody" if os.geteuid() == 0 else None  # It refuses to run as root.
+
+    def __init__(self) -> None:
+        super().__init__()
+        options = "--no-sync --auth trust --username kinetar --encoding UTF8 --locale C.UTF-8 data"
+        subprocess.run(
+            [program("initdb"), *options.split()],
+            check=True,
+            stdout=subprocess.DEVNULL,
+            cwd=self.folder,
+            user=self.user,
+        )
+
+    def url(self, database: str) -> str:
+        return f"postgresql://kinetar:pg-secret@127.0.0.1:{self.port}/{database}"
+
+    def command(self) -> list[object]:
+        # A zone that is not UTC shows up any time that is stored without one.
+        options = f"-D data -h 127.0.0.1 -p {self.port} -c timezone=Asia/Kolkata"
+        return [program("postgres"), *options.split(), "-k", ""]
+
+    def answers(self) -> bool:
+        with suppress(psycopg.OperationalError), psycopg.connect(self.url("postgres")):
+            return True
+        return False
+
+    def database(self, name: str) -> str:
+        """Its URL. It is made if it is missing."""
+        with (
+            psycopg.connect(self.url("postgres"), autocommit=True) as connection,
+            suppress(psycopg.errors.DuplicateDatabase),
+        ):
+            connection.execute(f'CREATE DATABASE "{name}"')
+        return self.url(name)
