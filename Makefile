@@ -9,17 +9,22 @@ VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -prin
   analysis/kinetar/agreement/report/report.css
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test test-accuracy test-deep validate bench lint format viewer browser wheel avatar
+.PHONY: demo test test-accuracy test-cluster test-deep validate bench bench-live lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
 
 test: .venv/dev-installed $(PAGES) browser
 	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/deep --ignore tests/validation $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(addprefix --ignore tests/,cluster deep validation) $(ARGS)
 
 test-accuracy: .venv/dev-installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/validation $(ARGS)
+
+test-cluster: .venv/cluster-installed $(PAGES)
+	@sh tests/install-services.sh
+	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/cluster $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --postgresql tests/server $(ARGS)
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)
@@ -29,6 +34,9 @@ validate: .venv/deep-installed
 
 bench: .venv/dev-installed $(PAGES)
 	$(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
+
+bench-live: .venv/dev-installed $(PAGES)
+	$(BIN)/python -m tests.bench.live
 
 lint: .venv/deep-installed viewer/node_modules/.package-lock.json
 	$(BIN)/ruff check .
@@ -61,6 +69,10 @@ avatar: .venv/dev-installed
 
 .venv/dev-installed: .venv/installed
 	$(INSTALL) --editable '.[dev]'
+	touch $@
+
+.venv/cluster-installed: .venv/dev-installed
+	$(INSTALL) --editable '.[cluster-tests]'
 	touch $@
 
 .venv/deep-installed: .venv/dev-installed

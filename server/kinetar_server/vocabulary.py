@@ -149,6 +149,9 @@ class Action(StrEnum):
     SET_PASSWORD = "set-password"
     ISSUED_TOKEN = "issued-token"
     REVOKED_TOKEN = "revoked-token"
+    BACKED_UP = "backed-up"
+    RESTORED = "restored"
+    REANALYSED = "reanalysed"
 
     @property
     def is_a_look(self) -> bool:

@@ -33,7 +33,7 @@ def one_take():
 
 @contextmanager
 def past_of(server, code: str):
-    with closing(Database(server.data)) as database, database.transaction() as session:
+    with server.open_database() as database, database.transaction() as session:
         yield Past(session, patients.require(session, code).id)
 
 

@@ -14,5 +14,9 @@ def store_settings(data: Path | str) -> dict[str, str]:
     return {"database_url": postgres.database(name)} if postgres else {}
 
 
+def place_of(data: Path) -> Path | str:
+    return store_settings(data).get("database_url", data)
+
+
 def open_database(data: Path) -> Database:
-    return Database(store_settings(data).get("database_url", data))
+    return Database(place_of(data))

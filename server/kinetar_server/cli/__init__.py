@@ -16,6 +16,7 @@ from kinetar_server.cli import (
     learning,
     relay,
     server,
+    upkeep,
     wear,
 )
 from kinetar_server.cli.reading import with_reader
@@ -40,6 +41,9 @@ app.command()(export.export)
 app.command()(learning.with_examples(learning.evaluate))
 app.command()(learning.with_examples(learning.train))
 app.command()(learning.predict)
+app.command()(upkeep.backup)
+app.command()(upkeep.restore)
+app.command()(upkeep.reanalyze)
 app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.patient, name="patient")
 

@@ -10,7 +10,7 @@ from uuid import UUID, uuid4
 import typer
 
 from kinetar.errors import InputError
-from kinetar_server.cli.options import Data
+from kinetar_server.cli.options import Data, OnePatient, OneRecording, OneTask
 from kinetar_server.vocabulary import Action, Channel, ExportFormat
 
 if TYPE_CHECKING:
@@ -27,11 +27,9 @@ def export(
     study: Annotated[
         UUID | None, typer.Option(metavar="ID", help="One study, by the id in its address.")
     ] = None,
-    patient: Annotated[str | None, typer.Option(metavar="CODE", help="One patient.")] = None,
-    task: Annotated[str | None, typer.Option("--task", metavar="TASK", help="One task.")] = None,
-    recording: Annotated[
-        UUID | None, typer.Option(metavar="ID", help="One recording, by the id in its address.")
-    ] = None,
+    patient: OnePatient = None,
+    task: OneTask = None,
+    recording: OneRecording = None,
     data: Data = None,
 ) -> None:
     """Export the recordings of patients who consent to research, under pseudonyms."""

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Annotated
+from uuid import UUID
 
 import typer
 
@@ -24,4 +25,10 @@ Lan = Annotated[
 Rules = Annotated[
     Path | None,
     typer.Option("--rules", metavar="FILE", help="The site's scoring thresholds, as TOML."),
+]
+OnePatient = Annotated[str | None, typer.Option("--patient", metavar="CODE", help="One patient.")]
+OneTask = Annotated[str | None, typer.Option("--task", metavar="TASK", help="One task.")]
+OneRecording = Annotated[
+    UUID | None,
+    typer.Option("--recording", metavar="ID", help="One recording, by the id in its address."),
 ]

@@ -16,14 +16,13 @@ from sqlmodel import Session
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.settings import Settings
 from kinetar_server.store import migrations
-from kinetar_server.store.directory import private_file
-from kinetar_server.store.engines import TRAINERS_LOCK, postgresql_engines, sqlite_engines
+from kinetar_server.store.copying import copy_tables
+from kinetar_server.store.engines import DATABASE_FILE, TRAINERS_LOCK, engines_for
 
 P = ParamSpec("P")
 T = TypeVar("T")
 Query = Callable[Concatenate[Session, P], T]
 
-DATABASE_FILE = "kinetar.db"
 _READER_THREADS = 4
 
 
@@ -35,10 +34,7 @@ class Database:
 
     def __init__(self, place: Path | str) -> None:
         self._is_shared = isinstance(place, str)
-        if isinstance(place, str):
-            self._engines = postgresql_engines(place)
-        else:
-            self._engines = sqlite_engines(private_file(place, DATABASE_FILE))
+        self._engines = engines_for(place)
         try:
             with _naming_faults(in_full=True), self._engines.migrating.begin() as connection:
                 migrations.upgrade(connection)
@@ -85,6 +81,16 @@ class Database:
             finally:
                 connection.invalidate()
 
+    def copy_to(self, target: "Database") -> None:
+        """As of one moment, all or nothing, and in place of all that `target` holds."""
+        with _naming_faults(), self._engines.reading.begin() as source:
+            if self._is_shared or target._is_shared:
+                with target._engines.migrating.begin() as connection:
+                    copy_tables(source, connection)
+            else:  # Page by page is far quicker.
+                with closing(target._engines.writing.raw_connection()) as pages:
+                    source.connection.backup(pages.driver_connection)
+
     async def scrub(self) -> None:
         """SQLite zeroes deleted rows in the database, but their old pages linger in its log."""
         if not self._is_shared:
@@ -97,7 +103,7 @@ class Database:
     def close(self) -> None:
         self._readers.shutdown()
         self._writer.shutdown()
-        self._engines.dispose()
+        self._engines.close()
 
 
 def open_store(settings: Settings) -> Database:
@@ -142,13 +148,14 @@ def _naming_faults(*, in_full: bool = False) -> Iterator[None]:
         raise ServiceError(ErrorCode.NOT_FOUND, "This has just been deleted.") from None
     except IntegrityError:
         raise  # A fault of ours, not of the disk.
-    except DBAPIError as error:
-        if isinstance(error.orig, sqlite3.Error):
-            cause, remedy = str(error.orig), "the server's disk and data directory"
-        elif "NUL" in str(error.orig):
+    except (DBAPIError, sqlite3.Error) as error:
+        fault = error.orig if isinstance(error, DBAPIError) else error
+        if isinstance(fault, sqlite3.Error):
+            cause, remedy = str(fault), "the server's disk and data directory"
+        elif "NUL" in str(fault):
             raise ServiceError(ErrorCode.BAD_REQUEST, "Remove the control characters.") from None
         else:  # PostgreSQL's own words may quote an address or a value.
-            cause = str(error.orig).partition("\n")[0] if in_full else type(error.orig).__name__
+            cause = str(fault).partition("\n")[0] if in_full else type(fault).__name__
             remedy = "PostgreSQL and KINETAR_DATABASE_URL"
         raise ServiceError(
             ErrorCode.STORAGE_FAILED, f"The store failed ({cause}): check {remedy}."

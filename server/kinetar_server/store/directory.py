@@ -25,6 +25,16 @@ def private_file(directory: Path, name: str) -> Path:
     return path
 
 
+def sync_folder(folder: Path) -> None:
+    """A new name is durable only once its folder is."""
+    if os.name == "posix":
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
 @contextmanager
 def sole_server(directory: Path) -> Iterator[None]:
     """A second server would not hear of the first one's streams, and would clear its desk.

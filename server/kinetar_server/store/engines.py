@@ -9,6 +9,9 @@ from pathlib import Path
 
 from sqlalchemy import URL, Engine, create_engine, event, make_url
 
+from kinetar_server.store.directory import private_file
+
+DATABASE_FILE = "kinetar.db"
 _LOCK_TIMEOUT_S = 10
 _WRITERS_LOCK, TRAINERS_LOCK = 0x6B696E01, 0x6B696E02
 
@@ -22,12 +25,19 @@ class Engines:
     """For samples, which need not wait their turn."""
     migrating: Engine
 
-    def dispose(self) -> None:
+    def close(self) -> None:
         for engine in vars(self).values():
             engine.dispose()
 
 
-def sqlite_engines(path: Path) -> Engines:
+def engines_for(place: Path | str) -> Engines:
+    """A data directory, or a PostgreSQL URL."""
+    if isinstance(place, str):
+        return _postgresql_engines(place)
+    return _sqlite_engines(private_file(place, DATABASE_FILE))
+
+
+def _sqlite_engines(path: Path) -> Engines:
     # IMMEDIATE waits for another process's write; a late upgrade of the lock would fail.
     writing = _sqlite(path, "BEGIN IMMEDIATE", "foreign_keys = ON", "secure_delete = ON")
     return Engines(
@@ -39,7 +49,7 @@ def sqlite_engines(path: Path) -> Engines:
     )
 
 
-def postgresql_engines(url: str) -> Engines:
+def _postgresql_engines(url: str) -> Engines:
     take_turn = f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
     # A node that freezes in its turn is thrown out. An acknowledgement needs the commit on disk.
     write = (

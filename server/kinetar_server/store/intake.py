@@ -10,7 +10,7 @@ from sqlmodel import Session, col, delete, select, update
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store import ratings, samples, visits
+from kinetar_server.store import ratings, results, samples, visits
 from kinetar_server.store.columns import now, on_the_record
 from kinetar_server.store.tables import RecordingRow, ResultRow, WearRow
 from kinetar_server.streaming.batches import Batch
@@ -72,8 +72,7 @@ def resume_stream(session: Session, recording_id: int) -> Progress:
 def reopen(session: Session, row: RecordingRow) -> None:
     if row.state is not RecordingState.RECEIVING:
         row.state, row.complete, row.failure = RecordingState.RECEIVING, False, None
-        for table in (ResultRow, WearRow):
-            session.exec(delete(table).where(col(table.recording_id) == row.id))
+        results.discard(session, row)
         ratings.outdate(session, row.id)
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from pydantic import TypeAdapter
-from sqlmodel import Session, col, func, select
+from sqlalchemy import ColumnElement
+from sqlmodel import Session, col, delete, func, select
 
 from kinetar.fluctuation.rounds import Wear
 from kinetar.results import Assessment
@@ -11,7 +12,7 @@ from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import changes
 from kinetar_server.store.columns import now
 from kinetar_server.store.formats import RESULT_FORMAT, require_format
-from kinetar_server.store.tables import RecordingRow, ResultRow
+from kinetar_server.store.tables import ChangeRow, RecordingRow, ResultRow, WearRow
 from kinetar_server.vocabulary import DAILY_WEAR, RecordingState
 from kinetar_server.wear import measured
 
@@ -59,10 +60,42 @@ def settle(session: Session, job: RecordingRow, outcome: Assessment | Wear | str
     if isinstance(outcome, str):
         row.state, row.failure = RecordingState.FAILED, outcome
         return True
+    _keep(session, row, outcome)
+    return True
+
+
+def settled_ids(session: Session, *conditions: ColumnElement[bool]) -> Sequence[int]:
+    """Oldest first, since a score is judged against those before it."""
+    states = [state for state in RecordingState if state.is_settled]
+    chosen = select(RecordingRow.id).where(col(RecordingRow.state).in_(states), *conditions)
+    return session.exec(chosen.order_by(col(RecordingRow.recorded_at), col(RecordingRow.id))).all()
+
+
+def replace(session: Session, job: RecordingRow, outcome: Assessment | Wear) -> bool:
+    """In place of a settled recording's result. False if the recording has changed meanwhile."""
+    row = session.get(RecordingRow, job.id)
+    if not (row and row.state.is_settled and row.revision == job.revision):
+        return False
+    noticed = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
+    noticed_at = session.exec(noticed).first() or row.received_at
+    discard(session, row)
+    _keep(session, row, outcome)
+    if change := session.get(ChangeRow, row.id):
+        change.created_at = noticed_at  # What a clinician has reviewed is no news.
+    return True
+
+
+def discard(session: Session, row: RecordingRow) -> None:
+    for table in (ResultRow, WearRow):
+        session.exec(delete(table).where(col(table.recording_id) == row.id))
+
+
+def _keep(session: Session, row: RecordingRow, outcome: Assessment | Wear) -> None:
+    row.failure = None
     if isinstance(outcome, Wear):
         row.state = RecordingState.KEPT
         measured.keep(session, row.id, outcome)
-        return True
+        return
     row.state = RecordingState.ANALYSED
     session.add(
         ResultRow(
@@ -78,7 +111,6 @@ def settle(session: Session, job: RecordingRow, outcome: Assessment | Wear | str
         )
     )
     changes.judge(session, row)
-    return True
 
 
 def is_settled(session: Session, recording_id: int) -> bool:

@@ -11,8 +11,9 @@ from uuid import UUID
 
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.settings import Settings
+from kinetar_server.store.directory import sync_folder
 
-_CHUNK_BYTES = 2**20
+CHUNK_BYTES = 2**20
 
 
 class VideoFiles(Protocol):
@@ -37,8 +38,8 @@ def open_video_files(settings: Settings) -> VideoFiles:
 
 
 async def chunks(files: VideoFiles, name: UUID, start: int, stop: int) -> AsyncIterator[bytes]:
-    for first in range(start, stop, _CHUNK_BYTES):
-        yield await files.read(name, first, min(first + _CHUNK_BYTES, stop))
+    for first in range(start, stop, CHUNK_BYTES):
+        yield await files.read(name, first, min(first + CHUNK_BYTES, stop))
 
 
 @contextmanager
@@ -90,9 +91,4 @@ class _Folder:
         shutil.move(file, target)
         with target.open("r+b") as content:
             os.fsync(content.fileno())
-        if os.name == "posix":
-            folder = os.open(self._folder, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+        sync_folder(self._folder)

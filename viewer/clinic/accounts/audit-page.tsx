@@ -55,6 +55,9 @@ const ACTIONS: Record<Action, string> = {
   "set-password": "Set a password",
   "issued-token": "Made an API token",
   "revoked-token": "Revoked a session or token",
+  "backed-up": "Made a backup",
+  restored: "Restored a backup",
+  reanalysed: "Analysed recordings again",
 };
 
 const CHANNELS: Record<Channel, string> = {

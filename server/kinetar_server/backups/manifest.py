@@ -1,0 +1,46 @@
+"""The list of what a backup holds. docs/deployment.md describes the format."""
+
+from datetime import datetime
+from uuid import UUID
+
+from pydantic import BaseModel, NonNegativeInt
+from sqlmodel import Session, func, select
+
+from kinetar_server.store.tables import PatientRow, RecordingRow
+
+FORMAT = 1
+MANIFEST = "kinetar-backup.json"
+
+
+class Member(BaseModel):
+    size_bytes: NonNegativeInt
+    sha256: str
+
+
+class AnyManifest(BaseModel):
+    """All that the manifests of every format have in common."""
+
+    format: int
+
+
+class Manifest(AnyManifest):
+    version: str
+    made_at: datetime
+    patients: int
+    recordings: int
+    database: Member
+    videos: dict[UUID, Member]
+    missing_videos: list[UUID]
+
+
+def video_path(name: UUID) -> str:
+    return f"videos/{name}.mp4"
+
+
+def head_count(session: Session) -> tuple[int, int]:
+    """Patients, and recordings."""
+    count = select(func.count())
+    return (
+        session.exec(count.select_from(PatientRow)).one(),
+        session.exec(count.select_from(RecordingRow)).one(),
+    )

@@ -1,0 +1,88 @@
+"""Makes a backup, also beside a running server."""
+
+import os
+from collections.abc import AsyncIterator
+from contextlib import closing
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from uuid import UUID
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from sqlmodel import Session, col, select
+
+from kinetar_server import __version__
+from kinetar_server.backups import manifest
+from kinetar_server.backups.manifest import Manifest, Member
+from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.store.columns import now
+from kinetar_server.store.database import Database
+from kinetar_server.store.directory import private_file, sync_folder
+from kinetar_server.store.engines import DATABASE_FILE
+from kinetar_server.store.tables import EntryRow
+from kinetar_server.store.video_files import CHUNK_BYTES, VideoFiles, chunks
+
+
+async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest:
+    """Under another name until it is whole and on disk, so that a part never passes for it."""
+    try:
+        with TemporaryDirectory(prefix=".kinetar-backup-", dir=output.parent) as desk:
+            unfinished = private_file(Path(desk), "zip")
+            with unfinished.open("wb") as file:
+                with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+                    contents = await _fill(archive, database, videos, Path(desk))
+                file.flush()
+                os.fsync(file.fileno())
+            unfinished.replace(output)
+            sync_folder(output.parent)
+    except OSError as error:
+        raise ServiceError(
+            ErrorCode.STORAGE_FAILED,
+            f"{output}: {error.strerror}: give a path in a folder that can be written and has room.",
+        ) from None
+    return contents
+
+
+async def _fill(archive: ZipFile, database: Database, videos: VideoFiles, desk: Path) -> Manifest:
+    made_at = now()
+    with closing(Database(desk)) as copy:
+        database.copy_to(copy)
+        patients, recordings = copy.read_blocking(manifest.head_count)
+        names = copy.read_blocking(_videos_in_use)
+    kept = {}
+    for name in names:
+        if (size := await videos.size_bytes(name)) is not None:
+            content = chunks(videos, name, 0, size)
+            kept[name] = await _add(archive, manifest.video_path(name), content)
+    contents = Manifest(
+        format=manifest.FORMAT,
+        version=__version__,
+        made_at=made_at,
+        patients=patients,
+        recordings=recordings,
+        database=await _add(archive, DATABASE_FILE, _content(desk / DATABASE_FILE)),
+        videos=kept,
+        missing_videos=[name for name in names if name not in kept],
+    )
+    archive.writestr(manifest.MANIFEST, contents.model_dump_json(indent=1))
+    return contents
+
+
+def _videos_in_use(session: Session) -> list[UUID]:
+    return [name for name in session.exec(select(col(EntryRow.video)).distinct()) if name]
+
+
+async def _content(path: Path) -> AsyncIterator[bytes]:
+    with path.open("rb") as file:
+        for chunk in iter(partial(file.read, CHUNK_BYTES), b""):
+            yield chunk
+
+
+async def _add(archive: ZipFile, path: str, content: AsyncIterator[bytes]) -> Member:
+    digest, size_bytes = sha256(), 0
+    with archive.open(path, "w", force_zip64=True) as member:
+        async for chunk in content:
+            digest.update(chunk)
+            size_bytes += member.write(chunk)
+    return Member(size_bytes=size_bytes, sha256=digest.hexdigest())

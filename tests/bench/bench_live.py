@@ -1,0 +1,75 @@
+"""Live streams: their cost, and ten minutes of two hundred."""
+
+import asyncio
+import gc
+import json
+from time import perf_counter
+
+import numpy as np
+import uvloop
+
+from tests.bench import live, stage
+from tests.bench.load import KinetarStream, Tally, takes
+
+SOAK_S, RECORDING_S = 600, 120
+TARGET_TIMES_PLAIN, TARGET_P99_MS, FLAT_MB = 8, 100, 10
+
+
+def test_a_stream_beside_the_references():
+    figures = uvloop.run(live.compare())
+    print(json.dumps(figures))
+    assert (figures["samples_lost"], figures["frames_skipped"]) == (0, 0)
+    assert figures["times_plain"] >= TARGET_TIMES_PLAIN
+    assert figures["latency_p99_ms"] < TARGET_P99_MS
+
+
+async def test_as_few_streams_as_the_plain_server_holds():
+    plain = await stage.cost_of_reference("plain", live.PLAIN_STREAMS, live.TASK_S)
+    relay = await stage.cost_of_reference("relay", live.PLAIN_STREAMS, live.TASK_S)
+    async with stage.clinic(live.PLAIN_STREAMS) as (server, http, tokens):
+        streams = stage.kinetar_streams(tokens, live.TASK_S)
+        ours = await stage.measure(server.process.pid, http, streams)
+    print(f"\nplain    {plain}\nrelay    {relay}\nKinetar  {ours}")
+    print(f"Times plain: {plain.cores / ours.cores:.1f}; times relay: {ours.cores / relay.cores:.1f}")
+    assert plain.cores / ours.cores >= TARGET_TIMES_PLAIN
+
+
+def test_two_hundred_streams_for_ten_minutes():
+    tally, memory_mb, scores, stored = uvloop.run(_soak())
+    print(f"\n{live.STREAMS} streams for {SOAK_S} s: {stage.latencies(tally)}")
+    print(f"Samples sent {tally.samples_sent:,}, stored {stored:,}; {len(scores)} recordings ended")
+    print(f"Frames seen {tally.frames_seen:,}, skipped {tally.frames_skipped}")
+    print("Memory by minute, MB (server, workers):", memory_mb.round().astype(int).tolist())
+    assert (tally.samples_sent - stored, tally.frames_skipped) == (0, 0)
+    assert stage.percentile_ms(tally.latencies_s, 99) < TARGET_P99_MS
+    filled = memory_mb[RECORDING_S // 60 :].sum(axis=1)  # Once each phone is on its second.
+    assert filled[-1] - filled[0] < FLAT_MB
+
+
+async def _soak():
+    """Each phone ends a recording, awaits its score and begins the next, at its own time."""
+    tally, memory_mb, scores = Tally(), [], []
+
+    async def keep_recording(token, batches, first_share):
+        count = max(20, round(first_share * len(batches)))
+        while (left := int(20 * (end_s - perf_counter()))) > 20:
+            stream = KinetarStream(batches[: min(count, left)], tally, token)
+            await stream.open(http)
+            await stream.play(perf_counter())
+            if left <= count:
+                return
+            scores.append((await stream.end())["score"])
+            count = len(batches)
+
+    async def weigh():
+        for minute in range(1, SOAK_S // 60 + 1):
+            await asyncio.sleep(end_s - SOAK_S + 60 * minute - 2 - perf_counter())
+            own, *workers = (each.memory_info().rss for each in stage.family(server.process.pid))
+            memory_mb.append((own / 1e6, sum(workers) / 1e6))
+
+    async with stage.clinic(live.STREAMS) as (server, http, tokens):
+        load = takes(RECORDING_S, live.STREAMS)
+        gc.freeze()
+        end_s, shares = perf_counter() + SOAK_S, np.linspace(0.05, 1, live.STREAMS)
+        await asyncio.gather(weigh(), *map(keep_recording, tokens, load, shares))
+        return tally, np.array(memory_mb), scores, stage.samples_after_a_kill(server)
