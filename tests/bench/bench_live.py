@@ -30,7 +30,9 @@ async def test_as_few_streams_as_the_plain_server_holds():
         streams = stage.kinetar_streams(tokens, live.TASK_S)
         ours = await stage.measure(server.process.pid, http, streams)
     print(f"\nplain    {plain}\nrelay    {relay}\nKinetar  {ours}")
-    print(f"Times plain: {plain.cores / ours.cores:.1f}; times relay: {ours.cores / relay.cores:.1f}")
+    print(
+        f"Times plain: {plain.cores / ours.cores:.1f}; times relay: {ours.cores / relay.cores:.1f}"
+    )
     assert plain.cores / ours.cores >= TARGET_TIMES_PLAIN
 
 

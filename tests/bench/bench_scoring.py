@@ -24,7 +24,9 @@ def lasting(task: str, duration_s: float):
         if isinstance(engine, Tremulous):
             movement = Trembling(task=task, amplitude_cm=2, duration_s=duration_s)
         else:
-            movement = Tapping(task=task, cycles=cycles) if engine.contact else Turning(cycles=cycles)
+            movement = (
+                Tapping(task=task, cycles=cycles) if engine.contact else Turning(cycles=cycles)
+            )
         recording = simulate(movement, device=MARG).recording
         return recording, next(iter(recording.sensors.values())).time_s[-1]
 

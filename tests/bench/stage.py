@@ -97,8 +97,8 @@ async def clinic(patients: int):
     """`kinetar serve` as it comes, a signed-in clinician, and each patient's token."""
     # Beside the checkout's own files: the system's temporary folder may be in memory.
     with (
-        TemporaryDirectory(prefix="kinetar-data-bench-", dir=".") as folder,
-        ServerProcess(Path(folder).absolute() / "data") as server,
+        TemporaryDirectory(prefix="kinetar-data-bench-", dir=Path.cwd()) as folder,
+        ServerProcess(Path(folder, "data")) as server,
     ):
         with server.open_database() as database, database.transaction() as session:
             links = [enrol(session, f"P-{n}", server.url).link for n in range(patients)]

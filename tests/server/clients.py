@@ -116,7 +116,8 @@ class Phone:
         self.hello = hello(token_of(link), **changes)
         self.id = self.hello["recording"]
 
-    async def connect(self) -> dict:
+    async def connect(self, other_node: Browser | None = None) -> dict:
+        self._http = other_node.http if other_node else self._http
         self.socket = await self._http.ws_connect("/api/v1/stream")
         await self.socket.send_json(self.hello)
         return await self.socket.receive_json()
@@ -141,6 +142,36 @@ class Phone:
 
     async def last_word(self) -> dict:
         return [message.json() async for message in self.socket][-1]
+
+
+class Screen:
+    """A viewer that decodes frames by the protocol's table."""
+
+    def __init__(self, socket):
+        self.socket = socket
+        self.texts, self.spans, self.rotations = [], [], []
+
+    async def read(self, *, answer=True) -> bool:
+        message = await self.socket.receive()
+        if isinstance(message.data, str):
+            self.texts.append(message.json())
+        elif isinstance(message.data, bytes):
+            first, frames, joints = struct.unpack_from("<IHH", message.data)
+            self.spans.append((first, first + frames))
+            rotations = np.frombuffer(message.data, "<f4", offset=8 + 4 * frames)
+            self.rotations.append(rotations.reshape(frames, joints, 4))
+            if answer:
+                await self.answer()
+        return not self.socket.closed
+
+    async def answer(self):
+        await self.socket.send_json({"type": "seen", "messages": len(self.spans)})
+
+    async def read_until(self, text: dict) -> None:
+        """The next such text."""
+        known = len(self.texts)
+        while text not in self.texts[known:]:
+            assert await self.read(), self.texts
 
 
 async def eventually(ask, holds):

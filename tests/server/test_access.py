@@ -264,6 +264,7 @@ async def test_only_files_among_the_assets_are_served(own_server, tmp_path, monk
     assert "make viewer" in await (await browser.http.get("/")).text()
 
 
+@pytest.mark.sqlite
 async def test_secrets_reach_neither_the_log_nor_the_disk(server, nobody, patient):
     link = server.new_sign_in_link()
     await nobody.follow(link)

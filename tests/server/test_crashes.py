@@ -8,17 +8,9 @@ from kinetar import assess
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 from tests.server.clients import TASK, Phone, assessed, payloads, take
-from tests.server.stores import sql
+from tests.server.stores import ASSESSED, stored
 from tests.support.server import ServerProcess
 from tests.support.waiting import wait_until
-
-FIRST_RECORDING = "SELECT payload FROM batches WHERE recording_id = 1 ORDER BY number"
-ASSESSED = "SELECT recording_id FROM results ORDER BY 1"
-
-
-def stored(server, query=FIRST_RECORDING) -> list:
-    with server.open_database() as database:
-        return [value for (value,) in database.read_blocking(sql, query)]
 
 
 async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_browser):
@@ -29,9 +21,7 @@ async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_
             await phone.connect()
         await done.finish()
 
-        # With the workers frozen, the next analysis begins and cannot end.
-        os.killpg(server.process.pid, signal.SIGSTOP)
-        server.process.send_signal(signal.SIGCONT)
+        server.freeze_analysis()
         await analysing.store(len(payloads()))
         await analysing.socket.send_json({"type": "end", "batches": len(payloads())})
         wait_until(lambda: stored(server, "SELECT attempts FROM recordings WHERE id = 2") == [1])

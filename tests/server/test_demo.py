@@ -1,6 +1,8 @@
 import statistics
 from dataclasses import replace
 
+import pytest
+
 from kinetar.tasks import TASKS
 from kinetar_server.demo import cast, live
 from kinetar_server.store import intake, patients
@@ -88,6 +90,7 @@ def test_the_live_patient_s_streams_do_not_pile_up(database):
     assert kept == [foreign, *finished[-live.KEPT_TAKES :]]
 
 
+@pytest.mark.sqlite
 def test_the_demo_keeps_out_of_a_real_store(database, tmp_path):
     database.write_blocking(patients.add, "P-1")
     result = kinetar("demo", "--data", tmp_path / "data", "--port", 0, "--no-browser")

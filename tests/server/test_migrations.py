@@ -1,16 +1,24 @@
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
-from kinetar_server.store.copying import copy_tables
 from sqlalchemy import inspect
 
-from kinetar_server.store import migrations, samples
+from kinetar import assess
+from kinetar_server.store import migrations, results, samples
+from kinetar_server.store.copying import copy_tables
 from kinetar_server.store.engines import engines_for
 from kinetar_server.store.tables import Row
-from tests.server.clients import payloads
-from tests.server.stores import add_analysed, contents, fill
+from tests.server.clients import TASK, payloads, take
+from tests.server.furnishing import fill_first_tables
+from tests.server.stores import add_analysed, contents
 from tests.support.places import open_database, place_of
+
+
+@contextmanager
+def migrating(data):
+    with closing(engines_for(place_of(data))) as engines, engines.migrating.begin() as connection:
+        yield connection
 
 
 def test_the_migrations_build_the_schema_of_the_models(database, tmp_path):
@@ -25,23 +33,23 @@ def test_the_migrations_build_the_schema_of_the_models(database, tmp_path):
         context = MigrationContext.configure(session.connection())
         return compare_metadata(context, Row.metadata), describe(session.connection())
 
-    with closing(engines_for(place_of(tmp_path / "modelled"))) as engines:
-        with engines.migrating.begin() as modelled:
-            Row.metadata.create_all(modelled)
-            # Alembic's comparison overlooks CHECK constraints and primary keys.
-            assert database.write_blocking(compare) == ([], describe(modelled))
+    with migrating(tmp_path / "modelled") as modelled:
+        Row.metadata.create_all(modelled)
+        # Alembic's comparison overlooks CHECK constraints and primary keys.
+        assert database.write_blocking(compare) == ([], describe(modelled))
 
 
 def test_a_store_of_the_first_schema_opens_with_all_that_it_held(database, tmp_path):
-    database.write_blocking(fill)
-    with closing(engines_for(place_of(tmp_path / "old"))) as engines:
-        with engines.migrating.begin() as old, database.snapshot() as source:
-            migrations.upgrade(old, "0001")
-            copy_tables(source, old)
-            first_tables = set(inspect(old).get_table_names()) - {"alembic_version"}
+    database.write_blocking(fill_first_tables)
+    with migrating(tmp_path / "old") as old:
+        migrations.upgrade(old, "0001")
+        database.read_blocking(lambda session: copy_tables(session.connection(), old))
+        first_tables = set(inspect(old).get_table_names()) - {"alembic_version"}
     with closing(open_database(tmp_path / "old")) as migrated:
         held = migrated.read_blocking(contents)
         assert held == database.read_blocking(contents)
-        assert [table for table in sorted(first_tables) if not held[table]] == []
+        assert {table for table, rows in held.items() if rows} == first_tables
         assert migrated.read_blocking(samples.load, 1) == payloads()
-        assert migrated.write_blocking(add_analysed) > len(held["recordings"])
+        assert migrated.read_blocking(results.require_assessment, 1) == assess(take(), TASK)
+        erased_id = len(held["recordings"]) + 1
+        assert migrated.write_blocking(add_analysed) > erased_id

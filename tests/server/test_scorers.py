@@ -75,7 +75,9 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
     assert names == ["rules", "rules", card["name"], first["card"]["name"], "rules"]
 
     with server.open_database() as database:
-        database.write_blocking(sql, "UPDATE scorer_files SET content = x'00' WHERE scorer_id = 1")
+        database.write_blocking(
+            sql, "UPDATE scorer_files SET content = substr(content, 9) WHERE scorer_id = 1"
+        )
     await researcher.do("PUT", f"/scorers/{first['id']}/activation")
     spared = (await fresh(admin, 0))["assessment"]
     assert (spared["scorer"], spared["warnings"][-1]["code"]) == ("rules", "scorer-unused")

@@ -8,8 +8,8 @@ from kinetar_server.concurrency import in_background
 from kinetar_server.errors import ServiceError
 from kinetar_server.store import results, samples
 from kinetar_server.store.database import Database
-from kinetar_server.store.engines import DATABASE_FILE
 from kinetar_server.store.directory import sole_server
+from kinetar_server.store.engines import DATABASE_FILE
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
 from tests.server.clients import raw_batch

@@ -1,7 +1,10 @@
 import io
+from uuid import uuid4
 
 import pytest
 
+from kinetar_server.store.columns import now
+from kinetar_server.store.tables import VideoRow
 from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.server.studies import Study, consenting, rate_all
@@ -151,14 +154,19 @@ async def test_a_video_is_stored_converted_and_served_in_ranges_to_the_study_s_p
 
 
 async def test_the_site_s_criteria_are_offered_and_a_crash_s_leftovers_are_cleared(
-    tmp_path, own_server
+    tmp_path, database, own_server
 ):
     (tmp_path / f"{TASK}.txt").write_text("0: unauffällig", encoding="utf-16")
-    leftovers = [tmp_path / "data/videos" / name for name in ("incoming/a/source", "b.mp4")]
-    leftovers[0].parent.mkdir(parents=True)
-    for path in leftovers:
+    unnamed, arriving = VideoRow(name=uuid4()), VideoRow(name=uuid4(), arriving_since=now())
+    await database.write(lambda session: session.add_all([unnamed, arriving]))
+    names = ["incoming/a/source", *(f"videos/{row.name}.mp4" for row in (unnamed, arriving))]
+    *leftovers, of_another_node = files = [tmp_path / "data" / name for name in names]
+    for path in files:
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.touch()
-    _, browser, _ = await own_server(criteria=tmp_path)
+    service, browser, _ = await own_server(criteria=tmp_path)
     await browser.follow(ServerProcess(tmp_path / "data").new_sign_in_link("researcher"))
     assert (await (await Study.draft(browser)).get())["design"]["criteria"] == "0: unauffällig"
+    await service.videos.sweep()
     assert not any(path.exists() for path in leftovers)
+    assert of_another_node.exists()

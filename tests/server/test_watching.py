@@ -1,4 +1,3 @@
-import struct
 from itertools import pairwise
 
 import numpy as np
@@ -7,31 +6,7 @@ import pytest
 from kinetar import Placement, Side
 from kinetar.pose.live import LivePose
 from kinetar_server.streaming.batches import Batch
-from tests.server.clients import TASK, Phone, payloads
-
-
-class Screen:
-    """A viewer that decodes frames by the protocol's table."""
-
-    def __init__(self, socket):
-        self.socket = socket
-        self.texts, self.spans, self.rotations = [], [], []
-
-    async def read(self, *, answer=True) -> bool:
-        message = await self.socket.receive()
-        if isinstance(message.data, str):
-            self.texts.append(message.json())
-        elif isinstance(message.data, bytes):
-            first, frames, joints = struct.unpack_from("<IHH", message.data)
-            self.spans.append((first, first + frames))
-            rotations = np.frombuffer(message.data, "<f4", offset=8 + 4 * frames)
-            self.rotations.append(rotations.reshape(frames, joints, 4))
-            if answer:
-                await self.answer()
-        return not self.socket.closed
-
-    async def answer(self):
-        await self.socket.send_json({"type": "seen", "messages": len(self.spans)})
+from tests.server.clients import TASK, Phone, Screen, payloads
 
 
 @pytest.fixture
@@ -82,8 +57,7 @@ async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician,
     await screen.read()
     await phone.store(3)
     await phone.socket.close()
-    while screen.texts[-1] != {"type": "sender", "connected": False}:
-        await screen.read()
+    await screen.read_until({"type": "sender", "connected": False})
     await phone.connect()
     await phone.finish()
     while await screen.read(answer=False):

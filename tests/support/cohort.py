@@ -1,6 +1,5 @@
 """Twelve consenting patients in a store, each with a simulated take that two people have rated."""
 
-from contextlib import closing
 from uuid import UUID, uuid4
 
 from kinetar import Side
@@ -8,7 +7,6 @@ from kinetar.simulate import Turning
 from kinetar_server.accounts import users
 from kinetar_server.models.ratings import NewRating
 from kinetar_server.store import consents, intake, patients, ratings, results
-from kinetar_server.store.database import Database
 from kinetar_server.store.tables import RecordingRow
 from kinetar_server.streaming import batches
 from kinetar_server.vocabulary import Channel, Role
@@ -17,7 +15,7 @@ from tests.support.examples import take_of
 
 def add_cohort(server) -> list[str]:
     """`lenient` gives one less than the other two. `clinician` sees the first six patients."""
-    with closing(Database(server.data)) as database, database.transaction() as session:
+    with server.open_database() as database, database.transaction() as session:
         raters = {
             (users.find(session, name) or users.add(session, name, Role.CLINICIAN, None)).id: more
             for name, more in (("clinician", 2), ("colleague", 2), ("lenient", 1))

@@ -1,6 +1,6 @@
 """Gives a patient a past: visits and results with chosen scores, on one simulated take."""
 
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from functools import cache
@@ -10,7 +10,6 @@ from kinetar import Placement, Side, assess
 from kinetar.simulate import Turning, simulate
 from kinetar_server.models.visits import VisitReport
 from kinetar_server.store import intake, patients, results, visits
-from kinetar_server.store.database import Database
 from kinetar_server.store.tables import RecordingRow
 from kinetar_server.streaming import batches
 

@@ -6,6 +6,7 @@ with ServerProcess(tmp_path / "data", "demo") as server:
 
 import os
 import re
+import signal
 import subprocess
 import sys
 from contextlib import AbstractContextManager, closing
@@ -88,9 +89,13 @@ class ServerProcess:
 
     def start(self) -> None:
         """Returns when the server answers. After `stop` or `kill` it takes the same port."""
+        arguments = [*self._command, "--data", self.data, "--port", self.port]
+        self.port = int(self._launch(arguments, r"Listening on https?://127\.0\.0\.1:(\d+) "))
+
+    def _launch(self, arguments: list[object], sign_of_life: str) -> str:
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [KINETAR, *self._command, "--data", str(self.data), "--port", str(self.port)],
+                [KINETAR, *map(str, arguments)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -98,10 +103,15 @@ class ServerProcess:
                 process_group=0,  # With its workers, and nothing else.
             )
         try:
-            self.port = int(self.await_output(r"Listening on https?://127\.0\.0\.1:(\d+) "))
+            return self.await_output(sign_of_life)
         except BaseException:
             self.kill()
             raise
+
+    def freeze_analysis(self) -> None:
+        """The next analysis begins, and cannot end."""
+        os.killpg(self.process.pid, signal.SIGSTOP)
+        self.process.send_signal(signal.SIGCONT)
 
     def stop(self) -> int:
         """Asks the server to stop, and returns its exit status."""
@@ -138,3 +148,8 @@ class ServerProcess:
             return re.search(pattern, self.output)
 
         return wait_until(search)[1]
+
+
+class WorkerProcess(ServerProcess):
+    def start(self) -> None:
+        self._launch(["worker"], "(The worker is ready)")

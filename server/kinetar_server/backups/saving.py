@@ -39,7 +39,7 @@ async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest
     except OSError as error:
         raise ServiceError(
             ErrorCode.STORAGE_FAILED,
-            f"{output}: {error.strerror}: give a path in a folder that can be written and has room.",
+            f"{output}: {error.strerror}: give a writable folder that has room.",
         ) from None
     return contents
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from uuid import UUID
 
-from sqlmodel import Session, col, delete, select, update
+from sqlmodel import Session, col, select, update
 
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import ratings, results, samples, visits
 from kinetar_server.store.columns import now, on_the_record
-from kinetar_server.store.tables import RecordingRow, ResultRow, WearRow
+from kinetar_server.store.tables import RecordingRow
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.protocol import Progress
 from kinetar_server.vocabulary import RecordingState, Source

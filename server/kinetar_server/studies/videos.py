@@ -1,6 +1,7 @@
 """Studies' videos. A file stays for as long as an entry names it."""
 
 import asyncio
+import logging
 import shutil
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
@@ -11,6 +12,7 @@ from uuid import UUID, uuid4
 from sqlmodel import Session, col, delete, exists, or_, select
 
 from kinetar_server.concurrency import keep_doing
+from kinetar_server.errors import ServiceError
 from kinetar_server.settings import Settings
 from kinetar_server.store.columns import now
 from kinetar_server.store.database import Database
@@ -19,6 +21,9 @@ from kinetar_server.store.video_files import naming_disk_faults, open_video_file
 
 _LONGEST_ARRIVAL = timedelta(hours=1)
 _SWEEP_S = 600
+_NOT_SWEPT = "Unused videos were not deleted."
+
+log = logging.getLogger(__name__)
 
 
 class VideoShelf:
@@ -50,13 +55,17 @@ class VideoShelf:
             await self.sweep()
 
     async def sweep(self) -> None:
-        for name in await self._database.read(_unwanted):
-            await self.files.delete(name)
-            await self._database.write(_forget, name)
+        """A failure waits for the next sweep: what made the file unwanted has been done."""
+        try:
+            for name in await self._database.read(_unwanted):
+                await self.files.delete(name)
+                await self._database.write(_forget, name)
+        except ServiceError as error:
+            log.error("%s %s", _NOT_SWEPT, error)
 
     async def sweep_forever(self) -> None:
         """Catches what a crash or a failing store has left."""
-        await keep_doing(self.sweep, _SWEEP_S, on_failure="Unused videos were not deleted.")
+        await keep_doing(self.sweep, _SWEEP_S, on_failure=_NOT_SWEPT)
 
 
 def _note(session: Session, name: UUID, arriving_since: datetime | None) -> None:

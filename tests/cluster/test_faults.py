@@ -1,0 +1,162 @@
+"""Each part is killed in mid-stream. No acknowledged sample is lost, and no result comes twice."""
+
+import asyncio
+import os
+import shutil
+import signal
+from functools import partial
+
+import pytest
+
+from kinetar import Side, assess
+from kinetar_server.cluster.jetstream import JobStream, Kind
+from kinetar_server.cluster.nats_bus import open_nats_bus
+from kinetar_server.concurrency import in_background
+from kinetar_server.errors import ServiceError
+from kinetar_server.jobs.analyst import Analyst
+from kinetar_server.jobs.worker import Worker
+from kinetar_server.relay.client import Relay
+from kinetar_server.relay.link import Link
+from kinetar_server.store import results
+from tests.server import faults
+from tests.server.clients import TASK, Screen, assessed, eventually, payloads, take
+from tests.server.stores import ASSESSED, add_queued, stored
+from tests.support.waiting import wait_until
+
+HERE, GONE = ({"type": "sender", "connected": state} for state in (True, False))
+ATTEMPTS = "SELECT attempts FROM recordings"
+
+
+def assert_whole_and_once(node, answer):
+    assert answer.get("assessment") == assessed(take()), answer
+    assert (stored(node), stored(node, ASSESSED)) == (payloads(), [1])
+
+
+async def test_a_phone_resumes_on_another_node_and_its_viewer_follows(cluster):
+    doomed, other, _ = cluster.node(), cluster.node(), cluster.worker()
+    phone, browser = await cluster.phone(doomed), await cluster.browser(other)
+    screen = Screen(await browser.watch(phone.id))
+    await screen.read_until(HERE)
+    await phone.store(10)
+    await phone.send(payloads()[10:18])
+    doomed.kill()
+    await screen.read_until(GONE)
+
+    start, seen = (await phone.connect(browser))["next_batch"], len(screen.spans)
+    assert start >= 10
+    await screen.read_until(HERE)
+    assert_whole_and_once(other, await phone.finish(start - 3))
+    await screen.read_until({"type": "finished"})
+    assert len(screen.spans) > seen > 0
+    assert screen.spans == sorted(set(screen.spans))
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+async def test_another_worker_takes_over_a_job_in_hand(cluster, blow):
+    node, struck = cluster.node(), cluster.worker()
+    phone = await cluster.phone(node)
+    struck.freeze_analysis()
+    answer = asyncio.create_task(phone.finish())
+    await asyncio.to_thread(wait_until, lambda: stored(node, ATTEMPTS) == [1])
+    os.killpg(struck.process.pid, blow)
+    await asyncio.to_thread(cluster.worker)
+    await answer
+    made_at = stored(node, "SELECT created_at FROM results")
+    if blow == signal.SIGSTOP:  # It wakes, and finishes a job that is done.
+        os.killpg(struck.process.pid, signal.SIGCONT)
+        assert struck.stop() == 0
+    assert_whole_and_once(node, answer.result())
+    assert stored(node, "SELECT created_at FROM results") == made_at
+
+
+@pytest.mark.parametrize("forgets", [False, True], ids=["with its files", "without"])
+async def test_samples_are_stored_while_nats_is_away_and_scored_when_it_is_back(cluster, forgets):
+    first, second, _ = cluster.node(), cluster.node(), cluster.worker()
+    phone = await cluster.phone(first)
+    screen = Screen(await (await cluster.browser(second)).watch(phone.id))
+    await screen.read_until(HERE)
+    await phone.store(10)
+    cluster.nats.kill()
+    await phone.store(len(payloads()), start=10)
+    await screen.read_until(GONE)
+    answer = asyncio.create_task(phone.finish(len(payloads())))
+    await asyncio.to_thread(first.await_output, "(Analysis is held up)")
+    if forgets:
+        shutil.rmtree(cluster.nats.folder / "jetstream")
+    cluster.nats.start()
+    assert_whole_and_once(first, await answer)
+    await screen.read_until({"type": "finished"})
+
+    later = await cluster.phone(first)
+    await Screen(await (await cluster.browser(second)).watch(later.id)).read_until(HERE)
+
+
+async def test_nothing_is_acknowledged_while_postgresql_is_away(cluster):
+    node, _ = cluster.node(), cluster.worker()
+    phone, browser = await cluster.phone(node), await cluster.browser(node)
+    await phone.store(60)
+    cluster.postgres.kill()
+    try:
+        await phone.send(payloads()[60:70])
+        for refusal in (await phone.socket.receive_json(), await phone.connect()):
+            assert (refusal["code"], refusal["retry"]) == ("storage-failed", True)
+        statuses = [(await browser.http.get(path)).status for path in ("/healthz", "/readyz")]
+        assert statuses == [200, 503]
+    finally:
+        cluster.postgres.start()
+    assert (await phone.connect())["next_batch"] == 60
+    assert_whole_and_once(node, await phone.finish(60))
+
+
+async def test_an_analysis_in_hand_outlasts_postgresql(cluster):
+    node, worker = cluster.node(), cluster.worker()
+    phone = await cluster.phone(node)
+    worker.freeze_analysis()
+    await phone.store(len(payloads()))
+    await phone.socket.send_json({"type": "end", "batches": len(payloads())})
+    wait_until(lambda: stored(node, ATTEMPTS) == [1])
+    cluster.postgres.kill()
+    try:
+        os.killpg(worker.process.pid, signal.SIGCONT)
+        worker.await_output("(Analysis is held up)")
+    finally:
+        cluster.postgres.start()
+    assert_whole_and_once(node, await phone.last_word())
+    assert stored(node, ATTEMPTS) == [1]
+
+
+async def test_the_relay_outlasts_the_loss_of_everything_at_once(cluster):
+    node, worker = cluster.node(), cluster.worker()
+    parts, breaks = (cluster.postgres, cluster.nats, node, worker), []
+
+    def cut_the_power():
+        wait_until(lambda: stored(node))
+        for part in parts:
+            part.kill()
+        for part in parts:
+            part.start()
+
+    relay = Relay(Link.parse(node.add_patient("P-1").link), take(), TASK, on_break=breaks.append)
+    assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(cut_the_power))
+    assert breaks
+    assert assessment == assess(take(), TASK)
+    assert (stored(node), stored(node, ASSESSED)) == (payloads(), [1])
+
+
+async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_stream(
+    cluster, exits, monkeypatch, pytestconfig
+):
+    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath), prepend=os.pathsep)
+    database = exits.enter_context(cluster.node().open_database())
+    bad, good = await database.write(add_queued, side=Side.LEFT), await database.write(add_queued)
+    bus = await exits.enter_async_context(open_nats_bus(cluster.nats.url))
+    analyst = Analyst(database, await exits.enter_async_context(Worker(60)), faults.crash, bus)
+    async with in_background(
+        JobStream(bus.client).work(Kind.TASK, analyst.see_through, asyncio.Event())
+    ):
+        await eventually(partial(database.read, results.unsettled, [bad, good]), lambda it: not it)
+        jobs = partial(bus.client.jetstream().stream_info, "kinetar-jobs")
+        await eventually(jobs, lambda info: info.state.messages == 0)
+    assert await database.read(results.require_assessment, good) == assess(take(), TASK)
+    with pytest.raises(ServiceError, match="crashed"):
+        await database.read(results.require_assessment, bad)

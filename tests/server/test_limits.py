@@ -1,0 +1,48 @@
+"""A sender that asks too much is refused, keeps what it stored, and costs others nothing."""
+
+import asyncio
+from uuid import uuid4
+
+from kinetar_server.allowance import Allowance
+from kinetar_server.streaming import limits
+from tests.server.clients import Phone, payloads
+
+
+async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(nobody, patient):
+    phone = Phone(nobody, patient.link)
+    await phone.connect()
+    await phone.store(5)
+
+    async def flood():
+        for _ in range(20):
+            await phone.send(payloads()[:1] * limits.MAX_MESSAGES_AT_ONCE)
+
+    refusal, _ = await asyncio.gather(phone.socket.receive_json(), flood(), return_exceptions=True)
+    assert (refusal["code"], refusal["retry"]) == ("rate-limited", True)
+    assert (await phone.connect())["next_batch"] == 5
+
+
+async def test_one_link_cannot_take_all_sockets(server, nobody, patient):
+    phones = [Phone(nobody, patient.link) for _ in range(limits.MAX_SENDERS_PER_PATIENT + 1)]
+    *admitted, refusal = [await phone.connect() for phone in phones]
+    assert {answer["type"] for answer in admitted} == {"ready"}
+    assert (refusal["code"], refusal["retry"]) == ("busy", True)
+    assert (await Phone(nobody, server.add_patient(uuid4().hex).link).connect())["type"] == "ready"
+
+
+async def test_a_link_that_connects_too_often_must_wait(own_server, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_HELLOS_AT_ONCE", 2)
+    monkeypatch.setattr(limits, "HELLOS_PER_S", 0)
+    _, browser, link = await own_server()
+    answers = [await Phone(browser, link).connect() for _ in range(3)]
+    assert [answer.get("code") for answer in answers] == [None, None, "rate-limited"]
+
+
+def test_an_allowance_grows_back_but_not_beyond_its_most():
+    now_s = 0
+    allowance = Allowance(2, 3, lambda: now_s)
+    assert [allowance.take() for _ in range(4)] == [True, True, True, False]
+    now_s = 1
+    assert [allowance.take() for _ in range(3)] == [True, True, False]
+    now_s = 100
+    assert allowance.left == 3
