@@ -31,6 +31,8 @@ def spiked():
 HARMLESS = {
     "shuffled": (changed(SENSOR, np.random.default_rng(0).permutation(ROWS)), []),
     "every row twice": (changed(SENSOR, ROWS.repeat(2)), []),
+    "stretches swapped": (changed(SENSOR, np.r_[ROWS[:700], ROWS[800:], ROWS[700:800]]), []),
+    "a stretch twice": (changed(SENSOR, np.r_[ROWS[:800], ROWS[600:]]), []),
     "a fifth dropped": (changed(SENSOR, np.random.default_rng(0).random(len(ROWS)) > 0.2), []),
     "coarse stamps": (changed(SENSOR, time_s=ROWS // 4 * 0.04), []),
     "stamped on arrival": (changed(SENSOR, time_s=ROWS // 5 * 0.05 + ROWS % 5 * 0.001), []),
@@ -65,6 +67,17 @@ def test_a_gap_is_missing_data_and_never_a_symptom(after_s, length_s):
     assert "gaps" in warning_codes(result)
     [gap] = result.gaps
     assert (gap.start_s, gap.duration_s) == pytest.approx((start_s, length_s), abs=0.03)
+
+
+@pytest.mark.parametrize("back_s", [0.02, 0.05, 0.0501, 0.1, 0.101, 0.3, 1, 3.003, 8.002])
+@pytest.mark.parametrize("after_s", [0.6, 2.07, 3.2])
+def test_a_clock_that_is_put_back_is_never_a_symptom(after_s, back_s):
+    time_s = SENSOR.time_s - back_s * (SENSOR.time_s > START_S + after_s)
+    result = assess(on_forearm(changed(SENSOR, time_s=time_s)), TASK)
+    if back_s < 0.2:
+        assert (result.score, result.measures["cycles"]) == (0, 10)
+    else:
+        assert (result.score, f"jumped back by {back_s:.1f} s" in result.unscored) == (None, True)
 
 
 def test_clipping_at_normal_speed_only_warns():

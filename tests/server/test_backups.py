@@ -34,9 +34,12 @@ async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_bro
             database.write_blocking(fill_first_tables)
             database.write_blocking(fill_wear_and_scorers)
         admin = await new_browser(server.url).follow(server.new_sign_in_link("admin"))
-        _, [recording] = await consenting(server, admin, 1)
-        study = await Study.draft(admin, [recording])
-        await study.attach(recording, phone_video(tmp_path / "a.mp4", duration_s=1).read_bytes())
+        _, recordings = await consenting(server, admin, 1, 2)
+        study = await Study.draft(admin, recordings)
+        for recording in recordings:
+            await study.attach(
+                recording, phone_video(tmp_path / "a.mp4", duration_s=1).read_bytes()
+            )
         await study.invite()
         await study.do("POST", "/start")
         video_path = f"/api/v1{study.path}/entries/{recording}/video"
@@ -51,14 +54,14 @@ async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_bro
         while not saving.done():
             await phone.send(payloads()[sent : (sent := sent + 1)])
             await asyncio.sleep(0.05)
-        assert "patients 4, recordings 10, videos 1" in saving.result().stdout
+        assert "patients 4, recordings 11, videos 2" in saving.result().stdout
         assert "exists already" in kinetar(*command).stderr
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
     assert kinetar("restore", file, "--data", new).returncode == 0
     after = held(new)
     assert [table for table, rows in before.items() if not rows] == []
-    growing = {"audit": len(before["audit"]), "batches": len(before["batches"]), "recordings": 9}
+    growing = {"audit": len(before["audit"]), "batches": len(before["batches"]), "recordings": 10}
     for table, rows in before.items():
         assert after[table][: growing.get(table)] == rows[: growing.get(table)], table
     assert "overwrites nothing" in kinetar("restore", file, "--data", new).stderr

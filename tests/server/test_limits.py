@@ -13,11 +13,12 @@ async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(nobody, 
     await phone.connect()
     await phone.store(5)
 
-    async def flood():
-        for _ in range(20):
-            await phone.send(payloads()[:1] * limits.MAX_MESSAGES_AT_ONCE)
-
-    refusal, _ = await asyncio.gather(phone.socket.receive_json(), flood(), return_exceptions=True)
+    answer = asyncio.create_task(phone.socket.receive_json())
+    for _ in range(limits.MAX_MESSAGES_AT_ONCE // 10):
+        await phone.send(payloads()[:1] * 100)
+        if (await asyncio.wait([answer], timeout=0.002))[0]:
+            break
+    refusal = await answer
     assert (refusal["code"], refusal["retry"]) == ("rate-limited", True)
     assert (await phone.connect())["next_batch"] == 5
 

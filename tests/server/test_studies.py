@@ -136,7 +136,7 @@ async def test_a_video_is_stored_converted_and_served_in_ranges_to_the_study_s_p
     for browser, path in ((team, url), (rater, own)):
         part = await browser.http.get(path, headers={"Range": "bytes=100-199"})
         assert (part.status, await part.read()) == (206, content[100:200])
-        assert "1970" in part.headers["Last-Modified"]
+        assert "Last-Modified" not in part.headers
     stranger, other_rater = await signed_in("researcher", "stranger"), await signed_in("rater")
     for browser, path in ((admin, url), (stranger, url), (other_rater, own)):
         assert (await browser.http.get(path)).status == 404

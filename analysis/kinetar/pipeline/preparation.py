@@ -10,9 +10,14 @@ from kinetar.errors import InputError, require
 from kinetar.orientation.motion import Motion, track
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
+from kinetar.signals.clock import setback_s
 from kinetar.signals.grid import resample, resample_acceleration
 from kinetar.signals.quality import faults, gyro_clipped, usable
 from kinetar.tasks import MAX_TASK_DURATION_S, Task
+
+
+class _SetbackError(InputError):
+    pass
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +51,9 @@ def prepare(recording: Recording, task: Task) -> Prepared:
     try:
         lead = _track(sensor, origin_s, warnings)
     except InputError as error:
-        unusable = Notice("too-short", str(error))
+        unusable = Notice(
+            "clock-jump" if isinstance(error, _SetbackError) else "too-short", str(error)
+        )
 
     others = {}
     for other, raw in recording.sensors.items():
@@ -85,6 +92,9 @@ def _duration_s(sensor: Sensor) -> float:
 
 def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion:
     has_gyro = sensor.gyro_rads is not None
+    readings = sensor.gyro_rads if has_gyro else sensor.accel_ms2
+    if readings is not None and (back_s := setback_s(sensor.time_s, readings)):
+        raise _SetbackError(f"The clock jumped back by {back_s:.1f} s in mid-task: record again.")
     signals = (resample if has_gyro else resample_acceleration)(sensor, origin_s)
     notices += faults(sensor, signals)
     return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))

@@ -1,5 +1,7 @@
 """Puts samples in order on a clock that strictly rises."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
@@ -9,6 +11,7 @@ _SHORTEST_GAP_S = 0.1
 _STRAY_DISTANCE_S = 60.0
 _BURST_SMOOTHING_SAMPLES = 15
 _ENOUGH_SAMPLES = 200_000
+_STRETCH_SAMPLES = 10
 
 
 def tidy(time_s: Floats, readings: Floats32) -> tuple[Floats, Floats]:
@@ -16,8 +19,8 @@ def tidy(time_s: Floats, readings: Floats32) -> tuple[Floats, Floats]:
     present = ~np.isnan(readings[:, 0])
     order = np.argsort(time_s[present], kind="stable")
     times, values = time_s[present][order], readings[present][order].astype(np.float64)
-    if (np.diff(times) == 0).any():
-        times, values = _separate_repeats(times, values)
+    if (np.diff(times) < 1e-6).any():  # Between times that all but agree, a cubic swings wildly.
+        times, values = _separate_repeats(times.round(6), values)
     return _smooth_bursts(times, values), values
 
 
@@ -41,6 +44,30 @@ def strays(time_s: Floats) -> Mask:
     stop = min(jumps[jumps >= len(ordered) - most], default=len(ordered))
     far: Mask = (time_s < ordered[first]) | (time_s > ordered[stop - 1])
     return far
+
+
+def setback_s(time_s: Floats, readings: Floats32) -> float:
+    """How far the clock was put back, where two stretches of different readings share a time.
+
+    Stretches that only came in the wrong order, or twice, do not count.
+    """
+    present = ~np.isnan(readings[:, 0])
+    times, values = time_s[present], readings[present]
+    steps = np.diff(times)
+    if not (steps < -_SHORTEST_GAP_S).any():
+        return 0.0
+    unbroken = runs(np.abs(steps) <= longest_bridged_step_s(usual_step_s(times)))
+    long = [slice(start, stop + 1) for start, stop in unbroken if stop - start >= _STRETCH_SAMPLES]
+    for before, after in pairwise(long):
+        first_s = max(times[before.start], times[after.start])
+        last_s = min(times[before.stop - 1], times[after.stop - 1])
+        one, other = (
+            values[part][(first_s <= times[part]) & (times[part] <= last_s)]
+            for part in (before, after)
+        )
+        if last_s - first_s > _SHORTEST_GAP_S and not np.array_equal(one, other):
+            return float(times[before.stop - 1] - times[after.start])
+    return 0.0
 
 
 def _separate_repeats(times: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -10,6 +10,8 @@ from sqlmodel import Field
 AnySelect: TypeAlias = "Select[*tuple[Any, ...]]"
 AnyRow: TypeAlias = "Row[*tuple[Any, ...]]"
 
+_LAST_RESET_YEAR = 2012
+
 
 class _UtcTime(TypeDecorator[datetime]):
     """SQLite drops a time's offset, so times go in as UTC and get that zone back."""
@@ -50,6 +52,11 @@ def choice(words: type[StrEnum]) -> Any:
 def one_of(column: str, words: type[StrEnum]) -> CheckConstraint:
     listed = ", ".join(f"'{word}'" for word in words)
     return CheckConstraint(f"{column} IN ({listed})", name=column)
+
+
+def unless_reset(phone_time: datetime | None) -> datetime | None:
+    """A clock that has lost its time starts again at 1970, 2000 or the like."""
+    return phone_time if phone_time and phone_time.year > _LAST_RESET_YEAR else None
 
 
 def on_the_record(local_time: datetime | None) -> tuple[datetime, int | None]:

@@ -11,7 +11,7 @@ from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.store import ratings, results, samples, visits
-from kinetar_server.store.columns import now, on_the_record
+from kinetar_server.store.columns import now, on_the_record, unless_reset
 from kinetar_server.store.tables import RecordingRow
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.protocol import Progress
@@ -104,7 +104,8 @@ def close_if_still_silent(session: Session, recording_id: int, pulse: int) -> No
 
 
 def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
-    recorded_at, offset_min = on_the_record(new.recorded_at)
+    claimed = new.recorded_at if source is Source.UPLOAD else unless_reset(new.recorded_at)
+    recorded_at, offset_min = on_the_record(claimed)
     visit = new.visit and visits.find_or_add(session, new.visit, new.patient_id, new.recorded_at)
     row = RecordingRow(
         uuid=new.uuid,

@@ -22,7 +22,7 @@ from kinetar_server.models.visits import (
     VisitReport,
 )
 from kinetar_server.store import changes, consents, paging, patients, recordings
-from kinetar_server.store.columns import now, on_the_record, on_their_clock
+from kinetar_server.store.columns import now, on_the_record, on_their_clock, unless_reset
 from kinetar_server.store.tables import PatientRow, RecordingRow, VisitRow
 from kinetar_server.store.visibility import visible_to
 from kinetar_server.vocabulary import Channel
@@ -35,7 +35,7 @@ def find_or_add(
 ) -> VisitRow:
     row = session.exec(select(VisitRow).where(VisitRow.uuid == uuid)).first()
     if row is None:
-        time, offset_min = on_the_record(started_at)
+        time, offset_min = on_the_record(unless_reset(started_at))
         row = VisitRow(
             uuid=uuid,
             patient_id=patient_id,
@@ -55,7 +55,7 @@ def find_or_add(
 def report(session: Session, uuid: UUID, patient_id: int, said: VisitReport) -> None:
     """Only adds, so a report that was overtaken on its way takes nothing back."""
     row = find_or_add(session, uuid, patient_id, said.started_at)
-    time, row.utc_offset_min = on_the_record(said.started_at)
+    time, row.utc_offset_min = on_the_record(unless_reset(said.started_at))
     row.started_at = min(row.started_at, time)
     row.day = on_their_clock(row.started_at, row.utc_offset_min).date()
     if said.bad_moment and not row.bad_moment:
