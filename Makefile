@@ -7,9 +7,11 @@ NPM := npm --prefix viewer
 PAGES := server/kinetar_server/static/index.html
 VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print) \
   analysis/kinetar/agreement/report/report.css
+COMPILED := .venv/compiled/kinetar
+WITH_COMPILED := PYTHONPATH=$(CURDIR)/.venv/compiled
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test test-accuracy test-cluster test-deep validate bench bench-live lint format viewer browser wheel avatar
+.PHONY: demo test test-accuracy test-cluster test-compiled test-deep validate bench bench-live lint format viewer browser wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
@@ -26,17 +28,20 @@ test-cluster: .venv/cluster-installed $(PAGES)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/cluster $(ARGS)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --postgresql tests/server $(ARGS)
 
+test-compiled: $(COMPILED) $(PAGES)
+	$(WITH_COMPILED) $(BIN)/pytest --numprocesses 2 --dist loadfile tests/analysis tests/server $(ARGS)
+
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)
 
 validate: .venv/deep-installed
 	$(BIN)/pytest tests/validation tests/deep/validate_tapping.py --quiet --validation-page docs/validation.md
 
-bench: .venv/dev-installed $(PAGES)
-	$(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
+bench: $(COMPILED) $(PAGES)
+	$(WITH_COMPILED) $(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
 
-bench-live: .venv/dev-installed $(PAGES)
-	$(BIN)/python -m tests.bench.live
+bench-live: $(COMPILED) $(PAGES)
+	$(WITH_COMPILED) $(BIN)/python -m tests.bench.live
 
 lint: .venv/deep-installed viewer/node_modules/.package-lock.json
 	$(BIN)/ruff check .
@@ -77,6 +82,11 @@ avatar: .venv/dev-installed
 
 .venv/deep-installed: .venv/dev-installed
 	$(INSTALL) --editable '.[deep]'
+	touch $@
+
+$(COMPILED): .venv/dev-installed $(shell find analysis -type f -not -name '*.pyc')
+	$(BIN)/python analysis/compiling.py .venv/compiled || { rm -rf $@; false; }
+	$(BIN)/python -m compileall -q $@ avatar_assets server
 	touch $@
 
 viewer/node_modules/.package-lock.json: viewer/package-lock.json | .venv/installed

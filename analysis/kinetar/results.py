@@ -1,12 +1,12 @@
 """What the library gives back. Times are seconds from the recording's first sample."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 from kinetar.arrays import Floats32
 from kinetar.recording import Placement, Side
 
-FRAME_RATE_HZ = 60
+FRAME_RATE_HZ: Final = 60
 METHOD_VERSION = "1"
 """Raised whenever the same samples would give another assessment."""
 

@@ -17,5 +17,6 @@ REQUEST_SECONDS = Histogram(
 )
 NATS_CONNECTED = Gauge("kinetar_nats_connected", "1 while this node reaches NATS; 0 without NATS")
 STORE_REACHED = Gauge("kinetar_store_reached", "1 if the store answered this scrape")
+POSES_COMPILED = Gauge("kinetar_poses_compiled", "0 if Kinetar was built without a C compiler")
 RECORDINGS = Gauge("kinetar_recordings", "In the whole store", ["state"])
 LONGEST_WAIT_SECONDS = Gauge("kinetar_longest_wait_seconds", "Of a recording for its analysis")

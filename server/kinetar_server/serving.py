@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
+from kinetar.pose import live
 from kinetar_server.api.app import build_app
 from kinetar_server.concurrency import first_of, in_background
 from kinetar_server.errors import ErrorCode, ServiceError
@@ -86,6 +87,7 @@ async def _warm_up(service: Service) -> None:
         if not service.settings.nats_url:
             await service.queue_worker.start()
         await service.request_worker.start()
+    await asyncio.to_thread(live.warm_up)
 
 
 def _is_our_fault(record: logging.LogRecord) -> bool:

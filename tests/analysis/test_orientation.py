@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from kinetar import InputError, Sensor, orient
-from kinetar.orientation.causal import CausalTracker, Samples
+from kinetar.orientation.causal import CausalTracker, samples_of
 from kinetar.simulate import MARG, Device, Turning, simulate
 from tests.support.poses import rms_deg
 from tests.support.recordings import changed
@@ -65,8 +65,8 @@ def test_batch_sizes_do_not_matter_to_the_causal_filter():
 
     def tracked(size):
         tracker = CausalTracker(0.0)
-        batches = (Samples.of(sensor, slice(n, n + size)) for n in range(0, len(sensor), size))
-        return np.vstack([part.xyzw for b in batches for part in tracker.push(b)])
+        batches = (samples_of(sensor, slice(n, n + size)) for n in range(0, len(sensor), size))
+        return np.vstack([part.as_rows() for b in batches for part in tracker.push(b)])
 
     assert_allclose(tracked(3), tracked(len(sensor)), atol=1e-9)
 

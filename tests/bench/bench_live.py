@@ -24,12 +24,7 @@ def test_a_stream_beside_the_references():
 
 
 async def test_as_few_streams_as_the_plain_server_holds():
-    plain = await stage.cost_of_reference("plain", live.PLAIN_STREAMS, live.TASK_S)
-    relay = await stage.cost_of_reference("relay", live.PLAIN_STREAMS, live.TASK_S)
-    async with stage.clinic(live.PLAIN_STREAMS) as (server, http, tokens):
-        streams = stage.kinetar_streams(tokens, live.TASK_S)
-        ours = await stage.measure(server.process.pid, http, streams)
-    print(f"\nplain    {plain}\nrelay    {relay}\nKinetar  {ours}")
+    plain, relay, ours, _ = await stage.compare(*[(live.PLAIN_STREAMS, 30)] * 3)
     print(
         f"Times plain: {plain.cores / ours.cores:.1f}; times relay: {ours.cores / relay.cores:.1f}"
     )

@@ -8,24 +8,19 @@ from tests.bench import stage
 
 STREAMS = 200
 PLAIN_STREAMS = 20  # It cannot hold many more.
-TASK_S = 15
-REFERENCE_S = 4  # Their cost does not change in the course of a task.
+TASK_S = 12
+REFERENCE_S = 3  # Their cost does not change in the course of a task.
 
 
 async def compare() -> dict[str, float]:
-    plain = await stage.cost_of_reference("plain", PLAIN_STREAMS, REFERENCE_S)
-    print(f"\nplain    {plain}")
-    relay = await stage.cost_of_reference("relay", STREAMS, REFERENCE_S)
-    print(f"relay    {relay}")
-    async with stage.clinic(STREAMS) as (server, http, tokens):
-        ours = await stage.measure(server.process.pid, http, stage.kinetar_streams(tokens, TASK_S))
-        stored = stage.samples_after_a_kill(server)
-    print(f"Kinetar  {ours}")
+    plain, relay, ours, lost = await stage.compare(
+        (PLAIN_STREAMS, REFERENCE_S), (STREAMS, REFERENCE_S), (STREAMS, TASK_S)
+    )
     return {
         "times_plain": round(ours.streams_per_core / plain.streams_per_core, 2),
         "times_relay": round(relay.streams_per_core / ours.streams_per_core, 2),
         "latency_p99_ms": stage.percentile_ms(ours.tally.latencies_s, 99),
-        "samples_lost": ours.tally.samples_sent - stored,
+        "samples_lost": lost,
         "frames_skipped": ours.tally.frames_skipped,
         "streams": STREAMS,
         "plain_streams": PLAIN_STREAMS,

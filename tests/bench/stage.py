@@ -4,7 +4,7 @@ import asyncio
 import gc
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,8 @@ from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.support.server import ServerProcess, enrol
 from tests.support.waiting import wait_until
+
+RAMP_S = 1  # Within which the streams begin.
 
 
 @dataclass(frozen=True)
@@ -68,28 +70,28 @@ async def measure(pid: int, http: aiohttp.ClientSession, streams: list[Stream]) 
     await asyncio.gather(*(stream.open(http) for stream in streams))
     gc.freeze()  # Our own pauses would count as the server's.
     before_s, start_s = cpu_s(pid), perf_counter() + BATCH_S
-    starts_s = start_s + np.random.default_rng(0).uniform(0, BATCH_S, len(streams))
+    starts_s = start_s + np.random.default_rng(0).uniform(0, RAMP_S, len(streams))
     await asyncio.gather(*map(type(streams[0]).play, streams, starts_s.tolist()))
     cores = (cpu_s(pid) - before_s) / (len(streams[0].batches) * BATCH_S)
     return Cost(len(streams), cores, streams[0].tally)
 
 
 @contextmanager
-def reference(kind: str) -> Iterator[subprocess.Popen]:
-    command = [sys.executable, "-m", "tests.bench.references", kind]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
+def reference(kind: str) -> Iterator[Callable[[int, int], Awaitable[Cost]]]:
+    """Starts it, and gives what measures it with so many streams for so many seconds."""
 
-
-async def cost_of_reference(kind: str, streams: int, duration_s: int) -> Cost:
-    with reference(kind) as process:
+    async def cost(streams: int, duration_s: int) -> Cost:
         tally, as_json = Tally(), kind == "plain"
         load = [Stream(each, tally, as_json=as_json) for each in takes(duration_s, streams)]
         async with client(f"http://127.0.0.1:{int(process.stdout.readline())}") as http:
             return await measure(process.pid, http, load)
+
+    command = [sys.executable, "-m", "tests.bench.references", kind]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        try:
+            yield cost
+        finally:
+            process.kill()
 
 
 @asynccontextmanager
@@ -123,3 +125,15 @@ def samples_after_a_kill(server: ServerProcess) -> int:
 def kinetar_streams(tokens: list[str], duration_s: int) -> list[KinetarStream]:
     tally, load = Tally(), takes(duration_s, len(tokens))
     return [KinetarStream(each, tally, token) for each, token in zip(load, tokens, strict=True)]
+
+
+async def compare(plain: tuple[int, int], relay: tuple[int, int], ours: tuple[int, int]):
+    """Each is given as streams and seconds. Gives their costs, and the samples that we lost."""
+    with reference("plain") as cost_of_plain, reference("relay") as cost_of_relay:
+        async with clinic(ours[0]) as (server, http, tokens):
+            costs = {"plain": await cost_of_plain(*plain), "relay": await cost_of_relay(*relay)}
+            streams = kinetar_streams(tokens, ours[1])
+            costs["Kinetar"] = await measure(server.process.pid, http, streams)
+            lost = costs["Kinetar"].tally.samples_sent - samples_after_a_kill(server)
+    print("".join(f"\n{name:8} {cost}" for name, cost in costs.items()))
+    return *costs.values(), lost

@@ -4,6 +4,7 @@ import asyncio
 from uuid import uuid4
 
 from kinetar_server.allowance import Allowance
+from kinetar_server.api import sockets
 from kinetar_server.streaming import limits
 from tests.server.clients import Phone, payloads
 
@@ -47,3 +48,22 @@ def test_an_allowance_grows_back_but_not_beyond_its_most():
     assert [allowance.take() for _ in range(3)] == [True, True, False]
     now_s = 100
     assert allowance.left == 3
+
+
+async def test_a_peer_that_answers_no_ping_is_dropped_and_one_that_does_stays(
+    own_server, monkeypatch
+):
+    monkeypatch.setattr(sockets, "_BEAT_S", 0.3)
+    _, browser, link = await own_server()
+    phone = Phone(browser, link)
+    await phone.connect()
+    answer = asyncio.create_task(phone.socket.receive_json())
+    dead = await browser.http.ws_connect(f"/api/v1/recordings/{phone.id}/live", autoping=False)
+    await dead.ping(b"still there?")
+    heard = [(message.type.name, message.data) async for message in dead]
+    assert [each for each in heard if each[0] != "TEXT"] == [
+        ("PONG", b"still there?"),
+        ("PING", b""),
+    ]
+    await phone.send(payloads()[:1])
+    assert (await answer)["type"] == "stored"

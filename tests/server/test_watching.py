@@ -22,7 +22,8 @@ def live_animations(count: int):
         pose.push(Placement.FOREARM, batch.motion)
         if pose.refit_is_due:
             pose.refit()
-        yield pose.frames(most=120)
+        frames = pose.frames(most=120)
+        yield frames and frames.as_animation()
 
 
 async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.orientation.causal import Samples
+from kinetar.orientation.causal import samples_of
 from kinetar.pose.live import LivePose
 from kinetar_avatar import GLB_PATH
 from tests.avatar_assets.gltf_tools import Glb
@@ -34,10 +34,11 @@ def rms_deg(rotations):
 
 
 def posed(live, placement, sensor, rows=slice(None)):
-    live.push(placement, Samples.of(sensor, rows)._replace(mag_ut=()))
+    live.push(placement, samples_of(sensor, rows)._replace(mag_ut=()))
     if live.refit_is_due:
         live.refit()
-    return live.frames(120)
+    frames = live.frames(120)
+    return frames and frames.as_animation()
 
 
 def streamed(recording, side=None, task=TASK):

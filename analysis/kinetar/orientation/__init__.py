@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import blocks
 from kinetar.errors import InputError, require
-from kinetar.orientation.causal import RATE_HZ, CausalTracker, Samples
+from kinetar.orientation.causal import RATE_HZ, CausalTracker, samples_of
 from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
 from kinetar.recording import Sensor
@@ -41,12 +41,12 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
         return track(signals, filter, compass=True).at(time_s)
 
     tracker = CausalTracker(origin_s, filter)
-    parts = [part for rows in blocks(len(clean)) for part in tracker.push(Samples.of(clean, rows))]
-    if not parts:
+    stretches = (s for rows in blocks(len(clean)) for s in tracker.push(samples_of(clean, rows)))
+    if not (parts := [stretch.as_rows() for stretch in stretches]):
         return track(signals, filter, compass=True).at(time_s)
-    ticks_s = np.concatenate([p.first_tick + np.arange(len(p.xyzw)) for p in parts]) / RATE_HZ
+    ticks, gyro_rads, xyzw = np.hsplit(np.vstack(parts), [1, 4])
+    ticks_s = ticks[:, 0] / RATE_HZ
     latest = (np.searchsorted(ticks_s, time_s + 1e-8, side="right") - 1).clip(0)
     since_s = (time_s - ticks_s[latest]).clip(0, 1 / RATE_HZ)
-    gyro_rads = np.vstack([part.gyro_rads for part in parts])[latest]
-    orientation = Rotation.from_quat(np.vstack([part.xyzw for part in parts])[latest])
+    orientation, gyro_rads = Rotation.from_quat(xyzw[latest]), gyro_rads[latest]
     return orientation * Rotation.from_rotvec(gyro_rads * since_s[:, None])

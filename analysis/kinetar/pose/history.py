@@ -1,79 +1,88 @@
 """A live sensor's orientation, frame by frame, and its last half minute for fitting a model."""
 
+from array import array
+from typing import Final
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats
 from kinetar.orientation.causal import RATE_HZ, CausalTracker, Samples
 from kinetar.orientation.motion import Motion
-from kinetar.quaternions import UNTURNED, Vector, Xyzw
+from kinetar.quaternions import UNTURNED, ZERO, Vector, Xyzw
 from kinetar.results import FRAME_RATE_HZ
 from kinetar.signals.grid import Signals
 
-_FRAMES = 30 * FRAME_RATE_HZ
-_TICKS_PER_FRAME = RATE_HZ // FRAME_RATE_HZ
-_GYRO, _ACCEL, _XYZW, _MISSING = slice(0, 3), slice(3, 6), slice(6, 10), 10
+_FRAMES: Final = 30 * FRAME_RATE_HZ
+_TICKS_PER_FRAME: Final = RATE_HZ // FRAME_RATE_HZ
+# A frame's row: the rate, the acceleration, the orientation, and whether it is missing.
+_ACCEL: Final = 3
+_XYZW: Final = 6
+_MISSING: Final = 10
+_WIDTH: Final = 11
 
 
 class History:
     def __init__(self, origin_s: float) -> None:
         self._tracker = CausalTracker(origin_s)
-        self._rows = np.zeros((2 * _FRAMES, 11))  # When it is full, its newer half moves down.
-        self._used = 0
+        self._rows = array("d")
+        self._held = 0
         self.stop = 0
         """The number of the next frame."""
 
     @property
     def start(self) -> int:
-        return self.stop - min(self._used, _FRAMES)
+        return self.stop - min(self._held, _FRAMES)
 
     def push(self, samples: Samples) -> None:
-        for first_tick, gyro_rads, accel_ms2, xyzw in self._tracker.push(samples):
-            frames = slice(-first_tick % _TICKS_PER_FRAME, None, _TICKS_PER_FRAME)
-            if not len(xyzw := xyzw[frames]):
-                continue
-            first = -(-first_tick // _TICKS_PER_FRAME)
-            if self._used and first > self.stop:
-                held = self._rows[self._used - 1].copy()
-                held[_GYRO], held[_MISSING] = 0, 1
-                self._more(first - self.stop)[:] = held
-            rows = self._more(len(xyzw))
-            rows[:, _GYRO] = gyro_rads[frames][-_FRAMES:]
-            rows[:, _ACCEL] = accel_ms2[frames][-_FRAMES:]
-            rows[:, _XYZW] = xyzw[-_FRAMES:]
-            self.stop = first + len(xyzw)
+        for stretch in self._tracker.push(samples):
+            gyro, accel = stretch.gyro_rads, stretch.accel_ms2
+            index = -stretch.first_tick % _TICKS_PER_FRAME
+            while index < stretch.ticks:
+                frame, at = (stretch.first_tick + index) // _TICKS_PER_FRAME, 3 * index
+                if self._held and frame > self.stop:
+                    self._add([*ZERO, *self._rows[_ACCEL - _WIDTH : -1], 1.0], frame - self.stop)
+                x, y, z, w = stretch.orientation(index)
+                self._add([*gyro[at : at + 3], *accel[at : at + 3], x, y, z, w, 0.0], 1)
+                self.stop, index = frame + 1, index + _TICKS_PER_FRAME
 
-    def since(self, start: int) -> list[tuple[Vector, Xyzw, bool]]:
-        """From a frame that is at hand: the rate, the orientation, and whether it is missing."""
-        rows = self._rows[self._used - (self.stop - start) : self._used].tolist()
-        return [((a, b, c), (x, y, z, w), gap > 0) for a, b, c, _, _, _, x, y, z, w, gap in rows]
+    def since(self, start: int) -> tuple[list[Vector], list[Xyzw], list[bool]]:
+        """From a frame that is at hand: the rates, the orientations, and which are missing."""
+        values: list[float] = self._rows[(start - self.stop) * _WIDTH :].tolist()
+        rates, orientations, missing = [], [], []
+        for row in range(self.stop - start):
+            at, turn = row * _WIDTH, row * _WIDTH + _XYZW
+            rates.append((values[at], values[at + 1], values[at + 2]))
+            orientations.append(
+                (values[turn], values[turn + 1], values[turn + 2], values[turn + 3])
+            )
+            missing.append(values[at + _MISSING] > 0)
+        return rates, orientations, missing
 
     def orientation(self, frame: int) -> Xyzw:
         """A frame that is not at hand takes the nearest that is."""
-        if not self._used:
+        if not self._held:
             return UNTURNED
-        back = self.stop - min(max(frame, self.start), self.stop - 1)
-        x, y, z, w = self._rows[self._used - back, _XYZW].tolist()
+        at = (min(max(frame, self.start), self.stop - 1) - self.stop) * _WIDTH
+        x, y, z, w = self._rows[at + _XYZW : at + _MISSING]
         return x, y, z, w
 
     def motion(self) -> Motion:
-        rows = self._rows[: self._used][-_FRAMES:].copy()
+        rows = np.array(self._rows[-_FRAMES * _WIDTH :]).reshape(-1, _WIDTH)
         signals = Signals(
             start_s=self.start / FRAME_RATE_HZ,
             step_s=1 / FRAME_RATE_HZ,
             sensor_rate_hz=FRAME_RATE_HZ,
-            gyro_rads=rows[:, _GYRO],
-            accel_ms2=rows[:, _ACCEL] if self._tracker.feels_gravity else None,
+            gyro_rads=rows[:, :_ACCEL],
+            accel_ms2=rows[:, _ACCEL:_XYZW] if self._tracker.feels_gravity else None,
             mag_ut=None,
             missing=rows[:, _MISSING] > 0,
         )
-        return Motion(signals, Rotation.from_quat(rows[:, _XYZW]))
+        return Motion(signals, Rotation.from_quat(rows[:, _XYZW:_MISSING]))
 
-    def _more(self, count: int) -> Floats:
-        """Zeroed rows for the newest of so many more frames."""
-        count = min(count, _FRAMES)
-        if self._used + count > len(self._rows):
-            self._rows[:_FRAMES] = self._rows[self._used - _FRAMES : self._used]
-            self._rows[_FRAMES:], self._used = 0, _FRAMES
-        self._used += count
-        return self._rows[self._used - count : self._used]
+    def _add(self, row: list[float], count: int) -> None:
+        for _ in range(min(count, _FRAMES)):
+            self._rows.fromlist(row)
+            self._held += 1
+        if self._held > _FRAMES + _FRAMES // 8:
+            del self._rows[: -_FRAMES * _WIDTH]
+            self._held = _FRAMES

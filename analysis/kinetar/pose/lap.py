@@ -2,6 +2,7 @@
 
 from functools import cache
 from math import radians
+from typing import Final
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,14 +13,18 @@ from kinetar.quaternions import clipped
 from kinetar.recording import Side
 from kinetar_avatar import load_rig
 
-_CELLS = 24
-_LAST_CELL = _CELLS - 1e-9
-# Beyond these slopes nothing changes: the arm is straight, or well clear.
-_SLOPES_RAD, _SUPINATIONS_RAD = (radians(-55), radians(5)), (radians(-100), radians(260))
-_ROWS_PER_RAD, _COLUMNS_PER_RAD = (_CELLS / (b - a) for a, b in (_SLOPES_RAD, _SUPINATIONS_RAD))
-_SIDEWAYS_RAD = np.radians([-30, 0, 30])  # It matters little, so the worst of these holds for all.
-_MARGIN_M = 0.004  # Covers the error of interpolating in the grid.
-_DROP_PAST_KNEE = 1.5
+_CELLS: Final = 24
+_LAST_CELL: Final = _CELLS - 1e-9
+# Beyond the table's slopes nothing changes: the arm is straight, or well clear.
+_LOWEST_SLOPE_RAD: Final = radians(-55)
+_LOWEST_SUPINATION_RAD: Final = radians(-100)
+_ROWS_PER_RAD: Final = _CELLS / radians(60)
+_COLUMNS_PER_RAD: Final = _CELLS / radians(360)
+_SIDEWAYS_RAD: Final = np.radians(
+    [-30, 0, 30]
+)  # It matters little, so the worst of these holds for all.
+_MARGIN_M: Final = 0.004  # Covers the error of interpolating in the grid.
+_DROP_PAST_KNEE: Final = 1.5
 
 
 def lowest_upper_slope_rad(slope_rad: float, supination_rad: float) -> float:
@@ -27,8 +32,8 @@ def lowest_upper_slope_rad(slope_rad: float, supination_rad: float) -> float:
 
     Where it exceeds the forearm's own slope, even a straight arm must be raised that far.
     """
-    row = clipped((slope_rad - _SLOPES_RAD[0]) * _ROWS_PER_RAD, 0.0, _LAST_CELL)
-    column = clipped((supination_rad - _SUPINATIONS_RAD[0]) * _COLUMNS_PER_RAD, 0.0, _LAST_CELL)
+    row = clipped((slope_rad - _LOWEST_SLOPE_RAD) * _ROWS_PER_RAD, 0.0, _LAST_CELL)
+    column = clipped((supination_rad - _LOWEST_SUPINATION_RAD) * _COLUMNS_PER_RAD, 0.0, _LAST_CELL)
     table, top, left = _table(), int(row), int(column)
     above, below, rightwards = table[top], table[top + 1], column - left
     upper = above[left] + rightwards * (above[left + 1] - above[left])
@@ -39,8 +44,9 @@ def lowest_upper_slope_rad(slope_rad: float, supination_rad: float) -> float:
 @cache
 def _table() -> list[list[float]]:
     """Found by bisection for the right arm; the left is its mirror image."""
-    steps = (np.linspace(*ends, _CELLS + 1) for ends in (_SLOPES_RAD, _SUPINATIONS_RAD))
-    grids = np.meshgrid(*steps, _SIDEWAYS_RAD, indexing="ij")
+    slopes = _LOWEST_SLOPE_RAD + np.arange(_CELLS + 1) / _ROWS_PER_RAD
+    supinations = _LOWEST_SUPINATION_RAD + np.arange(_CELLS + 1) / _COLUMNS_PER_RAD
+    grids = np.meshgrid(slopes, supinations, _SIDEWAYS_RAD, indexing="ij")
     slope, twist, sideways = (grid.ravel() for grid in grids)
     low, high = np.full(len(slope), np.radians(-100)), np.zeros(len(slope))
     for _ in range(9):

@@ -2,20 +2,23 @@
 
 from collections.abc import Iterable
 from math import radians
+from typing import Final
 
 from kinetar.orientation.causal import Samples
-from kinetar.pose.frames import gathered
+from kinetar.pose.frames import Frames
 from kinetar.pose.history import History
+from kinetar.pose.lap import lowest_upper_slope_rad
 from kinetar.pose.live_models import LiveLimb, LiveTurning
+from kinetar.pose.skeleton import arm_of
 from kinetar.quaternions import ZERO, Vector, dot
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ, Animation
+from kinetar.results import FRAME_RATE_HZ
 from kinetar.tasks import MAX_TASK_DURATION_S, find_task
 
-_REFIT_FRAMES = FRAME_RATE_HZ // 2
-_REFIT_REVERSALS = 3
-_MOVING_RADS = radians(15)
-_MOST_FITS = 40
+_REFIT_FRAMES: Final = FRAME_RATE_HZ // 2
+_REFIT_REVERSALS: Final = 3
+_MOVING_RADS: Final = radians(15)
+_MOST_FITS: Final = 40
 
 
 class LivePose:
@@ -48,7 +51,7 @@ class LivePose:
             self._histories[placement] = History(self._origin_s)
         self._histories[placement].push(samples)
 
-    def frames(self, most: int) -> Animation | None:
+    def frames(self, most: int) -> Frames | None:
         """The newest of the frames that have been completed since the last call."""
         history = self._histories.get(self._lead)
         if history is None or history.stop == self._posed_until:
@@ -57,11 +60,11 @@ class LivePose:
             self._fit()
         start = max(self._posed_until, history.start, history.stop - most)
         self._posed_until = history.stop
-        rates, orientations, missing = zip(*history.since(start), strict=True)
+        rates, orientations, missing = history.since(start)
         if self._fits_left:
             self._count_reversals(rates)
         frames = self._model.frames(orientations, start)
-        return gathered(self._model.side, frames, missing, self._model.measured, start)
+        return Frames(self._model.side, frames, missing, self._model.measured, start)
 
     def skip(self) -> None:
         """Passes over those frames instead."""
@@ -84,7 +87,7 @@ class LivePose:
         is_sure = self._model.fit(self._histories[self._lead].motion())
         self._fits_left = 0 if is_sure else self._fits_left - 1
 
-    def _count_reversals(self, rates_rads: Iterable[Vector]) -> None:
+    def _count_reversals(self, rates_rads: list[Vector]) -> None:
         for rate in rates_rads:
             if (power := dot(rate, rate)) < _MOVING_RADS**2:
                 continue
@@ -95,3 +98,10 @@ class LivePose:
                 self._stroke_rads = rate
             elif power > dot(self._stroke_rads, self._stroke_rads):
                 self._stroke_rads = rate
+
+
+def warm_up() -> None:
+    """Works out what every stream needs, which would hold up the first by a fifth of a second."""
+    for side in Side:
+        arm_of(side)
+    lowest_upper_slope_rad(0.0, 0.0)

@@ -1,8 +1,9 @@
 """What the pose models must remember from one live batch to the next."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from math import atan2
+from typing import Final
 
 from kinetar.orientation.motion import Motion
 from kinetar.pose.angles import Hinge
@@ -19,10 +20,10 @@ from kinetar.results import FRAME_RATE_HZ
 from kinetar.segmentation import segment
 from kinetar.tasks import Entry, Repetitive
 
-_FEWEST_FRAMES = FRAME_RATE_HZ // 2
-_SURE_STROKES = 6
-_SURE_STROKE_DEG = 20.0
-_CONTEXT_FRAMES = 4 * FRAME_RATE_HZ  # Holds the last contact, and shows how a limb shakes.
+_FEWEST_FRAMES: Final = FRAME_RATE_HZ // 2
+_SURE_STROKES: Final = 6
+_SURE_STROKE_DEG: Final = 20.0
+_CONTEXT_FRAMES: Final = 4 * FRAME_RATE_HZ  # Holds the last contact, and shows how a limb shakes.
 
 Histories = Mapping[Placement, History]
 
@@ -55,7 +56,7 @@ class LiveTurning:
             bout and len(bout.strokes) >= _SURE_STROKES and bout.size_deg > _SURE_STROKE_DEG
         )
 
-    def frames(self, orientations: Sequence[Xyzw], start: int) -> list[Frame]:
+    def frames(self, orientations: list[Xyzw], start: int) -> list[Frame]:
         facing = self._facing(orientations)
         to_world, frames = times(facing, self._levelling), []
         for number, orientation in enumerate(orientations, start):
@@ -68,7 +69,7 @@ class LiveTurning:
             frames.append(retarget(self._mounting, hand, direction))
         return frames
 
-    def _facing(self, orientations: Sequence[Xyzw]) -> Xyzw:
+    def _facing(self, orientations: list[Xyzw]) -> Xyzw:
         x, y, z, w = times(times(self._levelling, orientations[-1]), self._to_sensor)
         weight = min(1.0, len(orientations) / FRAME_RATE_HZ / HEADING_MEMORY_S)
         east, north = self._ahead
@@ -104,7 +105,7 @@ class LiveLimb:
             self._opening.follow(dot(lead, self._axis), dot(thumb, self._thumb_axis))
         return limb.fit.strokes >= 2 * _SURE_STROKES
 
-    def frames(self, orientations: Sequence[Xyzw], start: int) -> list[Frame]:
+    def frames(self, orientations: list[Xyzw], start: int) -> list[Frame]:
         turned = map(self._lead.follow, orientations)
         if self._opening is None:
             return list(map(self._limb.shaken, turned))

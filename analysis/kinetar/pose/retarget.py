@@ -1,6 +1,7 @@
 """From the hand's orientation to the rotations of the avatar's joints."""
 
 from math import atan2, hypot, pi, radians
+from typing import Final
 
 from kinetar.pose.lap import lowest_upper_slope_rad
 from kinetar.pose.mounting import TWIST_CENTRE_RAD, Mounting
@@ -17,14 +18,15 @@ from kinetar.quaternions import (
     times,
 )
 
-HEADING_MEMORY_S = 5.0
+HEADING_MEMORY_S: Final = 5.0
 """The forearm's mean direction over about this long is "ahead", so no heading drifts."""
 
-_SLOPE_CENTRE_RAD = radians(45)
-_RAISED_UPPER_SLOPE_RAD = radians(-20)
-_FULL_LIFT_RAD = radians(25)
-_MOST_FLEXION_RAD = radians(145)
-_STRAIGHT_RAD, _BENT_RAD = radians(10), radians(40)
+_SLOPE_CENTRE_RAD: Final = radians(45)
+_RAISED_UPPER_SLOPE_RAD: Final = radians(-20)
+_FULL_LIFT_RAD: Final = radians(25)
+_MOST_FLEXION_RAD: Final = radians(145)
+_STRAIGHT_RAD: Final = radians(10)
+_BENT_RAD: Final = radians(40)
 
 
 def retarget(

@@ -7,6 +7,7 @@ the palm down, every bone of the arm has exactly that frame.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Final
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -16,8 +17,8 @@ from kinetar.quaternions import Xyzw, about_x, plain
 from kinetar.recording import Side
 from kinetar_avatar import load_rig
 
-_TWIST_BONES = tuple(f"forearm_twist{n}" for n in (1, 2, 3, 4))
-BODY_TO_GLTF = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+_TWIST_BONES: Final = tuple(f"forearm_twist{n}" for n in (1, 2, 3, 4))
+BODY_TO_GLTF: Final = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
 
 Joints = dict[str, Xyzw]
 """One frame's local rotations, by a joint's name without its side."""
@@ -90,4 +91,7 @@ def pointing(slope_rad: Floats, sideways_rad: Floats, roll_rad: Floats) -> Rotat
 
 def elbow(hinge: Xyzw, twist_rad: float) -> Joints:
     """The twist is shared among bones along the forearm, which the hand follows."""
-    return {"forearm": hinge, **dict.fromkeys(_TWIST_BONES, about_x(twist_rad / len(_TWIST_BONES)))}
+    joints, share = {"forearm": hinge}, about_x(twist_rad / len(_TWIST_BONES))
+    for bone in _TWIST_BONES:
+        joints[bone] = share
+    return joints

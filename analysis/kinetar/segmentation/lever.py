@@ -24,7 +24,9 @@ def lever_arm_m(motion: Motion, part: slice) -> Floats | None:
         return None
     rate = signals.gyro_rads[part]
     spin_up = np.gradient(rate, signals.step_s, axis=0)
-    effects = [np.cross(spin_up, r) + np.cross(rate, np.cross(rate, r)) for r in np.eye(3)]
+    # Of a unit lever along each axis, by ω × (ω × r) = ω (ω · r) - r |ω|².
+    effects = np.cross(spin_up, np.eye(3)[:, None]) + rate * rate.T[..., None]
+    effects -= np.eye(3)[:, None] * (rate**2).sum(axis=1, keepdims=True)
     gravity = 9.81 * motion.orientation[part].inv().apply(UP)
     terms = np.stack([*effects, signals.accel_ms2[part] - gravity], axis=-1)
     terms = low_pass(terms, _BANDWIDTH_HZ, signals.step_s)[present]

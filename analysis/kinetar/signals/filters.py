@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, sosfilt, sosfilt_zi
 
 from kinetar.arrays import Floats
 
@@ -33,12 +33,20 @@ def band_pass(values: Floats, low_hz: float, high_hz: float, step_s: float) -> F
 
 
 @lru_cache(maxsize=64)
-def _design(order: int, edges_hz: tuple[float, ...], step_s: float) -> Floats:
+def _design(order: int, edges_hz: tuple[float, ...], step_s: float) -> tuple[Floats, Floats]:
+    """The sections, and their state under a steady input of 1."""
     if len(edges_hz) == 1:
-        return np.asarray(butter(order, edges_hz[0], fs=1 / step_s, output="sos"))
-    return np.asarray(butter(order, edges_hz, "bandpass", fs=1 / step_s, output="sos"))
+        sections = butter(order, edges_hz[0], fs=1 / step_s, output="sos")
+    else:
+        sections = butter(order, edges_hz, "bandpass", fs=1 / step_s, output="sos")
+    return np.asarray(sections), np.asarray(sosfilt_zi(sections))
 
 
-def _apply(sections: Floats, values: Floats, padding: int) -> Floats:
-    padding = min(padding, len(values) - 1)
-    return np.asarray(sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding))
+def _apply(design: tuple[Floats, Floats], values: Floats, padding: int) -> Floats:
+    """scipy's `sosfiltfilt` with even padding, which spends half its time on the steady state."""
+    (sections, steady), padding = design, min(padding, len(values) - 1)
+    padded = np.concatenate([values[padding:0:-1], values, values[-2 : -padding - 2 : -1]])
+    for _ in ("forwards", "backwards"):
+        state = np.multiply.outer(steady, padded[0])
+        padded = sosfilt(sections, padded, axis=0, zi=state)[0][::-1]
+    return np.asarray(padded[padding : padding + len(values)])

@@ -20,12 +20,12 @@ from kinetar_server.wire import Model
 
 Conversation = Callable[[Peer], Coroutine[Any, Any, None]]
 
-_HEARTBEAT_S = 20
+_BEAT_S, _BEATS_TO_PING = 10, 2
 _CLOSE_DEADLINE_S = 2
 _MAX_UNSENT_BYTES = 2 * 1024 * 1024
 _HARD_LIMIT_BYTES = 1024 * 1024  # Above the protocol's limit, so that a near miss gets its code.
 _MESSAGES_PER_TURN = 10
-_WHOLE_TEXT, _WHOLE_BINARY = 0x81, 0x82
+_WHOLE_TEXT, _WHOLE_BINARY, _PING = 0x81, 0x82, 0x89
 
 
 class Sockets:
@@ -37,7 +37,7 @@ class Sockets:
 
     async def serve(self, request: web.Request, conversation: Conversation) -> web.StreamResponse:
         socket = web.WebSocketResponse(
-            heartbeat=_HEARTBEAT_S, compress=False, max_msg_size=_HARD_LIMIT_BYTES
+            autoping=False, compress=False, max_msg_size=_HARD_LIMIT_BYTES
         )
         if not socket.can_prepare(request):
             raise ServiceError(ErrorCode.BAD_REQUEST, "This is a WebSocket: connect with one.")
@@ -72,33 +72,41 @@ class _SocketPeer:
     ) -> None:
         self._socket, self._transport = socket, transport
         self._ended = False
-        self._received = 0
+        self._received = self._silent_beats = 0
         self._messages = Allowance(MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE)
         self._deadline_s = self._alarm_s = inf
         self._alarm: asyncio.TimerHandle | None = None
         self._conversation = asyncio.create_task(self._converse(conversation))
 
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
-        self._received += 1
-        if not self._received % _MESSAGES_PER_TURN:
-            if not self._messages.take(_MESSAGES_PER_TURN):
-                raise ServiceError(
-                    ErrorCode.RATE_LIMITED,
-                    f"Over {MESSAGES_PER_S:,} messages came a second: send longer batches.",
-                )
-            await asyncio.sleep(0)  # Buffered messages come without waiting, and hold the loop.
         if timeout_s is not None:
             self._deadline_s = monotonic() + timeout_s
             if self._deadline_s < self._alarm_s:
                 self._mind_deadline()
         try:
-            message = await self._socket.receive()
+            while True:
+                self._received += 1
+                if not self._received % _MESSAGES_PER_TURN:
+                    await self._take_turn()
+                message = await self._socket.receive()
+                self._silent_beats = 0
+                if message.type is WSMsgType.BINARY or message.type is WSMsgType.TEXT:
+                    data: str | bytes = message.data
+                    return data
+                if message.type is WSMsgType.PING:
+                    await self._socket.pong(message.data)
+                elif message.type is not WSMsgType.PONG:
+                    raise ConnectionResetError
         finally:
             self._deadline_s = inf
-        if message.type is WSMsgType.BINARY or message.type is WSMsgType.TEXT:
-            data: str | bytes = message.data
-            return data
-        raise ConnectionResetError
+
+    async def _take_turn(self) -> None:
+        if not self._messages.take(_MESSAGES_PER_TURN):
+            raise ServiceError(
+                ErrorCode.RATE_LIMITED,
+                f"Over {MESSAGES_PER_S:,} messages came a second: send longer batches.",
+            )
+        await asyncio.sleep(0)  # Buffered messages come without waiting, and hold the loop.
 
     def send(self, message: Model | str | bytes) -> None:
         """aiohttp's own send must be awaited, which takes a task and a queue for each socket."""
@@ -120,7 +128,8 @@ class _SocketPeer:
 
     async def run(self) -> None:
         try:
-            await asyncio.wait([self._conversation])
+            while not (await asyncio.wait([self._conversation], timeout=_BEAT_S))[0]:
+                self._beat()
             self._end()
             with suppress(TimeoutError):
                 async with asyncio.timeout(_CLOSE_DEADLINE_S):
@@ -128,8 +137,16 @@ class _SocketPeer:
         finally:
             self._end()
 
+    def _beat(self) -> None:
+        """aiohttp's own heartbeat is rescheduled by every message, at a cost that shows."""
+        self._silent_beats += 1
+        if self._silent_beats == _BEATS_TO_PING and not self._transport.is_closing():
+            self._transport.write(_framed(_PING, b""))
+        elif self._silent_beats > 2 * _BEATS_TO_PING:
+            self._end()
+
     def _mind_deadline(self) -> None:
-        """One timer serves many messages. aiohttp's own timeout starts anew with every pong."""
+        """One timer serves many messages."""
         if self._alarm:
             self._alarm.cancel()
         self._alarm_s = self._deadline_s

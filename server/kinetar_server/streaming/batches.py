@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterable, Sequence
+from functools import cache
 from math import isfinite
 from typing import NamedTuple, Self
 
@@ -43,12 +44,11 @@ class Batch(NamedTuple):
         sample_bytes = _TIME.itemsize + triples.bit_count() * 3 * _READING.itemsize
         if len(payload) != (size := _HEADER.size + samples * sample_bytes):
             raise _bad_batch(f"Batch {number} has {len(payload)} bytes: its header implies {size}.")
-        batch = cls(number, sensor_index, triples, samples, payload)
-        if not all(map(isfinite, batch.time_s)):
+        if not all(map(isfinite, _times(samples).unpack_from(payload, _HEADER.size))):
             raise _bad_batch(
                 f"Batch {number} has a time that is not finite: leave that sample out."
             )
-        return batch
+        return cls(number, sensor_index, triples, samples, payload)
 
     @classmethod
     def pack(cls, number: int, sensor_index: int, sensor: Sensor, rows: slice) -> Self:
@@ -64,19 +64,17 @@ class Batch(NamedTuple):
 
     @property
     def time_s(self) -> tuple[float, ...]:
-        return struct.unpack_from(f"<{self.samples}d", self.payload, _HEADER.size)
+        return _times(self.samples).unpack_from(self.payload, _HEADER.size)
 
     @property
     def motion(self) -> Samples:
         """For live poses, which need no compass."""
-        size, start = self.samples * _TRIPLE.size, _HEADER.size + self.samples * _TIME.itemsize
-        middle = start + size * (self.triples & 1)
-        stop = middle + size * (self.triples >> 1 & 1)
-        return Samples(
-            self.time_s,
-            list(_TRIPLE.iter_unpack(self.payload[start:middle])),
-            list(_TRIPLE.iter_unpack(self.payload[middle:stop])),
-        )
+        _, _, triples, samples, payload = self
+        start = _HEADER.size + samples * _TIME.itemsize
+        stop = start + samples * _TRIPLE.size * (triples & 3).bit_count()
+        rows = list(_TRIPLE.iter_unpack(payload[start:stop]))
+        middle = samples * (triples & 1)
+        return Samples(self.time_s, rows[:middle], rows[middle:])
 
     @property
     def readings(self) -> dict[str, Floats32]:
@@ -116,6 +114,11 @@ def _sensor(run: list[Batch]) -> Sensor:
             triples[name][start : start + batch.samples] = readings
         start += batch.samples
     return Sensor(time_s, **triples)
+
+
+@cache
+def _times(samples: int) -> struct.Struct:
+    return struct.Struct(f"<{samples}d")
 
 
 def _bad_batch(message: str) -> ServiceError:

@@ -26,7 +26,7 @@ from kinetar_server.streaming.posing import Poser
 from kinetar_server.streaming.protocol import Receiver, read_hello
 from kinetar_server.vocabulary import DAILY_WEAR
 
-_FITTING_SHARE, _LONGEST_FITTING_S = 0.15, 0.02
+_FITTING_SHARE, _LONGEST_FITTING_S = 0.1, 0.02
 
 
 class Ingest:

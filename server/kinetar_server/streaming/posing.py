@@ -5,9 +5,10 @@ import struct
 from functools import cache
 from time import thread_time
 
+from kinetar.pose.frames import Frames
 from kinetar.pose.live import LivePose
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ, Animation
+from kinetar.results import FRAME_RATE_HZ
 from kinetar_server.allowance import Allowance
 from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.messages import Hello, PoseLayout
@@ -45,22 +46,21 @@ class Poser:
                 started_s = thread_time()
                 pose.refit()
                 self._fitting_s.spend(thread_time() - started_s)
-            animation = pose.frames(_MAX_FRAMES)
+            frames = pose.frames(_MAX_FRAMES)
         except Exception:
             log.exception("A live view has stopped.", extra={"recording": self._hello.recording})
             self._pose = None
             return None
-        return None if animation is None else _packed(animation)
+        return None if frames is None else _packed(frames)
 
 
-def _packed(animation: Animation) -> bytes:
-    parts = (
-        _layout_line(animation.side, animation.joints, animation.measured),
-        FRAMES_HEADER.pack(animation.first_frame, len(animation), len(animation.joints)),
-        animation.angle_deg.astype("<f4", copy=False).tobytes(),
-        animation.rotations_xyzw.astype("<f4", copy=False).tobytes(),
+def _packed(frames: Frames) -> bytes:
+    values = frames.angle_deg + frames.rotations_xyzw
+    return (
+        _layout_line(frames.side, frames.joints, frames.measured)
+        + FRAMES_HEADER.pack(frames.first_frame, len(frames.angle_deg), len(frames.joints))
+        + struct.pack(f"<{len(values)}f", *values)
     )
-    return b"".join(parts)
 
 
 @cache

@@ -3,6 +3,7 @@
 from aiohttp import hdrs, web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
+from kinetar.pose import live
 from kinetar_server import metrics
 from kinetar_server.accounts import users
 from kinetar_server.api.call import Call
@@ -22,6 +23,7 @@ async def check_ready(call: Call) -> Health:
 
 
 async def get_metrics(call: Call) -> web.Response:
+    metrics.POSES_COMPILED.set(not live.__file__.endswith(".py"))
     try:
         counts, longest_wait_s = await call.database.read(results.backlog)
     except ServiceError:  # The other figures matter most just then.
