@@ -38,7 +38,7 @@ validate: .venv/deep-installed
 	$(BIN)/pytest tests/validation tests/deep/validate_tapping.py --quiet --validation-page docs/validation.md
 
 bench: $(COMPILED) $(PAGES)
-	$(WITH_COMPILED) $(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
+	$(WITH_COMPILED) OPENBLAS_NUM_THREADS=1 $(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)
 
 bench-live: $(COMPILED) $(PAGES)
 	$(WITH_COMPILED) $(BIN)/python -m tests.bench.live

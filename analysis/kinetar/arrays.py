@@ -15,7 +15,9 @@ _BLOCK_ROWS = 100_000
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """Start and stop (exclusive) of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    framed = np.zeros(len(mask) + 2, dtype=bool)
+    framed[1:-1] = mask
+    edges = (framed[1:] != framed[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 

@@ -4,12 +4,12 @@ Their exercises last ten seconds, so counts and integrals are scaled to that.
 """
 
 import numpy as np
-from scipy.signal import welch
 
 from kinetar.arrays import Floats
 from kinetar.segmentation.bout import Bout
 from kinetar.signals.filters import integral, low_pass
 from kinetar.signals.grid import Signals
+from kinetar.signals.spectrum import power_density
 
 _CUTOFF_HZ = 5.0
 _EXERCISE_S = 10.0
@@ -61,7 +61,5 @@ def of_rest(signals: Signals) -> dict[str, float]:
 
 def _density(values: Floats, step_s: float) -> tuple[Floats, Floats]:
     size = round(_SEGMENT_S / step_s)
-    frequency_hz, density = welch(
-        values.T, 1 / step_s, nperseg=min(size, len(values)), nfft=4 * size
-    )
-    return np.asarray(frequency_hz, np.float64), density.sum(axis=0)
+    frequency_hz, density = power_density(values.T, step_s, min(size, len(values)), 4 * size)
+    return frequency_hz, density.sum(axis=0)

@@ -44,13 +44,18 @@ def piro_features(bout: Bout) -> PiroFeatures | None:
     return PiroFeatures(
         mean_ang_rate_deg_s=float(peaks_deg_s.mean()),
         median_rot_angle_deg=float(np.median(ranges_deg)),
-        up_quart_rot_angle_deg=float(np.mean([np.quantile(np.abs(a), 0.75) for a in angles_deg])),
+        up_quart_rot_angle_deg=float(np.mean([_upper_quartile(np.abs(a)) for a in angles_deg])),
         ratio_q13_ang_rate=_first_third_over_last(peaks_deg_s),
         ratio_q13_rot_angle=_first_third_over_last(ranges_deg),
         std_rsquare_1n=float(r2[0].std(ddof=1)),
         mean_rsquare_3n=float(r2[2].mean()),
         std_rsquare_3n=float(r2[2].std(ddof=1)),
     )
+
+
+def _upper_quartile(values: Floats) -> float:
+    """`np.quantile` takes ten times as long on so few."""
+    return float(np.interp(0.75 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 def _stretch(values: Floats) -> Floats:

@@ -57,9 +57,8 @@ def _wobble(found: Segmentation, motion: Motion) -> dict[str, float]:
     path_m = displacement(turned.apply(signals.accel_ms2), _SLOWEST_WOBBLE_HZ, step_s)[bout.part]
     # The sensor lies off the axis, and so circles it even on a steady arm.
     radial = np.linalg.svd(bout.axis[None])[2][1:]
-    circling = np.column_stack(
-        [_as_filtered(turned.apply(r), step_s)[bout.part].ravel() for r in radial]
-    )
+    circles = _as_filtered(turned.as_matrix() @ radial.T, step_s)
+    circling = circles[bout.part].reshape(-1, 2)
     offset_m = np.linalg.lstsq(circling, path_m.ravel())[0]
     stray_m = path_m - (circling @ offset_m).reshape(-1, 3)
     along = unit(turned[bout.part].apply(bout.axis).mean(axis=0))

@@ -16,7 +16,7 @@ def sine_fit_r2(curves: Floats, terms: int) -> Floats:
     """
     x = np.linspace(-np.pi, np.pi, curves.shape[1])
     curves = curves / np.maximum(curves.std(axis=1, keepdims=True), 1e-12)
-    trials = _waves(_TRIAL_CYCLES[None], x)[0]
+    trials = _waves(_TRIAL_CYCLES[None], x)[0].T
     trials /= np.linalg.norm(trials, axis=0)
     cycles, left, r2 = np.empty((len(curves), 0)), curves, []
     for _ in range(terms):
@@ -30,31 +30,36 @@ def sine_fit_r2(curves: Floats, terms: int) -> Floats:
 def _refine(cycles: Floats, curves: Floats, x: Floats) -> tuple[Floats, Floats]:
     terms = cycles.shape[1]
     damping = np.full(len(curves), 1e-3)
-    weights, left = _solve(_waves(cycles, x), curves)
+    waves, weights, left = _fit(cycles, curves, x)
     for _ in range(_ITERATIONS):
-        waves = _waves(cycles, x)
-        sines, cosines = waves[..., :terms], waves[..., terms:]
-        slopes = x[:, None] * (
-            weights[:, None, :terms] * cosines - weights[:, None, terms:] * sines
-        )
-        trial = cycles + _solve(np.dstack([slopes, waves]), left, damping)[0][:, :terms]
-        trial_weights, trial_left = _solve(_waves(trial, x), curves)
+        sines, cosines = waves[:, :terms], waves[:, terms:]
+        slopes = x * (weights[:, :terms, None] * cosines - weights[:, terms:, None] * sines)
+        trial = cycles + _solve(np.concatenate([slopes, waves], axis=1), left, damping)[:, :terms]
+        trial_waves, trial_weights, trial_left = _fit(trial, curves, x)
         better = (trial_left**2).sum(axis=1) < (left**2).sum(axis=1)
-        cycles[better], weights[better] = trial[better], trial_weights[better]
-        left[better] = trial_left[better]
+        cycles[better], waves[better] = trial[better], trial_waves[better]
+        weights[better], left[better] = trial_weights[better], trial_left[better]
         damping *= np.where(better, 0.2, 10)
     return cycles, left
 
 
+def _fit(cycles: Floats, curves: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """The waves, their best weights, and what they leave unexplained."""
+    weights = _solve(waves := _waves(cycles, x), curves)
+    return waves, weights, curves - (weights[:, None] @ waves)[:, 0]
+
+
 def _waves(cycles: Floats, x: Floats) -> Floats:
-    """Shape (rows, points, 2 × terms): the sines, then the cosines."""
-    phase = x[:, None] * cycles[:, None, :]
-    return np.dstack([np.sin(phase), np.cos(phase)])
+    """Shape (rows, 2 × terms, points): the sines, then the cosines."""
+    # `x` is evenly spaced, and a product is far cheaper than a sine.
+    turns = np.repeat(np.exp(1j * (x[1] - x[0]) * cycles)[..., None], len(x), axis=-1)
+    turns[..., 0] = np.exp(1j * x[0] * cycles)
+    circling = turns.cumprod(axis=-1)
+    return np.concatenate([circling.imag, circling.real], axis=1)
 
 
-def _solve(basis: Floats, targets: Floats, damping: Floats | float = 1e-9) -> tuple[Floats, Floats]:
-    """Least squares for each row: the weights, and what they leave unexplained."""
-    across = basis.transpose(0, 2, 1)
-    ridge = np.reshape(damping, (-1, 1, 1)) * np.eye(basis.shape[2])
-    weights = np.linalg.solve(across @ basis + ridge, across @ targets[..., None])
-    return weights[..., 0], targets - (basis @ weights)[..., 0]
+def _solve(basis: Floats, targets: Floats, damping: Floats | float = 1e-9) -> Floats:
+    """The weights of least squares, for each row."""
+    ridge = np.reshape(damping, (-1, 1, 1)) * np.eye(basis.shape[1])
+    moments = basis @ basis.transpose(0, 2, 1) + ridge
+    return np.linalg.solve(moments, basis @ targets[..., None])[..., 0]

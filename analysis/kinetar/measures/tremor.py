@@ -9,13 +9,13 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import periodogram
 
 from kinetar.arrays import Floats, Indices, Mask, runs
 from kinetar.orientation.motion import Motion
 from kinetar.recording import Placement
 from kinetar.results import Span, Spectrum
 from kinetar.segmentation.tremor import TREMOR_BAND_HZ
+from kinetar.signals.spectrum import power_density
 
 LEVER_ARM_M = {Placement.FOREARM: 0.15, Placement.HAND: 0.12, Placement.THIGH: 0.20}
 """From a turn to the displacement of the limb's end, where no accelerometer measures that."""
@@ -174,7 +174,7 @@ def _starts(length: int, size: int, step_s: float) -> Indices:
 def _densities(values: Floats, step_s: float) -> Floats:
     size = min(len(values), round(_WINDOW_S / step_s))
     stretches = sliding_window_view(values, size, axis=0)[_starts(len(values), size, step_s)]
-    _, density = periodogram(stretches, 1 / step_s, "hann", nfft=round(1 / _STEP_HZ / step_s))
+    _, density = power_density(stretches, step_s, stretches.shape[-1], round(1 / _STEP_HZ / step_s))
     return np.asarray(density[..., : len(_FREQUENCY_HZ)].sum(axis=1), np.float64)
 
 

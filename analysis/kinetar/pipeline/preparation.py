@@ -1,6 +1,6 @@
 """The first stage of every analysis: a recording's sensors, cleaned and tracked on one clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -95,7 +95,8 @@ def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion:
     readings = sensor.gyro_rads if has_gyro else sensor.accel_ms2
     if readings is not None and (back_s := setback_s(sensor.time_s, readings)):
         raise _SetbackError(f"The clock jumped back by {back_s:.1f} s in mid-task: record again.")
-    signals = (resample if has_gyro else resample_acceleration)(sensor, origin_s)
+    heard = replace(sensor, mag_ut=None)  # No task needs the compass.
+    signals = (resample if has_gyro else resample_acceleration)(heard, origin_s)
     notices += faults(sensor, signals)
     return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))
 

@@ -1,7 +1,7 @@
 """Finds the run of to-and-fro strokes in a recording, and the axis that they turn about."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -53,7 +53,11 @@ class Bout:
 
     def is_whole(self, first: int, last: int) -> bool:
         """Whether no sample is missing from there to there."""
-        return not self.signals.missing[max(0, first - 1) : last + 2].any()
+        return not (self._has_gaps and self.signals.missing[max(0, first - 1) : last + 2].any())
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return bool(self.signals.missing.any())
 
 
 def find_bout(signals: Signals, kind: Repetitive) -> Bout | None:
@@ -141,9 +145,9 @@ def _without_rebounds(turns: list[int], outline: Floats) -> list[int]:
     for turn in turns:
         kept.append(turn)
         for count in (4, 5):
-            sizes = np.abs(np.diff(outline[kept[-count:]]))
+            sizes = [abs(b - a) for a, b in pairwise(outline[kept[-count:]].tolist())]
             if len(kept) >= count and max(sizes[1:-1]) < _LARGEST_REBOUND_SHARE * min(
-                sizes[[0, -1]]
+                sizes[0], sizes[-1]
             ):
                 del kept[-3:-1]
                 break

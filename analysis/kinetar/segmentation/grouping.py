@@ -34,13 +34,15 @@ def group_strokes(
         turn = turned_deg[stroke.arrives] - turned_deg[stroke.leaves]
         return bool(abs(unit(turn) @ axis) >= (_LEAST_ALIGNMENT if strict else _LOOSE_ALIGNMENT))
 
+    def has_moved(first: int, last: int) -> bool:
+        turns = turned_deg[first : last + 1] - turned_deg[first]
+        return bool(np.linalg.norm(np.cross(turns, axis), axis=1).max() > _ARM_MOVE_DEG)
+
     def is_break(before: Stroke, after: Stroke) -> bool:
         pause = after.leaves - before.arrives
-        turns = turned_deg[before.arrives : after.leaves + 1] - turned_deg[before.arrives]
-        moved = np.linalg.norm(np.cross(turns, axis), axis=1).max() > _ARM_MOVE_DEG
         return bool(
             pause > signals.count(_LONGEST_FREEZE_S)
-            or (moved and pause > signals.count(1.0))
+            or (pause > signals.count(1.0) and has_moved(before.arrives, after.leaves))
             or (strict and not (is_aligned(before) or is_aligned(after)))
         )
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from math import copysign
 
 import numpy as np
 
@@ -42,13 +43,18 @@ class Trace:
         return cls(rate_deg_s, integral(rate_deg_s, step_s))
 
     def stroke(self, first: int, last: int) -> Stroke:
-        progress = self.angle_deg[first : last + 1] - self.angle_deg[first]
-        angle_deg = float(progress[-1])
-        direction = np.copysign(1.0, angle_deg)
-        progress = progress * direction
-        arrives = int(np.argmax(progress >= 0.9 * abs(angle_deg)))
-        leaves = int(np.flatnonzero(progress[: arrives + 1] <= 0.1 * abs(angle_deg))[-1])
-        peak_deg_s = float((self.rate_deg_s[first : last + 1] * direction).max())
+        """In plain floats: a stroke has too few samples for numpy to pay."""
+        angles_deg = self.angle_deg[first : last + 1].tolist()
+        start_deg, angle_deg = angles_deg[0], angles_deg[-1] - angles_deg[0]
+        direction, size_deg = copysign(1.0, angle_deg), abs(angle_deg)
+        arrives = 0
+        while (angles_deg[arrives] - start_deg) * direction < 0.9 * size_deg:
+            arrives += 1
+        leaves = arrives
+        while (angles_deg[leaves] - start_deg) * direction > 0.1 * size_deg:
+            leaves -= 1
+        rates_deg_s = self.rate_deg_s[first : last + 1].tolist()
+        peak_deg_s = max(rates_deg_s) if direction > 0 else -min(rates_deg_s)
         return Stroke(first, first + leaves, first + arrives, last, angle_deg, peak_deg_s)
 
     def strokes(self, turns: list[int]) -> list[Stroke]:

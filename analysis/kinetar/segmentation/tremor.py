@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import welch
 
 from kinetar.arrays import Floats
 from kinetar.signals.filters import band_pass
+from kinetar.signals.spectrum import power_density
 
 TREMOR_BAND_HZ = (3.5, 12.0)
 _HALF_WIDTH_HZ = 1.2
@@ -57,7 +57,7 @@ def separate_tremor(
 def _find(rate_deg_s: Floats, step_s: float) -> Tremor | None:
     """The band's strongest frequency, if it stands clear of the slower movement below it."""
     size = min(len(rate_deg_s), round(2 / step_s))
-    frequency_hz, density = welch(rate_deg_s, 1 / step_s, nperseg=size, nfft=round(8 / step_s))
+    frequency_hz, density = power_density(rate_deg_s, step_s, size, round(8 / step_s))
     band = np.flatnonzero((frequency_hz >= TREMOR_BAND_HZ[0]) & (frequency_hz <= TREMOR_BAND_HZ[1]))
     peak = band[np.argmax(density[band])]
     offset_hz = frequency_hz - frequency_hz[peak]

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.signal import butter, sosfilt, sosfilt_zi
 
 from kinetar.arrays import Floats
@@ -18,7 +17,8 @@ def high_pass(values: Floats, cutoff_hz: float, step_s: float) -> Floats:
 
 
 def integral(rate: Floats, step_s: float) -> Floats:
-    return np.asarray(cumulative_trapezoid(rate, dx=step_s, axis=0, initial=0))
+    """By trapezoids, from zero."""
+    return np.asarray(step_s * (rate.cumsum(axis=0) - (rate + rate[:1]) / 2))
 
 
 def displacement(accel: Floats, lowest_hz: float, step_s: float) -> Floats:

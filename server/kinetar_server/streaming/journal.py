@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from sqlalchemy.exc import IntegrityError
@@ -14,7 +15,7 @@ from kinetar_server.store.database import Database
 from kinetar_server.streaming.batches import Batch
 
 # A pause lets a group gather. Each commit costs an acknowledgement for each stream.
-_SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.004, 0.25
+_SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.02, 0.25
 _DELETED = ServiceError(ErrorCode.NOT_FOUND, "This recording has been deleted.")
 
 log = logging.getLogger(__name__)
@@ -41,7 +42,7 @@ class Journal:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._gathering = _Group()
-        self._wanted = asyncio.Event()
+        self._wanted, self._awaited = asyncio.Event(), asyncio.Event()
 
     def append(self, lane: Lane, batch: Batch) -> None:
         self._gathering.batches.setdefault(lane, []).append(batch)
@@ -50,20 +51,23 @@ class Journal:
     async def flush(self) -> None:
         """Returns when every batch appended so far is on disk, or its lane has been failed."""
         self._wanted.set()
+        self._awaited.set()
         await self._gathering.done.wait()
 
     async def run(self) -> None:
         while True:
             await self._wanted.wait()
             self._wanted.clear()
+            self._awaited.clear()
             group, self._gathering = self._gathering, _Group()
             # What follows a lost batch must not be written: the recording would have a hole.
             if runs := {lane: run for lane, run in group.batches.items() if not lane.broken}:
                 await self._commit(runs)
             group.done.set()
-            await asyncio.sleep(
-                min(_SHORTEST_PAUSE_S + _PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S)
-            )
+            await asyncio.sleep(_SHORTEST_PAUSE_S)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(_PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S)):
+                    await self._awaited.wait()
 
     async def _commit(self, runs: dict[Lane, list[Batch]]) -> None:
         by_recording: dict[int, list[Batch]] = {}
