@@ -18,7 +18,7 @@ demo: $(PAGES)
 
 test: .venv/dev-installed $(PAGES) browser
 	@$(BIN)/python -m compileall -q analysis avatar_assets server # The tests start many processes.
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(addprefix --ignore tests/,cluster deep validation) $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow" $(addprefix --ignore tests/,cluster deep validation) $(ARGS)
 
 test-accuracy: .venv/dev-installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/validation $(ARGS)

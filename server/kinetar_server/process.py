@@ -24,7 +24,6 @@ def run_until_stopped(
     logs.configure(settings.log_format)
     gc.collect()
     gc.freeze()  # Or each full collection walks all that was imported, and stalls every request.
-    gc.set_threshold(10_000)  # Streams make many small lists, and no cycles.
 
     async def main() -> None:
         stop = asyncio.Event()

@@ -120,7 +120,7 @@ def test_the_hand_never_sinks_into_the_thigh(side, hanging):
     )
     hands = each_plain(pointing(slope, sideways, outwards(side) * twist))
     frames = [retarget(mounting, hand, (0, 0, -1) if hanging else None) for hand in hands]
-    animation = replay(side, frames, [False] * len(frames), (Placement.FOREARM,))
+    animation = replay(side, frames, np.zeros(len(frames), bool), (Placement.FOREARM,))
     hand = AVATAR.world(f"hand_{side.name[0]}", pose_of(animation))
     _, y, z = np.stack([hand.apply(p) for p in load_rig().hand_hull_m[side.name[0]]]).T
     lap_m = np.interp(z, *np.transpose(load_rig().lap_profile_m), right=-np.inf)

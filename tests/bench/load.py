@@ -17,7 +17,7 @@ from kinetar_server.streaming.batches import Batch
 from tests.server.clients import hello
 
 BATCH_S, BATCH_SAMPLES, FRAME_RATE_HZ = 0.05, 5, 60
-_MESSAGES_PER_ANSWER = 5  # As the clinic's page does.
+_MESSAGES_PER_ANSWER = 10  # As the clinic's page does.
 _PEOPLE = 5
 
 

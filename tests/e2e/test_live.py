@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 from playwright.sync_api import expect
 from scipy.signal import find_peaks
@@ -55,9 +57,11 @@ def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page
         socket.on_message(lambda text: (acknowledgements.append(text), to_server.send(text)))
         sockets.append(socket)
 
-    def send_and_await(sample):
+    def send_and_await(first, last):
+        """As many messages as the page answers at once."""
         count = len(acknowledgements)
-        phone.send_until(sample)
+        for sample in np.linspace(first, last, 11, dtype=int)[1:]:
+            phone.send_until(sample)
         wait_until(lambda: page.title() and len(acknowledgements) > count)
 
     page.route_web_socket("**/live", tap)
@@ -66,8 +70,8 @@ def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page
         page.reload()
         expect(stream_status(page)).to_have_text("Live")
         # More messages than the server sends without an answer.
-        for sample in np.linspace(PALM_UP[0], PALM_UP[1], 12, dtype=int):
-            send_and_await(sample)
+        for first, last in pairwise(np.linspace(PALM_UP[0] - 100, PALM_UP[1], 5)):
+            send_and_await(first, last)
         await_palm(page, 180)
         expect(page.locator(".band.gap")).to_have_count(0)
 
@@ -79,7 +83,7 @@ def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page
         phone.send_until(PALM_UP[2])
         page.clock.resume()
         expect(stream_status(page)).to_have_text("Live")
-        send_and_await(PALM_DOWN[2])
+        send_and_await(PALM_UP[2], PALM_DOWN[2])
         await_palm(page, 0)
         expect(page.locator(".band.gap")).to_have_text(["No data"])
         phone.finish()

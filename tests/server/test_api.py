@@ -133,7 +133,7 @@ async def test_patients_are_added_once_and_listed_in_pages(clinician, patient):
 
 
 async def test_recordings_are_listed_newest_first_in_pages(clinician, patient):
-    years = (2021, 1950, 2023, 2021, 2021, 1960)
+    years = (2021, 2015, 2023, 2021, 2021, 2016)
     phones = [Phone(clinician, patient.link, recorded_at=f"{y}-01-01T00:00:00Z") for y in years]
     for phone in phones:
         await phone.connect()

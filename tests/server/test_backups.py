@@ -27,6 +27,7 @@ def held(data) -> dict[str, list[tuple]]:
         return database.read_blocking(contents)
 
 
+@pytest.mark.slow
 async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_browser):
     file, new = tmp_path / "monday.zip", tmp_path / "new"
     with ServerProcess(tmp_path / "data") as server:

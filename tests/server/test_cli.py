@@ -72,6 +72,7 @@ async def test_the_command_line_assigns_resets_and_is_logged(server, admin, sign
     assert (await (await new_browser(server.url).follow(link)).get("/session"))["name"] == name
 
 
+@pytest.mark.slow
 def test_a_second_server_names_what_is_in_its_way(server, tmp_path):
     assert_one_line(kinetar("serve", "--data", server.data, "--port", 0), "Another server")
     assert_one_line(kinetar("serve", "--data", tmp_path, "--port", server.port), "Cannot listen")

@@ -4,6 +4,8 @@ import asyncio
 import os
 import signal
 
+import pytest
+
 from kinetar import assess
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
@@ -40,6 +42,7 @@ async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_
         assert (await streaming.finish(start=len(survivors)))["assessment"] == assessed(take())
 
 
+@pytest.mark.slow
 async def test_the_relay_outlasts_a_kill_and_scores_as_the_file_does(tmp_path):
     breaks = []
     with ServerProcess(tmp_path / "data") as server:

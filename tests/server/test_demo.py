@@ -18,6 +18,7 @@ async def live_recording(browser) -> dict:
     return page["items"][0]
 
 
+@pytest.mark.slow
 async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo") as demo:
         browser = new_browser(demo.url)

@@ -22,6 +22,7 @@ def trusting(cert):
     return context
 
 
+@pytest.mark.slow
 async def test_lan_serves_https_under_a_certificate_that_it_keeps(tmp_path, new_browser):
     cert, file = tmp_path / "data" / "lan.pem", tmp_path / "take.csv"
     file.write_bytes(as_csv(take().sensors["forearm"]))
@@ -41,6 +42,7 @@ async def test_lan_serves_https_under_a_certificate_that_it_keeps(tmp_path, new_
         assert kinetar(*relay, "--cert", cert).returncode == 0
 
 
+@pytest.mark.slow
 async def test_the_demo_streams_over_its_own_tls_and_offers_a_patient_s_link(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo", **LAN) as demo:
         browser, tls_of = new_browser(demo.url), {"ssl": trusting(demo.data / "lan.pem")}
@@ -70,6 +72,7 @@ def test_the_address_for_phones_is_not_a_virtual_adapter_s():
         addresses.likeliest_on_wifi([("lo", "127.0.0.1"), ("en0", "169.254.3.4")])
 
 
+@pytest.mark.slow
 async def test_a_site_s_own_certificate_and_key(tmp_path, new_browser):
     pem = tls.trial_certificate(tmp_path, ["127.0.0.1"]).read_text()
     cert, key = tmp_path / "site.crt", tmp_path / "site.key"

@@ -165,6 +165,7 @@ async def test_without_a_task_it_is_kept_as_daily_wear_in_parts(app):
     assert sum([len(await app.samples(part, "forearm")) for part in parts]) == 3 * len(SENSOR)
 
 
+@pytest.mark.slow
 async def test_what_was_answered_before_a_kill_is_analysed_after_it(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", push_silence_s=2) as server:
         browser = await new_browser(server.url).follow(server.new_sign_in_link())

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from kinetar import assess
 from kinetar_server.store import intake, results
 from kinetar_server.store.tables import RecordingRow
@@ -14,6 +16,7 @@ def reanalyze(tmp_path, *options):
     return run.returncode, list(map(json.loads, run.stdout.splitlines()))
 
 
+@pytest.mark.slow
 def test_new_rules_change_the_scores_asked_for_and_nothing_that_people_made(database, tmp_path):
     database.write_blocking(fill_first_tables)
     rules = tmp_path / "rules.toml"

@@ -84,6 +84,7 @@ async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_ro
     await researcher.do("DELETE", f"/scorers/{first['id']}/activation")
 
 
+@pytest.mark.slow
 async def test_neighbours_are_those_one_may_see_and_a_withdrawal_reaches_the_model(
     server, admin, clinician
 ):
@@ -119,6 +120,7 @@ async def test_neighbours_are_those_one_may_see_and_a_withdrawal_reaches_the_mod
     assert (again["card"]["subjects"], again["needs_retraining"]) == (11, True)
 
 
+@pytest.mark.slow
 async def test_the_command_line_trains_from_the_store_and_a_file_can_be_imported(server, admin):
     command = ("train", "--data", server.data, "--task", TASK, "--method", "logistic", "--json")
     card = json.loads(kinetar(*command).stdout)
@@ -130,6 +132,7 @@ async def test_the_command_line_trains_from_the_store_and_a_file_can_be_imported
     assert (status, "damaged" in problem["message"]) == (422, True)
 
 
+@pytest.mark.slow
 async def test_deleting_cancels_a_training_and_the_next_one_runs(admin):
     doomed = await admin.do("POST", "/scorers", task=TASK)
     while (await scorer(admin, doomed["id"]))["progress"] == 0:  # noqa: ASYNC110

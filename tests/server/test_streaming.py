@@ -3,7 +3,7 @@ from uuid import uuid4
 
 import pytest
 
-from kinetar_server.streaming import posing
+from kinetar_server.streaming.batches import Batch
 from tests.server.clients import Phone, assessed, payloads, raw_batch, take
 from tests.server.stores import sql
 
@@ -142,7 +142,7 @@ async def test_a_full_disk_acknowledges_nothing_and_the_stream_resumes_later(own
 
 
 async def test_a_fault_in_live_posing_loses_no_samples(own_server, monkeypatch, caplog, whole):
-    monkeypatch.setattr(posing.LivePose, "push", lambda *_: 1 / 0)
+    monkeypatch.setattr(Batch, "motion", property(lambda _: 1 / 0))
     _, browser, link = await own_server()
     phone = Phone(browser, link)
     await phone.connect()

@@ -43,14 +43,14 @@ async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician,
     assert [text["type"] for text in quick.texts] == ["sender", "layout"]
     assert quick.texts[1]["side"] == "left"
 
-    while len(slow.spans) < 20:
+    while len(slow.spans) < 30:
         await slow.read(answer=False)
     await slow.answer()
     await phone.store(70, start=60)
     await phone.store(80, start=70)
     await slow.read()
-    assert slow.spans[:20] == quick.spans[:20]
-    assert slow.spans[20][0] >= quick.spans[-1][1]
+    assert slow.spans[:30] == quick.spans[:30]
+    assert slow.spans[30][0] >= quick.spans[-1][1]
 
 
 async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician, phone):

@@ -104,6 +104,7 @@ async def test_doses_hold_from_their_day_on_and_totals_give_a_class(clinician, p
     assert (await measured(clinician, patient.code, day=DAY))["examined"] is None
 
 
+@pytest.mark.slow
 async def test_a_severity_comes_only_with_an_active_model(admin, patient):
     wrist = worn(lambda time_s: 44 if time_s < 3600 else 12, 7300, person=101, rate_hz=32)[0]
     await upload(admin, patient.code, f"{DAY}T07:00Z", wrist)
@@ -118,6 +119,7 @@ async def test_a_severity_comes_only_with_an_active_model(admin, patient):
     assert (without["severity"], "needs a model" in without["unscored"]) == (None, True)
 
 
+@pytest.mark.slow
 async def test_the_totals_of_those_who_consent_train_a_model(server, admin):
     for person in range(13):
         code, totals = server.add_patient(f"W-{person}").code, totals_of(person, 2)

@@ -17,8 +17,7 @@ from kinetar.quaternions import UNTURNED, ZERO, Vector, Xyzw, plain, times, vect
 from kinetar.recording import Sensor
 from kinetar.signals.clock import longest_bridged_step_s
 
-RATE_HZ: Final = 240  # A filter's lead of half a step is then about a sensor's own delay.
-_BIAS_WINDOW_VALUES: Final = 6 * round(REST_WINDOW_S * RATE_HZ)
+RATE_HZ: Final = 240.0  # A filter's lead of half a step is then about a sensor's own delay.
 # The rate is not known in advance, so allow for the slowest one that is of any use.
 _BRIDGED_STEP_S: Final = longest_bridged_step_s(1 / 15)
 
@@ -68,10 +67,12 @@ class Stretch:
 class CausalTracker:
     """Takes one sensor's batches and gives its motion on a fixed grid counted from `origin_s`."""
 
-    def __init__(self, origin_s: float, filter: FilterName = "vqf") -> None:
-        self._origin_s = origin_s
+    def __init__(
+        self, origin_s: float, filter: FilterName = "vqf", rate_hz: float = RATE_HZ
+    ) -> None:
+        self._origin_s, self._rate_hz = origin_s, rate_hz
         self._new_filter = find_filter(filter)
-        self._filter = self._new_filter(1 / RATE_HZ)
+        self._filter = self._new_filter(1 / self._rate_hz)
         self.feels_gravity = self._feels_north = False
         self._accel = self._mag = ZERO  # Slower sensors hold their last reading.
         self._last_s, self._last = -inf, (ZERO, ZERO, ZERO)
@@ -104,14 +105,14 @@ class CausalTracker:
         return stretches + self._filtered(stretch)
 
     def _start_anew(self, time_s: float) -> None:
-        self._next_tick = max(self._next_tick, ceil(max(time_s, 0.0) * RATE_HZ - 1e-6))
+        self._next_tick = max(self._next_tick, ceil(max(time_s, 0.0) * self._rate_hz - 1e-6))
         if self._last_stretch and self.feels_gravity:
             # The sensor may have turned unseen, so gravity is found anew.
-            self._filter, self._is_restarted = self._new_filter(1 / RATE_HZ), True
+            self._filter, self._is_restarted = self._new_filter(1 / self._rate_hz), True
 
     def _fill(self, stretch: Stretch, time_s: float, now: tuple[Vector, Vector, Vector]) -> None:
         """Adds the ticks up to a sample, on a straight line from the one before."""
-        before, first, last = self._last, self._last_s * RATE_HZ, time_s * RATE_HZ
+        before, first, last = self._last, self._last_s * self._rate_hz, time_s * self._rate_hz
         while self._next_tick <= last + 1e-6:
             share = (self._next_tick - first) / (last - first)
             x, y, z = gyro = _between(before[0], now[0], share)
@@ -148,13 +149,13 @@ class CausalTracker:
         """Takes the offset from the first whole second of rest."""
         _extend(window, gyro)
         _extend(window, accel)
-        if len(window) < _BIAS_WINDOW_VALUES:
+        if len(window) < 6 * REST_WINDOW_S * self._rate_hz:
             return
         rows = _as_array(window)
         none_missing = np.zeros(len(rows) // 2, dtype=bool)
-        bias_rads = bias_at_rest(rows[::2], rows[1::2], none_missing, 1 / RATE_HZ)
+        bias_rads = bias_at_rest(rows[::2], rows[1::2], none_missing, 1 / self._rate_hz)
         if bias_rads is None:
-            del window[: _BIAS_WINDOW_VALUES // 2]
+            del window[: len(window) // 2]
         else:
             self._bias_rads, self._bias_window = vector(bias_rads), None
 

@@ -6,14 +6,14 @@ from typing import Final
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.orientation.causal import RATE_HZ, CausalTracker, Samples
+from kinetar.orientation.causal import CausalTracker, Samples
 from kinetar.orientation.motion import Motion
 from kinetar.quaternions import UNTURNED, ZERO, Vector, Xyzw
 from kinetar.results import FRAME_RATE_HZ
 from kinetar.signals.grid import Signals
 
 _FRAMES: Final = 30 * FRAME_RATE_HZ
-_TICKS_PER_FRAME: Final = RATE_HZ // FRAME_RATE_HZ
+_TICKS_PER_FRAME: Final = 2  # Nobody sees what a finer filter would add.
 # A frame's row: the rate, the acceleration, the orientation, and whether it is missing.
 _ACCEL: Final = 3
 _XYZW: Final = 6
@@ -23,7 +23,7 @@ _WIDTH: Final = 11
 
 class History:
     def __init__(self, origin_s: float) -> None:
-        self._tracker = CausalTracker(origin_s)
+        self._tracker = CausalTracker(origin_s, "vqf", _TICKS_PER_FRAME * FRAME_RATE_HZ)
         self._rows = array("d")
         self._held = 0
         self.stop = 0

@@ -20,6 +20,7 @@ from kinetar_server.cli import (
     wear,
 )
 from kinetar_server.cli.reading import with_reader
+from kinetar_server.collector import collect_seldom
 from kinetar_server.errors import ServiceError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -65,6 +66,7 @@ def _options(
 
 
 def main() -> None:
+    collect_seldom()
     try:
         app(prog_name="kinetar")
     except (InputError, ServiceError) as error:

@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from kinetar.errors import InputError
 from kinetar_server import logs
+from kinetar_server.collector import collect_seldom
 from kinetar_server.errors import ErrorCode, ServiceError
 from kinetar_server.jobs import progress
 
@@ -25,6 +26,7 @@ def frame(message: object) -> bytes:
 
 
 def main() -> None:
+    collect_seldom()
     for number in (signal.SIGINT, signal.SIGTERM):  # They are for the server, which then ends us.
         signal.signal(number, signal.SIG_IGN)
     logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))

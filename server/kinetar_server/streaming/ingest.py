@@ -22,11 +22,9 @@ from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
 from kinetar_server.streaming.messages import Assessed, End, Hello, Kept, Ready
 from kinetar_server.streaming.peer import Peer
-from kinetar_server.streaming.posing import Poser
+from kinetar_server.streaming.posing import Poser, fitting_time
 from kinetar_server.streaming.protocol import Receiver, read_hello
 from kinetar_server.vocabulary import DAILY_WEAR
-
-_FITTING_SHARE, _LONGEST_FITTING_S = 0.1, 0.02
 
 
 class Ingest:
@@ -45,7 +43,7 @@ class Ingest:
         self._bus = bus
         self._queue = queue
         self._revocations = revocations
-        self._fitting_s = Allowance(_FITTING_SHARE, _LONGEST_FITTING_S)
+        self._fitting_s = fitting_time()
         self._by_recording: Counter[int] = Counter()
         self._by_patient: Counter[int] = Counter()
         self._hellos: dict[int, Allowance] = defaultdict(

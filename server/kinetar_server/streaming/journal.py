@@ -15,7 +15,7 @@ from kinetar_server.store.database import Database
 from kinetar_server.streaming.batches import Batch
 
 # A pause lets a group gather. Each commit costs an acknowledgement for each stream.
-_SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.02, 0.25
+_SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.02, 0.5
 _DELETED = ServiceError(ErrorCode.NOT_FOUND, "This recording has been deleted.")
 
 log = logging.getLogger(__name__)

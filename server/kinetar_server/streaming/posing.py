@@ -3,7 +3,7 @@
 import logging
 import struct
 from functools import cache
-from time import thread_time
+from time import monotonic, thread_time
 
 from kinetar.pose.frames import Frames
 from kinetar.pose.live import LivePose
@@ -16,15 +16,20 @@ from kinetar_server.vocabulary import DAILY_WEAR
 
 FRAMES_HEADER = struct.Struct("<IHH")
 _MAX_FRAMES = 2 * FRAME_RATE_HZ  # Of a sender that is catching up, only the newest are live.
+_FITTING_PER_IDLE_S, _LONGEST_FITTING_S = 0.3, 0.01
 
 log = logging.getLogger(__name__)
+
+
+def fitting_time() -> Allowance:
+    """All posers share it. It grows only while the loop is idle, so refits delay few frames."""
+    return Allowance(_FITTING_PER_IDLE_S, _LONGEST_FITTING_S, lambda: monotonic() - thread_time())
 
 
 class Poser:
     """A socket's live filter."""
 
     def __init__(self, hello: Hello, fitting_s: Allowance) -> None:
-        """All posers share the time for refitting, so that many beginners delay no frame."""
         self._hello, self._fitting_s = hello, fitting_s
         is_posed = hello.task != DAILY_WEAR
         self._pose = LivePose(hello.task, hello.sensors, hello.side) if is_posed else None

@@ -46,6 +46,7 @@ def day(off_total):
     return measure_wear(Limbs.of(wrist, None), with_features=True)
 
 
+@pytest.mark.slow
 def test_a_model_tells_a_fluctuating_day_from_a_steady_one_also_from_its_file():
     model = WearModel.unpack(small_model().pack())
     steady, changing = (judge(day(total), model, [3600]) for total in (12, 44))
@@ -93,6 +94,7 @@ def table(folder, people, *more):
     (folder / "labels.csv").write_text("\n".join([*lines, *more]))
 
 
+@pytest.mark.slow
 def test_the_command_trains_on_a_table_leaving_one_subject_out(tmp_path):
     table(tmp_path, range(12), "s0,30,0.csv,5000,,yes")
     done = kinetar("train", tmp_path, "--task=daily-wear", "--output", tmp_path / "m", "--json")

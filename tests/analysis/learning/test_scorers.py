@@ -102,6 +102,7 @@ def test_what_is_far_from_the_training_data_is_flagged():
     assert "scorer-unused" in warned(f0=None, f1=None)
 
 
+@pytest.mark.slow
 def test_from_a_labelled_folder_to_a_model_that_scores_files(tmp_path):
     folder, model = labelled_folder(tmp_path), tmp_path / "turning.model"
     options = ("--task", TASK, "--method", "logistic", "--medium", "video", "--json")

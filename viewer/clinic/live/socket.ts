@@ -4,7 +4,7 @@ import { decodeFrames, type Frame } from "./frames";
 const FIRST_RETRY_MS = 500;
 const LONGEST_RETRY_MS = 8000;
 /** A quarter of the server's window. Each answer costs it about as much as a batch. */
-const MESSAGES_PER_ANSWER = 5;
+const MESSAGES_PER_ANSWER = 10;
 
 export type Connection =
   | { state: "connecting" | "live" | "sender-away" | "reconnecting" | "finished" }
