@@ -1,13 +1,16 @@
 # From the project's root: docker build -f docker/Dockerfile -t kinetar .
-FROM python:3.11-slim AS build
+# The full image has the C compiler that the live poses are built with.
+FROM python:3.11-bookworm AS build
 COPY . /src
-RUN python -m venv /opt/kinetar && /opt/kinetar/bin/pip install -c /src/.ci/constraints.txt /src
+RUN python -m venv /opt/kinetar \
+  && /opt/kinetar/bin/pip install --no-cache-dir -c /src/.ci/constraints.txt /src
 
-FROM python:3.11-slim
+FROM python:3.11-slim-bookworm
 COPY --from=build /opt/kinetar /opt/kinetar
-RUN useradd --system kinetar && install -d -o kinetar -m 700 /data
+RUN useradd --uid 10001 --user-group kinetar \
+  && install -d -o kinetar -g kinetar -m 700 /data /videos /backups
 ENV PATH=/opt/kinetar/bin:$PATH KINETAR_DATA=/data KINETAR_HOST=0.0.0.0
-USER kinetar
+USER 10001:10001
 VOLUME /data
 EXPOSE 8000
 ENTRYPOINT ["kinetar"]

@@ -45,7 +45,9 @@ async def test_a_phone_resumes_on_another_node_and_its_viewer_follows(cluster):
     start, seen = (await phone.connect(browser))["next_batch"], len(screen.spans)
     assert start >= 10
     await screen.read_until(HERE)
-    assert_whole_and_once(other, await phone.finish(start - 3))
+    for payload in payloads()[start - 3 : start + 60]:
+        await asyncio.gather(phone.send([payload]), asyncio.sleep(0.05))
+    assert_whole_and_once(other, await phone.finish(start))
     await screen.read_until({"type": "finished"})
     assert len(screen.spans) > seen > 0
     assert screen.spans == sorted(set(screen.spans))

@@ -22,8 +22,7 @@ async def test_a_phone_on_one_node_is_watched_from_another_and_scored_by_a_worke
     ]
     for screen in (near, far):
         await screen.read_until({"type": "sender", "connected": True})
-    await phone.store(15)
-    await near.read()
+    await phone.show(far, 15)
     assert (await phone.finish(15))["assessment"] == assessed(take())
     for screen in (near, far):
         await screen.read_until({"type": "finished"})

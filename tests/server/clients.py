@@ -135,6 +135,14 @@ class Phone:
         }:
             assert message["type"] == "stored", message
 
+    async def show(self, screen: "Screen", stop: int, start: int = 0) -> None:
+        """Sends some of `payloads()`, each once the frames of the last have been seen."""
+        for payload in payloads()[start:stop]:
+            seen = len(screen.spans)
+            await self.send([payload])
+            while len(screen.spans) == seen:
+                assert await screen.read(), screen.texts
+
     async def finish(self, start: int = 0) -> dict:
         await self.send(payloads()[start:])
         await self.socket.send_json({"type": "end", "batches": len(payloads())})

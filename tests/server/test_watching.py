@@ -16,29 +16,24 @@ async def phone(nobody, patient):
     return connected
 
 
-def live_animations(count: int):
+def rotations_before_any_refit():
     pose = LivePose(TASK, [Placement.FOREARM], side=Side.LEFT)
-    for batch in map(Batch.parse, payloads()[:count]):
-        pose.push(Placement.FOREARM, batch.motion)
+    for batch in map(Batch.parse, payloads()):
         if pose.refit_is_due:
-            pose.refit()
-        frames = pose.frames(most=120)
-        yield frames and frames.as_animation()
+            return
+        pose.push(Placement.FOREARM, batch.motion)
+        yield pose.frames(most=120).as_animation().rotations_xyzw
 
 
 async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
     quick, slow = [Screen(await clinician.watch(phone.id)) for _ in range(2)]
     await quick.read()
     await slow.read()
-    animations = list(live_animations(60))
-    for number, animation in enumerate(animations):
-        await phone.send([payloads()[number]])
-        seen = len(quick.spans)
-        while animation and len(quick.spans) == seen:
-            await quick.read()
+    await phone.show(quick, 60)
 
-    expected = [animation.rotations_xyzw for animation in animations if animation]
-    np.testing.assert_allclose(np.vstack(quick.rotations), np.vstack(expected), atol=1e-6)
+    expected = np.vstack(list(rotations_before_any_refit())[:60])
+    assert np.ptp(expected, axis=0).max() > 0.1
+    np.testing.assert_allclose(np.vstack(quick.rotations)[: len(expected)], expected, atol=1e-6)
     assert all(earlier[1] == later[0] for earlier, later in pairwise(quick.spans))
     assert [text["type"] for text in quick.texts] == ["sender", "layout"]
     assert quick.texts[1]["side"] == "left"
@@ -60,14 +55,15 @@ async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician,
     await phone.socket.close()
     await screen.read_until({"type": "sender", "connected": False})
     await phone.connect()
+    await screen.read_until({"type": "sender", "connected": True})
+    await phone.show(screen, 20, start=3)
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(screen.spans))
     await phone.finish()
     while await screen.read(answer=False):
         pass
     presence = [text["connected"] for text in screen.texts if text["type"] == "sender"]
     assert presence == [True, False, True, False]
     assert screen.texts[-1] == {"type": "finished"}
-    assert len(screen.spans) >= 10
-    assert all(earlier[1] == later[0] for earlier, later in pairwise(screen.spans))
 
 
 async def test_a_late_viewer_is_told_that_it_is_over(clinician, phone):

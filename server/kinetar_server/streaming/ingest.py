@@ -1,9 +1,8 @@
 """A sender's conversation, from its hello to its assessment."""
 
-import asyncio
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
 from kinetar_server.accounts import links
@@ -22,9 +21,12 @@ from kinetar_server.streaming.batches import Batch
 from kinetar_server.streaming.journal import Journal, Lane
 from kinetar_server.streaming.messages import Assessed, End, Hello, Kept, Ready
 from kinetar_server.streaming.peer import Peer
-from kinetar_server.streaming.posing import Poser, fitting_time
-from kinetar_server.streaming.protocol import Receiver, read_hello
+from kinetar_server.streaming.posing import Poser
+from kinetar_server.streaming.protocol import Progress, Receiver, read_hello
+from kinetar_server.streaming.rounds import Rounds, catch_up
 from kinetar_server.vocabulary import DAILY_WEAR
+
+_Sink = Callable[[Batch], None]
 
 
 class Ingest:
@@ -43,7 +45,7 @@ class Ingest:
         self._bus = bus
         self._queue = queue
         self._revocations = revocations
-        self._fitting_s = fitting_time()
+        self._rounds = Rounds()
         self._by_recording: Counter[int] = Counter()
         self._by_patient: Counter[int] = Counter()
         self._hellos: dict[int, Allowance] = defaultdict(
@@ -78,10 +80,8 @@ class Ingest:
         airing = Airing(self._bus, recording_id, progress.turn, peer)
         with airing.on_air(), _counted(self._by_recording, recording_id):
             peer.send(Ready(next_batch=progress.batches))
-            poser = Poser(hello, self._fitting_s)
-            if progress.batches and poser.is_on and not progress.ended:
-                await self._catch_up(poser, recording_id)
-            end = await self._take_batches(recording_id, peer, receiver, poser, airing)
+            with await self._posing(recording_id, hello, progress, airing) as pose:
+                end = await self._take_batches(recording_id, peer, receiver, pose)
             await self._journal.flush()
             complete = not end.interrupted
             await self._database.write(intake.close_stream, recording_id, complete=complete)
@@ -93,14 +93,18 @@ class Ingest:
         assessment = await self._database.read(results.require_assessment, recording_id)
         peer.send(Assessed(assessment=assessment))
 
-    async def _catch_up(self, poser: Poser, recording_id: int) -> None:
-        """The avatar goes on from the stored samples, whichever node took them."""
-        for payload in await self._database.read(samples.load, recording_id):
-            poser.push(Batch.parse(payload), is_watched=False)
-            await asyncio.sleep(0)
+    async def _posing(
+        self, recording_id: int, hello: Hello, progress: Progress, airing: Airing
+    ) -> AbstractContextManager[_Sink]:
+        if hello.task == DAILY_WEAR or progress.ended:
+            return nullcontext(lambda _: None)
+        poser = Poser(hello, airing)
+        if progress.batches:
+            await catch_up(poser, await self._database.read(samples.load, recording_id))
+        return self._rounds.posing(poser)
 
     async def _take_batches(
-        self, recording_id: int, peer: Peer, receiver: Receiver, poser: Poser, airing: Airing
+        self, recording_id: int, peer: Peer, receiver: Receiver, pose: _Sink
     ) -> End:
         lane = Lane(recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse)
         silence_s = self._settings.silence_timeout_s
@@ -108,8 +112,7 @@ class Ingest:
             event = receiver.receive(await peer.receive(silence_s))
             if isinstance(event, Batch):
                 self._journal.append(lane, event)
-                if frames := poser.push(event, is_watched=airing.is_watched):
-                    airing.publish(frames)
+                pose(event)
             elif event:
                 return event
 
