@@ -28,8 +28,9 @@ test-cluster: .venv/cluster-installed $(PAGES)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile tests/cluster $(ARGS)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --postgresql tests/server $(ARGS)
 
-test-compiled: $(COMPILED) $(PAGES)
+test-compiled: $(COMPILED) $(PAGES) browser
 	$(WITH_COMPILED) $(BIN)/pytest --numprocesses 2 --dist loadfile tests/analysis tests/server $(ARGS)
+	$(WITH_COMPILED) $(BIN)/pytest --numprocesses 2 --dist loadfile -m slow tests/e2e $(ARGS)
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)

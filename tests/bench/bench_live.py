@@ -34,9 +34,10 @@ async def test_as_few_streams_as_the_plain_server_holds():
 
 
 def test_two_hundred_streams_for_ten_minutes():
-    tally, memory_mb, scores, stored = uvloop.run(_soak())
+    tally, memory_mb, scores, stored, disk_bytes = uvloop.run(_soak())
     print(f"\n{live.STREAMS} streams for {SOAK_S} s: {stage.latencies(tally)}")
     print(f"Samples sent {tally.samples_sent:,}, stored {stored:,}; {len(scores)} recordings ended")
+    print(f"On disk: {disk_bytes / stored:.0f} bytes a sample")
     print(f"Frames seen {tally.frames_seen:,}, skipped {tally.frames_skipped}")
     print("Memory by minute, MB (server, workers):", memory_mb.round().astype(int).tolist())
     assert (tally.samples_sent - stored, tally.frames_skipped) == (0, 0)
@@ -71,4 +72,6 @@ async def _soak():
         gc.freeze()
         end_s, shares = perf_counter() + SOAK_S, np.linspace(0.05, 1, live.STREAMS)
         await asyncio.gather(weigh(), *map(keep_recording, tokens, load, shares))
-        return tally, np.array(memory_mb), scores, stage.samples_after_a_kill(server)
+        stored = stage.samples_after_a_kill(server)
+        disk_bytes = (server.data / "kinetar.db").stat().st_size
+        return tally, np.array(memory_mb), scores, stored, disk_bytes

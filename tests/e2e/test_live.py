@@ -50,18 +50,21 @@ def test_the_avatar_follows_a_stream_through_a_break_to_the_replay(page, patient
 
 
 def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page, patient):
-    sockets, acknowledgements = [], []
+    sockets, acknowledgements, arrivals = [], [], []
 
     def tap(socket):
         to_server = socket.connect_to_server()
         socket.on_message(lambda text: (acknowledgements.append(text), to_server.send(text)))
+        to_server.on_message(lambda data: (arrivals.append(type(data)), socket.send(data)))
         sockets.append(socket)
 
     def send_and_await(first, last):
         """As many messages as the page answers at once."""
         count = len(acknowledgements)
         for sample in np.linspace(first, last, 11, dtype=int)[1:]:
+            arrivals.clear()
             phone.send_until(sample)
+            wait_until(lambda: page.title() and bytes in arrivals)
         wait_until(lambda: page.title() and len(acknowledgements) > count)
 
     page.route_web_socket("**/live", tap)

@@ -234,6 +234,7 @@ def test_a_shared_phone_sends_each_take_as_its_own_patient_s(handset, server, pa
     assert recordings_of(page, other) == []
 
 
+@pytest.mark.slow
 def test_it_works_under_the_trial_certificate_without_worker_or_socket(new_page, tmp_path):
     """As on an iPhone, which opens no socket to a server whose certificate it only tolerates."""
     with ServerProcess(tmp_path / "data", lan=True, host="127.0.0.1") as server:

@@ -137,6 +137,7 @@ def test_the_camera_follows_keys_and_dragging_and_a_preset_brings_it_back(page, 
     wait_until(lambda: looks_like(oblique))
 
 
+@pytest.mark.slow
 def test_two_recordings_move_in_step_however_late_one_began(page, patient):
     sensor = forearm(HALTING)
     late = int(np.searchsorted(sensor.time_s - sensor.time_s[0], HALTING.bout.start_s - 1))

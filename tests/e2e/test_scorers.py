@@ -16,6 +16,7 @@ def server(tmp_path_factory):
         yield process
 
 
+@pytest.mark.slow
 def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(page_of, patient):
     page = page_of("admin")
     file = as_file(take_of(0, 3)[0].sensors["forearm"])

@@ -6,6 +6,7 @@ import re
 from uuid import uuid4
 from zipfile import ZipFile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
@@ -71,6 +72,7 @@ def rate(page, key, rated):
     expect(page.get_by_text(f"{rated} of 4 rated")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_study_runs_from_set_up_to_report_and_leaks_nothing(server, page_of, new_page, tmp_path):
     codes, recordings = [f"P-{uuid4().hex[:6]}" for _ in range(2)], []
     page = page_of("admin")

@@ -57,6 +57,7 @@ def test_a_model_tells_a_fluctuating_day_from_a_steady_one_also_from_its_file():
     assert "SIMULATED" in changing.notes[0]
 
 
+@pytest.mark.slow
 def test_a_severity_takes_two_waking_hours_around_a_dose_and_the_model_s_rate():
     wear, model = day(44), small_model()
     assert judge(wear, model, []).periods[0].dose_s is None
