@@ -24,6 +24,8 @@ def run_until_stopped(
     logs.configure(settings.log_format)
     gc.collect()
     gc.freeze()  # Or each full collection walks all that was imported, and stalls every request.
+    gc.set_threshold(2000)  # Soon enough that ended sockets do not pile up.
+    sys.setswitchinterval(0.001)  # The store's threads hold the loop up for no longer at a time.
 
     async def main() -> None:
         stop = asyncio.Event()

@@ -5,14 +5,16 @@ import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar import Placement, Recording, Side, animate, assess
+from kinetar.orientation.causal import samples_of
 from kinetar.pose.frames import replay
+from kinetar.pose.live import LivePose
 from kinetar.pose.mounting import Mounting
 from kinetar.pose.retarget import retarget
 from kinetar.pose.skeleton import arm_of, outwards, pointing
 from kinetar.quaternions import each_plain
 from kinetar.simulate import MARG, Turning, simulate
 from kinetar_avatar import load_rig
-from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, rms_deg, streamed
+from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, posed, rms_deg, streamed
 from tests.support.recordings import TASK, changed, on_forearm, warning_codes, without_span
 
 
@@ -127,3 +129,13 @@ def test_the_hand_never_sinks_into_the_thigh(side, hanging):
     clearance_m = (y - lap_m).min(axis=1)
     assert clearance_m.min() > -0.003
     assert (clearance_m < 0.015).mean() > 0.1  # It does come to lie there.
+
+
+def test_a_refit_that_was_put_off_for_long_still_finds_the_mounting():
+    sensor = simulate(Turning(side="left", cycles=40)).recording.sensors["forearm"]
+    live = LivePose(TASK, [Placement.FOREARM])
+    for start in range(0, len(sensor) - 30, 30):
+        live.push(Placement.FOREARM, samples_of(sensor, slice(start, start + 30)))
+        before = live.frames(120)
+    after = posed(live, Placement.FOREARM, sensor, slice(start + 30, None))
+    assert (before.side, after.side, live.refit_is_due) == ("right", "left", False)

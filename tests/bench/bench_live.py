@@ -12,7 +12,7 @@ import uvloop
 from tests.bench import live, stage
 from tests.bench.load import KinetarStream, Tally, takes
 
-SOAK_S, RECORDING_S = 600, 120
+SOAK_S, RAMP_S = 600, 5
 TARGET_TIMES_PLAIN, TARGET_P99_MS, FLAT_MB = 8, 100, 10
 
 
@@ -33,32 +33,36 @@ async def test_as_few_streams_as_the_plain_server_holds():
     assert plain.cores / ours.cores >= TARGET_TIMES_PLAIN
 
 
-def test_two_hundred_streams_for_ten_minutes():
-    tally, memory_mb, scores, stored, disk_bytes = uvloop.run(_soak())
+@pytest.mark.parametrize("recording_s", [SOAK_S, 120], ids=["steady", "turnover"])
+def test_two_hundred_streams_for_ten_minutes(recording_s):
+    tally, memory_mb, ended, stored, disk_bytes = uvloop.run(_soak(recording_s))
     print(f"\n{live.STREAMS} streams for {SOAK_S} s: {stage.latencies(tally)}")
-    print(f"Samples sent {tally.samples_sent:,}, stored {stored:,}; {len(scores)} recordings ended")
+    print(f"Samples sent {tally.samples_sent:,}, stored {stored:,}; {len(ended)} recordings ended")
     print(f"On disk: {disk_bytes / stored:.0f} bytes a sample")
     print(f"Frames seen {tally.frames_seen:,}, skipped {tally.frames_skipped}")
     print("Memory by minute, MB (server, workers):", memory_mb.round().astype(int).tolist())
     assert (tally.samples_sent - stored, tally.frames_skipped) == (0, 0)
     assert stage.percentile_ms(tally.latencies_s, 99) < TARGET_P99_MS
-    filled = memory_mb[RECORDING_S // 60 :].sum(axis=1)  # Once each phone is on its second.
+    filled = memory_mb[2:].sum(axis=1)  # Once the workers have met the longest recording.
     assert filled[-1] - filled[0] < FLAT_MB
 
 
-async def _soak():
-    """Each phone ends a recording, awaits its score and begins the next, at its own time."""
-    tally, memory_mb, scores = Tally(), [], []
+async def _soak(recording_s):
+    """Each phone ends a recording at its own time, and begins the next while that is analysed."""
+    tally, memory_mb, ended = Tally(), [], []
 
-    async def keep_recording(token, batches, first_share):
-        count = max(20, round(first_share * len(batches)))
+    async def keep_recording(token, batches, share):
+        await asyncio.sleep(share * RAMP_S)
+        count = round(share * len(batches)) if recording_s < SOAK_S else len(batches)
         while (left := int(20 * (end_s - perf_counter()))) > 20:
             stream = KinetarStream(batches[: min(count, left)], tally, token)
             await stream.open(http)
             await stream.play(perf_counter())
             if left <= count:
                 return
-            scores.append((await stream.end())["score"])
+            await stream.end()
+            await stream.close()
+            ended.append(stream.hello["recording"])
             count = len(batches)
 
     async def weigh():
@@ -68,10 +72,10 @@ async def _soak():
             memory_mb.append((own / 1e6, sum(workers) / 1e6))
 
     async with stage.clinic(live.STREAMS) as (server, http, tokens):
-        load = takes(RECORDING_S, live.STREAMS)
+        load = takes(recording_s, live.STREAMS)
         gc.freeze()
         end_s, shares = perf_counter() + SOAK_S, np.linspace(0.05, 1, live.STREAMS)
         await asyncio.gather(weigh(), *map(keep_recording, tokens, load, shares))
         stored = stage.samples_after_a_kill(server)
         disk_bytes = (server.data / "kinetar.db").stat().st_size
-        return tally, np.array(memory_mb), scores, stored, disk_bytes
+        return tally, np.array(memory_mb), ended, stored, disk_bytes

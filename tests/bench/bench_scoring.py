@@ -52,7 +52,8 @@ async def test_from_the_last_sample_to_the_score():
         stream = KinetarStream(take(TASK_S, 0), Tally(), token)
         await stream.open(http)
         await stream.play(perf_counter() + BATCH_S)
-        assert (await stream.end())["score"] is not None
+        await stream.end()
+        assert (await stream.sender.receive_json())["assessment"]["score"] is not None
         return 1e3 * (perf_counter() - stream.sent_s[-1])
 
     async with stage.clinic(20) as (_, http, tokens):

@@ -93,11 +93,14 @@ class KinetarStream(Stream):
     async def play(self, start_s: float) -> None:
         await asyncio.gather(super().play(start_s), self._await_storage())
 
-    async def end(self) -> dict:
+    async def end(self) -> None:
         await self.sender.send_json({"type": "end", "batches": len(self.batches)})
-        answer = await self.sender.receive_json()
+        async for message in self.viewer:
+            if isinstance(message.data, str) and message.json().get("connected") is False:
+                return
+
+    async def close(self) -> None:
         await asyncio.gather(self.sender.close(), self.viewer.close())
-        return answer["assessment"]
 
     async def _await_storage(self) -> None:
         while (answer := await self.sender.receive_json()).get("next_batch") != len(self.batches):

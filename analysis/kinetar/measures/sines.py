@@ -6,6 +6,7 @@ from kinetar.arrays import Floats
 
 _TRIAL_CYCLES = np.arange(0.25, 8.01, 0.25)
 _ITERATIONS = 12
+_SETTLED_R2 = 1e-6  # A step that changes less ends a curve's fit.
 
 
 def sine_fit_r2(curves: Floats, terms: int) -> Floats:
@@ -28,18 +29,23 @@ def sine_fit_r2(curves: Floats, terms: int) -> Floats:
 
 
 def _refine(cycles: Floats, curves: Floats, x: Floats) -> tuple[Floats, Floats]:
-    terms = cycles.shape[1]
+    terms, rows = cycles.shape[1], np.arange(len(curves))
     damping = np.full(len(curves), 1e-3)
     waves, weights, left = _fit(cycles, curves, x)
     for _ in range(_ITERATIONS):
-        sines, cosines = waves[:, :terms], waves[:, terms:]
-        slopes = x * (weights[:, :terms, None] * cosines - weights[:, terms:, None] * sines)
-        trial = cycles + _solve(np.concatenate([slopes, waves], axis=1), left, damping)[:, :terms]
-        trial_waves, trial_weights, trial_left = _fit(trial, curves, x)
-        better = (trial_left**2).sum(axis=1) < (left**2).sum(axis=1)
-        cycles[better], waves[better] = trial[better], trial_waves[better]
-        weights[better], left[better] = trial_weights[better], trial_left[better]
-        damping *= np.where(better, 0.2, 10)
+        own, own_weights, own_left = waves[rows], weights[rows, :, None], left[rows]
+        sines, cosines = own[:, :terms], own[:, terms:]
+        slopes = x * (own_weights[:, :terms] * cosines - own_weights[:, terms:] * sines)
+        step = _solve(np.concatenate([slopes, own], axis=1), own_left, damping[rows])[:, :terms]
+        trial_waves, trial_weights, trial_left = _fit(cycles[rows] + step, curves[rows], x)
+        gain = (own_left**2).mean(axis=1) - (trial_left**2).mean(axis=1)
+        better, improved = gain > 0, rows[gain > 0]
+        cycles[improved] += step[better]
+        waves[improved], weights[improved] = trial_waves[better], trial_weights[better]
+        left[improved] = trial_left[better]
+        damping[rows] *= np.where(better, 0.2, 10)
+        if not len(rows := rows[np.abs(gain) > _SETTLED_R2]):
+            break
     return cycles, left
 
 

@@ -66,8 +66,9 @@ class History:
         x, y, z, w = self._rows[at + _XYZW : at + _MISSING]
         return x, y, z, w
 
-    def motion(self) -> Motion:
-        rows = np.array(self._rows[-_FRAMES * _WIDTH :]).reshape(-1, _WIDTH)
+    def motion(self, most_frames: int = _FRAMES) -> Motion:
+        """The earliest of the frames that are at hand."""
+        rows = np.array(self._rows[-_FRAMES * _WIDTH :]).reshape(-1, _WIDTH)[:most_frames]
         signals = Signals(
             start_s=self.start / FRAME_RATE_HZ,
             step_s=1 / FRAME_RATE_HZ,

@@ -19,6 +19,7 @@ _REFIT_FRAMES: Final = FRAME_RATE_HZ // 2
 _REFIT_REVERSALS: Final = 3
 _MOVING_RADS: Final = radians(15)
 _MOST_FITS: Final = 40
+_MOST_LATE_FRAMES: Final = 5 * FRAME_RATE_HZ
 
 
 class LivePose:
@@ -38,6 +39,7 @@ class LivePose:
         self._fits_left = _MOST_FITS
         self._refit_from: int | None = None
         self._reversals_due = 0
+        self._due_since: int | None = None
         self._stroke_rads = ZERO
 
     def push(self, placement: Placement, samples: Samples) -> None:
@@ -63,6 +65,8 @@ class LivePose:
         rates, orientations, missing = history.since(start)
         if self._fits_left:
             self._count_reversals(rates)
+            if self._due_since is None and self.refit_is_due:
+                self._due_since = self._posed_until
         frames = self._model.frames(orientations, start)
         return Frames(self._model.side, frames, missing, self._model.measured, start)
 
@@ -81,10 +85,13 @@ class LivePose:
         """Costs as much as a hundred batches do, so a busy server may put it off."""
         self._fit()
         self._refit_from = self._posed_until + _REFIT_FRAMES
-        self._reversals_due = _REFIT_REVERSALS
+        self._reversals_due, self._due_since = _REFIT_REVERSALS, None
 
     def _fit(self) -> None:
-        is_sure = self._model.fit(self._histories[self._lead].motion())
+        """One that was put off hears only a little more, or it would take ever longer."""
+        history = self._histories[self._lead]
+        due_at = max(self._due_since or history.stop, history.start)
+        is_sure = self._model.fit(history.motion(due_at + _MOST_LATE_FRAMES - history.start))
         self._fits_left = 0 if is_sure else self._fits_left - 1
 
     def _count_reversals(self, rates_rads: list[Vector]) -> None:

@@ -7,6 +7,7 @@ import pickle
 import queue
 import signal
 import struct
+import sys
 import threading
 from typing import BinaryIO
 
@@ -27,6 +28,8 @@ def frame(message: object) -> bytes:
 
 def main() -> None:
     collect_seldom()
+    if sys.platform != "win32":
+        os.nice(19)  # Where cores are short, live streams go first.
     for number in (signal.SIGINT, signal.SIGTERM):  # They are for the server, which then ends us.
         signal.signal(number, signal.SIG_IGN)
     logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from time import monotonic, thread_time
+from time import monotonic, process_time, thread_time
 
 from kinetar_server.allowance import Allowance
 from kinetar_server.streaming.batches import Batch
@@ -27,9 +27,9 @@ class Rounds:
 
     def __init__(self) -> None:
         self._waiting: list[Poser] = []
-        # It grows only while the loop is idle, so that many beginners delay few frames.
+        # It grows only while the process is idle, so that many beginners delay few frames.
         self._fitting_s = Allowance(
-            _FITTING_PER_IDLE_S, _LONGEST_FITTING_S, lambda: monotonic() - thread_time()
+            _FITTING_PER_IDLE_S, _LONGEST_FITTING_S, lambda: monotonic() - process_time()
         )
 
     @contextmanager
