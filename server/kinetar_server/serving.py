@@ -22,6 +22,8 @@ from kinetar_server.settings import Settings
 
 _SHUTDOWN_GRACE_S = 5
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Server:
@@ -69,7 +71,9 @@ def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, No
 
     async def main(stop: asyncio.Event) -> None:
         async with open_server(settings) as server, in_background(_warm_up(server.service)):
+            log.info("The server has started.")
             await first_of(stop.wait(), accompany(server))
+        log.info("The server has stopped.")
 
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
     run_until_stopped(settings, main)

@@ -41,7 +41,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     nats_url: SecretStr | None = None
     videos: str | None = None
-    metrics_token: SecretStr | None = Field(default=None, min_length=16)
+    metrics_token: SecretStr | None = None
     log_format: Literal["json", "text"] | None = None
     session_hours: float = Field(default=12, gt=0, le=24 * 365)
     max_sockets: PositiveInt = 1000
@@ -81,6 +81,13 @@ class Settings(BaseSettings):
         if not all(_is_url(url.strip(), "nats", "tls") for url in each):
             raise ValueError("write it as nats://TOKEN@HOST:4222, with commas between several")
         return urls
+
+    @field_validator("metrics_token")
+    @classmethod
+    def _is_long_enough(cls, token: SecretStr | None) -> SecretStr | None:
+        if token and len(token) < 16:
+            raise ValueError("give KINETAR_METRICS_TOKEN 16 characters or more")
+        return token
 
     @field_validator("videos")
     @classmethod

@@ -168,7 +168,7 @@ def _on_the_figures(ratings: Ratings, pairs: Sequence[Pair]) -> Iterator[str]:
         return
     if FEWEST_CLUSTERS <= (independent := int(ratings.clusters.max()) + 1) < _SMALL_SAMPLE:
         yield (
-            f"The sample is small: the bootstrap has only {independent} to draw from. Its "
+            f"The sample is small: the bootstrap has only {independent} independent cases. Its "
             "intervals are rough, and likely too narrow."
         )
     if any(pair.kappa_linear is None for pair in pairs):

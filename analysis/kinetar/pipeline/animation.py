@@ -17,7 +17,7 @@ from kinetar.pose.limb import Limb
 from kinetar.pose.mounting import FORWARDS, Mounting, fit_mounting
 from kinetar.pose.retarget import HEADING_MEMORY_S, retarget
 from kinetar.pose.upper_arm import fit_upper_arm
-from kinetar.quaternions import each_plain
+from kinetar.quaternions import Vector, each_plain, vector
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.segmentation import segment
@@ -53,8 +53,8 @@ def _turning(lead: Motion, upper: Motion | None, mounting: Mounting, time_s: Flo
     for _ in range(2):
         ahead = uniform_filter1d(ahead, round(2 * HEADING_MEMORY_S * FRAME_RATE_HZ), axis=0)
     facing = Rotation.from_rotvec(np.outer(-np.angle(flat(ahead)), UP))
-    directions = [None] * len(time_s)
+    directions: list[Vector | None] = [None] * len(time_s)
     if upper:
         direction = fit_upper_arm(upper, lead, mounting).direction(upper.at(time_s))
-        directions = facing.apply(direction).tolist()
+        directions = list(map(vector, facing.apply(direction)))
     return list(map(partial(retarget, mounting), each_plain(facing * hand), directions))

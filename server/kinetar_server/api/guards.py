@@ -43,7 +43,7 @@ def check_monitor(request: web.Request, token: SecretStr | None) -> None:
     )
     if scheme.lower() != "bearer" or not bears_it:
         raise ServiceError(
-            ErrorCode.UNAUTHORIZED, "Set KINETAR_METRICS_TOKEN, and send it as a bearer token."
+            ErrorCode.UNAUTHORIZED, "Send the server's KINETAR_METRICS_TOKEN as a bearer token."
         )
 
 

@@ -57,7 +57,7 @@ def _require_empty(session: Session) -> None:
     if users.any_exist(session) or any(manifest.head_count(session)):
         raise ServiceError(
             ErrorCode.CONFLICT,
-            "This store is in use, and a restore overwrites nothing: "
+            "The store there already holds users or patients, and a restore overwrites nothing: "
             "give a new directory with --data, or an empty PostgreSQL database.",
         )
 

@@ -28,8 +28,6 @@ def frame(message: object) -> bytes:
 
 def main() -> None:
     collect_seldom()
-    if sys.platform != "win32":
-        os.nice(19)  # Where cores are short, live streams go first.
     for number in (signal.SIGINT, signal.SIGTERM):  # They are for the server, which then ends us.
         signal.signal(number, signal.SIG_IGN)
     logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))
@@ -38,6 +36,8 @@ def main() -> None:
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_read_calls, args=(os.fdopen(0, "rb"), calls), daemon=True).start()
     importlib.import_module("kinetar_server.jobs.work")  # Slow, so done before the first call.
+    if sys.platform != "win32":
+        os.nice(5)  # Where cores are short, live streams go first. More would starve the scores.
 
     def send(message: object) -> None:
         answers.write(frame(message))

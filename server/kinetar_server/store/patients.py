@@ -60,7 +60,11 @@ def find(session: Session, code: str, caller: Caller | None = None) -> PatientRo
 def require(session: Session, code: str, caller: Caller | None = None) -> PatientRow:
     if patient := find(session, code, caller):
         return patient
-    remedy = "add them, or ask an admin to assign them" if caller else "add them first"
+    remedy = (
+        "add them, or ask an admin to assign them"
+        if caller
+        else "check the code, or add them first"
+    )
     raise ServiceError(ErrorCode.NOT_FOUND, f"There is no patient {code[:64]!r}: {remedy}.")
 
 

@@ -34,11 +34,11 @@ def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
     yield (
         f"{find_task(study.task).title}: {len(study.entries)} recordings, shown as "
         f"{' and '.join(design.media)}, with {design.repeats} repeats. The study was set up on "
-        f"{study.created_at:%Y-%m-%d}, and is {study.state}."
+        f"{study.created_at:%Y-%m-%d}, and its state is “{study.state}”."
     )
     for draw in study.draws:
         strata = ", ".join(draw.strata) or "none"
-        yield f"{draw.count} of {draw.pool} were drawn, with seed {draw.seed} and strata: {strata}."
+        yield f"A draw took {draw.count} of {draw.pool} recordings (seed {draw.seed}; strata: {strata})."
     for number, question in enumerate(design.questions):
         if said := [
             f"{rater.letter} {rater.answers[number]}"
@@ -52,7 +52,7 @@ def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
         yield "Simulated recordings are in this study."
     if unfinished := [rater for rater in study.raters if rater.rated < rater.total]:
         progress = ", ".join(f"{each.letter} {each.rated} of {each.total}" for each in unfinished)
-        yield f"Not all is rated: {progress}."
+        yield f"Raters who have not finished: {progress}."
     if study.withdrawn:
         yield f"Recordings withdrawn or deleted since the start: {study.withdrawn}."
     if scorers:

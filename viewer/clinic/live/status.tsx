@@ -16,7 +16,7 @@ const STATUSES = {
     name: "Live",
     tone: "good",
     icon: Radio,
-    text: "The avatar moves as samples arrive. The score follows when the recording ends.",
+    text: "The avatar moves as samples arrive. When the recording ends, its replay has the score.",
   },
   "sender-away": {
     name: "Sender away",
