@@ -8,6 +8,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 
 from kinetar.errors import InputError
+from kinetar_server.backups.manifest import Manifest
 from kinetar_server.backups.restoring import restore
 from kinetar_server.backups.saving import save
 from kinetar_server.settings import Settings
@@ -102,6 +103,13 @@ async def test_a_backup_that_a_desktop_has_unpacked_is_as_good(
         place = tmp_path / shutil.make_archive(tmp_path / "again", "zip", tmp_path, "a")
     await restore(place, target)
     assert held(target.data) | {"audit": None} == before | {"audit": None}
+
+
+def test_a_manifest_s_time_is_read_in_utc(saved):
+    with ZipFile(saved[0]) as archive:
+        fields = json.loads(archive.read("kinetar-backup.json"))
+    manifest = Manifest(**fields | {"made_at": "2026-03-02T14:30:00+05:30"})
+    assert f"{manifest.made_at:%H:%M}" == "09:00"
 
 
 def with_member(name: str, change):

@@ -1,9 +1,10 @@
 """The list of what a backup holds. docs/deployment.md describes the format."""
 
-from datetime import datetime
+from datetime import UTC
+from typing import Annotated
 from uuid import UUID
 
-from pydantic import BaseModel, NonNegativeInt
+from pydantic import AfterValidator, AwareDatetime, BaseModel, NonNegativeInt
 from sqlmodel import Session, func, select
 
 from kinetar_server.store.tables import PatientRow, RecordingRow
@@ -25,7 +26,7 @@ class AnyManifest(BaseModel):
 
 class Manifest(AnyManifest):
     version: str
-    made_at: datetime
+    made_at: Annotated[AwareDatetime, AfterValidator(lambda time: time.astimezone(UTC))]
     patients: int
     recordings: int
     database: Member

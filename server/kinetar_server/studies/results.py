@@ -38,7 +38,7 @@ def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
     )
     for draw in study.draws:
         strata = ", ".join(draw.strata) or "none"
-        yield f"A draw took {draw.count} of {draw.pool} recordings (seed {draw.seed}; strata: {strata})."
+        yield f"Recordings drawn: {draw.count} of {draw.pool} (seed {draw.seed}; strata: {strata})."
     for number, question in enumerate(design.questions):
         if said := [
             f"{rater.letter} {rater.answers[number]}"
