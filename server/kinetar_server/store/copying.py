@@ -43,9 +43,10 @@ def _copy_rows(source: Connection, target: Connection, model: Table, names: list
         column(name, None if is_json[name] else model.c[name].type) for name in names
     ]
     query = select(*read).order_by(*model.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
+    into = insert(table(model.name, *written))
     for rows in source.execute(query).partitions():
         values = [dict(zip(names, row, strict=True)) for row in rows]
-        target.execute(insert(table(model.name, *written)), values)
+        target.execute(into, values)
 
 
 def _last_id(connection: Connection, model: Table) -> int | None:
