@@ -1,5 +1,6 @@
-# From the project's root: docker build -f docker/Dockerfile -t kinetar .
-# The full image has the C compiler that the live poses are built with.
+# Build from the project's root: docker build -f docker/Dockerfile -t kinetar .
+# The build stage uses the full Python image because it has a C compiler, which is needed to
+# compile the modules that compute live poses.
 FROM python:3.11-bookworm AS build
 COPY . /src
 RUN python -m venv /opt/kinetar \

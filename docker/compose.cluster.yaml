@@ -1,4 +1,4 @@
-# Two nodes and two workers on PostgreSQL and NATS. See docs/deployment.md.
+# A cluster of two nodes and two workers, with PostgreSQL and NATS. See docs/deployment.md.
 x-member: &member
   extends: { file: services.yaml, service: kinetar }
   environment:
@@ -34,7 +34,7 @@ services:
   nats:
     image: nats:2
     restart: unless-stopped
-    # It needs no volume: whatever it forgets is queued again from the database.
+    # NATS needs no volume, because the nodes queue any lost jobs again from the database.
     command: ["--jetstream", "--auth", "${NATS_TOKEN}"]
 
   proxy:

@@ -1,11 +1,11 @@
-# What compose.yaml and compose.cluster.yaml have in common.
+# Service definitions that both compose.yaml and compose.cluster.yaml extend.
 services:
   kinetar:
-    image: kinetar # Built from the Dockerfile.
+    image: kinetar # Build this image from the Dockerfile first.
     pull_policy: never
     restart: unless-stopped
     init: true
-    stop_grace_period: 90s # A worker ends the analysis in hand.
+    stop_grace_period: 90s # This gives a worker time to finish its current analysis.
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]
@@ -13,7 +13,9 @@ services:
     env_file: .env
     environment:
       KINETAR_URL: https://${KINETAR_DOMAIN:?copy example.env to .env and fill it in}
-      KINETAR_PROXY: 172.29.84.0/24 # The compose files' network. Only the proxy publishes a port.
+      # Trust X-Forwarded-For from the whole Compose network. Only the proxy publishes ports, so
+      # every outside request comes through it.
+      KINETAR_PROXY: 172.29.84.0/24
 
   proxy:
     image: caddy:2
