@@ -1,17 +1,17 @@
 import { defineConfig } from "vite";
 import { compression } from "vite-plugin-compression2";
-import { installable } from "./patient/install/plugin.ts";
+import { installablePlugin } from "./patient/install/plugin.ts";
 
 export default defineConfig({
   plugins: [
-    installable(),
-    // The server sends a file's .gz to browsers that take it.
+    installablePlugin(),
+    // The server sends the precompressed .gz file to browsers that accept gzip.
     compression({ algorithms: ["gzip"], include: /assets.*\.(js|css|glb)$/ }),
   ],
   build: {
     outDir: "../server/kinetar_server/static",
     emptyOutDir: true,
-    // Patients keep their phones for long.
+    // Support old browsers, because patients keep their phones for many years.
     target: ["safari15.4", "chrome100", "firefox115"],
     rolldownOptions: {
       input: {
@@ -20,14 +20,14 @@ export default defineConfig({
         offline: "patient/install/worker.ts",
       },
       output: {
-        // Browsers look for a newer service worker under the same name.
+        // The service worker needs a fixed name, because browsers check that URL for updates.
         entryFileNames: ({ name }) =>
           name === "offline" ? "offline.js" : "assets/[name]-[hash].js",
       },
     },
-    // The pages' policy is `default-src 'self'`, which forbids data: URLs.
+    // Never inline assets: the Content Security Policy `default-src 'self'` forbids data: URLs.
     assetsInlineLimit: 0,
-    // three.js alone is over the default of 500 kB.
+    // three.js alone exceeds the default limit of 500 kB.
     chunkSizeWarningLimit: 800,
   },
   server: { fs: { allow: [".", "../avatar_assets"] } },

@@ -1,17 +1,23 @@
+/** The length of a minute. */
 export const MINUTE_MS = 60_000;
 
-export function localOffsetMin(moment: Date): number {
-  return -moment.getTimezoneOffset();
+/** Return this browser's UTC offset on the given date, in minutes east of Greenwich. */
+export function localOffsetMin(date: Date): number {
+  return -date.getTimezoneOffset();
 }
 
+/** Format a UTC offset as in ISO 8601, such as `+01:00`. */
 export function formatOffset(offsetMin: number): string {
   const hoursAndMinutes = new Date(Math.abs(offsetMin) * MINUTE_MS).toISOString().slice(11, 16);
   return (offsetMin < 0 ? "-" : "+") + hoursAndMinutes;
 }
 
-/** As the API takes times: on this browser's clock, with its UTC offset on that day. */
-export function withLocalOffset(moment: Date): string {
-  const offsetMin = localOffsetMin(moment);
-  const wallClock = new Date(moment.getTime() + offsetMin * MINUTE_MS).toISOString();
+/**
+ * Format a time for the API: ISO 8601 in this browser's time zone, with its UTC offset on that
+ * date.
+ */
+export function withLocalOffset(date: Date): string {
+  const offsetMin = localOffsetMin(date);
+  const wallClock = new Date(date.getTime() + offsetMin * MINUTE_MS).toISOString();
   return wallClock.replace("Z", formatOffset(offsetMin));
 }

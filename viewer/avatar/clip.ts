@@ -1,10 +1,16 @@
 import { MathUtils, Quaternion } from "three";
 
+/** The frame rate of every animation clip. */
 export const FRAME_RATE_HZ = 60;
 
 /**
- * The pose at any time of a clip of frames × joints × 4 (xyzw), ready for `AvatarStage.setPose`.
- * Between frames each joint turns the short way at an even speed; beyond the ends it holds still.
+ * Return the pose at a given time of a clip, for `AvatarStage.setPose`. Rotations between frames
+ * are interpolated by slerp. Times outside the clip give its first or last frame.
+ *
+ * @param clip - Quaternions (xyzw) as a flat array of frames × joints × 4.
+ * @param jointCount - The number of joints in each frame.
+ * @param timeS - The time since the first frame.
+ * @throws RangeError if `clip` is empty or does not hold a whole number of frames.
  */
 export function samplePose(clip: Float32Array, jointCount: number, timeS: number): Float32Array {
   const stride = jointCount * 4;

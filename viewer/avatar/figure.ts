@@ -1,20 +1,28 @@
 import { Bone, type Group, Mesh, Quaternion, SkinnedMesh, Vector3 } from "three";
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import avatarUrl from "../../avatar_assets/kinetar_avatar/avatar.glb?url";
-import { depthInLapM, grip, Phone } from "./phone";
-import { isArmAlone, type JointState, OUTWARD, type Side, SUFFIX, type View } from "./types";
+import { gripRotations, Phone, thighPenetrationM } from "./phone";
+import {
+  JOINT_SUFFIX,
+  type JointState,
+  OUTWARD_SIGN,
+  type Side,
+  showsOnlyArm,
+  type View,
+} from "./types";
 
-/** The avatar and its stool: joints to turn and parts to show. */
-export class Figure {
+/** The avatar and its stool, loaded from glTF. Poses the joints and shows or hides the parts. */
+export class AvatarModel {
   readonly meshes: Mesh[] = [];
   readonly phone = new Phone();
-  /** Of the arm that holds the phone. */
-  private elbow: Bone | undefined;
-  private grip: ReturnType<typeof grip> = [];
+  /** The forearm bone of the arm that holds the phone, if one does. */
+  private phoneElbow: Bone | undefined;
+  private gripPose: ReturnType<typeof gripRotations> = [];
   private readonly joints = new Map<string, { bone: Bone; rest: Quaternion }>();
 
-  static async load(): Promise<Figure> {
-    return new Figure((await new GLTFLoader().loadAsync(avatarUrl)).scene);
+  /** Download and parse `avatar.glb`. */
+  static async load(): Promise<AvatarModel> {
+    return new AvatarModel((await new GLTFLoader().loadAsync(avatarUrl)).scene);
   }
 
   private constructor(readonly root: Group) {
@@ -23,55 +31,67 @@ export class Figure {
         this.joints.set(node.name, { bone: node, rest: node.quaternion.clone() });
       } else if (node instanceof Mesh) {
         node.castShadow = node.receiveShadow = true;
-        // Culling would go by the bounds of one pose, and lose an arm that has left them.
+        // Frustum culling uses the bounds of a single pose, so it would hide an arm that moves
+        // outside them.
         node.frustumCulled = false;
         this.meshes.push(node);
       }
     });
   }
 
+  /**
+   * Set the local rotations of the named joints, and return all others to rest.
+   *
+   * @throws RangeError if a joint is unknown or there are not four numbers per joint.
+   */
   setPose(names: readonly string[], rotationsXyzw: ArrayLike<number>): void {
     if (rotationsXyzw.length !== names.length * 4) {
       throw new RangeError(`${rotationsXyzw.length} numbers do not turn ${names.length} joints.`);
     }
-    const driven = names.map((name) => this.bone(name));
+    const drivenBones = names.map((name) => this.bone(name));
     for (const { bone, rest } of this.joints.values()) bone.quaternion.copy(rest);
-    for (const [name, rotation] of this.grip) this.bone(name).quaternion.copy(rotation);
-    for (const [index, bone] of driven.entries()) {
+    for (const [name, rotation] of this.gripPose) this.bone(name).quaternion.copy(rotation);
+    for (const [index, bone] of drivenBones.entries()) {
       bone.quaternion.fromArray(rotationsXyzw, index * 4).normalize();
     }
-    // Poses keep only an empty hand out of the lap.
-    if (this.elbow) {
+    // The server's poses keep only an empty hand clear of the thighs, so bend the elbow until the
+    // phone is clear too.
+    if (this.phoneElbow) {
       const phoneM = this.phone.getWorldPosition(new Vector3());
-      const leverM = phoneM.distanceTo(this.elbow.getWorldPosition(new Vector3()));
-      this.elbow.rotateY(-depthInLapM(phoneM) / leverM);
+      const leverM = phoneM.distanceTo(this.phoneElbow.getWorldPosition(new Vector3()));
+      this.phoneElbow.rotateY(-thighPenetrationM(phoneM) / leverM);
     }
   }
 
-  /** The fingers follow with the next pose. */
+  /**
+   * Put the phone into one hand, or remove it. The fingers close around it at the next `setPose`.
+   */
   holdPhone(side: Side | undefined): void {
-    this.grip = side ? grip(side) : [];
-    this.elbow = side && this.bone(`forearm_${SUFFIX[side]}`);
+    this.gripPose = side ? gripRotations(side) : [];
+    this.phoneElbow = side && this.bone(`forearm_${JOINT_SUFFIX[side]}`);
     this.phone.removeFromParent();
     if (!side) return;
-    this.phone.place(side);
-    this.bone(`hand_${SUFFIX[side]}`).add(this.phone);
+    this.phone.placeInHand(side);
+    this.bone(`hand_${JOINT_SUFFIX[side]}`).add(this.phone);
   }
 
+  /** Take the rest pose, with one forearm raised a little and its palm facing up. */
   turnPalmUp(side: Side): void {
     this.setPose([], []);
-    this.bone(`forearm_${SUFFIX[side]}`).rotateY(-0.4);
+    this.bone(`forearm_${JOINT_SUFFIX[side]}`).rotateY(-0.4);
     for (const number of [1, 2, 3, 4]) {
-      this.bone(`forearm_twist${number}_${SUFFIX[side]}`).rotateX(-OUTWARD[side] * 0.72);
+      this.bone(`forearm_twist${number}_${JOINT_SUFFIX[side]}`).rotateX(-OUTWARD_SIGN[side] * 0.72);
     }
   }
 
-  show(view: View, side: Side): void {
+  /** Show the whole avatar, or only the arm on `side` if the view calls for that. */
+  setVisibleParts(view: View, side: Side): void {
     for (const mesh of this.meshes) {
-      mesh.visible = !isArmAlone(view) || mesh.name === `arm_${SUFFIX[side]}`;
+      mesh.visible = !showsOnlyArm(view) || mesh.name === `arm_${JOINT_SUFFIX[side]}`;
     }
   }
 
+  /** Return a joint's world position and rotation. Throws a `RangeError` for an unknown joint. */
   jointState(name: string): JointState {
     const bone = this.bone(name);
     return {
@@ -80,8 +100,9 @@ export class Figure {
     };
   }
 
+  /** Free the GPU resources of the avatar and the phone. */
   dispose(): void {
-    for (const mesh of [...this.meshes, ...this.phone.parts]) {
+    for (const mesh of [...this.meshes, ...this.phone.meshes]) {
       mesh.geometry.dispose();
       for (const material of [mesh.material].flat()) material.dispose();
       if (mesh instanceof SkinnedMesh) mesh.skeleton.dispose();

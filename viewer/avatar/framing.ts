@@ -1,34 +1,35 @@
 import { Box3, MathUtils, Matrix4, Object3D, type PerspectiveCamera, Vector3 } from "three";
-import { type Angle, OUTWARD, type Side, type View } from "./types";
+import { type CameraAngle, OUTWARD_SIGN, type Side, type View } from "./types";
 
 type Point = [x: number, y: number, z: number];
 
-interface Shot {
-  /** From straight ahead of the avatar towards its active side. */
+interface CameraPreset {
+  /** Measured from straight in front of the avatar towards its active side. */
   azimuthDeg: number;
-  /** High enough to look into an upturned palm. */
+  /** Chosen high enough that an upturned palm is visible. */
   elevationDeg: number;
-  /** What must stay in the picture, for the left side. */
+  /** World points that must stay in view, given for the left side and mirrored for the right. */
   keepInViewM: Point[];
 }
 
-// The shots hold all usual postures of the arm, because a camera that followed it would hide movement.
+// These points enclose all usual postures of the arm, so that the camera can stay fixed. A camera
+// that tracked the arm would hide its movement.
 const ARM_REACH_M: Point[] = [
   [0.17, 0.98, -0.02], // shoulder
   [0.24, 0.61, -0.03], // hanging elbow
   [0.17, 0.52, 0.45], // fingertips on the knee
-  [0.1, 1.02, 0.73], // fingertips of the level arm, from thumb up
-  [0.26, 0.85, 0.73], // to little finger down
+  [0.1, 1.02, 0.73], // fingertips of the outstretched arm, thumb up
+  [0.26, 0.85, 0.73], // fingertips of the outstretched arm, little finger down
   [0.17, 1.15, 0.34], // fingertips of an upright forearm
 ];
 
-const SHOTS: Record<Exclude<View, "grip">, Shot> = {
+const VIEW_PRESETS: Record<Exclude<View, "grip">, CameraPreset> = {
   body: {
     azimuthDeg: 46,
     elevationDeg: 24,
     keepInViewM: [
       ...ARM_REACH_M,
-      [0, 1.29, 0.02], // crown
+      [0, 1.29, 0.02], // top of the head
       [-0.24, 0.92, 0], // far shoulder
       [0.22, 0, 0.6], // toes
       [-0.2, 0, 0.6],
@@ -41,7 +42,8 @@ const SHOTS: Record<Exclude<View, "grip">, Shot> = {
     keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0], [0.17, 0.44, 0.45]],
   },
   arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
-  // From the thumb's side, where no finger hides the pinch. The points are from the wrist.
+  // The camera is on the thumb's side, where no finger hides the pinch. The points are relative to
+  // the wrist.
   hand: {
     azimuthDeg: -62,
     elevationDeg: 4,
@@ -64,7 +66,7 @@ const SHOTS: Record<Exclude<View, "grip">, Shot> = {
   },
 };
 
-const ANGLES: Record<Angle, Partial<Shot>> = {
+const ANGLE_OVERRIDES: Record<CameraAngle, Partial<CameraPreset>> = {
   oblique: {},
   front: { azimuthDeg: 0, elevationDeg: 10 },
   side: { azimuthDeg: 90, elevationDeg: 6 },
@@ -73,53 +75,82 @@ const ANGLES: Record<Angle, Partial<Shot>> = {
 
 const MARGIN = 1.05;
 
-export function direction(side: Side, azimuthDeg: number, elevationDeg: number): Vector3 {
+/**
+ * Return the unit vector from the avatar towards a camera or light.
+ *
+ * @param side - The active side, towards which the azimuth turns.
+ * @param azimuthDeg - 0 is straight in front of the avatar.
+ * @param elevationDeg - 0 is horizontal and 90 is overhead.
+ */
+export function directionFromAngles(side: Side, azimuthDeg: number, elevationDeg: number): Vector3 {
   const fromZenith = MathUtils.degToRad(90 - elevationDeg);
-  const azimuth = MathUtils.degToRad(azimuthDeg) * OUTWARD[side];
+  const azimuth = MathUtils.degToRad(azimuthDeg) * OUTWARD_SIGN[side];
   return new Vector3().setFromSphericalCoords(1, fromZenith, azimuth);
 }
 
-/** The nearest camera position from which a view fits the picture, and the point to look at. */
-export function frame(
-  view: keyof typeof SHOTS,
-  angle: Angle,
+/**
+ * Return the closest camera position at which a view fits the canvas, and the point to look at.
+ * Both are in world coordinates, in metres.
+ *
+ * @param view - Selects the points that must be visible and the default direction.
+ * @param angle - Overrides the direction, unless it is `oblique`.
+ * @param side - The active side.
+ * @param camera - Gives the field of view and the aspect ratio.
+ * @param wristM - The wrist's world position, on which the `hand` view is centred.
+ */
+export function frameView(
+  view: keyof typeof VIEW_PRESETS,
+  angle: CameraAngle,
   side: Side,
   { fov, aspect }: PerspectiveCamera,
   wristM: Point,
 ) {
-  const { azimuthDeg, elevationDeg, keepInViewM } = { ...SHOTS[view], ...ANGLES[angle] };
-  const backwards = direction(side, azimuthDeg, elevationDeg);
+  const { azimuthDeg, elevationDeg, keepInViewM } = {
+    ...VIEW_PRESETS[view],
+    ...ANGLE_OVERRIDES[angle],
+  };
+  const backwards = directionFromAngles(side, azimuthDeg, elevationDeg);
   const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
   const toCamera = toWorld.clone().invert();
   const origin = view === "hand" ? new Vector3(...wristM) : new Vector3();
   const points = keepInViewM.map(([x, y, z]) =>
-    new Vector3(x * OUTWARD[side], y, z).add(origin).applyMatrix4(toCamera),
+    new Vector3(x * OUTWARD_SIGN[side], y, z).add(origin).applyMatrix4(toCamera),
   );
 
   const slopeY = Math.tan(MathUtils.degToRad(fov / 2)) / MARGIN;
-  const across = fit(points, "x", slopeY * aspect);
-  const upright = fit(points, "y", slopeY);
+  const horizontal = fitFrustum(points, "x", slopeY * aspect);
+  const vertical = fitFrustum(points, "y", slopeY);
   const depth = new Box3().setFromPoints(points).getCenter(new Vector3()).z;
-  const eye = new Vector3(across.centre, upright.centre, Math.max(across.depth, upright.depth));
+  const eye = new Vector3(
+    horizontal.centre,
+    vertical.centre,
+    Math.max(horizontal.depth, vertical.depth),
+  );
   return {
     target: eye.clone().setZ(depth).applyMatrix4(toWorld),
     position: eye.applyMatrix4(toWorld),
   };
 }
 
-/** Looks at a phone's screen from nearby, much as the person who holds it does. */
+/**
+ * Return a camera position and target that show the phone's screen from close by, roughly as its
+ * holder sees it.
+ */
 export function frameGrip(phone: Object3D, side: Side, { aspect }: PerspectiveCamera) {
   phone.updateWorldMatrix(true, false);
-  const reach = 1 / Math.min(aspect, 1);
-  const eye = new Vector3(-0.2, 0.14 * OUTWARD[side], -0.45).multiplyScalar(reach);
+  const distanceScale = 1 / Math.min(aspect, 1);
+  const eye = new Vector3(-0.2, 0.14 * OUTWARD_SIGN[side], -0.45).multiplyScalar(distanceScale);
   return {
     target: phone.localToWorld(new Vector3(-0.01, 0, 0)),
     position: phone.localToWorld(eye),
   };
 }
 
-/** Push two opposite planes of the frustum against the points; the eye is where they meet. */
-function fit(points: Vector3[], axis: "x" | "y", slope: number) {
+/**
+ * Return the camera's offset along one axis and its depth, such that two opposite planes of the
+ * frustum just touch the points.
+ */
+function fitFrustum(points: Vector3[], axis: "x" | "y", slope: number) {
   const high = Math.max(...points.map((point) => point[axis] + slope * point.z));
   const low = Math.min(...points.map((point) => point[axis] - slope * point.z));
   return { centre: (high + low) / 2, depth: (high - low) / (2 * slope) };

@@ -1,3 +1,10 @@
+/**
+ * Draws the avatar with three.js, and knows nothing of Preact or the API. Start reading at
+ * `stage.ts`. Import this module dynamically, so that pages without an avatar do not load three.js.
+ *
+ * @packageDocumentation
+ */
+
 export { FRAME_RATE_HZ, samplePose } from "./clip";
 export { AvatarStage, StageError } from "./stage";
-export type { Angle, JointState, Segment, Side, Theme, View } from "./types";
+export type { CameraAngle, JointState, Segment, Side, Theme, View } from "./types";

@@ -1,23 +1,23 @@
 import { PerspectiveCamera, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { Figure } from "./figure";
-import { frame, frameGrip } from "./framing";
-import { Studio } from "./studio";
+import { AvatarModel } from "./figure";
+import { frameGrip, frameView } from "./framing";
+import { SceneEnvironment } from "./studio";
 import {
-  type Angle,
+  type CameraAngle,
+  JOINT_SUFFIX,
   type JointState,
   type Segment,
   type Side,
-  SUFFIX,
   type Theme,
   type View,
 } from "./types";
-import { Veil } from "./veil";
+import { MeasuredHighlight } from "./veil";
 
 const FIELD_OF_VIEW_DEG = 28;
 const MAX_PIXEL_RATIO = 2;
 
-/** Why there is no avatar. The message is written for the person at the screen. */
+/** A failure to show the avatar. The message can be shown to the user. */
 export class StageError extends Error {
   override readonly name = "StageError";
 
@@ -30,45 +30,53 @@ export class StageError extends Error {
   }
 }
 
-/** Shows the avatar in a container, which needs a size of its own. Draws only after a change. */
+/**
+ * Renders the avatar into a container element, which must have a size of its own. A frame is drawn
+ * only after something has changed.
+ */
 export class AvatarStage {
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEG, 1, 0.05, 20);
-  private readonly studio = new Studio();
-  private readonly veil: Veil;
+  private readonly environment = new SceneEnvironment();
+  private readonly highlight: MeasuredHighlight;
   private readonly orbit: OrbitControls;
-  private readonly resizes = new ResizeObserver(() => this.resize());
+  private readonly resizeObserver = new ResizeObserver(() => this.resize());
   private side: Side = "right";
   private view: View = "body";
-  private angle: Angle = "oblique";
+  private angle: CameraAngle = "oblique";
   private measured: readonly Segment[] = [];
   private holdsPhone = false;
-  private orbited = false;
+  private userMovedCamera = false;
   private pendingFrame: number | undefined;
 
-  /** Rejects with a `StageError`, and then leaves the container as it was. */
+  /**
+   * Load the avatar and add a canvas to `container`.
+   *
+   * @throws {@link StageError} if the avatar cannot be loaded or WebGL 2 is unavailable. The
+   *   container is then unchanged.
+   */
   static async create(container: HTMLElement): Promise<AvatarStage> {
-    const figure = await Figure.load().catch((cause) => {
+    const model = await AvatarModel.load().catch((cause) => {
       const message = "The avatar could not be loaded. Check the connection and reload the page.";
       throw new StageError("no-avatar", message, cause);
     });
-    return new AvatarStage(container, createRenderer(), figure);
+    return new AvatarStage(container, createRenderer(), model);
   }
 
   private constructor(
     private readonly container: HTMLElement,
     private readonly renderer: WebGLRenderer,
-    private readonly figure: Figure,
+    private readonly model: AvatarModel,
   ) {
-    this.veil = new Veil(figure.meshes);
-    this.studio.scene.add(figure.root);
+    this.highlight = new MeasuredHighlight(model.meshes);
+    this.environment.scene.add(model.root);
 
     const canvas = renderer.domElement;
     canvas.role = "img";
     canvas.ariaLabel = "A seated avatar that repeats the movement";
-    // Size containment keeps the canvas's pixels from pushing its container wider.
+    // Size containment stops the canvas's pixel size from widening its container.
     Object.assign(canvas.style, { width: "100%", height: "100%", contain: "size" });
     canvas.style.display = "block";
-    canvas.addEventListener("webglcontextrestored", () => this.redraw());
+    canvas.addEventListener("webglcontextrestored", () => this.redrawWithShadows());
     canvas.addEventListener("dblclick", () => this.resetCamera());
     container.append(canvas);
 
@@ -78,105 +86,124 @@ export class AvatarStage {
     this.orbit.maxPolarAngle = 0.55 * Math.PI;
     this.orbit.zoomToCursor = true;
     this.orbit.addEventListener("change", () => {
-      this.orbited = true;
+      this.userMovedCamera = true;
       this.requestFrame();
     });
 
     this.setTheme("light");
-    this.arrange();
-    this.resizes.observe(container);
+    this.applySettings();
+    this.resizeObserver.observe(container);
   }
 
-  /** Local rotations, four numbers per joint. Every joint that is not named goes to rest. */
+  /**
+   * Pose the avatar. Every joint that is not named returns to rest.
+   *
+   * @param joints - Joint names from the rig.
+   * @param rotationsXyzw - One local rotation per joint, as a flat array of quaternions.
+   * @throws RangeError if a joint is unknown or there are not four numbers per joint.
+   */
   setPose(joints: readonly string[], rotationsXyzw: ArrayLike<number>): void {
-    this.figure.setPose(joints, rotationsXyzw);
-    this.redraw();
+    this.model.setPose(joints, rotationsXyzw);
+    this.redrawWithShadows();
   }
 
-  /** Moves the camera, the key light and the measured segments to this side. */
+  /** Set the active side, which moves the camera, the lights and the highlight to that side. */
   setSide(side: Side): void {
     if (side === this.side) return;
     this.side = side;
-    this.arrange();
+    this.applySettings();
   }
 
+  /** Set which part of the body is shown. A change of view resets the camera. */
   setView(view: View): void {
     if (view === this.view) return;
     this.view = view;
-    this.arrange();
+    this.applySettings();
   }
 
-  /** Also undoes any orbiting. */
-  setAngle(angle: Angle): void {
+  /** Set the camera's direction, and undo any orbiting by the user. */
+  setAngle(angle: CameraAngle): void {
     this.angle = angle;
     this.resetCamera();
   }
 
-  /** These segments of the active arm turn amber and all else fades; with none, all is clay. */
+  /**
+   * Tint these segments of the active side amber and fade the rest. An empty list turns the
+   * highlight off.
+   */
   setMeasured(segments: readonly Segment[]): void {
     this.measured = [...segments];
-    this.veil.setMeasured(segments, this.side);
+    this.highlight.setMeasured(segments, this.side);
     this.requestFrame();
   }
 
-  /** Puts a phone into the active hand, from the next pose on. */
+  /** Put a phone into the active hand, or remove it. The fingers follow at the next pose. */
   setPhone(held: boolean): void {
     this.holdsPhone = held;
-    this.arrange();
+    this.applySettings();
   }
 
-  /** Shows how the phone is held, with the palm up. The next pose ends that. */
+  /**
+   * Show a close-up of how the phone is held, palm up. The next `setPose` replaces this posture.
+   */
   showGrip(): void {
-    this.figure.turnPalmUp(this.side);
+    this.model.turnPalmUp(this.side);
     this.view = "grip";
-    this.arrange();
+    this.applySettings();
   }
 
+  /** Adapt the background and the lighting to the page's colour scheme. */
   setTheme(theme: Theme): void {
-    this.studio.setTheme(theme);
-    this.veil.setBackdrop(this.studio.backdrop);
+    this.environment.setTheme(theme);
+    this.highlight.setBackground(this.environment.background);
     this.requestFrame();
   }
 
-  /** Undoes any orbiting, as does a double click. */
+  /** Return the camera to the current view's default position. A double click does the same. */
   resetCamera(): void {
-    const wristM = this.jointState(`hand_${SUFFIX[this.side]}`).positionM;
+    const wristM = this.jointState(`hand_${JOINT_SUFFIX[this.side]}`).positionM;
     const { position, target } =
       this.view === "grip"
-        ? frameGrip(this.figure.phone, this.side, this.camera)
-        : frame(this.view, this.angle, this.side, this.camera, wristM);
+        ? frameGrip(this.model.phone, this.side, this.camera)
+        : frameView(this.view, this.angle, this.side, this.camera, wristM);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();
-    this.orbited = false;
+    this.userMovedCamera = false;
     this.requestFrame();
   }
 
-  /** A joint's place in the world under the latest pose, drawn yet or not. */
+  /**
+   * Return a joint's world position and rotation in the latest pose, even if that is not drawn yet.
+   *
+   * @throws RangeError if the joint is unknown.
+   */
   jointState(name: string): JointState {
-    return this.figure.jointState(name);
+    return this.model.jointState(name);
   }
 
+  /** Remove the canvas and free its WebGL context. */
   dispose(): void {
     this.cancelFrame();
-    this.resizes.disconnect();
+    this.resizeObserver.disconnect();
     this.orbit.dispose();
-    this.figure.dispose();
-    this.studio.dispose();
+    this.model.dispose();
+    this.environment.dispose();
     this.renderer.dispose();
-    // Browsers allow few contexts at once, and would keep this one until it is collected.
+    // Browsers allow only a few WebGL contexts at once, and would keep this one until garbage
+    // collection.
     this.renderer.forceContextLoss();
     this.renderer.domElement.remove();
   }
 
-  private arrange(): void {
-    this.figure.show(this.view, this.side);
-    this.figure.holdPhone(this.holdsPhone ? this.side : undefined);
-    this.veil.setMeasured(this.measured, this.side);
-    this.studio.setSide(this.side);
-    this.studio.setView(this.view);
+  private applySettings(): void {
+    this.model.setVisibleParts(this.view, this.side);
+    this.model.holdPhone(this.holdsPhone ? this.side : undefined);
+    this.highlight.setMeasured(this.measured, this.side);
+    this.environment.setSide(this.side);
+    this.environment.setView(this.view);
     this.resetCamera();
-    this.redraw();
+    this.redrawWithShadows();
   }
 
   private resize(): void {
@@ -185,13 +212,16 @@ export class AvatarStage {
     this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, MAX_PIXEL_RATIO));
     this.camera.aspect = width / height;
     this.camera.updateProjectionMatrix();
-    if (!this.orbited) this.resetCamera();
-    // Resizing clears the canvas, which would show if drawing waited for the next frame.
+    if (!this.userMovedCamera) this.resetCamera();
+    // Resizing clears the canvas, so it would flicker if drawing waited for the next frame.
     this.draw();
   }
 
-  /** For changes that move shadows. Orbiting does not, and so saves that pass. */
-  private redraw(): void {
+  /**
+   * Request a frame that also renders the shadow map. Camera moves use `requestFrame` and skip that
+   * pass.
+   */
+  private redrawWithShadows(): void {
     this.renderer.shadowMap.needsUpdate = true;
     this.requestFrame();
   }
@@ -207,7 +237,7 @@ export class AvatarStage {
 
   private draw(): void {
     this.cancelFrame();
-    this.renderer.render(this.studio.scene, this.camera);
+    this.renderer.render(this.environment.scene, this.camera);
   }
 }
 

@@ -1,24 +1,34 @@
+/** A side of the avatar's body. */
 export type Side = "left" | "right";
-/** `hand` and `grip` are close-ups in the present pose, the second of the phone. */
+/**
+ * The part of the body that the camera shows. `hand` is a close-up of the hand in its current pose,
+ * and `grip` one of the phone in it.
+ */
 export type View = "body" | "upper-body" | "arm" | "hand" | "legs" | "grip";
-/** From where the camera looks. `oblique` is the view's own. */
-export type Angle = "oblique" | "front" | "side" | "above";
+/** The direction from which the camera looks. `oblique` is each view's default. */
+export type CameraAngle = "oblique" | "front" | "side" | "above";
+/** The page's colour scheme. */
 export type Theme = "light" | "dark";
+/** A body segment that can carry a sensor. */
 export type Segment =
   "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
 
-/** In glTF's world: metres, y up, the avatar facing +z with its left at +x. */
+/**
+ * A joint's position and rotation in glTF world coordinates: y is up, and the avatar faces +z with
+ * its left at +x.
+ */
 export interface JointState {
   positionM: [number, number, number];
   rotationXyzw: [number, number, number, number];
 }
 
-/** The ending of a side's joint names. */
-export const SUFFIX = { left: "L", right: "R" } as const;
+/** The suffix of joint names on each side, as in `hand_L`. */
+export const JOINT_SUFFIX = { left: "L", right: "R" } as const;
 
-/** The sign of world x on each side. */
-export const OUTWARD = { left: 1, right: -1 } as const;
+/** The sign of the world x coordinate on each side of the body. */
+export const OUTWARD_SIGN = { left: 1, right: -1 } as const;
 
-export function isArmAlone(view: View): boolean {
+/** Return whether a view hides everything but the active arm. */
+export function showsOnlyArm(view: View): boolean {
   return view === "arm" || view === "hand" || view === "grip";
 }

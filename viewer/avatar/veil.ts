@@ -6,20 +6,23 @@ import {
   type Object3D,
   SkinnedMesh,
 } from "three";
-import { type Segment, type Side, SUFFIX } from "./types";
+import { JOINT_SUFFIX, type Segment, type Side } from "./types";
 
-/** How far an assumed part fades towards the backdrop. */
-const FADE = 0.3;
-/** Multiplies the clay of a measured part, in linear RGB. Warm, as the palm is cool. */
+/** How far an assumed part is blended towards the background colour, from 0 to 1. */
+const ASSUMED_FADE = 0.3;
+/**
+ * Multiplies the base colour of a measured part, in linear RGB. It is warm, to contrast with the
+ * teal palm.
+ */
 const MEASURED_TINT = new Color(1.2, 0.7, 0.16);
 
 /**
- * Tells what a sensor drives from what is only assumed. The one turns amber and the other fades,
- * so the difference shows without colour vision too.
+ * Distinguishes the body parts that a sensor measures from those whose pose is assumed. Measured
+ * parts turn amber and assumed parts fade, so the difference is visible without colour vision too.
  */
-export class Veil {
+export class MeasuredHighlight {
   private readonly uniforms = {
-    backdrop: { value: new Color() },
+    background: { value: new Color() },
     fade: { value: 0 },
     measuredTint: { value: MEASURED_TINT },
   };
@@ -28,30 +31,33 @@ export class Veil {
     for (const { geometry, material } of meshes) {
       const { count } = geometry.getAttribute("position");
       geometry.setAttribute("measured", new BufferAttribute(new Float32Array(count), 1));
-      for (const each of [material].flat()) this.patch(each);
+      for (const each of [material].flat()) this.patchShader(each);
     }
   }
 
-  setBackdrop(colour: Color): void {
-    // The fade is the shader's last step, by when its colours are sRGB.
-    this.uniforms.backdrop.value.copyLinearToSRGB(colour);
+  /** Set the colour towards which assumed parts fade. */
+  setBackground(colour: Color): void {
+    // The fade is the shader's last step, where colours have already been converted to sRGB.
+    this.uniforms.background.value.copyLinearToSRGB(colour);
   }
 
-  /** With no segments there is nothing to tell apart, and nothing fades. */
+  /**
+   * Mark the given segments of one side as measured. With no segments, nothing is tinted or faded.
+   */
   setMeasured(segments: readonly Segment[], side: Side): void {
-    const roots = new Set(segments.map((segment) => `${segment}_${SUFFIX[side]}`));
-    this.uniforms.fade.value = roots.size ? FADE : 0;
+    const roots = new Set(segments.map((segment) => `${segment}_${JOINT_SUFFIX[side]}`));
+    this.uniforms.fade.value = roots.size ? ASSUMED_FADE : 0;
     for (const mesh of this.meshes) {
       const measured = mesh.geometry.getAttribute("measured");
-      const measuredShare = shareOfSegments(mesh, roots);
+      const measuredWeight = skinWeightInSegments(mesh, roots);
       for (let vertex = 0; vertex < measured.count; vertex++) {
-        measured.setX(vertex, measuredShare(vertex));
+        measured.setX(vertex, measuredWeight(vertex));
       }
       measured.needsUpdate = true;
     }
   }
 
-  private patch(material: Material): void {
+  private patchShader(material: Material): void {
     material.onBeforeCompile = (shader) => {
       Object.assign(shader.uniforms, this.uniforms);
       shader.vertexShader = shader.vertexShader.replace(
@@ -61,41 +67,48 @@ export class Veil {
       shader.fragmentShader = shader.fragmentShader
         .replace(
           "void main() {",
-          "uniform vec3 backdrop, measuredTint; uniform float fade; varying float vMeasured; $&",
+          "uniform vec3 background, measuredTint; uniform float fade; varying float vMeasured; $&",
         )
         .replace(
           "#include <color_fragment>",
-          // Only clay takes the tint: the palm, which has next to no red, keeps its colour.
+          // Tint only the grey body. The teal palm has almost no red, so it keeps its colour.
           `$&
-          float clay = min(diffuseColor.r / diffuseColor.b, 1.0);
-          diffuseColor.rgb *= mix(vec3(1.0), measuredTint, vMeasured * clay);`,
+          float greyness = min(diffuseColor.r / diffuseColor.b, 1.0);
+          diffuseColor.rgb *= mix(vec3(1.0), measuredTint, vMeasured * greyness);`,
         )
         .replace(
           "#include <dithering_fragment>",
-          "gl_FragColor.rgb = mix(gl_FragColor.rgb, backdrop, fade * (1.0 - vMeasured));\n$&",
+          "gl_FragColor.rgb = mix(gl_FragColor.rgb, background, fade * (1.0 - vMeasured));\n$&",
         );
     };
   }
 }
 
-/** A function from a vertex to how much of its skin weight lies in the named segments. */
-function shareOfSegments(mesh: Mesh, roots: ReadonlySet<string>): (vertex: number) => number {
+/**
+ * Return a function that gives the fraction of a vertex's skin weight that lies in the named
+ * segments.
+ */
+function skinWeightInSegments(mesh: Mesh, roots: ReadonlySet<string>): (vertex: number) => number {
   if (!(mesh instanceof SkinnedMesh)) return () => 0;
-  const chosen = mesh.skeleton.bones.map(
+  const isMeasuredBone = mesh.skeleton.bones.map(
     (bone) => roots.has(segmentRoot(bone)) || roots.has(bone.name.replace(/\d/, "")),
   );
   const joints = mesh.geometry.getAttribute("skinIndex");
   const weights = mesh.geometry.getAttribute("skinWeight");
   return (vertex) => {
-    let share = 0;
+    let weight = 0;
     for (let slot = 0; slot < joints.itemSize; slot++) {
-      if (chosen[joints.getComponent(vertex, slot)]) share += weights.getComponent(vertex, slot);
+      if (isMeasuredBone[joints.getComponent(vertex, slot)])
+        weight += weights.getComponent(vertex, slot);
     }
-    return share;
+    return weight;
   };
 }
 
-/** Twist joints count as forearm, fingers as hand, and toes as foot. */
+/**
+ * Return the first joint of the segment that a joint belongs to. Twist joints count as forearm,
+ * fingers as hand, and toes as foot.
+ */
 function segmentRoot(joint: Object3D | null): string {
   if (!joint) return "";
   return /^(hand|forearm|upperarm|thigh|shin|foot)_[LR]$/.test(joint.name)

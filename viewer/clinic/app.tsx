@@ -18,15 +18,24 @@ import { ClipsPage } from "./rating/clips-page";
 import { RecordingsPage } from "./recordings/recordings-page";
 import { ComparePage } from "./replay/compare-page";
 import { ReplayPage } from "./replay/replay-page";
-import { address, links, type Queue } from "./routes";
+import { currentRoute, links, type RatingQueue } from "./routes";
 import { ScorerPage } from "./scorers/scorer-page";
 import { ScorersPage } from "./scorers/scorers-page";
-import { ADMIN, CLINIC, EVERYONE, homePath, may, RATER, READERS, RESEARCH } from "./session/roles";
+import {
+  ADMIN_ROLES,
+  ALL_ROLES,
+  CLINICAL_ROLES,
+  hasRole,
+  homePath,
+  RATER_ROLES,
+  RECORDING_READER_ROLES,
+  RESEARCH_ROLES,
+} from "./session/roles";
 import { session } from "./session/session";
 import { SetUpPage } from "./session/set-up-page";
 import { SignInPage } from "./session/sign-in-page";
 import { Shell } from "./shell";
-import { SittingPage } from "./sitting/sitting-page";
+import { RatingSessionPage } from "./sitting/sitting-page";
 import { ResultsPage } from "./studies/results-page";
 import { StudiesPage } from "./studies/studies-page";
 import { StudyPage } from "./studies/study-page";
@@ -36,36 +45,56 @@ import { WearPage } from "./wear/wear-page";
 
 type Render = (query: Record<string, string>, first: string, second: string) => ComponentChildren;
 
-/** A star stands for a code or an id. */
-const PAGES: [path: string, roles: readonly Role[], render: Render][] = [
-  ["/patients", CLINIC, (filter) => <PatientsPage filter={filter} />],
-  ["/patients/*", CLINIC, (choice, code) => <CoursePage code={code} choice={choice} />],
-  ["/patients/*/visits", CLINIC, (_, code) => <VisitsPage code={code} />],
-  ["/patients/*/wear", CLINIC, (choice, code) => <WearPage code={code} choice={choice} />],
-  ["/patients/*/care", CLINIC, (_, code) => <CarePage code={code} />],
-  ["/patients/*/report", CLINIC, (choice, code) => <ReportPage code={code} choice={choice} />],
-  ["/recordings", READERS, (filter) => <RecordingsPage filter={filter} />],
-  ["/recordings/*", READERS, ({ queue }, id) => <ReplayPage id={id} queue={queue as Queue} />],
-  ["/recordings/*/live", CLINIC, (_, id) => <LivePage id={id} />],
-  ["/compare/*/*", READERS, (_, ...ids) => <ComparePage ids={ids} />],
-  ["/upload", CLINIC, ({ patient, task }) => <UploadPage patient={patient} task={task} />],
-  ["/clips", RATER, () => <ClipsPage />],
-  ["/clips/*", RATER, (_, id) => <ClipPage id={id} />],
-  ["/sitting", RATER, () => <SittingPage />],
-  ["/studies", RESEARCH, () => <StudiesPage />],
-  ["/studies/*", RESEARCH, (_, id) => <StudyPage id={id} />],
-  ["/studies/*/results", RESEARCH, (_, id) => <ResultsPage id={id} />],
-  ["/studies/*/videos/*", RESEARCH, (_, id, of) => <VideoPage id={id} recording={of} />],
-  ["/scorers", READERS, () => <ScorersPage />],
-  ["/scorers/*", READERS, (_, id) => <ScorerPage id={id} />],
-  ["/users", ADMIN, () => <UsersPage />],
-  ["/audit", ADMIN, (filter) => <AuditPage filter={filter} />],
-  ["/account", EVERYONE, () => <AccountPage />],
+/** The route table. In a path, `*` matches a patient code or an id, which is passed to `render`. */
+const ROUTES: [path: string, roles: readonly Role[], render: Render][] = [
+  ["/patients", CLINICAL_ROLES, (filter) => <PatientsPage filter={filter} />],
+  ["/patients/*", CLINICAL_ROLES, (choice, code) => <CoursePage code={code} selection={choice} />],
+  ["/patients/*/visits", CLINICAL_ROLES, (_, code) => <VisitsPage code={code} />],
+  [
+    "/patients/*/wear",
+    CLINICAL_ROLES,
+    (choice, code) => <WearPage code={code} selection={choice} />,
+  ],
+  ["/patients/*/care", CLINICAL_ROLES, (_, code) => <CarePage code={code} />],
+  [
+    "/patients/*/report",
+    CLINICAL_ROLES,
+    (choice, code) => <ReportPage code={code} selection={choice} />,
+  ],
+  ["/recordings", RECORDING_READER_ROLES, (filter) => <RecordingsPage filter={filter} />],
+  [
+    "/recordings/*",
+    RECORDING_READER_ROLES,
+    ({ queue }, id) => <ReplayPage id={id} queue={queue as RatingQueue} />,
+  ],
+  ["/recordings/*/live", CLINICAL_ROLES, (_, id) => <LivePage id={id} />],
+  ["/compare/*/*", RECORDING_READER_ROLES, (_, ...ids) => <ComparePage ids={ids} />],
+  ["/upload", CLINICAL_ROLES, ({ patient, task }) => <UploadPage patient={patient} task={task} />],
+  ["/clips", RATER_ROLES, () => <ClipsPage />],
+  ["/clips/*", RATER_ROLES, (_, id) => <ClipPage id={id} />],
+  ["/sitting", RATER_ROLES, () => <RatingSessionPage />],
+  ["/studies", RESEARCH_ROLES, () => <StudiesPage />],
+  ["/studies/*", RESEARCH_ROLES, (_, id) => <StudyPage id={id} />],
+  ["/studies/*/results", RESEARCH_ROLES, (_, id) => <ResultsPage id={id} />],
+  [
+    "/studies/*/videos/*",
+    RESEARCH_ROLES,
+    (_, id, recording) => <VideoPage id={id} recording={recording} />,
+  ],
+  ["/scorers", RECORDING_READER_ROLES, () => <ScorersPage />],
+  ["/scorers/*", RECORDING_READER_ROLES, (_, id) => <ScorerPage id={id} />],
+  ["/users", ADMIN_ROLES, () => <UsersPage />],
+  ["/audit", ADMIN_ROLES, (filter) => <AuditPage filter={filter} />],
+  ["/account", ALL_ROLES, () => <AccountPage />],
 ];
 
+/**
+ * The root component: the page that matches the URL and the user's role, or the sign-in or set-up
+ * page.
+ */
 export function App() {
   const current = session.value;
-  const path = address.value.path === "/" ? homePath() : address.value.path;
+  const path = currentRoute.value.path === "/" ? homePath() : currentRoute.value.path;
   return (
     <Shell account={current.status === "signed-in" ? current.account : undefined} path={path}>
       {current.status === "checking" && <Loading>Opening Kinetar…</Loading>}
@@ -80,29 +109,35 @@ function CurrentPage({ path }: { path: string }) {
   const [crash] = useErrorBoundary(reportError);
   if (crash) {
     return (
-      <DeadEnd title="Something went wrong" icon={CircleAlert} cause="This page could not be drawn">
+      <ErrorPage
+        title="Something went wrong"
+        icon={CircleAlert}
+        cause="This page could not be drawn"
+      >
         Stored recordings are not affected. Reload the page to try again.
-      </DeadEnd>
+      </ErrorPage>
     );
   }
-  for (const [pattern, roles, render] of PAGES) {
+  for (const [pattern, roles, render] of ROUTES) {
     const match = new RegExp(`^${pattern.replaceAll("*", "(\\w[\\w.@-]*)")}$`).exec(path);
-    if (match && may(roles))
-      return render(address.value.parameters, match[1] ?? "", match[2] ?? "");
+    if (match && hasRole(roles))
+      return render(currentRoute.value.parameters, match[1] ?? "", match[2] ?? "");
     if (match)
-      return <DeadEnd title="No access" icon={Lock} cause="Your role does not allow this" />;
+      return <ErrorPage title="No access" icon={Lock} cause="Your role does not allow this" />;
   }
-  return <DeadEnd title="Page not found" icon={SearchX} cause="There is no page at this address" />;
+  return (
+    <ErrorPage title="Page not found" icon={SearchX} cause="There is no page at this address" />
+  );
 }
 
-interface DeadEndProps {
+interface ErrorPageProps {
   title: string;
   icon: LucideIcon;
   cause: string;
   children?: string;
 }
 
-function DeadEnd({ title, icon, cause, children }: DeadEndProps) {
+function ErrorPage({ title, icon, cause, children }: ErrorPageProps) {
   const action = (
     <a class="button" href={links.home()}>
       Go to the start

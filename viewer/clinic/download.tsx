@@ -1,18 +1,21 @@
 import { useMutation } from "@tanstack/preact-query";
 import { Download as Icon } from "lucide-preact";
 import { fetchFile } from "../api/client";
-import { Failure } from "./forms";
+import { ErrorMessage } from "./forms";
 
-const KEPT_MS = 60_000;
+const OBJECT_URL_LIFETIME_MS = 60_000;
 
-/** For a file that takes a while to make, or may be refused: a plain link would show neither. */
-export function Download({ href, children }: { href: string; children: string }) {
-  const getting = useMutation({
+/**
+ * A download button for a file that is slow to generate or may be refused. Unlike a plain link, it
+ * shows progress and errors.
+ */
+export function DownloadButton({ href, children }: { href: string; children: string }) {
+  const download = useMutation({
     async mutationFn() {
       const file = await fetchFile(href);
       const link = document.createElement("a");
       Object.assign(link, { href: URL.createObjectURL(file), download: file.name }).click();
-      setTimeout(() => URL.revokeObjectURL(link.href), KEPT_MS);
+      setTimeout(() => URL.revokeObjectURL(link.href), OBJECT_URL_LIFETIME_MS);
     },
   });
   return (
@@ -20,13 +23,13 @@ export function Download({ href, children }: { href: string; children: string })
       <button
         type="button"
         class="button small"
-        disabled={getting.isPending}
-        onClick={() => getting.mutate()}
+        disabled={download.isPending}
+        onClick={() => download.mutate()}
       >
         <Icon />
-        {getting.isPending ? "Preparing…" : children}
+        {download.isPending ? "Preparing…" : children}
       </button>
-      <Failure of={getting} />
+      <ErrorMessage of={download} />
     </>
   );
 }

@@ -1,47 +1,58 @@
 import { formatOffset, localOffsetMin, MINUTE_MS } from "../api/time";
 
-const wallClock = new Intl.DateTimeFormat("en-GB", {
+const dateTimeFormat = new Intl.DateTimeFormat("en-GB", {
   dateStyle: "medium",
   timeStyle: "short",
   timeZone: "UTC",
 });
 
-/** On the patient's clock where it is known, since the hour of day bears on the symptoms. */
-export function formatMoment(utc: string, utcOffsetMin: number | null = null): string {
-  const moment = new Date(utc);
-  const offsetMin = utcOffsetMin ?? localOffsetMin(moment);
-  const time = wallClock.format(moment.getTime() + offsetMin * MINUTE_MS);
-  return offsetMin === localOffsetMin(moment) ? time : `${time} UTC${formatOffset(offsetMin)}`;
+/**
+ * Format a date and time in the patient's time zone, since symptoms depend on the time of day. The
+ * offset is appended if it differs from the browser's.
+ *
+ * @param utc - An ISO 8601 timestamp.
+ * @param utcOffsetMin - The patient's UTC offset, or null to use the browser's.
+ */
+export function formatDateTime(utc: string, utcOffsetMin: number | null = null): string {
+  const date = new Date(utc);
+  const offsetMin = utcOffsetMin ?? localOffsetMin(date);
+  const time = dateTimeFormat.format(date.getTime() + offsetMin * MINUTE_MS);
+  return offsetMin === localOffsetMin(date) ? time : `${time} UTC${formatOffset(offsetMin)}`;
 }
 
-const threeDigits = new Intl.NumberFormat("en-GB", {
+const threeDigitFormat = new Intl.NumberFormat("en-GB", {
   maximumSignificantDigits: 3,
   maximumFractionDigits: 3,
   roundingPriority: "lessPrecision",
   signDisplay: "negative",
 });
 
+/** Format a value with at most three significant digits, followed by its unit. */
 export function formatQuantity(value: number, unit: string): string {
   const separator = unit === "" || unit === "°" ? "" : "\u00a0";
-  return threeDigits.format(value) + separator + unit;
+  return threeDigitFormat.format(value) + separator + unit;
 }
 
+/** Return the text with its first letter in upper case. */
 export function capitalise(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-const calendar = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
+const dateFormat = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 
-/** Of a date without a time, or of a clock's reading that was parsed as UTC. */
+/**
+ * Format a day, given as an ISO date or as a local time that was parsed as UTC (in milliseconds).
+ */
 export function formatDay(day: string | number): string {
-  return calendar.format(new Date(day));
+  return dateFormat.format(new Date(day));
 }
 
-/** Of a clock's reading that was parsed as UTC. */
-export function formatWallClock(readingMs: number): string {
-  return wallClock.format(readingMs);
+/** Format a local date and time that was parsed as if it were UTC. */
+export function formatWallClock(wallClockMs: number): string {
+  return dateTimeFormat.format(wallClockMs);
 }
 
-export function count(number: number, thing: string): string {
-  return `${number.toLocaleString("en-GB")} ${thing}${number === 1 ? "" : "s"}`;
+/** Format a count with its noun, as in "1 visit" or "2 visits". */
+export function pluralise(count: number, noun: string): string {
+  return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,84 +1,104 @@
 import { useMutation } from "@tanstack/preact-query";
 import { type ComponentChildren, createPortal, type TargetedSubmitEvent } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { Check, CopyField } from "../ui/controls";
+import { Checkbox, CopyField } from "../ui/controls";
 import { Dialog } from "../ui/dialog";
 import { Callout } from "../ui/feedback";
 
-/** Gives the text of a form's field by its name. */
-export type Fields = (name: string) => string;
+/** Returns the text of a form field by its name, or an empty string if there is no such field. */
+export type FieldReader = (name: string) => string;
 
-/** A form's `onSubmit`, and the state of what it sends. No password or token stays in the cache. */
-export function useForm<Result>(send: (fields: Fields) => Promise<Result>) {
-  const sending = useMutation({ mutationFn: send, gcTime: 0 });
+/**
+ * Handle a form's submission. The mutation is not cached, so no password or token stays in memory.
+ *
+ * @param send - Reads the fields and makes the request. An error that it throws becomes
+ *   `submission.error`.
+ * @returns `onSubmit` for the form, and `submission`, the state of the request.
+ */
+export function useForm<Result>(send: (fields: FieldReader) => Promise<Result>) {
+  const submission = useMutation({ mutationFn: send, gcTime: 0 });
   function onSubmit(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
     const form = new FormData(event.currentTarget);
-    sending.mutate((name) => `${form.get(name) ?? ""}`);
+    submission.mutate((name) => `${form.get(name) ?? ""}`);
   }
-  return { onSubmit, sending };
+  return { onSubmit, submission };
 }
 
-export function Failure({ of: { error } }: { of: { error: Error | null } }) {
+/** The error message of a query or mutation. Renders nothing if there is no error. */
+export function ErrorMessage({ of: { error } }: { of: { error: Error | null } }) {
   return error && <Callout tone="danger">{error.message}</Callout>;
 }
 
-interface AskProps<Result> {
+interface ConfirmDialogProps<Result> {
   title: string;
-  /** On the button that does it. */
-  confirm: string;
+  /** The text of the submit button. */
+  confirmLabel: string;
   danger?: boolean;
-  send: (fields: Fields) => Promise<Result>;
-  /** What to show afterwards. Without it, the dialog closes. */
+  /** Reads the dialog's fields and makes the request. An error is shown in the dialog. */
+  send: (fields: FieldReader) => Promise<Result>;
+  /** Returns what the dialog shows after success. Without it, the dialog closes. */
   result?: (result: Result, close: () => void) => { title: string; content: ComponentChildren };
   children: ComponentChildren;
 }
 
-interface AskButtonProps<Result> extends AskProps<Result> {
+interface ConfirmButtonProps<Result> extends ConfirmDialogProps<Result> {
   label: ComponentChildren;
-  look?: string;
+  /** A further CSS class for the button, such as `primary` or `small`. */
+  variant?: string;
 }
 
-/** A button that asks in a dialog before it acts. */
-export function AskButton<Result>({ label, look = "", ...ask }: AskButtonProps<Result>) {
+/**
+ * A button that opens a dialog with a form, and calls `send` when the user confirms. Its children
+ * are the form's content.
+ */
+export function ConfirmButton<Result>({
+  label,
+  variant = "",
+  ...dialogProps
+}: ConfirmButtonProps<Result>) {
   const [open, setOpen] = useState(false);
   return (
     <>
       <button
         type="button"
-        class={`button ${look} ${ask.danger ? "danger" : ""}`}
+        class={`button ${variant} ${dialogProps.danger ? "danger" : ""}`}
         onClick={() => setOpen(true)}
       >
         {label}
       </button>
-      {open && createPortal(<Ask {...ask} onClose={() => setOpen(false)} />, document.body)}
+      {open &&
+        createPortal(
+          <ConfirmDialog {...dialogProps} onClose={() => setOpen(false)} />,
+          document.body,
+        )}
     </>
   );
 }
 
-function Ask<Result>(props: AskProps<Result> & { onClose: () => void }) {
-  const { title, confirm, danger, send, result: show, children, onClose } = props;
+function ConfirmDialog<Result>(props: ConfirmDialogProps<Result> & { onClose: () => void }) {
+  const { title, confirmLabel, danger, send, result: renderResult, children, onClose } = props;
   const dialog = useRef<HTMLDialogElement>(null);
   const close = () => dialog.current?.close();
-  const { onSubmit, sending } = useForm(send);
-  const shown = sending.isSuccess ? show?.(sending.data, close) : undefined;
+  const { onSubmit, submission } = useForm(send);
+  const shown = submission.isSuccess ? renderResult?.(submission.data, close) : undefined;
   useEffect(() => {
-    if (sending.isSuccess && !show) dialog.current?.close();
-  }, [sending.isSuccess, show]);
+    if (submission.isSuccess && !renderResult) dialog.current?.close();
+  }, [submission.isSuccess, renderResult]);
 
   return (
-    <Dialog title={shown?.title ?? title} handle={dialog} onClose={onClose}>
+    <Dialog title={shown?.title ?? title} dialogRef={dialog} onClose={onClose}>
       {shown?.content ?? (
         <form class="stack" onSubmit={onSubmit}>
           {children}
-          <Failure of={sending} />
+          <ErrorMessage of={submission} />
           <div class="row">
             <button
               type="submit"
               class={danger ? "button primary danger" : "button primary"}
-              disabled={sending.isPending}
+              disabled={submission.isPending}
             >
-              {confirm}
+              {confirmLabel}
             </button>
             <button type="button" class="button" onClick={close}>
               Cancel
@@ -90,8 +110,8 @@ function Ask<Result>(props: AskProps<Result> & { onClose: () => void }) {
   );
 }
 
-/** Something that is shown once, to be copied. */
-export function Secret({
+/** The content of a dialog that shows a link or token once, for copying. */
+export function OneTimeSecret({
   onDone,
   ...field
 }: Parameters<typeof CopyField>[0] & { onDone: () => void }) {
@@ -105,17 +125,18 @@ export function Secret({
   );
 }
 
-interface NameChecksProps {
+interface CheckboxListProps {
   names: readonly string[];
   chosen: readonly string[];
   onChange: (chosen: string[]) => void;
 }
 
-export function NameChecks({ names, chosen, onChange }: NameChecksProps) {
+/** One checkbox per name. A name in `chosen` is listed even if it is missing from `names`. */
+export function CheckboxList({ names, chosen, onChange }: CheckboxListProps) {
   return (
     <div class="row">
       {[...new Set([...names, ...chosen])].map((name) => (
-        <Check
+        <Checkbox
           key={name}
           checked={chosen.includes(name)}
           onChange={(on) =>
@@ -123,7 +144,7 @@ export function NameChecks({ names, chosen, onChange }: NameChecksProps) {
           }
         >
           {name}
-        </Check>
+        </Checkbox>
       ))}
     </div>
   );

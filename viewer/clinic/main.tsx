@@ -1,3 +1,14 @@
+/**
+ * The staff's pages, for clinicians, researchers, raters and admins. Start reading at the route
+ * table in `app.tsx`.
+ *
+ * Each feature is a folder whose `index.ts` says what it does and exports its pages. `core` holds
+ * what all features share. Features may import each other in one direction only, which `npm run
+ * lint` checks.
+ *
+ * @packageDocumentation
+ */
+
 import "../ui/base.css";
 import { QueryClientProvider } from "@tanstack/preact-query";
 import { render } from "preact";

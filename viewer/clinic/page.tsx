@@ -1,3 +1,10 @@
+/**
+ * What every feature of the clinic's pages shares: page layout, forms, URLs, formatting and the
+ * query client. It imports no feature. Start reading here, then `routes.ts` and `forms.tsx`.
+ *
+ * @packageDocumentation
+ */
+
 import { ChevronLeft, ChevronRight, CircleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
@@ -7,14 +14,15 @@ import "./page.css";
 
 interface PageProps {
   title: string;
-  /** Beside the title. */
+  /** Shown beside the title. */
   details?: ComponentChildren;
-  /** At the other end of that line. */
+  /** Shown at the far end of the title's line, and not printed. */
   actions?: ComponentChildren;
   width?: "narrow" | "medium" | "sheet";
   children: ComponentChildren;
 }
 
+/** The layout of a page: its heading, actions and content. It also sets the document's title. */
 export function Page({ title, details, actions, width, children }: PageProps) {
   const heading = useRef<HTMLHeadingElement>(null);
 
@@ -22,7 +30,8 @@ export function Page({ title, details, actions, width, children }: PageProps) {
     document.title = `${title} · Kinetar`;
   }, [title]);
 
-  // No document loads between pages, so this is how a screen reader learns of a new one.
+  // Navigation loads no new document, so move the focus to the heading to tell screen readers about
+  // the new page.
   useEffect(() => {
     heading.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
@@ -35,24 +44,27 @@ export function Page({ title, details, actions, width, children }: PageProps) {
           {title}
         </h1>
         {details}
-        {actions && <div class="page-actions row on-screen">{actions}</div>}
+        {actions && <div class="page-actions row screen-only">{actions}</div>}
       </div>
       {children}
     </div>
   );
 }
 
-interface LoadedProps<Data> {
+interface QueryViewProps<Data> {
   query: { data: Data | undefined; error: Error | null; refetch: () => unknown };
-  /** As in "Loading the recordings". */
-  what: string;
+  /** Names the data in messages, such as "the recordings" in "Loading the recordings…". */
+  subject: string;
   children: (data: Data) => ComponentChildren;
 }
 
-/** A query's data, or its loading or error state. Data that could not be refreshed says so. */
-export function Loaded<Data>({ query, what, children }: LoadedProps<Data>) {
+/**
+ * Renders a query's data, or its loading or error state. If a refresh fails, the old data is shown
+ * with a warning.
+ */
+export function QueryView<Data>({ query, subject, children }: QueryViewProps<Data>) {
   const { data, error } = query;
-  // What was deleted, or is no longer allowed, must leave the screen.
+  // Do not keep showing data that was deleted, or that the user may no longer see.
   const gone = hasCode(error, "not-found") || hasCode(error, "forbidden");
   if (data !== undefined && !gone) {
     return (
@@ -62,14 +74,14 @@ export function Loaded<Data>({ query, what, children }: LoadedProps<Data>) {
       </>
     );
   }
-  if (!error) return <Loading>{`Loading ${what}…`}</Loading>;
+  if (!error) return <Loading>{`Loading ${subject}…`}</Loading>;
   const retry = (
     <button type="button" class="button" onClick={() => query.refetch()}>
       Try again
     </button>
   );
   return (
-    <Placeholder icon={CircleAlert} title={`Could not load ${what}`} action={retry}>
+    <Placeholder icon={CircleAlert} title={`Could not load ${subject}`} action={retry}>
       {error.message}
     </Placeholder>
   );
@@ -77,11 +89,15 @@ export function Loaded<Data>({ query, what, children }: LoadedProps<Data>) {
 
 interface PagerProps {
   back: [label: string, link: string | false];
-  on: [label: string, link: string | false];
+  forward: [label: string, link: string | false];
 }
 
-export function Pager({ back: [backLabel, backLink], on: [onLabel, onLink] }: PagerProps) {
-  if (!backLink && !onLink) return null;
+/** Links to the previous and the next page of a list. A link that is `false` is left out. */
+export function Pager({
+  back: [backLabel, backLink],
+  forward: [forwardLabel, forwardLink],
+}: PagerProps) {
+  if (!backLink && !forwardLink) return null;
   return (
     <nav class="row" aria-label="Pages" onClickCapture={() => scrollTo(0, 0)}>
       {backLink && (
@@ -90,9 +106,9 @@ export function Pager({ back: [backLabel, backLink], on: [onLabel, onLink] }: Pa
           {backLabel}
         </a>
       )}
-      {onLink && (
-        <a class="button" href={onLink}>
-          {onLabel}
+      {forwardLink && (
+        <a class="button" href={forwardLink}>
+          {forwardLabel}
           <ChevronRight />
         </a>
       )}
@@ -100,7 +116,7 @@ export function Pager({ back: [backLabel, backLink], on: [onLabel, onLink] }: Pa
   );
 }
 
-/** A titled part of a page. */
+/** A section of a page with a heading. */
 export function Card({ title, children }: { title: string; children: ComponentChildren }) {
   return (
     <section class="card padded stack tight" aria-label={title}>

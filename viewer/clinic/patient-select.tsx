@@ -4,15 +4,16 @@ import { patientCodesQuery } from "./queries";
 
 interface Props {
   value: string;
-  /** The option that stands for no patient. */
-  blank: string;
+  /** The text of the option that selects no patient. */
+  emptyLabel: string;
   required?: boolean;
   onChange: (code: string) => void;
 }
 
-export function PatientSelect({ blank, ...select }: Props) {
+/** A drop-down of the codes of the patients that the user may see. */
+export function PatientSelect({ emptyLabel, ...select }: Props) {
   const { data: patients = [], error } = useQuery(patientCodesQuery);
-  const options = new Map([["", blank]]);
+  const options = new Map([["", emptyLabel]]);
   for (const { code, simulated } of patients) {
     options.set(code, simulated ? `${code} (simulated)` : code);
   }

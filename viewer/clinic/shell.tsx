@@ -7,24 +7,31 @@ import { Badge, Callout } from "../ui/feedback";
 import logoUrl from "../ui/logo.svg";
 import { siteQuery } from "./queries";
 import { links } from "./routes";
-import { ADMIN, CLINIC, may, RATER, READERS, RESEARCH } from "./session/roles";
+import {
+  ADMIN_ROLES,
+  CLINICAL_ROLES,
+  hasRole,
+  RATER_ROLES,
+  RECORDING_READER_ROLES,
+  RESEARCH_ROLES,
+} from "./session/roles";
 import { signOut } from "./session/session";
 import "./shell.css";
 
 const SECTIONS = [
-  { name: "Patients", link: links.patients(), roles: CLINIC, paths: /^\/patients/ },
+  { name: "Patients", link: links.patients(), roles: CLINICAL_ROLES, paths: /^\/patients/ },
   {
     name: "Recordings",
     link: links.recordings(),
-    roles: READERS,
+    roles: RECORDING_READER_ROLES,
     paths: /^\/(recordings|compare)/,
   },
-  { name: "Upload", link: links.upload(), roles: CLINIC, paths: /^\/upload/ },
-  { name: "Studies", link: links.studies(), roles: RESEARCH, paths: /^\/studies/ },
-  { name: "Scorers", link: links.scorers(), roles: READERS, paths: /^\/scorers/ },
-  { name: "Clips", link: links.clips(), roles: RATER, paths: /^\/clips/ },
-  { name: "Users", link: links.users(), roles: ADMIN, paths: /^\/users/ },
-  { name: "Audit log", link: links.audit(), roles: ADMIN, paths: /^\/audit/ },
+  { name: "Upload", link: links.upload(), roles: CLINICAL_ROLES, paths: /^\/upload/ },
+  { name: "Studies", link: links.studies(), roles: RESEARCH_ROLES, paths: /^\/studies/ },
+  { name: "Scorers", link: links.scorers(), roles: RECORDING_READER_ROLES, paths: /^\/scorers/ },
+  { name: "Clips", link: links.clips(), roles: RATER_ROLES, paths: /^\/clips/ },
+  { name: "Users", link: links.users(), roles: ADMIN_ROLES, paths: /^\/users/ },
+  { name: "Audit log", link: links.audit(), roles: ADMIN_ROLES, paths: /^\/audit/ },
 ];
 
 interface Props {
@@ -33,17 +40,17 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** What every page has around it. */
+/** The header, navigation and footer around every page. */
 export function Shell({ account, path, children }: Props) {
   const site = useQuery(siteQuery).data;
   const needsPassword = account && !account.has_password && !account.in_study;
-  const leaving = useMutation({ mutationFn: signOut });
-  // The footer says this one itself, so that it is there even when the server is not.
+  const signingOut = useMutation({ mutationFn: signOut });
+  // The footer has this notice built in, so that it shows even when the server is unreachable.
   const notices = site?.notices.filter(({ code }) => code !== "research-software");
 
   return (
     <>
-      <header class="masthead on-screen">
+      <header class="masthead screen-only">
         <a class="brand" href={links.home()}>
           <img src={logoUrl} alt="" width="26" height="26" />
           Kinetar
@@ -57,17 +64,17 @@ export function Shell({ account, path, children }: Props) {
                 <UserRound />
                 {account.name}
               </a>
-              <IconButton icon={LogOut} label="Sign out" onClick={() => leaving.mutate()} />
+              <IconButton icon={LogOut} label="Sign out" onClick={() => signingOut.mutate()} />
             </>
           )}
         </div>
       </header>
       <main class="stack">
-        {account && leaving.error && (
-          <Callout tone="danger">You are still signed in. {leaving.error.message}</Callout>
+        {account && signingOut.error && (
+          <Callout tone="danger">You are still signed in. {signingOut.error.message}</Callout>
         )}
         {needsPassword && site?.demo === false && path !== "/account" && (
-          <div class="on-screen">
+          <div class="screen-only">
             <Callout tone="caution">
               Your link worked once. <a href={links.account()}>Choose a password</a> to sign in
               again.
@@ -89,7 +96,7 @@ export function Shell({ account, path, children }: Props) {
 function Navigation({ path }: { path: string }) {
   return (
     <nav class="tabs" aria-label="Sections">
-      {SECTIONS.filter(({ roles }) => may(roles)).map(({ name, link, paths }) => (
+      {SECTIONS.filter(({ roles }) => hasRole(roles)).map(({ name, link, paths }) => (
         <a key={name} href={link} aria-current={paths.test(path)}>
           {name}
         </a>

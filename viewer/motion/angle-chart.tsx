@@ -2,29 +2,35 @@ import { type ComponentChildren, createPortal } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import uPlot from "uplot";
 import type { Span } from "../api/schema";
-import { theme, token } from "../ui/theme";
+import { cssToken, theme } from "../ui/theme";
 import "uplot/dist/uPlot.min.css";
 import "./angle-chart.css";
 
-/** Keeps a hand at rest from filling the chart with its noise. */
+/**
+ * The smallest range of the y axis, so that the noise of a hand at rest does not fill the chart.
+ */
 const MIN_RANGE_DEG = 4;
 
+/** A joint angle over time. */
 export interface Trace {
-  /** Rising. The chart spans from the first to the last. */
+  /** In ascending order. The x axis runs from the first to the last. */
   timesS: number[];
-  /** The line breaks at a null. */
+  /** One angle per time. A null leaves a gap in the line. */
   anglesDeg: (number | null)[];
-  /** To show instead of the angles' own. */
+  /** A fixed range for the y axis. By default the axis fits the angles. */
   rangeDeg?: [number, number];
 }
 
 interface Props {
   trace: Trace;
   label: string;
-  /** Laid over the plotting area. */
+  /** Overlaid on the plotting area. */
   children: ComponentChildren;
 }
 
+/**
+ * A line chart of an angle over time, drawn on a canvas by uPlot. `label` is its accessible name.
+ */
 export function AngleChart({ trace, label, children }: Props) {
   const container = useRef<HTMLDivElement>(null);
   const range = useRef(trace.rangeDeg);
@@ -35,14 +41,14 @@ export function AngleChart({ trace, label, children }: Props) {
     const element = container.current;
     if (!element) return;
     const size = () => ({ width: element.clientWidth, height: element.clientHeight });
-    const plot = new uPlot({ ...size(), ...options(range) }, [[], []], element);
-    const resizes = new ResizeObserver(() => plot.setSize(size()));
-    resizes.observe(element);
-    const stopTheme = theme.subscribe(() => plot.redraw(false, true));
+    const plot = new uPlot({ ...size(), ...plotOptions(range) }, [[], []], element);
+    const resizeObserver = new ResizeObserver(() => plot.setSize(size()));
+    resizeObserver.observe(element);
+    const unsubscribeTheme = theme.subscribe(() => plot.redraw(false, true));
     setPlot(plot);
     return () => {
-      stopTheme();
-      resizes.disconnect();
+      unsubscribeTheme();
+      resizeObserver.disconnect();
       plot.destroy();
     };
   }, []);
@@ -59,15 +65,16 @@ export function AngleChart({ trace, label, children }: Props) {
 interface BandsProps<S> {
   kind: "phase" | "cycle" | "halt" | "gap" | "tremor";
   spans: readonly S[];
-  /** What the chart shows. */
-  within: Span;
+  /** The time span of the chart's x axis. */
+  visibleSpan: Span;
   label: (span: S, index: number) => string | number;
 }
 
-/** Marks spans of time on an `AngleChart`. */
-export function Bands<S extends Span>({ kind, spans, within, label }: BandsProps<S>) {
+/** Labelled bands that mark spans of time. Render them as children of an {@link AngleChart}. */
+export function Bands<S extends Span>({ kind, spans, visibleSpan, label }: BandsProps<S>) {
   const percent = (timeS: number) =>
-    (100 * (Math.min(timeS, within.end_s) - within.start_s)) / (within.end_s - within.start_s);
+    (100 * (Math.min(timeS, visibleSpan.end_s) - visibleSpan.start_s)) /
+    (visibleSpan.end_s - visibleSpan.start_s);
   return spans.map((span, index) => (
     <div
       key={index}
@@ -79,11 +86,13 @@ export function Bands<S extends Span>({ kind, spans, within, label }: BandsProps
   ));
 }
 
-function options(range: { current: Trace["rangeDeg"] }): Omit<uPlot.Options, "width" | "height"> {
+function plotOptions(range: {
+  current: Trace["rangeDeg"];
+}): Omit<uPlot.Options, "width" | "height"> {
   const axis = (unit: string): uPlot.Axis => ({
-    font: `11px ${token("--font")}`,
-    stroke: () => token("--text-muted"),
-    grid: { stroke: () => token("--line"), width: 1 },
+    font: `11px ${cssToken("--font")}`,
+    stroke: () => cssToken("--text-muted"),
+    grid: { stroke: () => cssToken("--line"), width: 1 },
     ticks: { show: false },
     values: (_, ticks) => ticks.map((tick) => `${tick}${unit}`),
   });
@@ -91,16 +100,23 @@ function options(range: { current: Trace["rangeDeg"] }): Omit<uPlot.Options, "wi
     padding: [8, 16, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false }, y: { range: (_, ...own) => pad(range.current ?? own) } },
+    scales: {
+      x: { time: false },
+      y: { range: (_, ...dataRange) => padRange(range.current ?? dataRange) },
+    },
     axes: [
       { ...axis(" s"), size: 24, space: 70 },
       { ...axis("°"), size: 48, space: 24, incrs: [1, 2, 5, 15, 30, 45, 90, 180, 360, 720, 3600] },
     ],
-    series: [{}, { stroke: () => token("--accent"), width: 1.75, points: { show: false } }],
+    series: [{}, { stroke: () => cssToken("--accent"), width: 1.75, points: { show: false } }],
   };
 }
 
-function pad([lowDeg, highDeg]: [number | null, number | null, ...unknown[]]): uPlot.Range.MinMax {
+function padRange([lowDeg, highDeg]: [
+  number | null,
+  number | null,
+  ...unknown[],
+]): uPlot.Range.MinMax {
   const [low, high] = [lowDeg ?? 0, highDeg ?? 0];
   const marginDeg = Math.max(0.1 * (high - low), (MIN_RANGE_DEG - (high - low)) / 2);
   return [low - marginDeg, high + marginDeg];

@@ -10,24 +10,34 @@ import "./avatar-view.css";
 
 interface Props {
   pose: ReadonlySignal<Pose | undefined>;
-  /** The pose is only held, and must not be taken for a halt. */
+  /**
+   * True while samples are missing. The frozen pose is then labelled, so that it is not mistaken
+   * for a halt.
+   */
   missing: ReadonlySignal<boolean>;
-  /** Where it is not, the avatar's side must not be taken for the patient's. */
+  /**
+   * If false, the legend says that the side is unknown, since the avatar's side may not be the
+   * patient's.
+   */
   sideKnown: boolean;
   camera: Camera;
-  /** By which tremor is magnified. */
+  /** The factor by which tremor is magnified in `pose`. Above 1, a badge says so. */
   factor?: number;
 }
 
+/**
+ * The avatar in a given pose, with a legend of measured and assumed parts and its loading and error
+ * states.
+ */
 export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Props) {
   const { container, stage, error } = useStage(pose);
-  const shot = camera.value;
+  const cameraSettings = camera.value;
   const layout = useComputed(() => pose.value?.layout).value;
 
   useEffect(() => {
-    stage?.setView(shot.view);
-    stage?.setAngle(shot.angle);
-  }, [stage, shot]);
+    stage?.setView(cameraSettings.view);
+    stage?.setAngle(cameraSettings.angle);
+  }, [stage, cameraSettings]);
   useEffect(() => {
     if (!layout) return;
     stage?.setSide(layout.side);
@@ -59,7 +69,7 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
             )}
           </div>
           {layout && (
-            <ul class="avatar-key note">
+            <ul class="avatar-legend note">
               <li class="measured">
                 Measured: {sideKnown && layout.side} {listPlacements(layout.measured)}
                 {!sideKnown && " (side unknown)"}

@@ -1,9 +1,9 @@
 import { type Signal, useSignal } from "@preact/signals";
 import type { Placement } from "../api/schema";
-import type { Angle, View } from "../avatar";
-import { Segmented } from "../ui/controls";
-import { useKeys } from "../ui/keys";
-import { isOfLeg } from "./clip";
+import type { CameraAngle, View } from "../avatar";
+import { SegmentedControl } from "../ui/controls";
+import { useShortcuts } from "../ui/keys";
+import { isLegRecording } from "./clip";
 
 const ARM_VIEWS = [
   ["upper-body", "Upper body"],
@@ -24,13 +24,17 @@ const ANGLES = [
   ["above", "Above"],
 ] as const;
 
-/** Each choice is a new object, so that choosing the same again undoes any orbiting. */
-export type Camera = Signal<{ view: View; angle: Angle }>;
+/**
+ * The selected view and camera angle. Each selection stores a new object, so that selecting the
+ * same option again undoes any orbiting.
+ */
+export type Camera = Signal<{ view: View; angle: CameraAngle }>;
 
+/** Create the camera state, starting with the view that best shows the given sensor placements. */
 export function useCamera(placements: readonly Placement[]): Camera {
-  const ofArm = placements.includes("index") ? "hand" : "upper-body";
-  const usual = placements.includes("shin") ? "body" : ofArm;
-  return useSignal({ view: isOfLeg(placements) ? "legs" : usual, angle: "oblique" });
+  const armView = placements.includes("index") ? "hand" : "upper-body";
+  const defaultView = placements.includes("shin") ? "body" : armView;
+  return useSignal({ view: isLegRecording(placements) ? "legs" : defaultView, angle: "oblique" });
 }
 
 interface Props {
@@ -38,30 +42,38 @@ interface Props {
   placements: readonly Placement[];
 }
 
+/** Buttons that select the view and the camera angle. The keys V and C cycle through them. */
 export function CameraBar({ camera, placements }: Props) {
-  const views: readonly (readonly [View, string])[] = isOfLeg(placements) ? LEG_VIEWS : ARM_VIEWS;
+  const views: readonly (readonly [View, string])[] = isLegRecording(placements)
+    ? LEG_VIEWS
+    : ARM_VIEWS;
   const { view, angle } = camera.value;
-  function choose(part: Partial<Camera["value"]>) {
-    camera.value = { ...camera.value, ...part };
+  function update(changes: Partial<Camera["value"]>) {
+    camera.value = { ...camera.value, ...changes };
   }
-  useKeys({
-    v: () => choose({ view: following(views, camera.value.view) }),
-    c: () => choose({ angle: following(ANGLES, camera.value.angle) }),
+  useShortcuts({
+    v: () => update({ view: nextOption(views, camera.value.view) }),
+    c: () => update({ angle: nextOption(ANGLES, camera.value.angle) }),
   });
   return (
-    <div class="camera-bar row spread">
-      <Segmented label="View" options={views} value={view} onChange={(view) => choose({ view })} />
-      <Segmented
+    <div class="camera-bar row space-between">
+      <SegmentedControl
+        label="View"
+        options={views}
+        value={view}
+        onChange={(view) => update({ view })}
+      />
+      <SegmentedControl
         label="Camera"
         options={ANGLES}
         value={angle}
-        onChange={(angle) => choose({ angle })}
+        onChange={(angle) => update({ angle })}
       />
     </div>
   );
 }
 
-function following<Value>(options: readonly (readonly [Value, string])[], value: Value): Value {
+function nextOption<Value>(options: readonly (readonly [Value, string])[], value: Value): Value {
   const index = options.findIndex(([option]) => option === value);
   return options[(index + 1) % options.length]?.[0] ?? value;
 }

@@ -1,30 +1,35 @@
 import type { PackedAnimation, Placement, Side } from "../api/schema";
 
-/** Which joints move, and which of them a sensor drives. */
+/** The joints that an animation moves, and the body segments that a sensor measured. */
 export interface Layout {
   side: Side;
   joints: readonly string[];
   measured: readonly Placement[];
 }
 
-/** What the avatar shows: a moment within some frames of rotations. */
+/** The pose to show, given as a time within a sequence of frames. */
 export interface Pose {
   layout: Layout;
-  /** Frames × joints × 4. */
+  /** Local joint rotations as a flat array of frames × joints × 4. */
   rotationsXyzw: Float32Array;
   timeS: number;
 }
 
+/** A recording's decoded animation. */
 export interface Clip {
   layout: Layout;
   frameRateHz: number;
   showsTremor: boolean;
-  /** Frames × joints × 4. */
+  /** Local joint rotations as a flat array of frames × joints × 4. */
   rotationsXyzw: Float32Array;
-  /** NaN where samples are missing and the pose is held. */
+  /**
+   * The task's main angle in each frame. It is NaN where samples are missing and the pose is
+   * frozen.
+   */
   angleDeg: Float32Array;
 }
 
+/** Decode an animation from the API, whose arrays are base64-encoded float32. */
 export function unpackClip(packed: PackedAnimation): Clip {
   const { side, joints, measured } = packed;
   return {
@@ -43,6 +48,7 @@ function decodeFloats(base64: string): Float32Array {
   return new Float32Array(bytes.buffer);
 }
 
-export function isOfLeg(placements: readonly Placement[]): boolean {
+/** Return whether the sensors include one on the thigh or the foot. */
+export function isLegRecording(placements: readonly Placement[]): boolean {
   return placements.some((placement) => placement === "thigh" || placement === "foot");
 }

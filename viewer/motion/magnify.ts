@@ -1,26 +1,32 @@
 import type { Clip } from "./clip";
 
-/** To either side. Two such means leave under a twentieth of anything from 3.5 Hz up. */
-const REACH_FRAMES = 7;
+/**
+ * Half the width of the moving average. Two passes keep under 5 % of any motion at 3.5 Hz or more.
+ */
+const HALF_WINDOW_FRAMES = 7;
 
-/** The clip's rotations, with each joint's quick part so many times larger. */
-export function magnified({ rotationsXyzw, layout }: Clip, factor: number): Float32Array {
+/**
+ * Return the clip's rotations with their high-frequency part multiplied by `factor`. The layout of
+ * the array is unchanged, and the quaternions are not normalised.
+ */
+export function magnifyTremor({ rotationsXyzw, layout }: Clip, factor: number): Float32Array {
   if (factor === 1) return rotationsXyzw;
   const stride = 4 * layout.joints.length;
-  const slow = averaged(averaged(rotationsXyzw, stride), stride);
-  // Small turns are linear in a quaternion. The stage makes each a unit again.
+  const lowPassed = movingAverage(movingAverage(rotationsXyzw, stride), stride);
+  // Small rotations are linear in a quaternion's components. The stage normalises each quaternion
+  // again.
   return rotationsXyzw.map((value, index) => {
-    const mean = slow[index] ?? value;
+    const mean = lowPassed[index] ?? value;
     return mean + factor * (value - mean);
   });
 }
 
-function averaged(values: Float32Array, stride: number): Float32Array {
-  return values.map((own, index) => {
+function movingAverage(values: Float32Array, stride: number): Float32Array {
+  return values.map((centre, index) => {
     let sum = 0;
-    for (let frame = -REACH_FRAMES; frame <= REACH_FRAMES; frame++) {
-      sum += values[index + frame * stride] ?? own;
+    for (let frame = -HALF_WINDOW_FRAMES; frame <= HALF_WINDOW_FRAMES; frame++) {
+      sum += values[index + frame * stride] ?? centre;
     }
-    return sum / (2 * REACH_FRAMES + 1);
+    return sum / (2 * HALF_WINDOW_FRAMES + 1);
   });
 }

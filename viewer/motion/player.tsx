@@ -1,40 +1,57 @@
+/**
+ * Plays recorded movement: the avatar or a video, with playback controls and a chart of the angle.
+ * Start reading here. `playback.ts` is the clock, `clip.ts` the data, and `use-stage.ts` the link
+ * to `avatar/`. Nothing in this folder calls the API.
+ *
+ * @packageDocumentation
+ */
+
 import { computed, useSignal } from "@preact/signals";
 import { extent } from "d3-array";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { Segmented } from "../ui/controls";
+import { SegmentedControl } from "../ui/controls";
 import { AvatarView } from "./avatar-view";
 import { type Camera, CameraBar, useCamera } from "./camera";
-import { magnified } from "./magnify";
+import { magnifyTremor } from "./magnify";
 import { Playback } from "./playback";
 import { Timeline } from "./timeline";
-import { movementOf, type Track } from "./track";
-import { Transport } from "./transport";
+import { movementSpan, type Track } from "./track";
+import { PlaybackControls } from "./transport";
 import "./player.css";
 
 const LEAD_IN_S = 0.5;
-const FACTORS = [
+const MAGNIFICATIONS = [
   [1, "True size"],
   [3, "Tremor ×3"],
   [10, "Tremor ×10"],
 ] as const;
 
 interface Props {
-  /** Of one length and frame rate, which must not change. */
+  /**
+   * All tracks must have the same length and frame rate, which must not change while the player is
+   * mounted.
+   */
   tracks: readonly Track[];
-  /** Loops the movement at once. */
+  /** Start at once and loop the movement. */
   autoplay?: boolean;
-  /** Without the traces and the magnifier, which a video does not have either. */
-  bare?: boolean;
+  /**
+   * Hide the charts and the tremor magnifier, so that a study's raters get no more help than with a
+   * video.
+   */
+  avatarOnly?: boolean;
 }
 
-/** Avatars, controls and traces on one clock. It is told no score, so it cannot bias a rater. */
-export function Player({ tracks, autoplay, bare }: Props) {
-  const [playback] = useState(() => playbackOf(tracks, autoplay));
+/**
+ * One avatar and one chart per track, with shared controls and a shared clock. The player is given
+ * no score, so it cannot bias a rater.
+ */
+export function Player({ tracks, autoplay, avatarOnly }: Props) {
+  const [playback] = useState(() => createPlayback(tracks, autoplay));
   const placements = tracks.flatMap(({ clip }) => clip.layout.measured);
   const camera = useCamera(placements);
   const [factor, setFactor] = useState(1);
   const angles = tracks.map(({ clip }) => clip.angleDeg);
-  const rangeDeg = useMemo(() => rangeOf(angles), angles);
+  const rangeDeg = useMemo(() => sharedRangeDeg(angles), angles);
   useEffect(() => () => playback.pause(), [playback]);
 
   return (
@@ -51,13 +68,18 @@ export function Player({ tracks, autoplay, bare }: Props) {
           />
         ))}
       </div>
-      {!bare && tracks.every(({ clip }) => clip.showsTremor) && (
+      {!avatarOnly && tracks.every(({ clip }) => clip.showsTremor) && (
         <div class="camera-bar">
-          <Segmented label="Magnifier" options={FACTORS} value={factor} onChange={setFactor} />
+          <SegmentedControl
+            label="Magnifier"
+            options={MAGNIFICATIONS}
+            value={factor}
+            onChange={setFactor}
+          />
         </div>
       )}
-      <Transport playback={playback} />
-      {(bare ? [] : tracks).map((track) => (
+      <PlaybackControls playback={playback} />
+      {(avatarOnly ? [] : tracks).map((track) => (
         <Timeline key={track.name} track={track} rangeDeg={rangeDeg} playback={playback} />
       ))}
     </>
@@ -72,42 +94,50 @@ interface AvatarProps {
 }
 
 function Avatar({ track: { clip, sideKnown }, playback, camera, factor }: AvatarProps) {
-  // A signal, since a new `pose` would build the stage anew.
-  const shown = useSignal(clip.rotationsXyzw);
+  // The rotations are a signal so that `pose` keeps its identity. A new `pose` would rebuild the
+  // stage.
+  const shownRotations = useSignal(clip.rotationsXyzw);
   useEffect(() => {
-    shown.value = magnified(clip, factor);
-  }, [clip, factor, shown]);
+    shownRotations.value = magnifyTremor(clip, factor);
+  }, [clip, factor, shownRotations]);
   const { pose, missing } = useMemo(() => {
     const { layout, angleDeg } = clip;
     return {
-      pose: computed(() => ({ layout, rotationsXyzw: shown.value, timeS: playback.timeS.value })),
+      pose: computed(() => ({
+        layout,
+        rotationsXyzw: shownRotations.value,
+        timeS: playback.timeS.value,
+      })),
       missing: computed(() => Number.isNaN(angleDeg[playback.frame.value])),
     };
-  }, [clip, playback, shown]);
+  }, [clip, playback, shownRotations]);
   return <AvatarView {...{ pose, missing, sideKnown, camera, factor }} />;
 }
 
-function playbackOf(tracks: readonly Track[], autoplay = false): Playback {
+function createPlayback(tracks: readonly Track[], autoplay = false): Playback {
   const { angleDeg, frameRateHz } = (tracks[0] as Track).clip;
-  const movements = tracks.flatMap((track) => movementOf(track) ?? []);
-  const heart =
+  const movements = tracks.flatMap((track) => movementSpan(track) ?? []);
+  const loopSpan =
     movements.length === tracks.length
       ? {
           start_s: Math.min(...movements.map(({ start_s }) => start_s)) - LEAD_IN_S,
           end_s: Math.max(...movements.map(({ end_s }) => end_s)) + LEAD_IN_S,
         }
       : undefined;
-  const playback = new Playback(angleDeg.length, frameRateHz, heart);
+  const playback = new Playback(angleDeg.length, frameRateHz, loopSpan);
   if (autoplay) {
-    playback.seek(heart?.start_s ?? 0);
+    playback.seek(loopSpan?.start_s ?? 0);
     playback.toggleLoop();
     playback.toggle();
   }
   return playback;
 }
 
-/** One scale for all traces, or a small movement would look as large as a full one. */
-function rangeOf(anglesDeg: Float32Array[]): [number, number] | undefined {
+/**
+ * Return one y range for all charts. With separate ranges, a small movement would look as large as
+ * a full one.
+ */
+function sharedRangeDeg(anglesDeg: Float32Array[]): [number, number] | undefined {
   const [low, high] = extent(anglesDeg.flatMap((angles) => [...angles]));
   return low === undefined ? undefined : [low, high];
 }

@@ -1,8 +1,12 @@
-/** Calls back before every paint with the time since the last, until the result is called. */
+/**
+ * Call `onTick` before every paint, with the time since the previous call.
+ *
+ * @returns A function that stops the ticker.
+ */
 export function startTicker(onTick: (elapsedS: number) => void): () => void {
   let previousMs = performance.now();
   let request = requestAnimationFrame(function tick() {
-    // Asked for first, so that `onTick` can stop the ticker.
+    // Request the next frame first, so that `onTick` can cancel it by stopping the ticker.
     request = requestAnimationFrame(tick);
     const nowMs = performance.now();
     onTick((nowMs - previousMs) / 1000);

@@ -5,9 +5,9 @@ import { AngleChart, Bands, type Trace } from "./angle-chart";
 import type { Clip } from "./clip";
 import type { Playback } from "./playback";
 import type { Track } from "./track";
-import { PHASES } from "./words";
+import { PHASE_LABELS } from "./words";
 
-const MOST_CYCLE_NUMBERS = 25;
+const MAX_CYCLE_LABELS = 25;
 
 interface Props {
   track: Track;
@@ -15,13 +15,16 @@ interface Props {
   playback: Playback;
 }
 
-/** The angle through a whole clip, with what the analysis found in it. Click or drag to seek. */
+/**
+ * A chart of the angle over a whole clip, with the phases, cycles, halts, tremor and gaps that the
+ * analysis found. Click or drag to seek.
+ */
 export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: Props) {
   const trace = useMemo(() => ({ ...traceOf(clip), rangeDeg }), [clip, rangeDeg]);
-  const whole = { start_s: 0, end_s: playback.durationS };
+  const wholeClip = { start_s: 0, end_s: playback.durationS };
   const { phases, cycles, halts, gaps, tremors } = events;
   const findings = cycles.length ? `Cycles: ${cycles.length}, halts: ${halts.length}. ` : "";
-  const every = Math.ceil(cycles.length / MOST_CYCLE_NUMBERS);
+  const labelEvery = Math.ceil(cycles.length / MAX_CYCLE_LABELS);
   const label = `Angle over time. ${findings}Gaps: ${gaps.length}.`;
 
   return (
@@ -29,16 +32,21 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
       {name && <h2 class="timeline-name note">{name}</h2>}
       <div class="timeline">
         <AngleChart trace={trace} label={label}>
-          <Bands kind="phase" spans={phases} within={whole} label={({ name }) => PHASES[name]} />
+          <Bands
+            kind="phase"
+            spans={phases}
+            visibleSpan={wholeClip}
+            label={({ name }) => PHASE_LABELS[name]}
+          />
           <Bands
             kind="cycle"
             spans={cycles}
-            within={whole}
-            label={(_, index) => ((index + 1) % every ? "" : index + 1)}
+            visibleSpan={wholeClip}
+            label={(_, index) => ((index + 1) % labelEvery ? "" : index + 1)}
           />
-          <Bands kind="tremor" spans={tremors} within={whole} label={() => "Tremor"} />
-          <Bands kind="halt" spans={halts} within={whole} label={() => "Halt"} />
-          <Bands kind="gap" spans={gaps} within={whole} label={() => "No data"} />
+          <Bands kind="tremor" spans={tremors} visibleSpan={wholeClip} label={() => "Tremor"} />
+          <Bands kind="halt" spans={halts} visibleSpan={wholeClip} label={() => "Halt"} />
+          <Bands kind="gap" spans={gaps} visibleSpan={wholeClip} label={() => "No data"} />
           <Playhead playback={playback} />
         </AngleChart>
         <div class="timeline-lanes" aria-hidden="true">
@@ -47,8 +55,8 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
         </div>
         {halts.length + gaps.length > 0 && (
           <div class="timeline-jumps row">
-            <Jumps kind="halt" name="Halt" spans={halts} playback={playback} />
-            <Jumps kind="gap" name="No data" spans={gaps} playback={playback} />
+            <JumpButtons kind="halt" name="Halt" spans={halts} playback={playback} />
+            <JumpButtons kind="gap" name="No data" spans={gaps} playback={playback} />
           </div>
         )}
       </div>
@@ -64,36 +72,39 @@ function traceOf({ angleDeg, frameRateHz }: Clip): Trace {
 }
 
 function Playhead({ playback }: { playback: Playback }) {
-  function follow({ currentTarget, pointerId, clientX }: TargetedPointerEvent<HTMLElement>) {
+  function seekToPointer({ currentTarget, pointerId, clientX }: TargetedPointerEvent<HTMLElement>) {
     if (!currentTarget.hasPointerCapture(pointerId)) return;
     const { left, width } = currentTarget.getBoundingClientRect();
     playback.seek(((clientX - left) / width) * playback.durationS);
   }
 
-  function grab(event: TargetedPointerEvent<HTMLElement>) {
+  function startDrag(event: TargetedPointerEvent<HTMLElement>) {
     if (event.button !== 0) return;
     event.currentTarget.setPointerCapture(event.pointerId);
     playback.pause();
-    follow(event);
+    seekToPointer(event);
   }
 
   const left = `${(100 * playback.timeS.value) / playback.durationS}%`;
   return (
-    <div class="playhead-track" onPointerDown={grab} onPointerMove={follow}>
+    <div class="playhead-track" onPointerDown={startDrag} onPointerMove={seekToPointer}>
       <div class="playhead" style={{ left }} />
     </div>
   );
 }
 
-interface JumpsProps {
+interface JumpButtonsProps {
   kind: "halt" | "gap";
   name: string;
   spans: readonly Span[];
   playback: Playback;
 }
 
-/** The chart's key, its text for screen readers, and a short cut to each moment, all in one. */
-function Jumps({ kind, name, spans, playback }: JumpsProps) {
+/**
+ * One button per span that seeks to it. The buttons also serve as the chart's legend and its text
+ * for screen readers.
+ */
+function JumpButtons({ kind, name, spans, playback }: JumpButtonsProps) {
   return spans.map(({ start_s, end_s }) => (
     <button key={start_s} type="button" class={kind} onClick={() => playback.seek(start_s)}>
       {name} {start_s.toFixed(1)}–{end_s.toFixed(1)} s

@@ -1,6 +1,7 @@
 import type { Assessment, Span } from "../api/schema";
 import type { Clip } from "./clip";
 
+/** The spans of an assessment that a timeline marks. */
 export type Events = Pick<Assessment, "phases" | "cycles" | "halts" | "gaps" | "tremors">;
 
 /** One recording in a player. */
@@ -8,54 +9,73 @@ export interface Track {
   clip: Clip;
   events: Events;
   sideKnown: boolean;
-  /** Tells it from the other tracks. */
+  /** The heading that distinguishes this track from the others. */
   name?: string;
 }
 
-/** Cycles, halts and tremor are the machine's opinion, which a rater may not want to know. */
+/**
+ * Return only the phases and gaps. Cycles, halts and tremor are findings of the analysis, which
+ * could bias a rater.
+ */
 export function withoutFindings({ phases, gaps }: Pick<Events, "phases" | "gaps">): Events {
   return { phases, gaps, cycles: [], halts: [], tremors: [] };
 }
 
-export function movementOf({ events }: Track): Span | undefined {
+/** Return the span of a track's movement phase, if the analysis found one. */
+export function movementSpan({ events }: Track): Span | undefined {
   return events.phases.find(({ name }) => name === "movement");
 }
 
-/** Gives tracks one length, and lets their movements begin together if each has one. */
-export function inStep(tracks: readonly Track[], byMovement: boolean): Track[] {
-  const aligned = byMovement && tracks.every(movementOf);
+/**
+ * Pad tracks to the same length, so that one player can show them together.
+ *
+ * @param tracks - Tracks with the same frame rate.
+ * @param byMovement - Shift the tracks so that their movements start together. This has no effect
+ *   unless every track has a movement phase.
+ */
+export function alignTracks(tracks: readonly Track[], byMovement: boolean): Track[] {
+  const aligned = byMovement && tracks.every(movementSpan);
   const onsetOf = (track: Track) =>
-    aligned ? Math.round((movementOf(track)?.start_s ?? 0) * track.clip.frameRateHz) : 0;
-  const latest = Math.max(...tracks.map(onsetOf));
-  const delayOf = (track: Track) => latest - onsetOf(track);
-  const frames = Math.max(...tracks.map((track) => delayOf(track) + track.clip.angleDeg.length));
-  return tracks.map((track) => delayed(track, delayOf(track), frames));
+    aligned ? Math.round((movementSpan(track)?.start_s ?? 0) * track.clip.frameRateHz) : 0;
+  const latestOnset = Math.max(...tracks.map(onsetOf));
+  const delayOf = (track: Track) => latestOnset - onsetOf(track);
+  const frameCount = Math.max(
+    ...tracks.map((track) => delayOf(track) + track.clip.angleDeg.length),
+  );
+  return tracks.map((track) => padTrack(track, delayOf(track), frameCount));
 }
 
-/** Before and after the recording its pose is held, and counts as missing. */
-function delayed({ clip, events, ...rest }: Track, delay: number, frames: number): Track {
+/**
+ * Delay a track and pad it to `frameCount`. The added frames repeat the nearest pose and count as
+ * missing data.
+ */
+function padTrack(
+  { clip, events, ...rest }: Track,
+  delayFrames: number,
+  frameCount: number,
+): Track {
   const stride = 4 * clip.layout.joints.length;
-  const rotationsXyzw = new Float32Array(frames * stride);
-  for (let frame = 0; frame < frames; frame++) {
-    const from = stride * Math.min(Math.max(frame - delay, 0), clip.angleDeg.length - 1);
+  const rotationsXyzw = new Float32Array(frameCount * stride);
+  for (let frame = 0; frame < frameCount; frame++) {
+    const from = stride * Math.min(Math.max(frame - delayFrames, 0), clip.angleDeg.length - 1);
     rotationsXyzw.set(clip.rotationsXyzw.subarray(from, from + stride), frame * stride);
   }
-  const angleDeg = new Float32Array(frames).fill(Number.NaN);
-  angleDeg.set(clip.angleDeg, delay);
+  const angleDeg = new Float32Array(frameCount).fill(Number.NaN);
+  angleDeg.set(clip.angleDeg, delayFrames);
 
-  const delayS = delay / clip.frameRateHz;
-  const later = <S extends Span>(spans: readonly S[]) =>
+  const delayS = delayFrames / clip.frameRateHz;
+  const shift = <S extends Span>(spans: readonly S[]) =>
     spans.map((span) => ({ ...span, start_s: span.start_s + delayS, end_s: span.end_s + delayS }));
   const { phases, cycles, halts, gaps, tremors } = events;
   return {
     ...rest,
     clip: { ...clip, rotationsXyzw, angleDeg },
     events: {
-      phases: later(phases),
-      cycles: later(cycles),
-      halts: later(halts),
-      gaps: later(gaps),
-      tremors: later(tremors),
+      phases: shift(phases),
+      cycles: shift(cycles),
+      halts: shift(halts),
+      gaps: shift(gaps),
+      tremors: shift(tremors),
     },
   };
 }

@@ -1,6 +1,6 @@
 import { Pause, Play, Repeat, StepBack, StepForward } from "lucide-preact";
-import { IconButton, Segmented } from "../ui/controls";
-import { useKeys } from "../ui/keys";
+import { IconButton, SegmentedControl } from "../ui/controls";
+import { useShortcuts } from "../ui/keys";
 import type { Playback } from "./playback";
 
 const SPEEDS = [
@@ -10,7 +10,8 @@ const SPEEDS = [
   [1, "1×"],
 ] as const;
 
-export function Transport({ playback }: { playback: Playback }) {
+/** The play, step, loop, seek and speed controls of a playback, with their keyboard shortcuts. */
+export function PlaybackControls({ playback }: { playback: Playback }) {
   const playing = playback.playing.value;
   usePlaybackKeys(playback);
   return (
@@ -32,7 +33,7 @@ export function Transport({ playback }: { playback: Playback }) {
         />
       </div>
       <Scrubber playback={playback} />
-      <Segmented
+      <SegmentedControl
         label="Speed"
         options={SPEEDS}
         value={playback.speed.value}
@@ -45,15 +46,15 @@ export function Transport({ playback }: { playback: Playback }) {
 }
 
 function usePlaybackKeys(playback: Playback): void {
-  const stride = ({ shiftKey }: KeyboardEvent) => (shiftKey ? playback.frameRateHz : 1);
+  const framesPerStep = ({ shiftKey }: KeyboardEvent) => (shiftKey ? playback.frameRateHz : 1);
   function changeSpeed(steps: number) {
     const index = SPEEDS.findIndex(([speed]) => speed === playback.speed.value);
     playback.speed.value = SPEEDS[index + steps]?.[0] ?? playback.speed.value;
   }
-  useKeys({
+  useShortcuts({
     " ": () => playback.toggle(),
-    ArrowLeft: (event) => playback.step(-stride(event)),
-    ArrowRight: (event) => playback.step(stride(event)),
+    ArrowLeft: (event) => playback.step(-framesPerStep(event)),
+    ArrowRight: (event) => playback.step(framesPerStep(event)),
     Home: () => playback.seek(0),
     End: () => playback.seek(playback.durationS),
     l: () => playback.toggleLoop(),
@@ -79,7 +80,7 @@ function Scrubber({ playback }: { playback: Playback }) {
           playback.seekFrame(frame);
         }}
       />
-      <span class="transport-time note figures">{position}</span>
+      <span class="transport-time note tabular-nums">{position}</span>
     </>
   );
 }

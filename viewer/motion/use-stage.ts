@@ -4,7 +4,14 @@ import type { AvatarStage } from "../avatar";
 import { theme } from "../ui/theme";
 import type { Pose } from "./clip";
 
-/** Loads three.js on first use, and keeps a stage in step with the pose and the theme. */
+/**
+ * Create an avatar stage, and keep it in sync with the pose and the theme. three.js is loaded on
+ * first use.
+ *
+ * @param pose - The pose to show. Passing a different signal rebuilds the stage.
+ * @returns `container`, a ref for the element to draw in, and either `stage` or `error` once
+ *   loading has ended.
+ */
 export function useStage(pose: ReadonlySignal<Pose | undefined>) {
   const container = useRef<HTMLDivElement>(null);
   const [state, setState] = useState<{ stage?: AvatarStage; error?: Error }>({});

@@ -4,12 +4,15 @@ import { useEffect, useState } from "preact/hooks";
 import { Callout } from "../ui/feedback";
 import { Playback } from "./playback";
 import { startTicker } from "./ticker";
-import { Transport } from "./transport";
+import { PlaybackControls } from "./transport";
 import "./video-player.css";
 
 const STEPS_PER_S = 30;
 
-/** The video keeps the time, so that one which is still loading skips nothing. */
+/**
+ * A playback that takes its time from the video element, so that nothing is skipped while the video
+ * buffers.
+ */
 class VideoPlayback extends Playback {
   constructor(private readonly video: HTMLVideoElement) {
     super(Math.floor(video.duration * STEPS_PER_S) + 1, STEPS_PER_S);
@@ -36,23 +39,26 @@ class VideoPlayback extends Playback {
 
 interface Props {
   src: string;
-  /** Loops it at once. */
+  /** Start at once and loop. */
   autoplay?: boolean;
   onReady?: (playback: Playback) => void;
-  /** Takes the place of the message. */
+  /** Called when the video cannot be played, instead of showing the error message. */
   onUnplayable?: () => void;
-  /** Lies on the picture. */
+  /** Overlaid on the picture. */
   children?: ComponentChildren;
 }
 
-/** It has the avatar's controls and keys, so that neither medium is the easier to look at. */
+/**
+ * A muted video with the same controls and shortcuts as the avatar's player, so that neither medium
+ * is easier to examine in a study.
+ */
 export function VideoPlayer({ src, autoplay, onReady, onUnplayable, children }: Props) {
   const [loaded, setLoaded] = useState<{ video: HTMLVideoElement; playback: Playback }>();
   const [failed, setFailed] = useState(false);
   const fail = onUnplayable ?? (() => setFailed(true));
 
-  function begin(video: HTMLVideoElement) {
-    // Chromium plays the sound of a file whose pictures it cannot decode, and calls that no error.
+  function onLoaded(video: HTMLVideoElement) {
+    // If Chromium cannot decode a file's video track, it plays the audio and reports no error.
     if (video.videoWidth === 0 || !Number.isFinite(video.duration)) return fail();
     const playback = new VideoPlayback(video);
     if (autoplay) {
@@ -87,7 +93,7 @@ export function VideoPlayer({ src, autoplay, onReady, onUnplayable, children }: 
             playsInline
             preload="auto"
             disablePictureInPicture
-            onLoadedData={(event) => loaded || begin(event.currentTarget)}
+            onLoadedData={(event) => loaded || onLoaded(event.currentTarget)}
             onError={fail}
           />
           {loaded && children}
@@ -96,7 +102,7 @@ export function VideoPlayer({ src, autoplay, onReady, onUnplayable, children }: 
       {failed && (
         <Callout tone="danger">The video cannot be played. Reload the page to try again.</Callout>
       )}
-      {loaded && <Transport playback={loaded.playback} />}
+      {loaded && <PlaybackControls playback={loaded.playback} />}
     </>
   );
 }

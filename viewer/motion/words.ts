@@ -1,6 +1,7 @@
 import type { Phase, Placement } from "../api/schema";
 
-export const PLACEMENTS: Record<Placement, string> = {
+/** The display name of each sensor placement, in lower case. */
+export const PLACEMENT_LABELS: Record<Placement, string> = {
   hand: "hand",
   forearm: "forearm",
   upperarm: "upper arm",
@@ -11,7 +12,8 @@ export const PLACEMENTS: Record<Placement, string> = {
   foot: "foot",
 };
 
-export const PHASES: Record<Phase["name"], string> = {
+/** The display name of each phase of a task. */
+export const PHASE_LABELS: Record<Phase["name"], string> = {
   rest: "Rest",
   lift: "Lift",
   hold: "Hold",
@@ -19,8 +21,9 @@ export const PHASES: Record<Phase["name"], string> = {
   lower: "Lower",
 };
 
-const conjunction = new Intl.ListFormat("en-GB");
+const listFormat = new Intl.ListFormat("en-GB");
 
+/** Join the names of placements for a sentence, as in "forearm and ankle". */
 export function listPlacements(placements: readonly Placement[]): string {
-  return conjunction.format(placements.map((placement) => PLACEMENTS[placement]));
+  return listFormat.format(placements.map((placement) => PLACEMENT_LABELS[placement]));
 }

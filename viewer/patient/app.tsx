@@ -1,36 +1,45 @@
 import { useState } from "preact/hooks";
 import { Button } from "./controls/button";
 import { Screen } from "./controls/screen";
-import { obstacle, profile, researchAnswer } from "./profile";
+import { blockingProblem, profile, researchConsent } from "./profile";
 import { HomeScreen } from "./screens/home";
-import { Privacy } from "./screens/privacy";
-import { TroubleScreen } from "./screens/trouble";
+import { PrivacyScreens } from "./screens/privacy";
+import { ProblemScreen } from "./screens/trouble";
 import { VisitScreens } from "./screens/visit";
 import type { Visit } from "./store/database";
 import { text } from "./text";
 
+/** The root component, which selects the screen from the profile and the user's navigation. */
 export function App() {
-  const [place, setPlace] = useState<Visit | "privacy" | "home">("home");
-  const goHome = () => setPlace("home");
-  const owner = profile.value;
-  const trouble = obstacle.value;
+  const [route, setRoute] = useState<Visit | "privacy" | "home">("home");
+  const goHome = () => setRoute("home");
+  const patientProfile = profile.value;
+  const problem = blockingProblem.value;
 
-  if (trouble === "unreachable" || trouble === "storage") {
+  if (problem === "unreachable" || problem === "storage") {
     const retry = (
       <Button kind="primary" onPress={() => location.reload()}>
         {text.value.tryAgain}
       </Button>
     );
-    return <TroubleScreen trouble={trouble} buttons={retry} />;
+    return <ProblemScreen problem={problem} buttons={retry} />;
   }
-  if (trouble) return <TroubleScreen trouble={trouble} />;
-  if (!owner) return <Screen title={text.value.opening} />;
-  // A visit goes on if the link is revoked: its takes stay on the phone until a new link comes.
-  if (typeof place === "object")
-    return <VisitScreens begun={place} owner={owner} onLeave={goHome} />;
-  if (owner.revoked) return <TroubleScreen trouble="revoked" />;
+  if (problem) return <ProblemScreen problem={problem} />;
+  if (!patientProfile) return <Screen title={text.value.opening} />;
+  // A visit continues even if the link is revoked. Its recordings stay on the phone until a new
+  // link is opened.
+  if (typeof route === "object")
+    return <VisitScreens initialVisit={route} patientProfile={patientProfile} onLeave={goHome} />;
+  if (patientProfile.revoked) return <ProblemScreen problem="revoked" />;
 
-  const answer = researchAnswer(owner);
-  if (answer === null || place === "privacy") return <Privacy answer={answer} onDone={goHome} />;
-  return <HomeScreen home={owner.home} onVisit={setPlace} onPrivacy={() => setPlace("privacy")} />;
+  const answer = researchConsent(patientProfile);
+  if (answer === null || route === "privacy")
+    return <PrivacyScreens answer={answer} onDone={goHome} />;
+  return (
+    <HomeScreen
+      home={patientProfile.home}
+      onVisit={setRoute}
+      onPrivacy={() => setRoute("privacy")}
+    />
+  );
 }

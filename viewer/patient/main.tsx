@@ -1,31 +1,43 @@
+/**
+ * The patient's page, which guides a patient through their tasks on a phone and records them,
+ * online or offline. Start reading at `app.tsx`, then `screens/visit.tsx`.
+ *
+ * Each folder imports only from those listed after it. Its entry module is in brackets: `screens`
+ * (visit.tsx), `controls` (button.tsx), `sensing` (recorder.ts), `outbox` (outbox.ts), `install`
+ * (install.ts), `core` (profile.ts), `store` (database.ts).
+ *
+ * @packageDocumentation
+ */
+
 import "./patient.css";
 import { render } from "preact";
 import { App } from "./app";
 import { prepareInstallation } from "./install/install";
 import { flush } from "./outbox/outbox";
-import { obstacle, openProfile, refreshProfile } from "./profile";
+import { blockingProblem, openProfile, refreshProfile } from "./profile";
 
 render(<App />, document.body);
-// A long press must open no menu over the page.
+// A long press must not open a context menu over the page.
 addEventListener("contextmenu", (event) => event.preventDefault());
-// Another link, opened in this tab, changes only the fragment.
+// Opening another patient's link in this tab changes only the URL fragment, which does not reload
+// the page by itself.
 addEventListener("hashchange", () => location.reload());
-// Failures of the network are all handled where they happen. The store's end up here.
+// Network errors are all handled where they occur. IndexedDB errors are not, and are caught here.
 addEventListener("unhandledrejection", ({ reason }) => {
   if (reason instanceof DOMException && /Quota|Unknown|InvalidState/.test(reason.name)) {
-    obstacle.value = "storage";
+    blockingProblem.value = "storage";
   }
 });
 
 if (isSecureContext) {
-  open().catch(() => {
-    obstacle.value = "storage";
+  start().catch(() => {
+    blockingProblem.value = "storage";
   });
 } else {
-  obstacle.value = "insecure";
+  blockingProblem.value = "insecure";
 }
 
-async function open(): Promise<void> {
+async function start(): Promise<void> {
   prepareInstallation();
   await openProfile();
   await flush();

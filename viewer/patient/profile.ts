@@ -1,25 +1,37 @@
-// Whose link this is, and what the clinic has planned for them.
+/**
+ * What every part of the patient's page needs: the profile, the translations, request options and
+ * timers. Start reading here. This module finds out whose link was opened and what the clinic has
+ * planned for them.
+ *
+ * @packageDocumentation
+ */
+
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../api/client";
 import type { Home, PackedAnimation, Step, Wording } from "../api/schema";
-import { signedWith } from "./outbox/requests";
-import { database, type Profile, update } from "./store/database";
-import { recall, remember } from "./store/preferences";
-import { language, type Text, text } from "./text";
+import { authOptions } from "./outbox/requests";
+import { database, type Profile, updateRecord } from "./store/database";
+import { loadPreference, savePreference } from "./store/preferences";
+import { language, type Translations, text } from "./text";
 
-export type Trouble = keyof Text["trouble"];
+/** A problem that has an error screen of its own. */
+export type ProblemCode = keyof Translations["problems"];
 
+/** The profile of the patient whose link was opened, once it has loaded. */
 export const profile = signal<Profile>();
-/** Why the page cannot open. */
-export const obstacle = signal<Trouble>();
+/** The problem that stops the page from working, if there is one. */
+export const blockingProblem = signal<ProblemCode>();
 
-// The token stays in the address, since Safari may erase the page's storage after a week.
-const token = /^#([\w-]+)/.exec(location.hash)?.[1] ?? recall("token");
+// The token stays in the URL, because Safari may erase the page's storage after a week.
+const token = /^#([\w-]+)/.exec(location.hash)?.[1] ?? loadPreference("token");
 
-/** Opens from what the phone has kept, if it can, and does not wait for the network then. */
+/**
+ * Load the profile at start-up. If the phone has a stored copy, use it and refresh it in the
+ * background; otherwise wait for the server. Without a token, set `blockingProblem`.
+ */
 export async function openProfile(): Promise<void> {
   if (!token) {
-    obstacle.value = "no-link";
+    blockingProblem.value = "no-link";
     return;
   }
   await reloadProfile();
@@ -27,60 +39,76 @@ export async function openProfile(): Promise<void> {
   if (!profile.value) await refreshing;
 }
 
+/** Read the profile from the phone's database into the `profile` signal. */
 export async function reloadProfile(): Promise<void> {
-  const kept = await (await database()).getAll("profiles");
-  profile.value = kept.find((each) => each.token === token);
+  const stored = await (await database()).getAll("profiles");
+  profile.value = stored.find((each) => each.token === token);
 }
 
+/**
+ * Fetch the profile from the server, store it, and prefetch the demonstrations of its tasks. A
+ * failed request sets `blockingProblem` only if there is no stored profile to fall back on.
+ */
 export async function refreshProfile(): Promise<void> {
   if (!token) return;
   let home: Home;
   try {
-    home = await unwrap(api.GET("/api/v1/me", signedWith(token)));
+    home = await unwrap(api.GET("/api/v1/me", authOptions(token)));
   } catch (error) {
     const revoked = hasCode(error, "unauthorized");
-    if (!profile.value) obstacle.value = revoked ? "revoked" : "unreachable";
-    else if (revoked) await change({ revoked });
+    if (!profile.value) blockingProblem.value = revoked ? "revoked" : "unreachable";
+    else if (revoked) await updateProfile({ revoked });
     return;
   }
   const { store, done } = (await database()).transaction("profiles", "readwrite");
-  const kept = await store.get(home.patient);
-  // This reply may be older than an answer that was just given.
-  home.research ??= kept?.home.research ?? null;
-  await Promise.all([store.put({ ...kept, token, home, revoked: false }), done]);
-  remember("token", token);
+  const stored = await store.get(home.patient);
+  // The reply may predate a consent answer that was just given, so keep the stored answer if the
+  // reply has none.
+  home.research ??= stored?.home.research ?? null;
+  await Promise.all([store.put({ ...stored, token, home, revoked: false }), done]);
+  savePreference("token", token);
   await reloadProfile();
-  obstacle.value = undefined;
-  for (const step of home.plan.steps) void demonstration(step);
+  blockingProblem.value = undefined;
+  for (const step of home.plan.steps) void loadDemonstration(step);
 }
 
-export async function answerResearch(agreed: boolean): Promise<void> {
-  await change({ unsentResearch: agreed });
+/** Store the patient's answer on research consent, for the outbox to send. */
+export async function saveResearchConsent(agreed: boolean): Promise<void> {
+  await updateProfile({ unsentResearch: agreed });
 }
 
-export function researchAnswer({ unsentResearch, home }: Profile): boolean | null {
+/**
+ * Return the patient's latest answer on research consent, sent or not, or null if there is none.
+ */
+export function researchConsent({ unsentResearch, home }: Profile): boolean | null {
   return unsentResearch ?? home.research;
 }
 
-/** What to say of something that is only on this phone. */
-export function whyUnsent(): string {
+/** Return the message that explains why data has not been sent yet. */
+export function unsentMessage(): string {
   return profile.value?.revoked ? text.value.sent.refused : text.value.sent.waiting;
 }
 
-/** What the catalogue says of a step, in the page's language. */
-export function guideTo({ task, side }: Step, { tasks }: Home) {
-  const use = tasks.find(({ name }) => name === task)?.phone;
-  const wording: Wording | undefined = use?.wording[language.value];
-  return use && wording && { ...use, ...wording, title: wording[side] };
+/**
+ * Return the catalogue's instructions and stop conditions for a step, in the page's language. The
+ * result is empty if the catalogue has none for a phone.
+ */
+export function stepInstructions({ task, side }: Step, { tasks }: Home) {
+  const phoneUse = tasks.find(({ name }) => name === task)?.phone;
+  const wording: Wording | undefined = phoneUse?.wording[language.value];
+  return phoneUse && wording && { ...phoneUse, ...wording, title: wording[side] };
 }
 
-/** Kept on the phone for use without a connection. A task can be done without it. */
-export async function demonstration(step: Step): Promise<PackedAnimation | undefined> {
+/**
+ * Return the animation that demonstrates a step, cached on the phone for offline use. Any failure
+ * gives undefined, because the task can be done without it.
+ */
+export async function loadDemonstration(step: Step): Promise<PackedAnimation | undefined> {
   try {
     const db = await database();
-    const kept = await db.get("demonstrations", [step.task, step.side]);
-    if (kept || !token) return kept;
-    const request = { params: { query: step }, ...signedWith(token) };
+    const stored = await db.get("demonstrations", [step.task, step.side]);
+    if (stored || !token) return stored;
+    const request = { params: { query: step }, ...authOptions(token) };
     const fetched = await unwrap(api.GET("/api/v1/me/demonstration", request));
     await db.put("demonstrations", fetched, [step.task, step.side]);
     return fetched;
@@ -89,8 +117,11 @@ export async function demonstration(step: Step): Promise<PackedAnimation | undef
   }
 }
 
-async function change(part: Partial<Profile>): Promise<void> {
+async function updateProfile(changes: Partial<Profile>): Promise<void> {
   if (!profile.value) return;
-  await update("profiles", profile.value.home.patient, (now) => ({ ...now, ...part }));
+  await updateRecord("profiles", profile.value.home.patient, (stored) => ({
+    ...stored,
+    ...changes,
+  }));
   await reloadProfile();
 }

@@ -1,6 +1,7 @@
-// All of the page's own words. A task's are in its entry of the catalogue of tasks.
+// The page's texts in English and German. A task's own instructions come from its entry in the task
+// catalogue.
 import { computed, effect, signal } from "@preact/signals";
-import { recall, remember } from "./store/preferences";
+import { loadPreference, savePreference } from "./store/preferences";
 
 const en = {
   otherLanguage: "Deutsch",
@@ -103,7 +104,7 @@ const en = {
     "low-rate": "The phone measured too slowly. Switch off its battery saver.",
     other: "The recording could not be used.",
   },
-  trouble: {
+  problems: {
     insecure: [
       "This link is not secure",
       "Phones allow the motion sensors only for links that begin with https. Ask your clinic " +
@@ -239,7 +240,7 @@ const de: typeof en = {
     "low-rate": "Das Handy hat zu langsam gemessen. Schalten Sie den Energiesparmodus aus.",
     other: "Die Aufnahme war nicht verwendbar.",
   },
-  trouble: {
+  problems: {
     insecure: [
       "Dieser Link ist nicht sicher",
       "Handys erlauben die Bewegungssensoren nur bei Links, die mit https beginnen. Bitten Sie " +
@@ -275,21 +276,25 @@ const de: typeof en = {
   },
 };
 
-export type Text = typeof en;
-export const language = signal<"en" | "de">(preferred());
+/** The texts of one language. */
+export type Translations = typeof en;
+/** The page's language: the patient's stored choice, or else the phone's setting. */
+export const language = signal<"en" | "de">(preferredLanguage());
+/** The texts in the current language. */
 export const text = computed(() => ({ en, de })[language.value]);
 
 effect(() => {
   document.documentElement.lang = language.value;
 });
 
+/** Switch between English and German, and store the choice. */
 export function switchLanguage(): void {
   language.value = language.value === "en" ? "de" : "en";
-  remember("language", language.value);
+  savePreference("language", language.value);
 }
 
-function preferred(): "en" | "de" {
-  const known = [recall("language"), ...navigator.languages].find((tag) =>
+function preferredLanguage(): "en" | "de" {
+  const known = [loadPreference("language"), ...navigator.languages].find((tag) =>
     /^(en|de)\b/.test(`${tag}`),
   );
   return known?.startsWith("de") ? "de" : "en";

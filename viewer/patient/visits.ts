@@ -1,14 +1,17 @@
-// Visits on the phone: beginning one, noting what happens in it, and what is due today.
+// Visits that are stored on the phone: creating and saving them, and working out what is due today.
 import type { Home, VisitReport } from "../api/schema";
 import { withLocalOffset } from "../api/time";
 import { flush } from "./outbox/outbox";
 import { database, type Visit } from "./store/database";
 
 const HOUR_MS = 3_600_000;
-/** After that, the answers about medication no longer hold. */
+/**
+ * A visit can be resumed for this long. After that, its answers about medication are out of date.
+ */
 const RESUMABLE_MS = HOUR_MS;
-const KEPT_MS = 48 * HOUR_MS;
+const RETENTION_MS = 48 * HOUR_MS;
 
+/** Create a visit that starts now and has the plan's steps. It is not saved yet. */
 export function newVisit({ patient, plan }: Home, badMoment: boolean): Visit {
   const report: VisitReport = {
     started_at: withLocalOffset(new Date()),
@@ -28,33 +31,43 @@ export function newVisit({ patient, plan }: Home, badMoment: boolean): Visit {
   };
 }
 
+/** Store a visit and queue it for sending. */
 export async function saveVisit(visit: Visit): Promise<void> {
   await (await database()).put("visits", { ...visit, unsent: true });
   await flush();
 }
 
-export interface Today {
+/** How many visits are planned and done today, and the visit that can be resumed, if any. */
+export interface DayProgress {
   planned: number;
   done: number;
   unfinished?: Visit;
 }
 
-export async function today({ patient, plan, recent_visits }: Home): Promise<Today> {
+/**
+ * Return today's progress, counting the visits known to the server and those on this phone. Also
+ * delete sent visits that are older than two days.
+ */
+export async function loadDayProgress({
+  patient,
+  plan,
+  recent_visits,
+}: Home): Promise<DayProgress> {
   const db = await database();
   const now = new Date();
   const ageMs = ({ report }: Visit) => now.getTime() - Date.parse(report.started_at);
-  const own = (await db.getAll("visits")).filter((visit) => visit.patient === patient);
-  for (const visit of own) {
-    if (!visit.unsent && ageMs(visit) > KEPT_MS) await db.delete("visits", visit.id);
+  const visits = (await db.getAll("visits")).filter((visit) => visit.patient === patient);
+  for (const visit of visits) {
+    if (!visit.unsent && ageMs(visit) > RETENTION_MS) await db.delete("visits", visit.id);
   }
 
-  const finishedHere = own
+  const finishedOnThisPhone = visits
     .filter(({ report }) => report.finished && !report.bad_moment)
     .map(({ id, report }) => ({ id, started_at: report.started_at }));
-  const doneToday = [...recent_visits, ...finishedHere]
+  const doneToday = [...recent_visits, ...finishedOnThisPhone]
     .filter(({ started_at }) => new Date(started_at).toDateString() === now.toDateString())
     .map(({ id }) => id);
-  const [latest] = own
+  const [latest] = visits
     .filter(({ report }) => report.medication)
     .sort((a, b) => ageMs(a) - ageMs(b));
   const isOpen = latest && !latest.report.finished;

@@ -1,3 +1,11 @@
+/**
+ * Design tokens and generic controls, which know nothing of patients or recordings. Start reading
+ * at `tokens.css` for colours and sizes, then this module for form controls and `feedback.tsx` for
+ * badges, messages and loading states.
+ *
+ * @packageDocumentation
+ */
+
 import type { LucideIcon } from "lucide-preact";
 import type { ComponentChildren, JSX } from "preact";
 import { useId } from "preact/hooks";
@@ -5,10 +13,11 @@ import { useId } from "preact/hooks";
 interface FieldProps {
   label: string;
   hint?: string;
-  /** Given the attributes that tie a control to its label and hint. */
+  /** Renders the control, which must take these attributes to be linked to its label and hint. */
   children: (control: { id: string; "aria-describedby"?: string }) => ComponentChildren;
 }
 
+/** A label and an optional hint around any form control. */
 export function Field({ label, hint, children }: FieldProps) {
   const id = useId();
   const hintId = hint && `${id}-hint`;
@@ -27,6 +36,7 @@ export function Field({ label, hint, children }: FieldProps) {
 
 type InputFieldProps = Omit<FieldProps, "children"> & JSX.IntrinsicElements["input"];
 
+/** A labelled `<input>`. Further props go to the element. */
 export function InputField({ label, hint, ...input }: InputFieldProps) {
   return (
     <Field label={label} hint={hint}>
@@ -35,12 +45,13 @@ export function InputField({ label, hint, ...input }: InputFieldProps) {
   );
 }
 
-type TextFieldProps = Omit<FieldProps, "children"> & JSX.IntrinsicElements["textarea"];
+type TextAreaFieldProps = Omit<FieldProps, "children"> & JSX.IntrinsicElements["textarea"];
 
-export function TextField({ label, hint, ...area }: TextFieldProps) {
+/** A labelled `<textarea>`. Further props go to the element. */
+export function TextAreaField({ label, hint, ...textarea }: TextAreaFieldProps) {
   return (
     <Field label={label} hint={hint}>
-      {(control) => <textarea rows={5} {...control} {...area} />}
+      {(control) => <textarea rows={5} {...control} {...textarea} />}
     </Field>
   );
 }
@@ -53,6 +64,7 @@ interface SelectFieldProps<Value> extends Omit<FieldProps, "children"> {
   onChange: (value: Value) => void;
 }
 
+/** A labelled `<select>`. Each option is a pair of value and visible text. */
 export function SelectField<Value extends string>(props: SelectFieldProps<Value>) {
   const { label, hint, options, onChange, ...select } = props;
   return (
@@ -74,7 +86,7 @@ export function SelectField<Value extends string>(props: SelectFieldProps<Value>
   );
 }
 
-/** A value to be copied, such as a link. */
+/** A read-only field for a value to copy, such as a link. Focusing it selects its text. */
 export function CopyField({
   label,
   hint,
@@ -91,13 +103,14 @@ export function CopyField({
   );
 }
 
-interface CheckProps {
+interface CheckboxProps {
   checked: boolean;
   onChange: (checked: boolean) => void;
   children: ComponentChildren;
 }
 
-export function Check({ checked, onChange, children }: CheckProps) {
+/** A checkbox, labelled by its children. */
+export function Checkbox({ checked, onChange, children }: CheckboxProps) {
   return (
     <label class="check">
       <input
@@ -110,15 +123,23 @@ export function Check({ checked, onChange, children }: CheckProps) {
   );
 }
 
-interface SegmentedProps<Value> {
+interface SegmentedControlProps<Value> {
   label: string;
   options: readonly (readonly [Value, string])[];
   value: Value;
   onChange: (value: Value) => void;
 }
 
-/** One of a few choices. Buttons, since radios would take the arrow keys from the player. */
-export function Segmented<Value>({ label, options, value, onChange }: SegmentedProps<Value>) {
+/**
+ * A row of buttons of which one is selected. Each option is a pair of value and visible text. It
+ * does not use radio inputs, because they would take the arrow keys away from the player.
+ */
+export function SegmentedControl<Value>({
+  label,
+  options,
+  value,
+  onChange,
+}: SegmentedControlProps<Value>) {
   return (
     <fieldset class="segmented" aria-label={label}>
       {options.map(([option, text]) => (
@@ -143,6 +164,7 @@ interface IconButtonProps {
   onClick: () => void;
 }
 
+/** A square button that shows only an icon. `label` is its tooltip and accessible name. */
 export function IconButton({ icon: Icon, label, primary, pressed, onClick }: IconButtonProps) {
   return (
     <button

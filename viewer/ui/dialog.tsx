@@ -3,18 +3,20 @@ import { useEffect, useId } from "preact/hooks";
 
 interface Props {
   title: string;
-  /** Close it through this, which gives the focus back. */
-  handle: RefObject<HTMLDialogElement | null>;
+  /**
+   * Close the dialog by calling `close()` on this element, so that the browser restores the focus.
+   */
+  dialogRef: RefObject<HTMLDialogElement | null>;
   onClose: () => void;
   children: ComponentChildren;
 }
 
-/** Modal for as long as it is rendered. */
-export function Dialog({ title, handle, onClose, children }: Props) {
+/** A modal dialog that opens when it is mounted. The parent should unmount it in `onClose`. */
+export function Dialog({ title, dialogRef, onClose, children }: Props) {
   const headingId = useId();
-  useEffect(() => handle.current?.showModal(), [handle]);
+  useEffect(() => dialogRef.current?.showModal(), [dialogRef]);
   return (
-    <dialog ref={handle} class="card form" aria-labelledby={headingId} onClose={onClose}>
+    <dialog ref={dialogRef} class="card form" aria-labelledby={headingId} onClose={onClose}>
       <div class="stack">
         <h2 id={headingId}>{title}</h2>
         {children}

@@ -2,6 +2,7 @@ import { CircleAlert, Info, LoaderCircle, type LucideIcon, TriangleAlert } from 
 import type { ComponentChildren } from "preact";
 import "./feedback.css";
 
+/** The meaning of a badge or message, which selects its colour. */
 export type Tone = "neutral" | "info" | "good" | "caution" | "danger";
 
 interface BadgeProps {
@@ -10,7 +11,9 @@ interface BadgeProps {
   children: ComponentChildren;
 }
 
-/** A state in a word or two. The icon is required, so that colour is never the only signal. */
+/**
+ * A status label of a word or two. The icon is required, so that colour is never the only signal.
+ */
 export function Badge({ tone = "neutral", icon: Icon, children }: BadgeProps) {
   return (
     <span class="badge" data-tone={tone}>
@@ -27,7 +30,9 @@ interface CalloutProps {
   children: ComponentChildren;
 }
 
-/** A message within a page. Screen readers announce one of tone `danger` at once. */
+/**
+ * A highlighted message within a page. Screen readers announce it at once if its tone is `danger`.
+ */
 export function Callout({ tone, children }: CalloutProps) {
   const Icon = CALLOUT_ICONS[tone];
   return (
@@ -45,7 +50,7 @@ interface PlaceholderProps {
   children?: ComponentChildren;
 }
 
-/** Stands where content would be: says why there is none, and what to do. */
+/** An empty or error state, which says why there is no content and what the user can do. */
 export function Placeholder({ icon: Icon, title, action, children }: PlaceholderProps) {
   return (
     <div class="placeholder" role="status">
@@ -57,6 +62,7 @@ export function Placeholder({ icon: Icon, title, action, children }: Placeholder
   );
 }
 
+/** A spinner with a text that says what is loading. */
 export function Loading({ children }: { children: string }) {
   return (
     <div class="placeholder loading" role="status">

@@ -7,10 +7,13 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** A link of class `row-link` takes its whole row as its target. */
+/**
+ * A table that scrolls sideways on a narrow screen. Its children are the rows. A link with the
+ * class `row-link` makes its whole row clickable.
+ */
 export function Table({ label, columns, children }: Props) {
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: keyboard users need focus to scroll the table
     <section class="table" aria-label={label} tabIndex={0}>
       <table>
         <thead>

@@ -1,16 +1,18 @@
 import { signal } from "@preact/signals";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-const current = () => (prefersDark.matches ? "dark" : "light");
+const currentTheme = () => (prefersDark.matches ? "dark" : "light");
 
-/** For canvases, which style sheets do not reach. */
-export const theme = signal<"light" | "dark">(current());
+/**
+ * The current colour scheme. Canvases subscribe to it, because style sheets cannot restyle them.
+ */
+export const theme = signal<"light" | "dark">(currentTheme());
 
 prefersDark.addEventListener("change", () => {
-  theme.value = current();
+  theme.value = currentTheme();
 });
 
-/** The present value of a custom property of tokens.css. */
-export function token(name: `--${string}`): string {
+/** Return the current value of a custom property from `tokens.css`. */
+export function cssToken(name: `--${string}`): string {
   return getComputedStyle(document.documentElement).getPropertyValue(name);
 }

@@ -1,16 +1,20 @@
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import { InputField } from "../../ui/controls";
-import { AskButton, Failure, type Fields, Secret, useForm } from "../forms";
+import { ConfirmButton, ErrorMessage, type FieldReader, OneTimeSecret, useForm } from "../forms";
 import { Card, Page } from "../page";
-import { byId } from "../queries";
+import { idParams } from "../queries";
 import { NewPasswordFields, readNewPassword } from "../session/fields";
-import { me } from "../session/roles";
+import { currentUser } from "../session/roles";
 import { setPassword } from "../session/session";
-import { Tokens } from "./tokens";
+import { TokenManager } from "./tokens";
 
+/**
+ * The signed-in user's own page, for changing their password and managing their sessions and API
+ * tokens.
+ */
 export function AccountPage() {
-  const { name = "", role } = me() ?? {};
+  const { name = "", role } = currentUser() ?? {};
   return (
     <Page
       title="Your account"
@@ -21,32 +25,32 @@ export function AccountPage() {
         </p>
       }
     >
-      <Password />
+      <PasswordCard />
       <Card title="Sessions and API tokens">
-        <Tokens
-          holder={name}
+        <TokenManager
+          userName={name}
           list={() => unwrap(api.GET("/api/v1/account/tokens"))}
-          revoke={(id) => unwrap(api.DELETE("/api/v1/account/tokens/{id}", byId(id)))}
+          revoke={(id) => unwrap(api.DELETE("/api/v1/account/tokens/{id}", idParams(id)))}
         />
         <div class="row">
-          <NewToken />
+          <NewTokenButton />
         </div>
       </Card>
     </Page>
   );
 }
 
-function Password() {
-  const [changes, setChanges] = useState(0);
-  const { onSubmit, sending } = useForm(async (field) => {
+function PasswordCard() {
+  const [changeCount, setChangeCount] = useState(0);
+  const { onSubmit, submission } = useForm(async (field) => {
     await setPassword({ current: field("current"), new: readNewPassword(field) });
-    setChanges(changes + 1);
+    setChangeCount(changeCount + 1);
   });
   return (
     <Card title="Password">
-      <form key={changes} class="stack" onSubmit={onSubmit}>
-        <input hidden readOnly autocomplete="username" value={me()?.name} />
-        {me()?.has_password && (
+      <form key={changeCount} class="stack" onSubmit={onSubmit}>
+        <input hidden readOnly autocomplete="username" value={currentUser()?.name} />
+        {currentUser()?.has_password && (
           <InputField
             label="Current password"
             name="current"
@@ -56,35 +60,35 @@ function Password() {
           />
         )}
         <NewPasswordFields />
-        <Failure of={sending} />
+        <ErrorMessage of={submission} />
         <div class="row">
-          <button type="submit" class="button primary" disabled={sending.isPending}>
+          <button type="submit" class="button primary" disabled={submission.isPending}>
             Set the password
           </button>
         </div>
       </form>
       <p class="muted" role="status">
-        {sending.isSuccess && "The password is set, and your other sessions have ended."}
+        {submission.isSuccess && "The password is set, and your other sessions have ended."}
       </p>
     </Card>
   );
 }
 
-function NewToken() {
-  function send(field: Fields) {
+function NewTokenButton() {
+  function send(field: FieldReader) {
     const body = { label: field("label"), days: Number(field("days")) };
     return unwrap(api.POST("/api/v1/account/tokens", { body }));
   }
   const hint = "Shown only now. Send it as “Authorization: Bearer TOKEN”.";
   return (
-    <AskButton
+    <ConfirmButton
       label="New API token"
       title="New API token"
-      confirm="Make the token"
+      confirmLabel="Make the token"
       send={send}
       result={({ token }, close) => ({
         title: "Your new API token",
-        content: <Secret label="Token" hint={hint} value={token} onDone={close} />,
+        content: <OneTimeSecret label="Token" hint={hint} value={token} onDone={close} />,
       })}
     >
       <p>A script with it can do what you can, except manage accounts.</p>
@@ -98,6 +102,6 @@ function NewToken() {
         defaultValue="90"
         required
       />
-    </AskButton>
+    </ConfirmButton>
   );
 }

@@ -5,13 +5,13 @@ import type { Action, AuditEntry, Channel } from "../../api/schema";
 import { SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatMoment } from "../format";
-import { Loaded, Page, Pager } from "../page";
+import { formatDateTime } from "../format";
+import { Page, Pager, QueryView } from "../page";
 import { PatientSelect } from "../patient-select";
 import { usersQuery } from "../queries";
-import { type AuditFilter, links, refine, search } from "../routes";
+import { type AuditFilter, links, queryString, replaceRoute } from "../routes";
 
-const ACTIONS: Record<Action, string> = {
+const ACTION_LABELS: Record<Action, string> = {
   "saw-list": "Saw a list",
   "saw-patient": "Saw a patient",
   "saw-recording": "Saw a recording",
@@ -60,13 +60,14 @@ const ACTIONS: Record<Action, string> = {
   reanalysed: "Analysed recordings again",
 };
 
-const CHANNELS: Record<Channel, string> = {
+const CHANNEL_LABELS: Record<Channel, string> = {
   session: "",
   "api-token": " (API token)",
   "patient-link": "The patient",
   "command-line": "The command line",
 };
 
+/** The audit log, with filters, paging and a CSV export. */
 export function AuditPage({ filter: { user, patient, action, cursor } }: { filter: AuditFilter }) {
   const filter = { user, patient, action };
   const query = useQuery({
@@ -75,7 +76,7 @@ export function AuditPage({ filter: { user, patient, action, cursor } }: { filte
     placeholderData: keepPreviousData,
   });
   const download = (
-    <a class="button" href={`/api/v1/audit/export${search(filter)}`} download>
+    <a class="button" href={`/api/v1/audit/export${queryString(filter)}`} download>
       <Download />
       Export as CSV
     </a>
@@ -84,7 +85,7 @@ export function AuditPage({ filter: { user, patient, action, cursor } }: { filte
     <Page title="Audit log" actions={download}>
       <div class="card">
         <Filters filter={filter} />
-        <Loaded query={query} what="the log">
+        <QueryView query={query} subject="the log">
           {({ items, next_cursor }) =>
             items.length === 0 ? (
               <Placeholder icon={SearchX} title="No entries match" />
@@ -95,19 +96,22 @@ export function AuditPage({ filter: { user, patient, action, cursor } }: { filte
                     <Row key={entry.at + entry.action} entry={entry} />
                   ))}
                 </Table>
-                <div class="row spread padded">
+                <div class="row space-between padded">
                   <p class="note">
                     Looking at the same thing again within ten minutes makes no new entry.
                   </p>
                   <Pager
                     back={["Newest", !!cursor && links.audit(filter)]}
-                    on={["Older", !!next_cursor && links.audit({ ...filter, cursor: next_cursor })]}
+                    forward={[
+                      "Older",
+                      !!next_cursor && links.audit({ ...filter, cursor: next_cursor }),
+                    ]}
                   />
                 </div>
               </>
             )
           }
-        </Loaded>
+        </QueryView>
       </div>
     </Page>
   );
@@ -115,7 +119,7 @@ export function AuditPage({ filter: { user, patient, action, cursor } }: { filte
 
 function Filters({ filter }: { filter: AuditFilter }) {
   const users = useQuery(usersQuery).data ?? [];
-  const change = (part: AuditFilter) => refine(links.audit({ ...filter, ...part }));
+  const change = (changes: AuditFilter) => replaceRoute(links.audit({ ...filter, ...changes }));
   return (
     <search class="filters padded">
       <SelectField
@@ -125,13 +129,13 @@ function Filters({ filter }: { filter: AuditFilter }) {
         onChange={(user) => change({ user })}
       />
       <PatientSelect
-        blank="Any patient"
+        emptyLabel="Any patient"
         value={filter.patient ?? ""}
         onChange={(patient) => change({ patient })}
       />
       <SelectField
         label="Action"
-        options={[["", "Anything"], ...Object.entries(ACTIONS)]}
+        options={[["", "Anything"], ...Object.entries(ACTION_LABELS)]}
         value={filter.action ?? ""}
         onChange={(action) => change({ action: action as Action })}
       />
@@ -143,14 +147,14 @@ function Row({ entry }: { entry: AuditEntry }) {
   const { at, user, channel, action, patient, patient_number, recording, detail } = entry;
   return (
     <tr>
-      <th scope="row" class="figures">
-        {formatMoment(at)}
+      <th scope="row" class="tabular-nums">
+        {formatDateTime(at)}
       </th>
       <td>
         {user}
-        {CHANNELS[channel]}
+        {CHANNEL_LABELS[channel]}
       </td>
-      <td>{ACTIONS[action]}</td>
+      <td>{ACTION_LABELS[action]}</td>
       <td>
         {patient ? (
           <a href={links.patient(patient)}>{patient}</a>
@@ -158,7 +162,7 @@ function Row({ entry }: { entry: AuditEntry }) {
           patient_number !== null && `Erased no. ${patient_number}`
         )}
       </td>
-      <td class="typed">
+      <td class="user-text">
         {recording && <a href={links.replay(recording)}>Recording {recording.slice(0, 8)}</a>}{" "}
         {detail}
       </td>

@@ -1,44 +1,49 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
 import type { Token, TokenList } from "../../api/schema";
-import { formatMoment } from "../format";
-import { Failure } from "../forms";
-import { Loaded } from "../page";
+import { formatDateTime } from "../format";
+import { ErrorMessage } from "../forms";
+import { QueryView } from "../page";
 
 interface Props {
-  holder: string;
+  userName: string;
   list: () => Promise<TokenList>;
   revoke: (id: string) => Promise<unknown>;
 }
 
-/** A user's sessions and API tokens. */
-export function Tokens({ holder, list, revoke }: Props) {
-  const query = useQuery({ queryKey: ["tokens", holder], queryFn: list });
+/**
+ * A list of a user's sessions and API tokens, each with a button to revoke it. `list` and `revoke`
+ * make the requests, so that it serves both the user and an admin.
+ */
+export function TokenManager({ userName, list, revoke }: Props) {
+  const query = useQuery({ queryKey: ["tokens", userName], queryFn: list });
   const revoking = useMutation({ mutationFn: revoke });
   return (
-    <Loaded query={query} what="the sessions">
+    <QueryView query={query} subject="the sessions">
       {({ items }) => (
         <>
           {items.length === 0 && <p class="muted">No session or API token is open.</p>}
           <ul class="entries">
             {items.map((token) => (
-              <Entry key={token.id} token={token} onRevoke={() => revoking.mutate(token.id)} />
+              <TokenItem key={token.id} token={token} onRevoke={() => revoking.mutate(token.id)} />
             ))}
           </ul>
-          <Failure of={revoking} />
+          <ErrorMessage of={revoking} />
         </>
       )}
-    </Loaded>
+    </QueryView>
   );
 }
 
-function Entry({ token, onRevoke }: { token: Token; onRevoke: () => void }) {
+function TokenItem({ token, onRevoke }: { token: Token; onRevoke: () => void }) {
   const { kind, label, created_at, expires_at, in_use_here } = token;
   return (
     <li class="with-button">
       <div>
-        <p class="typed">{kind === "session" ? `Session from ${label}` : `API token: ${label}`}</p>
+        <p class="user-text">
+          {kind === "session" ? `Session from ${label}` : `API token: ${label}`}
+        </p>
         <p class="note">
-          {formatMoment(created_at)} until {formatMoment(expires_at)}
+          {formatDateTime(created_at)} until {formatDateTime(expires_at)}
         </p>
       </div>
       {in_use_here ? (

@@ -6,27 +6,31 @@ import type { Invitation, Role, User } from "../../api/schema";
 import { InputField, SelectField } from "../../ui/controls";
 import { Badge } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { capitalise, count } from "../format";
-import { AskButton, type Fields, Secret } from "../forms";
-import { Loaded, Page } from "../page";
+import { capitalise, pluralise } from "../format";
+import { ConfirmButton, type FieldReader, OneTimeSecret } from "../forms";
+import { Page, QueryView } from "../page";
 import { usersQuery } from "../queries";
 import { links } from "../routes";
 import { NAME_HINT } from "../session/fields";
-import { me } from "../session/roles";
-import { Tokens } from "./tokens";
+import { currentUser } from "../session/roles";
+import { TokenManager } from "./tokens";
 
-const ROLES: Record<Role, string> = {
+const ROLE_DESCRIPTIONS: Record<Role, string> = {
   admin: "Sees all patients, assigns and erases them, and manages users.",
   clinician: "Sees and rates the patients who are assigned to them.",
   researcher: "Replays the recordings of patients who consent to research.",
   rater: "Rates the anonymous clips that are assigned to them.",
 };
 
+/**
+ * The admin's list of users, for inviting them, changing their access and issuing new sign-in
+ * links.
+ */
 export function UsersPage() {
   return (
-    <Page title="Users" actions={<Invite />}>
+    <Page title="Users" actions={<InviteButton />}>
       <div class="card">
-        <Loaded query={useQuery(usersQuery)} what="the users">
+        <QueryView query={useQuery(usersQuery)} subject="the users">
           {(users) => (
             <Table label="Table of users" columns={["Name", "Role", "State", "Manage"]}>
               {users.map((user) => (
@@ -34,7 +38,7 @@ export function UsersPage() {
               ))}
             </Table>
           )}
-        </Loaded>
+        </QueryView>
       </div>
     </Page>
   );
@@ -47,7 +51,9 @@ function Row({ user }: { user: User }) {
       <th scope="row">{name}</th>
       <td>
         {capitalise(role)}
-        {role === "clinician" && <span class="muted">, {count(assigned_patients, "patient")}</span>}
+        {role === "clinician" && (
+          <span class="muted">, {pluralise(assigned_patients, "patient")}</span>
+        )}
       </td>
       <td>
         {disabled && (
@@ -59,10 +65,10 @@ function Row({ user }: { user: User }) {
       </td>
       <td>
         <span class="row">
-          {name === me()?.name ? (
+          {name === currentUser()?.name ? (
             <a href={links.account()}>Your account</a>
           ) : (
-            <Manage user={user} />
+            <UserActions user={user} />
           )}
           <a href={links.audit({ user: name })}>Log</a>
         </span>
@@ -71,21 +77,21 @@ function Row({ user }: { user: User }) {
   );
 }
 
-function Manage({ user: { name, role, disabled } }: { user: User }) {
-  const named = { params: { path: { name } } };
+function UserActions({ user: { name, role, disabled } }: { user: User }) {
+  const userParams = { params: { path: { name } } };
 
-  function change(field: Fields) {
+  function change(field: FieldReader) {
     const body = { role: field("role") as Role, disabled: field("disabled") !== "" };
-    return unwrap(api.PUT("/api/v1/users/{name}", { ...named, body }));
+    return unwrap(api.PUT("/api/v1/users/{name}", { ...userParams, body }));
   }
 
   return (
     <>
-      <AskButton
+      <ConfirmButton
         label="Access"
-        look="small"
+        variant="small"
         title={`Access of ${name}`}
-        confirm="Save"
+        confirmLabel="Save"
         send={change}
       >
         <RoleField initial={role} />
@@ -96,51 +102,51 @@ function Manage({ user: { name, role, disabled } }: { user: User }) {
         <p class="note">
           A new role ends their assignments. Disabling ends their sessions and tokens.
         </p>
-        <Tokens
-          holder={name}
-          list={() => unwrap(api.GET("/api/v1/users/{name}/tokens", named))}
+        <TokenManager
+          userName={name}
+          list={() => unwrap(api.GET("/api/v1/users/{name}/tokens", userParams))}
           revoke={(id) =>
             unwrap(
               api.DELETE("/api/v1/users/{name}/tokens/{id}", { params: { path: { name, id } } }),
             )
           }
         />
-      </AskButton>
+      </ConfirmButton>
       {!disabled && (
-        <AskButton
+        <ConfirmButton
           label="New link"
-          look="small"
+          variant="small"
           title={`A new sign-in link for ${name}?`}
-          confirm="Make the link"
-          send={() => unwrap(api.POST("/api/v1/users/{name}/reset", named))}
+          confirmLabel="Make the link"
+          send={() => unwrap(api.POST("/api/v1/users/{name}/reset", userParams))}
           result={showInvitation}
         >
           <p>
             Their password, sessions and API tokens stop working. The link signs them in once, and
             they can then choose a new password.
           </p>
-        </AskButton>
+        </ConfirmButton>
       )}
     </>
   );
 }
 
-function Invite() {
-  function send(field: Fields) {
+function InviteButton() {
+  function send(field: FieldReader) {
     const body = { name: field("name").trim(), role: field("role") as Role };
     return unwrap(api.POST("/api/v1/users", { body }));
   }
   return (
-    <AskButton
+    <ConfirmButton
       label={
         <>
           <Plus />
           New user
         </>
       }
-      look="primary"
+      variant="primary"
       title="New user"
-      confirm="Add user"
+      confirmLabel="Add user"
       send={send}
       result={showInvitation}
     >
@@ -153,17 +159,19 @@ function Invite() {
         required
       />
       <RoleField initial="clinician" />
-    </AskButton>
+    </ConfirmButton>
   );
 }
 
 function RoleField({ initial }: { initial: Role }) {
   const [role, setRole] = useState(initial);
-  const options = Object.keys(ROLES).map((each) => [each as Role, capitalise(each)] as const);
+  const options = Object.keys(ROLE_DESCRIPTIONS).map(
+    (each) => [each as Role, capitalise(each)] as const,
+  );
   return (
     <SelectField
       label="Role"
-      hint={ROLES[role]}
+      hint={ROLE_DESCRIPTIONS[role]}
       name="role"
       options={options}
       value={role}
@@ -177,6 +185,6 @@ function showInvitation({ name, link }: Invitation, close: () => void) {
     "Shown only now. It works once, within 24 hours. Give it to them and to nobody else.";
   return {
     title: `Link for ${name}`,
-    content: <Secret label="Sign-in link" hint={hint} value={link} onDone={close} />,
+    content: <OneTimeSecret label="Sign-in link" hint={hint} value={link} onDone={close} />,
   };
 }

@@ -6,14 +6,15 @@ import { Callout, Placeholder } from "../../ui/feedback";
 import { formatDay } from "../format";
 import { LastRecorded } from "../patients/attention";
 import { courseQuery, useTask } from "../queries";
-import type { CourseChoice } from "../routes";
+import type { CourseSelection } from "../routes";
 import { Legend } from "./marks";
-import { OverTime } from "./over-time";
-import { PATTERNS, PatternPlot } from "./patterns";
-import { SCORE, type Series, type SideSeries, scorerOf, seriesOf } from "./series";
-import { Changes, Summary } from "./summary";
+import { TimeSeriesPlot } from "./over-time";
+import { GROUPINGS, GroupedPlot } from "./patterns";
+import { buildSeries, SCORE_METRIC, type Series, type SideSeries, scorerLabel } from "./series";
+import { MedianTable, MedicationChangeList } from "./summary";
 import "./course.css";
 
+/** The periods that can be charted, as pairs of the URL's `days` value and a label. */
 export const PERIODS = [
   ["14", "2 weeks"],
   ["42", "6 weeks"],
@@ -22,18 +23,23 @@ export const PERIODS = [
   ["all", "All"],
 ] as const;
 
-/** The course that an address asks for. */
-export function useCourse(code: string, choice: CourseChoice) {
-  const days = PERIODS.find(([days]) => days === choice.days)?.[0] ?? "91";
-  const query = useQuery(courseQuery(code, { task: choice.task, days: Number(days) || undefined }));
+/**
+ * Load a patient's course for the task and period in the URL, and resolve the selected metric. An
+ * unknown period gives 3 months, and an unknown metric the score.
+ */
+export function useCourse(code: string, selection: CourseSelection) {
+  const days = PERIODS.find(([days]) => days === selection.days)?.[0] ?? "91";
+  const query = useQuery(
+    courseQuery(code, { task: selection.task, days: Number(days) || undefined }),
+  );
   const task = useTask(query.data?.task ?? "");
-  const metrics = [SCORE, ...(task?.measures ?? [])];
+  const metrics = [SCORE_METRIC, ...(task?.measures ?? [])];
   return {
     query,
     task,
     days,
     metrics,
-    metric: metrics.find(({ key }) => key === choice.metric) ?? SCORE,
+    metric: metrics.find(({ key }) => key === selection.metric) ?? SCORE_METRIC,
   };
 }
 
@@ -41,11 +47,20 @@ interface Props {
   patient: PatientDetail;
   course: Course;
   metric: Measure;
-  mostChanges?: number;
+  maxChanges?: number;
 }
 
-export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_INFINITY }: Props) {
-  const series = seriesOf(course, metric, patient.medication_changes);
+/**
+ * All charts and the table of medians for one task and metric. `maxChanges` limits how many
+ * medication changes are listed.
+ */
+export function CourseCharts({
+  patient,
+  course,
+  metric,
+  maxChanges = Number.POSITIVE_INFINITY,
+}: Props) {
+  const series = buildSeries(course, metric, patient.medication_changes);
   if (series.sides.length === 0) {
     return (
       <div class="card">
@@ -56,10 +71,10 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
       </div>
     );
   }
-  const scorers = [...new Set(course.points.map(scorerOf))];
+  const scorers = [...new Set(course.points.map(scorerLabel))];
   const [firstMs, endMs] = series.spanMs;
-  const what =
-    metric === SCORE
+  const heading =
+    metric === SCORE_METRIC
       ? "Score, from 0 (normal) to 4 (severe)"
       : `${metric.label}${metric.unit && ` in ${metric.unit}`}`;
   return (
@@ -71,9 +86,9 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
         </Callout>
       )}
       <section class="card charts over-time" aria-label="Over time">
-        <div class="row spread">
+        <div class="row space-between">
           <h2>
-            {what}{" "}
+            {heading}{" "}
             <span class="note">
               {formatDay(firstMs)} to {formatDay(endMs - 1)}
               {course.has_earlier && ", and there are earlier ones"}. Last recording:{" "}
@@ -83,25 +98,25 @@ export function Charts({ patient, course, metric, mostChanges = Number.POSITIVE_
           <Legend series={series} />
         </div>
         <BySide series={series}>
-          {(side) => <OverTime code={patient.code} series={series} of={side} />}
+          {(side) => <TimeSeriesPlot code={patient.code} series={series} side={side} />}
         </BySide>
-        <Changes series={series} most={mostChanges} />
+        <MedicationChangeList series={series} maxChanges={maxChanges} />
       </section>
-      <div class="patterns">
-        {PATTERNS.map((pattern) => (
+      <div class="groupings">
+        {GROUPINGS.map((pattern) => (
           <section key={pattern.title} class="card charts" aria-label={pattern.title}>
             <h2>{pattern.title}</h2>
             <BySide series={series}>
-              {(side) => <PatternPlot pattern={pattern} series={series} of={side} />}
+              {(side) => <GroupedPlot grouping={pattern} series={series} side={side} />}
             </BySide>
           </section>
         ))}
       </div>
       <div class="card">
-        <Summary series={series} />
+        <MedianTable series={series} />
       </div>
       <p class="note">
-        {series.sinceMs > firstMs &&
+        {series.lastChangeMs > firstMs &&
           "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
         {metric.unit === "cm" &&
           "From a gyroscope alone, centimetres are an estimate: each replay says whether they are. "}
@@ -121,7 +136,7 @@ function BySide({
   children: (side: SideSeries) => ComponentChildren;
 }) {
   return series.sides.map((side) => (
-    <div key={side.name} class="of-side">
+    <div key={side.name} class="side-plot">
       <h3 class="note">{side.name}</h3>
       {children(side)}
     </div>

@@ -1,26 +1,30 @@
 import { useQuery } from "@tanstack/preact-query";
 import { FileText } from "lucide-preact";
-import { Segmented, SelectField } from "../../ui/controls";
-import { Loaded } from "../page";
-import { PatientFrame } from "../patients/frame";
+import { SegmentedControl, SelectField } from "../../ui/controls";
+import { QueryView } from "../page";
+import { PatientLayout } from "../patients/frame";
 import { tasksQuery } from "../queries";
-import { type CourseChoice, links, refine } from "../routes";
-import { Charts, PERIODS, useCourse } from "./charts";
+import { type CourseSelection, links, replaceRoute } from "../routes";
+import { CourseCharts, PERIODS, useCourse } from "./charts";
 
-export function CoursePage({ code, choice }: { code: string; choice: CourseChoice }) {
-  const { query, days, metrics, metric } = useCourse(code, choice);
+/**
+ * A patient's Course tab: their results over time, with selectors for the task, metric and period.
+ */
+export function CoursePage({ code, selection }: { code: string; selection: CourseSelection }) {
+  const { query, days, metrics, metric } = useCourse(code, selection);
   const tasks = useQuery(tasksQuery).data ?? [];
-  const choose = (part: CourseChoice) => refine(links.patient(code, { ...choice, ...part }));
+  const choose = (changes: CourseSelection) =>
+    replaceRoute(links.patient(code, { ...selection, ...changes }));
   const report = (
-    <a class="button" href={links.report(code, choice)}>
+    <a class="button" href={links.report(code, selection)}>
       <FileText />
       Report
     </a>
   );
   return (
-    <PatientFrame code={code} tab="Course" actions={report}>
+    <PatientLayout code={code} tab="Course" actions={report}>
       {(patient) => (
-        <Loaded query={query} what="the course">
+        <QueryView query={query} subject="the course">
           {(course) => (
             <>
               {course.tasks.length > 0 && (
@@ -42,7 +46,7 @@ export function CoursePage({ code, choice }: { code: string; choice: CourseChoic
                     value={metric.key}
                     onChange={(metric) => choose({ metric })}
                   />
-                  <Segmented
+                  <SegmentedControl
                     label="Period"
                     options={PERIODS}
                     value={days}
@@ -50,11 +54,11 @@ export function CoursePage({ code, choice }: { code: string; choice: CourseChoic
                   />
                 </div>
               )}
-              <Charts patient={patient} course={course} metric={metric} />
+              <CourseCharts patient={patient} course={course} metric={metric} />
             </>
           )}
-        </Loaded>
+        </QueryView>
       )}
-    </PatientFrame>
+    </PatientLayout>
   );
 }

@@ -1,13 +1,19 @@
 import type { ComponentChildren } from "preact";
 import { formatQuantity, formatWallClock } from "../format";
 import { links } from "../routes";
-import { answersOf } from "../words";
-import { type Dot, isNotWorking, isWorking, SCORE, type Series } from "./series";
+import { formatAnswers } from "../words";
+import {
+  type ChartPoint,
+  isMedicationOff,
+  isMedicationOn,
+  SCORE_METRIC,
+  type Series,
+} from "./series";
 
 const SHAPES = {
-  working: { outline: <circle r="4" />, meaning: "Machine: medication on" },
-  "not-working": { outline: <circle r="3.6" />, meaning: "Off" },
-  unsaid: { outline: <rect x="-3" y="-3" width="6" height="6" />, meaning: "Not said" },
+  "medication-on": { outline: <circle r="4" />, meaning: "Machine: medication on" },
+  "medication-off": { outline: <circle r="3.6" />, meaning: "Off" },
+  unreported: { outline: <rect x="-3" y="-3" width="6" height="6" />, meaning: "Not said" },
   rating: { outline: <path d="M0-7.5 7.5 0 0 7.5-7.5 0Z" />, meaning: "A person’s rating" },
   "bad-moment": { outline: <circle r="7.5" />, meaning: "Bad moment" },
   unscored: { outline: <path d="M-3.5-3.5l7 7m0-7-7 7" />, meaning: "No score" },
@@ -16,6 +22,7 @@ const SHAPES = {
   "off-median": { outline: <path d="M-8 0H8" />, meaning: "Median when off" },
 } as const;
 
+/** A chart symbol, named after what it stands for. */
 export type Shape = keyof typeof SHAPES;
 
 interface MarkProps {
@@ -26,6 +33,7 @@ interface MarkProps {
   children: ComponentChildren;
 }
 
+/** A link with a tooltip at a position in a plot, given in pixels. Its children are its glyphs. */
 export function Mark({ x, y, link, title, children }: MarkProps) {
   return (
     <a href={link} aria-label={title} {...{ tabindex: -1 }}>
@@ -38,53 +46,65 @@ export function Mark({ x, y, link, title, children }: MarkProps) {
   );
 }
 
+/** A chart symbol, centred on the origin of its SVG group. */
 export function Glyph({ shape }: { shape: Shape }) {
   return <g class={`glyph ${shape}`}>{SHAPES[shape].outline}</g>;
 }
 
-interface DotProps {
-  dot: Dot;
+interface PointMarkProps {
+  point: ChartPoint;
   series: Series;
   x: number;
   y: number;
 }
 
-export function DotMark({ dot, series: { metric }, x, y }: DotProps) {
-  const { value, score, bad_moment } = dot;
-  const figure = value === null ? "none" : formatQuantity(value, metric.unit);
+/** The mark of one recording, which links to its replay. Its shape shows the medication state. */
+export function PointMark({ point, series: { metric }, x, y }: PointMarkProps) {
+  const { value, score, bad_moment } = point;
+  const formattedValue = value === null ? "none" : formatQuantity(value, metric.unit);
   const finding =
-    metric === SCORE ? `Machine’s score ${score} (${figure})` : `${metric.label}: ${figure}`;
+    metric === SCORE_METRIC
+      ? `Machine’s score ${score} (${formattedValue})`
+      : `${metric.label}: ${formattedValue}`;
   const title = [
-    formatWallClock(dot.clockMs),
+    formatWallClock(point.wallClockMs),
     score === null ? "No score" : finding,
-    answersOf(dot),
+    formatAnswers(point),
     bad_moment && "Bad moment",
   ];
   return (
-    <Mark x={x} y={y} link={links.replay(dot.recording)} title={title.filter(Boolean).join(" · ")}>
+    <Mark
+      x={x}
+      y={y}
+      link={links.replay(point.recording)}
+      title={title.filter(Boolean).join(" · ")}
+    >
       {bad_moment && <Glyph shape="bad-moment" />}
-      <Glyph shape={shapeOf(dot)} />
+      <Glyph shape={shapeOf(point)} />
     </Mark>
   );
 }
 
-/** People rate on the score's scale, so they have no place on a measure's. */
+/**
+ * One mark per rating of a recording. Ratings use the score's scale, so none is drawn in the chart
+ * of a measure.
+ */
 export function RatingMarks({
-  dot,
+  point,
   series,
   x,
   y,
-}: Omit<DotProps, "y"> & { y: (score: number) => number }) {
-  if (series.metric !== SCORE) return null;
-  return dot.ratings.map(
+}: Omit<PointMarkProps, "y"> & { y: (score: number) => number }) {
+  if (series.metric !== SCORE_METRIC) return null;
+  return point.ratings.map(
     ({ rater, score }) =>
       score !== null && (
         <Mark
           key={rater}
           x={x}
           y={y(score)}
-          link={links.replay(dot.recording)}
-          title={`${formatWallClock(dot.clockMs)} · Rated ${score} by ${rater}`}
+          link={links.replay(point.recording)}
+          title={`${formatWallClock(point.wallClockMs)} · Rated ${score} by ${rater}`}
         >
           <Glyph shape="rating" />
         </Mark>
@@ -92,12 +112,18 @@ export function RatingMarks({
   );
 }
 
+/** The legend of the course charts. Rare symbols are listed only if the series contains them. */
 export function Legend({ series: { metric, sides, badMoments } }: { series: Series }) {
-  const dots = sides.flatMap(({ dots }) => dots);
-  const used = new Set<Shape>(["working", "not-working", "median", ...dots.map(shapeOf)]);
-  if (metric === SCORE) used.add("rating");
-  if (dots.some(isNotWorking)) used.add("off-median");
-  if (badMoments.length || dots.some(({ bad_moment }) => bad_moment)) used.add("bad-moment");
+  const points = sides.flatMap(({ points }) => points);
+  const used = new Set<Shape>([
+    "medication-on",
+    "medication-off",
+    "median",
+    ...points.map(shapeOf),
+  ]);
+  if (metric === SCORE_METRIC) used.add("rating");
+  if (points.some(isMedicationOff)) used.add("off-median");
+  if (badMoments.length || points.some(({ bad_moment }) => bad_moment)) used.add("bad-moment");
   if (sides.some(({ notDone }) => notDone.length)) used.add("not-done");
   return (
     <ul class="legend row note" aria-label="Key">
@@ -115,8 +141,8 @@ export function Legend({ series: { metric, sides, badMoments } }: { series: Seri
   );
 }
 
-function shapeOf(dot: Dot): Shape {
-  if (dot.value === null) return "unscored";
-  if (isWorking(dot)) return "working";
-  return isNotWorking(dot) ? "not-working" : "unsaid";
+function shapeOf(point: ChartPoint): Shape {
+  if (point.value === null) return "unscored";
+  if (isMedicationOn(point)) return "medication-on";
+  return isMedicationOff(point) ? "medication-off" : "unreported";
 }

@@ -1,9 +1,16 @@
 import { scaleUtc } from "d3-scale";
 import { formatDay, formatWallClock } from "../format";
 import { links } from "../routes";
-import { DotMark, Glyph, Mark, RatingMarks } from "./marks";
+import { Glyph, Mark, PointMark, RatingMarks } from "./marks";
 import { Plot } from "./plot";
-import { DAY_MS, isNotWorking, type Series, type SideSeries, scorerOf, trendOf } from "./series";
+import {
+  DAY_MS,
+  isMedicationOff,
+  type Series,
+  type SideSeries,
+  scorerLabel,
+  trendSegments,
+} from "./series";
 
 const TICK_SPACE_PX = 90;
 const dayAndMonth = new Intl.DateTimeFormat("en-GB", {
@@ -20,18 +27,22 @@ const monthAndYear = new Intl.DateTimeFormat("en-GB", {
 interface Props {
   code: string;
   series: Series;
-  of: SideSeries;
+  side: SideSeries;
 }
 
-export function OverTime({ code, series, of: { name, dots, valued, notDone } }: Props) {
+/**
+ * The plot of one side over time, with running medians for ON and OFF and lines where the
+ * medication or the scorer changed.
+ */
+export function TimeSeriesPlot({ code, series, side: { name, points, scored, notDone } }: Props) {
   const { spanMs, changes, metric } = series;
 
   function ticks(widthPx: number) {
     const days = (spanMs[1] - spanMs[0]) / DAY_MS;
-    const wanted = Math.min(days, widthPx / TICK_SPACE_PX);
-    const format = days / wanted > 25 ? monthAndYear : dayAndMonth;
+    const tickCount = Math.min(days, widthPx / TICK_SPACE_PX);
+    const format = days / tickCount > 25 ? monthAndYear : dayAndMonth;
     return scaleUtc(spanMs, [0, 1])
-      .ticks(wanted)
+      .ticks(tickCount)
       .map((tick) => [+tick, format.format(tick)] as const);
   }
 
@@ -42,28 +53,28 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
       domain={spanMs}
       ticks={ticks}
     >
-      {({ x, y, laneY, bottomY }) => (
+      {({ x, y, markerRowY, bottomY }) => (
         <>
-          {changes.map(({ id, number, clockMs, day, description }) => (
-            <g key={id} class="change" transform={`translate(${x(clockMs)} 0)`}>
+          {changes.map(({ id, number, wallClockMs, day, description }) => (
+            <g key={id} class="change" transform={`translate(${x(wallClockMs)} 0)`}>
               <title>{`From ${formatDay(day)}: ${description}`}</title>
-              <line y1={laneY} y2={bottomY} />
-              <rect x="-8" y={laneY - 8} width="16" height="16" rx="3" />
-              <text y={laneY + 4} text-anchor="middle">
+              <line y1={markerRowY} y2={bottomY} />
+              <rect x="-8" y={markerRowY - 8} width="16" height="16" rx="3" />
+              <text y={markerRowY + 4} text-anchor="middle">
                 {number}
               </text>
             </g>
           ))}
-          {valued.map(
-            (dot, index) =>
-              scorerOf(dot) !== scorerOf(valued[index - 1] ?? dot) && (
+          {scored.map(
+            (point, index) =>
+              scorerLabel(point) !== scorerLabel(scored[index - 1] ?? point) && (
                 <g
-                  key={dot.recording}
+                  key={point.recording}
                   class="new-scorer"
-                  transform={`translate(${x(dot.clockMs)} 0)`}
+                  transform={`translate(${x(point.wallClockMs)} 0)`}
                 >
-                  <title>{`From here on scored by ${scorerOf(dot)}`}</title>
-                  <line y1={laneY} y2={bottomY} />
+                  <title>{`From here on scored by ${scorerLabel(point)}`}</title>
+                  <line y1={markerRowY} y2={bottomY} />
                   <text x="-4" y={bottomY - 4} text-anchor="end">
                     New scorer
                   </text>
@@ -74,46 +85,46 @@ export function OverTime({ code, series, of: { name, dots, valued, notDone } }: 
             <path
               key={off}
               class={off ? "glyph off-median" : "glyph median"}
-              d={trendOf(
-                valued.filter((dot) => isNotWorking(dot) === off),
+              d={trendSegments(
+                scored.filter((point) => isMedicationOff(point) === off),
                 changes,
               )
                 .map(
                   (ends) =>
-                    `M${ends.map(({ clockMs, value }) => `${x(clockMs)} ${y(value)}`).join(" ")}`,
+                    `M${ends.map(({ wallClockMs, value }) => `${x(wallClockMs)} ${y(value)}`).join(" ")}`,
                 )
                 .join("")}
             />
           ))}
-          {series.badMoments.map(({ at, clockMs }) => (
+          {series.badMoments.map(({ at, wallClockMs }) => (
             <Mark
               key={at}
-              x={x(clockMs)}
-              y={laneY}
+              x={x(wallClockMs)}
+              y={markerRowY}
               link={links.visits(code)}
-              title={`${formatWallClock(clockMs)} · Bad moment, without a recording`}
+              title={`${formatWallClock(wallClockMs)} · Bad moment, without a recording`}
             >
               <Glyph shape="bad-moment" />
             </Mark>
           ))}
-          {dots.map((dot) => (
-            <g key={dot.recording}>
-              <RatingMarks dot={dot} series={series} x={x(dot.clockMs)} y={y} />
-              <DotMark
-                dot={dot}
+          {points.map((point) => (
+            <g key={point.recording}>
+              <RatingMarks point={point} series={series} x={x(point.wallClockMs)} y={y} />
+              <PointMark
+                point={point}
                 series={series}
-                x={x(dot.clockMs)}
-                y={dot.value === null ? laneY : y(dot.value)}
+                x={x(point.wallClockMs)}
+                y={point.value === null ? markerRowY : y(point.value)}
               />
             </g>
           ))}
-          {notDone.map(({ at, clockMs }) => (
+          {notDone.map(({ at, wallClockMs }) => (
             <Mark
               key={at}
-              x={x(clockMs)}
-              y={laneY}
+              x={x(wallClockMs)}
+              y={markerRowY}
               link={links.visits(code)}
-              title={`${formatWallClock(clockMs)} · Could not do it`}
+              title={`${formatWallClock(wallClockMs)} · Could not do it`}
             >
               <Glyph shape="not-done" />
             </Mark>

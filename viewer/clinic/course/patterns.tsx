@@ -1,28 +1,35 @@
 import { group } from "d3-array";
 import type { LastDose, Medication } from "../../api/schema";
-import { DotMark, RatingMarks } from "./marks";
+import { PointMark, RatingMarks } from "./marks";
 import { Plot } from "./plot";
-import { DAY_MS, type Dot, medianOf, type Series, type SideSeries } from "./series";
+import { type ChartPoint, DAY_MS, medianValue, type Series, type SideSeries } from "./series";
 
-/** A way to lay recordings out along an axis. Each whole step of it has a median. */
-export interface Pattern {
+/**
+ * A way to group recordings along the x axis, such as by hour of the day. The axis has `binCount`
+ * bins of width 1, each with its own median.
+ */
+export interface Grouping {
   title: string;
-  steps: number;
+  binCount: number;
   ticks: (readonly [at: number, text: string])[];
-  /** Undefined where the patient has not said. */
-  place: (dot: Dot, index: number) => number | undefined;
+  /**
+   * Return a recording's x position, or undefined if the patient did not give the answer that it
+   * depends on.
+   */
+  position: (point: ChartPoint, index: number) => number | undefined;
 }
 
-const HOURS_PER_STEP = 3;
+const HOURS_PER_BIN = 3;
 const GOLDEN_RATIO = 0.618;
 
-export const PATTERNS: Pattern[] = [
+/** The groupings of the three small charts. */
+export const GROUPINGS: Grouping[] = [
   {
     title: "By hour of the day",
-    steps: 24 / HOURS_PER_STEP,
-    ticks: [0, 6, 12, 18, 24].map((hour) => [hour / HOURS_PER_STEP, `${hour}`]),
-    place: ({ clockMs }) =>
-      ((24 / HOURS_PER_STEP) * (((clockMs % DAY_MS) + DAY_MS) % DAY_MS)) / DAY_MS,
+    binCount: 24 / HOURS_PER_BIN,
+    ticks: [0, 6, 12, 18, 24].map((hour) => [hour / HOURS_PER_BIN, `${hour}`]),
+    position: ({ wallClockMs }) =>
+      ((24 / HOURS_PER_BIN) * (((wallClockMs % DAY_MS) + DAY_MS) % DAY_MS)) / DAY_MS,
   },
   byAnswer<LastDose>("By hours since the dose", ({ last_dose }) => last_dose, {
     "under-1h": "<1",
@@ -40,60 +47,70 @@ export const PATTERNS: Pattern[] = [
 
 function byAnswer<Answer extends string>(
   title: string,
-  answerOf: (dot: Dot) => Answer | null,
+  answerOf: (point: ChartPoint) => Answer | null,
   names: { [A in Answer]?: string },
-): Pattern {
+): Grouping {
   const answers = Object.keys(names);
   return {
     title,
-    steps: answers.length,
-    ticks: Object.values(names).map((name, step) => [step + 0.5, `${name}`]),
-    place(dot, index) {
-      const step = answers.indexOf(answerOf(dot) ?? "");
-      // Spread out, so that equal values can each be seen and opened.
-      return step < 0 ? undefined : step + 0.2 + 0.6 * ((0.5 + index * GOLDEN_RATIO) % 1);
+    binCount: answers.length,
+    ticks: Object.values(names).map((name, bin) => [bin + 0.5, `${name}`]),
+    position(point, index) {
+      const bin = answers.indexOf(answerOf(point) ?? "");
+      // Jitter the points within their bin, so that those with equal values can each be seen and
+      // clicked.
+      return bin < 0 ? undefined : bin + 0.2 + 0.6 * ((0.5 + index * GOLDEN_RATIO) % 1);
     },
   };
 }
 
 interface Props {
-  pattern: Pattern;
+  grouping: Grouping;
   series: Series;
-  of: SideSeries;
+  side: SideSeries;
 }
 
-export function PatternPlot({ pattern: { title, steps, ticks, place }, series, of }: Props) {
-  const placed = of.valued.flatMap((dot, index) => {
-    const at = place(dot, index);
-    return at === undefined ? [] : { ...dot, along: at };
+/**
+ * The plot of one side under a grouping. Points from before the last medication change are faded
+ * and left out of the medians.
+ */
+export function GroupedPlot({
+  grouping: { title, binCount, ticks, position },
+  series,
+  side,
+}: Props) {
+  const placed = side.scored.flatMap((point, index) => {
+    const at = position(point, index);
+    return at === undefined ? [] : { ...point, binX: at };
   });
-  const isCurrent = ({ clockMs }: Dot) => clockMs >= series.sinceMs;
-  const bySteps = [...group(placed.filter(isCurrent), ({ along }) => Math.floor(along))];
+  const isCurrent = ({ wallClockMs }: ChartPoint) => wallClockMs >= series.lastChangeMs;
+  const byBin = [...group(placed.filter(isCurrent), ({ binX }) => Math.floor(binX))];
   return (
     <Plot
-      label={`${of.name}: ${title}`}
+      label={`${side.name}: ${title}`}
       range={series.range}
-      domain={[0, steps]}
+      domain={[0, binCount]}
       ticks={() => ticks}
     >
-      {({ x, y, laneY }) => (
+      {({ x, y, markerRowY }) => (
         <>
           {placed.length === 0 && (
-            <text class="tick" x={x(steps / 2)} y={laneY + 6} text-anchor="middle">
+            <text class="tick" x={x(binCount / 2)} y={markerRowY + 6} text-anchor="middle">
               Nothing to show
             </text>
           )}
-          {placed.map((dot) => (
-            <g key={dot.recording} class={isCurrent(dot) ? undefined : "earlier"}>
-              <RatingMarks dot={dot} series={series} x={x(dot.along)} y={y} />
-              <DotMark dot={dot} series={series} x={x(dot.along)} y={y(dot.value)} />
+          {placed.map((point) => (
+            <g key={point.recording} class={isCurrent(point) ? undefined : "earlier"}>
+              <RatingMarks point={point} series={series} x={x(point.binX)} y={y} />
+              <PointMark point={point} series={series} x={x(point.binX)} y={y(point.value)} />
             </g>
           ))}
           <path
             class="glyph median"
-            d={bySteps
+            d={byBin
               .map(
-                ([step, dots]) => `M${x(step + 0.08)} ${y(medianOf(dots) ?? 0)}H${x(step + 0.92)}`,
+                ([bin, points]) =>
+                  `M${x(bin + 0.08)} ${y(medianValue(points) ?? 0)}H${x(bin + 0.92)}`,
               )
               .join("")}
           />

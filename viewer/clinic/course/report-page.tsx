@@ -2,29 +2,31 @@ import { useQuery } from "@tanstack/preact-query";
 import { ChevronLeft, Printer } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import type { Course } from "../../api/schema";
-import { count, formatMoment } from "../format";
-import { Loaded, Page } from "../page";
-import { needsAttention, Reasons } from "../patients/attention";
+import { formatDateTime, pluralise } from "../format";
+import { Page, QueryView } from "../page";
+import { AttentionBadges, needsAttention } from "../patients/attention";
 import { patientQuery } from "../queries";
 import { SimulatedBadge } from "../recordings/labels";
-import { type CourseChoice, links } from "../routes";
-import { me } from "../session/roles";
-import { Charts, useCourse } from "./charts";
+import { type CourseSelection, links } from "../routes";
+import { currentUser } from "../session/roles";
+import { CourseCharts, useCourse } from "./charts";
 
-const MOST_CHANGES = 4;
-const SHEET_HEIGHT_PX = 880; // What Letter leaves beside the margins and the footer.
+const MAX_CHANGES = 4;
+const SHEET_HEIGHT_PX = 880; // Letter paper, less margins and footer.
 
-/** One task's course, on one sheet of A4 or Letter. */
-export function ReportPage({ code, choice }: { code: string; choice: CourseChoice }) {
+/**
+ * A printable report of a patient's course in one task, scaled to fit one sheet of A4 or Letter.
+ */
+export function ReportPage({ code, selection }: { code: string; selection: CourseSelection }) {
   const patient = useQuery(patientQuery(code));
-  const { query, task, metric } = useCourse(code, choice);
+  const { query, task, metric } = useCourse(code, selection);
   useEffect(() => {
     addEventListener("beforeprint", fitToSheet);
     return () => removeEventListener("beforeprint", fitToSheet);
   }, []);
   const actions = (
     <>
-      <a class="button" href={links.patient(code, choice)}>
+      <a class="button" href={links.patient(code, selection)}>
         <ChevronLeft />
         Back
       </a>
@@ -41,9 +43,9 @@ export function ReportPage({ code, choice }: { code: string; choice: CourseChoic
       details={patient.data?.simulated && <SimulatedBadge />}
       actions={actions}
     >
-      <Loaded query={patient} what="the patient">
+      <QueryView query={patient} subject="the patient">
         {(patient) => (
-          <Loaded query={query} what="the course">
+          <QueryView query={query} subject="the course">
             {(course) => (
               <>
                 <p>
@@ -52,24 +54,25 @@ export function ReportPage({ code, choice }: { code: string; choice: CourseChoic
                       {task.title} (MDS-UPDRS item {task.item}).{" "}
                     </strong>
                   )}
-                  {tally(course)}. Made on {formatMoment(patient.as_of)} by {me()?.name}.
+                  {summariseCounts(course)}. Made on {formatDateTime(patient.as_of)} by{" "}
+                  {currentUser()?.name}.
                 </p>
                 {needsAttention(patient.attention) && (
                   <p class="row">
-                    Not yet reviewed: <Reasons attention={patient.attention} code={code} />
+                    Not yet reviewed: <AttentionBadges attention={patient.attention} code={code} />
                   </p>
                 )}
-                <Charts
+                <CourseCharts
                   patient={patient}
                   course={course}
                   metric={metric}
-                  mostChanges={MOST_CHANGES}
+                  maxChanges={MAX_CHANGES}
                 />
               </>
             )}
-          </Loaded>
+          </QueryView>
         )}
-      </Loaded>
+      </QueryView>
     </Page>
   );
 }
@@ -79,13 +82,13 @@ function fitToSheet() {
   sheet?.style.setProperty("--fit", `${Math.min(1, SHEET_HEIGHT_PX / sheet.offsetHeight)}`);
 }
 
-function tally({ points, not_done, bad_moments }: Course): string {
+function summariseCounts({ points, not_done, bad_moments }: Course): string {
   const unscored = points.filter(({ score }) => score === null).length;
   return [
-    count(points.length, "recording"),
+    pluralise(points.length, "recording"),
     unscored && `${unscored} without a score`,
-    bad_moments.length && count(bad_moments.length, "bad moment"),
-    not_done.length && `the patient could not do it ${count(not_done.length, "time")}`,
+    bad_moments.length && pluralise(bad_moments.length, "bad moment"),
+    not_done.length && `the patient could not do it ${pluralise(not_done.length, "time")}`,
   ]
     .filter(Boolean)
     .join("; ");

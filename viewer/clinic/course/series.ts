@@ -9,46 +9,59 @@ import type {
 } from "../../api/schema";
 
 export const DAY_MS = 86_400_000;
-export const SCORE: Measure = { key: "score", label: "Score", unit: "", source: "" };
+/** The machine's score, in the form of a measure, so that it can be charted like one. */
+export const SCORE_METRIC: Measure = { key: "score", label: "Score", unit: "", source: "" };
 
-const VISIT_MS = 3_600_000;
-const TREND_REACH_MS = 3 * DAY_MS;
-const TREND_BREAK_MS = 8 * DAY_MS;
+const SAME_VISIT_MS = 3_600_000;
+const TREND_HALF_WINDOW_MS = 3 * DAY_MS;
+const TREND_MAX_GAP_MS = 8 * DAY_MS;
 
-/** A recording in the charts. Without a score it has no value: its measures are not to be trusted. */
-export interface Dot extends CoursePoint {
-  /** The patient's clock, read as if it were UTC. */
-  clockMs: number;
+/**
+ * A recording in the charts. Its value is null if it has no score, because its measures are then
+ * unreliable.
+ */
+export interface ChartPoint extends CoursePoint {
+  /** The patient's local time, parsed as if it were UTC. */
+  wallClockMs: number;
   value: number | null;
 }
 
-export type Valued = Dot & { value: number };
+/** A point that has a value. */
+export type ScoredPoint = ChartPoint & { value: number };
 
+/**
+ * The data of one plot: the recordings of one side and limb, and the times when the patient could
+ * not do the task.
+ */
 export interface SideSeries {
   side: Side | null;
   name: string;
-  dots: Dot[];
-  valued: Valued[];
-  notDone: (Occasion & { clockMs: number })[];
+  points: ChartPoint[];
+  scored: ScoredPoint[];
+  notDone: (Occasion & { wallClockMs: number })[];
 }
 
-export interface MarkedChange extends MedicationChange {
+/** A medication change, with the number that labels it in the charts, counted from 1. */
+export interface NumberedChange extends MedicationChange {
   number: number;
-  clockMs: number;
+  wallClockMs: number;
 }
 
-/** All that the charts of one task and metric share. */
+/** The data shared by all charts of one task and metric. */
 export interface Series {
   metric: Measure;
   sides: SideSeries[];
   spanMs: [number, number];
   range: [number, number];
-  /** Those within the span. */
-  changes: MarkedChange[];
-  /** When the medication of the newest recordings began. */
-  sinceMs: number;
-  /** Those that no recording shows. */
-  badMoments: (Occasion & { clockMs: number })[];
+  /** The medication changes within `spanMs`. */
+  changes: NumberedChange[];
+  /**
+   * The time of the last charted medication change that has recordings after it, or 0 if there is
+   * none.
+   */
+  lastChangeMs: number;
+  /** The bad moments for which there is no recording. */
+  badMoments: (Occasion & { wallClockMs: number })[];
 }
 
 const SIDES = [
@@ -57,96 +70,120 @@ const SIDES = [
   [null, "Side unknown"],
 ] as const;
 
-export function seriesOf(
+/**
+ * Prepare a course for charting: split it by side and limb, and compute the ranges of the axes.
+ *
+ * @param course - The recordings of one task.
+ * @param metric - The score or the measure to plot.
+ * @param changes - The patient's medication changes, oldest first.
+ */
+export function buildSeries(
   course: Course,
   metric: Measure,
   changes: readonly MedicationChange[],
 ): Series {
-  const dots = course.points.map((point) => ({ ...onClock(point), value: valueIn(point, metric) }));
-  const notDone = course.not_done.map(onClock);
+  const points = course.points.map((point) => ({
+    ...withWallClock(point),
+    value: metricValue(point, metric),
+  }));
+  const notDone = course.not_done.map(withWallClock);
   const badMoments = course.bad_moments
-    .map(onClock)
+    .map(withWallClock)
     .filter(
-      ({ clockMs }) =>
-        !dots.some((dot) => dot.bad_moment && Math.abs(dot.clockMs - clockMs) < VISIT_MS),
+      ({ wallClockMs }) =>
+        !points.some(
+          (point) => point.bad_moment && Math.abs(point.wallClockMs - wallClockMs) < SAME_VISIT_MS,
+        ),
     );
-  const entries = [...dots, ...notDone, ...badMoments];
-  const [first = 0, last = 0] = extent(entries, ({ clockMs }) => clockMs);
-  const [low = 0, high = 1] = extent(dots, ({ value }) => value ?? undefined);
-  const dated = changes.map((change) => ({ ...change, clockMs: Date.parse(change.day) }));
-  // A change after the last recording still belongs in the picture, unless it is far off.
-  const marked = dated.filter(
-    ({ clockMs }) => clockMs >= startOfDay(first) && clockMs <= last + TREND_BREAK_MS,
+  const entries = [...points, ...notDone, ...badMoments];
+  const [first = 0, last = 0] = extent(entries, ({ wallClockMs }) => wallClockMs);
+  const [low = 0, high = 1] = extent(points, ({ value }) => value ?? undefined);
+  const dated = changes.map((change) => ({ ...change, wallClockMs: Date.parse(change.day) }));
+  // Show a change that comes after the last recording too, unless it is much later.
+  const visibleChanges = dated.filter(
+    ({ wallClockMs }) => wallClockMs >= startOfDay(first) && wallClockMs <= last + TREND_MAX_GAP_MS,
   );
-  const end = Math.max(last, ...marked.map(({ clockMs }) => clockMs));
-  const limbs = dots.length > 0 ? [...new Set(dots.map(({ limb }) => limb))].sort() : [undefined];
+  const end = Math.max(last, ...visibleChanges.map(({ wallClockMs }) => wallClockMs));
+  const limbs =
+    points.length > 0 ? [...new Set(points.map(({ limb }) => limb))].sort() : [undefined];
   return {
     metric,
     sides: limbs
       .flatMap((limb) =>
         SIDES.map(([side, name]) => {
-          const own = dots.filter((dot) => dot.side === side && dot.limb === limb);
+          const sidePoints = points.filter((point) => point.side === side && point.limb === limb);
           return {
             side,
             name: limbs.length > 1 || limb === "leg" ? `${name}, ${limb}` : name,
-            dots: own,
-            valued: own.filter((dot): dot is Valued => dot.value !== null),
+            points: sidePoints,
+            scored: sidePoints.filter((point): point is ScoredPoint => point.value !== null),
             notDone: notDone.filter((occasion) => occasion.side === side && limb === limbs[0]),
           };
         }),
       )
-      .filter(({ dots, notDone }) => dots.length + notDone.length > 0),
+      .filter(({ points, notDone }) => points.length + notDone.length > 0),
     spanMs: [startOfDay(first), startOfDay(end) + DAY_MS],
-    range: metric === SCORE ? [0, 4] : [Math.min(0, low), high > 0 ? high : 1],
-    changes: marked.map((change, index) => ({ ...change, number: index + 1 })),
-    sinceMs:
-      marked.filter((change) => dots.some((dot) => dot.clockMs >= change.clockMs)).at(-1)
-        ?.clockMs ?? 0,
+    range: metric === SCORE_METRIC ? [0, 4] : [Math.min(0, low), high > 0 ? high : 1],
+    changes: visibleChanges.map((change, index) => ({ ...change, number: index + 1 })),
+    lastChangeMs:
+      visibleChanges
+        .filter((change) => points.some((point) => point.wallClockMs >= change.wallClockMs))
+        .at(-1)?.wallClockMs ?? 0,
     badMoments,
   };
 }
 
-export function isWorking({ medication }: Pick<Occasion, "medication">): boolean {
+/** Return whether the patient reported being ON, with or without dyskinesia. */
+export function isMedicationOn({ medication }: Pick<Occasion, "medication">): boolean {
   return medication === "on" || medication === "dyskinesia";
 }
 
-export function isNotWorking({ medication }: Occasion): boolean {
+/** Return whether the patient reported being OFF. */
+export function isMedicationOff({ medication }: Occasion): boolean {
   return medication === "off";
 }
 
-export function scorerOf({ scorer, method_version }: CoursePoint): string {
+/** Return the name and method version of the scorer that scored a recording. */
+export function scorerLabel({ scorer, method_version }: CoursePoint): string {
   return `${scorer} (method ${method_version})`;
 }
 
-export function medianOf(dots: readonly Valued[]): number | undefined {
-  return median(dots, ({ value }) => value);
+/** Return the median value of the points, or undefined if there are none. */
+export function medianValue(points: readonly ScoredPoint[]): number | undefined {
+  return median(points, ({ value }) => value);
 }
 
-/** A week's running median. No line crosses a change of medication or scorer, or a long gap. */
-export function trendOf(dots: readonly Valued[], changes: readonly MarkedChange[]) {
-  const era = (dot: Valued) =>
-    scorerOf(dot) + changes.filter(({ clockMs }) => clockMs <= dot.clockMs).length;
-  return [...group(dots, era).values()].flatMap((alike) => {
-    const days = new Map(alike.map(({ clockMs }) => [startOfDay(clockMs), clockMs]));
-    const line = [...days.values()].map((clockMs) => {
-      const near = alike.filter((dot) => Math.abs(dot.clockMs - clockMs) <= TREND_REACH_MS);
-      return { clockMs, value: medianOf(near) ?? 0 };
+/**
+ * Return the line segments of a running median over one week. No segment crosses a change of
+ * medication or scorer, or a long gap.
+ */
+export function trendSegments(points: readonly ScoredPoint[], changes: readonly NumberedChange[]) {
+  const periodKey = (point: ScoredPoint) =>
+    scorerLabel(point) +
+    changes.filter(({ wallClockMs }) => wallClockMs <= point.wallClockMs).length;
+  return [...group(points, periodKey).values()].flatMap((period) => {
+    const days = new Map(period.map(({ wallClockMs }) => [startOfDay(wallClockMs), wallClockMs]));
+    const line = [...days.values()].map((wallClockMs) => {
+      const inWindow = period.filter(
+        (point) => Math.abs(point.wallClockMs - wallClockMs) <= TREND_HALF_WINDOW_MS,
+      );
+      return { wallClockMs, value: medianValue(inWindow) ?? 0 };
     });
-    return pairs(line).filter(([from, to]) => to.clockMs - from.clockMs < TREND_BREAK_MS);
+    return pairs(line).filter(([from, to]) => to.wallClockMs - from.wallClockMs < TREND_MAX_GAP_MS);
   });
 }
 
-function valueIn(point: CoursePoint, metric: Measure): number | null {
+function metricValue(point: CoursePoint, metric: Measure): number | null {
   if (point.score === null) return null;
-  return metric === SCORE
+  return metric === SCORE_METRIC
     ? (point.score_continuous ?? point.score)
     : (point.measures[metric.key] ?? null);
 }
 
-function onClock<O extends Occasion>(occasion: O): O & { clockMs: number } {
-  return { ...occasion, clockMs: Date.parse(`${occasion.at.slice(0, 19)}Z`) };
+function withWallClock<O extends Occasion>(occasion: O): O & { wallClockMs: number } {
+  return { ...occasion, wallClockMs: Date.parse(`${occasion.at.slice(0, 19)}Z`) };
 }
 
-function startOfDay(clockMs: number): number {
-  return Math.floor(clockMs / DAY_MS) * DAY_MS;
+function startOfDay(wallClockMs: number): number {
+  return Math.floor(wallClockMs / DAY_MS) * DAY_MS;
 }

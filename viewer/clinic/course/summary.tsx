@@ -4,61 +4,73 @@ import { formatDay, formatQuantity } from "../format";
 import { links } from "../routes";
 import {
   DAY_MS,
-  isNotWorking,
-  isWorking,
-  type MarkedChange,
-  SCORE,
+  isMedicationOff,
+  isMedicationOn,
+  type NumberedChange,
+  SCORE_METRIC,
+  type ScoredPoint,
   type Series,
-  type Valued,
 } from "./series";
 
-type Column = [name: string, values: (dots: Valued[]) => number[]];
+type Column = [name: string, values: (points: ScoredPoint[]) => number[]];
 
-const where = (test: (dot: Valued) => boolean) => (dots: Valued[]) =>
-  dots.filter(test).map(({ value }) => value);
+const valuesWhere = (test: (point: ScoredPoint) => boolean) => (points: ScoredPoint[]) =>
+  points.filter(test).map(({ value }) => value);
 
-export function Summary({ series: { metric, sides, changes, sinceMs } }: { series: Series }) {
-  const newestMs = Math.max(...sides.map(({ valued }) => valued.at(-1)?.clockMs ?? 0));
+/**
+ * A table of medians by side and medication state, split into before and since the last medication
+ * change.
+ */
+export function MedianTable({
+  series: { metric, sides, changes, lastChangeMs },
+}: {
+  series: Series;
+}) {
+  const newestMs = Math.max(...sides.map(({ scored }) => scored.at(-1)?.wallClockMs ?? 0));
   const columns: Column[] = [
-    ["All", where(() => true)],
-    ["On", where(isWorking)],
-    ["Off", where(isNotWorking)],
-    ["Newest 3 days", where(({ clockMs }) => clockMs > newestMs - 3 * DAY_MS)],
+    ["All", valuesWhere(() => true)],
+    ["On", valuesWhere(isMedicationOn)],
+    ["Off", valuesWhere(isMedicationOff)],
+    ["Newest 3 days", valuesWhere(({ wallClockMs }) => wallClockMs > newestMs - 3 * DAY_MS)],
   ];
-  const latest = changes.filter(({ clockMs }) => clockMs === sinceMs).at(-1);
-  const fromMs = changes.filter(({ clockMs }) => clockMs < sinceMs).at(-1)?.clockMs ?? 0;
-  const rows = sides.flatMap(({ name, valued }) => {
-    if (!latest) return [{ name, valued }];
-    const before = valued.filter(({ clockMs }) => clockMs >= fromMs && clockMs < sinceMs);
-    const since = valued.filter(({ clockMs }) => clockMs >= sinceMs);
+  const latest = changes.filter(({ wallClockMs }) => wallClockMs === lastChangeMs).at(-1);
+  const fromMs =
+    changes.filter(({ wallClockMs }) => wallClockMs < lastChangeMs).at(-1)?.wallClockMs ?? 0;
+  const rows = sides.flatMap(({ name, scored }) => {
+    if (!latest) return [{ name, scored }];
+    const before = scored.filter(
+      ({ wallClockMs }) => wallClockMs >= fromMs && wallClockMs < lastChangeMs,
+    );
+    const since = scored.filter(({ wallClockMs }) => wallClockMs >= lastChangeMs);
     return [
-      { name: `${name}, before change ${latest.number}`, valued: before },
-      { name: `${name}, since`, valued: since },
+      { name: `${name}, before change ${latest.number}`, scored: before },
+      { name: `${name}, since`, scored: since },
     ];
   });
-  if (metric === SCORE) {
+  if (metric === SCORE_METRIC) {
     columns.push([
       "People’s ratings",
-      (dots) => dots.flatMap(({ ratings }) => ratings.flatMap(({ score }) => score ?? [])),
+      (points) => points.flatMap(({ ratings }) => ratings.flatMap(({ score }) => score ?? [])),
     ]);
   }
-  const figure = (value: number) =>
-    metric === SCORE ? value.toFixed(1) : formatQuantity(value, metric.unit);
+  const formatValue = (value: number) =>
+    metric === SCORE_METRIC ? value.toFixed(1) : formatQuantity(value, metric.unit);
   return (
     <Table label="Medians" columns={["Median (number)", ...columns.map(([name]) => name)]}>
-      {rows.map(({ name, valued }) => (
+      {rows.map(({ name, scored }) => (
         <tr key={name}>
           <th scope="row">{name}</th>
           {columns.map(([column, pick]) => {
-            const values = pick(valued);
-            const middle = median(values);
+            const values = pick(scored);
+            const medianValue = median(values);
             return (
-              <td key={column} class="figures">
-                {middle === undefined ? (
+              <td key={column} class="tabular-nums">
+                {medianValue === undefined ? (
                   "–"
                 ) : (
                   <>
-                    <strong>{figure(middle)}</strong> <span class="muted">({values.length})</span>
+                    <strong>{formatValue(medianValue)}</strong>{" "}
+                    <span class="muted">({values.length})</span>
                   </>
                 )}
               </td>
@@ -70,43 +82,54 @@ export function Summary({ series: { metric, sides, changes, sinceMs } }: { serie
   );
 }
 
-export function Changes({ series, most }: { series: Series; most: number }) {
+/** The numbered list of the charted medication changes, limited to the last `maxChanges`. */
+export function MedicationChangeList({
+  series,
+  maxChanges,
+}: {
+  series: Series;
+  maxChanges: number;
+}) {
   const { changes } = series;
   if (changes.length === 0) return null;
   return (
     <ul class="changes note" aria-label="Changes of medication">
-      {changes.length > most && (
+      {changes.length > maxChanges && (
         <li>
-          The last {most} of {changes.length} changes of medication:
+          The last {maxChanges} of {changes.length} changes of medication:
         </li>
       )}
-      {changes.slice(-most).map((change) => (
+      {changes.slice(-maxChanges).map((change) => (
         <li key={change.id}>
           <strong class="change-number">{change.number}</strong> {formatDay(change.day)}:{" "}
-          <span class="typed">{change.description}</span>
-          <BeforeAndAfter series={series} change={change} />
+          <span class="user-text">{change.description}</span>
+          <ComparisonLinks series={series} change={change} />
         </li>
       ))}
     </ul>
   );
 }
 
-/** The last recording before the change, and the last before the next one, in the same state. */
-function BeforeAndAfter({ series, change }: { series: Series; change: MarkedChange }) {
-  const untilMs = series.changes[change.number]?.clockMs ?? Number.POSITIVE_INFINITY;
-  return series.sides.map(({ name, valued }) => {
-    const ordinary = valued.filter(({ bad_moment }) => !bad_moment);
+/**
+ * For each side, a link that compares the last recording before the next change with the last one
+ * before this change in the same medication state.
+ */
+function ComparisonLinks({ series, change }: { series: Series; change: NumberedChange }) {
+  const untilMs = series.changes[change.number]?.wallClockMs ?? Number.POSITIVE_INFINITY;
+  return series.sides.map(({ name, scored }) => {
+    const ordinary = scored.filter(({ bad_moment }) => !bad_moment);
     const after = ordinary
-      .filter(({ clockMs }) => clockMs >= change.clockMs && clockMs < untilMs)
+      .filter(({ wallClockMs }) => wallClockMs >= change.wallClockMs && wallClockMs < untilMs)
       .at(-1);
-    const alike = ordinary.filter(
-      (dot) => dot.clockMs < change.clockMs && dot.medication === after?.medication,
+    const sameState = ordinary.filter(
+      (point) => point.wallClockMs < change.wallClockMs && point.medication === after?.medication,
     );
-    const before = alike.filter((dot) => dot.last_dose === after?.last_dose).at(-1) ?? alike.at(-1);
+    const before =
+      sameState.filter((point) => point.last_dose === after?.last_dose).at(-1) ?? sameState.at(-1);
     return (
       before &&
       after && (
-        <a key={name} class="on-screen" href={links.compare(before.recording, after.recording)}>
+        <a key={name} class="screen-only" href={links.compare(before.recording, after.recording)}>
           Before and after, {name.toLowerCase()}
         </a>
       )

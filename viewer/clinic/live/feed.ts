@@ -2,22 +2,28 @@ import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { Pose } from "../../motion/clip";
 import { startTicker } from "../../motion/ticker";
-import { type History, JitterBuffer } from "./jitter-buffer";
-import { type Connection, watch } from "./socket";
+import { type AngleHistory, JitterBuffer } from "./jitter-buffer";
+import { type Connection, watchRecording } from "./socket";
 
-/** A recording in progress as signals. They keep their last values once it is `over`. */
-export function useFeed(id: string, over: boolean) {
+/**
+ * Subscribe to a recording in progress, and play it through a jitter buffer.
+ *
+ * @param id - The recording's id.
+ * @param ended - When true, the socket is closed, and the pose and history keep their last values.
+ * @returns Signals for the connection, the pose, whether data is missing, and the recent angles.
+ */
+export function useLiveFeed(id: string, ended: boolean) {
   const connection = useSignal<Connection>({ state: "connecting" });
   const pose = useSignal<Pose>();
   const missing = useSignal(false);
-  const history = useSignal<History>();
+  const history = useSignal<AngleHistory>();
 
   useEffect(() => {
-    if (over) return;
+    if (ended) return;
     let buffer: JitterBuffer | undefined;
-    let shown: number | undefined;
+    let shownFrameNumber: number | undefined;
 
-    const stopWatching = watch(id, {
+    const stopWatching = watchRecording(id, {
       onConnection(change) {
         connection.value = change;
       },
@@ -31,8 +37,8 @@ export function useFeed(id: string, over: boolean) {
       if (!buffer) return;
       buffer.advance(elapsedS);
       missing.value = buffer.missing;
-      if (buffer.due === shown) return;
-      shown = buffer.due;
+      if (buffer.due === shownFrameNumber) return;
+      shownFrameNumber = buffer.due;
       history.value = buffer.history();
       const { frame } = buffer;
       if (frame) pose.value = { ...frame, timeS: 0 };
@@ -43,7 +49,7 @@ export function useFeed(id: string, over: boolean) {
       stopWatching();
       missing.value = false;
     };
-  }, [id, over, connection, pose, missing, history]);
+  }, [id, ended, connection, pose, missing, history]);
 
   return { connection, pose, missing, history };
 }

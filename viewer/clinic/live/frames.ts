@@ -2,15 +2,16 @@ import type { Layout } from "../../motion/clip";
 
 const HEADER_BYTES = 8;
 
+/** One pose of a live stream. `number` counts frames at the stream's frame rate. */
 export interface Frame {
   number: number;
   layout: Layout;
-  /** NaN where samples are missing and the pose is held. */
+  /** NaN if samples are missing and the pose is frozen. */
   angleDeg: number;
   rotationsXyzw: Float32Array;
 }
 
-/** Reads a binary message of the viewer's socket; see "Watching" in docs/protocol.md. */
+/** Decode a binary message of the live socket into frames; see "Watching" in docs/protocol.md. */
 export function decodeFrames(message: ArrayBuffer, layout: Layout): Frame[] {
   const header = new DataView(message);
   const first = header.getUint32(0, true);

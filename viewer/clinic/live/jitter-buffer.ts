@@ -2,33 +2,38 @@ import type { Span } from "../../api/schema";
 import type { Trace } from "../../motion/angle-chart";
 import type { Frame } from "./frames";
 
-/** How far the picture trails the newest frame, so that uneven arrival plays evenly. */
+/**
+ * How far playback lags behind the newest frame, so that frames that arrive unevenly play smoothly.
+ */
 const DELAY_S = 0.2;
-/** Further behind than this, as after a burst, the picture jumps ahead. */
+/** If playback lags more than this, as after a burst of frames, it skips ahead. */
 const MAX_DELAY_S = 0.8;
-/** Waiting longer than this for the next frame counts as missing data. */
-const PATIENCE_S = 0.15;
+/** If the buffer has been empty for longer than this, the data counts as missing. */
+const MAX_UNDERRUN_S = 0.15;
+/** The length of the live angle chart. */
 export const HISTORY_S = 10;
 
-export interface History {
-  within: Span;
+/** The recent angles of a live stream, and the spans in which data was missing. */
+export interface AngleHistory {
+  visibleSpan: Span;
   trace: Trace;
   gaps: Span[];
 }
 
-/** Takes frames as they arrive, and gives them out by the clock. */
+/** Buffers frames that arrive unevenly, and releases them at a steady rate. */
 export class JitterBuffer {
   private readonly frames = new Map<number, Frame>();
   private first = 0;
   private newest = Infinity;
-  /** In frames, with a fraction. */
+  /** The playback position as a fractional frame number. */
   private position = 0;
-  private waitedS = 0;
+  private underrunS = 0;
 
   constructor(private readonly frameRateHz: number) {}
 
+  /** Add a frame, and discard those too old for the chart. */
   push(frame: Frame): void {
-    // Numbers rise within one socket, but may start again on the next.
+    // Frame numbers increase within one connection, but may restart after a reconnect.
     if (frame.number <= this.newest) {
       this.frames.clear();
       this.first = frame.number;
@@ -44,30 +49,32 @@ export class JitterBuffer {
     }
   }
 
+  /** Move the playback position on by the real time that has elapsed. */
   advance(elapsedS: number): void {
     const due = this.position + elapsedS * this.frameRateHz;
     const delayS = (this.newest - due) / this.frameRateHz;
-    this.waitedS = delayS < 0 ? this.waitedS - delayS : 0;
+    this.underrunS = delayS < 0 ? this.underrunS - delayS : 0;
     this.position =
       delayS > MAX_DELAY_S ? this.newest - DELAY_S * this.frameRateHz : Math.min(due, this.newest);
   }
 
-  /** The number of the frame that is due. */
+  /** The number of the frame to show now. */
   get due(): number {
     return Math.max(Math.floor(this.position), this.first);
   }
 
-  /** The frame that is due, unless it was dropped on the way. */
+  /** The frame to show now, or undefined if it was dropped in transit. */
   get frame(): Frame | undefined {
     return this.frames.get(this.due);
   }
 
+  /** True if the buffer has run empty, or the current frame was dropped or has no samples. */
   get missing(): boolean {
-    return this.waitedS > PATIENCE_S || this.angleDeg(this.due) === null;
+    return this.underrunS > MAX_UNDERRUN_S || this.angleDeg(this.due) === null;
   }
 
-  /** The last seconds up to the frame that is due. */
-  history(): History {
+  /** Return the angles of the last `HISTORY_S` seconds, up to the current frame. */
+  history(): AngleHistory {
     const { due, frameRateHz } = this;
     const count = HISTORY_S * frameRateHz;
     const start = Math.max(due - count, this.first);
@@ -80,12 +87,12 @@ export class JitterBuffer {
       trace.anglesDeg.push(angleDeg);
       if (angleDeg !== null || number > due) continue;
       const end_s = (number + 1) / frameRateHz;
-      const open = gaps.at(-1);
-      if (open?.end_s === timeS) open.end_s = end_s;
+      const lastGap = gaps.at(-1);
+      if (lastGap?.end_s === timeS) lastGap.end_s = end_s;
       else gaps.push({ start_s: timeS, end_s });
     }
     const start_s = start / frameRateHz;
-    return { within: { start_s, end_s: start_s + HISTORY_S }, trace, gaps };
+    return { visibleSpan: { start_s, end_s: start_s + HISTORY_S }, trace, gaps };
   }
 
   private angleDeg(number: number): number | null {

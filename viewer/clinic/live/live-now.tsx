@@ -6,23 +6,33 @@ import { isWatchable, SimulatedBadge, useTaskTitle } from "../recordings/labels"
 import { links } from "../routes";
 import "./live.css";
 
-/** The recordings in progress. It stays when there are none, so that the page does not jump. */
+/**
+ * Links to the recordings in progress, without the one whose id is `except`. The card stays when
+ * there are none, so that the layout does not shift.
+ */
 export function LiveNow({ except }: { except?: string }) {
   const { data, error } = useQuery(recordingsQuery({ state: "receiving" }));
   const recordings = data?.items.filter((each) => each.id !== except && isWatchable(each)) ?? [];
-  const nobody = except ? "No other recording is in progress." : "No recording is in progress.";
+  const emptyMessage = except
+    ? "No other recording is in progress."
+    : "No recording is in progress.";
   return (
     <section class="card live-now" aria-label="Live now">
       <h2>Live now</h2>
       {error && <p class="muted">Not known: the list could not be loaded.</p>}
-      {!error && recordings.length === 0 && <p class="muted">{data ? nobody : "Looking…"}</p>}
-      {!error && recordings.map((recording) => <Link key={recording.id} recording={recording} />)}
+      {!error && recordings.length === 0 && <p class="muted">{data ? emptyMessage : "Looking…"}</p>}
+      {!error &&
+        recordings.map((recording) => <WatchLink key={recording.id} recording={recording} />)}
       {data?.next_cursor && <a href={links.recordings({ state: "receiving" })}>Show all</a>}
     </section>
   );
 }
 
-function Link({ recording: { id, patient, simulated, task } }: { recording: RecordingSummary }) {
+function WatchLink({
+  recording: { id, patient, simulated, task },
+}: {
+  recording: RecordingSummary;
+}) {
   const title = useTaskTitle(task);
   return (
     <a class="button" href={links.live(id)}>

@@ -4,21 +4,27 @@ import type { RecordingDetail } from "../../api/schema";
 import { AngleChart, Bands } from "../../motion/angle-chart";
 import { AvatarView } from "../../motion/avatar-view";
 import { CameraBar, useCamera } from "../../motion/camera";
-import { isSettled, queryClient, recordingQuery } from "../queries";
-import { RecordingFrame } from "../recordings/frame";
-import { useFeed } from "./feed";
-import { HISTORY_S, type History } from "./jitter-buffer";
+import { isProcessed, queryClient, recordingQuery } from "../queries";
+import { RecordingLayout } from "../recordings/frame";
+import { useLiveFeed } from "./feed";
+import { type AngleHistory, HISTORY_S } from "./jitter-buffer";
 import { LiveNow } from "./live-now";
-import { Status } from "./status";
+import { StreamStatus } from "./status";
 
+/**
+ * The live view of a recording in progress: the avatar, a rolling angle chart and the stream's
+ * status.
+ */
 export function LivePage({ id }: { id: string }) {
-  return <RecordingFrame id={id}>{(recording) => <Live recording={recording} />}</RecordingFrame>;
+  return (
+    <RecordingLayout id={id}>{(recording) => <LiveView recording={recording} />}</RecordingLayout>
+  );
 }
 
-function Live({ recording }: { recording: RecordingDetail }) {
+function LiveView({ recording }: { recording: RecordingDetail }) {
   const { id } = recording;
-  const over = isSettled(recording);
-  const { connection, pose, missing, history } = useFeed(id, over);
+  const ended = isProcessed(recording);
+  const { connection, pose, missing, history } = useLiveFeed(id, ended);
 
   const camera = useCamera(recording.placements);
 
@@ -37,10 +43,10 @@ function Live({ recording }: { recording: RecordingDetail }) {
           missing={missing}
           sideKnown={recording.side !== null}
         />
-        <RollingTrace history={history} over={over} />
+        <RollingTrace history={history} ended={ended} />
       </section>
       <div class="sidebar">
-        <Status recording={recording} connection={connection.value} />
+        <StreamStatus recording={recording} connection={connection.value} />
         <LiveNow except={id} />
       </div>
     </div>
@@ -48,27 +54,27 @@ function Live({ recording }: { recording: RecordingDetail }) {
 }
 
 interface RollingTraceProps {
-  history: ReadonlySignal<History | undefined>;
-  over: boolean;
+  history: ReadonlySignal<AngleHistory | undefined>;
+  ended: boolean;
 }
 
-function RollingTrace({ history, over }: RollingTraceProps) {
+function RollingTrace({ history, ended }: RollingTraceProps) {
   if (!history.value) {
     return (
       <p class="padded muted">
-        {over
+        {ended
           ? "Nothing is streaming."
           : "Waiting for movement… A sender without a gyroscope shows none."}
       </p>
     );
   }
-  const { trace, gaps, within } = history.value;
+  const { trace, gaps, visibleSpan } = history.value;
   const label = `Angle in the last ${HISTORY_S} seconds`;
   return (
     <div class="rolling-trace">
       <p class="note">{label}</p>
       <AngleChart trace={trace} label={`${label}. Gaps: ${gaps.length}.`}>
-        <Bands kind="gap" spans={gaps} within={within} label={() => "No data"} />
+        <Bands kind="gap" spans={gaps} visibleSpan={visibleSpan} label={() => "No data"} />
       </AngleChart>
     </div>
   );

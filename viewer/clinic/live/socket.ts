@@ -2,10 +2,14 @@ import type { Finished, PoseLayout, Refusal, Seen, SenderPresence } from "../../
 import { decodeFrames, type Frame } from "./frames";
 
 const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 8000;
-/** A quarter of the server's window. Each answer costs it about as much as a batch. */
-const MESSAGES_PER_ANSWER = 10;
+const MAX_RETRY_MS = 8000;
+/**
+ * Acknowledge four times per flow-control window of the server. Each acknowledgement costs the
+ * server about as much as a batch.
+ */
+const MESSAGES_PER_ACK = 10;
 
+/** The state of the live socket. `sender-away` means that the patient's device has disconnected. */
 export type Connection =
   | { state: "connecting" | "live" | "sender-away" | "reconnecting" | "finished" }
   | { state: "refused"; message: string };
@@ -15,8 +19,15 @@ interface Listener {
   onFrames(frames: Frame[], frameRateHz: number): void;
 }
 
-/** Watches a recording, connecting again after any break, until the result is called. */
-export function watch(id: string, { onConnection, onFrames }: Listener): () => void {
+/**
+ * Open a recording's live socket. After a disconnect, reconnect with exponential backoff until the
+ * recording ends or the server refuses for good.
+ *
+ * @param id - The recording's id.
+ * @param listener - Receives the changes of state and the decoded frames.
+ * @returns A function that closes the socket.
+ */
+export function watchRecording(id: string, { onConnection, onFrames }: Listener): () => void {
   const url = new URL(`/api/v1/recordings/${id}/live`, location.origin.replace(/^http/, "ws"));
   let socket: WebSocket;
   let retryTimer: number | undefined;
@@ -31,7 +42,7 @@ export function watch(id: string, { onConnection, onFrames }: Listener): () => v
     socket.onmessage = ({ data }: MessageEvent<ArrayBuffer | string>) => {
       if (typeof data !== "string") {
         seen.messages++;
-        if (seen.messages % MESSAGES_PER_ANSWER === 0) socket.send(JSON.stringify(seen));
+        if (seen.messages % MESSAGES_PER_ACK === 0) socket.send(JSON.stringify(seen));
         if (layout) onFrames(decodeFrames(data, layout), layout.frame_rate_hz);
         return;
       }
@@ -53,7 +64,7 @@ export function watch(id: string, { onConnection, onFrames }: Listener): () => v
     socket.onclose = () => {
       onConnection({ state: "reconnecting" });
       retryTimer = setTimeout(connect, retryMs);
-      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+      retryMs = Math.min(2 * retryMs, MAX_RETRY_MS);
     };
   }
 

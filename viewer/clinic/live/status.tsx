@@ -1,7 +1,7 @@
 import { Check, CircleAlert, Hourglass, Play, Radio, RefreshCw, Unplug } from "lucide-preact";
 import type { RecordingDetail } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
-import { isSettled } from "../queries";
+import { isProcessed } from "../queries";
 import { links } from "../routes";
 import type { Connection } from "./socket";
 
@@ -45,13 +45,17 @@ interface Props {
   connection: Connection;
 }
 
-export function Status({ recording, connection }: Props) {
+/**
+ * A card that explains the state of the stream, and links to the replay once the recording is
+ * finished.
+ */
+export function StreamStatus({ recording, connection }: Props) {
   const status = statusOf(recording, connection);
   const { name, tone, icon, text } = STATUSES[status];
   return (
     <section class="card padded stack" aria-label="Stream">
       <div class="stack tight" role="status">
-        <div class="row spread">
+        <div class="row space-between">
           <h2>Stream</h2>
           <Badge tone={tone} icon={icon}>
             {name}
@@ -73,6 +77,6 @@ export function Status({ recording, connection }: Props) {
 
 function statusOf(recording: RecordingDetail, { state }: Connection): keyof typeof STATUSES {
   if (state === "refused") return state;
-  if (state === "finished" || isSettled(recording)) return "finished";
+  if (state === "finished" || isProcessed(recording)) return "finished";
   return recording.state === "queued" ? "analysing" : state;
 }

@@ -1,27 +1,34 @@
 import { Plus } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import { InputField } from "../../ui/controls";
-import { AskButton, type Fields } from "../forms";
+import { ConfirmButton, type FieldReader } from "../forms";
 import { NAME_HINT } from "../session/fields";
 import { LinkSheet } from "./link-sheet";
 
-export function AddPatient({ look, onAdded }: { look?: string; onAdded?: (code: string) => void }) {
-  async function send(field: Fields) {
+/** A button that asks for a code, creates the patient and shows their link. */
+export function AddPatientButton({
+  variant,
+  onAdded,
+}: {
+  variant?: string;
+  onAdded?: (code: string) => void;
+}) {
+  async function send(field: FieldReader) {
     const added = await unwrap(api.POST("/api/v1/patients", { body: { code: field("code") } }));
     onAdded?.(added.code);
     return added;
   }
   return (
-    <AskButton
+    <ConfirmButton
       label={
         <>
           <Plus />
           New patient
         </>
       }
-      look={look}
+      variant={variant}
       title="New patient"
-      confirm="Add patient"
+      confirmLabel="Add patient"
       send={send}
       result={(added, close) => ({
         title: `Patient ${added.code} added`,
@@ -37,6 +44,6 @@ export function AddPatient({ look, onAdded }: { look?: string; onAdded?: (code: 
         autocomplete="off"
         required
       />
-    </AskButton>
+    </ConfirmButton>
   );
 }

@@ -3,13 +3,13 @@ import { Download } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import type { Consent, PatientDetail } from "../../api/schema";
 import { InputField } from "../../ui/controls";
-import { formatMoment } from "../format";
-import { AskButton, Failure, type Fields, NameChecks } from "../forms";
-import { Card, Loaded } from "../page";
-import { byCode, usersQuery } from "../queries";
+import { formatDateTime } from "../format";
+import { CheckboxList, ConfirmButton, ErrorMessage, type FieldReader } from "../forms";
+import { Card, QueryView } from "../page";
+import { codeParams, usersQuery } from "../queries";
 import { links, navigate } from "../routes";
-import { ADMIN, may } from "../session/roles";
-import { PatientFrame } from "./frame";
+import { ADMIN_ROLES, hasRole } from "../session/roles";
+import { PatientLayout } from "./frame";
 import { LinkCard } from "./link-card";
 import { MedicationCard } from "./medication-card";
 import { PlanCard } from "./plan-card";
@@ -18,9 +18,12 @@ interface Props {
   patient: PatientDetail;
 }
 
+/**
+ * A patient's Care tab: plan, link, medication changes, clinicians, consent, export and erasure.
+ */
 export function CarePage({ code }: { code: string }) {
   return (
-    <PatientFrame code={code} tab="Care">
+    <PatientLayout code={code} tab="Care">
       {(patient) => (
         <div class="care">
           <div class="stack">
@@ -30,8 +33,8 @@ export function CarePage({ code }: { code: string }) {
           <MedicationCard patient={patient} />
           <div class="stack">
             <Card title="Clinicians">
-              {may(ADMIN) ? (
-                <Team patient={patient} />
+              {hasRole(ADMIN_ROLES) ? (
+                <ClinicianAssignment patient={patient} />
               ) : (
                 <p class="muted">{patient.clinicians.join(", ")}. An admin can assign others.</p>
               )}
@@ -41,20 +44,23 @@ export function CarePage({ code }: { code: string }) {
           </div>
         </div>
       )}
-    </PatientFrame>
+    </PatientLayout>
   );
 }
 
-function Team({ patient: { code, clinicians } }: Props) {
+function ClinicianAssignment({ patient: { code, clinicians } }: Props) {
   const saving = useMutation({
     mutationFn: (clinicians: string[]) =>
       unwrap(
-        api.PUT("/api/v1/patients/{code}/clinicians", { ...byCode(code), body: { clinicians } }),
+        api.PUT("/api/v1/patients/{code}/clinicians", {
+          ...codeParams(code),
+          body: { clinicians },
+        }),
       ),
     scope: { id: "team" },
   });
   return (
-    <Loaded query={useQuery(usersQuery)} what="the users">
+    <QueryView query={useQuery(usersQuery)} subject="the users">
       {(users) => {
         const names = users.flatMap(({ name, role, disabled }) =>
           role === "clinician" && !disabled ? name : [],
@@ -66,64 +72,68 @@ function Team({ patient: { code, clinicians } }: Props) {
                 ? "Those ticked see this patient, as do admins."
                 : "There are none yet: add them under Users."}
             </p>
-            <NameChecks
+            <CheckboxList
               names={names}
               chosen={saving.isPending ? saving.variables : clinicians}
               onChange={saving.mutate}
             />
-            <Failure of={saving} />
+            <ErrorMessage of={saving} />
           </>
         );
       }}
-    </Loaded>
+    </QueryView>
   );
 }
 
 function ConsentCard({ patient: { code, consent } }: Props) {
-  const record = (research: boolean) => () =>
-    unwrap(api.PUT("/api/v1/patients/{code}/consent", { ...byCode(code), body: { research } }));
+  const saveConsent = (research: boolean) => () =>
+    unwrap(api.PUT("/api/v1/patients/{code}/consent", { ...codeParams(code), body: { research } }));
   return (
     <Card title="Research consent">
-      <p class="muted">{consent ? describe(consent) : "Not answered yet, which counts as no."}</p>
+      <p class="muted">
+        {consent ? describeConsent(consent) : "Not answered yet, which counts as no."}
+      </p>
       <div class="row">
         {consent?.research ? (
-          <AskButton
+          <ConfirmButton
             key="withdraw"
             label="Record a withdrawal"
             title="Record a withdrawal?"
-            confirm="Withdraw consent"
-            send={record(false)}
+            confirmLabel="Withdraw consent"
+            send={saveConsent(false)}
           >
             <p>Researchers and raters lose access to this patient’s recordings at once.</p>
-          </AskButton>
+          </ConfirmButton>
         ) : (
-          <AskButton
+          <ConfirmButton
             key="give"
             label="Record consent"
             title="Record consent?"
-            confirm="The patient has consented"
-            send={record(true)}
+            confirmLabel="The patient has consented"
+            send={saveConsent(true)}
           >
             <p>
               Only if {code} has agreed, for example on paper, that their recordings may be used for
               research and training. It is recorded under your name.
             </p>
-          </AskButton>
+          </ConfirmButton>
         )}
       </div>
     </Card>
   );
 }
 
-function describe({ research, answered_at, recorded_by }: Consent): string {
+function describeConsent({ research, answered_at, recorded_by }: Consent): string {
   const source = recorded_by ? `as recorded by ${recorded_by}` : "by the patient";
-  return `${research ? "Given" : "Refused"} on ${formatMoment(answered_at)}, ${source}.`;
+  return `${research ? "Given" : "Refused"} on ${formatDateTime(answered_at)}, ${source}.`;
 }
 
 function DataCard({ patient: { code } }: Props) {
-  async function erase(field: Fields) {
+  async function erase(field: FieldReader) {
     if (field("code").trim() !== code) throw new Error(`That is not ${code}. Nothing was erased.`);
-    const { patient_number } = await unwrap(api.DELETE("/api/v1/patients/{code}", byCode(code)));
+    const { patient_number } = await unwrap(
+      api.DELETE("/api/v1/patients/{code}", codeParams(code)),
+    );
     navigate(links.patients({ erased: `${patient_number}` }));
   }
   return (
@@ -136,11 +146,11 @@ function DataCard({ patient: { code } }: Props) {
           <Download />
           Export
         </a>
-        {may(ADMIN) && (
-          <AskButton
+        {hasRole(ADMIN_ROLES) && (
+          <ConfirmButton
             label="Erase"
             title={`Erase ${code}?`}
-            confirm="Erase for good"
+            confirmLabel="Erase for good"
             danger
             send={erase}
           >
@@ -149,10 +159,12 @@ function DataCard({ patient: { code } }: Props) {
               undone. Backups and exports made earlier are not reached.
             </p>
             <InputField label="Type the patient’s code" name="code" autocomplete="off" required />
-          </AskButton>
+          </ConfirmButton>
         )}
       </div>
-      {may(ADMIN) && <a href={links.audit({ patient: code })}>Who has seen this patient</a>}
+      {hasRole(ADMIN_ROLES) && (
+        <a href={links.audit({ patient: code })}>Who has seen this patient</a>
+      )}
     </Card>
   );
 }

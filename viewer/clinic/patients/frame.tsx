@@ -1,9 +1,9 @@
 import { useQuery } from "@tanstack/preact-query";
 import type { ComponentChildren } from "preact";
 import type { PatientDetail } from "../../api/schema";
-import { Loaded, Page } from "../page";
+import { Page, QueryView } from "../page";
 import { patientQuery } from "../queries";
-import { StartRating } from "../rating/queue";
+import { StartRatingLink } from "../rating/queue";
 import { SimulatedBadge } from "../recordings/labels";
 import { links } from "../routes";
 import { ReviewBar } from "./attention";
@@ -23,8 +23,11 @@ interface Props {
   children: (patient: PatientDetail) => ComponentChildren;
 }
 
-/** A page about one patient. */
-export function PatientFrame({ code, tab, actions, children }: Props) {
+/**
+ * The layout of a patient's tabs. It loads the patient, shows the heading and the tabs, and passes
+ * the patient to `children`.
+ */
+export function PatientLayout({ code, tab, actions, children }: Props) {
   const query = useQuery(patientQuery(code));
   const details = query.isSuccess && (
     <>
@@ -45,20 +48,20 @@ export function PatientFrame({ code, tab, actions, children }: Props) {
       actions={
         query.isSuccess && (
           <>
-            <StartRating patient={code} />
+            <StartRatingLink patient={code} />
             {actions}
           </>
         )
       }
     >
-      <Loaded query={query} what="the patient">
+      <QueryView query={query} subject="the patient">
         {(patient) => (
           <>
             {tab !== "Care" && <ReviewBar patient={patient} />}
             {children(patient)}
           </>
         )}
-      </Loaded>
+      </QueryView>
     </Page>
   );
 }

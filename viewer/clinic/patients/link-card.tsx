@@ -1,11 +1,12 @@
 import { api, unwrap } from "../../api/client";
 import type { PatientDetail } from "../../api/schema";
-import { formatMoment } from "../format";
-import { AskButton } from "../forms";
+import { formatDateTime } from "../format";
+import { ConfirmButton } from "../forms";
 import { Card } from "../page";
-import { byCode } from "../queries";
+import { codeParams } from "../queries";
 import { LinkSheet } from "./link-sheet";
 
+/** A card for issuing or revoking a patient's link. */
 export function LinkCard({ patient: { code, link_issued_at } }: { patient: PatientDetail }) {
   const consequence = (
     <p>
@@ -17,32 +18,32 @@ export function LinkCard({ patient: { code, link_issued_at } }: { patient: Patie
     <Card title="Link">
       <p class="muted">
         {link_issued_at
-          ? `In use since ${formatMoment(link_issued_at)}. Only a new link’s QR sheet can be printed.`
+          ? `In use since ${formatDateTime(link_issued_at)}. Only a new link’s QR sheet can be printed.`
           : "No link works at present."}
       </p>
       <div class="row">
-        <AskButton
+        <ConfirmButton
           label="New link"
           title="Make a new link?"
-          confirm="Make a new link"
-          send={() => unwrap(api.POST("/api/v1/patients/{code}/link", byCode(code)))}
+          confirmLabel="Make a new link"
+          send={() => unwrap(api.POST("/api/v1/patients/{code}/link", codeParams(code)))}
           result={(links, close) => ({
             title: `New link for ${code}`,
             content: <LinkSheet links={links} onDone={close} />,
           })}
         >
           {consequence}
-        </AskButton>
+        </ConfirmButton>
         {link_issued_at && (
-          <AskButton
+          <ConfirmButton
             label="Revoke"
             title="Revoke the link?"
-            confirm="Revoke the link"
+            confirmLabel="Revoke the link"
             danger
-            send={() => unwrap(api.DELETE("/api/v1/patients/{code}/link", byCode(code)))}
+            send={() => unwrap(api.DELETE("/api/v1/patients/{code}/link", codeParams(code)))}
           >
             {consequence}
-          </AskButton>
+          </ConfirmButton>
         )}
       </div>
     </Card>

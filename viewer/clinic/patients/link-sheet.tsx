@@ -4,25 +4,25 @@ import { CopyField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import "./link-sheet.css";
 
-const QUIET_MODULES = 4;
+const QUIET_ZONE_MODULES = 4;
 
-/** A new link, to be scanned from the screen, copied or printed. */
+/** A newly issued patient link, to scan from the screen as a QR code, copy or print. */
 export function LinkSheet({ links, onDone }: { links: IssuedLinks; onDone: () => void }) {
   return (
     <>
       <div class="link-sheet stack">
-        <h2 class="on-paper">Kinetar: {links.code}</h2>
+        <h2 class="print-only">Kinetar: {links.code}</h2>
         <QrCode rows={links.link_qr} />
-        <p class="on-paper">
+        <p class="print-only">
           Open your phone’s camera, point it at this code, and tap the link that appears. Keep this
           sheet: it works again and again. Do not pass it on.
         </p>
-        <p class="on-paper" lang="de">
+        <p class="print-only" lang="de">
           Öffnen Sie die Kamera Ihres Handys, richten Sie sie auf diesen Code und tippen Sie auf den
           Link, der erscheint. Heben Sie dieses Blatt auf: Es gilt immer wieder. Geben Sie es nicht
           weiter.
         </p>
-        <p class="on-paper note">{links.link}</p>
+        <p class="print-only note">{links.link}</p>
       </div>
       {!links.link.startsWith("https:") && (
         <Callout tone="caution">
@@ -52,11 +52,11 @@ function QrCode({ rows }: { rows: string[] }) {
   const dark = rows.flatMap((row, y) =>
     [...row].map((module, x) => (module === "1" ? `M${x} ${y}h1v1h-1z` : "")),
   );
-  const size = rows.length + 2 * QUIET_MODULES;
+  const size = rows.length + 2 * QUIET_ZONE_MODULES;
   return (
     <svg
       class="qr-code"
-      viewBox={`${-QUIET_MODULES} ${-QUIET_MODULES} ${size} ${size}`}
+      viewBox={`${-QUIET_ZONE_MODULES} ${-QUIET_ZONE_MODULES} ${size} ${size}`}
       role="img"
       aria-label="The link as a QR code"
     >

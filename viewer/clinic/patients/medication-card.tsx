@@ -3,19 +3,20 @@ import type { MedicationChange, PatientDetail } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { InputField } from "../../ui/controls";
 import { formatDay } from "../format";
-import { AskButton, Failure, useForm } from "../forms";
+import { ConfirmButton, ErrorMessage, useForm } from "../forms";
 import { Card } from "../page";
-import { byCode } from "../queries";
+import { codeParams } from "../queries";
 
+/** A card that lists a patient's medication changes, with a form to add one. */
 export function MedicationCard({
   patient: { code, medication_changes },
 }: {
   patient: PatientDetail;
 }) {
-  const { onSubmit, sending } = useForm((field) => {
+  const { onSubmit, submission } = useForm((field) => {
     const body = { day: field("day"), description: field("description") };
     return unwrap(
-      api.POST("/api/v1/patients/{code}/medication-changes", { ...byCode(code), body }),
+      api.POST("/api/v1/patients/{code}/medication-changes", { ...codeParams(code), body }),
     );
   });
   const today = withLocalOffset(new Date()).slice(0, 10);
@@ -31,23 +32,23 @@ export function MedicationCard({
           autocomplete="off"
           required
         />
-        <Failure of={sending} />
+        <ErrorMessage of={submission} />
         <div class="row">
-          <button type="submit" class="button" disabled={sending.isPending}>
+          <button type="submit" class="button" disabled={submission.isPending}>
             Record the change
           </button>
         </div>
       </form>
       <ul class="entries">
         {[...medication_changes].reverse().map((change) => (
-          <Entry key={change.id} code={code} change={change} />
+          <ChangeItem key={change.id} code={code} change={change} />
         ))}
       </ul>
     </Card>
   );
 }
 
-function Entry({ code, change }: { code: string; change: MedicationChange }) {
+function ChangeItem({ code, change }: { code: string; change: MedicationChange }) {
   const { id, day, description, recorded_by } = change;
   const remove = () =>
     unwrap(
@@ -58,21 +59,21 @@ function Entry({ code, change }: { code: string; change: MedicationChange }) {
   return (
     <li class="with-button">
       <div>
-        <p class="typed">{description}</p>
+        <p class="user-text">{description}</p>
         <p class="note">
           From {formatDay(day)}, recorded by {recorded_by}
         </p>
       </div>
-      <AskButton
+      <ConfirmButton
         label="Remove"
-        look="small"
+        variant="small"
         title="Remove this entry?"
-        confirm="Remove the entry"
+        confirmLabel="Remove the entry"
         danger
         send={remove}
       >
-        <p class="typed">{description}</p>
-      </AskButton>
+        <p class="user-text">{description}</p>
+      </ConfirmButton>
     </li>
   );
 }

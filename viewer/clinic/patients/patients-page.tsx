@@ -5,20 +5,21 @@ import type { PatientPage, PatientSummary } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { count } from "../format";
+import { pluralise } from "../format";
 import { LiveNow } from "../live/live-now";
-import { Loaded, Page, Pager } from "../page";
+import { Page, Pager, QueryView } from "../page";
 import { patientsQuery } from "../queries";
-import { StartRating } from "../rating/queue";
+import { StartRatingLink } from "../rating/queue";
 import { SimulatedBadge } from "../recordings/labels";
-import { links, type PatientFilter, refine } from "../routes";
-import { ADMIN, may } from "../session/roles";
-import { AddPatient } from "./add-patient";
-import { LastRecorded, needsAttention, Reasons } from "./attention";
+import { links, type PatientFilter, replaceRoute } from "../routes";
+import { ADMIN_ROLES, hasRole } from "../session/roles";
+import { AddPatientButton } from "./add-patient";
+import { AttentionBadges, LastRecorded, needsAttention } from "./attention";
 
 const COLUMNS = ["Patient", "Needs attention", "Last recording", "Clinicians"];
-const TYPING_PAUSE_MS = 200;
+const SEARCH_DEBOUNCE_MS = 200;
 
+/** The searchable list of patients, with those who need attention first. */
 export function PatientsPage({ filter }: { filter: PatientFilter }) {
   const query = useQuery(patientsQuery(filter));
   return (
@@ -26,8 +27,8 @@ export function PatientsPage({ filter }: { filter: PatientFilter }) {
       title="Patients"
       actions={
         <>
-          <StartRating />
-          <AddPatient look="primary" />
+          <StartRatingLink />
+          <AddPatientButton variant="primary" />
         </>
       }
     >
@@ -38,28 +39,31 @@ export function PatientsPage({ filter }: { filter: PatientFilter }) {
       )}
       <LiveNow />
       <section class="card" aria-label="All patients">
-        <Search applied={filter.search ?? ""} />
-        <Loaded query={query} what="the patients">
+        <SearchField applied={filter.search ?? ""} />
+        <QueryView query={query} subject="the patients">
           {(page) =>
             page.total === 0 ? (
-              <Nobody filter={filter} />
+              <NoPatients filter={filter} />
             ) : (
-              <List page={page} search={filter.search} />
+              <PatientTable page={page} search={filter.search} />
             )
           }
-        </Loaded>
+        </QueryView>
       </section>
     </Page>
   );
 }
 
-function Search({ applied }: { applied: string }) {
+function SearchField({ applied }: { applied: string }) {
   const [typed, setTyped] = useState<string>();
   useEffect(() => {
     if (typed === undefined) return;
     if (typed === applied) return setTyped(undefined);
-    const pause = setTimeout(() => refine(links.patients({ search: typed })), TYPING_PAUSE_MS);
-    return () => clearTimeout(pause);
+    const timer = setTimeout(
+      () => replaceRoute(links.patients({ search: typed })),
+      SEARCH_DEBOUNCE_MS,
+    );
+    return () => clearTimeout(timer);
   }, [typed, applied]);
   return (
     <search class="filters padded">
@@ -74,8 +78,9 @@ function Search({ applied }: { applied: string }) {
   );
 }
 
-function List({ page, search }: { page: PatientPage; search?: string }) {
-  const at = (cursor: string | null) => cursor !== null && links.patients({ search, cursor });
+function PatientTable({ page, search }: { page: PatientPage; search?: string }) {
+  const linkToPage = (cursor: string | null) =>
+    cursor !== null && links.patients({ search, cursor });
   return (
     <>
       <Table label="Table of patients" columns={COLUMNS}>
@@ -83,11 +88,15 @@ function List({ page, search }: { page: PatientPage; search?: string }) {
           <Row key={patient.code} patient={patient} />
         ))}
       </Table>
-      <div class="row spread padded">
+      <div class="row space-between padded">
         <p class="note" role="status">
-          {count(page.total, "patient")}, those who need attention first. This list raises no alarm.
+          {pluralise(page.total, "patient")}, those who need attention first. This list raises no
+          alarm.
         </p>
-        <Pager back={["Previous", at(page.previous_cursor)]} on={["Next", at(page.next_cursor)]} />
+        <Pager
+          back={["Previous", linkToPage(page.previous_cursor)]}
+          forward={["Next", linkToPage(page.next_cursor)]}
+        />
       </div>
     </>
   );
@@ -106,13 +115,13 @@ function Row({ patient }: { patient: PatientSummary }) {
       <td>
         <span class="row reasons-row">
           {needsAttention(attention) ? (
-            <Reasons attention={attention} />
+            <AttentionBadges attention={attention} />
           ) : (
             <span class="muted">Nothing new</span>
           )}
         </span>
       </td>
-      <td class="figures">
+      <td class="tabular-nums">
         {last_recorded_at ? <LastRecorded {...patient} /> : <span class="muted">None</span>}
       </td>
       <td class="muted">{clinicians.join(", ") || "Unassigned"}</td>
@@ -120,11 +129,13 @@ function Row({ patient }: { patient: PatientSummary }) {
   );
 }
 
-function Nobody({ filter }: { filter: PatientFilter }) {
+function NoPatients({ filter }: { filter: PatientFilter }) {
   if (filter.search) return <Placeholder icon={SearchX} title="No patient’s code holds that" />;
   return (
     <Placeholder icon={Users} title="No patients yet">
-      {may(ADMIN) ? "Add the first one." : "Add one, or ask an admin to assign patients to you."}
+      {hasRole(ADMIN_ROLES)
+        ? "Add the first one."
+        : "Add one, or ask an admin to assign patients to you."}
     </Placeholder>
   );
 }

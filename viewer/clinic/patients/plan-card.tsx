@@ -3,39 +3,40 @@ import type { TargetedSubmitEvent } from "preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { PatientDetail, Plan, Step } from "../../api/schema";
-import { Check, Field } from "../../ui/controls";
+import { Checkbox, Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { capitalise } from "../format";
-import { Failure } from "../forms";
-import { byCode, tasksQuery } from "../queries";
+import { ErrorMessage } from "../forms";
+import { codeParams, tasksQuery } from "../queries";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const SIDES = ["right", "left"] as const;
 
+/** The form for a patient's plan: which tasks they do, on which days and how often. */
 export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientDetail }) {
   const [plan, setPlan] = useState(saved);
   const tasks = useQuery(tasksQuery).data?.filter(({ phone }) => phone) ?? [];
   const saving = useMutation({
     mutationFn: (body: Plan) =>
-      unwrap(api.PUT("/api/v1/patients/{code}/plan", { ...byCode(code), body })),
+      unwrap(api.PUT("/api/v1/patients/{code}/plan", { ...codeParams(code), body })),
   });
 
-  function change(part: Partial<Plan>) {
-    setPlan({ ...plan, ...part });
+  function change(changes: Partial<Plan>) {
+    setPlan({ ...plan, ...changes });
     saving.reset();
   }
 
-  const isPlanned = (step: Step) => plan.steps.some((each) => isSame(each, step));
+  const isPlanned = (step: Step) => plan.steps.some((each) => isSameStep(each, step));
 
-  /** Keeps the steps in the catalogue's order. */
-  function choose(step: Step, wanted: boolean) {
+  /** Add or remove a step, keeping the steps in the catalogue's order. */
+  function toggleStep(step: Step, checked: boolean) {
     const all = tasks.flatMap(({ name }) => SIDES.map((side) => ({ task: name, side })));
-    change({ steps: all.filter((each) => (isSame(each, step) ? wanted : isPlanned(each))) });
+    change({ steps: all.filter((each) => (isSameStep(each, step) ? checked : isPlanned(each))) });
   }
 
-  function chooseDay(day: number, wanted: boolean) {
+  function toggleDay(day: number, checked: boolean) {
     const others = plan.weekdays.filter((each) => each !== day);
-    change({ weekdays: wanted ? [...others, day].sort() : others });
+    change({ weekdays: checked ? [...others, day].sort() : others });
   }
 
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
@@ -50,26 +51,26 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
         <fieldset key={task} class="choices row">
           <legend>{title}</legend>
           {SIDES.map((side) => (
-            <Check
+            <Checkbox
               key={side}
               checked={isPlanned({ task, side })}
-              onChange={(on) => choose({ task, side }, on)}
+              onChange={(on) => toggleStep({ task, side }, on)}
             >
               {capitalise(side)}
-            </Check>
+            </Checkbox>
           ))}
         </fieldset>
       ))}
       <fieldset class="choices row">
         <legend>Days</legend>
         {WEEKDAYS.map((name, index) => (
-          <Check
+          <Checkbox
             key={name}
             checked={plan.weekdays.includes(index + 1)}
-            onChange={(on) => chooseDay(index + 1, on)}
+            onChange={(on) => toggleDay(index + 1, on)}
           >
             {name}
-          </Check>
+          </Checkbox>
         ))}
       </fieldset>
       <Field label="Visits on each of these days">
@@ -85,13 +86,13 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
           />
         )}
       </Field>
-      <Check checked={plan.show_scores} onChange={(show_scores) => change({ show_scores })}>
+      <Checkbox checked={plan.show_scores} onChange={(show_scores) => change({ show_scores })}>
         Show scores to the patient
-      </Check>
+      </Checkbox>
       {plan.steps.length === 0 && (
         <Callout tone="caution">Choose a task. To pause, choose no day.</Callout>
       )}
-      <Failure of={saving} />
+      <ErrorMessage of={saving} />
       <div class="row">
         <button type="submit" class="button" disabled={saving.isPending || plan.steps.length === 0}>
           Save the plan
@@ -104,6 +105,6 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
   );
 }
 
-function isSame(a: Step, b: Step): boolean {
+function isSameStep(a: Step, b: Step): boolean {
   return a.task === b.task && a.side === b.side;
 }

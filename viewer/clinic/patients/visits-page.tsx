@@ -2,50 +2,51 @@ import { useInfiniteQuery } from "@tanstack/preact-query";
 import { Ban, CircleDashed, Inbox } from "lucide-preact";
 import type { RecordingSummary, Step, Visit } from "../../api/schema";
 import { Badge, Placeholder } from "../../ui/feedback";
-import { formatMoment } from "../format";
-import { Loaded } from "../page";
+import { formatDateTime } from "../format";
+import { QueryView } from "../page";
 import { visitsQuery } from "../queries";
-import { isMachineHidden } from "../rating/preferences";
+import { isMachineScoreHidden } from "../rating/preferences";
 import {
   BadMomentBadge,
-  linkTo,
-  RatingMarks,
+  RatingLabels,
+  recordingLink,
   StateBadge,
-  Titled,
-  useTitle,
+  TaskTitle,
+  useTitleWithSide,
 } from "../recordings/labels";
 import { links } from "../routes";
-import { answersOf } from "../words";
-import { PatientFrame } from "./frame";
+import { formatAnswers } from "../words";
+import { PatientLayout } from "./frame";
 
+/** A patient's Visits tab: each visit with its answers, recordings and subtotals. */
 export function VisitsPage({ code }: { code: string }) {
   return (
-    <PatientFrame code={code} tab="Visits">
-      {() => <Visits patient={code} />}
-    </PatientFrame>
+    <PatientLayout code={code} tab="Visits">
+      {() => <VisitList patient={code} />}
+    </PatientLayout>
   );
 }
 
-function Visits({ patient }: { patient: string }) {
+function VisitList({ patient }: { patient: string }) {
   const query = useInfiniteQuery(visitsQuery(patient));
   return (
     <section class="card" aria-label="Visits">
-      <div class="row spread padded">
+      <div class="row space-between padded">
         <h2>Visits</h2>
         <a href={links.recordings({ patient })}>All recordings</a>
       </div>
-      <Loaded query={query} what="the visits">
+      <QueryView query={query} subject="the visits">
         {({ pages }) => {
           const visits = pages.flatMap(({ items }) => items);
           if (visits.length > 0)
-            return visits.map((visit) => <Entry key={visit.id} visit={visit} />);
+            return visits.map((visit) => <VisitItem key={visit.id} visit={visit} />);
           return (
             <Placeholder icon={Inbox} title="No visits yet">
               They appear here when the patient uses their link.
             </Placeholder>
           );
         }}
-      </Loaded>
+      </QueryView>
       {query.hasNextPage && (
         <div class="visit padded">
           <button type="button" class="button" onClick={() => query.fetchNextPage()}>
@@ -57,26 +58,26 @@ function Visits({ patient }: { patient: string }) {
   );
 }
 
-function Entry({ visit }: { visit: Visit }) {
+function VisitItem({ visit }: { visit: Visit }) {
   const { started_at, utc_offset_min, bad_moment, finished, recordings } = visit;
   const isUploaded = recordings.length > 0 && recordings.every(({ source }) => source === "upload");
   return (
     <article class="visit padded stack tight">
       <div class="row">
-        <h3 class="figures">{formatMoment(started_at, utc_offset_min)}</h3>
+        <h3 class="tabular-nums">{formatDateTime(started_at, utc_offset_min)}</h3>
         {bad_moment && <BadMomentBadge />}
         {!finished && !isUploaded && <Badge icon={CircleDashed}>Not finished</Badge>}
-        <span class="muted">{answersOf(visit)} </span>
+        <span class="muted">{formatAnswers(visit)} </span>
       </div>
       <div class="row">
         {visit.recordings.map((recording) => (
-          <Taken key={recording.id} recording={recording} />
+          <RecordingLink key={recording.id} recording={recording} />
         ))}
         {visit.not_done.map((step) => (
-          <NotDone key={step.task + step.side} step={step} />
+          <NotDoneBadge key={step.task + step.side} step={step} />
         ))}
       </div>
-      {!visit.recordings.some(isMachineHidden) && <Subtotals visit={visit} />}
+      {!visit.recordings.some(isMachineScoreHidden) && <Subtotals visit={visit} />}
     </article>
   );
 }
@@ -95,27 +96,27 @@ function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
   );
 }
 
-function Taken({ recording }: { recording: RecordingSummary }) {
+function RecordingLink({ recording }: { recording: RecordingSummary }) {
   const { side, state, complete, score, ratings } = recording;
-  const result = !isMachineHidden(recording) && (
+  const result = !isMachineScoreHidden(recording) && (
     <>
       {score === null ? <span class="muted">No score</span> : <strong>{score}</strong>}
-      <RatingMarks ratings={ratings} />
+      <RatingLabels ratings={ratings} />
     </>
   );
   return (
-    <a class="button" href={linkTo(recording)}>
-      {useTitle(recording)}
+    <a class="button" href={recordingLink(recording)}>
+      {useTitleWithSide(recording)}
       {!side && ", side unknown"}
       {state === "analysed" && complete ? result : <StateBadge recording={recording} />}
     </a>
   );
 }
 
-function NotDone({ step }: { step: Step }) {
+function NotDoneBadge({ step }: { step: Step }) {
   return (
     <Badge tone="caution" icon={Ban}>
-      Could not do: <Titled {...step} />
+      Could not do: <TaskTitle {...step} />
     </Badge>
   );
 }

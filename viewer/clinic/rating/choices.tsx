@@ -1,4 +1,4 @@
-import { type KeyActions, useKeys } from "../../ui/keys";
+import { type Shortcuts, useShortcuts } from "../../ui/keys";
 import "./rating.css";
 
 const CHOICES = [
@@ -13,26 +13,27 @@ const CHOICES = [
 interface Props {
   chosen: number | null | undefined;
   disabled: boolean;
-  rate: (score: number | null) => void;
+  onRate: (score: number | null) => void;
 }
 
-/** A button and a key for each rating. */
-export function RatingChoices({ chosen, disabled, rate }: Props) {
-  const keys: KeyActions = {};
-  for (const [key, score] of CHOICES) keys[key] = ({ repeat }) => repeat || disabled || rate(score);
-  useKeys(keys);
+/** The buttons for the ratings 0 to 4 and "cannot rate" (null), with the shortcuts 0 to 4 and X. */
+export function RatingChoices({ chosen, disabled, onRate }: Props) {
+  const keys: Shortcuts = {};
+  for (const [key, score] of CHOICES)
+    keys[key] = ({ repeat }) => repeat || disabled || onRate(score);
+  useShortcuts(keys);
   return (
     <fieldset class="rating-choices" aria-label="Rating" disabled={disabled}>
-      {CHOICES.map(([key, score, word]) => (
+      {CHOICES.map(([key, score, label]) => (
         <button
           key={key}
           type="button"
           class="button"
           aria-pressed={chosen === score}
           aria-keyshortcuts={key}
-          onClick={() => rate(score)}
+          onClick={() => onRate(score)}
         >
-          <strong>{key.toUpperCase()}</strong> {word}
+          <strong>{key.toUpperCase()}</strong> {label}
         </button>
       ))}
     </fieldset>

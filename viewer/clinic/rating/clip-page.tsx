@@ -2,33 +2,36 @@ import { useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { ClipDetail } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
-import { Loaded, Page } from "../page";
-import { byId, queryClient } from "../queries";
-import { SimulatedBadge, useTitle } from "../recordings/labels";
-import { Movement } from "../replay/movement";
+import { Page, QueryView } from "../page";
+import { idParams, queryClient } from "../queries";
+import { SimulatedBadge, useTitleWithSide } from "../recordings/labels";
+import { MovementCard } from "../replay/movement";
 import { links } from "../routes";
 import { clipAnimationQuery, clipQuery, clipsQuery } from "./clip-queries";
 import { RatingCard, RatingHistory } from "./rating-card";
 
+/**
+ * The page on which a rater watches and rates one anonymous clip, without the machine's findings.
+ */
 export function ClipPage({ id }: { id: string }) {
   const query = useQuery(clipQuery(id));
-  const title = useTitle(query.data ?? { task: "Clip" });
+  const title = useTitleWithSide(query.data ?? { task: "Clip" });
   return (
     <Page title={title} details={query.data?.simulated && <SimulatedBadge />}>
-      <Loaded query={query} what="the clip">
-        {(clip) => <Clip clip={clip} />}
-      </Loaded>
+      <QueryView query={query} subject="the clip">
+        {(clip) => <ClipRating clip={clip} />}
+      </QueryView>
     </Page>
   );
 }
 
-function Clip({ clip }: { clip: ClipDetail }) {
+function ClipRating({ clip }: { clip: ClipDetail }) {
   const { id, side, ratings } = clip;
   const animation = useQuery(clipAnimationQuery(id));
   const save = (score: number | null, note: string) =>
     unwrap(
       api.POST("/api/v1/clips/{id}/ratings", {
-        ...byId(id),
+        ...idParams(id),
         body: { score, note, machine_hidden: true },
       }),
     );
@@ -42,7 +45,7 @@ function Clip({ clip }: { clip: ClipDetail }) {
 
   return (
     <div class="with-sidebar">
-      <Movement animation={animation} events={withoutFindings(clip)} side={side} autoplay />
+      <MovementCard animation={animation} events={withoutFindings(clip)} side={side} autoplay />
       <div class="sidebar">
         <RatingCard history={ratings} ready={animation.isSuccess} save={save} findNext={findNext} />
         <RatingHistory history={ratings} />

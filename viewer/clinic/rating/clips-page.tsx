@@ -3,11 +3,12 @@ import { Inbox } from "lucide-preact";
 import type { ClipSummary } from "../../api/schema";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { Loaded, Page } from "../page";
-import { RatingMark, SimulatedBadge, Titled } from "../recordings/labels";
+import { Page, QueryView } from "../page";
+import { RatingLabel, SimulatedBadge, TaskTitle } from "../recordings/labels";
 import { links } from "../routes";
 import { clipsQuery } from "./clip-queries";
 
+/** A rater's list of assigned clips, with their progress. */
 export function ClipsPage() {
   const query = useQuery(clipsQuery);
   const clips = query.data ?? [];
@@ -26,7 +27,7 @@ export function ClipsPage() {
       actions={start}
     >
       <div class="card">
-        <Loaded query={query} what="the clips">
+        <QueryView query={query} subject="the clips">
           {(clips) =>
             clips.length === 0 ? (
               <Placeholder icon={Inbox} title="Nothing to rate">
@@ -40,7 +41,7 @@ export function ClipsPage() {
               </Table>
             )
           }
-        </Loaded>
+        </QueryView>
       </div>
     </Page>
   );
@@ -55,10 +56,10 @@ function Row({ clip, number }: { clip: ClipSummary; number: number }) {
         </a>
       </th>
       <td>
-        <Titled {...clip} /> {clip.simulated && <SimulatedBadge />}
+        <TaskTitle {...clip} /> {clip.simulated && <SimulatedBadge />}
       </td>
       <td>
-        {clip.rating ? <RatingMark rating={clip.rating} /> : <span class="muted">Not yet</span>}
+        {clip.rating ? <RatingLabel rating={clip.rating} /> : <span class="muted">Not yet</span>}
       </td>
     </tr>
   );

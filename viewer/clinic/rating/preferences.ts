@@ -1,22 +1,32 @@
 import { type Signal, signal } from "@preact/signals";
 import type { RecordingSummary } from "../../api/schema";
-import { CLINIC, may, me } from "../session/roles";
+import { CLINICAL_ROLES, currentUser, hasRole } from "../session/roles";
 
-export const hideMachine = remembered("hide-machine");
-export const goOnAtOnce = remembered("go-on-at-once");
+/** The user's preference to see the machine's score only after rating a recording. */
+export const hideMachineScore = persistedFlag("hide-machine");
+/** The user's preference to open the next unrated recording right after each rating. */
+export const autoAdvance = persistedFlag("go-on-at-once");
 
-/** The machine's score, its evidence and others' ratings wait for the user's own, if they wish. */
-export function isMachineHidden({ ratings }: RecordingSummary): boolean {
-  return hideMachine.value && may(CLINIC) && !ratings.some(({ rater }) => rater === me()?.name);
+/**
+ * Return whether to hide a recording's machine score, its evidence and other people's ratings. They
+ * are hidden if the user has chosen so and has not rated the recording yet.
+ */
+export function isMachineScoreHidden({ ratings }: RecordingSummary): boolean {
+  return (
+    hideMachineScore.value &&
+    hasRole(CLINICAL_ROLES) &&
+    !ratings.some(({ rater }) => rater === currentUser()?.name)
+  );
 }
 
-function remembered(name: string): Signal<boolean> {
-  const choice = signal(false);
+/** Return a boolean signal that is saved in `localStorage` under `name`. It is false by default. */
+function persistedFlag(name: string): Signal<boolean> {
+  const flag = signal(false);
   try {
-    choice.value = localStorage.getItem(name) === "true";
-    choice.subscribe((value) => localStorage.setItem(name, `${value}`));
+    flag.value = localStorage.getItem(name) === "true";
+    flag.subscribe((value) => localStorage.setItem(name, `${value}`));
   } catch {
-    // Where storage is forbidden, the choice lasts as long as the page.
+    // If storage is blocked, the value lasts until the page is closed.
   }
-  return choice;
+  return flag;
 }

@@ -3,81 +3,87 @@ import { ChevronRight } from "lucide-preact";
 import type { ComponentChildren, TargetedSubmitEvent } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { Rating } from "../../api/schema";
-import { Check, InputField } from "../../ui/controls";
-import { useKeys } from "../../ui/keys";
-import { formatMoment } from "../format";
-import { Failure } from "../forms";
+import { Checkbox, InputField } from "../../ui/controls";
+import { useShortcuts } from "../../ui/keys";
+import { formatDateTime } from "../format";
+import { ErrorMessage } from "../forms";
 import { Card } from "../page";
-import { RatingMark } from "../recordings/labels";
+import { RatingLabel } from "../recordings/labels";
 import { navigate } from "../routes";
-import { me } from "../session/roles";
+import { currentUser } from "../session/roles";
 import { RatingChoices } from "./choices";
-import { goOnAtOnce } from "./preferences";
+import { autoAdvance } from "./preferences";
 import "./rating.css";
 
 interface Props {
-  /** Newest first. */
+  /** The ratings of this recording, newest first. */
   history: readonly Rating[];
-  /** False until the movement is on the screen: a key pressed twice must not rate it unseen. */
+  /** False until the movement is on screen, so that a key pressed twice cannot rate it unseen. */
   ready: boolean;
   save: (score: number | null, note: string) => Promise<unknown>;
+  /** Returns the link to the next unrated recording, or undefined if there is none. */
   findNext: () => Promise<string | undefined>;
-  /** Further options. */
+  /** Further options, shown at the bottom of the card. */
   children?: ComponentChildren;
 }
 
+/**
+ * The card in which the user rates a recording, adds a note and moves on to the next unrated one.
+ */
 export function RatingCard({ history, ready, save, findNext, children }: Props) {
-  const own = history.find(({ rater, current }) => current && rater === me()?.name);
+  const ownRating = history.find(({ rater, current }) => current && rater === currentUser()?.name);
   const [draft, setDraft] = useState<string>();
-  const note = draft ?? own?.note ?? "";
-  const noteIsUnsaved = own !== undefined && note.trim() !== own.note;
+  const note = draft ?? ownRating?.note ?? "";
+  const noteIsUnsaved = ownRating !== undefined && note.trim() !== ownRating.note;
 
-  // A scope runs them in the order of the keys.
+  // Mutations that share a scope run one after another, in the order of the key presses.
   const scope = { id: "rating" };
-  // A mutation takes up new options only after painting, which a quick key can beat.
+  // Pass the request as the mutation's variable. `useMutation` adopts new options only after a
+  // paint, and a quick key press can come before that.
   const saving = useMutation({ mutationFn: (send: () => Promise<unknown>) => send(), scope });
   const lastSave = useRef<Promise<unknown>>(undefined);
-  const goingOn = useMutation({
+  const advancing = useMutation({
     async mutationFn() {
       const saved = await (lastSave.current ?? Promise.resolve()).then(
         () => true,
         () => false,
       );
       lastSave.current = undefined;
-      return saved ? findNext() : null; // Leaving would hide that a rating was not saved.
+      return saved ? findNext() : null; // Navigating would hide a failed save.
     },
     scope,
   });
 
-  function store(score: number | null) {
+  function saveRating(score: number | null) {
     lastSave.current = saving.mutateAsync(() => save(score, note));
-    lastSave.current.catch(() => {}); // `Failure` shows it.
+    lastSave.current.catch(() => {}); // `ErrorMessage` shows the error.
   }
 
-  const leave = () => goingOn.mutate(undefined, { onSuccess: (link) => link && navigate(link) });
+  const advance = () =>
+    advancing.mutate(undefined, { onSuccess: (link) => link && navigate(link) });
 
   function rate(score: number | null) {
-    if (goingOn.isPending) return;
-    store(score);
-    if (goOnAtOnce.value) leave();
+    if (advancing.isPending) return;
+    saveRating(score);
+    if (autoAdvance.value) advance();
   }
 
-  function goOn() {
-    if (noteIsUnsaved && !saving.isPending) store(own.score);
-    leave();
+  function saveAndAdvance() {
+    if (noteIsUnsaved && !saving.isPending) saveRating(ownRating.score);
+    advance();
   }
 
   function saveNote(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
-    event.currentTarget.querySelector("input")?.blur(); // Gives the keys back to the rating.
-    if (noteIsUnsaved) store(own.score);
+    event.currentTarget.querySelector("input")?.blur(); // Re-enables the rating shortcuts.
+    if (noteIsUnsaved) saveRating(ownRating.score);
   }
 
-  useKeys({ n: ({ repeat }) => repeat || goOn() });
+  useShortcuts({ n: ({ repeat }) => repeat || saveAndAdvance() });
 
   return (
     <Card title="Your rating">
-      <RatingChoices chosen={own?.score} disabled={!ready} rate={rate} />
+      <RatingChoices chosen={ownRating?.score} disabled={!ready} onRate={rate} />
       <form onSubmit={saveNote}>
         <InputField
           label="Note (optional)"
@@ -88,33 +94,37 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
           onInput={(event) => setDraft(event.currentTarget.value)}
         />
       </form>
-      <Failure of={saving} />
-      <Failure of={goingOn} />
-      <div class="row spread">
+      <ErrorMessage of={saving} />
+      <ErrorMessage of={advancing} />
+      <div class="row space-between">
         <span class="note" role="status">
           {saving.isSuccess && "Saved. "}
-          {goingOn.isSuccess && goingOn.data === undefined && "No other one is unrated."}
+          {advancing.isSuccess && advancing.data === undefined && "No other one is unrated."}
         </span>
-        <button type="button" class="button" aria-keyshortcuts="n" onClick={goOn}>
+        <button type="button" class="button" aria-keyshortcuts="n" onClick={saveAndAdvance}>
           Next unrated
           <ChevronRight />
         </button>
       </div>
       <div class="rating-options">
         {children}
-        <Check
-          checked={goOnAtOnce.value}
+        <Checkbox
+          checked={autoAdvance.value}
           onChange={(on) => {
-            goOnAtOnce.value = on;
+            autoAdvance.value = on;
           }}
         >
           Go on as soon as I have rated
-        </Check>
+        </Checkbox>
       </div>
     </Card>
   );
 }
 
+/**
+ * A card that lists all ratings of a recording, including superseded ones. Renders nothing if there
+ * are none.
+ */
 export function RatingHistory({ history }: { history: readonly Rating[] }) {
   if (history.length === 0) return null;
   return (
@@ -122,13 +132,13 @@ export function RatingHistory({ history }: { history: readonly Rating[] }) {
       <ul class="entries">
         {history.map((rating) => (
           <li key={rating.rater + rating.created_at} data-outdated={!rating.current}>
-            <RatingMark rating={rating} /> {rating.rater}
+            <RatingLabel rating={rating} /> {rating.rater}
             <p class="note">
-              {formatMoment(rating.created_at)}
+              {formatDateTime(rating.created_at)}
               {rating.machine_hidden && " · machine’s score hidden"}
               {!rating.current && " · outdated"}
             </p>
-            {rating.note && <p class="typed">{rating.note}</p>}
+            {rating.note && <p class="user-text">{rating.note}</p>}
           </li>
         ))}
       </ul>

@@ -13,10 +13,11 @@ import { Badge } from "../../ui/feedback";
 import { capitalise } from "../format";
 import { useTask } from "../queries";
 import { links } from "../routes";
-import { CLINIC, may } from "../session/roles";
+import { CLINICAL_ROLES, hasRole } from "../session/roles";
 import "./recordings.css";
 
-export const STATES = {
+/** The text, tone and icon of each recording state. */
+export const STATE_BADGES = {
   receiving: { name: "Live", tone: "good", icon: Radio },
   queued: { name: "Queued", tone: "info", icon: Hourglass },
   analysed: { name: "Analysed", tone: "neutral", icon: Check },
@@ -26,23 +27,32 @@ export const STATES = {
 
 const INCOMPLETE = { name: "Incomplete", tone: "caution", icon: CircleDashed } as const;
 
-const ARRIVING = { ...STATES.receiving, name: "Arriving" } as const;
+const ARRIVING = { ...STATE_BADGES.receiving, name: "Arriving" } as const;
 
-/** An app's pushes come late and out of order, so there is nothing to watch. */
+/**
+ * Return whether the user can watch a recording live. Only streams qualify, because HTTP pushes
+ * from an app arrive late and out of order.
+ */
 export function isWatchable({ state, source }: RecordingSummary): boolean {
-  return state === "receiving" && source === "stream" && may(CLINIC);
+  return state === "receiving" && source === "stream" && hasRole(CLINICAL_ROLES);
 }
 
-export function linkTo(recording: RecordingSummary): string {
+/** Return the link to a recording's live view if it can be watched, and to its replay otherwise. */
+export function recordingLink(recording: RecordingSummary): string {
   const { id } = recording;
   return isWatchable(recording) ? links.live(id) : links.replay(id);
 }
 
+/** A badge with a recording's state. */
 export function StateBadge({ recording }: { recording: RecordingSummary }) {
   const { state, complete } = recording;
-  const cutShort = state === "analysed" && !complete;
-  const pushing = state === "receiving" && !isWatchable(recording);
-  const { name, tone, icon } = cutShort ? INCOMPLETE : pushing ? ARRIVING : STATES[state];
+  const isIncomplete = state === "analysed" && !complete;
+  const isArriving = state === "receiving" && !isWatchable(recording);
+  const { name, tone, icon } = isIncomplete
+    ? INCOMPLETE
+    : isArriving
+      ? ARRIVING
+      : STATE_BADGES[state];
   return (
     <Badge tone={tone} icon={icon}>
       {name}
@@ -50,14 +60,17 @@ export function StateBadge({ recording }: { recording: RecordingSummary }) {
   );
 }
 
+/** The badge that marks simulated data. */
 export function SimulatedBadge() {
   return <Badge icon={FlaskConical}>Simulated</Badge>;
 }
 
+/** Return a task's title from the catalogue, or one derived from its name if it has no entry. */
 export function useTaskTitle(name: string): string {
   return useTask(name)?.title ?? capitalise(name.replace("-", " "));
 }
 
+/** The badge for a visit that the patient flagged as a bad moment. */
 export function BadMomentBadge() {
   return (
     <Badge tone="danger" icon={Flag}>
@@ -66,16 +79,18 @@ export function BadMomentBadge() {
   );
 }
 
-export function RatingMark({ rating: { rater, score } }: { rating: RatingSummary }) {
+/** A person's rating, with the rater's name as its tooltip. */
+export function RatingLabel({ rating: { rater, score } }: { rating: RatingSummary }) {
   return (
-    <span class="rating-mark figures" title={`Rated by ${rater}`}>
+    <span class="rating-mark tabular-nums" title={`Rated by ${rater}`}>
       {score ?? "Cannot rate"}
     </span>
   );
 }
 
-export function RatingMarks({ ratings }: { ratings: readonly RatingSummary[] }) {
-  return ratings.map((rating) => <RatingMark key={rating.rater} rating={rating} />);
+/** One {@link RatingLabel} for each rating. */
+export function RatingLabels({ ratings }: { ratings: readonly RatingSummary[] }) {
+  return ratings.map((rating) => <RatingLabel key={rating.rater} rating={rating} />);
 }
 
 interface TaskAndSide {
@@ -84,14 +99,18 @@ interface TaskAndSide {
   limb?: Limb;
 }
 
-/** As in "Hand turning, left". */
-export function useTitle({ task, side, limb }: TaskAndSide): string {
+/**
+ * Return a task's title with the side, as in "Hand turning, left". "leg" is added if an arm's task
+ * was recorded at the leg.
+ */
+export function useTitleWithSide({ task, side, limb }: TaskAndSide): string {
   const title = useTaskTitle(task);
-  const isOfArm = useTask(task)?.placements[0] === "forearm";
-  const where = [side, isOfArm && limb === "leg" && limb].filter(Boolean).join(" ");
-  return where ? `${title}, ${where}` : title;
+  const isArmTask = useTask(task)?.placements[0] === "forearm";
+  const sideAndLimb = [side, isArmTask && limb === "leg" && limb].filter(Boolean).join(" ");
+  return sideAndLimb ? `${title}, ${sideAndLimb}` : title;
 }
 
-export function Titled(what: TaskAndSide) {
-  return useTitle(what);
+/** The text of {@link useTitleWithSide} as a component, for use in loops. */
+export function TaskTitle(props: TaskAndSide) {
+  return useTitleWithSide(props);
 }

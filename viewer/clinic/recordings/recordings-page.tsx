@@ -1,33 +1,37 @@
 import { useQuery } from "@tanstack/preact-query";
 import { Inbox, SearchX } from "lucide-preact";
 import type { RecordingState } from "../../api/schema";
-import { Check, SelectField } from "../../ui/controls";
+import { Checkbox, SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { LiveNow } from "../live/live-now";
-import { Loaded, Page, Pager } from "../page";
+import { Page, Pager, QueryView } from "../page";
 import { PatientSelect } from "../patient-select";
 import { recordingsQuery } from "../queries";
-import { StartRating } from "../rating/queue";
-import { type ListFilter, links, refine } from "../routes";
-import { CLINIC, may } from "../session/roles";
-import { STATES } from "./labels";
+import { StartRatingLink } from "../rating/queue";
+import { links, type RecordingFilter, replaceRoute } from "../routes";
+import { CLINICAL_ROLES, hasRole } from "../session/roles";
+import { STATE_BADGES } from "./labels";
 import { RecordingTable } from "./table";
 
-export function RecordingsPage({ filter }: { filter: ListFilter }) {
+/** The list of recordings, with filters and paging. */
+export function RecordingsPage({ filter }: { filter: RecordingFilter }) {
   const query = useQuery(recordingsQuery(filter));
   return (
-    <Page title="Recordings" actions={may(CLINIC) && <StartRating patient={filter.patient} />}>
-      {may(CLINIC) && <LiveNow />}
+    <Page
+      title="Recordings"
+      actions={hasRole(CLINICAL_ROLES) && <StartRatingLink patient={filter.patient} />}
+    >
+      {hasRole(CLINICAL_ROLES) && <LiveNow />}
       <section class="card" aria-label="All recordings">
         <Filters filter={filter} />
-        <Loaded query={query} what="the recordings">
+        <QueryView query={query} subject="the recordings">
           {({ items, next_cursor }) =>
             items.length === 0 ? (
               <NoRecordings filter={filter} />
             ) : (
               <>
                 <RecordingTable recordings={items} />
-                <div class="row spread padded">
+                <div class="row space-between padded">
                   <p class="note">
                     Scores run from 0, unimpaired, to 4. They are provisional: each replay says how
                     its scorer was validated.
@@ -37,7 +41,7 @@ export function RecordingsPage({ filter }: { filter: ListFilter }) {
                       "Newest",
                       !!filter.cursor && links.recordings({ ...filter, cursor: undefined }),
                     ]}
-                    on={[
+                    forward={[
                       "Older",
                       !!next_cursor && links.recordings({ ...filter, cursor: next_cursor }),
                     ]}
@@ -46,7 +50,7 @@ export function RecordingsPage({ filter }: { filter: ListFilter }) {
               </>
             )
           }
-        </Loaded>
+        </QueryView>
       </section>
     </Page>
   );
@@ -54,18 +58,18 @@ export function RecordingsPage({ filter }: { filter: ListFilter }) {
 
 const STATE_OPTIONS = [
   ["", "Any state"] as const,
-  ...Object.entries(STATES).map(([value, { name }]) => [value, name] as const),
+  ...Object.entries(STATE_BADGES).map(([value, { name }]) => [value, name] as const),
 ];
 
-function Filters({ filter }: { filter: ListFilter }) {
+function Filters({ filter }: { filter: RecordingFilter }) {
   const { patient = "", state = "", unrated } = filter;
-  const change = (part: ListFilter) =>
-    refine(links.recordings({ ...filter, cursor: undefined, ...part }));
+  const change = (changes: RecordingFilter) =>
+    replaceRoute(links.recordings({ ...filter, cursor: undefined, ...changes }));
   return (
     <search class="filters padded">
       <PatientSelect
         value={patient}
-        blank="All patients"
+        emptyLabel="All patients"
         onChange={(patient) => change({ patient })}
       />
       <SelectField
@@ -74,19 +78,23 @@ function Filters({ filter }: { filter: ListFilter }) {
         value={state}
         onChange={(state) => change({ state: state as RecordingState })}
       />
-      {may(CLINIC) && (
-        <Check
+      {hasRole(CLINICAL_ROLES) && (
+        <Checkbox
           checked={Boolean(unrated)}
           onChange={(on) => change({ unrated: on ? "true" : undefined })}
         >
           Not rated by me
-        </Check>
+        </Checkbox>
       )}
     </search>
   );
 }
 
-function NoRecordings({ filter: { patient, state, unrated, cursor } }: { filter: ListFilter }) {
+function NoRecordings({
+  filter: { patient, state, unrated, cursor },
+}: {
+  filter: RecordingFilter;
+}) {
   if (state || unrated || cursor) {
     const showAll = (
       <a class="button" href={links.recordings()}>
@@ -95,7 +103,7 @@ function NoRecordings({ filter: { patient, state, unrated, cursor } }: { filter:
     );
     return <Placeholder icon={SearchX} title="No recordings match" action={showAll} />;
   }
-  if (!may(CLINIC)) {
+  if (!hasRole(CLINICAL_ROLES)) {
     return (
       <Placeholder icon={Inbox} title="No recordings yet">
         You see those of patients who consent to research.

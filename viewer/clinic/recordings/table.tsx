@@ -1,11 +1,18 @@
 import type { RecordingSummary } from "../../api/schema";
 import { Table } from "../../ui/table";
-import { capitalise, formatMoment } from "../format";
-import { isMachineHidden } from "../rating/preferences";
-import { linkTo, RatingMarks, SimulatedBadge, StateBadge, useTitle } from "./labels";
+import { capitalise, formatDateTime } from "../format";
+import { isMachineScoreHidden } from "../rating/preferences";
+import {
+  RatingLabels,
+  recordingLink,
+  SimulatedBadge,
+  StateBadge,
+  useTitleWithSide,
+} from "./labels";
 
 const COLUMNS = ["Recorded", "Patient", "Task", "Side", "Machine’s score", "Ratings", "State"];
 
+/** A table of recordings with their scores, ratings and states. Each row links to its recording. */
 export function RecordingTable({ recordings }: { recordings: RecordingSummary[] }) {
   return (
     <Table label="Table of recordings" columns={COLUMNS}>
@@ -18,12 +25,12 @@ export function RecordingTable({ recordings }: { recordings: RecordingSummary[] 
 
 function Row({ recording }: { recording: RecordingSummary }) {
   const { patient, simulated, side } = recording;
-  const task = useTitle({ ...recording, side: null });
+  const task = useTitleWithSide({ ...recording, side: null });
   return (
     <tr>
-      <th scope="row" class="figures">
-        <a class="row-link" href={linkTo(recording)}>
-          {formatMoment(recording.recorded_at, recording.utc_offset_min)}
+      <th scope="row" class="tabular-nums">
+        <a class="row-link" href={recordingLink(recording)}>
+          {formatDateTime(recording.recorded_at, recording.utc_offset_min)}
         </a>
       </th>
       <td>
@@ -38,7 +45,7 @@ function Row({ recording }: { recording: RecordingSummary }) {
       </td>
       <td>
         <span class="row">
-          {!isMachineHidden(recording) && <RatingMarks ratings={recording.ratings} />}
+          {!isMachineScoreHidden(recording) && <RatingLabels ratings={recording.ratings} />}
         </span>
       </td>
       <td>
@@ -51,10 +58,10 @@ function Row({ recording }: { recording: RecordingSummary }) {
 function Score({ recording }: { recording: RecordingSummary }) {
   const { state, score } = recording;
   if (state !== "analysed") return <span class="muted">–</span>;
-  if (isMachineHidden(recording)) return <span class="muted">Hidden</span>;
+  if (isMachineScoreHidden(recording)) return <span class="muted">Hidden</span>;
   if (score === null) return <span class="muted">No score</span>;
   return (
-    <span class="score-pips figures">
+    <span class="score-pips tabular-nums">
       <strong>{score}</strong>
       {[1, 2, 3, 4].map((step) => (
         <i key={step} data-reached={step <= score} />

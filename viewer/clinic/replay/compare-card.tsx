@@ -4,34 +4,37 @@ import { Columns2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import type { RecordingSummary } from "../../api/schema";
 import { SelectField } from "../../ui/controls";
-import { formatMoment } from "../format";
-import { Card, Loaded } from "../page";
+import { formatDateTime } from "../format";
+import { Card, QueryView } from "../page";
 import { recordingsQuery } from "../queries";
 import { links } from "../routes";
 
-const MOST_CANDIDATES = 1000;
+const MAX_CANDIDATES = 1000;
 const SAME_VISIT_MS = 30 * 60_000;
 
 const timeOf = ({ recorded_at }: RecordingSummary) => Date.parse(recorded_at);
 
+/**
+ * A card that offers the patient's other recordings of the same task for a side-by-side comparison.
+ */
 export function CompareCard({ recording }: { recording: RecordingSummary }) {
   const { id, patient, task, limb } = recording;
   const query = useQuery({
-    ...recordingsQuery({ patient, state: "analysed" }, MOST_CANDIDATES),
+    ...recordingsQuery({ patient, state: "analysed" }, MAX_CANDIDATES),
     refetchInterval: false,
     select: ({ items }) =>
       items.filter((each) => each.task === task && each.limb === limb && each.id !== id),
   });
   return (
     <Card title="Compare side by side">
-      <Loaded query={query} what="the other recordings">
-        {(others) => <Choices recording={recording} others={others} />}
-      </Loaded>
+      <QueryView query={query} subject="the other recordings">
+        {(others) => <ComparisonChoices recording={recording} others={others} />}
+      </QueryView>
     </Card>
   );
 }
 
-function Choices({
+function ComparisonChoices({
   recording,
   others,
 }: {
@@ -41,22 +44,22 @@ function Choices({
   const [picked, setPicked] = useState(others[0]?.id ?? "");
   if (others.length === 0) return <p class="muted">The patient has no other one of this task.</p>;
 
-  const apartMs = (other: RecordingSummary) => Math.abs(timeOf(other) - timeOf(recording));
+  const distanceMs = (other: RecordingSummary) => Math.abs(timeOf(other) - timeOf(recording));
   const earlier = others.filter(
     (each) => each.side === recording.side && timeOf(each) < timeOf(recording),
   );
   const opposite = others.filter(({ side }) => side && recording.side && side !== recording.side);
   const suggestions = {
     "The other side": least(
-      opposite.filter((each) => apartMs(each) < SAME_VISIT_MS),
-      apartMs,
+      opposite.filter((each) => distanceMs(each) < SAME_VISIT_MS),
+      distanceMs,
     ),
     "The one before": earlier[0],
     "The earliest": earlier.length > 1 ? earlier.at(-1) : undefined,
   };
 
-  /** The earlier one stands on the left. */
-  function linkWith(other: RecordingSummary) {
+  /** Return the link that compares the two recordings, with the earlier one on the left. */
+  function comparisonLink(other: RecordingSummary) {
     const isEarlier = timeOf(other) < timeOf(recording);
     return isEarlier
       ? links.compare(other.id, recording.id)
@@ -70,7 +73,7 @@ function Choices({
         {Object.entries(suggestions).map(
           ([name, other]) =>
             other && (
-              <a key={name} class="button" href={linkWith(other)}>
+              <a key={name} class="button" href={comparisonLink(other)}>
                 {name}
               </a>
             ),
@@ -81,13 +84,13 @@ function Choices({
           label="Or any other"
           options={others.map(({ id, recorded_at, utc_offset_min, side }) => [
             id,
-            `${formatMoment(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
+            `${formatDateTime(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
           ])}
           value={picked}
           onChange={setPicked}
         />
         {chosen && (
-          <a class="button" href={linkWith(chosen)}>
+          <a class="button" href={comparisonLink(chosen)}>
             <Columns2 />
             Compare
           </a>

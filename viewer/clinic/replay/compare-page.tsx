@@ -4,17 +4,17 @@ import { useMemo, useState } from "preact/hooks";
 import type { RecordingDetail } from "../../api/schema";
 import type { Clip } from "../../motion/clip";
 import { Player } from "../../motion/player";
-import { inStep, withoutFindings } from "../../motion/track";
-import { Segmented } from "../../ui/controls";
+import { alignTracks, withoutFindings } from "../../motion/track";
+import { SegmentedControl } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { formatMoment, formatQuantity } from "../format";
-import { Loaded, Page } from "../page";
+import { formatDateTime, formatQuantity } from "../format";
+import { Page, QueryView } from "../page";
 import { animationQuery, recordingQuery, useTask } from "../queries";
-import { isMachineHidden } from "../rating/preferences";
-import { Details } from "../recordings/frame";
-import { RatingMarks, Titled } from "../recordings/labels";
+import { isMachineScoreHidden } from "../rating/preferences";
+import { RecordingDetails } from "../recordings/frame";
+import { RatingLabels, TaskTitle } from "../recordings/labels";
 import { links } from "../routes";
-import { KeyHints, NoAnimation } from "./movement";
+import { NoAnimation, ShortcutHints } from "./movement";
 
 const ALIGNMENTS = [
   [true, "Movements begin together"],
@@ -24,39 +24,45 @@ const ALIGNMENTS = [
 const NO_EVENTS = { phases: [], gaps: [] };
 const letter = (index: number) => "AB".charAt(index);
 
-interface Part<Data> {
+interface QueryState<Data> {
   data: Data | undefined;
   error: Error | null;
   refetch: () => unknown;
 }
 
-/** Several queries as one. */
-function combine<Data>(parts: Part<Data>[]): Part<Data[]> {
-  const data = parts.flatMap((part) => (part.data === undefined ? [] : [part.data]));
+/** Merge several queries into one that has data once all of them do. */
+function combineQueries<Data>(queries: QueryState<Data>[]): QueryState<Data[]> {
+  const data = queries.flatMap((query) => (query.data === undefined ? [] : [query.data]));
   return {
-    data: data.length === parts.length ? data : undefined,
-    error: parts.find(({ error }) => error)?.error ?? null,
-    refetch: () => parts.map((part) => part.refetch()),
+    data: data.length === queries.length ? data : undefined,
+    error: queries.find(({ error }) => error)?.error ?? null,
+    refetch: () => queries.map((query) => query.refetch()),
   };
 }
 
+/** Two recordings played side by side on one clock, with a table of their scores and measures. */
 export function ComparePage({ ids }: { ids: string[] }) {
   const [byMovement, setByMovement] = useState(true);
-  const query = combine(useQueries({ queries: ids.map(recordingQuery) }));
+  const query = combineQueries(useQueries({ queries: ids.map(recordingQuery) }));
   const alignment = (
-    <Segmented label="In step" options={ALIGNMENTS} value={byMovement} onChange={setByMovement} />
+    <SegmentedControl
+      label="In step"
+      options={ALIGNMENTS}
+      value={byMovement}
+      onChange={setByMovement}
+    />
   );
   return (
     <Page title="Side by side" actions={alignment}>
-      <Loaded query={query} what="the recordings">
+      <QueryView query={query} subject="the recordings">
         {(recordings) => (
           <>
             <Movements recordings={recordings} byMovement={byMovement} />
-            <KeyHints />
-            <Figures recordings={recordings} />
+            <ShortcutHints />
+            <ResultsTable recordings={recordings} />
           </>
         )}
-      </Loaded>
+      </QueryView>
     </Page>
   );
 }
@@ -68,7 +74,7 @@ function Movements({
   recordings: RecordingDetail[];
   byMovement: boolean;
 }) {
-  const animations = combine(useQueries({ queries: recordings.map(animationQuery) }));
+  const animations = combineQueries(useQueries({ queries: recordings.map(animationQuery) }));
   return (
     <section class="card" aria-label="Movements">
       <div class="compared">
@@ -77,17 +83,17 @@ function Movements({
             <h2>
               {letter(index)}:{" "}
               <a href={links.replay(recording.id)}>
-                <Titled {...recording} />
+                <TaskTitle {...recording} />
               </a>
             </h2>
-            <Details recording={recording} />
+            <RecordingDetails recording={recording} />
           </div>
         ))}
       </div>
-      <Loaded query={animations} what="the movements">
+      <QueryView query={animations} subject="the movements">
         {(clips) =>
           clips.every((clip) => clip !== null) ? (
-            <InStep
+            <AlignedPlayer
               key={byMovement}
               recordings={recordings}
               clips={clips}
@@ -97,44 +103,44 @@ function Movements({
             <NoAnimation />
           )
         }
-      </Loaded>
+      </QueryView>
     </section>
   );
 }
 
-interface InStepProps {
+interface AlignedPlayerProps {
   recordings: RecordingDetail[];
   clips: Clip[];
   byMovement: boolean;
 }
 
-function InStep({ recordings, clips, byMovement }: InStepProps) {
+function AlignedPlayer({ recordings, clips, byMovement }: AlignedPlayerProps) {
   const tracks = useMemo(() => {
-    const apart = recordings.map((recording, index) => {
+    const unaligned = recordings.map((recording, index) => {
       const { assessment, side, recorded_at, utc_offset_min } = recording;
-      const isShown = assessment && !isMachineHidden(recording);
+      const showFindings = assessment && !isMachineScoreHidden(recording);
       return {
         clip: clips[index] as Clip,
-        events: isShown ? assessment : withoutFindings(assessment ?? NO_EVENTS),
+        events: showFindings ? assessment : withoutFindings(assessment ?? NO_EVENTS),
         sideKnown: side !== null,
-        name: `${letter(index)}: ${formatMoment(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
+        name: `${letter(index)}: ${formatDateTime(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
       };
     });
-    return inStep(apart, byMovement);
+    return alignTracks(unaligned, byMovement);
   }, [...recordings, ...clips, byMovement]);
   return <Player tracks={tracks} autoplay />;
 }
 
-function Figures({ recordings }: { recordings: RecordingDetail[] }) {
+function ResultsTable({ recordings }: { recordings: RecordingDetail[] }) {
   const measures = useTask(recordings[0]?.task ?? "")?.measures ?? [];
-  if (recordings.some(isMachineHidden)) {
+  if (recordings.some(isMachineScoreHidden)) {
     return <p class="muted">Scores and measures are hidden until you have rated both.</p>;
   }
   const row = (name: string, cell: (recording: RecordingDetail) => ComponentChildren) => (
     <tr key={name}>
       <th scope="row">{name}</th>
       {recordings.map((recording, index) => (
-        <td key={letter(index)} class="figures">
+        <td key={letter(index)} class="tabular-nums">
           <span class="row">{cell(recording)}</span>
         </td>
       ))}
@@ -145,7 +151,7 @@ function Figures({ recordings }: { recordings: RecordingDetail[] }) {
       <Table label="Figures" columns={["Figure", ...recordings.map((_, index) => letter(index))]}>
         {row("Machine’s score (provisional)", ({ score }) => score ?? "No score")}
         {row("Ratings", ({ ratings }) =>
-          ratings.length ? <RatingMarks ratings={ratings} /> : "–",
+          ratings.length ? <RatingLabels ratings={ratings} /> : "–",
         )}
         {measures
           .filter(({ source }) => !source)

@@ -2,38 +2,42 @@ import { useQuery } from "@tanstack/preact-query";
 import { group } from "d3-array";
 import type { Assessment, Measure } from "../../api/schema";
 import { formatQuantity } from "../format";
-import { Loaded } from "../page";
+import { QueryView } from "../page";
 import { tasksQuery } from "../queries";
 
-export function Measures({ assessment }: { assessment: Assessment }) {
+/**
+ * A card with an assessment's measures. Features from published papers are in one collapsed section
+ * per paper.
+ */
+export function MeasuresCard({ assessment }: { assessment: Assessment }) {
   const tasks = useQuery(tasksQuery);
   const { task, measures: values, samples, duration_s, method_version } = assessment;
   const isEstimated = assessment.warnings.some(({ code }) => code === "estimated-amplitude");
   return (
     <section class="card padded stack tight" aria-label="Measures">
       <h2>Measures</h2>
-      <Loaded query={tasks} what="the measures">
+      <QueryView query={tasks} subject="the measures">
         {(tasks) => {
           const catalogue = tasks.find(({ name }) => name === task)?.measures ?? [];
-          const taken = catalogue.filter(({ key }) => key in values);
-          const { "": own = [], ...papers } = Object.fromEntries(
-            group(taken, ({ source }) => source),
+          const available = catalogue.filter(({ key }) => key in values);
+          const { "": builtIn = [], ...bySource } = Object.fromEntries(
+            group(available, ({ source }) => source),
           );
-          if (taken.length === 0) return <p class="muted">Nothing could be measured.</p>;
+          if (available.length === 0) return <p class="muted">Nothing could be measured.</p>;
           return (
             <>
-              <List measures={own} values={values} />
+              <MeasureList measures={builtIn} values={values} />
               {isEstimated && <p class="note">Centimetres are estimated, not measured.</p>}
-              {Object.entries(papers).map(([source, features]) => (
+              {Object.entries(bySource).map(([source, features]) => (
                 <details key={source} class="features">
                   <summary>Features of {source}</summary>
-                  <List measures={features} values={values} />
+                  <MeasureList measures={features} values={values} />
                 </details>
               ))}
             </>
           );
         }}
-      </Loaded>
+      </QueryView>
       <p class="note">
         {samples.toLocaleString("en-GB")} samples in {formatQuantity(duration_s, "s")}, method{" "}
         {method_version}
@@ -42,9 +46,15 @@ export function Measures({ assessment }: { assessment: Assessment }) {
   );
 }
 
-function List({ measures, values }: { measures: Measure[]; values: Assessment["measures"] }) {
+function MeasureList({
+  measures,
+  values,
+}: {
+  measures: Measure[];
+  values: Assessment["measures"];
+}) {
   return (
-    <dl class="measures figures">
+    <dl class="measures tabular-nums">
       {measures.map(({ key, label, unit }) => {
         const value = values[key];
         return (

@@ -5,7 +5,7 @@ import type { Clip } from "../../motion/clip";
 import { Player } from "../../motion/player";
 import type { Events } from "../../motion/track";
 import { Placeholder } from "../../ui/feedback";
-import { Loaded } from "../page";
+import { QueryView } from "../page";
 import "./replay.css";
 
 interface Props {
@@ -15,11 +15,12 @@ interface Props {
   autoplay: boolean;
 }
 
-export function Movement({ animation, events, side, autoplay }: Props) {
+/** A card with the player for one recording, or the loading or error state of its animation. */
+export function MovementCard({ animation, events, side, autoplay }: Props) {
   return (
     <div class="stack tight">
       <section class="card" aria-label="Movement">
-        <Loaded query={animation} what="the movement">
+        <QueryView query={animation} subject="the movement">
           {(clip) =>
             clip ? (
               <Player
@@ -31,16 +32,17 @@ export function Movement({ animation, events, side, autoplay }: Props) {
               <NoAnimation />
             )
           }
-        </Loaded>
+        </QueryView>
       </section>
-      {animation.data && <KeyHints />}
+      {animation.data && <ShortcutHints />}
     </div>
   );
 }
 
-export function KeyHints() {
+/** A line that lists the player's keyboard shortcuts. */
+export function ShortcutHints() {
   return (
-    <p class="key-hints note">
+    <p class="shortcut-hints note">
       <kbd>Space</kbd> play · <kbd>←</kbd> <kbd>→</kbd> a frame, with <kbd>Shift</kbd> a second ·{" "}
       <kbd>−</kbd> <kbd>+</kbd> speed · <kbd>L</kbd> loop · <kbd>C</kbd> camera · <kbd>V</kbd> view
       · drag the avatar to turn it
@@ -48,6 +50,7 @@ export function KeyHints() {
   );
 }
 
+/** The placeholder for a recording that cannot be animated. */
 export function NoAnimation() {
   return (
     <Placeholder icon={UserRoundX} title="No animation">

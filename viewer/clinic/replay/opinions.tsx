@@ -1,23 +1,26 @@
 import { useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import { Callout } from "../../ui/feedback";
-import { formatMoment } from "../format";
-import { Failure } from "../forms";
+import { formatDateTime } from "../format";
+import { ErrorMessage } from "../forms";
 import { Card } from "../page";
-import { byId } from "../queries";
-import { RatingMarks } from "../recordings/labels";
+import { idParams } from "../queries";
+import { RatingLabels } from "../recordings/labels";
 import { links } from "../routes";
 
-/** What learned scorers add to the clinic's score. Without any, nothing. */
-export function Opinions({ id }: { id: string }) {
+/**
+ * Cards with what trained scorers add to the clinic's score: the scores of personal scorers, and
+ * the nearest rated recordings. Renders nothing if there are none.
+ */
+export function SecondaryScores({ id }: { id: string }) {
   const query = useQuery({
     queryKey: ["opinions", id],
-    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/opinions", byId(id))),
+    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/opinions", idParams(id))),
   });
   const { personal = [], neighbours = [] } = query.data ?? {};
   return (
     <>
-      <Failure of={query} />
+      <ErrorMessage of={query} />
       {personal.length > 0 && (
         <Card title="Personal scorers">
           {personal.map(({ rater, scorer, score, score_continuous, validation, warnings }) => (
@@ -42,12 +45,12 @@ export function Opinions({ id }: { id: string }) {
         <Card title="Nearest rated recordings">
           <ul class="entries">
             {neighbours.map(({ id: other, patient, recorded_at, utc_offset_min, ratings }) => (
-              <li key={other} class="row spread">
+              <li key={other} class="row space-between">
                 <a href={links.compare(id, other)}>
-                  {patient}, {formatMoment(recorded_at, utc_offset_min)}
+                  {patient}, {formatDateTime(recorded_at, utc_offset_min)}
                 </a>
                 <span class="row">
-                  <RatingMarks ratings={ratings} />
+                  <RatingLabels ratings={ratings} />
                 </span>
               </li>
             ))}

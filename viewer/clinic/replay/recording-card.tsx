@@ -1,25 +1,28 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { RecordingDetail } from "../../api/schema";
-import { PLACEMENTS } from "../../motion/words";
-import { Download } from "../download";
-import { AskButton, Failure, NameChecks } from "../forms";
-import { Card, Loaded } from "../page";
-import { byId } from "../queries";
+import { PLACEMENT_LABELS } from "../../motion/words";
+import { DownloadButton } from "../download";
+import { CheckboxList, ConfirmButton, ErrorMessage } from "../forms";
+import { Card, QueryView } from "../page";
+import { idParams } from "../queries";
 import { links, navigate } from "../routes";
-import { CLINIC, may } from "../session/roles";
+import { CLINICAL_ROLES, hasRole } from "../session/roles";
 
-const REPLAYS = [
+const REPLAY_FORMATS = [
   ["glb", "GLB"],
   ["bvh", "BVH"],
   ["mp4", "Video"],
 ] as const;
 
+/**
+ * A card with the actions on a recording: downloading it, assigning it to raters and deleting it.
+ */
 export function RecordingCard({ recording }: { recording: RecordingDetail }) {
   const { id, patient, placements, state } = recording;
 
   async function remove() {
-    await unwrap(api.DELETE("/api/v1/recordings/{id}", byId(id)));
+    await unwrap(api.DELETE("/api/v1/recordings/{id}", idParams(id)));
     navigate(links.recordings({ patient }));
   }
 
@@ -31,61 +34,61 @@ export function RecordingCard({ recording }: { recording: RecordingDetail }) {
           href={`/api/v1/recordings/${id}/samples?placement=${placement}`}
           download
         >
-          Samples of the {PLACEMENTS[placement]} (CSV)
+          Samples of the {PLACEMENT_LABELS[placement]} (CSV)
         </a>
       ))}
       {state === "analysed" && (
         <div class="row">
           Replay as
-          {REPLAYS.map(([format, name]) => (
-            <Download key={format} href={`/api/v1/recordings/${id}/replay?format=${format}`}>
+          {REPLAY_FORMATS.map(([format, name]) => (
+            <DownloadButton key={format} href={`/api/v1/recordings/${id}/replay?format=${format}`}>
               {name}
-            </Download>
+            </DownloadButton>
           ))}
         </div>
       )}
-      {state === "analysed" && <Raters id={id} />}
-      {may(CLINIC) && (
+      {state === "analysed" && <RaterAssignment id={id} />}
+      {hasRole(CLINICAL_ROLES) && (
         <div class="row">
-          <AskButton
+          <ConfirmButton
             label="Delete"
             title="Delete this recording?"
-            confirm="Delete for good"
+            confirmLabel="Delete for good"
             danger
             send={remove}
           >
             <p>Its samples, score and ratings are deleted. This cannot be undone.</p>
-          </AskButton>
+          </ConfirmButton>
         </div>
       )}
     </Card>
   );
 }
 
-function Raters({ id }: { id: string }) {
+function RaterAssignment({ id }: { id: string }) {
   const query = useQuery({
     queryKey: ["raters", id],
-    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/raters", byId(id))),
+    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/raters", idParams(id))),
   });
   const saving = useMutation({
     mutationFn: (raters: string[]) =>
-      unwrap(api.PUT("/api/v1/recordings/{id}/raters", { ...byId(id), body: { raters } })),
+      unwrap(api.PUT("/api/v1/recordings/{id}/raters", { ...idParams(id), body: { raters } })),
     scope: { id: "raters" },
   });
   return (
     <fieldset class="choices">
       <legend>Raters who get it as an anonymous clip</legend>
-      <Loaded query={query} what="the raters">
+      <QueryView query={query} subject="the raters">
         {({ assigned, available, consented }) => {
           if (!consented) return <p class="muted">None: there is no consent to research.</p>;
           if (available.length + assigned.length === 0) {
             return <p class="muted">None: an admin can add users as raters.</p>;
           }
           const chosen = saving.isPending ? saving.variables : assigned;
-          return <NameChecks names={available} chosen={chosen} onChange={saving.mutate} />;
+          return <CheckboxList names={available} chosen={chosen} onChange={saving.mutate} />;
         }}
-      </Loaded>
-      <Failure of={saving} />
+      </QueryView>
+      <ErrorMessage of={saving} />
     </fieldset>
   );
 }

@@ -4,30 +4,34 @@ import { useRef } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Assessment, RecordingDetail } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
-import { Check } from "../../ui/controls";
+import { Checkbox } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { Failure } from "../forms";
+import { ErrorMessage } from "../forms";
 import { Card } from "../page";
-import { animationQuery, byId, isSettled } from "../queries";
-import { hideMachine, isMachineHidden } from "../rating/preferences";
+import { animationQuery, idParams, isProcessed } from "../queries";
+import { hideMachineScore, isMachineScoreHidden } from "../rating/preferences";
 import { nextUnrated } from "../rating/queue";
 import { RatingCard, RatingHistory } from "../rating/rating-card";
-import { RecordingFrame } from "../recordings/frame";
+import { RecordingLayout } from "../recordings/frame";
 import { isWatchable } from "../recordings/labels";
-import { links, type Queue } from "../routes";
-import { CLINIC, may, me } from "../session/roles";
-import { dayOfWear } from "../wear/clock";
+import { links, type RatingQueue } from "../routes";
+import { CLINICAL_ROLES, currentUser, hasRole } from "../session/roles";
+import { wearDayLink } from "../wear/clock";
 import { CompareCard } from "./compare-card";
-import { Measures } from "./measures";
-import { Movement } from "./movement";
-import { Opinions } from "./opinions";
+import { MeasuresCard } from "./measures";
+import { MovementCard } from "./movement";
+import { SecondaryScores } from "./opinions";
 import { RecordingCard } from "./recording-card";
 import { ScoreCard, Warnings } from "./score-card";
 import { SpectrumCard } from "./spectrum";
 
-export function ReplayPage({ id, queue }: { id: string; queue?: Queue }) {
+/**
+ * The replay of one recording, with its score, measures and rating card. With `queue`, the user is
+ * working through unrated recordings, and the replay starts by itself.
+ */
+export function ReplayPage({ id, queue }: { id: string; queue?: RatingQueue }) {
   return (
-    <RecordingFrame id={id}>
+    <RecordingLayout id={id}>
       {(recording) =>
         recording.state === "analysed" && recording.assessment ? (
           <Replay recording={recording} assessment={recording.assessment} queue={queue} />
@@ -36,18 +40,18 @@ export function ReplayPage({ id, queue }: { id: string; queue?: Queue }) {
             <div class="card">
               <NotAnalysed recording={recording} />
             </div>
-            {isSettled(recording) && <RecordingCard recording={recording} />}
+            {isProcessed(recording) && <RecordingCard recording={recording} />}
           </>
         )
       }
-    </RecordingFrame>
+    </RecordingLayout>
   );
 }
 
 interface ReplayProps {
   recording: RecordingDetail;
   assessment: Assessment;
-  queue?: Queue;
+  queue?: RatingQueue;
 }
 
 function Replay({ recording, assessment, queue }: ReplayProps) {
@@ -55,20 +59,23 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
   const animation = useQuery(animationQuery(recording));
   const ratings = useQuery({
     queryKey: ["ratings", id],
-    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/ratings", byId(id))),
-    enabled: may(CLINIC),
+    queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/ratings", idParams(id))),
+    enabled: hasRole(CLINICAL_ROLES),
   });
   const history = ratings.data?.items ?? [];
-  const hidden = isMachineHidden(recording);
+  const hidden = isMachineScoreHidden(recording);
   const wasShown = useRef(false);
   wasShown.current ||= !hidden;
 
   function save(score: number | null, note: string) {
-    // A note on a rating does not undo that it was given unaided.
-    const own = history.find(({ rater, current }) => current && rater === me()?.name);
-    const machine_hidden = own?.score === score ? own.machine_hidden : !wasShown.current;
+    // Editing only the note keeps `machine_hidden`, since the score itself was chosen earlier.
+    const ownRating = history.find(
+      ({ rater, current }) => current && rater === currentUser()?.name,
+    );
+    const machine_hidden =
+      ownRating?.score === score ? ownRating.machine_hidden : !wasShown.current;
     const body = { score, note, machine_hidden };
-    return unwrap(api.POST("/api/v1/recordings/{id}/ratings", { ...byId(id), body }));
+    return unwrap(api.POST("/api/v1/recordings/{id}/ratings", { ...idParams(id), body }));
   }
 
   return (
@@ -80,38 +87,42 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
         </Callout>
       )}
       <div class="with-sidebar">
-        <Movement
+        <MovementCard
           animation={animation}
           events={hidden ? withoutFindings(assessment) : assessment}
           side={side}
           autoplay={queue !== undefined}
         />
         <div class="sidebar">
-          {may(CLINIC) && (
+          {hasRole(CLINICAL_ROLES) && (
             <RatingCard
               history={history}
               ready={animation.isSuccess && ratings.isSuccess}
               save={save}
               findNext={() => nextUnrated(recording, queue ?? "patient")}
             >
-              <Failure of={ratings} />
-              <Check
-                checked={hideMachine.value}
+              <ErrorMessage of={ratings} />
+              <Checkbox
+                checked={hideMachineScore.value}
                 onChange={(on) => {
-                  hideMachine.value = on;
+                  hideMachineScore.value = on;
                 }}
               >
                 Hide the machine’s score until I have rated
-              </Check>
+              </Checkbox>
             </RatingCard>
           )}
-          {hidden ? <Hidden assessment={assessment} /> : <ScoreCard assessment={assessment} />}
-          {!hidden && <Opinions id={id} />}
+          {hidden ? (
+            <HiddenScoreCard assessment={assessment} />
+          ) : (
+            <ScoreCard assessment={assessment} />
+          )}
+          {!hidden && <SecondaryScores id={id} />}
           {!hidden && <RatingHistory history={history} />}
         </div>
       </div>
       <div class="sidebar">
-        {!hidden && <Measures assessment={assessment} />}
+        {!hidden && <MeasuresCard assessment={assessment} />}
         {!hidden && assessment.spectrum && (
           <SpectrumCard spectrum={assessment.spectrum} peakHz={assessment.measures.tremor_hz} />
         )}
@@ -122,7 +133,7 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
   );
 }
 
-function Hidden({ assessment }: { assessment: Assessment }) {
+function HiddenScoreCard({ assessment }: { assessment: Assessment }) {
   return (
     <Card title="Machine’s score">
       <p class="muted">Hidden until you have rated, as are the measures and others’ ratings.</p>
@@ -134,8 +145,8 @@ function Hidden({ assessment }: { assessment: Assessment }) {
 function NotAnalysed({ recording }: { recording: RecordingDetail }) {
   const { id, state, failure } = recording;
   if (state === "kept") {
-    const open = may(CLINIC) && (
-      <a class="button primary" href={dayOfWear(recording)}>
+    const open = hasRole(CLINICAL_ROLES) && (
+      <a class="button primary" href={wearDayLink(recording)}>
         See the day
       </a>
     );

@@ -2,13 +2,14 @@ import type { Assessment } from "../../api/schema";
 import { Callout } from "../../ui/feedback";
 import { capitalise } from "../format";
 
-const STEPS = [0, 1, 2, 3, 4];
+const SCORES = [0, 1, 2, 3, 4];
 
+/** A card with the machine's score, its reasons and warnings, and how the scorer was validated. */
 export function ScoreCard({ assessment }: { assessment: Assessment }) {
   const { item, score, score_continuous, unscored, reasons } = assessment;
   return (
     <section class="card padded stack" aria-label="Machine’s score">
-      <div class="row spread">
+      <div class="row space-between">
         <h2>Machine’s score</h2>
         <span class="note">MDS-UPDRS item {item}</span>
       </div>
@@ -18,7 +19,7 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
           <p>{capitalise(unscored ?? "")}</p>
         </div>
       ) : (
-        <Scale score={score} continuous={score_continuous} />
+        <ScoreScale score={score} continuous={score_continuous} />
       )}
       {reasons.length > 0 && (
         <ul class="reasons" aria-label="Reasons">
@@ -37,6 +38,7 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
   );
 }
 
+/** One callout for each warning of an assessment. */
 export function Warnings({ assessment }: { assessment: Assessment }) {
   return assessment.warnings.map(({ message }) => (
     <Callout key={message} tone="caution">
@@ -45,21 +47,21 @@ export function Warnings({ assessment }: { assessment: Assessment }) {
   ));
 }
 
-function Scale({ score, continuous }: { score: number; continuous: number | null }) {
+function ScoreScale({ score, continuous }: { score: number; continuous: number | null }) {
   return (
-    <div class="score figures">
+    <div class="score tabular-nums">
       <p>
         <strong>{score}</strong> <span class="muted">of 4</span>
       </p>
       <div class="stack tight">
         <div class="score-scale" aria-hidden="true">
-          {STEPS.map((step) => (
+          {SCORES.map((step) => (
             <span key={step} data-chosen={step === score}>
               {step}
             </span>
           ))}
           {continuous !== null && (
-            <i style={{ left: `${(100 * (continuous + 0.5)) / STEPS.length}%` }} />
+            <i style={{ left: `${(100 * (continuous + 0.5)) / SCORES.length}%` }} />
           )}
         </div>
         {continuous !== null && <p class="note">Continuous score {continuous.toFixed(2)}</p>}

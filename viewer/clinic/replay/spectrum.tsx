@@ -6,14 +6,20 @@ import { Card } from "../page";
 
 const [WIDTH, HEIGHT] = [300, 150];
 const MARGIN = { top: 8, right: 10, bottom: 20, left: 34 };
-/** A still hand's noise must not fill the chart as a tremor would. */
-const LEAST_TOP = 2;
+/**
+ * The y axis reaches at least this value, so that the noise of a still hand does not look like a
+ * tremor.
+ */
+const MIN_AXIS_MAX = 2;
 
+/**
+ * A card with a recording's frequency spectrum, and a line at the tremor's peak if there is one.
+ */
 export function SpectrumCard({ spectrum, peakHz }: { spectrum: Spectrum; peakHz?: number | null }) {
   const { step_hz, unit, values } = spectrum;
   const x = scaleLinear([0, (values.length - 1) * step_hz], [MARGIN.left, WIDTH - MARGIN.right]);
-  const top = Math.max(LEAST_TOP, max(values) ?? 0);
-  const y = scaleLinear([0, top], [HEIGHT - MARGIN.bottom, MARGIN.top]).nice(3);
+  const axisMax = Math.max(MIN_AXIS_MAX, max(values) ?? 0);
+  const y = scaleLinear([0, axisMax], [HEIGHT - MARGIN.bottom, MARGIN.top]).nice(3);
   const finding = peakHz ? `Tremor at ${formatQuantity(peakHz, "Hz")}` : "No tremor stands out";
   return (
     <Card title="Spectrum">

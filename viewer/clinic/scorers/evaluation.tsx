@@ -2,32 +2,36 @@ import type { ComponentChildren } from "preact";
 import type { Estimate, Evaluation, Figures, WearValidation } from "../../api/schema";
 import { Table } from "../../ui/table";
 
-const FIGURES = [
+const METRICS = [
   ["mae", "Mean error"],
   ["accuracy", "Accuracy"],
   ["kappa_linear", "Linear κ"],
   ["kappa_quadratic", "Quadratic κ"],
 ] as const;
 
-const PROBES: Record<string, string> = {
+const PROBE_LABELS: Record<string, string> = {
   accuracy_of_windows: "Accuracy of single windows",
   accuracy_with_noise: "Accuracy with noise added",
 };
 
-export function Validation({ evaluation }: { evaluation: Evaluation }) {
+/**
+ * The cross-validation results of a task's scorer: against the labels, against single raters, and
+ * by label.
+ */
+export function TaskValidationCards({ evaluation }: { evaluation: Evaluation }) {
   const { subjects, folds, majority, rules, raters, per_class, confusion, probes } = evaluation;
   return (
     <>
-      <Part
+      <ValidationCard
         title="Against the labels"
         note={`Each of ${subjects} patients was scored by a model that had never seen them, in ${folds} folds. Small figures are 95 % intervals.`}
       >
-        <Rows
+        <MetricsTable
           label="Validation"
           rows={{ "This method": evaluation, "Majority guess": majority, Rules: rules }}
         />
-      </Part>
-      <Part
+      </ValidationCard>
+      <ValidationCard
         title="Against a single rater"
         note={
           raters
@@ -36,7 +40,7 @@ export function Validation({ evaluation }: { evaluation: Evaluation }) {
         }
       >
         {raters && (
-          <Rows
+          <MetricsTable
             label="Like with like"
             rows={{
               "This method": raters.model_against_rater,
@@ -44,8 +48,8 @@ export function Validation({ evaluation }: { evaluation: Evaluation }) {
             }}
           />
         )}
-      </Part>
-      <Part title="By label" note="How the recordings of each label were scored.">
+      </ValidationCard>
+      <ValidationCard title="By label" note="How the recordings of each label were scored.">
         <Table
           label="Classes"
           columns={[
@@ -57,41 +61,42 @@ export function Validation({ evaluation }: { evaluation: Evaluation }) {
           ]}
         >
           {per_class.map(({ label, n, precision, recall }) => (
-            <tr key={label} class="figures">
+            <tr key={label} class="tabular-nums">
               <th scope="row">{label}</th>
               <td>{n}</td>
               {confusion.map((row, score) => (
                 <td key={score}>{score === label ? <strong>{row[label]}</strong> : row[label]}</td>
               ))}
-              <Cell {...precision} />
-              <Cell {...recall} />
+              <EstimateCell {...precision} />
+              <EstimateCell {...recall} />
             </tr>
           ))}
         </Table>
-      </Part>
+      </ValidationCard>
       {Object.entries(probes).map(([name, { value }]) => (
         <p key={name} class="note">
-          {PROBES[name] ?? name}: {value?.toFixed(2)}
+          {PROBE_LABELS[name] ?? name}: {value?.toFixed(2)}
         </p>
       ))}
     </>
   );
 }
 
-export function WearFigures({ validation }: { validation: WearValidation }) {
+/** The cross-validation results of a daily wear model, for one combination of sensors. */
+export function WearValidationCard({ validation }: { validation: WearValidation }) {
   const { sensors, subjects, pairs, majority, subjects_right, subjects_examined } = validation;
-  const verdicts = `It gave the clinician’s degree of fluctuation for ${subjects_right} of the ${subjects_examined} with ON and OFF totals.`;
+  const agreementSentence = `It gave the clinician’s degree of fluctuation for ${subjects_right} of the ${subjects_examined} with ON and OFF totals.`;
   return (
-    <Part
+    <ValidationCard
       title={`With the ${sensors}`}
-      note={`The degree of change, from 0 to 3, between two rounds. Each of ${subjects} patients was judged by a forest that had never seen them. ${subjects_examined ? verdicts : ""} Small figures are 95 % intervals.`}
+      note={`The degree of change, from 0 to 3, between two rounds. Each of ${subjects} patients was judged by a forest that had never seen them. ${subjects_examined ? agreementSentence : ""} Small figures are 95 % intervals.`}
     >
-      <Rows label={sensors} rows={{ "This model": pairs, "Majority guess": majority }} />
-    </Part>
+      <MetricsTable label={sensors} rows={{ "This model": pairs, "Majority guess": majority }} />
+    </ValidationCard>
   );
 }
 
-function Part({
+function ValidationCard({
   title,
   note,
   children,
@@ -111,17 +116,21 @@ function Part({
   );
 }
 
-function Rows({ label, rows }: { label: string; rows: Record<string, Figures | null> }) {
+function MetricsTable({ label, rows }: { label: string; rows: Record<string, Figures | null> }) {
   return (
-    <Table label={label} columns={["Scored by", "n", ...FIGURES.map(([, name]) => name)]}>
+    <Table label={label} columns={["Scored by", "n", ...METRICS.map(([, name]) => name)]}>
       {Object.entries(rows).map(
-        ([who, figures]) =>
-          figures && (
-            <tr key={who} class="figures">
-              <th scope="row">{who}</th>
-              <td>{figures.n}</td>
-              {FIGURES.map(([key]) => (
-                <Cell key={key} value={figures[key]} interval={figures.intervals[key] ?? null} />
+        ([scoredBy, metrics]) =>
+          metrics && (
+            <tr key={scoredBy} class="tabular-nums">
+              <th scope="row">{scoredBy}</th>
+              <td>{metrics.n}</td>
+              {METRICS.map(([key]) => (
+                <EstimateCell
+                  key={key}
+                  value={metrics[key]}
+                  interval={metrics.intervals[key] ?? null}
+                />
               ))}
             </tr>
           ),
@@ -130,7 +139,7 @@ function Rows({ label, rows }: { label: string; rows: Record<string, Figures | n
   );
 }
 
-function Cell({ value, interval }: Estimate) {
+function EstimateCell({ value, interval }: Estimate) {
   return (
     <td>
       {value?.toFixed(2) ?? "–"}

@@ -7,7 +7,8 @@ import { SimulatedBadge } from "../recordings/labels";
 
 const PROGRESS_REFRESH_MS = 1000;
 
-export const METHODS: Record<Method, string> = {
+/** The display name of each training method. */
+export const METHOD_LABELS: Record<Method, string> = {
   auto: "The best on measures (auto)",
   tree: "Decision tree",
   "latent-knn": "Neighbours in a latent space",
@@ -18,33 +19,38 @@ export const METHODS: Record<Method, string> = {
   xceptiontime: "XceptionTime, on samples",
 };
 
-export function isUnderWay({ state }: ScorerSummary): boolean {
+/** Return whether a scorer is queued or being trained. */
+export function isInProgress({ state }: ScorerSummary): boolean {
   return state === "queued" || state === "training";
 }
 
+/** The query for all scorers and the training options. It polls while a scorer is in progress. */
 export const scorersQuery = queryOptions({
   queryKey: ["scorers"],
-  // The client widens the intervals, which are pairs, to arrays.
+  // The cast is needed because openapi-fetch widens the confidence intervals from pairs to arrays.
   queryFn: () => unwrap(api.GET("/api/v1/scorers")) as Promise<ScorerList>,
-  refetchInterval: ({ state }) => !!state.data?.items.some(isUnderWay) && PROGRESS_REFRESH_MS,
+  refetchInterval: ({ state }) => !!state.data?.items.some(isInProgress) && PROGRESS_REFRESH_MS,
 });
 
-export function nameOf({ card, wear_card, method }: ScorerSummary): string {
+/** Return a scorer's name, or its method if it has not been trained yet. */
+export function scorerName({ card, wear_card, method }: ScorerSummary): string {
   return (card ?? wear_card)?.name ?? method;
 }
 
-export function doubtsOf({ card, wear_card }: ScorerSummary): string[] {
-  const ofWear = wear_card?.validations.flatMap(({ sensors, notes }) =>
+/** Return the warnings from a scorer's validation, such as that it showed no skill. */
+export function scorerWarnings({ card, wear_card }: ScorerSummary): string[] {
+  const wearWarnings = wear_card?.validations.flatMap(({ sensors, notes }) =>
     notes.map((note) => `With the ${sensors}: ${note}`),
   );
-  return card?.evaluation.doubts ?? ofWear ?? [];
+  return card?.evaluation.doubts ?? wearWarnings ?? [];
 }
 
+/** The badges for a scorer's state and warnings. */
 export function ScorerBadges({ scorer }: { scorer: ScorerSummary }) {
   const { state, active, needs_retraining, progress, card, wear_card } = scorer;
   return (
     <span class="row">
-      {isUnderWay(scorer) && (
+      {isInProgress(scorer) && (
         <Badge tone="info" icon={Hourglass}>
           {state === "queued" ? "Waiting" : `Training, ${Math.floor(100 * progress)} %`}
         </Badge>
@@ -65,7 +71,7 @@ export function ScorerBadges({ scorer }: { scorer: ScorerSummary }) {
           Needs retraining
         </Badge>
       )}
-      {doubtsOf(scorer).length > 0 && (
+      {scorerWarnings(scorer).length > 0 && (
         <Badge tone="caution" icon={CircleAlert}>
           Doubtful
         </Badge>

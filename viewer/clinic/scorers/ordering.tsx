@@ -3,17 +3,17 @@ import { useState } from "preact/hooks";
 import { api, fetchFile, unwrap } from "../../api/client";
 import type { ScorerList, TrainingOrder } from "../../api/schema";
 import { InputField, SelectField } from "../../ui/controls";
-import { AskButton } from "../forms";
+import { ConfirmButton } from "../forms";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
 import { DAILY_WEAR } from "../words";
-import { METHODS } from "./labels";
+import { METHOD_LABELS } from "./labels";
 
 const MEDIA = [
   ["avatar", "The avatar"],
   ["video", "Video, in studies"],
 ] as const;
-const SELECTIONS = [
+const FEATURE_SELECTIONS = [
   ["lasso", "LASSO"],
   ["kruskal-wallis", "Kruskal-Wallis"],
   ["mixed-model", "Mixed model"],
@@ -26,7 +26,8 @@ const FINE_TUNINGS = [
   ["none", "No pre-training"],
 ] as const;
 
-export const USUAL = {
+/** The default of every training option but the task. */
+export const DEFAULT_TRAINING_OPTIONS = {
   method: "auto",
   selection: null,
   medium: "avatar",
@@ -35,21 +36,34 @@ export const USUAL = {
   relabel: null,
 } as const;
 
-export async function order(body: TrainingOrder): Promise<void> {
+/**
+ * Queue the training of a scorer, and open its page.
+ *
+ * @throws `ApiError` if the server refuses the request.
+ */
+export async function startTraining(body: TrainingOrder): Promise<void> {
   navigate(links.scorer((await unwrap(api.POST("/api/v1/scorers", { body }))).id));
 }
 
-export function TrainButton({ offered }: { offered: ScorerList }) {
+/**
+ * A button that opens the dialog for training a scorer. `available` gives the methods and raters to
+ * choose from.
+ */
+export function TrainButton({ available }: { available: ScorerList }) {
   const tasks = useQuery(tasksQuery).data ?? [];
-  const [wanted, setWanted] = useState<TrainingOrder>({ ...USUAL, task: "pronation-supination" });
-  const choose = (part: Partial<TrainingOrder>) => setWanted((before) => ({ ...before, ...part }));
+  const [request, setRequest] = useState<TrainingOrder>({
+    ...DEFAULT_TRAINING_OPTIONS,
+    task: "pronation-supination",
+  });
+  const update = (changes: Partial<TrainingOrder>) =>
+    setRequest((before) => ({ ...before, ...changes }));
   return (
-    <AskButton
+    <ConfirmButton
       label="Train a scorer"
-      look="primary"
+      variant="primary"
       title="Train a scorer"
-      confirm="Train"
-      send={() => order(wanted)}
+      confirmLabel="Train"
+      send={() => startTraining(request)}
     >
       <SelectField
         label="Task"
@@ -57,71 +71,72 @@ export function TrainButton({ offered }: { offered: ScorerList }) {
           name,
           title,
         ])}
-        value={wanted.task}
-        onChange={(task) => choose({ task })}
+        value={request.task}
+        onChange={(task) => update({ task })}
       />
-      {wanted.task === DAILY_WEAR ? (
+      {request.task === DAILY_WEAR ? (
         <p>It learns from the motor totals that clinicians have entered for times of wear.</p>
       ) : (
-        <MethodFields offered={offered} wanted={wanted} choose={choose} />
+        <MethodFields available={available} request={request} update={update} />
       )}
-    </AskButton>
+    </ConfirmButton>
   );
 }
 
-interface MethodProps {
-  offered: ScorerList;
-  wanted: TrainingOrder;
-  choose: (part: Partial<TrainingOrder>) => void;
+interface MethodFieldsProps {
+  available: ScorerList;
+  request: TrainingOrder;
+  update: (changes: Partial<TrainingOrder>) => void;
 }
 
-function MethodFields({ offered: { methods, raters }, wanted, choose }: MethodProps) {
+function MethodFields({ available: { methods, raters }, request, update }: MethodFieldsProps) {
   return (
     <>
       <SelectField
         label="Method"
-        options={methods.map((method) => [method, METHODS[method]])}
-        value={wanted.method}
-        onChange={(method) => choose({ method, selection: null })}
+        options={methods.map((method) => [method, METHOD_LABELS[method]])}
+        value={request.method}
+        onChange={(method) => update({ method, selection: null })}
       />
-      {["svm", "logistic", "mlp"].includes(wanted.method) && (
+      {["svm", "logistic", "mlp"].includes(request.method) && (
         <SelectField
           label="Choice of measures"
-          options={SELECTIONS}
-          value={wanted.selection ?? "lasso"}
-          onChange={(selection) => choose({ selection })}
+          options={FEATURE_SELECTIONS}
+          value={request.selection ?? "lasso"}
+          onChange={(selection) => update({ selection })}
         />
       )}
-      {wanted.method === "xceptiontime" && (
+      {request.method === "xceptiontime" && (
         <SelectField
           label="Scheme"
           options={FINE_TUNINGS}
-          value={wanted.fine_tuning}
-          onChange={(fine_tuning) => choose({ fine_tuning })}
+          value={request.fine_tuning}
+          onChange={(fine_tuning) => update({ fine_tuning })}
         />
       )}
       <SelectField
         label="Ratings given on"
         options={MEDIA}
-        value={wanted.medium}
-        onChange={(medium) => choose({ medium })}
+        value={request.medium}
+        onChange={(medium) => update({ medium })}
       />
       <SelectField
         label="Rates as"
         hint="A personal scorer is shown beside the clinic’s score, and never replaces it."
         options={[["", "The clinic: its raters’ mode"], ...raters.map((r) => [r, r] as const)]}
-        value={wanted.rater ?? ""}
-        onChange={(rater) => choose({ rater: rater || null })}
+        value={request.rater ?? ""}
+        onChange={(rater) => update({ rater: rater || null })}
       />
     </>
   );
 }
 
+/** A button that opens the dialog for importing a model file. */
 export function ImportButton() {
   const [file, setFile] = useState<File>();
   const send = () => fetchFile("/api/v1/scorer-files", { method: "POST", body: file });
   return (
-    <AskButton label="Import" title="Import a model" confirm="Import" send={send}>
+    <ConfirmButton label="Import" title="Import a model" confirmLabel="Import" send={send}>
       <InputField
         label="Model file"
         hint="From “kinetar train”, with a task. A withdrawal of consent cannot reach it."
@@ -129,6 +144,6 @@ export function ImportButton() {
         required
         onChange={(event) => setFile(event.currentTarget.files?.[0])}
       />
-    </AskButton>
+    </ConfirmButton>
   );
 }

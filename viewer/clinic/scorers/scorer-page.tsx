@@ -3,49 +3,57 @@ import { CircleAlert, Hourglass, SearchX } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import type { Card as ModelCard, ScorerSummary, WearCard } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { Download } from "../download";
-import { count } from "../format";
-import { AskButton } from "../forms";
-import { Card, Loaded, Page } from "../page";
-import { byId } from "../queries";
-import { Titled } from "../recordings/labels";
+import { DownloadButton } from "../download";
+import { pluralise } from "../format";
+import { ConfirmButton } from "../forms";
+import { Card, Page, QueryView } from "../page";
+import { idParams } from "../queries";
+import { TaskTitle } from "../recordings/labels";
 import { links, navigate } from "../routes";
-import { may, RESEARCH } from "../session/roles";
-import { Validation, WearFigures } from "./evaluation";
-import { doubtsOf, isUnderWay, METHODS, nameOf, ScorerBadges, scorersQuery } from "./labels";
-import { order, USUAL } from "./ordering";
+import { hasRole, RESEARCH_ROLES } from "../session/roles";
+import { TaskValidationCards, WearValidationCard } from "./evaluation";
+import {
+  isInProgress,
+  METHOD_LABELS,
+  ScorerBadges,
+  scorerName,
+  scorersQuery,
+  scorerWarnings,
+} from "./labels";
+import { DEFAULT_TRAINING_OPTIONS, startTraining } from "./ordering";
 
-const MOST_LINES = 16;
+const MAX_DESCRIPTION_LINES = 16;
 
+/** One scorer's training progress, or its model card and validation, with the actions on it. */
 export function ScorerPage({ id }: { id: string }) {
   const query = useQuery(scorersQuery);
   const scorer = query.data?.items.find((each) => each.id === id);
   return (
     <Page
-      title={scorer ? `Scorer ${nameOf(scorer)}` : "Scorer"}
+      title={scorer ? `Scorer ${scorerName(scorer)}` : "Scorer"}
       details={scorer && <ScorerBadges scorer={scorer} />}
-      actions={scorer && may(RESEARCH) && <Actions scorer={scorer} />}
+      actions={scorer && hasRole(RESEARCH_ROLES) && <Actions scorer={scorer} />}
     >
-      <Loaded query={query} what="the scorer">
+      <QueryView query={query} subject="the scorer">
         {() =>
           scorer?.card ? (
-            <Trained scorer={scorer} card={scorer.card} />
+            <TaskScorerDetails scorer={scorer} card={scorer.card} />
           ) : scorer?.wear_card ? (
-            <OfWear scorer={scorer} card={scorer.wear_card} />
+            <WearScorerDetails scorer={scorer} card={scorer.wear_card} />
           ) : (
             <div class="card">
-              <Untrained scorer={scorer} />
+              <TrainingStatus scorer={scorer} />
             </div>
           )
         }
-      </Loaded>
+      </QueryView>
     </Page>
   );
 }
 
-function Untrained({ scorer }: { scorer?: ScorerSummary }) {
+function TrainingStatus({ scorer }: { scorer?: ScorerSummary }) {
   if (!scorer) return <Placeholder icon={SearchX} title="There is no such scorer" />;
-  if (!isUnderWay(scorer)) {
+  if (!isInProgress(scorer)) {
     return (
       <Placeholder icon={CircleAlert} title="It could not be trained">
         {scorer.stage}
@@ -60,23 +68,23 @@ function Untrained({ scorer }: { scorer?: ScorerSummary }) {
   );
 }
 
-function Trained({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
+function TaskScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
   const { method, medium, rater, recordings, subjects, description, evaluation } = card;
   return (
     <div class="with-sidebar">
       <div class="stack">
-        <Cautions scorer={scorer} notes={evaluation.notes} />
-        <Validation evaluation={evaluation} />
+        <WarningsCallout scorer={scorer} notes={evaluation.notes} />
+        <TaskValidationCards evaluation={evaluation} />
       </div>
       <div class="sidebar">
         <Card title="Card">
           <p>
-            <Titled task={scorer.task} />. {METHODS[method]}
+            <TaskTitle task={scorer.task} />. {METHOD_LABELS[method]}
             {scorer.method === "auto" && ", chosen by nested validation"}.
           </p>
-          <p class="typed">
-            Learnt from {count(recordings, "recording")} of {count(subjects, "patient")}, labelled
-            by {rater ?? "the raters’ mode"}.
+          <p class="user-text">
+            Learnt from {pluralise(recordings, "recording")} of {pluralise(subjects, "patient")},
+            labelled by {rater ?? "the raters’ mode"}.
           </p>
           <p>
             Medium of the labels: <strong>{medium}</strong>. Ratings of the avatar may run higher
@@ -86,12 +94,14 @@ function Trained({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
         </Card>
         <Card title="What it has learnt">
           <ul class="entries note">
-            {description.slice(0, MOST_LINES).map((line) => (
+            {description.slice(0, MAX_DESCRIPTION_LINES).map((line) => (
               <li key={line}>{line}</li>
             ))}
           </ul>
-          {description.length > MOST_LINES && (
-            <p class="note">And {description.length - MOST_LINES} more, in the model file.</p>
+          {description.length > MAX_DESCRIPTION_LINES && (
+            <p class="note">
+              And {description.length - MAX_DESCRIPTION_LINES} more, in the model file.
+            </p>
           )}
         </Card>
       </div>
@@ -99,19 +109,19 @@ function Trained({ scorer, card }: { scorer: ScorerSummary; card: ModelCard }) {
   );
 }
 
-function OfWear({ scorer, card }: { scorer: ScorerSummary; card: WearCard }) {
+function WearScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: WearCard }) {
   return (
     <div class="with-sidebar">
       <div class="stack">
-        <Cautions scorer={scorer} notes={card.notes} />
+        <WarningsCallout scorer={scorer} notes={card.notes} />
         {card.validations.map((each) => (
-          <WearFigures key={each.sensors} validation={each} />
+          <WearValidationCard key={each.sensors} validation={each} />
         ))}
       </div>
       <Card title="Card">
         <p>
-          Daily wear. Random forests, learnt from {count(card.totals, "motor total")}, with samples
-          at {card.lowest_rate_hz} Hz or more.
+          Daily wear. Random forests, learnt from {pluralise(card.totals, "motor total")}, with
+          samples at {card.lowest_rate_hz} Hz or more.
         </p>
         <p class="note">It is not clinically validated.</p>
       </Card>
@@ -119,11 +129,11 @@ function OfWear({ scorer, card }: { scorer: ScorerSummary; card: WearCard }) {
   );
 }
 
-function Cautions({ scorer, notes }: { scorer: ScorerSummary; notes: string[] }) {
+function WarningsCallout({ scorer, notes }: { scorer: ScorerSummary; notes: string[] }) {
   const all = [
     scorer.needs_retraining && "A patient that it learnt from has withdrawn: train a new one.",
     scorer.card?.relabelled && "It was relabelled. The figures are those of its first labels.",
-    ...doubtsOf(scorer),
+    ...scorerWarnings(scorer),
     ...notes,
   ].filter(Boolean);
   if (!all.length) return null;
@@ -141,45 +151,52 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
   const trained = card ?? wear_card;
   const activation = "/api/v1/scorers/{id}/activation";
   async function remove() {
-    await unwrap(api.DELETE("/api/v1/scorers/{id}", byId(id)));
+    await unwrap(api.DELETE("/api/v1/scorers/{id}", idParams(id)));
     navigate(links.scorers());
   }
   return (
     <>
-      {trained && <Download href={`/api/v1/scorers/${id}/file`}>Model file</Download>}
+      {trained && <DownloadButton href={`/api/v1/scorers/${id}/file`}>Model file</DownloadButton>}
       {card?.method === "latent-knn" && (
-        <AskButton
+        <ConfirmButton
           label="Relabel"
           title="Take today’s ratings?"
-          confirm="Relabel"
+          confirmLabel="Relabel"
           send={() => {
             const medium = card.medium === "video" ? "video" : "avatar";
-            return order({ ...USUAL, task, rater, medium, method: card.method, relabel: id });
+            return startTraining({
+              ...DEFAULT_TRAINING_OPTIONS,
+              task,
+              rater,
+              medium,
+              method: card.method,
+              relabel: id,
+            });
           }}
         >
           <p>A new version puts them into this one’s latent space. Nothing is trained.</p>
-        </AskButton>
+        </ConfirmButton>
       )}
       {active && (
-        <AskButton
+        <ConfirmButton
           label="Roll back"
           title="Roll back?"
-          confirm="Stop using it"
-          send={() => unwrap(api.DELETE(activation, byId(id)))}
+          confirmLabel="Stop using it"
+          send={() => unwrap(api.DELETE(activation, idParams(id)))}
         >
           <p>
             The one before takes over, if there is one, or else the rules. Scores that it gave stay
             its own.
           </p>
-        </AskButton>
+        </ConfirmButton>
       )}
       {trained && !active && !needs_retraining && (
-        <AskButton
+        <ConfirmButton
           label="Activate"
-          look="primary"
+          variant="primary"
           title="Use this scorer?"
-          confirm="Use it"
-          send={() => unwrap(api.PUT(activation, byId(id)))}
+          confirmLabel="Use it"
+          send={() => unwrap(api.PUT(activation, idParams(id)))}
         >
           <p>
             {wear_card
@@ -191,23 +208,23 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           {trained.simulated && (
             <Callout tone="caution">It has learnt from simulated data.</Callout>
           )}
-          {doubtsOf(scorer).map((doubt) => (
-            <Callout key={doubt} tone="caution">
-              {doubt}
+          {scorerWarnings(scorer).map((warning) => (
+            <Callout key={warning} tone="caution">
+              {warning}
             </Callout>
           ))}
-        </AskButton>
+        </ConfirmButton>
       )}
       {!active && (
-        <AskButton
-          label={isUnderWay(scorer) ? "Cancel training" : "Delete"}
+        <ConfirmButton
+          label={isInProgress(scorer) ? "Cancel training" : "Delete"}
           title="Delete this scorer?"
-          confirm="Delete for good"
+          confirmLabel="Delete for good"
           danger
           send={remove}
         >
           <p>Scores that it gave stay.</p>
-        </AskButton>
+        </ConfirmButton>
       )}
     </>
   );

@@ -2,28 +2,29 @@ import { useQuery } from "@tanstack/preact-query";
 import { GraduationCap } from "lucide-preact";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatMoment } from "../format";
-import { Loaded, Page } from "../page";
-import { Titled } from "../recordings/labels";
+import { formatDateTime } from "../format";
+import { Page, QueryView } from "../page";
+import { TaskTitle } from "../recordings/labels";
 import { links } from "../routes";
-import { may, RESEARCH } from "../session/roles";
-import { nameOf, ScorerBadges, scorersQuery } from "./labels";
+import { hasRole, RESEARCH_ROLES } from "../session/roles";
+import { ScorerBadges, scorerName, scorersQuery } from "./labels";
 import { ImportButton, TrainButton } from "./ordering";
 
 const COLUMNS = ["Scorer", "Task", "Rates as", "Mean error", "A guess’s", "Made", "State"];
 
+/** The list of trained scorers, with buttons to train or import one. */
 export function ScorersPage() {
   const query = useQuery(scorersQuery);
-  const actions = may(RESEARCH) && query.data && (
+  const actions = hasRole(RESEARCH_ROLES) && query.data && (
     <>
       <ImportButton />
-      <TrainButton offered={query.data} />
+      <TrainButton available={query.data} />
     </>
   );
   return (
     <Page title="Scorers" actions={actions}>
       <div class="card">
-        <Loaded query={query} what="the scorers">
+        <QueryView query={query} subject="the scorers">
           {({ items }) =>
             items.length === 0 ? (
               <Placeholder icon={GraduationCap} title="The rules score every task">
@@ -36,24 +37,24 @@ export function ScorersPage() {
                   <tr key={scorer.id}>
                     <th scope="row">
                       <a class="row-link" href={links.scorer(scorer.id)}>
-                        {nameOf(scorer)}
+                        {scorerName(scorer)}
                       </a>
                     </th>
                     <td>
-                      <Titled task={scorer.task} />
+                      <TaskTitle task={scorer.task} />
                     </td>
-                    <td class="typed">{scorer.rater ?? "The clinic"}</td>
-                    <td class="figures">
+                    <td class="user-text">{scorer.rater ?? "The clinic"}</td>
+                    <td class="tabular-nums">
                       {(
                         scorer.card?.evaluation ?? scorer.wear_card?.validations[0]?.pairs
                       )?.mae.toFixed(2)}
                     </td>
-                    <td class="figures">
+                    <td class="tabular-nums">
                       {(
                         scorer.card?.evaluation ?? scorer.wear_card?.validations[0]
                       )?.majority.mae.toFixed(2)}
                     </td>
-                    <td>{formatMoment(scorer.created_at)}</td>
+                    <td>{formatDateTime(scorer.created_at)}</td>
                     <td>
                       <ScorerBadges scorer={scorer} />
                     </td>
@@ -62,7 +63,7 @@ export function ScorersPage() {
               </Table>
             )
           }
-        </Loaded>
+        </QueryView>
       </div>
       {!!query.data?.items.length && (
         <p class="note">Where the clinic has none in use, the rules score the task.</p>

@@ -12,44 +12,72 @@ type Session =
 
 const ONE_TIME_LINK = /^#(sign-in|set-up)=(.*)$/;
 
-/** Signing in takes a page's place and leaves the address alone, so one returns to where one was. */
+/**
+ * The sign-in state. The sign-in form replaces the page without changing the URL, so the user
+ * returns to where they were.
+ */
 export const session = signal<Session>({ status: "checking" });
 
+/**
+ * Restore the session from a one-time link or the cookie, and sign out whenever the server answers
+ * 401. Call it once at start-up.
+ */
 export function startSession(): void {
   api.use({
     onResponse({ response }) {
       if (response.status === 401 && session.value.status === "signed-in") {
-        close("Your session has ended. Sign in to go on where you were.");
+        setSignedOut("Your session has ended. Sign in to go on where you were.");
       }
     },
   });
-  // A link pasted into an open tab changes only the fragment, and loads nothing.
+  // Pasting a one-time link into an open tab changes only the fragment, and does not reload the
+  // page.
   addEventListener("hashchange", () => {
-    if (ONE_TIME_LINK.test(location.hash)) void restore();
+    if (ONE_TIME_LINK.test(location.hash)) void restoreSession();
   });
-  void restore();
+  void restoreSession();
 }
 
+/**
+ * Sign in with a name and a password.
+ *
+ * @throws `ApiError` if the server refuses them.
+ */
 export async function signIn(credentials: Credentials): Promise<void> {
-  open(await unwrap(api.POST("/api/v1/session", { body: credentials })));
+  setSignedIn(await unwrap(api.POST("/api/v1/session", { body: credentials })));
 }
 
+/**
+ * Create the first admin and sign them in.
+ *
+ * @throws `ApiError` if the server refuses the set-up token, the name or the password.
+ */
 export async function setUp(body: FirstAdmin): Promise<void> {
-  open(await unwrap(api.POST("/api/v1/set-up", { body })));
+  setSignedIn(await unwrap(api.POST("/api/v1/set-up", { body })));
 }
 
+/**
+ * Change the signed-in user's password, and reload their account.
+ *
+ * @throws `ApiError` if the server refuses the current or the new password.
+ */
 export async function setPassword(body: PasswordChange): Promise<void> {
   await unwrap(api.PUT("/api/v1/account/password", { body }));
   session.value = { status: "signed-in", account: await unwrap(api.GET("/api/v1/session")) };
 }
 
+/**
+ * End the session, clear the cached data and go to the start page.
+ *
+ * @throws `ApiError` if the request fails. The user is then still signed in.
+ */
 export async function signOut(): Promise<void> {
   await unwrap(api.DELETE("/api/v1/session"));
-  close();
+  setSignedOut();
   navigate(links.home());
 }
 
-async function restore(): Promise<void> {
+async function restoreSession(): Promise<void> {
   const [, kind, token] = ONE_TIME_LINK.exec(location.hash) ?? [];
   if (kind) location.replace(links.home());
   if (kind === "set-up" && token) {
@@ -60,25 +88,26 @@ async function restore(): Promise<void> {
   let linkFailure: string | undefined;
   if (token) {
     try {
-      return open(await unwrap(api.POST("/api/v1/session/link", { body: { token } })));
+      return setSignedIn(await unwrap(api.POST("/api/v1/session/link", { body: { token } })));
     } catch (error) {
-      // The link may have been used in this very browser, whose cookie is then still good.
+      // The link may already have been used in this browser, in which case the session cookie is
+      // still valid.
       linkFailure = (error as Error).message;
     }
   }
   try {
-    open(await unwrap(api.GET("/api/v1/session")));
+    setSignedIn(await unwrap(api.GET("/api/v1/session")));
   } catch (error) {
-    close(hasCode(error, "unauthorized") ? linkFailure : (error as Error).message);
+    setSignedOut(hasCode(error, "unauthorized") ? linkFailure : (error as Error).message);
   }
 }
 
-function open(account: Account): void {
+function setSignedIn(account: Account): void {
   queryClient.clear();
   session.value = { status: "signed-in", account };
 }
 
-function close(reason?: string): void {
+function setSignedOut(reason?: string): void {
   queryClient.clear();
   session.value = { status: "signed-out", reason };
 }

@@ -1,10 +1,13 @@
-import { Failure, useForm } from "../forms";
+import { ErrorMessage, useForm } from "../forms";
 import { Page } from "../page";
 import { NAME_HINT, NameField, NewPasswordFields, readNewPassword } from "./fields";
 import { setUp } from "./session";
 
+/**
+ * The form that creates the first admin. `token` comes from the set-up link that the server prints.
+ */
 export function SetUpPage({ token }: { token: string }) {
-  const { onSubmit, sending } = useForm((field) =>
+  const { onSubmit, submission } = useForm((field) =>
     setUp({ token, name: field("name").trim(), password: readNewPassword(field) }),
   );
   return (
@@ -13,8 +16,8 @@ export function SetUpPage({ token }: { token: string }) {
         <p class="muted">An admin sees all patients, and adds the other users.</p>
         <NameField hint={NAME_HINT} />
         <NewPasswordFields />
-        <Failure of={sending} />
-        <button type="submit" class="button primary" disabled={sending.isPending}>
+        <ErrorMessage of={submission} />
+        <button type="submit" class="button primary" disabled={submission.isPending}>
           Make the admin
         </button>
       </form>

@@ -2,21 +2,22 @@ import { useQuery } from "@tanstack/preact-query";
 import type { Site } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { Failure, useForm } from "../forms";
+import { ErrorMessage, useForm } from "../forms";
 import { Page } from "../page";
 import { siteQuery } from "../queries";
 import { NameField } from "./fields";
 import { signIn } from "./session";
 
+/** The sign-in form. `reason` tells the user why they were signed out or their link failed. */
 export function SignInPage({ reason }: { reason?: string }) {
   const site = useQuery(siteQuery).data;
-  const { onSubmit, sending } = useForm((field) =>
+  const { onSubmit, submission } = useForm((field) =>
     signIn({ name: field("name").trim(), password: field("password") }),
   );
   return (
     <Page title="Sign in" width="narrow">
       <form class="card stack form" onSubmit={onSubmit}>
-        {reason && sending.isIdle && <Callout tone="caution">{reason}</Callout>}
+        {reason && submission.isIdle && <Callout tone="caution">{reason}</Callout>}
         {site && <FirstSteps site={site} />}
         <NameField />
         <InputField
@@ -26,9 +27,9 @@ export function SignInPage({ reason }: { reason?: string }) {
           autocomplete="current-password"
           required
         />
-        <Failure of={sending} />
-        <button type="submit" class="button primary" disabled={sending.isPending}>
-          {sending.isPending ? "Signing in…" : "Sign in"}
+        <ErrorMessage of={submission} />
+        <button type="submit" class="button primary" disabled={submission.isPending}>
+          {submission.isPending ? "Signing in…" : "Sign in"}
         </button>
       </form>
     </Page>

@@ -1,9 +1,10 @@
 import type { ComponentChildren } from "preact";
 import { api, unwrap } from "../../api/client";
-import { TextField } from "../../ui/controls";
-import { Failure, useForm } from "../forms";
+import { TextAreaField } from "../../ui/controls";
+import { ErrorMessage, useForm } from "../forms";
 
-export const AGREEMENT = [
+/** The labels of the five-point Likert scale, for the answers 1 to 5. */
+export const LIKERT_LABELS = [
   "Disagree",
   "Partly disagree",
   "Undecided",
@@ -16,8 +17,9 @@ interface Props {
   children: ComponentChildren;
 }
 
+/** The questionnaire that a rater answers after their last rating. `children` is shown above it. */
 export function Questionnaire({ questions, children }: Props) {
-  const { onSubmit, sending } = useForm((fields) => {
+  const { onSubmit, submission } = useForm((fields) => {
     const answers = questions.map((_, index) => Number(fields(`answer-${index}`)) || null);
     const body = { answers, comment: fields("comment") };
     return unwrap(api.PUT("/api/v1/sitting/questionnaire", { body }));
@@ -28,21 +30,21 @@ export function Questionnaire({ questions, children }: Props) {
       <h2>That was the last one. How was it?</h2>
       {questions.map((question, index) => (
         <fieldset key={question} class="choices">
-          <legend class="typed">{question}</legend>
+          <legend class="user-text">{question}</legend>
           <div class="row">
-            {AGREEMENT.map((word, level) => (
-              <label key={word} class="check">
+            {LIKERT_LABELS.map((label, level) => (
+              <label key={label} class="check">
                 <input type="radio" name={`answer-${index}`} value={level + 1} />
-                {word}
+                {label}
               </label>
             ))}
           </div>
         </fieldset>
       ))}
-      <TextField label="Anything else (optional)" name="comment" maxLength={1000} rows={3} />
-      <Failure of={sending} />
+      <TextAreaField label="Anything else (optional)" name="comment" maxLength={1000} rows={3} />
+      <ErrorMessage of={submission} />
       <div class="row">
-        <button type="submit" class="button primary" disabled={sending.isPending}>
+        <button type="submit" class="button primary" disabled={submission.isPending}>
           Finish
         </button>
       </div>

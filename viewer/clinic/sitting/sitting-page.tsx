@@ -5,47 +5,53 @@ import { useEffect, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Showing, Sitting } from "../../api/schema";
 import { Placeholder } from "../../ui/feedback";
-import { useKeys } from "../../ui/keys";
-import { Failure } from "../forms";
-import { Card, Loaded, Page } from "../page";
+import { useShortcuts } from "../../ui/keys";
+import { ErrorMessage } from "../forms";
+import { Card, Page, QueryView } from "../page";
 import { useTask } from "../queries";
 import { RatingChoices } from "../rating/choices";
-import { SimulatedBadge, useTitle } from "../recordings/labels";
+import { SimulatedBadge, useTitleWithSide } from "../recordings/labels";
 import { Questionnaire } from "./questionnaire";
-import { atPosition, Stimulus } from "./stimulus";
+import { positionParams, Stimulus } from "./stimulus";
 import "./sitting.css";
 
 const WAITING_REFRESH_MS = 10_000;
-/** A key that is pressed twice must not rate the next one unseen. */
-const LEAST_LOOK_MS = 600;
+/**
+ * Rating is disabled for this long after a clip appears, so that a key pressed twice cannot rate it
+ * unseen.
+ */
+const MIN_VIEWING_MS = 600;
 
-export function SittingPage() {
+/**
+ * The page on which a study's rater rates each clip in turn, and then answers the questionnaire.
+ */
+export function RatingSessionPage() {
   const query = useQuery({
     queryKey: ["sitting"],
     queryFn: () => unwrap(api.GET("/api/v1/sitting")),
     refetchInterval: ({ state }) => state.data?.open === false && WAITING_REFRESH_MS,
   });
-  const sitting = query.data;
-  const progress = sitting?.open && (
-    <label class="row muted figures">
-      {sitting.rated} of {sitting.total} rated
-      <progress value={sitting.rated} max={sitting.total} />
+  const session = query.data;
+  const progress = session?.open && (
+    <label class="row muted tabular-nums">
+      {session.rated} of {session.total} rated
+      <progress value={session.rated} max={session.total} />
     </label>
   );
   return (
-    <Page title="Rating" details={sitting?.simulated && <SimulatedBadge />} actions={progress}>
-      <Loaded query={query} what="the study">
-        {(sitting) => <Stage key={sitting.rated} sitting={sitting} />}
-      </Loaded>
+    <Page title="Rating" details={session?.simulated && <SimulatedBadge />} actions={progress}>
+      <QueryView query={query} subject="the study">
+        {(session) => <CurrentStep key={session.rated} session={session} />}
+      </QueryView>
     </Page>
   );
 }
 
-function Stage({ sitting }: { sitting: Sitting }) {
-  const { open, finished, current, previous } = sitting;
+function CurrentStep({ session }: { session: Sitting }) {
+  const { open, finished, current, previous } = session;
   const [correcting, setCorrecting] = useState(false);
   const goBack = () => previous && setCorrecting(true);
-  useKeys({ b: goBack });
+  useShortcuts({ b: goBack });
 
   if (!open || finished) {
     return (
@@ -65,9 +71,9 @@ function Stage({ sitting }: { sitting: Sitting }) {
   if (correcting && previous) {
     const done = () => setCorrecting(false);
     return (
-      <Rating
+      <StimulusRating
         key="previous"
-        sitting={sitting}
+        session={session}
         showing={previous}
         chosen={previous.score}
         onSaved={done}
@@ -76,11 +82,11 @@ function Stage({ sitting }: { sitting: Sitting }) {
         <button type="button" class="button" onClick={done}>
           Keep it
         </button>
-      </Rating>
+      </StimulusRating>
     );
   }
   const back = previous && (
-    <div class="row spread">
+    <div class="row space-between">
       <span class="note" role="status">
         Saved: {previous.score ?? "cannot rate"}
       </span>
@@ -89,39 +95,42 @@ function Stage({ sitting }: { sitting: Sitting }) {
       </button>
     </div>
   );
-  if (!current) return <Questionnaire questions={sitting.questions}>{back}</Questionnaire>;
+  if (!current) return <Questionnaire questions={session.questions}>{back}</Questionnaire>;
   return (
-    <Rating key={current.position} sitting={sitting} showing={current}>
+    <StimulusRating key={current.position} session={session} showing={current}>
       {back ?? (
         <p class="note">
           One key saves a rating and goes on. You can stop at any time, and come back by your link.
         </p>
       )}
-    </Rating>
+    </StimulusRating>
   );
 }
 
-interface RatingProps {
-  sitting: Sitting;
+interface StimulusRatingProps {
+  session: Sitting;
   showing: Showing;
   chosen?: number | null;
   onSaved?: () => void;
   children: ComponentChildren;
 }
 
-function Rating({ sitting, showing, chosen, onSaved, children }: RatingProps) {
-  const title = useTitle({ task: sitting.task, side: showing.side });
-  const item = useTask(sitting.task)?.item;
+function StimulusRating({ session, showing, chosen, onSaved, children }: StimulusRatingProps) {
+  const title = useTitleWithSide({ task: session.task, side: showing.side });
+  const item = useTask(session.task)?.item;
   const [shown, setShown] = useState(false);
   const [seen, setSeen] = useState(false);
   useEffect(() => {
-    const timer = setTimeout(() => setSeen(shown), LEAST_LOOK_MS);
+    const timer = setTimeout(() => setSeen(shown), MIN_VIEWING_MS);
     return () => clearTimeout(timer);
   }, [shown]);
   const saving = useMutation({
     mutationFn: (score: number | null) =>
       unwrap(
-        api.PUT("/api/v1/sitting/showings/{position}", { ...atPosition(showing), body: { score } }),
+        api.PUT("/api/v1/sitting/showings/{position}", {
+          ...positionParams(showing),
+          body: { score },
+        }),
       ),
     onSuccess: onSaved,
   });
@@ -134,13 +143,13 @@ function Rating({ sitting, showing, chosen, onSaved, children }: RatingProps) {
           <RatingChoices
             chosen={saving.isPending ? saving.variables : chosen}
             disabled={!seen || saving.isPending}
-            rate={saving.mutate}
+            onRate={saving.mutate}
           />
-          <Failure of={saving} />
+          <ErrorMessage of={saving} />
           {children}
         </Card>
         <Card title="Criteria">
-          <p class="typed">{sitting.criteria || `Rate by item ${item} of the MDS-UPDRS.`}</p>
+          <p class="user-text">{session.criteria || `Rate by item ${item} of the MDS-UPDRS.`}</p>
         </Card>
       </div>
     </div>

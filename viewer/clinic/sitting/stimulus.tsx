@@ -6,9 +6,13 @@ import { unpackClip } from "../../motion/clip";
 import { Player } from "../../motion/player";
 import { withoutFindings } from "../../motion/track";
 import { VideoPlayer } from "../../motion/video-player";
-import { Loaded } from "../page";
+import { QueryView } from "../page";
 
-export const atPosition = ({ position }: Showing) => ({
+/**
+ * Return the request options for the routes of one clip, which is identified by its position in the
+ * rater's order.
+ */
+export const positionParams = ({ position }: Showing) => ({
   params: { path: { position: `${position}` } },
 });
 
@@ -17,7 +21,10 @@ interface Props {
   onShown: (shown: boolean) => void;
 }
 
-/** A recording in one medium, looping. */
+/**
+ * One clip of a study, looping as an avatar or a video. It calls `onShown(true)` once the clip has
+ * loaded.
+ */
 export function Stimulus({ showing, onShown }: Props) {
   return (
     <div class="stack tight">
@@ -32,7 +39,7 @@ export function Stimulus({ showing, onShown }: Props) {
           />
         )}
       </section>
-      <p class="key-hints note">
+      <p class="shortcut-hints note">
         <kbd>0</kbd> to <kbd>4</kbd> rate · <kbd>X</kbd> cannot rate · <kbd>B</kbd> back ·{" "}
         <kbd>Space</kbd> play · <kbd>←</kbd> <kbd>→</kbd> step · <kbd>−</kbd> <kbd>+</kbd> speed
       </p>
@@ -45,7 +52,7 @@ function Avatar({ showing, onShown }: Props) {
     queryKey: ["shown-replay", showing.position],
     async queryFn() {
       const path = "/api/v1/sitting/showings/{position}/replay";
-      const replay = await unwrap(api.GET(path, atPosition(showing)));
+      const replay = await unwrap(api.GET(path, positionParams(showing)));
       const sideKnown = showing.side !== null;
       return { clip: unpackClip(replay.animation), events: withoutFindings(replay), sideKnown };
     },
@@ -54,8 +61,8 @@ function Avatar({ showing, onShown }: Props) {
   });
   useEffect(() => onShown(query.isSuccess), [query.isSuccess, onShown]);
   return (
-    <Loaded query={query} what="the movement">
-      {(track) => <Player tracks={[track]} autoplay bare />}
-    </Loaded>
+    <QueryView query={query} subject="the movement">
+      {(track) => <Player tracks={[track]} autoplay avatarOnly />}
+    </QueryView>
   );
 }

@@ -2,15 +2,15 @@ import { useQuery } from "@tanstack/preact-query";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { NewDraw, Study } from "../../api/schema";
-import { Check, InputField } from "../../ui/controls";
-import { formatMoment } from "../format";
-import { AskButton, type Fields, NameChecks } from "../forms";
-import { Loaded } from "../page";
+import { Checkbox, InputField } from "../../ui/controls";
+import { formatDateTime } from "../format";
+import { CheckboxList, ConfirmButton, type FieldReader } from "../forms";
+import { QueryView } from "../page";
 import { PatientSelect } from "../patient-select";
-import { byId, patientCodesQuery } from "../queries";
+import { idParams, patientCodesQuery } from "../queries";
 
 const STRATA = ["score", "side", "medication"];
-const MOST_LISTED = 200;
+const MAX_LISTED = 200;
 
 function GroupField() {
   return (
@@ -23,11 +23,14 @@ function GroupField() {
   );
 }
 
+/**
+ * A button that opens the dialog for adding a stratified random sample of recordings to a study.
+ */
 export function DrawButton({ study }: { study: Study }) {
   const codes = (useQuery(patientCodesQuery).data ?? []).map(({ code }) => code);
   const [strata, setStrata] = useState(["score"]);
   const [patients, setPatients] = useState<string[]>([]);
-  async function draw(fields: Fields) {
+  async function draw(fields: FieldReader) {
     const body = {
       count: Number(fields("count")),
       seed: Number(fields("seed")),
@@ -36,46 +39,53 @@ export function DrawButton({ study }: { study: Study }) {
       strata: strata as NewDraw["strata"],
       patients,
     };
-    await unwrap(api.POST("/api/v1/studies/{id}/draws", { ...byId(study.id), body }));
+    await unwrap(api.POST("/api/v1/studies/{id}/draws", { ...idParams(study.id), body }));
     setPatients([]);
   }
-  const whole = { type: "number", required: true } as const;
+  const requiredNumber = { type: "number", required: true } as const;
   return (
-    <AskButton label="Draw at random" title="Draw recordings" confirm="Draw" send={draw}>
+    <ConfirmButton label="Draw at random" title="Draw recordings" confirmLabel="Draw" send={draw}>
       <div class="side-by-side">
-        <InputField label="How many" name="count" min={1} defaultValue="10" {...whole} />
-        <InputField label="Most a patient" name="per_patient" min={1} defaultValue="1" {...whole} />
-        <InputField label="Seed" name="seed" min={0} defaultValue="1" {...whole} />
+        <InputField label="How many" name="count" min={1} defaultValue="10" {...requiredNumber} />
+        <InputField
+          label="Most a patient"
+          name="per_patient"
+          min={1}
+          defaultValue="1"
+          {...requiredNumber}
+        />
+        <InputField label="Seed" name="seed" min={0} defaultValue="1" {...requiredNumber} />
       </div>
       <fieldset class="choices">
         <legend>Equally many of each</legend>
-        <NameChecks names={STRATA} chosen={strata} onChange={setStrata} />
+        <CheckboxList names={STRATA} chosen={strata} onChange={setStrata} />
       </fieldset>
       <fieldset class="choices">
         <legend>From these patients, or else from all who consent</legend>
         <div class="long-list">
-          <NameChecks names={codes} chosen={patients} onChange={setPatients} />
+          <CheckboxList names={codes} chosen={patients} onChange={setPatients} />
         </div>
       </fieldset>
       <GroupField />
-    </AskButton>
+    </ConfirmButton>
   );
 }
 
+/** A button that opens the dialog for adding individual recordings to a study. */
 export function PickButton({ study }: { study: Study }) {
   const [recordings, setRecordings] = useState<string[]>([]);
-  async function add(fields: Fields) {
+  async function add(fields: FieldReader) {
     if (recordings.length === 0) throw new Error("Tick a recording first.");
     const body = { recordings, group: fields("group") };
-    await unwrap(api.POST("/api/v1/studies/{id}/entries", { ...byId(study.id), body }));
+    await unwrap(api.POST("/api/v1/studies/{id}/entries", { ...idParams(study.id), body }));
     setRecordings([]);
   }
   const confirm = `Add ${recordings.length || ""}`.trim();
   return (
-    <AskButton label="Pick by hand" title="Pick recordings" confirm={confirm} send={add}>
+    <ConfirmButton label="Pick by hand" title="Pick recordings" confirmLabel={confirm} send={add}>
       <Candidates study={study} chosen={recordings} onChange={setRecordings} />
       <GroupField />
-    </AskButton>
+    </ConfirmButton>
   );
 }
 
@@ -87,7 +97,7 @@ interface CandidatesProps {
 
 function Candidates({ study: { task, entries }, chosen, onChange }: CandidatesProps) {
   const [patient, setPatient] = useState("");
-  const filter = { task, patient: patient || undefined, consenting: true, limit: MOST_LISTED };
+  const filter = { task, patient: patient || undefined, consenting: true, limit: MAX_LISTED };
   const query = useQuery({
     queryKey: ["candidates", filter],
     queryFn: () =>
@@ -95,33 +105,33 @@ function Candidates({ study: { task, entries }, chosen, onChange }: CandidatesPr
         api.GET("/api/v1/recordings", { params: { query: { ...filter, state: "analysed" } } }),
       ),
   });
-  const present = new Set(entries.map(({ recording }) => recording));
+  const alreadyAdded = new Set(entries.map(({ recording }) => recording));
   return (
     <>
-      <PatientSelect blank="All who consent" value={patient} onChange={setPatient} />
-      <Loaded query={query} what="the recordings">
+      <PatientSelect emptyLabel="All who consent" value={patient} onChange={setPatient} />
+      <QueryView query={query} subject="the recordings">
         {({ items, next_cursor }) => {
-          const offered = items.filter(({ id, complete }) => complete && !present.has(id));
+          const offered = items.filter(({ id, complete }) => complete && !alreadyAdded.has(id));
           return (
             <div class="long-list stack tight">
               {offered.length === 0 && (
                 <p class="muted">None of this task is left, with consent to research.</p>
               )}
               {offered.map(({ id, patient, recorded_at, utc_offset_min, side }) => (
-                <Check
+                <Checkbox
                   key={id}
                   checked={chosen.includes(id)}
                   onChange={(on) => onChange(on ? [...chosen, id] : chosen.filter((x) => x !== id))}
                 >
-                  {patient}, {formatMoment(recorded_at, utc_offset_min)}
+                  {patient}, {formatDateTime(recorded_at, utc_offset_min)}
                   {side && `, ${side}`}
-                </Check>
+                </Checkbox>
               ))}
-              {next_cursor && <p class="note">These are the newest {MOST_LISTED}.</p>}
+              {next_cursor && <p class="note">These are the newest {MAX_LISTED}.</p>}
             </div>
           );
         }}
-      </Loaded>
+      </QueryView>
     </>
   );
 }

@@ -1,27 +1,30 @@
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Medium, Study } from "../../api/schema";
-import { InputField, SelectField, TextField } from "../../ui/controls";
-import { count } from "../format";
-import { AskButton, type Fields } from "../forms";
+import { InputField, SelectField, TextAreaField } from "../../ui/controls";
+import { pluralise } from "../format";
+import { ConfirmButton, type FieldReader } from "../forms";
 import { Card } from "../page";
-import { byId } from "../queries";
+import { idParams } from "../queries";
 
 const MEDIA = { "avatar,video": "Avatar and video", avatar: "Avatar alone", video: "Video alone" };
 type Media = keyof typeof MEDIA;
 
+/**
+ * A card with a study's media, repeats, criteria and questionnaire, which can be edited in a draft.
+ */
 export function DesignCard({ study }: { study: Study }) {
   const { media, repeats, criteria, questions } = study.design;
   return (
     <Card title="Design">
       <p>
-        {MEDIA[media.join() as Media]}, with {count(repeats, "repeat")}. Each rater gets an order of
-        their own.
+        {MEDIA[media.join() as Media]}, with {pluralise(repeats, "repeat")}. Each rater gets an
+        order of their own.
       </p>
       <h3>Criteria</h3>
-      <p class="typed muted">{criteria || "None. Raters are told the item’s number."}</p>
+      <p class="user-text muted">{criteria || "None. Raters are told the item’s number."}</p>
       <h3>Questionnaire</h3>
-      <p class="typed muted">{questions.join("\n") || "Only a free comment."}</p>
+      <p class="user-text muted">{questions.join("\n") || "Only a free comment."}</p>
       {study.state === "draft" && (
         <div class="row">
           <EditDesign study={study} />
@@ -32,7 +35,7 @@ export function DesignCard({ study }: { study: Study }) {
 }
 
 function EditDesign({ study: { id, design } }: { study: Study }) {
-  function save(fields: Fields) {
+  function save(fields: FieldReader) {
     const body = {
       title: fields("title"),
       media: fields("media").split(",") as Medium[],
@@ -42,10 +45,10 @@ function EditDesign({ study: { id, design } }: { study: Study }) {
         .split("\n")
         .filter((line) => line.trim()),
     };
-    return unwrap(api.PUT("/api/v1/studies/{id}/design", { ...byId(id), body }));
+    return unwrap(api.PUT("/api/v1/studies/{id}/design", { ...idParams(id), body }));
   }
   return (
-    <AskButton label="Edit the design" title="Design" confirm="Save" send={save}>
+    <ConfirmButton label="Edit the design" title="Design" confirmLabel="Save" send={save}>
       <InputField label="Title" name="title" defaultValue={design.title} required maxLength={200} />
       <MediaField initial={design.media.join() as Media} />
       <InputField
@@ -57,20 +60,20 @@ function EditDesign({ study: { id, design } }: { study: Study }) {
         defaultValue={`${design.repeats}`}
         required
       />
-      <TextField
+      <TextAreaField
         label="Criteria"
         hint="Shown beside each rating. Paste the MDS-UPDRS’s text only if you hold its licence."
         name="criteria"
         defaultValue={design.criteria}
         maxLength={8000}
       />
-      <TextField
+      <TextAreaField
         label="Questionnaire"
         hint="One statement a line. Raters agree or disagree in five steps."
         name="questions"
         defaultValue={design.questions.join("\n")}
       />
-    </AskButton>
+    </ConfirmButton>
   );
 }
 

@@ -4,36 +4,39 @@ import { api, unwrap } from "../../api/client";
 import type { Draw, Entry, Study } from "../../api/schema";
 import { IconButton } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { count, formatMoment } from "../format";
-import { AskButton, Failure } from "../forms";
+import { formatDateTime, pluralise } from "../format";
+import { ConfirmButton, ErrorMessage } from "../forms";
 import { links } from "../routes";
 import { DrawButton, PickButton } from "./adding";
-import { byEntry } from "./frame";
+import { entryParams } from "./frame";
 
+/** A card with a study's recordings. In a draft they can be added, grouped and removed. */
 export function EntriesCard({ study }: { study: Study }) {
   const { id, state, entries, draws, withdrawn, design } = study;
   const changing = useMutation({ mutationFn: (send: () => Promise<unknown>) => send() });
   const hasVideo = design.media.includes("video");
-  const last = state === "draft" ? "Remove" : "Name in exports";
-  const columns = ["Patient", "Recorded", "Machine", "Group", hasVideo && "Video", last];
+  const lastColumn = state === "draft" ? "Remove" : "Name in exports";
+  const columns = ["Patient", "Recorded", "Machine", "Group", hasVideo && "Video", lastColumn];
 
   function rowOf(entry: Entry) {
     const { recording, patient, side, group, video } = entry;
     const path = "/api/v1/studies/{id}/entries/{recording}";
-    const remove = () => unwrap(api.DELETE(path, byEntry(id, recording)));
+    const remove = () => unwrap(api.DELETE(path, entryParams(id, recording)));
     const regroup = (group: string) =>
-      changing.mutate(() => unwrap(api.PUT(path, { ...byEntry(id, recording), body: { group } })));
+      changing.mutate(() =>
+        unwrap(api.PUT(path, { ...entryParams(id, recording), body: { group } })),
+      );
     return (
       <tr key={recording}>
         <th scope="row">{patient}</th>
         <td>
           <a href={links.replay(recording)}>
-            {formatMoment(entry.recorded_at, entry.utc_offset_min)}
+            {formatDateTime(entry.recorded_at, entry.utc_offset_min)}
           </a>
           {side && `, ${side}`}
         </td>
         <td>{entry.score ?? "No score"}</td>
-        <td class="typed">
+        <td class="user-text">
           {state === "draft" ? (
             <input
               aria-label={`Group of ${patient}`}
@@ -57,15 +60,15 @@ export function EntriesCard({ study }: { study: Study }) {
             <IconButton icon={X} label="Remove" onClick={() => changing.mutate(remove)} />
           )}
           {state === "draft" && video && (
-            <AskButton
+            <ConfirmButton
               label={<X aria-label="Remove" />}
-              look="square"
+              variant="square"
               title="Take this recording out?"
-              confirm="Remove"
+              confirmLabel="Remove"
               send={remove}
             >
               <p>Its video is deleted.</p>
-            </AskButton>
+            </ConfirmButton>
           )}
         </td>
       </tr>
@@ -75,8 +78,8 @@ export function EntriesCard({ study }: { study: Study }) {
   return (
     <section class="card" aria-label="Recordings">
       <div class="padded stack tight">
-        <div class="row spread">
-          <h2>{count(entries.length, "recording")}</h2>
+        <div class="row space-between">
+          <h2>{pluralise(entries.length, "recording")}</h2>
           {state === "draft" && (
             <div class="row">
               <DrawButton study={study} />
@@ -85,12 +88,12 @@ export function EntriesCard({ study }: { study: Study }) {
           )}
         </div>
         {draws.map((draw, index) => (
-          <p key={index} class="note typed">
-            {described(draw)}
+          <p key={index} class="note user-text">
+            {describeDraw(draw)}
           </p>
         ))}
         {withdrawn > 0 && <p class="note">Withdrawn or deleted since the start: {withdrawn}.</p>}
-        <Failure of={changing} />
+        <ErrorMessage of={changing} />
       </div>
       {entries.length > 0 && (
         <Table label="Recordings in the study" columns={columns.filter((name) => name !== false)}>
@@ -101,8 +104,8 @@ export function EntriesCard({ study }: { study: Study }) {
   );
 }
 
-function described({ count, pool, seed, strata, per_patient, group }: Draw): string {
-  const even = strata.length ? `, evenly by ${strata.join(" and ")}` : "";
-  const as = group && ` as “${group}”`;
-  return `Drew ${count} of ${pool}${as} with seed ${seed}${even}, at most ${per_patient} a patient.`;
+function describeDraw({ count, pool, seed, strata, per_patient, group }: Draw): string {
+  const strataText = strata.length ? `, evenly by ${strata.join(" and ")}` : "";
+  const groupText = group && ` as “${group}”`;
+  return `Drew ${count} of ${pool}${groupText} with seed ${seed}${strataText}, at most ${per_patient} a patient.`;
 }

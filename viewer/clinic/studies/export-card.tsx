@@ -1,7 +1,7 @@
 import type { ExportFormat } from "../../api/schema";
-import { Download } from "../download";
+import { DownloadButton } from "../download";
 import { Card } from "../page";
-import { search } from "../routes";
+import { queryString } from "../routes";
 
 const FORMATS: [ExportFormat, string][] = [
   ["csv", "Tables (CSV)"],
@@ -11,6 +11,9 @@ const FORMATS: [ExportFormat, string][] = [
   ["bvh", "Replays (BVH)"],
 ];
 
+/**
+ * A card with the downloads of one study's data, or of all research data if `study` is not given.
+ */
 export function ExportCard({ study }: { study?: string }) {
   return (
     <Card title={study ? "Export this study" : "Export all research data"}>
@@ -19,11 +22,13 @@ export function ExportCard({ study }: { study?: string }) {
         still personal data.
       </p>
       <div class="row">
-        {study && <Download href={`/api/v1/studies/${study}/report`}>Report (HTML)</Download>}
+        {study && (
+          <DownloadButton href={`/api/v1/studies/${study}/report`}>Report (HTML)</DownloadButton>
+        )}
         {FORMATS.map(([format, name]) => (
-          <Download key={format} href={`/api/v1/export${search({ format, study })}`}>
+          <DownloadButton key={format} href={`/api/v1/export${queryString({ format, study })}`}>
             {name}
-          </Download>
+          </DownloadButton>
         ))}
       </div>
     </Card>

@@ -4,44 +4,51 @@ import type { ComponentChildren } from "preact";
 import { api, unwrap } from "../../api/client";
 import type { Study, StudyState } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
-import { Loaded, Page } from "../page";
-import { byId } from "../queries";
-import { SimulatedBadge, Titled } from "../recordings/labels";
-import { address, links } from "../routes";
+import { Page, QueryView } from "../page";
+import { idParams } from "../queries";
+import { SimulatedBadge, TaskTitle } from "../recordings/labels";
+import { currentRoute, links } from "../routes";
 import "./studies.css";
 
 const PROGRESS_REFRESH_MS = 10_000;
 
-const STATES = {
+const STATE_BADGES = {
   draft: { name: "Draft", tone: "neutral", icon: PencilLine },
   rating: { name: "Rating", tone: "good", icon: Play },
   closed: { name: "Closed", tone: "info", icon: Lock },
 } as const;
 
+/** A badge with a study's state. */
 export function StudyBadge({ state }: { state: StudyState }) {
-  const { name, ...look } = STATES[state];
-  return <Badge {...look}>{name}</Badge>;
+  const { name, ...appearance } = STATE_BADGES[state];
+  return <Badge {...appearance}>{name}</Badge>;
 }
 
-export const byEntry = (id: string, recording: string) => ({ params: { path: { id, recording } } });
+/** Return the request options for the routes of one recording in the study `id`. */
+export const entryParams = (id: string, recording: string) => ({
+  params: { path: { id, recording } },
+});
 
 interface Props {
   id: string;
   children: (study: Study) => ComponentChildren;
 }
 
-/** What the pages of one study have around them. */
-export function StudyFrame({ id, children }: Props) {
+/**
+ * The layout of a study's pages. It loads the study, shows the heading and the tabs, and passes the
+ * study to `children`.
+ */
+export function StudyLayout({ id, children }: Props) {
   const query = useQuery({
     queryKey: ["study", id],
-    queryFn: () => unwrap(api.GET("/api/v1/studies/{id}", byId(id))),
+    queryFn: () => unwrap(api.GET("/api/v1/studies/{id}", idParams(id))),
     refetchInterval: ({ state }) => state.data?.state === "rating" && PROGRESS_REFRESH_MS,
   });
   const study = query.data;
   const details = study && (
     <>
       <span class="muted">
-        <Titled task={study.task} />
+        <TaskTitle task={study.task} />
       </span>
       <StudyBadge state={study.state} />
       {study.entries.some(({ simulated }) => simulated) && <SimulatedBadge />}
@@ -51,7 +58,7 @@ export function StudyFrame({ id, children }: Props) {
   const navigation = (
     <nav class="tabs" aria-label="Study">
       {Object.entries(tabs).map(([name, link]) => (
-        <a key={name} href={link} aria-current={link === `#${address.value.path}`}>
+        <a key={name} href={link} aria-current={link === `#${currentRoute.value.path}`}>
           {name}
         </a>
       ))}
@@ -67,9 +74,9 @@ export function StudyFrame({ id, children }: Props) {
         </>
       }
     >
-      <Loaded query={query} what="the study">
+      <QueryView query={query} subject="the study">
         {children}
-      </Loaded>
+      </QueryView>
     </Page>
   );
 }

@@ -2,34 +2,38 @@ import { api, unwrap } from "../../api/client";
 import type { RaterLink, Study, StudyRater } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { count } from "../format";
-import { AskButton, type Fields, Secret } from "../forms";
-import { byId } from "../queries";
+import { pluralise } from "../format";
+import { ConfirmButton, type FieldReader, OneTimeSecret } from "../forms";
+import { idParams } from "../queries";
 import { SimulatedBadge } from "../recordings/labels";
 
 function showLink({ link }: RaterLink, close: () => void) {
   const hint = "Shown once. It signs them in until the study closes, for up to 180 days.";
   return {
     title: "Send this link to the rater",
-    content: <Secret label="Link" hint={hint} value={link} onDone={close} />,
+    content: <OneTimeSecret label="Link" hint={hint} value={link} onDone={close} />,
   };
 }
 
+/**
+ * A card with a study's raters and their progress, for inviting and removing them and renewing
+ * their links.
+ */
 export function RatersCard({ study }: { study: Study }) {
   const { id, state, raters } = study;
-  const invite = (fields: Fields) =>
+  const invite = (fields: FieldReader) =>
     unwrap(
-      api.POST("/api/v1/studies/{id}/raters", { ...byId(id), body: { name: fields("name") } }),
+      api.POST("/api/v1/studies/{id}/raters", { ...idParams(id), body: { name: fields("name") } }),
     );
   return (
     <section class="card" aria-label="Raters">
-      <div class="padded row spread">
-        <h2>{count(raters.length, "rater")}</h2>
+      <div class="padded row space-between">
+        <h2>{pluralise(raters.length, "rater")}</h2>
         {state === "draft" && (
-          <AskButton
+          <ConfirmButton
             label="Invite a rater"
             title="Invite a rater"
-            confirm="Make their link"
+            confirmLabel="Make their link"
             send={invite}
             result={showLink}
           >
@@ -40,7 +44,7 @@ export function RatersCard({ study }: { study: Study }) {
               required
               maxLength={200}
             />
-          </AskButton>
+          </ConfirmButton>
         )}
       </div>
       {raters.length > 0 && (
@@ -56,11 +60,11 @@ export function RatersCard({ study }: { study: Study }) {
 
 function Row({ study: { id, state }, rater }: { study: Study; rater: StudyRater }) {
   const { letter, name, simulated, rated, total, finished } = rater;
-  const own = { params: { path: { id, name: rater.account } } };
+  const raterParams = { params: { path: { id, name: rater.account } } };
   return (
     <tr>
       <th scope="row">{letter}</th>
-      <td class="typed">
+      <td class="user-text">
         {name} {simulated && <SimulatedBadge />}
       </td>
       <td>
@@ -70,27 +74,27 @@ function Row({ study: { id, state }, rater }: { study: Study; rater: StudyRater 
         <div class="row">
           {state === "closed" && "Ended"}
           {state !== "closed" && (
-            <AskButton
+            <ConfirmButton
               label="New link"
-              look="small"
+              variant="small"
               title={`A new link for rater ${letter}?`}
-              confirm="Make it"
-              send={() => unwrap(api.POST("/api/v1/studies/{id}/raters/{name}/link", own))}
+              confirmLabel="Make it"
+              send={() => unwrap(api.POST("/api/v1/studies/{id}/raters/{name}/link", raterParams))}
               result={showLink}
             >
               <p>The old one stops working. Their ratings stay.</p>
-            </AskButton>
+            </ConfirmButton>
           )}
           {state === "draft" && (
-            <AskButton
+            <ConfirmButton
               label="Remove"
-              look="small"
+              variant="small"
               title={`Remove rater ${letter}?`}
-              confirm="Remove"
-              send={() => unwrap(api.DELETE("/api/v1/studies/{id}/raters/{name}", own))}
+              confirmLabel="Remove"
+              send={() => unwrap(api.DELETE("/api/v1/studies/{id}/raters/{name}", raterParams))}
             >
               <p>Their link stops working.</p>
-            </AskButton>
+            </ConfirmButton>
           )}
         </div>
       </td>

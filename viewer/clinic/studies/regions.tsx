@@ -5,10 +5,13 @@ import { IconButton, InputField } from "../../ui/controls";
 import { capitalise } from "../format";
 
 const EDGES = ["left", "top", "right", "bottom"] as const;
-const LEAST_SHARE = 0.02;
-const AROUND_A_HEAD = { left: 0.3, top: 0, right: 0.7, bottom: 0.35 };
+const MIN_SIZE_FRACTION = 0.02;
+const DEFAULT_REGION = { left: 0.3, top: 0, right: 0.7, bottom: 0.35 };
 
-/** In shares of the picture, from its top left corner. */
+/**
+ * A rectangle to pixelate. Its edges are fractions of the picture's size, measured from the top
+ * left corner.
+ */
 export type Region = Record<(typeof EDGES)[number], number>;
 type Point = [x: number, y: number];
 
@@ -17,19 +20,22 @@ interface Props {
   onChange: (regions: Region[]) => void;
 }
 
-/** Lies on the picture. Each drag marks one more region. */
+/** An overlay for the video that shows the regions. Each drag adds one. */
 export function RegionMarker({ regions, onChange }: Props) {
   const [drag, setDrag] = useState<[Point, Point]>();
 
-  function begin(event: TargetedPointerEvent<HTMLElement>) {
+  function startDrag(event: TargetedPointerEvent<HTMLElement>) {
     event.currentTarget.setPointerCapture(event.pointerId);
     setDrag([pointOf(event), pointOf(event)]);
   }
 
-  function end(event: TargetedPointerEvent<HTMLElement>) {
-    const region = drag && between(drag[0], pointOf(event));
+  function endDrag(event: TargetedPointerEvent<HTMLElement>) {
+    const region = drag && regionBetween(drag[0], pointOf(event));
     setDrag(undefined);
-    if (region && Math.min(region.right - region.left, region.bottom - region.top) >= LEAST_SHARE) {
+    if (
+      region &&
+      Math.min(region.right - region.left, region.bottom - region.top) >= MIN_SIZE_FRACTION
+    ) {
       onChange([...regions, region]);
     }
   }
@@ -37,11 +43,11 @@ export function RegionMarker({ regions, onChange }: Props) {
   return (
     <div
       class="region-marker"
-      onPointerDown={begin}
+      onPointerDown={startDrag}
       onPointerMove={(event) => drag && setDrag([drag[0], pointOf(event)])}
-      onPointerUp={end}
+      onPointerUp={endDrag}
     >
-      {(drag ? [...regions, between(...drag)] : regions).map(
+      {(drag ? [...regions, regionBetween(...drag)] : regions).map(
         ({ left, top, right, bottom }, index) => (
           <div
             key={index}
@@ -55,10 +61,10 @@ export function RegionMarker({ regions, onChange }: Props) {
   );
 }
 
-/** The same regions, for the keyboard. */
+/** Number fields that edit the same regions as {@link RegionMarker}, for keyboard users. */
 export function RegionFields({ regions, onChange }: Props) {
-  const replaced = (index: number, ...by: Region[]) =>
-    onChange(regions.flatMap((region, each) => (each === index ? by : region)));
+  const replaceRegion = (index: number, ...replacements: Region[]) =>
+    onChange(regions.flatMap((region, each) => (each === index ? replacements : region)));
   return (
     <fieldset class="choices stack tight">
       <legend>Regions to pixelate, in percent</legend>
@@ -76,19 +82,19 @@ export function RegionFields({ regions, onChange }: Props) {
                 required
                 value={Math.round(100 * region[edge])}
                 onChange={({ currentTarget: { value } }) =>
-                  replaced(index, { ...region, [edge]: Number(value) / 100 })
+                  replaceRegion(index, { ...region, [edge]: Number(value) / 100 })
                 }
               />
             ))}
           </div>
-          <IconButton icon={X} label="Remove the region" onClick={() => replaced(index)} />
+          <IconButton icon={X} label="Remove the region" onClick={() => replaceRegion(index)} />
         </div>
       ))}
       <div class="row">
         <button
           type="button"
           class="button small"
-          onClick={() => onChange([...regions, AROUND_A_HEAD])}
+          onClick={() => onChange([...regions, DEFAULT_REGION])}
         >
           Add a region
         </button>
@@ -99,11 +105,11 @@ export function RegionFields({ regions, onChange }: Props) {
 
 function pointOf({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLElement>): Point {
   const { left, top, width, height } = currentTarget.getBoundingClientRect();
-  const share = (x: number) => Math.round(100 * Math.min(1, Math.max(0, x))) / 100;
-  return [share((clientX - left) / width), share((clientY - top) / height)];
+  const clampFraction = (x: number) => Math.round(100 * Math.min(1, Math.max(0, x))) / 100;
+  return [clampFraction((clientX - left) / width), clampFraction((clientY - top) / height)];
 }
 
-function between([x1, y1]: Point, [x2, y2]: Point): Region {
+function regionBetween([x1, y1]: Point, [x2, y2]: Point): Region {
   return {
     left: Math.min(x1, x2),
     top: Math.min(y1, y2),

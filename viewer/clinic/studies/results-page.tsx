@@ -4,21 +4,22 @@ import { api, unwrap } from "../../api/client";
 import type { Study } from "../../api/schema";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { Loaded } from "../page";
-import { byId } from "../queries";
-import { AGREEMENT } from "../sitting/questionnaire";
+import { QueryView } from "../page";
+import { idParams } from "../queries";
+import { LIKERT_LABELS } from "../sitting/questionnaire";
 import { ExportCard } from "./export-card";
-import { StudyFrame } from "./frame";
+import { StudyLayout } from "./frame";
 import "../../../analysis/kinetar/agreement/report/report.css";
 
+/** A study's Results tab: the agreement statistics, the questionnaire's answers and the exports. */
 export function ResultsPage({ id }: { id: string }) {
   return (
-    <StudyFrame id={id}>
+    <StudyLayout id={id}>
       {(study) =>
         study.raters.some(({ rated }) => rated > 0) ? (
           <>
-            <Figures study={study} />
-            <Answers study={study} />
+            <Statistics study={study} />
+            <QuestionnaireAnswers study={study} />
             <ExportCard study={id} />
           </>
         ) : (
@@ -29,27 +30,27 @@ export function ResultsPage({ id }: { id: string }) {
           </div>
         )
       }
-    </StudyFrame>
+    </StudyLayout>
   );
 }
 
-function Figures({ study: { id, raters } }: { study: Study }) {
+function Statistics({ study: { id, raters } }: { study: Study }) {
   const query = useQuery({
     queryKey: ["study-figures", id, raters.map(({ rated }) => rated)],
-    queryFn: () => unwrap(api.GET("/api/v1/studies/{id}/figures", byId(id))),
+    queryFn: () => unwrap(api.GET("/api/v1/studies/{id}/figures", idParams(id))),
     placeholderData: keepPreviousData,
   });
   return (
-    <Loaded query={query} what="the statistics">
+    <QueryView query={query} subject="the statistics">
       {({ html }) => (
-        // The report's own body, whose template escapes all text.
+        // The HTML is the body of the server's report, whose template escapes all text.
         <div dangerouslySetInnerHTML={{ __html: html }} />
       )}
-    </Loaded>
+    </QueryView>
   );
 }
 
-function Answers({ study: { raters, design } }: { study: Study }) {
+function QuestionnaireAnswers({ study: { raters, design } }: { study: Study }) {
   const finished = raters.filter(({ finished }) => finished);
   if (finished.length === 0) return null;
   const names = finished.map(({ letter, simulated }) => letter + (simulated ? " (simulated)" : ""));
@@ -59,16 +60,16 @@ function Answers({ study: { raters, design } }: { study: Study }) {
       <Table label="Answers" columns={["Statement", ...names]}>
         {design.questions.map((question, index) => (
           <tr key={question}>
-            <td class="typed">{question}</td>
+            <td class="user-text">{question}</td>
             {finished.map(({ letter, answers }) => (
-              <td key={letter}>{AGREEMENT[(answers[index] ?? 0) - 1] ?? "–"}</td>
+              <td key={letter}>{LIKERT_LABELS[(answers[index] ?? 0) - 1] ?? "–"}</td>
             ))}
           </tr>
         ))}
         <tr>
           <td>Comment</td>
           {finished.map(({ letter, comment }) => (
-            <td key={letter} class="typed">
+            <td key={letter} class="user-text">
               {comment || "–"}
             </td>
           ))}

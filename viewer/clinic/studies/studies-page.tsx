@@ -5,24 +5,25 @@ import { api, unwrap } from "../../api/client";
 import { InputField, SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatMoment } from "../format";
-import { AskButton, type Fields } from "../forms";
-import { Loaded, Page } from "../page";
+import { formatDateTime } from "../format";
+import { ConfirmButton, type FieldReader } from "../forms";
+import { Page, QueryView } from "../page";
 import { tasksQuery } from "../queries";
-import { Titled } from "../recordings/labels";
+import { TaskTitle } from "../recordings/labels";
 import { links, navigate } from "../routes";
 import { ExportCard } from "./export-card";
 import { StudyBadge } from "./frame";
 
+/** The list of studies, with a button to create one and the export of all research data. */
 export function StudiesPage() {
   const query = useQuery({
     queryKey: ["studies"],
     queryFn: async () => (await unwrap(api.GET("/api/v1/studies"))).items,
   });
   return (
-    <Page title="Studies" actions={<NewStudy />}>
+    <Page title="Studies" actions={<NewStudyButton />}>
       <div class="card">
-        <Loaded query={query} what="the studies">
+        <QueryView query={query} subject="the studies">
           {(studies) =>
             studies.length === 0 ? (
               <Placeholder icon={ClipboardList} title="No study yet">
@@ -32,39 +33,45 @@ export function StudiesPage() {
               <Table label="Studies" columns={["Study", "Task", "State", "Made"]}>
                 {studies.map(({ id, title, task, state, created_at }) => (
                   <tr key={id}>
-                    <td class="typed">
+                    <td class="user-text">
                       <a class="row-link" href={links.study(id)}>
                         {title}
                       </a>
                     </td>
                     <td>
-                      <Titled task={task} />
+                      <TaskTitle task={task} />
                     </td>
                     <td>
                       <StudyBadge state={state} />
                     </td>
-                    <td>{formatMoment(created_at)}</td>
+                    <td>{formatDateTime(created_at)}</td>
                   </tr>
                 ))}
               </Table>
             )
           }
-        </Loaded>
+        </QueryView>
       </div>
       <ExportCard />
     </Page>
   );
 }
 
-function NewStudy() {
+function NewStudyButton() {
   const tasks = useQuery(tasksQuery).data ?? [];
   const [task, setTask] = useState("pronation-supination");
-  async function create(fields: Fields) {
+  async function create(fields: FieldReader) {
     const body = { title: fields("title"), task };
     navigate(links.study((await unwrap(api.POST("/api/v1/studies", { body }))).id));
   }
   return (
-    <AskButton label="New study" look="primary" title="New study" confirm="Create" send={create}>
+    <ConfirmButton
+      label="New study"
+      variant="primary"
+      title="New study"
+      confirmLabel="Create"
+      send={create}
+    >
       <InputField label="Title" name="title" hint="Raters never see it." required maxLength={200} />
       <SelectField
         label="Task"
@@ -72,6 +79,6 @@ function NewStudy() {
         value={task}
         onChange={setTask}
       />
-    </AskButton>
+    </ConfirmButton>
   );
 }

@@ -1,19 +1,23 @@
 import { useMutation } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { Study } from "../../api/schema";
-import { count } from "../format";
-import { AskButton, Failure, NameChecks } from "../forms";
+import { pluralise } from "../format";
+import { CheckboxList, ConfirmButton, ErrorMessage } from "../forms";
 import { Card } from "../page";
-import { byId } from "../queries";
+import { idParams } from "../queries";
 import { links, navigate } from "../routes";
 import { DesignCard } from "./design-card";
 import { EntriesCard } from "./entries-card";
-import { StudyFrame } from "./frame";
+import { StudyLayout } from "./frame";
 import { RatersCard } from "./raters-card";
 
+/**
+ * A study's Set-up tab: its recordings, raters, design and team, and the buttons to start, close or
+ * delete it.
+ */
 export function StudyPage({ id }: { id: string }) {
   return (
-    <StudyFrame id={id}>
+    <StudyLayout id={id}>
       {(study) => (
         <div class="with-sidebar">
           <div class="stack">
@@ -27,14 +31,14 @@ export function StudyPage({ id }: { id: string }) {
           </div>
         </div>
       )}
-    </StudyFrame>
+    </StudyLayout>
   );
 }
 
 function StateCard({ study }: { study: Study }) {
   const { id, state, obstacles, entries, design } = study;
   async function remove() {
-    await unwrap(api.DELETE("/api/v1/studies/{id}", byId(id)));
+    await unwrap(api.DELETE("/api/v1/studies/{id}", idParams(id)));
     navigate(links.studies());
   }
   return (
@@ -45,39 +49,39 @@ function StateCard({ study }: { study: Study }) {
       {state !== "draft" && <p class="muted">So are the replays and the machine’s scores.</p>}
       <div class="row">
         {state === "draft" && obstacles.length === 0 && (
-          <AskButton
+          <ConfirmButton
             label="Start rating"
-            look="primary"
+            variant="primary"
             title="Start rating?"
-            confirm="Freeze and start"
-            send={() => unwrap(api.POST("/api/v1/studies/{id}/start", byId(id)))}
+            confirmLabel="Freeze and start"
+            send={() => unwrap(api.POST("/api/v1/studies/{id}/start", idParams(id)))}
           >
             <p>
-              Each rater gets {count(entries.length * design.media.length + design.repeats, "clip")}
-              . The recordings, videos, raters, design and machine’s scores can then no longer
-              change.
+              Each rater gets{" "}
+              {pluralise(entries.length * design.media.length + design.repeats, "clip")}. The
+              recordings, videos, raters, design and machine’s scores can then no longer change.
             </p>
-          </AskButton>
+          </ConfirmButton>
         )}
         {state === "rating" && (
-          <AskButton
+          <ConfirmButton
             label="Close"
             title="Close this study?"
-            confirm="End all rating"
-            send={() => unwrap(api.POST("/api/v1/studies/{id}/close", byId(id)))}
+            confirmLabel="End all rating"
+            send={() => unwrap(api.POST("/api/v1/studies/{id}/close", idParams(id)))}
           >
             <p>The raters’ links stop working, for good. Their ratings stay.</p>
-          </AskButton>
+          </ConfirmButton>
         )}
-        <AskButton
+        <ConfirmButton
           label="Delete"
           title="Delete this study?"
-          confirm="Delete for good"
+          confirmLabel="Delete for good"
           danger
           send={remove}
         >
           <p>Its videos and ratings are deleted. The recordings stay. This cannot be undone.</p>
-        </AskButton>
+        </ConfirmButton>
       </div>
     </Card>
   );
@@ -86,19 +90,19 @@ function StateCard({ study }: { study: Study }) {
 function TeamCard({ study }: { study: Study }) {
   const saving = useMutation({
     mutationFn: (members: string[]) =>
-      unwrap(api.PUT("/api/v1/studies/{id}/team", { ...byId(study.id), body: { members } })),
+      unwrap(api.PUT("/api/v1/studies/{id}/team", { ...idParams(study.id), body: { members } })),
     scope: { id: "team" },
   });
   const chosen = saving.isPending ? saving.variables : study.members;
   return (
     <Card title="Team">
       <p class="muted">They run the study. Only they and its raters see its videos.</p>
-      <NameChecks
+      <CheckboxList
         names={study.researchers}
         chosen={chosen}
         onChange={(members) => members.length > 0 && saving.mutate(members)}
       />
-      <Failure of={saving} />
+      <ErrorMessage of={saving} />
     </Card>
   );
 }

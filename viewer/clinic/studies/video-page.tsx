@@ -6,26 +6,30 @@ import { fetchFile } from "../../api/client";
 import type { Entry, Study } from "../../api/schema";
 import type { Playback } from "../../motion/playback";
 import { VideoPlayer } from "../../motion/video-player";
-import { Check, InputField } from "../../ui/controls";
+import { Checkbox, InputField } from "../../ui/controls";
 import { Callout, Loading, Placeholder } from "../../ui/feedback";
-import { formatMoment } from "../format";
-import { Failure, useForm } from "../forms";
+import { formatDateTime } from "../format";
+import { ErrorMessage, useForm } from "../forms";
 import { Card } from "../page";
-import { links, search } from "../routes";
-import { me } from "../session/roles";
-import { StudyFrame } from "./frame";
+import { links, queryString } from "../routes";
+import { currentUser } from "../session/roles";
+import { StudyLayout } from "./frame";
 import { type Region, RegionFields, RegionMarker } from "./regions";
 
+/**
+ * The page for watching, or for trimming, pixelating and attaching, the video of one recording in
+ * the study `id`.
+ */
 export function VideoPage({ id, recording }: { id: string; recording: string }) {
   return (
-    <StudyFrame id={id}>
+    <StudyLayout id={id}>
       {(study) => {
         const entry = study.entries.find((each) => each.recording === recording);
         if (!entry)
           return <Placeholder icon={SearchX} title="This recording is not in the study" />;
         return <EntryVideo key={entry.video} study={study} entry={entry} />;
       }}
-    </StudyFrame>
+    </StudyLayout>
   );
 }
 
@@ -33,14 +37,14 @@ function EntryVideo({ study, entry }: { study: Study; entry: Entry }) {
   const { patient, recorded_at, utc_offset_min, side, video, recording } = entry;
   const url = `/api/v1/studies/${study.id}/entries/${recording}/video`;
   const [file, setFile] = useState<File>();
-  const about = (
+  const fileCard = (
     <Card title={video && !file ? "The stored video" : "Attach a video"}>
       <p>
-        {patient}, {formatMoment(recorded_at, utc_offset_min)}
+        {patient}, {formatDateTime(recorded_at, utc_offset_min)}
         {side && `, ${side}`}
       </p>
       {video && !file && <p class="muted">Watch it through: nobody may be recognisable.</p>}
-      {file && <p class="muted typed">{file.name}</p>}
+      {file && <p class="muted user-text">{file.name}</p>}
       {study.state === "draft" && (
         <InputField
           label={video || file ? "Take another file" : "Video file"}
@@ -55,35 +59,35 @@ function EntryVideo({ study, entry }: { study: Study; entry: Entry }) {
   );
   if (file) {
     return (
-      <Editor key={`${file.name} ${file.size}`} file={file} url={url}>
-        {about}
-      </Editor>
+      <VideoEditor key={`${file.name} ${file.size}`} file={file} url={url}>
+        {fileCard}
+      </VideoEditor>
     );
   }
-  if (!video) return about;
+  if (!video) return fileCard;
   return (
     <div class="with-sidebar">
-      {study.members.includes(me()?.name ?? "") ? (
+      {study.members.includes(currentUser()?.name ?? "") ? (
         <section class="card" aria-label="Video">
-          <VideoPlayer src={url + search({ version: video })} />
+          <VideoPlayer src={url + queryString({ version: video })} />
         </section>
       ) : (
         <Callout tone="info">Only the study’s team and its raters see its videos.</Callout>
       )}
-      {about}
+      {fileCard}
     </div>
   );
 }
 
-interface EditorProps {
+interface VideoEditorProps {
   file: File;
   url: string;
   children: ComponentChildren;
 }
 
-function Editor({ file, url, children }: EditorProps) {
+function VideoEditor({ file, url, children }: VideoEditorProps) {
   const [regions, setRegions] = useState<Region[]>([]);
-  const [faceless, setFaceless] = useState(false);
+  const [confirmedAnonymous, setConfirmedAnonymous] = useState(false);
   const [playback, setPlayback] = useState<Playback>();
   const converting = useMutation({
     mutationFn: () => fetchFile("/api/v1/video-previews", { method: "POST", body: file }),
@@ -92,11 +96,11 @@ function Editor({ file, url, children }: EditorProps) {
   const src = useMemo(() => URL.createObjectURL(shown), [shown]);
   useEffect(() => () => URL.revokeObjectURL(src), [src]);
 
-  const { onSubmit, sending } = useForm(async (fields) => {
-    if (regions.length === 0 && !faceless)
+  const { onSubmit, submission } = useForm(async (fields) => {
+    if (regions.length === 0 && !confirmedAnonymous)
       throw new Error("Mark the face, or say that none shows.");
     const edits = { start_s: fields("start"), end_s: fields("end") };
-    const query = search({ ...edits, pixelate: JSON.stringify(regions) });
+    const query = queryString({ ...edits, pixelate: JSON.stringify(regions) });
     await fetchFile(url + query, { method: "PUT", body: file });
   });
 
@@ -104,7 +108,7 @@ function Editor({ file, url, children }: EditorProps) {
     <div class="with-sidebar">
       <section class="card" aria-label="Video">
         {converting.isPending && <Loading>This browser cannot play it. Making a preview…</Loading>}
-        <Failure of={converting} />
+        <ErrorMessage of={converting} />
         {(converting.isIdle || converting.isSuccess) && (
           <VideoPlayer
             key={src}
@@ -123,13 +127,13 @@ function Editor({ file, url, children }: EditorProps) {
           <TimeField label="End in seconds" name="end" playback={playback} />
           <RegionFields regions={regions} onChange={setRegions} />
           {regions.length === 0 && (
-            <Check checked={faceless} onChange={setFaceless}>
+            <Checkbox checked={confirmedAnonymous} onChange={setConfirmedAnonymous}>
               Nothing in the picture tells who it is
-            </Check>
+            </Checkbox>
           )}
-          <Failure of={sending} />
-          <button type="submit" class="button primary" disabled={sending.isPending}>
-            {sending.isPending ? "Converting…" : "Convert and store"}
+          <ErrorMessage of={submission} />
+          <button type="submit" class="button primary" disabled={submission.isPending}>
+            {submission.isPending ? "Converting…" : "Convert and store"}
           </button>
         </form>
       </div>

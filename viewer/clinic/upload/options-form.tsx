@@ -1,8 +1,8 @@
 import type { ReadOptions } from "../../api/schema";
 import { InputField, SelectField } from "../../ui/controls";
 
-/** What is being filled in: a triple of columns may be unfinished. */
-export type Draft = { [Name in keyof ReadOptions]?: NonNullable<ReadOptions[Name]> };
+/** The read options while they are being edited. A set of x, y and z columns may be incomplete. */
+export type DraftOptions = { [Name in keyof ReadOptions]?: NonNullable<ReadOptions[Name]> };
 
 const LABELS = {
   time: "Clock",
@@ -25,7 +25,10 @@ const CHOICES = {
   gyro_unit: { "rad/s": "rad/s", "deg/s": "deg/s", "mdeg/s": "mdeg/s" },
 };
 
-/** Messages name the command's options. Here these are fields. */
+/**
+ * Replace the command-line flags in a server message, such as `--rate`, by the labels of this
+ * form's fields.
+ */
 export function withFieldNames(message: string): string {
   return message.replace(/--([a-z-]+)/g, (flag, name: string) => {
     const label = LABELS[name.replace("-", "_") as keyof typeof LABELS];
@@ -33,22 +36,27 @@ export function withFieldNames(message: string): string {
   });
 }
 
-export function finished(draft: Draft): Draft {
-  const isWhole = (value: unknown) => (Array.isArray(value) ? value.every(Boolean) : value);
-  return Object.fromEntries(Object.entries(draft).filter(([, value]) => isWhole(value)));
+/** Return only the options that are completely filled in. */
+export function completedOptions(draft: DraftOptions): DraftOptions {
+  const isComplete = (value: unknown) => (Array.isArray(value) ? value.every(Boolean) : value);
+  return Object.fromEntries(Object.entries(draft).filter(([, value]) => isComplete(value)));
 }
 
 interface Props {
   columns: string[];
-  draft: Draft;
-  onChange: (draft: Draft) => void;
+  draft: DraftOptions;
+  onChange: (draft: DraftOptions) => void;
 }
 
+/**
+ * Fields that override the columns, units and rate detected in a sensor file. `columns` holds the
+ * file's headings.
+ */
 export function OptionsForm({ columns, draft, onChange }: Props) {
   const detected = ["", "As detected"] as const;
   const headings = columns.map((text, n) => [`${n + 1}`, text || `Column ${n + 1}`] as const);
 
-  const choice = (name: keyof typeof CHOICES) => (
+  const choiceField = (name: keyof typeof CHOICES) => (
     <SelectField
       label={LABELS[name]}
       options={[detected, ...Object.entries(CHOICES[name])]}
@@ -56,7 +64,7 @@ export function OptionsForm({ columns, draft, onChange }: Props) {
       onChange={(value) => onChange({ ...draft, [name]: value })}
     />
   );
-  const triple = (name: "accel" | "gyro") =>
+  const axisFields = (name: "accel" | "gyro") =>
     [..."xyz"].map((axis, index) => {
       const chosen = draft[name] ?? ["", "", ""];
       return (
@@ -80,7 +88,7 @@ export function OptionsForm({ columns, draft, onChange }: Props) {
         value={draft.time ?? ""}
         onChange={(time) => onChange({ ...draft, time })}
       />
-      {choice("time_unit")}
+      {choiceField("time_unit")}
       <InputField
         label={LABELS.rate}
         placeholder="If there is no clock"
@@ -90,12 +98,12 @@ export function OptionsForm({ columns, draft, onChange }: Props) {
         defaultValue={`${draft.rate_hz || ""}`}
         onInput={(event) => onChange({ ...draft, rate_hz: event.currentTarget.valueAsNumber })}
       />
-      {triple("accel")}
-      {choice("accel_unit")}
-      {choice("gravity")}
-      {choice("signs")}
-      {triple("gyro")}
-      {choice("gyro_unit")}
+      {axisFields("accel")}
+      {choiceField("accel_unit")}
+      {choiceField("gravity")}
+      {choiceField("signs")}
+      {axisFields("gyro")}
+      {choiceField("gyro_unit")}
     </div>
   );
 }

@@ -5,10 +5,13 @@ import type { FilesForm, Placement, SensorSummary, Summary } from "../../api/sch
 import { Field, SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { formatQuantity } from "../format";
-import { type Draft, finished, OptionsForm, withFieldNames } from "./options-form";
+import { completedOptions, type DraftOptions, OptionsForm, withFieldNames } from "./options-form";
 
-/** The form holds each placement's options in a field whose name is this and the placement. */
-export const OPTIONS_OF = "options-of-";
+/**
+ * Each sensor's read options are in a hidden field whose name is this prefix followed by the
+ * placement.
+ */
+export const OPTIONS_FIELD_PREFIX = "options-of-";
 
 interface Props {
   label: string;
@@ -17,7 +20,10 @@ interface Props {
   required?: boolean;
 }
 
-/** One sensor's files, what the server makes of them, and the means to correct it. */
+/**
+ * The file field for one sensor, with what the server detected in the files and a form to correct
+ * it.
+ */
 export function SensorFiles({ label, hint, placement, required }: Props) {
   const [chosen, setChosen] = useState({ files: [] as File[], number: 0 });
   return (
@@ -40,17 +46,17 @@ export function SensorFiles({ label, hint, placement, required }: Props) {
         )}
       </Field>
       {chosen.files.length > 0 && (
-        <Reading key={chosen.number} files={chosen.files} placement={placement} />
+        <FileInspection key={chosen.number} files={chosen.files} placement={placement} />
       )}
     </div>
   );
 }
 
-function Reading({ files, placement }: { files: File[]; placement: Placement }) {
-  const [draft, setDraft] = useState<Draft>({});
+function FileInspection({ files, placement }: { files: File[]; placement: Placement }) {
+  const [draft, setDraft] = useState<DraftOptions>({});
   const [device, setDevice] = useState("");
   const [open, setOpen] = useState(false);
-  const options = finished(draft);
+  const options = completedOptions(draft);
   const { data, error, isFetching } = useQuery({
     queryKey: ["inspection", useId(), options],
     queryFn: () => inspect(files, placement, options),
@@ -63,14 +69,16 @@ function Reading({ files, placement }: { files: File[]; placement: Placement }) 
   useEffect(() => setOpen((open) => open || Boolean(problem?.includes("--"))), [problem]);
 
   const sensors = summary?.sensors ?? [];
-  const value = JSON.stringify(finished({ ...draft, device: sensors.length > 1 ? device : "" }));
+  const value = JSON.stringify(
+    completedOptions({ ...draft, device: sensors.length > 1 ? device : "" }),
+  );
   return (
-    <div class="reading stack tight">
-      <input type="hidden" name={OPTIONS_OF + placement} value={value} />
+    <div class="file-inspection stack tight">
+      <input type="hidden" name={OPTIONS_FIELD_PREFIX + placement} value={value} />
       <div class="stack tight" aria-live="polite" aria-busy={isFetching}>
         {!summary && !problem && <p class="note">Reading…</p>}
         {problem && <Callout tone="caution">{withFieldNames(problem)}</Callout>}
-        {summary && <Findings summary={summary} />}
+        {summary && <FileSummary summary={summary} />}
       </div>
       {sensors.length > 1 && (
         <SelectField
@@ -89,7 +97,7 @@ function Reading({ files, placement }: { files: File[]; placement: Placement }) 
   );
 }
 
-function Findings({ summary: { format, sensors, warnings } }: { summary: Summary }) {
+function FileSummary({ summary: { format, sensors, warnings } }: { summary: Summary }) {
   return (
     <>
       <p>
@@ -97,7 +105,7 @@ function Findings({ summary: { format, sensors, warnings } }: { summary: Summary
       </p>
       {sensors.map((sensor) => (
         <p key={sensor.name} class="note">
-          {sensor.name}: {describe(sensor)}
+          {sensor.name}: {describeSensor(sensor)}
         </p>
       ))}
       {warnings.map(({ message }) => (
@@ -109,7 +117,7 @@ function Findings({ summary: { format, sensors, warnings } }: { summary: Summary
   );
 }
 
-function describe(sensor: SensorSummary): string {
+function describeSensor(sensor: SensorSummary): string {
   const { duration_s, rate_hz, gravity, accel_median_ms2, gyro_max_rads } = sensor;
   return [
     formatQuantity(duration_s, "s") + (rate_hz ? ` at ${formatQuantity(rate_hz, "Hz")}` : ""),
@@ -122,7 +130,7 @@ function describe(sensor: SensorSummary): string {
   ].join(" · ");
 }
 
-function inspect(files: File[], placement: Placement, options: Draft) {
+function inspect(files: File[], placement: Placement, options: DraftOptions) {
   const form = new FormData();
   form.append("options", JSON.stringify({ [placement]: options }));
   for (const file of files) form.append(placement, file);

@@ -7,26 +7,31 @@ import type { Task, UploadForm } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { Loaded, Page } from "../page";
+import { Page, QueryView } from "../page";
 import { PatientSelect } from "../patient-select";
-import { AddPatient } from "../patients/add-patient";
+import { AddPatientButton } from "../patients/add-patient";
 import { tasksQuery } from "../queries";
 import { links, navigate } from "../routes";
-import { dayOfWear } from "../wear/clock";
+import { wearDayLink } from "../wear/clock";
 import { DAILY_WEAR } from "../words";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
-import { OPTIONS_OF } from "./sensor-files";
+import { OPTIONS_FIELD_PREFIX } from "./sensor-files";
 import { VisitField } from "./visit-field";
 import "./upload.css";
 
-const WEAR: Pick<Task, "name" | "instructions" | "placements" | "optional_placements"> = {
-  name: DAILY_WEAR,
-  instructions: "Minutes to days of ordinary life, with a gyroscope at the wrist.",
-  placements: ["forearm"],
-  optional_placements: ["shin"],
-};
+const DAILY_WEAR_TASK: Pick<Task, "name" | "instructions" | "placements" | "optional_placements"> =
+  {
+    name: DAILY_WEAR,
+    instructions: "Minutes to days of ordinary life, with a gyroscope at the wrist.",
+    placements: ["forearm"],
+    optional_placements: ["shin"],
+  };
 
+/**
+ * The form for uploading sensor files. `patient` preselects a patient, and `task` can preselect
+ * daily wear.
+ */
 export function UploadPage({ patient: suggested = "", task }: { patient?: string; task?: string }) {
   const [patient, setPatient] = useState(suggested);
   const tasks = useQuery(tasksQuery);
@@ -35,8 +40,10 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
     upload.mutate(readForm(event.currentTarget), {
-      onSuccess: (made) =>
-        navigate(made.task === DAILY_WEAR ? dayOfWear(made) : links.replay(made.id)),
+      onSuccess: (recording) =>
+        navigate(
+          recording.task === DAILY_WEAR ? wearDayLink(recording) : links.replay(recording.id),
+        ),
     });
   }
 
@@ -44,13 +51,18 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
     <Page title="Upload a recording" width="medium">
       <form class="card stack form" onSubmit={submit}>
         <div class="field-with-button">
-          <PatientSelect required value={patient} blank="Choose a patient" onChange={setPatient} />
-          <AddPatient onAdded={setPatient} />
+          <PatientSelect
+            required
+            value={patient}
+            emptyLabel="Choose a patient"
+            onChange={setPatient}
+          />
+          <AddPatientButton onAdded={setPatient} />
         </div>
         {patient && <VisitField key={patient} patient={patient} />}
-        <Loaded query={tasks} what="the tasks">
+        <QueryView query={tasks} subject="the tasks">
           {(tasks) => <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />}
-        </Loaded>
+        </QueryView>
         {upload.error && <Callout tone="danger">{withFieldNames(upload.error.message)}</Callout>}
         <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
           <Upload />
@@ -62,7 +74,7 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
 }
 
 function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
-  const [task, setTask] = useState(forWear ? WEAR : (tasks[0] ?? WEAR));
+  const [task, setTask] = useState(forWear ? DAILY_WEAR_TASK : (tasks[0] ?? DAILY_WEAR_TASK));
   return (
     <>
       <Field label="Task" hint={task.instructions}>
@@ -71,7 +83,9 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
             {...control}
             name="task"
             value={task.name}
-            onChange={(event) => setTask(tasks[event.currentTarget.selectedIndex] ?? WEAR)}
+            onChange={(event) =>
+              setTask(tasks[event.currentTarget.selectedIndex] ?? DAILY_WEAR_TASK)
+            }
           >
             {tasks.map(({ name, title, item }) => (
               <option key={name} value={name}>
@@ -94,7 +108,9 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
         </Field>
         <Field
           label={
-            task === WEAR ? "Begun at, unless it has just ended" : "Recorded at, if not just now"
+            task === DAILY_WEAR_TASK
+              ? "Begun at, unless it has just ended"
+              : "Recorded at, if not just now"
           }
         >
           {(control) => <input {...control} name="recorded_at" type="datetime-local" />}
@@ -105,14 +121,17 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
   );
 }
 
-/** The controls bear the API's names. A blank one is left out, which the server reads as unknown. */
+/**
+ * Build the request body from the form, whose controls are named after the API's fields. Empty ones
+ * are left out, which the server reads as unknown.
+ */
 function readForm(element: HTMLFormElement): FormData {
   const form = new FormData();
   const options: Record<string, unknown> = {};
   for (const [name, value] of new FormData(element)) {
     if (value instanceof File ? !value.name : !value) continue;
-    if (name.startsWith(OPTIONS_OF))
-      options[name.slice(OPTIONS_OF.length)] = JSON.parse(`${value}`);
+    if (name.startsWith(OPTIONS_FIELD_PREFIX))
+      options[name.slice(OPTIONS_FIELD_PREFIX.length)] = JSON.parse(`${value}`);
     else form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
   }
   form.append("options", JSON.stringify(options));
@@ -120,6 +139,7 @@ function readForm(element: HTMLFormElement): FormData {
 }
 
 function send(form: FormData) {
-  // openapi-fetch passes a FormData on as it is, but its types know only the fields.
+  // The cast is needed because openapi-fetch sends a FormData unchanged, but its types accept only
+  // an object of fields.
   return unwrap(api.POST("/api/v1/recordings", { body: form as unknown as UploadForm }));
 }

@@ -1,11 +1,15 @@
 import { useInfiniteQuery } from "@tanstack/preact-query";
 import { useState } from "preact/hooks";
 import { Field } from "../../ui/controls";
-import { count, formatMoment } from "../format";
+import { formatDateTime, pluralise } from "../format";
 import { visitsQuery } from "../queries";
 
-const OFFERED_VISITS = 5;
+const MAX_LISTED_VISITS = 5;
 
+/**
+ * A drop-down that adds the upload to a new visit, to one of the patient's recent visits, or to
+ * none.
+ */
 export function VisitField({ patient }: { patient: string }) {
   const visits = useInfiniteQuery(visitsQuery(patient)).data?.pages[0]?.items ?? [];
   const [newId] = useState(randomId);
@@ -15,18 +19,24 @@ export function VisitField({ patient }: { patient: string }) {
         <select {...control} name="visit">
           <option value="">No</option>
           <option value={newId}>A new visit</option>
-          {visits.slice(0, OFFERED_VISITS).map(({ id, started_at, utc_offset_min, recordings }) => (
-            <option key={id} value={id}>
-              {formatMoment(started_at, utc_offset_min)}, {count(recordings.length, "recording")}
-            </option>
-          ))}
+          {visits
+            .slice(0, MAX_LISTED_VISITS)
+            .map(({ id, started_at, utc_offset_min, recordings }) => (
+              <option key={id} value={id}>
+                {formatDateTime(started_at, utc_offset_min)},{" "}
+                {pluralise(recordings.length, "recording")}
+              </option>
+            ))}
         </select>
       )}
     </Field>
   );
 }
 
-/** `crypto.randomUUID` needs HTTPS, and the clinic's pages do not. */
+/**
+ * Return a random id. `crypto.randomUUID` is not used because it needs HTTPS, and the clinic's
+ * pages also run without.
+ */
 function randomId(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(16));
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");

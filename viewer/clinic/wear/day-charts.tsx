@@ -1,13 +1,13 @@
 import { max, range } from "d3-array";
 import { useState } from "preact/hooks";
 import type { Span, WearDay, WornRound } from "../../api/schema";
-import { Segmented } from "../../ui/controls";
+import { SegmentedControl } from "../../ui/controls";
 import { Plot, type Scales } from "../course/plot";
 import { formatDay } from "../format";
 import { links } from "../routes";
 import { formatTime, HOUR_S } from "./clock";
-import { Diary, DiaryKey, timesOfDiary } from "./diary";
-import { describe, FIGURES } from "./figures";
+import { DiaryLegend, DiaryMarks, diaryTimesS } from "./diary";
+import { describeMetric, WEAR_METRICS } from "./figures";
 
 const LIMBS = [
   ["wrist", "Wrist"],
@@ -21,55 +21,64 @@ interface Props {
   chosen?: WornRound;
 }
 
+/**
+ * One bar chart per metric for a day of wear. Each bar is a round of 3 minutes and links to its
+ * replay; `chosen` is highlighted.
+ */
 export function DayCharts({ code, wear, chosen }: Props) {
-  const [wanted, setLimb] = useState<"wrist" | "ankle">("wrist");
+  const [selectedLimb, setLimb] = useState<"wrist" | "ankle">("wrist");
   const { day, side, rounds, not_worn, doses_s } = wear;
   const hasAnkle = rounds.some(({ round }) => round.ankle);
-  const limb = hasAnkle ? wanted : "wrist";
+  const limb = hasAnkle ? selectedLimb : "wrist";
   const bars = rounds.flatMap(({ round }) => {
-    const own = limb === "wrist" ? round : round.ankle;
-    return own ? [{ round, own }] : [];
+    const symptoms = limb === "wrist" ? round : round.ankle;
+    return symptoms ? [{ round, symptoms }] : [];
   });
   const asleep = rounds.map(({ round }) => round).filter(({ asleep }) => asleep);
-  const domain = hoursOf(wear);
+  const domain = timeDomainS(wear);
   const ticks = (widthPx: number) => {
     const hours = Math.ceil((((domain[1] - domain[0]) / HOUR_S) * PX_PER_TICK) / widthPx);
     return range(domain[0], domain[1] + 1, hours * HOUR_S).map((s) => [s, formatTime(s)] as const);
   };
   return (
     <section class="card charts wear-day stack tight" aria-label="The day">
-      <div class="row spread">
+      <div class="row space-between">
         <h2>
           {formatDay(day)}{" "}
           <span class="note">
             {[side, limb].filter(Boolean).join(" ")} · a bar is 3 minutes: click one to replay it
           </span>
         </h2>
-        {hasAnkle && <Segmented label="Sensor" options={LIMBS} value={limb} onChange={setLimb} />}
+        {hasAnkle && (
+          <SegmentedControl label="Sensor" options={LIMBS} value={limb} onChange={setLimb} />
+        )}
       </div>
-      {FIGURES.map((figure, place) => (
-        <div key={figure.key}>
+      {WEAR_METRICS.map((metric, index) => (
+        <div key={metric.key}>
           <h3>
-            {figure.label}, {figure.unit}
+            {metric.label}, {metric.unit}
           </h3>
           <Plot
-            label={figure.label}
-            range={[0, Math.max(figure.least, max(bars, ({ own }) => own[figure.key]) ?? 0)]}
+            label={metric.label}
+            range={[
+              0,
+              Math.max(metric.minScale, max(bars, ({ symptoms }) => symptoms[metric.key]) ?? 0),
+            ]}
             domain={domain}
             ticks={ticks}
           >
             {(scales) => (
               <>
                 {not_worn.map((span) => (
-                  <rect key={span.start_s} class="unworn" {...column(span, scales, domain)} />
+                  <rect key={span.start_s} class="not-worn" {...columnRect(span, scales, domain)} />
                 ))}
                 {asleep.map((span) => (
-                  <rect key={span.start_s} class="asleep" {...column(span, scales, domain)} />
+                  <rect key={span.start_s} class="asleep" {...columnRect(span, scales, domain)} />
                 ))}
-                {bars.map(({ round, own }) => {
-                  const whole = column(round, scales, domain);
-                  const top = Math.min(scales.y(own[figure.key] ?? 0), scales.y(0) - 1);
-                  const title = `${formatTime(round.start_s)} · ${describe(own, figure)}`;
+                {bars.map(({ round, symptoms }) => {
+                  const fullColumn = columnRect(round, scales, domain);
+                  const top = Math.min(scales.y(symptoms[metric.key] ?? 0), scales.y(0) - 1);
+                  const title = `${formatTime(round.start_s)} · ${describeMetric(symptoms, metric)}`;
                   return (
                     <a
                       key={round.start_s}
@@ -80,8 +89,13 @@ export function DayCharts({ code, wear, chosen }: Props) {
                       {...{ tabindex: -1 }}
                     >
                       <title>{title}</title>
-                      <rect class="column" {...whole} />
-                      <rect class={figure.look} {...whole} y={top} height={scales.y(0) - top} />
+                      <rect class="column" {...fullColumn} />
+                      <rect
+                        class={metric.className}
+                        {...fullColumn}
+                        y={top}
+                        height={scales.y(0) - top}
+                      />
                     </a>
                   );
                 })}
@@ -89,26 +103,26 @@ export function DayCharts({ code, wear, chosen }: Props) {
                   <path
                     key={atS}
                     class="dose"
-                    d={`M${scales.x(atS)} ${2 * scales.laneY}V${scales.y(0)}`}
+                    d={`M${scales.x(atS)} ${2 * scales.markerRowY}V${scales.y(0)}`}
                   >
                     <title>Dose at {formatTime(atS)}</title>
                   </path>
                 ))}
-                {place === 0 && <Diary code={code} wear={wear} scales={scales} />}
+                {index === 0 && <DiaryMarks code={code} wear={wear} scales={scales} />}
               </>
             )}
           </Plot>
         </div>
       ))}
-      <DiaryKey />
+      <DiaryLegend />
     </section>
   );
 }
 
-/** The whole hours that hold all that happened. */
-function hoursOf(wear: WearDay): [number, number] {
+/** Return the smallest range of whole hours that contains all of the day's data. */
+function timeDomainS(wear: WearDay): [number, number] {
   const spans = [...wear.rounds.map(({ round }) => round), ...wear.not_worn];
-  const hours = [...spans.flatMap((s) => [s.start_s, s.end_s]), ...timesOfDiary(wear)].map(
+  const hours = [...spans.flatMap((s) => [s.start_s, s.end_s]), ...diaryTimesS(wear)].map(
     (atS) => atS / HOUR_S,
   );
   const first = Math.max(0, Math.floor(Math.min(...hours)));
@@ -118,8 +132,8 @@ function hoursOf(wear: WearDay): [number, number] {
   ];
 }
 
-function column(span: Span, { x, y, laneY }: Scales, [firstS, lastS]: [number, number]) {
+function columnRect(span: Span, { x, y, markerRowY }: Scales, [firstS, lastS]: [number, number]) {
   const [left, right] = [x(Math.max(span.start_s, firstS)), x(Math.min(span.end_s, lastS))];
-  const top = 2 * laneY;
+  const top = 2 * markerRowY;
   return { x: left, width: Math.max(1, right - left), y: top, height: y(0) - top };
 }

@@ -1,49 +1,70 @@
 import type { DiaryAnswer, TaskDone, WearDay } from "../../api/schema";
 import { Glyph, Mark, type Shape } from "../course/marks";
 import type { Scales } from "../course/plot";
-import { isWorking } from "../course/series";
-import { useTitle } from "../recordings/labels";
+import { isMedicationOn } from "../course/series";
+import { useTitleWithSide } from "../recordings/labels";
 import { links } from "../routes";
-import { answersOf } from "../words";
-import { formatTime, secondsOf } from "./clock";
+import { formatAnswers } from "../words";
+import { formatTime, secondsAfterMidnight } from "./clock";
 
-const TASK_PX = 9;
-const KEY: [Shape, string][] = [
-  ["working", "Said: medication on"],
-  ["not-working", "Said: off"],
+const TASK_SPACING_PX = 9;
+const LEGEND_ITEMS: [Shape, string][] = [
+  ["medication-on", "Said: medication on"],
+  ["medication-off", "Said: off"],
   ["bad-moment", "Bad moment"],
-  ["unsaid", "Task"],
+  ["unreported", "Task"],
   ["rating", "Motor total"],
 ];
 
-export function timesOfDiary({ doses_s, answers, tasks, totals }: WearDay): number[] {
-  const said = [...answers, ...tasks].map(({ at_s }) => at_s);
-  return [...doses_s, ...said, ...totals.map(({ at }) => secondsOf(at))];
+/**
+ * Return the times of a day's doses, answers, tasks and motor totals, in seconds after midnight.
+ */
+export function diaryTimesS({ doses_s, answers, tasks, totals }: WearDay): number[] {
+  const entryTimesS = [...answers, ...tasks].map(({ at_s }) => at_s);
+  return [...doses_s, ...entryTimesS, ...totals.map(({ at }) => secondsAfterMidnight(at))];
 }
 
-/** What the patient said and did, and what a clinician found, above a chart. */
-export function Diary({ code, wear, scales }: { code: string; wear: WearDay; scales: Scales }) {
-  const { x, laneY } = scales;
-  let freeX = 0;
+/**
+ * The marks above a day's chart: the patient's answers and tasks, and the motor totals from
+ * clinicians.
+ */
+export function DiaryMarks({
+  code,
+  wear,
+  scales,
+}: {
+  code: string;
+  wear: WearDay;
+  scales: Scales;
+}) {
+  const { x, markerRowY } = scales;
+  let nextFreeX = 0;
   const tasks = wear.tasks.map((task) => {
-    // A visit's tasks are a minute apart, and would hide each other.
-    const at = Math.max(x(task.at_s), freeX);
-    freeX = at + TASK_PX;
-    return <Task key={task.recording} task={task} x={at} y={laneY + 4} />;
+    // The tasks of a visit are about a minute apart, so shift their marks to keep them from
+    // overlapping.
+    const at = Math.max(x(task.at_s), nextFreeX);
+    nextFreeX = at + TASK_SPACING_PX;
+    return <TaskMark key={task.recording} task={task} x={at} y={markerRowY + 4} />;
   });
   return (
     <>
       {wear.answers.map((answer) => (
-        <Answer key={answer.at_s} code={code} answer={answer} x={x(answer.at_s)} y={laneY - 9} />
+        <AnswerMark
+          key={answer.at_s}
+          code={code}
+          answer={answer}
+          x={x(answer.at_s)}
+          y={markerRowY - 9}
+        />
       ))}
       {tasks}
       {wear.totals.map(({ id, at, total, state }) => (
         <Mark
           key={id}
-          x={x(secondsOf(at))}
-          y={laneY}
-          link={links.wear(code, { day: wear.day, at: `${secondsOf(at)}` })}
-          title={`${formatTime(secondsOf(at))} · Motor total ${total} ${state?.toUpperCase() ?? ""}`}
+          x={x(secondsAfterMidnight(at))}
+          y={markerRowY}
+          link={links.wear(code, { day: wear.day, at: `${secondsAfterMidnight(at)}` })}
+          title={`${formatTime(secondsAfterMidnight(at))} · Motor total ${total} ${state?.toUpperCase() ?? ""}`}
         >
           <Glyph shape="rating" />
         </Mark>
@@ -52,7 +73,7 @@ export function Diary({ code, wear, scales }: { code: string; wear: WearDay; sca
   );
 }
 
-function Answer({
+function AnswerMark({
   code,
   answer,
   ...at
@@ -63,31 +84,32 @@ function Answer({
   y: number;
 }) {
   const { at_s, medication, bad_moment } = answer;
-  const title = [formatTime(at_s), answersOf(answer), bad_moment && "Bad moment"];
+  const title = [formatTime(at_s), formatAnswers(answer), bad_moment && "Bad moment"];
   return (
     <Mark {...at} link={links.visits(code)} title={title.filter(Boolean).join(" · ")}>
       {bad_moment && <Glyph shape="bad-moment" />}
-      {isWorking(answer) && <Glyph shape="working" />}
-      {medication === "off" && <Glyph shape="not-working" />}
+      {isMedicationOn(answer) && <Glyph shape="medication-on" />}
+      {medication === "off" && <Glyph shape="medication-off" />}
     </Mark>
   );
 }
 
-function Task({ task, ...at }: { task: TaskDone; x: number; y: number }) {
-  const title = `${formatTime(task.at_s)} · ${useTitle(task)}`;
+function TaskMark({ task, ...at }: { task: TaskDone; x: number; y: number }) {
+  const title = `${formatTime(task.at_s)} · ${useTitleWithSide(task)}`;
   return (
     <Mark
       {...at}
       link={links.replay(task.recording)}
       title={`${title} · Machine’s score ${task.score ?? "none"}`}
     >
-      <Glyph shape="unsaid" />
+      <Glyph shape="unreported" />
     </Mark>
   );
 }
 
-export function DiaryKey() {
-  const areas = { asleep: "Asleep or immobile", unworn: "Not worn" };
+/** The legend of the day's charts. */
+export function DiaryLegend() {
+  const areas = { asleep: "Asleep or immobile", "not-worn": "Not worn" };
   return (
     <ul class="legend row note" aria-label="Key">
       <li>
@@ -96,7 +118,7 @@ export function DiaryKey() {
         </svg>
         Dose
       </li>
-      {KEY.map(([shape, meaning]) => (
+      {LEGEND_ITEMS.map(([shape, meaning]) => (
         <li key={shape}>
           <svg viewBox="-9 -9 18 18" aria-hidden="true">
             <Glyph shape={shape} />
@@ -104,10 +126,10 @@ export function DiaryKey() {
           {meaning}
         </li>
       ))}
-      {Object.entries(areas).map(([look, meaning]) => (
-        <li key={look}>
+      {Object.entries(areas).map(([className, meaning]) => (
+        <li key={className}>
           <svg viewBox="0 0 18 18" aria-hidden="true">
-            <rect class={look} width="18" height="18" />
+            <rect class={className} width="18" height="18" />
           </svg>
           {meaning}
         </li>

@@ -1,17 +1,43 @@
 import type { Symptoms } from "../../api/schema";
 import { formatQuantity } from "../format";
 
-/** `least` keeps a chart from blowing up what is small. */
-export const FIGURES = [
-  { key: "tremor_time_pct", label: "Time with tremor", unit: "%", least: 100, look: "tremor" },
-  { key: "tremor_amplitude_cm", label: "Size of tremor", unit: "cm", least: 2, look: "tremor" },
-  { key: "moving_time_pct", label: "Time moving", unit: "%", least: 100, look: "movement" },
-  { key: "speed_deg_s", label: "Speed of movement", unit: "°/s", least: 50, look: "movement" },
+/**
+ * The metrics that are charted for daily wear. A chart's scale reaches at least `minScale`, so that
+ * small values do not look large.
+ */
+export const WEAR_METRICS = [
+  {
+    key: "tremor_time_pct",
+    label: "Time with tremor",
+    unit: "%",
+    minScale: 100,
+    className: "tremor",
+  },
+  {
+    key: "tremor_amplitude_cm",
+    label: "Size of tremor",
+    unit: "cm",
+    minScale: 2,
+    className: "tremor",
+  },
+  { key: "moving_time_pct", label: "Time moving", unit: "%", minScale: 100, className: "movement" },
+  {
+    key: "speed_deg_s",
+    label: "Speed of movement",
+    unit: "°/s",
+    minScale: 50,
+    className: "movement",
+  },
 ] as const;
 
-export type Figure = (typeof FIGURES)[number];
+/** One entry of {@link WEAR_METRICS}. */
+export type WearMetric = (typeof WEAR_METRICS)[number];
 
-export function describe(symptoms: Partial<Symptoms>, { key, label, unit }: Figure): string {
+/** Return a metric's label and value, as in "Time moving: 40 %". */
+export function describeMetric(
+  symptoms: Partial<Symptoms>,
+  { key, label, unit }: WearMetric,
+): string {
   const value = symptoms[key] ?? null;
   return `${label}: ${value === null ? "none" : formatQuantity(value, unit)}`;
 }

@@ -2,13 +2,17 @@ import { useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { WearDay } from "../../api/schema";
 import { capitalise } from "../format";
-import { Card, Loaded } from "../page";
+import { Card, QueryView } from "../page";
 import { formatTime } from "./clock";
 
+/**
+ * A card with a day's degree of motor fluctuation, from the clinician's totals and from the
+ * sensors.
+ */
 export function FluctuationCard({ code, wear }: { code: string; wear: WearDay }) {
   const { day, rounds, waiting, examined } = wear;
   const query = useQuery({
-    // It is costly, so it is not asked anew for each part that arrives.
+    // The request is expensive, so the key does not change while parts are still arriving.
     queryKey: ["fluctuation", code, day, waiting ? null : rounds.length],
     queryFn() {
       const params = { path: { code }, query: { day } };
@@ -30,7 +34,7 @@ export function FluctuationCard({ code, wear }: { code: string; wear: WearDay })
         <p class="muted">Enter an OFF total and an ON total for this day.</p>
       )}
       <h3>By the sensors</h3>
-      <Loaded query={query} what="the severity">
+      <QueryView query={query} subject="the severity">
         {({ severity, unscored, periods, model, notes }) => (
           <>
             {severity ? <strong>{capitalise(severity)}</strong> : <p class="muted">{unscored}</p>}
@@ -50,7 +54,7 @@ export function FluctuationCard({ code, wear }: { code: string; wear: WearDay })
             )}
           </>
         )}
-      </Loaded>
+      </QueryView>
     </Card>
   );
 }

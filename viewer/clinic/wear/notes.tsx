@@ -1,14 +1,14 @@
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { MotorTotal, WearDay } from "../../api/schema";
-import { Check, InputField, SelectField } from "../../ui/controls";
+import { Checkbox, InputField, SelectField } from "../../ui/controls";
 import { formatDay } from "../format";
-import { AskButton, type Fields } from "../forms";
+import { ConfirmButton, type FieldReader } from "../forms";
 import { Card } from "../page";
-import { byCode } from "../queries";
-import { formatTime, secondsOf } from "./clock";
+import { codeParams } from "../queries";
+import { formatTime, secondsAfterMidnight } from "./clock";
 
-const TIME = "([01]?\\d|2[0-3]):[0-5]\\d";
+const TIME_PATTERN = "([01]?\\d|2[0-3]):[0-5]\\d";
 const STATES = [
   ["", "In between, or unknown"],
   ["off", "OFF"],
@@ -20,11 +20,12 @@ interface Props {
   wear: WearDay;
 }
 
-export function TotalsCard({ code, wear: { day, totals } }: Props) {
+/** A card for listing, entering and removing a day's MDS-UPDRS part III totals. */
+export function MotorTotalsCard({ code, wear: { day, totals } }: Props) {
   const [state, setState] = useState<(typeof STATES)[number][0]>("");
-  function add(field: Fields) {
+  function add(field: FieldReader) {
     const body = { day, time: field("time"), total: Number(field("total")), state: state || null };
-    return unwrap(api.POST("/api/v1/patients/{code}/motor-totals", { ...byCode(code), body }));
+    return unwrap(api.POST("/api/v1/patients/{code}/motor-totals", { ...codeParams(code), body }));
   }
   return (
     <Card title="Motor totals">
@@ -33,79 +34,80 @@ export function TotalsCard({ code, wear: { day, totals } }: Props) {
       </p>
       <ul class="entries">
         {totals.map((total) => (
-          <Total key={total.id} code={code} entry={total} />
+          <TotalItem key={total.id} code={code} entry={total} />
         ))}
       </ul>
       <div class="row">
-        <AskButton
+        <ConfirmButton
           label="Enter a total"
           title={`A total on ${formatDay(day)}`}
-          confirm="Save"
+          confirmLabel="Save"
           send={add}
         >
           <InputField label="Time, on the patient’s clock" name="time" type="time" required />
           <InputField label="Total" name="total" type="number" min={0} max={132} required />
           <SelectField label="Medication" options={STATES} value={state} onChange={setState} />
-        </AskButton>
+        </ConfirmButton>
       </div>
     </Card>
   );
 }
 
-function Total({ code, entry }: { code: string; entry: MotorTotal }) {
+function TotalItem({ code, entry }: { code: string; entry: MotorTotal }) {
   const { id, at, total, state, recorded_by } = entry;
-  const said = `${total} at ${formatTime(secondsOf(at))}${state ? `, ${state.toUpperCase()}` : ""}`;
+  const summary = `${total} at ${formatTime(secondsAfterMidnight(at))}${state ? `, ${state.toUpperCase()}` : ""}`;
   const params = { path: { code, id } };
   return (
     <li class="with-button">
       <div>
-        <p>{said}</p>
-        <p class="note typed">Entered by {recorded_by}</p>
+        <p>{summary}</p>
+        <p class="note user-text">Entered by {recorded_by}</p>
       </div>
-      <AskButton
+      <ConfirmButton
         label="Remove"
-        look="small"
+        variant="small"
         title="Remove this total?"
-        confirm="Remove the total"
+        confirmLabel="Remove the total"
         danger
         send={() => unwrap(api.DELETE("/api/v1/patients/{code}/motor-totals/{id}", { params }))}
       >
-        <p>{said}</p>
-      </AskButton>
+        <p>{summary}</p>
+      </ConfirmButton>
     </li>
   );
 }
 
+/** A card for viewing and setting a day's prescribed dose times. */
 export function DosesCard({ code, wear: { day, doses_s } }: Props) {
-  const [only_that_day, setOnly] = useState(false);
-  const known = doses_s.map(formatTime).join(", ");
-  function save(field: Fields) {
+  const [only_that_day, setOnlyThatDay] = useState(false);
+  const knownTimes = doses_s.map(formatTime).join(", ");
+  function save(field: FieldReader) {
     const times = (field("times").match(/[\d:]+/g) ?? []).map((time) => time.padStart(5, "0"));
     const body = { day, only_that_day, times };
-    return unwrap(api.PUT("/api/v1/patients/{code}/dose-times", { ...byCode(code), body }));
+    return unwrap(api.PUT("/api/v1/patients/{code}/dose-times", { ...codeParams(code), body }));
   }
   return (
     <Card title="Doses">
-      <p class={known ? "figures" : "muted"}>{known || "No times are known."}</p>
+      <p class={knownTimes ? "tabular-nums" : "muted"}>{knownTimes || "No times are known."}</p>
       <div class="row">
-        <AskButton
+        <ConfirmButton
           label="Set the times"
           title={`Doses from ${formatDay(day)}`}
-          confirm="Save"
+          confirmLabel="Save"
           send={save}
         >
           <InputField
             label="Times"
             hint="Such as 7:30, 12:00, 17:00"
             name="times"
-            defaultValue={known}
-            pattern={`\\s*(${TIME}([,; ]+|$))*`}
+            defaultValue={knownTimes}
+            pattern={`\\s*(${TIME_PATTERN}([,; ]+|$))*`}
             autocomplete="off"
           />
-          <Check checked={only_that_day} onChange={setOnly}>
+          <Checkbox checked={only_that_day} onChange={setOnlyThatDay}>
             Only on this day
-          </Check>
-        </AskButton>
+          </Checkbox>
+        </ConfirmButton>
       </div>
     </Card>
   );

@@ -4,16 +4,16 @@ import { api, unwrap } from "../../api/client";
 import type { WearDay } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { count } from "../format";
-import { Loaded, Pager } from "../page";
-import { PatientFrame } from "../patients/frame";
-import { links, refine, type WearChoice } from "../routes";
+import { pluralise } from "../format";
+import { Pager, QueryView } from "../page";
+import { PatientLayout } from "../patients/frame";
+import { links, replaceRoute, type WearSelection } from "../routes";
 import { DAILY_WEAR } from "../words";
 import { DayCharts } from "./day-charts";
 import { FluctuationCard } from "./fluctuation-card";
-import { Moment } from "./moment";
-import { DosesCard, TotalsCard } from "./notes";
-import { Week } from "./week";
+import { RoundReplay } from "./moment";
+import { DosesCard, MotorTotalsCard } from "./notes";
+import { WeekHeatmap } from "./week";
 import "../course/course.css";
 import "./wear.css";
 
@@ -22,18 +22,22 @@ const REFRESH_MS = 60_000;
 
 interface Props {
   code: string;
-  choice: WearChoice;
+  selection: WearSelection;
 }
 
-export function WearPage({ code, choice }: Props) {
+/**
+ * A patient's Daily wear tab: one day's charts, the week up to it, and the fluctuation, motor
+ * totals and doses.
+ */
+export function WearPage({ code, selection }: Props) {
   return (
-    <PatientFrame code={code} tab="Daily wear">
-      {() => <Wear code={code} choice={choice} />}
-    </PatientFrame>
+    <PatientLayout code={code} tab="Daily wear">
+      {() => <WearDayView code={code} selection={selection} />}
+    </PatientLayout>
   );
 }
 
-function Wear({ code, choice: { day, at } }: Props) {
+function WearDayView({ code, selection: { day, at } }: Props) {
   const query = useQuery({
     queryKey: ["wear", code, day],
     queryFn: () =>
@@ -44,13 +48,13 @@ function Wear({ code, choice: { day, at } }: Props) {
     refetchInterval: ({ state }) => (state.data?.waiting ? MEASURING_REFRESH_MS : REFRESH_MS),
   });
   return (
-    <Loaded query={query} what="the daily wear">
+    <QueryView query={query} subject="the daily wear">
       {(wear) => {
         const atS = Number(at);
         const chosen = wear.rounds.find(({ round }) => round.end_s > atS);
         return (
           <>
-            <Days code={code} wear={wear} />
+            <DayPicker code={code} wear={wear} />
             <div class="with-sidebar">
               <div class="stack">
                 {wear.warnings.map(({ code, message }) => (
@@ -63,23 +67,31 @@ function Wear({ code, choice: { day, at } }: Props) {
                 ) : (
                   <NoWear code={code} />
                 )}
-                {chosen && <Moment key={chosen.round.start_s} worn={chosen} side={wear.side} />}
-                {wear.week.length > 0 && <Week code={code} wear={wear} />}
+                {chosen && (
+                  <RoundReplay key={chosen.round.start_s} worn={chosen} side={wear.side} />
+                )}
+                {wear.week.length > 0 && <WeekHeatmap code={code} wear={wear} />}
               </div>
               <div class="sidebar">
                 <FluctuationCard code={code} wear={wear} />
-                <TotalsCard code={code} wear={wear} />
+                <MotorTotalsCard code={code} wear={wear} />
                 <DosesCard code={code} wear={wear} />
               </div>
             </div>
           </>
         );
       }}
-    </Loaded>
+    </QueryView>
   );
 }
 
-function Days({ code, wear: { day, earlier, later, waiting } }: { code: string; wear: WearDay }) {
+function DayPicker({
+  code,
+  wear: { day, earlier, later, waiting },
+}: {
+  code: string;
+  wear: WearDay;
+}) {
   return (
     <div class="filters">
       <InputField
@@ -89,16 +101,16 @@ function Days({ code, wear: { day, earlier, later, waiting } }: { code: string; 
         max="2999-12-31"
         value={day}
         onChange={({ currentTarget: { value, validity } }) =>
-          value && validity.valid && refine(links.wear(code, { day: value }))
+          value && validity.valid && replaceRoute(links.wear(code, { day: value }))
         }
       />
       <Pager
         back={["Earlier wear", !!earlier && links.wear(code, { day: earlier })]}
-        on={["Later wear", !!later && links.wear(code, { day: later })]}
+        forward={["Later wear", !!later && links.wear(code, { day: later })]}
       />
       {waiting > 0 && (
         <p class="note" role="status">
-          Still arriving or being measured, of any day: {count(waiting, "part")} of 15 minutes.
+          Still arriving or being measured, of any day: {pluralise(waiting, "part")} of 15 minutes.
         </p>
       )}
     </div>

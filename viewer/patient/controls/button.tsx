@@ -1,11 +1,21 @@
+/**
+ * The building blocks of the patient's screens, made for people with a tremor. Start reading here;
+ * `tap-debounce.ts` filters repeated taps and `screen.tsx` is the layout.
+ *
+ * @packageDocumentation
+ */
+
 import type { ComponentChildren, TargetedPointerEvent } from "preact";
 import { useRef } from "preact/hooks";
 import { acceptTap, ignoringTaps } from "./taps";
 
-/** A browser sends no click for a touch that slid or stayed long. Such a touch presses too. */
-const CLICK_DUE_MS = 120;
-/** Half the space between two buttons. */
-const NEAR_PX = 12;
+/**
+ * How long to wait for a click after a touch ends. Browsers send none for a touch that slid or
+ * lasted long, but such a touch must press the button too.
+ */
+const CLICK_TIMEOUT_MS = 120;
+/** How far outside the button a touch may end and still count: half the gap between two buttons. */
+const TOUCH_SLOP_PX = 12;
 
 interface Props {
   kind?: "primary" | "quiet";
@@ -14,25 +24,26 @@ interface Props {
   children: ComponentChildren;
 }
 
+/** A large button that accepts sliding and long touches, and ignores rapidly repeated taps. */
 export function Button({ kind, lang, onPress, children }: Props) {
-  const landed = useRef(false);
-  const withoutClick = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const touchStarted = useRef(false);
+  const fallbackTimer = useRef<ReturnType<typeof setTimeout>>(undefined);
 
   function press() {
-    clearTimeout(withoutClick.current);
+    clearTimeout(fallbackTimer.current);
     if (acceptTap()) onPress();
   }
 
-  function land({ pointerType }: PointerEvent) {
-    landed.current = pointerType !== "mouse" && !ignoringTaps.value;
+  function onPointerDown({ pointerType }: PointerEvent) {
+    touchStarted.current = pointerType !== "mouse" && !ignoringTaps.value;
   }
 
-  function lift({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLElement>) {
+  function onPointerUp({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLElement>) {
     const { left, right, top, bottom } = currentTarget.getBoundingClientRect();
     const outsidePx = Math.max(left - clientX, clientX - right, top - clientY, clientY - bottom);
-    if (landed.current && outsidePx < NEAR_PX)
-      withoutClick.current = setTimeout(press, CLICK_DUE_MS);
-    landed.current = false;
+    if (touchStarted.current && outsidePx < TOUCH_SLOP_PX)
+      fallbackTimer.current = setTimeout(press, CLICK_TIMEOUT_MS);
+    touchStarted.current = false;
   }
 
   return (
@@ -42,8 +53,8 @@ export function Button({ kind, lang, onPress, children }: Props) {
       lang={lang}
       aria-disabled={ignoringTaps.value}
       onClick={press}
-      onPointerDown={land}
-      onPointerUp={lift}
+      onPointerDown={onPointerDown}
+      onPointerUp={onPointerUp}
     >
       {children}
     </button>

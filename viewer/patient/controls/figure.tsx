@@ -1,29 +1,34 @@
 import { signal } from "@preact/signals";
 import { useEffect, useMemo } from "preact/hooks";
 import type { PackedAnimation } from "../../api/schema";
-import { isOfLeg, type Pose, unpackClip } from "../../motion/clip";
+import { isLegRecording, type Pose, unpackClip } from "../../motion/clip";
 import { startTicker } from "../../motion/ticker";
 import { useStage } from "../../motion/use-stage";
 
 interface Props {
-  /** Must keep its identity between renders. */
+  /**
+   * Fetches the animation. It must keep its identity between renders, or the animation restarts.
+   */
   load: () => Promise<PackedAnimation | undefined>;
   label: string;
-  /** A still close-up of the hand with the phone, instead of the movement. */
+  /** Show a still close-up of the hand with the phone instead of the movement. */
   grip?: boolean;
 }
 
-/** The avatar with a phone, playing over and over. Where it cannot be shown, its space stays empty. */
-export function Figure({ load, label, grip }: Props) {
+/**
+ * The avatar with a phone in its hand, looping an animation. If it cannot be shown, its space stays
+ * empty.
+ */
+export function AvatarPreview({ load, label, grip }: Props) {
   const pose = useMemo(() => signal<Pose>(), []);
   const { container, stage } = useStage(pose);
 
   useEffect(() => {
     if (!stage) return;
-    let shown = true;
+    let mounted = true;
     let stop: (() => void) | undefined;
     void load().then((packed) => {
-      if (!packed || !shown) return;
+      if (!packed || !mounted) return;
       const { layout, rotationsXyzw, angleDeg, frameRateHz } = unpackClip(packed);
       const show = (timeS: number) => {
         pose.value = { layout, rotationsXyzw, timeS };
@@ -33,14 +38,14 @@ export function Figure({ load, label, grip }: Props) {
       if (grip) stage.showGrip();
       else {
         show(0);
-        stage.setView(isOfLeg(layout.measured) ? "body" : "upper-body");
+        stage.setView(isLegRecording(layout.measured) ? "body" : "upper-body");
         const durationS = angleDeg.length / frameRateHz;
         stop = startTicker((elapsedS) => show(((pose.value?.timeS ?? 0) + elapsedS) % durationS));
       }
       container.current?.setAttribute("data-ready", "");
     });
     return () => {
-      shown = false;
+      mounted = false;
       stop?.();
     };
   }, [stage, load, grip, pose, container]);

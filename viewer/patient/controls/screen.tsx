@@ -16,7 +16,10 @@ interface Props {
   children?: ComponentChildren;
 }
 
-/** One thing to read or decide, with its buttons at the bottom. */
+/**
+ * The layout of every screen: a heading, one thing to read or decide, and buttons at the bottom. A
+ * new title scrolls to the top, takes the focus and briefly blocks taps.
+ */
 export function Screen({ title, above, icon: Icon, tone, buttons, children }: Props) {
   const heading = useRef<HTMLHeadingElement>(null);
 
@@ -41,7 +44,8 @@ export function Screen({ title, above, icon: Icon, tone, buttons, children }: Pr
   );
 }
 
-export function Emergency() {
+/** A notice that nobody is watching live, with the number to call in an emergency. */
+export function EmergencyNotice() {
   const t = text.value;
   return (
     <p class="box emergency">
@@ -54,6 +58,7 @@ export function Emergency() {
   );
 }
 
+/** A button that switches between English and German. */
 export function LanguageButton() {
   return (
     <Button kind="quiet" lang={language.value === "en" ? "de" : "en"} onPress={switchLanguage}>

@@ -1,37 +1,43 @@
-// A trembling finger taps several times, and the next screen's button may lie under it.
+// A trembling finger taps several times, and a repeat could hit a button of the next screen. Taps
+// are therefore ignored until none has come for this long.
 import { signal } from "@preact/signals";
 
-const QUIET_MS = 700;
-/** So that somebody who keeps tapping gets through in the end. */
-const LONGEST_MS = 3000;
+const DEBOUNCE_MS = 700;
+/**
+ * Repeated taps extend a block only up to this long, so that someone who keeps tapping is not
+ * locked out.
+ */
+const MAX_BLOCK_MS = 3000;
 
+/** True while taps are being ignored. */
 export const ignoringTaps = signal(false);
 
 let timer: ReturnType<typeof setTimeout> | undefined;
-let untilMs = 0;
-let latestMs = 0;
+let blockedUntilMs = 0;
+let deadlineMs = 0;
 
-export function ignoreTaps(durationMs = QUIET_MS): void {
-  latestMs = performance.now() + Math.max(durationMs, LONGEST_MS);
-  extend(durationMs);
+/** Ignore taps for the given time from now. */
+export function ignoreTaps(durationMs = DEBOUNCE_MS): void {
+  deadlineMs = performance.now() + Math.max(durationMs, MAX_BLOCK_MS);
+  extendBlock(durationMs);
 }
 
-/** Whether this tap counts. One that does not makes the page wait for quiet again. */
+/** Register a tap, and return whether it counts. An ignored tap restarts the debounce time. */
 export function acceptTap(): boolean {
   if (ignoringTaps.value) {
-    extend(QUIET_MS);
+    extendBlock(DEBOUNCE_MS);
     return false;
   }
   ignoreTaps();
   return true;
 }
 
-function extend(durationMs: number): void {
+function extendBlock(durationMs: number): void {
   const nowMs = performance.now();
-  untilMs = Math.min(Math.max(untilMs, nowMs + durationMs), latestMs);
+  blockedUntilMs = Math.min(Math.max(blockedUntilMs, nowMs + durationMs), deadlineMs);
   ignoringTaps.value = true;
   clearTimeout(timer);
   timer = setTimeout(() => {
     ignoringTaps.value = false;
-  }, untilMs - nowMs);
+  }, blockedUntilMs - nowMs);
 }

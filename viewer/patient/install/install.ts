@@ -1,17 +1,29 @@
+/**
+ * Makes the patient's page an installable app that opens offline. Start reading here; `worker.ts`
+ * is the service worker, and `plugin.ts` the Vite plug-in that gives it its list of files.
+ *
+ * @packageDocumentation
+ */
+
 import { signal } from "@preact/signals";
 
-/** Set while the browser offers to put the page on the home screen. */
-export const installOffer = signal<{ prompt(): Promise<unknown> }>();
+/**
+ * The browser's `beforeinstallprompt` event, while it offers to add the page to the home screen.
+ */
+export const installPrompt = signal<{ prompt(): Promise<unknown> }>();
 
-/** None of this works under an untrusted certificate, and the page does without. */
+/**
+ * Register the service worker and listen for the install prompt. Neither works with an untrusted
+ * certificate, and the page then runs without them.
+ */
 export function prepareInstallation(): void {
-  // An iPhone's home screen has storage of its own, so its icon must open the whole link.
-  // It does where there is no manifest to say otherwise.
+  // On an iPhone, a home screen app has separate storage, so its icon must open the full link with
+  // the token. Safari does that only if there is no manifest with a `start_url`.
   if ("standalone" in navigator) document.querySelector("link[rel=manifest]")?.remove();
 
   addEventListener("beforeinstallprompt", (event) => {
     event.preventDefault();
-    installOffer.value = event as Event & { prompt(): Promise<unknown> };
+    installPrompt.value = event as Event & { prompt(): Promise<unknown> };
   });
   navigator.serviceWorker?.register("/offline.js", { scope: "/p" }).catch(() => {});
 }

@@ -1,7 +1,11 @@
 import type { Plugin, Rolldown } from "vite";
 
-/** Gives the patient's page its web app manifest, and its service worker the list of its files. */
-export function installable(): Plugin {
+/**
+ * Return a Vite plug-in that adds a web app manifest to the patient's page, and writes the list of
+ * the page's files into its service worker. The build fails if the page, the worker or the icon is
+ * missing.
+ */
+export function installablePlugin(): Plugin {
   return {
     name: "installable",
     enforce: "post",
@@ -23,7 +27,9 @@ export function installable(): Plugin {
           `<link rel="manifest" href="/${file}"></head>`,
         );
       }
-      const files = [...new Set([file, icon, ...needs(bundle, page.fileName, new Set())])];
+      const files = [
+        ...new Set([file, icon, ...collectDependencies(bundle, page.fileName, new Set())]),
+      ];
       worker.code = `const FILES = ${JSON.stringify(files.map((name) => `/${name}`))};${worker.code}`;
     },
   };
@@ -43,8 +49,12 @@ function manifest(icon: string) {
   };
 }
 
-/** A file and all that it loads, sooner or later. */
-function needs(bundle: Rolldown.OutputBundle, name: string, found: Set<string>): Set<string> {
+/** Add a file and everything that it loads, statically or dynamically, to `found`. */
+function collectDependencies(
+  bundle: Rolldown.OutputBundle,
+  name: string,
+  found: Set<string>,
+): Set<string> {
   const file = bundle[name];
   if (!file || found.has(name)) return found;
   found.add(name);
@@ -56,7 +66,7 @@ function needs(bundle: Rolldown.OutputBundle, name: string, found: Set<string>):
       ...importedCss,
       ...importedAssets,
     ]) {
-      needs(bundle, next, found);
+      collectDependencies(bundle, next, found);
     }
   }
   return found;

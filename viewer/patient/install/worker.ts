@@ -1,10 +1,15 @@
-// The service worker: it lets the page open without a connection, and never touches the API.
-// A new version takes over once the old pages are closed, so a page's files always match.
+// The service worker caches the page so that it opens offline. It never handles API requests. A new
+// version takes over only when all old pages are closed, so a page never mixes files of two
+// versions.
 
-/** Put in front by the build. Their names hold hashes, so together they name a version. */
+/**
+ * The files to cache, prepended by `plugin.ts`. Their names contain hashes, so the list identifies
+ * a version.
+ */
 declare const FILES: string[];
 
-// TypeScript cannot load the types of workers beside those of pages.
+// These types are declared by hand, because TypeScript cannot load its WebWorker and DOM libraries
+// together.
 interface WorkerEvent extends Event {
   request: Request;
   waitUntil(work: Promise<unknown>): void;
@@ -23,18 +28,18 @@ worker.addEventListener("install", (event) => {
 });
 
 worker.addEventListener("activate", (event) => {
-  event.waitUntil(dropOlderVersions().then(() => worker.clients.claim()));
+  event.waitUntil(deleteOldCaches().then(() => worker.clients.claim()));
 });
 
 worker.addEventListener("fetch", (event) => {
   const { pathname } = new URL(event.request.url);
   if (pathname === PAGE || FILES.includes(pathname)) {
-    const kept = caches.match(pathname, { cacheName: CACHE, ignoreVary: true });
-    event.respondWith(kept.then((response) => response ?? fetch(event.request)));
+    const cached = caches.match(pathname, { cacheName: CACHE, ignoreVary: true });
+    event.respondWith(cached.then((response) => response ?? fetch(event.request)));
   }
 });
 
-async function dropOlderVersions(): Promise<void> {
+async function deleteOldCaches(): Promise<void> {
   for (const name of await caches.keys()) {
     if (name !== CACHE) await caches.delete(name);
   }

@@ -1,110 +1,160 @@
-// Gets all that is on the phone to the server, whenever that is possible, and then forgets it.
+/**
+ * The outbox sends everything that is stored on the phone to the server, retries until that
+ * succeeds, and then deletes the recordings. Start reading here; `sender.ts` speaks the streaming
+ * protocol.
+ *
+ * @packageDocumentation
+ */
+
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
 import type { Assessment } from "../../api/schema";
 import { profile, reloadProfile } from "../profile";
-import { database, type Profile, type Take, update, type Visit } from "../store/database";
-import { signedWith } from "./requests";
-import { sendTake } from "./sender";
-import { endTake, forgetTake } from "./takes";
+import {
+  database,
+  type PendingRecording,
+  type Profile,
+  updateRecord,
+  type Visit,
+} from "../store/database";
+import { authOptions } from "./requests";
+import { sendRecording } from "./sender";
+import { deleteRecording, endRecording } from "./takes";
 
-const SHORTEST_PAUSE_MS = 2000;
-const LONGEST_PAUSE_MS = 30_000;
+const MIN_BACKOFF_MS = 2000;
+const MAX_BACKOFF_MS = 30_000;
 
-/** Whether something of the present patient's is only on this phone. */
-export const unsent = signal(false);
-/** The takes that have arrived since the page opened. Null for one that could not be analysed. */
+/** True while some data of the current patient exists only on this phone. */
+export const hasUnsentData = signal(false);
+/**
+ * The assessments of the recordings delivered since the page opened, by recording id. The value is
+ * null if the analysis failed.
+ */
 export const delivered = signal<ReadonlyMap<string, Assessment | null>>(new Map());
 
-let round = Promise.resolve();
-let retry: ReturnType<typeof setTimeout> | undefined;
-let pauseMs = SHORTEST_PAUSE_MS;
+let sendQueue = Promise.resolve();
+let retryTimer: ReturnType<typeof setTimeout> | undefined;
+let backoffMs = MIN_BACKOFF_MS;
 
-/** Call it after every write. It resolves once `unsent` is right, and sends in the background. */
+/**
+ * Start sending all unsent data in the background. Call it after every write to the database. It
+ * resolves as soon as `hasUnsentData` is up to date.
+ */
 export async function flush(): Promise<void> {
-  await takeStock();
-  round = round.then(sendAll).catch(reportError);
+  await updateHasUnsentData();
+  sendQueue = sendQueue.then(sendAll).catch(reportError);
 }
 
-/** Keeps other tabs, and the outbox, off a take while `work` records or sends it. */
-export async function holding(takeId: string, work: () => Promise<void>): Promise<void> {
-  await navigator.locks.request(takeId, { ifAvailable: true }, (lock) => lock && work());
+/**
+ * Run `work` while holding a Web Lock on a recording, so that neither another tab nor the outbox
+ * sends it meanwhile. If the lock is already held, `work` is skipped.
+ */
+export async function withRecordingLock(
+  recordingId: string,
+  work: () => Promise<void>,
+): Promise<void> {
+  await navigator.locks.request(recordingId, { ifAvailable: true }, (lock) => lock && work());
 }
 
-/** One try, for the holder of the take. */
-export async function deliver(take: Take, { token }: Profile): Promise<void> {
-  const assessment = await sendTake(take, token).catch((error) => {
+/**
+ * Make one attempt to send a recording, and delete it from the phone once the server has it. The
+ * caller must hold its lock.
+ *
+ * @throws `ApiError` if the server is unreachable or refuses the recording.
+ */
+export async function deliver(recording: PendingRecording, { token }: Profile): Promise<void> {
+  const assessment = await sendRecording(recording, token).catch((error) => {
     if (hasCode(error, "analysis-failed")) return null;
     throw error;
   });
-  await forgetTake(take.id);
-  await takeStock();
-  delivered.value = new Map(delivered.value).set(take.id, assessment);
+  await deleteRecording(recording.id);
+  await updateHasUnsentData();
+  delivered.value = new Map(delivered.value).set(recording.id, assessment);
 }
 
 async function sendAll(): Promise<void> {
-  clearTimeout(retry);
+  clearTimeout(retryTimer);
   let failed = false;
-  for (const owner of await (await database()).getAll("profiles")) {
-    for (const send of owner.revoked ? [] : await errands(owner)) {
-      // One that the server refuses stays on the phone, and must not hold up the others.
+  for (const patientProfile of await (await database()).getAll("profiles")) {
+    for (const send of patientProfile.revoked ? [] : await pendingRequests(patientProfile)) {
+      // An item that the server refuses stays on the phone, and must not block the others.
       const error = await send().then(
         () => undefined,
         (error: unknown) => error,
       );
       failed ||= error !== undefined;
-      if (hasCode(error, "unauthorized")) await markRevoked(owner);
+      if (hasCode(error, "unauthorized")) await markRevoked(patientProfile);
       if (hasCode(error, "unauthorized") || hasCode(error, "unreachable")) break;
     }
   }
-  await takeStock();
-  if (failed) retry = setTimeout(flush, pauseMs);
-  pauseMs = failed ? Math.min(2 * pauseMs, LONGEST_PAUSE_MS) : SHORTEST_PAUSE_MS;
+  await updateHasUnsentData();
+  if (failed) retryTimer = setTimeout(flush, backoffMs);
+  backoffMs = failed ? Math.min(2 * backoffMs, MAX_BACKOFF_MS) : MIN_BACKOFF_MS;
 }
 
-/** Answers come first, so that a bad moment never waits behind samples. */
-async function errands(owner: Profile): Promise<(() => Promise<unknown>)[]> {
+/**
+ * Return a function for each unsent item. Answers come before recordings, so that a report of a bad
+ * moment never waits for samples.
+ */
+async function pendingRequests(patientProfile: Profile): Promise<(() => Promise<unknown>)[]> {
   const db = await database();
-  const isOwn = ({ patient }: Visit | Take) => patient === owner.home.patient;
-  const visits = (await db.getAll("visits")).filter((visit) => isOwn(visit) && visit.unsent);
-  const takes = (await db.getAll("takes")).filter(isOwn);
+  const belongsToPatient = ({ patient }: Visit | PendingRecording) =>
+    patient === patientProfile.home.patient;
+  const visits = (await db.getAll("visits")).filter(
+    (visit) => belongsToPatient(visit) && visit.unsent,
+  );
+  const recordings = (await db.getAll("takes")).filter(belongsToPatient);
   return [
-    ...(owner.unsentResearch === undefined ? [] : [() => sendConsent(owner)]),
-    ...visits.map((visit) => () => sendVisit(visit, owner)),
-    ...takes.map((take) => () => holding(take.id, () => sendLeftOver(take, owner))),
+    ...(patientProfile.unsentResearch === undefined ? [] : [() => sendConsent(patientProfile)]),
+    ...visits.map((visit) => () => sendVisit(visit, patientProfile)),
+    ...recordings.map(
+      (recording) => () =>
+        withRecordingLock(recording.id, () => sendStoredRecording(recording, patientProfile)),
+    ),
   ];
 }
 
-async function sendLeftOver(take: Take, owner: Profile): Promise<void> {
-  if (!(await (await database()).getKey("takes", take.id))) return; // Another tab was quicker.
-  // Nobody holds it, so if it has no end, its page died while recording.
-  await endTake(take.id, true);
-  await deliver(take, owner);
+async function sendStoredRecording(
+  recording: PendingRecording,
+  patientProfile: Profile,
+): Promise<void> {
+  // Another tab has already sent it. The lock was free, so a recording without an end belongs to a
+  // page that died while recording.
+  if (!(await (await database()).getKey("takes", recording.id))) return;
+  await endRecording(recording.id, true);
+  await deliver(recording, patientProfile);
 }
 
 async function sendVisit({ id, report }: Visit, { token }: Profile): Promise<void> {
-  const request = { params: { path: { id } }, body: report, ...signedWith(token) };
+  const request = { params: { path: { id } }, body: report, ...authOptions(token) };
   await unwrap(api.PUT("/api/v1/me/visits/{id}", request));
   const sent = JSON.stringify(report);
-  await update("visits", id, (now) => ({ ...now, unsent: JSON.stringify(now.report) !== sent }));
+  await updateRecord("visits", id, (stored) => ({
+    ...stored,
+    unsent: JSON.stringify(stored.report) !== sent,
+  }));
 }
 
 async function sendConsent({ token, home, unsentResearch }: Profile): Promise<void> {
   const research = unsentResearch === true;
-  await unwrap(api.PUT("/api/v1/me/consent", { body: { research }, ...signedWith(token) }));
-  await update("profiles", home.patient, (now) =>
-    now.unsentResearch === research
-      ? { ...now, home: { ...now.home, research }, unsentResearch: undefined }
-      : now,
+  await unwrap(api.PUT("/api/v1/me/consent", { body: { research }, ...authOptions(token) }));
+  await updateRecord("profiles", home.patient, (stored) =>
+    stored.unsentResearch === research
+      ? { ...stored, home: { ...stored.home, research }, unsentResearch: undefined }
+      : stored,
   );
   await reloadProfile();
 }
 
 async function markRevoked({ token, home }: Profile): Promise<void> {
-  await update("profiles", home.patient, (now) => ({ ...now, revoked: now.token === token }));
+  await updateRecord("profiles", home.patient, (stored) => ({
+    ...stored,
+    revoked: stored.token === token,
+  }));
   await reloadProfile();
 }
 
-async function takeStock(): Promise<void> {
-  unsent.value = profile.value !== undefined && (await errands(profile.value)).length > 0;
+async function updateHasUnsentData(): Promise<void> {
+  hasUnsentData.value =
+    profile.value !== undefined && (await pendingRequests(profile.value)).length > 0;
 }

@@ -1,8 +1,11 @@
-import { giveUpAfter } from "../clock";
+import { timeoutSignal } from "../clock";
 
-const PATIENCE_MS = 15_000;
+const REQUEST_TIMEOUT_MS = 15_000;
 
-/** The options of every request that a link's token signs. */
-export function signedWith(token: string) {
-  return { headers: { Authorization: `Bearer ${token}` }, signal: giveUpAfter(PATIENCE_MS) };
+/** Return the request options that authenticate with a patient link's token and set a timeout. */
+export function authOptions(token: string) {
+  return {
+    headers: { Authorization: `Bearer ${token}` },
+    signal: timeoutSignal(REQUEST_TIMEOUT_MS),
+  };
 }

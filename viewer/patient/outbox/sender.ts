@@ -1,42 +1,54 @@
-// The sender's side of docs/protocol.md: one try at getting one take to the server.
+// The sender's side of docs/protocol.md: a single attempt to send one recording to the server.
 import { ApiError, api, unwrap } from "../../api/client";
 import type { Assessed, Assessment, End, Hello, Ready, Refusal, Stored } from "../../api/schema";
-import { giveUpAfter } from "../clock";
-import type { Take } from "../store/database";
-import { growth, readTake } from "./takes";
+import { timeoutSignal } from "../clock";
+import type { PendingRecording } from "../store/database";
+import { readRecording, recordingChanges } from "./takes";
 
-const OPENING_MS = 5000;
-const SILENCE_MS = 20_000;
-const POSTING_MS = 120_000;
+const CONNECT_TIMEOUT_MS = 5000;
+const IDLE_TIMEOUT_MS = 20_000;
+const POST_TIMEOUT_MS = 120_000;
 
-class NoSocket extends Error {}
+class SocketUnavailableError extends Error {}
 
-/** Follows a take that is still being recorded. Resolves once the server has all of it. */
-export async function sendTake(take: Take, token: string): Promise<Assessment> {
+/**
+ * Send a stored recording over a WebSocket, or in one POST if no socket opens. Over a socket, a
+ * recording in progress is streamed as it grows.
+ *
+ * @param recording - The recording, whose batches are read from the database.
+ * @param token - The token of the patient's link.
+ * @returns The assessment, once the server has the whole recording.
+ * @throws {@link ApiError} if the connection fails or the server refuses the recording.
+ */
+export async function sendRecording(
+  recording: PendingRecording,
+  token: string,
+): Promise<Assessment> {
   const hello: Hello = {
     type: "hello",
     version: 1,
     token,
-    recording: take.id,
-    ...take.step,
-    sensors: [take.placement],
-    recorded_at: take.recordedAt,
-    visit: take.visit,
+    recording: recording.id,
+    ...recording.step,
+    sensors: [recording.placement],
+    recorded_at: recording.recordedAt,
+    visit: recording.visit,
   };
   try {
-    return await overSocket(hello);
+    return await sendOverSocket(hello);
   } catch (error) {
-    // An iPhone opens no socket under a certificate of `--lan`, and some networks pass none.
-    if (error instanceof NoSocket) return inOneRequest(hello);
+    // An iPhone opens no WebSocket with the certificate of `--lan`, and some networks block
+    // WebSockets.
+    if (error instanceof SocketUnavailableError) return sendInOneRequest(hello);
     throw error;
   }
 }
 
-function overSocket(hello: Hello): Promise<Assessment> {
+function sendOverSocket(hello: Hello): Promise<Assessment> {
   const id = hello.recording;
   const socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream`);
-  const listening = new AbortController();
-  const { signal } = listening;
+  const listeners = new AbortController();
+  const { signal } = listeners;
   let watchdog: ReturnType<typeof setTimeout>;
 
   return new Promise<Assessment>((resolve, reject) => {
@@ -45,13 +57,15 @@ function overSocket(hello: Hello): Promise<Assessment> {
     let nextBatch: number | undefined;
     let sending = Promise.resolve();
 
-    function lost() {
-      reject(opened ? new ApiError("unreachable", "The socket broke.") : new NoSocket());
+    function onConnectionLost() {
+      reject(
+        opened ? new ApiError("unreachable", "The socket broke.") : new SocketUnavailableError(),
+      );
     }
 
-    async function sendWhatIsNew() {
+    async function sendNewBatches() {
       if (nextBatch === undefined || ended) return;
-      const { batches, end } = await readTake(id, nextBatch);
+      const { batches, end } = await readRecording(id, nextBatch);
       if (socket.readyState !== socket.OPEN) return;
       for (const batch of batches) socket.send(batch);
       nextBatch += batches.length;
@@ -60,56 +74,56 @@ function overSocket(hello: Hello): Promise<Assessment> {
       ended = end !== undefined;
     }
 
-    function catchUp() {
-      sending = sending.then(sendWhatIsNew).catch(reject);
+    function queueSend() {
+      sending = sending.then(sendNewBatches).catch(reject);
     }
 
-    function expectWithin(durationMs: number) {
+    function resetWatchdog(durationMs: number) {
       clearTimeout(watchdog);
-      watchdog = setTimeout(lost, durationMs);
+      watchdog = setTimeout(onConnectionLost, durationMs);
     }
 
     socket.onopen = () => {
       opened = true;
-      expectWithin(SILENCE_MS);
+      resetWatchdog(IDLE_TIMEOUT_MS);
       socket.send(JSON.stringify(hello));
     };
     socket.onmessage = ({ data }) => {
-      expectWithin(SILENCE_MS);
+      resetWatchdog(IDLE_TIMEOUT_MS);
       const message: Ready | Stored | Assessed | Refusal = JSON.parse(data);
       if (message.type === "assessed") resolve(message.assessment);
       if (message.type === "error") reject(new ApiError(message.code, message.message));
       if (message.type === "ready") {
         nextBatch = message.next_batch;
-        catchUp();
+        queueSend();
       }
     };
-    socket.onclose = lost;
-    addEventListener("offline", lost, { signal });
-    growth.addEventListener(id, catchUp, { signal });
-    expectWithin(OPENING_MS);
+    socket.onclose = onConnectionLost;
+    addEventListener("offline", onConnectionLost, { signal });
+    recordingChanges.addEventListener(id, queueSend, { signal });
+    resetWatchdog(CONNECT_TIMEOUT_MS);
   }).finally(() => {
     clearTimeout(watchdog);
-    listening.abort();
+    listeners.abort();
     socket.close();
   });
 }
 
-async function inOneRequest(hello: Hello): Promise<Assessment> {
-  const { batches, end } = await readTake(hello.recording, 0);
-  if (!end) throw new ApiError("unreachable", "The take is still being recorded.");
-  const last: End = { type: "end", batches: batches.length, ...end };
-  const body = new Blob([hello, ...batches, last].flatMap(framed));
+async function sendInOneRequest(hello: Hello): Promise<Assessment> {
+  const { batches, end } = await readRecording(hello.recording, 0);
+  if (!end) throw new ApiError("unreachable", "The recording is still in progress.");
+  const endMessage: End = { type: "end", batches: batches.length, ...end };
+  const body = new Blob([hello, ...batches, endMessage].flatMap(frameMessage));
   const reply = api.POST("/api/v1/stream", {
     body: "",
     bodySerializer: () => body,
     headers: { "Content-Type": "application/octet-stream" },
-    signal: giveUpAfter(POSTING_MS),
+    signal: timeoutSignal(POST_TIMEOUT_MS),
   });
   return (await unwrap(reply)).assessment;
 }
 
-function framed(message: Hello | End | ArrayBuffer): BlobPart[] {
+function frameMessage(message: Hello | End | ArrayBuffer): BlobPart[] {
   const isText = !(message instanceof ArrayBuffer);
   const bytes = isText ? new TextEncoder().encode(JSON.stringify(message)) : message;
   const header = new DataView(new ArrayBuffer(5));

@@ -1,39 +1,53 @@
-// Takes on the phone. Whatever is sent is read from here, live or days later.
-import { batchesOf, database, type Take, update } from "../store/database";
+// Recordings that are stored on the phone. Everything that is sent is read from here, whether live
+// or days later.
+import { batchKeyRange, database, type PendingRecording, updateRecord } from "../store/database";
 
-/** Fires an event named after a take whenever it has grown or ended. */
-export const growth = new EventTarget();
+/**
+ * Fires an event whenever a recording gains a batch or ends. The event's type is the recording's
+ * id.
+ */
+export const recordingChanges = new EventTarget();
 
-export async function addBatch(take: Take, number: number, batch: ArrayBuffer): Promise<void> {
-  const writing = (await database()).transaction(["takes", "batches"], "readwrite");
+/** Store an encoded batch. Batch 0 also creates the recording's entry. */
+export async function addBatch(
+  recording: PendingRecording,
+  batchNumber: number,
+  batch: ArrayBuffer,
+): Promise<void> {
+  const transaction = (await database()).transaction(["takes", "batches"], "readwrite");
   await Promise.all([
-    number === 0 && writing.objectStore("takes").put(take),
-    writing.objectStore("batches").put(batch, [take.id, number]),
-    writing.done,
+    batchNumber === 0 && transaction.objectStore("takes").put(recording),
+    transaction.objectStore("batches").put(batch, [recording.id, batchNumber]),
+    transaction.done,
   ]);
-  growth.dispatchEvent(new Event(take.id));
+  recordingChanges.dispatchEvent(new Event(recording.id));
 }
 
-export async function endTake(id: string, interrupted: boolean): Promise<void> {
-  await update("takes", id, (take) => ({ end: { interrupted }, ...take }));
-  growth.dispatchEvent(new Event(id));
+/** Mark a recording as ended. One that has already ended keeps its first `interrupted` value. */
+export async function endRecording(id: string, interrupted: boolean): Promise<void> {
+  await updateRecord("takes", id, (recording) => ({ end: { interrupted }, ...recording }));
+  recordingChanges.dispatchEvent(new Event(id));
 }
 
-/** In one transaction, so that an end never comes without all batches before it. */
-export async function readTake(id: string, fromBatch: number) {
-  const reading = (await database()).transaction(["takes", "batches"]);
-  const [take, batches] = await Promise.all([
-    reading.objectStore("takes").get(id),
-    reading.objectStore("batches").getAll(batchesOf(id, fromBatch)),
+/**
+ * Return a recording's batches from `fromBatch` on, and its end if it has one. Both are read in one
+ * transaction, so the end is never returned without all batches before it.
+ */
+export async function readRecording(id: string, fromBatch: number) {
+  const transaction = (await database()).transaction(["takes", "batches"]);
+  const [recording, batches] = await Promise.all([
+    transaction.objectStore("takes").get(id),
+    transaction.objectStore("batches").getAll(batchKeyRange(id, fromBatch)),
   ]);
-  return { end: take?.end, batches };
+  return { end: recording?.end, batches };
 }
 
-export async function forgetTake(id: string): Promise<void> {
-  const writing = (await database()).transaction(["takes", "batches"], "readwrite");
+/** Delete a recording and its batches from the phone. */
+export async function deleteRecording(id: string): Promise<void> {
+  const transaction = (await database()).transaction(["takes", "batches"], "readwrite");
   await Promise.all([
-    writing.objectStore("takes").delete(id),
-    writing.objectStore("batches").delete(batchesOf(id)),
-    writing.done,
+    transaction.objectStore("takes").delete(id),
+    transaction.objectStore("batches").delete(batchKeyRange(id)),
+    transaction.done,
   ]);
 }

@@ -3,14 +3,14 @@ import { useEffect, useState } from "preact/hooks";
 import type { Home } from "../../api/schema";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
-import { installOffer } from "../install/install";
-import { unsent } from "../outbox/outbox";
-import { guideTo } from "../profile";
+import { installPrompt } from "../install/install";
+import { hasUnsentData } from "../outbox/outbox";
+import { stepInstructions } from "../profile";
 import type { Visit } from "../store/database";
 import { text } from "../text";
-import { newVisit, type Today, today } from "../visits";
+import { type DayProgress, loadDayProgress, newVisit } from "../visits";
 
-const LISTED_STEPS = 4;
+const MAX_LISTED_STEPS = 4;
 const REFRESH_MS = 60_000;
 
 interface Props {
@@ -19,30 +19,32 @@ interface Props {
   onPrivacy: () => void;
 }
 
+/** The start screen: what is due today, and buttons to start a visit or report a bad moment. */
 export function HomeScreen({ home, onVisit, onPrivacy }: Props) {
   const t = text.value.home;
-  const [day, setDay] = useState<Today>();
+  const [day, setDay] = useState<DayProgress>();
 
-  // The page may stay open overnight.
+  // Refresh periodically, because the page may stay open overnight.
   useEffect(() => {
-    const look = () => void today(home).then(setDay);
-    look();
-    const timer = setInterval(look, REFRESH_MS);
+    const refresh = () => void loadDayProgress(home).then(setDay);
+    refresh();
+    const timer = setInterval(refresh, REFRESH_MS);
     return () => clearInterval(timer);
   }, [home]);
   if (!day) return <Screen title={text.value.opening} />;
 
   const isDue = day.done < day.planned || day.unfinished !== undefined;
   const isDone = !isDue && day.planned > 0;
-  const start = async () => onVisit((await today(home)).unfinished ?? newVisit(home, false));
+  const start = async () =>
+    onVisit((await loadDayProgress(home)).unfinished ?? newVisit(home, false));
   const buttons = (
     <>
       <Button kind={isDue ? "primary" : undefined} onPress={start}>
         {day.unfinished ? t.resume : isDue ? t.start : t.extra}
       </Button>
       <Button onPress={() => onVisit(newVisit(home, true))}>{t.badMoment}</Button>
-      {installOffer.value && !isDue && (
-        <Button kind="quiet" onPress={install}>
+      {installPrompt.value && !isDue && (
+        <Button kind="quiet" onPress={promptInstall}>
           {t.install}
         </Button>
       )}
@@ -61,9 +63,9 @@ export function HomeScreen({ home, onVisit, onPrivacy }: Props) {
       tone={isDone ? "good" : undefined}
       buttons={buttons}
     >
-      {isDue && <Steps home={home} />}
+      {isDue && <StepList home={home} />}
       {day.planned > 1 && <p>{t.rounds(day.done, day.planned)}</p>}
-      {unsent.value && (
+      {hasUnsentData.value && (
         <p class="box">
           <CloudOff />
           {text.value.sent.waiting}
@@ -73,9 +75,9 @@ export function HomeScreen({ home, onVisit, onPrivacy }: Props) {
   );
 }
 
-function Steps({ home }: { home: Home }) {
-  const titles = home.plan.steps.map((step) => guideTo(step, home)?.title);
-  const listed = titles.length > LISTED_STEPS ? LISTED_STEPS - 1 : titles.length;
+function StepList({ home }: { home: Home }) {
+  const titles = home.plan.steps.map((step) => stepInstructions(step, home)?.title);
+  const listed = titles.length > MAX_LISTED_STEPS ? MAX_LISTED_STEPS - 1 : titles.length;
   return (
     <ul>
       {titles.slice(0, listed).map((title) => (
@@ -86,7 +88,7 @@ function Steps({ home }: { home: Home }) {
   );
 }
 
-function install(): void {
-  void installOffer.value?.prompt();
-  installOffer.value = undefined;
+function promptInstall(): void {
+  void installPrompt.value?.prompt();
+  installPrompt.value = undefined;
 }

@@ -3,56 +3,62 @@ import { useCallback, useEffect, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import { sleep } from "../clock";
 import { Button } from "../controls/button";
-import { Figure } from "../controls/figure";
-import { Emergency, Screen } from "../controls/screen";
+import { AvatarPreview } from "../controls/figure";
+import { EmergencyNotice, Screen } from "../controls/screen";
 import { delivered } from "../outbox/outbox";
-import { signedWith } from "../outbox/requests";
-import { whyUnsent } from "../profile";
-import type { Recorded } from "../sensing/recorder";
+import { authOptions } from "../outbox/requests";
+import { unsentMessage } from "../profile";
+import type { RecordingResult } from "../sensing/recorder";
 import type { Profile } from "../store/database";
 import { text } from "../text";
 
-const LONGEST_CHECK_MS = 10_000;
+const ASSESSMENT_TIMEOUT_MS = 10_000;
 
 interface Props {
-  /** Which of how many tasks this was. */
+  /** The line above the heading, such as "Task 1 of 4". */
   above: string;
-  recorded: Recorded;
-  owner: Profile;
-  onAgain: () => void;
+  recorded: RecordingResult;
+  patientProfile: Profile;
+  onRetry: () => void;
   onDone: () => void;
   onCouldNot: () => void;
 }
 
-/** What became of a take. It follows the take if that arrives while the screen is up. */
-export function Outcome({
+/**
+ * The result of a recording: received, saved on the phone, or unusable. It updates if the recording
+ * is delivered while it is shown.
+ */
+export function OutcomeScreen({
   above,
   recorded,
-  owner: { token, home },
-  onAgain,
+  patientProfile: { token, home },
+  onRetry,
   onDone,
   onCouldNot,
 }: Props) {
   const t = text.value;
-  const { id, ending, firstTry } = recorded;
+  const { id, stopReason, firstDelivery } = recorded;
   const [checking, setChecking] = useState(true);
   const assessment = delivered.value.get(id);
 
   useEffect(() => {
-    void Promise.race([firstTry, sleep(LONGEST_CHECK_MS)]).finally(() => setChecking(false));
-  }, [firstTry]);
+    void Promise.race([firstDelivery, sleep(ASSESSMENT_TIMEOUT_MS)]).finally(() =>
+      setChecking(false),
+    );
+  }, [firstDelivery]);
   const loadReplay = useCallback(() => {
-    const request = { params: { path: { id } }, ...signedWith(token) };
+    const request = { params: { path: { id } }, ...authOptions(token) };
     return unwrap(api.GET("/api/v1/recordings/{id}/animation", request)).catch(() => undefined);
   }, [id, token]);
 
-  const otherSide = assessment?.warnings.find(({ code }) => code === "side-mismatch");
-  const fault = ending === "complete" ? (assessment?.unscored_code ?? otherSide?.code) : ending;
-  if (fault) {
+  const sideMismatch = assessment?.warnings.find(({ code }) => code === "side-mismatch");
+  const failureCode =
+    stopReason === "complete" ? (assessment?.unscored_code ?? sideMismatch?.code) : stopReason;
+  if (failureCode) {
     const reasons: Record<string, string> = t.unusable;
     const buttons = (
       <>
-        <Button kind="primary" onPress={onAgain}>
+        <Button kind="primary" onPress={onRetry}>
           {t.tryAgain}
         </Button>
         <Button onPress={onCouldNot}>{t.couldNot}</Button>
@@ -63,7 +69,7 @@ export function Outcome({
     );
     return (
       <Screen title={t.unusable.title} icon={RotateCcw} tone="caution" buttons={buttons}>
-        <p>{reasons[fault] ?? t.unusable.other}</p>
+        <p>{reasons[failureCode] ?? t.unusable.other}</p>
       </Screen>
     );
   }
@@ -77,17 +83,17 @@ export function Outcome({
     const score = home.plan.show_scores ? assessment?.score : undefined;
     return (
       <Screen above={above} title={t.sent.received} icon={CircleCheck} tone="good" buttons={next}>
-        <Figure load={loadReplay} label={t.task.replay} />
+        <AvatarPreview load={loadReplay} label={t.task.replay} />
         {score != null && <p>{t.task.score(score)}</p>}
-        <Emergency />
+        <EmergencyNotice />
       </Screen>
     );
   }
   if (checking) return <Screen title={t.task.checking} />;
   return (
     <Screen above={above} title={t.sent.saved} icon={CloudOff} buttons={next}>
-      <p>{whyUnsent()}</p>
-      <Emergency />
+      <p>{unsentMessage()}</p>
+      <EmergencyNotice />
     </Screen>
   );
 }

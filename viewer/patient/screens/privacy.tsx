@@ -2,16 +2,19 @@ import { useState } from "preact/hooks";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
 import { flush } from "../outbox/outbox";
-import { answerResearch } from "../profile";
+import { saveResearchConsent } from "../profile";
 import { text } from "../text";
 
-/** The notice, and apart from it the question on research. */
-export function Privacy({ answer, onDone }: { answer: boolean | null; onDone: () => void }) {
+/**
+ * The privacy notice, followed by the question on research consent on a separate screen. `answer`
+ * is null until the patient has answered.
+ */
+export function PrivacyScreens({ answer, onDone }: { answer: boolean | null; onDone: () => void }) {
   const { notice, consent, next, back } = text.value;
   const [asking, setAsking] = useState(false);
 
   async function choose(agreed: boolean) {
-    await answerResearch(agreed);
+    await saveResearchConsent(agreed);
     await flush();
     onDone();
   }

@@ -3,75 +3,87 @@ import { useCallback, useEffect, useState } from "preact/hooks";
 import type { Step } from "../../api/schema";
 import { sleep } from "../clock";
 import { Button } from "../controls/button";
-import { Figure } from "../controls/figure";
+import { AvatarPreview } from "../controls/figure";
 import { Screen } from "../controls/screen";
 import { ignoreTaps } from "../controls/taps";
-import { demonstration, guideTo, type Trouble } from "../profile";
-import { say, tone, unlockSound } from "../sensing/cues";
+import { loadDemonstration, type ProblemCode, stepInstructions } from "../profile";
+import { playTone, speak, unlockSound } from "../sensing/cues";
 import { checkSensors } from "../sensing/motion";
-import { type Recorded, record } from "../sensing/recorder";
-import { catchBackGesture, keepAwake } from "../sensing/screen";
+import { type RecordingResult, record } from "../sensing/recorder";
+import { blockBackGesture, keepAwake } from "../sensing/screen";
 import type { Profile, Visit } from "../store/database";
 import { text } from "../text";
-import { Outcome } from "./outcome";
-import { TroubleScreen } from "./trouble";
+import { OutcomeScreen } from "./outcome";
+import { ProblemScreen } from "./trouble";
 
 const COUNTDOWN_S = 5;
-/** The hand is still around the screen when recording stops. */
-const LETTING_GO_MS = 2000;
+/**
+ * How long taps are ignored after a recording, since the hand is still wrapped around the screen.
+ */
+const TAP_BLOCK_AFTER_STOP_MS = 2000;
 
 type Phase =
   | { name: "grip" | "demonstration" | "recording" }
   | { name: "countdown"; count?: number }
   | { name: "could-not"; back: Phase }
-  | { name: "trouble"; trouble: Trouble }
-  | { name: "outcome"; recorded: Recorded };
+  | { name: "problem"; problem: ProblemCode }
+  | { name: "outcome"; recorded: RecordingResult };
 
 interface Props {
   visit: Visit;
   step: Step;
-  owner: Profile;
+  patientProfile: Profile;
   onBack: () => void;
   onDone: () => void;
   onCouldNot: () => void;
 }
 
-/** One task on one side. All that it knows of the task comes from the catalogue. */
-export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: Props) {
+/**
+ * The screens of one task on one side: grip, demonstration, countdown, recording and outcome.
+ * Everything specific to the task comes from the catalogue.
+ */
+export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCouldNot }: Props) {
   const t = text.value;
   const [phase, setPhase] = useState<Phase>({ name: "grip" });
-  const load = useCallback(() => demonstration(step), [step]);
+  const load = useCallback(() => loadDemonstration(step), [step]);
   useEffect(keepAwake, []);
-  const guide = guideTo(step, owner.home);
-  if (!guide)
+  const instructions = stepInstructions(step, patientProfile.home);
+  if (!instructions)
     return <Screen title={step.task} buttons={<Button onPress={onDone}>{t.next}</Button>} />;
 
   const start = async () => {
     unlockSound();
-    const releaseBack = catchBackGesture();
+    const releaseBack = blockBackGesture();
     setPhase({ name: "countdown" });
     try {
-      const trouble = await checkSensors();
-      if (trouble) return setPhase({ name: "trouble", trouble });
-      if (!(await countDown(guide.posture, (count) => setPhase({ name: "countdown", count })))) {
+      const problem = await checkSensors();
+      if (problem) return setPhase({ name: "problem", problem });
+      if (
+        !(await countDown(instructions.posture, (count) => setPhase({ name: "countdown", count })))
+      ) {
         return setPhase({ name: "demonstration" });
       }
       setPhase({ name: "recording" });
-      tone(1320, 0.3);
-      void say(guide.cue);
-      const subject = { patient: visit.patient, visit: visit.id, step, placement: guide.placement };
-      const recorded = await record(subject, guide, owner);
+      playTone(1320, 0.3);
+      void speak(instructions.cue);
+      const metadata = {
+        patient: visit.patient,
+        visit: visit.id,
+        step,
+        placement: instructions.placement,
+      };
+      const recorded = await record(metadata, instructions, patientProfile);
       announceStop(recorded);
-      const failed = recorded.ending === "storage";
-      setPhase(failed ? { name: "trouble", trouble: "storage" } : { name: "outcome", recorded });
+      const failed = recorded.stopReason === "storage";
+      setPhase(failed ? { name: "problem", problem: "storage" } : { name: "outcome", recorded });
     } finally {
       releaseBack();
     }
   };
-  const again = () => setPhase({ name: "demonstration" });
+  const showDemonstration = () => setPhase({ name: "demonstration" });
   const askCouldNot = () => setPhase({ name: "could-not", back: phase });
   const heading = {
-    title: guide.title,
+    title: instructions.title,
     above: t.task.place(visit.stepsDone + 1, visit.steps.length),
   };
   const back = (
@@ -85,15 +97,15 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
       const buttons = (
         <div class="pair">
           {back}
-          <Button kind="primary" onPress={again}>
+          <Button kind="primary" onPress={showDemonstration}>
             {t.next}
           </Button>
         </div>
       );
       return (
         <Screen {...heading} buttons={buttons}>
-          <Figure load={load} label={t.task.gripPicture} grip />
-          <p>{guide.grip}</p>
+          <AvatarPreview load={load} label={t.task.gripPicture} grip />
+          <p>{instructions.grip}</p>
         </Screen>
       );
     }
@@ -110,12 +122,13 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
       );
       return (
         <Screen {...heading} buttons={buttons}>
-          <Figure load={load} label={t.task.demonstration} />
-          <p>{guide.movement}</p>
+          <AvatarPreview load={load} label={t.task.demonstration} />
+          <p>{instructions.movement}</p>
         </Screen>
       );
     }
-    // Back lies where the finger is, so that a second stray tap undoes the first.
+    // The Back button appears where the finger just tapped, so a second accidental tap undoes the
+    // first.
     case "could-not": {
       const buttons = (
         <>
@@ -125,68 +138,71 @@ export function TaskScreens({ visit, step, owner, onBack, onDone, onCouldNot }: 
           <Button onPress={() => setPhase(phase.back)}>{t.back}</Button>
         </>
       );
-      return <Screen above={guide.title} title={t.task.confirmCouldNot} buttons={buttons} />;
+      return <Screen above={instructions.title} title={t.task.confirmCouldNot} buttons={buttons} />;
     }
-    // These two have nothing to touch, and no avatar: a busy page loses samples.
+    // The next two screens have no buttons and no avatar, because a busy page loses samples.
     case "countdown":
       return (
         <Screen title={t.task.getReady} tone="recording">
-          <p>{guide.posture}</p>
+          <p>{instructions.posture}</p>
           <p class="count">{phase.count}</p>
         </Screen>
       );
     case "recording":
       return (
         <Screen title={t.task.recording} icon={CircleDot} tone="recording">
-          <p>{guide.movement}</p>
+          <p>{instructions.movement}</p>
           <p>{t.task.stopsByItself}</p>
         </Screen>
       );
-    case "trouble": {
+    case "problem": {
       const buttons = (
         <div class="pair">
           {back}
-          <Button kind="primary" onPress={again}>
+          <Button kind="primary" onPress={showDemonstration}>
             {t.tryAgain}
           </Button>
         </div>
       );
-      return <TroubleScreen trouble={phase.trouble} buttons={buttons} />;
+      return <ProblemScreen problem={phase.problem} buttons={buttons} />;
     }
     case "outcome":
       return (
-        <Outcome
+        <OutcomeScreen
           above={heading.above}
-          {...{ owner, onDone }}
+          {...{ patientProfile, onDone }}
           onCouldNot={askCouldNot}
           recorded={phase.recorded}
-          onAgain={again}
+          onRetry={showDemonstration}
         />
       );
   }
 }
 
-/** False if the page was hidden meanwhile: the patient is then not ready for a recording. */
+/**
+ * Speak the posture and count down. Return false if the page was hidden meanwhile, since the
+ * patient is then not ready to record.
+ */
 async function countDown(posture: string, show: (count: number) => void): Promise<boolean> {
-  const watching = new AbortController();
-  document.addEventListener("visibilitychange", () => watching.abort(), {
-    signal: watching.signal,
+  const visibility = new AbortController();
+  document.addEventListener("visibilitychange", () => visibility.abort(), {
+    signal: visibility.signal,
   });
-  await Promise.all([say(posture), sleep(1000)]);
-  for (let count = COUNTDOWN_S; count > 0 && !watching.signal.aborted; count--) {
+  await Promise.all([speak(posture), sleep(1000)]);
+  for (let count = COUNTDOWN_S; count > 0 && !visibility.signal.aborted; count--) {
     show(count);
-    tone(660, 0.08);
-    void say(`${count}`);
+    playTone(660, 0.08);
+    void speak(`${count}`);
     await sleep(1000);
   }
-  const undisturbed = !watching.signal.aborted;
-  watching.abort();
-  return undisturbed;
+  const stayedVisible = !visibility.signal.aborted;
+  visibility.abort();
+  return stayedVisible;
 }
 
-function announceStop({ ending }: Recorded): void {
-  ignoreTaps(LETTING_GO_MS);
-  tone(440, 0.5);
-  navigator.vibrate?.(300); // Only now: the sensors would record it.
-  void say(ending === "complete" ? text.value.task.stopped : text.value.unusable.title);
+function announceStop({ stopReason }: RecordingResult): void {
+  ignoreTaps(TAP_BLOCK_AFTER_STOP_MS);
+  playTone(440, 0.5);
+  navigator.vibrate?.(300); // Vibrate only after recording, or the sensors would pick it up.
+  void speak(stopReason === "complete" ? text.value.task.stopped : text.value.unusable.title);
 }

@@ -1,17 +1,21 @@
 import { TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { Emergency, LanguageButton, Screen } from "../controls/screen";
-import type { Trouble } from "../profile";
+import { EmergencyNotice, LanguageButton, Screen } from "../controls/screen";
+import type { ProblemCode } from "../profile";
 import { text } from "../text";
 
-export function TroubleScreen({
-  trouble,
+/**
+ * An error screen that names a problem and its remedy. Without `buttons` it offers the language
+ * switch.
+ */
+export function ProblemScreen({
+  problem,
   buttons,
 }: {
-  trouble: Trouble;
+  problem: ProblemCode;
   buttons?: ComponentChildren;
 }) {
-  const [title = "", remedy] = text.value.trouble[trouble];
+  const [title = "", remedy] = text.value.problems[problem];
   return (
     <Screen
       title={title}
@@ -20,7 +24,7 @@ export function TroubleScreen({
       buttons={buttons ?? <LanguageButton />}
     >
       <p>{remedy}</p>
-      {trouble === "revoked" && <Emergency />}
+      {problem === "revoked" && <EmergencyNotice />}
     </Screen>
   );
 }

@@ -1,74 +1,95 @@
+/**
+ * The screens of the patient's page. Start reading here: a visit asks two questions on medication,
+ * then runs `task.tsx` for each step of the plan.
+ *
+ * @packageDocumentation
+ */
+
 import { CircleCheck, CloudOff, Flag } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import type { VisitReport } from "../../api/schema";
 import { Button } from "../controls/button";
-import { Emergency, Screen } from "../controls/screen";
-import { unsent } from "../outbox/outbox";
-import { whyUnsent } from "../profile";
+import { EmergencyNotice, Screen } from "../controls/screen";
+import { hasUnsentData } from "../outbox/outbox";
+import { unsentMessage } from "../profile";
 import type { Profile, Visit } from "../store/database";
 import { text } from "../text";
 import { saveVisit } from "../visits";
 import { TaskScreens } from "./task";
 
 interface Props {
-  begun: Visit;
-  owner: Profile;
+  initialVisit: Visit;
+  patientProfile: Profile;
   onLeave: () => void;
 }
 
-/** A visit from its questions to its end. Each change is on the phone before the next screen shows. */
-export function VisitScreens({ begun, owner, onLeave }: Props) {
+/**
+ * The screens of a visit, from its questions to its end. Each change is saved on the phone before
+ * the next screen appears.
+ */
+export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
   const t = text.value;
-  const [visit, setVisit] = useState(begun);
+  const [visit, setVisit] = useState(initialVisit);
   const { report, steps, stepsDone } = visit;
-  const [warned, setWarned] = useState(!report.bad_moment || report.medication !== null);
+  const [noticeSeen, setNoticeSeen] = useState(!report.bad_moment || report.medication !== null);
 
-  async function note(said: Partial<VisitReport>, done = stepsDone) {
+  async function saveProgress(answers: Partial<VisitReport>, done = stepsDone) {
     const finished = done === steps.length;
-    const changed = { ...visit, stepsDone: done, report: { ...report, ...said, finished } };
+    const changed = { ...visit, stepsDone: done, report: { ...report, ...answers, finished } };
     await saveVisit(changed);
     setVisit(changed);
   }
 
-  if (!warned) return <BadMoment visit={begun} onNext={() => setWarned(true)} onLeave={onLeave} />;
+  if (!noticeSeen)
+    return (
+      <BadMomentScreen visit={initialVisit} onNext={() => setNoticeSeen(true)} onLeave={onLeave} />
+    );
   if (!report.medication) {
     return (
-      <Question
-        words={t.medication}
-        onAnswer={(medication) => note({ medication })}
+      <QuestionScreen
+        labels={t.medication}
+        onAnswer={(medication) => saveProgress({ medication })}
         onBack={onLeave}
       />
     );
   }
   if (!report.last_dose) {
-    const onAnswer = (last_dose: VisitReport["last_dose"]) => note({ last_dose });
+    const onAnswer = (last_dose: VisitReport["last_dose"]) => saveProgress({ last_dose });
     return (
-      <Question words={t.lastDose} onAnswer={onAnswer} onBack={() => note({ medication: null })} />
+      <QuestionScreen
+        labels={t.lastDose}
+        onAnswer={onAnswer}
+        onBack={() => saveProgress({ medication: null })}
+      />
     );
   }
   const step = steps[stepsDone];
-  if (!step) return <End onLeave={onLeave} />;
+  if (!step) return <EndScreen onLeave={onLeave} />;
   return (
     <TaskScreens
       key={stepsDone}
       visit={visit}
       step={step}
-      owner={owner}
-      onBack={stepsDone === 0 ? () => note({ last_dose: null }) : onLeave}
-      onDone={() => note({}, stepsDone + 1)}
-      onCouldNot={() => note({ not_done: [...report.not_done, step] }, stepsDone + 1)}
+      patientProfile={patientProfile}
+      onBack={stepsDone === 0 ? () => saveProgress({ last_dose: null }) : onLeave}
+      onDone={() => saveProgress({}, stepsDone + 1)}
+      onCouldNot={() => saveProgress({ not_done: [...report.not_done, step] }, stepsDone + 1)}
     />
   );
 }
 
-interface QuestionProps<Key extends string> {
-  words: Record<Key | "title", string>;
+interface QuestionScreenProps<Key extends string> {
+  labels: Record<Key | "title", string>;
   onAnswer: (answer: Exclude<Key, "title">) => void;
   onBack: () => void;
 }
 
-function Question<Key extends string>({ words, onAnswer, onBack }: QuestionProps<Key>) {
-  const { title, ...answers } = words;
+function QuestionScreen<Key extends string>({
+  labels,
+  onAnswer,
+  onBack,
+}: QuestionScreenProps<Key>) {
+  const { title, ...answers } = labels;
   const buttons = (
     <>
       <div class="pair">
@@ -86,13 +107,13 @@ function Question<Key extends string>({ words, onAnswer, onBack }: QuestionProps
   return <Screen title={title} buttons={buttons} />;
 }
 
-interface BadMomentProps {
+interface BadMomentScreenProps {
   visit: Visit;
   onNext: () => void;
   onLeave: () => void;
 }
 
-function BadMoment({ visit, onNext, onLeave }: BadMomentProps) {
+function BadMomentScreen({ visit, onNext, onLeave }: BadMomentScreenProps) {
   const t = text.value;
   const [saved, setSaved] = useState(false);
   useEffect(() => void saveVisit(visit).then(() => setSaved(true)), [visit]);
@@ -108,22 +129,22 @@ function BadMoment({ visit, onNext, onLeave }: BadMomentProps) {
   );
   return (
     <Screen title={t.badMoment.title} icon={Flag} buttons={buttons}>
-      <Emergency />
-      <p role="status">{saved && (unsent.value ? whyUnsent() : t.badMoment.marked)}</p>
+      <EmergencyNotice />
+      <p role="status">{saved && (hasUnsentData.value ? unsentMessage() : t.badMoment.marked)}</p>
       <p>{t.badMoment.detail}</p>
     </Screen>
   );
 }
 
-function End({ onLeave }: { onLeave: () => void }) {
+function EndScreen({ onLeave }: { onLeave: () => void }) {
   const { sent, toStart } = text.value;
-  const look = unsent.value
+  const appearance = hasUnsentData.value
     ? { title: sent.saved, icon: CloudOff }
     : ({ title: sent.received, icon: CircleCheck, tone: "good" } as const);
   return (
-    <Screen {...look} buttons={<Button onPress={onLeave}>{toStart}</Button>}>
-      <p>{unsent.value ? whyUnsent() : sent.allReceived}</p>
-      <Emergency />
+    <Screen {...appearance} buttons={<Button onPress={onLeave}>{toStart}</Button>}>
+      <p>{hasUnsentData.value ? unsentMessage() : sent.allReceived}</p>
+      <EmergencyNotice />
     </Screen>
   );
 }

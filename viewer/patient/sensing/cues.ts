@@ -1,32 +1,40 @@
-// The screen faces away during a task, so every cue is spoken, with a tone for phones without a voice.
+// Audio cues. The screen faces away from the patient during a task, so every cue is spoken, and has
+// a tone for phones without speech synthesis.
 import { sleep } from "../clock";
 import { language } from "../text";
 
-const LONGEST_SENTENCE_MS = 8000;
+const SPEECH_TIMEOUT_MS = 8000;
 
 let audio: AudioContext | undefined;
 
-/** Call it in a tap: an iPhone stays silent unless its first sound is made in one. */
+/**
+ * Enable audio. Call it from a tap handler, because an iPhone stays silent unless its first sound
+ * is started by a tap.
+ */
 export function unlockSound(): void {
-  void say("");
+  void speak("");
   audio ??= self.AudioContext && new AudioContext();
   audio?.resume().catch(() => {});
 }
 
-/** Resolves when it has been said, or at once where the phone cannot speak. */
-export async function say(words: string): Promise<void> {
+/**
+ * Speak a sentence in the page's language. Resolves when it ends or times out, or at once if the
+ * phone cannot speak.
+ */
+export async function speak(sentence: string): Promise<void> {
   if (!("speechSynthesis" in self)) return;
-  const utterance = new SpeechSynthesisUtterance(words);
+  const utterance = new SpeechSynthesisUtterance(sentence);
   utterance.lang = language.value;
   utterance.rate = 0.9;
-  const said = new Promise((resolve) => {
+  const spoken = new Promise((resolve) => {
     utterance.onend = utterance.onerror = resolve;
   });
   speechSynthesis.speak(utterance);
-  await Promise.race([said, sleep(LONGEST_SENTENCE_MS)]);
+  await Promise.race([spoken, sleep(SPEECH_TIMEOUT_MS)]);
 }
 
-export function tone(frequencyHz: number, durationS: number): void {
+/** Play a sine tone. It is silent until {@link unlockSound} has been called. */
+export function playTone(frequencyHz: number, durationS: number): void {
   if (!audio) return;
   const oscillator = new OscillatorNode(audio, { frequency: frequencyHz });
   oscillator.connect(new GainNode(audio, { gain: 0.3 })).connect(audio.destination);

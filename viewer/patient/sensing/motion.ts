@@ -1,26 +1,39 @@
-// The browser's `devicemotion` events, in Kinetar's units and signs.
+// Converts the browser's `devicemotion` events to Kinetar's units and sign conventions.
 
-export type Triple = [x: number, y: number, z: number];
+/** A vector in the phone's axes. */
+export type Vector3 = [x: number, y: number, z: number];
 
+/**
+ * One sample of the phone's sensors. Acceleration includes gravity, and is NaN if the browser gives
+ * none.
+ */
 export interface Reading {
   timeS: number;
-  accelMs2: Triple;
-  gyroRads: Triple;
+  accelMs2: Vector3;
+  gyroRads: Vector3;
 }
 
-const FIRST_READING_MS = 4000;
+const FIRST_READING_TIMEOUT_MS = 4000;
 
-/** Call it in a tap: Safari asks only then. Says what is in the way, if anything is. */
+/**
+ * Ask for access to the motion sensors, and check that they deliver readings. Call it from a tap
+ * handler, because Safari shows its permission prompt only then.
+ *
+ * @returns The problem, or undefined if the sensors work.
+ */
 export async function checkSensors(): Promise<"refused" | "no-gyroscope" | undefined> {
   if (!("DeviceMotionEvent" in self)) return "no-gyroscope";
-  const asking = DeviceMotionEvent as { requestPermission?: () => Promise<string> };
-  const answer = await asking.requestPermission?.().catch(() => "unknown");
-  if (answer === "denied") return "refused";
-  if (await givesReadings()) return undefined;
-  return answer === "unknown" || (await isBlocked()) ? "refused" : "no-gyroscope";
+  const motionEvent = DeviceMotionEvent as { requestPermission?: () => Promise<string> };
+  const permission = await motionEvent.requestPermission?.().catch(() => "unknown");
+  if (permission === "denied") return "refused";
+  if (await receivesReadings()) return undefined;
+  return permission === "unknown" || (await isBlocked()) ? "refused" : "no-gyroscope";
 }
 
-/** Until the signal aborts. Events without a rotation rate are passed over. */
+/**
+ * Call `listener` with each reading until `signal` aborts. Events without a rotation rate are
+ * skipped.
+ */
 export function onReading(listener: (reading: Reading) => void, signal: AbortSignal): void {
   function convert(event: DeviceMotionEvent) {
     const { alpha, beta, gamma } = event.rotationRate ?? {};
@@ -30,7 +43,8 @@ export function onReading(listener: (reading: Reading) => void, signal: AbortSig
     listener({
       timeS: event.timeStamp / 1000,
       accelMs2: [sign * (x ?? NaN), sign * (y ?? NaN), sign * (z ?? NaN)],
-      // In every browser these are x, y and z, unlike the angles of the same names.
+      // In every browser these rates are about x, y and z, unlike the orientation angles of the
+      // same names.
       gyroRads: [radians(alpha), radians(beta), radians(gamma)],
     });
   }
@@ -38,22 +52,26 @@ export function onReading(listener: (reading: Reading) => void, signal: AbortSig
 }
 
 /**
- * Safari reverses acceleration. The same code of its gives `interval` in seconds where others give
- * milliseconds, which tells more than a user agent that can be switched.
+ * Return whether the event comes from Safari, which reverses the sign of acceleration. The same
+ * Safari code reports `interval` in seconds where other browsers use milliseconds. That is a more
+ * reliable test than the user agent, which can be overridden.
  */
 function hasSafariSign({ interval }: DeviceMotionEvent): boolean {
   return interval > 0 ? interval < 1 : /iPhone|iPad|Macintosh/.test(navigator.userAgent);
 }
 
-function givesReadings(): Promise<boolean> {
-  const listening = new AbortController();
+function receivesReadings(): Promise<boolean> {
+  const listeners = new AbortController();
   return new Promise<boolean>((resolve) => {
-    onReading(() => resolve(true), listening.signal);
-    setTimeout(resolve, FIRST_READING_MS, false);
-  }).finally(() => listening.abort());
+    onReading(() => resolve(true), listeners.signal);
+    setTimeout(resolve, FIRST_READING_TIMEOUT_MS, false);
+  }).finally(() => listeners.abort());
 }
 
-/** Chrome's site settings can block the sensors, which then look absent. */
+/**
+ * Return whether the browser's site settings block the sensors. In Chrome, blocked sensors look
+ * like missing ones.
+ */
 async function isBlocked(): Promise<boolean> {
   try {
     const status = await navigator.permissions.query({ name: "gyroscope" as PermissionName });

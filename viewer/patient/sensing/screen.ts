@@ -1,4 +1,9 @@
-/** Keeps the screen on until the result is called. Hiding the page loses the lock, so it is renewed. */
+/**
+ * Keep the screen on with a wake lock. Hiding the page releases the lock, so it is requested again
+ * on return.
+ *
+ * @returns A function that releases the lock.
+ */
 export function keepAwake(): () => void {
   let lock: Promise<WakeLockSentinel | undefined> | undefined;
   function request() {
@@ -12,12 +17,17 @@ export function keepAwake(): () => void {
   };
 }
 
-/** Call it in a tap. A grip on the screen's edge can look like the gesture for "back". */
-export function catchBackGesture(): () => void {
-  function stay() {
+/**
+ * Stop the back gesture from leaving the page, because a grip on the screen's edge can trigger it.
+ * Call it from a tap handler.
+ *
+ * @returns A function that ends the blocking.
+ */
+export function blockBackGesture(): () => void {
+  function pushGuardEntry() {
     if (!history.state) history.pushState("recording", "");
   }
-  stay();
-  addEventListener("popstate", stay);
-  return () => removeEventListener("popstate", stay);
+  pushGuardEntry();
+  addEventListener("popstate", pushGuardEntry);
+  return () => removeEventListener("popstate", pushGuardEntry);
 }

@@ -1,21 +1,31 @@
 import type { PhoneUse } from "../../api/schema";
-import type { Reading, Triple } from "./motion";
+import type { Reading, Vector3 } from "./motion";
 
-/** Two stages of this leave a fifth of a tremor at 5 Hz, and nearly all of a slow stroke. */
-const SMOOTHING_S = 0.065;
-const LEAST_MOVE_RAD = (10 * Math.PI) / 180;
+/**
+ * Two first-order low-pass stages with this time constant keep a fifth of a 5 Hz tremor, and nearly
+ * all of a slow movement.
+ */
+const LOW_PASS_TIME_CONSTANT_S = 0.065;
+const MIN_MOVE_RAD = (10 * Math.PI) / 180;
 const REST_AFTER_ALL_CYCLES_S = 3;
-/** Well beyond the freeze that counts for a score: stopping in one would hide it. */
+/**
+ * This is much longer than a freeze that affects the score, because stopping during a freeze would
+ * hide it.
+ */
 const REST_BEFORE_ALL_CYCLES_S = 10;
 const WAIT_FOR_START_S = 20;
 
-/** Says when a take is over. It only decides that; the server does the measuring. */
+/**
+ * Decides when a recording should stop: at the task's time limit, or when the movement has paused
+ * for long enough. Its rough count of cycles is used for nothing else; the server does the
+ * measuring.
+ */
 export class StopRule {
-  private turnRad: Triple = [0, 0, 0];
-  private stageRad: Triple = [0, 0, 0];
-  private smoothRad: Triple = [0, 0, 0];
-  private anchorRad: Triple = [0, 0, 0];
-  private direction: Triple | undefined;
+  private rotationRad: Vector3 = [0, 0, 0];
+  private firstStageRad: Vector3 = [0, 0, 0];
+  private filteredRad: Vector3 = [0, 0, 0];
+  private lastMoveRad: Vector3 = [0, 0, 0];
+  private direction: Vector3 | undefined;
   private reversals = 0;
   private elapsedS = 0;
   private restS = 0;
@@ -23,33 +33,38 @@ export class StopRule {
 
   constructor(private readonly task: Pick<PhoneUse, "cycles" | "longest_s">) {}
 
-  /** Whether a task of movement has seen none. */
+  /** True if the task calls for repeated movement and none has been detected. */
   get lacksMovement(): boolean {
     return this.task.cycles !== null && !this.direction;
   }
 
-  isOverAfter({ timeS, gyroRads }: Reading): boolean {
+  /** Process the next reading, and return whether the recording should stop. */
+  shouldStopAfter({ timeS, gyroRads }: Reading): boolean {
     const stepS = timeS - (this.previousS ?? timeS);
     this.previousS = timeS;
     this.elapsedS += stepS;
-    this.follow(gyroRads, Math.min(stepS, 0.1));
-    return this.elapsedS >= this.task.longest_s || this.restS >= this.patienceS();
+    this.trackMovement(gyroRads, Math.min(stepS, 0.1));
+    return this.elapsedS >= this.task.longest_s || this.restS >= this.maxRestS();
   }
 
-  private follow(gyroRads: Triple, stepS: number): void {
-    const share = 1 - Math.exp(-stepS / SMOOTHING_S);
-    this.turnRad = combine(this.turnRad, gyroRads, (turn, rate) => turn + rate * stepS);
-    this.stageRad = combine(this.stageRad, this.turnRad, (a, b) => a + share * (b - a));
-    this.smoothRad = combine(this.smoothRad, this.stageRad, (a, b) => a + share * (b - a));
+  private trackMovement(gyroRads: Vector3, stepS: number): void {
+    const alpha = 1 - Math.exp(-stepS / LOW_PASS_TIME_CONSTANT_S);
+    this.rotationRad = zipWith(this.rotationRad, gyroRads, (angle, rate) => angle + rate * stepS);
+    this.firstStageRad = zipWith(
+      this.firstStageRad,
+      this.rotationRad,
+      (a, b) => a + alpha * (b - a),
+    );
+    this.filteredRad = zipWith(this.filteredRad, this.firstStageRad, (a, b) => a + alpha * (b - a));
 
-    const move = combine(this.smoothRad, this.anchorRad, (a, b) => a - b);
+    const move = zipWith(this.filteredRad, this.lastMoveRad, (a, b) => a - b);
     this.restS += stepS;
-    if (Math.hypot(...move) < LEAST_MOVE_RAD) return;
-    if (this.direction && cosine(move, this.direction) < -0.5) this.reversals++;
-    [this.direction, this.anchorRad, this.restS] = [move, this.smoothRad, 0];
+    if (Math.hypot(...move) < MIN_MOVE_RAD) return;
+    if (this.direction && cosineSimilarity(move, this.direction) < -0.5) this.reversals++;
+    [this.direction, this.lastMoveRad, this.restS] = [move, this.filteredRad, 0];
   }
 
-  private patienceS(): number {
+  private maxRestS(): number {
     const { cycles } = this.task;
     if (cycles === null) return Infinity;
     if (!this.direction) return WAIT_FOR_START_S;
@@ -57,10 +72,10 @@ export class StopRule {
   }
 }
 
-function combine(a: Triple, b: Triple, each: (a: number, b: number) => number): Triple {
-  return [each(a[0], b[0]), each(a[1], b[1]), each(a[2], b[2])];
+function zipWith(a: Vector3, b: Vector3, operation: (a: number, b: number) => number): Vector3 {
+  return [operation(a[0], b[0]), operation(a[1], b[1]), operation(a[2], b[2])];
 }
 
-function cosine(a: Triple, b: Triple): number {
+function cosineSimilarity(a: Vector3, b: Vector3): number {
   return (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) / (Math.hypot(...a) * Math.hypot(...b));
 }

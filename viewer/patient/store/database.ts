@@ -1,31 +1,52 @@
-// What the phone keeps. It may hold the only copy of a recording, so a change of its form needs a
-// higher version and a step in `upgrade`.
+/**
+ * The phone's persistent storage. Start reading here, at the IndexedDB schema; `preferences.ts`
+ * wraps `localStorage`.
+ *
+ * The database may hold the only copy of a recording. Any change to a store's name or a record's
+ * shape therefore needs a higher `VERSION` and a migration in `upgrade`.
+ *
+ * @packageDocumentation
+ */
+
 import { type DBSchema, type IDBPDatabase, openDB } from "idb";
 import type { Home, PackedAnimation, Placement, Step, VisitReport } from "../../api/schema";
 
 const VERSION = 1;
 
-/** One for each patient who has used this phone. */
+/**
+ * A patient's token and the last copy of their plan. There is one for each patient who has used
+ * this phone.
+ */
 export interface Profile {
   token: string;
   home: Home;
   revoked: boolean;
-  /** An answer on research that the server has not heard yet. */
+  /** An answer on research consent that has not been sent to the server yet. */
   unsentResearch?: boolean;
 }
 
+/**
+ * One pass through the plan's tasks, with the patient's answers. `unsent` is true until the server
+ * has the latest report.
+ */
 export interface Visit {
   id: string;
   patient: string;
   report: VisitReport;
-  /** The plan as it was at the start, and how many of its steps are behind. */
+  /**
+   * The plan's steps as they were when the visit started. `stepsDone` counts those completed or
+   * skipped.
+   */
   steps: Step[];
   stepsDone: number;
   unsent: boolean;
 }
 
-/** A recording that the server does not have whole yet. */
-export interface Take {
+/**
+ * A recording that the server has not completely received. It is kept in the `takes` store, and has
+ * no `end` while it is being recorded.
+ */
+export interface PendingRecording {
   id: string;
   patient: string;
   visit: string;
@@ -38,13 +59,18 @@ export interface Take {
 interface Schema extends DBSchema {
   profiles: { key: string; value: Profile };
   visits: { key: string; value: Visit };
-  takes: { key: string; value: Take };
-  batches: { key: [take: string, number: number]; value: ArrayBuffer };
+  takes: { key: string; value: PendingRecording };
+  batches: { key: [recordingId: string, batchNumber: number]; value: ArrayBuffer };
   demonstrations: { key: [task: string, side: string]; value: PackedAnimation };
 }
 
 let opening: Promise<IDBPDatabase<Schema>> | undefined;
 
+/**
+ * Return the connection to the database, opening it if necessary.
+ *
+ * @throws DOMException if the browser denies storage.
+ */
 export async function database(): Promise<IDBPDatabase<Schema>> {
   opening ??= openDB<Schema>("kinetar", VERSION, {
     upgrade(db) {
@@ -54,7 +80,8 @@ export async function database(): Promise<IDBPDatabase<Schema>> {
       db.createObjectStore("batches");
       db.createObjectStore("demonstrations");
     },
-    // A newer page in another tab must be able to upgrade, and Safari drops idle connections.
+    // Close the connection when a newer page in another tab needs to upgrade, or when Safari drops
+    // it for being idle. The next call reopens it.
     blocking: () => void close(),
     terminated: () => void close(),
   });
@@ -67,12 +94,20 @@ async function close(): Promise<void> {
   (await closing)?.close();
 }
 
-export function batchesOf(take: string, from = 0): IDBKeyRange {
-  return IDBKeyRange.bound([take, from], [take, Infinity]);
+/** Return the key range of a recording's batches, from `fromBatch` on. */
+export function batchKeyRange(recordingId: string, fromBatch = 0): IDBKeyRange {
+  return IDBKeyRange.bound([recordingId, fromBatch], [recordingId, Infinity]);
 }
 
-/** Reads, changes and writes in one transaction, so that no other change is overwritten. */
-export async function update<Name extends "profiles" | "visits" | "takes">(
+/**
+ * Read, change and write a record in one transaction, so that no concurrent change is overwritten.
+ * A missing record is left missing.
+ *
+ * @param name - The object store.
+ * @param key - The record's key.
+ * @param change - Returns the new record, given the stored one.
+ */
+export async function updateRecord<Name extends "profiles" | "visits" | "takes">(
   name: Name,
   key: string,
   change: (value: Schema[Name]["value"]) => Schema[Name]["value"],

@@ -1,8 +1,10 @@
-// Where site data is blocked, the mere mention of `localStorage` throws.
+// Where site data is blocked, even reading the `localStorage` property throws, so every access is
+// guarded.
 
 type Key = "language" | "token";
 
-export function recall(key: Key): string | null {
+/** Return a stored preference, or null if there is none or storage is blocked. */
+export function loadPreference(key: Key): string | null {
   try {
     return localStorage.getItem(`kinetar-${key}`);
   } catch {
@@ -10,10 +12,11 @@ export function recall(key: Key): string | null {
   }
 }
 
-export function remember(key: Key, value: string): void {
+/** Store a preference. Does nothing if storage is blocked. */
+export function savePreference(key: Key, value: string): void {
   try {
     localStorage.setItem(`kinetar-${key}`, value);
   } catch {
-    // The link and the phone's language stand in for it.
+    // Without storage, the token comes from the link and the language from the phone's settings.
   }
 }
