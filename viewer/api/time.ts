@@ -1,5 +1,7 @@
 /** The length of a minute. */
 export const MINUTE_MS = 60_000;
+/** The length of a day without a clock change. */
+export const DAY_MS = 86_400_000;
 
 /** Return this browser's UTC offset on the given date, in minutes east of Greenwich. */
 export function localOffsetMin(date: Date): number {

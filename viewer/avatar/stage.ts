@@ -1,8 +1,9 @@
 import { PerspectiveCamera, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { AvatarModel } from "./figure";
+import { SceneEnvironment } from "./environment";
 import { frameGrip, frameView } from "./framing";
-import { SceneEnvironment } from "./studio";
+import { MeasuredHighlight } from "./highlight";
+import { AvatarModel } from "./model";
 import {
   type CameraAngle,
   JOINT_SUFFIX,
@@ -12,7 +13,6 @@ import {
   type Theme,
   type View,
 } from "./types";
-import { MeasuredHighlight } from "./veil";
 
 const FIELD_OF_VIEW_DEG = 28;
 const MAX_PIXEL_RATIO = 2;

@@ -3,24 +3,18 @@ import type { ComponentChildren } from "preact";
 import { useErrorBoundary } from "preact/hooks";
 import type { Role } from "../api/schema";
 import { Loading, Placeholder } from "../ui/feedback";
-import { AccountPage } from "./accounts/account-page";
-import { AuditPage } from "./accounts/audit-page";
-import { UsersPage } from "./accounts/users-page";
-import { CoursePage } from "./course/course-page";
-import { ReportPage } from "./course/report-page";
-import { LivePage } from "./live/live-page";
-import { Page } from "./page";
-import { CarePage } from "./patients/care-page";
-import { PatientsPage } from "./patients/patients-page";
-import { VisitsPage } from "./patients/visits-page";
-import { ClipPage } from "./rating/clip-page";
-import { ClipsPage } from "./rating/clips-page";
-import { RecordingsPage } from "./recordings/recordings-page";
-import { ComparePage } from "./replay/compare-page";
-import { ReplayPage } from "./replay/replay-page";
-import { currentRoute, links, type RatingQueue } from "./routes";
-import { ScorerPage } from "./scorers/scorer-page";
-import { ScorersPage } from "./scorers/scorers-page";
+import { AccountPage, AuditPage, UsersPage } from "./accounts";
+import { Page } from "./core/page";
+import { currentRoute, links, type RatingQueue } from "./core/routes";
+import { CoursePage, ReportPage } from "./course";
+import { LivePage } from "./live";
+import { CarePage, PatientsPage, VisitsPage } from "./patients";
+import { ClipPage, ClipsPage } from "./rating";
+import { RatingSessionPage } from "./rating-sessions";
+import { RecordingsPage } from "./recordings";
+import { ComparePage, ReplayPage } from "./replay";
+import { ScorerPage, ScorersPage } from "./scorers";
+import { SetUpPage, SignInPage } from "./session";
 import {
   ADMIN_ROLES,
   ALL_ROLES,
@@ -32,34 +26,24 @@ import {
   RESEARCH_ROLES,
 } from "./session/roles";
 import { session } from "./session/session";
-import { SetUpPage } from "./session/set-up-page";
-import { SignInPage } from "./session/sign-in-page";
 import { Shell } from "./shell";
-import { RatingSessionPage } from "./sitting/sitting-page";
-import { ResultsPage } from "./studies/results-page";
-import { StudiesPage } from "./studies/studies-page";
-import { StudyPage } from "./studies/study-page";
-import { VideoPage } from "./studies/video-page";
-import { UploadPage } from "./upload/upload-page";
-import { WearPage } from "./wear/wear-page";
+import { ResultsPage, StudiesPage, StudyPage, VideoPage } from "./studies";
+import { UploadPage } from "./upload";
+import { WearPage } from "./wear";
 
 type Render = (query: Record<string, string>, first: string, second: string) => ComponentChildren;
 
 /** The route table. In a path, `*` matches a patient code or an id, which is passed to `render`. */
 const ROUTES: [path: string, roles: readonly Role[], render: Render][] = [
   ["/patients", CLINICAL_ROLES, (filter) => <PatientsPage filter={filter} />],
-  ["/patients/*", CLINICAL_ROLES, (choice, code) => <CoursePage code={code} selection={choice} />],
+  ["/patients/*", CLINICAL_ROLES, (query, code) => <CoursePage code={code} selection={query} />],
   ["/patients/*/visits", CLINICAL_ROLES, (_, code) => <VisitsPage code={code} />],
-  [
-    "/patients/*/wear",
-    CLINICAL_ROLES,
-    (choice, code) => <WearPage code={code} selection={choice} />,
-  ],
+  ["/patients/*/wear", CLINICAL_ROLES, (query, code) => <WearPage code={code} selection={query} />],
   ["/patients/*/care", CLINICAL_ROLES, (_, code) => <CarePage code={code} />],
   [
     "/patients/*/report",
     CLINICAL_ROLES,
-    (choice, code) => <ReportPage code={code} selection={choice} />,
+    (query, code) => <ReportPage code={code} selection={query} />,
   ],
   ["/recordings", RECORDING_READER_ROLES, (filter) => <RecordingsPage filter={filter} />],
   [

@@ -13,7 +13,7 @@ import "../ui/base.css";
 import { QueryClientProvider } from "@tanstack/preact-query";
 import { render } from "preact";
 import { App } from "./app";
-import { queryClient } from "./queries";
+import { queryClient } from "./core/queries";
 import { startSession } from "./session/session";
 
 startSession();

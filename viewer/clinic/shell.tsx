@@ -5,8 +5,8 @@ import type { Account } from "../api/schema";
 import { IconButton } from "../ui/controls";
 import { Badge, Callout } from "../ui/feedback";
 import logoUrl from "../ui/logo.svg";
-import { siteQuery } from "./queries";
-import { links } from "./routes";
+import { siteQuery } from "./core/queries";
+import { links } from "./core/routes";
 import {
   ADMIN_ROLES,
   CLINICAL_ROLES,

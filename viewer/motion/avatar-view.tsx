@@ -4,8 +4,8 @@ import { useEffect } from "preact/hooks";
 import { Badge, Loading, Placeholder } from "../ui/feedback";
 import type { Camera } from "./camera";
 import type { Pose } from "./clip";
+import { listPlacements } from "./labels";
 import { useStage } from "./use-stage";
-import { listPlacements } from "./words";
 import "./avatar-view.css";
 
 interface Props {

@@ -2,7 +2,7 @@ import { type Signal, useSignal } from "@preact/signals";
 import type { Placement } from "../api/schema";
 import type { CameraAngle, View } from "../avatar";
 import { SegmentedControl } from "../ui/controls";
-import { useShortcuts } from "../ui/keys";
+import { useShortcuts } from "../ui/shortcuts";
 import { isLegRecording } from "./clip";
 
 const ARM_VIEWS = [

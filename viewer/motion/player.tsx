@@ -14,9 +14,9 @@ import { AvatarView } from "./avatar-view";
 import { type Camera, CameraBar, useCamera } from "./camera";
 import { magnifyTremor } from "./magnify";
 import { Playback } from "./playback";
+import { PlaybackControls } from "./playback-controls";
 import { Timeline } from "./timeline";
 import { movementSpan, type Track } from "./track";
-import { PlaybackControls } from "./transport";
 import "./player.css";
 
 const LEAD_IN_S = 0.5;

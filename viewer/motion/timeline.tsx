@@ -3,9 +3,9 @@ import { useMemo } from "preact/hooks";
 import type { Span } from "../api/schema";
 import { AngleChart, Bands, type Trace } from "./angle-chart";
 import type { Clip } from "./clip";
+import { PHASE_LABELS } from "./labels";
 import type { Playback } from "./playback";
 import type { Track } from "./track";
-import { PHASE_LABELS } from "./words";
 
 const MAX_CYCLE_LABELS = 25;
 

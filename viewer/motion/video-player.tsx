@@ -3,8 +3,8 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { Callout } from "../ui/feedback";
 import { Playback } from "./playback";
+import { PlaybackControls } from "./playback-controls";
 import { startTicker } from "./ticker";
-import { PlaybackControls } from "./transport";
 import "./video-player.css";
 
 const STEPS_PER_S = 30;

@@ -1,13 +1,13 @@
 import { useState } from "preact/hooks";
 import { Button } from "./controls/button";
 import { Screen } from "./controls/screen";
-import { blockingProblem, profile, researchConsent } from "./profile";
+import { blockingProblem, profile, researchConsent } from "./core/profile";
+import { text } from "./core/text";
 import { HomeScreen } from "./screens/home";
 import { PrivacyScreens } from "./screens/privacy";
-import { ProblemScreen } from "./screens/trouble";
+import { ProblemScreen } from "./screens/problem";
 import { VisitScreens } from "./screens/visit";
 import type { Visit } from "./store/database";
-import { text } from "./text";
 
 /** The root component, which selects the screen from the profile and the user's navigation. */
 export function App() {

@@ -12,9 +12,9 @@
 import "./patient.css";
 import { render } from "preact";
 import { App } from "./app";
+import { blockingProblem, openProfile, refreshProfile } from "./core/profile";
 import { prepareInstallation } from "./install/install";
 import { flush } from "./outbox/outbox";
-import { blockingProblem, openProfile, refreshProfile } from "./profile";
 
 render(<App />, document.body);
 // A long press must not open a context menu over the page.

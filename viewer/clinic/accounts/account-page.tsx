@@ -1,9 +1,15 @@
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import { InputField } from "../../ui/controls";
-import { ConfirmButton, ErrorMessage, type FieldReader, OneTimeSecret, useForm } from "../forms";
-import { Card, Page } from "../page";
-import { idParams } from "../queries";
+import {
+  ConfirmButton,
+  ErrorMessage,
+  type FieldReader,
+  OneTimeSecret,
+  useForm,
+} from "../core/forms";
+import { Card, Page } from "../core/page";
+import { idParams } from "../core/queries";
 import { NewPasswordFields, readNewPassword } from "../session/fields";
 import { currentUser } from "../session/roles";
 import { setPassword } from "../session/session";

@@ -5,11 +5,11 @@ import type { Action, AuditEntry, Channel } from "../../api/schema";
 import { SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatDateTime } from "../format";
-import { Page, Pager, QueryView } from "../page";
-import { PatientSelect } from "../patient-select";
-import { usersQuery } from "../queries";
-import { type AuditFilter, links, queryString, replaceRoute } from "../routes";
+import { formatDateTime } from "../core/format";
+import { Page, Pager, QueryView } from "../core/page";
+import { PatientSelect } from "../core/patient-select";
+import { usersQuery } from "../core/queries";
+import { type AuditFilter, links, queryString, replaceRoute } from "../core/routes";
 
 const ACTION_LABELS: Record<Action, string> = {
   "saw-list": "Saw a list",

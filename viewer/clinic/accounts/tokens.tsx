@@ -1,8 +1,8 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
 import type { Token, TokenList } from "../../api/schema";
-import { formatDateTime } from "../format";
-import { ErrorMessage } from "../forms";
-import { QueryView } from "../page";
+import { formatDateTime } from "../core/format";
+import { ErrorMessage } from "../core/forms";
+import { QueryView } from "../core/page";
 
 interface Props {
   userName: string;

@@ -3,15 +3,16 @@ import { ChartScatter } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Course, Measure, PatientDetail } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { formatDay } from "../format";
+import { formatDay } from "../core/format";
+import { useTask } from "../core/queries";
+import type { CourseSelection } from "../core/routes";
 import { LastRecorded } from "../patients/attention";
-import { courseQuery, useTask } from "../queries";
-import type { CourseSelection } from "../routes";
+import { GROUPINGS, GroupedPlot } from "./grouped-plot";
 import { Legend } from "./marks";
-import { TimeSeriesPlot } from "./over-time";
-import { GROUPINGS, GroupedPlot } from "./patterns";
+import { courseQuery } from "./queries";
 import { buildSeries, SCORE_METRIC, type Series, type SideSeries, scorerLabel } from "./series";
 import { MedianTable, MedicationChangeList } from "./summary";
+import { TimeSeriesPlot } from "./time-series-plot";
 import "./course.css";
 
 /** The periods that can be charted, as pairs of the URL's `days` value and a label. */

@@ -1,10 +1,10 @@
 import { useQuery } from "@tanstack/preact-query";
 import { FileText } from "lucide-preact";
 import { SegmentedControl, SelectField } from "../../ui/controls";
-import { QueryView } from "../page";
-import { PatientLayout } from "../patients/frame";
-import { tasksQuery } from "../queries";
-import { type CourseSelection, links, replaceRoute } from "../routes";
+import { QueryView } from "../core/page";
+import { tasksQuery } from "../core/queries";
+import { type CourseSelection, links, replaceRoute } from "../core/routes";
+import { PatientLayout } from "../patients/layout";
 import { CourseCharts, PERIODS, useCourse } from "./charts";
 
 /**

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
-import { formatQuantity, formatWallClock } from "../format";
-import { links } from "../routes";
-import { formatAnswers } from "../words";
+import { formatQuantity, formatWallClock } from "../core/format";
+import { formatAnswers } from "../core/labels";
+import { links } from "../core/routes";
 import {
   type ChartPoint,
   isMedicationOff,

@@ -1,7 +1,7 @@
 import { scaleLinear } from "d3-scale";
 import type { ComponentChildren, TargetedKeyboardEvent } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { formatQuantity } from "../format";
+import { formatQuantity } from "../core/format";
 
 const MARGIN = { top: 26, right: 10, bottom: 22, left: 36 };
 const INSET_PX = 8;

@@ -2,12 +2,12 @@ import { useQuery } from "@tanstack/preact-query";
 import { ChevronLeft, Printer } from "lucide-preact";
 import { useEffect } from "preact/hooks";
 import type { Course } from "../../api/schema";
-import { formatDateTime, pluralise } from "../format";
-import { Page, QueryView } from "../page";
+import { formatDateTime, pluralise } from "../core/format";
+import { Page, QueryView } from "../core/page";
+import { type CourseSelection, links } from "../core/routes";
 import { AttentionBadges, needsAttention } from "../patients/attention";
-import { patientQuery } from "../queries";
+import { patientQuery } from "../patients/queries";
 import { SimulatedBadge } from "../recordings/labels";
-import { type CourseSelection, links } from "../routes";
 import { currentUser } from "../session/roles";
 import { CourseCharts, useCourse } from "./charts";
 

@@ -7,8 +7,8 @@ import type {
   Occasion,
   Side,
 } from "../../api/schema";
+import { DAY_MS } from "../../api/time";
 
-export const DAY_MS = 86_400_000;
 /** The machine's score, in the form of a measure, so that it can be charted like one. */
 export const SCORE_METRIC: Measure = { key: "score", label: "Score", unit: "", source: "" };
 

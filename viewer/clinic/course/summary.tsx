@@ -1,9 +1,9 @@
 import { median } from "d3-array";
+import { DAY_MS } from "../../api/time";
 import { Table } from "../../ui/table";
-import { formatDay, formatQuantity } from "../format";
-import { links } from "../routes";
+import { formatDay, formatQuantity } from "../core/format";
+import { links } from "../core/routes";
 import {
-  DAY_MS,
   isMedicationOff,
   isMedicationOn,
   type NumberedChange,

@@ -4,12 +4,14 @@ import type { RecordingDetail } from "../../api/schema";
 import { AngleChart, Bands } from "../../motion/angle-chart";
 import { AvatarView } from "../../motion/avatar-view";
 import { CameraBar, useCamera } from "../../motion/camera";
-import { isProcessed, queryClient, recordingQuery } from "../queries";
-import { RecordingLayout } from "../recordings/frame";
+import { queryClient } from "../core/queries";
+import { RecordingLayout } from "../recordings/layout";
+import { LiveNow } from "../recordings/live-now";
+import { isProcessed, recordingQuery } from "../recordings/queries";
 import { useLiveFeed } from "./feed";
 import { type AngleHistory, HISTORY_S } from "./jitter-buffer";
-import { LiveNow } from "./live-now";
 import { StreamStatus } from "./status";
+import "./live.css";
 
 /**
  * The live view of a recording in progress: the avatar, a rolling angle chart and the stream's

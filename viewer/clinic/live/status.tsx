@@ -1,8 +1,8 @@
 import { Check, CircleAlert, Hourglass, Play, Radio, RefreshCw, Unplug } from "lucide-preact";
 import type { RecordingDetail } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
-import { isProcessed } from "../queries";
-import { links } from "../routes";
+import { links } from "../core/routes";
+import { isProcessed } from "../recordings/queries";
 import type { Connection } from "./socket";
 
 const STATUSES = {

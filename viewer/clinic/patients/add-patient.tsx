@@ -1,7 +1,7 @@
 import { Plus } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import { InputField } from "../../ui/controls";
-import { ConfirmButton, type FieldReader } from "../forms";
+import { ConfirmButton, type FieldReader } from "../core/forms";
 import { NAME_HINT } from "../session/fields";
 import { LinkSheet } from "./link-sheet";
 

@@ -3,13 +3,13 @@ import { Ban, CalendarX, Check, Flag, Inbox, TrendingDown, TrendingUp } from "lu
 import type { ComponentChildren } from "preact";
 import { api, unwrap } from "../../api/client";
 import type { Attention, Change, PatientDetail, PatientSummary } from "../../api/schema";
+import { DAY_MS } from "../../api/time";
 import { Badge } from "../../ui/feedback";
-import { DAY_MS } from "../course/series";
-import { formatDateTime, pluralise } from "../format";
-import { ErrorMessage } from "../forms";
-import { codeParams } from "../queries";
+import { formatDateTime, pluralise } from "../core/format";
+import { ErrorMessage } from "../core/forms";
+import { codeParams } from "../core/queries";
+import { links } from "../core/routes";
 import { useTitleWithSide } from "../recordings/labels";
-import { links } from "../routes";
 
 /** Return whether anything has happened since the patient's last review. */
 export function needsAttention({ changes, ...counts }: Attention) {

@@ -1,9 +1,9 @@
 import { api, unwrap } from "../../api/client";
 import type { PatientDetail } from "../../api/schema";
-import { formatDateTime } from "../format";
-import { ConfirmButton } from "../forms";
-import { Card } from "../page";
-import { codeParams } from "../queries";
+import { formatDateTime } from "../core/format";
+import { ConfirmButton } from "../core/forms";
+import { Card } from "../core/page";
+import { codeParams } from "../core/queries";
 import { LinkSheet } from "./link-sheet";
 
 /** A card for issuing or revoking a patient's link. */

@@ -2,10 +2,10 @@ import { api, unwrap } from "../../api/client";
 import type { MedicationChange, PatientDetail } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { InputField } from "../../ui/controls";
-import { formatDay } from "../format";
-import { ConfirmButton, ErrorMessage, useForm } from "../forms";
-import { Card } from "../page";
-import { codeParams } from "../queries";
+import { formatDay } from "../core/format";
+import { ConfirmButton, ErrorMessage, useForm } from "../core/forms";
+import { Card } from "../core/page";
+import { codeParams } from "../core/queries";
 
 /** A card that lists a patient's medication changes, with a form to add one. */
 export function MedicationCard({

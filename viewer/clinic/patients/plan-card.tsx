@@ -5,9 +5,9 @@ import { api, unwrap } from "../../api/client";
 import type { PatientDetail, Plan, Step } from "../../api/schema";
 import { Checkbox, Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { capitalise } from "../format";
-import { ErrorMessage } from "../forms";
-import { codeParams, tasksQuery } from "../queries";
+import { capitalise } from "../core/format";
+import { ErrorMessage } from "../core/forms";
+import { codeParams, tasksQuery } from "../core/queries";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const SIDES = ["right", "left"] as const;

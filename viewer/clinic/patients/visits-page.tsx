@@ -2,10 +2,11 @@ import { useInfiniteQuery } from "@tanstack/preact-query";
 import { Ban, CircleDashed, Inbox } from "lucide-preact";
 import type { RecordingSummary, Step, Visit } from "../../api/schema";
 import { Badge, Placeholder } from "../../ui/feedback";
-import { formatDateTime } from "../format";
-import { QueryView } from "../page";
-import { visitsQuery } from "../queries";
-import { isMachineScoreHidden } from "../rating/preferences";
+import { formatDateTime } from "../core/format";
+import { formatAnswers } from "../core/labels";
+import { QueryView } from "../core/page";
+import { links } from "../core/routes";
+import { isMachineScoreHidden } from "../recordings/blinding";
 import {
   BadMomentBadge,
   RatingLabels,
@@ -14,9 +15,8 @@ import {
   TaskTitle,
   useTitleWithSide,
 } from "../recordings/labels";
-import { links } from "../routes";
-import { formatAnswers } from "../words";
-import { PatientLayout } from "./frame";
+import { PatientLayout } from "./layout";
+import { visitsQuery } from "./queries";
 
 /** A patient's Visits tab: each visit with its answers, recordings and subtotals. */
 export function VisitsPage({ code }: { code: string }) {

@@ -1,4 +1,4 @@
-import { type Shortcuts, useShortcuts } from "../../ui/keys";
+import { type Shortcuts, useShortcuts } from "../../ui/shortcuts";
 import "./rating.css";
 
 const CHOICES = [

@@ -2,12 +2,12 @@ import { useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { ClipDetail } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
-import { Page, QueryView } from "../page";
-import { idParams, queryClient } from "../queries";
+import { Page, QueryView } from "../core/page";
+import { idParams, queryClient } from "../core/queries";
+import { links } from "../core/routes";
 import { SimulatedBadge, useTitleWithSide } from "../recordings/labels";
-import { MovementCard } from "../replay/movement";
-import { links } from "../routes";
-import { clipAnimationQuery, clipQuery, clipsQuery } from "./clip-queries";
+import { MovementCard } from "../recordings/movement-card";
+import { clipAnimationQuery, clipQuery, clipsQuery } from "./queries";
 import { RatingCard, RatingHistory } from "./rating-card";
 
 /**

@@ -3,10 +3,10 @@ import { Inbox } from "lucide-preact";
 import type { ClipSummary } from "../../api/schema";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { Page, QueryView } from "../page";
+import { Page, QueryView } from "../core/page";
+import { links } from "../core/routes";
 import { RatingLabel, SimulatedBadge, TaskTitle } from "../recordings/labels";
-import { links } from "../routes";
-import { clipsQuery } from "./clip-queries";
+import { clipsQuery } from "./queries";
 
 /** A rater's list of assigned clips, with their progress. */
 export function ClipsPage() {

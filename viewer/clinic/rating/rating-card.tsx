@@ -4,16 +4,19 @@ import type { ComponentChildren, TargetedSubmitEvent } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { Rating } from "../../api/schema";
 import { Checkbox, InputField } from "../../ui/controls";
-import { useShortcuts } from "../../ui/keys";
-import { formatDateTime } from "../format";
-import { ErrorMessage } from "../forms";
-import { Card } from "../page";
+import { useShortcuts } from "../../ui/shortcuts";
+import { formatDateTime } from "../core/format";
+import { ErrorMessage } from "../core/forms";
+import { Card } from "../core/page";
+import { persistedFlag } from "../core/persisted-flag";
+import { navigate } from "../core/routes";
 import { RatingLabel } from "../recordings/labels";
-import { navigate } from "../routes";
 import { currentUser } from "../session/roles";
 import { RatingChoices } from "./choices";
-import { autoAdvance } from "./preferences";
 import "./rating.css";
+
+/** The user's preference to open the next unrated recording right after each rating. */
+const autoAdvance = persistedFlag("go-on-at-once");
 
 interface Props {
   /** The ratings of this recording, newest first. */

@@ -10,9 +10,9 @@ import {
 } from "lucide-preact";
 import type { Limb, RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
-import { capitalise } from "../format";
-import { useTask } from "../queries";
-import { links } from "../routes";
+import { capitalise } from "../core/format";
+import { useTask } from "../core/queries";
+import { links } from "../core/routes";
 import { CLINICAL_ROLES, hasRole } from "../session/roles";
 import "./recordings.css";
 

@@ -3,14 +3,14 @@ import { Inbox, SearchX } from "lucide-preact";
 import type { RecordingState } from "../../api/schema";
 import { Checkbox, SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
-import { LiveNow } from "../live/live-now";
-import { Page, Pager, QueryView } from "../page";
-import { PatientSelect } from "../patient-select";
-import { recordingsQuery } from "../queries";
-import { StartRatingLink } from "../rating/queue";
-import { links, type RecordingFilter, replaceRoute } from "../routes";
+import { Page, Pager, QueryView } from "../core/page";
+import { PatientSelect } from "../core/patient-select";
+import { links, type RecordingFilter, replaceRoute } from "../core/routes";
 import { CLINICAL_ROLES, hasRole } from "../session/roles";
 import { STATE_BADGES } from "./labels";
+import { LiveNow } from "./live-now";
+import { recordingsQuery } from "./queries";
+import { StartRatingLink } from "./rating-queue";
 import { RecordingTable } from "./table";
 
 /** The list of recordings, with filters and paging. */

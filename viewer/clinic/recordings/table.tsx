@@ -1,7 +1,7 @@
 import type { RecordingSummary } from "../../api/schema";
 import { Table } from "../../ui/table";
-import { capitalise, formatDateTime } from "../format";
-import { isMachineScoreHidden } from "../rating/preferences";
+import { capitalise, formatDateTime } from "../core/format";
+import { isMachineScoreHidden } from "./blinding";
 import {
   RatingLabels,
   recordingLink,

@@ -4,10 +4,10 @@ import { Columns2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import type { RecordingSummary } from "../../api/schema";
 import { SelectField } from "../../ui/controls";
-import { formatDateTime } from "../format";
-import { Card, QueryView } from "../page";
-import { recordingsQuery } from "../queries";
-import { links } from "../routes";
+import { formatDateTime } from "../core/format";
+import { Card, QueryView } from "../core/page";
+import { links } from "../core/routes";
+import { recordingsQuery } from "../recordings/queries";
 
 const MAX_CANDIDATES = 1000;
 const SAME_VISIT_MS = 30 * 60_000;

@@ -7,14 +7,16 @@ import { Player } from "../../motion/player";
 import { alignTracks, withoutFindings } from "../../motion/track";
 import { SegmentedControl } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { formatDateTime, formatQuantity } from "../format";
-import { Page, QueryView } from "../page";
-import { animationQuery, recordingQuery, useTask } from "../queries";
-import { isMachineScoreHidden } from "../rating/preferences";
-import { RecordingDetails } from "../recordings/frame";
+import { formatDateTime, formatQuantity } from "../core/format";
+import { Page, QueryView } from "../core/page";
+import { useTask } from "../core/queries";
+import { links } from "../core/routes";
+import { isMachineScoreHidden } from "../recordings/blinding";
 import { RatingLabels, TaskTitle } from "../recordings/labels";
-import { links } from "../routes";
-import { NoAnimation, ShortcutHints } from "./movement";
+import { RecordingDetails } from "../recordings/layout";
+import { NoAnimation, ShortcutHints } from "../recordings/movement-card";
+import { animationQuery, recordingQuery } from "../recordings/queries";
+import "./replay.css";
 
 const ALIGNMENTS = [
   [true, "Movements begin together"],

@@ -1,12 +1,12 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { RecordingDetail } from "../../api/schema";
-import { PLACEMENT_LABELS } from "../../motion/words";
-import { DownloadButton } from "../download";
-import { CheckboxList, ConfirmButton, ErrorMessage } from "../forms";
-import { Card, QueryView } from "../page";
-import { idParams } from "../queries";
-import { links, navigate } from "../routes";
+import { PLACEMENT_LABELS } from "../../motion/labels";
+import { DownloadButton } from "../core/download-button";
+import { CheckboxList, ConfirmButton, ErrorMessage } from "../core/forms";
+import { Card, QueryView } from "../core/page";
+import { idParams } from "../core/queries";
+import { links, navigate } from "../core/routes";
 import { CLINICAL_ROLES, hasRole } from "../session/roles";
 
 const REPLAY_FORMATS = [

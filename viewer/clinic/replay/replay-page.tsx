@@ -6,24 +6,26 @@ import type { Assessment, RecordingDetail } from "../../api/schema";
 import { withoutFindings } from "../../motion/track";
 import { Checkbox } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { ErrorMessage } from "../forms";
-import { Card } from "../page";
-import { animationQuery, idParams, isProcessed } from "../queries";
-import { hideMachineScore, isMachineScoreHidden } from "../rating/preferences";
-import { nextUnrated } from "../rating/queue";
+import { ErrorMessage } from "../core/forms";
+import { Card } from "../core/page";
+import { idParams } from "../core/queries";
+import { links, type RatingQueue } from "../core/routes";
 import { RatingCard, RatingHistory } from "../rating/rating-card";
-import { RecordingLayout } from "../recordings/frame";
+import { hideMachineScore, isMachineScoreHidden } from "../recordings/blinding";
 import { isWatchable } from "../recordings/labels";
-import { links, type RatingQueue } from "../routes";
+import { RecordingLayout } from "../recordings/layout";
+import { MovementCard } from "../recordings/movement-card";
+import { animationQuery, isProcessed } from "../recordings/queries";
+import { nextUnrated } from "../recordings/rating-queue";
 import { CLINICAL_ROLES, currentUser, hasRole } from "../session/roles";
-import { wearDayLink } from "../wear/clock";
+import { wearDayLink } from "../wear/time";
 import { CompareCard } from "./compare-card";
-import { MeasuresCard } from "./measures";
-import { MovementCard } from "./movement";
-import { SecondaryScores } from "./opinions";
+import { MeasuresCard } from "./measures-card";
 import { RecordingCard } from "./recording-card";
 import { ScoreCard, Warnings } from "./score-card";
-import { SpectrumCard } from "./spectrum";
+import { SecondaryScores } from "./secondary-scores";
+import { SpectrumCard } from "./spectrum-card";
+import "./replay.css";
 
 /**
  * The replay of one recording, with its score, measures and rating card. With `queue`, the user is

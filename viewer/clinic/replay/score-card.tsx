@@ -1,6 +1,6 @@
 import type { Assessment } from "../../api/schema";
 import { Callout } from "../../ui/feedback";
-import { capitalise } from "../format";
+import { capitalise } from "../core/format";
 
 const SCORES = [0, 1, 2, 3, 4];
 

@@ -3,13 +3,13 @@ import { CircleAlert, Hourglass, SearchX } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import type { Card as ModelCard, ScorerSummary, WearCard } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { DownloadButton } from "../download";
-import { pluralise } from "../format";
-import { ConfirmButton } from "../forms";
-import { Card, Page, QueryView } from "../page";
-import { idParams } from "../queries";
+import { DownloadButton } from "../core/download-button";
+import { pluralise } from "../core/format";
+import { ConfirmButton } from "../core/forms";
+import { Card, Page, QueryView } from "../core/page";
+import { idParams } from "../core/queries";
+import { links, navigate } from "../core/routes";
 import { TaskTitle } from "../recordings/labels";
-import { links, navigate } from "../routes";
 import { hasRole, RESEARCH_ROLES } from "../session/roles";
 import { TaskValidationCards, WearValidationCard } from "./evaluation";
 import {
@@ -20,7 +20,7 @@ import {
   scorersQuery,
   scorerWarnings,
 } from "./labels";
-import { DEFAULT_TRAINING_OPTIONS, startTraining } from "./ordering";
+import { DEFAULT_TRAINING_OPTIONS, startTraining } from "./training";
 
 const MAX_DESCRIPTION_LINES = 16;
 

@@ -2,13 +2,13 @@ import { useQuery } from "@tanstack/preact-query";
 import { GraduationCap } from "lucide-preact";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatDateTime } from "../format";
-import { Page, QueryView } from "../page";
+import { formatDateTime } from "../core/format";
+import { Page, QueryView } from "../core/page";
+import { links } from "../core/routes";
 import { TaskTitle } from "../recordings/labels";
-import { links } from "../routes";
 import { hasRole, RESEARCH_ROLES } from "../session/roles";
 import { ScorerBadges, scorerName, scorersQuery } from "./labels";
-import { ImportButton, TrainButton } from "./ordering";
+import { ImportButton, TrainButton } from "./training";
 
 const COLUMNS = ["Scorer", "Task", "Rates as", "Mean error", "A guess’s", "Made", "State"];
 

@@ -1,5 +1,5 @@
 import { InputField } from "../../ui/controls";
-import type { FieldReader } from "../forms";
+import type { FieldReader } from "../core/forms";
 
 const MIN_PASSWORD_LENGTH = 12;
 

@@ -1,8 +1,8 @@
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
 import type { Account, Credentials, FirstAdmin, PasswordChange } from "../../api/schema";
-import { queryClient } from "../queries";
-import { links, navigate } from "../routes";
+import { queryClient } from "../core/queries";
+import { links, navigate } from "../core/routes";
 
 type Session =
   | { status: "checking" }

@@ -1,5 +1,5 @@
-import { ErrorMessage, useForm } from "../forms";
-import { Page } from "../page";
+import { ErrorMessage, useForm } from "../core/forms";
+import { Page } from "../core/page";
 import { NAME_HINT, NameField, NewPasswordFields, readNewPassword } from "./fields";
 import { setUp } from "./session";
 

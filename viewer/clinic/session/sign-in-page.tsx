@@ -2,9 +2,9 @@ import { useQuery } from "@tanstack/preact-query";
 import type { Site } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { ErrorMessage, useForm } from "../forms";
-import { Page } from "../page";
-import { siteQuery } from "../queries";
+import { ErrorMessage, useForm } from "../core/forms";
+import { Page } from "../core/page";
+import { siteQuery } from "../core/queries";
 import { NameField } from "./fields";
 import { signIn } from "./session";
 

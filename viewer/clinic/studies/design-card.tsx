@@ -2,10 +2,10 @@ import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { Medium, Study } from "../../api/schema";
 import { InputField, SelectField, TextAreaField } from "../../ui/controls";
-import { pluralise } from "../format";
-import { ConfirmButton, type FieldReader } from "../forms";
-import { Card } from "../page";
-import { idParams } from "../queries";
+import { pluralise } from "../core/format";
+import { ConfirmButton, type FieldReader } from "../core/forms";
+import { Card } from "../core/page";
+import { idParams } from "../core/queries";
 
 const MEDIA = { "avatar,video": "Avatar and video", avatar: "Avatar alone", video: "Video alone" };
 type Media = keyof typeof MEDIA;

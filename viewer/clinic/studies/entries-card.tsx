@@ -4,11 +4,11 @@ import { api, unwrap } from "../../api/client";
 import type { Draw, Entry, Study } from "../../api/schema";
 import { IconButton } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { formatDateTime, pluralise } from "../format";
-import { ConfirmButton, ErrorMessage } from "../forms";
-import { links } from "../routes";
-import { DrawButton, PickButton } from "./adding";
-import { entryParams } from "./frame";
+import { formatDateTime, pluralise } from "../core/format";
+import { ConfirmButton, ErrorMessage } from "../core/forms";
+import { links } from "../core/routes";
+import { DrawButton, PickButton } from "./add-recordings";
+import { entryParams } from "./layout";
 
 /** A card with a study's recordings. In a draft they can be added, grouped and removed. */
 export function EntriesCard({ study }: { study: Study }) {

@@ -1,7 +1,7 @@
 import type { ExportFormat } from "../../api/schema";
-import { DownloadButton } from "../download";
-import { Card } from "../page";
-import { queryString } from "../routes";
+import { DownloadButton } from "../core/download-button";
+import { Card } from "../core/page";
+import { queryString } from "../core/routes";
 
 const FORMATS: [ExportFormat, string][] = [
   ["csv", "Tables (CSV)"],

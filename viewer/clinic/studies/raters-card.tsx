@@ -2,9 +2,9 @@ import { api, unwrap } from "../../api/client";
 import type { RaterLink, Study, StudyRater } from "../../api/schema";
 import { InputField } from "../../ui/controls";
 import { Table } from "../../ui/table";
-import { pluralise } from "../format";
-import { ConfirmButton, type FieldReader, OneTimeSecret } from "../forms";
-import { idParams } from "../queries";
+import { pluralise } from "../core/format";
+import { ConfirmButton, type FieldReader, OneTimeSecret } from "../core/forms";
+import { idParams } from "../core/queries";
 import { SimulatedBadge } from "../recordings/labels";
 
 function showLink({ link }: RaterLink, close: () => void) {

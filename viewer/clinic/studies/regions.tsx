@@ -2,7 +2,7 @@ import { X } from "lucide-preact";
 import type { TargetedPointerEvent } from "preact";
 import { useState } from "preact/hooks";
 import { IconButton, InputField } from "../../ui/controls";
-import { capitalise } from "../format";
+import { capitalise } from "../core/format";
 
 const EDGES = ["left", "top", "right", "bottom"] as const;
 const MIN_SIZE_FRACTION = 0.02;

@@ -4,11 +4,11 @@ import { api, unwrap } from "../../api/client";
 import type { Study } from "../../api/schema";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { QueryView } from "../page";
-import { idParams } from "../queries";
-import { LIKERT_LABELS } from "../sitting/questionnaire";
+import { QueryView } from "../core/page";
+import { idParams } from "../core/queries";
+import { LIKERT_LABELS } from "../rating-sessions/questionnaire";
 import { ExportCard } from "./export-card";
-import { StudyLayout } from "./frame";
+import { StudyLayout } from "./layout";
 import "../../../analysis/kinetar/agreement/report/report.css";
 
 /** A study's Results tab: the agreement statistics, the questionnaire's answers and the exports. */
@@ -36,7 +36,7 @@ export function ResultsPage({ id }: { id: string }) {
 
 function Statistics({ study: { id, raters } }: { study: Study }) {
   const query = useQuery({
-    queryKey: ["study-figures", id, raters.map(({ rated }) => rated)],
+    queryKey: ["study-statistics", id, raters.map(({ rated }) => rated)],
     queryFn: () => unwrap(api.GET("/api/v1/studies/{id}/figures", idParams(id))),
     placeholderData: keepPreviousData,
   });

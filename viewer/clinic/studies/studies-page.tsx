@@ -5,14 +5,14 @@ import { api, unwrap } from "../../api/client";
 import { InputField, SelectField } from "../../ui/controls";
 import { Placeholder } from "../../ui/feedback";
 import { Table } from "../../ui/table";
-import { formatDateTime } from "../format";
-import { ConfirmButton, type FieldReader } from "../forms";
-import { Page, QueryView } from "../page";
-import { tasksQuery } from "../queries";
+import { formatDateTime } from "../core/format";
+import { ConfirmButton, type FieldReader } from "../core/forms";
+import { Page, QueryView } from "../core/page";
+import { tasksQuery } from "../core/queries";
+import { links, navigate } from "../core/routes";
 import { TaskTitle } from "../recordings/labels";
-import { links, navigate } from "../routes";
 import { ExportCard } from "./export-card";
-import { StudyBadge } from "./frame";
+import { StudyBadge } from "./layout";
 
 /** The list of studies, with a button to create one and the export of all research data. */
 export function StudiesPage() {

@@ -1,14 +1,14 @@
 import { useMutation } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { Study } from "../../api/schema";
-import { pluralise } from "../format";
-import { CheckboxList, ConfirmButton, ErrorMessage } from "../forms";
-import { Card } from "../page";
-import { idParams } from "../queries";
-import { links, navigate } from "../routes";
+import { pluralise } from "../core/format";
+import { CheckboxList, ConfirmButton, ErrorMessage } from "../core/forms";
+import { Card } from "../core/page";
+import { idParams } from "../core/queries";
+import { links, navigate } from "../core/routes";
 import { DesignCard } from "./design-card";
 import { EntriesCard } from "./entries-card";
-import { StudyLayout } from "./frame";
+import { StudyLayout } from "./layout";
 import { RatersCard } from "./raters-card";
 
 /**

@@ -8,12 +8,12 @@ import type { Playback } from "../../motion/playback";
 import { VideoPlayer } from "../../motion/video-player";
 import { Checkbox, InputField } from "../../ui/controls";
 import { Callout, Loading, Placeholder } from "../../ui/feedback";
-import { formatDateTime } from "../format";
-import { ErrorMessage, useForm } from "../forms";
-import { Card } from "../page";
-import { links, queryString } from "../routes";
+import { formatDateTime } from "../core/format";
+import { ErrorMessage, useForm } from "../core/forms";
+import { Card } from "../core/page";
+import { links, queryString } from "../core/routes";
 import { currentUser } from "../session/roles";
-import { StudyLayout } from "./frame";
+import { StudyLayout } from "./layout";
 import { type Region, RegionFields, RegionMarker } from "./regions";
 
 /**

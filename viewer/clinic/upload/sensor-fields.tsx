@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import type { Placement, Task } from "../../api/schema";
-import { PLACEMENT_LABELS } from "../../motion/words";
+import { PLACEMENT_LABELS } from "../../motion/labels";
 import { Field } from "../../ui/controls";
-import { capitalise } from "../format";
+import { capitalise } from "../core/format";
 import { SensorFiles } from "./sensor-files";
 
 /**

@@ -4,7 +4,7 @@ import { api, unwrap } from "../../api/client";
 import type { FilesForm, Placement, SensorSummary, Summary } from "../../api/schema";
 import { Field, SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
-import { formatQuantity } from "../format";
+import { formatQuantity } from "../core/format";
 import { completedOptions, type DraftOptions, OptionsForm, withFieldNames } from "./options-form";
 
 /**

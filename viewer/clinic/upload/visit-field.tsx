@@ -1,8 +1,8 @@
 import { useInfiniteQuery } from "@tanstack/preact-query";
 import { useState } from "preact/hooks";
 import { Field } from "../../ui/controls";
-import { formatDateTime, pluralise } from "../format";
-import { visitsQuery } from "../queries";
+import { formatDateTime, pluralise } from "../core/format";
+import { visitsQuery } from "../patients/queries";
 
 const MAX_LISTED_VISITS = 5;
 

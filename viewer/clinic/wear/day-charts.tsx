@@ -2,12 +2,12 @@ import { max, range } from "d3-array";
 import { useState } from "preact/hooks";
 import type { Span, WearDay, WornRound } from "../../api/schema";
 import { SegmentedControl } from "../../ui/controls";
+import { formatDay } from "../core/format";
+import { links } from "../core/routes";
 import { Plot, type Scales } from "../course/plot";
-import { formatDay } from "../format";
-import { links } from "../routes";
-import { formatTime, HOUR_S } from "./clock";
 import { DiaryLegend, DiaryMarks, diaryTimesS } from "./diary";
-import { describeMetric, WEAR_METRICS } from "./figures";
+import { describeMetric, WEAR_METRICS } from "./metrics";
+import { formatTime, HOUR_S } from "./time";
 
 const LIMBS = [
   ["wrist", "Wrist"],

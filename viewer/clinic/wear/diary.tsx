@@ -1,11 +1,11 @@
 import type { DiaryAnswer, TaskDone, WearDay } from "../../api/schema";
+import { formatAnswers } from "../core/labels";
+import { links } from "../core/routes";
 import { Glyph, Mark, type Shape } from "../course/marks";
 import type { Scales } from "../course/plot";
 import { isMedicationOn } from "../course/series";
 import { useTitleWithSide } from "../recordings/labels";
-import { links } from "../routes";
-import { formatAnswers } from "../words";
-import { formatTime, secondsAfterMidnight } from "./clock";
+import { formatTime, secondsAfterMidnight } from "./time";
 
 const TASK_SPACING_PX = 9;
 const LEGEND_ITEMS: [Shape, string][] = [

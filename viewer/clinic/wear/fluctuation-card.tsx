@@ -1,9 +1,9 @@
 import { useQuery } from "@tanstack/preact-query";
 import { api, unwrap } from "../../api/client";
 import type { WearDay } from "../../api/schema";
-import { capitalise } from "../format";
-import { Card, QueryView } from "../page";
-import { formatTime } from "./clock";
+import { capitalise } from "../core/format";
+import { Card, QueryView } from "../core/page";
+import { formatTime } from "./time";
 
 /**
  * A card with a day's degree of motor fluctuation, from the clinician's totals and from the

@@ -7,7 +7,7 @@
 
 import type { ComponentChildren, TargetedPointerEvent } from "preact";
 import { useRef } from "preact/hooks";
-import { acceptTap, ignoringTaps } from "./taps";
+import { acceptTap, ignoringTaps } from "./tap-debounce";
 
 /**
  * How long to wait for a click after a touch ends. Browsers send none for a touch that slid or

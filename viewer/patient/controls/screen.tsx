@@ -2,10 +2,10 @@ import type { LucideIcon } from "lucide-preact";
 import { Phone } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { profile } from "../profile";
-import { language, switchLanguage, text } from "../text";
+import { profile } from "../core/profile";
+import { language, switchLanguage, text } from "../core/text";
 import { Button } from "./button";
-import { ignoreTaps } from "./taps";
+import { ignoreTaps } from "./tap-debounce";
 
 interface Props {
   title: string;

@@ -9,7 +9,8 @@
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
 import type { Assessment } from "../../api/schema";
-import { profile, reloadProfile } from "../profile";
+import { profile, reloadProfile } from "../core/profile";
+import { authOptions } from "../core/requests";
 import {
   database,
   type PendingRecording,
@@ -17,9 +18,8 @@ import {
   updateRecord,
   type Visit,
 } from "../store/database";
-import { authOptions } from "./requests";
+import { deleteRecording, endRecording } from "./recordings";
 import { sendRecording } from "./sender";
-import { deleteRecording, endRecording } from "./takes";
 
 const MIN_BACKOFF_MS = 2000;
 const MAX_BACKOFF_MS = 30_000;
@@ -118,9 +118,9 @@ async function sendStoredRecording(
   recording: PendingRecording,
   patientProfile: Profile,
 ): Promise<void> {
-  // Another tab has already sent it. The lock was free, so a recording without an end belongs to a
-  // page that died while recording.
+  // Another tab may already have sent and deleted the recording.
   if (!(await (await database()).getKey("takes", recording.id))) return;
+  // The lock was free, so a recording without an end belongs to a page that died while recording.
   await endRecording(recording.id, true);
   await deliver(recording, patientProfile);
 }

@@ -1,9 +1,9 @@
 // The sender's side of docs/protocol.md: a single attempt to send one recording to the server.
 import { ApiError, api, unwrap } from "../../api/client";
 import type { Assessed, Assessment, End, Hello, Ready, Refusal, Stored } from "../../api/schema";
-import { timeoutSignal } from "../clock";
+import { timeoutSignal } from "../core/timers";
 import type { PendingRecording } from "../store/database";
-import { readRecording, recordingChanges } from "./takes";
+import { readRecording, recordingChanges } from "./recordings";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const IDLE_TIMEOUT_MS = 20_000;

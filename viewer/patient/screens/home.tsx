@@ -3,12 +3,12 @@ import { useEffect, useState } from "preact/hooks";
 import type { Home } from "../../api/schema";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
+import { stepInstructions } from "../core/profile";
+import { text } from "../core/text";
 import { installPrompt } from "../install/install";
 import { hasUnsentData } from "../outbox/outbox";
-import { stepInstructions } from "../profile";
+import { type DayProgress, loadDayProgress, newVisit } from "../outbox/visits";
 import type { Visit } from "../store/database";
-import { text } from "../text";
-import { type DayProgress, loadDayProgress, newVisit } from "../visits";
 
 const MAX_LISTED_STEPS = 4;
 const REFRESH_MS = 60_000;

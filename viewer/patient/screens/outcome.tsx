@@ -1,16 +1,16 @@
 import { CircleCheck, CloudOff, RotateCcw } from "lucide-preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
-import { sleep } from "../clock";
+import { AvatarPreview } from "../controls/avatar-preview";
 import { Button } from "../controls/button";
-import { AvatarPreview } from "../controls/figure";
 import { EmergencyNotice, Screen } from "../controls/screen";
+import { unsentMessage } from "../core/profile";
+import { authOptions } from "../core/requests";
+import { text } from "../core/text";
+import { sleep } from "../core/timers";
 import { delivered } from "../outbox/outbox";
-import { authOptions } from "../outbox/requests";
-import { unsentMessage } from "../profile";
 import type { RecordingResult } from "../sensing/recorder";
 import type { Profile } from "../store/database";
-import { text } from "../text";
 
 const ASSESSMENT_TIMEOUT_MS = 10_000;
 

@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
+import { saveResearchConsent } from "../core/profile";
+import { text } from "../core/text";
 import { flush } from "../outbox/outbox";
-import { saveResearchConsent } from "../profile";
-import { text } from "../text";
 
 /**
  * The privacy notice, followed by the question on research consent on a separate screen. `answer`

@@ -1,20 +1,20 @@
 import { CircleDot } from "lucide-preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import type { Step } from "../../api/schema";
-import { sleep } from "../clock";
+import { AvatarPreview } from "../controls/avatar-preview";
 import { Button } from "../controls/button";
-import { AvatarPreview } from "../controls/figure";
 import { Screen } from "../controls/screen";
-import { ignoreTaps } from "../controls/taps";
-import { loadDemonstration, type ProblemCode, stepInstructions } from "../profile";
+import { ignoreTaps } from "../controls/tap-debounce";
+import { loadDemonstration, type ProblemCode, stepInstructions } from "../core/profile";
+import { text } from "../core/text";
+import { sleep } from "../core/timers";
 import { playTone, speak, unlockSound } from "../sensing/cues";
 import { checkSensors } from "../sensing/motion";
 import { type RecordingResult, record } from "../sensing/recorder";
 import { blockBackGesture, keepAwake } from "../sensing/screen";
 import type { Profile, Visit } from "../store/database";
-import { text } from "../text";
 import { OutcomeScreen } from "./outcome";
-import { ProblemScreen } from "./trouble";
+import { ProblemScreen } from "./problem";
 
 const COUNTDOWN_S = 5;
 /**

@@ -10,11 +10,11 @@ import { useEffect, useState } from "preact/hooks";
 import type { VisitReport } from "../../api/schema";
 import { Button } from "../controls/button";
 import { EmergencyNotice, Screen } from "../controls/screen";
+import { unsentMessage } from "../core/profile";
+import { text } from "../core/text";
 import { hasUnsentData } from "../outbox/outbox";
-import { unsentMessage } from "../profile";
+import { saveVisit } from "../outbox/visits";
 import type { Profile, Visit } from "../store/database";
-import { text } from "../text";
-import { saveVisit } from "../visits";
 import { TaskScreens } from "./task";
 
 interface Props {

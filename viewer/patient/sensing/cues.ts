@@ -1,7 +1,8 @@
 // Audio cues. The screen faces away from the patient during a task, so every cue is spoken, and has
 // a tone for phones without speech synthesis.
-import { sleep } from "../clock";
-import { language } from "../text";
+
+import { language } from "../core/text";
+import { sleep } from "../core/timers";
 
 const SPEECH_TIMEOUT_MS = 8000;
 

@@ -7,11 +7,11 @@
 
 import type { PhoneUse } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
-import { sleep } from "../clock";
-import { packBatch } from "../outbox/batch";
+import { sleep } from "../core/timers";
 import { deliver, flush, withRecordingLock } from "../outbox/outbox";
-import { addBatch, endRecording } from "../outbox/takes";
+import { addBatch, endRecording } from "../outbox/recordings";
 import type { PendingRecording, Profile } from "../store/database";
+import { packBatch } from "./batch";
 import { onReading, type Reading } from "./motion";
 import { StopRule } from "./stop-rule";
 

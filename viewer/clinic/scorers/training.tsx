@@ -1,0 +1,149 @@
+import { useQuery } from "@tanstack/preact-query";
+import { useState } from "preact/hooks";
+import { api, fetchFile, unwrap } from "../../api/client";
+import type { ScorerList, TrainingOrder } from "../../api/schema";
+import { InputField, SelectField } from "../../ui/controls";
+import { ConfirmButton } from "../core/forms";
+import { DAILY_WEAR } from "../core/labels";
+import { tasksQuery } from "../core/queries";
+import { links, navigate } from "../core/routes";
+import { METHOD_LABELS } from "./labels";
+
+const MEDIA = [
+  ["avatar", "The avatar"],
+  ["video", "Video, in studies"],
+] as const;
+const FEATURE_SELECTIONS = [
+  ["lasso", "LASSO"],
+  ["kruskal-wallis", "Kruskal-Wallis"],
+  ["mixed-model", "Mixed model"],
+  ["auc", "Each one’s AUC"],
+  ["all", "All of them"],
+] as const;
+const FINE_TUNINGS = [
+  ["all", "Pre-train, then tune all"],
+  ["head-first", "Pre-train, then tune the head first"],
+  ["none", "No pre-training"],
+] as const;
+
+/** The default of every training option but the task. */
+export const DEFAULT_TRAINING_OPTIONS = {
+  method: "auto",
+  selection: null,
+  medium: "avatar",
+  fine_tuning: "all",
+  rater: null,
+  relabel: null,
+} as const;
+
+/**
+ * Queue the training of a scorer, and open its page.
+ *
+ * @throws `ApiError` if the server refuses the request.
+ */
+export async function startTraining(body: TrainingOrder): Promise<void> {
+  navigate(links.scorer((await unwrap(api.POST("/api/v1/scorers", { body }))).id));
+}
+
+/**
+ * A button that opens the dialog for training a scorer. `available` gives the methods and raters to
+ * choose from.
+ */
+export function TrainButton({ available }: { available: ScorerList }) {
+  const tasks = useQuery(tasksQuery).data ?? [];
+  const [request, setRequest] = useState<TrainingOrder>({
+    ...DEFAULT_TRAINING_OPTIONS,
+    task: "pronation-supination",
+  });
+  const update = (changes: Partial<TrainingOrder>) =>
+    setRequest((before) => ({ ...before, ...changes }));
+  return (
+    <ConfirmButton
+      label="Train a scorer"
+      variant="primary"
+      title="Train a scorer"
+      confirmLabel="Train"
+      send={() => startTraining(request)}
+    >
+      <SelectField
+        label="Task"
+        options={[...tasks, { name: DAILY_WEAR, title: "Daily wear" }].map(({ name, title }) => [
+          name,
+          title,
+        ])}
+        value={request.task}
+        onChange={(task) => update({ task })}
+      />
+      {request.task === DAILY_WEAR ? (
+        <p>It learns from the motor totals that clinicians have entered for times of wear.</p>
+      ) : (
+        <MethodFields available={available} request={request} update={update} />
+      )}
+    </ConfirmButton>
+  );
+}
+
+interface MethodFieldsProps {
+  available: ScorerList;
+  request: TrainingOrder;
+  update: (changes: Partial<TrainingOrder>) => void;
+}
+
+function MethodFields({ available: { methods, raters }, request, update }: MethodFieldsProps) {
+  return (
+    <>
+      <SelectField
+        label="Method"
+        options={methods.map((method) => [method, METHOD_LABELS[method]])}
+        value={request.method}
+        onChange={(method) => update({ method, selection: null })}
+      />
+      {["svm", "logistic", "mlp"].includes(request.method) && (
+        <SelectField
+          label="Choice of measures"
+          options={FEATURE_SELECTIONS}
+          value={request.selection ?? "lasso"}
+          onChange={(selection) => update({ selection })}
+        />
+      )}
+      {request.method === "xceptiontime" && (
+        <SelectField
+          label="Scheme"
+          options={FINE_TUNINGS}
+          value={request.fine_tuning}
+          onChange={(fine_tuning) => update({ fine_tuning })}
+        />
+      )}
+      <SelectField
+        label="Ratings given on"
+        options={MEDIA}
+        value={request.medium}
+        onChange={(medium) => update({ medium })}
+      />
+      <SelectField
+        label="Rates as"
+        hint="A personal scorer is shown beside the clinic’s score, and never replaces it."
+        options={[["", "The clinic: its raters’ mode"], ...raters.map((r) => [r, r] as const)]}
+        value={request.rater ?? ""}
+        onChange={(rater) => update({ rater: rater || null })}
+      />
+    </>
+  );
+}
+
+/** A button that opens the dialog for importing a model file. */
+export function ImportButton() {
+  const [file, setFile] = useState<File>();
+  const send = () => fetchFile("/api/v1/scorer-files", { method: "POST", body: file });
+  return (
+    <ConfirmButton label="Import" title="Import a model" confirmLabel="Import" send={send}>
+      <InputField
+        label="Model file"
+        hint="From “kinetar train”, with a task. A withdrawal of consent cannot reach it."
+        type="file"
+        required
+        onChange={(event) => setFile(event.currentTarget.files?.[0])}
+      />
+    </ConfirmButton>
+  );
+}

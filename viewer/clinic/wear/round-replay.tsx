@@ -1,0 +1,58 @@
+import { useQuery } from "@tanstack/preact-query";
+import { useEffect, useRef } from "preact/hooks";
+import { api, unwrap } from "../../api/client";
+import type { Side, WornRound } from "../../api/schema";
+import { withoutFindings } from "../../motion/track";
+import { ConfirmButton } from "../core/forms";
+import { idParams } from "../core/queries";
+import { MovementCard } from "../recordings/movement-card";
+import { decodeAnimation } from "../recordings/queries";
+import { describeMetric, WEAR_METRICS } from "./metrics";
+import { formatTime } from "./time";
+
+const NO_EVENTS = withoutFindings({ phases: [], gaps: [] });
+
+/**
+ * The replay of one round of daily wear, with its metrics and a button to delete the stored part
+ * that contains it.
+ */
+export function RoundReplay({ worn, side }: { worn: WornRound; side: Side | null }) {
+  const { round, recording: id, recording_start_s: start_s } = worn;
+  const animation = useQuery({
+    queryKey: ["animation", id, start_s],
+    queryFn() {
+      const params = { path: { id }, query: { start_s } };
+      return decodeAnimation(unwrap(api.GET("/api/v1/recordings/{id}/animation", { params })));
+    },
+    staleTime: "static",
+  });
+  const container = useRef<HTMLDivElement>(null);
+  useEffect(() => container.current?.scrollIntoView({ block: "start" }), []);
+  return (
+    <div class="stack tight" ref={container}>
+      <h2>
+        From {formatTime(round.start_s)} to {formatTime(round.end_s)}
+      </h2>
+      <p>{WEAR_METRICS.map((metric) => describeMetric(round, metric)).join(" · ")}</p>
+      <MovementCard animation={animation} events={NO_EVENTS} side={side} autoplay />
+      <p class="note">
+        The avatar sits whatever the patient did. How the sensors were strapped on is guessed from
+        the movement, so trust its size and rhythm more than its direction.
+      </p>
+      <div class="row">
+        <ConfirmButton
+          label="Delete this part"
+          variant="small"
+          title="Delete this part of the wear?"
+          confirmLabel="Delete for good"
+          danger
+          send={() => unwrap(api.DELETE("/api/v1/recordings/{id}", idParams(id)))}
+        >
+          <p>
+            All that was stored with this moment goes, usually 15 minutes. This cannot be undone.
+          </p>
+        </ConfirmButton>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,301 @@
+// The page's texts in English and German. A task's own instructions come from its entry in the task
+// catalogue.
+import { computed, effect, signal } from "@preact/signals";
+import { loadPreference, savePreference } from "../store/preferences";
+
+const en = {
+  otherLanguage: "Deutsch",
+  opening: "Opening…",
+  next: "Next",
+  back: "Back",
+  toStart: "Back to the start",
+  tryAgain: "Try again",
+  couldNot: "I could not do this",
+  nobodyWatching: "Nobody is watching live.",
+  emergency: (contact: string | null) =>
+    `In an emergency, call ${contact ?? "your local emergency number"}`,
+
+  notice: {
+    title: "What is recorded",
+    points: [
+      "How your phone moves during a task, your answers, and the time.",
+      "No picture, sound, name or location.",
+      "Your clinic sees this under a code, and as a figure that moves as you did.",
+      "Keep your link to yourself: it opens your recordings.",
+    ],
+  },
+  consent: {
+    title: "May your recordings be used for research?",
+    detail:
+      "Researchers would see them without your name, and computers would learn from them how " +
+      "to score. Your care is the same either way. You can change your answer under Privacy.",
+    current: (agreed: boolean) => `Your answer now: ${agreed ? "yes" : "no"}.`,
+    yes: "Yes",
+    no: "No",
+  },
+  home: {
+    due: "Today’s tasks",
+    done: "Today’s tasks are done",
+    free: "No tasks today",
+    rounds: (done: number, planned: number) => `Done today: ${done} of ${planned} times.`,
+    more: (count: number) => `and ${count} more`,
+    start: "Start",
+    resume: "Go on where you stopped",
+    extra: "Do the tasks anyway",
+    badMoment: "This is a bad moment",
+    privacy: "Privacy",
+    install: "Put on the home screen",
+  },
+  badMoment: {
+    title: "A bad moment",
+    marked: "This is marked for your clinic.",
+    detail: "If you can, do the tasks now, so they see how it is.",
+  },
+  medication: {
+    title: "How is your medication working right now?",
+    on: "Working",
+    off: "Not working",
+    dyskinesia: "Troublesome extra movements",
+    unsure: "Not sure",
+  },
+  lastDose: {
+    title: "How long ago was your last dose?",
+    "under-1h": "Under 1 hour",
+    "1-2h": "1 to 2 hours",
+    "2-3h": "2 to 3 hours",
+    "3-4h": "3 to 4 hours",
+    "over-4h": "Over 4 hours",
+    unknown: "Not sure, or none",
+  },
+  task: {
+    place: (number: number, count: number) => `Task ${number} of ${count}`,
+    gripPicture: "A figure that holds a phone",
+    demonstration: "A figure that shows the task",
+    replay: "A figure that repeats your movement",
+    start: "Start",
+    getReady: "Get ready",
+    recording: "Recording",
+    stopsByItself: "It stops by itself.",
+    stopped: "Finished. Thank you.",
+    checking: "Checking the recording…",
+    confirmCouldNot: "Tell your clinic that you could not do this?",
+    yesCouldNot: "Yes, I could not",
+    skip: "Leave it and go on",
+    score: (score: number) =>
+      `Score ${score}, from 0 (no difficulty) to 4. It is a computer’s provisional estimate.`,
+  },
+  sent: {
+    received: "Received",
+    saved: "Saved on this phone",
+    allReceived: "Thank you. Your clinic has everything. You can close this page.",
+    refused: "Not sent: this link no longer works. Ask your clinic for a new one.",
+    waiting: "Not sent yet. It goes to your clinic when this page is open and has a connection.",
+  },
+  unusable: {
+    title: "Please try again",
+    locked: "The recording stopped because the screen was locked or the page was left.",
+    still: "The phone did not move. Hold it while you do the task.",
+    "too-few-cycles": "The movement was not repeated often enough.",
+    "no-reach": "Your arm hardly moved. Reach far out, and back to your nose.",
+    "too-small": "The movements were too small to measure.",
+    "another-movement": "That looked like a different movement. Watch the figure once more.",
+    "side-mismatch": "That looked like the other side of your body.",
+    gaps: "The phone missed part of the movement. Close other apps.",
+    "low-rate": "The phone measured too slowly. Switch off its battery saver.",
+    other: "The recording could not be used.",
+  },
+  problems: {
+    insecure: [
+      "This link is not secure",
+      "Phones allow the motion sensors only for links that begin with https. Ask your clinic " +
+        "for such a link.",
+    ],
+    "no-link": [
+      "Open your own link",
+      "The connection works. Now open the link, or scan the code, that your clinic gave you.",
+    ],
+    revoked: [
+      "This link no longer works",
+      "Ask your clinic for a new one, and open it on this phone. Anything not yet sent goes then.",
+    ],
+    unreachable: [
+      "No connection",
+      "The first time, this page needs the internet. Switch on Wi-Fi or mobile data.",
+    ],
+    storage: [
+      "The phone cannot save",
+      "Free some space on it, and do not use private browsing. Then open your link again.",
+    ],
+    refused: [
+      "Allow the motion sensors",
+      "On an iPhone, close the browser completely, open your link again and tap Allow. On other " +
+        "phones, open the browser’s site settings and allow Motion sensors.",
+    ],
+    "no-gyroscope": [
+      "This device cannot sense turning",
+      "It has no gyroscope. Open your link on another phone, or tell your clinic.",
+    ],
+  },
+};
+
+const de: typeof en = {
+  otherLanguage: "English",
+  opening: "Wird geöffnet …",
+  next: "Weiter",
+  back: "Zurück",
+  toStart: "Zurück zum Anfang",
+  tryAgain: "Noch einmal",
+  couldNot: "Das konnte ich nicht",
+  nobodyWatching: "Niemand sieht gerade zu.",
+  emergency: (contact) => `Im Notfall anrufen: ${contact ?? "den örtlichen Notruf"}`,
+
+  notice: {
+    title: "Was aufgezeichnet wird",
+    points: [
+      "Wie sich Ihr Handy bei einer Aufgabe bewegt, Ihre Antworten und die Uhrzeit.",
+      "Kein Bild, Ton, Name oder Standort.",
+      "Ihre Klinik sieht das unter einem Code und als Figur, die sich bewegt wie Sie.",
+      "Geben Sie Ihren Link nicht weiter: Er öffnet Ihre Aufnahmen.",
+    ],
+  },
+  consent: {
+    title: "Dürfen Ihre Aufnahmen der Forschung dienen?",
+    detail:
+      "Forschende sähen sie ohne Ihren Namen, und Computer lernten daran das Bewerten. Ihre " +
+      "Behandlung bleibt in jedem Fall gleich. Unter Datenschutz können Sie Ihre Antwort ändern.",
+    current: (agreed) => `Ihre bisherige Antwort: ${agreed ? "Ja" : "Nein"}.`,
+    yes: "Ja",
+    no: "Nein",
+  },
+  home: {
+    due: "Ihre Aufgaben heute",
+    done: "Für heute ist alles erledigt",
+    free: "Heute keine Aufgaben",
+    rounds: (done, planned) => `Heute erledigt: ${done} von ${planned} Durchgängen.`,
+    more: (count) => `und ${count} weitere`,
+    start: "Beginnen",
+    resume: "Weitermachen",
+    extra: "Aufgaben trotzdem machen",
+    badMoment: "Es geht mir gerade schlecht",
+    privacy: "Datenschutz",
+    install: "Auf den Startbildschirm legen",
+  },
+  badMoment: {
+    title: "Ein schlechter Moment",
+    marked: "Das ist für Ihre Klinik vermerkt.",
+    detail: "Wenn Sie können, machen Sie jetzt die Aufgaben.",
+  },
+  medication: {
+    title: "Wie wirken Ihre Medikamente gerade?",
+    on: "Sie wirken",
+    off: "Sie wirken nicht",
+    dyskinesia: "Störende Über\u00adbewegungen",
+    unsure: "Weiß nicht",
+  },
+  lastDose: {
+    title: "Wie lange ist die letzte Einnahme her?",
+    "under-1h": "Unter 1 Stunde",
+    "1-2h": "1 bis 2 Stunden",
+    "2-3h": "2 bis 3 Stunden",
+    "3-4h": "3 bis 4 Stunden",
+    "over-4h": "Über 4 Stunden",
+    unknown: "Weiß nicht oder keine",
+  },
+  task: {
+    place: (number, count) => `Aufgabe ${number} von ${count}`,
+    gripPicture: "Eine Figur, die ein Handy hält",
+    demonstration: "Eine Figur, die die Aufgabe vormacht",
+    replay: "Eine Figur, die Ihre Bewegung wiederholt",
+    start: "Start",
+    getReady: "Bereit machen",
+    recording: "Aufnahme läuft",
+    stopsByItself: "Sie endet von selbst.",
+    confirmCouldNot: "Der Klinik mitteilen, dass es nicht ging?",
+    yesCouldNot: "Ja, es ging nicht",
+    stopped: "Fertig. Vielen Dank.",
+    checking: "Die Aufnahme wird geprüft …",
+    skip: "So lassen und weiter",
+    score: (score) =>
+      `Wert ${score}, von 0 (keine Mühe) bis 4. Das ist die vorläufige Schätzung eines Computers.`,
+  },
+  sent: {
+    received: "Angekommen",
+    saved: "Auf dem Handy gespeichert",
+    allReceived: "Vielen Dank. Ihre Klinik hat alles. Sie können die Seite schließen.",
+    refused: "Nicht gesendet: Dieser Link gilt nicht mehr. Bitten Sie Ihre Klinik um einen neuen.",
+    waiting:
+      "Noch nicht gesendet. Es geht an Ihre Klinik, sobald diese Seite offen ist und Internet hat.",
+  },
+  unusable: {
+    title: "Bitte noch einmal",
+    locked: "Die Aufnahme brach ab, weil der Bildschirm gesperrt oder die Seite verlassen wurde.",
+    still: "Das Handy hat sich nicht bewegt. Halten Sie es bei der Aufgabe fest.",
+    "too-few-cycles": "Die Bewegung wurde nicht oft genug wiederholt.",
+    "no-reach": "Ihr Arm hat sich kaum bewegt. Strecken Sie ihn weit aus, und zurück zur Nase.",
+    "too-small": "Die Bewegungen waren zu klein zum Messen.",
+    "another-movement":
+      "Das sah nach einer anderen Bewegung aus. Sehen Sie der Figur noch einmal zu.",
+    "side-mismatch": "Das sah nach der anderen Körperseite aus.",
+    gaps: "Das Handy hat einen Teil der Bewegung verpasst. Schließen Sie andere Apps.",
+    "low-rate": "Das Handy hat zu langsam gemessen. Schalten Sie den Energiesparmodus aus.",
+    other: "Die Aufnahme war nicht verwendbar.",
+  },
+  problems: {
+    insecure: [
+      "Dieser Link ist nicht sicher",
+      "Handys erlauben die Bewegungssensoren nur bei Links, die mit https beginnen. Bitten Sie " +
+        "Ihre Klinik um einen solchen Link.",
+    ],
+    "no-link": [
+      "Öffnen Sie Ihren eigenen Link",
+      "Die Verbindung steht. Öffnen Sie jetzt den Link oder scannen Sie den Code Ihrer Klinik.",
+    ],
+    revoked: [
+      "Dieser Link gilt nicht mehr",
+      "Bitten Sie Ihre Klinik um einen neuen und öffnen Sie ihn auf diesem Handy. Was noch nicht " +
+        "gesendet ist, wird dann gesendet.",
+    ],
+    unreachable: [
+      "Keine Verbindung",
+      "Beim ersten Mal braucht diese Seite Internet. Schalten Sie WLAN oder mobile Daten ein.",
+    ],
+    storage: [
+      "Das Handy kann nicht speichern",
+      "Machen Sie Speicherplatz frei und surfen Sie nicht privat. Öffnen Sie dann Ihren Link neu.",
+    ],
+    refused: [
+      "Erlauben Sie die Bewegungssensoren",
+      "Auf dem iPhone: Browser ganz schließen, den Link neu öffnen und „Erlauben“ tippen. Auf " +
+        "anderen Handys: in den Website-Einstellungen des Browsers die Bewegungssensoren zulassen.",
+    ],
+    "no-gyroscope": [
+      "Dieses Gerät misst keine Drehung",
+      "Es hat kein Gyroskop. Öffnen Sie Ihren Link auf einem anderen Handy oder sagen Sie Ihrer " +
+        "Klinik Bescheid.",
+    ],
+  },
+};
+
+/** The texts of one language. */
+export type Translations = typeof en;
+/** The page's language: the patient's stored choice, or else the phone's setting. */
+export const language = signal<"en" | "de">(preferredLanguage());
+/** The texts in the current language. */
+export const text = computed(() => ({ en, de })[language.value]);
+
+effect(() => {
+  document.documentElement.lang = language.value;
+});
+
+/** Switch between English and German, and store the choice. */
+export function switchLanguage(): void {
+  language.value = language.value === "en" ? "de" : "en";
+  savePreference("language", language.value);
+}
+
+function preferredLanguage(): "en" | "de" {
+  const known = [loadPreference("language"), ...navigator.languages].find((tag) =>
+    /^(en|de)\b/.test(`${tag}`),
+  );
+  return known?.startsWith("de") ? "de" : "en";
+}
