@@ -6,7 +6,8 @@ import numpy as np
 
 from kinetar import Sensor
 from kinetar.fluctuation.model import train
-from kinetar.fluctuation.rounds import Limbs, measure_wear
+from kinetar.fluctuation.replay import animate_round
+from kinetar.fluctuation.rounds import Limbs, measure_wear, wrist_and_ankle
 from kinetar.fluctuation.training import Exam, Totals
 from kinetar.simulate.living import Living, live
 
@@ -49,3 +50,13 @@ def cohort(people, count, duration_s=180, *, with_ankle=True) -> Totals:
 @cache
 def small_model():
     return train(cohort(range(10), 3, 60, with_ankle=False))
+
+
+def wear_of(recording):
+    """Return a recording's rounds, with their features."""
+    return measure_wear(Limbs.of(*wrist_and_ankle(recording)), with_features=True)
+
+
+def replay_of(recording, side, start_s):
+    """Return the avatar's movement in the round that begins at `start_s`."""
+    return animate_round(recording, side, start_s)
