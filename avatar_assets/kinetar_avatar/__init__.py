@@ -1,4 +1,8 @@
-"""The avatar: its glTF file and a description of its rig. See docs/avatar.md for the frames."""
+"""The avatar: the path of its glTF file, and its rig as plain numbers.
+
+Start with `load_rig`. docs/avatar.md defines the coordinate frames, and the package `build`
+generates both files.
+"""
 
 import json
 from dataclasses import dataclass
@@ -13,7 +17,14 @@ Point = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Joint:
-    """A joint in the seated rest pose, relative to its parent (the root: to the world)."""
+    """A joint in the seated rest pose.
+
+    Attributes:
+        name: The joint's name, which is also that of its node in the glTF file.
+        parent: The name of the parent joint, or None for the root.
+        translation_m: The position in the parent's frame, or in the world for the root.
+        rotation_xyzw: The rotation relative to the same frame, as a quaternion.
+    """
 
     name: str
     parent: str | None
@@ -23,16 +34,24 @@ class Joint:
 
 @dataclass(frozen=True)
 class Rig:
+    """The avatar's skeleton, and the shapes that keep its hands out of its thighs.
+
+    Attributes:
+        joints: All joints, with parents before their children.
+        hand_hull_m: For the sides "L" and "R", the corners of a convex hull around the hand and
+            half of the forearm, in the hand's frame.
+        lap_profile_m: The top of the thighs from the belly to the kneecap, as world (z, y) points
+            in order of increasing z.
+    """
+
     joints: tuple[Joint, ...]
-    """Parents come before their children."""
     hand_hull_m: dict[str, tuple[Point, ...]]
-    """For "L" and "R": points in the hand's frame around the hand and half the forearm."""
     lap_profile_m: tuple[tuple[float, float], ...]
-    """The top of the thighs from belly to kneecap, as world (z, y) by rising z."""
 
 
 @cache
 def load_rig() -> Rig:
+    """Return the rig that `rig.json` describes. The file is read only once."""
     rig = json.loads(RIG_PATH.read_text(encoding="utf-8"))
     return Rig(
         joints=tuple(

@@ -1,4 +1,4 @@
-"""Arm poses made by the rules of docs/avatar.md, without the build's code."""
+"""Arm poses that follow the conventions in docs/avatar.md, independently of the build's code."""
 
 from scipy.spatial.transform import Rotation
 
@@ -6,7 +6,7 @@ from tests.avatar_assets.gltf_tools import Glb
 
 OUTWARD = {"L": 1, "R": -1}
 SUPINATIONS_DEG = range(-40, 201, 30)
-# Columns: +X forward, +Y to the left, +Z up.
+# The matrix's columns are the bone's axes: +X forward, +Y to the left and +Z up.
 STRAIGHT_AHEAD = Rotation.from_matrix([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
 
 

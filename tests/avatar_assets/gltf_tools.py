@@ -1,4 +1,4 @@
-"""Reads a glb as a viewer would, with no help from the code that wrote it."""
+"""A GLB reader that works like a viewer's, independently of the code that wrote the file."""
 
 import json
 import shutil
@@ -29,7 +29,7 @@ Floats = NDArray[np.float64]
 
 
 def validator_problems(path: Path) -> list[str]:
-    """The errors and warnings of Khronos's gltf-validator."""
+    """Return the errors and warnings that Khronos's gltf-validator reports for `path`."""
     node = shutil.which("node", path=Path(sys.executable).parent) or "node"
     command = [node, "-e", VALIDATE_JS, str(path.resolve())]
     report = subprocess.run(command, cwd=VIEWER, stdout=subprocess.PIPE, check=True).stdout
@@ -73,11 +73,14 @@ class Glb:
         return tracks
 
     def world(self, name: str, pose: Mapping[str, Rotation] = {}) -> RigidTransform:
-        """Forward kinematics. `pose` replaces local rotations, each by one or by one per frame."""
+        """Return the world transform of node `name`, by forward kinematics.
+
+        `pose` replaces the local rotations of some nodes, each with one rotation or one per frame.
+        """
         return RigidTransform.from_matrix(self._world_matrix(name, pose))
 
     def skinned_points_m(self, mesh: str, pose: Mapping[str, Rotation] = {}) -> Floats:
-        """A mesh's vertices in the world, in a single pose, by linear blend skinning."""
+        """Return the world positions of a mesh's vertices in one pose, by linear blend skinning."""
         skin = self.gltf.skins[self.nodes[mesh].skin]
         frames = [self._world_matrix(self.gltf.nodes[j].name, pose) for j in skin.joints]
         motions = frames @ self._read(skin.inverseBindMatrices).reshape(-1, 4, 4).swapaxes(1, 2)

@@ -1,4 +1,4 @@
-"""The build's refusals. A whole build needs a download, so `make avatar` is its test."""
+"""The build's error handling. A whole build needs a download, so `make avatar` tests that."""
 
 import subprocess
 import sys

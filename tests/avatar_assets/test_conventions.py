@@ -1,4 +1,4 @@
-"""What a retargeter relies on."""
+"""The conventions of the rig that posing code relies on."""
 
 from itertools import pairwise
 
@@ -26,7 +26,9 @@ def test_arm_is_one_chain_along_x(avatar: Glb, side: str) -> None:
         assert across_m == [0, 0]
 
 
-def test_rest_bends_the_elbow_about_minus_y_and_nothing_below(avatar: Glb, side: str) -> None:
+def test_rest_pose_bends_the_elbow_about_minus_y_and_no_joint_below_it(
+    avatar: Glb, side: str
+) -> None:
     _, forearm, *below = arm_chain(side)
     x, y, z, w = avatar.nodes[forearm].rotation
     assert (x, z) == (0, 0)
@@ -43,7 +45,7 @@ def test_all_arm_frames_agree_when_the_arm_is_straight_ahead(avatar: Glb, side: 
 @pytest.mark.parametrize(
     ("supination_deg", "outward", "upward"), [(0, -1, 0), (90, 0, 1), (180, 1, 0)]
 )
-def test_supination_takes_the_thumb_from_inside_over_the_top(
+def test_supination_turns_the_thumb_from_inward_through_upward_to_outward(
     avatar: Glb, side: str, supination_deg: float, outward: int, upward: int
 ) -> None:
     pose = arm_forward(avatar, side, supination_deg)

@@ -1,4 +1,4 @@
-"""The two committed files: valid, small and in agreement."""
+"""The committed avatar.glb and rig.json are valid, small and consistent with each other."""
 
 from pathlib import Path
 

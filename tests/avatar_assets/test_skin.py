@@ -1,4 +1,4 @@
-"""The surface, skinned as a viewer skins it."""
+"""The shape of the avatar's surface, when it is skinned as a viewer skins it."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from tests.avatar_assets.gltf_tools import Floats, Glb
 
 
 def forearm_radii_m(avatar: Glb, side: str, supination_deg: float) -> Floats:
-    """From elbow to wrist, the radius of a circle as large as the arm's cross-section."""
+    """Return the radii of circles with the areas of the forearm's sections, elbow to wrist."""
     pose = arm_forward(avatar, side, supination_deg)
     points_m = avatar.skinned_points_m(f"arm_{side}", pose)
     arm = trimesh.Trimesh(points_m, avatar.triangles(f"arm_{side}"), process=False)
@@ -24,13 +24,15 @@ def forearm_radii_m(avatar: Glb, side: str, supination_deg: float) -> Floats:
 
 
 def heights_above_m(points_m: Floats, corners_m: Floats) -> Floats:
-    """Each point's height above the highest of the triangles in line with it; inf if none is."""
+    """Return each point's height above the top triangle in its vertical line, or inf if none."""
     lowest_m = np.full(len(points_m), np.inf)
     for corners in corners_m:
-        plan = np.vstack([corners[:, [0, 2]].T, np.ones(3)])
-        shares = np.linalg.solve(plan, np.vstack([points_m[:, [0, 2]].T, np.ones(len(points_m))]))
-        heights_m = points_m[:, 1] - corners[:, 1] @ shares
-        lowest_m = np.minimum(lowest_m, np.where((shares >= 0).all(axis=0), heights_m, np.inf))
+        top_view = np.vstack([corners[:, [0, 2]].T, np.ones(3)])
+        barycentric = np.linalg.solve(
+            top_view, np.vstack([points_m[:, [0, 2]].T, np.ones(len(points_m))])
+        )
+        heights_m = points_m[:, 1] - corners[:, 1] @ barycentric
+        lowest_m = np.minimum(lowest_m, np.where((barycentric >= 0).all(axis=0), heights_m, np.inf))
     return lowest_m
 
 
@@ -40,7 +42,7 @@ def lap_corners_m(avatar: Glb) -> Floats:
     return corners_m[(z_m > 0.14) & (y_m > 0.4) & (y_m < 0.65)]
 
 
-def test_forearm_keeps_its_girth_through_the_turn(avatar: Glb, side: str) -> None:
+def test_forearm_keeps_its_thickness_through_supination(avatar: Glb, side: str) -> None:
     radii_m = np.array([forearm_radii_m(avatar, side, angle) for angle in SUPINATIONS_DEG])
     assert (radii_m / radii_m.max(axis=0)).min() >= 0.85
 

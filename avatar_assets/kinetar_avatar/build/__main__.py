@@ -1,4 +1,4 @@
-"""The build from start to end."""
+"""The command that builds the avatar, and the order of its steps."""
 
 import argparse
 import sys
@@ -11,20 +11,21 @@ from kinetar_avatar.build.glb import encode_glb
 from kinetar_avatar.build.makehuman import Human, SourceError, download_wheel, read_human
 from kinetar_avatar.build.parts import split_into_parts
 from kinetar_avatar.build.poses import bind_seated, rest_pose
-from kinetar_avatar.build.sculpt import relax_joints, sculpt_mannequin
+from kinetar_avatar.build.sculpt import sculpt_mannequin, smooth_joints
 from kinetar_avatar.build.skeleton import fit_skeleton
 from kinetar_avatar.build.skin import Skin
-from kinetar_avatar.build.stool import build_stool, seat_centre, settle_on_seat
+from kinetar_avatar.build.stool import build_stool, flatten_on_seat, seat_centre
 from kinetar_avatar.build.weights import joint_weights
 
 
-def build(human: Human, folder: Path) -> None:
+def _build(human: Human, folder: Path) -> None:
+    """Build avatar.glb and rig.json from `human`, and write them into `folder`."""
     skeleton = fit_skeleton(human.landmarks_m)
     weights = joint_weights(human, skeleton)
     standing = Skin(sculpt_mannequin(human).points_m, human.triangles, weights, skeleton)
-    seated = relax_joints(bind_seated(standing))
+    seated = smooth_joints(bind_seated(standing))
     seat_m = seat_centre(seated)
-    skin = settle_on_seat(seated, seat_m)
+    skin = flatten_on_seat(seated, seat_m)
 
     rig = describe_rig(skin, rest_pose(skin))
     glb = encode_glb(rig.joints, skin.skeleton, split_into_parts(skin), build_stool(seat_m))
@@ -35,6 +36,7 @@ def build(human: Human, folder: Path) -> None:
 
 
 def main() -> None:
+    """Run the build with the command line's arguments."""
     parser = argparse.ArgumentParser(
         prog="python -m kinetar_avatar.build", description="Build avatar.glb and rig.json."
     )
@@ -46,7 +48,7 @@ def main() -> None:
             human = read_human(arguments.wheel or download_wheel(Path(downloads)))
     except SourceError as error:
         sys.exit(str(error))
-    build(human, arguments.out)
+    _build(human, arguments.out)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The rig as plain numbers, for code that moves the avatar without opening the glb."""
+"""Generation of rig.json, for code that moves the avatar without opening the glTF file."""
 
 import json
 import re
@@ -15,6 +15,7 @@ from kinetar_avatar.build.skin import Skin
 
 
 def describe_rig(skin: Skin, rest: Skeleton) -> Rig:
+    """Return the joints in the pose `rest`, with the collision shapes of `skin`."""
     joints = []
     for name, bone in rest.bones.items():
         translation_m, rotation = rest.local(name)
@@ -28,7 +29,7 @@ def describe_rig(skin: Skin, rest: Skeleton) -> Rig:
 
 
 def encode_json(rig: Rig) -> str:
-    """One vector to a line, so that a change of the rig can be read in a diff."""
+    """Return `rig` as JSON with one vector per line, so that its changes are readable in a diff."""
     text = json.dumps(asdict(rig), indent=2)
     return re.sub(r"\[[^\[\]{}]*\]", lambda vector: json.dumps(json.loads(vector[0])), text) + "\n"
 

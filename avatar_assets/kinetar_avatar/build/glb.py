@@ -1,4 +1,4 @@
-"""Writes the avatar as binary glTF."""
+"""Encoding of the avatar as binary glTF."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,51 +23,61 @@ ELEMENT_TYPES = {(): gl.SCALAR, (3,): gl.VEC3, (4,): gl.VEC4, (4, 4): gl.MAT4}
 def encode_glb(
     joints: Sequence[Joint], bind: Skeleton, parts: dict[str, Part], stool: trimesh.Trimesh
 ) -> bytes:
-    """Joints are the first nodes, so a joint's index in the rig is its index in the file."""
-    file = _File()
+    """Return the bytes of the avatar's GLB file.
+
+    Args:
+        joints: The joints in the rest pose. They become the first nodes, so a joint has the same
+            index in the rig and in the file.
+        bind: The skeleton in the pose that the meshes are modelled in.
+        parts: The skinned meshes, by name.
+        stool: The stool's mesh, which is not skinned.
+    """
+    builder = _GlbBuilder()
     for joint in joints:
         children = [i for i, other in enumerate(joints) if other.parent == joint.name]
         translation, rotation = list(joint.translation_m), list(joint.rotation_xyzw)
-        file.gltf.nodes.append(
+        builder.gltf.nodes.append(
             gl.Node(name=joint.name, translation=translation, rotation=rotation, children=children)
         )
     frames = [RigidTransform.from_components(b.position_m, b.rotation) for b in bind.bones.values()]
     column_major = RigidTransform.concatenate(frames).inv().as_matrix().swapaxes(1, 2)
-    inverse_binds = file.add_array(column_major.astype(np.float32), target=None)
-    file.gltf.skins = [
+    inverse_binds = builder.add_array(column_major.astype(np.float32), target=None)
+    builder.gltf.skins = [
         gl.Skin(joints=list(range(len(joints))), skeleton=0, inverseBindMatrices=inverse_binds)
     ]
 
-    clay = file.add_material("clay", (1, 1, 1))
+    clay = builder.add_material("clay", (1, 1, 1))
     for name, part in parts.items():
         strongest, weights = _pack_weights(part.weights)
-        opaque = np.column_stack([part.colours, np.ones(len(part.colours))])
-        attributes = file.add_surface(part.points_m, part.normals)
-        attributes.COLOR_0 = file.add_array(_to_uint16(opaque), normalized=True)
-        attributes.JOINTS_0 = file.add_array(strongest)
-        attributes.WEIGHTS_0 = file.add_array(weights, normalized=True)
-        file.add_mesh(name, attributes, part.triangles, clay, skin=0)
+        rgba = np.column_stack([part.colours, np.ones(len(part.colours))])
+        attributes = builder.add_surface(part.points_m, part.normals)
+        attributes.COLOR_0 = builder.add_array(_to_uint16(rgba), normalized=True)
+        attributes.JOINTS_0 = builder.add_array(strongest)
+        attributes.WEIGHTS_0 = builder.add_array(weights, normalized=True)
+        builder.add_mesh(name, attributes, part.triangles, clay, skin=0)
 
     points_m, triangles = np.array(stool.vertices), np.array(stool.faces)
-    attributes = file.add_surface(points_m, vertex_normals(points_m, triangles))
-    file.add_mesh("stool", attributes, triangles, file.add_material("stool", STOOL_LINEAR_RGB))
-    return file.encode()
+    attributes = builder.add_surface(points_m, vertex_normals(points_m, triangles))
+    builder.add_mesh(
+        "stool", attributes, triangles, builder.add_material("stool", STOOL_LINEAR_RGB)
+    )
+    return builder.encode()
 
 
-def _to_uint16(shares: Floats) -> NDArray[np.uint16]:
-    return np.round(shares * 0xFFFF).astype(np.uint16)
+def _to_uint16(fractions: Floats) -> NDArray[np.uint16]:
+    return np.round(fractions * 0xFFFF).astype(np.uint16)
 
 
 def _pack_weights(weights: Floats) -> tuple[NDArray[np.uint8], NDArray[np.uint16]]:
     strongest = np.argsort(-weights, axis=1, kind="stable")[:, :INFLUENCES]
     packed = _to_uint16(np.take_along_axis(weights, strongest, axis=1))
-    # glTF wants the integers to add up exactly, and joint 0 wherever a weight is 0.
+    # glTF requires the integer weights to sum to 0xFFFF, and joint 0 wherever a weight is 0.
     packed[:, 0] = 0xFFFF - packed[:, 1:].sum(axis=1)
     return np.where(packed > 0, strongest, 0).astype(np.uint8), packed
 
 
-class _File:
-    """A glTF document and its one buffer. Each `add_` returns the handle of what it added."""
+class _GlbBuilder:
+    """A glTF document with one buffer. The `add_` methods return a reference to their data."""
 
     def __init__(self) -> None:
         asset = gl.Asset(generator="Kinetar", copyright="Body derived from MakeHuman (CC0)")

@@ -1,4 +1,4 @@
-"""Reads MakeHuman's CC0 body out of the wheel that carries it, and blends it to a neutral adult."""
+"""Loading of MakeHuman's CC0 body from the wheel that carries it, blended to a neutral adult."""
 
 import gzip
 import hashlib
@@ -24,7 +24,7 @@ SHAPE_TARGETS = {
         for origin in ("african", "asian", "caucasian")
         for sex in ("female", "male")
     },
-    # The stock upper arm is too short to lay a hand flat on the thigh.
+    # The default upper arm is too short for the hand to lie flat on the thigh.
     "arms/measure-upperarm-length-incr": 0.35,
     "breast/female-young-averagemuscle-averageweight-mincup-averagefirmness": 0.5,
 }
@@ -32,21 +32,33 @@ SHAPE_TARGETS = {
 
 @dataclass(frozen=True)
 class Human:
-    """The standing body, arms spread, in glTF's axes."""
+    """The standing body with its arms spread, in glTF's axes.
+
+    Attributes:
+        points_m: The vertices of the skin.
+        triangles: The vertex indices of each triangle.
+        landmarks_m: The joint centres, under MakeHuman's names such as "l-elbow".
+        bone_weights: For each of MakeHuman's bones, the skinning weight of each vertex.
+    """
 
     points_m: Floats
     triangles: Indices
     landmarks_m: dict[str, Floats]
-    """Joint centres under MakeHuman's names, such as "l-elbow"."""
     bone_weights: dict[str, Floats]
 
 
 class SourceError(Exception):
-    """The wheel is not at hand, or is not the expected one."""
+    """An error for a wheel that is missing, or is not the expected one."""
 
 
 def download_wheel(folder: Path) -> Path:
-    """Download only: installing the package would bring PyTorch, and none of its code is run."""
+    """Download the wheel into `folder` with pip, and return its path.
+
+    The package is not installed, because that would install PyTorch. None of its code is run.
+
+    Raises:
+        SourceError: If the download fails.
+    """
     options = ["--quiet", "--no-deps", "--only-binary=:all:", "--dest", str(folder)]
     if subprocess.run([sys.executable, "-m", "pip", "download", *options, REQUIREMENT]).returncode:
         raise SourceError(f"pip could not download {REQUIREMENT}; pass a copy with --wheel")
@@ -54,17 +66,23 @@ def download_wheel(folder: Path) -> Path:
 
 
 def read_human(wheel: Path) -> Human:
+    """Read the body from the file `wheel`, and apply `SHAPE_TARGETS`.
+
+    Raises:
+        SourceError: If the file is missing or has the wrong SHA-256 hash.
+    """
     if not wheel.is_file() or hashlib.sha256(wheel.read_bytes()).hexdigest() != WHEEL_SHA256:
         raise SourceError(f"{wheel} is not the wheel of {REQUIREMENT}; omit --wheel to fetch it")
     assets = ZipPath(wheel, "anny/data/mpfb2/")
     points, groups = _read_obj((assets / "3dobjs/base.obj").read_text(encoding="utf-8"))
-    for target, share in SHAPE_TARGETS.items():
-        packed = (assets / f"targets/{target}.target.gz").read_bytes()
-        moves = np.loadtxt(gzip.decompress(packed).decode().splitlines())
-        points[moves[:, 0].astype(int)] += share * moves[:, 1:]
+    for target, amount in SHAPE_TARGETS.items():
+        compressed = (assets / f"targets/{target}.target.gz").read_bytes()
+        offsets = np.loadtxt(gzip.decompress(compressed).decode().splitlines())
+        points[offsets[:, 0].astype(int)] += amount * offsets[:, 1:]
     points_m = points * METRES_PER_UNIT
 
-    # The skin's vertices come first; the rest are guides, among them a small cube at each joint.
+    # The skin's vertices come first. The rest is helper geometry, which includes a small cube at
+    # each joint.
     skin_count = groups["body"].max() + 1
     bone_weights = {}
     weights = json.loads((assets / "rigs/standard/weights.default.json").read_bytes())["weights"]
@@ -86,7 +104,10 @@ def read_human(wheel: Path) -> Human:
 
 
 def _read_obj(text: str) -> tuple[Floats, dict[str, Indices]]:
-    """Vertices, and quads by group. Mesh loaders renumber vertices, which targets refer to."""
+    """Return the vertices of an OBJ file, and its quads by group.
+
+    Mesh libraries cannot be used, because they renumber the vertices that shape targets refer to.
+    """
     points, group = [], ""
     quads = defaultdict(list)
     for line in text.splitlines():

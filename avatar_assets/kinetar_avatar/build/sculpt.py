@@ -1,24 +1,31 @@
-"""Turns a person into a mannequin: no gaze, no openings, no marks of sex."""
+"""Sculpting of the body into an anonymous mannequin, without eyes, openings or signs of sex."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from kinetar_avatar.build.geometry import Floats, blob, soften, span
+from kinetar_avatar.build.geometry import Floats, ellipsoid_mask, fill_openings, smooth
 from kinetar_avatar.build.makehuman import Human
 from kinetar_avatar.build.skin import Skin
 
 
 class Region(NamedTuple):
-    """An ellipsoid near a landmark or joint of the left side, and its mirror image."""
+    """An ellipsoid on the left side of the body, together with its mirror image.
+
+    Attributes:
+        anchor: The name of the landmark or joint that it is placed by.
+        offset_m: Its centre, relative to the anchor.
+        radii_m: Its radii along x, y and z.
+    """
 
     anchor: str
     offset_m: tuple[float, float, float]
     radii_m: tuple[float, float, float]
 
-    def share(self, points_m: Floats, anchor_m: Floats) -> Floats:
-        return blob(points_m, anchor_m + self.offset_m, self.radii_m)
+    def mask(self, points_m: Floats, anchor_m: Floats) -> Floats:
+        """Return a soft mask of the region over `points_m`, with its anchor at `anchor_m`."""
+        return ellipsoid_mask(points_m, anchor_m + self.offset_m, self.radii_m)
 
 
 OPENINGS = {
@@ -28,7 +35,7 @@ OPENINGS = {
     "nipple": Region("spine-1", (0.071, -0.029, 0.16), (0.025, 0.025, 0.04)),
 }
 
-# Each with the size of the detail to remove, in metres.
+# The regions to smooth, each with the size in metres of the detail to remove.
 FEATURES = {
     "face": (Region("l-eye", (-0.029, -0.03, 0.02), (0.1, 0.12, 0.09)), 0.004),
     "eye": (Region("l-eye", (0.002, 0, 0.015), (0.03, 0.028, 0.04)), 0.008),
@@ -38,7 +45,7 @@ FEATURES = {
     "belly": (Region("spine-4", (0, 0, 0.13), (0.13, 0.2, 0.08)), 0.025),
     "groin": (Region("pelvis", (0, -0.07, 0.03), (0.05, 0.08, 0.12)), 0.015),
 }
-FOLDS = {
+JOINT_CREASES = {
     "shoulder": (Region("upperarm_L", (0, -0.03, 0.02), (0.13, 0.16, 0.16)), 0.027),
     "elbow": (Region("forearm_L", (0, 0, 0), (0.08, 0.1, 0.1)), 0.016),
     "hip": (Region("thigh_L", (0, 0.06, 0.1), (0.16, 0.12, 0.2)), 0.04),
@@ -47,26 +54,29 @@ FOLDS = {
 
 
 def sculpt_mannequin(human: Human) -> Human:
-    at = human.landmarks_m
-    inside = sum(region.share(human.points_m, at[region.anchor]) for region in OPENINGS.values())
-    closed_m = span(human.points_m, human.triangles, np.asarray(inside) > 0)
+    """Return `human` with its `OPENINGS` closed and its `FEATURES` smoothed."""
+    anchors_m = human.landmarks_m
+    inside = sum(
+        region.mask(human.points_m, anchors_m[region.anchor]) for region in OPENINGS.values()
+    )
+    closed_m = fill_openings(human.points_m, human.triangles, np.asarray(inside) > 0)
     return replace(
-        human, points_m=soften(closed_m, human.triangles, _radii_m(closed_m, FEATURES, at))
+        human, points_m=smooth(closed_m, human.triangles, _radii_m(closed_m, FEATURES, anchors_m))
     )
 
 
-def relax_joints(skin: Skin) -> Skin:
-    """Iron out the lumps and creases that sitting down has left."""
-    at = {name: bone.position_m for name, bone in skin.skeleton.bones.items()}
-    radii_m = _radii_m(skin.points_m, FOLDS, at)
-    return replace(skin, points_m=soften(skin.points_m, skin.triangles, radii_m))
+def smooth_joints(skin: Skin) -> Skin:
+    """Return `skin` without the lumps and creases that seating it left at the joints."""
+    anchors_m = {name: bone.position_m for name, bone in skin.skeleton.bones.items()}
+    radii_m = _radii_m(skin.points_m, JOINT_CREASES, anchors_m)
+    return replace(skin, points_m=smooth(skin.points_m, skin.triangles, radii_m))
 
 
 def _radii_m(
     points_m: Floats, regions: dict[str, tuple[Region, float]], anchors_m: dict[str, Floats]
 ) -> Floats:
     each_m = [
-        detail_m * region.share(points_m, anchors_m[region.anchor])
+        detail_m * region.mask(points_m, anchors_m[region.anchor])
         for region, detail_m in regions.values()
     ]
     radii_m: Floats = np.max(each_m, axis=0)

@@ -1,4 +1,4 @@
-"""A plain round stool: no back or arm rests to hide a limb."""
+"""A plain round stool, which has no back or armrests that could hide a limb."""
 
 from dataclasses import replace
 
@@ -6,18 +6,18 @@ import numpy as np
 import trimesh
 
 from kinetar_avatar.build.geometry import FORWARD, UP, Floats
-from kinetar_avatar.build.skeleton import turn
+from kinetar_avatar.build.skeleton import euler_rotation
 from kinetar_avatar.build.skin import Skin
 
 SEAT_RADIUS_M = 0.205
 SEAT_THICKNESS_M = 0.036
 LEG_RADIUS_M = 0.015
 SINK_M = 0.035
-"""How far the seat flattens the body."""
+"""The depth by which the seat flattens the body."""
 
 
 def seat_centre(skin: Skin) -> Floats:
-    """The middle of the seat's top."""
+    """Return the centre of the seat's top surface under the seated `skin`, in metres."""
     hip_z_m = skin.skeleton.bones["thigh_L"].position_m[2]
     under_hips = (np.abs(skin.points_m[:, 2] - hip_z_m) < 0.1) & (skin.points_m[:, 1] > 0.2)
     centre_m: Floats = (skin.points_m[under_hips, 1].min() + SINK_M) * UP + (
@@ -26,8 +26,8 @@ def seat_centre(skin: Skin) -> Floats:
     return centre_m
 
 
-def settle_on_seat(skin: Skin, seat_m: Floats) -> Skin:
-    """Press flat what would sink into the seat."""
+def flatten_on_seat(skin: Skin, seat_m: Floats) -> Skin:
+    """Return `skin` flattened where it would sink into the seat whose centre is `seat_m`."""
     points_m = skin.points_m.copy()
     over_seat = points_m[:, 2] < seat_m[2] + SEAT_RADIUS_M + 0.03
     softness_m = 0.006
@@ -37,7 +37,8 @@ def settle_on_seat(skin: Skin, seat_m: Floats) -> Skin:
 
 
 def build_stool(seat_m: Floats) -> trimesh.Trimesh:
-    """Modelled with z up, as trimesh's solids are, and then stood on the floor."""
+    """Return the stool's mesh, standing on the floor with the centre of its seat at `seat_m`."""
+    # The stool is modelled with z up, like trimesh's solids, and rotated to y up at the end.
     height_m, edge_m = seat_m[1], SEAT_THICKNESS_M / 2
     arc = np.linspace(-np.pi / 2, np.pi / 2, 9)
     edge = np.column_stack([np.cos(arc), np.sin(arc)]) * edge_m + [SEAT_RADIUS_M - edge_m, 0]
@@ -48,8 +49,8 @@ def build_stool(seat_m: Floats) -> trimesh.Trimesh:
     taper = np.array([[0, 0], [0.7, 0], [0.72, 0.01], [1.1, 1]]) * [LEG_RADIUS_M, height_m - edge_m]
     for outward in np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]):
         leg = trimesh.creation.revolve(taper, sections=20)
-        # Splayed by a shear, which leaves the foot flat on the floor.
+        # A shear splays the leg and, unlike a rotation, leaves its foot flat on the floor.
         leg.vertices[:, :2] += outward * (0.16 - 0.05 * leg.vertices[:, 2:] / height_m)
         stool += leg
-    stool.vertices = turn("X", -90).apply(np.array(stool.vertices)) + seat_m * FORWARD
+    stool.vertices = euler_rotation("X", -90).apply(np.array(stool.vertices)) + seat_m * FORWARD
     return stool

@@ -1,15 +1,15 @@
-"""Turns the weights of MakeHuman's 163 bones into weights for our joints."""
+"""Conversion of the skinning weights of MakeHuman's 163 bones to the avatar's joints."""
 
 import re
 
 import numpy as np
 
-from kinetar_avatar.build.geometry import Floats, diffuse, ramp
+from kinetar_avatar.build.geometry import Floats, diffuse, smoothstep
 from kinetar_avatar.build.makehuman import Human
 from kinetar_avatar.build.skeleton import FINGERS, SIDES, TWIST_JOINTS, Skeleton, twist_joints
 
 INFLUENCES = 4
-"""Joints per vertex: what every glTF viewer supports."""
+"""The number of joints per vertex. Every glTF viewer supports four."""
 
 JOINT_OF_BONE = {
     r"root|pelvis\..|spine05": "pelvis",
@@ -30,18 +30,23 @@ JOINT_OF_BONE = {
 
 
 def joint_weights(human: Human, skeleton: Skeleton) -> Floats:
-    """Vertices × joints; each row sums to 1 and has at most four entries."""
+    """Return the skinning weights of `human` for the joints of `skeleton`.
+
+    The result has the shape (vertices, joints). Each row sums to 1, and has at most `INFLUENCES`
+    entries that are not zero.
+    """
     columns = {name: np.zeros(len(human.points_m)) for name in skeleton.bones}
     for bone, column in human.bone_weights.items():
         columns[_joint_of(bone)] += column
     for side in SIDES:
-        columns.update(_spread_twist(columns[f"forearm_{side}"], side, human, skeleton))
+        columns.update(_distribute_twist(columns[f"forearm_{side}"], side, human, skeleton))
     weights = np.column_stack(list(columns.values()))
 
-    # Only the upper arm is driven, so a wide, even blend has to stand in for the shoulder blade.
+    # The shoulder blade is not animated, so the weights around the shoulder are blurred widely to
+    # imitate its movement.
     for side in SIDES:
         from_shoulder_m = skeleton.bones[f"upperarm_{side}"].to_local(human.points_m)
-        near = ramp(np.linalg.norm(from_shoulder_m, axis=1), 0.2, 0.12)[:, None]
+        near = smoothstep(np.linalg.norm(from_shoulder_m, axis=1), 0.2, 0.12)[:, None]
         weights += near * (diffuse(weights, human.triangles, steps=8) - weights)
     return _keep_strongest(weights)
 
@@ -50,13 +55,16 @@ def _joint_of(bone: str) -> str:
     for pattern, joint in JOINT_OF_BONE.items():
         if match := re.fullmatch(pattern, bone):
             return match.expand(joint)
-    return "head"  # All that is left moves the face, the eyes or the tongue.
+    return "head"  # All other bones move the face, the eyes or the tongue.
 
 
-def _spread_twist(
+def _distribute_twist(
     forearm: Floats, side: str, human: Human, skeleton: Skeleton
 ) -> dict[str, Floats]:
-    """Share the forearm so that no vertex blends joints more than a quarter of the turn apart."""
+    """Distribute the forearm's weights over its twist joints.
+
+    Each vertex blends only neighbouring joints, which differ by a quarter of the whole twist.
+    """
     elbow = skeleton.bones[f"forearm_{side}"]
     length_m = elbow.to_local(skeleton.bones[f"hand_{side}"].position_m)[0]
     along = elbow.to_local(human.points_m)[:, 0] / length_m
@@ -66,7 +74,8 @@ def _spread_twist(
 
 
 def _keep_strongest(weights: Floats) -> Floats:
-    # Subtracting the fifth weight, not just dropping it, leaves no step where two swap ranks.
+    # Subtracting the fifth-largest weight, instead of only dropping it, keeps the weights
+    # continuous where two joints swap ranks.
     kept = np.maximum(weights - np.sort(weights, axis=1)[:, [-INFLUENCES - 1]], 0)
     normalised: Floats = kept / kept.sum(axis=1, keepdims=True)
     return normalised
