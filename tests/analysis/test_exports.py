@@ -1,3 +1,5 @@
+"""Export of animations as GLB and BVH, checked by independent readers."""
+
 import re
 
 import numpy as np
@@ -31,7 +33,7 @@ def test_the_glb_is_valid_and_holds_the_frames(animation, tmp_path):
 
 
 def bvh_positions_cm(text):
-    """Each joint's path, by the format's own rules."""
+    """Return each joint's position in every frame, by forward kinematics on the BVH `text`."""
     hierarchy, motion = text.split("MOTION\n")
     values = np.loadtxt(motion.splitlines()[2:])
     frames, positions, column = [(Rotation.identity(), values[:, :3])], {}, 3
@@ -59,7 +61,7 @@ def test_the_bvh_puts_every_joint_where_the_glb_does(animation, tmp_path):
         )
 
 
-def test_a_bad_destination_is_named(animation, tmp_path):
+def test_an_unknown_suffix_or_a_missing_folder_is_rejected(animation, tmp_path):
     with pytest.raises(InputError, match=r"must end in \.glb or \.bvh"):
         write_animation(animation, tmp_path / "out.fbx")
     with pytest.raises(InputError, match="No such file or directory"):

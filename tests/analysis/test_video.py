@@ -1,3 +1,5 @@
+"""Anonymisation of a phone's video, and rendering of the avatar."""
+
 import io
 from dataclasses import replace
 
@@ -27,7 +29,9 @@ from tests.support.videos import FACE, SECRET, phone_video, pictures_of, stripin
         ("a.webm", {}),
     ],
 )
-def test_a_phone_s_video_comes_out_upright_trimmed_pixelated_and_bare(tmp_path, name, stored):
+def test_an_anonymised_video_is_upright_trimmed_pixelated_and_without_metadata(
+    tmp_path, name, stored
+):
     source, target = phone_video(tmp_path / name, **stored), tmp_path / "out.mp4"
     assert SECRET.encode() in source.read_bytes()
     edits = Edits(pixelate=(Region(**FACE),), start_s=1, end_s=2)
@@ -49,7 +53,7 @@ def test_a_phone_s_video_comes_out_upright_trimmed_pixelated_and_bare(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    ("spoil", "edits", "cause"),
+    ("corrupt", "edits", "cause"),
     [
         (lambda _: b"", Edits(), "no MP4, MOV or WebM"),
         (lambda _: b"#EXTM3U\n#EXTINF:1,\nother.ts\n", Edits(), "no MP4, MOV or WebM"),
@@ -59,21 +63,21 @@ def test_a_phone_s_video_comes_out_upright_trimmed_pixelated_and_bare(tmp_path, 
         (bytes, Edits(), "lasts over 2 s"),
     ],
 )
-def test_an_unusable_video_is_refused_with_its_cause(tmp_path, monkeypatch, spoil, edits, cause):
+def test_an_unusable_video_is_refused_with_its_cause(tmp_path, monkeypatch, corrupt, edits, cause):
     monkeypatch.setattr(anonymising, "MAX_DURATION_S", 2)
     source = phone_video(tmp_path / "a.mp4")
-    source.write_bytes(spoil(source.read_bytes()))
+    source.write_bytes(corrupt(source.read_bytes()))
     with pytest.raises(InputError, match=cause):
         anonymise(source, tmp_path / "out.mp4", edits)
 
 
 def test_triangles_cover_their_pixels_once_and_the_nearer_one_shows():
     square = np.array([[0.5, 0.5], [0.5, 6.5], [6.5, 6.5], [6.5, 0.5]])
-    picture, nearness = np.zeros((8, 8, 3), np.uint8), np.full((8, 8), -np.inf, np.float32)
+    picture, z_buffer = np.zeros((8, 8, 3), np.uint8), np.full((8, 8), -np.inf, np.float32)
     for shift, depth, colour in ((3, 2, 200), (0, 1, 100)):
         points = np.column_stack([square + shift, np.full(4, depth)])
         raster.draw(
-            picture, nearness, points, np.full((4, 3), colour), np.array([[0, 1, 2], [0, 2, 3]])
+            picture, z_buffer, points, np.full((4, 3), colour), np.array([[0, 1, 2], [0, 2, 3]])
         )
     expected = np.zeros((8, 8))
     expected[1:7, 1:7], expected[4:, 4:] = 100, 200
@@ -84,10 +88,10 @@ def test_the_filmed_avatar_shows_its_palm_when_the_hand_is_turned_up_and_marks_a
     animation = animate(simulate(Turning(cycles=3, lift=False)).recording, Turning.task)
     frames = np.array([np.argmin(animation.angle_deg), np.argmax(animation.angle_deg), 0])
     animation.angle_deg[0] = np.nan
-    down, up, held = (picture.astype(int) for _, picture in film(animation, frames, 400))
+    down, up, missing = (picture.astype(int) for _, picture in film(animation, frames, 400))
     teal = [((picture[..., 1] - picture[..., 0]) > 30).sum() for picture in (down, up)]
     assert teal[1] > 3 * teal[0] + 100
-    assert held.min() > 100 > down.min()
+    assert missing.min() > 100 > down.min()
 
     short = replace(
         animation, rotations_xyzw=animation.rotations_xyzw[:12], angle_deg=animation.angle_deg[:12]

@@ -1,4 +1,4 @@
-"""Videos as phones write them, with what must not survive: sound, a place, a device, a face."""
+"""Videos like those of a phone, with sound, a location, a device name and a face to remove."""
 
 from fractions import Fraction
 from pathlib import Path
@@ -11,8 +11,8 @@ FACE = {"left": 0.25, "top": 0.0, "right": 0.75, "bottom": 0.4}
 _CODECS = {".mp4": ("libx264", "aac"), ".mov": ("libx265", "aac"), ".webm": ("libvpx", "libopus")}
 
 
-def upright_picture(time_s: float) -> np.ndarray:
-    """Stripes for a face, stripes for a hand, a red corner, and a grey that tells the time."""
+def _upright_picture(time_s: float) -> np.ndarray:
+    """Return a frame with striped face and hand, a red corner, and a grey that encodes the time."""
     picture = np.full((320, 180, 3), round(40 + 50 * time_s), dtype=np.uint8)
     stripes = (255 * (np.arange(80) // 2 % 2))[:, None]
     picture[10:110, 50:130] = picture[200:260, 50:130] = stripes
@@ -21,17 +21,20 @@ def upright_picture(time_s: float) -> np.ndarray:
 
 
 def phone_video(path: Path, *, turned_deg=0, mirrored=False, rate_hz=30, duration_s=3.0) -> Path:
-    """`turned_deg` is what a player must turn it by, anticlockwise."""
-    pictures, sound = _CODECS[path.suffix]
+    """Write a video that a player must rotate anticlockwise by `turned_deg` to show upright."""
+    video_codec, audio_codec = _CODECS[path.suffix]
     with av.open(str(path), "w") as file:
         file.metadata.update(title=SECRET, comment=SECRET, location="+48.4000+009.9800/")
         options = {"preset": "ultrafast", "x265-params": "log-level=none", "b": "2M"}
-        video, audio = file.add_stream(pictures, rate_hz, options), file.add_stream(sound, 48000)
+        video, audio = (
+            file.add_stream(video_codec, rate_hz, options),
+            file.add_stream(audio_codec, 48000),
+        )
         video.metadata["handler_name"] = SECRET
         video.width, video.height = (320, 180) if turned_deg % 180 else (180, 320)
         video.set_display_rotation(turned_deg, hflip=mirrored)
         for index in range(round(rate_hz * duration_s)):
-            picture = upright_picture(index / rate_hz % 4)[:, :: -1 if mirrored else 1]
+            picture = _upright_picture(index / rate_hz % 4)[:, :: -1 if mirrored else 1]
             stored = np.ascontiguousarray(np.rot90(picture, -turned_deg // 90))
             file.mux(video.encode(av.VideoFrame.from_ndarray(stored, "rgb24")))
         silence = av.AudioFrame.from_ndarray(np.zeros((2, 48000), np.float32), "fltp", "stereo")
@@ -41,13 +44,16 @@ def phone_video(path: Path, *, turned_deg=0, mirrored=False, rate_hz=30, duratio
 
 
 def pictures_of(source) -> list[np.ndarray]:
+    """Return the decoded RGB frames of the video `source`."""
     with av.open(source) as file:
         return [frame.to_ndarray(format="rgb24").astype(int) for frame in file.decode(video=0)]
 
 
 def stripiness(picture: np.ndarray) -> tuple[float, float]:
-    """Of the face and of the hand: about 125 for sharp stripes."""
-    return tuple(np.abs(np.diff(picture[rows, 55:125], axis=1)).mean() for rows in _PARTS)
+    """Return the horizontal contrast of the face and of the hand: about 125 if they are sharp."""
+    return tuple(
+        np.abs(np.diff(picture[rows, 55:125], axis=1)).mean() for rows in _FACE_AND_HAND_ROWS
+    )
 
 
-_PARTS = (slice(15, 105), slice(205, 255))
+_FACE_AND_HAND_ROWS = (slice(15, 105), slice(205, 255))

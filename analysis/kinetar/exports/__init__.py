@@ -1,4 +1,8 @@
-"""Results as files that other programs open."""
+"""Export of animations, orientations and samples to files that other programs open.
+
+Start with `write_animation` below. Each animation format is one module with an `encode` function.
+`bids.py` writes samples as Motion-BIDS.
+"""
 
 import gzip
 from collections.abc import Callable, Iterable, Iterator
@@ -25,7 +29,22 @@ ANIMATION_FORMATS: dict[str, Callable[[Animation], bytes]] = {
 
 
 def write_animation(animation: Animation, path: str | PathLike[str]) -> None:
-    """Writes the avatar with this movement. The ending chooses the format: glb, bvh or mp4."""
+    """Write the avatar performing a movement to a file.
+
+    The suffix of the path selects the format and may be in upper or lower case:
+
+    - `.glb`: binary glTF with the avatar's mesh, its skeleton and the animation.
+    - `.bvh`: the skeleton and its motion, in centimetres with y up.
+    - `.mp4`: a video of 720 × 720 pixels, for an animation of up to 180 s.
+
+    Args:
+        animation: The movement, as `animate` returns it. It is written at 60 frames a second.
+        path: The file to write. An existing file is replaced.
+
+    Raises:
+        InputError: If the suffix is none of these, if the animation is too long for a video, or if
+            the file cannot be written.
+    """
     encode = ANIMATION_FORMATS.get(Path(path).suffix.lower())
     if encode is None:
         raise InputError(f"{path}: The name must end in {' or '.join(ANIMATION_FORMATS)}.")
@@ -33,7 +52,16 @@ def write_animation(animation: Animation, path: str | PathLike[str]) -> None:
 
 
 def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
-    """CSV with the columns t, qw, qx, qy, qz. The times are written exactly as they were read."""
+    """Write orientations as CSV with the columns t, qw, qx, qy and qz.
+
+    Args:
+        time_s: The timestamps, which are written without any rounding.
+        rotations: The orientation at each timestamp.
+        path: The file to write.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     quaternions = continuous(rotations.as_quat(scalar_first=True)).tolist()
     rows = (
         f"{t!r},{w:.7f},{x:.7f},{y:.7f},{z:.7f}\n"
@@ -43,12 +71,23 @@ def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
 
 
 def write_plain(sensor: Sensor, path: Path) -> None:
-    """Gzipped, if the name ends in `.gz`."""
-    write_file(path, plain_csv(sensor), packed=path.suffix.lower() == ".gz")
+    """Write samples in Kinetar's plain CSV format.
+
+    Args:
+        sensor: The samples.
+        path: The file to write. It is compressed with gzip if its name ends in `.gz`.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
+    write_file(path, plain_csv(sensor), compress=path.suffix.lower() == ".gz")
 
 
 def plain_csv(sensor: Sensor) -> Iterator[bytes]:
-    """The plain format in pieces, with digits enough to read back the very same numbers."""
+    """Yield the samples of `sensor` in Kinetar's plain CSV format, in chunks.
+
+    The numbers have enough digits to be read back exactly.
+    """
     accel = "linear_a" if Caveat.NO_GRAVITY in sensor.caveats else "a"
     sensor = without_foreign(sensor)
     triples = {accel: sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
@@ -61,9 +100,19 @@ def plain_csv(sensor: Sensor) -> Iterator[bytes]:
         yield "".join(lines).encode()
 
 
-def write_file(path: Path, pieces: Iterable[bytes], *, packed: bool = False) -> None:
+def write_file(path: Path, chunks: Iterable[bytes], *, compress: bool = False) -> None:
+    """Write bytes to a file that the user named.
+
+    Args:
+        path: The file to write.
+        chunks: The content.
+        compress: Whether to compress it with gzip.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
     try:
-        with gzip.open(path, "wb", compresslevel=6) if packed else path.open("wb") as file:
-            file.writelines(pieces)
+        with gzip.open(path, "wb", compresslevel=6) if compress else path.open("wb") as file:
+            file.writelines(chunks)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}: give a path that can be written.") from None

@@ -1,4 +1,4 @@
-"""One sensor's samples as the three files of Motion-BIDS."""
+"""Export of one sensor's samples as the three files of Motion-BIDS."""
 
 import io
 import json
@@ -16,7 +16,19 @@ _AXES = "xyz"
 def motion_files(
     sensor: Sensor, placement: Placement, task: str, zero_s: float
 ) -> dict[str, bytes]:
-    """By their names' endings. Times count from `zero_s`, since a clock may tell the date."""
+    """Encode a sensor's samples as Motion-BIDS.
+
+    Args:
+        sensor: The samples.
+        placement: Where the sensor was worn.
+        task: The name of the task.
+        zero_s: The timestamp that is written as 0. Times are relative, because the sensor's own
+            timestamps may reveal the date.
+
+    Returns:
+        The content of `motion.tsv`, `motion.json` and `channels.tsv`, keyed by these endings of
+        their file names.
+    """
     gravity = "without" if Caveat.NO_GRAVITY in sensor.caveats else "with"
     sensor = without_foreign(sensor)
     triples = {
@@ -56,6 +68,7 @@ def motion_files(
 
 
 def tsv(rows: Iterable[Iterable[object]]) -> bytes:
+    """Return `rows` as a BIDS table: separated by tabs, with `n/a` for an empty value."""
     return "".join("\t".join(_cells(row)) + "\n" for row in rows).encode()
 
 

@@ -1,4 +1,8 @@
-"""BVH: the avatar's skeleton in centimetres, y up and facing +z. All angles at 0 is the seat."""
+"""Export of an animation as BVH.
+
+The skeleton is in centimetres, with y up and facing +z. With all angles at 0, it is in the seated
+rest pose.
+"""
 
 import io
 
@@ -9,10 +13,11 @@ from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar_avatar import Joint, load_rig
 
 _ANGLES = "Zrotation Xrotation Yrotation"
-_TIP_M = (0.02, 0.0, 0.0)
+_END_SITE_M = (0.02, 0.0, 0.0)
 
 
 def encode(animation: Animation) -> bytes:
+    """Return `animation` as the bytes of a BVH file."""
     joints = load_rig().joints
     moving = dict(zip(animation.joints, animation.rotations_xyzw.swapaxes(0, 1), strict=True))
     lines = ["HIERARCHY"]
@@ -21,12 +26,16 @@ def encode(animation: Animation) -> bytes:
     def offset(indent: str, frame: Rotation, translation_m: tuple[float, float, float]) -> str:
         return f"{indent}OFFSET " + " ".join(f"{cm:.4f}" for cm in 100 * frame.apply(translation_m))
 
-    def describe(joint: Joint, parent: Rotation, indent: str) -> None:
-        """BVH joints have no frame of their own, so rotations are restated in the world's axes."""
+    def add_joint(joint: Joint, parent: Rotation, indent: str) -> None:
+        """Append a joint and its descendants to the hierarchy, and their angles to the motion.
+
+        BVH joints have no local axes, so rotations are expressed in the world's axes.
+        """
         seated = parent * Rotation.from_quat(joint.rotation_xyzw)
         inner = indent + "\t"
         lines.extend([f"{indent}{'JOINT' if joint.parent else 'ROOT'} {joint.name}", indent + "{"])
-        # Readers differ on whether the root's position replaces its offset or adds to it.
+        # The root's offset is 0, because programs disagree on whether the root's position replaces
+        # its offset or is added to it.
         lines.append(offset(inner, parent, joint.translation_m if joint.parent else (0, 0, 0)))
         channels = f"3 {_ANGLES}" if joint.parent else f"6 Xposition Yposition Zposition {_ANGLES}"
         lines.append(f"{inner}CHANNELS {channels}")
@@ -37,14 +46,19 @@ def encode(animation: Animation) -> bytes:
         columns.append(np.unwrap(angles_deg, period=360, axis=0))
         children = [child for child in joints if child.parent == joint.name]
         for child in children:
-            describe(child, seated, inner)
+            add_joint(child, seated, inner)
         if not children:
             lines.extend(
-                [f"{inner}End Site", inner + "{", offset(inner + "\t", seated, _TIP_M), inner + "}"]
+                [
+                    f"{inner}End Site",
+                    inner + "{",
+                    offset(inner + "\t", seated, _END_SITE_M),
+                    inner + "}",
+                ]
             )
         lines.append(indent + "}")
 
-    describe(joints[0], Rotation.identity(), "")
+    add_joint(joints[0], Rotation.identity(), "")
     lines += ["MOTION", f"Frames: {len(animation)}", f"Frame Time: {1 / FRAME_RATE_HZ:.9f}"]
     content = io.BytesIO()
     np.savetxt(content, np.hstack(columns), fmt="%.6g", header="\n".join(lines), comments="")

@@ -1,4 +1,4 @@
-"""Binary glTF: the avatar's own file, with one animation added."""
+"""Export of an animation as binary glTF: the avatar's own file, with one animation added."""
 
 import numpy as np
 
@@ -8,12 +8,13 @@ from kinetar_avatar import GLB_PATH
 
 
 def encode(animation: Animation) -> bytes:
+    """Return the avatar with `animation` as the bytes of a GLB file."""
     import pygltflib as gltf
 
     document = gltf.GLTF2.load_binary(GLB_PATH)
     blob = bytearray(document.binary_blob())
 
-    def add(values: Floats32, kind: str, **bounds: list[float]) -> int:
+    def add_accessor(values: Floats32, kind: str, **bounds: list[float]) -> int:
         blob.extend(bytes(-len(blob) % 4))
         content = values.astype("<f4").tobytes()
         view = gltf.BufferView(buffer=0, byteOffset=len(blob), byteLength=len(content))
@@ -31,11 +32,11 @@ def encode(animation: Animation) -> bytes:
         return len(document.accessors) - 1
 
     time_s = (np.arange(len(animation)) / FRAME_RATE_HZ).astype(np.float32)
-    times = add(time_s, gltf.SCALAR, min=[0.0], max=[float(time_s[-1])])
+    times = add_accessor(time_s, gltf.SCALAR, min=[0.0], max=[float(time_s[-1])])
     nodes = {node.name: index for index, node in enumerate(document.nodes)}
     clip = gltf.Animation(name="task")
     for index, joint in enumerate(animation.joints):
-        rotations = add(animation.rotations_xyzw[:, index], gltf.VEC4)
+        rotations = add_accessor(animation.rotations_xyzw[:, index], gltf.VEC4)
         clip.samplers.append(gltf.AnimationSampler(input=times, output=rotations))
         target = gltf.AnimationChannelTarget(node=nodes[joint], path="rotation")
         clip.channels.append(gltf.AnimationChannel(sampler=index, target=target))

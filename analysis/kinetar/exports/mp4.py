@@ -1,4 +1,4 @@
-"""A video of the avatar, for those who have no program for 3D."""
+"""Export of an animation as a video, for people who have no 3D software."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +13,11 @@ _MAX_DURATION_S = 180
 
 
 def encode(animation: Animation) -> bytes:
+    """Return a video of `animation` as the bytes of an MP4 file.
+
+    Raises:
+        InputError: If the animation lasts longer than 180 s.
+    """
     from kinetar.video.encoding import write_mp4
     from kinetar.video.filming import film
 

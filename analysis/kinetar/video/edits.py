@@ -1,4 +1,4 @@
-"""What a researcher marks in a video."""
+"""The edits that a researcher marks in a video. This module imports nothing slow."""
 
 from dataclasses import dataclass
 
@@ -23,6 +23,14 @@ class Region:
 
 @dataclass(frozen=True, kw_only=True)
 class Edits:
+    """The changes that anonymise a video.
+
+    Attributes:
+        pixelate: The regions to pixelate in every frame.
+        start_s: The start of the part to keep, counted from the first frame.
+        end_s: The end of the part to keep, or None for the end of the video.
+    """
+
     pixelate: tuple[Region, ...] = ()
     start_s: float = 0
     end_s: float | None = None
