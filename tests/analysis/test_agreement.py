@@ -1,3 +1,5 @@
+"""The agreement statistics against published examples, and the reading and report of ratings."""
+
 import json
 import re
 from dataclasses import asdict
@@ -58,7 +60,7 @@ def analysed(tmp_path):
     return run
 
 
-def test_piro_s_figure_4_through_the_command(tmp_path):
+def test_the_command_reproduces_figure_4_of_piro_et_al(tmp_path):
     cases = [(a, b) for a, row in enumerate(FIGURE_4) for b, n in enumerate(row) for _ in range(n)]
     machine, rater = zip(*cases, strict=True)
     table, page = tmp_path / "figure-4.csv", tmp_path / "report.html"
@@ -77,7 +79,7 @@ def test_piro_s_figure_4_through_the_command(tmp_path):
 @settings(max_examples=40)
 @given(st.lists(st.tuples(st.sampled_from([0, 1, 4]), st.integers(0, 4)), min_size=2, max_size=20))
 @pytest.mark.filterwarnings("ignore")
-def test_kappa_is_scikit_learn_s_also_where_a_level_is_unused(cases):
+def test_kappa_matches_scikit_learn_even_if_a_score_is_unused(cases):
     a, b = np.array(cases, dtype=float).T
     confusion = coefficients.tallies(a, b).sum(axis=0)
     for weights in ("linear", "quadratic"):
@@ -85,29 +87,30 @@ def test_kappa_is_scikit_learn_s_also_where_a_level_is_unused(cases):
         assert coefficients.kappa(confusion, weights) == pytest.approx(expected, nan_ok=True)
 
 
-def test_the_icc_is_that_of_shrout_and_fleiss_s_example():
+def test_the_icc_matches_the_example_of_shrout_and_fleiss():
     table = [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]]
     terms = coefficients.icc_terms(np.array([*table, [1, np.nan, 1, 1]]))
     assert coefficients.icc(terms.sum(axis=0)) == pytest.approx([0.29, 0.62, 0.71], abs=0.005)
 
 
-def test_the_avatar_stands_beside_video_with_its_bias_by_group(analysed):
+def test_the_avatar_is_compared_with_video_and_its_bias_is_given_by_group(analysed):
     found = analysed(STUDY)
-    video, across, own, _ = found.comparisons
-    assert [(each.kind, each.media, each.pairs) for each in (video, across, own)] == [
+    video, across, same_rater, _ = found.comparisons
+    assert [(each.kind, each.media, each.pairs) for each in (video, across, same_rater)] == [
         ("between-raters", ("video", "video"), 1),
         ("between-raters", ("avatar", "video"), 2),
         ("same-rater", ("avatar", "video"), 2),
     ]
-    assert own.figures["exact"].value == pytest.approx((4 / 8 + 4 / 7) / 2)
-    assert own.against_video["exact"].value == pytest.approx((4 / 8 + 4 / 7) / 2 - 2 / 8)
+    assert same_rater.figures["exact"].value == pytest.approx((4 / 8 + 4 / 7) / 2)
+    assert same_rater.against_video["exact"].value == pytest.approx((4 / 8 + 4 / 7) / 2 - 2 / 8)
     assert [(each.group, each.n, each.avatar_minus_video.value) for each in found.bias] == [
         (None, 15, pytest.approx(7 / 15)),
         ("c", 6, pytest.approx(2 / 6)),
         ("p", 9, pytest.approx(5 / 9)),
     ]
     assert [each.avatar_minus_video.interval is None for each in found.bias] == [False, True, False]
-    # Six recordings differ, all upwards: 2 of the 64 ways to sign them are as extreme.
+    # Six recordings differ, all in one direction. Of the 64 ways to assign their signs, 2 are as
+    # extreme.
     paired = next(test for test in found.tests if test.method == "wilcoxon")
     assert (paired.n, paired.statistic, paired.p) == (8, 0, pytest.approx(2 / 64))
     assert [(each.medium, each.n) for each in found.icc] == [("avatar", 7), ("video", 8)]
@@ -117,9 +120,9 @@ def test_the_avatar_stands_beside_video_with_its_bias_by_group(analysed):
 
 
 def test_intervals_resample_patients_and_not_their_recordings(analysed):
-    chance = np.random.default_rng(1)
-    a = chance.integers(0, 5, 40)
-    columns = {("A", "video"): a, ("B", "video"): (a + chance.integers(-1, 2, 40)).clip(0, 4)}
+    rng = np.random.default_rng(1)
+    a = rng.integers(0, 5, 40)
+    columns = {("A", "video"): a, ("B", "video"): (a + rng.integers(-1, 2, 40)).clip(0, 4)}
     ninefold = {key: np.repeat(scores, 9) for key, scores in columns.items()}
 
     def width(columns, patients):
@@ -133,7 +136,7 @@ def test_intervals_resample_patients_and_not_their_recordings(analysed):
 
 
 @pytest.mark.parametrize(
-    ("columns", "kappas", "said"),
+    ("columns", "kappas", "note"),
     [
         ({("A", "video"): [2, 2, 2], ("B", "video"): [1, 2, 3]}, [0], "A always gave 2"),
         ({("A", "video"): [2, 2], ("B", "video"): [2, 2]}, [None], "Kappa is undefined"),
@@ -144,27 +147,27 @@ def test_intervals_resample_patients_and_not_their_recordings(analysed):
         ({("A", "video"): [1, 2], ("a", "Video"): [1, 2]}, [1], "taken for repeats"),
     ],
 )
-def test_thin_data_is_handled_and_said(analysed, columns, kappas, said):
+def test_sparse_data_gives_valid_output_and_a_note(analysed, columns, kappas, note):
     found = analysed(columns)
     assert [pair.kappa_linear for pair in found.pairs] == kappas
-    assert said in " ".join(found.notes)
+    assert note in " ".join(found.notes)
     json.dumps(asdict(found), allow_nan=False)
     assert "nan" not in re.findall(r"[a-z]+", report.fragment(found))
 
 
-def test_every_shape_and_saving_of_a_table_gives_the_same(analysed, tmp_path):
+def test_every_layout_and_encoding_of_a_table_gives_the_same_result(analysed, tmp_path):
     rows, expected = long_rows(STUDY), analysed(STUDY)
     about = [[row[0], *row[4:]] for row in rows[:8]]
     wide = [[*first, *scores] for first, *scores in zip(about, *STUDY.values(), strict=True)]
     by_rater = [[*row[:3], r, *row[3 + 2 * n :][:2]] for row in wide for n, r in enumerate("ÄB")]
     decimal = [[*row[:3], "" if row[3] is None else f"{row[3]},0", *row[4:]] for row in rows]
-    shouting = " Recording , RATER ,Medium,Score,Group,Patient ID"
+    untidy_header = " Recording , RATER ,Medium,Score,Group,Patient ID"
     for content in (
         as_text(LONG, rows[::-1]).replace("\n", "\r"),
         as_text(LONG, [*rows, ["Median", "", "", 2]]).replace("video", "\uff56ideo.", 1),
         as_text("ID,Group,Subject,Ä avatar,Ä (Video),avatar_B,B/video", wide).encode("utf-8-sig"),
         as_text("recording,group,patient,rater,avatar,video", by_rater, "\t").encode("utf-16"),
-        f"Study 7;;\n\n{as_text(shouting, decimal, ';')};;;;;\nEnd\n".encode("cp1252"),
+        f"Study 7;;\n\n{as_text(untidy_header, decimal, ';')};;;;;\nEnd\n".encode("cp1252"),
     ):
         assert analysed(content) == expected
     book = openpyxl.Workbook()
@@ -197,7 +200,7 @@ def test_an_unusable_table_names_its_cause(analysed, content, cause):
         analysed(content)
 
 
-def test_the_report_stands_alone_and_names_stay_text(analysed):
+def test_the_report_is_self_contained_and_escapes_names(analysed):
     markup = "<img src=x onerror=alert(1)>'"
     columns = {(rater.replace("B", markup), medium): v for (rater, medium), v in STUDY.items()}
     page = report.document(analysed(as_text(LONG, long_rows(columns, [markup, "b"]))), markup)

@@ -1,4 +1,4 @@
-"""`make test-deep` runs these. They need torch."""
+"""The XceptionTime method. These tests need torch, and `make test-deep` runs them."""
 
 import json
 from dataclasses import replace
@@ -11,7 +11,7 @@ from kinetar import InputError, Recording, Scorer, Sensor, assess
 from kinetar.arrays import runs
 from kinetar.learning.deep import training
 from kinetar.learning.deep.comparison import cka
-from kinetar.learning.deep.network import Body, Classifier
+from kinetar.learning.deep.network import Backbone, Classifier
 from kinetar.learning.evaluation import evaluate
 from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
@@ -33,54 +33,54 @@ def examples(folder):
     return read_examples(folder, Turning.task, with_windows=True, progress=silently)
 
 
-def test_windows_are_five_standardised_seconds_that_keep_the_rhythm(examples):
+def test_windows_last_five_seconds_are_standardised_and_keep_the_frequency(examples):
     windows = examples.items[2].windows["rotation"]
     assert windows.shape[1:] == (3, 400)
     assert (windows.mean(axis=2), windows.std(axis=2)) == (
         pytest.approx(0, abs=1e-5),
         pytest.approx(1),
     )
-    # A magnitude peaks twice in a cycle of 1.02 Hz, and a bin is 0.2 Hz.
+    # The magnitude peaks twice per cycle of 1.02 Hz, which is bin 10 at 0.2 Hz per bin.
     assert np.abs(np.fft.rfft(windows[0, 0])).argmax() == 10
 
 
 def test_masks_hide_15_percent_in_runs_of_three():
-    masked = training.masks((200, 3, 400), np.random.default_rng(0))
+    masked = training.random_masks((200, 3, 400), np.random.default_rng(0))
     lengths = [stop - start for row in masked.reshape(-1, 400) for start, stop in runs(row)]
     assert (masked.mean(), np.mean(lengths)) == pytest.approx((0.15, 3), rel=0.03)
 
 
-def test_at_full_width_it_is_as_large_as_the_published_network():
-    assert sum(each.numel() for each in Classifier(Body(16), 2).parameters()) == pytest.approx(
+def test_the_full_width_network_has_the_published_number_of_weights():
+    assert sum(each.numel() for each in Classifier(Backbone(16), 2).parameters()) == pytest.approx(
         400_000, rel=0.05
     )
 
 
-def test_pre_training_is_the_start_and_head_first_leaves_the_body_alone(examples, monkeypatch):
+def test_fine_tuning_starts_from_the_backbone_and_head_first_freezes_it(examples, monkeypatch):
     windows = np.concatenate([each.windows["rotation"] for each in examples.items])
-    body = training.pre_train(windows, QUICK, silently)
-    descend, unchanged = training._descend, []
+    backbone = training.pre_train(windows, QUICK, silently)
+    optimise, unchanged = training._optimise, []
 
-    def watching(parameters, loss, *rest):
-        descend(parameters, loss, *rest)
-        own = [cell.cell_contents for cell in loss.__closure__]
-        [network] = [each for each in own if isinstance(each, Classifier)]
-        pairs = zip(network.body.state_dict().values(), body.state_dict().values(), strict=True)
+    def recording_optimise(parameters, loss, *rest):
+        optimise(parameters, loss, *rest)
+        captured = [cell.cell_contents for cell in loss.__closure__]
+        [network] = [each for each in captured if isinstance(each, Classifier)]
+        pairs = zip(network.body.state_dict().values(), backbone.state_dict().values(), strict=True)
         unchanged.append(all(torch.equal(*pair) for pair in pairs))
 
-    monkeypatch.setattr(training, "_descend", watching)
+    monkeypatch.setattr(training, "_optimise", recording_optimise)
     for scheme in (FineTuning.HEAD_FIRST, FineTuning.ALL):
         labels = np.arange(len(windows)) % 2
-        training.fine_tune(body, windows, labels, replace(QUICK, fine_tuning=scheme), silently)
+        training.fine_tune(backbone, windows, labels, replace(QUICK, fine_tuning=scheme), silently)
     assert unchanged == [True, False, False]
 
 
 def test_pre_training_takes_unrated_recordings_but_none_of_a_test_subject(examples, monkeypatch):
     unrated = [replace(each, label=None) for each in examples.items]
-    strangers = [replace(each, subject="unrated") for each in unrated[:2]]
+    unrated_subject = [replace(each, subject="unrated") for each in unrated[:2]]
     everyone = examples.only(
         replace(each, windows={"rotation": each.windows["rotation"][:1]})
-        for each in [*examples.items, *unrated, *strangers]
+        for each in [*examples.items, *unrated, *unrated_subject]
     )
     counts, pre_train = [], training.pre_train
     monkeypatch.setattr(
@@ -92,7 +92,7 @@ def test_pre_training_takes_unrated_recordings_but_none_of_a_test_subject(exampl
     assert counts == [2 * 12 + 2] * 5
 
 
-def test_it_learns_speeds_survives_its_file_and_scores_by_vote(examples):
+def test_the_network_learns_speeds_round_trips_through_its_file_and_scores_by_vote(examples):
     scorer = train(examples, replace(QUICK, epochs=60, pre_epochs=10, filters=4))
     found = scorer.card.evaluation
     assert (found.accuracy >= 0.8, found.probes["accuracy_with_noise"].value >= 0.8) == (True, True)
@@ -109,10 +109,10 @@ def test_it_learns_speeds_survives_its_file_and_scores_by_vote(examples):
 
 
 def test_cka_ignores_rotation_and_scale_and_the_command_compares_the_schemes(folder):
-    chance = np.random.default_rng(0)
-    first, other = chance.normal(size=(2, 300, 6))
-    turned = 3 * first @ np.linalg.qr(chance.normal(size=(6, 6)))[0] + 1
-    assert (cka(first, turned), cka(first, other)) == pytest.approx((1, 0), abs=0.04)
+    rng = np.random.default_rng(0)
+    first, other = rng.normal(size=(2, 300, 6))
+    rotated = 3 * first @ np.linalg.qr(rng.normal(size=(6, 6)))[0] + 1
+    assert (cka(first, rotated), cka(first, other)) == pytest.approx((1, 0), abs=0.04)
 
     options = ("--method", "xceptiontime", "--epochs", 1, "--pre-epochs", 1, "--filters", 1)
     found = json.loads(

@@ -1,4 +1,4 @@
-"""Made-up examples, and simulated recordings of people whose severity is known."""
+"""Synthetic examples, and simulated recordings of people whose severity is known."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,32 +11,41 @@ from kinetar.learning.examples import Example, Examples
 from kinetar.simulate import Turning, simulate
 
 
-def made_up(subjects=40, each=3, *, informative=True, seed=0, noise_features=6) -> Examples:
-    """Each subject has one label, and a fingerprint in every feature that a leak would exploit."""
-    chance, items = np.random.default_rng(seed), []
-    for subject, label in enumerate(chance.permutation(np.arange(subjects) % 4).tolist()):
-        own = chance.normal(size=2 + noise_features)
-        own[:2] = 0.3 * own[:2] + (np.array([1, -1]) * label if informative else 0)
-        for _ in range(each):
-            values = np.exp(own + chance.normal(0, 0.05, len(own)))
+def synthetic_examples(
+    subjects=40, per_subject=3, *, informative=True, seed=0, noise_features=6
+) -> Examples:
+    """Return examples with one label per subject, of which two features are `informative`.
+
+    A subject's examples are nearly equal in every feature, so a model would exploit any leak of a
+    subject between the training and test data.
+    """
+    rng, items = np.random.default_rng(seed), []
+    for subject, label in enumerate(rng.permutation(np.arange(subjects) % 4).tolist()):
+        subject_means = rng.normal(size=2 + noise_features)
+        subject_means[:2] = 0.3 * subject_means[:2] + (
+            np.array([1, -1]) * label if informative else 0
+        )
+        for _ in range(per_subject):
+            values = np.exp(subject_means + rng.normal(0, 0.05, len(subject_means)))
             measures = {f"f{n}": value for n, value in enumerate(values.tolist())}
             items.append(Example(subject=f"s{subject}", measures=measures, label=label))
     return Examples(items=items)
 
 
-def turning_of(level: int, subject: int = 0) -> Turning:
-    """Three speeds, far enough apart for any method."""
+def _turning_movement(level: int, subject: int = 0) -> Turning:
+    """Return a movement at one of three speeds, which any method can tell apart."""
     return Turning(frequency_hz=2.2 - 0.6 * level + 0.01 * subject, cycles=8, lift=False)
 
 
 @cache
 def take_of(level: int, subject: int):
-    recording = simulate(turning_of(level, subject), seed=subject).recording
+    """Return a simulated recording of severity `level`, and its assessment by the rules."""
+    recording = simulate(_turning_movement(level, subject), seed=subject).recording
     return recording, assess(recording, Turning.task, side="right")
 
 
 def labelled_folder(folder, subjects=12):
-    """Its raters give 1 + level, so that a model's scores differ from the rules'."""
+    """Write recordings and labels. The labels are `level + 1`, to differ from the rules'."""
     lines = ["file,subject,visit,rater_A,rater_B,simulated"]
     for subject in range(subjects):
         [sensor] = take_of(level := subject % 3, subject)[0].sensors.values()
@@ -46,5 +55,6 @@ def labelled_folder(folder, subjects=12):
     return folder
 
 
-def changed(examples: Examples, change) -> Examples:
+def with_changes(examples: Examples, change) -> Examples:
+    """Return `examples` with the fields replaced that `change(example)` returns."""
     return examples.only(replace(each, **change(each)) for each in examples.items)

@@ -1,4 +1,4 @@
-"""An export of one simulated take in every format and variant."""
+"""One simulated recording, exported in every supported format and variant."""
 
 import numpy as np
 from scipy.constants import g
@@ -37,21 +37,21 @@ from tests.support.writers import (
 
 def _orientation() -> Rotation:
     steps = Rotation.from_rotvec((GYRO[1:] + GYRO[:-1]) / 2 * 0.02)
-    turned = [Rotation.from_euler("xyz", [0.3, 0.2, 1])]
+    orientations = [Rotation.from_euler("xyz", [0.3, 0.2, 1])]
     for step in steps:
-        turned.append(turned[-1] * step)
-    return Rotation.concatenate(turned)
+        orientations.append(orientations[-1] * step)
+    return Rotation.concatenate(orientations)
 
 
-_TURNED = _orientation()
-_FREE = _TURNED.apply(ACCEL) - [0, 0, g]
+_ORIENTATION = _orientation()
+_FREE_ACCEL = _ORIENTATION.apply(ACCEL) - [0, 0, g]
 _BLANK_FIRST = np.vstack([np.zeros(6), np.hstack([ACCEL, GYRO_DEG])[1:]])
 _IOS = {"Accelerometer": -LINEAR, "Gravity": -GRAVITY, "Gyroscope": GYRO}
 _ANDROID = {"Accelerometer": LINEAR, "TotalAcceleration": ACCEL, "Gyroscope": GYRO}
 _WIT_APP = "time|DeviceName|Acc{X}(g)|As{X}(°/s)|H{X}(uT)"
 _XIO = "Gyroscope {X} (deg/s)|Accelerometer {X} (g)"
 _MICROSECONDS = (5e7 + TIME_S * 1e6).round().astype(int).astype(str)
-_UNNAMED = phyphox_sheets("{X} (m/s^2)", "{X} (rad/s)")
+_PHYPHOX_BARE_AXES = phyphox_sheets("{X} (m/s^2)", "{X} (rad/s)")
 
 TWO_SENSORS = {"two.txt": witmotion(_WIT_APP, f"WT({IDENTIFIER})", "WT(ffffffffffff)")}
 WITHOUT_CLOCK = {
@@ -61,7 +61,7 @@ WITHOUT_CLOCK = {
 EXPORTS = {
     "plain": {"a.csv": table("t|a{}|g{}|m{}|note", TIME_S, ACCEL, GYRO, FIELD, "-")},
     "sensor-logger Android": sensor_logger("android", **_ANDROID, Magnetometer=FIELD),
-    "sensor-logger Android without notes": sensor_logger(None, **_ANDROID),
+    "sensor-logger Android without metadata": sensor_logger(None, **_ANDROID),
     "sensor-logger iOS": sensor_logger("ios", **_IOS),
     "sensor-logger iOS standardised": sensor_logger(
         "ios", "true", Accelerometer=LINEAR, Gravity=GRAVITY, Gyroscope=GYRO
@@ -86,10 +86,10 @@ EXPORTS = {
     "phyphox comma": phyphox(phyphox_sheets()),
     "phyphox tab": phyphox(phyphox_sheets(), "\t"),
     "phyphox tab and decimal comma": phyphox(phyphox_sheets(), "\t", ","),
-    "phyphox semicolon": phyphox(_UNNAMED, ";"),
-    "phyphox semicolon and decimal comma": phyphox(_UNNAMED, ";", ","),
-    "phyphox zip": {"a.zip": zipped(phyphox(_UNNAMED))},
-    "phyphox xls": {"a.xls": workbook(_UNNAMED, legacy=True)},
+    "phyphox semicolon": phyphox(_PHYPHOX_BARE_AXES, ";"),
+    "phyphox semicolon and decimal comma": phyphox(_PHYPHOX_BARE_AXES, ";", ","),
+    "phyphox zip": {"a.zip": zipped(phyphox(_PHYPHOX_BARE_AXES))},
+    "phyphox xls": {"a.xls": workbook(_PHYPHOX_BARE_AXES, legacy=True)},
     "phyphox xlsx": {"a.xlsx": workbook(phyphox_sheets())},
     "physics-toolbox Android": {"a.csv": physics_toolbox_events()},
     "physics-toolbox iOS": {
@@ -124,10 +124,12 @@ EXPORTS = {
         )
     },
     "movella-dot quaternion": {
-        "a.csv": movella("Quat_{X}|Quat_W|FreeAcc_{X}", _TURNED.as_quat(), _FREE)
+        "a.csv": movella("Quat_{X}|Quat_W|FreeAcc_{X}", _ORIENTATION.as_quat(), _FREE_ACCEL)
     },
     "movella-dot Euler": {
-        "a.csv": movella("Euler_{X}|FreeAcc_{X}", _TURNED.as_euler("xyz", degrees=True), _FREE)
+        "a.csv": movella(
+            "Euler_{X}|FreeAcc_{X}", _ORIENTATION.as_euler("xyz", degrees=True), _FREE_ACCEL
+        )
     },
     "metamotion": metamotion("epoch"),
     "metamotion iOS": metamotion("epoc"),
@@ -187,7 +189,9 @@ EXPORTS = {
     "x-io microseconds": {
         "Inertial.csv": table(f"Timestamp (us)|{_XIO}", _MICROSECONDS, GYRO_DEG, ACCEL / g),
         "Magnetometer.csv": table("Timestamp (us)|{X} Axis (a.u.)", _MICROSECONDS, FIELD / 50),
-        "EarthAcceleration.csv": table("Timestamp (us)|{X} Axis (g)", _MICROSECONDS, _FREE / g),
+        "EarthAcceleration.csv": table(
+            "Timestamp (us)|{X} Axis (g)", _MICROSECONDS, _FREE_ACCEL / g
+        ),
     },
     "table with suffixes": {
         "a.csv": table("time_ms|acc_{}_mg|gyro_{}_dps", TIME_S * 1000, ACCEL / g * 1000, GYRO_DEG)
@@ -235,4 +239,4 @@ EXPORTS = {
         "gyro.csv": table("time (s)|{} (rad/s)", TIME_S, GYRO),
     },
 }
-"""By a name that begins with the format's, the files of the export."""
+"""The files of each export. The first word of each key is the name of the format."""

@@ -1,4 +1,7 @@
-"""One simulated take, written as each app and device writes it. All names in it are made up."""
+"""Writers of one simulated recording in the format of each app and device.
+
+All names and identifiers in the files are fictitious.
+"""
 
 import io
 import json
@@ -18,23 +21,25 @@ from kinetar.simulate import Turning, simulate
 IDENTIFIER = "c0ffee123456"
 LATITUDE = "12.345678"
 
-_TAKEN = simulate(Turning(frequency_hz=1.0, cycles=4)).recording.sensors[Placement.FOREARM]
-TIME_S = np.arange(0, np.ptp(_TAKEN.time_s), 0.02).round(2)
+_SENSOR = simulate(Turning(frequency_hz=1.0, cycles=4)).recording.sensors[Placement.FOREARM]
+TIME_S = np.arange(0, np.ptp(_SENSOR.time_s), 0.02).round(2)
 ACCEL, GYRO = (
-    np.column_stack([np.interp(TIME_S, _TAKEN.time_s - _TAKEN.time_s[0], axis) for axis in each.T])
-    for each in (_TAKEN.accel_ms2, _TAKEN.gyro_rads)
+    np.column_stack(
+        [np.interp(TIME_S, _SENSOR.time_s - _SENSOR.time_s[0], axis) for axis in each.T]
+    )
+    for each in (_SENSOR.accel_ms2, _SENSOR.gyro_rads)
 )
 GYRO_DEG = np.degrees(GYRO)
 GRAVITY = g * ACCEL / np.linalg.norm(ACCEL + 1, axis=1, keepdims=True)
 LINEAR = ACCEL - GRAVITY
 FIELD = np.tile([20.0, 5.0, -40.0], (len(TIME_S), 1)) + GYRO / 10
-EPOCH_S = 1_772_492_395  # The first of these moments, an hour east of Greenwich.
-# Midnight falls within the take.
+EPOCH_S = 1_772_492_395  # The Unix time of `MOMENTS[0]`, which is a local time at UTC+1.
+# The recording spans midnight, to test timestamps that wrap around.
 MOMENTS = [datetime.fromisoformat("2026-03-02T23:59:55") + timedelta(seconds=t) for t in TIME_S]
 
 
 def rows(*columns) -> list[list]:
-    """From arrays of one or more columns, lists of text, and constants."""
+    """Return table rows from arrays of one or more columns, lists of text and constant strings."""
     count = max(len(c) for c in columns if not isinstance(c, str))
     parts = [[[c]] * count if isinstance(c, str) else np.reshape(c, (count, -1)) for c in columns]
     parts = [part if isinstance(part, list) else part.tolist() for part in parts]
@@ -42,7 +47,11 @@ def rows(*columns) -> list[list]:
 
 
 def table(header: str, *columns, delimiter=",", above="", end="") -> str:
-    """`header` has its headings between bars; {} in one stands for x, y and z in turn."""
+    """Return CSV text with the given columns.
+
+    `header` separates its headings by `|`. A heading with `{}` or `{X}` is expanded to three, for
+    the axes x, y and z in lower or upper case.
+    """
     body = (
         delimiter.join(f"{round(c, 7)!r}" if isinstance(c, float) else str(c) for c in row) + end
         for row in rows(*columns)
@@ -51,11 +60,11 @@ def table(header: str, *columns, delimiter=",", above="", end="") -> str:
 
 
 def headings(header: str) -> list[str]:
-    def spread(name):
+    def expand_axes(name):
         axes = "XYZ" if "{X}" in name else "xyz"
         return [name.replace("{X}", a).replace("{}", a) for a in axes] if "{" in name else [name]
 
-    return [each for name in header.split("|") for each in spread(name)]
+    return [each for name in header.split("|") for each in expand_axes(name)]
 
 
 def clock_text(pattern: str) -> list[str]:
@@ -85,7 +94,7 @@ def workbook(sheets: dict[str, list[list]], *, legacy: bool = False) -> bytes:
 
 
 def save(files: dict, folder):
-    """Gives the path that a user would: that of a lone file, or else the folder."""
+    """Write `files` into `folder`, and return the only file's path, or else the folder."""
     for name, content in files.items():
         (path := folder / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -103,8 +112,8 @@ def sensor_logger(platform: str | None, standardised: str = "false", **channels)
     files["Annotation.csv"] = ""
     files["Location.csv"] = table("time|seconds_elapsed|latitude", _NANOSECONDS, TIME_S, LATITUDE)
     if platform:
-        said = f"3,{IDENTIFIER},{platform},{standardised}"
-        files["Metadata.csv"] = f"version,device id,platform,standardisation\n{said}"
+        metadata = f"3,{IDENTIFIER},{platform},{standardised}"
+        files["Metadata.csv"] = f"version,device id,platform,standardisation\n{metadata}"
     return files
 
 
@@ -149,7 +158,7 @@ def phyphox(sheets: dict, delimiter: str = ",", decimal_mark: str = ".") -> dict
 
 
 def physics_toolbox_events() -> str:
-    """Each sensor's event makes a row, and the others are held or still zero."""
+    """Write a row per sensor event, in which the other sensors repeat their last value or 0."""
     held, lines = np.zeros(9), []
     for time_s, *readings in zip(TIME_S, ACCEL / g, LINEAR, GYRO, strict=True):
         for index, reading in enumerate(readings):
@@ -159,7 +168,7 @@ def physics_toolbox_events() -> str:
 
 
 def sensorlog(*, watch: bool = False) -> str:
-    twice = np.repeat(np.arange(len(TIME_S)), 2)
+    repeated_rows = np.repeat(np.arange(len(TIME_S)), 2)
     header = "loggingTime(txt)|locationLatitude(WGS84)|deviceID(txt)|{0}Timestamp_sinceReboot(s)|"
     header = header.format("motion" if watch else "accelerometer")
     if watch:
@@ -170,7 +179,7 @@ def sensorlog(*, watch: bool = False) -> str:
             "accelerometerAcceleration{X}(G)|gyroTimestamp_sinceReboot(s)|gyroRotation{X}(rad/s)"
         )
         readings = [-ACCEL / g, 900 + TIME_S, GYRO]
-    columns = (each[twice] for each in (900 + TIME_S, *readings))
+    columns = (each[repeated_rows] for each in (900 + TIME_S, *readings))
     return table(header, "2026-03-02T09:15:00.000+01:00", LATITUDE, IDENTIFIER, *columns)
 
 
@@ -203,7 +212,7 @@ def shimmer(delimiter: str, clock: str, unit: str, stamps) -> str:
 
 
 def witmotion(header: str, *devices: str) -> str:
-    """Each further device turns more slowly."""
+    """Interleave the rows of `devices`. The nth device turns at 1/n of the speed."""
     times = clock_text("{m.year}-{m.month}-{m.day} {m.hour}:{m.minute}:{m.second}.{ms}")
     texts = [
         table(header, times, name, ACCEL / g, GYRO_DEG / n, *["null"] * 3, delimiter="\t").split(
@@ -216,7 +225,10 @@ def witmotion(header: str, *devices: str) -> str:
 
 
 def assert_is_the_take(sensor, gyro_tolerance: float = 2e-3) -> None:
-    """On any origin of time, and perhaps without its first sample."""
+    """Assert that `sensor` holds the simulated recording.
+
+    Its time may have any origin, and its first sample may be missing.
+    """
     time_s = sensor.time_s - sensor.time_s[-1] + TIME_S[-1]
     assert time_s[0] == pytest.approx(0, abs=0.021)
     nearest = np.rint(time_s * 50).astype(int)

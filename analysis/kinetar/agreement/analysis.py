@@ -1,4 +1,4 @@
-"""Ratings in, a study's statistics out."""
+"""Computation of all the statistics of a rating study."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -6,21 +6,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from kinetar.agreement import coefficients
-from kinetar.agreement.bootstrap import FEWEST_CLUSTERS, RESAMPLES, Bootstrap, Estimate
+from kinetar.agreement.bootstrap import MIN_CLUSTERS, RESAMPLES, Bootstrap, Estimate
 from kinetar.agreement.differences import RankTest, rank_tests
 from kinetar.agreement.pairs import Comparison, Pair, compare
 from kinetar.agreement.ratings import AVATAR, VIDEO, Ratings
 from kinetar.arrays import Floats
 
-_SMALL_SAMPLE = 30
+_SMALL_SAMPLE_SIZE = 30
 
 
 @dataclass(frozen=True, kw_only=True)
 class Icc:
+    """Shrout and Fleiss's intraclass correlations among the raters of one medium.
+
+    Attributes:
+        medium: The medium.
+        raters: The number of raters.
+        n: The number of recordings that all of them scored.
+        icc_2_1: The absolute agreement of a single rater.
+        icc_2_k: The absolute agreement of the mean of all raters.
+        icc_3_1: The consistency of a single rater, which ignores constant offsets.
+    """
+
     medium: str
     raters: int
     n: int
-    """The recordings that all of them scored."""
     icc_2_1: Estimate
     icc_2_k: Estimate
     icc_3_1: Estimate
@@ -28,30 +38,64 @@ class Icc:
 
 @dataclass(frozen=True, kw_only=True)
 class Bias:
+    """The difference between scores of the avatar and of video, by the same raters.
+
+    Attributes:
+        group: The group of recordings, or None for all of them.
+        n: The number of times that a rater scored a recording in both media.
+        mean_avatar: The mean of those scores of the avatar.
+        mean_video: The mean of those scores of video.
+        avatar_minus_video: The mean difference. If it is positive, the avatar was rated worse.
+    """
+
     group: str | None
-    """None for all recordings."""
     n: int
-    """How often a rater scored a recording in both media."""
     mean_avatar: float
     mean_video: float
     avatar_minus_video: Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
-class Box:
+class BoxPlot:
+    """The distribution of the scores of one group or rater in one medium.
+
+    Attributes:
+        of: The name of the group or rater.
+        medium: The medium.
+        n: The number of scores.
+        mean: The mean score.
+        quartiles: The minimum, the three quartiles and the maximum.
+    """
+
     of: str
     medium: str
     n: int
     mean: float
     quartiles: tuple[float, ...]
-    """From the lowest score to the highest: five numbers."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Agreement:
+    """The statistics of a rating study.
+
+    Attributes:
+        recordings: The number of recordings with at least one score.
+        patients: The number of patients, or None unless every recording names its patient.
+        raters: The names of the human raters.
+        media: The media in which they rated.
+        resamples: The number of bootstrap resamples behind each interval.
+        pairs: The agreement of each pair of rating columns.
+        comparisons: The means over the pairs of each kind.
+        icc: The intraclass correlations of each medium that has several raters.
+        bias: The bias of the avatar, overall and by group.
+        tests: The rank tests of differences between media, raters and groups.
+        by_group: The distribution of scores in each group and medium.
+        by_rater: The distribution of scores of each rater in each medium.
+        notes: Caveats about the data and the statistics, for the reader.
+    """
+
     recordings: int
     patients: int | None
-    """None unless each recording's is known."""
     raters: list[str]
     media: list[str]
     resamples: int
@@ -60,12 +104,13 @@ class Agreement:
     icc: list[Icc]
     bias: list[Bias]
     tests: list[RankTest]
-    by_group: list[Box]
-    by_rater: list[Box]
+    by_group: list[BoxPlot]
+    by_rater: list[BoxPlot]
     notes: list[str]
 
 
 def analyse(ratings: Ratings) -> Agreement:
+    """Compute the statistics of `ratings`, with 95 % intervals from resampling patients."""
     bootstrap = Bootstrap(ratings.clusters)
     pairs, comparisons = compare(ratings, bootstrap)
     patients = {each.patient for each in ratings.about}
@@ -85,15 +130,15 @@ def analyse(ratings: Ratings) -> Agreement:
             box
             for group, members in groups.items()
             for medium in ratings.media
-            for box in _box(group, medium, ratings.table(medium)[members])
+            for box in _box_plot(group, medium, ratings.table(medium)[members])
         ],
         by_rater=[
             box
             for rater in ratings.raters
             for medium in ratings.media
-            for box in _box(rater, medium, ratings.table(medium, rater))
+            for box in _box_plot(rater, medium, ratings.table(medium, rater))
         ],
-        notes=[*ratings.notes, *_on_the_data(ratings), *_on_the_figures(ratings, pairs)],
+        notes=[*ratings.notes, *_data_notes(ratings), *_statistics_notes(ratings, pairs)],
     )
 
 
@@ -101,19 +146,19 @@ def _iccs(ratings: Ratings, bootstrap: Bootstrap) -> Iterator[Icc]:
     for medium in ratings.media:
         if (table := ratings.table(medium)).shape[1] > 1:
             sums = bootstrap.sums(coefficients.icc_terms(table))
-            single, mean, consistent = map(Estimate.of, coefficients.icc(sums))
+            single, mean, consistency = map(Estimate.of, coefficients.icc(sums))
             yield Icc(
                 medium=medium,
                 raters=table.shape[1],
                 n=int(sums[0, 0]),
                 icc_2_1=single,
                 icc_2_k=mean,
-                icc_3_1=consistent,
+                icc_3_1=consistency,
             )
 
 
 def _biases(ratings: Ratings, bootstrap: Bootstrap) -> Iterator[Bias]:
-    avatar, video = ratings.twins()
+    avatar, video = ratings.paired_scores()
     terms = np.nansum([np.isfinite(avatar), avatar, video], axis=2).T
     for group, members in [(None, np.ones(len(terms), dtype=bool)), *ratings.groups.items()]:
         count, on_avatar, on_video = bootstrap.sums(terms * members[:, None]).T
@@ -127,23 +172,24 @@ def _biases(ratings: Ratings, bootstrap: Bootstrap) -> Iterator[Bias]:
             )
 
 
-def _box(of: str, medium: str, table: Floats) -> Iterator[Box]:
+def _box_plot(of: str, medium: str, table: Floats) -> Iterator[BoxPlot]:
     if (scores := table[np.isfinite(table)]).size:
         quartiles = tuple(np.percentile(scores, [0, 25, 50, 75, 100]).tolist())
-        yield Box(of=of, medium=medium, n=scores.size, mean=scores.mean(), quartiles=quartiles)
+        yield BoxPlot(of=of, medium=medium, n=scores.size, mean=scores.mean(), quartiles=quartiles)
 
 
-def _on_the_data(ratings: Ratings) -> Iterator[str]:
-    lacking = {
+def _data_notes(ratings: Ratings) -> Iterator[str]:
+    missing_counts = {
         ratings.label(column): count
         for column, scores in ratings.scores.items()
         if not column.repeat and (count := np.isnan(scores).sum())
     }
-    if lacking:
-        listed = ", ".join(f"{count} by {label}" for label, count in lacking.items())
+    if missing_counts:
+        listed = ", ".join(f"{count} by {label}" for label, count in missing_counts.items())
         yield (
             f"Recordings without a score: {listed}. "
-            "A pair uses those that both scored, and the ICC those that all did."
+            "Each pair is compared on the recordings that both raters scored, and the ICC uses "
+            "those that all raters scored."
         )
     for column, scores in ratings.scores.items():
         given = scores[np.isfinite(scores)]
@@ -161,26 +207,29 @@ def _on_the_data(ratings: Ratings) -> Iterator[str]:
         )
 
 
-def _on_the_figures(ratings: Ratings, pairs: Sequence[Pair]) -> Iterator[str]:
+def _statistics_notes(ratings: Ratings, pairs: Sequence[Pair]) -> Iterator[str]:
     kinds = {(pair.kind, pair.media) for pair in pairs}
     if not pairs:
         yield "No recording has two ratings yet, so there is no agreement to measure."
         return
-    if FEWEST_CLUSTERS <= (independent := int(ratings.clusters.max()) + 1) < _SMALL_SAMPLE:
+    if MIN_CLUSTERS <= (cluster_count := int(ratings.clusters.max()) + 1) < _SMALL_SAMPLE_SIZE:
         yield (
-            f"The sample is small: the bootstrap has only {independent} independent cases. Its "
+            f"The sample is small: the bootstrap has only {cluster_count} independent cases. Its "
             "intervals are rough, and likely too narrow."
         )
     if any(pair.kappa_linear is None for pair in pairs):
-        yield "Kappa is undefined where both gave one and the same score. Means leave that out."
+        yield (
+            "Kappa is undefined where both raters gave the same score to every recording. "
+            "Such pairs are left out of the mean kappa."
+        )
     if any(None in pair.intervals.values() for pair in pairs):
         yield (
-            f"An interval is left out where fewer than {FEWEST_CLUSTERS} patients or recordings "
-            "bear the figure, where it is undefined in over a tenth of the resamples, or where "
-            "they hardly differ."
+            f"An interval is left out where fewer than {MIN_CLUSTERS} patients or recordings "
+            "contribute to the statistic, where the statistic is undefined in more than a tenth "
+            "of the resamples, or where nearly all resamples give the same value."
         )
     if {AVATAR, VIDEO} <= {*ratings.media} and ("between-raters", (VIDEO, VIDEO)) not in kinds:
         yield (
-            "No two raters scored the same video. Without their agreement, that of the avatar "
-            "with video cannot be called high or low."
+            "No two raters scored the same video. Without that baseline, the agreement "
+            "between the avatar and video cannot be called high or low."
         )

@@ -1,6 +1,7 @@
-"""Coefficients from sums over recordings, so that all resamples are worked out at once.
+"""Agreement coefficients, computed from sums over recordings.
 
-Each takes any leading axes, and gives NaN where it is undefined.
+Working from sums lets all bootstrap resamples be computed at once. The functions accept any leading
+axes, and return NaN where a coefficient is undefined.
 """
 
 from typing import Literal
@@ -10,18 +11,29 @@ import numpy as np
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats
 
-# All five levels count, also one that nobody used: 0 against 4 is always four steps.
-_STEPS = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)))
-_ROUNDING = 1e-9
+# All five scores count even if one was never used, so 0 and 4 are always four points apart.
+_SCORE_DISTANCES = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)))
+_EPSILON = 1e-9
 
 
-def ratio(above: Floats, below: Floats) -> Floats:
-    out = np.full(np.broadcast(above, below).shape, np.nan)
-    return np.asarray(np.divide(above, below, out=out, where=np.abs(below) > _ROUNDING))
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """Return `numerator / denominator`, with NaN where the denominator is nearly zero."""
+    out = np.full(np.broadcast(numerator, denominator).shape, np.nan)
+    return np.asarray(
+        np.divide(numerator, denominator, out=out, where=np.abs(denominator) > _EPSILON)
+    )
 
 
 def tallies(first: Floats, second: Floats) -> Floats:
-    """For each recording, a confusion matrix with its one entry, or none if a score is missing."""
+    """Return a one-hot confusion matrix for each recording.
+
+    Args:
+        first: The scores that index the rows, with NaN where one is missing.
+        second: The scores that index the columns, likewise.
+
+    Returns:
+        An array of shape (recordings, 5, 5). A recording that lacks either score is all zeros.
+    """
     counts = np.zeros((len(first), LEVELS, LEVELS))
     both = np.flatnonzero(np.isfinite(first + second))
     counts[both, first[both].astype(int), second[both].astype(int)] = 1
@@ -29,39 +41,52 @@ def tallies(first: Floats, second: Floats) -> Floats:
 
 
 def kappa(confusion: Floats, weights: Literal["linear", "quadratic"]) -> Floats:
-    """Cohen's weighted kappa."""
-    cost = _STEPS if weights == "linear" else _STEPS**2
-    by_chance = ((confusion.sum(axis=-1) @ cost) * confusion.sum(axis=-2)).sum(axis=-1)
+    """Return Cohen's kappa of `confusion` matrices, with linear or quadratic `weights`."""
+    cost = _SCORE_DISTANCES if weights == "linear" else _SCORE_DISTANCES**2
+    expected = ((confusion.sum(axis=-1) @ cost) * confusion.sum(axis=-2)).sum(axis=-1)
     observed = (confusion * cost).sum(axis=(-2, -1)) * confusion.sum(axis=(-2, -1))
-    return 1 - ratio(observed, by_chance)
+    return 1 - ratio(observed, expected)
 
 
-def share_within(confusion: Floats, steps: int) -> Floats:
-    close = (confusion * (steps >= _STEPS)).sum(axis=(-2, -1))
+def fraction_within(confusion: Floats, points: int) -> Floats:
+    """Return the fraction of the pairs in `confusion` that are at most `points` apart."""
+    close = (confusion * (points >= _SCORE_DISTANCES)).sum(axis=(-2, -1))
     return ratio(close, confusion.sum(axis=(-2, -1)))
 
 
 def icc_terms(table: Floats) -> Floats:
-    """For each recording, what `icc` needs the sums of. One that lacks a score adds nothing."""
+    """Return each recording's terms, whose sums over recordings `icc` needs.
+
+    Args:
+        table: The scores, of shape (recordings, raters). A recording with any NaN contributes
+            zeros.
+    """
     ones = np.ones(len(table))
     terms = np.column_stack([ones, (table**2).sum(axis=1), table.sum(axis=1) ** 2, table])
     return np.where(np.isfinite(table).all(axis=1, keepdims=True), terms, 0)
 
 
 def icc(sums: Floats) -> tuple[Floats, Floats, Floats]:
-    """Shrout and Fleiss's ICC(2,1), ICC(2,k) and ICC(3,1), from a two-way analysis of variance."""
+    """Return Shrout and Fleiss's ICC(2,1), ICC(2,k) and ICC(3,1), from a two-way ANOVA.
+
+    Args:
+        sums: The result of `icc_terms`, summed over the recordings.
+    """
     count, squares, squared_rows = sums[..., 0], sums[..., 1], sums[..., 2]
     by_rater = sums[..., 3:]
     raters = by_rater.shape[-1]
-    of_the_mean = ratio(by_rater.sum(axis=-1) ** 2, count * raters)
-    rows = squared_rows / raters - of_the_mean
-    columns = ratio((by_rater**2).sum(axis=-1), count) - of_the_mean
-    between_recordings = ratio(rows, count - 1)
-    residual = ratio(squares - of_the_mean - rows - columns, (count - 1) * (raters - 1))
-    between_raters = ratio(columns / (raters - 1) - residual, count)
-    shared, consistent = between_recordings - residual, between_recordings + (raters - 1) * residual
+    correction = ratio(by_rater.sum(axis=-1) ** 2, count * raters)
+    rows_ss = squared_rows / raters - correction
+    columns_ss = ratio((by_rater**2).sum(axis=-1), count) - correction
+    recordings_ms = ratio(rows_ss, count - 1)
+    residual_ms = ratio(squares - correction - rows_ss - columns_ss, (count - 1) * (raters - 1))
+    rater_variance = ratio(columns_ss / (raters - 1) - residual_ms, count)
+    numerator, consistency_denominator = (
+        recordings_ms - residual_ms,
+        recordings_ms + (raters - 1) * residual_ms,
+    )
     return (
-        ratio(shared, consistent + raters * between_raters),
-        ratio(shared, between_recordings + between_raters),
-        ratio(shared, consistent),
+        ratio(numerator, consistency_denominator + raters * rater_variance),
+        ratio(numerator, recordings_ms + rater_variance),
+        ratio(numerator, consistency_denominator),
     )

@@ -1,4 +1,4 @@
-"""Ratings as the statistics take them: a score for each recording and column."""
+"""The input of the statistics: a score for each recording, rater and medium."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,29 +17,42 @@ MAX_COLUMNS = 64
 
 @dataclass(frozen=True)
 class Column:
-    """One rater's ratings in one medium."""
+    """The key of one rater's ratings in one medium.
+
+    Attributes:
+        rater: The name of the rater.
+        medium: The medium, such as `avatar` or `video`.
+        repeat: Whether these are the ratings of recordings that were shown a second time.
+    """
 
     rater: str
     medium: str
     repeat: bool = False
-    """Of recordings that were shown a second time."""
 
     @property
     def is_machine(self) -> bool:
+        """Whether the scores come from an automatic scorer."""
         return MACHINE in (self.medium, self.rater.casefold())
 
 
 @dataclass(frozen=True)
 class Judgement:
+    """One rating of one recording.
+
+    Attributes:
+        recording: The name of the recording.
+        column: Who rated it, and in which medium.
+        score: The score from 0 to 4, or None if the rater could not rate it or has not yet.
+    """
+
     recording: str
     column: Column
     score: int | None
-    """None where the rater could not rate it, or has not yet."""
 
 
 @dataclass(frozen=True)
 class About:
-    """What is known of a recording."""
+    """The group and the patient of a recording. Either is empty if it is unknown."""
 
     group: str = ""
     patient: str = ""
@@ -47,8 +60,16 @@ class About:
 
 @dataclass(frozen=True, eq=False)
 class Ratings:
+    """A table of scores with a row for each recording.
+
+    Attributes:
+        scores: For each column, the score of each recording, with NaN where there is none. Columns
+            without any score are omitted.
+        about: The group and the patient of each recording.
+        notes: Remarks on the data, for the reader of the report.
+    """
+
     scores: Mapping[Column, Floats]
-    """For each recording; NaN where there is none. Columns without any score are left out."""
     about: Sequence[About]
     notes: tuple[str, ...]
 
@@ -56,10 +77,25 @@ class Ratings:
     def of(
         cls, judgements: Sequence[Judgement], about: Mapping[str, About], notes: Iterable[str] = ()
     ) -> "Ratings":
-        """Sorted, so that the order of a table's rows changes no interval."""
+        """Build the table from single ratings.
+
+        Recordings and columns are sorted, so that the order of the input does not affect the
+        bootstrap intervals.
+
+        Args:
+            judgements: The ratings. Those without a score are dropped.
+            about: The group and the patient of each recording, by its name.
+            notes: Remarks on the data, for the reader of the report.
+
+        Returns:
+            The table, with a further note for each rater who gave no score.
+
+        Raises:
+            InputError: If there are too many recordings or columns.
+        """
         given = [each for each in judgements if each.score is not None]
         recordings = {name: n for n, name in enumerate(sorted({each.recording for each in given}))}
-        columns = sorted({each.column for each in given}, key=_order)
+        columns = sorted({each.column for each in given}, key=_sort_key)
         if len(recordings) > MAX_RECORDINGS or len(columns) > MAX_COLUMNS:
             raise InputError(
                 f"There are {len(recordings):,} recordings and {len(columns):,} raters, counting "
@@ -68,70 +104,89 @@ class Ratings:
         scores = {column: np.full(len(recordings), np.nan) for column in columns}
         for each in given:
             scores[each.column][recordings[each.recording]] = each.score
-        silent = {each.column.rater for each in judgements} - {each.rater for each in columns}
-        said = [*notes, *(f"{rater} gave no score, and is left out." for rater in sorted(silent))]
-        return cls(scores, [about.get(name, About()) for name in recordings], tuple(said))
+        without_scores = {each.column.rater for each in judgements} - {
+            each.rater for each in columns
+        }
+        all_notes = [
+            *notes,
+            *(f"{rater} gave no score, and is left out." for rater in sorted(without_scores)),
+        ]
+        return cls(scores, [about.get(name, About()) for name in recordings], tuple(all_notes))
 
     @cached_property
-    def people(self) -> list[Column]:
-        """Without the machine, and without repeats."""
+    def human_columns(self) -> list[Column]:
+        """The columns of human raters, without their repeats."""
         return [column for column in self.scores if not (column.is_machine or column.repeat)]
 
     @cached_property
     def raters(self) -> list[str]:
-        return list(dict.fromkeys(column.rater for column in self.people))
+        """The names of the human raters."""
+        return list(dict.fromkeys(column.rater for column in self.human_columns))
 
     @cached_property
     def media(self) -> list[str]:
-        return list(dict.fromkeys(column.medium for column in self.people))
+        """The media in which human raters gave scores."""
+        return list(dict.fromkeys(column.medium for column in self.human_columns))
 
     @cached_property
     def groups(self) -> dict[str, Mask]:
+        """A mask of the recordings in each group, by the group's name."""
         names = np.array([each.group for each in self.about], dtype=object)
         return {name: names == name for name in sorted(set(names) - {""})}
 
     @cached_property
     def clusters(self) -> Indices:
-        """Numbers the patients. A recording without one stands for itself."""
+        """The bootstrap cluster of each recording: its patient, or its own if it has none."""
         keys = [each.patient or n for n, each in enumerate(self.about)]
         numbers = {key: n for n, key in enumerate(dict.fromkeys(keys))}
         return np.array([numbers[key] for key in keys], dtype=np.intp)
 
     def table(self, medium: str | None = None, rater: str | None = None) -> Floats:
-        """People's scores, shaped (recordings, columns)."""
+        """Return human scores as (recordings, columns), optionally of one `medium` or `rater`."""
         chosen = [
             self.scores[column]
-            for column in self.people
+            for column in self.human_columns
             if medium in (None, column.medium) and rater in (None, column.rater)
         ]
         return np.column_stack(chosen) if chosen else np.empty((len(self.about), 0))
 
-    def twins(self, rater: str | None = None) -> tuple[Floats, Floats]:
-        """Scores on the avatar and on video, by (recording, rater), where both were given."""
-        both = [
+    def paired_scores(self, rater: str | None = None) -> tuple[Floats, Floats]:
+        """Return the scores of the avatar and of video that the same rater gave.
+
+        Args:
+            rater: The one rater to include, or None for all.
+
+        Returns:
+            Two arrays of shape (recordings, raters), which are both NaN unless the rater scored the
+            recording in both media.
+        """
+        raters = [
             name
             for name in self.raters
             if rater in (None, name)
             and all(Column(name, medium) in self.scores for medium in (AVATAR, VIDEO))
         ]
         avatar, video = (
-            np.array([self.scores[Column(name, medium)] for name in both])
-            .reshape(len(both), len(self.about))
+            np.array([self.scores[Column(name, medium)] for name in raters])
+            .reshape(len(raters), len(self.about))
             .T
             for medium in (AVATAR, VIDEO)
         )
-        lacking = np.isnan(avatar + video)
-        return np.where(lacking, np.nan, avatar), np.where(lacking, np.nan, video)
+        incomplete = np.isnan(avatar + video)
+        return np.where(incomplete, np.nan, avatar), np.where(incomplete, np.nan, video)
 
     def label(self, column: Column) -> str:
-        """The rater's name, with what else it takes to tell the column from the others."""
+        """Return the rater's name, with the medium or `repeat` if needed to identify `column`."""
         media = {other.medium for other in self.scores if other.rater == column.rater}
         details = [column.medium] * (len(media) > 1) + ["repeat"] * column.repeat
         return f"{column.rater} ({', '.join(details)})" if details else column.rater
 
 
-def _order(column: Column) -> tuple[bool, bool, str, int, str, bool]:
-    """The machine, then the avatar, then video: a later column is an earlier one's reference."""
+def _sort_key(column: Column) -> tuple[bool, bool, str, int, str, bool]:
+    """Order the machine first, then the avatar, then video.
+
+    The order matters because the later column of a pair is its reference.
+    """
     number = column.rater[len(column.rater.rstrip("0123456789")) :]
     stem = column.rater.removesuffix(number).casefold()
     return (
@@ -145,6 +200,6 @@ def _order(column: Column) -> tuple[bool, bool, str, int, str, bool]:
 
 
 def means_by_recording(table: Floats) -> Floats:
-    """Of the recordings that have a score."""
+    """Return the mean of each row of `table`, omitting rows without a score."""
     rated: Floats = table[np.isfinite(table).any(axis=1)]
     return np.asarray(np.nanmean(rated, axis=1)) if rated.size else np.empty(0)

@@ -1,4 +1,7 @@
-"""Reads a table of ratings: long, with a row for each, or wide, with a column for each rater."""
+"""Reading of a table of ratings.
+
+The table may be long, with a row for each rating, or wide, with a column for each rater.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,9 +12,9 @@ from pathlib import Path
 from kinetar.agreement.ratings import AVATAR, MACHINE, VIDEO, About, Column, Judgement, Ratings
 from kinetar.errors import InputError
 from kinetar.readers import cells
-from kinetar.readers.sheets import SUMMARIES, Row, Sheet, name_of, read_sheet
+from kinetar.readers.sheets import SUMMARY_NAMES, Row, Sheet, name_of, read_sheet
 
-_ROLES = {
+_HEADINGS_BY_ROLE = {
     "recording": ("recording", "recordingid", "clip", "case", "dataset", "file", "id"),
     "rater": ("rater", "raterid", "judge", "examiner"),
     "medium": ("medium", "media", "modality"),
@@ -21,142 +24,174 @@ _ROLES = {
     "repeat": ("repeat",),
     "simulated": ("simulated",),
 }
-_NEVER_SCORES = frozenset({"", "task", "item", "side", "visit", "position", "note", "notes"})
+_NON_SCORE_HEADINGS = frozenset({"", "task", "item", "side", "visit", "position", "note", "notes"})
 _CANNOT_RATE = frozenset({"x", "nan", "?", ".", "cannot rate", "unable"})
-_NO = frozenset({"", "0", "false", "falsch", "no"})
+_FALSE_WORDS = frozenset({"", "0", "false", "falsch", "no"})
 _MEDIUM = re.compile(rf"(?<![^\W_])({AVATAR}|{VIDEO})(?![^\W_])", re.IGNORECASE)
 _UNSTATED = "unstated"
 
 
 def read_ratings(path: Path) -> Ratings:
+    """Read the ratings in a CSV file or workbook. docs/studies.md describes its columns.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The ratings. A second rating by the same rater in the same medium counts as a repeat.
+
+    Raises:
+        InputError: If the file is unreadable, holds no ratings, or has an invalid or contradictory
+            row.
+    """
     sheet = read_sheet(
         path,
-        lambda names: not names.isdisjoint(_ROLES["recording"]),
+        lambda names: not names.isdisjoint(_HEADINGS_BY_ROLE["recording"]),
         "recording,rater,medium,score, or recording and then each rater",
     )
-    return _Reader(sheet).ratings()
+    return _RatingsReader(sheet).ratings()
 
 
-class _Reader:
+class _RatingsReader:
+    """A converter from the rows of one sheet to ratings."""
+
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
-        self._columns = {role: sheet.find(names) for role, names in _ROLES.items()}
+        self._columns = {role: sheet.find(names) for role, names in _HEADINGS_BY_ROLE.items()}
         self._spellings: dict[tuple[str, str], str] = {}
         self._notes: list[str] = []
         self._about: dict[str, About] = {}
 
     def ratings(self) -> Ratings:
-        found: dict[tuple[str, Column], Judgement] = {}
-        doubled = 0
+        judgements: dict[tuple[str, Column], Judgement] = {}
+        repeats = 0
         for row, judgement in self._judgements():
-            earlier = found.get((judgement.recording, judgement.column))
+            earlier = judgements.get((judgement.recording, judgement.column))
             if earlier and judgement.score is None:
                 continue
             if earlier and earlier.score is not None:
                 judgement = replace(judgement, column=replace(judgement.column, repeat=True))
-                doubled += 1
-                if (judgement.recording, judgement.column) in found:
+                repeats += 1
+                if (judgement.recording, judgement.column) in judgements:
                     raise InputError(
                         f"Line {row.line} has one rating too many of {judgement.recording[:30]!r} "
                         f"by {judgement.column.rater[:30]!r}: keep the first and one repeat."
                     )
-            found[judgement.recording, judgement.column] = judgement
-        if not any(each.score is not None for each in found.values()):
+            judgements[judgement.recording, judgement.column] = judgement
+        if not any(each.score is not None for each in judgements.values()):
             raise InputError("The table holds no rating: give scores from 0 to 4.")
-        if doubled:
+        if repeats:
             self._notes.append(
-                f"Second ratings of a recording by the same rater in the same medium: {doubled}. "
+                f"Second ratings of a recording by the same rater in the same medium: {repeats}. "
                 "They are taken for repeats, and compared with the first ones only."
             )
         if any(is_set(self._cell(row, "simulated")) for row in self._sheet.rows):
-            self._notes.insert(0, "Simulated: the table marks some or all of its ratings so.")
-        return Ratings.of(list(found.values()), self._about, self._notes)
+            self._notes.insert(0, "Simulated: the table marks some or all ratings as simulated.")
+        return Ratings.of(list(judgements.values()), self._about, self._notes)
 
     def _judgements(self) -> Iterator[tuple[Row, Judgement]]:
         sources = self._score_columns()
         for row in self._sheet.rows:
             if sum(map(bool, row.cells)) == 1:
-                continue  # A remark, or a recording that nobody rated.
+                continue  # Skip a remark, or a recording that nobody rated.
             recording = self._cell(row, "recording")
             if not recording:
                 raise InputError(f"Line {row.line} names no recording: fill it in.")
-            self._describe(recording, row)
+            self._record_about(recording, row)
             for index, (rater, medium) in sources.items():
-                rater = self._unified("rater", rater or self._cell(row, "rater"))
+                rater = self._canonical_spelling("rater", rater or self._cell(row, "rater"))
                 medium = medium or self._cell(row, "medium").casefold().rstrip(".")
                 if not rater:
                     raise InputError(f"Line {row.line} names no rater: fill it in.")
                 medium = medium or (MACHINE if rater.casefold() == MACHINE else _UNSTATED)
                 column = Column(rater, medium, is_set(self._cell(row, "repeat")))
-                yield row, Judgement(recording, column, score_in(self._sheet, row, index))
+                yield row, Judgement(recording, column, parse_score(self._sheet, row, index))
 
     def _score_columns(self) -> dict[int, tuple[str, str]]:
-        """Each with the rater and the medium that its heading names, if it does."""
+        """Map each column of scores to the rater and medium that its heading names, if any."""
         has_raters = self._columns["rater"] is not None
-        if (long := self._columns["score"]) is not None:
+        if (score_column := self._columns["score"]) is not None:
             if not has_raters:
                 raise InputError("There is a column of scores but none of raters: add `rater`.")
-            return {long: ("", "")}
-        found = {}
+            return {score_column: ("", "")}
+        columns = {}
         for index, heading in enumerate(self._sheet.headings):
-            if index in self._columns.values() or name_of(heading) in _NEVER_SCORES:
+            if index in self._columns.values() or name_of(heading) in _NON_SCORE_HEADINGS:
                 continue
             medium = named[1].casefold() if (named := _MEDIUM.search(heading)) else ""
             rater = "" if has_raters else _MEDIUM.sub("", heading).strip(" _-./:,()[]") or heading
-            is_named = medium if has_raters else name_of(rater) not in SUMMARIES
+            is_named = medium if has_raters else name_of(rater) not in SUMMARY_NAMES
             if is_named and self._holds_scores(index):
-                found[index] = (rater, medium)
+                columns[index] = (rater, medium)
             else:
                 self._notes.append(f"The column {heading} holds no ratings, and is left out.")
-        if not found:
+        if not columns:
             raise InputError("No column holds scores from 0 to 4: head one `score`.")
-        return found
+        return columns
 
     def _holds_scores(self, index: int) -> bool:
-        """A column of mostly scores is one, and its other cells are then mistakes."""
-        filled = [cell for row in self._sheet.rows if not _is_blank(cell := row.cells[index])]
-        return 2 * sum(_level(cell) is not None for cell in filled) >= len(filled)
+        """Return whether at least half of the column's filled cells are scores.
 
-    def _describe(self, recording: str, row: Row) -> None:
+        If so, its other cells are later reported as mistakes.
+        """
+        filled = [cell for row in self._sheet.rows if not _is_blank(cell := row.cells[index])]
+        return 2 * sum(_to_score(cell) is not None for cell in filled) >= len(filled)
+
+    def _record_about(self, recording: str, row: Row) -> None:
+        """Record the group and patient that `row` gives, and reject a contradiction."""
         known = vars(self._about.get(recording, About())).copy()
         for role, before in known.items():
-            said = self._cell(row, role)
-            said = "" if cells.is_missing(said) else self._unified(role, said)
-            if before and said and said != before:
+            value = self._cell(row, role)
+            value = "" if cells.is_missing(value) else self._canonical_spelling(role, value)
+            if before and value and value != before:
                 raise InputError(
-                    f"Line {row.line} gives {recording[:30]!r} the {role} {said[:30]!r}, and an "
+                    f"Line {row.line} gives {recording[:30]!r} the {role} {value[:30]!r}, and an "
                     f"earlier line {before[:30]!r}: give each recording a name of its own."
                 )
-            known[role] = before or said
+            known[role] = before or value
         self._about[recording] = About(**known)
 
     def _cell(self, row: Row, role: str) -> str:
         return row.at(self._columns[role])
 
-    def _unified(self, role: str, text: str) -> str:
-        """Spreadsheets capitalise as one types, so the first spelling stands for the others."""
+    def _canonical_spelling(self, role: str, text: str) -> str:
+        """Return the first spelling seen of `text`, since spreadsheets auto-capitalise names."""
         return self._spellings.setdefault((role, text.casefold()), text)
 
 
-def score_in(sheet: Sheet, row: Row, index: int) -> int | None:
+def parse_score(sheet: Sheet, row: Row, index: int) -> int | None:
+    """Parse a cell that should hold a score.
+
+    Args:
+        sheet: The table, whose heading an error message quotes.
+        row: The cell's row.
+        index: The cell's column.
+
+    Returns:
+        The score from 0 to 4, or None if the cell is empty or says that it could not be rated.
+
+    Raises:
+        InputError: If the cell holds anything else.
+    """
     cell = row.cells[index]
-    if (level := _level(cell)) is None and not _is_blank(cell):
+    if (score := _to_score(cell)) is None and not _is_blank(cell):
         raise InputError(
             f"Line {row.line} has {cell[:30]!r} in the column {sheet.headings[index]}: "
             "put a whole score from 0 to 4 there, or leave it empty."
         )
-    return level
+    return score
 
 
 def is_set(flag: str) -> bool:
-    return flag.casefold() not in _NO
+    """Return whether the cell `flag` means yes, which is anything but empty, 0, false or no."""
+    return flag.casefold() not in _FALSE_WORDS
 
 
 def _is_blank(cell: str) -> bool:
     return cells.is_missing(cell) or cell.casefold() in _CANNOT_RATE
 
 
-def _level(cell: str) -> int | None:
+def _to_score(cell: str) -> int | None:
     with suppress(ValueError):
         if (value := cells.number(cell)) in range(5):
             return int(value)

@@ -1,4 +1,4 @@
-"""What a model says about itself."""
+"""The model card, which records how a scorer was trained and how well it performed."""
 
 from dataclasses import dataclass
 
@@ -35,14 +35,16 @@ class Card:
 
     @property
     def validation(self) -> str:
-        found = self.evaluation
-        by = "group" if found.groups else self.rater or "the raters' mode"
-        bounds = wording.interval(found.intervals["mae"]) or "no interval"
+        """A short statement of the training data and accuracy, which accompanies each score."""
+        evaluation = self.evaluation
+        labeller = "group" if evaluation.groups else self.rater or "the raters' mode"
+        bounds = wording.interval(evaluation.intervals["mae"]) or "no interval"
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
-            f"Learnt from {self.recordings} recordings of {self.subjects} people, labelled by {by} "
-            f"(medium: {self.medium}). On unseen people its mean error was {found.mae:.2f} "
-            f"({bounds}), and a constant guess's {found.majority.mae:.2f}"
+            f"Learnt from {self.recordings} recordings of {self.subjects} people, "
+            f"labelled by {labeller} (medium: {self.medium}). "
+            f"On unseen people its mean error was {evaluation.mae:.2f} "
+            f"({bounds}), and a constant guess's {evaluation.majority.mae:.2f}"
             f"{', before it was relabelled' * self.relabelled}. "
-            f"{' '.join([*found.doubts, 'Not clinically validated.'])}"
+            f"{' '.join([*evaluation.doubts, 'Not clinically validated.'])}"
         )

@@ -1,4 +1,4 @@
-"""Cross-validation by subject, and `auto`, which does it once more within each fold."""
+"""Cross-validation by subject, and the nested selection of a method for `auto`."""
 
 import warnings
 from collections import Counter, defaultdict
@@ -11,14 +11,15 @@ import numpy as np
 from kinetar.agreement import coefficients
 from kinetar.agreement.bootstrap import Bootstrap, Estimate
 from kinetar.arrays import Floats, Indices
-from kinetar.learning import figures, folds
-from kinetar.learning.examples import Example, Examples, table_of
+from kinetar.learning import figures
+from kinetar.learning.core import folds
+from kinetar.learning.examples import Example, Examples, feature_matrix
 from kinetar.learning.learner import Learner, Prediction
-from kinetar.learning.methods import ON_FEATURES, learner_of
+from kinetar.learning.methods import ON_FEATURES, learner_class
 from kinetar.learning.settings import Method, Progress, Settings, silently
 
-_FEW_SUBJECTS = 30
-_FEW_OF_A_CLASS = 10
+_SMALL_SUBJECT_COUNT = 30
+_SMALL_CLASS_SIZE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,15 +50,28 @@ class Evaluation(figures.Figures):
 
 @dataclass(frozen=True, eq=False)
 class Fold:
+    """One split into training and test subjects.
+
+    Attributes:
+        training: The examples of the training subjects, including unrated ones.
+        rows: The indices of the test examples among all rated examples.
+        test: The rated examples of the test subjects.
+    """
+
     training: Examples
     rows: Indices
-    """The test examples' places among the rated ones."""
     test: Sequence[Example]
 
 
 @dataclass(eq=False)
-class Trial:
-    """Gathers the predictions of each fold."""
+class CrossValidation:
+    """The out-of-fold predictions of one method, collected fold by fold.
+
+    Attributes:
+        examples: All examples.
+        method: The method that was requested, which may be `auto`.
+        chosen: The method that was used in each fold so far.
+    """
 
     examples: Examples
     method: str
@@ -70,9 +84,10 @@ class Trial:
         self._columns, self._probes = (defaultdict(lambda: np.zeros(count)) for _ in range(2))
 
     def add(self, fold: Fold, method: str, learner: Learner) -> None:
-        found = learner.predict(fold.test)
-        commonest = np.bincount(fold.training.rated.labels).argmax()
-        for name, values in (*vars(found).items(), ("majority", commonest)):
+        """Record what `learner`, trained by `method`, predicts for the test examples of `fold`."""
+        prediction = learner.predict(fold.test)
+        majority_label = np.bincount(fold.training.rated.labels).argmax()
+        for name, values in (*vars(prediction).items(), ("majority", majority_label)):
             self._columns[name][fold.rows] = values
         for name, values in learner.probe(fold.test).items():
             self._probes[name][fold.rows] = values
@@ -80,50 +95,90 @@ class Trial:
 
     @property
     def prediction(self) -> Prediction:
+        """The out-of-fold prediction for each rated example."""
         return Prediction(self._columns["scores"].astype(np.intp), self._columns["continuous"])
 
     def summary(self) -> Evaluation:
+        """Return the metrics of the predictions, once all folds have been added."""
         return _summarise(self, self._columns["majority"], self._probes)
 
 
 def split(examples: Examples, count: int = folds.OUTER_FOLDS) -> list[Fold]:
-    """A test subject's unrated recordings are kept out of training too."""
-    rated, made = examples.rated, []
+    """Split `examples` into at most `count` folds, keeping each subject on one side.
+
+    A test subject's unrated recordings are also kept out of the training data.
+    """
+    rated, result = examples.rated, []
     for _, rows in folds.by_subject(rated.labels, rated.subjects, count):
         test = [rated.items[row] for row in rows]
-        unseen = {each.subject for each in test}
-        made.append(
-            Fold(examples.only(e for e in examples.items if e.subject not in unseen), rows, test)
+        test_subjects = {each.subject for each in test}
+        result.append(
+            Fold(
+                examples.only(e for e in examples.items if e.subject not in test_subjects),
+                rows,
+                test,
+            )
         )
-    return made
+    return result
 
 
 def evaluate(examples: Examples, settings: Settings, progress: Progress = silently) -> Evaluation:
+    """Cross-validate a method by subject.
+
+    Args:
+        examples: The examples. Unrated ones are used only for pre-training.
+        settings: The method and its options. With `auto`, each fold selects its own method.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The metrics of the out-of-fold predictions, with 95 % intervals.
+
+    Raises:
+        InputError: If there are too few subjects or classes, or no usable feature.
+    """
     examples.require_enough()
-    trial, outer = Trial(examples, settings.method), split(examples)
+    validation, outer = CrossValidation(examples, settings.method), split(examples)
     for number, fold in enumerate(outer):
-        trial.add(fold, *fit(fold.training, settings, of_fold(progress, number, len(outer))))
-    return trial.summary()
+        validation.add(
+            fold, *fit(fold.training, settings, fold_progress(progress, number, len(outer)))
+        )
+    return validation.summary()
 
 
-def of_fold(progress: Progress, number: int, count: int) -> Progress:
+def fold_progress(progress: Progress, number: int, count: int) -> Progress:
+    """Return a callback that reports to `progress` for fold `number` (from 0) of `count`."""
     stage = f"Validating, fold {number + 1} of {count}"
     return lambda share, _: progress((number + share) / count, stage)
 
 
 def fit(examples: Examples, settings: Settings, progress: Progress) -> tuple[Method, Learner]:
+    """Train one model on all the given examples.
+
+    Args:
+        examples: The training data.
+        settings: The method and its options.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The method that was used, which `auto` selects, and the trained model.
+
+    Raises:
+        InputError: If the method is not installed, or no feature is usable.
+    """
     progress(0, "Training")
-    with _quietly(settings):
+    with _fitting_context(settings):
         method = (
-            _choose(examples, settings, progress)
+            _select_method(examples, settings, progress)
             if settings.method is Method.AUTO
             else settings.method
         )
-        return method, learner_of(method).fit(examples, replace(settings, method=method), progress)
+        return method, learner_class(method).fit(
+            examples, replace(settings, method=method), progress
+        )
 
 
-def _choose(examples: Examples, settings: Settings, progress: Progress) -> Method:
-    """The one with the least MAE in a validation of its own."""
+def _select_method(examples: Examples, settings: Settings, progress: Progress) -> Method:
+    """Return the method with the lowest mean absolute error in an inner cross-validation."""
     inner = [
         fold
         for fold in split(examples, folds.INNER_FOLDS)
@@ -133,14 +188,18 @@ def _choose(examples: Examples, settings: Settings, progress: Progress) -> Metho
     for number, (method, learner) in enumerate(ON_FEATURES.items()):
         progress(number / len(ON_FEATURES), f"Trying {method}")
         for fold in inner:
-            found = learner.fit(fold.training, settings, silently).predict(fold.test)
-            errors[method] += np.abs(found.continuous - examples.rated.labels[fold.rows]).sum()
+            prediction = learner.fit(fold.training, settings, silently).predict(fold.test)
+            errors[method] += np.abs(prediction.continuous - examples.rated.labels[fold.rows]).sum()
     return min(errors, key=errors.__getitem__)
 
 
 @contextmanager
-def _quietly(settings: Settings) -> Iterator[None]:
-    """The tables are small, so threads would only wait on each other. Step limits are meant."""
+def _fitting_context(settings: Settings) -> Iterator[None]:
+    """Limit the feature-based methods to one thread, and silence convergence warnings.
+
+    The tables are so small that more threads only add overhead. The iteration limits that cause the
+    warnings are deliberate.
+    """
     from sklearn.exceptions import ConvergenceWarning
     from threadpoolctl import threadpool_limits
 
@@ -151,64 +210,74 @@ def _quietly(settings: Settings) -> Iterator[None]:
         yield
 
 
-def _summarise(trial: Trial, guesses: Floats, probes: Mapping[str, Floats]) -> Evaluation:
-    examples, found = trial.examples, trial.prediction
+def _summarise(
+    validation: CrossValidation, majority: Floats, probes: Mapping[str, Floats]
+) -> Evaluation:
+    examples, prediction = validation.examples, validation.prediction
     rated = examples.rated
     bootstrap, truth, ones = (
         Bootstrap(rated.subjects),
         rated.labels.astype(float),
         np.ones(len(rated)),
     )
-    tallies = coefficients.tallies(found.scores.astype(float), truth)
+    tallies = coefficients.tallies(prediction.scores.astype(float), truth)
     by_rules = np.array([each.rules or (np.nan, np.nan) for each in rated.items]).T
     has_rules = np.isfinite(by_rules).any() and not examples.groups
-    gains = np.abs(guesses - truth) - np.abs(found.continuous - truth)
+    gains = np.abs(majority - truth) - np.abs(prediction.continuous - truth)
     gain = Estimate.of(bootstrap.mean(gains, ones))
-    roc = figures.roc(bootstrap, rated.labels, found.continuous) if examples.groups else None
-    own = figures.against(bootstrap, truth, found.scores.astype(float), found.continuous)
+    roc = figures.roc(bootstrap, rated.labels, prediction.continuous) if examples.groups else None
+    model = figures.against(
+        bootstrap, truth, prediction.scores.astype(float), prediction.continuous
+    )
     rules = figures.against(bootstrap, truth, *by_rules) if has_rules else None
     levels = slice(2 if examples.groups else None)
     return Evaluation(
-        **vars(own),
-        method=trial.method,
+        **vars(model),
+        method=validation.method,
         subjects=rated.subject_count,
-        folds=len(trial.chosen),
-        chosen=trial.chosen,
+        folds=len(validation.chosen),
+        chosen=validation.chosen,
         groups=examples.groups,
         confusion=tallies.sum(axis=0)[levels, levels].astype(int).tolist(),
         per_class=figures.by_class(bootstrap, tallies),
-        majority=figures.against(bootstrap, truth, guesses, guesses),
+        majority=figures.against(bootstrap, truth, majority, majority),
         gain_over_majority=gain,
         rules=rules,
-        raters=figures.like_with_like(bootstrap, rated.items, found.scores),
+        raters=figures.compare_with_raters(bootstrap, rated.items, prediction.scores),
         roc=roc,
         probes={name: Estimate.of(bootstrap.mean(values, ones)) for name, values in probes.items()},
-        doubts=[*_doubts(own, gain, roc, rules), *_giveaways(rated)],
+        doubts=[*_doubts(model, gain, roc, rules), *_label_leaks(rated)],
         notes=[*_notes(examples)],
     )
 
 
-def _exceeds(figure: Estimate, chance: float) -> bool:
-    return (figure.interval[0] if figure.interval else figure.value or 0) > chance
+def _clearly_exceeds(estimate: Estimate, baseline: float) -> bool:
+    """Return whether the lower bound of `estimate`, or else its value, is above `baseline`."""
+    return (estimate.interval[0] if estimate.interval else estimate.value or 0) > baseline
 
 
 def _doubts(
-    own: figures.Figures, gain: Estimate, roc: figures.Roc | None, rules: figures.Figures | None
+    model: figures.Figures, gain: Estimate, roc: figures.Roc | None, rules: figures.Figures | None
 ) -> Iterator[str]:
+    """Yield warnings if the model shows no skill, or does worse than the built-in rules."""
     if roc:
-        if not _exceeds(roc.auc, 0.5):
+        if not _clearly_exceeds(roc.auc, 0.5):
             yield "No skill is shown: its AUC is not clearly above 0.5."
-    elif not _exceeds(gain, 0):
+    elif not _clearly_exceeds(gain, 0):
         yield "No skill is shown: its mean error is not clearly below a constant guess's."
-    # Any middling constant may beat the commonest label's MAE, but none has a kappa.
-    elif not _exceeds(Estimate(own.kappa_linear, own.intervals["kappa_linear"]), 0):
+    # A constant near the middle of the scale can have a lower error than the most common label. Its
+    # kappa is 0, so this test catches it.
+    elif not _clearly_exceeds(Estimate(model.kappa_linear, model.intervals["kappa_linear"]), 0):
         yield "No skill is shown: its kappa is not clearly above 0."
-    if rules and rules.n == own.n and rules.mae < own.mae:
+    if rules and rules.n == model.n and rules.mae < model.mae:
         yield f"The rules did better, with a mean error of {rules.mae:.2f}."
 
 
-def _giveaways(rated: Examples) -> Iterator[str]:
-    for name, values in zip(rated.features, table_of(rated.items, rated.features).T, strict=True):
+def _label_leaks(rated: Examples) -> Iterator[str]:
+    """Yield a warning for each feature whose values map one-to-one onto the labels."""
+    for name, values in zip(
+        rated.features, feature_matrix(rated.items, rated.features).T, strict=True
+    ):
         known = np.isfinite(values)
         pairs = np.unique([values[known], rated.labels[known]], axis=1)
         if 2 * known.sum() > len(known) and 1 < pairs.shape[1] == min(map(len, map(set, pairs))):
@@ -219,12 +288,12 @@ def _notes(examples: Examples) -> Iterator[str]:
     rated = examples.rated
     if examples.simulated:
         yield "Simulated data: these figures say nothing about patients."
-    if (count := rated.subject_count) < _FEW_SUBJECTS:
+    if (count := rated.subject_count) < _SMALL_SUBJECT_COUNT:
         yield f"With {count} subjects the intervals are rough, and likely too narrow."
     counts = Counter(rated.labels.tolist())
     levels = range(2 if examples.groups else 5)
     if rare := [
-        f"{examples.name_of(n)} ({counts[n]})" for n in levels if counts[n] < _FEW_OF_A_CLASS
+        f"{examples.name_of(n)} ({counts[n]})" for n in levels if counts[n] < _SMALL_CLASS_SIZE
     ]:
         yield f"These labels have few examples: {', '.join(rare)}."
     yield from examples.notes

@@ -1,4 +1,4 @@
-"""What a scorer learns from."""
+"""The labelled examples that a scorer learns from."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -15,22 +15,42 @@ from kinetar.errors import InputError
 MAX_EXAMPLES = 10_000
 FEWEST_SUBJECTS = 10
 FEWEST_SUBJECTS_OF_A_CLASS = 3
-_MODERATE = 3
+WINDOW_CHANNELS = 3
+"""The channels of a window: the magnitude, its derivative, and the derivative's moving RMS."""
+WINDOW_QUANTITIES = ("acceleration", "rotation")
+"""The signals that windows are cut from, in order of preference.
+
+Singh et al. use acceleration. Rotation is the fallback for recordings with only a gyroscope.
+"""
+_MODERATE_SCORE = 3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Example:
+    """One recording, or one visit, as input to a scorer.
+
+    Attributes:
+        name: The name by which the user knows it.
+        subject: The identifier of the person. Validation keeps a person's examples together.
+        measures: The features by name, with None for one that could not be measured.
+        label: A score from 0 to 4, or the index of a group. An example without a label is used only
+            for pre-training.
+        ratings: The individual scores, by rater.
+        rules: The whole and the continuous score that the built-in rules gave.
+        windows: The input of the deep network, keyed by the names in `WINDOW_QUANTITIES`. Each
+            array has the shape (windows, channels, samples).
+        task: The name of the task.
+        placement: Where the main sensor was worn.
+        visit: The identifier of the visit.
+    """
+
     name: str = ""
     subject: str = ""
     measures: Mapping[str, float | None] = field(default_factory=dict)
     label: int | None = None
-    """A score, or the index of a group. Without one, it serves pre-training alone."""
     ratings: Mapping[str, int] = field(default_factory=dict)
-    """By rater."""
     rules: tuple[int, float] | None = None
-    """Their score, and their continuous one."""
     windows: Mapping[str, Floats32] = field(default_factory=dict)
-    """By the quantity sensed. See `windows.py`."""
     task: str = ""
     placement: str = ""
     visit: str = ""
@@ -38,13 +58,23 @@ class Example:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Examples:
+    """A data set of examples, with a description of its labels.
+
+    Attributes:
+        items: The examples.
+        groups: The names of two groups, if the labels are groups instead of scores. The second is
+            the positive class.
+        medium: The medium in which the labels were given, such as `video`.
+        rater: The rater whose scores are the labels, or None if the labels are the raters' mode.
+        of_visits: Whether each example is a whole visit.
+        simulated: Whether any of the data is simulated.
+        notes: Remarks for the user, such as which columns were left out.
+    """
+
     items: Sequence[Example]
     groups: tuple[str, str] | None = None
-    """Where labels are no scores. The second is the positive one."""
     medium: str = "unstated"
-    """In which the labels were given."""
     rater: str | None = None
-    """Whose labels they are, if not the raters' mode."""
     of_visits: bool = False
     simulated: bool = False
     notes: tuple[str, ...] = ()
@@ -54,29 +84,40 @@ class Examples:
 
     @cached_property
     def rated(self) -> "Examples":
+        """The examples that have a label."""
         return self.only(each for each in self.items if each.label is not None)
 
     @cached_property
     def features(self) -> list[str]:
+        """The names of all features, in order of first appearance."""
         return list(dict.fromkeys(name for each in self.items for name in each.measures))
 
     @cached_property
     def labels(self) -> Indices:
+        """The label of each example. All of them must be rated."""
         return np.array([each.label for each in self.items], dtype=np.intp)
 
     @cached_property
     def subjects(self) -> Indices:
-        """A number for each, which is the same wherever they appear."""
+        """The `subject_key` of each example."""
         return np.array([subject_key(each.subject) for each in self.items], dtype=np.intp)
 
     @property
     def subject_count(self) -> int:
+        """The number of distinct subjects."""
         return len({each.subject for each in self.items})
 
     def only(self, items: Iterable[Example]) -> "Examples":
+        """Return a data set with the same description that holds `items` instead."""
         return replace(self, items=list(items))
 
     def require_enough(self) -> None:
+        """Check that the examples can be cross-validated.
+
+        Raises:
+            InputError: If there are too many examples, too few rated subjects, or fewer than two
+                classes with enough subjects each.
+        """
         rated = self.rated.items
         if len(self) > MAX_EXAMPLES:
             raise InputError(f"There are {len(self):,} examples: give up to {MAX_EXAMPLES:,}.")
@@ -85,19 +126,33 @@ class Examples:
                 f"There are ratings of {count} subjects, and validation by subject needs "
                 f"{FEWEST_SUBJECTS}: add {FEWEST_SUBJECTS - count} more."
             )
-        holders = Counter(label for label, _ in {(each.label, each.subject) for each in rated})
-        if sum(count >= FEWEST_SUBJECTS_OF_A_CLASS for count in holders.values()) < 2:
-            found = ", ".join(f"{self.name_of(n)} in {holders[n]}" for n in range(5) if holders[n])
+        subjects_by_label = Counter(
+            label for label, _ in {(each.label, each.subject) for each in rated}
+        )
+        if sum(count >= FEWEST_SUBJECTS_OF_A_CLASS for count in subjects_by_label.values()) < 2:
+            found = ", ".join(
+                f"{self.name_of(n)} in {subjects_by_label[n]}"
+                for n in range(5)
+                if subjects_by_label[n]
+            )
             raise InputError(
                 f"Two classes are needed, each in {FEWEST_SUBJECTS_OF_A_CLASS} subjects or more, "
                 f"and there is {found}: add subjects of another class."
             )
 
     def name_of(self, label: int) -> str:
+        """Return the name of `label` for use in messages."""
         return self.groups[label] if self.groups else f"score {label}"
 
     def of_rater(self, rater: str) -> "Examples":
-        """For a scorer that is to rate as this one does."""
+        """Return the examples labelled by one rater, to train a scorer that imitates that rater.
+
+        Args:
+            rater: The name of the rater. Examples that they did not rate become unrated.
+
+        Raises:
+            InputError: If no rating is by that rater.
+        """
         raters = sorted({name for each in self.items for name in each.ratings})
         if rater not in raters:
             raise InputError(f"No rating is by {rater!r}. Raters: {', '.join(raters) or 'none'}.")
@@ -105,25 +160,38 @@ class Examples:
         return replace(self, items=items, rater=rater)
 
     def extremes(self) -> "Examples":
-        """Singh et al.'s two groups, between which a 2 is left unrated."""
+        """Return the examples in Singh et al.'s two groups: scores 0 or 1, and scores 3 or 4.
+
+        Examples with a score of 2 become unrated.
+
+        Raises:
+            InputError: If the labels are already groups.
+        """
         if self.groups:
             raise InputError("These are two groups already, not scores: leave the option out.")
-        sides: dict[int | None, int] = {0: 0, 1: 0, 3: 1, 4: 1}
+        group_of_score: dict[int | None, int] = {0: 0, 1: 0, 3: 1, 4: 1}
         items = [
-            replace(each, label=sides.get(each.label), ratings={}, rules=None)
+            replace(each, label=group_of_score.get(each.label), ratings={}, rules=None)
             for each in self.items
         ]
         return replace(self, items=items, groups=("0 or 1", "3 or 4"))
 
     def by_visit(self) -> "Examples":
-        """Butt et al.'s two groups. A row has each task's measures, averaged over sides."""
+        """Return one example per visit, in Butt et al.'s two groups.
+
+        Its features are the measures of each task, averaged over both sides. Unless the labels are
+        already groups, a visit is positive if its worst score is 3 or more.
+
+        Raises:
+            InputError: If no example names its visit, or a visit is in both groups.
+        """
         visits = defaultdict(list)
         for each in self.items:
             if each.visit:
                 visits[each.subject, each.visit].append(each)
         if not visits:
             raise InputError("No example names its visit: add a column `visit`.")
-        items = [self._visit(*key, parts) for key, parts in visits.items()]
+        items = [self._visit_example(*key, parts) for key, parts in visits.items()]
         return replace(
             self,
             items=items,
@@ -131,7 +199,7 @@ class Examples:
             groups=self.groups or ("up to mild", "moderate or severe"),
         )
 
-    def _visit(self, subject: str, visit: str, parts: Sequence[Example]) -> Example:
+    def _visit_example(self, subject: str, visit: str, parts: Sequence[Example]) -> Example:
         values = defaultdict(list)
         for part in parts:
             for key, value in part.measures.items():
@@ -145,22 +213,26 @@ class Examples:
             name=f"{subject} {visit}",
             subject=subject,
             measures={key: fmean(each) for key, each in values.items()},
-            label=worst if self.groups or worst is None else int(worst >= _MODERATE),
+            label=worst if self.groups or worst is None else int(worst >= _MODERATE_SCORE),
         )
 
 
 def subject_key(subject: str) -> int:
+    """Return a hash of `subject` as an integer that is the same in every data set."""
     return int.from_bytes(hashlib.sha256(subject.encode()).digest()[:7])
 
 
-def table_of(items: Sequence[Example], features: Sequence[str]) -> Floats:
-    """Shaped (examples, features). NaN where one could not be measured."""
+def feature_matrix(items: Sequence[Example], features: Sequence[str]) -> Floats:
+    """Return the `features` of `items` as an (examples, features) array, with NaN if missing."""
     rows = [[each.measures.get(name) for name in features] for each in items]
     return np.array(rows, dtype=np.float64).reshape(len(items), len(features))
 
 
 def consensus(scores: Iterable[int]) -> int | None:
-    """The mode. Of several, the one nearest the median, and then the lower."""
+    """Return the most common of the raters' `scores`, or None if there are none.
+
+    A tie goes to the score nearest the median, and then to the lower one.
+    """
     counts = Counter(scores)
-    middle = median(counts.elements()) if counts else 0
-    return min(counts, key=lambda n: (-counts[n], abs(n - middle), n), default=None)
+    median_score = median(counts.elements()) if counts else 0
+    return min(counts, key=lambda n: (-counts[n], abs(n - median_score), n), default=None)

@@ -1,4 +1,4 @@
-"""How good predictions are, with intervals from resampling subjects."""
+"""Accuracy metrics of predictions, with 95 % intervals from a bootstrap over subjects."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,13 +8,13 @@ import numpy as np
 
 from kinetar.agreement import coefficients
 from kinetar.agreement.bootstrap import Bootstrap, Estimate, Interval
-from kinetar.agreement.pairs import figures_of
+from kinetar.agreement.pairs import agreement_metrics
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
 from kinetar.learning.examples import Example
 
-_NAMES = ("kappa_linear", "kappa_quadratic", "accuracy", "within_one", "mae")
-_STEPS = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)))
+_METRIC_NAMES = ("kappa_linear", "kappa_quadratic", "accuracy", "within_one", "mae")
+_SCORE_DISTANCES = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,65 +52,115 @@ class Roc:
 
 
 def against(bootstrap: Bootstrap, truth: Floats, scores: Floats, continuous: Floats) -> Figures:
-    """Of the examples that have a score. The MAE is the continuous one's."""
+    """Compute the accuracy metrics of predictions against their labels.
+
+    Args:
+        bootstrap: The resamples of the examples' subjects.
+        truth: The label of each example.
+        scores: The predicted whole scores. Examples with NaN are left out.
+        continuous: The predicted continuous scores, from which the mean absolute error is computed.
+
+    Returns:
+        The metrics, with their 95 % intervals.
+    """
     tallies = coefficients.tallies(scores, truth)
-    return _figures(bootstrap, tallies, np.nan_to_num(np.abs(continuous - truth)))
+    return _from_confusion(bootstrap, tallies, np.nan_to_num(np.abs(continuous - truth)))
 
 
 def by_class(bootstrap: Bootstrap, tallies: Floats) -> list[OfClass]:
+    """Compute the precision and recall of each score that occurs as a label or a prediction.
+
+    Args:
+        bootstrap: The resamples of the examples' subjects.
+        tallies: Each example's confusion matrix, with predictions in rows and labels in columns.
+
+    Returns:
+        One entry per score, in ascending order.
+    """
     confusion = bootstrap.sums(tallies)
-    right, said, true = confusion.diagonal(0, 1, 2), confusion.sum(axis=2), confusion.sum(axis=1)
+    correct, predicted, actual = (
+        confusion.diagonal(0, 1, 2),
+        confusion.sum(axis=2),
+        confusion.sum(axis=1),
+    )
     return [
         OfClass(
             label=level,
-            n=int(true[0, level]),
-            precision=Estimate.of(coefficients.ratio(right, said)[:, level]),
-            recall=Estimate.of(coefficients.ratio(right, true)[:, level]),
+            n=int(actual[0, level]),
+            precision=Estimate.of(coefficients.ratio(correct, predicted)[:, level]),
+            recall=Estimate.of(coefficients.ratio(correct, actual)[:, level]),
         )
         for level in range(LEVELS)
-        if true[0, level] or said[0, level]
+        if actual[0, level] or predicted[0, level]
     ]
 
 
-def like_with_like(
+def compare_with_raters(
     bootstrap: Bootstrap, items: Sequence[Example], scores: Indices
 ) -> LikeWithLike | None:
-    people, model = np.zeros((2, len(items), LEVELS, LEVELS))
+    """Compare the model with single raters, in the way that they are compared with each other.
+
+    Args:
+        bootstrap: The resamples of the examples' subjects.
+        items: The examples, with their individual ratings.
+        scores: The model's whole score for each example.
+
+    Returns:
+        The comparison, or None if no example has two ratings.
+    """
+    raters, model = np.zeros((2, len(items), LEVELS, LEVELS))
     for row, item in enumerate(items):
-        for one, truth in (pairs := list(permutations(item.ratings.values(), 2))):
-            people[row, one, truth] += 1 / len(pairs)
+        for rating, truth in (pairs := list(permutations(item.ratings.values(), 2))):
+            raters[row, rating, truth] += 1 / len(pairs)
             model[row, scores[row], truth] += 1 / len(pairs)
-    if not people.any():
+    if not raters.any():
         return None
-    first, second = (
-        _figures(bootstrap, tallies, (tallies * _STEPS).sum(axis=(1, 2)))
-        for tallies in (people, model)
+    between_raters, model_and_raters = (
+        _from_confusion(bootstrap, tallies, (tallies * _SCORE_DISTANCES).sum(axis=(1, 2)))
+        for tallies in (raters, model)
     )
-    return LikeWithLike(rater_against_rater=first, model_against_rater=second)
+    return LikeWithLike(rater_against_rater=between_raters, model_against_rater=model_and_raters)
 
 
 def roc(bootstrap: Bootstrap, truth: Indices, continuous: Floats) -> Roc:
-    _, step = np.unique(-continuous, return_inverse=True)
-    negatives, positives = (bootstrap.sums_by(step, truth == side) for side in (0, 1))
-    false, true = (
+    """Compute the ROC curve of a two-group classifier.
+
+    Args:
+        bootstrap: The resamples of the examples' subjects.
+        truth: The group of each example, 0 or 1.
+        continuous: The classifier's output, which is higher for group 1.
+
+    Returns:
+        The curve, and the area under it with its 95 % interval.
+    """
+    _, threshold_index = np.unique(-continuous, return_inverse=True)
+    negatives, positives = (
+        bootstrap.bin_counts(threshold_index, truth == label) for label in (0, 1)
+    )
+    false_positive_rate, true_positive_rate = (
         coefficients.ratio(counts.cumsum(axis=1), counts.sum(axis=1, keepdims=True))
         for counts in (negatives, positives)
     )
-    false, true = (np.pad(rates, ((0, 0), (1, 0))) for rates in (false, true))
-    curve = list(zip(false[0].tolist(), true[0].tolist(), strict=True))
-    return Roc(auc=Estimate.of(np.asarray(np.trapezoid(true, false))), curve=curve)
+    false_positive_rate, true_positive_rate = (
+        np.pad(rates, ((0, 0), (1, 0))) for rates in (false_positive_rate, true_positive_rate)
+    )
+    curve = list(zip(false_positive_rate[0].tolist(), true_positive_rate[0].tolist(), strict=True))
+    return Roc(
+        auc=Estimate.of(np.asarray(np.trapezoid(true_positive_rate, false_positive_rate))),
+        curve=curve,
+    )
 
 
-def _figures(bootstrap: Bootstrap, tallies: Floats, errors: Floats) -> Figures:
+def _from_confusion(bootstrap: Bootstrap, tallies: Floats, errors: Floats) -> Figures:
     confusion = bootstrap.sums(tallies)
-    draws = [*figures_of(confusion), bootstrap.mean(errors, tallies.sum(axis=(1, 2)))]
-    found = dict(zip(_NAMES, map(Estimate.of, draws), strict=True))
+    draws = [*agreement_metrics(confusion), bootstrap.mean(errors, tallies.sum(axis=(1, 2)))]
+    estimates = dict(zip(_METRIC_NAMES, map(Estimate.of, draws), strict=True))
     return Figures(
         n=round(tallies.sum()),
         accuracy=float(draws[2][0]),
         within_one=float(draws[3][0]),
         mae=float(draws[4][0]),
-        kappa_linear=found["kappa_linear"].value,
-        kappa_quadratic=found["kappa_quadratic"].value,
-        intervals={name: each.interval for name, each in found.items()},
+        kappa_linear=estimates["kappa_linear"].value,
+        kappa_quadratic=estimates["kappa_quadratic"].value,
+        intervals={name: each.interval for name, each in estimates.items()},
     )

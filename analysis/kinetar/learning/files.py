@@ -1,4 +1,7 @@
-"""Model files: a zip of a JSON manifest and plain arrays. Opening one runs nothing of it."""
+"""The model file format: a zip archive of a JSON manifest and NumPy arrays.
+
+Nothing is pickled, so opening a file cannot run code.
+"""
 
 import hashlib
 import io
@@ -23,16 +26,31 @@ Model = TypeVar("Model")
 MODEL_FORMAT = 1
 MAX_MODEL_BYTES = 64 * 2**20
 _MANIFEST = "manifest.json"
-_FAULTS = (BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError)
+_DAMAGE_ERRORS = (
+    BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    RuntimeError,
+)
 
 
 class OtherKindError(InputError):
-    """A sound model, but for something else."""
+    """An error for a valid model file of another kind, such as a daily-wear model."""
 
 
 def pack(kind: str, card: object, arrays: Arrays) -> bytes:
-    written = TypeAdapter(type(card)).dump_python(card, mode="json")
-    manifest = {"format": MODEL_FORMAT, "kind": kind, "card": written}
+    """Return the bytes of a model file.
+
+    Args:
+        kind: The kind of model, which `unpack` checks.
+        card: A dataclass that describes the model. It is stored as JSON.
+        arrays: The model's parameters, by name.
+    """
+    card_json = TypeAdapter(type(card)).dump_python(card, mode="json")
+    manifest = {"format": MODEL_FORMAT, "kind": kind, "card": card_json}
     content = io.BytesIO()
     with ZipFile(content, "w") as archive:
         archive.writestr(ZipInfo(_MANIFEST), json.dumps(manifest, indent=1), ZIP_DEFLATED)
@@ -44,7 +62,22 @@ def pack(kind: str, card: object, arrays: Arrays) -> bytes:
 
 
 def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arrays]:
-    """Call it, and whatever checks the arrays, within `refusing_damage`."""
+    """Parse a model file.
+
+    Call this, and any validation of the arrays, inside `refusing_damage`.
+
+    Args:
+        content: The bytes of the file.
+        kind: The kind of model that is expected.
+        card_type: The dataclass to validate the card against.
+
+    Returns:
+        The card and the arrays.
+
+    Raises:
+        OtherKindError: If the file holds another kind of model.
+        InputError: If the file is too large or has a newer format.
+    """
     with ZipFile(io.BytesIO(content)) as archive:
         _check_size(sum(member.file_size for member in archive.infolist()))
         manifest = json.loads(archive.read(_MANIFEST))
@@ -62,7 +95,20 @@ def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arra
     return TypeAdapter(card_type).validate_python(manifest["card"]), arrays
 
 
-def load(path: str | PathLike[str], opener: Callable[[bytes], Model]) -> Model:
+def load(path: str | PathLike[str], parse: Callable[[bytes], Model]) -> Model:
+    """Read a model file from disk.
+
+    Args:
+        path: The file to read.
+        parse: A function that builds the model from the file's bytes.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: If the file is unreadable, too large or invalid. The message starts with the
+            path.
+    """
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_MODEL_BYTES + 1)
@@ -70,30 +116,32 @@ def load(path: str | PathLike[str], opener: Callable[[bytes], Model]) -> Model:
         raise InputError(f"{path}: {error.strerror}: give the path of a model.") from None
     try:
         _check_size(len(content))
-        return opener(content)
+        return parse(content)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def under(prefix: str, arrays: Arrays) -> Arrays:
+    """Return the `arrays` whose names start with `prefix`, with the prefix removed."""
     return {k.removeprefix(prefix): array for k, array in arrays.items() if k.startswith(prefix)}
 
 
 def digest(arrays: Arrays, about: str = "") -> str:
-    """What a model's name ends in."""
-    found = hashlib.sha256(about.encode())
+    """Return the eight-digit hash of `arrays` and the text `about` that ends a model's name."""
+    sha256 = hashlib.sha256(about.encode())
     for _, array in sorted(arrays.items()):
-        found.update(array.tobytes())
-    return found.hexdigest()[:8]
+        sha256.update(array.tobytes())
+    return sha256.hexdigest()[:8]
 
 
 @contextmanager
 def refusing_damage() -> Iterator[None]:
+    """Convert the errors that a damaged model file can cause into `InputError`."""
     try:
         yield
     except InputError:
         raise
-    except (*_FAULTS, OSError, MemoryError, AttributeError) as error:
+    except (*_DAMAGE_ERRORS, OSError, MemoryError, AttributeError) as error:
         cause = "its card is wrong" if isinstance(error, ValidationError) else f"{error!s:.80}"
         raise InputError(
             f"The model file is damaged, or none of Kinetar's ({cause}): copy or train it again."

@@ -1,4 +1,8 @@
-"""The interface of every method. A trained one is plain arrays, and predicts from them alone."""
+"""The interface of a learning method.
+
+A trained model consists of plain arrays and predicts from them alone, so that it can be stored
+without pickling.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -18,81 +22,143 @@ Arrays = Mapping[str, NDArray[Any]]
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
+    """A model's output for several examples.
+
+    Attributes:
+        scores: The whole score, or the group's index, of each example.
+        continuous: The continuous score of each example.
+    """
+
     scores: Indices
     continuous: Floats
 
     @classmethod
-    def rounding(cls, continuous: Floats, top: float = LEVELS - 1) -> "Prediction":
-        within = continuous.clip(0, top)
-        return cls(np.floor(within + 0.5).astype(np.intp), within)
+    def from_continuous(cls, continuous: Floats, max_score: float = LEVELS - 1) -> "Prediction":
+        """Return the prediction that clips `continuous` to 0 to `max_score` and rounds it."""
+        clipped = continuous.clip(0, max_score)
+        return cls(np.floor(clipped + 0.5).astype(np.intp), clipped)
 
     @classmethod
-    def voting(cls, weights: Floats) -> "Prediction":
-        """From a weight for each level."""
+    def from_votes(cls, weights: Floats) -> "Prediction":
+        """Return the prediction for `weights` of shape (examples, scores).
+
+        The whole score is the one with the most weight. The continuous score is the weighted mean.
+        """
         return cls(
             weights.argmax(axis=1), weights @ np.arange(weights.shape[1]) / weights.sum(axis=1)
         )
 
 
 class Learner(ABC):
+    """A trained model of one learning method.
+
+    Attributes:
+        features: The names of the measures that the model uses.
+    """
+
     features: Sequence[str]
-    """The measures that it uses."""
 
     @classmethod
     @abstractmethod
     def fit(cls, examples: Examples, settings: Settings, progress: Progress) -> Self:
-        """All that depends on data happens in here, so a fold's test subjects reach none of it."""
+        """Train a model.
+
+        Every step that depends on data, including scaling and feature selection, must happen here.
+        That is what keeps a fold's test subjects from influencing the model.
+
+        Args:
+            examples: The training data, which may include unrated examples.
+            settings: The options of the method.
+            progress: The callback that receives progress reports.
+
+        Returns:
+            The trained model.
+
+        Raises:
+            InputError: If the examples do not suit the method.
+        """
 
     @classmethod
     @abstractmethod
     def restore(cls, features: Sequence[str], arrays: Arrays) -> Self:
-        """Raises `ValueError` for arrays that training cannot have given."""
+        """Rebuild a model from a file.
+
+        Args:
+            features: The names of the measures that the model uses.
+            arrays: What `arrays` returned. They come from a file, and must be validated.
+
+        Returns:
+            A model that predicts exactly as the stored one did.
+
+        Raises:
+            ValueError: If training cannot have produced these arrays.
+        """
 
     @abstractmethod
-    def arrays(self) -> Arrays: ...
+    def arrays(self) -> Arrays:
+        """Return all parameters of the model, under the names that they have in a model file."""
 
     @abstractmethod
-    def predict(self, items: Sequence[Example]) -> Prediction: ...
+    def predict(self, items: Sequence[Example]) -> Prediction:
+        """Return the scores of `items`."""
 
     @abstractmethod
     def describe(self) -> list[str]:
-        """What it has learnt, for its card."""
+        """Return sentences that say what the model has learnt, for its card."""
 
     @abstractmethod
     def explain(self, item: Example) -> list[str]:
-        """Why it gives this one its score."""
+        """Return sentences that say why the model gives `item` its score."""
 
     def lacks(self, item: Example) -> str | None:
-        """Why it cannot score this one."""
-        absent = sum(item.measures.get(name) is None for name in self.features)
-        if 2 * absent > len(self.features):
-            return f"{absent} of the {len(self.features)} measures that it uses are missing"
+        """Return the reason why `item` cannot be scored, or None if it can."""
+        missing = sum(item.measures.get(name) is None for name in self.features)
+        if 2 * missing > len(self.features):
+            return f"{missing} of the {len(self.features)} measures that it uses are missing"
         return None
 
     def probe(self, items: Sequence[Example]) -> dict[str, Floats]:
-        """Further figures of a test, by name: a value for each example."""
+        """Return further test metrics by name, each with one value for each of the `items`."""
         return {}
 
 
 class Shaped:
-    """A dataclass of arrays. `shapes` names each one's axes, after a `#` for whole numbers."""
+    """A base for dataclasses of arrays that are validated when they are read from a file.
+
+    Attributes:
+        shapes: For each field, a string with one letter per axis. Axes with the same letter must
+            have the same length. A leading `#` means int64 instead of float64.
+    """
 
     shapes: ClassVar[Mapping[str, str]]
 
     @classmethod
     def checked(cls, arrays: Arrays, **sizes: int) -> Self:
-        for name, spelling in cls.shapes.items():
+        """Build an instance from arrays, checking their types, shapes and values.
+
+        Args:
+            arrays: The arrays by field name. Others are ignored.
+            **sizes: The required lengths of axes, by their letters in `shapes`.
+
+        Returns:
+            The instance, which holds the given arrays without copying them.
+
+        Raises:
+            KeyError: If an array is missing.
+            ValueError: If an array has the wrong type or shape, is not finite or fails `check`.
+        """
+        for name, axes in cls.shapes.items():
             array = arrays[name]
-            if array.dtype != (np.int64 if "#" in spelling else np.float64):
+            if array.dtype != (np.int64 if "#" in axes else np.float64):
                 raise ValueError(f"{name} has the wrong type")
-            for axis, size in zip(spelling.lstrip("#"), array.shape, strict=True):
+            for axis, size in zip(axes.lstrip("#"), array.shape, strict=True):
                 if size != sizes.setdefault(axis, size) or not size:
                     raise ValueError(f"{name} has the wrong shape")
             if not np.isfinite(array).all():
                 raise ValueError(f"{name} is not finite")
-        made = cls(**{name: arrays[name] for name in cls.shapes})
-        made.check(sizes)
-        return made
+        instance = cls(**{name: arrays[name] for name in cls.shapes})
+        instance.check(sizes)
+        return instance
 
     def check(self, sizes: Mapping[str, int]) -> None:
-        """Whatever else must hold."""
+        """Raise `ValueError` if a further invariant fails. `sizes` holds each axis's length."""

@@ -1,4 +1,4 @@
-"""Reads examples from a table of features, or from a folder of recordings with their labels."""
+"""Reading of examples from a table of features, or from a folder of labelled recordings."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import kinetar
-from kinetar.agreement.reading import is_set, score_in
+from kinetar.agreement.reading import is_set, parse_score
 from kinetar.errors import InputError
 from kinetar.learning.examples import MAX_EXAMPLES, Example, Examples, consensus
 from kinetar.learning.measuring import measured
@@ -18,7 +18,7 @@ from kinetar.recording import Placement
 from kinetar.tasks import find_task
 
 SUBJECT_NAMES = ("subject", "subjectid", "patient", "patientid", "participant", "participantid")
-_ROLES = {
+_HEADINGS_BY_ROLE = {
     "subject": SUBJECT_NAMES,
     "score": ("score", "rating"),
     "group": ("group", "diagnosis"),
@@ -26,28 +26,64 @@ _ROLES = {
     **{name: (name,) for name in ("file", "task", "side", "visit", "placement")},
     **{name: (name,) for name in ("medium", "simulated", "rules")},
 }
-_INDEXES = ("labels.csv", "labels.xlsx", "index.csv")
-_NEGATIVE = ("healthy", "control", "controls", "ctrl", "no", "low", "mild", "slight-mild")
+_INDEX_FILE_NAMES = ("labels.csv", "labels.xlsx", "index.csv")
+_NEGATIVE_GROUP_NAMES = (
+    "healthy",
+    "control",
+    "controls",
+    "ctrl",
+    "no",
+    "low",
+    "mild",
+    "slight-mild",
+)
 
 
 def read_examples(
     source: Path, task: str | None, *, with_windows: bool, progress: Progress
 ) -> Examples:
-    """`task` picks among the rows that name one, and stands for those that do not."""
+    """Read the examples for training, evaluation or prediction.
+
+    Args:
+        source: A table of features, a table that lists recordings, or a folder with such a table.
+            docs/scorers.md describes the columns.
+        task: If given, rows of other tasks are skipped, and rows that name no task get this one.
+        with_windows: Whether to cut the signal windows that the deep network needs.
+        progress: The callback that receives progress reports while recordings are analysed.
+
+    Returns:
+        The examples. Recordings that the rules cannot score are left out, with a note.
+
+    Raises:
+        InputError: If the table or a recording is unusable, or if windows are requested from a
+            table of features.
+    """
     source = index_in(source)
     sheet = read_sheet(
         source,
-        lambda names: not names.isdisjoint(_ROLES["subject"]),
+        lambda names: not names.isdisjoint(_HEADINGS_BY_ROLE["subject"]),
         "subject,score, then features",
     )
-    reader = _Reader(sheet, source.parent, task and find_task(task).name)
+    reader = _ExampleReader(sheet, source.parent, task and find_task(task).name)
     return reader.examples(with_windows=with_windows, progress=progress)
 
 
 def recording_as_examples(path: Path, task: str | None, *, with_windows: bool) -> Examples | None:
-    """None unless it is one recording, and its task is known."""
+    """Read a single recording as a data set of one unlabelled example.
+
+    Args:
+        path: The recording's file or folder.
+        task: The name of the task that was performed.
+        with_windows: Whether to cut the signal windows that the deep network needs.
+
+    Returns:
+        The data set, or None if the task is unknown or `path` is not a single recording.
+
+    Raises:
+        InputError: If the recording can be read but the rules cannot score it.
+    """
     try:
-        if not task or any((path / name).is_file() for name in _INDEXES):
+        if not task or any((path / name).is_file() for name in _INDEX_FILE_NAMES):
             return None
         recording = kinetar.Recording({find_task(task).placements[0]: kinetar.read(path)})
     except InputError:
@@ -60,18 +96,29 @@ def recording_as_examples(path: Path, task: str | None, *, with_windows: bool) -
 
 
 def index_in(source: Path) -> Path:
-    """The table itself, or a folder's."""
+    """Return the path of the table that lists the examples.
+
+    Args:
+        source: A folder that holds `labels.csv`, `labels.xlsx` or `index.csv`, or the table itself.
+
+    Raises:
+        InputError: If the folder holds none of these.
+    """
     if not source.is_dir():
         return source
-    if index := next((source / name for name in _INDEXES if (source / name).is_file()), None):
+    if index := next(
+        (source / name for name in _INDEX_FILE_NAMES if (source / name).is_file()), None
+    ):
         return index
     raise InputError("The folder has no labels.csv: list each file and its subject in one.")
 
 
-class _Reader:
+class _ExampleReader:
+    """A converter from the rows of one sheet to examples."""
+
     def __init__(self, sheet: Sheet, folder: Path, task: str | None) -> None:
         self._sheet, self._folder, self._task = sheet, folder, task
-        self._columns = {role: sheet.find(names) for role, names in _ROLES.items()}
+        self._columns = {role: sheet.find(names) for role, names in _HEADINGS_BY_ROLE.items()}
         self._files = {p: n for p in Placement if (n := sheet.find([f"{p}file"])) is not None}
         self._raters = {
             heading[6:]: n
@@ -92,10 +139,10 @@ class _Reader:
                 f"There are {len(self._rows):,} rows{of_task}: give 1 to {MAX_EXAMPLES:,}."
             )
         groups = self._groups()
-        labelled = [self._labelled(row, groups) for row in self._rows]
+        labelled = [self._labelled_example(row, groups) for row in self._rows]
         features = dict(self._features())
         if self._files or (self._columns["file"] is not None and not self._has_measures(features)):
-            items = list(self._measured(labelled, with_windows, progress))
+            items = list(self._measure_recordings(labelled, with_windows, progress))
         elif with_windows:
             raise InputError("This method learns from samples: give a folder of recordings.")
         else:
@@ -113,31 +160,36 @@ class _Reader:
         )
 
     def _has_measures(self, features: dict[str, list[float | None]]) -> bool:
-        """A table of features may name the files that they came from, without these being there."""
+        """Return whether this is a table of features, whose `file` column is only a label.
+
+        Such a table may name the files that its features came from, although they are absent.
+        """
         return bool(features) and not (self._folder / self._cell(self._rows[0], "file")).exists()
 
     def _groups(self) -> tuple[str, str] | None:
         if self._columns["group"] is None or self._columns["score"] is not None or self._raters:
             return None
         spellings = {(name := self._cell(row, "group")).casefold(): name for row in self._rows}
-        found = sorted(set(spellings) - {""}, key=lambda name: (name not in _NEGATIVE, name))
-        if len(found) < 2:
-            return None  # Training will say what is missing, and predicting needs none.
-        if len(found) > 2:
-            raise InputError(f"There are {len(found)} groups: give two, or a column `score`.")
-        return spellings[found[0]], spellings[found[1]]
+        names = sorted(
+            set(spellings) - {""}, key=lambda name: (name not in _NEGATIVE_GROUP_NAMES, name)
+        )
+        if len(names) < 2:
+            return None  # Training reports the missing group, and prediction needs no groups.
+        if len(names) > 2:
+            raise InputError(f"There are {len(names)} groups: give two, or a column `score`.")
+        return spellings[names[0]], spellings[names[1]]
 
-    def _labelled(self, row: Row, groups: tuple[str, str] | None) -> Example:
+    def _labelled_example(self, row: Row, groups: tuple[str, str] | None) -> Example:
         if cells.is_missing(subject := self._cell(row, "subject")):
             raise InputError(f"Line {row.line} names no subject: fill it in.")
-        scores = {rater: score_in(self._sheet, row, n) for rater, n in self._raters.items()}
+        scores = {rater: parse_score(self._sheet, row, n) for rater, n in self._raters.items()}
         ratings = {rater: score for rater, score in scores.items() if score is not None}
         label = consensus(ratings.values())
         if groups:
-            sides = {name.casefold(): n for n, name in enumerate(groups)}
-            label = sides.get(self._cell(row, "group").casefold())
+            label_of_group = {name.casefold(): n for n, name in enumerate(groups)}
+            label = label_of_group.get(self._cell(row, "group").casefold())
         elif (column := self._columns["score"]) is not None:
-            label = score_in(self._sheet, row, column)
+            label = parse_score(self._sheet, row, column)
         rules = None if (n := self._columns["rules"]) is None else self._number(row, n, "")
         if rules is not None and not 0 <= rules <= 4:
             raise InputError(f"Line {row.line} has {rules:g} in the column rules: give 0 to 4.")
@@ -153,10 +205,14 @@ class _Reader:
 
     def _features(self) -> Iterator[tuple[str, list[float | None]]]:
         sheet = self._sheet
-        taken = {*self._columns.values(), *self._files.values(), *self._raters.values()}
-        others = [n for n, heading in enumerate(sheet.headings) if n not in taken and heading]
-        marks = cells.decimal_marks({n: [row.cells[n] for row in self._rows] for n in others})
-        for n in others:
+        used_columns = {*self._columns.values(), *self._files.values(), *self._raters.values()}
+        feature_columns = [
+            n for n, heading in enumerate(sheet.headings) if n not in used_columns and heading
+        ]
+        marks = cells.decimal_marks(
+            {n: [row.cells[n] for row in self._rows] for n in feature_columns}
+        )
+        for n in feature_columns:
             heading = sheet.headings[n]
             if sheet.headings.count(heading) > 1:
                 raise InputError(f"Two columns are headed {heading}: remove or rename one.")
@@ -175,10 +231,11 @@ class _Reader:
             f"{self._sheet.headings[column]}: put a plain number there, or leave it empty."
         )
 
-    def _measured(
+    def _measure_recordings(
         self, labelled: list[Example], with_windows: bool, progress: Progress
     ) -> Iterator[Example]:
-        self._notes.clear()  # The other columns are not used at all.
+        # Drop the notes on feature columns, which are not used with recordings.
+        self._notes.clear()
         unscored = []
         for number, (row, item) in enumerate(zip(self._rows, labelled, strict=True)):
             progress(number / len(labelled), "Measuring the recordings")

@@ -1,4 +1,4 @@
-"""A trained scorer: its card, its learner, and what it was trained on."""
+"""Trained scorers: how they are trained, stored and applied to a recording."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,26 +10,38 @@ from kinetar.learning.card import Card
 from kinetar.learning.examples import Example, Examples
 from kinetar.learning.learner import Learner
 from kinetar.learning.measuring import measured
-from kinetar.learning.methods import learner_of
+from kinetar.learning.methods import learner_class
 from kinetar.learning.methods.latent import LatentKnn
-from kinetar.learning.novelty import Familiar
+from kinetar.learning.novelty import NoveltyDetector
 from kinetar.learning.settings import Method, Progress, Settings, silently, within
 from kinetar.recording import Recording
 from kinetar.results import METHOD_VERSION, Assessment, Notice
 from kinetar.tasks import TASKS
 
 _KIND = "scorer"
-_FAMILIAR = "familiar."
-_MOST_ODDITIES = 3
+_NOVELTY_PREFIX = "familiar."  # The prefix of the novelty detector's arrays in a model file.
+_MAX_ANOMALIES = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judged:
+class ScoredExample:
+    """A scorer's result for one example.
+
+    Attributes:
+        example: The name of the example.
+        subject: The subject of the example.
+        score: The whole score or the group's index, or None if the example cannot be scored.
+        score_continuous: The continuous score. With two groups, it runs from 0 for the first to 1
+            for the second.
+        group: The name of the predicted group, if the model classifies two groups.
+        reasons: Sentences that explain the score.
+        warnings: Why there is no score, or why the score is doubtful.
+    """
+
     example: str
     subject: str
     score: int | None = None
     score_continuous: float | None = None
-    """Between two groups, it runs from 0 for the first to 1 for the second."""
     group: str | None = None
     reasons: tuple[str, ...] = ()
     warnings: tuple[Notice, ...]
@@ -37,88 +49,161 @@ class Judged:
 
 @dataclass(frozen=True, eq=False)
 class Scorer:
-    """Get one from `Scorer.load`, and give it to `assess`. Nothing else of it is public."""
+    """A trained model that scores recordings in place of the built-in rules.
+
+    Open one with `Scorer.load`, and pass it to `assess` as `scorer`. The other methods and the
+    attributes are for Kinetar's own use. docs/scorers.md explains how to train one.
+
+    Attributes:
+        card: How the model was trained, and how well it did in cross-validation.
+        learner: The trained model.
+        novelty_detector: The detector of recordings that are unlike the training data.
+    """
 
     card: Card
     learner: Learner
-    familiar: Familiar
+    novelty_detector: NoveltyDetector
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Scorer":
-        """A file that `kinetar train` wrote."""
+        """Open a model file. The file holds only JSON and arrays, so opening it runs no code.
+
+        Args:
+            path: A file that `kinetar train` wrote.
+
+        Returns:
+            The scorer.
+
+        Raises:
+            InputError: If the file is unreadable, damaged, larger than 64 MiB, from a newer Kinetar
+                or not a scorer, or if its method needs torch and that is not installed.
+        """
         return files.load(path, cls.unpack)
 
     @classmethod
     def unpack(cls, content: bytes) -> "Scorer":
+        """Build a scorer from the bytes of a model file.
+
+        Args:
+            content: The bytes that `pack` returned.
+
+        Returns:
+            The scorer.
+
+        Raises:
+            InputError: In the same cases as `load`.
+        """
         with files.refusing_damage():
             card, arrays = files.unpack(content, _KIND, Card)
-            learner = learner_of(card.method).restore(card.features, arrays)
-            own = files.under(_FAMILIAR, arrays)
-            if _name(card.method, learner) != card.name:
+            learner = learner_class(card.method).restore(card.features, arrays)
+            novelty_arrays = files.under(_NOVELTY_PREFIX, arrays)
+            if _model_name(card.method, learner) != card.name:
                 raise ValueError("its weights are not those that it is named after")
-            return cls(card, learner, Familiar.checked(own, f=len(card.features)))
+            return cls(card, learner, NoveltyDetector.checked(novelty_arrays, f=len(card.features)))
 
     def pack(self) -> bytes:
-        familiar = {_FAMILIAR + name: array for name, array in vars(self.familiar).items()}
-        return files.pack(_KIND, self.card, {**self.learner.arrays(), **familiar})
+        """Return the bytes of this scorer's model file."""
+        novelty_arrays = {
+            _NOVELTY_PREFIX + name: array for name, array in vars(self.novelty_detector).items()
+        }
+        return files.pack(_KIND, self.card, {**self.learner.arrays(), **novelty_arrays})
 
     def require_task(self, task: str) -> None:
+        """Check that this scorer can score a task.
+
+        Args:
+            task: The name of the task.
+
+        Raises:
+            InputError: If the model classifies two groups, was trained for another task, or uses a
+                feature that the task does not measure.
+        """
         if self.card.evaluation.groups:
             raise InputError(
                 "This model tells two groups apart, and gives no score: use `predict`."
             )
         if self.card.task not in (task, None):
             raise InputError(f"This model scores {self.card.task}: train one for {task}.")
-        if foreign := set(self.card.features) - {each.key for each in TASKS[task].measures}:
-            raise InputError(f"This model uses {min(foreign)!r}, which is no measure of {task}.")
+        if unknown := set(self.card.features) - {each.key for each in TASKS[task].measures}:
+            raise InputError(f"This model uses {min(unknown)!r}, which is no measure of {task}.")
 
     def rescore(self, recording: Recording, by_rules: Assessment) -> Assessment:
-        """What the rules could not score, such as a still phone, gets no score here either."""
+        """Replace the rules' score of a recording with this model's.
+
+        Args:
+            recording: The samples.
+            by_rules: The recording's assessment by the built-in rules.
+
+        Returns:
+            The assessment with this model's score, reasons and validation. What the rules could not
+            score, such as a phone left on a table, stays unscored. If the model lacks its input,
+            the rules' score is kept and a warning is added.
+
+        Raises:
+            InputError: If the model does not suit the task.
+        """
         self.require_task(by_rules.task)
         if by_rules.score is None:
             return by_rules
         item = measured(Example(), recording, by_rules, with_windows=self.card.method.needs_samples)
-        found = self.judge(item)
-        warned = replace(by_rules, warnings=(*by_rules.warnings, *found.warnings))
-        if found.score is None:
-            return warned
+        scored = self.judge(item)
+        with_warnings = replace(by_rules, warnings=(*by_rules.warnings, *scored.warnings))
+        if scored.score is None:
+            return with_warnings
         return replace(
-            warned,
-            score=found.score,
-            score_continuous=found.score_continuous,
+            with_warnings,
+            score=scored.score,
+            score_continuous=scored.score_continuous,
             scorer=self.card.name,
             validation=self.card.validation,
-            reasons=found.reasons,
+            reasons=scored.reasons,
         )
 
-    def judge(self, item: Example) -> Judged:
-        if lack := self.learner.lacks(item):
-            unused = Notice("scorer-unused", f"{self.card.name} cannot score this: {lack}.")
-            return Judged(example=item.name, subject=item.subject, warnings=(unused,))
-        found, groups = self.learner.predict([item]), self.card.evaluation.groups
-        score = int(found.scores[0])
-        return Judged(
+    def judge(self, item: Example) -> ScoredExample:
+        """Score one example.
+
+        Args:
+            item: The example, with the measures or windows that the model uses.
+
+        Returns:
+            The score and its reasons, with a warning if the example is unlike the training data. If
+            the model lacks its input, there is only a warning.
+        """
+        if reason := self.learner.lacks(item):
+            unused = Notice("scorer-unused", f"{self.card.name} cannot score this: {reason}.")
+            return ScoredExample(example=item.name, subject=item.subject, warnings=(unused,))
+        prediction, groups = self.learner.predict([item]), self.card.evaluation.groups
+        score = int(prediction.scores[0])
+        return ScoredExample(
             example=item.name,
             subject=item.subject,
             score=score,
-            score_continuous=round(float(found.continuous[0]), 2),
+            score_continuous=round(float(prediction.continuous[0]), 2),
             group=groups[score] if groups else None,
             reasons=tuple(self.learner.explain(item)),
-            warnings=tuple(self._doubts(item)),
+            warnings=tuple(self._novelty_warnings(item)),
         )
 
-    def _doubts(self, item: Example) -> list[Notice]:
-        odd = self.familiar.oddities(item, self.card.features)[:_MOST_ODDITIES]
+    def _novelty_warnings(self, item: Example) -> list[Notice]:
+        anomalies = self.novelty_detector.anomalies(item, self.card.features)[:_MAX_ANOMALIES]
         if item.placement and self.card.placements and item.placement not in self.card.placements:
-            odd.insert(0, f"none of those had a sensor on the {item.placement}")
+            anomalies.insert(0, f"none of those had a sensor on the {item.placement}")
         if self.card.method_version != METHOD_VERSION:
-            odd.append("the analysis has changed since")
-        message = (
-            f"This is unlike what the scorer learnt from, so doubt its score: {'; '.join(odd)}."
-        )
-        return [Notice("unlike-training", message)] if odd else []
+            anomalies.append("the analysis has changed since")
+        listed = "; ".join(anomalies)
+        message = f"This is unlike what the scorer learnt from, so doubt its score: {listed}."
+        return [Notice("unlike-training", message)] if anomalies else []
 
     def relabelled(self, examples: Examples) -> "Scorer":
+        """Return a latent-knn scorer with new reference examples, without training its encoder.
+
+        Args:
+            examples: The examples that replace the stored ones.
+
+        Raises:
+            InputError: If the method is not latent-knn, or if the examples are too few, lack the
+                model's features or have another kind of label.
+        """
         if not isinstance(self.learner, LatentKnn):
             raise InputError(f"Only latent-knn can be relabelled: train {self.card.method} anew.")
         if examples.groups != self.card.evaluation.groups:
@@ -130,7 +215,7 @@ class Scorer:
         learner = self.learner.relabelled(usable)
         card = replace(
             self.card,
-            name=_name(self.card.method, learner),
+            name=_model_name(self.card.method, learner),
             medium=usable.medium,
             rater=usable.rater,
             simulated=self.card.simulated or usable.simulated,
@@ -142,32 +227,54 @@ class Scorer:
         return replace(self, card=card, learner=learner)
 
     def without(self, subject: str) -> "Scorer":
-        """For one who withdraws. Only latent-knn keeps anybody's own examples."""
+        """Return this scorer without the stored examples of a subject who has withdrawn.
+
+        Only latent-knn stores individual examples. Any other scorer is returned unchanged.
+
+        Args:
+            subject: The identifier that the subject had in the training data.
+
+        Raises:
+            InputError: If no example would be left.
+        """
         if not isinstance(self.learner, LatentKnn):
             return self
         learner = self.learner.without(subject)
         card = replace(
-            self.card, name=_name(self.card.method, learner), description=learner.describe()
+            self.card, name=_model_name(self.card.method, learner), description=learner.describe()
         )
         return replace(self, card=card, learner=learner)
 
 
 def train(examples: Examples, settings: Settings, progress: Progress = silently) -> Scorer:
-    """Validates the method, and then fits it to all examples."""
-    found = evaluation.evaluate(examples, settings, within(progress, 0, 0.8))
+    """Cross-validate a method, and then fit it to all examples.
+
+    Args:
+        examples: The training data.
+        settings: The method and its options.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The scorer, whose card holds the results of the cross-validation.
+
+    Raises:
+        InputError: If there are too few subjects or classes, if no feature is usable, or if the
+            method is not installed.
+    """
+    validation = evaluation.evaluate(examples, settings, within(progress, 0, 0.8))
     method, learner = evaluation.fit(examples, settings, within(progress, 0.8, 1))
     if settings.method is Method.AUTO:
         choice = (
-            f"The figures are of auto as a whole. Its folds chose {', '.join(found.chosen)}; "
+            f"The figures are of auto as a whole. Its folds chose {', '.join(validation.chosen)}; "
             f"with all examples it chose {method}."
         )
-        found = replace(found, notes=[choice, *found.notes])
+        validation = replace(validation, notes=[choice, *validation.notes])
     rated, features = examples.rated.items, list(learner.features)
     tasks = {each.task for each in rated}
     task = (tasks.pop() or None) if len(tasks) == 1 else None
     units = {each.key: each.unit for each in TASKS[task].measures} if task and task in TASKS else {}
     card = Card(
-        name=_name(method, learner),
+        name=_model_name(method, learner),
         method=method,
         settings=settings,
         task=task,
@@ -179,19 +286,19 @@ def train(examples: Examples, settings: Settings, progress: Progress = silently)
         medium=examples.medium,
         rater=examples.rater,
         simulated=examples.simulated,
-        recordings=found.n,
-        subjects=found.subjects,
+        recordings=validation.n,
+        subjects=validation.subjects,
         relabelled=False,
         description=learner.describe(),
-        evaluation=found,
+        evaluation=validation,
     )
-    return Scorer(card, learner, Familiar.fit(rated, features))
+    return Scorer(card, learner, NoveltyDetector.fit(rated, features))
 
 
 def _placements(items: Sequence[Example]) -> list[str]:
     return sorted({each.placement for each in items} - {""})
 
 
-def _name(method: str, learner: Learner) -> str:
+def _model_name(method: str, learner: Learner) -> str:
     digest = files.digest(learner.arrays(), "\n".join(learner.features))
     return f"{method}-{digest}"

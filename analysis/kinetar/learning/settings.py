@@ -1,11 +1,14 @@
-"""What can be chosen about training. The command line imports this, so it stays light."""
+"""The options of training, and the callback for progress reports.
+
+The command line imports this module at start-up, so it must import nothing slow.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
 Progress = Callable[[float, str], None]
-"""Is told the share that is done, and what is being done."""
+"""A callback that receives the fraction done, from 0 to 1, and a name for the current stage."""
 
 
 class Method(StrEnum):
@@ -20,6 +23,7 @@ class Method(StrEnum):
 
     @property
     def needs_samples(self) -> bool:
+        """Whether the method learns from windows of the signal instead of from measures."""
         return self is Method.XCEPTIONTIME
 
 
@@ -54,10 +58,16 @@ class Settings:
     """Singh et al. have 50, 200 and 16, which take a hundred times as long."""
 
 
-def silently(share: float, stage: str) -> None:
-    """The `Progress` that tells nobody."""
+def silently(fraction: float, stage: str) -> None:
+    """Ignore a progress report. This is the default `Progress`."""
 
 
 def within(progress: Progress, start: float, end: float) -> Progress:
-    """For one part of the work."""
-    return lambda share, stage: progress(start + share * (end - start), stage)
+    """Return a callback for one part of a job, which maps 0 to 1 onto `start` to `end`.
+
+    Args:
+        progress: The callback of the whole job.
+        start: The fraction of the job that is done when the part starts.
+        end: The fraction of the job that is done when the part ends.
+    """
+    return lambda fraction, stage: progress(start + fraction * (end - start), stage)

@@ -1,4 +1,4 @@
-"""Decision trees as arrays."""
+"""Decision trees stored as plain arrays, and prediction from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,16 @@ LEAF = -1
 
 @dataclass(frozen=True, eq=False)
 class Nodes(Shaped):
-    """Of one tree or several. A node sends values up to its threshold left."""
+    """The nodes of one or more decision trees.
+
+    Attributes:
+        roots: The index of each tree's root.
+        left: Each node's child for values up to and including its threshold, or `LEAF`.
+        right: Each node's child for values above its threshold, or `LEAF`.
+        feature: The index of the feature that each node tests.
+        threshold: The threshold of each node.
+        value: The output of each node, of shape (nodes, outputs).
+    """
 
     roots: Indices
     left: Indices
@@ -32,7 +41,15 @@ class Nodes(Shaped):
 
     @classmethod
     def of(cls, trees: list[Any], values: list[Floats]) -> "Nodes":
-        """From scikit-learn's `tree_`s, and what to keep for each of their nodes."""
+        """Convert trees from scikit-learn.
+
+        Args:
+            trees: The `tree_` attribute of each fitted estimator.
+            values: For each tree, the outputs to store, of shape (nodes, outputs).
+
+        Returns:
+            The nodes of all the trees, numbered consecutively.
+        """
         counts = [tree.node_count for tree in trees]
         roots = np.cumsum([0, *counts[:-1]])
         left, right, feature, threshold = (
@@ -45,7 +62,10 @@ class Nodes(Shaped):
         )
 
     def check(self, sizes: Mapping[str, int]) -> None:
-        """Children come after their parents, so every walk ends."""
+        """Raise `ValueError` unless the indices form trees.
+
+        Children must come after their parents, which guarantees that every traversal ends.
+        """
         inner = np.flatnonzero(self.left != LEAF)
         children = np.array([self.left[inner], self.right[inner]])
         if not (
@@ -57,10 +77,18 @@ class Nodes(Shaped):
             raise ValueError("a tree's indices lead nowhere")
 
     def leaves(self, values: Floats) -> Indices:
-        """Shaped (examples, trees). scikit-learn compares in single precision, so this does."""
-        single = values.astype(np.float32)
-        at, rows = np.tile(self.roots, (len(values), 1)), np.arange(len(values))[:, None]
-        while (inner := self.left[at] != LEAF).any():
-            goes_left = single[rows, self.feature[at]] <= self.threshold[at]
-            at = np.where(inner, np.where(goes_left, self.left[at], self.right[at]), at)
-        return at
+        """Find the leaf that each example reaches in each tree.
+
+        Args:
+            values: The features, of shape (examples, features). They are compared in single
+                precision, as scikit-learn does.
+
+        Returns:
+            The indices of the leaves, of shape (examples, trees).
+        """
+        values32 = values.astype(np.float32)
+        node, rows = np.tile(self.roots, (len(values), 1)), np.arange(len(values))[:, None]
+        while (inner := self.left[node] != LEAF).any():
+            goes_left = values32[rows, self.feature[node]] <= self.threshold[node]
+            node = np.where(inner, np.where(goes_left, self.left[node], self.right[node]), node)
+        return node

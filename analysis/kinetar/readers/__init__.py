@@ -1,6 +1,15 @@
-"""Files as devices write them in, `Sensor`s out.
+"""Readers that turn the files of phone apps and wearable sensors into `Sensor` objects.
 
-containers → table → formats, amended by options → loading → plausibility → merge
+Start with `reading.py`, which holds `read` and `read_all` and runs these stages in order:
+
+1. `tables` opens files, archives and workbooks, and finds the tables in them.
+2. `discovery` asks each of the `formats` whether it recognises a table, applies the user's
+   `options` through `overrides`, and groups the tables by device.
+3. `loading` reads the numbers and converts them to SI units.
+4. `plausibility` rejects timestamps and units that cannot be right.
+5. `merge` puts all readings of a device on one time base.
+
+docs/formats.md lists the supported formats.
 """
 
 from kinetar.readers.options import ReadOptions

@@ -1,4 +1,4 @@
-"""Reads columns of numbers below a header, block by block, however the numbers are spelt."""
+"""Parsing of numeric columns, block by block, in any locale's number format."""
 
 import csv
 import io
@@ -15,10 +15,10 @@ import numpy as np
 from kinetar.arrays import Floats
 from kinetar.errors import InputError
 from kinetar.readers import limits
-from kinetar.readers.table import Table
+from kinetar.readers.tables.table import Table
 
 Parser = Callable[[str], float]
-"""Raises `ValueError` for a cell that it cannot read."""
+"""A function that parses one cell, and raises `ValueError` if it cannot."""
 
 _SPREADSHEET_ERRORS = ("#n/a", "#nv", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!")
 _MISSING = frozenset(
@@ -26,20 +26,33 @@ _MISSING = frozenset(
 )
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
-_SPACERS = str.maketrans("", "", " \u00a0\u202f\u2009'’")
-_TYPESET = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
+_DIGIT_SEPARATORS = str.maketrans("", "", " \u00a0\u202f\u2009'’")
+_TYPOGRAPHIC_MINUS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"})
 
 
 def is_missing(cell: str) -> bool:
+    """Return whether `cell` is empty or holds a marker for no value, such as `NA` or `#REF!`."""
     return cell.strip().lower() in _MISSING
 
 
 def number(cell: str, decimal_mark: str = "") -> float:
-    """The mark settles what 1,234 means. Without one, a lone comma or point is decimal."""
-    cell = cell.strip().translate(_TYPESET)
+    """Parse a number that may have a decimal comma or thousands separators.
+
+    Args:
+        cell: The text of the cell.
+        decimal_mark: The column's decimal mark, `"."` or `","`, which decides what `1,234` means.
+            If it is empty, a single comma or point is taken as the decimal mark.
+
+    Returns:
+        The number, or NaN if the value is missing.
+
+    Raises:
+        ValueError: If the cell holds anything else.
+    """
+    cell = cell.strip().translate(_TYPOGRAPHIC_MINUS)
     if cell.lower() in _MISSING:
         return math.nan
-    cell = cell.translate(_SPACERS)
+    cell = cell.translate(_DIGIT_SEPARATORS)
     if "," in cell and "." in cell:
         cell = cell.replace(min(",.", key=cell.rindex), "")
     elif (grouped := _GROUPED.fullmatch(cell)) and (
@@ -49,12 +62,26 @@ def number(cell: str, decimal_mark: str = "") -> float:
     return float(cell.replace(",", "."))
 
 
-def read(table: Table, columns: Sequence[int], special: Mapping[int, Parser]) -> Iterator[Floats]:
-    """Blocks of rows of these columns. An empty cell is NaN."""
-    marks = decimal_marks({c: table.sample(c) for c in columns if c not in special})
+def read_blocks(
+    table: Table, columns: Sequence[int], custom_parsers: Mapping[int, Parser]
+) -> Iterator[Floats]:
+    """Parse the given columns of a table, one block of rows at a time.
+
+    Args:
+        table: The table to read.
+        columns: The zero-based indices of the columns to parse.
+        custom_parsers: By column index, the parsers of columns that are not plain numbers.
+
+    Yields:
+        Arrays of shape (rows, len(columns)), with NaN for an empty cell.
+
+    Raises:
+        InputError: If a row is malformed or the table has too many rows.
+    """
+    marks = decimal_marks({c: table.sample(c) for c in columns if c not in custom_parsers})
     parsers: dict[int, Parser] = {c: partial(number, decimal_mark=m) for c, m in marks.items()}
-    parsers |= special
-    has_commas = "," in marks.values()
+    parsers |= custom_parsers
+    decimal_commas = "," in marks.values()
     skip, line = table.lines_above_rows, table.lines_above_rows
     for block in table.document.blocks():
         if skip:
@@ -63,34 +90,48 @@ def read(table: Table, columns: Sequence[int], special: Mapping[int, Parser]) ->
                 block = ""
             skip -= len(skipped)
         if block.strip():
-            block = block if block.isascii() else block.translate(_TYPESET)
-            rows = _quickly(table, block, columns, special, has_commas)
-            yield _carefully(table, block, line, columns, parsers) if rows is None else rows
+            block = block if block.isascii() else block.translate(_TYPOGRAPHIC_MINUS)
+            rows = _parse_with_numpy(table, block, columns, custom_parsers, decimal_commas)
+            yield _parse_by_cell(table, block, line, columns, parsers) if rows is None else rows
         line += block.count("\n")
         limits.check_count(line, limits.MAX_ROWS, "rows")
 
 
 def decimal_marks(columns: Mapping[int, Sequence[str]]) -> dict[int, str]:
-    """A column's own, where its first cells show one beyond doubt; else that of the others."""
-    shown = {}
+    """Infer the decimal mark of each column from a sample of its cells.
+
+    Args:
+        columns: By column index, the sample of cells.
+
+    Returns:
+        By column index, `"."` or `","`. A column without an unambiguous cell gets the most common
+        mark of the other columns, or `""` if none of them has one.
+    """
+    unambiguous = {}
     for column, sample in columns.items():
         for cell in sample:
-            cell = cell.translate(_TYPESET)
+            cell = cell.translate(_TYPOGRAPHIC_MINUS)
             if (decimal := _DECIMAL.fullmatch(cell)) and not _GROUPED.fullmatch(cell):
-                shown[column] = decimal[1]
+                unambiguous[column] = decimal[1]
                 break
-    prevailing = next(iter(Counter(shown.values()).most_common(1)), ("",))[0]
-    return {column: shown.get(column, prevailing) for column in columns}
+    most_common = next(iter(Counter(unambiguous.values()).most_common(1)), ("",))[0]
+    return {column: unambiguous.get(column, most_common) for column in columns}
 
 
-def _quickly(
-    table: Table, block: str, columns: Sequence[int], special: Mapping[int, Parser], commas: bool
+def _parse_with_numpy(
+    table: Table,
+    block: str,
+    columns: Sequence[int],
+    custom_parsers: Mapping[int, Parser],
+    decimal_commas: bool,
 ) -> Floats | None:
-    """numpy's parser, for a block in which it can only agree with `_carefully`."""
+    """Parse a block quickly, or return None if the result might differ from `_parse_by_cell`."""
     delimiter, width = table.delimiter, len(table.cells)
-    if delimiter == " " or "#" in block or (commas and (delimiter == "," or "." in block)):
+    if delimiter == " " or "#" in block or (decimal_commas and (delimiter == "," or "." in block)):
         return None
-    lines = [line for line in (block.replace(",", ".") if commas else block).split("\n") if line]
+    lines = [
+        line for line in (block.replace(",", ".") if decimal_commas else block).split("\n") if line
+    ]
     if any(line.rstrip(f" {delimiter}").count(delimiter) >= width for line in lines):
         return None
     with suppress(ValueError), warnings.catch_warnings(action="ignore"):
@@ -98,7 +139,7 @@ def _quickly(
             lines,
             delimiter=delimiter,
             usecols=columns,
-            converters=dict(special.items()),
+            converters=dict(custom_parsers.items()),
             comments=None,
             quotechar='"',
             ndmin=2,
@@ -107,30 +148,33 @@ def _quickly(
     return None
 
 
-def _carefully(
+def _parse_by_cell(
     table: Table, block: str, line_above: int, columns: Sequence[int], parsers: Mapping[int, Parser]
 ) -> Floats:
+    """Parse a block one cell at a time, which is slow but can name the line of an error."""
     rows = []
     for line, cells in _rows(table, block, line_above):
-        values, faults = [], []
+        values, bad_columns = [], []
         for column in columns:
             try:
                 values.append(parsers[column](cells[column]) if column < len(cells) else math.nan)
             except ValueError:
-                faults.append(column)
-        if not faults:
+                bad_columns.append(column)
+        if not bad_columns:
             rows.append(values)
         elif any(_DECIMAL.fullmatch(c.strip()) or c.strip().isdigit() for c in cells):
-            # A line without numbers is a repeated header or a footer, and holds no sample.
-            name = table.headings[faults[0]].text or faults[0] + 1
+            # A line without any number is a repeated header or a footer, and is skipped. This line
+            # has numbers, so its bad cell is an error.
+            name = table.headings[bad_columns[0]].text or bad_columns[0] + 1
             raise InputError(
-                f"Line {line} has {cells[faults[0]].strip()[:30]!r} in the column {name}: "
+                f"Line {line} has {cells[bad_columns[0]].strip()[:30]!r} in the column {name}: "
                 "put a plain number there, or leave it empty."
             )
     return np.array(rows, dtype=np.float64).reshape(-1, len(columns))
 
 
 def _rows(table: Table, block: str, line_above: int) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line number and cells of each row, skipping blank lines and comments."""
     reader = csv.reader(io.StringIO(block), delimiter=table.delimiter, skipinitialspace=True)
     width, line = len(table.cells), line_above
     try:

@@ -1,4 +1,7 @@
-"""Finds the documents in files, folders, archives and workbooks. Nothing is unpacked to disk."""
+"""Discovery of the text documents in files, folders, archives and workbooks.
+
+Archives are read as streams or in memory. Nothing is extracted to disk.
+"""
 
 import gzip
 import io
@@ -14,32 +17,52 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from kinetar.errors import InputError
-from kinetar.readers import limits, records, workbooks
-from kinetar.readers.text import Document, decoded
+from kinetar.readers import limits
+from kinetar.readers.tables import json_records, workbooks
+from kinetar.readers.text import Document, decode_chunks
 
 _ZIP, _ZIP_END, _GZIP, _XLS = b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
-_TABLE_ENDINGS = ("", ".csv", ".tsv", ".txt", ".dat", ".log", ".json", ".jsonl")
-_ENDINGS = frozenset({*_TABLE_ENDINGS, ".gz", ".zip", ".xls", ".xlsx"})
-_ZIP_ENTRY_BYTES = 512  # Ample for a member's line in the directory.
+_TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".log", ".json", ".jsonl")
+_SUFFIXES = frozenset({*_TABLE_SUFFIXES, ".gz", ".zip", ".xls", ".xlsx"})
+_ZIP_ENTRY_BYTES = 512  # A generous size for one entry of a zip's central directory.
 
 
 @dataclass(frozen=True)
 class NamedBytes:
+    """A file that is held in memory, such as an upload.
+
+    Attributes:
+        name: The file name. Some formats need it to tell which sensor the file holds.
+        content: The bytes of the file.
+    """
+
     name: str
     content: bytes
 
 
 @dataclass(frozen=True)
 class _File:
+    """A file on disk, in memory or in an archive.
+
+    Attributes:
+        path: The path relative to the folder or archive that the user gave.
+        size_bytes: The uncompressed size, or 0 if it is unknown.
+        open: A function that opens the file at its start.
+        depth: The number of archives that enclose the file.
+    """
+
     path: PurePosixPath
-    """Within the folder or archive that was given."""
     size_bytes: int
     open: Callable[[], IO[bytes]]
     depth: int = 0
 
 
 class Unpacker(ExitStack):
-    """Its documents can be read until it is closed."""
+    """A context manager that opens sources while enforcing the size limits.
+
+    The documents that it returns can be read only until it is closed. `max_total_bytes` limits the
+    uncompressed size of all its sources together.
+    """
 
     def __init__(self, max_total_bytes: int) -> None:
         super().__init__()
@@ -47,70 +70,85 @@ class Unpacker(ExitStack):
         self._members = self._total_bytes = 0
 
     def documents(self, source: Path | NamedBytes) -> list[Document]:
-        with _naming_faults():
-            if isinstance(source, NamedBytes):
-                return self._within(_in_memory(PurePosixPath(source.name), source.content))
-            if source.is_dir():
-                return self._among(self._folder(source))
-            if source.is_file():
-                return self._within(_on_disk(source, source.name))
-            with source.open("rb") as pipe:
-                return self._within(_in_memory(PurePosixPath(source.name), _hold(pipe)))
+        """Return the documents in a source, including those inside archives and workbooks.
 
-    def _folder(self, root: Path) -> list[_File]:
+        Args:
+            source: The path of a file, folder or pipe, or a file in memory.
+
+        Raises:
+            InputError: If the source is unreadable, damaged, encrypted or exceeds a limit.
+        """
+        with _as_input_errors():
+            if isinstance(source, NamedBytes):
+                return self._read_file(_in_memory(PurePosixPath(source.name), source.content))
+            if source.is_dir():
+                return self._read_files(self._list_folder(source))
+            if source.is_file():
+                return self._read_file(_on_disk(source, source.name))
+            with source.open("rb") as pipe:
+                return self._read_file(
+                    _in_memory(PurePosixPath(source.name), _read_into_memory(pipe))
+                )
+
+    def _list_folder(self, root: Path) -> list[_File]:
         files = []
         for folder, subfolders, names in os.walk(root):
             subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-            self._count(len(subfolders) + len(names))
+            self._count_members(len(subfolders) + len(names))
             paths = (Path(folder, name) for name in names)
             files += [_on_disk(p, p.relative_to(root).as_posix()) for p in paths if p.is_file()]
         return files
 
-    def _among(self, files: list[_File]) -> list[Document]:
+    def _read_files(self, files: list[_File]) -> list[Document]:
         wanted = sorted((file for file in files if _may_hold_samples(file)), key=lambda f: f.path)
         self._check_total(self._total_bytes + sum(file.size_bytes for file in wanted))
-        return [document for file in wanted for document in self._within(file)]
+        return [document for file in wanted for document in self._read_file(file)]
 
-    def _within(self, file: _File) -> list[Document]:
+    def _read_file(self, file: _File) -> list[Document]:
+        """Return the documents in one file, whose type is detected from its first bytes."""
         limits.check_size(file.size_bytes, min(limits.MAX_FILE_BYTES, self._max_bytes))
-        self._spend(file.size_bytes)
+        self._count_bytes(file.size_bytes)
         with file.open() as stream:
             start = stream.read(64)
         if start.startswith((_ZIP, _ZIP_END, _GZIP)):
             limits.check_count(file.depth + 1, limits.MAX_NESTING, "archives within each other")
         if start.startswith((_ZIP, _ZIP_END)):
-            return self._archive(file)
+            return self._read_zip(file)
         if start.startswith(_GZIP):
             path = file.path.with_suffix("") if file.path.suffix.lower() == ".gz" else file.path
-            opener = partial(_Gunzipped, file, self._spend)
-            return self._within(_File(path, 0, lambda: io.BufferedReader(opener()), file.depth + 1))
+            opener = partial(_LimitedGzipReader, file, self._count_bytes)
+            return self._read_file(
+                _File(path, 0, lambda: io.BufferedReader(opener()), file.depth + 1)
+            )
         if start.startswith(_XLS):
             with file.open() as stream:
-                return _parts(file, workbooks.xls_sheets(_hold(stream)))
-        pieces = partial(_pieces, file)
-        if records.is_json("".join(decoded(io.BytesIO(start)))):
+                return _table_documents(file, workbooks.xls_sheets(_read_into_memory(stream)))
+        chunks = partial(_text_chunks, file)
+        if json_records.is_json("".join(decode_chunks(io.BytesIO(start)))):
             limits.check_size(file.size_bytes, limits.MAX_HELD_BYTES, "The JSON")
-            return _parts(file, records.tables(pieces()))
-        return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), pieces)]
+            return _table_documents(file, json_records.to_csv_tables(chunks()))
+        return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), chunks)]
 
-    def _archive(self, file: _File) -> list[Document]:
+    def _read_zip(self, file: _File) -> list[Document]:
         stream = self.enter_context(file.open())
-        if file.depth:  # Seeking back in a packed stream would unpack it anew each time.
-            stream = io.BytesIO(_hold(stream))
-        _check_directory(stream)
+        # Seeking backwards in a compressed stream decompresses it again from the start, so a nested
+        # archive is held in memory.
+        if file.depth:
+            stream = io.BytesIO(_read_into_memory(stream))
+        _check_zip_directory(stream)
         archive = self.enter_context(ZipFile(stream))
         members = archive.infolist()
-        self._count(len(members))
+        self._count_members(len(members))
         unpacked_bytes = sum(member.file_size for member in members)
-        limits.check_packing(unpacked_bytes, stream.seek(0, os.SEEK_END))
+        limits.check_compression_ratio(unpacked_bytes, stream.seek(0, os.SEEK_END))
         for member in members:
-            limits.check_packing(member.file_size, member.compress_size)
+            limits.check_compression_ratio(member.file_size, member.compress_size)
             if member.flag_bits & 1 or member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
                 raise InputError("The archive is encrypted or packed unusually: unpack it first.")
         if "xl/workbook.xml" in archive.namelist():
             limits.check_size(unpacked_bytes, limits.MAX_HELD_BYTES, "The workbook")
-            return _parts(file, workbooks.xlsx_sheets(stream))
-        return self._among(
+            return _table_documents(file, workbooks.xlsx_sheets(stream))
+        return self._read_files(
             [
                 _File(
                     file.path / member.filename.replace("\\", "/").lstrip("/"),
@@ -122,11 +160,11 @@ class Unpacker(ExitStack):
             ]
         )
 
-    def _count(self, members: int) -> None:
+    def _count_members(self, members: int) -> None:
         self._members += members
         limits.check_count(self._members, limits.MAX_MEMBERS, "files")
 
-    def _spend(self, size_bytes: int) -> None:
+    def _count_bytes(self, size_bytes: int) -> None:
         self._total_bytes += size_bytes
         self._check_total(self._total_bytes)
 
@@ -134,28 +172,28 @@ class Unpacker(ExitStack):
         limits.check_size(size_bytes, self._max_bytes, "Unpacked, it")
 
 
-class _Gunzipped(io.RawIOBase):
-    """A gzip file does not say how large it is, so the limits are applied as it is read."""
+class _LimitedGzipReader(io.RawIOBase):
+    """A gzip stream that enforces the limits while it is read, since gzip states no size."""
 
-    def __init__(self, file: _File, spend: Callable[[int], None]) -> None:
-        self._packed, self._spend = file.open(), spend
-        self._unpacked = gzip.GzipFile(fileobj=self._packed)
+    def __init__(self, file: _File, count_bytes: Callable[[int], None]) -> None:
+        self._compressed, self._count_bytes = file.open(), count_bytes
+        self._decompressed = gzip.GzipFile(fileobj=self._compressed)
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
-        count = self._unpacked.readinto(buffer)
-        self._spend(count)
-        limits.check_size(self._unpacked.tell(), limits.MAX_FILE_BYTES, "Unpacked, it")
-        limits.check_packing(self._unpacked.tell(), self._read_bytes())
+        count = self._decompressed.readinto(buffer)
+        self._count_bytes(count)
+        limits.check_size(self._decompressed.tell(), limits.MAX_FILE_BYTES, "Unpacked, it")
+        limits.check_compression_ratio(self._decompressed.tell(), self._compressed_bytes_read())
         return count
 
-    def _read_bytes(self) -> int:
-        return self._packed.tell() if self._packed.seekable() else self._unpacked.tell()
+    def _compressed_bytes_read(self) -> int:
+        return self._compressed.tell() if self._compressed.seekable() else self._decompressed.tell()
 
     def close(self) -> None:
-        self._packed.close()
+        self._compressed.close()
         super().close()
 
 
@@ -167,38 +205,43 @@ def _in_memory(path: PurePosixPath, content: bytes) -> _File:
     return _File(path, len(content), partial(io.BytesIO, content))
 
 
-def _hold(stream: IO[bytes]) -> bytes:
+def _read_into_memory(stream: IO[bytes]) -> bytes:
     content = stream.read(limits.MAX_HELD_BYTES + 1)
     limits.check_size(len(content), limits.MAX_HELD_BYTES)
     return content
 
 
 def _may_hold_samples(file: _File) -> bool:
-    """Leaves out photos and sound, and the shadow files of macOS and Excel."""
-    shadow = file.path.name.startswith((".", "~$")) or "__MACOSX" in file.path.parts
-    return file.size_bytes > 0 and file.path.suffix.lower() in _ENDINGS and not shadow
+    """Return False for photos, audio, and the hidden files that macOS and Excel leave behind."""
+    is_hidden = file.path.name.startswith((".", "~$")) or "__MACOSX" in file.path.parts
+    return file.size_bytes > 0 and file.path.suffix.lower() in _SUFFIXES and not is_hidden
 
 
-def _pieces(file: _File) -> Iterator[str]:
-    with _naming_faults(), file.open() as stream:
-        yield from decoded(stream)
+def _text_chunks(file: _File) -> Iterator[str]:
+    with _as_input_errors(), file.open() as stream:
+        yield from decode_chunks(stream)
 
 
-def _parts(file: _File, tables: dict[str, list[str]]) -> list[Document]:
-    """A lone sheet or kind of record also goes by the name of its file."""
-    whole = Document(str(file.path), str(file.path), "", lambda: iter(()))
+def _table_documents(file: _File, tables: dict[str, list[str]]) -> list[Document]:
+    """Return a document for each sheet of a workbook, or each record type of a JSON file.
+
+    If there is only one table, its name also includes the name of the file.
+    """
+    template = Document(str(file.path), str(file.path), "", lambda: iter(()))
     if len(tables) == 1:
-        [(name, pieces)] = tables.items()
-        named = f"{file.path.stem} {name}".strip().lower()
-        return [replace(whole, folder=str(file.path.parent), name=named, pieces=pieces.__iter__)]
+        [(name, chunks)] = tables.items()
+        full_name = f"{file.path.stem} {name}".strip().lower()
+        return [
+            replace(template, folder=str(file.path.parent), name=full_name, chunks=chunks.__iter__)
+        ]
     return [
-        replace(whole, label=f"{file.path}, {name}", name=name.lower(), pieces=pieces.__iter__)
-        for name, pieces in tables.items()
+        replace(template, label=f"{file.path}, {name}", name=name.lower(), chunks=chunks.__iter__)
+        for name, chunks in tables.items()
     ]
 
 
-def _check_directory(stream: IO[bytes]) -> None:
-    """`ZipFile` would list millions of members before they could be counted."""
+def _check_zip_directory(stream: IO[bytes]) -> None:
+    """Reject a huge zip directory early, since `ZipFile` lists all members as it opens a file."""
     stream.seek(max(0, stream.seek(0, os.SEEK_END) - 2**17))
     end = stream.read().rpartition(_ZIP_END)[2]
     if len(end) >= 12:
@@ -207,7 +250,8 @@ def _check_directory(stream: IO[bytes]) -> None:
 
 
 @contextmanager
-def _naming_faults() -> Iterator[None]:
+def _as_input_errors() -> Iterator[None]:
+    """Convert errors of the file system and of decompression into `InputError`."""
     try:
         yield
     except InputError:

@@ -1,4 +1,4 @@
-"""Reads the channels that a layout names, and separates the devices that share a table."""
+"""Loading of the channels that a layout names, separated by device and in SI units."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,20 +9,22 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import cells, clock_text, limits
-from kinetar.readers.headings import TIME_UNITS
-from kinetar.readers.layout import Channel, Clock, Layout
+from kinetar.readers import cells, limits
+from kinetar.readers.formats.base import Channel, Clock, Layout
 from kinetar.readers.series import Device, Kind, Series
-from kinetar.readers.table import Table
+from kinetar.readers.tables import timestamps
+from kinetar.readers.tables.headings import TIME_UNITS
+from kinetar.readers.tables.table import Table
 from kinetar.signals.clock import usual_step_s
 
-_USUAL_RATES_HZ = (4.0, 4000.0)  # A thousand apart, so just one unit fits.
-_STRAY_ROWS = 2
+# The bounds differ by a factor of 1,000, as the time units do, so only one unit can fit.
+_USUAL_RATES_HZ = (4.0, 4000.0)
+_MAX_STRAY_ROWS = 2
 _COUNTER_PERIODS = (2**16, 2**24, 2**32)
 
 
-class _Column:
-    """Grows in place. Joining blocks at the end would hold everything twice."""
+class _ColumnBuffer:
+    """A buffer that grows in place. Concatenating blocks at the end would double the memory."""
 
     def __init__(self, dtype: type[np.generic]) -> None:
         self._dtype, self._bytes = dtype, bytearray()
@@ -38,64 +40,86 @@ class _Column:
 
 
 def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Device]:
-    """By whatever the file calls each device. Channels without a reading are left out."""
-    clocks = {c: _best(table, c.clocks) for c in layout.channels if c.clocks}
+    """Read the channels of one table.
+
+    Args:
+        table: The table to read.
+        layout: The table's channels, with all units known.
+        rate_hz: The sample rate of channels that have no timestamp column.
+
+    Returns:
+        The devices, keyed by the file's name for each. Channels without any reading are omitted.
+
+    Raises:
+        InputError: If a row is malformed, an axis is empty or the timestamps are unusable.
+    """
+    clocks = {c: _best_clock(table, c.clocks) for c in layout.channels if c.clocks}
     if (
         clocks
         and not any(table.sample(clock.column) for clock in clocks.values())
         and any(table.sample(c.columns[0]) for c in clocks)
     ):
         raise InputError("The clock's column is empty: give the rate in Hz with --rate.")
-    texts = {
-        clock.column: text
+    timestamp_parsers = {
+        clock.column: parser
         for clock in set(clocks.values())
-        if (text := clock_text.learn(table.sample(clock.column)))
+        if (parser := timestamps.infer_parser(table.sample(clock.column)))
     }
-    special: dict[int, cells.Parser] = {**texts}
-    owners: dict[str, int] = {}
+    custom_parsers: dict[int, cells.Parser] = {**timestamp_parsers}
+    device_ids: dict[str, int] = {}
     if layout.device_column is not None:
-        special[layout.device_column] = lambda cell: _number_owner(owners, cell)
+        custom_parsers[layout.device_column] = lambda cell: _device_id(device_ids, cell)
     needed = {column for channel in layout.channels for column in channel.columns}
-    columns = sorted({*needed, *special, *(clock.column for clock in clocks.values())})
+    columns = sorted({*needed, *custom_parsers, *(clock.column for clock in clocks.values())})
 
-    times: dict[tuple[int, Clock], _Column] = {}
-    values: dict[tuple[int, Channel], _Column] = {}
-    for owner, rows in _by_owner(cells.read(table, columns, special), columns, layout):
+    times: dict[tuple[int, Clock], _ColumnBuffer] = {}
+    values: dict[tuple[int, Channel], _ColumnBuffer] = {}
+    for device_id, rows in _split_by_device(
+        cells.read_blocks(table, columns, custom_parsers), columns, layout
+    ):
         for clock in set(clocks.values()):
             stamps = rows[:, columns.index(clock.column)]
-            times.setdefault((owner, clock), _Column(np.float64)).add(stamps[np.isfinite(stamps)])
+            times.setdefault((device_id, clock), _ColumnBuffer(np.float64)).add(
+                stamps[np.isfinite(stamps)]
+            )
         for channel in layout.channels:
             block = rows[:, [columns.index(column) for column in channel.columns]]
-            if channel in clocks:  # A row with no time cannot be placed.
+            if channel in clocks:  # Drop the rows that have no timestamp.
                 block = block[np.isfinite(rows[:, columns.index(clocks[channel].column)])]
-            values.setdefault((owner, channel), _Column(np.float32)).add(
+            values.setdefault((device_id, channel), _ColumnBuffer(np.float32)).add(
                 block * (channel.scale or 1)
             )
 
-    names = {number: name for name, number in owners.items()}
-    longest = max((len(v.readings(len(c.columns))) for (_, c), v in values.items()), default=0)
+    names = {number: name for name, number in device_ids.items()}
+    max_rows = max((len(v.readings(len(c.columns))) for (_, c), v in values.items()), default=0)
     devices: dict[str, Device] = {}
-    seconds: dict[tuple[int, Clock | None], Floats] = {}
-    for (owner, channel), column in values.items():
+    times_s: dict[tuple[int, Clock | None], Floats] = {}
+    for (device_id, channel), column in values.items():
         readings = column.readings(len(channel.columns))
-        if len(readings) <= _STRAY_ROWS and len(owners) > 1 and longest > 20 * _STRAY_ROWS:
-            continue  # A damaged name is no further device.
+        if (
+            len(readings) <= _MAX_STRAY_ROWS
+            and len(device_ids) > 1
+            and max_rows > 20 * _MAX_STRAY_ROWS
+        ):
+            continue  # So few rows mean a corrupted device name, not another device.
         if not _blank_incomplete(readings, channel, table):
             continue
-        name = f"{names.get(owner, '')}{channel.device}"
+        name = f"{names.get(device_id, '')}{channel.device}"
         device = devices.setdefault(name, Device(caveats=set(layout.caveats)))
-        if (key := (owner, own := clocks.get(channel))) not in seconds:
-            if own is None:
-                seconds[key] = np.arange(len(readings), dtype=np.float64) / (rate_hz or 1)
+        if (key := (device_id, channel_clock := clocks.get(channel))) not in times_s:
+            if channel_clock is None:
+                times_s[key] = np.arange(len(readings), dtype=np.float64) / (rate_hz or 1)
             else:
-                stamps = times[owner, own].times()
-                seconds[key] = _in_seconds(stamps, own, texts.get(own.column), device)
-        device.series.setdefault(channel.kind, Series(seconds[key], readings))
+                stamps = times[device_id, channel_clock].times()
+                times_s[key] = _in_seconds(
+                    stamps, channel_clock, timestamp_parsers.get(channel_clock.column), device
+                )
+        device.series.setdefault(channel.kind, Series(times_s[key], readings))
     return devices
 
 
 def _blank_incomplete(readings: Floats32, channel: Channel, table: Table) -> bool:
-    """Makes all of a reading NaN where a part of it is missing. False if none is whole."""
+    """Set readings that lack an axis to NaN, and return whether any complete reading is left."""
     present = np.isfinite(readings)
     complete, filled = present.all(axis=1), present.any(axis=0)
     if filled.any() and not filled.all() and channel.kind is not Kind.FIELD:
@@ -108,11 +132,12 @@ def _blank_incomplete(readings: Floats32, channel: Channel, table: Table) -> boo
     return bool(complete.any())
 
 
-def _number_owner(owners: dict[str, int], cell: str) -> float:
-    return owners.setdefault(cell.strip().lower(), len(owners))
+def _device_id(device_ids: dict[str, int], cell: str) -> float:
+    """Return a number for the device named in `cell`, adding new names to `device_ids`."""
+    return device_ids.setdefault(cell.strip().lower(), len(device_ids))
 
 
-def _by_owner(
+def _split_by_device(
     blocks: Iterator[Floats], columns: Sequence[int], layout: Layout
 ) -> Iterator[tuple[int, Floats]]:
     seen: set[int] = set()
@@ -120,19 +145,23 @@ def _by_owner(
         if layout.device_column is None:
             yield 0, rows
             continue
-        owners = rows[:, columns.index(layout.device_column)]
-        for owner in np.unique(owners[np.isfinite(owners)]):
-            seen.add(int(owner))
+        row_ids = rows[:, columns.index(layout.device_column)]
+        for device_id in np.unique(row_ids[np.isfinite(row_ids)]):
+            seen.add(int(device_id))
             limits.check_count(len(seen), limits.MAX_DEVICES, "sensors")
-            yield int(owner), rows[owners == owner]
+            yield int(device_id), rows[row_ids == device_id]
 
 
-def _best(table: Table, clocks: Sequence[Clock]) -> Clock:
-    """A spreadsheet rounds long stamps to a few digits, and a device's own clock may stand."""
+def _best_clock(table: Table, clocks: Sequence[Clock]) -> Clock:
+    """Return the first clock that has nearly as many distinct timestamps as the best one.
+
+    A clock may be unusable because a spreadsheet rounded its long numbers to a few digits, or
+    because the device's own clock was not running.
+    """
 
     def resolution(clock: Clock) -> int:
         sample = table.sample(clock.column)
-        parse, stamps = clock_text.learn(sample) or cells.number, set()
+        parse, stamps = timestamps.infer_parser(sample) or cells.number, set()
         for cell in sample:
             with suppress(ValueError):
                 stamps.add(parse(cell))
@@ -145,13 +174,14 @@ def _best(table: Table, clocks: Sequence[Clock]) -> Clock:
 
 
 def _in_seconds(
-    stamps: Floats, clock: Clock, text: clock_text.ClockText | None, device: Device
+    stamps: Floats, clock: Clock, parser: timestamps.TimestampParser | None, device: Device
 ) -> Floats:
-    unit_s, period_s = (1.0, text.period_s) if text else (clock.unit_s, clock.period_s)
-    if not text and unit_s != 1 and not period_s:
-        stamps = _without_overflow(stamps)
+    """Convert timestamps to seconds and undo wrap-arounds. A guessed unit adds a caveat."""
+    unit_s, period_s = (1.0, parser.period_s) if parser else (clock.unit_s, clock.period_s)
+    if not parser and unit_s != 1 and not period_s:
+        stamps = _unwrap_counter(stamps)
     if unit_s is None:
-        unit_s = _only_fitting_unit_s(stamps)
+        unit_s = _infer_time_unit_s(stamps)
         device.caveats.add(Caveat.CLOCK_ASSUMED)
     if unit_s != 1:
         stamps /= round(1 / unit_s)
@@ -163,7 +193,8 @@ def _in_seconds(
     return stamps
 
 
-def _without_overflow(stamps: Floats) -> Floats:
+def _unwrap_counter(stamps: Floats) -> Floats:
+    """Undo the overflows of a 16-, 24- or 32-bit counter."""
     drop = -np.diff(stamps).min(initial=0)
     for period in _COUNTER_PERIODS:
         if 0.98 * period < drop <= stamps.max() < period:
@@ -171,11 +202,13 @@ def _without_overflow(stamps: Floats) -> Floats:
     return stamps
 
 
-def _only_fitting_unit_s(stamps: Floats) -> float:
+def _infer_time_unit_s(stamps: Floats) -> float:
+    """Return the one time unit, in seconds, that gives a plausible sample rate."""
     step = usual_step_s(stamps)
-    is_count = step == 1 and stamps[0] < 1e9  # Row numbers would pass for 1 kHz.
+    # Row numbers would otherwise be mistaken for milliseconds at 1 kHz.
+    is_row_number = step == 1 and stamps[0] < 1e9
     for unit_s in TIME_UNITS.values():
-        if not is_count and 1 / _USUAL_RATES_HZ[1] < step * unit_s <= 1 / _USUAL_RATES_HZ[0]:
+        if not is_row_number and 1 / _USUAL_RATES_HZ[1] < step * unit_s <= 1 / _USUAL_RATES_HZ[0]:
             return unit_s
     raise InputError(
         f"The clock has no unit, and steps by {step:.3g}: give --time-unit, or --rate if it only "

@@ -1,4 +1,4 @@
-"""What a user can say about a file that does not say it itself."""
+"""Options with which a user supplies or overrides what a file says about its columns."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -57,4 +57,5 @@ class ReadOptions:
 
     @property
     def names_columns(self) -> bool:
+        """Whether the options name the accelerometer's or the gyroscope's columns."""
         return bool(self.accel or self.gyro)

@@ -1,4 +1,4 @@
-"""The way from a path to its sensors."""
+"""The entry points that read sensors from files."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,11 +12,11 @@ import numpy as np
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers import limits, plausibility
-from kinetar.readers.collecting import Found, collect
 from kinetar.readers.containers import NamedBytes, Unpacker
+from kinetar.readers.discovery import FoundDevice, find_devices
 from kinetar.readers.merge import merge
 from kinetar.readers.options import ReadOptions
-from kinetar.readers.table import by_shape
+from kinetar.readers.tables.table import guess_table
 from kinetar.recording import Sensor
 
 _Path = str | PathLike[str]
@@ -25,15 +25,39 @@ Source = _Path | bytes | Sequence[_Path | NamedBytes]
 
 @dataclass(frozen=True)
 class Export:
+    """All sensors that `read_all` found in a source.
+
+    Attributes:
+        format: The name of the detected format, such as `sensor-logger`. If the sensors came in
+            different formats, their names are joined by commas.
+        sensors: The sensors, keyed by `phone`, `watch`, `sensor-1`, `sensor-2` and so on. The names
+            in the file are never used, because they may identify a device.
+    """
+
     format: str
     sensors: Mapping[str, Sensor]
-    """Named `phone`, `watch` or `sensor-1` and so on, and never as in the file."""
 
 
 def read(source: Source, *, name: str | None = None, options: ReadOptions | None = None) -> Sensor:
-    """Reads one sensor from a file, folder or archive, a list of them, or a file's bytes.
+    """Read the samples of one sensor from the export of an app or device.
 
-    `name` is the file's, for bytes: some formats need it, and errors begin with it.
+    The format, encoding, delimiter and units are detected. Any assumption that was needed is
+    recorded in `Sensor.caveats`. docs/formats.md lists the formats and the size limits.
+
+    Args:
+        source: The path of a file, folder or archive; a list of paths that together hold one
+            recording; or the bytes of a file.
+        name: The file's name, if `source` is bytes. Some formats need it to tell which sensor the
+            file holds. Error messages start with it.
+        options: Overrides for columns, units and sample rate, and the choice of a device.
+
+    Returns:
+        The samples in seconds, m/s², rad/s and µT, on common timestamps. A missing reading is NaN.
+
+    Raises:
+        InputError: If the source is unreadable, damaged or too large; if it has no accelerometer or
+            gyroscope readings; if its units or timestamps are unknown or implausible; or if it
+            holds several sensors and `options.device` selects none. The message says what to do.
     """
     return read_one(source, name, options or ReadOptions(), limits.MAX_TOTAL_BYTES)
 
@@ -41,53 +65,76 @@ def read(source: Source, *, name: str | None = None, options: ReadOptions | None
 def read_all(
     source: Source, *, name: str | None = None, options: ReadOptions | None = None
 ) -> Export:
-    """As `read`, for all the sensors that there are."""
+    """Read every sensor from the export of an app or device.
+
+    This works like `read`, but accepts a source with several sensors, such as a phone and a watch.
+
+    Args:
+        source: The path of a file, folder or archive; a list of paths that together hold one
+            recording; or the bytes of a file.
+        name: The file's name, if `source` is bytes. Some formats need it to tell which sensor the
+            file holds. Error messages start with it.
+        options: Overrides for columns, units and sample rate, which apply to all sensors. If
+            `options.device` is set, only that sensor is returned.
+
+    Returns:
+        The name of the format and at least one sensor, in seconds, m/s², rad/s and µT.
+
+    Raises:
+        InputError: If the source is unreadable, damaged or too large; if it has no accelerometer or
+            gyroscope readings; if its units or timestamps are unknown or implausible; or if
+            `options.device` matches no sensor. The message says what to do.
+    """
     return read_export(source, name, options or ReadOptions(), limits.MAX_TOTAL_BYTES)
 
 
 def read_one(source: Source, name: str | None, options: ReadOptions, max_bytes: int) -> Sensor:
+    """Do the same as `read`, but limit the uncompressed size of `source` to `max_bytes`."""
     sensors = read_export(source, name, options, max_bytes).sensors
-    with _naming(source, name):
+    with _prefix_errors(source, name):
         if len(sensors) > 1:
             raise InputError(f"It holds {', '.join(sensors)}: choose one with --device.")
     return next(iter(sensors.values()))
 
 
 def read_export(source: Source, name: str | None, options: ReadOptions, max_bytes: int) -> Export:
-    # Damaged numbers overflow; what comes of them is checked, and needs no warning besides.
-    with _naming(source, name), Unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
-        documents = [each for part in _parts(source, name) for each in unpacker.documents(part)]
+    """Do the same as `read_all`, but limit the uncompressed size of `source` to `max_bytes`."""
+    # Corrupted numbers can overflow. The results are checked afterwards, so numpy's warnings would
+    # add nothing.
+    with _prefix_errors(source, name), Unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
+        documents = [each for part in _as_list(source, name) for each in unpacker.documents(part)]
         found = [
-            (each.format.name, each.device.role, _sensor(each, options))
-            for each in collect(documents, options)
+            (each.format.name, each.device.role, _to_sensor(each, options))
+            for each in find_devices(documents, options)
         ]
         if not found:
             raise InputError(
                 "There are no samples of an accelerometer or a gyroscope: record at least one."
             )
         formats, roles, sensors = zip(*found, strict=True)
-        named = dict(zip(_names(roles), sensors, strict=True))
-        return Export(", ".join(dict.fromkeys(formats)), _chosen(named, options.device))
+        named = dict(zip(_anonymous_names(roles), sensors, strict=True))
+        return Export(", ".join(dict.fromkeys(formats)), _select_device(named, options.device))
 
 
-def _sensor(found: Found, options: ReadOptions) -> Sensor:
+def _to_sensor(found: FoundDevice, options: ReadOptions) -> Sensor:
+    """Check a device's readings, and merge them into a `Sensor`."""
     device = found.device
     if options.signs:
         device.ios_signs = options.signs == "ios"
-    is_sure = bool(found.format.fixed_units or options.time_unit or options.rate_hz)
+    unit_is_known = bool(found.format.fixed_units or options.time_unit or options.rate_hz)
     motion = (s for kind, s in device.series.items() if kind.is_rate or kind.is_acceleration)
     for series in {id(series.time_s): series for series in motion}.values():
-        plausibility.check_clock(series, unit_is_sure=is_sure)
-    del series  # `merge` frees each as it goes.
-    plausibility.settle_gravity(device, options)
+        plausibility.check_clock(series, unit_is_known=unit_is_known)
+    del series  # Drop this reference, so that `merge` can free each series as it goes.
+    plausibility.resolve_gravity(device, options)
     if options.signs or not any(kind.is_acceleration for kind in device.series):
         device.caveats.discard(Caveat.SIGNS_ASSUMED)
     sensor = merge(device)
-    plausibility.check_rates(sensor, options)
+    plausibility.check_gyro_unit(sensor, options)
     return sensor
 
 
-def _names(roles: Sequence[str]) -> list[str]:
+def _anonymous_names(roles: Sequence[str]) -> list[str]:
     counts = Counter(roles)
     return [
         role if role and counts[role] == 1 else f"{role or 'sensor'}-{number}"
@@ -95,7 +142,7 @@ def _names(roles: Sequence[str]) -> list[str]:
     ]
 
 
-def _chosen(sensors: dict[str, Sensor], wanted: str | None) -> dict[str, Sensor]:
+def _select_device(sensors: dict[str, Sensor], wanted: str | None) -> dict[str, Sensor]:
     if wanted is None:
         return sensors
     for number, (name, sensor) in enumerate(sensors.items(), start=1):
@@ -104,7 +151,7 @@ def _chosen(sensors: dict[str, Sensor], wanted: str | None) -> dict[str, Sensor]
     raise InputError(f"There is no sensor {wanted[:40]!r}: use {', '.join(sensors)}.")
 
 
-def _parts(source: Source, name: str | None) -> list[Path | NamedBytes]:
+def _as_list(source: Source, name: str | None) -> list[Path | NamedBytes]:
     if isinstance(source, bytes):
         return [NamedBytes(Path(name or "").name, source)]
     given = [source] if isinstance(source, str | PathLike) else source
@@ -114,7 +161,8 @@ def _parts(source: Source, name: str | None) -> list[Path | NamedBytes]:
 
 
 @contextmanager
-def _naming(source: Source, name: str | None) -> Iterator[None]:
+def _prefix_errors(source: Source, name: str | None) -> Iterator[None]:
+    """Prefix an `InputError` with the name or path of the source."""
     try:
         yield
     except InputError as error:
@@ -123,9 +171,17 @@ def _naming(source: Source, name: str | None) -> Iterator[None]:
 
 
 def headings_of(source: Source, max_bytes: int) -> list[str]:
-    """Those of the first table, for a user to choose from. Empty where there is none."""
+    """Return the column headings of the first table, for a user to choose columns from.
+
+    Args:
+        source: Any source that `read` accepts.
+        max_bytes: The limit on the uncompressed size of the source.
+
+    Returns:
+        The headings, or an empty list if the source has no table or cannot be read.
+    """
     with suppress(InputError), Unpacker(max_bytes) as unpacker:
-        for document in (d for part in _parts(source, None) for d in unpacker.documents(part)):
-            if table := by_shape(document, {}):
+        for document in (d for part in _as_list(source, None) for d in unpacker.documents(part)):
+            if table := guess_table(document, {}):
                 return [cell.strip()[:80] for cell in table.cells]
     return []

@@ -1,4 +1,4 @@
-"""Small tables of words and numbers, such as ratings, however a spreadsheet saved them."""
+"""Reading of small tables of text, such as ratings, however a spreadsheet saved them."""
 
 import csv
 import io
@@ -9,40 +9,66 @@ from functools import cached_property
 from pathlib import Path
 
 from kinetar.errors import InputError
-from kinetar.readers import limits, table
+from kinetar.readers import limits
 from kinetar.readers.containers import Unpacker
-from kinetar.readers.headings import normalised, squashed
+from kinetar.readers.tables import table
+from kinetar.readers.tables.headings import alphanumeric, normalise
 from kinetar.readers.text import Document
 
 _MAX_BYTES = 64 * limits.MIB
-_UNSEEN = str.maketrans("", "", "\x00\u200b")
-SUMMARIES = frozenset(
+_INVISIBLE_CHARS = str.maketrans("", "", "\x00\u200b")
+SUMMARY_NAMES = frozenset(
     {"total", "sum", "mean", "average", "median", "mode", "min", "max", "summe", "mittelwert"}
 )
-"""Names of the rows and columns that people add to sum up the others."""
+"""The names of rows and columns that people add to summarise the others."""
 
 
 @dataclass(frozen=True)
 class Row:
+    """One row of a `Sheet`.
+
+    Attributes:
+        line: The row's line number in the file, from 1.
+        cells: The trimmed cells, exactly one for each heading.
+    """
+
     line: int
     cells: Sequence[str]
-    """Trimmed, and as many as the header has."""
 
     def at(self, column: int | None) -> str:
+        """Return the cell at index `column`, or an empty string if `column` is None."""
         return "" if column is None else self.cells[column]
 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A small table that is held in memory as text.
+
+    Attributes:
+        headings: The trimmed cells of the header.
+        rows: The data rows, without blank rows, repeated headers and summary rows.
+    """
+
     headings: Sequence[str]
     rows: Sequence[Row]
 
     @cached_property
     def names(self) -> list[str]:
+        """The headings, each reduced by `name_of`."""
         return [name_of(heading) for heading in self.headings]
 
     def find(self, names: Collection[str]) -> int | None:
-        """The column of the first of these names that there is."""
+        """Find a column that may go by several names.
+
+        Args:
+            names: The accepted names in order of preference, in the form that `name_of` returns.
+
+        Returns:
+            The index of the first name that is present, or None.
+
+        Raises:
+            InputError: If two columns have that name.
+        """
         for name in names:
             if self.names.count(name) > 1:
                 raise InputError(f"Two columns are headed {name}: remove or rename one.")
@@ -52,17 +78,30 @@ class Sheet:
 
 
 def name_of(heading: str) -> str:
-    """Without case, spaces and punctuation."""
-    return squashed(normalised(heading))
+    """Return `heading` in lower case and without spaces or punctuation."""
+    return alphanumeric(normalise(heading))
 
 
 def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -> Sheet:
-    """The one table whose header's names pass the test. `wanted` says what these are."""
+    """Read the one table in a file that has the expected header.
+
+    Args:
+        path: A CSV file, a workbook or an archive.
+        is_header: A test of whether a row is the header. It receives the row's cells, each reduced
+            by `name_of`.
+        wanted: A description of the expected headings, for the error message.
+
+    Returns:
+        The table.
+
+    Raises:
+        InputError: If the file is unreadable or malformed, or unless exactly one table matches.
+    """
     with Unpacker(_MAX_BYTES) as unpacker:
         found = [
             sheet
             for document in unpacker.documents(path)
-            if (sheet := _sheet_in(document, is_header))
+            if (sheet := _find_sheet(document, is_header))
         ]
     if not found:
         raise InputError(f"No header names the columns: head them {wanted}.")
@@ -71,35 +110,37 @@ def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -
     return found[0]
 
 
-def _sheet_in(document: Document, is_header: Callable[[set[str]], bool]) -> Sheet | None:
-    for line, delimiter, cells in table.possible_headers(table.first_lines(document)):
+def _find_sheet(document: Document, is_header: Callable[[set[str]], bool]) -> Sheet | None:
+    for line, delimiter, cells in table.header_candidates(table.first_lines(document)):
         if len(cells) > 1 and is_header(set(map(name_of, cells))):
             limits.check_count(len(cells), limits.MAX_COLUMNS, "columns")
-            headings = list(map(_trimmed, cells))
+            headings = list(map(_clean, cells))
             return Sheet(headings, list(_rows(document, line, delimiter, headings)))
     return None
 
 
-def _rows(document: Document, header: int, delimiter: str, headings: list[str]) -> Iterator[Row]:
-    below = "".join("".join(document.blocks()).split("\n", header)[header:])
-    reader = csv.reader(io.StringIO(below), delimiter=delimiter, skipinitialspace=True)
-    width, line = len(headings), header
+def _rows(
+    document: Document, header_line: int, delimiter: str, headings: list[str]
+) -> Iterator[Row]:
+    body = "".join("".join(document.blocks()).split("\n", header_line)[header_line:])
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True)
+    width, line = len(headings), header_line
     try:
-        for written in reader:
-            first, line = line + 1, header + reader.line_num
-            cells = [*map(_trimmed, written), *[""] * (width - len(written))]
-            if line > first and "".join(written).partition("\n")[2].count(delimiter) >= width - 1:
+        for raw_cells in reader:
+            first, line = line + 1, header_line + reader.line_num
+            cells = [*map(_clean, raw_cells), *[""] * (width - len(raw_cells))]
+            if line > first and "".join(raw_cells).partition("\n")[2].count(delimiter) >= width - 1:
                 raise InputError(f"Line {first} opens a quotation that never ends: remove it.")
             if any(cells[width:]):
                 raise InputError(
                     f"Line {first} has more cells than the header: head each column, in one "
                     f"row, and in CSV put quotes around text that holds {delimiter!r}."
                 )
-            if any(cells) and cells[:width] != headings and name_of(cells[0]) not in SUMMARIES:
+            if any(cells) and cells[:width] != headings and name_of(cells[0]) not in SUMMARY_NAMES:
                 yield Row(first, cells[:width])
     except csv.Error as error:
         raise InputError(f"Line {line + 1} is not CSV ({error}): save it again.") from None
 
 
-def _trimmed(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).translate(_UNSEEN).split())
+def _clean(cell: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", cell).translate(_INVISIBLE_CHARS).split())

@@ -1,4 +1,4 @@
-"""What a file holds, in a few figures."""
+"""A short summary of what a file holds, as `kinetar inspect` shows it."""
 
 from dataclasses import dataclass
 
@@ -32,16 +32,17 @@ class Summary:
 
 
 def summarise(export: Export) -> Summary:
+    """Return a summary of each sensor in `export`, with warnings about its quality."""
     warnings, sensors = [], []
     for name, sensor in export.sensors.items():
         step_s = clock.usual_step_s(sensor.time_s)
         prefix = f"{name}: " if len(export.sensors) > 1 else ""
         warnings += [Notice(n.code, prefix + n.message) for n in _warnings(sensor, step_s)]
-        sensors.append(_figures(name, sensor, step_s))
+        sensors.append(_summarise_sensor(name, sensor, step_s))
     return Summary(export.format, tuple(warnings), tuple(sensors))
 
 
-def _figures(name: str, sensor: Sensor, step_s: float) -> SensorSummary:
+def _summarise_sensor(name: str, sensor: Sensor, step_s: float) -> SensorSummary:
     first_s, last_s = clock.span_s(sensor.time_s)
     accel, gyro = (
         norms(np.empty((0, 3), np.float32) if readings is None else readings)
@@ -66,7 +67,7 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     time_s = sensor.time_s[~strays]
     time_s.sort()
     steps_s = (np.diff(time_s[rows.start : rows.stop + 1]) for rows in blocks(len(time_s)))
-    longest_s = max(clock.longest_bridged_step_s(step_s), _stamp_step_s(time_s))
+    longest_s = max(clock.longest_bridged_step_s(step_s), _resolution_gap_s(time_s))
     if len(gaps_s := np.concatenate([steps[steps > longest_s] for steps in steps_s])):
         notices.append(quality.gaps_notice(len(gaps_s), float(gaps_s.sum())))
     if step_s * quality.LOW_RATE_HZ > 1:
@@ -74,6 +75,6 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     return notices
 
 
-def _stamp_step_s(time_s: Floats) -> float:
-    """A coarse clock's ticks are no gaps."""
+def _resolution_gap_s(time_s: Floats) -> float:
+    """Return the longest step that a coarse clock explains, and that is therefore not a gap."""
     return 1.5 * clock.usual_step_s(np.unique(time_s[:10_000]))

@@ -1,4 +1,4 @@
-"""From bytes to text, however it was encoded."""
+"""Decoding of bytes to text, with detection of the encoding."""
 
 import codecs
 import io
@@ -12,48 +12,55 @@ from kinetar.readers import limits
 
 _BLOCK_BYTES = 256 * 1024
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+# The byte-order mark of UTF-32 LE starts with that of UTF-16 LE, so it must be tested first.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_CHINESE_SIGNS = tuple(words.encode("gbk") for words in ("°/s", "加速度"))
+_GBK_MARKERS = tuple(words.encode("gbk") for words in ("°/s", "加速度"))
 
 
 @dataclass(frozen=True)
 class Document:
-    """Text that may hold a table: a file, a workbook's sheet, or one kind of record in JSON."""
+    """Text that may hold a table: a file, a workbook's sheet, or one record type of a JSON file.
+
+    Attributes:
+        label: The name by which error messages refer to it if there are several documents.
+        folder: The folder, archive or workbook that contains it.
+        name: Its name in lower case, without folder or suffix.
+        chunks: A function that reads the text from the start. Lines end in a line feed, and a chunk
+            may end in the middle of a line.
+    """
 
     label: str
-    """Stands for it in errors, where there are several."""
     folder: str
     name: str
-    """Without folder and ending, in lower case."""
-    pieces: Callable[[], Iterator[str]]
-    """Reads it from the start. Lines end in a line feed; pieces end anywhere."""
+    chunks: Callable[[], Iterator[str]]
 
     def blocks(self) -> Iterator[str]:
-        """Pieces that end with a row."""
+        """Yield the text in blocks of whole rows. Raise `InputError` if a line is too long."""
         rest = ""
-        for piece in self.pieces():
-            text = rest + piece
+        for chunk in self.chunks():
+            text = rest + chunk
             end = text.rfind("\n") + 1
-            if text.count('"', 0, end) % 2:  # A quoted cell may hold line ends.
+            if text.count('"', 0, end) % 2:  # A quoted cell may contain line breaks.
                 opening = text.rfind("\n", 0, text.rfind('"', 0, end)) + 1
                 end = opening if len(text) - opening < limits.MAX_LINE_CHARS else end
             rest = text[end:]
             limits.check_count(len(rest), limits.MAX_LINE_CHARS, "characters in a line")
             if end:
                 yield text[:end]
-        if rest := rest.rstrip("\x00\x1a"):  # Loggers and DOS pad their files.
+        # Data loggers pad their files with NUL, and DOS programs with Ctrl-Z.
+        if rest := rest.rstrip("\x00\x1a"):
             yield rest
 
 
-def decoded(file: IO[bytes]) -> Iterator[str]:
+def decode_chunks(file: IO[bytes]) -> Iterator[str]:
+    """Yield the text of `file` in chunks, with every kind of line break as a line feed."""
     content = file.read(_BLOCK_BYTES)
-    characters = codecs.getincrementaldecoder(_encoding(content))(errors="replace")
+    characters = codecs.getincrementaldecoder(_detect_encoding(content))(errors="replace")
     lines = io.IncrementalNewlineDecoder(characters, translate=True)
     while content:
         following = file.read(_BLOCK_BYTES)
@@ -62,7 +69,17 @@ def decoded(file: IO[bytes]) -> Iterator[str]:
 
 
 def read_small(path: Path) -> str:
-    """The whole of a file of settings."""
+    """Read the whole of a small text file, such as a file of settings, in any encoding.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The text.
+
+    Raises:
+        InputError: If the file cannot be read or is larger than 1 MiB.
+    """
     try:
         with path.open("rb") as file:
             content = file.read(limits.MIB + 1)
@@ -70,10 +87,10 @@ def read_small(path: Path) -> str:
         raise InputError(f"{error.strerror}: give the path of a readable file.") from None
     if len(content) > limits.MIB:
         raise InputError("The file holds more than 1 MiB: give the right one.")
-    return "".join(decoded(io.BytesIO(content)))
+    return "".join(decode_chunks(io.BytesIO(content)))
 
 
-def _encoding(start: bytes) -> str:
+def _detect_encoding(start: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
@@ -84,6 +101,7 @@ def _encoding(start: bytes) -> str:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
         if "\N{MINUS SIGN}".encode() not in start:
-            # Any other code page differs from this one only in signs that units can do without.
-            return "gbk" if any(sign in start for sign in _CHINESE_SIGNS) else "cp1252"
+            # Other code pages differ from cp1252 only in symbols such as ° and µ, and units are
+            # recognised even if those are garbled.
+            return "gbk" if any(marker in start for marker in _GBK_MARKERS) else "cp1252"
     return "utf-8"

@@ -1,3 +1,5 @@
+"""Cross-validation by subject: its metrics, and that no test subject leaks into training."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -11,15 +13,20 @@ from kinetar.learning.evaluation import evaluate
 from kinetar.learning.examples import Example, Examples, consensus
 from kinetar.learning.methods import base
 from kinetar.learning.settings import Method, Settings
-from tests.support.examples import changed, made_up
+from tests.support.examples import synthetic_examples, with_changes
 
 LOGISTIC = Settings(method=Method.LOGISTIC)
 
 
 def test_auto_finds_no_skill_in_random_labels_and_fits_nothing_on_a_test_subject(monkeypatch):
-    examples = made_up(24, 2, informative=False)
+    examples = synthetic_examples(24, 2, informative=False)
     unrated = [replace(each, label=None) for each in examples.items]
-    fit, predict, seen, tested = base.OnFeatures.fit.__func__, base.OnFeatures.predict, {}, []
+    fit, predict, seen, tested = (
+        base.FeatureLearner.fit.__func__,
+        base.FeatureLearner.predict,
+        {},
+        [],
+    )
 
     def spying_fit(cls, training, *rest):
         learner = fit(cls, training, *rest)
@@ -31,33 +38,33 @@ def test_auto_finds_no_skill_in_random_labels_and_fits_nothing_on_a_test_subject
         tested.append(len(items))
         return predict(self, items)
 
-    monkeypatch.setattr(base.OnFeatures, "fit", classmethod(spying_fit))
-    monkeypatch.setattr(base.OnFeatures, "predict", spying_predict)
-    shares = []
+    monkeypatch.setattr(base.FeatureLearner, "fit", classmethod(spying_fit))
+    monkeypatch.setattr(base.FeatureLearner, "predict", spying_predict)
+    fractions = []
     found = evaluate(
-        examples.only([*examples.items, *unrated]), Settings(), lambda s, _: shares.append(s)
+        examples.only([*examples.items, *unrated]), Settings(), lambda s, _: fractions.append(s)
     )
     assert (len(tested), found.n, found.kappa_linear < 0.2) == (5 * (3 * 6 + 1), 48, True)
-    assert (shares == sorted(shares), shares[-1] > 0.9) == (True, True)
+    assert (fractions == sorted(fractions), fractions[-1] > 0.9) == (True, True)
 
 
-def test_the_figures_are_scikit_learn_s_and_stand_beside_the_guess_and_the_rules():
-    examples = changed(
-        made_up(),
+def test_metrics_match_scikit_learn_and_include_the_majority_and_rule_baselines():
+    examples = with_changes(
+        synthetic_examples(),
         lambda each: {"label": max(each.label, 1), "rules": (each.label, each.label + 0.25)},
     )
-    trial = evaluation.Trial(examples, "logistic")
+    validation = evaluation.CrossValidation(examples, "logistic")
     for fold in evaluation.split(examples):
-        trial.add(fold, *evaluation.fit(fold.training, LOGISTIC, lambda *_: None))
-    found, said, truth = trial.summary(), trial.prediction, examples.labels
+        validation.add(fold, *evaluation.fit(fold.training, LOGISTIC, lambda *_: None))
+    found, predicted, truth = validation.summary(), validation.prediction, examples.labels
     assert (found.accuracy, found.mae, found.kappa_linear) == pytest.approx(
         (
-            metrics.accuracy_score(truth, said.scores),
-            metrics.mean_absolute_error(truth, said.continuous),
-            metrics.cohen_kappa_score(truth, said.scores, labels=range(5), weights="linear"),
+            metrics.accuracy_score(truth, predicted.scores),
+            metrics.mean_absolute_error(truth, predicted.continuous),
+            metrics.cohen_kappa_score(truth, predicted.scores, labels=range(5), weights="linear"),
         )
     )
-    recall = metrics.recall_score(truth, said.scores, labels=[1, 2, 3], average=None)
+    recall = metrics.recall_score(truth, predicted.scores, labels=[1, 2, 3], average=None)
     assert [each.recall.value for each in found.per_class] == pytest.approx(recall)
     assert (found.majority.accuracy, found.majority.mae) == (0.5, 0.75)
     assert (found.rules.accuracy, found.rules.mae) == (0.75, 0.375)
@@ -68,16 +75,17 @@ def test_a_model_is_compared_with_single_raters_as_they_are_with_each_other():
     items = [
         Example(ratings=each) for each in ({"A": 1, "B": 2, "C": 3}, {"A": 0, "B": 0}, {"A": 4})
     ]
-    found = figures.like_with_like(Bootstrap(np.arange(3)), items, np.array([2, 0, 0]))
-    people, model = found.rater_against_rater, found.model_against_rater
-    # The model hits each consensus, and is still 2/3 off a single rater of the first.
-    assert (people.n, people.mae, model.n, model.mae) == pytest.approx((2, 2 / 3, 2, 1 / 3))
+    found = figures.compare_with_raters(Bootstrap(np.arange(3)), items, np.array([2, 0, 0]))
+    raters, model = found.rater_against_rater, found.model_against_rater
+    # The model predicts the consensus of both recordings that have several ratings. On the first,
+    # it is still 2/3 of a point from a single rater on average.
+    assert (raters.n, raters.mae, model.n, model.mae) == pytest.approx((2, 2 / 3, 2, 1 / 3))
 
 
 def test_visits_are_classified_in_two_groups_with_an_roc():
     parts = [
         replace(each, task=task, visit="1", label=each.label if task == "a" else 0)
-        for each in made_up(30, 2).items
+        for each in synthetic_examples(30, 2).items
         for task in "ab"
     ]
     visits = Examples(items=parts).by_visit()
@@ -89,8 +97,8 @@ def test_visits_are_classified_in_two_groups_with_an_roc():
     assert (found.roc.auc.value > 0.9, len(found.confusion)) == (True, 2)
     assert (found.roc.curve[0], found.roc.curve[-1]) == ((0, 0), (1, 1))
 
-    chance = np.random.default_rng(0)
-    truth, tied = chance.integers(0, 2, 50), chance.integers(0, 5, 50) / 4
+    rng = np.random.default_rng(0)
+    truth, tied = rng.integers(0, 2, 50), rng.integers(0, 5, 50) / 4
     area = figures.roc(Bootstrap(np.arange(50)), truth, tied).auc
     assert area.value == pytest.approx(metrics.roc_auc_score(truth, tied))
     assert np.ptp(area.interval) == pytest.approx(0.32, abs=0.05)
@@ -99,13 +107,19 @@ def test_visits_are_classified_in_two_groups_with_an_roc():
 @pytest.mark.parametrize(
     ("examples", "cause"),
     [
-        (made_up(7, 20), "7 subjects, and validation by subject needs 10: add 3 more"),
-        (changed(made_up(), lambda _: {"label": 2}), "Two classes are needed, each in 3"),
-        (changed(made_up(), lambda each: {"label": int(each.subject == "s1")}), "score 1 in 1"),
-        (changed(made_up(), lambda _: {"measures": {"f": 1}}), "No feature varies"),
+        (synthetic_examples(7, 20), "7 subjects, and validation by subject needs 10: add 3 more"),
+        (
+            with_changes(synthetic_examples(), lambda _: {"label": 2}),
+            "Two classes are needed, each in 3",
+        ),
+        (
+            with_changes(synthetic_examples(), lambda each: {"label": int(each.subject == "s1")}),
+            "score 1 in 1",
+        ),
+        (with_changes(synthetic_examples(), lambda _: {"measures": {"f": 1}}), "No feature varies"),
     ],
 )
-def test_too_little_to_learn_from_is_refused_with_what_is_needed(examples, cause):
+def test_insufficient_data_is_rejected_with_what_is_needed(examples, cause):
     with pytest.raises(InputError, match=cause):
         evaluate(examples, LOGISTIC)
 

@@ -17,11 +17,11 @@ from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
 from kinetar.learning.settings import Method, Selection, Settings, silently
 from kinetar.simulate import Turning, simulate
-from tests.support.examples import changed, labelled_folder, made_up, take_of
+from tests.support.examples import labelled_folder, synthetic_examples, take_of, with_changes
 from tests.support.server import kinetar
 
 TASK = Turning.task
-EXAMPLES = made_up(16, 2, noise_features=1)
+EXAMPLES = synthetic_examples(16, 2, noise_features=1)
 
 
 @cache
@@ -30,8 +30,8 @@ def trained(method):
 
 
 def edited(content: bytes, name: str, change) -> bytes:
-    changed = io.BytesIO()
-    with ZipFile(io.BytesIO(content)) as old, ZipFile(changed, "w") as new:
+    result = io.BytesIO()
+    with ZipFile(io.BytesIO(content)) as old, ZipFile(result, "w") as new:
         for member in old.namelist():
             data = old.read(member)
             if member == f"{name}.npy":
@@ -40,11 +40,11 @@ def edited(content: bytes, name: str, change) -> bytes:
             elif member == name:
                 data = json.dumps(change(json.loads(data)))
             new.writestr(member, data)
-    return changed.getvalue()
+    return result.getvalue()
 
 
 @pytest.mark.parametrize("method", ON_FEATURES)
-def test_a_model_comes_back_from_its_file_as_it_was(method):
+def test_a_model_survives_a_round_trip_through_its_file(method):
     before = trained(method)
     after = Scorer.unpack(before.pack())
     assert after.card == before.card
@@ -71,15 +71,15 @@ def test_a_damaged_model_is_refused(name, change, cause):
 
 @settings(max_examples=150)
 @given(st.floats(0, 1, exclude_max=True), st.integers(0, 8))
-def test_a_flipped_bit_or_a_cut_is_refused_or_harmless(where, bit):
+def test_a_flipped_bit_or_a_truncation_is_rejected_or_harmless(where, bit):
     content = bytearray(packed())
     place = int(where * len(content))
     content[place:] = b"" if bit == 8 else bytes([content[place] ^ 1 << bit]) + content[place + 1 :]
     try:
-        survivor = Scorer.unpack(bytes(content))
+        loaded = Scorer.unpack(bytes(content))
     except InputError:
         return
-    assert survivor.pack() == packed()
+    assert loaded.pack() == packed()
 
 
 @cache
@@ -170,15 +170,15 @@ def test_an_unusable_table_names_its_cause(tmp_path, content, cause):
         read(tmp_path, content)
 
 
-def test_a_card_doubts_a_feature_that_repeats_the_label_and_a_model_behind_the_rules():
-    spoilt = changed(
+def test_the_card_warns_of_label_leakage_and_of_a_model_worse_than_the_rules():
+    leaky = with_changes(
         EXAMPLES,
         lambda each: {
             "measures": {**each.measures, "updrs": 3.0 - each.label},
             "rules": (each.label, each.label),
         },
     )
-    card = train(spoilt, Settings(method=Method.LOGISTIC)).card
+    card = train(leaky, Settings(method=Method.LOGISTIC)).card
     assert card.evaluation.doubts == [
         "The rules did better, with a mean error of 0.00.",
         "The feature updrs only repeats the label, it seems: leave it out.",

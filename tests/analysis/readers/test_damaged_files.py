@@ -1,4 +1,4 @@
-"""Damage ends in a result or in one line that explains, and excess is refused early."""
+"""A damaged file gives a result or a one-line error, and an oversized one is rejected early."""
 
 import gzip
 import json
@@ -43,16 +43,16 @@ _OPTIONS = st.just(ReadOptions()) | st.builds(
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=600)
 @given(st.sampled_from(sorted(EXPORTS)), st.integers(0, 5), _EDITS, _OPTIONS)
-def test_damage_never_ends_in_a_traceback(case, victim, edits, options):
+def test_damage_never_ends_in_a_traceback(case, file_index, edits, options):
     files = [
         NamedBytes(
             name, bytearray(content[:6000].encode() if isinstance(content, str) else content)
         )
         for name, content in EXPORTS[case].items()
     ]
-    content = files[victim % len(files)].content
-    for place, length, replacement in edits:
-        start = place % (len(content) + 1)
+    content = files[file_index % len(files)].content
+    for position, length, replacement in edits:
+        start = position % (len(content) + 1)
         content[start : start + length] = replacement
     try:
         outcome = json.dumps(asdict(summarise(read_all(files, options=options))), allow_nan=False)
@@ -61,17 +61,20 @@ def test_damage_never_ends_in_a_traceback(case, victim, edits, options):
     assert len(outcome.splitlines()) == 1
 
 
-def nested(depth):
-    return zipped({"inner.zip": nested(depth - 1)} if depth > 1 else {"a.csv": PLAIN})
+def nested_zip(depth):
+    return zipped({"inner.zip": nested_zip(depth - 1)} if depth > 1 else {"a.csv": PLAIN})
 
 
 _ROWS = b"t,gx,gy,gz\n" + b"0,1,2,3\n" * 2**22
-EXCESS = {
-    "a zip that swells": (lambda: zipped({"a.csv": _ROWS}), "200 times its size"),
-    "a gzip that swells": (lambda: gzip.compress(_ROWS), "200 times its size"),
+OVERSIZED = {
+    "zip bomb": (lambda: zipped({"a.csv": _ROWS}), "200 times its size"),
+    "gzip bomb": (lambda: gzip.compress(_ROWS), "200 times its size"),
     "members": (lambda: zipped({f"{n}.csv": "" for n in range(10_001)}), "10,000 files"),
-    "nesting": (lambda: nested(4), "3 archives"),
-    "nested gzip": (lambda: gzip.compress(gzip.compress(gzip.compress(nested(1)))), "3 archives"),
+    "nesting": (lambda: nested_zip(4), "3 archives"),
+    "nested gzip": (
+        lambda: gzip.compress(gzip.compress(gzip.compress(nested_zip(1)))),
+        "3 archives",
+    ),
     "a line": (lambda: b"t,gx,gy,gz\n" + b"1," * 10**6, "characters in a line"),
     "nested JSON": (lambda: b'[{"a":' + b"[" * 10**6, "no list of records"),
     "sensors": (
@@ -84,18 +87,18 @@ EXCESS = {
 }
 
 
-@pytest.mark.parametrize(("make", "cause"), EXCESS.values(), ids=EXCESS)
-def test_excess_is_refused_with_the_limit(make, cause):
+@pytest.mark.parametrize(("make", "cause"), OVERSIZED.values(), ids=OVERSIZED)
+def test_oversized_input_is_rejected_with_the_limit_in_the_message(make, cause):
     with pytest.raises(InputError, match=cause):
         read(make())
 
 
 def test_the_deepest_nesting_that_is_allowed_is_read():
-    assert_is_the_take(read(nested(3)))
+    assert_is_the_take(read(nested_zip(3)))
     assert_is_the_take(read(gzip.compress(gzip.compress(PLAIN.encode()))))
 
 
-def test_a_file_too_large_is_refused_unread(tmp_path):
+def test_an_oversized_file_is_rejected_without_being_read(tmp_path):
     with (path := tmp_path / "sparse.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="more than 4,096 MiB"):
@@ -112,14 +115,14 @@ def test_a_file_too_large_is_refused_unread(tmp_path):
     ],
     ids=["in all", "unpacked", "workbook", "JSON"],
 )
-def test_sizes_count_as_unpacked(limit, files, tmp_path, monkeypatch):
+def test_size_limits_apply_after_decompression(limit, files, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, limit, len(PLAIN) * 3 // 2)
     with pytest.raises(InputError, match="holds more than"):
         read(save(files, tmp_path))
 
 
-def test_names_in_an_archive_lead_nowhere(tmp_path, monkeypatch):
+def test_paths_in_an_archive_are_never_written_to_disk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    shadow = {"__MACOSX/._a.csv": b"\0\5\26\7" * 9}
-    assert_is_the_take(read(zipped({"../../a.csv": PLAIN, **shadow})))
+    hidden = {"__MACOSX/._a.csv": b"\0\5\26\7" * 9}
+    assert_is_the_take(read(zipped({"../../a.csv": PLAIN, **hidden})))
     assert list(tmp_path.parent.glob("a.csv")) == list(tmp_path.iterdir()) == []

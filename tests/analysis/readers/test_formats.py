@@ -1,4 +1,4 @@
-"""Every format gives back the take that was written in it."""
+"""Reading each format returns the simulated recording that was written in it."""
 
 import numpy as np
 import pytest
@@ -30,7 +30,7 @@ from tests.support.writers import (
 
 
 @pytest.mark.parametrize("case", EXPORTS)
-def test_an_export_reads_as_the_take(case, tmp_path):
+def test_an_export_reads_as_the_simulated_recording(case, tmp_path):
     export = read_all(save(EXPORTS[case], tmp_path))
     [sensor] = export.sensors.values()
     assert (export.format, sensor.caveats) == (case.split()[0], ())
@@ -38,7 +38,7 @@ def test_an_export_reads_as_the_take(case, tmp_path):
     assert_is_the_take(sensor, gyro_tolerance=0.15 if is_derived else 2e-3)
 
 
-def test_interleaved_sensors_are_separated_and_go_by_no_name_of_theirs(tmp_path):
+def test_interleaved_sensors_are_separated_and_named_anonymously(tmp_path):
     path = save(TWO_SENSORS, tmp_path)
     export = read_all(path)
     assert_is_the_take(export.sensors["sensor-1"])
@@ -51,8 +51,8 @@ def test_interleaved_sensors_are_separated_and_go_by_no_name_of_theirs(tmp_path)
 
 
 HALF = GYRO / 2
-TAKING_TURNS = np.hstack([HALF, GYRO]).reshape(-1, 3)
-SEVERAL = {
+INTERLEAVED = np.hstack([HALF, GYRO]).reshape(-1, 3)
+SEVERAL_DEVICES = {
     "phone and watch": (sensor_logger("ios", Gyroscope=HALF) | apple_watch(-1 / g), "watch"),
     "side by side": (
         {
@@ -73,7 +73,7 @@ SEVERAL = {
                 np.repeat(TIME_S, 2),
                 ["L", "R"] * len(TIME_S),
                 np.repeat(ACCEL, 2, axis=0),
-                TAKING_TURNS,
+                INTERLEAVED,
             )
         },
         "sensor-2",
@@ -90,31 +90,31 @@ SEVERAL = {
 }
 
 
-@pytest.mark.parametrize(("files", "name"), SEVERAL.values(), ids=SEVERAL)
+@pytest.mark.parametrize(("files", "name"), SEVERAL_DEVICES.values(), ids=SEVERAL_DEVICES)
 def test_several_devices_are_kept_apart(files, name, tmp_path):
     sensors = read_all(save(files, tmp_path)).sensors
     assert len(sensors) == 2
     assert_is_the_take(sensors[name])
 
 
-def test_sensors_that_take_turns_unnamed_are_not_blended():
+def test_interleaved_sensors_without_names_are_rejected():
     with pytest.raises(InputError, match="alternate between 2 sensors"):
         read(table("t|g{}", np.repeat(TIME_S, 2), np.hstack([GYRO, -GYRO]).reshape(-1, 3)).encode())
 
 
-def test_a_counter_s_overflow_is_undone():
+def test_an_overflowing_counter_is_unwrapped():
     counter = (TIME_S * 1000 + 60_000).round() % 2**16
     assert_is_the_take(read(table("t (ms)|a{} (m/s2)|g{} (rad/s)", counter, ACCEL, GYRO).encode()))
 
 
-def test_sensor_logger_s_files_of_two_days_are_refused(tmp_path):
+def test_sensor_logger_files_from_different_days_are_rejected(tmp_path):
     files = dict(EXPORTS["sensor-logger iOS"])
     files["Gyroscope.csv"] = files["Gyroscope.csv"].replace("\n17724", "\n17725")
     with pytest.raises(InputError, match="different recordings"):
         read(save(files, tmp_path))
 
 
-def test_files_at_other_rates_and_times_are_merged_on_the_gyroscope_s_clock(tmp_path):
+def test_files_with_different_rates_are_merged_on_the_gyroscope_timestamps(tmp_path):
     times_s = np.arange(-0.493, TIME_S[-1] + 0.5, 0.007)
     ramp = np.column_stack([times_s, -times_s, np.full_like(times_s, g)]) / [10, 10, 1]
     ramp[(times_s > 2) & (times_s < 3)] = np.nan
@@ -148,8 +148,8 @@ def test_a_pause_in_phyphox_is_missing_data(tmp_path):
         assert sensor.caveats == ("paused",)
 
 
-DOUBTFUL = {
-    "an iPhone without its notes": (
+NEEDING_ASSUMPTIONS = {
+    "an iPhone without its metadata": (
         sensor_logger(None, Accelerometer=-LINEAR, Gravity=-GRAVITY, Gyroscope=GYRO),
         "signs-assumed",
         {"signs": "ios"},
@@ -182,15 +182,19 @@ DOUBTFUL = {
 }
 
 
-@pytest.mark.parametrize(("files", "code", "options"), DOUBTFUL.values(), ids=DOUBTFUL)
-def test_an_assumption_is_said_with_the_option_that_settles_it(files, code, options, tmp_path):
+@pytest.mark.parametrize(
+    ("files", "code", "options"), NEEDING_ASSUMPTIONS.values(), ids=NEEDING_ASSUMPTIONS
+)
+def test_an_assumption_gives_a_warning_that_names_the_option_to_resolve_it(
+    files, code, options, tmp_path
+):
     path = save(files, tmp_path)
     warnings = assess(Recording({"hand": read(path)}), TASK).warnings
     [message] = [each.message for each in warnings if each.code == code]
     assert all(f"--{name.replace('_', '-')}" in message for name in options)
-    settled = read(path, options=ReadOptions(**options))
-    assert settled.caveats == ()
-    assert_is_the_take(settled)
+    resolved = read(path, options=ReadOptions(**options))
+    assert resolved.caveats == ()
+    assert_is_the_take(resolved)
 
 
 def test_a_large_acceleration_does_not_prove_gravity():
@@ -198,11 +202,11 @@ def test_a_large_acceleration_does_not_prove_gravity():
     content = table("Time (s)|{X} (m/s^2)", TIME_S, shaken).encode()
     assert read(content, name="renamed.csv").caveats == ("gravity-assumed",)
     assert read(content, name="Accelerometer.csv").caveats == ()
-    [figures] = summarise(read_all(content, name="Linear Accelerometer.csv")).sensors
-    assert (figures.gravity, figures.accel_median_ms2 > g) == (False, True)
+    [sensor_summary] = summarise(read_all(content, name="Linear Accelerometer.csv")).sensors
+    assert (sensor_summary.gravity, sensor_summary.accel_median_ms2 > g) == (False, True)
 
 
-UNREADABLE_ALONE = {
+NEEDING_OPTIONS = {
     "no clock": (WITHOUT_CLOCK["imu.csv"], {"rate_hz": 50}),
     "no units": (
         table("time (s)|acc_{}|gyro_{}", TIME_S, ACCEL, np.degrees(GYRO)),
@@ -236,8 +240,8 @@ UNREADABLE_ALONE = {
 }
 
 
-@pytest.mark.parametrize(("text", "options"), UNREADABLE_ALONE.values(), ids=UNREADABLE_ALONE)
-def test_a_refusal_names_the_option_that_reads_the_file(text, options):
+@pytest.mark.parametrize(("text", "options"), NEEDING_OPTIONS.values(), ids=NEEDING_OPTIONS)
+def test_an_error_names_the_option_that_makes_the_file_readable(text, options):
     with pytest.raises(InputError) as refusal:
         read(text.encode())
     flags = [f"--{name.removesuffix('_hz').replace('_', '-')}" for name in options]
@@ -245,7 +249,7 @@ def test_a_refusal_names_the_option_that_reads_the_file(text, options):
     assert_is_the_take(read(text.encode(), options=ReadOptions(**options)))
 
 
-def test_slow_degrees_given_as_radians_are_caught_by_gravity():
+def test_slow_rotation_in_the_wrong_unit_is_detected_from_gravity():
     angle = np.radians(10) * np.sin(4 * TIME_S)
     accel = g * np.column_stack([0 * angle, np.sin(angle), np.cos(angle)])
     rate_deg_s = np.outer(40 * np.cos(4 * TIME_S), [1, 0, 0])
@@ -267,16 +271,20 @@ def test_columns_are_named_by_heading_or_number(has_header):
         read(content, options=ReadOptions(time="1", gyro=("6", "7", "8"), **units))
 
 
-def test_a_table_that_cannot_be_read_beside_others_is_not_passed_over_in_silence(tmp_path):
+def test_skipping_an_unreadable_table_adds_a_caveat(tmp_path):
     files = {"a.csv": table("t|a{}", TIME_S, ACCEL), "b.csv": table("time|gyro {}", TIME_S, GYRO)}
     assert read(save(files, tmp_path)).caveats == ("files-left-out",)
 
 
-def test_a_summary_leaves_out_a_stray_time_and_tells_of_a_hole():
+def test_a_summary_ignores_a_stray_timestamp_and_reports_a_gap():
     times_s = np.r_[-3e5, TIME_S[1:] + 12 * (TIME_S[1:] > 4)]
     summary = summarise(read_all(table("t|g{}", times_s, GYRO).encode()))
-    [figures] = summary.sensors
+    [sensor_summary] = summary.sensors
     assert [each.code for each in summary.warnings] == ["stray-times", "gaps"]
-    assert (figures.duration_s, figures.rate_hz) == pytest.approx((TIME_S[-1] + 11.98, 50))
-    assert (figures.gravity, figures.accel_median_ms2) == (False, None)
-    assert figures.gyro_max_rads == pytest.approx(np.linalg.norm(GYRO, axis=1).max(), abs=1e-4)
+    assert (sensor_summary.duration_s, sensor_summary.rate_hz) == pytest.approx(
+        (TIME_S[-1] + 11.98, 50)
+    )
+    assert (sensor_summary.gravity, sensor_summary.accel_median_ms2) == (False, None)
+    assert sensor_summary.gyro_max_rads == pytest.approx(
+        np.linalg.norm(GYRO, axis=1).max(), abs=1e-4
+    )

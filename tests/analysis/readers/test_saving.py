@@ -1,4 +1,4 @@
-"""However a file was saved, it reads the same; where it cannot, the cause is named."""
+"""A file reads the same in any encoding or CSV dialect, and an unreadable one says why."""
 
 import csv
 import gzip
@@ -15,7 +15,7 @@ from tests.support.writers import ACCEL, GYRO, TIME_S, assert_is_the_take, save,
 _NUMBER = re.compile(r"\s*-?\d+(\.\d+)?(e[-+]?\d+)?\s*", re.IGNORECASE)
 
 
-def by_cell(change, delimiter=","):
+def resave_cells(change, delimiter=","):
     def resave(text):
         saved = io.StringIO()
         lines = csv.reader(io.StringIO(text), delimiter="\t" if "\t" in text else ",")
@@ -29,7 +29,7 @@ def decimal_comma(cell):
     return cell.replace(".", ",") if _NUMBER.fullmatch(cell) else cell
 
 
-def as_a_spreadsheet_shows(cell):
+def round_long_number(cell):
     return f"{float(cell):.5E}" if cell.isdigit() and len(cell) > 11 else cell
 
 
@@ -43,12 +43,12 @@ SAVED_AS = {
     "windows lines": lambda text: text.replace("\n", "\r\n"),
     "mac lines": lambda text: text.replace("\n", "\r"),
     "capitals": str.upper,
-    "spaces": by_cell(lambda cell: f" {cell} "),
+    "spaces": resave_cells(lambda cell: f" {cell} "),
     "empty rows": lambda text: text.replace("\n", "\n\n"),
-    "semicolons and decimal commas": by_cell(decimal_comma, ";"),
-    "quoted decimal commas": by_cell(decimal_comma),
-    "tabs": by_cell(str, "\t"),
-    "long numbers rounded": by_cell(as_a_spreadsheet_shows),
+    "semicolons and decimal commas": resave_cells(decimal_comma, ";"),
+    "quoted decimal commas": resave_cells(decimal_comma),
+    "tabs": resave_cells(str, "\t"),
+    "long numbers rounded": resave_cells(round_long_number),
     "header again": lambda text: text.rstrip("\n") + "\n" + text.split("\n")[0] + "\n",
 }
 CASES = [
@@ -75,7 +75,7 @@ def test_every_format_reads_the_same_however_it_was_saved(how, tmp_path):
         assert sensor.caveats == (), case
 
 
-def test_a_pair_stays_in_step_when_one_file_s_epoch_is_rounded(tmp_path):
+def test_two_files_stay_aligned_when_the_epoch_of_one_is_rounded(tmp_path):
     (name, accel), gyro = EXPORTS["metamotion"].items()
     files = dict([(name, SAVED_AS["long numbers rounded"](accel)), gyro])
     assert_is_the_take(read(save(files, tmp_path)))
@@ -100,23 +100,23 @@ def test_csv_saved_as_a_workbook_reads_the_same(tmp_path):
         (["0;1.234", "1;\N{MINUS SIGN}1 234.5"], [1.234, -1234.5]),
     ],
 )
-def test_other_cells_settle_what_a_lone_mark_means(rows, expected):
+def test_other_cells_decide_between_decimal_mark_and_thousands_separator(rows, expected):
     text = "t;mx;my;mz;gx;gy;gz\n" + "".join(f"{row};0;0;0;0;0\n" for row in rows)
     assert read(text.encode()).mag_ut[:, 0].tolist() == pytest.approx(expected)
 
 
-def test_an_empty_cell_loses_its_own_triple_and_a_cut_line_only_itself():
+def test_an_empty_cell_blanks_only_its_triple_and_a_truncated_line_only_its_row():
     sensor = read(b"n,t,ax,ay,az,gx,gy,gz\n#REF!,0,0,0,9.75,,0,0\n2,0.5,0,0,9.75,1,0,0\n3,1,0,")
     assert np.isnan(sensor.gyro_rads[:, 1]).tolist() == [True, False, True]
     assert np.isnan(sensor.accel_ms2[:, 0]).tolist() == [False, False, True]
 
 
-def test_a_damaged_name_is_no_further_device():
+def test_a_corrupted_device_name_does_not_create_another_device():
     text = EXPORTS["witmotion app"]["a.txt"].replace("WT(", "W\0(", 1)
     assert_is_the_take(read(text.encode()))
 
 
-def test_notes_with_line_ends_and_line_numbers_hold_across_blocks():
+def test_multiline_cells_and_line_numbers_are_correct_across_blocks():
     times_s = np.arange(20 * len(TIME_S)) * 0.02
     columns = (times_s, np.tile(ACCEL, (20, 1)), np.tile(GYRO, (20, 1)))
     text = table("t|a{}|g{}|note", *columns, '"one\ntwo"')
@@ -147,7 +147,7 @@ def test_notes_with_line_ends_and_line_numbers_hold_across_blocks():
         (b'[{"sensor": "Gyroscope", "x', "JSON is damaged"),
     ],
 )
-def test_a_bad_file_is_refused_by_name_and_cause(content, cause):
+def test_the_error_for_a_bad_file_gives_its_name_and_the_cause(content, cause):
     with pytest.raises(InputError, match=f"^visit.csv: .*{cause}"):
         read(content, name="visit.csv")
 

@@ -1,4 +1,7 @@
-"""The statistics as HTML: a part for the study's page, or a document that stands alone."""
+"""The agreement statistics as HTML, for the study's page or as a standalone document.
+
+Start with `fragment`, which renders `figures.html` with the macros in `parts.html`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,24 +26,34 @@ class _HeatMap:
 
 
 def fragment(agreement: Agreement) -> str:
-    """It needs `report.css` and the pages' design tokens. It holds no script and no style."""
+    """Render `agreement` as an HTML fragment without scripts or styles.
+
+    The page that shows it must load `report.css` and define the design tokens that it uses.
+    """
     template = _templates().get_template("figures.html")
     return template.render(vars(agreement), heat_maps=list(_heat_maps(agreement)))
 
 
 def document(agreement: Agreement, title: str) -> str:
+    """Render `agreement` as a self-contained HTML document with the heading `title`."""
     template = _templates().get_template("document.html")
     return template.render(title=title, figures=fragment(agreement))
 
 
 def _heat_maps(agreement: Agreement) -> Iterator[_HeatMap]:
-    """Piro et al.'s Figure 7 for each medium, video first, and then their Figure 8."""
-    first = [pair for pair in agreement.pairs if pair.kind != "repeat"]
+    """Yield Piro et al.'s Figure 7 for each medium, video first, and then their Figure 8.
+
+    Figure 7 shows the kappa of each two raters within a medium. Figure 8 shows it between the
+    avatar and video.
+    """
+    non_repeats = [pair for pair in agreement.pairs if pair.kind != "repeat"]
     for medium in reversed(agreement.media):
-        own = [pair for pair in first if pair.media in ((medium, medium), (MACHINE, medium))]
-        cells = {pair.raters[:: -1 if pair.kind == "machine" else 1]: pair for pair in own}
+        within = [
+            pair for pair in non_repeats if pair.media in ((medium, medium), (MACHINE, medium))
+        ]
+        cells = {pair.raters[:: -1 if pair.kind == "machine" else 1]: pair for pair in within}
         yield from _heat_map(f"Between raters: {medium}", agreement, cells)  # type: ignore[arg-type]
-    across = {pair.raters: pair for pair in first if pair.media == (AVATAR, VIDEO)}
+    across = {pair.raters: pair for pair in non_repeats if pair.media == (AVATAR, VIDEO)}
     yield from _heat_map("Avatar (rows) against video (columns)", agreement, across)
 
 

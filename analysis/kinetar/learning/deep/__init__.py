@@ -1,1 +1,4 @@
-"""Singh et al.'s XceptionTime. Nothing outside this package imports torch."""
+"""Singh et al.'s method: an XceptionTime network with self-supervised pre-training.
+
+This is the only package that imports torch. Start with `learner.py`.
+"""

@@ -1,4 +1,4 @@
-"""Does pre-training help, and does it change what the network learns?"""
+"""A comparison of the fine-tuning schemes, by accuracy and by what the networks learn."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -6,20 +6,25 @@ from itertools import combinations
 from statistics import fmean
 
 import numpy as np
-import torch
 
 from kinetar.arrays import Floats, Floats32
 from kinetar.learning.deep.learner import XceptionTime
-from kinetar.learning.evaluation import Evaluation, Trial, of_fold, split
+from kinetar.learning.evaluation import CrossValidation, Evaluation, fold_progress, split
 from kinetar.learning.examples import Examples
 from kinetar.learning.settings import FineTuning, Progress, Settings, within
 
-_MOST_WINDOWS = 256
+_MAX_WINDOWS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
 class Similarity:
-    """CKA of two networks' activations on the test subjects, as the mean over folds."""
+    """The similarity of two networks' activations on the test subjects, averaged over folds.
+
+    Attributes:
+        schemes: The fine-tuning schemes of the two networks.
+        first_module: The CKA, from 0 to 1, of the outputs of their first modules.
+        last_module: The CKA of the outputs of their last modules.
+    """
 
     schemes: tuple[FineTuning, FineTuning]
     first_module: float
@@ -28,49 +33,68 @@ class Similarity:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The cross-validation of each fine-tuning scheme, and the similarity of each pair."""
+
     schemes: dict[FineTuning, Evaluation]
     cka: list[Similarity]
 
 
 def compare_schemes(examples: Examples, settings: Settings, progress: Progress) -> Comparison:
-    """On the same folds. In each, both ways of fine-tuning start from the same pre-training."""
+    """Cross-validate all fine-tuning schemes on the same folds.
+
+    In each fold, the two schemes that use pre-training start from the same pre-trained weights.
+
+    Args:
+        examples: The examples, with their signal windows.
+        settings: The options of training. `fine_tuning` is ignored.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The metrics of each scheme, and the similarity of each pair of schemes.
+
+    Raises:
+        InputError: If there are too few subjects or classes, or the recordings share no sensor.
+    """
     examples.require_enough()
-    trials = {scheme: Trial(examples, settings.method) for scheme in FineTuning}
-    alike: dict[tuple[FineTuning, FineTuning], list[list[float]]] = defaultdict(list)
+    validations = {scheme: CrossValidation(examples, settings.method) for scheme in FineTuning}
+    cka_by_pair: dict[tuple[FineTuning, FineTuning], list[list[float]]] = defaultdict(list)
     for number, fold in enumerate(outer := split(examples)):
-        own = of_fold(progress, number, len(outer))
-        body = XceptionTime.pre_trained(fold.training, settings, within(own, 0, 0.25))
-        seen = {}
+        report = fold_progress(progress, number, len(outer))
+        backbone = XceptionTime.pre_train(fold.training, settings, within(report, 0, 0.25))
+        activations = {}
         for step, scheme in enumerate(FineTuning, start=1):
-            learner = XceptionTime.tuned(
-                None if scheme is FineTuning.NONE else body,
+            learner = XceptionTime.fine_tune(
+                None if scheme is FineTuning.NONE else backbone,
                 fold.training,
                 replace(settings, fine_tuning=scheme),
-                within(own, step / 4, (step + 1) / 4),
+                within(report, step / 4, (step + 1) / 4),
             )
-            trials[scheme].add(fold, settings.method, learner)
-            seen[scheme] = _ends(learner, np.concatenate(learner.windows(fold.test)))
+            validations[scheme].add(fold, settings.method, learner)
+            activations[scheme] = _activations(learner, np.concatenate(learner.windows(fold.test)))
         for one, other in combinations(FineTuning, 2):
-            alike[one, other].append(list(map(cka, seen[one], seen[other])))
+            cka_by_pair[one, other].append(list(map(cka, activations[one], activations[other])))
     similarities = [
         Similarity(
             schemes=pair,
             first_module=fmean(first for first, _ in by_fold),
             last_module=fmean(last for _, last in by_fold),
         )
-        for pair, by_fold in alike.items()
+        for pair, by_fold in cka_by_pair.items()
     ]
-    return Comparison({scheme: trial.summary() for scheme, trial in trials.items()}, similarities)
+    return Comparison(
+        {scheme: validation.summary() for scheme, validation in validations.items()}, similarities
+    )
 
 
 def cka(first: Floats, second: Floats) -> float:
-    """Linear centred kernel alignment of two tables with a row for each example."""
-    one, other = ((centred := x - x.mean(axis=0)) @ centred.T for x in (first, second))
-    return float((one * other).sum() / (np.linalg.norm(one) * np.linalg.norm(other)))
+    """Return the linear centred kernel alignment of `first` and `second`, one row per example."""
+    first_gram, second_gram = ((centred := x - x.mean(axis=0)) @ centred.T for x in (first, second))
+    return float(
+        (first_gram * second_gram).sum()
+        / (np.linalg.norm(first_gram) * np.linalg.norm(second_gram))
+    )
 
 
-def _ends(learner: XceptionTime, windows: Floats32) -> list[Floats]:
-    some = torch.tensor(windows[:: -(-len(windows) // _MOST_WINDOWS)])
-    with torch.no_grad():
-        first, *_, last = learner.network.body.activations(some)
-    return [np.asarray(each.flatten(1), dtype=np.float64) for each in (first, last)]
+def _activations(learner: XceptionTime, windows: Floats32) -> list[Floats]:
+    """Return the first and the last module's activations for an even sample of `windows`."""
+    return learner.outer_activations(windows[:: -(-len(windows) // _MAX_WINDOWS)])

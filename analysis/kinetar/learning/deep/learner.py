@@ -1,4 +1,4 @@
-"""XceptionTime as a scorer: each window is classified, and they vote."""
+"""XceptionTime as a learning method: it classifies each window, and the windows vote."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,49 +11,58 @@ from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Floats32
 from kinetar.errors import InputError
 from kinetar.learning.deep import training
-from kinetar.learning.deep.network import Body, Classifier
-from kinetar.learning.examples import Example, Examples, table_of
+from kinetar.learning.deep.network import Backbone, Classifier
+from kinetar.learning.examples import WINDOW_QUANTITIES, Example, Examples, feature_matrix
 from kinetar.learning.learner import Arrays, Learner, Prediction
 from kinetar.learning.settings import FineTuning, Progress, Settings, within
-from kinetar.learning.windows import QUANTITIES
 from kinetar.tasks.measures import REPETITION, TREMOR
 
-NOISE = 0.05
-MAX_FILTERS = 32
-_WEIGHTS = "network."
+_NOISE_STD = 0.05
+_MAX_FILTERS = 32
+_WEIGHTS_PREFIX = "network."
 
 
 @dataclass(frozen=True, eq=False)
 class XceptionTime(Learner):
+    """A network that scores 5 s windows of a recording.
+
+    Attributes:
+        features: The measures by which novelty detection compares a recording with the training
+            data. The network itself uses none of them.
+        quantity: The signal that the network was trained on, one of `WINDOW_QUANTITIES`.
+        network: The trained network.
+    """
+
     features: Sequence[str]
-    """The network uses none of them. They only tell when a recording is unlike its examples."""
     quantity: str
     network: Classifier
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings, progress: Progress) -> Self:
+        """Pre-train a network, unless `settings` turn that off, and fine-tune it."""
         if settings.fine_tuning is FineTuning.NONE:
-            return cls.tuned(None, examples, settings, progress)
-        body = cls.pre_trained(examples, settings, within(progress, 0, 0.6))
-        return cls.tuned(body, examples, settings, within(progress, 0.6, 1))
+            return cls.fine_tune(None, examples, settings, progress)
+        backbone = cls.pre_train(examples, settings, within(progress, 0, 0.6))
+        return cls.fine_tune(backbone, examples, settings, within(progress, 0.6, 1))
 
     @staticmethod
-    def pre_trained(examples: Examples, settings: Settings, progress: Progress) -> Body:
-        """On all recordings, rated or not."""
+    def pre_train(examples: Examples, settings: Settings, progress: Progress) -> Backbone:
+        """Return a backbone that is pre-trained on all `examples`, whether rated or not."""
         quantity = _shared_quantity(examples)
         windows = [each.windows[quantity] for each in examples.items if quantity in each.windows]
         return training.pre_train(np.concatenate(windows), settings, progress)
 
     @classmethod
-    def tuned(
-        cls, body: Body | None, examples: Examples, settings: Settings, progress: Progress
+    def fine_tune(
+        cls, backbone: Backbone | None, examples: Examples, settings: Settings, progress: Progress
     ) -> Self:
+        """Train on the rated `examples`, starting from `backbone` or else from random weights."""
         quantity, rated = _shared_quantity(examples), examples.rated
         windows = [each.windows[quantity] for each in rated.items]
         labels = np.repeat(rated.labels, list(map(len, windows)))
-        network = training.fine_tune(body, np.concatenate(windows), labels, settings, progress)
+        network = training.fine_tune(backbone, np.concatenate(windows), labels, settings, progress)
         names = [measure.key for measure in (*REPETITION, *TREMOR)]
-        known = np.isfinite(table_of(rated.items, names)).sum(axis=0)
+        known = np.isfinite(feature_matrix(rated.items, names)).sum(axis=0)
         return cls(
             [name for name, is_known in zip(names, known, strict=True) if is_known],
             quantity,
@@ -62,72 +71,89 @@ class XceptionTime(Learner):
 
     @classmethod
     def restore(cls, features: Sequence[str], arrays: Arrays) -> Self:
+        """Rebuild the network from validated `arrays`."""
         quantity, filters, levels = map(int, arrays["layout"])
-        if not (0 < filters <= MAX_FILTERS and 1 < levels <= LEVELS):
+        if not (0 < filters <= _MAX_FILTERS and 1 < levels <= LEVELS):
             raise ValueError("its layout is wrong")
         weights = {
-            name.removeprefix(_WEIGHTS): torch.tensor(array)
+            name.removeprefix(_WEIGHTS_PREFIX): torch.tensor(array)
             for name, array in arrays.items()
-            if name.startswith(_WEIGHTS)
+            if name.startswith(_WEIGHTS_PREFIX)
         }
         if not all(each.isfinite().all() for each in weights.values()):
             raise ValueError("a weight is not finite")
-        network = Classifier(Body(filters), levels)
+        network = Classifier(Backbone(filters), levels)
         network.load_state_dict(weights)
-        return cls(features, QUANTITIES[quantity], network.eval())
+        return cls(features, WINDOW_QUANTITIES[quantity], network.eval())
 
     def arrays(self) -> Arrays:
+        """Return the weights, and a `layout` array of the quantity, filters and score levels."""
         weights = {
-            _WEIGHTS + name: each.numpy() for name, each in self.network.state_dict().items()
+            _WEIGHTS_PREFIX + name: each.numpy() for name, each in self.network.state_dict().items()
         }
-        layout = (QUANTITIES.index(self.quantity), self.network.filters, self.network.levels)
+        layout = (WINDOW_QUANTITIES.index(self.quantity), self.network.filters, self.network.levels)
         return {"layout": np.array(layout, dtype=np.int64), **weights}
 
     def lacks(self, item: Example) -> str | None:
+        """Return a reason if `item` lacks the signal that the network was trained on."""
         return None if self.quantity in item.windows else f"it needs the sensor's {self.quantity}"
 
     def predict(self, items: Sequence[Example]) -> Prediction:
-        shares = [self._shares(windows) for windows in self.windows(items)]
-        continuous = Prediction.voting(np.array([each.mean(axis=0) for each in shares])).continuous
-        return Prediction(np.array(list(map(_vote, shares))), continuous)
+        """Return each item's majority vote, and the expected score averaged over its windows."""
+        probabilities = [self._probabilities(windows) for windows in self.windows(items)]
+        continuous = Prediction.from_votes(
+            np.array([each.mean(axis=0) for each in probabilities])
+        ).continuous
+        return Prediction(np.array(list(map(_vote, probabilities))), continuous)
 
     def probe(self, items: Sequence[Example]) -> dict[str, Floats]:
-        chance, right = np.random.default_rng(0), []
+        """Return each item's accuracy by single windows, and by vote after adding noise."""
+        rng, correct = np.random.default_rng(0), []
         for item, windows in zip(items, self.windows(items), strict=True):
-            noisy = self._shares(
-                windows + chance.normal(0, NOISE, windows.shape).astype(np.float32)
+            noisy = self._probabilities(
+                windows + rng.normal(0, _NOISE_STD, windows.shape).astype(np.float32)
             )
-            by_window = np.mean(self._shares(windows).argmax(axis=1) == item.label)
-            right.append((by_window, _vote(noisy) == item.label))
-        by_windows, with_noise = np.array(right, dtype=np.float64).T
+            by_window = np.mean(self._probabilities(windows).argmax(axis=1) == item.label)
+            correct.append((by_window, _vote(noisy) == item.label))
+        by_windows, with_noise = np.array(correct, dtype=np.float64).T
         return {"accuracy_of_windows": by_windows, "accuracy_with_noise": with_noise}
 
     def describe(self) -> list[str]:
+        """Return the size and the input of the network."""
         count = sum(each.numel() for each in self.network.parameters())
         return [f"A network of {count:,} weights, on 5 s windows of {self.quantity}"]
 
     def explain(self, item: Example) -> list[str]:
-        votes = self._shares(item.windows[self.quantity]).argmax(axis=1)
+        """Return the score of each window of `item`."""
+        votes = self._probabilities(item.windows[self.quantity]).argmax(axis=1)
         return [f"Its 5 s windows were scored {', '.join(map(str, votes))}, and the commonest wins"]
 
     def windows(self, items: Sequence[Example]) -> list[Floats32]:
+        """Return the windows of each of the `items`. Raise `InputError` if one has none."""
         if any(map(self.lacks, items)):
             raise InputError(f"Some recordings lack {self.quantity}, and some not: give one kind.")
         return [each.windows[self.quantity] for each in items]
 
-    def _shares(self, windows: Floats32) -> Floats:
+    def outer_activations(self, windows: Floats32) -> list[Floats]:
+        """Return the outputs of the first and the last module, with a row for each window."""
+        with torch.no_grad():
+            first, *_, last = self.network.body.activations(torch.tensor(windows))
+        return [np.asarray(each.flatten(1), dtype=np.float64) for each in (first, last)]
+
+    def _probabilities(self, windows: Floats32) -> Floats:
         with torch.no_grad():
             return np.asarray(self.network(torch.tensor(windows)).softmax(dim=1), dtype=np.float64)
 
 
-def _vote(shares: Floats) -> int:
-    """The windows' mean probability breaks a tie."""
-    votes = np.bincount(shares.argmax(axis=1), minlength=shares.shape[1])
-    return int((votes + shares.mean(axis=0) / 2).argmax())
+def _vote(probabilities: Floats) -> int:
+    """Return the score that most windows get. Their mean probability breaks a tie."""
+    votes = np.bincount(probabilities.argmax(axis=1), minlength=probabilities.shape[1])
+    return int((votes + probabilities.mean(axis=0) / 2).argmax())
 
 
 def _shared_quantity(examples: Examples) -> str:
-    for quantity in QUANTITIES:
+    """Return the first of `WINDOW_QUANTITIES` that all rated examples have."""
+    for quantity in WINDOW_QUANTITIES:
         if all(quantity in each.windows for each in examples.rated.items):
             return quantity
     raise InputError("The recordings share neither accelerometer nor gyroscope: give one kind.")

@@ -1,4 +1,4 @@
-"""Masked pre-training, and fine-tuning."""
+"""Self-supervised pre-training by masked reconstruction, and supervised fine-tuning."""
 
 import copy
 from collections.abc import Callable, Iterable
@@ -8,77 +8,111 @@ import torch
 from torch import Tensor, nn
 
 from kinetar.arrays import Floats32, Indices, Mask
-from kinetar.learning.deep.network import Body, Classifier
+from kinetar.learning.deep.network import Backbone, Classifier
+from kinetar.learning.examples import WINDOW_CHANNELS
 from kinetar.learning.settings import FineTuning, Progress, Settings, within
-from kinetar.learning.windows import CHANNELS
 
-MASKED_SHARE, MEAN_MASKED_LENGTH = 0.15, 3
-_BATCH = 32
-_PEAK_RATE = 1e-3
-_HEAD_EPOCHS_SHARE = 0.2
+_MASKED_FRACTION, _MEAN_MASKED_LENGTH = 0.15, 3
+_BATCH_SIZE = 32
+_PEAK_LEARNING_RATE = 1e-3
+_HEAD_EPOCHS_FRACTION = 0.2
 
 
-def masks(shape: tuple[int, ...], chance: np.random.Generator) -> Mask:
-    """Runs of geometric length along the last axis, masked and not in turn."""
-    ends_masked = 1 / MEAN_MASKED_LENGTH
-    ends_open = ends_masked * MASKED_SHARE / (1 - MASKED_SHARE)
-    lots = chance.random((shape[-1], *shape[:-1]))
-    masked = lots < MASKED_SHARE
+def random_masks(shape: tuple[int, ...], rng: np.random.Generator) -> Mask:
+    """Return a mask of `shape` whose last axis has alternating runs of geometric length."""
+    p_unmask = 1 / _MEAN_MASKED_LENGTH
+    p_mask = p_unmask * _MASKED_FRACTION / (1 - _MASKED_FRACTION)
+    draws = rng.random((shape[-1], *shape[:-1]))
+    masked = draws < _MASKED_FRACTION
     for step in range(1, len(masked)):
-        masked[step] = np.where(masked[step - 1], lots[step] >= ends_masked, lots[step] < ends_open)
+        masked[step] = np.where(masked[step - 1], draws[step] >= p_unmask, draws[step] < p_mask)
     return np.moveaxis(masked, 0, -1)
 
 
-def pre_train(windows: Floats32, settings: Settings, progress: Progress) -> Body:
-    """Learns to fill in what is masked. It needs no labels."""
+def pre_train(windows: Floats32, settings: Settings, progress: Progress) -> Backbone:
+    """Train a backbone to reconstruct masked samples, which needs no labels.
+
+    Args:
+        windows: The signal windows, of shape (windows, channels, samples).
+        settings: The width of the network and the number of pre-training epochs.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The backbone, without the layer that did the reconstruction.
+    """
     torch.manual_seed(0)
-    body, chance = Body(settings.filters), np.random.default_rng(0)
-    network, whole = nn.Sequential(body, nn.Conv1d(body.width, CHANNELS, 1)), torch.tensor(windows)
+    backbone, rng = Backbone(settings.filters), np.random.default_rng(0)
+    network, inputs = (
+        nn.Sequential(backbone, nn.Conv1d(backbone.width, WINDOW_CHANNELS, 1)),
+        torch.tensor(windows),
+    )
 
     def loss(rows: Tensor) -> Tensor:
-        hidden = torch.tensor(masks((len(rows), *windows.shape[1:]), chance))
-        return nn.functional.mse_loss(network(whole[rows] * ~hidden)[hidden], whole[rows][hidden])
+        mask = torch.tensor(random_masks((len(rows), *windows.shape[1:]), rng))
+        return nn.functional.mse_loss(network(inputs[rows] * ~mask)[mask], inputs[rows][mask])
 
-    _descend(network.parameters(), loss, len(windows), settings.pre_epochs, progress)
-    return body
+    _optimise(network.parameters(), loss, len(windows), settings.pre_epochs, progress)
+    return backbone
 
 
 def fine_tune(
-    body: Body | None, windows: Floats32, labels: Indices, settings: Settings, progress: Progress
+    backbone: Backbone | None,
+    windows: Floats32,
+    labels: Indices,
+    settings: Settings,
+    progress: Progress,
 ) -> Classifier:
-    """Without a body it starts from random weights. Classes weigh the same, however rare."""
+    """Train a classifier, with the loss weighted so that every class counts equally.
+
+    Args:
+        backbone: The pre-trained backbone, which is copied. None starts from random weights.
+        windows: The signal windows, of shape (windows, channels, samples).
+        labels: The label of each window.
+        settings: The fine-tuning scheme, the number of epochs and the width of the network.
+        progress: The callback that receives progress reports.
+
+    Returns:
+        The classifier, in evaluation mode.
+    """
     torch.manual_seed(0)
-    network = Classifier(copy.deepcopy(body) or Body(settings.filters), int(labels.max()) + 1)
-    inputs, truth = torch.tensor(windows), torch.tensor(labels)
-    weights = 1 / torch.bincount(truth).clamp(min=1)
+    network = Classifier(
+        copy.deepcopy(backbone) or Backbone(settings.filters), int(labels.max()) + 1
+    )
+    inputs, targets = torch.tensor(windows), torch.tensor(labels)
+    weights = 1 / torch.bincount(targets).clamp(min=1)
 
     def loss(rows: Tensor) -> Tensor:
-        return nn.functional.cross_entropy(network(inputs[rows]), truth[rows], weights)
+        return nn.functional.cross_entropy(network(inputs[rows]), targets[rows], weights)
 
     if settings.fine_tuning is FineTuning.HEAD_FIRST:
         network.body.requires_grad_(False).eval()
-        epochs = max(1, round(_HEAD_EPOCHS_SHARE * settings.epochs))
-        _descend(network.head.parameters(), loss, len(truth), epochs, within(progress, 0, 0))
+        epochs = max(1, round(_HEAD_EPOCHS_FRACTION * settings.epochs))
+        _optimise(network.head.parameters(), loss, len(targets), epochs, within(progress, 0, 0))
     network.requires_grad_(True).train()
-    _descend(network.parameters(), loss, len(truth), settings.epochs, progress)
+    _optimise(network.parameters(), loss, len(targets), settings.epochs, progress)
     return network.eval()
 
 
-def _descend(
+def _optimise(
     parameters: Iterable[nn.Parameter],
     loss: Callable[[Tensor], Tensor],
     count: int,
     epochs: int,
     progress: Progress,
 ) -> None:
-    """One cycle of the learning rate. It ends near zero, so the last weights are the ones kept."""
-    batches = -(-count // _BATCH)
+    """Minimise `loss` over `count` examples with AdamW and a one-cycle schedule.
+
+    The learning rate ends near zero, so the final weights are kept without a checkpoint.
+    """
+    batches = -(-count // _BATCH_SIZE)
     optimiser = torch.optim.AdamW(parameters)
-    cycle = torch.optim.lr_scheduler.OneCycleLR(optimiser, _PEAK_RATE, epochs * batches + 4)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, _PEAK_LEARNING_RATE, epochs * batches + 4
+    )
     for epoch in range(epochs):
         progress(epoch / epochs, "Training the network")
         for rows in torch.randperm(count).tensor_split(batches):
             optimiser.zero_grad()
             torch.autograd.backward(loss(rows))
             optimiser.step()
-            cycle.step()
+            schedule.step()

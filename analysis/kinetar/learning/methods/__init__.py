@@ -1,4 +1,8 @@
-"""The methods. Adding one is a class, and its line here."""
+"""The learning methods that work on a recording's measures, and the registry of all methods.
+
+Start with `base.py`. To add a method, subclass `FeatureLearner`, add a member to `Method`, and list
+the class in `ON_FEATURES`.
+"""
 
 from importlib.util import find_spec
 
@@ -21,15 +25,22 @@ ON_FEATURES: dict[Method, type[Learner]] = {
 
 
 def is_installed(method: Method) -> bool:
+    """Return whether the optional dependencies of `method` are installed."""
     return method is not Method.XCEPTIONTIME or find_spec("torch") is not None
 
 
 def require_installed(method: Method) -> None:
+    """Raise `InputError` unless the optional dependencies of `method` are installed."""
     if not is_installed(method):
         raise InputError(f"{method} needs torch: install Kinetar with its extra `deep`.")
 
 
-def learner_of(method: Method) -> type[Learner]:
+def learner_class(method: Method) -> type[Learner]:
+    """Return the class of `method`, which must not be `auto`.
+
+    Raises:
+        InputError: If the method needs torch and that is not installed.
+    """
     require_installed(method)
     if method is Method.XCEPTIONTIME:
         from kinetar.learning.deep.learner import XceptionTime

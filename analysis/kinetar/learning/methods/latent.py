@@ -1,4 +1,4 @@
-"""Sánchez-Fernández et al.: weighted neighbours in an auto-encoder's latent space."""
+"""Sánchez-Fernández et al.'s method: weighted nearest neighbours in an auto-encoder's space."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -14,25 +14,35 @@ from kinetar.arrays import Floats, Indices
 from kinetar.errors import InputError
 from kinetar.learning.examples import Example, Examples, subject_key
 from kinetar.learning.learner import Prediction, Shaped
-from kinetar.learning.methods.base import OnFeatures
+from kinetar.learning.methods.base import FeatureLearner
 from kinetar.learning.settings import Selection
 from kinetar.tasks.measures import SANCHEZ
 
 NEIGHBOURS = 4
 _SMOTE_NEIGHBOURS = 5
-_NOBODY = -1
-_DECAY = 1e-3
-_STEPS = 150
+_SYNTHETIC_OWNER = -1
+_WEIGHT_DECAY = 1e-3
+_MAX_ITERATIONS = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Space(Shaped):
+class LatentSpace(Shaped):
+    """The encoder, and the labelled reference points in its latent space.
+
+    Attributes:
+        encoder: The encoder's weights, of shape (features, latent units).
+        offsets: The encoder's biases.
+        points: The reference points, both real and oversampled.
+        labels: The label of each point.
+        owners: The `subject_key` of each point, so that a patient's points can be removed. It is -1
+            for an oversampled point.
+    """
+
     encoder: Floats
     offsets: Floats
     points: Floats
     labels: Indices
     owners: Indices
-    """Each point's `subject_key`, so that a patient can be taken out."""
     shapes: ClassVar = {
         "encoder": "fh",
         "offsets": "h",
@@ -42,51 +52,67 @@ class Space(Shaped):
     }
 
     def check(self, sizes: Mapping[str, int]) -> None:
+        """Raise `ValueError` unless all labels are scores from 0 to 4."""
         if not np.isin(self.labels, range(LEVELS)).all():
             raise ValueError("a label is no score")
 
 
-class LatentKnn(OnFeatures[Space]):
-    core_type = Space
+class LatentKnn(FeatureLearner[LatentSpace]):
+    """A k-nearest-neighbour classifier in a latent space, weighted by inverse squared distance."""
+
+    core_type = LatentSpace
     selection = Selection.ALL
 
     @classmethod
-    def offered(cls, features: Sequence[str]) -> Sequence[str]:
-        """The paper's 20 indicators, where the task has them."""
-        own = [measure.key for measure in SANCHEZ]
-        return own if set(own) <= set(features) else features
+    def candidate_features(cls, features: Sequence[str]) -> Sequence[str]:
+        """Return the paper's 20 indicators if `features` has them all, or else `features`."""
+        indicators = [measure.key for measure in SANCHEZ]
+        return indicators if set(indicators) <= set(features) else features
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Space:
+    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> LatentSpace:
+        """Train the auto-encoder, and store the encoded examples with their classes balanced."""
         encoder, offsets = train_auto_encoder(inputs)[:2]
-        return Space(
-            encoder, offsets, *_balanced(_encode(inputs, encoder, offsets), labels, subjects)
+        return LatentSpace(
+            encoder, offsets, *_oversample(_encode(inputs, encoder, offsets), labels, subjects)
         )
 
     def relabelled(self, examples: Examples) -> "LatentKnn":
-        """With these examples and labels in the same space. Nothing is trained."""
+        """Return a model with the same encoder whose reference points are `examples`."""
         rated = examples.rated
-        return self._holding(self.places(rated.items), rated.labels, rated.subjects)
+        return self._with_points(self.places(rated.items), rated.labels, rated.subjects)
 
     def without(self, subject: str) -> "LatentKnn":
-        """Oversampled points lie between real ones, so they are made anew."""
-        core = self.core
-        if not (kept := ~np.isin(core.owners, (_NOBODY, subject_key(subject)))).any():
-            raise InputError("No example is left in this model: train another.")
-        return self._holding(core.points[kept], core.labels[kept], core.owners[kept])
+        """Return the model without the points of `subject`.
 
-    def _holding(self, points: Floats, labels: Indices, owners: Indices) -> "LatentKnn":
-        space = Space(self.core.encoder, self.core.offsets, *_balanced(points, labels, owners))
+        Oversampled points are interpolated between real ones and would still carry the subject's
+        data, so they are all generated again.
+
+        Raises:
+            InputError: If no real point would be left.
+        """
+        core = self.core
+        if not (kept := ~np.isin(core.owners, (_SYNTHETIC_OWNER, subject_key(subject)))).any():
+            raise InputError("No example is left in this model: train another.")
+        return self._with_points(core.points[kept], core.labels[kept], core.owners[kept])
+
+    def _with_points(self, points: Floats, labels: Indices, owners: Indices) -> "LatentKnn":
+        space = LatentSpace(
+            self.core.encoder, self.core.offsets, *_oversample(points, labels, owners)
+        )
         return LatentKnn(self.features, self.ranks, space)
 
     def places(self, items: Sequence[Example]) -> Floats:
+        """Return the coordinates of `items` in the latent space."""
         return _encode(self.inputs(items), self.core.encoder, self.core.offsets)
 
     def predict_from(self, inputs: Floats) -> Prediction:
+        """Return the weighted vote of the nearest neighbours of each of the `inputs`."""
         labels, weights = self._neighbours(inputs)
-        return Prediction.voting((weights[..., None] * np.eye(LEVELS)[labels]).sum(axis=1))
+        return Prediction.from_votes((weights[..., None] * np.eye(LEVELS)[labels]).sum(axis=1))
 
     def describe(self) -> list[str]:
+        """Return the size of the auto-encoder and the number of reference points."""
         inputs, latent = self.core.encoder.shape
         return [
             f"An auto-encoder of {inputs}, {latent} and {inputs} units, and the {NEIGHBOURS} "
@@ -94,6 +120,7 @@ class LatentKnn(OnFeatures[Space]):
         ]
 
     def explain(self, item: Example) -> list[str]:
+        """Return the labels and weights of the nearest neighbours of `item`."""
         [labels], [weights] = self._neighbours(self.inputs([item]))
         shares = weights / weights.sum()
         listed = ", ".join(f"{n} ({share:.0%})" for n, share in zip(labels, shares, strict=True))
@@ -101,15 +128,28 @@ class LatentKnn(OnFeatures[Space]):
 
     def _neighbours(self, inputs: Floats) -> tuple[Indices, Floats]:
         core = self.core
-        squares = cdist(_encode(inputs, core.encoder, core.offsets), core.points, "sqeuclidean")
-        nearest = squares.argsort(axis=1, kind="stable")[:, :NEIGHBOURS]
-        return core.labels[nearest], 1 / (np.take_along_axis(squares, nearest, axis=1) + 1e-12)
+        squared_distances = cdist(
+            _encode(inputs, core.encoder, core.offsets), core.points, "sqeuclidean"
+        )
+        nearest = squared_distances.argsort(axis=1, kind="stable")[:, :NEIGHBOURS]
+        return core.labels[nearest], 1 / (
+            np.take_along_axis(squared_distances, nearest, axis=1) + 1e-12
+        )
 
 
 def train_auto_encoder(inputs: Floats) -> list[Floats]:
-    """The two layers' weights and offsets. scikit-learn has no network that ends in tanh."""
-    wide, narrow = inputs.shape[1], max(1, (inputs.shape[1] + 1) // 2)
-    shapes = [(wide, narrow), (narrow,), (narrow, wide), (wide,)]
+    """Train an auto-encoder with a ReLU latent layer and a tanh output layer.
+
+    It is written out here because scikit-learn has no network that ends in tanh.
+
+    Args:
+        inputs: The ranks, from -1 to 1, of shape (examples, features).
+
+    Returns:
+        The encoder's weights and biases, and then the decoder's.
+    """
+    input_size, latent_size = inputs.shape[1], max(1, (inputs.shape[1] + 1) // 2)
+    shapes = [(input_size, latent_size), (latent_size,), (latent_size, input_size), (input_size,)]
     ends = np.cumsum([np.prod(shape) for shape in shapes])
 
     def layers(flat: Floats) -> list[Floats]:
@@ -122,29 +162,45 @@ def train_auto_encoder(inputs: Floats) -> list[Floats]:
         encoder, offsets, decoder, decoder_offsets = layers(flat)
         latent = _encode(inputs, encoder, offsets)
         output = np.tanh(latent @ decoder + decoder_offsets)
-        outer = 2 * (output - inputs) * (1 - output**2) / len(inputs)
-        inner = outer @ decoder.T * (latent > 0)
-        slopes = (inputs.T @ inner, inner.sum(axis=0), latent.T @ outer, outer.sum(axis=0))
-        cost = ((output - inputs) ** 2).sum() / len(inputs) + _DECAY * flat @ flat
-        return float(cost), np.concatenate(slopes, axis=None) + 2 * _DECAY * flat
+        output_delta = 2 * (output - inputs) * (1 - output**2) / len(inputs)
+        latent_delta = output_delta @ decoder.T * (latent > 0)
+        gradients = (
+            inputs.T @ latent_delta,
+            latent_delta.sum(axis=0),
+            latent.T @ output_delta,
+            output_delta.sum(axis=0),
+        )
+        cost = ((output - inputs) ** 2).sum() / len(inputs) + _WEIGHT_DECAY * flat @ flat
+        return float(cost), np.concatenate(gradients, axis=None) + 2 * _WEIGHT_DECAY * flat
 
-    start = np.random.default_rng(0).normal(0, 0.5 / np.sqrt(wide), ends[-1])
-    layers(start)[1][:] = 1  # A unit that begins switched off would never learn.
-    return layers(minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _STEPS}).x)
+    start = np.random.default_rng(0).normal(0, 0.5 / np.sqrt(input_size), ends[-1])
+    # Start with positive biases, because a ReLU that starts inactive never learns.
+    layers(start)[1][:] = 1
+    return layers(
+        minimize(loss, start, jac=True, method="L-BFGS-B", options={"maxiter": _MAX_ITERATIONS}).x
+    )
 
 
 def _encode(inputs: Floats, encoder: Floats, offsets: Floats) -> Floats:
     return np.asarray(np.maximum(0, inputs @ encoder + offsets))
 
 
-def _balanced(points: Floats, labels: Indices, owners: Indices) -> tuple[Floats, Indices, Indices]:
-    """SMOTE within the latent space, so that new labels need no new encoder."""
+def _oversample(
+    points: Floats, labels: Indices, owners: Indices
+) -> tuple[Floats, Indices, Indices]:
+    """Balance the classes by SMOTE in the latent space, so new labels need no new encoder."""
     from imblearn.over_sampling import SMOTE
 
     counts = Counter(labels.tolist())
     for level, count in sorted(counts.items()):
-        if 1 < count < (most := max(counts.values())):
+        if 1 < count < (largest_count := max(counts.values())):
             neighbours = min(_SMOTE_NEIGHBOURS, count - 1)
-            smote = SMOTE(sampling_strategy={level: most}, k_neighbors=neighbours, random_state=0)
+            smote = SMOTE(
+                sampling_strategy={level: largest_count}, k_neighbors=neighbours, random_state=0
+            )
             points, labels = smote.fit_resample(points, labels)
-    return points, labels, np.pad(owners, (0, len(labels) - len(owners)), constant_values=_NOBODY)
+    return (
+        points,
+        labels,
+        np.pad(owners, (0, len(labels) - len(owners)), constant_values=_SYNTHETIC_OWNER),
+    )

@@ -1,4 +1,8 @@
-"""Butt et al.'s linear classifiers. Five levels are four questions: is it above this one?"""
+"""Butt et al.'s linear classifiers, extended to ordinal scores.
+
+Five scores become four binary classifiers, each of which predicts whether the score is above one
+level. The sum of their probabilities is the continuous score.
+"""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -9,60 +13,66 @@ from scipy.special import expit
 
 from kinetar.arrays import Floats, Indices, Mask
 from kinetar.learning.learner import Prediction, Shaped
-from kinetar.learning.methods.base import OnFeatures
+from kinetar.learning.methods.base import FeatureLearner
 from kinetar.learning.settings import Selection
 
-_CERTAIN = 30.0
+_CERTAIN_LOG_ODDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class Thresholds(Shaped):
-    """For each level but the highest, the log odds of lying above it."""
+class OrdinalWeights(Shaped):
+    """For each score but the highest, a linear model of the log odds of being above it."""
 
     weights: Floats
     offsets: Floats
     shapes: ClassVar = {"weights": "kf", "offsets": "k"}
 
 
-class _Linear(OnFeatures[Thresholds]):
-    core_type = Thresholds
+class _OrdinalLinear(FeatureLearner[OrdinalWeights]):
+    core_type = OrdinalWeights
     selection = Selection.LASSO
 
     @staticmethod
     @abstractmethod
-    def separate(inputs: Floats, above: Mask) -> tuple[Floats, float]: ...
+    def fit_binary(inputs: Floats, above: Mask) -> tuple[Floats, float]:
+        """Return the weights and the intercept of the log odds of `above`, given `inputs`."""
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Thresholds:
-        lines = [
-            (np.zeros(inputs.shape[1]), _CERTAIN)
+    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> OrdinalWeights:
+        classifiers = [
+            (np.zeros(inputs.shape[1]), _CERTAIN_LOG_ODDS)
             if (labels > level).all()
-            else cls.separate(inputs, labels > level)
+            else cls.fit_binary(inputs, labels > level)
             for level in range(labels.max())
         ]
-        return Thresholds(*map(np.array, zip(*lines, strict=True)))
+        return OrdinalWeights(*map(np.array, zip(*classifiers, strict=True)))
 
     def predict_from(self, inputs: Floats) -> Prediction:
-        odds = inputs @ self.core.weights.T + self.core.offsets
-        return Prediction.rounding(expit(odds).sum(axis=1))
+        log_odds = inputs @ self.core.weights.T + self.core.offsets
+        return Prediction.from_continuous(expit(log_odds).sum(axis=1))
 
 
-class Logistic(_Linear):
+class Logistic(_OrdinalLinear):
+    """Ordinal classification by logistic regression."""
+
     @staticmethod
-    def separate(inputs: Floats, above: Mask) -> tuple[Floats, float]:
+    def fit_binary(inputs: Floats, above: Mask) -> tuple[Floats, float]:
+        """Return the weights and the intercept of a logistic regression of `above` on `inputs`."""
         from sklearn.linear_model import LogisticRegression
 
         fitted = LogisticRegression(max_iter=1000).fit(inputs, above)
         return fitted.coef_[0], fitted.intercept_[0]
 
 
-class Svm(_Linear):
+class Svm(_OrdinalLinear):
+    """Ordinal classification by linear support vector machines."""
+
     @staticmethod
-    def separate(inputs: Floats, above: Mask) -> tuple[Floats, float]:
-        """Its margin becomes log odds by Platt's scaling."""
+    def fit_binary(inputs: Floats, above: Mask) -> tuple[Floats, float]:
+        """Fit a linear SVM, and convert its margin to log odds by Platt scaling."""
         from sklearn.svm import LinearSVC
 
         fitted = LinearSVC(loss="hinge", class_weight="balanced", tol=1e-2, random_state=0)
         margins = fitted.fit(inputs, above).decision_function(inputs)
-        [slope], offset = Logistic.separate(margins[:, None], above)
+        [slope], offset = Logistic.fit_binary(margins[:, None], above)
         return slope * fitted.coef_[0], slope * fitted.intercept_[0] + offset

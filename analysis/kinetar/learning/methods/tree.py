@@ -1,4 +1,4 @@
-"""Piro et al.: a greedy choice of features, and a pruned entropy tree."""
+"""Piro et al.'s method: greedy feature selection, and a pruned decision tree split by entropy."""
 
 import math
 from collections.abc import Mapping
@@ -8,70 +8,79 @@ import numpy as np
 
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
-from kinetar.learning import folds
+from kinetar.learning.core import folds
 from kinetar.learning.examples import Example
 from kinetar.learning.learner import Prediction
-from kinetar.learning.methods.base import OnFeatures, label_of, quantity
+from kinetar.learning.methods.base import FeatureLearner, feature_label, format_value
 from kinetar.learning.settings import Selection
 from kinetar.learning.trees import LEAF, Nodes
 
-_PRUNINGS = np.geomspace(0.2, 0.008, 8)  # The hardest first, so that it wins a tie.
+_PRUNING_ALPHAS = np.geomspace(0.2, 0.008, 8)  # Strongest first, so that it wins a tie.
 _MAX_DEPTH = 6
 
 
-class Counts(Nodes):
-    """Each node's value is how many examples of each level reached it."""
+class ClassCounts(Nodes):
+    """A tree whose node values count the training examples of each score that reach the node."""
 
     def check(self, sizes: Mapping[str, int]) -> None:
+        """Raise `ValueError` unless this is a valid tree with examples in every node."""
         super().check(sizes)
         if sizes["v"] != LEVELS or (self.value < 0).any() or not self.value.any(axis=1).all():
             raise ValueError("a node has no examples")
 
 
-class Tree(OnFeatures[Nodes]):
-    core_type = Counts
+class Tree(FeatureLearner[Nodes]):
+    """A single decision tree, whose rules are stated in the measures' own units."""
+
+    core_type = ClassCounts
     selection = Selection.GREEDY
-    on_ranks = False
+    uses_ranks = False
 
     @classmethod
     def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Nodes:
-        def error(pruning: float) -> float:
+        """Fit the tree, choosing the strength of pruning by an inner cross-validation."""
+
+        def error(alpha: float) -> float:
             total = 0.0
             for train, test in folds.by_subject(labels, subjects, folds.INNER_FOLDS):
-                nodes = as_nodes(grow(inputs[train], labels[train], pruning))
+                nodes = as_nodes(fit_tree(inputs[train], labels[train], alpha))
                 total += np.abs(_vote(nodes, inputs[test]).continuous - labels[test]).sum()
             return total
 
-        return as_nodes(grow(inputs, labels, min(_PRUNINGS, key=error)))
+        return as_nodes(fit_tree(inputs, labels, min(_PRUNING_ALPHAS, key=error)))
 
     def predict_from(self, inputs: Floats) -> Prediction:
+        """Return the vote of the training examples in the leaf that each input reaches."""
         return _vote(self.core, inputs)
 
     def describe(self) -> list[str]:
+        """Return the rule of every leaf."""
         return [self._rule(leaf) for leaf in np.flatnonzero(self.core.left == LEAF).tolist()]
 
     def explain(self, item: Example) -> list[str]:
+        """Return the rule of the leaf that `item` reaches."""
         return [self._rule(self.core.leaves(self.inputs([item]))[0, 0])]
 
     def _rule(self, leaf: int) -> str:
-        nodes, at = self.core, leaf
+        """Return the conditions on the path to `leaf`, and its score, as a sentence."""
+        nodes, node = self.core, leaf
         bounds: dict[str, list[float]] = {}
-        while (parents := np.flatnonzero((nodes.left == at) | (nodes.right == at))).size:
+        while (parents := np.flatnonzero((nodes.left == node) | (nodes.right == node))).size:
             parent = parents[0]
-            own = bounds.setdefault(self.features[nodes.feature[parent]], [-math.inf, math.inf])
-            if nodes.left[parent] == at:
-                own[1] = min(own[1], nodes.threshold[parent])
+            limits = bounds.setdefault(self.features[nodes.feature[parent]], [-math.inf, math.inf])
+            if nodes.left[parent] == node:
+                limits[1] = min(limits[1], nodes.threshold[parent])
             else:
-                own[0] = max(own[0], nodes.threshold[parent])
-            at = parent
+                limits[0] = max(limits[0], nodes.threshold[parent])
+            node = parent
         conditions = [
-            f"{label_of(name)} is "
+            f"{feature_label(name)} is "
             + " and ".join(
-                f"{word} {quantity(name, bound)}"
-                for word, bound in zip(("over", "at most"), own, strict=True)
+                f"{word} {format_value(name, bound)}"
+                for word, bound in zip(("over", "at most"), limits, strict=True)
                 if math.isfinite(bound)
             )
-            for name, own in reversed(bounds.items())
+            for name, limits in reversed(bounds.items())
         ]
         counts = nodes.value[leaf]
         return (
@@ -80,24 +89,26 @@ class Tree(OnFeatures[Nodes]):
         )
 
 
-def grow(inputs: Floats, labels: Indices, pruning: float) -> Any:
+def fit_tree(inputs: Floats, labels: Indices, alpha: float) -> Any:
+    """Fit a scikit-learn tree to `inputs` and `labels`, with cost-complexity pruning `alpha`."""
     from sklearn.tree import DecisionTreeClassifier
 
     return DecisionTreeClassifier(
         criterion="entropy",
         min_samples_leaf=2,
         max_depth=_MAX_DEPTH,
-        ccp_alpha=pruning,
+        ccp_alpha=alpha,
         random_state=0,
     ).fit(inputs, labels)
 
 
-def as_nodes(grown: Any) -> Nodes:
-    tree = grown.tree_
+def as_nodes(classifier: Any) -> Nodes:
+    """Convert the fitted `classifier` to arrays, with the count of each score in each node."""
+    tree = classifier.tree_
     counts = np.zeros((tree.node_count, LEVELS))
-    counts[:, grown.classes_] = (tree.value[:, 0] * tree.n_node_samples[:, None]).round()
+    counts[:, classifier.classes_] = (tree.value[:, 0] * tree.n_node_samples[:, None]).round()
     return Nodes.of([tree], [counts])
 
 
 def _vote(nodes: Nodes, inputs: Floats) -> Prediction:
-    return Prediction.voting(nodes.value[nodes.leaves(inputs)[:, 0]])
+    return Prediction.from_votes(nodes.value[nodes.leaves(inputs)[:, 0]])

@@ -1,4 +1,9 @@
-"""A format is one module with a `FORMAT`. The first here that knows a header has it."""
+"""The supported file formats, one module each.
+
+Start with `base.py` for the interface, and `plain.py` for the simplest example. To add a format,
+write a module that defines `FORMAT` and list it in `FORMATS`. The formats are tried in that order,
+and the first one that recognises a header reads the table.
+"""
 
 from kinetar.readers.formats import (
     generic,

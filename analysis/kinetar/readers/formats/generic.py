@@ -1,4 +1,4 @@
-"""Any table whose headings say what its columns are. Other formats build on it."""
+"""Any table whose headings say what its columns hold. Several other formats build on this one."""
 
 import re
 from collections import Counter
@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from kinetar.caveats import Caveat
-from kinetar.readers.headings import (
+from kinetar.readers.formats.base import Channel, Clock, Format, Layout
+from kinetar.readers.series import Kind
+from kinetar.readers.tables.headings import (
     ACCEL_UNITS,
     FIELD_UNITS,
     GYRO_UNITS,
     TIME_UNITS,
     Triple,
-    squashed,
+    alphanumeric,
 )
-from kinetar.readers.layout import Channel, Clock, Format, Layout
-from kinetar.readers.series import Kind
-from kinetar.readers.table import Table
+from kinetar.readers.tables.table import Table
 
 _ACCEL = r"acc(?:el(?:erometer|eration)?|l)?|beschleunigung|加速度|^a(?=\d*$)"
 _GYRO = r"gyr(?:o(?:scope|skop)?)?|ang(?:ular)?(?:vel(?:ocity)?|rate)|rot(?:ation)?rate"
@@ -29,18 +29,26 @@ _GRAVITY = r"grav(?:ity|itation)?|schwer(?:kraft|e)?"
 _KIND_WORDS = re.compile(
     "|".join([_TOTAL, _LINEAR, _ACCEL, _GYRO, _FIELD, _RAW, _GRAVITY, "^[gw]"])
 )
-# In the world's axes, or no reading at all.
-_OTHER = re.compile(r"earth|world|global|bias|offset|drift|std|mean|filter|jerk|error|highg|accura")
+# Columns that are in world coordinates, or that are not sensor readings at all.
+_IGNORED = re.compile(
+    r"earth|world|global|bias|offset|drift|std|mean|filter|jerk|error|highg|accura"
+)
 _CLOCK = re.compile(r"time|stamp|epoch|elapsed|zeit|temps|tiempo|tempo|时间|^(?:t|ts|date)$")
-_BARE_UNITS = {"seconds": "s", "sec": "s", "secondselapsed": "s", "millis": "ms", "micros": "us"}
-_BARE_UNITS |= {"ms": "ms", "milliseconds": "ms", "nanos": "ns"}
-_OWNER = re.compile(r"(?:device|sensor|imu|node)(?:name|id)?|(?:mac)?address|mac|.*设备(?:名称)?")
-# These may also hold a row's number or a place on earth, so they count only with few values.
-_MAYBE_OWNER = re.compile(r"(?:sensor|body)?(?:id|hand|side|limb|location|placement|part)")
-_FEW_OWNERS = 8
+_UNIT_HEADINGS = {"seconds": "s", "sec": "s", "secondselapsed": "s", "millis": "ms", "micros": "us"}
+_UNIT_HEADINGS |= {"ms": "ms", "milliseconds": "ms", "nanos": "ns"}
+_DEVICE_COLUMN = re.compile(
+    r"(?:device|sensor|imu|node)(?:name|id)?|(?:mac)?address|mac|.*设备(?:名称)?"
+)
+# Columns with these names may also hold row numbers or geographic locations, so they count as
+# device names only if they have few distinct values.
+_POSSIBLE_DEVICE_COLUMN = re.compile(
+    r"(?:sensor|body)?(?:id|hand|side|limb|location|placement|part)"
+)
+_MAX_DISTINCT_DEVICES = 8
 
 
 def layout(table: Table) -> Layout | None:
+    """Return the layout that the headings of `table` describe, or None if they name no sensor."""
     found = [(triple, kind) for triple in table.triples if (kind := _kind(triple, table))]
     if not found:
         return None
@@ -58,48 +66,58 @@ def layout(table: Table) -> Layout | None:
     if max(Counter(channel.kind for channel in channels).values(), default=1) == 1:
         channels = [replace(channel, device="") for channel in channels]
     words = " ".join(triple.stem for triple, _ in found)
-    is_told = re.search(f"{_TOTAL}|{_LINEAR}", words)
+    gravity_is_stated = re.search(f"{_TOTAL}|{_LINEAR}", words)
     return Layout(
         channels,
-        _owner_column(table),
-        frozenset(() if is_told else [Caveat.GRAVITY_ASSUMED]),
+        _device_column(table),
+        frozenset(() if gravity_is_stated else [Caveat.GRAVITY_ASSUMED]),
     )
 
 
-def _owner_column(table: Table) -> int | None:
-    sure = [n for n, name in enumerate(table.names) if _OWNER.fullmatch(name)]
-    maybe = [n for n, name in enumerate(table.names) if _MAYBE_OWNER.fullmatch(name)]
-    few = [n for n in maybe if len({*table.sample(n)}) <= min(_FEW_OWNERS, len(table.head) / 4)]
-    return next(iter(sure + few), None)
+def _device_column(table: Table) -> int | None:
+    certain = [n for n, name in enumerate(table.names) if _DEVICE_COLUMN.fullmatch(name)]
+    possible = [n for n, name in enumerate(table.names) if _POSSIBLE_DEVICE_COLUMN.fullmatch(name)]
+    plausible = [
+        n
+        for n in possible
+        if len({*table.sample(n)}) <= min(_MAX_DISTINCT_DEVICES, len(table.head) / 4)
+    ]
+    return next(iter(certain + plausible), None)
 
 
 def clocks(table: Table) -> list[Clock]:
-    """Those that state their unit come first."""
+    """Return the timestamp columns of `table`, those that state their unit first."""
     found = []
     for column, (_, name, unit) in enumerate(table.headings):
         suffix = re.fullmatch(r"(?:time|timestamp)([mun]s)", name)
-        unit = unit or _BARE_UNITS.get(name) or (suffix[1] if suffix else "")
-        is_named = _CLOCK.search(name) or name in _BARE_UNITS
+        unit = unit or _UNIT_HEADINGS.get(name) or (suffix[1] if suffix else "")
+        is_named = _CLOCK.search(name) or name in _UNIT_HEADINGS
         if (is_named and "zone" not in name) or (column == 0 and unit in TIME_UNITS):
             found.append(Clock(column, TIME_UNITS.get(unit)))
     return sorted(found, key=lambda clock: clock.unit_s is None)
 
 
 def _clocks_for(triple: Triple, triples: Sequence[Triple], table: Table) -> tuple[Clock, ...]:
-    """Where sensors stand side by side, each with a clock, that to its left."""
-    every, start = clocks(table), min(triple.columns)
-    to_the_left = [clock.column for clock in every if clock.column < start]
+    """Return the clocks of one triple.
+
+    If several sensors stand side by side, each with its own timestamps, a triple uses the timestamp
+    columns nearest to its left.
+    """
+    all_clocks, start = clocks(table), min(triple.columns)
+    to_the_left = [clock.column for clock in all_clocks if clock.column < start]
     if not to_the_left:
-        return tuple(every)
-    fence = max((c for t in triples if (c := min(t.columns)) < max(to_the_left)), default=-1)
-    return tuple(clock for clock in every if fence < clock.column < start)
+        return tuple(all_clocks)
+    previous_triple = max(
+        (c for t in triples if (c := min(t.columns)) < max(to_the_left)), default=-1
+    )
+    return tuple(clock for clock in all_clocks if previous_triple < clock.column < start)
 
 
 def _kind(triple: Triple, table: Table) -> Kind | None:
-    """Bare x, y and z leave it to their unit and the file's name."""
+    """Return what a triple measures. For bare x, y and z, the unit and the file name decide."""
     stem, unit = triple.stem, triple.unit
-    words = stem or squashed(table.document.name)
-    if _OTHER.search(stem) or (not stem and re.search("earth|highg", words)):
+    words = stem or alphanumeric(table.document.name)
+    if _IGNORED.search(stem) or (not stem and re.search("earth|highg", words)):
         return None
     is_raw = "uncal" in words or "raw" in stem
     if unit in GYRO_UNITS:
@@ -123,8 +141,12 @@ def _units(kind: Kind) -> dict[str, float]:
     return ACCEL_UNITS if kind.is_acceleration else GYRO_UNITS if kind.is_rate else FIELD_UNITS
 
 
-def with_gravity_known(found: Layout | None) -> Layout:
-    """For a format whose accelerometer is known to hold gravity, unless it is named otherwise."""
+def with_gravity_confirmed(found: Layout | None) -> Layout:
+    """Return `found` without caveats, or an empty layout if it is None.
+
+    This is for formats whose acceleration is known to include gravity unless its heading says
+    otherwise.
+    """
     return replace(found, caveats=frozenset()) if found else Layout(())
 
 

@@ -1,13 +1,13 @@
-"""MbientLab's MetaMotion: a file for each sensor, told apart by unit and by the file's name."""
+"""MbientLab MetaMotion: one file per sensor, identified by its unit and its file name."""
 
 import re
 from dataclasses import replace
 
 from kinetar.readers.formats import generic
-from kinetar.readers.layout import Clock, Format, Layout
-from kinetar.readers.table import Table
+from kinetar.readers.formats.base import Clock, Format, Layout
+from kinetar.readers.tables.table import Table
 
-_ADDRESS = re.compile(r"(?<![0-9a-f])(?:[0-9a-f]{2}[:.-]?){5}[0-9a-f]{2}(?![0-9a-f])")
+_MAC_ADDRESS = re.compile(r"(?<![0-9a-f])(?:[0-9a-f]{2}[:.-]?){5}[0-9a-f]{2}(?![0-9a-f])")
 _ZONE = re.compile(r"([-+]?)([0-9]{2}):?([0-9]{2})")
 
 
@@ -15,15 +15,18 @@ def _layout(table: Table) -> Layout | None:
     if not table.find("epoch", "epoc") or not table.find("xaxis", "elapsed"):
         return None
     found, name = generic.layout(table) or Layout(()), table.document.name
-    owner = "".join(_ADDRESS.findall(name)[-1:])
-    channels = [replace(each, device=owner, clocks=_clocks(table)) for each in found.channels]
+    address = "".join(_MAC_ADDRESS.findall(name)[-1:])
+    channels = [replace(each, device=address, clocks=_clocks(table)) for each in found.channels]
     found = replace(found, channels=channels)
-    return generic.with_gravity_known(found) if "accelerometer" in name else found
+    return generic.with_gravity_confirmed(found) if "accelerometer" in name else found
 
 
 def _clocks(table: Table) -> tuple[Clock, ...]:
-    """The local time serves where a spreadsheet has rounded the epoch. `elapsed` cannot: it
-    starts anew in each file."""
+    """Return the epoch column, and the local time as a fallback.
+
+    The fallback is needed if a spreadsheet has rounded the epoch. The column `elapsed` cannot
+    serve, because it restarts in each file.
+    """
     clocks = [Clock(table.find("epoch", "epoc")[0], 1e-3)]
     for column in table.find("time", "timestamp"):
         if zone := _ZONE.search(table.headings[column].unit):

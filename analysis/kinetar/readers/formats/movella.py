@@ -1,4 +1,4 @@
-"""Exports of the Movella (formerly Xsens) DOT, in each of its measurement modes."""
+"""Movella (formerly Xsens) DOT, in each of its measurement modes."""
 
 from collections.abc import Callable
 
@@ -8,14 +8,14 @@ from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Floats32, blocks
 from kinetar.errors import InputError
-from kinetar.readers.headings import GYRO_UNITS, NOMINAL_FIELD_UT
-from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.formats.base import Channel, Clock, Format, Layout
 from kinetar.readers.series import Device, Kind, Series
-from kinetar.readers.table import Neighbours, Table
+from kinetar.readers.tables.headings import GYRO_UNITS, NOMINAL_FIELD_UT
+from kinetar.readers.tables.table import Siblings, Table
 from kinetar.signals.clock import usual_step_s
 
 _CLOCK_PERIOD_S = 2**32 / 1e6
-_HIGHEST_RATE_HZ = 1000
+_MAX_RATE_HZ = 1000
 _TRIPLES = {
     "acc": (Kind.ACCEL, 1.0),
     "gyr": (Kind.GYRO, GYRO_UNITS["deg/s"]),
@@ -23,7 +23,7 @@ _TRIPLES = {
     "freeacc": (Kind.FREE_ACCEL, 1.0),
     "euler": (Kind.EULER, 1.0),
 }
-_OTHERS = {
+_NON_TRIPLES = {
     Kind.QUATERNION: [f"quat{part}" for part in "xyzw"],
     Kind.DELTA_QUATERNION: [f"dq{part}" for part in "xyzw"],
     Kind.DELTA_VELOCITY: ["dv1", "dv2", "dv3"],
@@ -31,7 +31,7 @@ _OTHERS = {
 
 
 def _layout(table: Table) -> Layout | None:
-    # Xsens's MT Manager has the same headings under lines of //, and other units.
+    # Xsens MT Manager writes the same headings with other units. Its files start with `//`.
     if "sampletimefine" not in table.names or table.lines[0].startswith("//"):
         return None
     clocks = (Clock(table.names.index("sampletimefine"), 1e-6, _CLOCK_PERIOD_S),)
@@ -40,7 +40,7 @@ def _layout(table: Table) -> Layout | None:
         for t in table.triples
         if t.stem in _TRIPLES
     }
-    for kind, names in _OTHERS.items():
+    for kind, names in _NON_TRIPLES.items():
         if len(columns := table.find(*names)) == len(names):
             channels[kind] = Channel(kind, tuple(columns), 1.0, clocks)
     if {Kind.ACCEL, Kind.GYRO} <= channels.keys():
@@ -48,78 +48,89 @@ def _layout(table: Table) -> Layout | None:
     return Layout(list(channels.values()))
 
 
-def _finish(device: Device, _: Neighbours) -> None:
-    """Derives what the mode lacks, from the increments or else from the fused orientation."""
+def _finish(device: Device, _: Siblings) -> None:
+    """Derive the angular rate and acceleration if the measurement mode did not record them.
+
+    They come from the orientation and velocity increments if possible, and otherwise from the
+    device's fused orientation.
+    """
     series = device.series
     time_s = next(iter(series.values())).time_s
     step_s = usual_step_s(time_s) or np.nan
-    if step_s < 1 / _HIGHEST_RATE_HZ:
+    if step_s < 1 / _MAX_RATE_HZ:
         raise InputError(
             "The clock is too fast for a DOT. Another Xsens sensor needs --rate and --gyro-unit."
         )
-    euler, turns, free, velocity = map(
+    euler, increments, free, velocity = map(
         series.get, (Kind.EULER, Kind.DELTA_QUATERNION, Kind.FREE_ACCEL, Kind.DELTA_VELOCITY)
     )
     fused = series.get(Kind.QUATERNION) or euler
 
-    def derive(kind: Kind, work: Callable[[slice], Floats]) -> None:
+    def derive(kind: Kind, compute: Callable[[slice], Floats]) -> None:
         if kind not in series:
             values = np.empty((len(time_s), 3), np.float32)
             for rows in blocks(len(time_s)):
-                values[rows] = work(rows)
+                values[rows] = compute(rows)
             series[kind] = Series(time_s, values)
 
-    if turns:
-        derive(Kind.GYRO, lambda rows: _rotation_vectors(turns.values[rows]) / step_s)
+    if increments:
+        derive(Kind.GYRO, lambda rows: _rotation_vectors(increments.values[rows]) / step_s)
     if velocity:
         series.setdefault(Kind.ACCEL, velocity * (1 / step_s))
     if fused:
-        derive(Kind.GYRO, lambda rows: _rates(fused, rows, step_s))
+        derive(Kind.GYRO, lambda rows: _angular_rates(fused, rows, step_s))
     if fused and free:
         derive(Kind.ACCEL, lambda rows: _with_gravity(fused.values[rows], free.values[rows]))
     elif free:
         series.setdefault(Kind.LINEAR, free)
     if Kind.ACCEL in series and Kind.GYRO in series:
         accel, gyro = series[Kind.ACCEL].values, series[Kind.GYRO].values
-        blank = ~accel.any(axis=1) & ~gyro.any(axis=1)  # Written before there is a reading.
+        # The device writes rows of zeros until it has a reading.
+        blank = ~accel.any(axis=1) & ~gyro.any(axis=1)
         accel[blank] = gyro[blank] = np.nan
 
 
 def _rotations(values: Floats32) -> tuple[Rotation, Floats]:
-    """From quaternions or Euler angles; and a factor that is NaN for rows that are neither."""
+    """Convert xyzw quaternions or Euler angles in degrees to rotations.
+
+    The second result is a factor for each row, which is 1 if the row is valid and NaN if not.
+    """
     if values.shape[1] == 3:
         rotations = Rotation.from_euler("xyz", np.nan_to_num(values), degrees=True)
         return rotations, np.where(np.isnan(values[:, :1]), np.nan, 1.0)
-    sound = np.abs(np.linalg.norm(values, axis=1, keepdims=True) - 1) < 0.1
-    return Rotation.from_quat(np.where(sound, values, [0.0, 0, 0, 1])), np.where(sound, 1.0, np.nan)
+    valid = np.abs(np.linalg.norm(values, axis=1, keepdims=True) - 1) < 0.1
+    return Rotation.from_quat(np.where(valid, values, [0.0, 0, 0, 1])), np.where(valid, 1.0, np.nan)
 
 
 def _rotation_vectors(quaternions: Floats32) -> Floats:
-    rotations, sound = _rotations(quaternions)
-    return rotations.as_rotvec() * sound
+    rotations, valid = _rotations(quaternions)
+    return rotations.as_rotvec() * valid
 
 
 def _with_gravity(orientation: Floats32, free_ms2: Floats32) -> Floats:
-    rotations, sound = _rotations(orientation)
+    """Convert gravity-free acceleration in world axes to total acceleration in sensor axes."""
+    rotations, valid = _rotations(orientation)
     total: Floats = rotations.inv().apply(free_ms2 + np.array([0, 0, g]))
-    return total * sound
+    return total * valid
 
 
-def _rates(fused: Series, rows: slice, step_s: float) -> Floats:
-    """The mean of the turns from the row before and to the row after."""
+def _angular_rates(fused: Series, rows: slice, step_s: float) -> Floats:
+    """Return the angular rate in rad/s, as the mean of the backward and forward differences."""
     count = len(fused.time_s)
-    own = np.arange(*rows.indices(count))
-    here, sound = _rotations(fused.values[own])
+    indices = np.arange(*rows.indices(count))
+    current, valid = _rotations(fused.values[indices])
     rates = []
     for direction in (-1, 1):
-        other = own + direction
-        other = np.where((other < 0) | (other >= count), own - direction, other).clip(0, count - 1)
-        there, also_sound = _rotations(fused.values[other])
-        apart_s = np.maximum(np.abs(fused.time_s[other] - fused.time_s[own]), step_s / 2)
-        turn = (here.inv() * there).as_rotvec() * np.sign(other - own)[:, None]
-        rates.append(turn / apart_s[:, None] * also_sound)
+        other = indices + direction
+        other = np.where((other < 0) | (other >= count), indices - direction, other).clip(
+            0, count - 1
+        )
+        neighbour, other_valid = _rotations(fused.values[other])
+        interval_s = np.maximum(np.abs(fused.time_s[other] - fused.time_s[indices]), step_s / 2)
+        rotation = (current.inv() * neighbour).as_rotvec() * np.sign(other - indices)[:, None]
+        rates.append(rotation / interval_s[:, None] * other_valid)
     mean: Floats = (rates[0] + rates[1]) / 2
-    return mean * sound
+    return mean * valid
 
 
 FORMAT = Format("movella-dot", _layout, _finish)

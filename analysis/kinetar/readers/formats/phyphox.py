@@ -1,4 +1,7 @@
-"""phyphox: a table for each sensor. Its clock stands still in a pause, as only its notes show."""
+"""phyphox: one table per sensor.
+
+The app's clock stops while a recording is paused, and only the metadata shows the pause.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -8,22 +11,22 @@ import numpy as np
 from kinetar.caveats import Caveat
 from kinetar.readers import cells
 from kinetar.readers.formats import generic
-from kinetar.readers.layout import Format, Layout
+from kinetar.readers.formats.base import Format, Layout
 from kinetar.readers.series import Device, Series
-from kinetar.readers.table import Neighbours, Table, records_of
+from kinetar.readers.tables.table import Siblings, Table, metadata_rows
 
 _STEMS = ("", "acceleration", "linearacceleration", "gyroscope", "magneticfield", "gravity")
 _UNITS = ("m/s2", "rad/s", "ut")
 
 
 def _layout(table: Table) -> Layout | None:
-    has_notes = "metadata device" in table.neighbours or {"device", "time"} <= {*table.neighbours}
+    has_metadata = "metadata device" in table.siblings or {"device", "time"} <= {*table.siblings}
     is_built_in = table.headings[0][1:] == ("time", "s") and all(
         triple.stem in _STEMS and triple.unit in _UNITS for triple in table.triples
     )
-    if not (has_notes or is_built_in) or (found := generic.layout(table)) is None:
+    if not (has_metadata or is_built_in) or (found := generic.layout(table)) is None:
         return None
-    # An experiment of the user's own may name no units.
+    # A custom experiment may state no units, in which case SI units are assumed.
     channels = [
         replace(
             channel,
@@ -40,19 +43,20 @@ def _layout(table: Table) -> Layout | None:
     return replace(found, channels=channels, caveats=frozenset(caveats))
 
 
-def _finish(device: Device, neighbours: Neighbours) -> None:
+def _finish(device: Device, siblings: Siblings) -> None:
+    """Shift the samples after each pause by its length, so that the pause appears as a gap."""
     starts = []
-    for event in records_of(neighbours.get("time") or neighbours.get("metadata time"), "event"):
+    for event in metadata_rows(siblings.get("time") or siblings.get("metadata time"), "event"):
         with suppress(KeyError, ValueError):
             times_s = [cells.number(event[name]) for name in ("experimenttime", "systemtime")]
             starts += [times_s] if event["event"] == "start" and np.isfinite(times_s).all() else []
     if len(starts) < 2:
         return
-    own_s, real_s = np.array(sorted(starts)).T
-    lost_s = np.maximum.accumulate(real_s - own_s - (real_s[0] - own_s[0]))
+    experiment_s, system_s = np.array(sorted(starts)).T
+    paused_s = np.maximum.accumulate(system_s - experiment_s - (system_s[0] - experiment_s[0]))
     for kind, series in device.series.items():
-        if series.time_s.max() > own_s[1]:
-            delay_s = lost_s[(np.searchsorted(own_s, series.time_s, "right") - 1).clip(0)]
+        if series.time_s.max() > experiment_s[1]:
+            delay_s = paused_s[(np.searchsorted(experiment_s, series.time_s, "right") - 1).clip(0)]
             device.series[kind] = Series(series.time_s + delay_s, series.values)
             device.caveats.add(Caveat.PAUSED)
 

@@ -1,8 +1,8 @@
 """Kinetar's own format: `t` and any of the triples `ax…`, `gx…`, `mx…`, in SI units and µT."""
 
-from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.formats.base import Channel, Clock, Format, Layout
 from kinetar.readers.series import Kind
-from kinetar.readers.table import Table
+from kinetar.readers.tables.table import Table
 
 _KINDS = {"a": Kind.ACCEL, "g": Kind.GYRO, "m": Kind.FIELD, "lineara": Kind.LINEAR}
 
@@ -13,7 +13,7 @@ def _layout(table: Table) -> Layout | None:
     triples = [triple for triple in table.triples if triple.stem in _KINDS]
     clock = table.names.index("t")
     if not triples or table.headings[clock].unit or any(triple.unit for triple in triples):
-        return None  # Stated units count.
+        return None  # The generic format reads tables that state their units.
     return Layout([Channel(_KINDS[t.stem], t.columns, 1.0, (Clock(clock, 1.0),)) for t in triples])
 
 

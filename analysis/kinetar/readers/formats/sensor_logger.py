@@ -9,10 +9,10 @@ from scipy.constants import g
 from kinetar.arrays import norms
 from kinetar.caveats import Caveat
 from kinetar.readers import cells
-from kinetar.readers.headings import squashed
-from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.formats.base import Channel, Clock, Format, Layout
 from kinetar.readers.series import Device, Kind, Series
-from kinetar.readers.table import Neighbours, Table, records_of
+from kinetar.readers.tables.headings import alphanumeric
+from kinetar.readers.tables.table import Siblings, Table, metadata_rows
 
 KINDS = {
     "gyroscopeuncalibrated": Kind.RAW_GYRO,
@@ -24,18 +24,24 @@ KINDS = {
     "gravity": Kind.GRAVITY,
     "magnetometer": Kind.FIELD,
 }
-"""By the app's names in lower case. One that holds another comes before it."""
+"""The kinds of reading, keyed by the app's sensor names in lower case.
+
+Names are matched as substrings, so a name that contains another must come before it.
+"""
 _APPLE_WATCH = {"rotationrate": Kind.GYRO, "acceleration": Kind.LINEAR, "gravity": Kind.GRAVITY}
-_FALSE = ("", "false", "0", "falsch", "faux", "falso", "onwaar")  # As spreadsheets save it.
+# Spreadsheets translate true and false into the user's language when they save a file.
+_FALSE = ("", "false", "0", "falsch", "faux", "falso", "onwaar")
 _TRUE = ("true", "1", "wahr", "vrai", "verdadero", "vero", "waar")
 
 
 def _layout(table: Table) -> Layout | None:
-    name = squashed(table.document.name)
-    is_early = name in KINDS and sorted(table.names) == ["time", *"xyz"] and _has_nanoseconds(table)
-    if "secondselapsed" not in table.names and not is_early:
+    name = alphanumeric(table.document.name)
+    is_old_version = (
+        name in KINDS and sorted(table.names) == ["time", *"xyz"] and _has_nanoseconds(table)
+    )
+    if "secondselapsed" not in table.names and not is_old_version:
         return None
-    # A spreadsheet rounds the nanoseconds away, so they serve only in the absence of the other.
+    # Spreadsheets round the nanosecond timestamps, so `seconds_elapsed` is preferred.
     units_s = {"secondselapsed": 1.0, "time": 1e-9}
     clocks = tuple(Clock(c, units_s[table.names[c]]) for c in table.find(*units_s)[:1])
     is_apple = "rotationratex" in table.names
@@ -62,18 +68,36 @@ def _has_nanoseconds(table: Table) -> bool:
 
 
 def has_ios_signs(series: Mapping[Kind, Series]) -> bool | None:
-    """Whether acceleration is reversed, or None where the channels do not tell.
+    """Infer from the kinds of reading whether the acceleration has the reversed signs of iOS.
 
-    The movement itself never does: reversed acceleration is that of a mirrored body.
+    The movement itself cannot show this, because a reversed acceleration is exactly that of a
+    mirrored body.
+
+    Args:
+        series: One device's readings, before `convert_from_g`.
+
+    Returns:
+        Whether the signs are reversed, or None if the readings do not show it.
     """
-    if Kind.ACCEL in series:  # Android alone has it.
+    if Kind.ACCEL in series:  # Only Android records the total acceleration.
         return False
     raw = series.get(Kind.RAW_ACCEL)
-    return None if raw is None else _is_in_g(raw)  # The same setting turns g into m/s².
+    # The app's standardisation setting both fixes the signs and converts g to m/s².
+    return None if raw is None else _is_in_g(raw)
 
 
 def convert_from_g(series: dict[Kind, Series]) -> bool:
-    """An iPhone's raw acceleration and all of an Apple Watch's are in g, unless standardised."""
+    """Convert the accelerations that are in g to m/s².
+
+    Unless the app's standardisation is on, an iPhone's raw acceleration and all of an Apple Watch's
+    accelerations are in g.
+
+    Args:
+        series: One device's readings, which are changed in place.
+
+    Returns:
+        Whether anything was converted.
+    """
     if Kind.GRAVITY in series and _is_in_g(series[Kind.GRAVITY]):
         kinds = [Kind.GRAVITY, Kind.LINEAR]
     elif Kind.RAW_ACCEL in series and _is_in_g(series[Kind.RAW_ACCEL]):
@@ -85,32 +109,33 @@ def convert_from_g(series: dict[Kind, Series]) -> bool:
     return True
 
 
-def _finish(device: Device, neighbours: Neighbours) -> None:
-    shown = has_ios_signs(device.series)
+def _finish(device: Device, siblings: Siblings) -> None:
+    """Convert units, and determine the signs from the readings or the app's metadata."""
+    ios_signs = has_ios_signs(device.series)
     if convert_from_g(device.series):
         device.ios_signs = True
         return
-    notes = next(
+    metadata = next(
         (
-            each
-            for name, each in neighbours.items()
+            document
+            for name, document in siblings.items()
             if "metadata" in name and "bluetooth" not in name
         ),
         None,
     )
     if device.role == "watch":
-        return  # In m/s² it is Android's, or standardised.
-    for said in records_of(notes, "platform")[:1]:
-        if (setting := said.get("standardisation", "")) in (*_TRUE, *_FALSE):
-            shown = said.get("platform") == "ios" and setting in _FALSE
-    device.ios_signs = bool(shown)
-    if shown is None:
+        return  # A watch in m/s² is Android's or standardised, so its signs are standard.
+    for row in metadata_rows(metadata, "platform")[:1]:
+        if (setting := row.get("standardisation", "")) in (*_TRUE, *_FALSE):
+            ios_signs = row.get("platform") == "ios" and setting in _FALSE
+    device.ios_signs = bool(ios_signs)
+    if ios_signs is None:
         device.caveats.add(Caveat.SIGNS_ASSUMED)
 
 
 def _is_in_g(accel: Series) -> bool:
-    sizes = norms(accel.values[:200_000])
-    return len(sizes) > 0 and bool(np.quantile(sizes, 0.25) < np.sqrt(g))
+    magnitudes = norms(accel.values[:200_000])
+    return len(magnitudes) > 0 and bool(np.quantile(magnitudes, 0.25) < np.sqrt(g))
 
 
 FORMAT = Format("sensor-logger", _layout, _finish, fixed_units=True)

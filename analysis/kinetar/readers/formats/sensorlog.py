@@ -1,13 +1,17 @@
-"""The iOS app SensorLog. A row repeats each sensor's last reading, with that reading's own time."""
+"""The iOS app SensorLog.
+
+Each row repeats the last reading of every sensor, together with that reading's own timestamp.
+"""
 
 import numpy as np
 from scipy.constants import g
 
-from kinetar.readers.layout import Channel, Clock, Format, Layout
+from kinetar.readers.formats.base import Channel, Clock, Format, Layout
 from kinetar.readers.series import Device, Kind
-from kinetar.readers.table import Neighbours, Table
+from kinetar.readers.tables.table import Siblings, Table
 
-# A watch has only the fused rate, which therefore stands in the place of the fallback.
+# A watch records only the fused rotation rate. It is listed as `RAW_GYRO` so that it is used only
+# if the gyroscope's own rate is absent.
 _TRIPLES = {
     "accelerometeracceleration": (Kind.ACCEL, g, "accelerometer"),
     "gyrorotation": (Kind.GYRO, 1.0, "gyro"),
@@ -27,18 +31,21 @@ def _layout(table: Table) -> Layout | None:
     for triple in table.triples:
         if triple.stem in _TRIPLES:
             kind, scale, sensor = _TRIPLES[triple.stem]
-            own = table.find(f"{sensor}timestampsincereboot", "loggingtime")[:1]
-            channels.append(Channel(kind, triple.columns, scale, (*(Clock(c, 1.0) for c in own),)))
+            columns = table.find(f"{sensor}timestampsincereboot", "loggingtime")[:1]
+            channels.append(
+                Channel(kind, triple.columns, scale, (*(Clock(c, 1.0) for c in columns),))
+            )
     return Layout(channels)
 
 
-def _finish(device: Device, _: Neighbours) -> None:
+def _finish(device: Device, _: Siblings) -> None:
+    """Drop repeated readings, and mark the signs as those of iOS."""
     device.ios_signs = True
     for kind, series in list(device.series.items()):
         is_new = np.diff(series.time_s, prepend=np.nan) != 0
         is_new[1:] |= (series.values[1:] != series.values[:-1]).any(axis=1)
         # A sensor that is off, or has not started, is logged as zeros.
-        series = series.only(is_new & series.values.any(axis=1)).present()
+        series = series.select(is_new & series.values.any(axis=1)).without_missing()
         if len(series.time_s):
             device.series[kind] = series
         else:

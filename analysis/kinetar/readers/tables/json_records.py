@@ -1,4 +1,4 @@
-"""JSON that lists flat records, as one CSV table for each value of their field `sensor`."""
+"""Conversion of a JSON list of flat records into one CSV table per value of `sensor`."""
 
 import csv
 import io
@@ -11,24 +11,27 @@ from kinetar.readers import limits
 
 _START = re.compile(r'\s*(\[\s*(\]|\{\s*["}])|\{\s*")')
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
-_MAX_KINDS = 1000
-# Numbers stay text, as in a CSV file.
+_MAX_RECORD_TYPES = 1000
+# Numbers are kept as text, so that they are parsed exactly like those of a CSV file.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
 
 def is_json(start: str) -> bool:
+    """Return whether a text that begins with `start` looks like JSON records."""
     return _START.match(start) is not None
 
 
-class _Table:
+class _CsvBuilder:
+    """A CSV table that gains a column whenever a record has a new field."""
+
     def __init__(self) -> None:
         self.names: dict[str, None] = {}
-        self.pieces: list[str] = []
+        self.chunks: list[str] = []
         self._text = io.StringIO()
         self._writer = csv.writer(self._text, lineterminator="\n")
 
     def add(self, record: dict[str, object]) -> int:
-        """Gives the number of characters that it took."""
+        """Append a record as a row, and return the number of characters written."""
         if not record.keys() <= self.names.keys():
             self.names |= dict.fromkeys(record)
             limits.check_count(len(self.names), limits.MAX_COLUMNS, "fields")
@@ -41,49 +44,60 @@ class _Table:
     def finish(self) -> list[str]:
         self._flush()
         self._writer.writerow(self.names)
-        return [self._text.getvalue(), *self.pieces]
+        return [self._text.getvalue(), *self.chunks]
 
     def _flush(self) -> None:
-        self.pieces.append(self._text.getvalue())
+        self.chunks.append(self._text.getvalue())
         self._text.seek(0)
         self._text.truncate()
 
 
-def tables(pieces: Iterator[str]) -> dict[str, list[str]]:
-    by_sensor: dict[str, _Table] = {}
+def to_csv_tables(chunks: Iterator[str]) -> dict[str, list[str]]:
+    """Convert JSON records to CSV tables.
+
+    Args:
+        chunks: The JSON text, in chunks of any size.
+
+    Returns:
+        The chunks of each CSV table, keyed by the lower-case value of the field `sensor`.
+
+    Raises:
+        InputError: If the JSON is invalid, is not a list of records or exceeds a limit.
+    """
+    by_sensor: dict[str, _CsvBuilder] = {}
     characters = 0
-    for record in _records(pieces):
+    for record in _records(chunks):
         sensor = record.pop("sensor", "")
         name = sensor.strip(" .").lower() if isinstance(sensor, str) else ""
         if name not in by_sensor:
-            by_sensor[name] = _Table()
-            limits.check_count(len(by_sensor), _MAX_KINDS, "kinds of record")
+            by_sensor[name] = _CsvBuilder()
+            limits.check_count(len(by_sensor), _MAX_RECORD_TYPES, "kinds of record")
         characters += by_sensor[name].add(record)
         limits.check_size(characters, limits.MAX_HELD_BYTES, "The JSON")
     return {name: table.finish() for name, table in by_sensor.items()}
 
 
-def _records(pieces: Iterator[str]) -> Iterator[dict[str, object]]:
-    """One at a time: the whole, as objects, would take ten times its size."""
+def _records(chunks: Iterator[str]) -> Iterator[dict[str, object]]:
+    """Yield one record at a time, since parsing the whole text would take ten times its size."""
     text = ""
-    for piece in pieces:
-        text, place = text + piece, 0
-        while gap := _BETWEEN_RECORDS.match(text, place):
+    for chunk in chunks:
+        text, position = text + chunk, 0
+        while gap := _BETWEEN_RECORDS.match(text, position):
             try:
-                record, place = _DECODER.raw_decode(text, gap.end())
+                record, position = _DECODER.raw_decode(text, gap.end())
             except (ValueError, RecursionError):
-                text = text[gap.end() :]  # The next piece may complete it.
+                text = text[gap.end() :]  # The next chunk may complete this record.
                 break
             if not isinstance(record, dict):
-                raise _not_records()
+                raise _invalid_json_error()
             yield record
         if len(text) > limits.MAX_LINE_CHARS:
-            raise _not_records()
+            raise _invalid_json_error()
     if text:
-        raise _not_records()
+        raise _invalid_json_error()
 
 
-def _not_records() -> InputError:
+def _invalid_json_error() -> InputError:
     return InputError(
         "The JSON is damaged, cut short or no list of records: export it again, or as CSV."
     )

@@ -1,4 +1,4 @@
-"""A workbook's sheets as CSV, in pieces, so that one reader serves all tables."""
+"""Conversion of Excel workbooks to CSV, so that one parser serves all tables."""
 
 import csv
 import io
@@ -13,10 +13,21 @@ from kinetar.errors import InputError
 from kinetar.readers import limits
 
 _MAX_CELLS = 20_000_000
-_ROWS_PER_PIECE = 2000
+_ROWS_PER_CHUNK = 2000
 
 
 def xls_sheets(content: bytes) -> dict[str, list[str]]:
+    """Convert a legacy `.xls` workbook to CSV.
+
+    Args:
+        content: The bytes of the file.
+
+    Returns:
+        The chunks of CSV text of each sheet, by sheet name.
+
+    Raises:
+        InputError: If the workbook is damaged, encrypted or too large.
+    """
     import xlrd
 
     def value(cell: Any) -> object:
@@ -24,7 +35,7 @@ def xls_sheets(content: bytes) -> dict[str, list[str]]:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return None if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
 
-    with _as_damage():
+    with _as_input_errors():
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
         return _as_csv(
             (sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows()))
@@ -33,14 +44,25 @@ def xls_sheets(content: bytes) -> dict[str, list[str]]:
 
 
 def xlsx_sheets(stream: IO[bytes]) -> dict[str, list[str]]:
+    """Convert an `.xlsx` workbook to CSV.
+
+    Args:
+        stream: The file, which must be seekable.
+
+    Returns:
+        The chunks of CSV text of each sheet, by sheet name.
+
+    Raises:
+        InputError: If the workbook is damaged, encrypted or too large.
+    """
     import openpyxl
 
     def rows(sheet: Any) -> Iterator[Sequence[object]]:
-        sheet.reset_dimensions()  # Some writers state them wrongly.
+        sheet.reset_dimensions()  # Some programs write wrong dimensions into the file.
         yield from sheet.iter_rows(values_only=True)
 
     with (
-        _as_damage(),
+        _as_input_errors(),
         closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book,
     ):
         return _as_csv((sheet.title, rows(sheet)) for sheet in book.worksheets)
@@ -50,20 +72,21 @@ def _as_csv(sheets: Iterable[tuple[str, Iterator[Sequence[object]]]]) -> dict[st
     tables: dict[str, list[str]] = {}
     cells = characters = 0
     for name, rows in sheets:
-        while batch := list(islice(rows, _ROWS_PER_PIECE)):
-            # An empty row costs time too, and a sheet may claim any number of them.
+        while batch := list(islice(rows, _ROWS_PER_CHUNK)):
+            # Empty rows count towards the limit, because they take time to read and a sheet can
+            # declare any number of them.
             cells += sum(max(len(row), 4) for row in batch)
             limits.check_count(cells, _MAX_CELLS, "cells")
-            piece = io.StringIO()
-            writer = csv.writer(piece, lineterminator="\n")
+            chunk = io.StringIO()
+            writer = csv.writer(chunk, lineterminator="\n")
             for row in batch:
-                characters += writer.writerow(map(_plain, row))
+                characters += writer.writerow(map(_csv_value, row))
                 limits.check_size(characters, limits.MAX_HELD_BYTES, "The workbook")
-            tables.setdefault(name, []).append(piece.getvalue())
+            tables.setdefault(name, []).append(chunk.getvalue())
     return tables
 
 
-def _plain(value: object) -> object:
+def _csv_value(value: object) -> object:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
@@ -71,13 +94,13 @@ def _plain(value: object) -> object:
 
 
 @contextmanager
-def _as_damage() -> Iterator[None]:
+def _as_input_errors() -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # They are about styles.
+        with warnings.catch_warnings(action="ignore"):  # The libraries warn only about styles.
             yield
     except InputError:
         raise
-    except Exception:  # Neither library keeps to error types of its own.
+    except Exception:  # xlrd and openpyxl raise many kinds of error for a bad file.
         raise InputError(
             "The workbook is damaged or encrypted: save it again, or as CSV."
         ) from None

@@ -1,0 +1,216 @@
+"""Detection of each document's format, and grouping of the tables by device."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from kinetar.caveats import Caveat
+from kinetar.errors import InputError
+from kinetar.readers import limits, loading
+from kinetar.readers.formats import FORMATS, generic
+from kinetar.readers.formats.base import Format, Layout
+from kinetar.readers.options import ReadOptions
+from kinetar.readers.overrides import apply_options, column_choices, require_complete
+from kinetar.readers.series import Device, Series
+from kinetar.readers.tables.table import Siblings, Table, candidate_tables, first_lines, guess_table
+from kinetar.readers.text import Document
+
+_MAX_ORIGIN_SPREAD_S = 5.0
+# The parts of a file name that differ between the files of one device. With these removed, the
+# names of that device's files are equal.
+_SENSOR_WORDS = re.compile(
+    r"accel(?:erometer|eration)?|acc|gyro(?:scope)?|gyr|magnet(?:ometer|ic)?|mag|linear|gravity"
+    r"|total|uncalibrated|[\d.]+ ?hz|[\W_]"
+)
+
+
+@dataclass(frozen=True)
+class FoundDevice:
+    """The readings of one device, with the format that they were read from."""
+
+    format: Format
+    device: Device
+
+
+@dataclass(frozen=True)
+class _MatchedTable:
+    """A table, the format that recognised it, and the layout of its columns."""
+
+    table: Table
+    format: Format
+    layout: Layout
+
+    @property
+    def device_names(self) -> tuple[str, ...]:
+        return tuple(sorted({channel.device for channel in self.layout.channels}))
+
+
+def find_devices(documents: Sequence[Document], options: ReadOptions) -> Iterator[FoundDevice]:
+    """Find and load the devices whose readings the documents hold.
+
+    Args:
+        documents: All documents of one source.
+        options: The user's overrides of columns, units and sample rate.
+
+    Yields:
+        One device at a time, ordered by file name and then by device name.
+
+    Raises:
+        InputError: If no document holds motion data, if a table is malformed, or if the files
+            belong to different recordings.
+    """
+    matches, any_skipped = _match_documents(documents, options)
+    groups = list(_group_by_device(matches))
+    limits.check_count(len(groups), limits.MAX_DEVICES, "sensors")
+    for group in groups:
+        origins_s = [matched.layout.origin_s for matched in group if matched.layout.origin_s]
+        if origins_s and np.ptp(origins_s) > _MAX_ORIGIN_SPREAD_S and not options.rate_hz:
+            raise InputError("The files are of different recordings: give those of one.")
+        devices: dict[str, Device] = {}
+        for matched in sorted(group, key=lambda each: min(c.kind for c in each.layout.channels)):
+            present = {kind for device in devices.values() for kind in device.series}
+            if not all(channel.kind.is_superseded(present) for channel in matched.layout.channels):
+                with _prefix_errors(matched.table.document, documents):
+                    _add_devices(
+                        devices, loading.load(matched.table, matched.layout, options.rate_hz)
+                    )
+        for name in sorted(devices):
+            device = devices.pop(name)
+            device.role = name if name in ("phone", "watch") else ""
+            device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
+            group[0].format.finish(device, group[0].table.siblings)
+            if any(kind.is_rate or kind.is_acceleration for kind in device.series):
+                yield FoundDevice(group[0].format, device)
+
+
+def _add_devices(devices: dict[str, Device], loaded: dict[str, Device]) -> None:
+    """Add the `loaded` series to `devices`. Equal time arrays are stored once and shared."""
+    for name, device in loaded.items():
+        existing = devices.setdefault(name, Device())
+        existing.caveats |= device.caveats
+        for kind, series in device.series.items():
+            clocks = (other.time_s for other in existing.series.values())
+            identical = (time_s for time_s in clocks if np.array_equal(time_s, series.time_s))
+            existing.series.setdefault(kind, Series(next(identical, series.time_s), series.values))
+
+
+def _match_documents(
+    documents: Sequence[Document], options: ReadOptions
+) -> tuple[list[_MatchedTable], bool]:
+    """Return the tables that hold motion data, and whether any was skipped for an error."""
+    folders: dict[str, dict[str, Document]] = defaultdict(dict)
+    # phyphox keeps its metadata in the subfolder `meta`, which counts as its parent folder.
+    for document in documents:
+        folders[re.sub(r"/meta$|^meta$", "", document.folder) or "."][document.name] = document
+    matches, errors = [], []
+    for document in documents:
+        try:
+            with _prefix_errors(document, documents):
+                matched = _match_document(
+                    document, folders[document.folder], options, len(documents) == 1
+                )
+        except InputError as error:
+            errors.append(error)
+        else:
+            matches += [matched] if matched else []
+    if not matches:
+        raise next(iter(errors), _no_motion_error())
+    return matches, bool(errors)
+
+
+def _match_document(
+    document: Document, siblings: Siblings, options: ReadOptions, is_only_document: bool
+) -> _MatchedTable | None:
+    found = None if options.accel and options.gyro else _match_format(document, siblings)
+    if not (found and found.layout.channels) and (is_only_document or options.names_columns):
+        table = found.table if found else guess_table(document, siblings)
+        if table is None:
+            if is_only_document:
+                raise _no_table_error(document)
+            return None
+        if not options.names_columns:
+            raise InputError(
+                "No accelerometer or gyroscope columns are recognised: name them with --accel and "
+                f"--gyro, from {column_choices(table)}."
+            )
+        found = found or _MatchedTable(table, generic.FORMAT, Layout(()))
+    if found is None:
+        return None
+    layout = apply_options(found.layout, found.table, options, generic.clocks(found.table))
+    require_complete(layout, options)
+    return _MatchedTable(found.table, found.format, layout) if layout.channels else None
+
+
+def _match_format(document: Document, siblings: Siblings) -> _MatchedTable | None:
+    for table in candidate_tables(document, siblings):
+        for file_format in FORMATS:
+            if (layout := file_format.layout(table)) is not None:
+                return _MatchedTable(table, file_format, layout)
+    return None
+
+
+def _no_table_error(document: Document) -> InputError:
+    start = "".join(first_lines(document)).strip()
+    if "\x00" in start:
+        return InputError("This is no text, workbook or zip archive: export the recording as CSV.")
+    if not start:
+        return InputError("The file is empty: export the recording again.")
+    return InputError(
+        "No table of samples was found: export the recording as CSV, with a row for each sample."
+    )
+
+
+def _no_motion_error() -> InputError:
+    return InputError(
+        "No file in it holds accelerometer or gyroscope readings: export those sensors too, or "
+        "name their columns with --accel and --gyro."
+    )
+
+
+def _group_by_device(matches: Sequence[_MatchedTable]) -> Iterator[list[_MatchedTable]]:
+    """Yield the tables of each device.
+
+    The tables of one folder belong to one device, unless two of them hold the same kind of reading.
+    In that case they are split by file name, and if that is not enough, by table.
+    """
+    keys: list[Callable[[_MatchedTable], object]] = [
+        lambda matched: _SENSOR_WORDS.sub("", matched.table.document.name),
+        lambda matched: matched.table,
+    ]
+
+    def subdivide(group: list[_MatchedTable], depth: int) -> Iterator[list[_MatchedTable]]:
+        kinds = Counter(
+            kind for matched in group for kind in {c.kind for c in matched.layout.channels}
+        )
+        if max(kinds.values()) == 1:
+            yield group
+            return
+        for subgroup in _group_by(group, keys[depth]):
+            yield from subdivide(subgroup, depth + 1)
+
+    for group in _group_by(
+        matches, lambda matched: (matched.table.document.folder, matched.device_names)
+    ):
+        yield from subdivide(group, 0)
+
+
+def _group_by(
+    matches: Sequence[_MatchedTable], key: Callable[[_MatchedTable], object]
+) -> list[list[_MatchedTable]]:
+    groups = defaultdict(list)
+    for matched in matches:
+        groups[key(matched)].append(matched)
+    return list(groups.values())
+
+
+@contextmanager
+def _prefix_errors(document: Document, documents: Sequence[Document]) -> Iterator[None]:
+    """Prefix an `InputError` with the document's label, if there are several documents."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{document.label}: {error}") if len(documents) > 1 else error from None
