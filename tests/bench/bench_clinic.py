@@ -7,7 +7,7 @@ from contextlib import closing
 import aiohttp
 import pytest
 
-from kinetar_server.store.database import Database
+from kinetar_server.core.db.database import Database
 from tests.bench.population import populate
 from tests.support.server import ServerProcess
 

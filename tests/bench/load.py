@@ -13,7 +13,7 @@ import aiohttp
 
 from kinetar import Placement
 from kinetar.simulate import MARG, Turning, simulate
-from kinetar_server.streaming.batches import Batch
+from kinetar_server.recordings.batches import Batch
 from tests.server.clients import hello
 
 BATCH_S, BATCH_SAMPLES, FRAME_RATE_HZ = 0.05, 5, 60

@@ -8,15 +8,10 @@ from sqlalchemy import insert
 from sqlmodel import Session, select
 
 from kinetar_server.accounts import users
-from kinetar_server.store import patients
-from kinetar_server.store.tables import (
-    AuditRow,
-    ChangeRow,
-    RatingRow,
-    RecordingRow,
-    ResultRow,
-    VisitRow,
-)
+from kinetar_server.audit.tables import AuditRow
+from kinetar_server.patients import queries as patients
+from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
 from tests.support.history import Past, days_ago
 from tests.support.server import enrol
 

@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 from kinetar import assess
+from kinetar_server.core.settings import Settings
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from kinetar_server.settings import Settings
 from tests.server.clients import TASK, take
 from tests.server.stores import stored
 from tests.support.services import Service, free_port, program

@@ -9,15 +9,16 @@ from functools import partial
 import pytest
 
 from kinetar import Side, assess
-from kinetar_server.cluster.jetstream import JobStream, Kind
-from kinetar_server.cluster.nats_bus import open_nats_bus
-from kinetar_server.concurrency import in_background
-from kinetar_server.errors import ServiceError
-from kinetar_server.jobs.analyst import Analyst
-from kinetar_server.jobs.worker import Worker
+from kinetar_server.app.kinds import RECORDING_KINDS
+from kinetar_server.core.concurrency import in_background
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.core.nats_bus import open_nats_bus
+from kinetar_server.core.workers.worker import Worker
+from kinetar_server.recordings import jobs, results
+from kinetar_server.recordings.job_stream import JobStream
+from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from kinetar_server.store import results
 from tests.server import faults
 from tests.server.clients import TASK, Screen, assessed, eventually, payloads, take
 from tests.server.stores import ASSESSED, add_queued, stored
@@ -152,13 +153,15 @@ async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_st
     database = exits.enter_context(cluster.node().open_database())
     bad, good = await database.write(add_queued, side=Side.LEFT), await database.write(add_queued)
     bus = await exits.enter_async_context(open_nats_bus(cluster.nats.url))
-    analyst = Analyst(database, await exits.enter_async_context(Worker(60)), faults.crash, bus)
+    runner = faults.job_runner(
+        database, await exits.enter_async_context(Worker(60)), bus, faults.crash
+    )
     async with in_background(
-        JobStream(bus.client).work(Kind.TASK, analyst.see_through, asyncio.Event())
+        JobStream(bus.client, RECORDING_KINDS).work(SCORED_TASK, runner.run, asyncio.Event())
     ):
-        await eventually(partial(database.read, results.unsettled, [bad, good]), lambda it: not it)
-        jobs = partial(bus.client.jetstream().stream_info, "kinetar-jobs")
-        await eventually(jobs, lambda info: info.state.messages == 0)
+        await eventually(partial(database.read, jobs.unfinished, [bad, good]), lambda it: not it)
+        stream_info = partial(bus.client.jetstream().stream_info, "kinetar-jobs")
+        await eventually(stream_info, lambda info: info.state.messages == 0)
     assert await database.read(results.require_assessment, good) == assess(take(), TASK)
     with pytest.raises(ServiceError, match="crashed"):
         await database.read(results.require_assessment, bad)

@@ -6,7 +6,7 @@ import sys
 import boto3
 import pytest
 
-from tests.server.studies import Study, consenting
+from tests.server.study_setup import Study, consenting
 from tests.support.server import kinetar
 from tests.support.services import Service
 from tests.support.videos import phone_video, pictures_of

@@ -11,9 +11,9 @@ from websockets.sync.client import connect
 
 from kinetar import Placement, Sensor
 from kinetar.simulate import Simulation
-from kinetar_server.models.patients import PatientLinks
-from kinetar_server.streaming.batches import Batch
-from kinetar_server.streaming.messages import STREAM_PATH
+from kinetar_server.patients.schemas import PatientLinks
+from kinetar_server.recordings.batches import Batch
+from kinetar_server.streaming.schemas import STREAM_PATH
 
 TASK = "pronation-supination"
 

@@ -13,7 +13,7 @@ import numpy as np
 from kinetar import Placement, Recording, Sensor, assess
 from kinetar.simulate import MARG, Turning, simulate
 from kinetar_server.relay.schedule import schedule
-from kinetar_server.streaming.messages import Assessed
+from kinetar_server.streaming.schemas import Assessed
 
 TASK = "pronation-supination"
 

@@ -3,8 +3,8 @@ from uuid import uuid4
 
 import pytest
 
-from kinetar_server.serving import open_server
-from kinetar_server.settings import Settings
+from kinetar_server.api.server import open_server
+from kinetar_server.core.settings import Settings
 from tests.server.clients import Browser
 from tests.support.places import open_database, store_settings
 from tests.support.server import ServerProcess, enrol

@@ -3,9 +3,19 @@
 from datetime import date
 
 from kinetar_server.accounts import user_tokens, users
-from kinetar_server.store import audit, consents, erasure, patients, tables
-from kinetar_server.store.columns import now
-from kinetar_server.vocabulary import Action, Channel, Role, TrainingState
+from kinetar_server.accounts.enums import Role
+from kinetar_server.app.hooks import PATIENT_HOOKS
+from kinetar_server.audit import queries as audit
+from kinetar_server.audit.enums import Action, Channel
+from kinetar_server.core.clock import now
+from kinetar_server.patients import consents
+from kinetar_server.patients import queries as patients
+from kinetar_server.patients.tables import MedicationChangeRow, PlanRow
+from kinetar_server.ratings.tables import ClipRow, RatingRow
+from kinetar_server.recordings.tables import PushRow, RecordingRow
+from kinetar_server.scorers.enums import TrainingState
+from kinetar_server.scorers.tables import ScorerFileRow, ScorerRow, TrainingPatientRow
+from kinetar_server.wear.tables import DoseTimesRow, MotorTotalRow, WearRow
 from tests.server.stores import add_analysed, add_queued
 from tests.support.history import Past, days_ago
 from tests.support.server import enrol
@@ -22,36 +32,34 @@ def fill_first_tables(session) -> None:
     for day in range(7):
         past.take(days_ago(9 - day), 1 + 2 * (day == 6))
     user_tokens.issue_link(session, rater, "")
-    consents.record(session, patient, Channel.PATIENT_LINK, None, research=True)
-    audit.add(session, audit.Entry(Action.RATED, user_id=rater.id, patient_id=patient))
+    consents.record(session, patient, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=True)
+    audit.add(session, audit.NewEntry(Action.RATED, user_id=rater.id, patient_id=patient))
     by_rater = {"recording_id": recording, "user_id": rater.id}
     rows = [
-        tables.PlanRow(
-            patient_id=patient, steps=[], weekdays=[0, 6], visits_per_day=2, show_scores=True
-        ),
-        tables.MedicationChangeRow(
+        PlanRow(patient_id=patient, steps=[], weekdays=[0, 6], visits_per_day=2, show_scores=True),
+        MedicationChangeRow(
             patient_id=patient, user_id=rater.id, day=date(2026, 3, 2), description=TEXT
         ),
-        tables.PushRow(recording_id=recording, key=b"\0", first_ns=2**62, last_ns=2**62 + 1),
-        tables.RatingRow(**by_rater, score=None, note=TEXT, machine_hidden=True),
-        tables.ClipRow(**by_rater),
+        PushRow(recording_id=recording, key=b"\0", first_ns=2**62, last_ns=2**62 + 1),
+        RatingRow(**by_rater, score=None, note=TEXT, machine_hidden=True),
+        ClipRow(**by_rater),
     ]
     session.add_all(rows)
-    erased = session.get_one(tables.RecordingRow, add_queued(session)).patient_id
-    erasure.erase_patient(session, erased)
+    erased = session.get_one(RecordingRow, add_queued(session)).patient_id
+    patients.erase(session, erased, PATIENT_HOOKS)
 
 
 def fill_wear_and_scorers(session) -> None:
     """After `fill_first_tables`."""
-    scorer = tables.ScorerRow(task="t", rater=None, order={"a": None}, state=TrainingState.FAILED)
+    scorer = ScorerRow(task="t", rater=None, order={"a": None}, state=TrainingState.FAILED)
     session.add(scorer)
     session.flush()
     noted = {"patient_id": 1, "user_id": 1}
     rows = [
-        tables.ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
-        tables.LearntFromRow(scorer_id=scorer.id, patient_id=1),
-        tables.WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),
-        tables.DoseTimesRow(**noted, day=date(2026, 3, 2), only_that_day=False, times=["08:00"]),
-        tables.MotorTotalRow(**noted, at=now(), total=30, state=None),
+        ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
+        TrainingPatientRow(scorer_id=scorer.id, patient_id=1),
+        WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),
+        DoseTimesRow(**noted, day=date(2026, 3, 2), only_that_day=False, times=["08:00"]),
+        MotorTotalRow(**noted, at=now(), total=30, state=None),
     ]
     session.add_all(rows)

@@ -5,9 +5,13 @@ from uuid import uuid4
 from sqlalchemy import select
 
 from kinetar import Placement, assess
-from kinetar_server.store import intake, patients, results
-from kinetar_server.store.tables import RecordingRow, Row
-from kinetar_server.streaming.batches import Batch
+from kinetar_server.app.store import METADATA
+from kinetar_server.patients import queries as patients
+from kinetar_server.recordings import intake, jobs
+from kinetar_server.recordings.batches import Batch
+from kinetar_server.recordings.kinds import SCORED_TASK
+from kinetar_server.recordings.tables import RecordingRow
+from kinetar_server.streaming import queries as streams
 from tests.server.clients import TASK, payloads, take
 
 FIRST_RECORDING = "SELECT payload FROM batches WHERE recording_id = 1 ORDER BY number"
@@ -28,7 +32,7 @@ def contents(session) -> dict[str, list[tuple]]:
     """Every row of every table."""
     return {
         name: list(map(tuple, session.exec(select(table).order_by(*table.primary_key))))
-        for name, table in Row.metadata.tables.items()
+        for name, table in METADATA.tables.items()
     }
 
 
@@ -44,7 +48,7 @@ def new_recording(session, *, side=None) -> intake.NewRecording:
 
 
 def add_stream(session) -> int:
-    return intake.find_or_add_stream(session, new_recording(session))
+    return streams.find_or_add_stream(session, new_recording(session))
 
 
 def add_queued(session, *, side=None) -> int:
@@ -54,5 +58,5 @@ def add_queued(session, *, side=None) -> int:
 
 def add_analysed(session) -> int:
     job = session.get(RecordingRow, add_queued(session))
-    results.settle(session, job, assess(take(), TASK))
+    jobs.complete(session, job, SCORED_TASK, assess(take(), TASK))
     return job.id

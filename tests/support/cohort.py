@@ -5,11 +5,16 @@ from uuid import UUID, uuid4
 from kinetar import Side
 from kinetar.simulate import Turning
 from kinetar_server.accounts import users
-from kinetar_server.models.ratings import NewRating
-from kinetar_server.store import consents, intake, patients, ratings, results
-from kinetar_server.store.tables import RecordingRow
-from kinetar_server.streaming import batches
-from kinetar_server.vocabulary import Channel, Role
+from kinetar_server.accounts.enums import Role
+from kinetar_server.app.hooks import PATIENT_HOOKS
+from kinetar_server.audit.enums import Channel
+from kinetar_server.patients import consents
+from kinetar_server.patients import queries as patients
+from kinetar_server.ratings import queries as ratings
+from kinetar_server.ratings.schemas import NewRating
+from kinetar_server.recordings import batches, intake, jobs
+from kinetar_server.recordings.kinds import SCORED_TASK
+from kinetar_server.recordings.tables import RecordingRow
 from tests.support.examples import take_of
 
 
@@ -27,7 +32,7 @@ def _add(session, number: int, raters: dict[int, int]) -> str:
     patients.enrol(session, f"C-{number}", "", ["clinician"] * (number < 6))
     patient = patients.require(session, f"C-{number}")
     patient.uuid = UUID(int=number)  # It decides their pseudonym, and so their fold.
-    consents.record(session, patient.id, Channel.PATIENT_LINK, None, research=True)
+    consents.record(session, patient.id, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=True)
     recording, assessment = take_of(level := number % 3, number)
     new = intake.NewRecording(
         uuid=uuid4(),
@@ -38,7 +43,7 @@ def _add(session, number: int, raters: dict[int, int]) -> str:
         recorded_at=None,
     )
     key = intake.add_upload(session, new, batches.split(recording.sensors.values()))
-    results.settle(session, session.get(RecordingRow, key), assessment)
+    jobs.complete(session, session.get(RecordingRow, key), SCORED_TASK, assessment)
     for user_id, more in raters.items():
         ratings.add(session, key, user_id, NewRating(score=level + more))
     return str(new.uuid)

@@ -8,10 +8,11 @@ from uuid import uuid4
 
 from kinetar import Placement, Side, assess
 from kinetar.simulate import Turning, simulate
-from kinetar_server.models.visits import VisitReport
-from kinetar_server.store import intake, patients, results, visits
-from kinetar_server.store.tables import RecordingRow
-from kinetar_server.streaming import batches
+from kinetar_server.patients import queries as patients
+from kinetar_server.recordings import batches, intake, jobs, visits
+from kinetar_server.recordings.kinds import SCORED_TASK
+from kinetar_server.recordings.schemas import VisitReport
+from kinetar_server.recordings.tables import RecordingRow
 
 TASK = "pronation-supination"
 CLOCK = timezone(timedelta(hours=-5))
@@ -64,5 +65,5 @@ class Past:
         result = replace(
             assessment, side=new.side, score=rounded, score_continuous=score, scorer=scorer
         )
-        results.settle(self.session, row, result)
+        jobs.complete(self.session, row, SCORED_TASK, result)
         return str(new.uuid)

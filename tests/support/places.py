@@ -3,7 +3,9 @@
 from hashlib import sha256
 from pathlib import Path
 
-from kinetar_server.store.database import Database
+from kinetar_server.app.store import open_store
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.settings import Settings
 from tests.support.services import Postgres
 
 postgres: Postgres | None = None
@@ -19,4 +21,10 @@ def place_of(data: Path) -> Path | str:
 
 
 def open_database(data: Path) -> Database:
-    return Database(place_of(data))
+    return open_place(place_of(data))
+
+
+def open_place(place: Path | str) -> Database:
+    """Open the store in a data directory or at a PostgreSQL URL, as a command does."""
+    url = place if isinstance(place, str) else None
+    return open_store(Settings(data=Path(place), database_url=url, nats_url=None))

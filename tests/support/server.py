@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import Self
 
 from kinetar_server.accounts import passwords, user_tokens, users
-from kinetar_server.models.patients import PatientLinks
-from kinetar_server.store import patients
-from kinetar_server.store.database import Database
-from kinetar_server.vocabulary import Role
-from tests.support.places import store_settings
+from kinetar_server.accounts.enums import Role
+from kinetar_server.core.db.database import Database
+from kinetar_server.patients import queries as patients
+from kinetar_server.patients.schemas import PatientLinks
+from tests.support.places import open_place, store_settings
 from tests.support.waiting import PATIENCE_S, wait_until
 
 KINETAR = str(Path(sys.executable).with_name("kinetar"))
@@ -126,7 +126,7 @@ class ServerProcess:
         self.process.wait()
 
     def open_database(self) -> AbstractContextManager[Database]:
-        return closing(Database(self.settings.get("database_url", self.data)))
+        return closing(open_place(self.settings.get("database_url", self.data)))
 
     def add_user(self, name: str, role: str = "clinician", password: str = PASSWORD) -> None:
         with self.open_database() as database:

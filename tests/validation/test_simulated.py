@@ -5,7 +5,7 @@ import pytest
 
 from kinetar import assess
 from kinetar.simulate import Tapping, Trembling, simulate
-from kinetar_server.store.changes import usual_if_departed
+from kinetar_server.recordings.changes import usual_if_departed
 from tests.validation.intervals import share
 
 RUNS = 20

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from kinetar_server.vocabulary import Channel, Role
+from kinetar_server.accounts.enums import Role
+from kinetar_server.audit.enums import Channel
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ Caller = UserCaller | PatientCaller
 
 
 class Access(StrEnum):
-    """Who may use a route. Which patients they find there is up to `store/visibility.py`."""
+    """Who may use a route. Which patients they find there is up to `patients/visibility.py`."""
 
     PUBLIC = "public"
     SENDER = "sender"
@@ -90,3 +91,5 @@ _ROLES: dict[Access, tuple[Role, ...]] = {
     Access.RESEARCH: (Role.ADMIN, Role.RESEARCHER),
     Access.RATER: (Role.RATER,),
 }
+
+SESSION_COOKIE = "kinetar_session"

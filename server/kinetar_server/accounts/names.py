@@ -2,8 +2,10 @@
 
 import re
 
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.vocabulary import NAME_PATTERN
+from kinetar_server.core.errors import ErrorCode, ServiceError
+
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$"
+"""User names and patient codes."""
 
 
 def check_name(name: str, kind: str) -> None:

@@ -6,7 +6,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from kinetar_server.accounts.tokens import new_token
-from kinetar_server.errors import ErrorCode, ServiceError
+from kinetar_server.core.errors import ErrorCode, ServiceError
 
 _MIN_LENGTH, _MAX_LENGTH = 12, 1024
 _HASHER = PasswordHasher()

@@ -4,14 +4,31 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager, suppress
 
-from kinetar_server.concurrency import in_background, keep_doing
-from kinetar_server.errors import ServiceError, as_service_error
-from kinetar_server.store import audit
-from kinetar_server.store.database import Database
+from kinetar_server.audit import queries as audit
+from kinetar_server.audit.enums import Action
+from kinetar_server.core.concurrency import in_background, run_periodically
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ServiceError, as_service_error
 
 _POLL_S = 2
 _EXPIRY_S = 60
 _CHECKS_AT_ONCE = 1  # A thousand sockets must not stand before the next request.
+
+
+# After any of these actions, every open socket has to prove its right again.
+_MAY_END_ACCESS = frozenset(
+    {
+        Action.SIGNED_OUT,
+        Action.CHANGED_USER,
+        Action.RESET_USER,
+        Action.SET_PASSWORD,
+        Action.REVOKED_TOKEN,
+        Action.ISSUED_LINK,
+        Action.REVOKED_LINK,
+        Action.ASSIGNED_CLINICIANS,
+        Action.ERASED_PATIENT,
+    }
+)
 
 
 class Revocations:
@@ -22,14 +39,15 @@ class Revocations:
         self._news = asyncio.Event()
         self._read_until: int | None = None
 
-    def announce(self) -> None:
-        """Someone may have lost a right just now."""
-        self._news.set()
+    async def after_commit(self, action: Action) -> None:
+        """Read the audit log at once if the committed `action` may have ended someone's access."""
+        if action in _MAY_END_ACCESS:
+            self._news.set()
 
     async def run(self) -> None:
         """The audit log also tells what other nodes and the command line have done."""
-        await keep_doing(
-            self._read_log, _POLL_S, on_failure="Rights were not checked.", sooner=self._news
+        await run_periodically(
+            self._read_log, _POLL_S, on_failure="Rights were not checked.", wake_up=self._news
         )
 
     def guard(
@@ -52,7 +70,7 @@ class Revocations:
         return in_background(keep_checking(self._next))
 
     async def _read_log(self) -> None:
-        self._read_until, may_have = await self._database.read(audit.ends_access, self._read_until)
-        if may_have:
+        self._read_until, actions = await self._database.read(audit.actions_since, self._read_until)
+        if actions & _MAY_END_ACCESS:
             self._next.set()
             self._next = asyncio.Event()

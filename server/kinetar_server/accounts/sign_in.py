@@ -8,11 +8,11 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
 from kinetar_server.accounts import passwords, users
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store import audit
-from kinetar_server.store.database import Database
-from kinetar_server.store.tables import UserRow
-from kinetar_server.vocabulary import Action
+from kinetar_server.accounts.tables import UserRow
+from kinetar_server.audit import queries as audit
+from kinetar_server.audit.enums import Action
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ErrorCode, ServiceError
 
 MAX_TRIES = 10
 MAX_TRIES_PER_ADDRESS = 50
@@ -52,14 +52,14 @@ class Throttle:
             self._tries[key] = (until_s, max(0, tries - 1))
 
 
-class PasswordGate:
+class PasswordAuthenticator:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._by_name = Throttle(MAX_TRIES)
         self._by_address = Throttle(MAX_TRIES_PER_ADDRESS)
         self._checks = asyncio.Semaphore(_CONCURRENT_CHECKS)
 
-    async def admit(self, name: str, password: str, address: str) -> UserRow:
+    async def authenticate(self, name: str, password: str, address: str) -> UserRow:
         # With the address in the key, a stranger elsewhere cannot lock a user out.
         key = (name.lower(), address)
         self._by_name.count(key)
@@ -72,7 +72,7 @@ class PasswordGate:
             # An unknown name may be a password typed into the wrong field.
             log.warning("Failed sign-in as %s from %s", user.name if user else "(unknown)", address)
             if user:
-                failure = audit.Entry(Action.FAILED_TO_SIGN_IN, user_id=user.id, detail=address)
+                failure = audit.NewEntry(Action.FAILED_TO_SIGN_IN, user_id=user.id, detail=address)
                 await self._database.write(audit.add, failure)
             raise ServiceError(ErrorCode.UNAUTHORIZED, "The name or password is wrong: try again.")
         self._by_name.forgive(key)

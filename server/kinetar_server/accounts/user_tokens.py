@@ -10,13 +10,13 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, delete, select
 
 from kinetar_server.accounts.access import UserCaller
+from kinetar_server.accounts.schemas import IssuedToken, NewToken, Token, TokenList
+from kinetar_server.accounts.tables import UserRow, UserTokenRow
+from kinetar_server.accounts.tables import UserTokenKind as Kind
 from kinetar_server.accounts.tokens import digest, new_token
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.accounts import IssuedToken, NewToken, Token, TokenList
-from kinetar_server.store.columns import now
-from kinetar_server.store.tables import UserRow, UserTokenRow
-from kinetar_server.store.tables import UserTokenKind as Kind
-from kinetar_server.vocabulary import Channel
+from kinetar_server.audit.enums import Channel
+from kinetar_server.core.clock import now
+from kinetar_server.core.errors import ErrorCode, ServiceError
 
 API_PREFIX = "kinetar_api_"
 """Tells an API token from a patient's, also for tools that look for leaked secrets."""

@@ -2,14 +2,15 @@
 
 from collections.abc import Collection
 
-from sqlmodel import Session, col, delete, func, select
+from sqlmodel import Session, col, func, select
 
 from kinetar_server.accounts import user_tokens
+from kinetar_server.accounts.enums import Role
+from kinetar_server.accounts.hooks import UserHooks
 from kinetar_server.accounts.names import check_name
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.accounts import Account, Invitation, NewUser, User, UserChange, UserList
-from kinetar_server.store.tables import AssignmentRow, ClipRow, RaterRow, UserRow
-from kinetar_server.vocabulary import Role
+from kinetar_server.accounts.schemas import Account, Invitation, NewUser, User, UserChange, UserList
+from kinetar_server.accounts.tables import UserRow
+from kinetar_server.core.errors import ErrorCode, ServiceError
 
 
 def add(session: Session, name: str, role: Role, password_hash: str | None) -> UserRow:
@@ -53,10 +54,10 @@ def ids_in_role(session: Session, names: Collection[str], role: Role) -> set[int
     return {user.id for user in named}
 
 
-def names_in_role(session: Session, role: Role) -> list[str]:
-    """Without the accounts that serve a study alone."""
+def names_in_role(session: Session, role: Role, except_ids: Collection[int] = ()) -> list[str]:
+    """Return the names of the enabled users who have `role`, but for `except_ids`, sorted."""
     active = select(UserRow.name).where(UserRow.role == role, ~col(UserRow.disabled))
-    active = active.where(col(UserRow.id).not_in(select(RaterRow.user_id)))
+    active = active.where(col(UserRow.id).not_in(except_ids))
     return list(session.exec(active.order_by(func.lower(UserRow.name))))
 
 
@@ -68,32 +69,27 @@ def admin_exists(session: Session) -> bool:
     return bool(names_in_role(session, Role.ADMIN))
 
 
-def account_of(session: Session, name: str) -> Account:
-    user = require(session, name)
-    return Account(
-        name=user.name,
-        role=user.role,
-        has_password=user.password_hash is not None,
-        in_study=_is_in_study(session, user),
-    )
+def account_of(session: Session, name: str, hooks: UserHooks) -> Account:
+    """Return the account of the user called `name`, as that user sees it."""
+    return _account(require(session, name), hooks.study_user_ids(session))
 
 
-def list_all(session: Session) -> UserList:
-    patients = select(func.count()).where(AssignmentRow.user_id == UserRow.id).scalar_subquery()
-    rows = session.exec(select(UserRow, patients).order_by(func.lower(UserRow.name)))
+def list_all(session: Session, hooks: UserHooks) -> UserList:
+    """Return all users in alphabetical order, as an admin sees them."""
+    study_user_ids, patient_counts = hooks.study_user_ids(session), hooks.count_patients(session)
     return UserList(
         items=[
             User(
-                **dict(account_of(session, user.name)),
+                **dict(_account(user, study_user_ids)),
                 disabled=user.disabled,
-                assigned_patients=count,
+                assigned_patients=patient_counts.get(user.id, 0),
             )
-            for user, count in rows
+            for user in session.exec(select(UserRow).order_by(func.lower(UserRow.name)))
         ]
     )
 
 
-def change(session: Session, name: str, wanted: UserChange) -> None:
+def change(session: Session, name: str, wanted: UserChange, hooks: UserHooks) -> None:
     user = require(session, name)
     stays_admin = wanted.role is Role.ADMIN and not wanted.disabled
     if not stays_admin and names_in_role(session, Role.ADMIN) == [user.name]:
@@ -101,13 +97,12 @@ def change(session: Session, name: str, wanted: UserChange) -> None:
             ErrorCode.CONFLICT, f"{user.name} is the only admin: make another one first."
         )
     if wanted.role is not user.role:
-        if _is_in_study(session, user):
+        if user.id in hooks.study_user_ids(session):
             raise ServiceError(
                 ErrorCode.CONFLICT,
                 f"{user.name} was made for a study, whose team holds its link: add a new user.",
             )
-        session.exec(delete(AssignmentRow).where(col(AssignmentRow.user_id) == user.id))
-        session.exec(delete(ClipRow).where(col(ClipRow.user_id) == user.id))
+        hooks.on_role_change(session, user.id)
     if wanted.disabled:
         user_tokens.revoke_all(session, user.id)
     user.role, user.disabled = wanted.role, wanted.disabled
@@ -123,7 +118,7 @@ def reset(session: Session, name: str, base_url: str) -> Invitation:
     return _invitation(session, user, base_url)
 
 
-def retire(session: Session, user_id: int) -> None:
+def disable(session: Session, user_id: int) -> None:
     session.get_one(UserRow, user_id).disabled = True
     user_tokens.revoke_all(session, user_id)
 
@@ -133,8 +128,13 @@ def set_password(session: Session, user_id: int, password_hash: str, own_session
     user_tokens.revoke_other_sessions(session, user_id, own_session)
 
 
-def _is_in_study(session: Session, user: UserRow) -> bool:
-    return session.exec(select(RaterRow.id).where(RaterRow.user_id == user.id)).first() is not None
+def _account(user: UserRow, study_user_ids: Collection[int]) -> Account:
+    return Account(
+        name=user.name,
+        role=user.role,
+        has_password=user.password_hash is not None,
+        in_study=user.id in study_user_ids,
+    )
 
 
 def _invitation(session: Session, user: UserRow, base_url: str) -> Invitation:

@@ -1,1 +1,4 @@
-"""HTTP and WebSocket routes. `routes.py` lists them all, each with its access rule."""
+"""The HTTP server: all features' routes, their authorisation, the pages and the OpenAPI document.
+
+Read `routes.py` first, then `application.py`.
+"""

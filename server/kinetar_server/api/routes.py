@@ -1,213 +1,58 @@
-"""Every route of the server: who may use it, and what the audit log calls that.
+"""Every route of the server. Nothing is served that is not listed here."""
 
-Nothing is served that is not listed here.
-"""
+import json
+from functools import cache
 
-from kinetar_server.accounts.access import Access as Who
-from kinetar_server.api.handlers import (
-    admin,
-    exports,
-    monitoring,
-    pages,
-    patients,
-    phones,
-    ratings,
-    recordings,
-    scorers,
-    sessions,
-    site,
-    sittings,
-    streams,
-    studies,
-    videos,
-    wear,
+from aiohttp import web
+
+from kinetar_server.accounts import routes as accounts
+from kinetar_server.accounts.access import Access
+from kinetar_server.accounts.routing import Call, Route, Router
+from kinetar_server.accounts.services import AccountServices
+from kinetar_server.api import pages
+from kinetar_server.api.specification import build_document
+from kinetar_server.app.service import Service
+from kinetar_server.exports import routes as exports
+from kinetar_server.operations import routes as operations
+from kinetar_server.overview import routes as overview
+from kinetar_server.patients import routes as patients
+from kinetar_server.push import routes as push
+from kinetar_server.ratings import routes as ratings
+from kinetar_server.recordings import routes as recordings
+from kinetar_server.scorers import routes as scorers
+from kinetar_server.streaming import routes as streaming
+from kinetar_server.studies import routes as studies
+from kinetar_server.uploads import routes as uploads
+from kinetar_server.wear import routes as wear
+
+_router = Router[AccountServices]()
+
+
+@_router.route("GET", "/api/v1/openapi.json", Access.PUBLIC)
+async def describe_api(_: Call[AccountServices]) -> web.Response:
+    """Return the OpenAPI document."""
+    return web.json_response(text=_document_json())
+
+
+@cache
+def _document_json() -> str:
+    return json.dumps(build_document(ROUTES))
+
+
+ROUTES: tuple[Route[Service], ...] = (
+    *pages.router.routes,
+    *_router.routes,
+    *operations.router.routes,
+    *accounts.router.routes,
+    *patients.router.routes,
+    *recordings.router.routes,
+    *ratings.router.routes,
+    *overview.router.routes,
+    *uploads.router.routes,
+    *streaming.router.routes,
+    *push.router.routes,
+    *studies.router.routes,
+    *scorers.router.routes,
+    *exports.router.routes,
+    *wear.router.routes,
 )
-from kinetar_server.api.route import Route
-from kinetar_server.models.accounts import Account
-from kinetar_server.models.sittings import Replay
-from kinetar_server.push.messages import PushMessage
-from kinetar_server.streaming.messages import STREAM_PATH, Assessed
-from kinetar_server.vocabulary import Action as Did
-
-_API = "/api/v1"
-_USER = f"{_API}/users/{{name}}"
-_PATIENT = f"{_API}/patients/{{code}}"
-_RECORDING = f"{_API}/recordings/{{id}}"
-_CLIP = f"{_API}/clips/{{id}}"
-_STUDY = f"{_API}/studies/{{id}}"
-_ENTRY = f"{_STUDY}/entries/{{recording}}"
-_SCORER = f"{_API}/scorers/{{id}}"
-_SHOWING = f"{_API}/sitting/showings/{{position}}"
-
-# fmt: off
-ROUTES = (
-    Route("GET", "/", Who.PUBLIC, pages.index),
-    Route("GET", "/p", Who.PUBLIC, pages.patient_page),
-    Route("GET", "/offline.js", Who.PUBLIC, pages.offline_worker),
-    Route("GET", "/assets/{path:.+}", Who.PUBLIC, pages.asset),
-    Route("GET", "/healthz", Who.PUBLIC, monitoring.check_alive),
-    Route("GET", "/readyz", Who.PUBLIC, monitoring.check_ready),
-    Route("GET", "/metrics", Who.MONITOR, monitoring.get_metrics, writes="text/plain"),
-    Route("GET", f"{_API}/openapi.json", Who.PUBLIC, site.describe_api),
-    Route("GET", f"{_API}/site", Who.PUBLIC, site.get_site),
-    Route("GET", f"{_API}/tasks", Who.PUBLIC, site.list_tasks),
-
-    Route("POST", f"{_API}/set-up", Who.PUBLIC, sessions.set_up, writes=Account),
-    Route("POST", f"{_API}/session", Who.PUBLIC, sessions.sign_in, writes=Account),
-    Route("POST", f"{_API}/session/link", Who.PUBLIC, sessions.redeem_link, writes=Account),
-    Route("GET", f"{_API}/session", Who.USER, sessions.get_account),
-    Route("DELETE", f"{_API}/session", Who.USER_IN_PERSON,
-          sessions.sign_out, Did.SIGNED_OUT, status=204),
-    Route("PUT", f"{_API}/account/password", Who.USER_IN_PERSON,
-          sessions.set_password, Did.SET_PASSWORD, status=204),
-    Route("GET", f"{_API}/account/tokens", Who.USER_IN_PERSON, sessions.list_own_tokens),
-    Route("POST", f"{_API}/account/tokens", Who.USER_IN_PERSON,
-          sessions.issue_token, Did.ISSUED_TOKEN, status=201),
-    Route("DELETE", f"{_API}/account/tokens/{{id}}", Who.USER_IN_PERSON,
-          sessions.revoke_own_token, Did.REVOKED_TOKEN, status=204),
-
-    Route("GET", f"{_API}/users", Who.ADMIN, admin.list_users),
-    Route("POST", f"{_API}/users", Who.ADMIN_IN_PERSON,
-          admin.invite_user, Did.ADDED_USER, status=201),
-    Route("PUT", _USER, Who.ADMIN_IN_PERSON, admin.change_user, Did.CHANGED_USER, status=204),
-    Route("POST", f"{_USER}/reset", Who.ADMIN_IN_PERSON, admin.reset_user, Did.RESET_USER),
-    Route("GET", f"{_USER}/tokens", Who.ADMIN_IN_PERSON, admin.list_tokens),
-    Route("DELETE", f"{_USER}/tokens/{{id}}", Who.ADMIN_IN_PERSON,
-          admin.revoke_token, Did.REVOKED_TOKEN, status=204),
-    Route("GET", f"{_API}/audit", Who.ADMIN, admin.list_audit_log, Did.SAW_AUDIT_LOG),
-    Route("GET", f"{_API}/audit/export", Who.ADMIN,
-          admin.export_audit_log, Did.EXPORTED_AUDIT_LOG, writes="text/csv"),
-
-    Route("GET", f"{_API}/patient-codes", Who.READER, patients.list_patient_codes, Did.SAW_LIST),
-    Route("GET", f"{_API}/patients", Who.CLINIC, patients.list_patients, Did.SAW_LIST),
-    Route("POST", f"{_API}/patients", Who.CLINIC,
-          patients.create_patient, Did.ADDED_PATIENT, status=201),
-    Route("GET", _PATIENT, Who.CLINIC, patients.get_patient, Did.SAW_PATIENT),
-    Route("DELETE", _PATIENT, Who.ADMIN, patients.erase_patient, Did.ERASED_PATIENT),
-    Route("GET", f"{_PATIENT}/course", Who.CLINIC, patients.get_course, Did.SAW_PATIENT),
-    Route("GET", f"{_PATIENT}/export", Who.CLINIC,
-          patients.export_patient, Did.EXPORTED_PATIENT, writes="application/zip"),
-    Route("PUT", f"{_PATIENT}/review", Who.CLINIC,
-          patients.mark_reviewed, Did.REVIEWED, status=204),
-    Route("PUT", f"{_PATIENT}/plan", Who.CLINIC, patients.set_plan, Did.CHANGED_PLAN, status=204),
-    Route("POST", f"{_PATIENT}/link", Who.CLINIC,
-          patients.replace_link, Did.ISSUED_LINK, status=201),
-    Route("DELETE", f"{_PATIENT}/link", Who.CLINIC,
-          patients.revoke_link, Did.REVOKED_LINK, status=204),
-    Route("PUT", f"{_PATIENT}/consent", Who.CLINIC,
-          patients.record_consent, Did.RECORDED_CONSENT, status=204),
-    Route("PUT", f"{_PATIENT}/clinicians", Who.ADMIN,
-          patients.assign_clinicians, Did.ASSIGNED_CLINICIANS, status=204),
-    Route("POST", f"{_PATIENT}/medication-changes", Who.CLINIC,
-          patients.add_medication_change, Did.ADDED_MEDICATION_CHANGE, status=201),
-    Route("DELETE", f"{_PATIENT}/medication-changes/{{id}}", Who.CLINIC,
-          patients.delete_medication_change, Did.DELETED_MEDICATION_CHANGE, status=204),
-    Route("GET", f"{_PATIENT}/wear", Who.CLINIC, wear.get_wear, Did.SAW_PATIENT),
-    Route("GET", f"{_PATIENT}/fluctuation", Who.CLINIC, wear.get_fluctuation, Did.SAW_PATIENT),
-    Route("PUT", f"{_PATIENT}/dose-times", Who.CLINIC,
-          wear.set_dose_times, Did.SET_DOSE_TIMES, status=204),
-    Route("POST", f"{_PATIENT}/motor-totals", Who.CLINIC,
-          wear.add_motor_total, Did.ADDED_MOTOR_TOTAL, status=201),
-    Route("DELETE", f"{_PATIENT}/motor-totals/{{id}}", Who.CLINIC,
-          wear.delete_motor_total, Did.DELETED_MOTOR_TOTAL, status=204),
-    Route("GET", f"{_API}/visits", Who.CLINIC_OR_OWNER, patients.list_visits, Did.SAW_LIST),
-
-    Route("GET", f"{_API}/recordings", Who.READER_OR_OWNER,
-          recordings.list_recordings, Did.SAW_LIST),
-    Route("POST", f"{_API}/recordings", Who.CLINIC,
-          recordings.upload_recording, Did.UPLOADED, status=201),
-    Route("POST", f"{_API}/inspections", Who.CLINIC, recordings.inspect_files),
-    Route("GET", _RECORDING, Who.READER_OR_OWNER, recordings.get_recording, Did.SAW_RECORDING),
-    Route("DELETE", _RECORDING, Who.CLINIC,
-          recordings.delete_recording, Did.DELETED_RECORDING, status=204),
-    Route("GET", f"{_RECORDING}/animation", Who.READER_OR_OWNER,
-          recordings.get_animation, Did.SAW_RECORDING),
-    Route("GET", f"{_RECORDING}/samples", Who.READER_OR_OWNER,
-          recordings.get_samples, Did.EXPORTED_SAMPLES, writes="text/csv"),
-    Route("GET", f"{_RECORDING}/replay", Who.READER,
-          exports.export_replay, Did.EXPORTED_REPLAY, writes="application/octet-stream"),
-    Route("GET", f"{_RECORDING}/live", Who.CLINIC,
-          streams.watch_recording, Did.WATCHED_LIVE, status=101),
-    Route("GET", f"{_RECORDING}/ratings", Who.CLINIC, ratings.list_ratings, Did.SAW_RECORDING),
-    Route("POST", f"{_RECORDING}/ratings", Who.CLINIC,
-          ratings.rate_recording, Did.RATED, status=201),
-    Route("GET", f"{_RECORDING}/opinions", Who.READER, scorers.get_opinions, Did.SAW_RECORDING),
-    Route("GET", f"{_RECORDING}/raters", Who.READER, ratings.get_raters, Did.SAW_RECORDING),
-    Route("PUT", f"{_RECORDING}/raters", Who.READER,
-          ratings.assign_raters, Did.ASSIGNED_RATERS, status=204),
-
-    Route("GET", f"{_API}/clips", Who.RATER, ratings.list_clips, Did.SAW_LIST),
-    Route("GET", _CLIP, Who.RATER, ratings.get_clip, Did.SAW_RECORDING),
-    Route("GET", f"{_CLIP}/animation", Who.RATER, ratings.get_clip_animation, Did.SAW_RECORDING),
-    Route("POST", f"{_CLIP}/ratings", Who.RATER, ratings.rate_clip, Did.RATED, status=201),
-
-    Route("GET", f"{_API}/studies", Who.RESEARCH, studies.list_studies, Did.SAW_LIST),
-    Route("POST", f"{_API}/studies", Who.RESEARCH,
-          studies.create_study, Did.CHANGED_STUDY, status=201),
-    Route("GET", _STUDY, Who.RESEARCH, studies.get_study, Did.SAW_STUDY),
-    Route("DELETE", _STUDY, Who.RESEARCH, studies.delete_study, Did.DELETED_STUDY, status=204),
-    Route("PUT", f"{_STUDY}/design", Who.RESEARCH,
-          studies.change_design, Did.CHANGED_STUDY, status=204),
-    Route("PUT", f"{_STUDY}/team", Who.RESEARCH,
-          studies.set_study_team, Did.CHANGED_STUDY, status=204),
-    Route("POST", f"{_STUDY}/entries", Who.RESEARCH,
-          studies.add_entries, Did.CHANGED_STUDY, status=204),
-    Route("POST", f"{_STUDY}/draws", Who.RESEARCH,
-          studies.draw_entries, Did.CHANGED_STUDY, status=204),
-    Route("PUT", _ENTRY, Who.RESEARCH, studies.change_entry, Did.CHANGED_STUDY, status=204),
-    Route("DELETE", _ENTRY, Who.RESEARCH, studies.remove_entry, Did.CHANGED_STUDY, status=204),
-    Route("PUT", f"{_ENTRY}/video", Who.RESEARCH,
-          videos.attach_video, Did.CHANGED_STUDY, status=204, reads="video/*"),
-    Route("GET", f"{_ENTRY}/video", Who.RESEARCH,
-          videos.get_video, Did.WATCHED_VIDEO, writes=videos.MP4),
-    Route("POST", f"{_API}/video-previews", Who.RESEARCH,
-          videos.preview_video, reads="video/*", writes=videos.MP4),
-    Route("POST", f"{_STUDY}/raters", Who.RESEARCH,
-          studies.invite_rater, Did.CHANGED_STUDY, status=201),
-    Route("POST", f"{_STUDY}/raters/{{name}}/link", Who.RESEARCH,
-          studies.replace_rater_link, Did.CHANGED_STUDY, status=201),
-    Route("DELETE", f"{_STUDY}/raters/{{name}}", Who.RESEARCH,
-          studies.remove_rater, Did.CHANGED_STUDY, status=204),
-    Route("POST", f"{_STUDY}/start", Who.RESEARCH,
-          studies.start_study, Did.CHANGED_STUDY, status=204),
-    Route("POST", f"{_STUDY}/close", Who.RESEARCH,
-          studies.close_study, Did.CHANGED_STUDY, status=204),
-    Route("GET", f"{_STUDY}/figures", Who.RESEARCH, studies.get_study_figures, Did.SAW_STUDY),
-    Route("GET", f"{_STUDY}/report", Who.RESEARCH,
-          studies.get_study_report, Did.EXPORTED_RESEARCH_DATA, writes="text/html"),
-    Route("GET", f"{_API}/export", Who.RESEARCH,
-          exports.export_research_data, Did.EXPORTED_RESEARCH_DATA, writes="application/zip"),
-
-    Route("GET", f"{_API}/scorers", Who.READER, scorers.list_scorers, Did.SAW_LIST),
-    Route("POST", f"{_API}/scorers", Who.RESEARCH,
-          scorers.train_scorer, Did.TRAINED_SCORER, status=202),
-    Route("POST", f"{_API}/scorer-files", Who.RESEARCH,
-          scorers.import_scorer, Did.CHANGED_SCORER, status=201, reads=scorers.MODEL_FILE),
-    Route("GET", f"{_SCORER}/file", Who.RESEARCH,
-          scorers.get_scorer_file, Did.EXPORTED_RESEARCH_DATA, writes=scorers.MODEL_FILE),
-    Route("PUT", f"{_SCORER}/activation", Who.RESEARCH,
-          scorers.activate_scorer, Did.CHANGED_SCORER, status=204),
-    Route("DELETE", f"{_SCORER}/activation", Who.RESEARCH,
-          scorers.roll_back_scorer, Did.CHANGED_SCORER, status=204),
-    Route("DELETE", _SCORER, Who.RESEARCH, scorers.delete_scorer, Did.CHANGED_SCORER, status=204),
-
-    Route("GET", f"{_API}/sitting", Who.RATER, sittings.get_sitting, Did.SAW_STUDY),
-    Route("PUT", _SHOWING, Who.RATER, sittings.rate_showing, Did.RATED),
-    Route("GET", f"{_SHOWING}/replay", Who.RATER,
-          sittings.get_shown_replay, Did.SAW_RECORDING, writes=Replay),
-    Route("GET", f"{_SHOWING}/video", Who.RATER,
-          sittings.get_shown_video, Did.WATCHED_VIDEO, writes=videos.MP4),
-    Route("PUT", f"{_API}/sitting/questionnaire", Who.RATER,
-          sittings.answer_questionnaire, Did.ANSWERED_QUESTIONNAIRE),
-
-    Route("GET", f"{_API}/me", Who.PATIENT, phones.get_home),
-    Route("GET", f"{_API}/me/demonstration", Who.PATIENT, phones.get_demonstration),
-    Route("PUT", f"{_API}/me/consent", Who.PATIENT,
-          phones.answer_consent, Did.RECORDED_CONSENT, status=204),
-    Route("PUT", f"{_API}/me/visits/{{id}}", Who.PATIENT, phones.report_visit, status=204),
-    Route("GET", STREAM_PATH, Who.SENDER, streams.receive_stream, status=101),
-    Route("POST", STREAM_PATH, Who.SENDER,
-          streams.receive_posted_stream, reads="application/octet-stream", writes=Assessed),
-    Route("POST", f"{_API}/push/{{token}}", Who.PUSHER, streams.receive_push, reads=PushMessage),
-)
-# fmt: on

@@ -1,1 +1,4 @@
-"""One file that holds a whole store. It is the same for SQLite and PostgreSQL."""
+"""Backups: one file that holds a whole store, in the same format for SQLite and PostgreSQL.
+
+Read `manifest.py` first.
+"""

@@ -7,7 +7,8 @@ from uuid import UUID
 from pydantic import AfterValidator, AwareDatetime, BaseModel, NonNegativeInt
 from sqlmodel import Session, func, select
 
-from kinetar_server.store.tables import PatientRow, RecordingRow
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.recordings.tables import RecordingRow
 
 FORMAT = 1
 MANIFEST = "kinetar-backup.json"
@@ -38,7 +39,7 @@ def video_path(name: UUID) -> str:
     return f"videos/{name}.mp4"
 
 
-def head_count(session: Session) -> tuple[int, int]:
+def count_patients_and_recordings(session: Session) -> tuple[int, int]:
     """Patients, and recordings."""
     count = select(func.count())
     return (

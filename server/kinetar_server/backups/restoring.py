@@ -15,16 +15,17 @@ from sqlmodel import Session
 
 from kinetar.errors import InputError
 from kinetar_server.accounts import users
+from kinetar_server.app.store import METADATA, open_store
+from kinetar_server.audit import queries as audit
+from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.backups import manifest
 from kinetar_server.backups.manifest import MANIFEST, AnyManifest, Manifest, Member
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.settings import Settings
-from kinetar_server.store import audit
-from kinetar_server.store.database import Database, open_store
-from kinetar_server.store.directory import sole_server
-from kinetar_server.store.engines import DATABASE_FILE
-from kinetar_server.store.video_files import CHUNK_BYTES, open_video_files
-from kinetar_server.vocabulary import Action, Channel
+from kinetar_server.core.data_directory import lock_data_directory
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.db.engines import DATABASE_FILE
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.settings import Settings
+from kinetar_server.studies.video_files import CHUNK_BYTES, open_video_files
 
 _MAX_MANIFEST_BYTES = 64 * 2**20
 # `zipfile` raises RuntimeError for a password or an unknown method.
@@ -36,25 +37,25 @@ async def restore(backup: Path, settings: Settings) -> Manifest:
         with _naming_faults(backup):
             folder = _folder_of_manifest(stack, backup)
             contents = _read_manifest(folder / MANIFEST)
-        stack.enter_context(sole_server(settings.data))
+        stack.enter_context(lock_data_directory(settings.data))
         target = stack.enter_context(closing(open_store(settings)))
         target.read_blocking(_require_empty)
         desk = Path(stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=settings.data)))
         with _naming_faults(backup):
             _unpack(folder, contents, desk)
         source = stack.enter_context(closing(Database(desk)))
-        entry = audit.Entry(Action.RESTORED, Channel.COMMAND_LINE)
+        entry = audit.NewEntry(Action.RESTORED, Channel.COMMAND_LINE)
         entry.detail = f"The backup of {contents.made_at:%Y-%m-%d %H:%M} UTC"
         source.write_blocking(audit.add, entry)
         videos = open_video_files(settings)
         for name in contents.videos:
             await videos.put(name, desk / manifest.video_path(name))
-        source.copy_to(target)
+        source.copy_to(target, METADATA)
     return contents
 
 
 def _require_empty(session: Session) -> None:
-    if users.any_exist(session) or any(manifest.head_count(session)):
+    if users.any_exist(session) or any(manifest.count_patients_and_recordings(session)):
         raise ServiceError(
             ErrorCode.CONFLICT,
             "The store there already holds users or patients, and a restore overwrites nothing: "

@@ -7,21 +7,19 @@ from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from uuid import UUID
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from sqlmodel import Session, col, select
-
 from kinetar_server import __version__
+from kinetar_server.app.store import METADATA
 from kinetar_server.backups import manifest
 from kinetar_server.backups.manifest import Manifest, Member
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.store.columns import now
-from kinetar_server.store.database import Database
-from kinetar_server.store.directory import private_file, sync_folder
-from kinetar_server.store.engines import DATABASE_FILE
-from kinetar_server.store.tables import EntryRow
-from kinetar_server.store.video_files import CHUNK_BYTES, VideoFiles, chunks
+from kinetar_server.core.clock import now
+from kinetar_server.core.data_directory import private_file, sync_folder
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.db.engines import DATABASE_FILE
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.studies.entries import videos_in_use
+from kinetar_server.studies.video_files import CHUNK_BYTES, VideoFiles, chunks
 
 
 async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest:
@@ -47,9 +45,9 @@ async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest
 async def _fill(archive: ZipFile, database: Database, videos: VideoFiles, desk: Path) -> Manifest:
     made_at = now()
     with closing(Database(desk)) as copy:
-        database.copy_to(copy)
-        patients, recordings = copy.read_blocking(manifest.head_count)
-        names = copy.read_blocking(_videos_in_use)
+        database.copy_to(copy, METADATA)
+        patients, recordings = copy.read_blocking(manifest.count_patients_and_recordings)
+        names = sorted(copy.read_blocking(videos_in_use))
     kept = {}
     for name in names:
         if (size := await videos.size_bytes(name)) is not None:
@@ -67,10 +65,6 @@ async def _fill(archive: ZipFile, database: Database, videos: VideoFiles, desk: 
     )
     archive.writestr(manifest.MANIFEST, contents.model_dump_json(indent=1))
     return contents
-
-
-def _videos_in_use(session: Session) -> list[UUID]:
-    return [name for name in session.exec(select(col(EntryRow.video)).distinct()) if name]
 
 
 async def _content(path: Path) -> AsyncIterator[bytes]:

@@ -1,4 +1,7 @@
-"""The `kinetar` command. Commands import what they need when they run, so `--help` is instant."""
+"""The `kinetar` command. This module lists the commands, so read it first.
+
+Each command imports what it needs when it runs, so that `--help` is instant.
+"""
 
 import sys
 from typing import Annotated
@@ -14,14 +17,14 @@ from kinetar_server.cli import (
     export,
     files,
     learning,
+    maintenance,
     relay,
     server,
-    upkeep,
     wear,
 )
 from kinetar_server.cli.reading import with_reader
-from kinetar_server.collector import collect_seldom
-from kinetar_server.errors import ServiceError
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.core.garbage_collection import tune_garbage_collector
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(server.demo)
@@ -42,9 +45,9 @@ app.command()(export.export)
 app.command()(learning.with_examples(learning.evaluate))
 app.command()(learning.with_examples(learning.train))
 app.command()(learning.predict)
-app.command()(upkeep.backup)
-app.command()(upkeep.restore)
-app.command()(upkeep.reanalyze)
+app.command()(maintenance.backup)
+app.command()(maintenance.restore)
+app.command()(maintenance.reanalyze)
 app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.patient, name="patient")
 
@@ -66,7 +69,7 @@ def _options(
 
 
 def main() -> None:
-    collect_seldom()
+    tune_garbage_collector()
     try:
         app(prog_name="kinetar")
     except (InputError, ServiceError) as error:

@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
+from kinetar_server.accounts.enums import Role
+from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.options import Data, Json, Url
 from kinetar_server.cli.output import print_qr_code
-from kinetar_server.vocabulary import Action, Channel, Role
 
 if TYPE_CHECKING:
     from sqlmodel import Session
 
-    from kinetar_server.models.patients import PatientLinks
+    from kinetar_server.patients.schemas import PatientLinks
 
 Code = Annotated[str, typer.Argument(help="A pseudonym, never the patient's name.")]
 
@@ -73,7 +74,7 @@ def add_patient(
     ] = None,
 ) -> None:
     """Add a patient, and show their link once."""
-    from kinetar_server.store import patients
+    from kinetar_server.patients import queries as patients
 
     with _store(data, Action.ADDED_PATIENT, url=url, code=code) as (session, base_url):
         issued = patients.enrol(session, code, base_url, clinician or ())
@@ -83,8 +84,8 @@ def add_patient(
 @patient.command("link")
 def replace_link(code: Code, data: Data = None, url: Url = None, as_json: Json = False) -> None:
     """Give a patient a new link. The old one stops working."""
-    from kinetar_server.accounts import links
-    from kinetar_server.store import patients
+    from kinetar_server.patients import links
+    from kinetar_server.patients import queries as patients
 
     with _store(data, Action.ISSUED_LINK, url=url, code=code) as (session, base_url):
         issued = links.replace(session, patients.require(session, code), base_url)
@@ -94,8 +95,8 @@ def replace_link(code: Code, data: Data = None, url: Url = None, as_json: Json =
 @patient.command("revoke")
 def revoke_link(code: Code, data: Data = None) -> None:
     """Stop a patient's link and push URL from working. Their recordings stay."""
-    from kinetar_server.accounts import links
-    from kinetar_server.store import patients
+    from kinetar_server.patients import links
+    from kinetar_server.patients import queries as patients
 
     with _store(data, Action.REVOKED_LINK, code=code) as (session, _):
         links.revoke(session, patients.require(session, code))
@@ -112,17 +113,18 @@ def _store(
     detail: str | None = None,
 ) -> Iterator[tuple["Session", str]]:
     """A transaction that ends with its audit entry, and the address for links."""
-    from kinetar_server.network import addresses
-    from kinetar_server.settings import load_settings
-    from kinetar_server.store import audit, patients
-    from kinetar_server.store.database import open_store, store_exists
+    from kinetar_server.app.store import open_store, store_exists
+    from kinetar_server.audit import queries as audit
+    from kinetar_server.core.network import addresses
+    from kinetar_server.core.settings import load_settings
+    from kinetar_server.patients import queries as patients
 
     settings = load_settings(data=data, url=url)
     is_new = not store_exists(settings)
     with closing(open_store(settings)) as database, database.transaction() as session:
-        yield session, addresses.for_links(settings)
+        yield session, addresses.base_url_for_links(settings)
         patient_id = patients.require(session, code).id if code else None
-        entry = audit.Entry(action, Channel.COMMAND_LINE, patient_id=patient_id, detail=detail)
+        entry = audit.NewEntry(action, Channel.COMMAND_LINE, patient_id=patient_id, detail=detail)
         audit.add(session, entry)
     if is_new:
         typer.echo(f"There was no store in {settings.data}, so one was made.", err=True)

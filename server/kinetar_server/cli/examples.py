@@ -10,11 +10,12 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar.learning.settings import FineTuning, Method, Progress, Selection, Settings
-from kinetar_server.vocabulary import DAILY_WEAR, Action, Channel, Medium
+from kinetar_server.audit.enums import Action, Channel
+from kinetar_server.studies.enums import Medium
 
 if TYPE_CHECKING:
-    from kinetar.fluctuation.training import Totals
     from kinetar.learning.examples import Examples
+    from kinetar_server.scorers.model_kinds import PackedModel
 
 _NETWORK = "xceptiontime"
 
@@ -55,26 +56,6 @@ class Source:
         if (self.path is None) == (self.data is None):
             raise typer.BadParameter("Give either SOURCE or --data.")
 
-    def read_totals(self, progress: Progress) -> "tuple[Totals, set[int]]":
-        """For daily wear, with the patients that they are of."""
-        from kinetar.fluctuation.reading import read_totals
-
-        if self.path:
-            try:
-                return read_totals(self.path, progress), set()
-            except InputError as error:
-                raise InputError(f"{self.path}: {error}") from None
-        from kinetar_server.settings import load_settings
-        from kinetar_server.store import audit
-        from kinetar_server.store.database import open_existing
-        from kinetar_server.wear.gathering import gather
-
-        assert self.data
-        entry = audit.Entry(Action.TRAINED_SCORER, Channel.COMMAND_LINE, detail=DAILY_WEAR)
-        with closing(open_existing(load_settings(data=self.data))) as database:
-            database.write_blocking(audit.add, entry)
-            return database.read_blocking(gather)
-
     def read(self, method: Method, progress: Progress) -> "tuple[Examples, set[int]]":
         """With the patients that they are of, where they come from a store."""
         from kinetar.learning.methods import require_installed
@@ -109,31 +90,53 @@ class Source:
         import asyncio
 
         from kinetar.tasks import find_task
-        from kinetar_server.jobs.worker import Worker
-        from kinetar_server.scorers.gathering import Gathered, Wanted, gather
-        from kinetar_server.settings import load_settings
-        from kinetar_server.store import audit
-        from kinetar_server.store.database import open_existing
+        from kinetar_server.app.store import open_existing
+        from kinetar_server.app.workers import new_worker
+        from kinetar_server.audit import queries as audit
+        from kinetar_server.core.settings import load_settings
+        from kinetar_server.scorers.dataset import Dataset, DatasetQuery, build_dataset
 
         settings = load_settings(data=self.data)
-        wanted = Wanted(
+        wanted = DatasetQuery(
             task=self.task and find_task(self.task).name,
             medium=self.medium or Medium.AVATAR,
             rater=self.rater,
             with_windows=method.needs_samples,
             with_unrated=method.needs_samples or self.two_groups is TwoGroups.VISITS,
         )
-        entry = audit.Entry(Action.TRAINED_SCORER, Channel.COMMAND_LINE)
+        entry = audit.NewEntry(Action.TRAINED_SCORER, Channel.COMMAND_LINE)
         entry.detail = f"{method} for {wanted.task or 'visits'}"
 
-        async def run() -> Gathered:
-            async with Worker(settings.analysis_timeout_s) as worker:
+        async def run() -> Dataset:
+            async with new_worker(settings.analysis_timeout_s) as worker:
                 await database.write(audit.add, entry)
-                return await gather(database, worker, wanted, progress)
+                return await build_dataset(database, worker, wanted, progress)
 
         with closing(open_existing(settings)) as database:
             found = asyncio.run(run())
         return found.examples, found.patients
+
+
+def keep_in_store(data: Path, model: "PackedModel", patients: set[int]) -> None:
+    """Add a trained model to a server's registry, from where it can be activated.
+
+    Args:
+        data: The server's data directory.
+        model: The model.
+        patients: The ids of the patients that it learnt from.
+    """
+    from kinetar_server.app.store import open_existing
+    from kinetar_server.core.settings import load_settings
+    from kinetar_server.scorers import registry
+
+    with closing(open_existing(load_settings(data=data))) as database:
+        database.write_blocking(registry.add_trained, model, patients)
+
+
+def describe_destination(name: str, output: Path | None) -> str:
+    """Return a sentence saying that the model `name` is in the file `output`, or in the store."""
+    where = f"in {output}" if output else "under Scorers, where it can be activated"
+    return f"{name} is {where}."
 
 
 def settings_of(

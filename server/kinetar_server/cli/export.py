@@ -10,11 +10,12 @@ from uuid import UUID, uuid4
 import typer
 
 from kinetar.errors import InputError
+from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.options import Data, OnePatient, OneRecording, OneTask
-from kinetar_server.vocabulary import Action, Channel, ExportFormat
+from kinetar_server.exports.enums import ExportFormat
 
 if TYPE_CHECKING:
-    from kinetar_server.exports.archive import File
+    from kinetar_server.core.archive import File
 
 
 def export(
@@ -35,12 +36,14 @@ def export(
     """Export the recordings of patients who consent to research, under pseudonyms."""
     import asyncio
 
+    from kinetar_server.app.kinds import RECORDING_KINDS
+    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.workers import new_worker
+    from kinetar_server.audit import queries as audit
+    from kinetar_server.core.settings import load_settings
     from kinetar_server.exports import research
-    from kinetar_server.jobs.worker import Worker
-    from kinetar_server.models.studies import ExportQuery
-    from kinetar_server.settings import load_settings
-    from kinetar_server.store import audit, patients
-    from kinetar_server.store.database import open_existing
+    from kinetar_server.exports.schemas import ExportQuery
+    from kinetar_server.patients import queries as patients
 
     if output.exists() and not (output.is_dir() and not any(output.iterdir())):
         raise InputError(f"{output} exists already: give a new name.")
@@ -54,14 +57,16 @@ def export(
             task=task and task[:64],
             recording=recording,
         )
-        entry = audit.Entry(Action.EXPORTED_RESEARCH_DATA, Channel.COMMAND_LINE)
+        entry = audit.NewEntry(Action.EXPORTED_RESEARCH_DATA, Channel.COMMAND_LINE)
         entry.patient_id, entry.recording = known.id if known else None, recording
-        entry.detail = research.described(query)
+        entry.detail = research.describe_query(query)
         database.write_blocking(audit.add, entry)
 
         async def run() -> list[str]:
-            async with Worker(settings.video_timeout_s) as worker:
-                return await _save(research.files(database, worker, query, None), output)
+            async with new_worker(settings.video_timeout_s) as worker:
+                return await _save(
+                    research.files(database, worker, query, None, RECORDING_KINDS), output
+                )
 
         names = asyncio.run(run())
     typer.echo(f"Files written to {output}: {len(names)}")
@@ -71,7 +76,7 @@ def export(
 
 async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
     """Under another name until it is whole, so that a part never passes for the export."""
-    from kinetar_server.exports.archive import zipped
+    from kinetar_server.core.archive import stream_zip
 
     names: list[str] = []
 
@@ -86,7 +91,7 @@ async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
         unfinished.mkdir(mode=0o700)
         if output.suffix.lower() == ".zip":
             with file.open("wb") as archive:
-                async for chunk in zipped(noted()):
+                async for chunk in stream_zip(noted()):
                     archive.write(chunk)
             file.replace(output)
         else:

@@ -1,28 +1,37 @@
 """`kinetar evaluate`, `train` and `predict`."""
 
-from contextlib import closing
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 import kinetar
 from kinetar.learning.settings import Method, Settings
-from kinetar_server.cli.bundles import Command, bundled
-from kinetar_server.cli.examples import Source, settings_of
+from kinetar_server.cli import wear
+from kinetar_server.cli.examples import Source, describe_destination, keep_in_store, settings_of
+from kinetar_server.cli.option_groups import Command, with_option_group
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
-from kinetar_server.cli.wear import print_card
-from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
-    from kinetar.fluctuation.model import WearModel
     from kinetar.learning.evaluation import Evaluation
 
 
+class _ModelCommands(NamedTuple):
+    """What `evaluate` and `train` do for a model that is not the scorer of a catalogue task."""
+
+    evaluate: Callable[[Source, bool], None]
+    train: Callable[[Source, Path | None, bool], None]
+
+
+_OTHER_MODELS = {DAILY_WEAR: _ModelCommands(wear.evaluate_model, wear.train_model)}
+
+
 def with_examples(command: Command) -> Command:
-    return bundled(bundled(command, "source", Source), "settings", settings_of)
+    return with_option_group(with_option_group(command, "source", Source), "settings", settings_of)
 
 
 def evaluate(
@@ -39,8 +48,8 @@ def evaluate(
     """Validate a method on subjects that it has not seen."""
     from kinetar.learning import evaluation
 
-    if source.task == DAILY_WEAR:
-        return print_card(_train_on_wear(source)[0].card, as_json=as_json)
+    if source.task in _OTHER_MODELS:
+        return _OTHER_MODELS[source.task].evaluate(source, as_json)
     if compare and settings.method is not Method.XCEPTIONTIME:
         raise typer.BadParameter("It goes with --method xceptiontime.", param_hint="--compare")
     if compare:
@@ -67,36 +76,31 @@ def train(
 ) -> None:
     """Validate a method, fit it to all examples, and keep the model with its card."""
     from kinetar.exports import write_file
-    from kinetar.fluctuation.model import WearModel
     from kinetar.learning import scorer
 
     if output is None and (source.data is None or source.two_groups):
         raise typer.BadParameter("Say where the model goes.", param_hint="--output")
     if output and (output.exists() or not output.absolute().parent.is_dir()):
         raise kinetar.InputError(f"{output}: Give a new name, in a folder that exists.")
-    made: kinetar.Scorer | WearModel
-    if source.task == DAILY_WEAR:
-        made, patients = _train_on_wear(source)
-    else:
-        base = kinetar.Scorer.load(relabel) if relabel else None
-        with progress_bar() as progress:
-            examples, patients = source.read(settings.method, progress)
-            made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
+    if source.task in _OTHER_MODELS:
+        return _OTHER_MODELS[source.task].train(source, output, as_json)
+    base = kinetar.Scorer.load(relabel) if relabel else None
+    with progress_bar() as progress:
+        examples, patients = source.read(settings.method, progress)
+        made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
     if output:
         write_file(output, [made.pack()])
     elif source.data:
-        _keep_in_store(source.data, made, patients)
-    where = f"in {output}" if output else "under Scorers, where it can be activated"
+        from kinetar_server.scorers.model_kinds import PackedModel
+
+        keep_in_store(source.data, PackedModel.of(made), patients)
     if as_json:
         return print_json(asdict(made.card))
-    if isinstance(made, WearModel):
-        print_card(made.card, as_json=False)
-        return print_notes([f"{made.card.name} is {where}."])
     _print_evaluation(made.card.evaluation, made.card.name)
     print_table(
         "What it has learnt", [made.card.method], [[line] for line in made.card.description]
     )
-    return print_notes([made.card.validation, f"{made.card.name} is {where}."])
+    return print_notes([made.card.validation, describe_destination(made.card.name, output)])
 
 
 def predict(
@@ -135,23 +139,6 @@ def predict(
     ]
     print_table(card.name, [*headings, "Warnings"], table)
     print_notes([card.validation])
-
-
-def _train_on_wear(source: Source) -> "tuple[WearModel, set[int]]":
-    from kinetar.fluctuation import model
-
-    with progress_bar() as progress:
-        totals, patients = source.read_totals(progress)
-        return model.train(totals, progress), patients
-
-
-def _keep_in_store(data: Path, made: "kinetar.Scorer | WearModel", patients: set[int]) -> None:
-    from kinetar_server.scorers import shelf
-    from kinetar_server.settings import load_settings
-    from kinetar_server.store.database import open_existing
-
-    with closing(open_existing(load_settings(data=data))) as database:
-        database.write_blocking(shelf.add_trained, shelf.Packed.of(made), patients)
 
 
 def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:

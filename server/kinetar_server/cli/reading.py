@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import kinetar
-from kinetar_server.cli.bundles import Command, bundled
+from kinetar_server.cli.option_groups import Command, with_option_group
 
 if TYPE_CHECKING:
     from kinetar import Export, ReadOptions, Sensor
@@ -64,7 +64,7 @@ def split_device(file: str) -> tuple[str, str | None]:
 
 def with_reader(command: Command) -> Command:
     """Gives a command the options above, in place of its parameter `reader`."""
-    return bundled(
+    return with_option_group(
         command, "reader", _reader, [_parameter(n, *rest) for n, rest in _OPTIONS.items()]
     )
 

@@ -11,8 +11,7 @@ from kinetar_server.cli import analysis
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_assessment, print_failure, print_json
 from kinetar_server.cli.reading import Reader
-from kinetar_server.errors import ServiceError
-from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.core.errors import ServiceError
 
 
 def _speed(factor: float) -> float:
@@ -22,7 +21,13 @@ def _speed(factor: float) -> float:
 
 
 def _task(name: str) -> str:
-    return name if name == DAILY_WEAR else analysis.known_task(name)
+    from kinetar_server.app.kinds import RECORDING_KINDS
+
+    try:
+        RECORDING_KINDS.check_task(name)
+    except kinetar.InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    return name
 
 
 def _time(text: str) -> datetime:
@@ -61,23 +66,25 @@ def relay(
     """Stream a file to a server as a phone would, and print its assessment."""
     import asyncio
 
+    from kinetar_server.app.kinds import RECORDING_KINDS
     from kinetar_server.relay.client import Relay
     from kinetar_server.relay.link import Link
-    from kinetar_server.wear import parts
 
     began_at = recorded_at and (recorded_at if recorded_at.tzinfo else recorded_at.astimezone())
     try:
         address = Link.parse(link)
-        usual = "wrist" if task == DAILY_WEAR else None
-        recording = analysis.read_recording(reader, file, task, placement or usual, sensor)
-        cut = parts.cut(recording) if usual else [parts.Part(0, recording)]
-        if usual and (began_at or speed != 1):
-            began_at = parts.beginning(began_at, parts.duration_s(cut))
-        for part in cut:
+        kind = RECORDING_KINDS.of(task)
+        placement = placement or kind.usual_placement(task)
+        recording = analysis.read_recording(reader, file, task, placement, sensor)
+        parts, duration_s = kind.split(recording)
+        if began_at or speed != 1:
+            began_at = kind.start_time(began_at, duration_s)
+        for part in parts:
             stream = Relay(
                 address,
                 part.recording,
                 task,
+                kind=kind,
                 side=kinetar.Side(side) if side else None,
                 speed=speed,
                 recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
@@ -91,6 +98,7 @@ def relay(
     if assessment:
         print_assessment(file, assessment, as_json=as_json)
     elif as_json:
-        print_json({"file": file, "task": task, "parts": len(cut)})
+        print_json({"file": file, "task": task, "parts": len(parts)})
     else:
-        print(f"The wear is stored, in parts of 15 minutes: {len(cut)}.")
+        length = f" of {kind.max_part_s // 60} minutes" if kind.max_part_s else ""
+        print(f"The {kind.name} is stored, in parts{length}: {len(parts)}.")

@@ -33,15 +33,15 @@ def serve(
     rules: Rules = None,
 ) -> None:
     """Run the server."""
-    from kinetar_server import serving
     from kinetar_server.accounts import user_tokens, users
-    from kinetar_server.settings import load_settings
+    from kinetar_server.api import server
+    from kinetar_server.core.settings import load_settings
 
     settings = load_settings(
         data=data, host=host, port=port, url=url, lan=lan or None, cert=cert, key=key, rules=rules
     )
 
-    async def announce(server: serving.Server) -> None:
+    async def announce(server: server.Server) -> None:
         store = "PostgreSQL" if settings.database_url else settings.data
         typer.echo(f"Listening on {server.local_url} with the data in {store}")
         if settings.lan:
@@ -54,19 +54,19 @@ def serve(
             link = await server.service.database.write(user_tokens.issue_set_up_link, server.url)
             typer.echo(f"There is no admin yet. Make one here (works once): {link}")
 
-    serving.run(settings, announce)
+    server.run(settings, announce)
 
 
 def worker(rules: Rules = None) -> None:
     """Analyse recordings and train scorers for a cluster."""
     from functools import partial
 
-    from kinetar_server.cluster.working import work
-    from kinetar_server.process import run_until_stopped
-    from kinetar_server.settings import load_settings
+    from kinetar_server.app.cluster_worker import run_cluster_worker
+    from kinetar_server.core.process import run_until_stopped
+    from kinetar_server.core.settings import load_settings
 
     settings = load_settings(rules=rules)
-    run_until_stopped(settings, partial(work, settings))
+    run_until_stopped(settings, partial(run_cluster_worker, settings))
 
 
 def demo(
@@ -84,21 +84,22 @@ def demo(
     import threading
     import webbrowser
 
-    from kinetar_server import serving
-    from kinetar_server.concurrency import in_background
-    from kinetar_server.demo import entry, history, live, study, wear
-    from kinetar_server.settings import load_settings
+    from kinetar_server.api import server
+    from kinetar_server.core.concurrency import in_background
+    from kinetar_server.core.settings import load_settings
+    from kinetar_server.demo import history, live, study, wear
+    from kinetar_server.demo import links as demo_links
 
     settings = load_settings(data=data or load_settings().data / "demo", port=port, lan=lan or None)
     # Simulated patients must never reach a clinic's shared store.
     settings = settings.model_copy(update=dict.fromkeys(("database_url", "nats_url", "videos")))
 
-    async def show(server: serving.Server) -> None:
+    async def show(server: server.Server) -> None:
         filling = asyncio.create_task(history.bring_up_to_date(server.service))
         await asyncio.wait([filling], timeout=deadline_s - time.monotonic())
         typer.echo(f"Listening on {server.local_url} with simulated data in {settings.data}")
-        typer.echo(f"Sign in (works once): {await entry.sign_in_link(server)}")
-        own_link = await entry.visitor_link(server)
+        typer.echo(f"Sign in (works once): {await demo_links.sign_in_link(server)}")
+        own_link = await demo_links.visitor_link(server)
         if settings.lan:
             print_qr_code(own_link)
             typer.echo(f"To record yourself, scan this with a phone or open: {own_link}")
@@ -107,7 +108,7 @@ def demo(
             typer.echo(f"The patient's page (for a phone, start with --lan): {own_link}")
         if browser:
             # A link of its own keeps the printed one unused. Opening may block, hence the thread.
-            link = await entry.sign_in_link(server)
+            link = await demo_links.sign_in_link(server)
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         if not filling.done():
             typer.echo("Some patients' histories are still being simulated.")
@@ -118,5 +119,5 @@ def demo(
             await wear.add(server.service)
             await asyncio.Event().wait()
 
-    entry.refuse_real_store(settings.data)
-    serving.run(settings, show)
+    demo_links.require_demo_store(settings.data)
+    server.run(settings, show)

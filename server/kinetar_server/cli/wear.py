@@ -1,6 +1,7 @@
 """`kinetar fluctuation`, and `train` and `evaluate` for daily wear."""
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
@@ -10,16 +11,21 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar.fluctuation.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
+from kinetar_server.audit.enums import Action, Channel
+from kinetar_server.cli.examples import Source, describe_destination, keep_in_store
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
 from kinetar_server.cli.reading import Reader
+from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
     from kinetar import Sensor
-    from kinetar.fluctuation.model import WearCard
+    from kinetar.fluctuation.model import WearCard, WearModel
     from kinetar.fluctuation.periods import Fluctuation
     from kinetar.fluctuation.rounds import Round, Wear
     from kinetar.fluctuation.symptoms import Symptoms
+    from kinetar.fluctuation.training import Totals
+    from kinetar.learning.settings import Progress
 
 
 def fluctuation(
@@ -70,7 +76,63 @@ def fluctuation(
     )
 
 
-def print_card(card: "WearCard", *, as_json: bool) -> None:
+def evaluate_model(source: Source, as_json: bool) -> None:
+    """Train a fluctuation model on `source`, and print its validation, as JSON if `as_json`."""
+    _print_card(_train(source)[0].card, as_json=as_json)
+
+
+def train_model(source: Source, output: Path | None, as_json: bool) -> None:
+    """Train a fluctuation model, keep it and print its card.
+
+    Args:
+        source: The motor totals and the wear to learn from.
+        output: The model file to write. Without one, the model goes into the source's store.
+        as_json: Whether to print JSON.
+    """
+    from kinetar.exports import write_file
+
+    trained, patients = _train(source)
+    if output:
+        write_file(output, [trained.pack()])
+    elif source.data:
+        from kinetar_server.wear.work import pack_model
+
+        keep_in_store(source.data, pack_model(trained), patients)
+    _print_card(trained.card, as_json=as_json)
+    if not as_json:
+        print_notes([describe_destination(trained.card.name, output)])
+
+
+def _train(source: Source) -> "tuple[WearModel, set[int]]":
+    from kinetar.fluctuation import model
+
+    with progress_bar() as progress:
+        totals, patients = _read_totals(source, progress)
+        return model.train(totals, progress), patients
+
+
+def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int]]":
+    """Return the motor totals to learn from, and their patients' ids if they are from a store."""
+    from kinetar.fluctuation.reading import read_totals
+
+    if source.path:
+        try:
+            return read_totals(source.path, progress), set()
+        except InputError as error:
+            raise InputError(f"{source.path}: {error}") from None
+
+    from kinetar_server.app.store import open_existing
+    from kinetar_server.audit import queries as audit
+    from kinetar_server.core.settings import load_settings
+    from kinetar_server.wear.dataset import build_dataset
+
+    entry = audit.NewEntry(Action.TRAINED_SCORER, Channel.COMMAND_LINE, detail=DAILY_WEAR)
+    with closing(open_existing(load_settings(data=source.data))) as database:
+        database.write_blocking(audit.add, entry)
+        return database.read_blocking(build_dataset)
+
+
+def _print_card(card: "WearCard", *, as_json: bool) -> None:
     from kinetar.agreement import wording as say
     from kinetar.agreement.bootstrap import Estimate
 

@@ -7,15 +7,15 @@ from itertools import cycle
 from sqlmodel import Session, col, delete, select
 
 from kinetar.simulate import simulate
-from kinetar_server.accounts import links
-from kinetar_server.demo import cast
-from kinetar_server.errors import ServiceError
+from kinetar_server.api.server import Server
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.demo import personas
+from kinetar_server.patients import links
+from kinetar_server.patients import queries as patients
+from kinetar_server.recordings.enums import Source
+from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from kinetar_server.serving import Server
-from kinetar_server.store import patients
-from kinetar_server.store.tables import RecordingRow
-from kinetar_server.vocabulary import Source
 
 KEPT_TAKES = 3
 _PAUSE_AFTER_FAULT_S = 5
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 async def stream_forever(server: Server) -> None:
-    for seed, movement in enumerate(cycle(cast.LIVE_MOVEMENTS)):
+    for seed, movement in enumerate(cycle(personas.LIVE_MOVEMENTS)):
         simulation = await asyncio.to_thread(simulate, movement, seed=seed)
         try:
             link = await server.service.database.write(prepare_take, server.local_url)
@@ -39,7 +39,7 @@ async def stream_forever(server: Server) -> None:
 
 def prepare_take(session: Session, base_url: str) -> Link:
     """Deletes the live patient's older and unfinished streams, so that the store stays small."""
-    code = cast.LIVE_PATIENT
+    code = personas.LIVE_PATIENT
     patient = patients.find(session, code) or patients.add(session, code, simulated=True)
     streams = (
         col(RecordingRow.patient_id) == patient.id,

@@ -12,17 +12,18 @@ from sqlmodel import Session, col, select
 from kinetar import Span, animate
 from kinetar.results import FRAME_RATE_HZ
 from kinetar_server.accounts import users
-from kinetar_server.demo import entry, history
-from kinetar_server.errors import ServiceError
-from kinetar_server.jobs.analyst import load_recording
-from kinetar_server.jobs.work import StoredRecording
-from kinetar_server.models.sittings import Answers
-from kinetar_server.models.studies import NewDraw, NewStudy
-from kinetar_server.service import Service
-from kinetar_server.store import results
-from kinetar_server.store.tables import EntryRow, RaterRow, RecordingRow, StudyRow
-from kinetar_server.studies import design, entries, raters, sittings, starting
-from kinetar_server.vocabulary import StudyState
+from kinetar_server.app.service import Service
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.demo import history
+from kinetar_server.demo import links as demo_links
+from kinetar_server.recordings import results
+from kinetar_server.recordings.samples import load_recording
+from kinetar_server.recordings.tables import RecordingRow
+from kinetar_server.recordings.work import StoredRecording
+from kinetar_server.studies import design, entries, raters, rating_sessions, starting
+from kinetar_server.studies.enums import StudyState
+from kinetar_server.studies.schemas import Answers, NewDraw, NewStudy
+from kinetar_server.studies.tables import EntryRow, RaterRow, StudyRow
 
 _NEW = NewStudy(title="Avatar against video (simulated)", task="pronation-supination")
 _DRAWS = (
@@ -70,8 +71,8 @@ def _find_or_draft(session: Session) -> StudyRow:
     seeded = select(StudyRow).join(RaterRow).where(col(RaterRow.simulated))
     if study := session.exec(seeded).first():
         return study
-    study = design.create(session, _NEW, _CRITERIA, users.require(session, entry.USER).id)
-    design.set_team(session, study.id, [entry.USER, history.RESEARCHER])
+    study = design.create(session, _NEW, _CRITERIA, users.require(session, demo_links.USER).id)
+    design.set_team(session, study.id, [demo_links.USER, history.RESEARCHER])
     for draw in _DRAWS:
         entries.add_drawn(session, study.id, draw)
     for number in (1, 2, 3):
@@ -95,9 +96,9 @@ async def _attach_film(service: Service, entry_id: int, row: RecordingRow) -> No
     whole = Span(0, found.duration_s)
     movement = next((phase for phase in found.phases if phase.name == "movement"), whole)
     stored = await service.database.read(load_recording, row)
-    async with service.videos.desk() as desk:
+    async with service.videos.scratch_folder() as desk:
         await service.slow_worker.call(film_stand_in, stored, movement, desk / "film.mp4")
-        await service.videos.keep(desk / "film.mp4", name_it)
+        await service.videos.add(desk / "film.mp4", name_it)
 
 
 def _start_and_rate(session: Session, study: StudyRow, start: Callable[[Session], None]) -> None:
@@ -106,12 +107,15 @@ def _start_and_rate(session: Session, study: StudyRow, start: Callable[[Session]
     chance = Random(1)
     for rater in (each for each in design.raters_of(session, study.id) if each.simulated):
         leaning = chance.gauss(0, 0.25)
-        while showing := sittings.of(session, rater.user_id).current:
-            machine = sittings.reach(session, rater.user_id, showing.position).entry.score or 0
+        while showing := rating_sessions.describe(session, rater.user_id).current:
+            machine = (
+                rating_sessions.find_showing(session, rater.user_id, showing.position).entry.score
+                or 0
+            )
             score = min(4, max(0, round(chance.gauss(machine + leaning, 0.5))))
-            sittings.rate(session, rater.user_id, showing.position, score)
+            rating_sessions.rate(session, rater.user_id, showing.position, score)
         answers = Answers(answers=[chance.randint(2, 5) for _ in study.questions])
-        sittings.finish(session, rater.user_id, answers)
+        rating_sessions.finish(session, rater.user_id, answers)
 
 
 def _link(session: Session, study: StudyRow, base_url: str) -> str | None:

@@ -8,16 +8,17 @@ from sqlmodel import Session, select
 from kinetar.recording import Placement, Recording
 from kinetar.simulate.living import Living, live
 from kinetar_server.accounts import users
-from kinetar_server.demo import cast
+from kinetar_server.app.service import Service
+from kinetar_server.core.clock import now
+from kinetar_server.demo import personas
 from kinetar_server.demo.history import CLINICIAN
-from kinetar_server.jobs import uploads
-from kinetar_server.models.wear import DoseTimes, NewMotorTotal
-from kinetar_server.service import Service
-from kinetar_server.store import intake, patients
-from kinetar_server.store.columns import now
-from kinetar_server.store.tables import DoseTimesRow
-from kinetar_server.vocabulary import DAILY_WEAR
-from kinetar_server.wear import notes, parts
+from kinetar_server.patients import queries as patients
+from kinetar_server.recordings import intake
+from kinetar_server.uploads.work import Upload, pack_part
+from kinetar_server.wear import annotations, parts
+from kinetar_server.wear.enums import DAILY_WEAR
+from kinetar_server.wear.schemas import DoseTimes, NewMotorTotal
+from kinetar_server.wear.tables import DoseTimesRow
 
 _CODE = "SIM-02"
 _FROM_H, _HOURS = 11, 6
@@ -37,11 +38,11 @@ def _is_due(session: Session) -> bool:
 
 
 def _total(hour: float) -> int:
-    since_dose_h = hour - max(dose for dose in cast.DOSE_HOURS if dose <= hour)
-    return round(14 + 24 * cast.wearing_off(since_dose_h))
+    since_dose_h = hour - max(dose for dose in personas.DOSE_HOURS if dose <= hour)
+    return round(14 + 24 * personas.wearing_off(since_dose_h))
 
 
-def _wear() -> list[uploads.Upload]:
+def _wear() -> list[Upload]:
     living = Living(
         total=lambda time_s: _total(_FROM_H + time_s / 3600),
         duration_s=_HOURS * 3600,
@@ -50,10 +51,10 @@ def _wear() -> list[uploads.Upload]:
     )
     wrist, ankle = live(living)
     worn = Recording({Placement.FOREARM: wrist, Placement.SHIN: ankle})
-    return list(map(uploads.packed, parts.cut(worn)))
+    return list(map(pack_part, parts.cut(worn)))
 
 
-def _store(session: Session, made: list[uploads.Upload]) -> None:
+def _store(session: Session, made: list[Upload]) -> None:
     patient, clinician = patients.require(session, _CODE), users.require(session, CLINICIAN)
     day = now().astimezone().date() - timedelta(1)
     began_at = datetime.combine(day, time(_FROM_H)).astimezone()
@@ -62,14 +63,14 @@ def _store(session: Session, made: list[uploads.Upload]) -> None:
             uuid=uuid4(),
             patient_id=patient.id,
             task=DAILY_WEAR,
-            side=cast.RIGHT,
+            side=personas.RIGHT,
             placements=list(part.caveats),
             recorded_at=began_at + timedelta(seconds=part.start_s),
         )
         intake.add_upload(session, new, part.batches)
-    doses = DoseTimes(day=patient.created_at.date(), times=list(map(time, cast.DOSE_HOURS)))
-    notes.set_doses(session, patient.id, clinician.id, doses)
+    doses = DoseTimes(day=patient.created_at.date(), times=list(map(time, personas.DOSE_HOURS)))
+    annotations.set_doses(session, patient.id, clinician.id, doses)
     for hour, state in (11.5, "off"), (13, "on"):
         at = time(int(hour), int(hour % 1 * 60))
         total = NewMotorTotal(day=day, time=at, total=_total(hour), state=state)
-        notes.add_total(session, patient.id, clinician.id, total)
+        annotations.add_total(session, patient.id, clinician.id, total)

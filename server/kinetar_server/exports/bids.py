@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from kinetar.agreement.ratings import MACHINE
 from kinetar.exports.bids import motion_files, tsv
 from kinetar_server import __version__
-from kinetar_server.exports.archive import File
-from kinetar_server.exports.selection import Item
-from kinetar_server.exports.spreadsheet import as_text
-from kinetar_server.jobs.work import StoredRecording
+from kinetar_server.core.archive import File
+from kinetar_server.core.spreadsheet import as_text
+from kinetar_server.exports.selection import ExportedRecording
+from kinetar_server.recordings.work import StoredRecording
 
 _README = """Motor tasks recorded with inertial sensors, exported from Kinetar.
 
@@ -37,9 +37,11 @@ class Dataset:
     def __init__(self) -> None:
         self._runs = Counter[tuple[object, ...]]()
         self._scans: dict[tuple[str, str], list[list[object]]] = defaultdict(list)
-        self._subjects: dict[str, list[Item]] = defaultdict(list)
+        self._subjects: dict[str, list[ExportedRecording]] = defaultdict(list)
 
-    def place(self, item: Item, files: Sequence[tuple[str, str, bytes]]) -> Iterator[File]:
+    def place(
+        self, item: ExportedRecording, files: Sequence[tuple[str, str, bytes]]
+    ) -> Iterator[File]:
         """Takes what `sensor_files` gave."""
         subject, session = f"sub-{item.subject}", f"ses-{item.shifted_time:%Y%m%d}"
         series = (subject, session, item.task, item.side)
@@ -89,7 +91,7 @@ def sensor_files(stored: StoredRecording) -> list[tuple[str, str, bytes]]:
     ]
 
 
-def _groups(items: Sequence[Item]) -> str:
+def _groups(items: Sequence[ExportedRecording]) -> str:
     return as_text(", ".join(sorted({item.group for item in items} - {""})))
 
 

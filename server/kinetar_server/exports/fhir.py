@@ -7,8 +7,8 @@ from uuid import UUID, uuid5
 
 from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
-from kinetar_server.exports.archive import File
-from kinetar_server.exports.selection import Given, Item
+from kinetar_server.core.archive import File
+from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 
 Json = dict[str, Any]
 
@@ -21,7 +21,7 @@ _ITEMS = {task.item: task.title for task in TASKS.values()} | {
 }
 
 
-def bundle(items: Sequence[Item]) -> File:
+def bundle(items: Sequence[ExportedRecording]) -> File:
     resources = {"codes": _code_system()}
     for item in items:
         resources[item.subject] = {
@@ -51,7 +51,7 @@ def _code_system() -> Json:
     }
 
 
-def _observations(item: Item) -> Iterator[tuple[str, Json]]:
+def _observations(item: ExportedRecording) -> Iterator[tuple[str, Json]]:
     for given in item.scores:
         scores = {TASKS[item.task].item: given.score}
         constancy = item.measures.get("constancy_score")
@@ -63,7 +63,7 @@ def _observations(item: Item) -> Iterator[tuple[str, Json]]:
             yield name, _observation(item, code, given) | _value(score, given)
 
 
-def _observation(item: Item, code: str, given: Given) -> Json:
+def _observation(item: ExportedRecording, code: str, given: ExportedScore) -> Json:
     by_machine = given.medium == MACHINE
     if by_machine:
         source: Json = {"device": {"display": f"Kinetar {given.scorer} {given.method_version}"}}
@@ -85,7 +85,7 @@ def _observation(item: Item, code: str, given: Given) -> Json:
     }
 
 
-def _value(score: int | None, given: Given) -> Json:
+def _value(score: int | None, given: ExportedScore) -> Json:
     if score is not None:
         return {"valueInteger": score}
     cause = "The samples allow no score" if given.medium == MACHINE else "Cannot rate"

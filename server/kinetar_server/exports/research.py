@@ -7,36 +7,42 @@ from typing import TypeVar
 
 from sqlmodel import Session
 
-from kinetar.tasks import find_task
 from kinetar_server.accounts.access import UserCaller
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.exports import bids, fhir, tidy
-from kinetar_server.exports.archive import File
-from kinetar_server.exports.selection import Item, Selection, select_recordings
-from kinetar_server.jobs import media
-from kinetar_server.jobs.analyst import load_recording
-from kinetar_server.jobs.work import StoredRecording
-from kinetar_server.jobs.worker import Worker
-from kinetar_server.models.studies import ExportQuery, Study
-from kinetar_server.store.database import Database
+from kinetar_server.core.archive import File
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.workers.worker import Worker
+from kinetar_server.exports import bids, fhir, tidy, work
+from kinetar_server.exports.enums import ExportFormat
+from kinetar_server.exports.schemas import ExportQuery
+from kinetar_server.exports.selection import ExportedRecording, Selection, select_recordings
+from kinetar_server.recordings.kinds import RecordingKinds
+from kinetar_server.recordings.samples import load_recording
+from kinetar_server.recordings.work import StoredRecording
 from kinetar_server.studies import design, views
-from kinetar_server.vocabulary import DAILY_WEAR, ExportFormat
+from kinetar_server.studies.schemas import Study
 
 T = TypeVar("T")
 
 
-def described(query: ExportQuery) -> str:
+def describe_query(query: ExportQuery) -> str:
     """For the audit log."""
     return f"{query.format} of study {query.study}" if query.study else query.format
 
 
 async def files(
-    database: Database, worker: Worker, query: ExportQuery, user: UserCaller | None
+    database: Database,
+    worker: Worker,
+    query: ExportQuery,
+    user: UserCaller | None,
+    kinds: RecordingKinds,
 ) -> AsyncIterator[File]:
-    items, study = await database.read(_select, query, user)
+    items, study = await database.read(_select, query, user, kinds)
     left_out: list[str] = []
 
-    async def each(convert: Callable[[StoredRecording], T]) -> AsyncIterator[tuple[Item, T]]:
+    async def each(
+        convert: Callable[[StoredRecording], T],
+    ) -> AsyncIterator[tuple[ExportedRecording, T]]:
         for item in items:
             try:
                 yield (
@@ -63,7 +69,7 @@ async def files(
         for file in dataset.lists():
             yield file
     else:
-        async for item, content in each(partial(media.replay_file, ending=query.format)):
+        async for item, content in each(partial(work.replay_file, ending=query.format)):
             yield f"{item.name}{'-simulated' * item.simulated}.{query.format}", content
     if left_out:
         folder = "code/" if query.format is ExportFormat.BIDS else ""  # BIDS lets this one be.
@@ -71,11 +77,14 @@ async def files(
 
 
 def _select(
-    session: Session, query: ExportQuery, user: UserCaller | None
-) -> tuple[Sequence[Item], Study | None]:
+    session: Session, query: ExportQuery, user: UserCaller | None, kinds: RecordingKinds
+) -> tuple[Sequence[ExportedRecording], Study | None]:
     study = design.find(session, query.study, design.visible_to(user)) if query.study else None
-    task = find_task(query.task).name if query.task not in (None, DAILY_WEAR) else query.task
-    wanted = Selection(study=study, patient=query.patient, task=task, recording=query.recording)
+    if query.task is not None:
+        kinds.check_task(query.task)
+    wanted = Selection(
+        study=study, patient=query.patient, task=query.task, recording=query.recording
+    )
     if items := select_recordings(session, wanted):
         return items, views.detail(session, study.id) if study else None
     raise ServiceError(

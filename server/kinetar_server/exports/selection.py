@@ -9,22 +9,17 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from kinetar.agreement.ratings import MACHINE
-from kinetar_server.exports.pseudonyms import Pseudonyms
-from kinetar_server.limbs import Limb
-from kinetar_server.store.columns import on_their_clock
-from kinetar_server.store.tables import (
-    EntryRow,
-    PatientRow,
-    RatingRow,
-    RecordingRow,
-    ResultRow,
-    ShowingRow,
-    StudyRow,
-    VisitRow,
-)
-from kinetar_server.store.visibility import consents_to_research
+from kinetar_server.core.clock import to_local_time
+from kinetar_server.patients.pseudonyms import Pseudonyms
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.patients.visibility import consents_to_research
+from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings.enums import RecordingState
+from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 from kinetar_server.studies import design, raters
-from kinetar_server.vocabulary import Medium, RecordingState
+from kinetar_server.studies.enums import Medium
+from kinetar_server.studies.tables import EntryRow, ShowingRow, StudyRow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +31,7 @@ class Selection:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Given:
+class ExportedScore:
     """A score, by a person or by the machine."""
 
     rater: str
@@ -51,7 +46,7 @@ class Given:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Item:
+class ExportedRecording:
     row: RecordingRow
     """For loading its samples. Nothing of it may be written."""
     name: str
@@ -65,10 +60,10 @@ class Item:
     medication: str | None
     last_dose: str | None
     measures: dict[str, float | None]
-    scores: list[Given]
+    scores: list[ExportedScore]
 
 
-def select_recordings(session: Session, wanted: Selection) -> list[Item]:
+def select_recordings(session: Session, wanted: Selection) -> list[ExportedRecording]:
     """Of patients who consent, by pseudonym and time: the store's order tells who came first."""
     study, which = wanted.study, _conditions(wanted)
     entries = {e.recording_id: e for e in design.entries_of(session, study.id)} if study else {}
@@ -85,7 +80,7 @@ def select_recordings(session: Session, wanted: Selection) -> list[Item]:
         names, entry = Pseudonyms(patient.uuid), entries.get(row.id)
         scored = entry if study and study.started_at else result
         items.append(
-            Item(
+            ExportedRecording(
                 row=row,
                 name=names.recording(row.uuid),
                 subject=names.subject,
@@ -94,7 +89,7 @@ def select_recordings(session: Session, wanted: Selection) -> list[Item]:
                 task=row.task,
                 side=result.side if result else row.side,
                 limb=Limb.of(row.task, row.placements),
-                shifted_time=names.shifted(on_their_clock(row.recorded_at, row.utc_offset_min)),
+                shifted_time=names.shifted(to_local_time(row.recorded_at, row.utc_offset_min)),
                 medication=visit.medication if visit else None,
                 last_dose=visit.last_dose if visit else None,
                 measures=result.measures if result else {},
@@ -119,8 +114,8 @@ def _conditions(wanted: Selection) -> list[ColumnElement[bool]]:
     return which + [column == value for column, value in equal if value]
 
 
-def _by_machine(source: EntryRow | ResultRow) -> Given:
-    return Given(
+def _by_machine(source: EntryRow | ResultRow) -> ExportedScore:
+    return ExportedScore(
         rater=MACHINE,
         medium=MACHINE,
         score=source.score,
@@ -130,22 +125,26 @@ def _by_machine(source: EntryRow | ResultRow) -> Given:
     )
 
 
-def _clinic_ratings(session: Session, which: list[ColumnElement[bool]]) -> dict[int, list[Given]]:
+def _clinic_ratings(
+    session: Session, which: list[ColumnElement[bool]]
+) -> dict[int, list[ExportedScore]]:
     rows = select(RatingRow).join(RecordingRow).join(PatientRow).where(col(RatingRow.current))
     found = defaultdict(list)
     for rating in session.exec(rows.where(*which).order_by(col(RatingRow.user_id))):
-        given = Given(rater=f"rater-{rating.user_id}", medium=Medium.AVATAR, score=rating.score)
+        given = ExportedScore(
+            rater=f"rater-{rating.user_id}", medium=Medium.AVATAR, score=rating.score
+        )
         found[rating.recording_id].append(given)
     return found
 
 
-def _study_ratings(session: Session, study: StudyRow) -> dict[int, list[Given]]:
+def _study_ratings(session: Session, study: StudyRow) -> dict[int, list[ExportedScore]]:
     found = defaultdict(list)
     for letter, rater in raters.by_letter(session, study.id).items():
         rows = select(ShowingRow, EntryRow.recording_id).join(EntryRow)
         rows = rows.where(ShowingRow.rater_id == rater.id, col(ShowingRow.rated_at).is_not(None))
         for showing, recording_id in session.exec(rows.order_by(col(ShowingRow.position))):
-            given = Given(
+            given = ExportedScore(
                 rater=letter,
                 medium=str(showing.medium),
                 score=showing.score,

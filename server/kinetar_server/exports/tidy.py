@@ -4,16 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
-from kinetar_server.exports.archive import File
-from kinetar_server.exports.selection import Item
-from kinetar_server.exports.spreadsheet import table
-from kinetar_server.models.studies import Study
+from kinetar_server.core.archive import File
+from kinetar_server.core.spreadsheet import table
+from kinetar_server.exports.selection import ExportedRecording
+from kinetar_server.studies.schemas import Study
 
 _CIRCUMSTANCES = ("group", "task", "side", "limb", "shifted_time", "medication", "last_dose")
 _OF_THE_MACHINE = ("score", "score_continuous", "scorer", "method_version")
 
 
-def tables(items: Sequence[Item]) -> Iterator[File]:
+def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
     circumstances = (
         [
             *(item.name, item.subject),

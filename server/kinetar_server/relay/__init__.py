@@ -1,1 +1,4 @@
-"""A client that plays a phone's part: it streams a recording at the pace it was made."""
+"""A client that stands in for a phone, and streams a recording at the pace at which it was made.
+
+Read `client.py` first.
+"""

@@ -15,26 +15,24 @@ from pydantic import TypeAdapter, ValidationError
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 
-from kinetar.pipeline.preparation import check
 from kinetar.recording import Recording, Side
 from kinetar.results import Assessment
-from kinetar.tasks import find_task
-from kinetar_server.concurrency import in_background
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.network.tls import TRIAL_FILE, trusting_only
+from kinetar_server.core.concurrency import in_background
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.network.tls import TRIAL_FILE, pinned_client_context
+from kinetar_server.recordings.batches import check_length
+from kinetar_server.recordings.kinds import SCORED_TASK, RecordingKind
 from kinetar_server.relay.link import Link
 from kinetar_server.relay.schedule import schedule
-from kinetar_server.streaming import messages
+from kinetar_server.streaming import schemas as messages
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
-from kinetar_server.streaming.protocol import check_length
-from kinetar_server.vocabulary import DAILY_WEAR
 
 _Answer = messages.Ready | messages.Stored | messages.Assessed | messages.Kept | messages.Refusal
 _ANSWERS: TypeAdapter[_Answer] = TypeAdapter(messages.ToSender)
 
 _FIRST_CONTACT_S = 5  # A server that has never answered is more likely a mistyped address.
 _PATIENCE_S = 600
-_WEAR_BATCH_S = 4.0  # Nobody watches it.
+
 _SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 
 
@@ -51,22 +49,20 @@ class Relay:
         recording: Recording,
         task: str,
         *,
+        kind: RecordingKind[Any] = SCORED_TASK,
         side: Side | None = None,
         speed: float = 1.0,
         recorded_at: datetime | None = None,
         cert: Path | None = None,
         on_break: Callable[[str], None] = lambda cause: None,
     ) -> None:
-        if task == DAILY_WEAR:
-            self._departures = schedule(recording, _WEAR_BATCH_S)
-        else:
-            check(recording, find_task(task))
-            self._departures = schedule(recording)
+        kind.check_samples(task, recording)
+        self._departures = schedule(recording, kind.batch_s)
         check_length(
             batches=len(self._departures), samples=sum(map(len, recording.sensors.values()))
         )
         self._link, self._speed, self._on_break = link, speed, on_break
-        self._tls = trusting_only(cert) if cert and link.is_secure else None
+        self._tls = pinned_client_context(cert) if cert and link.is_secure else None
         self._hello = messages.Hello(
             version=messages.PROTOCOL_VERSION,
             token=link.token,
@@ -83,7 +79,7 @@ class Relay:
         self._started_s: float | None = None
 
     async def run(self) -> Assessment | None:
-        """None for daily wear. It gives up if refused for good, or after ten fruitless minutes."""
+        """None if unscored. It gives up if refused for good, or after ten fruitless minutes."""
         pause_s, deadline_s = _SHORTEST_PAUSE_S, time.monotonic() + _FIRST_CONTACT_S
         while True:
             before = (self._started_s, self._stored)

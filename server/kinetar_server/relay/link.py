@@ -6,8 +6,8 @@ from ipaddress import ip_address
 from typing import Self
 from urllib.parse import urlsplit
 
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.streaming.messages import STREAM_PATH
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.streaming.schemas import STREAM_PATH
 
 _LINK = re.compile(r"http(?P<base>s?://[^\s/#?@]+)/p/?#(?P<token>[\w-]{1,200})", re.ASCII)
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.recording import Recording
-from kinetar_server.streaming.batches import Batch
-from kinetar_server.streaming.limits import MAX_BATCH_SAMPLES
+from kinetar_server.recordings.batches import MAX_BATCH_SAMPLES, Batch
+from kinetar_server.recordings.kinds import SCORED_TASK
 
-_BATCH_S = 0.05
 _LONGEST_WAIT_S = 5.0  # A stray time stamp must not stall the relay for years.
 
 
@@ -19,7 +18,7 @@ class Departure:
     batch: Batch
 
 
-def schedule(recording: Recording, batch_s: float = _BATCH_S) -> list[Departure]:
+def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list[Departure]:
     """Each sensor's samples keep their order and their time stamps, however odd."""
     sensors = list(recording.sensors.values())
     origin_s = min(sensor.time_s[0] for sensor in sensors)

@@ -1,1 +1,4 @@
-"""Learned scorers in the server. docs/scorers.md is their manual."""
+"""Learned scorers: their registry, their training, and the scores shown beside the clinic's.
+
+Read `registry.py` first, then `trainer.py`. docs/scorers.md is the manual.
+"""

@@ -1,1 +1,4 @@
-"""Samples in, poses out: the protocol without sockets, ingest, and fan-out to viewers."""
+"""Live recordings: samples come in over a WebSocket, and poses go out to viewers.
+
+Read `protocol.py` first, which implements docs/protocol.md without any I/O, then `ingest.py`.
+"""

@@ -5,26 +5,27 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
-from kinetar_server.accounts import links
 from kinetar_server.accounts.revocations import Revocations
-from kinetar_server.allowance import Allowance
-from kinetar_server.bus import Bus
-from kinetar_server.concurrency import first_of
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.jobs.queue import AnalysisQueue
-from kinetar_server.settings import Settings
-from kinetar_server.store import intake, results, samples
-from kinetar_server.store.database import Database
-from kinetar_server.streaming import limits
-from kinetar_server.streaming.airing import Airing
-from kinetar_server.streaming.batches import Batch
-from kinetar_server.streaming.journal import Journal, Lane
-from kinetar_server.streaming.messages import Assessed, End, Hello, Kept, Ready
+from kinetar_server.core.bus import Bus
+from kinetar_server.core.concurrency import first_completed
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.settings import Settings
+from kinetar_server.core.token_bucket import TokenBucket
+from kinetar_server.patients import links
+from kinetar_server.recordings import intake, results, samples
+from kinetar_server.recordings.batches import Batch
+from kinetar_server.recordings.hooks import RecordingHooks
+from kinetar_server.recordings.kinds import RecordingKinds
+from kinetar_server.recordings.queue import AnalysisQueue
+from kinetar_server.streaming import limits, queries
+from kinetar_server.streaming.journal import Journal, StreamWriter
 from kinetar_server.streaming.peer import Peer
-from kinetar_server.streaming.posing import Poser
-from kinetar_server.streaming.protocol import Progress, Receiver, read_hello
-from kinetar_server.streaming.rounds import Rounds, catch_up
-from kinetar_server.vocabulary import DAILY_WEAR
+from kinetar_server.streaming.posing import StreamPoser
+from kinetar_server.streaming.protocol import Receiver, StreamProgress, read_hello
+from kinetar_server.streaming.publisher import Publisher
+from kinetar_server.streaming.scheduler import PoseScheduler, catch_up
+from kinetar_server.streaming.schemas import Assessed, End, Hello, Kept, Ready
 
 _Sink = Callable[[Batch], None]
 
@@ -38,6 +39,8 @@ class Ingest:
         bus: Bus,
         queue: AnalysisQueue,
         revocations: Revocations,
+        kinds: RecordingKinds,
+        hooks: RecordingHooks,
     ) -> None:
         self._settings = settings
         self._database = database
@@ -45,11 +48,13 @@ class Ingest:
         self._bus = bus
         self._queue = queue
         self._revocations = revocations
-        self._rounds = Rounds()
+        self._kinds = kinds
+        self._hooks = hooks
+        self._scheduler = PoseScheduler()
         self._by_recording: Counter[int] = Counter()
         self._by_patient: Counter[int] = Counter()
-        self._hellos: dict[int, Allowance] = defaultdict(
-            partial(Allowance, limits.HELLOS_PER_S, limits.MAX_HELLOS_AT_ONCE)
+        self._hellos: dict[int, TokenBucket] = defaultdict(
+            partial(TokenBucket, limits.HELLOS_PER_S, limits.MAX_HELLOS_AT_ONCE)
         )
 
     @property
@@ -58,7 +63,7 @@ class Ingest:
         return self._by_recording.keys()
 
     async def converse(self, peer: Peer) -> None:
-        hello = read_hello(await peer.receive(self._settings.hello_timeout_s))
+        hello = read_hello(await peer.receive(self._settings.hello_timeout_s), self._kinds)
         identify = partial(self._database.read, links.identify, hello.token)
         async with self._revocations.guard(identify, peer.refuse):
             patient_id = (await identify()).patient_id
@@ -75,43 +80,49 @@ class Ingest:
     async def _record(self, patient_id: int, hello: Hello, peer: Peer) -> None:
         await self._journal.flush()  # An earlier socket's batches may be on their way.
         new = _new_recording(patient_id, hello)
-        recording_id, progress = await self._database.write(intake.open_stream, new)
+        recording_id, progress = await self._database.write(queries.open_stream, new, self._hooks)
         receiver = Receiver(len(hello.sensors), progress)
-        airing = Airing(self._bus, recording_id, progress.turn, peer)
-        with airing.on_air(), _counted(self._by_recording, recording_id):
+        publisher = Publisher(self._bus, recording_id, progress.epoch, peer)
+        with publisher.announced(), _counted(self._by_recording, recording_id):
             peer.send(Ready(next_batch=progress.batches))
-            with await self._posing(recording_id, hello, progress, airing) as pose:
+            with await self._posing(recording_id, hello, progress, publisher) as pose:
                 end = await self._take_batches(recording_id, peer, receiver, pose)
             await self._journal.flush()
             complete = not end.interrupted
-            await self._database.write(intake.close_stream, recording_id, complete=complete)
+            await self._database.write(
+                queries.close_stream, recording_id, self._hooks, complete=complete
+            )
         self._queue.wake()
-        if hello.task == DAILY_WEAR:
+        if not self._kinds.of(hello.task).is_scored:
             peer.send(Kept())
             return
-        await first_of(self._queue.settled(recording_id), _keep_reading(peer, receiver))
+        await first_completed(
+            self._queue.wait_until_finished(recording_id), _keep_reading(peer, receiver)
+        )
         assessment = await self._database.read(results.require_assessment, recording_id)
         peer.send(Assessed(assessment=assessment))
 
     async def _posing(
-        self, recording_id: int, hello: Hello, progress: Progress, airing: Airing
+        self, recording_id: int, hello: Hello, progress: StreamProgress, publisher: Publisher
     ) -> AbstractContextManager[_Sink]:
-        if hello.task == DAILY_WEAR or progress.ended:
+        if not self._kinds.of(hello.task).is_scored or progress.ended:
             return nullcontext(lambda _: None)
-        poser = Poser(hello, airing)
+        poser = StreamPoser(hello, publisher)
         if progress.batches:
             await catch_up(poser, await self._database.read(samples.load, recording_id))
-        return self._rounds.posing(poser)
+        return self._scheduler.posing(poser)
 
     async def _take_batches(
         self, recording_id: int, peer: Peer, receiver: Receiver, pose: _Sink
     ) -> End:
-        lane = Lane(recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse)
+        writer = StreamWriter(
+            recording_id, lambda count: peer.send(receiver.acknowledge(count)), peer.refuse
+        )
         silence_s = self._settings.silence_timeout_s
         while True:
             event = receiver.receive(await peer.receive(silence_s))
             if isinstance(event, Batch):
-                self._journal.append(lane, event)
+                self._journal.append(writer, event)
                 pose(event)
             elif event:
                 return event

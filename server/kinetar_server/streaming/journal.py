@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.exc import IntegrityError
 
-from kinetar_server import metrics
-from kinetar_server.errors import ErrorCode, ServiceError, as_service_error
-from kinetar_server.store import samples
-from kinetar_server.store.database import Database
-from kinetar_server.streaming.batches import Batch
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ErrorCode, ServiceError, as_service_error
+from kinetar_server.recordings import samples
+from kinetar_server.recordings.batches import Batch
+from kinetar_server.streaming import metrics
 
 # A pause lets a group gather. Each commit costs an acknowledgement for each stream.
 _SHORTEST_PAUSE_S, _PAUSE_PER_STREAM_S, _LONGEST_PAUSE_S = 0.02, 0.02, 0.5
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
-class Lane:
+class StreamWriter:
     """One socket's way to the disk."""
 
     recording_id: int
@@ -34,7 +34,7 @@ class Lane:
 
 @dataclass
 class _Group:
-    batches: dict[Lane, list[Batch]] = field(default_factory=dict)
+    batches: dict[StreamWriter, list[Batch]] = field(default_factory=dict)
     done: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -44,12 +44,12 @@ class Journal:
         self._gathering = _Group()
         self._wanted, self._awaited = asyncio.Event(), asyncio.Event()
 
-    def append(self, lane: Lane, batch: Batch) -> None:
-        self._gathering.batches.setdefault(lane, []).append(batch)
+    def append(self, writer: StreamWriter, batch: Batch) -> None:
+        self._gathering.batches.setdefault(writer, []).append(batch)
         self._wanted.set()
 
     async def flush(self) -> None:
-        """Returns when every batch appended so far is on disk, or its lane has been failed."""
+        """Returns when every batch appended so far is on disk, or its writer has been failed."""
         self._wanted.set()
         self._awaited.set()
         await self._gathering.done.wait()
@@ -61,7 +61,7 @@ class Journal:
             self._awaited.clear()
             group, self._gathering = self._gathering, _Group()
             # What follows a lost batch must not be written: the recording would have a hole.
-            if runs := {lane: run for lane, run in group.batches.items() if not lane.broken}:
+            if runs := {writer: run for writer, run in group.batches.items() if not writer.broken}:
                 await self._commit(runs)
             group.done.set()
             await asyncio.sleep(_SHORTEST_PAUSE_S)
@@ -69,10 +69,10 @@ class Journal:
                 async with asyncio.timeout(min(_PAUSE_PER_STREAM_S * len(runs), _LONGEST_PAUSE_S)):
                     await self._awaited.wait()
 
-    async def _commit(self, runs: dict[Lane, list[Batch]]) -> None:
+    async def _commit(self, runs: dict[StreamWriter, list[Batch]]) -> None:
         by_recording: dict[int, list[Batch]] = {}
-        for lane, run in runs.items():
-            by_recording.setdefault(lane.recording_id, []).extend(run)
+        for writer, run in runs.items():
+            by_recording.setdefault(writer.recording_id, []).extend(run)
         try:
             with metrics.COMMIT_SECONDS.time():
                 await self._database.append(samples.append, by_recording)
@@ -80,15 +80,15 @@ class Journal:
             refused = isinstance(error, IntegrityError)
             if refused and len(runs) > 1:
                 # A patient was erased in mid-stream, which must not break the others' streams.
-                for lane, run in runs.items():
-                    await self._commit({lane: run})
+                for writer, run in runs.items():
+                    await self._commit({writer: run})
                 return
             failure = _DELETED if refused else as_service_error(error)
             log.error("The batches of %d streams were not stored. %s", len(runs), failure)
-            for lane in runs:
-                lane.broken = True
-                lane.on_failure(failure)
+            for writer in runs:
+                writer.broken = True
+                writer.on_failure(failure)
         else:
             metrics.STORED_SAMPLES.inc(sum(batch.samples for run in runs.values() for batch in run))
-            for lane, run in runs.items():
-                lane.on_stored(len(run))
+            for writer, run in runs.items():
+                writer.on_stored(len(run))

@@ -1,9 +1,6 @@
-"""The protocol's fixed limits. Those that a site may change are in `settings.py`."""
+"""The protocol's fixed limits. Those that a site may change are in `core/settings.py`."""
 
 MAX_MESSAGE_BYTES = 256 * 1024
-MAX_BATCH_SAMPLES = 4096
-MAX_RECORDING_SAMPLES = 1_000_000
-MAX_RECORDING_BATCHES = 50_000
 MAX_UNACKNOWLEDGED_BYTES = 1024 * 1024
 VIEWER_WINDOW_MESSAGES = 30
 MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE = 1000, 15_000  # The longest task may come all at once.

@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from kinetar_server.errors import ServiceError
-from kinetar_server.wire import Model
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.core.schemas import Model
 
 
 class Peer(Protocol):

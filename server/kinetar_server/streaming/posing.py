@@ -7,19 +7,19 @@ from kinetar.pose.frames import Frames
 from kinetar.pose.live import LivePose
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ
-from kinetar_server.streaming.airing import Airing
-from kinetar_server.streaming.batches import Batch
-from kinetar_server.streaming.messages import Hello, PoseLayout
+from kinetar_server.recordings.batches import Batch
+from kinetar_server.streaming.publisher import Publisher
+from kinetar_server.streaming.schemas import Hello, PoseLayout
 
 FRAMES_HEADER = struct.Struct("<IHH")
 _MAX_FRAMES = 2 * FRAME_RATE_HZ  # Of a sender that is catching up, only the newest are live.
 
 
-class Poser:
+class StreamPoser:
     """A socket's live filter."""
 
-    def __init__(self, hello: Hello, airing: Airing) -> None:
-        self.hello, self._airing = hello, airing
+    def __init__(self, hello: Hello, publisher: Publisher) -> None:
+        self.hello, self._publisher = hello, publisher
         self._live = LivePose(hello.task, hello.sensors, hello.side)
         self._message = b""
         self.batches: list[Batch] = []
@@ -34,7 +34,7 @@ class Poser:
         self._live.skip()
 
     def pose(self) -> None:
-        if not self._airing.is_watched:
+        if not self._publisher.is_watched:
             self._live.skip()
         elif frames := self._live.frames(_MAX_FRAMES):
             self._message = _packed(frames)
@@ -42,11 +42,11 @@ class Poser:
     def publish(self) -> None:
         message, self._message = self._message, b""
         if message:
-            self._airing.publish(message)
+            self._publisher.publish(message)
 
     @property
     def wants_refit(self) -> bool:
-        return self._live.refit_is_due and self._airing.is_watched
+        return self._live.refit_is_due and self._publisher.is_watched
 
     def refit(self) -> None:
         self._live.refit()

@@ -7,25 +7,24 @@ from typing import Literal
 from pydantic import TypeAdapter, ValidationError
 
 from kinetar.errors import InputError
-from kinetar.tasks import find_task
-from kinetar_server.errors import ErrorCode, ServiceError, first_problem
+from kinetar_server.core.errors import ErrorCode, ServiceError, describe_validation_error
+from kinetar_server.core.schemas import Model
+from kinetar_server.recordings.batches import Batch, check_length
+from kinetar_server.recordings.kinds import RecordingKinds
 from kinetar_server.streaming import limits
-from kinetar_server.streaming.batches import Batch
-from kinetar_server.streaming.messages import PROTOCOL_VERSION, End, FromSender, Hello, Stored
-from kinetar_server.vocabulary import DAILY_WEAR
-from kinetar_server.wire import Model
+from kinetar_server.streaming.schemas import PROTOCOL_VERSION, End, FromSender, Hello, Stored
 
 _FROM_SENDER: TypeAdapter[Hello | End] = TypeAdapter(FromSender)
 
 
 @dataclass(frozen=True)
-class Progress:
+class StreamProgress:
     """What the store holds of a recording when a socket takes it up."""
 
     batches: int = 0
     samples: int = 0
     ended: bool = False
-    turn: int = 0
+    epoch: int = 0
     """Higher than that of any earlier socket for this recording."""
 
 
@@ -36,7 +35,7 @@ class _AnyHello(Model):
     version: int
 
 
-def read_hello(message: str | bytes) -> Hello:
+def read_hello(message: str | bytes, kinds: RecordingKinds) -> Hello:
     _check_size(message)
     if isinstance(message, bytes):
         raise ServiceError(ErrorCode.BAD_MESSAGE, "A batch came first: begin with a hello.")
@@ -47,10 +46,11 @@ def read_hello(message: str | bytes) -> Hello:
                 f"This server does not speak version {version}: use {PROTOCOL_VERSION}.",
             )
         hello = Hello.model_validate_json(message)
-        if hello.task != DAILY_WEAR:
-            find_task(hello.task).lead_placement(hello.sensors)
+        kinds.of(hello.task).check_start(hello.task, hello.sensors)
     except ValidationError as error:
-        raise ServiceError(ErrorCode.BAD_MESSAGE, f"Bad hello: {first_problem(error)}") from None
+        raise ServiceError(
+            ErrorCode.BAD_MESSAGE, f"Bad hello: {describe_validation_error(error)}"
+        ) from None
     except InputError as error:
         raise ServiceError(ErrorCode.UNUSABLE_INPUT, str(error)) from None
     if len(set(hello.sensors)) < len(hello.sensors):
@@ -63,7 +63,7 @@ def read_hello(message: str | bytes) -> Hello:
 class Receiver:
     """One socket's state after the hello. It lets each batch through once, in order."""
 
-    def __init__(self, sensors: int, progress: Progress) -> None:
+    def __init__(self, sensors: int, progress: StreamProgress) -> None:
         self._sensors = sensors
         self._next_batch = progress.batches
         self._samples = progress.samples
@@ -79,7 +79,7 @@ class Receiver:
         try:
             parsed = _FROM_SENDER.validate_json(message)
         except ValidationError as error:
-            problem = first_problem(error)
+            problem = describe_validation_error(error)
             raise ServiceError(ErrorCode.BAD_MESSAGE, f"Bad message: {problem}") from None
         if isinstance(parsed, Hello):
             raise ServiceError(ErrorCode.BAD_MESSAGE, "A second hello came: open a new socket.")
@@ -132,15 +132,6 @@ class Receiver:
             )
         return ServiceError(
             ErrorCode.OUT_OF_ORDER, f"Batch {self._next_batch} was skipped: resume from it."
-        )
-
-
-def check_length(*, batches: int, samples: int) -> None:
-    if batches > limits.MAX_RECORDING_BATCHES or samples > limits.MAX_RECORDING_SAMPLES:
-        raise ServiceError(
-            ErrorCode.TOO_LONG,
-            f"A recording holds up to {limits.MAX_RECORDING_SAMPLES:,} samples in "
-            f"{limits.MAX_RECORDING_BATCHES:,} batches: cut it down to the task.",
         )
 
 

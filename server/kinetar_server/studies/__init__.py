@@ -1,1 +1,4 @@
-"""Blinded studies of avatar against video. docs/studies.md is their manual."""
+"""Blinded studies that compare ratings of the avatar with ratings of video.
+
+Read `design.py` first, then `rating_sessions.py`. docs/studies.md is the manual.
+"""

@@ -12,23 +12,22 @@ from kinetar.readers.text import read_small
 from kinetar.tasks import find_task
 from kinetar_server.accounts import users
 from kinetar_server.accounts.access import Access, UserCaller
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.sittings import Replay
-from kinetar_server.models.studies import Design, NewStudy
-from kinetar_server.store.columns import now
-from kinetar_server.store.formats import REPLAY_FORMAT
-from kinetar_server.store.tables import (
+from kinetar_server.accounts.enums import Role
+from kinetar_server.core.clock import now
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.recordings.tables import RecordingRow, ResultRow
+from kinetar_server.studies import order
+from kinetar_server.studies.enums import Medium, StudyState
+from kinetar_server.studies.schemas import Design, NewStudy, Replay
+from kinetar_server.studies.tables import (
+    REPLAY_FORMAT,
     EntryRow,
     RaterRow,
-    RecordingRow,
     ReplayRow,
-    ResultRow,
     ShowingRow,
     StudyMemberRow,
     StudyRow,
 )
-from kinetar_server.studies import order
-from kinetar_server.vocabulary import Medium, Role, StudyState
 
 _QUESTIONS = (
     "I could judge the speed of the movement on the avatar.",
@@ -172,10 +171,10 @@ def close(session: Session, study_id: int) -> None:
         raise ServiceError(ErrorCode.CONFLICT, "Rating has not started: delete the draft instead.")
     study.state = StudyState.CLOSED
     for rater in raters_of(session, study_id):
-        users.retire(session, rater.user_id)
+        users.disable(session, rater.user_id)
 
 
 def remove(session: Session, study_id: int) -> None:
     for rater in raters_of(session, study_id):
-        users.retire(session, rater.user_id)
+        users.disable(session, rater.user_id)
     session.exec(delete(StudyRow).where(col(StudyRow.id) == study_id))

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.studies import DrawRule
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.studies.schemas import DrawRule
 
 
 @dataclass(frozen=True)

@@ -4,23 +4,17 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from sqlalchemy import ColumnElement
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col, delete, select
 
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.studies import MAX_ENTRIES, Draw, NewDraw
-from kinetar_server.store.columns import AnyRow
-from kinetar_server.store.tables import (
-    EntryRow,
-    PatientRow,
-    RecordingRow,
-    ResultRow,
-    ShowingRow,
-    StudyRow,
-    VisitRow,
-)
-from kinetar_server.store.visibility import consents_to_research
+from kinetar_server.core.db.tables import AnyRow
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.patients.visibility import consents_to_research
+from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 from kinetar_server.studies import design
 from kinetar_server.studies.draw import Candidate, draw
+from kinetar_server.studies.schemas import MAX_ENTRIES, Draw, NewDraw
+from kinetar_server.studies.tables import EntryRow, ShowingRow, StudyRow
 
 
 def add(session: Session, study_id: int, recordings: Sequence[UUID], group: str) -> None:
@@ -84,6 +78,12 @@ def change(session: Session, entry_id: int, /, **columns: object) -> None:
 
 def remove(session: Session, entry_id: int) -> None:
     session.delete(_in_draft(session, entry_id))
+
+
+def remove_patient(session: Session, patient_id: int) -> None:
+    """Take all recordings of the patient `patient_id` out of every study, started or not."""
+    own = select(RecordingRow.id).where(RecordingRow.patient_id == patient_id)
+    session.exec(delete(EntryRow).where(col(EntryRow.recording_id).in_(own)))
 
 
 def of_patient(session: Session, patient_id: int) -> list[AnyRow]:

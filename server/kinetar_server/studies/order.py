@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from kinetar_server.vocabulary import Medium
+from kinetar_server.studies.enums import Medium
 
 
 @dataclass(frozen=True)

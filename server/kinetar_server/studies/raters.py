@@ -10,11 +10,13 @@ from string import ascii_uppercase
 from sqlmodel import Session, select
 
 from kinetar_server.accounts import user_tokens, users
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.models.studies import MAX_RATERS, RaterLink
-from kinetar_server.store.tables import RaterRow, StudyRow, UserRow
+from kinetar_server.accounts.enums import Role
+from kinetar_server.accounts.tables import UserRow
+from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.studies import design
-from kinetar_server.vocabulary import Role, StudyState
+from kinetar_server.studies.enums import StudyState
+from kinetar_server.studies.schemas import MAX_RATERS, RaterLink
+from kinetar_server.studies.tables import RaterRow, StudyRow
 
 
 def add(session: Session, study_id: int, name: str) -> RaterRow:
@@ -50,8 +52,13 @@ def replace_link(session: Session, study_id: int, account: str, base_url: str) -
 
 def remove(session: Session, study_id: int, account: str) -> None:
     rater, user = _find(session, design.draft(session, study_id).id, account)
-    users.retire(session, user.id)
+    users.disable(session, user.id)
     session.delete(rater)
+
+
+def user_ids(session: Session) -> set[int]:
+    """Return the ids of all accounts that were made for a study's raters."""
+    return set(session.exec(select(RaterRow.user_id)))
 
 
 def by_letter(session: Session, study_id: int) -> dict[str, RaterRow]:

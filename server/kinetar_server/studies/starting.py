@@ -6,19 +6,21 @@ from random import Random, SystemRandom
 
 from sqlmodel import Session
 
-from kinetar_server.errors import ErrorCode, ServiceError
-from kinetar_server.jobs import work
-from kinetar_server.jobs.analyst import load_recording
-from kinetar_server.models.sittings import Replay
-from kinetar_server.service import Service
-from kinetar_server.store import results
-from kinetar_server.store.tables import PatientRow, RecordingRow, StudyRow
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.recordings import results
+from kinetar_server.recordings.samples import load_recording
+from kinetar_server.recordings.tables import RecordingRow
+from kinetar_server.recordings.work import animate_stored
 from kinetar_server.studies import design
-from kinetar_server.vocabulary import Medium
+from kinetar_server.studies.enums import Medium
+from kinetar_server.studies.schemas import Replay
+from kinetar_server.studies.services import StudyServices
+from kinetar_server.studies.tables import StudyRow
 
 
 async def prepare(
-    service: Service, study: StudyRow, chance: Random | None = None
+    service: StudyServices, study: StudyRow, chance: Random | None = None
 ) -> Callable[[Session], None]:
     """Gives the change to commit."""
     recordings = await service.database.read(design.to_freeze, study.id)
@@ -32,11 +34,11 @@ async def prepare(
     )
 
 
-async def _replay(service: Service, row: RecordingRow) -> Replay:
+async def _replay(service: StudyServices, row: RecordingRow) -> Replay:
     try:
         found = await service.database.read(results.require_assessment, row.id)
         stored = await service.database.read(load_recording, row)
-        animation = await service.request_worker.call(work.animate_stored, stored)
+        animation = await service.request_worker.call(animate_stored, stored)
     except ServiceError as error:
         if error.code not in (ErrorCode.UNUSABLE_INPUT, ErrorCode.ANALYSIS_FAILED):
             raise

@@ -4,40 +4,34 @@ from sqlmodel import Session, col, func, select
 
 from kinetar_server.accounts import users
 from kinetar_server.accounts.access import Access, UserCaller
-from kinetar_server.exports.pseudonyms import Pseudonyms
-from kinetar_server.models import studies as models
-from kinetar_server.store.tables import (
-    EntryRow,
-    PatientRow,
-    RaterRow,
-    RecordingRow,
-    ResultRow,
-    ShowingRow,
-    StudyMemberRow,
-    StudyRow,
-    UserRow,
-)
-from kinetar_server.studies import design, raters
-from kinetar_server.vocabulary import StudyState
+from kinetar_server.accounts.tables import UserRow
+from kinetar_server.patients.pseudonyms import Pseudonyms
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.recordings.tables import RecordingRow, ResultRow
+from kinetar_server.studies import design, raters, schemas
+from kinetar_server.studies.enums import StudyState
+from kinetar_server.studies.tables import EntryRow, RaterRow, ShowingRow, StudyMemberRow, StudyRow
 
 
-def listed(session: Session, user: UserCaller) -> models.StudyList:
+def list_visible(session: Session, user: UserCaller) -> schemas.StudyList:
     rows = select(StudyRow).where(design.visible_to(user)).order_by(col(StudyRow.id).desc())
-    return models.StudyList(items=[summary(study) for study in session.exec(rows)])
+    return schemas.StudyList(items=[summary(study) for study in session.exec(rows)])
 
 
-def summary(study: StudyRow) -> models.StudySummary:
-    return models.StudySummary.model_validate(study.model_dump() | {"id": study.uuid})
+def summary(study: StudyRow) -> schemas.StudySummary:
+    return schemas.StudySummary.model_validate(study.model_dump() | {"id": study.uuid})
 
 
-def detail(session: Session, study_id: int) -> models.Study:
+def detail(session: Session, study_id: int) -> schemas.Study:
     study = session.get_one(StudyRow, study_id)
     entries = _entries(session, study)
     members = select(UserRow.name).join(StudyMemberRow).where(StudyMemberRow.study_id == study_id)
-    return models.Study(
+    return schemas.Study(
         **dict(summary(study)),
-        design=models.Design(**{name: getattr(study, name) for name in models.Design.model_fields}),
-        draws=[models.Draw(**draw) for draw in study.draws],
+        design=schemas.Design(
+            **{name: getattr(study, name) for name in schemas.Design.model_fields}
+        ),
+        draws=[schemas.Draw(**draw) for draw in study.draws],
         entries=entries,
         raters=[_rater(session, *each) for each in raters.by_letter(session, study_id).items()],
         members=sorted(session.exec(members)),
@@ -49,7 +43,7 @@ def detail(session: Session, study_id: int) -> models.Study:
     )
 
 
-def _entries(session: Session, study: StudyRow) -> list[models.Entry]:
+def _entries(session: Session, study: StudyRow) -> list[schemas.Entry]:
     rows = (
         select(EntryRow, RecordingRow, PatientRow, ResultRow)
         .join_from(EntryRow, RecordingRow)
@@ -59,7 +53,7 @@ def _entries(session: Session, study: StudyRow) -> list[models.Entry]:
         .order_by(col(EntryRow.id))
     )
     return [
-        models.Entry(
+        schemas.Entry(
             recording=recording.uuid,
             pseudonym=Pseudonyms(patient.uuid).recording(recording.uuid),
             patient=patient.code,
@@ -75,10 +69,10 @@ def _entries(session: Session, study: StudyRow) -> list[models.Entry]:
     ]
 
 
-def _rater(session: Session, letter: str, rater: RaterRow) -> models.StudyRater:
+def _rater(session: Session, letter: str, rater: RaterRow) -> schemas.StudyRater:
     counts = select(func.count(col(ShowingRow.rated_at)), func.count())
     rated, total = session.exec(counts.where(ShowingRow.rater_id == rater.id)).one()
-    return models.StudyRater(
+    return schemas.StudyRater(
         account=session.get_one(UserRow, rater.user_id).name,
         name=rater.name,
         letter=letter,

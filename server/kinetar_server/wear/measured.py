@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from pydantic import TypeAdapter
-from sqlmodel import Session, select
+from sqlmodel import Session, col, delete, select
 
 from kinetar.fluctuation.rounds import Features, Round, Wear
 from kinetar.results import METHOD_VERSION, Notice, Span
-from kinetar_server.store.formats import WEAR_FORMAT, require_format
-from kinetar_server.store.tables import WearRow
+from kinetar_server.core.db.formats import require_format
+from kinetar_server.wear.tables import WearRow
+
+WEAR_FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +26,7 @@ class Measured:
 _DOCUMENT = TypeAdapter(Measured)
 
 
-def keep(session: Session, recording_id: int, wear: Wear) -> None:
+def store(session: Session, recording_id: int, wear: Wear) -> None:
     content = io.BytesIO()
     np.savez(content, *wear.features)
     measured = Measured(
@@ -55,3 +57,8 @@ def features_of(session: Session, recording_id: int) -> list[Features]:
     content = session.exec(select(WearRow.features).where(WearRow.recording_id == recording_id))
     with np.load(io.BytesIO(content.one()), allow_pickle=False) as arrays:
         return list(arrays.values())
+
+
+def discard(session: Session, recording_id: int) -> None:
+    """Delete the stored rounds of the part `recording_id`, if it has any."""
+    session.exec(delete(WearRow).where(col(WearRow.recording_id) == recording_id))

@@ -1,7 +1,6 @@
 """Hours of wear are stored as recordings of 15 minutes, which any limit and any worker can take."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,16 +8,10 @@ import numpy as np
 from kinetar.errors import InputError
 from kinetar.fluctuation.rounds import Limbs, wrist_and_ankle
 from kinetar.recording import Placement, Recording, Sensor, part_of
+from kinetar_server.recordings.kinds import Part
 
 PART_S = 15 * 60
 _MOST_DAYS = 14
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    start_s: float
-    """Of its wrist, after the first part's."""
-    recording: Recording
 
 
 def cut(recording: Recording) -> list[Part]:

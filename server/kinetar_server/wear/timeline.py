@@ -13,9 +13,10 @@ from sqlmodel import Session, col
 from kinetar.fluctuation.rounds import Round, Wear, with_sleep
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
-from kinetar_server.store.columns import AnySelect
-from kinetar_server.store.tables import RecordingRow, WearRow
+from kinetar_server.core.db.tables import AnySelect
+from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear import measured
+from kinetar_server.wear.tables import WearRow
 
 Timed = TypeVar("Timed", Round, Span)
 

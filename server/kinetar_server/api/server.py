@@ -1,0 +1,99 @@
+"""The service behind a listening socket, and the process around it."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from aiohttp import web
+from aiohttp.http import HttpProcessingError
+
+from kinetar.pose import live
+from kinetar_server.api.application import build_application
+from kinetar_server.app.service import Service, open_service
+from kinetar_server.core.concurrency import first_completed, in_background
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.network import addresses, tls
+from kinetar_server.core.process import run_until_stopped
+from kinetar_server.core.settings import Settings
+
+_SHUTDOWN_GRACE_S = 5
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Server:
+    service: Service
+    local_url: str
+
+    @property
+    def url(self) -> str:
+        return self.service.settings.url or self.local_url
+
+
+@asynccontextmanager
+async def open_server(settings: Settings) -> AsyncIterator[Server]:
+    with addresses.listen(settings.listening_host, settings.port) as listener:
+        port = listener.getsockname()[1]
+        if (settings.lan or settings.cert) and (settings.url or "").startswith("http:"):
+            raise ServiceError(
+                ErrorCode.BAD_REQUEST, "This server will speak HTTPS: begin --url with https://."
+            )
+        settings = _for_lan(settings, port) if settings.lan else settings
+        if settings.key and not settings.cert:
+            raise ServiceError(ErrorCode.BAD_REQUEST, "A key needs its certificate: add --cert.")
+        context = tls.server_context(settings.cert, settings.key) if settings.cert else None
+        async with open_service(settings) as service:
+            # No access log: a push URL holds a token, and so may a mistyped address.
+            runner = web.AppRunner(
+                build_application(service), access_log=None, shutdown_timeout=_SHUTDOWN_GRACE_S
+            )
+            await runner.setup()
+            try:
+                await web.SockSite(runner, listener, ssl_context=context).start()
+                server = Server(service, settings.local_url(port))
+                addresses.save_url(settings, server.url)
+                yield server
+            finally:
+                await runner.cleanup()
+
+
+def run(settings: Settings, companion: Callable[[Server], Coroutine[Any, Any, None]]) -> None:
+    """Serves until SIGINT or SIGTERM. `companion` starts once the server listens."""
+
+    async def accompany(server: Server) -> None:
+        await companion(server)
+        await asyncio.Event().wait()
+
+    async def main(stop: asyncio.Event) -> None:
+        async with open_server(settings) as server, in_background(_warm_up(server.service)):
+            log.info("The server has started.")
+            await first_completed(stop.wait(), accompany(server))
+        log.info("The server has stopped.")
+
+    logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
+    run_until_stopped(settings, main)
+
+
+def _for_lan(settings: Settings, port: int) -> Settings:
+    url = settings.url or addresses.lan_url(settings, port)
+    hosts = [urlsplit(url).hostname or "localhost", "localhost", "127.0.0.1"]
+    cert = settings.cert or tls.trial_certificate(settings.data, hosts)
+    return settings.model_copy(update={"url": url, "cert": cert})
+
+
+async def _warm_up(service: Service) -> None:
+    with suppress(ServiceError):  # The first call will try again, and report it.
+        if not service.settings.nats_url:
+            await service.analysis_worker.start()
+        await service.request_worker.start()
+    await asyncio.to_thread(live.warm_up)
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """Anyone can send a malformed request."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))

@@ -1,0 +1,47 @@
+"""The whole store: the tables of all features, and how a process opens it."""
+
+from kinetar_server.accounts import tables as account_tables
+from kinetar_server.audit import tables as audit_tables
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.db.engines import DATABASE_FILE
+from kinetar_server.core.db.tables import Row
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.settings import Settings
+from kinetar_server.patients import tables as patient_tables
+from kinetar_server.ratings import tables as rating_tables
+from kinetar_server.recordings import tables as recording_tables
+from kinetar_server.scorers import tables as scorer_tables
+from kinetar_server.studies import tables as study_tables
+from kinetar_server.wear import tables as wear_tables
+
+# Importing a feature's tables adds them to the metadata. A table that is missing from it would be
+# left out of backups, and foreign keys to it could not be resolved.
+TABLE_MODULES = (
+    account_tables,
+    audit_tables,
+    patient_tables,
+    rating_tables,
+    recording_tables,
+    scorer_tables,
+    study_tables,
+    wear_tables,
+)
+METADATA = Row.metadata
+
+
+def open_store(settings: Settings) -> Database:
+    url = settings.database_url
+    return Database(url.get_secret_value() if url else settings.data)
+
+
+def store_exists(settings: Settings) -> bool:
+    return bool(settings.database_url) or (settings.data / DATABASE_FILE).is_file()
+
+
+def open_existing(settings: Settings) -> Database:
+    """For a command that would find nothing in a new one."""
+    if not store_exists(settings):
+        raise ServiceError(
+            ErrorCode.NOT_FOUND, f"There is no store in {settings.data}: give --data."
+        )
+    return open_store(settings)

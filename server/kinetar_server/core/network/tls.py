@@ -1,0 +1,94 @@
+"""TLS with the site's certificate, or with one made for a trial on the local network."""
+
+import ssl
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from ipaddress import ip_address
+from pathlib import Path
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+
+from kinetar_server.core.data_directory import private_file
+from kinetar_server.core.errors import ErrorCode, ServiceError
+
+TRIAL_FILE = "lan.pem"
+_LIFETIME = timedelta(days=800)  # iOS refuses more than 825.
+_LEAST_LIFE_LEFT = timedelta(days=30)
+
+
+def server_context(cert: Path, key: Path | None) -> ssl.SSLContext:
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(cert, key, password="")  # Never wait at a prompt.
+    except OSError as error:
+        files = f"{cert} and {key}" if key else cert
+        mismatch = "no matching pair" if key else "it holds no key, so add --key"
+        cause = mismatch if isinstance(error, ssl.SSLError) else error.strerror
+        raise ServiceError(
+            ErrorCode.BAD_REQUEST,
+            f"Cannot use {files} ({cause}): give a PEM certificate and its key, unencrypted.",
+        ) from None
+    return context
+
+
+def pinned_client_context(cert: Path) -> ssl.SSLContext:
+    """For a client. The certificate itself is the proof, whatever name it bears."""
+    try:
+        context = ssl.create_default_context(cafile=cert)
+    except OSError:
+        raise ServiceError(
+            ErrorCode.BAD_REQUEST, f"Cannot read {cert}: give the server's PEM certificate."
+        ) from None
+    context.check_hostname = False
+    context.verify_flags = ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
+
+
+def trial_certificate(directory: Path, hosts: list[str]) -> Path:
+    """A file with the certificate and its key. It is kept, since phones ask anew for each."""
+    path = private_file(directory, TRIAL_FILE)
+    names = [_general_name(host) for host in dict.fromkeys(hosts)]
+    with suppress(ValueError, x509.ExtensionNotFound):
+        kept = x509.load_pem_x509_certificate(path.read_bytes())
+        covered = kept.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+        lasts = kept.not_valid_after_utc > datetime.now(UTC) + _LEAST_LIFE_LEFT
+        if lasts and set(names) <= set(covered):
+            return path
+    draft = private_file(directory, f"{TRIAL_FILE}.new")
+    draft.write_bytes(_self_signed(names))
+    draft.replace(path)
+    return path
+
+
+def _general_name(host: str) -> x509.GeneralName:
+    try:
+        return x509.IPAddress(ip_address(host))
+    except ValueError:
+        return x509.DNSName(host.encode("idna").decode())
+
+
+def _self_signed(names: list[x509.GeneralName]) -> bytes:
+    key = ec.generate_private_key(ec.SECP256R1())
+    subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "Kinetar trial")])
+    start = datetime.now(UTC) - timedelta(days=1)  # A phone's clock may be behind.
+    certificate = (
+        x509.CertificateBuilder(
+            subject,
+            subject,
+            key.public_key(),
+            x509.random_serial_number(),
+            start,
+            start + _LIFETIME,
+        )
+        .add_extension(x509.SubjectAlternativeName(names), critical=False)
+        .add_extension(x509.BasicConstraints(ca=False, path_length=None), critical=True)
+        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    pem = serialization.Encoding.PEM
+    return certificate.public_bytes(pem) + key.private_bytes(
+        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )

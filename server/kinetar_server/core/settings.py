@@ -1,0 +1,135 @@
+"""What a site may change, through `KINETAR_*` environment variables or the command line."""
+
+from pathlib import Path
+from typing import Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import (
+    DirectoryPath,
+    Field,
+    HttpUrl,
+    IPvAnyNetwork,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+import kinetar
+from kinetar_server.core.errors import ErrorCode, ServiceError, describe_validation_error
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="KINETAR_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
+    )
+
+    data: Path = Path("kinetar-data")
+    host: str | None = Field(default=None, min_length=1)
+    port: int = Field(default=8000, ge=0, le=65535)
+    url: str | None = None
+    lan: bool = False
+    cert: Path | None = None
+    key: Path | None = None
+    rules: Path | None = None
+    criteria: DirectoryPath | None = None
+    emergency_contact: str | None = Field(default=None, max_length=200)
+    proxy: IPvAnyNetwork | None = None
+    database_url: SecretStr | None = None
+    nats_url: SecretStr | None = None
+    videos: str | None = None
+    metrics_token: SecretStr | None = None
+    log_format: Literal["json", "text"] | None = None
+    session_hours: float = Field(default=12, gt=0, le=24 * 365)
+    max_sockets: PositiveInt = 1000
+    hello_timeout_s: PositiveFloat = 10
+    silence_timeout_s: PositiveFloat = 60
+    abandon_after_s: PositiveFloat = 300
+    push_silence_s: PositiveFloat = 15
+    analysis_timeout_s: PositiveFloat = 60
+    training_timeout_s: PositiveFloat = 6 * 3600
+    video_timeout_s: PositiveFloat = 900
+
+    @field_validator("url")
+    @classmethod
+    def _as_origin(cls, url: str | None) -> str | None:
+        """Spells the address as a browser does in its Origin header."""
+        if url is None:
+            return None
+        try:
+            parts = urlsplit(str(HttpUrl(url)))
+        except ValidationError:
+            parts = None
+        if not parts or parts.path != "/" or parts.query or parts.fragment or parts.username:
+            raise ValueError("give a scheme and a host and no path, as in https://clinic.example")
+        return f"{parts.scheme}://{parts.netloc}"
+
+    @field_validator("database_url")
+    @classmethod
+    def _names_postgresql(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not _is_url(url.get_secret_value(), "postgresql", "postgres"):
+            raise ValueError("write it as postgresql://USER:PASSWORD@HOST/DATABASE")
+        return url
+
+    @field_validator("nats_url")
+    @classmethod
+    def _names_nats(cls, urls: SecretStr | None) -> SecretStr | None:
+        each = urls.get_secret_value().split(",") if urls else []
+        if not all(_is_url(url.strip(), "nats", "tls") for url in each):
+            raise ValueError("write it as nats://TOKEN@HOST:4222, with commas between several")
+        return urls
+
+    @field_validator("metrics_token")
+    @classmethod
+    def _is_long_enough(cls, token: SecretStr | None) -> SecretStr | None:
+        if token and len(token) < 16:
+            raise ValueError("give KINETAR_METRICS_TOKEN 16 characters or more")
+        return token
+
+    @field_validator("videos")
+    @classmethod
+    def _names_a_shelf(cls, place: str | None) -> str | None:
+        if place and "://" in place and not _is_url(place, "s3"):
+            raise ValueError("give a folder, or s3://BUCKET/PREFIX")
+        return place
+
+    @model_validator(mode="after")
+    def _shares_all_or_nothing(self) -> Self:
+        if self.nats_url and not self.database_url:
+            raise ValueError("nats_url: a cluster also needs KINETAR_DATABASE_URL")
+        return self
+
+    def load_rules(self) -> "kinetar.Rules | None":
+        return kinetar.Rules.load(self.rules) if self.rules else None
+
+    @property
+    def listening_host(self) -> str:
+        return self.host or ("0.0.0.0" if self.lan else "127.0.0.1")
+
+    def local_url(self, port: int) -> str:
+        """How this machine reaches the server."""
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.listening_host, self.listening_host)
+        scheme = "https" if self.lan or self.cert else "http"
+        return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+
+
+def _is_url(text: str, *schemes: str) -> bool:
+    try:
+        parts = urlsplit(text)
+        return parts.scheme in schemes and parts.port != 0 and "://" in text
+    except ValueError:  # Its message may quote a password.
+        return False
+
+
+def load_settings(**options: object) -> Settings:
+    """Options that are not None override the environment."""
+    given = {name: value for name, value in options.items() if value is not None}
+    try:
+        return Settings(**given)  # type: ignore[arg-type]
+    except ValidationError as error:
+        raise ServiceError(
+            ErrorCode.BAD_REQUEST, f"Bad setting {describe_validation_error(error)}"
+        ) from None

@@ -1,0 +1,149 @@
+"""All that is stored about one patient, as the files of an archive. docs/access.md lists them."""
+
+import json
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from sqlmodel import Session
+
+from kinetar.recording import Placement
+from kinetar_server.accounts.access import Caller
+from kinetar_server.core import spreadsheet
+from kinetar_server.core.archive import File
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.schemas import Model
+from kinetar_server.core.spreadsheet import model_table
+from kinetar_server.exports.services import ExportServices
+from kinetar_server.overview import audit_log, patient_list, recording_list, visit_list
+from kinetar_server.overview.schemas import (
+    AuditEntry,
+    AuditQuery,
+    RecordingDetail,
+    RecordingQuery,
+    RecordingSummary,
+    VisitQuery,
+)
+from kinetar_server.patients import consents
+from kinetar_server.patients import queries as patients
+from kinetar_server.patients.schemas import MedicationChange
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.ratings import queries as ratings
+from kinetar_server.ratings.schemas import Rating
+from kinetar_server.recordings import queries as recordings
+from kinetar_server.recordings.samples import load_recording
+from kinetar_server.recordings.work import export_stored
+from kinetar_server.studies import entries
+
+Q = TypeVar("Q", bound=Model)
+PATIENT_EXPORT_FORMAT = 1
+_VISIT_COLUMNS = (
+    "id",
+    "started_at",
+    "utc_offset_min",
+    "bad_moment",
+    "medication",
+    "last_dose",
+    "finished",
+)
+_RECORDING_COLUMNS = (
+    *("id", "task", "side", "recorded_at", "utc_offset_min", "source", "state", "complete"),
+    *("failure", "medication", "last_dose", "bad_moment"),
+)
+_STUDY_COLUMNS = ("recording", "study", "group", "has_video", "medium", "rated_at", "score")
+_RESULT_COLUMNS = ("score", "score_continuous", "unscored", "scorer", "method_version")
+
+
+async def files(
+    service: ExportServices, caller: Caller, patient: PatientRow
+) -> AsyncIterator[File]:
+    tables, listed = await service.database.read(_tables, service, caller, patient)
+    for file in tables:
+        yield file
+    for recording in listed:
+        yield f"recordings/{recording.id}/recording.json", recording.model_dump_json().encode()
+        async for name, content in _samples(service, caller, recording):
+            yield f"recordings/{recording.id}/{name}", content
+
+
+async def _samples(
+    service: ExportServices, caller: Caller, recording: RecordingSummary
+) -> AsyncIterator[File]:
+    row = await service.database.read(recordings.require, caller, recording.id)
+    stored = await service.database.read(load_recording, row)
+    try:
+        for placement in map(Placement, row.placements):
+            table = await service.request_worker.call(export_stored, stored, placement)
+            yield f"{placement}.csv", table
+    except ServiceError as error:
+        if error.code is ErrorCode.UNAVAILABLE:
+            raise
+        yield "unreadable.txt", error.message.encode()
+        yield "samples.bin", b"".join(stored.payloads)
+
+
+def _tables(
+    session: Session, service: ExportServices, caller: Caller, patient: PatientRow
+) -> tuple[list[File], list[RecordingDetail]]:
+    code = patient.code
+    summaries = _every(
+        lambda q: recording_list.page(session, caller, q, service.kinds),
+        RecordingQuery(patient=code),
+    )
+    listed = [recording_list.detail(session, caller, summary.id) for summary in summaries]
+    taken = list(_every(lambda q: visit_list.page(session, caller, q), VisitQuery(patient=code)))
+    logged = _every(lambda q: audit_log.page(session, q), AuditQuery(patient=code))
+    detail = patient_list.detail(session, patient.id, service.kinds)
+    sections = [query(session, patient.id) for query in service.patient_export_sections]
+    about = {
+        "format": PATIENT_EXPORT_FORMAT,
+        **detail.model_dump(mode="json", exclude={"attention", "medication_changes"}),
+        **{key: value for section in sections for key, value in section.fields.items()},
+        "plans": patients.plan_history(session, patient.id),
+        "consents": [c.model_dump(mode="json") for c in consents.history(session, patient.id)],
+    }
+    rating_rows = (
+        [recording.id, *dict(rating).values()]
+        for recording in listed
+        for rating in ratings.history(session, recordings.require(session, caller, recording.id).id)
+    )
+    visit_rows = (
+        [
+            *spreadsheet.attributes(visit, _VISIT_COLUMNS),
+            " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
+            " ".join(str(recording.id) for recording in visit.recordings),
+        ]
+        for visit in taken
+    )
+    return [
+        ("patient.json", json.dumps(about, indent=2).encode()),
+        ("recordings.csv", _recording_table(listed)),
+        ("visits.csv", spreadsheet.table([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows)),
+        ("ratings.csv", spreadsheet.table(["recording", *Rating.model_fields], rating_rows)),
+        ("medication.csv", model_table(MedicationChange, detail.medication_changes)),
+        *(file for section in sections for file in section.files),
+        ("studies.csv", spreadsheet.table(_STUDY_COLUMNS, entries.of_patient(session, patient.id))),
+        ("audit.csv", model_table(AuditEntry, logged)),
+    ], listed
+
+
+def _recording_table(listed: Sequence[RecordingDetail]) -> bytes:
+    measures_of = [
+        recording.assessment.measures if recording.assessment else {} for recording in listed
+    ]
+    keys = list(dict.fromkeys(key for measures in measures_of for key in measures))
+    rows = (
+        [
+            *spreadsheet.attributes(recording, _RECORDING_COLUMNS),
+            *spreadsheet.attributes(recording.assessment, _RESULT_COLUMNS),
+            *map(measures.get, keys),
+        ]
+        for recording, measures in zip(listed, measures_of, strict=True)
+    )
+    return spreadsheet.table([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
+
+
+def _every(page_of: Callable[[Q], Any], query: Q) -> Iterator[Any]:
+    while (page := page_of(query)).next_cursor:
+        yield from page.items
+        query = query.model_copy(update={"cursor": page.next_cursor})
+    yield from page.items

@@ -1,0 +1,59 @@
+"""A study's ratings, on their way to the statistics. They are the very rows of its export."""
+
+from collections.abc import Iterator
+
+from sqlmodel import Session
+
+from kinetar.agreement.ratings import MACHINE, About, Column, Judgement, Ratings
+from kinetar.tasks import find_task
+from kinetar_server.exports.selection import Selection, select_recordings
+from kinetar_server.studies import views
+from kinetar_server.studies.schemas import Study
+from kinetar_server.studies.tables import StudyRow
+
+
+def ratings_of(session: Session, study: StudyRow) -> Ratings:
+    items = select_recordings(session, Selection(study=study))
+    judgements = [
+        Judgement(item.name, Column(given.rater, given.medium, given.repeat), given.score)
+        for item in items
+        for given in item.scores
+    ]
+    about = {item.name: About(item.group, item.subject) for item in items}
+    scorers = {
+        f"{given.scorer} (method {given.method_version})"
+        for item in items
+        for given in item.scores
+        if given.medium == MACHINE
+    }
+    return Ratings.of(judgements, about, _notes(views.detail(session, study.id), scorers))
+
+
+def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
+    design = study.design
+    yield (
+        f"{find_task(study.task).title}: {len(study.entries)} recordings, shown as "
+        f"{' and '.join(design.media)}, with {design.repeats} repeats. The study was set up on "
+        f"{study.created_at:%Y-%m-%d}, and its state is “{study.state}”."
+    )
+    for draw in study.draws:
+        strata = ", ".join(draw.strata) or "none"
+        yield f"Recordings drawn: {draw.count} of {draw.pool} (seed {draw.seed}; strata: {strata})."
+    for number, question in enumerate(design.questions):
+        if said := [
+            f"{rater.letter} {rater.answers[number]}"
+            for rater in study.raters
+            if rater.finished and rater.answers[number : number + 1] not in ([], [None])
+        ]:
+            yield f"“{question}” From 1 (disagree) to 5 (agree): {', '.join(said)}."
+    if simulated := [rater.letter for rater in study.raters if rater.simulated]:
+        yield f"Simulated raters: {', '.join(simulated)}. Their ratings say nothing about people's."
+    if any(entry.simulated for entry in study.entries):
+        yield "Simulated recordings are in this study."
+    if unfinished := [rater for rater in study.raters if rater.rated < rater.total]:
+        progress = ", ".join(f"{each.letter} {each.rated} of {each.total}" for each in unfinished)
+        yield f"Raters who have not finished: {progress}."
+    if study.withdrawn:
+        yield f"Recordings withdrawn or deleted since the start: {study.withdrawn}."
+    if scorers:
+        yield f"The machine's scores were frozen at the start, by: {', '.join(sorted(scorers))}."

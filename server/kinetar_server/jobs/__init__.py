@@ -1,1 +1,0 @@
-"""Work that is too heavy for the event loop, done in processes that may crash."""

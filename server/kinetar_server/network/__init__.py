@@ -1,1 +1,0 @@
-"""How the server is reached: its socket, its address and TLS."""

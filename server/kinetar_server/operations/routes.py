@@ -1,0 +1,65 @@
+"""Routes for health checks, metrics and the public description of the site."""
+
+from aiohttp import hdrs, web
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from kinetar.results import Notice
+from kinetar.tasks import TASKS
+from kinetar_server import __version__
+from kinetar_server.accounts import users
+from kinetar_server.accounts.access import Access
+from kinetar_server.accounts.routing import Call, Router
+from kinetar_server.accounts.services import AccountServices
+from kinetar_server.core.errors import ServiceError
+from kinetar_server.operations import metrics
+from kinetar_server.operations.schemas import Health, Site, TaskList
+from kinetar_server.patients import queries as patients
+from kinetar_server.recordings import jobs
+from kinetar_server.recordings.enums import RecordingState
+
+router = Router[AccountServices]()
+
+
+@router.route("GET", "/healthz", Access.PUBLIC)
+async def check_alive(_: Call[AccountServices]) -> Health:
+    return Health()
+
+
+@router.route("GET", "/readyz", Access.PUBLIC)
+async def check_ready(call: Call[AccountServices]) -> Health:
+    await call.database.read(users.any_exist)
+    return Health()
+
+
+@router.route("GET", "/metrics", Access.MONITOR, writes="text/plain")
+async def get_metrics(call: Call[AccountServices]) -> web.Response:
+    try:
+        counts, longest_wait_s = await call.database.read(jobs.backlog)
+    except ServiceError:  # The other figures matter most just then.
+        metrics.STORE_REACHED.set(0)
+    else:
+        metrics.STORE_REACHED.set(1)
+        metrics.LONGEST_WAIT_SECONDS.set(longest_wait_s)
+        for state in RecordingState:
+            metrics.RECORDINGS.labels(state).set(counts.get(state, 0))
+    return web.Response(body=generate_latest(), headers={hdrs.CONTENT_TYPE: CONTENT_TYPE_LATEST})
+
+
+_RESEARCH = Notice("research-software", "Kinetar is research software, not a medical device.")
+_SIMULATED = Notice("simulated-data", "This is a demo. Patients marked as simulated are not real.")
+
+
+@router.route("GET", "/api/v1/site", Access.PUBLIC)
+async def get_site(call: Call[AccountServices]) -> Site:
+    demo = await call.database.read(patients.any_exist, simulated=True)
+    return Site(
+        version=__version__,
+        set_up=await call.database.read(users.admin_exists),
+        demo=demo,
+        notices=[_RESEARCH, _SIMULATED] if demo else [_RESEARCH],
+    )
+
+
+@router.route("GET", "/api/v1/tasks", Access.PUBLIC)
+async def list_tasks(_: Call[AccountServices]) -> TaskList:
+    return TaskList(items=list(TASKS.values()))

@@ -1,0 +1,126 @@
+"""Recordings as a caller may see them. Every query here starts from `_visible_to`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from sqlmodel import Session, col, select
+from sqlmodel.sql.expression import Select
+
+from kinetar.recording import Placement, Side
+from kinetar_server.accounts.access import Caller, UserCaller
+from kinetar_server.core.db import paging
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.overview.schemas import (
+    RecordingDetail,
+    RecordingPage,
+    RecordingQuery,
+    RecordingSummary,
+)
+from kinetar_server.patients.tables import PatientRow
+from kinetar_server.patients.visibility import consents_to_research, visible_to
+from kinetar_server.ratings import queries as ratings
+from kinetar_server.recordings import results
+from kinetar_server.recordings.kinds import RecordingKinds
+from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.queries import is_scored
+from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
+
+_Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
+
+
+def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
+    listed = _one(session, caller, uuid)
+    row, (summary,) = listed[0], _summarise(session, caller, [listed])
+    visit = session.get(VisitRow, row.visit_id) if row.visit_id else None
+    return RecordingDetail(
+        **dict(summary),
+        assessment=results.find_assessment(session, row.id),
+        medication=visit.medication if visit else None,
+        last_dose=visit.last_dose if visit else None,
+        bad_moment=bool(visit and visit.bad_moment),
+    )
+
+
+def page(
+    session: Session, caller: Caller, query: RecordingQuery, kinds: RecordingKinds
+) -> RecordingPage:
+    statement = _visible_to(caller)
+    if query.patient:
+        statement = statement.where(PatientRow.code == query.patient)
+    if query.state:
+        statement = statement.where(RecordingRow.state == query.state)
+    if query.task:
+        statement = statement.where(RecordingRow.task == query.task)
+    if query.tasks_only:
+        statement = statement.where(is_scored(kinds))
+    if query.consenting:
+        statement = statement.where(consents_to_research())
+    if query.unrated and isinstance(caller, UserCaller):
+        statement = statement.where(ratings.is_unrated_by(caller.user_id))
+    statement = paging.newest_first(
+        statement, RecordingRow.recorded_at, RecordingRow.id, query.cursor, query.limit
+    )
+    shown, cursor = paging.split_page(
+        session.exec(statement).all(), query.limit, lambda row: (row[0].recorded_at, row[0].id)
+    )
+    return RecordingPage(items=_summarise(session, caller, shown), next_cursor=cursor)
+
+
+def by_visit(
+    session: Session, caller: Caller, visit_ids: list[int]
+) -> dict[int | None, list[RecordingSummary]]:
+    statement = _visible_to(caller).where(col(RecordingRow.visit_id).in_(visit_ids))
+    rows = session.exec(statement.order_by(col(RecordingRow.recorded_at))).all()
+    found = defaultdict(list)
+    for (row, *_), summary in zip(rows, _summarise(session, caller, rows), strict=True):
+        found[row.visit_id].append(summary)
+    return found
+
+
+def in_order(session: Session, caller: Caller, keys: list[int]) -> list[RecordingSummary]:
+    rows = session.exec(_visible_to(caller).where(col(RecordingRow.id).in_(keys))).all()
+    return _summarise(session, caller, sorted(rows, key=lambda row: keys.index(row[0].id)))
+
+
+def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
+    return (
+        select(RecordingRow, PatientRow, ResultRow.side, ResultRow.score)
+        .select_from(RecordingRow)
+        .join(PatientRow)
+        .outerjoin(ResultRow)
+        .where(visible_to(caller))
+    )
+
+
+def _one(session: Session, caller: Caller, uuid: UUID) -> _Listed:
+    listed = session.exec(_visible_to(caller).where(RecordingRow.uuid == uuid)).first()
+    if listed is None:
+        raise ServiceError(ErrorCode.NOT_FOUND, "There is no such recording: check the address.")
+    return listed
+
+
+def _summarise(session: Session, caller: Caller, rows: Sequence[_Listed]) -> list[RecordingSummary]:
+    these = col(RecordingRow.id).in_([row.id for row, *_ in rows])
+    rated = ratings.current(session, these) if isinstance(caller, UserCaller) else {}
+    return [
+        RecordingSummary(
+            id=row.uuid,
+            patient=patient.code,
+            simulated=patient.simulated,
+            task=row.task,
+            side=row.side or detected_side,
+            placements=[Placement(name) for name in row.placements],
+            limb=Limb.of(row.task, row.placements),
+            recorded_at=row.recorded_at,
+            utc_offset_min=row.utc_offset_min,
+            source=row.source,
+            state=row.state,
+            complete=row.complete,
+            score=score,
+            ratings=rated.get(row.id, []),
+            failure=row.failure,
+        )
+        for row, patient, detected_side, score in rows
+    ]

@@ -1,0 +1,105 @@
+"""Routes that list and show patients, visits, recordings and the audit log."""
+
+from collections.abc import AsyncIterator
+
+from aiohttp import web
+
+from kinetar_server.accounts.access import Access
+from kinetar_server.accounts.routing import Call, Router
+from kinetar_server.audit.enums import Action
+from kinetar_server.core import spreadsheet
+from kinetar_server.overview import (
+    audit_log,
+    course,
+    patient_home,
+    patient_list,
+    recording_list,
+    schemas,
+    visit_list,
+)
+from kinetar_server.overview.schemas import (
+    AuditEntry,
+    AuditFilter,
+    AuditPage,
+    AuditQuery,
+    Course,
+    CourseQuery,
+    Home,
+    VisitPage,
+    VisitQuery,
+)
+from kinetar_server.patients.routes import audit_patient_filter, require_patient
+from kinetar_server.recordings.routes import require_recording
+from kinetar_server.recordings.services import RecordingServices
+
+_EXPORT_PAGE_SIZE = 1000
+
+
+router = Router[RecordingServices]()
+
+
+@router.route("GET", "/api/v1/audit", Access.ADMIN, Action.SAW_AUDIT_LOG)
+async def list_audit_log(call: Call[RecordingServices], query: AuditQuery) -> AuditPage:
+    return await call.database.read(audit_log.page, query)
+
+
+@router.route(
+    "GET", "/api/v1/audit/export", Access.ADMIN, Action.EXPORTED_AUDIT_LOG, writes="text/csv"
+)
+async def export_audit_log(call: Call[RecordingServices], query: AuditFilter) -> web.StreamResponse:
+    async def chunks() -> AsyncIterator[bytes]:
+        yield spreadsheet.table(list(AuditEntry.model_fields), [])
+        cursor = None
+        while True:
+            following = AuditQuery(**dict(query), cursor=cursor, limit=_EXPORT_PAGE_SIZE)
+            page = await call.database.read(audit_log.page, following)
+            yield spreadsheet.lines(dict(entry).values() for entry in page.items)
+            if not (cursor := page.next_cursor):
+                return
+
+    return await call.send_download("audit.csv", "text/csv; charset=utf-8", chunks())
+
+
+@router.route("GET", "/api/v1/patients", Access.CLINIC, Action.SAW_LIST)
+async def list_patients(
+    call: Call[RecordingServices], query: schemas.PatientQuery
+) -> schemas.PatientPage:
+    return await call.database.read(patient_list.page, call.caller, query, call.service.kinds)
+
+
+@router.route("GET", "/api/v1/patients/{code}", Access.CLINIC, Action.SAW_PATIENT)
+async def get_patient(call: Call[RecordingServices]) -> schemas.PatientDetail:
+    patient = await require_patient(call)
+    return await call.database.read(patient_list.detail, patient.id, call.service.kinds)
+
+
+@router.route("GET", "/api/v1/patients/{code}/course", Access.CLINIC, Action.SAW_PATIENT)
+async def get_course(call: Call[RecordingServices], query: CourseQuery) -> Course:
+    return await call.database.read(course.of_patient, (await require_patient(call)).id, query)
+
+
+@router.route("GET", "/api/v1/visits", Access.CLINIC_OR_OWNER, Action.SAW_LIST)
+async def list_visits(call: Call[RecordingServices], query: VisitQuery) -> VisitPage:
+    await audit_patient_filter(call, query.patient)
+    return await call.database.read(visit_list.page, call.caller, query)
+
+
+@router.route("GET", "/api/v1/recordings", Access.READER_OR_OWNER, Action.SAW_LIST)
+async def list_recordings(
+    call: Call[RecordingServices], query: schemas.RecordingQuery
+) -> schemas.RecordingPage:
+    await audit_patient_filter(call, query.patient)
+    return await call.database.read(recording_list.page, call.caller, query, call.service.kinds)
+
+
+@router.route("GET", "/api/v1/recordings/{id}", Access.READER_OR_OWNER, Action.SAW_RECORDING)
+async def get_recording(call: Call[RecordingServices]) -> schemas.RecordingDetail:
+    return await call.database.read(
+        recording_list.detail, call.caller, (await require_recording(call)).uuid
+    )
+
+
+@router.route("GET", "/api/v1/me", Access.PATIENT)
+async def get_home(call: Call[RecordingServices]) -> Home:
+    contact = call.service.settings.emergency_contact
+    return await call.database.read(patient_home.describe_home, call.own_patient_id, contact)

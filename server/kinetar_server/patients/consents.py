@@ -1,0 +1,44 @@
+"""Whether a patient's recordings may be used for research and training."""
+
+from sqlmodel import Session, col, select
+
+from kinetar_server.accounts.tables import UserRow
+from kinetar_server.audit.enums import Channel
+from kinetar_server.patients.hooks import PatientHooks
+from kinetar_server.patients.schemas import Consent
+from kinetar_server.patients.tables import ConsentRow
+
+
+def history(session: Session, patient_id: int) -> list[Consent]:
+    """Newest first."""
+    answers = select(ConsentRow, UserRow.name).outerjoin(UserRow)
+    rows = answers.where(ConsentRow.patient_id == patient_id).order_by(col(ConsentRow.id).desc())
+    return [
+        Consent(
+            research=row.research, answered_at=row.created_at, channel=row.channel, recorded_by=name
+        )
+        for row, name in session.exec(rows)
+    ]
+
+
+def current(session: Session, patient_id: int) -> Consent | None:
+    return next(iter(history(session, patient_id)), None)
+
+
+def record(
+    session: Session,
+    patient_id: int,
+    channel: Channel,
+    user_id: int | None,
+    hooks: PatientHooks,
+    *,
+    research: bool,
+) -> None:
+    known = current(session, patient_id)
+    if known and (known.research, known.channel) == (research, channel):
+        return
+    session.add(
+        ConsentRow(patient_id=patient_id, research=research, channel=channel, user_id=user_id)
+    )
+    if not research:
+        hooks.leave_research(session, patient_id)

@@ -1,0 +1,23 @@
+"""What recordings need from the features above them. `app/hooks.py` supplies it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sqlmodel import Session
+
+from kinetar_server.recordings.tables import RecordingRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordingHooks:
+    """Queries of higher features, which run in the caller's transaction.
+
+    Attributes:
+        on_reopen: Takes a recording that is about to get more samples, and invalidates everything
+            that was derived from its earlier ones.
+        active_model: Takes a task's name, and returns the model file that scores it, or None
+            where the rules do.
+    """
+
+    on_reopen: Callable[[Session, RecordingRow], None]
+    active_model: Callable[[Session, str], bytes | None]

@@ -1,0 +1,123 @@
+"""Queries of the analysis queue, which consists of the recordings in the state `queued`."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, SQLColumnExpression
+from sqlmodel import Session, col, func, select
+
+from kinetar_server.core.clock import now
+from kinetar_server.recordings.enums import RecordingState
+from kinetar_server.recordings.kinds import RecordingKind, RecordingKinds
+from kinetar_server.recordings.queries import is_scored
+from kinetar_server.recordings.tables import ChangeRow, RecordingRow
+
+Result = TypeVar("Result")
+
+_IS_QUEUED = col(RecordingRow.state) == RecordingState.QUEUED
+
+
+def next_queued(
+    session: Session, kinds: RecordingKinds, only_id: int | None = None
+) -> RecordingRow | None:
+    jobs = select(RecordingRow).where(_IS_QUEUED).order_by(*_priority(kinds)).limit(1)
+    return session.exec(jobs.where(RecordingRow.id == only_id) if only_id else jobs).first()
+
+
+def queued(session: Session, kinds: RecordingKinds, most: int) -> Sequence[tuple[int, str]]:
+    """The id and task of those that are next."""
+    jobs = select(RecordingRow.id, RecordingRow.task).where(_IS_QUEUED)
+    return session.exec(jobs.order_by(*_priority(kinds)).limit(most)).all()
+
+
+def unfinished(session: Session, ids: Collection[int]) -> set[int]:
+    states = [state for state in RecordingState if not state.is_finished]
+    among = select(RecordingRow.id).where(col(RecordingRow.id).in_(ids))
+    return set(session.exec(among.where(col(RecordingRow.state).in_(states))))
+
+
+def backlog(session: Session) -> tuple[dict[RecordingState, int], float]:
+    """How many recordings are in each state, and for how many seconds one has been queued."""
+    counts = session.exec(select(RecordingRow.state, func.count()).group_by(RecordingRow.state))
+    by_state = {RecordingState(state): count for state, count in counts}
+    oldest = session.exec(select(func.min(RecordingRow.received_at)).where(_IS_QUEUED)).one()
+    return by_state, (now() - oldest).total_seconds() if oldest else 0.0
+
+
+def count_attempt(session: Session, job: RecordingRow) -> None:
+    if row := _still_queued(session, job):
+        row.attempts += 1
+
+
+def complete(
+    session: Session, job: RecordingRow, kind: RecordingKind[Result], result: Result
+) -> bool:
+    """Store the result of a job, and take the recording off the queue.
+
+    Args:
+        session: The transaction.
+        job: The recording, as it was when its analysis began.
+        kind: The recording's kind.
+        result: What the kind's `analyse` returned.
+
+    Returns:
+        False, with nothing stored, if the recording has changed or was deleted meanwhile.
+    """
+    if row := _still_queued(session, job):
+        _store_result(session, row, kind, result)
+    return row is not None
+
+
+def fail(session: Session, job: RecordingRow, cause: str) -> bool:
+    """Mark the recording `job` as failed for `cause`. Return False if it has changed meanwhile."""
+    if row := _still_queued(session, job):
+        row.state, row.failure = RecordingState.FAILED, cause
+    return row is not None
+
+
+def finished_ids(session: Session, *conditions: ColumnElement[bool]) -> Sequence[int]:
+    """Oldest first, since a score is judged against those before it."""
+    states = [state for state in RecordingState if state.is_finished]
+    chosen = select(RecordingRow.id).where(col(RecordingRow.state).in_(states), *conditions)
+    return session.exec(chosen.order_by(col(RecordingRow.recorded_at), col(RecordingRow.id))).all()
+
+
+def replace_result(
+    session: Session, job: RecordingRow, kind: RecordingKind[Result], result: Result
+) -> bool:
+    """In place of a settled recording's result. False if the recording has changed meanwhile."""
+    row = session.get(RecordingRow, job.id)
+    if not (row and row.state.is_finished and row.revision == job.revision):
+        return False
+    noticed = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
+    noticed_at = session.exec(noticed).first() or row.received_at
+    kind.discard_result(session, row.id)
+    _store_result(session, row, kind, result)
+    if change := session.get(ChangeRow, row.id):
+        change.created_at = noticed_at  # What a clinician has reviewed is no news.
+    return True
+
+
+def is_finished(session: Session, recording_id: int) -> bool:
+    return session.get_one(RecordingRow, recording_id).state.is_finished
+
+
+def _still_queued(session: Session, job: RecordingRow) -> RecordingRow | None:
+    row = session.get(RecordingRow, job.id)
+    current = row and row.state is RecordingState.QUEUED and row.revision == job.revision
+    return row if current else None
+
+
+def _store_result(
+    session: Session, row: RecordingRow, kind: RecordingKind[Result], result: Result
+) -> None:
+    row.state, row.failure = kind.final_state, None
+    kind.store_result(session, row, result)
+
+
+def _priority(kinds: RecordingKinds) -> tuple[SQLColumnExpression[Any], ...]:
+    """Return the queue's order: scored tasks first, then the fewest attempts, then the oldest.
+
+    Ordering by attempts keeps a recording that causes trouble from holding up the others.
+    """
+    return ~is_scored(kinds), col(RecordingRow.attempts), col(RecordingRow.id)

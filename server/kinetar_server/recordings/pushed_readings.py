@@ -1,0 +1,81 @@
+"""Pushed readings as they are stored: raw, so that a wrong guess of their signs loses nothing."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetar.readers.formats import sensor_logger
+from kinetar.readers.merge import merge
+from kinetar.readers.series import Device, Kind, Series
+from kinetar.recording import Placement, Recording, Sensor
+from kinetar.results import Notice
+from kinetar_server.recordings.enums import Signs
+
+# Stored data depends on this layout and on the order of the channels: only append to them.
+READING = np.dtype([("time_ns", "<i8"), ("device", "u1"), ("channel", "u1"), ("xyz", "<f4", 3)])
+PHONE, WATCH = 0, 1
+CHANNELS = (
+    "gyroscope",
+    "accelerometer",
+    "gravity",
+    "totalacceleration",
+    "magnetometer",
+    "gyroscopeuncalibrated",
+    "accelerometeruncalibrated",
+    "magnetometeruncalibrated",
+)
+
+Readings = NDArray[np.void]
+
+_SIGNS_ASSUMED = Notice(
+    "signs-assumed",
+    "The app's messages do not say whether acceleration is reversed, as an iPhone's is, so the "
+    "avatar and a detected side may be mirrored. Add signs=ios or signs=standard to the push URL.",
+)
+
+
+def placements_of(readings: Readings, phone: Placement, known: Sequence[str]) -> list[Placement]:
+    """The phone's comes first, which is how `join` finds it."""
+    present = {
+        *known,
+        *(phone if d == PHONE else Placement.FOREARM for d in set(readings["device"])),
+    }
+    return [place for place in dict.fromkeys([phone, Placement.FOREARM]) if place in present]
+
+
+def join(
+    payloads: Iterable[bytes], placements: Sequence[Placement], signs: Signs | None
+) -> tuple[Recording, tuple[Notice, ...]]:
+    """Where phone and watch are both on the forearm, the watch is used."""
+    readings = np.frombuffer(b"".join(payloads), READING)
+    origin_ns = int(np.median(readings["time_ns"])) // 10**9 * 10**9
+    phone, watch = (_channels(readings[readings["device"] == d], origin_ns) for d in (PHONE, WATCH))
+    ios_signs = sensor_logger.has_ios_signs(phone) if signs is None else signs is Signs.IOS
+    sensors: dict[Placement, Sensor] = {}
+    if _senses_motion(phone) or not watch:
+        sensors[placements[0]] = _assemble(phone, ios_signs=ios_signs is not False)
+    if watch:
+        sensors[Placement.FOREARM] = _assemble(watch, ios_signs=signs is not Signs.STANDARD)
+    return Recording(sensors), (_SIGNS_ASSUMED,) if ios_signs is None and not watch else ()
+
+
+def _assemble(series: dict[Kind, Series], *, ios_signs: bool) -> Sensor:
+    sensor_logger.convert_from_g(series)
+    return merge(Device(dict(series), ios_signs=ios_signs))
+
+
+def _senses_motion(series: dict[Kind, Series]) -> bool:
+    return any(
+        kind.is_rate or (kind.is_acceleration and kind is not Kind.GRAVITY) for kind in series
+    )
+
+
+def _channels(readings: Readings, origin_ns: int) -> dict[Kind, Series]:
+    channels = {}
+    for index in np.unique(readings["channel"]):
+        own = readings[readings["channel"] == index]
+        time_ns, firsts = np.unique(own["time_ns"], return_index=True)
+        kind = sensor_logger.KINDS[CHANNELS[index]]
+        channels[kind] = Series((time_ns - origin_ns) / 1e9, own["xyz"][firsts])
+    return channels

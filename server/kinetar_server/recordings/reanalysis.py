@@ -1,0 +1,49 @@
+"""Recomputes stored recordings. A result stays until its successor is there."""
+
+from collections.abc import AsyncIterator, Iterable
+from dataclasses import dataclass
+from uuid import UUID
+
+from sqlmodel import Session
+
+from kinetar.results import Assessment
+from kinetar_server.core.db.database import Database
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.recordings import jobs
+from kinetar_server.recordings.job_runner import JobRunner
+from kinetar_server.recordings.tables import RecordingRow, ResultRow
+
+
+@dataclass(frozen=True)
+class Recomputed:
+    recording: UUID
+    task: str
+    score_before: int | None
+    score: int | None
+    error: str | None = None
+
+
+async def recompute(
+    database: Database, runner: JobRunner, ids: Iterable[int], *, keep: bool
+) -> AsyncIterator[Recomputed]:
+    for recording_id in ids:
+        row, before = await database.read(_with_score, recording_id)
+        if row is None:
+            continue
+        try:
+            result = await runner.analyse(row)
+        except ServiceError as error:
+            if error.code in (ErrorCode.STORAGE_FAILED, ErrorCode.UNAVAILABLE):
+                raise
+            yield Recomputed(row.uuid, row.task, before, before, error.message)
+            continue
+        if not keep or await database.write(
+            jobs.replace_result, row, runner.kinds.of(row.task), result
+        ):
+            score = result.score if isinstance(result, Assessment) else None
+            yield Recomputed(row.uuid, row.task, before, score)
+
+
+def _with_score(session: Session, recording_id: int) -> tuple[RecordingRow | None, int | None]:
+    result = session.get(ResultRow, recording_id)
+    return session.get(RecordingRow, recording_id), result.score if result else None

@@ -1,0 +1,54 @@
+"""Storage of the machine's assessment of a scored task."""
+
+from pydantic import TypeAdapter
+from sqlmodel import Session, col, delete
+
+from kinetar.results import Assessment
+from kinetar_server.core.db.formats import require_format
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.recordings import changes
+from kinetar_server.recordings.tables import RecordingRow, ResultRow
+
+RESULT_FORMAT = 1
+
+
+_DOCUMENT = TypeAdapter(Assessment)
+
+
+def discard_assessment(session: Session, recording_id: int) -> None:
+    """Delete the assessment of the recording `recording_id`, if it has one."""
+    session.exec(delete(ResultRow).where(col(ResultRow.recording_id) == recording_id))
+
+
+def store_assessment(session: Session, row: RecordingRow, assessment: Assessment) -> None:
+    """Store `assessment` for the recording `row`, and flag its score if that is unusual."""
+    session.add(
+        ResultRow(
+            recording_id=row.id,
+            method_version=assessment.method_version,
+            scorer=assessment.scorer,
+            side=assessment.side,
+            score=assessment.score,
+            score_continuous=assessment.score_continuous,
+            measures=assessment.measures,
+            format=RESULT_FORMAT,
+            document=_DOCUMENT.dump_json(assessment).decode(),
+        )
+    )
+    changes.flag_if_changed(session, row)
+
+
+def find_assessment(session: Session, recording_id: int) -> Assessment | None:
+    row = session.get(ResultRow, recording_id)
+    if row is None:
+        return None
+    require_format(row.format, RESULT_FORMAT)
+    return _DOCUMENT.validate_json(row.document)
+
+
+def require_assessment(session: Session, recording_id: int) -> Assessment:
+    """The result of a settled recording, or the cause for which it was parked."""
+    if assessment := find_assessment(session, recording_id):
+        return assessment
+    failure = session.get_one(RecordingRow, recording_id).failure
+    raise ServiceError(ErrorCode.ANALYSIS_FAILED, f"Stored, but not analysed. {failure}")

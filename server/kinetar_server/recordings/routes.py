@@ -1,0 +1,81 @@
+"""Routes for one recording's samples and animation, and for a patient's visit reports."""
+
+from aiohttp import hdrs, web
+
+from kinetar.tasks import find_task
+from kinetar_server.accounts.access import Access
+from kinetar_server.accounts.routing import Call, Router
+from kinetar_server.accounts.services import AccountServices
+from kinetar_server.audit.enums import Action
+from kinetar_server.patients.schemas import Step
+from kinetar_server.recordings import queries, schemas, visits, work
+from kinetar_server.recordings.samples import load_recording
+from kinetar_server.recordings.schemas import PackedAnimation, VisitReport
+from kinetar_server.recordings.services import RecordingServices
+from kinetar_server.recordings.tables import RecordingRow
+
+router = Router[RecordingServices]()
+
+
+async def require_recording(call: Call[AccountServices]) -> RecordingRow:
+    """Return the recording in the path's `{id}` segment, and name it in the audit entry of `call`.
+
+    Raises:
+        ServiceError: With `not-found`, if there is no such recording or the caller may not see it.
+    """
+    row = await call.database.read(queries.require, call.caller, call.path_id)
+    call.audit(patient_id=row.patient_id, recording=row.uuid)
+    return row
+
+
+@router.route(
+    "GET", "/api/v1/recordings/{id}/animation", Access.READER_OR_OWNER, Action.SAW_RECORDING
+)
+async def get_animation(
+    call: Call[RecordingServices], query: schemas.AnimationQuery
+) -> schemas.PackedAnimation:
+    return await animate_recording(call, await require_recording(call), query.start_s)
+
+
+@router.route(
+    "DELETE", "/api/v1/recordings/{id}", Access.CLINIC, Action.DELETED_RECORDING, status=204
+)
+async def delete_recording(call: Call[RecordingServices]) -> None:
+    await call.commit(queries.remove, (await require_recording(call)).id)
+    await call.database.scrub()
+
+
+@router.route(
+    "GET",
+    "/api/v1/recordings/{id}/samples",
+    Access.READER_OR_OWNER,
+    Action.EXPORTED_SAMPLES,
+    writes="text/csv",
+)
+async def get_samples(call: Call[RecordingServices], query: schemas.SamplesQuery) -> web.Response:
+    stored = await call.database.read(load_recording, await require_recording(call))
+    csv = await call.service.request_worker.call(work.export_stored, stored, query.placement)
+    disposition = f'attachment; filename="{call.path_id}_{query.placement}.csv"'
+    return web.Response(
+        body=csv, content_type="text/csv", headers={hdrs.CONTENT_DISPOSITION: disposition}
+    )
+
+
+async def animate_recording(
+    call: Call[RecordingServices], row: RecordingRow, start_s: float = 0
+) -> schemas.PackedAnimation:
+    stored = await call.database.read(load_recording, row)
+    return await call.service.request_worker.call(
+        call.service.kinds.of(row.task).animate, stored, start_s
+    )
+
+
+@router.route("GET", "/api/v1/me/demonstration", Access.PATIENT)
+async def get_demonstration(call: Call[RecordingServices], query: Step) -> PackedAnimation:
+    task = find_task(query.task).name
+    return await call.service.request_worker.call(work.animate_demonstration, task, query.side)
+
+
+@router.route("PUT", "/api/v1/me/visits/{id}", Access.PATIENT, status=204)
+async def report_visit(call: Call[RecordingServices], body: VisitReport) -> None:
+    await call.database.write(visits.report, call.path_id, call.own_patient_id, body)

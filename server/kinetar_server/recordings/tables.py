@@ -1,0 +1,152 @@
+"""Tables of visits, recordings, their samples and their assessments."""
+
+from datetime import date, datetime
+from uuid import UUID
+
+from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, Text
+from sqlmodel import Field
+
+from kinetar.recording import Side
+from kinetar_server.core.db.tables import (
+    NEVER_REUSE_IDS,
+    Row,
+    enum_check,
+    enum_column,
+    optional_utc_time,
+    serial,
+    utc_time,
+)
+from kinetar_server.recordings.enums import LastDose, Medication, RecordingState, Signs, Source
+
+
+class VisitRow(Row, table=True):
+    __tablename__ = "visits"
+    __table_args__ = (
+        enum_check("medication", Medication),
+        enum_check("last_dose", LastDose),
+        Index(None, "patient_id", "started_at"),
+        Index(None, "patient_id", "flagged_at"),
+        Index(None, "patient_id", "unable_at"),
+        NEVER_REUSE_IDS,
+    )
+
+    id: int = serial()
+    uuid: UUID = Field(unique=True)
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
+    started_at: datetime = utc_time()
+    utc_offset_min: int | None
+    day: date = Field(index=True)
+    """On the patient's clock."""
+    received_at: datetime = utc_time()
+    flagged_at: datetime | None = optional_utc_time()
+    """When the server learnt that it is a bad moment."""
+    medication: Medication | None = enum_column(Medication)
+    last_dose: LastDose | None = enum_column(LastDose)
+    not_done: list[dict[str, str]] = Field(default_factory=list, sa_type=JSON)
+    unable_at: datetime | None = optional_utc_time()
+    """When the server last learnt of a step that was not done."""
+    finished: bool = False
+
+    @property
+    def bad_moment(self) -> bool:
+        return self.flagged_at is not None
+
+
+class RecordingRow(Row, table=True):
+    __tablename__ = "recordings"
+    __table_args__ = (
+        enum_check("side", Side),
+        enum_check("source", Source),
+        enum_check("state", RecordingState),
+        CheckConstraint("(state = 'failed') = (failure IS NOT NULL)", name="failure"),
+        CheckConstraint("NOT (state = 'receiving' AND complete)", name="complete"),
+        Index(None, "recorded_at"),
+        Index(None, "patient_id", "recorded_at"),
+        Index(None, "patient_id", "received_at"),
+        Index(None, "state", "recorded_at"),
+        NEVER_REUSE_IDS,
+    )
+
+    id: int = serial()
+    uuid: UUID = Field(unique=True)
+    """The only id that leaves the server."""
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
+    visit_id: int | None = Field(foreign_key="visits.id", ondelete="CASCADE", index=True)
+    task: str
+    side: Side | None = enum_column(Side)
+    """As given. A detected side belongs to the result."""
+    placements: list[str] = Field(sa_type=JSON)
+    """In the order by which batches name their sensor."""
+    caveats: dict[str, list[str]] = Field(sa_type=JSON)
+    """By placement, what was assumed in reading the file."""
+    recorded_at: datetime = utc_time()
+    utc_offset_min: int | None
+    received_at: datetime = utc_time()
+    source: Source = enum_column(Source)
+    state: RecordingState = enum_column(RecordingState)
+    complete: bool = False
+    revision: int = 0
+    """Rises whenever the recording is queued, so that the result of an older job is discarded."""
+    attempts: int = 0
+    """How often the analysis of this revision was begun."""
+    failure: str | None = None
+    pulse: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
+    """Rises while a sender is heard. Nodes watch it stand still, and so need no common clock."""
+
+
+class PushRow(Row, table=True):
+    """What it takes to find the recording that an app's next message belongs to."""
+
+    __tablename__ = "pushes"
+    __table_args__ = (enum_check("signs", Signs),)
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    key: bytes = Field(index=True)
+    """A digest of the patient, the app's session and the URL's query."""
+    first_ns: int = Field(sa_type=BigInteger)
+    last_ns: int = Field(sa_type=BigInteger)
+    signs: Signs | None = enum_column(Signs)
+
+
+class BatchRow(Row, table=True):
+    __tablename__ = "batches"
+    __table_args__ = (CheckConstraint("number >= 0 AND samples > 0", name="counts"),)
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    number: int = Field(primary_key=True)
+    samples: int
+    format: int
+    payload: bytes
+
+
+class ResultRow(Row, table=True):
+    """The machine's assessment. The columns before `format` repeat it for queries."""
+
+    __tablename__ = "results"
+    __table_args__ = (
+        enum_check("side", Side),
+        CheckConstraint("score BETWEEN 0 AND 4", name="score"),
+    )
+
+    recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
+    created_at: datetime = utc_time()
+    method_version: str
+    scorer: str
+    side: Side | None = enum_column(Side)
+    score: int | None
+    score_continuous: float | None
+    measures: dict[str, float | None] = Field(sa_type=JSON)
+    format: int
+    document: str = Field(sa_type=Text)
+
+
+class ChangeRow(Row, table=True):
+    """A score beyond its patient's usual variation."""
+
+    __tablename__ = "changes"
+
+    recording_id: int = Field(
+        foreign_key="results.recording_id", ondelete="CASCADE", primary_key=True
+    )
+    created_at: datetime = utc_time()
+    usual_score: float

@@ -1,0 +1,123 @@
+"""What runs in a worker. Stored samples reach the library this way, whatever their source."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
+from typing import Any
+
+from kinetar import (
+    Animation,
+    Assessment,
+    InputError,
+    Notice,
+    Placement,
+    Recording,
+    Rules,
+    Scorer,
+    Sensor,
+    Side,
+    animate,
+    assess,
+)
+from kinetar.arrays import Floats32
+from kinetar.exports import plain_csv
+from kinetar.pipeline.assessment import without_score
+from kinetar.simulate.demonstration import demonstrate
+from kinetar.tasks import TASKS, Tremulous, find_task
+from kinetar_server.recordings import batches, pushed_readings
+from kinetar_server.recordings.enums import Signs
+from kinetar_server.recordings.schemas import PackedAnimation
+
+_BROKE_OFF = Notice(
+    "broke-off", "The recording broke off before its end, so the task may be incomplete."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredRecording:
+    task: str
+    side: Side | None
+    placements: list[Placement]
+    caveats: Mapping[str, list[str]] = field(default_factory=dict)
+    complete: bool
+    payloads: list[bytes]
+    pushed: bool
+    signs: Signs | None
+    scorer: bytes | None = None
+    """The model file that is to score it, in place of the rules."""
+
+    def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
+        """The recording, and what had to be assumed to read it."""
+        if not self.pushed:
+            joined = batches.join(map(batches.Batch.parse, self.payloads), self.placements)
+            return Recording({p: self._marked(p, s) for p, s in joined.sensors.items()}), ()
+        recording, assumed = pushed_readings.join(self.payloads, self.placements, self.signs)
+        # Wrong signs mirror the body. The analysis of a catalogue task detects the side, so a
+        # mismatch with the side that the sender named reveals them.
+        named = assumed and self.side and self.task in TASKS
+        if named and assess(recording, self.task).side not in (None, self.side):
+            recording, _ = pushed_readings.join(self.payloads, self.placements, Signs.STANDARD)
+        return recording, assumed
+
+    def _marked(self, placement: Placement, sensor: Sensor) -> Sensor:
+        fields: dict[str, Any] = vars(sensor) | {"caveats": self.caveats.get(placement, ())}
+        return Sensor(**fields)
+
+
+def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
+    recording, assumptions = stored.decode()
+    assessment = assess(recording, stored.task, side=stored.side, rules=rules)
+    assessment = replace(assessment, warnings=(*assumptions, *assessment.warnings))
+    if not stored.complete:
+        return without_score(assessment, _BROKE_OFF)
+    try:
+        return (
+            load_scorer(stored.scorer).rescore(recording, assessment)
+            if stored.scorer
+            else assessment
+        )
+    except InputError as error:  # Such as a server that has lost torch.
+        unused = Notice("scorer-unused", f"The rules scored this, not the active scorer. {error}")
+        return replace(assessment, warnings=(*assessment.warnings, unused))
+
+
+load_scorer = lru_cache(maxsize=32)(Scorer.unpack)
+
+
+def animate_stored(stored: StoredRecording) -> PackedAnimation:
+    """Return the avatar's movement for `stored`, which is a recording of a catalogue task."""
+    return _pack_task(animate(stored.decode()[0], stored.task, side=stored.side), stored.task)
+
+
+def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
+    sensors = stored.decode()[0].sensors
+    if placement not in sensors:
+        raise InputError(f"No sensor was on the {placement}: use {', '.join(sensors)}.")
+    return b"".join(plain_csv(sensors[placement]))
+
+
+@cache
+def animate_demonstration(task: str, side: Side) -> PackedAnimation:
+    return _pack_task(demonstrate(task, side), task)
+
+
+def _pack_task(animation: Animation, task: str) -> PackedAnimation:
+    return pack_animation(animation, shows_tremor=isinstance(find_task(task).engine, Tremulous))
+
+
+def pack_animation(animation: Animation, *, shows_tremor: bool) -> PackedAnimation:
+    """Encode `animation` for the viewer. `shows_tremor` says that its fast motion is tremor."""
+    return PackedAnimation(
+        side=animation.side,
+        joints=animation.joints,
+        measured=animation.measured,
+        shows_tremor=shows_tremor,
+        frames=len(animation),
+        rotations_xyzw=_base64(animation.rotations_xyzw),
+        angle_deg=_base64(animation.angle_deg),
+    )
+
+
+def _base64(values: Floats32) -> str:
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()

@@ -1,0 +1,123 @@
+"""The JSON messages of docs/protocol.md."""
+
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import Field
+
+from kinetar.caveats import Caveat
+from kinetar.recording import Placement, Side
+from kinetar.results import FRAME_RATE_HZ, Assessment
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.schemas import LocalTime, Model
+
+PROTOCOL_VERSION = 1
+STREAM_PATH = "/api/v1/stream"
+
+_PASSING_FAULTS = {
+    ErrorCode.BACKLOG,
+    ErrorCode.BUSY,
+    ErrorCode.INTERNAL,
+    ErrorCode.OUT_OF_ORDER,
+    ErrorCode.RATE_LIMITED,
+    ErrorCode.STORAGE_FAILED,
+    ErrorCode.TIMEOUT,
+    ErrorCode.UNAVAILABLE,
+}
+
+
+class Hello(Model):
+    """A sender's first message. Sent again on a new socket, it resumes the recording."""
+
+    type: Literal["hello"] = "hello"
+    version: int
+    token: str = Field(max_length=200, repr=False)
+    recording: UUID
+    """Made at random by the sender."""
+    task: str = Field(max_length=64)
+    side: Side | None = None
+    sensors: tuple[Placement, ...] = Field(min_length=1, max_length=16)
+    """Batches name a sensor by its index here."""
+    recorded_at: LocalTime | None = None
+    """When recording began, with the patient's UTC offset. By default, now."""
+    visit: UUID | None = None
+    caveats: dict[Placement, Annotated[tuple[Caveat, ...], Field(max_length=32)]] = Field(
+        default_factory=dict
+    )
+    """What was assumed in reading a file, for each sensor. The assessment warns of it."""
+
+
+class End(Model):
+    type: Literal["end"] = "end"
+    batches: int = Field(ge=0)
+    """How many the recording has in all."""
+    interrupted: bool = False
+    """Whether recording was cut short, as by a locked screen. Such a take gets no score."""
+
+
+class Ready(Model):
+    type: Literal["ready"] = "ready"
+    next_batch: int
+    """All earlier batches are on disk."""
+
+
+class Stored(Model):
+    type: Literal["stored"] = "stored"
+    next_batch: int
+    """All earlier batches are on disk."""
+
+
+class Assessed(Model):
+    type: Literal["assessed"] = "assessed"
+    assessment: Assessment
+
+
+class Kept(Model):
+    """Ends daily wear, in place of `assessed`. It is measured later."""
+
+    type: Literal["kept"] = "kept"
+
+
+class Refusal(Model):
+    """The last message on a socket that the server gives up."""
+
+    type: Literal["error"] = "error"
+    code: ErrorCode
+    message: str
+    retry: bool
+    """Whether connecting again can help."""
+
+    @classmethod
+    def of(cls, error: ServiceError) -> "Refusal":
+        return cls(code=error.code, message=error.message, retry=error.code in _PASSING_FAULTS)
+
+
+class PoseLayout(Model):
+    """Describes the binary frames that follow it."""
+
+    type: Literal["layout"] = "layout"
+    side: Side
+    joints: tuple[str, ...]
+    measured: tuple[Placement, ...]
+    frame_rate_hz: int = FRAME_RATE_HZ
+
+
+class SenderPresence(Model):
+    type: Literal["sender"] = "sender"
+    connected: bool
+
+
+class Finished(Model):
+    """The recording is analysed or parked, and can be fetched."""
+
+    type: Literal["finished"] = "finished"
+
+
+class Seen(Model):
+    type: Literal["seen"] = "seen"
+    messages: int = Field(ge=0)
+    """How many binary messages the viewer has received on this socket."""
+
+
+FromSender = Annotated[Hello | End, Field(discriminator="type")]
+ToSender = Annotated[Ready | Stored | Assessed | Kept | Refusal, Field(discriminator="type")]

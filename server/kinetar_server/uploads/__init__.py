@@ -1,0 +1,4 @@
+"""Recordings that arrive as uploaded files.
+
+Read `routes.py` first.
+"""

@@ -1,0 +1,78 @@
+"""Routes that inspect and upload recording files."""
+
+import asyncio
+from contextlib import suppress
+from datetime import timedelta
+from uuid import uuid4
+
+from kinetar.readers import ReadOptions
+from kinetar_server.accounts.access import Access
+from kinetar_server.accounts.routing import Call, Router
+from kinetar_server.audit.enums import Action
+from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.overview import recording_list
+from kinetar_server.overview.schemas import RecordingDetail
+from kinetar_server.patients.routes import require_patient
+from kinetar_server.recordings import intake
+from kinetar_server.recordings.services import RecordingServices
+from kinetar_server.uploads import schemas, work
+from kinetar_server.uploads.forms import read_form
+
+_ANALYSIS_WAIT_S = 20  # After that the reply shows the recording as queued.
+
+
+router = Router[RecordingServices]()
+
+
+@router.route("POST", "/api/v1/inspections", Access.CLINIC, form=schemas.FilesForm)
+async def inspect_files(call: Call[RecordingServices]) -> schemas.Inspection:
+    """Says how one sensor's files would be read. Nothing is stored."""
+    form, files = await read_form(call.request, schemas.FilesForm)
+    if len(files) != 1:
+        raise ServiceError(ErrorCode.BAD_REQUEST, "Send the files of one placement.")
+    [(placement, own)] = files.items()
+    options = form.options.get(placement, ReadOptions())
+    return await call.service.request_worker.call(work.inspect, own, options)
+
+
+@router.route(
+    "POST",
+    "/api/v1/recordings",
+    Access.CLINIC,
+    Action.UPLOADED,
+    status=201,
+    form=schemas.UploadForm,
+)
+async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
+    """Store uploaded files. If they are stored in several parts, describe the first."""
+    form, files = await read_form(call.request, schemas.UploadForm)
+    kind = call.service.kinds.of(form.task)
+    kind.check_start(form.task, files, form.visit)
+    patient = await require_patient(call, form.patient)
+    worker = call.service.request_worker
+    parts, duration_s = await worker.call(work.read, kind, form.task, files, form.options)
+    began_at = kind.start_time(form.recorded_at, duration_s)
+    made = [
+        (
+            intake.NewRecording(
+                uuid=uuid4(),
+                patient_id=patient.id,
+                task=form.task,
+                side=form.side,
+                placements=list(part.caveats),
+                recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
+                visit=form.visit,
+                caveats=part.caveats,
+            ),
+            part.batches,
+        )
+        for part in parts
+    ]
+    new = made[0][0]
+    call.audit(recording=new.uuid)
+    recording_id = await call.commit(intake.add_uploads, made)
+    call.service.queue.wake()
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_ANALYSIS_WAIT_S):
+            await call.service.queue.wait_until_finished(recording_id)
+    return await call.database.read(recording_list.detail, call.caller, new.uuid)

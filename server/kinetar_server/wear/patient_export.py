@@ -1,0 +1,48 @@
+"""The part of a patient's export that comes from daily wear."""
+
+from dataclasses import fields
+
+from sqlmodel import Session, col, select
+
+from kinetar.fluctuation.symptoms import Symptoms
+from kinetar_server.core import spreadsheet
+from kinetar_server.exports.services import PatientExportSection
+from kinetar_server.recordings.enums import RecordingState
+from kinetar_server.recordings.tables import RecordingRow
+from kinetar_server.wear import annotations, measured
+from kinetar_server.wear.schemas import MotorTotal
+
+
+def export_section(session: Session, patient_id: int) -> PatientExportSection:
+    """Return the dose times, motor totals and measured rounds of the patient `patient_id`."""
+    doses = annotations.dose_history(session, patient_id)
+    totals = annotations.totals(session, patient_id)
+    return PatientExportSection(
+        fields={"dose_times": [each.model_dump(mode="json") for each in doses]},
+        files=[
+            ("motor-totals.csv", spreadsheet.model_table(MotorTotal, totals)),
+            ("wear.csv", _rounds_table(session, patient_id)),
+        ],
+    )
+
+
+def _rounds_table(session: Session, patient_id: int) -> bytes:
+    """Return a CSV row for each round, with the newest part first, as in `recordings.csv`."""
+    kept = (
+        select(RecordingRow.id, RecordingRow.uuid)
+        .where(RecordingRow.patient_id == patient_id, RecordingRow.state == RecordingState.KEPT)
+        .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
+    )
+    symptoms = [field.name for field in fields(Symptoms)]
+    columns = ["start_s", "end_s", *symptoms]
+    rows = (
+        [
+            uuid,
+            *spreadsheet.attributes(each, columns),
+            *spreadsheet.attributes(each.ankle, symptoms),
+        ]
+        for recording_id, uuid in session.exec(kept).all()
+        if (part := measured.find(session, recording_id))
+        for each in part.rounds
+    )
+    return spreadsheet.table(["recording", *columns, *(f"ankle_{name}" for name in symptoms)], rows)

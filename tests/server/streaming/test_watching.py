@@ -1,0 +1,81 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from kinetar import Placement, Side
+from kinetar.pose.live import LivePose
+from kinetar_server.recordings.batches import Batch
+from tests.server.clients import TASK, Phone, Screen, payloads
+
+
+@pytest.fixture
+async def phone(nobody, patient):
+    connected = Phone(nobody, patient.link, side="left")
+    await connected.connect()
+    return connected
+
+
+def rotations_before_any_refit():
+    pose = LivePose(TASK, [Placement.FOREARM], side=Side.LEFT)
+    for batch in map(Batch.parse, payloads()):
+        if pose.refit_is_due:
+            return
+        pose.push(Placement.FOREARM, batch.motion)
+        yield pose.frames(most=120).as_animation().rotations_xyzw
+
+
+async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
+    quick, slow = [Screen(await clinician.watch(phone.id)) for _ in range(2)]
+    await quick.read()
+    await slow.read()
+    await phone.show(quick, 60)
+
+    expected = np.vstack(list(rotations_before_any_refit())[:60])
+    assert np.ptp(expected, axis=0).max() > 0.1
+    np.testing.assert_allclose(np.vstack(quick.rotations)[: len(expected)], expected, atol=1e-6)
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(quick.spans))
+    assert [text["type"] for text in quick.texts] == ["sender", "layout"]
+    assert quick.texts[1]["side"] == "left"
+
+    while len(slow.spans) < 30:
+        await slow.read(answer=False)
+    await slow.answer()
+    await phone.store(70, start=60)
+    await phone.store(80, start=70)
+    await slow.read()
+    assert slow.spans[:30] == quick.spans[:30]
+    assert slow.spans[30][0] >= quick.spans[-1][1]
+
+
+async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician, phone):
+    screen = Screen(await clinician.watch(phone.id))
+    await screen.read()
+    await phone.store(3)
+    await phone.socket.close()
+    await screen.read_until({"type": "sender", "connected": False})
+    await phone.connect()
+    await screen.read_until({"type": "sender", "connected": True})
+    await phone.show(screen, 20, start=3)
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(screen.spans))
+    await phone.finish()
+    while await screen.read(answer=False):
+        pass
+    presence = [text["connected"] for text in screen.texts if text["type"] == "sender"]
+    assert presence == [True, False, True, False]
+    assert screen.texts[-1] == {"type": "finished"}
+
+
+async def test_a_late_viewer_is_told_that_it_is_over(clinician, phone):
+    await phone.finish()
+    assert [message.json() async for message in await clinician.watch(phone.id)] == [
+        {"type": "sender", "connected": False},
+        {"type": "finished"},
+    ]
+
+
+@pytest.mark.parametrize("message", ['{"type": "seen", "messages": 1}', "hello"])
+async def test_a_viewer_that_talks_nonsense_is_refused(clinician, phone, message):
+    socket = await clinician.watch(phone.id)
+    await socket.send_str(message)
+    assert [message.json() async for message in socket][-1]["code"] == "bad-message"
