@@ -1,6 +1,7 @@
-"""Kinetar's analysis: motion samples in; a score, its reasons and an avatar's movement out.
+"""Kinetar's analysis library. It turns motion samples into a score and an avatar's movement.
 
-What is named here, and in `kinetar.simulate`, is the public API. Every other module is private.
+The names here and in `kinetar.simulate` are the public API, and every other module is private.
+Start with `recording.py` and `results.py`, the input and the output, and then `tasks/base.py`.
 """
 
 from importlib import import_module
@@ -10,12 +11,13 @@ if TYPE_CHECKING:
     from kinetar.errors import InputError
     from kinetar.exports import write_animation
     from kinetar.learning.scorer import Scorer
-    from kinetar.orientation import orient
-    from kinetar.pipeline import animate, assess
+    from kinetar.orientation.estimation import orient
+    from kinetar.pipeline.animation import animate
+    from kinetar.pipeline.assessment import assess
+    from kinetar.pipeline.rules import Rules
     from kinetar.readers import Export, ReadOptions, read, read_all
     from kinetar.recording import Placement, Recording, Sensor, Side
     from kinetar.results import Animation, Assessment, Notice, Phase, Span
-    from kinetar.scoring.thresholds import Rules
 
 __all__ = [
     "Animation", "Assessment", "Export", "InputError", "Notice", "Phase", "Placement",
@@ -23,11 +25,19 @@ __all__ = [
     "orient", "read", "read_all", "write_animation",
 ]  # fmt: skip
 
-# Lightest first. They are loaded on first use, because scipy alone takes a second.
-_HOMES = (
-    "errors", "recording", "results", "readers", "scoring.thresholds", "orientation", "exports",
-    "pipeline", "learning.scorer",
-)  # fmt: skip
+# Each name is imported on first use, because importing scipy alone takes a second.
+_NAMES_BY_MODULE = {
+    "errors": ["InputError"],
+    "exports": ["write_animation"],
+    "learning.scorer": ["Scorer"],
+    "orientation.estimation": ["orient"],
+    "pipeline.animation": ["animate"],
+    "pipeline.assessment": ["assess"],
+    "pipeline.rules": ["Rules"],
+    "readers": ["Export", "ReadOptions", "read", "read_all"],
+    "recording": ["Placement", "Recording", "Sensor", "Side"],
+    "results": ["Animation", "Assessment", "Notice", "Phase", "Span"],
+}
 
 
 def __dir__() -> list[str]:
@@ -37,7 +47,7 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for home in _HOMES if name in __all__ else ():
-            if hasattr(module := import_module(f"kinetar.{home}"), name):
-                return globals().setdefault(name, getattr(module, name))
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(f"kinetar.{module}"), name))
         raise AttributeError(f"module 'kinetar' has no attribute {name!r}")

@@ -1,4 +1,4 @@
-"""What had to be assumed or left out in reading a file.
+"""The codes for what a reader had to assume about a file, or to leave out of it.
 
 The messages are fixed, so that nothing from a file, such as a device's name, is stored with them.
 """
@@ -7,6 +7,8 @@ from enum import StrEnum
 
 
 class Caveat(StrEnum):
+    """An assumption or omission of a reader, which every assessment of the samples repeats."""
+
     NO_GRAVITY = "no-gravity"
     GRAVITY_ASSUMED = "gravity-assumed"
     SIGNS_ASSUMED = "signs-assumed"
@@ -18,6 +20,7 @@ class Caveat(StrEnum):
 
     @property
     def message(self) -> str:
+        """The warning that users see."""
         return _MESSAGES[self]
 
 

@@ -1,5 +1,6 @@
-"""The one validated form of input."""
+"""Sensors and recordings: the validated input of every analysis."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
@@ -13,18 +14,21 @@ from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
-_OTHER_NAMES = {
+_ALIASES = {
     "wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh",
     "ankle": "shin", "shank": "shin",
 }  # fmt: skip
 
 
 class _Choice(StrEnum):
+    """An enumeration that accepts any capitals, separators and the aliases above."""
+
     @classmethod
     def _missing_(cls, value: object) -> Self:
-        spelling = str(value).strip().lower().replace("-", "").replace("_", "").replace(" ", "")
+        spelling = re.sub("[-_ ]", "", str(value).strip().lower())
+        part = re.sub("^(left|right)", "", spelling)
         for member in cls:
-            if member.value == _OTHER_NAMES.get(spelling, spelling):
+            if member.value == spelling.removesuffix(part) + _ALIASES.get(part, part):
                 return member
         raise InputError(f"Unknown {cls.__name__.lower()} {value!r}: use {', '.join(cls)}.")
 
@@ -37,7 +41,11 @@ class Side(_Choice):
 
 
 class Placement(_Choice):
-    """The body segment that carries a sensor. A wrist's is the forearm, an ankle's the shin."""
+    """The body segment that carries a sensor. A wrist counts as forearm, and an ankle as shin.
+
+    A limb's segment without a side lies on the side that the task is done with. The placements
+    that name a side let one recording hold both arms or both legs.
+    """
 
     HAND = "hand"
     FOREARM = "forearm"
@@ -48,13 +56,48 @@ class Placement(_Choice):
     FOOT = "foot"
     SHIN = "shin"
 
+    HEAD = "head"
+    CHEST = "chest"
+    LOWERBACK = "lowerback"
+    POCKET = "pocket"
+
+    LEFT_HAND = "lefthand"
+    LEFT_FOREARM = "leftforearm"
+    LEFT_UPPERARM = "leftupperarm"
+    LEFT_INDEX = "leftindex"
+    LEFT_THUMB = "leftthumb"
+    LEFT_THIGH = "leftthigh"
+    LEFT_FOOT = "leftfoot"
+    LEFT_SHIN = "leftshin"
+
+    RIGHT_HAND = "righthand"
+    RIGHT_FOREARM = "rightforearm"
+    RIGHT_UPPERARM = "rightupperarm"
+    RIGHT_INDEX = "rightindex"
+    RIGHT_THUMB = "rightthumb"
+    RIGHT_THIGH = "rightthigh"
+    RIGHT_FOOT = "rightfoot"
+    RIGHT_SHIN = "rightshin"
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Sensor:
     """One device's samples as they were received: uneven, repeated and unordered ones included.
 
     NaN marks a missing value. Readings are kept in single precision, which is finer than any
-    sensor, so that a file, a stream and the store hold the very same numbers.
+    sensor, so that a file, a stream and the store hold the very same numbers. The arrays are
+    read-only, and a quantity without any reading is None.
+
+    Args:
+        time_s: The time of each sample in seconds, on any clock.
+        accel_ms2: Acceleration in m/s², shaped (samples, 3), with +9.8 along "up" at rest.
+        gyro_rads: Angular velocity in rad/s, shaped (samples, 3).
+        mag_ut: The magnetic field in µT, shaped (samples, 3).
+        caveats: The codes of the warnings that reading the file gave. Assessments repeat them.
+
+    Raises:
+        InputError: There are no samples, a time is not finite, an array has the wrong shape, or
+            there is neither an accelerometer's nor a gyroscope's reading.
     """
 
     time_s: Floats
@@ -62,7 +105,6 @@ class Sensor:
     gyro_rads: Floats32 | None
     mag_ut: Floats32 | None
     caveats: tuple[Caveat, ...]
-    """The codes of the warnings that reading gave. Assessments repeat them."""
 
     def __init__(
         self,
@@ -94,6 +136,7 @@ class Sensor:
 
 
 def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
+    """Return the selected `rows` of `sensor`, with `shift_s` added to their times."""
     accel, gyro, mag = (
         None if readings is None else readings[rows]
         for readings in (sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut)
@@ -103,11 +146,12 @@ def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
 
 
 def _must_copy(values: ArrayLike) -> bool | None:
-    """An array that is read-only is shared, since a day's samples do not fit in memory twice."""
+    """Share a read-only array instead of copying it, since a day's samples are large."""
     return None if isinstance(values, np.ndarray) and not values.flags.writeable else True
 
 
 def _triple(name: str, values: ArrayLike | None, count: int) -> Floats32 | None:
+    """Validate three-axis readings. A row with any value missing becomes missing as a whole."""
     if values is None:
         return None
     with np.errstate(over="ignore", invalid="ignore"):
@@ -125,7 +169,15 @@ def _triple(name: str, values: ArrayLike | None, count: int) -> Floats32 | None:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Recording:
-    """One or more sensors on one limb, by placement, on a shared clock."""
+    """One or more sensors on a person's body, on a shared clock.
+
+    Args:
+        sensors: The sensors by their placement, which is a `Placement` or its name.
+
+    Raises:
+        InputError: There is no sensor, a placement is unknown, or two names mean one placement.
+        TypeError: A value is not a `Sensor`.
+    """
 
     sensors: Mapping[Placement, Sensor]
 
@@ -141,4 +193,5 @@ class Recording:
         object.__setattr__(self, "sensors", MappingProxyType(placed))
 
     def __reduce__(self) -> tuple[type[Self], tuple[dict[Placement, Sensor]]]:
-        return type(self), (dict(self.sensors),)  # A mapping proxy cannot cross to a worker.
+        # A mapping proxy cannot be pickled, which sending it to a worker process requires.
+        return type(self), (dict(self.sensors),)

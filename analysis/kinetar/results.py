@@ -1,6 +1,6 @@
-"""What the library gives back. Times are seconds from the recording's first sample."""
+"""The results that the library returns. Times are seconds from the recording's first sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Literal
 
 from kinetar.arrays import Floats32
@@ -8,23 +8,28 @@ from kinetar.recording import Placement, Side
 
 FRAME_RATE_HZ: Final = 60
 METHOD_VERSION = "1"
-"""Raised whenever the same samples would give another assessment."""
+"""The version of the analysis. Raise it whenever the same samples give another assessment."""
 
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
 
 
 @dataclass(frozen=True)
 class Span:
+    """An interval of time, in seconds from the recording's first sample."""
+
     start_s: float
     end_s: float
 
     @property
     def duration_s(self) -> float:
+        """The length of the interval in seconds."""
         return self.end_s - self.start_s
 
 
 @dataclass(frozen=True)
 class Phase(Span):
+    """A named part of a task. One `movement` phase spans all repetitions, halts included."""
+
     name: PhaseName
 
 
@@ -38,7 +43,7 @@ class Notice:
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The root of the power density, summed over the axes. Value `i` is at `i * step_hz`."""
+    """An amplitude spectral density over all axes. Value `i` is at `i * step_hz`."""
 
     step_hz: float
     unit: str
@@ -51,19 +56,27 @@ class Assessment:
 
     task: str
     item: str
+    """The number of the task's item in the MDS-UPDRS."""
     side: Side | None
+    """The side that was given or detected. It is None where the data does not show it."""
     samples: int
+    """The number of samples that were received, from all sensors."""
     duration_s: float
     score: int | None
+    """From 0 (normal) to 4 (severe)."""
     score_continuous: float | None
+    """The score before rounding."""
     scorer: str
+    """`rules`, or the name of a trained scorer."""
     validation: str
-    """How the scorer was validated; to be shown wherever the score is."""
+    """How the scorer was validated. Show this wherever the score is shown."""
     method_version: str
     unscored: str | None
+    """Why there is no score, as a sentence."""
     unscored_code: str | None = None
-    """The same cause for programs, and for pages in other languages."""
+    """A stable code for the same cause, for programs and for pages in other languages."""
     reasons: tuple[str, ...]
+    """The findings behind the score, the most severe first."""
     warnings: tuple[Notice, ...]
     phases: tuple[Phase, ...]
     cycles: tuple[Span, ...]
@@ -71,9 +84,23 @@ class Assessment:
     gaps: tuple[Span, ...]
     """Where samples are missing. A gap is never counted as a halt."""
     measures: dict[str, int | float | None]
+    """The task's measures by key. Each key ends in its unit, and None means not measurable."""
     tremors: tuple[Span, ...] = ()
+    """When tremor was present. Only the tremor tasks fill this in."""
     spectrum: Spectrum | None = None
-    """These two are of the tremor tasks."""
+    """The spectrum of the movement. Only the tremor tasks fill this in."""
+
+
+def without_score(result: Assessment, cause: Notice) -> Assessment:
+    """Return `result` with its score withheld because of `cause`. The measures stay."""
+    return replace(
+        result,
+        score=None,
+        score_continuous=None,
+        reasons=(),
+        unscored=cause.message,
+        unscored_code=cause.code,
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,6 +110,7 @@ class Animation:
     side: Side
     """The side that moves. Where it is neither given nor detected, the right."""
     joints: tuple[str, ...]
+    """The names of the avatar's joints that move. All others stay in the seated pose."""
     rotations_xyzw: Floats32
     """Shape (frames, joints, 4): each joint's glTF node rotation, relative to its parent."""
     angle_deg: Floats32
@@ -90,6 +118,7 @@ class Animation:
     measured: tuple[Placement, ...]
     """The segments that a sensor drives. The rest of the body is assumed."""
     first_frame: int = 0
+    """The number of the first frame, which is above 0 for a part of a live stream."""
 
     def __len__(self) -> int:
         return len(self.angle_deg)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kinetar import InputError, Placement, Recording, Sensor, animate, assess, orient
-from kinetar.pose.live import LivePose
+from kinetar.pipeline.live import LivePose
 from kinetar.simulate import MARG, Device, Turning, simulate
 from tests.support.poses import posed
 from tests.support.recordings import TASK, changed, on_forearm, warning_codes, without_span

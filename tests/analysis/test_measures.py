@@ -3,9 +3,9 @@ import pytest
 
 from kinetar import Sensor, assess
 from kinetar.measures.decrement import fit_decrement
-from kinetar.measures.sines import sine_fit_r2
-from kinetar.segmentation.strokes import turning_points
+from kinetar.signals.extrema import turning_points
 from kinetar.simulate import Turning, simulate
+from kinetar.tasks.turning.sines import sine_fit_r2
 from tests.support.recordings import TASK, on_forearm
 
 X = np.linspace(-np.pi, np.pi, 48)

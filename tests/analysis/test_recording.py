@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from kinetar import InputError, Recording, Sensor
+from kinetar import InputError, Placement, Recording, Sensor
 
 SENSOR = Sensor([0], gyro_rads=[[0, 0, 1]])
 
@@ -14,6 +14,18 @@ def test_a_sensor_keeps_its_own_copy():
     assert_array_equal(sensor.gyro_rads, 1)
 
 
+def test_a_recording_may_hold_the_trunk_and_both_sides_under_any_spelling():
+    names = ["Lower back", "pocket", "left-wrist", "right_ankle", "LeftFoot", "foot"]
+    assert list(Recording(dict.fromkeys(names, SENSOR)).sensors) == [
+        Placement.LOWERBACK,
+        Placement.POCKET,
+        Placement.LEFT_FOREARM,
+        Placement.RIGHT_SHIN,
+        Placement.LEFT_FOOT,
+        Placement.FOOT,
+    ]
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -22,6 +34,7 @@ def test_a_sensor_keeps_its_own_copy():
         (lambda: Sensor([0, 1], gyro_rads=np.ones((3, 2))), r"must be \(2, 3\)"),
         (lambda: Recording({}), "at least one sensor"),
         (lambda: Recording({"nose": SENSOR}), "Unknown placement 'nose'"),
+        (lambda: Recording({"left-head": SENSOR}), "Unknown placement 'left-head'"),
         (lambda: Recording(dict.fromkeys(["wrist", "forearm"], SENSOR)), "same"),
     ],
 )

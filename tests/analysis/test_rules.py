@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from kinetar import InputError, Rules, assess
 from kinetar.measures.repetition import Repetition
-from kinetar.scoring.rules import score_repetition
-from kinetar.scoring.thresholds import thresholds_for
+from kinetar.scoring.repetition import score_repetition
 from kinetar.simulate import simulate
+from kinetar.tasks import TASKS
 from tests.support.recordings import TASK
 
 NORMAL = Repetition(
@@ -28,7 +28,7 @@ NORMAL = Repetition(
 
 
 def verdict(**changes):
-    return score_repetition(replace(NORMAL, **changes), thresholds_for(TASK, None)[0])
+    return score_repetition(replace(NORMAL, **changes), TASKS[TASK].thresholds)
 
 
 def test_each_criterion_steps_where_the_thresholds_say():

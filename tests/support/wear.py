@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from kinetar import Sensor
-from kinetar.fluctuation.model import train
-from kinetar.fluctuation.replay import animate_round
-from kinetar.fluctuation.rounds import Limbs, measure_wear, wrist_and_ankle
-from kinetar.fluctuation.training import Exam, Totals
-from kinetar.simulate.living import Living, live
+from kinetar.tasks.daily_wear import DAILY_WEAR
+from kinetar.tasks.daily_wear.model import train
+from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
+from kinetar.tasks.daily_wear.simulation import DailyLife, simulate_wear
+from kinetar.tasks.daily_wear.training import Exam, Totals
 
 TREMULOUS = 0
 """A person who has tremor."""
@@ -17,7 +17,9 @@ TREMULOUS = 0
 
 def worn(total, duration_s, *, person=TREMULOUS, seed=0, **more) -> tuple[Sensor, Sensor]:
     course = total if callable(total) else lambda _: total
-    return live(Living(total=course, duration_s=duration_s, person=person, **more), seed)
+    return simulate_wear(
+        DailyLife(total=course, duration_s=duration_s, person=person, **more), seed
+    )
 
 
 def totals_of(person: int, count: int) -> list[int]:
@@ -54,9 +56,9 @@ def small_model():
 
 def wear_of(recording):
     """Return a recording's rounds, with their features."""
-    return measure_wear(Limbs.of(*wrist_and_ankle(recording)), with_features=True)
+    return DAILY_WEAR.analyse(recording)
 
 
 def replay_of(recording, side, start_s):
     """Return the avatar's movement in the round that begins at `start_s`."""
-    return animate_round(recording, side, start_s)
+    return DAILY_WEAR.animate(recording, side, start_s)

@@ -5,8 +5,8 @@ import numpy as np
 from kinetar import read
 from kinetar.agreement import wording
 from kinetar.agreement.bootstrap import Estimate
-from kinetar.fluctuation.model import train
-from kinetar.fluctuation.rounds import Limbs, measure_wear
+from kinetar.tasks.daily_wear.model import train
+from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from tests.support.wear import cohort
 
 

@@ -1,4 +1,4 @@
-"""How much a series of strokes fades, and from where on."""
+"""Measures how much the size or the speed of a series of strokes declines, and from when on."""
 
 from dataclasses import dataclass
 
@@ -6,27 +6,35 @@ import numpy as np
 
 from kinetar.arrays import Floats
 
-_LEAST_STROKES = 6
-_MOST_KNOTS = 24
+_MIN_STROKES = 6
+_MAX_KNOTS = 24
 _ONSET_LOSS = 0.1
 
 
 @dataclass(frozen=True)
 class Decrement:
+    """The decline of a quantity over a bout."""
+
     loss_pct: float
-    """From the starting level to the final one; negative where the strokes grow."""
+    """The loss from the starting level to the final one. It is negative if the strokes grow."""
     onset: float | None
     """The position at which a tenth is lost, if it ever is."""
 
 
 def fit_decrement(positions: Floats, values: Floats) -> Decrement | None:
-    """Fits level, ramp, level by least squares. None for too few strokes to tell."""
-    if len(values) < _LEAST_STROKES:
+    """Fit a constant, a linear ramp and another constant to a series, by least squares.
+
+    Args:
+        positions: Where each stroke lies in the bout, such as its cycle number.
+        values: Each stroke's size or speed.
+
+    Returns:
+        The decrement, or None if there are too few strokes to tell.
+    """
+    if len(values) < _MIN_STROKES:
         return None
-    # Each level spans two strokes at least, so that one odd stroke makes no trend.
-    knots = np.unique(
-        np.quantile(positions[1:-1], np.linspace(0, 1, _MOST_KNOTS), method="nearest")
-    )
+    # Each constant part spans at least two strokes, so that one outlier cannot make a trend.
+    knots = np.unique(np.quantile(positions[1:-1], np.linspace(0, 1, _MAX_KNOTS), method="nearest"))
     begins, ends = (knots[index] for index in np.triu_indices(len(knots), 1))
     ramps = ((positions - begins[:, None]) / (ends - begins)[:, None]).clip(0, 1)
     centred = ramps - ramps.mean(axis=1, keepdims=True)

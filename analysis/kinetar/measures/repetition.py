@@ -8,13 +8,13 @@ from kinetar.measures.decrement import fit_decrement
 from kinetar.results import Span
 from kinetar.segmentation.bout import Bout
 
-_QUARTILES_APART_SD = 1.349
-_LEAST_FOR_QUARTILES = 12
+_IQR_PER_SD = 1.349
+_MIN_FOR_QUARTILES = 12
 
 
 @dataclass(frozen=True, kw_only=True)
 class Repetition:
-    """The names are those of an assessment's measures."""
+    """The measures of a repeated movement. The fields' names are an assessment's measure keys."""
 
     cycles: float
     frequency_hz: float
@@ -31,18 +31,27 @@ class Repetition:
 
     @property
     def mean_speed_deg_s(self) -> float:
+        """The angle that is covered per second of movement."""
         return 2 * self.amplitude_deg * self.frequency_hz
 
 
 def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None:
-    """A stroke with missing samples is counted, but not measured. None if all are such."""
-    numbers = np.flatnonzero([bout.is_whole(s.first, s.last) for s in bout.strokes])
+    """Measure a bout. A stroke with missing samples is counted, but not measured.
+
+    Args:
+        bout: The bout.
+        halts: Its halts, whose time does not count towards the frequency.
+
+    Returns:
+        The measures, or None if samples are missing in every stroke.
+    """
+    numbers = np.flatnonzero([bout.is_gapless(s.first, s.last) for s in bout.strokes])
     if not len(numbers):
         return None
-    whole = [bout.strokes[number] for number in numbers]
-    sizes_deg = np.array([stroke.size_deg for stroke in whole])
-    peaks_deg_s = np.array([stroke.peak_deg_s for stroke in whole])
-    spans = [bout.signals.span(stroke.first, stroke.last) for stroke in whole]
+    gapless = [bout.strokes[number] for number in numbers]
+    sizes_deg = np.array([stroke.size_deg for stroke in gapless])
+    peaks_deg_s = np.array([stroke.peak_deg_s for stroke in gapless])
+    spans = [bout.signals.span(stroke.first, stroke.last) for stroke in gapless]
     moving_s = sum(span.duration_s - _overlap_s(span, halts) for span in spans)
 
     # The outer strokes lead from and to the resting pose, and are often only part of a turn.
@@ -54,7 +63,7 @@ def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None
     )
     return Repetition(
         cycles=len(bout.strokes) / 2,
-        frequency_hz=len(whole) / 2 / moving_s,
+        frequency_hz=len(gapless) / 2 / moving_s,
         amplitude_deg=float(np.median(sizes_deg)),
         speed_deg_s=float(peaks_deg_s.mean()),
         interruptions=len(halts),
@@ -73,20 +82,20 @@ def _overlap_s(span: Span, others: tuple[Span, ...]) -> float:
 
 
 def _periods(bout: Bout) -> list[float]:
-    """From each stroke to the next in the same direction, halts included."""
+    """Return the samples from each stroke to the next in the same direction, halts included."""
     return [
         (again.leaves + again.arrives - once.leaves - once.arrives) / 2
         for once, again in zip(bout.strokes, bout.strokes[2:], strict=False)
-        if bout.is_whole(once.first, again.last)
+        if bout.is_gapless(once.first, again.last)
     ]
 
 
 def _spread_pct(values: list[float]) -> float | None:
-    """The coefficient of variation by quartiles, which a halt or two do not move."""
-    if len(values) < _LEAST_FOR_QUARTILES:
+    """Estimate the coefficient of variation from quartiles, so that one halt cannot raise it."""
+    if len(values) < _MIN_FOR_QUARTILES:
         return None
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
-    return float(100 * (high - low) / _QUARTILES_APART_SD / median)
+    return float(100 * (high - low) / _IQR_PER_SD / median)
 
 
 def _cv_pct(values: list[float]) -> float | None:

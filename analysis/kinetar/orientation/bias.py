@@ -1,4 +1,7 @@
-"""The gyroscope's offset, measured at rest. VQF's own estimate stops at 2 deg/s; phones reach 6."""
+"""Measures the gyroscope's bias while the sensor is at rest.
+
+VQF has an estimate of its own, but limits it to 2 deg/s, and phones reach 6 deg/s.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,17 +9,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 from kinetar.arrays import Floats, Mask
 
 REST_WINDOW_S = 1.0
-_LARGEST_BIAS_RADS = np.radians(10)
-_LARGEST_SWAY_RADS = np.radians(1.5)
-_LARGEST_TILT_RAD = np.radians(1.5)
+_MAX_BIAS_RADS = np.radians(10)
+_MAX_RATE_CHANGE_RADS = np.radians(1.5)
+_MAX_TILT_RAD = np.radians(1.5)
 
 
 def bias_at_rest(
     gyro_rads: Floats, accel_ms2: Floats | None, missing: Mask, step_s: float
 ) -> Floats | None:
-    """The mean rate over the seconds in which the posture is steadiest; None if it never is.
+    """Return the mean rate in rad/s over the steadiest windows, or None if none is steady.
 
-    Tapered means pass over tremor, so a trembling hand at rest serves too.
+    Tapered means average tremor out, so a trembling hand at rest gives an estimate too.
+
+    Args:
+        gyro_rads: Evenly sampled angular velocity.
+        accel_ms2: Acceleration at the same times, if there is any.
+        missing: Which samples lie in a gap.
+        step_s: The time between samples.
     """
     size = round(REST_WINDOW_S / step_s)
     if len(gyro_rads) < size:
@@ -30,19 +39,21 @@ def bias_at_rest(
 
     early, late = early_and_late(gyro_rads)
     means = (early + late) / 2
-    sway = np.linalg.norm(late - early, axis=1)
-    steady = (sway < _LARGEST_SWAY_RADS) & (np.linalg.norm(means, axis=1) < _LARGEST_BIAS_RADS)
-    if not steady.any():  # A moving stream asks twice a second.
+    rate_change = np.linalg.norm(late - early, axis=1)
+    steady = (rate_change < _MAX_RATE_CHANGE_RADS) & (
+        np.linalg.norm(means, axis=1) < _MAX_BIAS_RADS
+    )
+    if not steady.any():  # Returning early matters, since a live stream calls twice a second.
         return None
     steady &= ~sliding_window_view(missing, size)[::hop].any(axis=1)
     if accel_ms2 is not None:
-        # A slow, even turn looks like an offset, but it moves gravity.
+        # A slow, constant rotation looks like a bias, except that it changes gravity's direction.
         early, late = early_and_late(accel_ms2)
-        allowed = _LARGEST_TILT_RAD / 2 * np.linalg.norm(early, axis=1)
+        allowed = _MAX_TILT_RAD / 2 * np.linalg.norm(early, axis=1)
         steady &= np.linalg.norm(late - early, axis=1) <= allowed
     if not steady.any():
         return None
-    # Quick turns to and fro average out too, but less exactly: trust the calmest windows.
-    unrest = sliding_window_view(gyro_rads, size, axis=0)[::hop][steady].std(axis=2).sum(axis=1)
-    calmest = unrest <= 2 * unrest.min() + np.radians(0.5)
+    # Quick oscillations average out only roughly, so the calmest windows are preferred.
+    spread = sliding_window_view(gyro_rads, size, axis=0)[::hop][steady].std(axis=2).sum(axis=1)
+    calmest = spread <= 2 * spread.min() + np.radians(0.5)
     return np.asarray(np.median(means[steady][calmest], axis=0))

@@ -1,6 +1,8 @@
-"""Orientation as samples arrive: nothing here looks ahead, and batch sizes do not matter.
+"""Estimates orientation while samples arrive, without looking ahead.
 
-A batch has about five samples, too few for numpy to pay, so they are taken one by one.
+The filter runs on a fixed time grid, whose points are called ticks, so the result does not depend
+on how samples are split into batches. A batch has about five samples, which is too few for numpy
+to be faster than plain floats.
 """
 
 from collections.abc import Sequence
@@ -13,17 +15,22 @@ from scipy.spatial.transform import Rotation
 from kinetar.arrays import Floats
 from kinetar.orientation.bias import REST_WINDOW_S, bias_at_rest
 from kinetar.orientation.filters import FilterName, find_filter, heading_jump
-from kinetar.quaternions import UNTURNED, ZERO, Vector, Xyzw, plain, times, vector
+from kinetar.quaternions import IDENTITY, ZERO, Vector, Xyzw, multiply, to_vector, to_xyzw
 from kinetar.recording import Sensor
-from kinetar.signals.clock import longest_bridged_step_s
+from kinetar.signals.clock import max_interpolated_step_s
 
-RATE_HZ: Final = 240.0  # A filter's lead of half a step is then about a sensor's own delay.
-# The rate is not known in advance, so allow for the slowest one that is of any use.
-_BRIDGED_STEP_S: Final = longest_bridged_step_s(1 / 15)
+# A filter runs half a step ahead. At this rate, that about cancels a sensor's own delay.
+RATE_HZ: Final = 240.0
+# The sensor's rate is not known in advance, so the gap limit assumes the slowest usable one.
+_MAX_INTERPOLATED_STEP_S: Final = max_interpolated_step_s(1 / 15)
 
 
 class Samples(NamedTuple):
-    """Unchecked. A reading that is not finite is missing, and so are all of an empty triple."""
+    """A batch of unvalidated samples in plain floats.
+
+    A reading that is not finite is missing. An empty sequence means that the sensor lacks that
+    quantity.
+    """
 
     time_s: Sequence[float]
     accel_ms2: Sequence[Vector] = ()
@@ -32,40 +39,48 @@ class Samples(NamedTuple):
 
 
 def samples_of(sensor: Sensor, rows: slice) -> Samples:
+    """Return the selected `rows` of `sensor` as a batch."""
     triples = (sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut)
     accel, gyro, mag = [[] if t is None else list(map(tuple, t[rows].tolist())) for t in triples]
     return Samples(sensor.time_s[rows].tolist(), accel, gyro, mag)
 
 
-class Stretch:
-    """Ticks without a break between them. Each list holds x, y, z, x, y, z and so on."""
+class TickBlock:
+    """Consecutive ticks from `first_tick` on. Each list holds x, y, z, x, y, z and so on."""
 
     wxyz: Floats
-    """The filter's own, one row for each tick."""
+    """The filter's output, with one row for each tick."""
 
     def __init__(self, first_tick: int) -> None:
         self.first_tick, self.ticks = first_tick, 0
         self.gyro_rads: list[float] = []
-        """Without the gyroscope's offset."""
+        """The angular velocity with the bias removed."""
         self.accel_ms2: list[float] = []
-        """Zero until there has been a reading."""
+        """The acceleration, which is zero until there has been a reading."""
         self.mag_ut: list[float] = []
-        self.heading = UNTURNED
-        """Undoes the jumps in heading between the filters of earlier stretches."""
+        self.heading = IDENTITY
+        """The correction for the jumps in heading that restarts of the filter have caused."""
 
     def orientation(self, index: int) -> Xyzw:
+        """Return the orientation at the block's tick number `index`."""
         w, x, y, z = self.wxyz[index].tolist()
-        return times(self.heading, (x, y, z, w))
+        return multiply(self.heading, (x, y, z, w))
 
     def as_rows(self) -> Floats:
-        """The tick, the rate, and the orientation as xyzw."""
+        """Return one row for each tick: its number, the rate in rad/s, and the xyzw quaternion."""
         turned = Rotation.from_quat(self.heading) * Rotation.from_quat(self.wxyz, scalar_first=True)
         ticks = self.first_tick + np.arange(self.ticks)
         return np.column_stack([ticks, np.reshape(self.gyro_rads, (-1, 3)), turned.as_quat()])
 
 
 class CausalTracker:
-    """Takes one sensor's batches and gives its motion on a fixed grid counted from `origin_s`."""
+    """A running orientation estimate for one sensor.
+
+    Args:
+        origin_s: The time of tick 0 on the sensor's clock.
+        filter: The name of the orientation filter.
+        rate_hz: The number of ticks per second.
+    """
 
     def __init__(
         self, origin_s: float, filter: FilterName = "vqf", rate_hz: float = RATE_HZ
@@ -73,80 +88,83 @@ class CausalTracker:
         self._origin_s, self._rate_hz = origin_s, rate_hz
         self._new_filter = find_filter(filter)
         self._filter = self._new_filter(1 / self._rate_hz)
-        self.feels_gravity = self._feels_north = False
-        self._accel = self._mag = ZERO  # Slower sensors hold their last reading.
+        self.has_accel = self._has_mag = False
+        self._accel = self._mag = ZERO  # These hold their value between readings.
         self._last_s, self._last = -inf, (ZERO, ZERO, ZERO)
         self._next_tick = 0
         self._bias_rads = ZERO
         self._bias_window: list[float] | None = []
-        self._last_stretch: Stretch | None = None
-        self._heading, self._is_restarted = UNTURNED, False
+        self._last_block: TickBlock | None = None
+        self._heading, self._is_restarted = IDENTITY, False
 
-    def push(self, samples: Samples) -> list[Stretch]:
-        """Late and repeated samples are passed over. A magnetometer is heard if it is given."""
+    def push(self, samples: Samples) -> list[TickBlock]:
+        """Filter a batch of `samples`, and return the new ticks, split into blocks at each gap.
+
+        Samples that are late or repeated are ignored. A magnetometer is used if it is given.
+        """
         times_s, accels, gyros, mags = samples
-        stretches, stretch = [], Stretch(self._next_tick)
+        blocks, block = [], TickBlock(self._next_tick)
         for index in range(len(times_s)):
             if accels and _is_finite(accel := accels[index]):
-                self._accel, self.feels_gravity = accel, True
+                self._accel, self.has_accel = accel, True
             if mags and _is_finite(mag := mags[index]):
-                self._mag, self._feels_north = mag, True
+                self._mag, self._has_mag = mag, True
             time_s = times_s[index] - self._origin_s
             if time_s <= self._last_s or not gyros or not _is_finite(gyro := gyros[index]):
                 continue
             readings = gyro, self._accel, self._mag
-            if time_s - self._last_s > _BRIDGED_STEP_S:
-                stretches += self._filtered(stretch)
-                self._start_anew(time_s)
-                stretch = Stretch(self._next_tick)
+            if time_s - self._last_s > _MAX_INTERPOLATED_STEP_S:
+                blocks += self._filtered(block)
+                self._restart(time_s)
+                block = TickBlock(self._next_tick)
                 self._last_s, self._last = time_s - 1, readings
-            self._fill(stretch, time_s, readings)
+            self._fill(block, time_s, readings)
             self._last_s, self._last = time_s, readings
-        return stretches + self._filtered(stretch)
+        return blocks + self._filtered(block)
 
-    def _start_anew(self, time_s: float) -> None:
+    def _restart(self, time_s: float) -> None:
         self._next_tick = max(self._next_tick, ceil(max(time_s, 0.0) * self._rate_hz - 1e-6))
-        if self._last_stretch and self.feels_gravity:
-            # The sensor may have turned unseen, so gravity is found anew.
+        if self._last_block and self.has_accel:
+            # The sensor may have rotated during the gap, so a new filter finds gravity again.
             self._filter, self._is_restarted = self._new_filter(1 / self._rate_hz), True
 
-    def _fill(self, stretch: Stretch, time_s: float, now: tuple[Vector, Vector, Vector]) -> None:
-        """Adds the ticks up to a sample, on a straight line from the one before."""
+    def _fill(self, block: TickBlock, time_s: float, now: tuple[Vector, Vector, Vector]) -> None:
+        """Add the ticks up to a sample, interpolating linearly from the sample before it."""
         before, first, last = self._last, self._last_s * self._rate_hz, time_s * self._rate_hz
         while self._next_tick <= last + 1e-6:
             share = (self._next_tick - first) / (last - first)
-            x, y, z = gyro = _between(before[0], now[0], share)
-            accel, bias = _between(before[1], now[1], share), self._bias_rads
-            _extend(stretch.gyro_rads, (x - bias[0], y - bias[1], z - bias[2]))
-            _extend(stretch.accel_ms2, accel)
-            if self._feels_north:
-                _extend(stretch.mag_ut, _between(before[2], now[2], share))
+            x, y, z = gyro = _interpolate(before[0], now[0], share)
+            accel, bias = _interpolate(before[1], now[1], share), self._bias_rads
+            _extend(block.gyro_rads, (x - bias[0], y - bias[1], z - bias[2]))
+            _extend(block.accel_ms2, accel)
+            if self._has_mag:
+                _extend(block.mag_ut, _interpolate(before[2], now[2], share))
             if self._bias_window is not None:
-                self._seek_bias(self._bias_window, gyro, accel)
+                self._estimate_bias(self._bias_window, gyro, accel)
             self._next_tick += 1
-            stretch.ticks += 1
+            block.ticks += 1
 
-    def _filtered(self, stretch: Stretch) -> list[Stretch]:
-        if not stretch.ticks:
+    def _filtered(self, block: TickBlock) -> list[TickBlock]:
+        if not block.ticks:
             return []
-        gyro, accel = _as_array(stretch.gyro_rads), _as_array(stretch.accel_ms2)
+        gyro, accel = _as_array(block.gyro_rads), _as_array(block.accel_ms2)
         mag = None
-        if stretch.mag_ut and self.feels_gravity:
-            mag = _as_array([0.0] * (3 * stretch.ticks - len(stretch.mag_ut)) + stretch.mag_ut)
-        stretch.wxyz = self._filter.update(gyro, accel, mag)
+        if block.mag_ut and self.has_accel:
+            mag = _as_array([0.0] * (3 * block.ticks - len(block.mag_ut)) + block.mag_ut)
+        block.wxyz = self._filter.update(gyro, accel, mag)
         if self._is_restarted:
-            self._heading = self._keeping_heading(stretch) if mag is None else UNTURNED
+            self._heading = self._keeping_heading(block) if mag is None else IDENTITY
             self._is_restarted = False
-        stretch.heading, self._last_stretch = self._heading, stretch
-        return [stretch]
+        block.heading, self._last_block = self._heading, block
+        return [block]
 
-    def _keeping_heading(self, first_of_new_filter: Stretch) -> Xyzw:
-        assert self._last_stretch
-        before, after = self._last_stretch.orientation(-1), first_of_new_filter.orientation(0)
-        return plain(heading_jump(Rotation.from_quat(before), Rotation.from_quat(after)).inv())
+    def _keeping_heading(self, first_of_new_filter: TickBlock) -> Xyzw:
+        assert self._last_block
+        before, after = self._last_block.orientation(-1), first_of_new_filter.orientation(0)
+        return to_xyzw(heading_jump(Rotation.from_quat(before), Rotation.from_quat(after)).inv())
 
-    def _seek_bias(self, window: list[float], gyro: Vector, accel: Vector) -> None:
-        """Takes the offset from the first whole second of rest."""
+    def _estimate_bias(self, window: list[float], gyro: Vector, accel: Vector) -> None:
+        """Collect ticks until one whole second of rest gives the gyroscope's bias."""
         _extend(window, gyro)
         _extend(window, accel)
         if len(window) < 6 * REST_WINDOW_S * self._rate_hz:
@@ -157,14 +175,14 @@ class CausalTracker:
         if bias_rads is None:
             del window[: len(window) // 2]
         else:
-            self._bias_rads, self._bias_window = vector(bias_rads), None
+            self._bias_rads, self._bias_window = to_vector(bias_rads), None
 
 
 def _is_finite(reading: Vector) -> bool:
     return -inf < reading[0] + reading[1] + reading[2] < inf
 
 
-def _between(start: Vector, end: Vector, share: float) -> Vector:
+def _interpolate(start: Vector, end: Vector, share: float) -> Vector:
     a, b, c = start
     x, y, z = end
     return a + share * (x - a), b + share * (y - b), c + share * (z - c)

@@ -1,6 +1,5 @@
-"""The stages in order. Files, uploads and streams all come through here."""
+"""The entry points that run a task by its name. Files, uploads and streams all come through here.
 
-from kinetar.pipeline.animation import animate
-from kinetar.pipeline.assessment import assess
-
-__all__ = ["animate", "assess"]
+Start with `assessment.py`. `animation.py` makes replays, `live.py` poses a stream, and `rules.py`
+reads a site's own thresholds.
+"""

@@ -1,21 +1,18 @@
-"""From a recording to an assessment."""
+"""The public function that scores a recording."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from kinetar.pipeline.findings import Findings
-from kinetar.pipeline.preparation import prepare
-from kinetar.pipeline.repetitive import examine_repetition
-from kinetar.pipeline.tremulous import examine_tremor
+from kinetar.pipeline.rules import Rules, with_rules
 from kinetar.recording import Recording, Side
-from kinetar.results import METHOD_VERSION, Assessment, Notice
-from kinetar.scoring.thresholds import Rules, thresholds_for
-from kinetar.tasks import Repetitive, find_task
+from kinetar.results import Assessment
+from kinetar.tasks import find_task
 
-if TYPE_CHECKING:
-    from kinetar.learning.scorer import Scorer
 
-_VALIDATION = "Provisional: {} thresholds, not validated against clinicians' ratings. {}"
+class Rescorer(Protocol):
+    """What `assess` needs of a trained `Scorer`, which lies in a higher layer."""
+
+    def rescore(self, recording: Recording, by_rules: Assessment) -> Assessment:
+        """Return `by_rules`, the rules' assessment of `recording`, with this scorer's score."""
 
 
 def assess(
@@ -24,60 +21,24 @@ def assess(
     *,
     side: Side | str | None = None,
     rules: Rules | None = None,
-    scorer: "Scorer | None" = None,
+    scorer: Rescorer | None = None,
 ) -> Assessment:
-    """Scores one task. A recording that cannot be scored gives a result that says why."""
-    entry = find_task(task)
-    given_side = None if side is None else Side(side)
-    limits, built_in = thresholds_for(task, rules)
-    prepared = prepare(recording, entry)
-    if (lead := prepared.lead) is None:
-        found = Findings(unscored=prepared.unusable)
-    elif isinstance(entry.engine, Repetitive):
-        found = examine_repetition(prepared, lead, entry.engine, limits, given_side)
-    else:
-        found = examine_tremor(prepared, lead, entry.engine, limits)
+    """Measure and score one task.
 
-    verdict, values = found.verdict, found.values
-    result = Assessment(
-        task=task,
-        item=entry.item,
-        side=given_side or found.side,
-        samples=sum(map(len, recording.sensors.values())),
-        duration_s=round(prepared.duration_s, 3),
-        score=verdict.score if verdict else None,
-        score_continuous=verdict.continuous if verdict else None,
-        scorer="rules",
-        validation=_VALIDATION.format("built-in" if built_in else "this site's", entry.evidence),
-        method_version=METHOD_VERSION,
-        unscored=None,
-        reasons=verdict.reasons if verdict else (),
-        warnings=(*prepared.warnings, *found.warnings),
-        phases=found.phases,
-        cycles=found.cycles,
-        halts=found.halts,
-        gaps=lead.signals.gaps if lead else (),
-        measures={m.key: _rounded(values.get(m.key)) for m in entry.measures} if values else {},
-        tremors=found.tremors,
-        spectrum=found.spectrum,
-    )
-    result = without_score(result, found.unscored) if found.unscored else result
+    A recording that cannot be scored is not an error. Its result has no score, and says why.
+
+    Args:
+        recording: The sensors' samples, spanning at most ten minutes.
+        task: The task's name, such as `pronation-supination`.
+        side: The side that did the task. Without it, the side is detected where the data allows.
+        rules: A site's own thresholds, in place of the built-in ones.
+        scorer: A trained `Scorer`, whose score replaces that of the rules.
+
+    Raises:
+        InputError: The task or the side is unknown, no sensor suits the task, the samples have a
+            wrong unit or span too long, or the scorer was trained for another task.
+        TypeError: `recording` is not a `Recording`, or `rules` is not a `Rules`.
+    """
+    spec = find_task(task)
+    result = with_rules(spec, rules).analyse(recording, None if side is None else Side(side))
     return result if scorer is None else scorer.rescore(recording, result)
-
-
-def without_score(result: Assessment, cause: Notice) -> Assessment:
-    return replace(
-        result,
-        score=None,
-        score_continuous=None,
-        reasons=(),
-        unscored=cause.message,
-        unscored_code=cause.code,
-    )
-
-
-def _rounded(value: float | None) -> float | None:
-    """Whole numbers become integers: 10 cycles, not 10.0."""
-    if value is None:
-        return None
-    return int(value) if value == int(value) else round(float(value), 4)

@@ -1,4 +1,4 @@
-"""Single poses, gathered into an animation."""
+"""Collects single poses into an animation."""
 
 from functools import cache
 from math import degrees, nan
@@ -6,17 +6,25 @@ from math import degrees, nan
 import numpy as np
 
 from kinetar.arrays import Mask
-from kinetar.orientation.motion import continuous
-from kinetar.pose.skeleton import Joints
+from kinetar.orientation.motion import without_sign_flips
 from kinetar.recording import Placement, Side
 from kinetar.results import Animation
+from kinetar.rig.skeleton import Joints, joint_name
 
 Frame = tuple[Joints, float]
 """A pose, and the task's angle in rad."""
 
 
 class Frames:
-    """An `Animation` in flat lists: for a live batch, arrays would cost as much as the posing."""
+    """An `Animation` in flat lists. For a live batch, making arrays would double the cost.
+
+    Args:
+        side: The side of the joints whose names have none.
+        frames: At least one frame. All of them set the same joints in the same order.
+        missing: For each frame, whether it lies in a gap. Its angle then becomes NaN.
+        measured: The segments that a sensor drives.
+        first_frame: The number of the first frame.
+    """
 
     def __init__(
         self,
@@ -27,11 +35,12 @@ class Frames:
         first_frame: int = 0,
     ) -> None:
         self.side, self.measured, self.first_frame = side, measured, first_frame
-        self.joints = _names(side, tuple(frames[0][0]))
+        self.joints = _joint_names(side, tuple(frames[0][0]))
         self.rotations_xyzw: list[float] = []
         self.angle_deg: list[float] = []
         for index, (joints, angle_rad) in enumerate(frames):
             for rotation in joints.values():
+                # Once compiled, four appends are faster than one `extend`.
                 self.rotations_xyzw.append(rotation[0])
                 self.rotations_xyzw.append(rotation[1])
                 self.rotations_xyzw.append(rotation[2])
@@ -39,6 +48,7 @@ class Frames:
             self.angle_deg.append(nan if missing[index] else degrees(angle_rad))
 
     def as_animation(self) -> Animation:
+        """Return the same frames as arrays."""
         rotations_xyzw = np.array(self.rotations_xyzw, np.float32)
         return Animation(
             side=self.side,
@@ -50,15 +60,18 @@ class Frames:
         )
 
 
-def replay(
+def to_animation(
     side: Side, frames: list[Frame], missing: Mask, measured: tuple[Placement, ...]
 ) -> Animation:
-    """No quaternion changes its sign from one frame to the next, which other players mind."""
+    """Return a whole recording's frames as an animation. The arguments are those of `Frames`.
+
+    No quaternion changes its sign between frames, because some players would spin the joint there.
+    """
     animation = Frames(side, frames, missing.tolist(), measured).as_animation()
-    animation.rotations_xyzw[:] = continuous(animation.rotations_xyzw.astype(float))
+    animation.rotations_xyzw[:] = without_sign_flips(animation.rotations_xyzw.astype(float))
     return animation
 
 
 @cache
-def _names(side: Side, joints: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(f"{name}_{side.name[0]}" for name in joints)
+def _joint_names(side: Side, joints: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(joint_name(joint, side) for joint in joints)

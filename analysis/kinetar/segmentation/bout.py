@@ -1,4 +1,4 @@
-"""Finds the run of to-and-fro strokes in a recording, and the axis that they turn about."""
+"""Finds the run of back-and-forth strokes in a recording, and the axis that they rotate about."""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -6,53 +6,82 @@ from itertools import pairwise
 
 import numpy as np
 
-from kinetar.arrays import Floats, main_axes
+from kinetar.arrays import Floats, principal_axes
+from kinetar.results import Span
 from kinetar.segmentation.grouping import group_strokes
-from kinetar.segmentation.strokes import Stroke, Trace, turning_points
-from kinetar.segmentation.tremor import TREMOR_BAND_HZ, separate_tremor
+from kinetar.segmentation.strokes import Stroke, Trace
+from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ, remove_tremor
+from kinetar.signals.extrema import turning_points
 from kinetar.signals.filters import integral, low_pass
-from kinetar.signals.grid import Signals
-from kinetar.tasks import Repetitive
+from kinetar.signals.resampling import Signals
 
-LEAST_STROKES = 4
-_LEAST_STROKE_SHARE = 0.12
-_LARGEST_REBOUND_SHARE = 0.4
+MIN_STROKES = 4
+"""The fewest strokes that count as a repeated movement."""
+
+_MIN_STROKE_SHARE = 0.12
+_MAX_REBOUND_SHARE = 0.4
 _BANDWIDTH_HZ = 15.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoutOptions:
+    """How a kind of movement is told from the other motion in a recording."""
+
+    min_stroke_deg: float
+    """A smaller change of angle is never a stroke."""
+    try_slow_axes: bool = False
+    """Also try the main axes of the motion below the tremor band, not only that of all motion."""
+    remove_tremor: bool = False
+    """Filter tremor out of the angle before strokes are looked for."""
+    remove_rebounds: bool = False
+    """Ignore small strokes between large ones, such as the bounce after an impact."""
+    split_off_axis: bool = False
+    """End the bout at strokes that rotate about another axis."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Bout:
-    kind: Repetitive
+    """A run of strokes about one axis, with the signals in which it was found."""
+
     signals: Signals
     axis: Floats
     """A unit vector in the sensor's axes. It may point either way along the limb."""
     trace: Trace
-    """The rotation about the axis over the whole recording, without tremor."""
+    """The rotation about the axis over the whole recording, without any tremor that was removed."""
     strokes: tuple[Stroke, ...]
     axis_share: float
-    """The share of the strokes' rotation, by energy, that is about the axis."""
-    rivals: int
+    """The share of the strokes' rotational energy that is about the axis."""
+    other_bouts: int
     """How many other runs of strokes the recording holds."""
 
     @property
     def part(self) -> slice:
+        """The samples from the start of the first stroke to the end of the last."""
         return slice(self.strokes[0].first, self.strokes[-1].last + 1)
 
     @property
+    def cycles(self) -> tuple[Span, ...]:
+        """The intervals of the consecutive pairs of strokes."""
+        pairs = zip(self.strokes[::2], self.strokes[1::2], strict=False)
+        return tuple(self.signals.span(there.first, back.last) for there, back in pairs)
+
+    @property
     def size_deg(self) -> float:
+        """The median angle of a stroke."""
         return float(np.median([stroke.size_deg for stroke in self.strokes]))
 
     @property
     def stroke_s(self) -> float:
-        """The median stroke's time."""
+        """The median duration of a stroke."""
         return float(np.median([s.last - s.first for s in self.strokes]) * self.signals.step_s)
 
     @property
-    def whole_strokes(self) -> list[Stroke]:
-        return [stroke for stroke in self.strokes if self.is_whole(stroke.first, stroke.last)]
+    def gapless_strokes(self) -> list[Stroke]:
+        """The strokes in which no sample is missing."""
+        return [stroke for stroke in self.strokes if self.is_gapless(stroke.first, stroke.last)]
 
-    def is_whole(self, first: int, last: int) -> bool:
-        """Whether no sample is missing from there to there."""
+    def is_gapless(self, first: int, last: int) -> bool:
+        """Return whether no sample is missing from `first` to `last`, or right beside them."""
         return not (self._has_gaps and self.signals.missing[max(0, first - 1) : last + 2].any())
 
     @cached_property
@@ -60,106 +89,118 @@ class Bout:
         return bool(self.signals.missing.any())
 
 
-def find_bout(signals: Signals, kind: Repetitive) -> Bout | None:
-    """The bout with the largest strokes; None without even one turn there and back."""
+def find_bout(signals: Signals, options: BoutOptions) -> Bout | None:
+    """Find the bout with the largest strokes.
+
+    Args:
+        signals: The signals of the sensor on the moving limb.
+        options: What distinguishes this kind of movement.
+
+    Returns:
+        The bout, or None if the sensor does not go back and forth even once.
+    """
     gyro_deg_s = low_pass(np.degrees(signals.gyro_rads), _BANDWIDTH_HZ, signals.step_s)
     turned_deg = integral(gyro_deg_s, signals.step_s)
-    # In small, slow turning, the lift or a tremor can hold more energy than the task.
-    slow_deg_s = low_pass(gyro_deg_s, TREMOR_BAND_HZ[0], signals.step_s)
-    main, candidates = main_axes(gyro_deg_s)[0], main_axes(slow_deg_s)[:2]
-    axes = [main, *(axis for axis in candidates if abs(axis @ main) < 0.95)]
-    about = partial(_bout_about, kind, signals, gyro_deg_s, turned_deg)
-    axes = axes[:1] if kind.contact else axes
-    bouts = [bout for axis in axes if (bout := about(axis))]
+    axes = [principal_axes(gyro_deg_s)[0]]
+    if options.try_slow_axes:
+        slow_deg_s = low_pass(gyro_deg_s, TREMOR_BAND_HZ[0], signals.step_s)
+        axes += [axis for axis in principal_axes(slow_deg_s)[:2] if abs(axis @ axes[0]) < 0.95]
+    bout_about = partial(_bout_about, options, signals, gyro_deg_s, turned_deg)
+    bouts = [bout for axis in axes if (bout := bout_about(axis))]
     if not bouts:
         return None
-    best = max(bouts, key=_weight_deg)
-    turns = np.array([turned_deg[s.arrives] - turned_deg[s.leaves] for s in best.strokes])
-    return about(main_axes(turns)[0]) or best
+    # The strokes alone give a better axis than the whole recording does, so search once more.
+    best = max(bouts, key=_largest_strokes_sum_deg)
+    rotations = np.array([turned_deg[s.arrives] - turned_deg[s.leaves] for s in best.strokes])
+    return bout_about(principal_axes(rotations)[0]) or best
 
 
-def _weight_deg(bout: Bout) -> float:
-    """Only the largest strokes count, or a long tremor would outweigh a short task."""
-    return sum(sorted(stroke.size_deg for stroke in bout.strokes)[-2 * LEAST_STROKES :])
+def _largest_strokes_sum_deg(bout: Bout) -> float:
+    """Sum only the largest strokes, so that a long tremor cannot outweigh a short task."""
+    return sum(sorted(stroke.size_deg for stroke in bout.strokes)[-2 * MIN_STROKES :])
 
 
 def _bout_about(
-    kind: Repetitive, signals: Signals, gyro_deg_s: Floats, turned_deg: Floats, axis: Floats
+    options: BoutOptions, signals: Signals, gyro_deg_s: Floats, turned_deg: Floats, axis: Floats
 ) -> Bout | None:
     step_s = signals.step_s
     trace = Trace.from_rate(gyro_deg_s @ axis, step_s)
-    largest = _largest_strokes(trace, kind.least_stroke_deg)
-    if len(largest) < 2:
+    coarse = _coarse_strokes(trace, options.min_stroke_deg)
+    if len(coarse) < 2:
         return None
-    # A sine spends 59 % of a stroke between a tenth and nine tenths of the way.
-    travel_s = np.median([stroke.arrives - stroke.leaves for stroke in largest]) * step_s
+    # A sine spends 59 % of a stroke's time between 10 % and 90 % of its angle.
+    travel_s = np.median([stroke.arrives - stroke.leaves for stroke in coarse]) * step_s
     movement_hz = float(0.59 / 2 / max(travel_s, step_s))
-    active = slice(largest[0].leaves, largest[-1].arrives + 1)
     tremor_deg = 0.0
-    if kind.contact is None:  # Taps are as quick as tremor, and their impacts fill its band.
-        rate_deg_s, tremor_deg = separate_tremor(trace.rate_deg_s, step_s, active, movement_hz)
+    if options.remove_tremor:
+        active = slice(coarse[0].leaves, coarse[-1].arrives + 1)
+        rate_deg_s, tremor_deg = remove_tremor(trace.rate_deg_s, step_s, active, movement_hz)
         trace = Trace.from_rate(rate_deg_s, step_s)
 
-    large_deg = float(np.quantile([stroke.size_deg for stroke in largest], 0.75))
-    outline_hz = min(max(2.5, 3 * movement_hz), _BANDWIDTH_HZ)
-    outline = low_pass(trace.angle_deg, outline_hz, step_s)
-    least_deg = max(_LEAST_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
-    turns = turning_points(outline, max(kind.least_stroke_deg, least_deg))
-    if kind.contact or signals.inferred:  # To an accelerometer, a sudden start is a rebound too.
-        turns = _without_rebounds(turns, outline)
-    turns = _sharpen(turns, outline, trace)
-    groups = group_strokes(trace, turns, turned_deg, axis, signals, strict=kind.contact is None)
+    large_deg = float(np.quantile([stroke.size_deg for stroke in coarse], 0.75))
+    smoothing_hz = min(max(2.5, 3 * movement_hz), _BANDWIDTH_HZ)
+    smooth_deg = low_pass(trace.angle_deg, smoothing_hz, step_s)
+    hysteresis_deg = max(_MIN_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
+    turns = turning_points(smooth_deg, max(options.min_stroke_deg, hysteresis_deg))
+    # In a rate that is inferred from acceleration, every sudden start looks like a rebound.
+    if options.remove_rebounds or signals.inferred:
+        turns = _without_rebounds(turns, smooth_deg)
+    turns = _refine_turns(turns, smooth_deg, trace)
+    groups = group_strokes(
+        trace, turns, turned_deg, axis, signals, split_off_axis=options.split_off_axis
+    )
     if not groups:
         return None
     strokes = max(groups, key=lambda group: sum(stroke.size_deg**2 for stroke in group))
-    rivals = sum(len(group) >= 2 * LEAST_STROKES for group in groups if group is not strokes)
-    voluntary = low_pass(gyro_deg_s[strokes[0].first : strokes[-1].last + 1], outline_hz, step_s)
+    voluntary = low_pass(gyro_deg_s[strokes[0].first : strokes[-1].last + 1], smoothing_hz, step_s)
     return Bout(
-        kind=kind,
         signals=signals,
         axis=axis,
         trace=trace,
         strokes=tuple(strokes),
         axis_share=float(np.sum((voluntary @ axis) ** 2) / np.sum(voluntary**2)),
-        rivals=rivals,
+        other_bouts=sum(len(group) >= 2 * MIN_STROKES for group in groups if group is not strokes),
     )
 
 
-def _largest_strokes(trace: Trace, smallest_deg: float) -> list[Stroke]:
-    """The strokes at the coarsest scale that shows a repetition. They set the bout's scale."""
-    least_deg = float(np.ptp(trace.angle_deg)) / 3
+def _coarse_strokes(trace: Trace, min_stroke_deg: float) -> list[Stroke]:
+    """Return the strokes at the largest hysteresis that still shows a repetition.
+
+    They give the movement's size and rate, from which the final search takes its settings.
+    """
+    hysteresis_deg = float(np.ptp(trace.angle_deg)) / 3
     while True:
-        turns = turning_points(trace.angle_deg, max(least_deg, smallest_deg))
-        if len(turns) > 2 * LEAST_STROKES or least_deg < smallest_deg:
+        turns = turning_points(trace.angle_deg, max(hysteresis_deg, min_stroke_deg))
+        if len(turns) > 2 * MIN_STROKES or hysteresis_deg < min_stroke_deg:
             return trace.strokes(turns)
-        # Two clear cycles are the scale too, unless a finer look shows many more.
-        finer = turning_points(trace.angle_deg, max(least_deg / 2, smallest_deg))
-        if len(turns) > LEAST_STROKES and len(finer) <= len(turns) + 2:
+        # Two clear cycles are enough, unless half the hysteresis reveals many more.
+        finer = turning_points(trace.angle_deg, max(hysteresis_deg / 2, min_stroke_deg))
+        if len(turns) > MIN_STROKES and len(finer) <= len(turns) + 2:
             return trace.strokes(turns)
-        least_deg /= 2
+        hysteresis_deg /= 2
 
 
-def _without_rebounds(turns: list[int], outline: Floats) -> list[int]:
-    """A stroke or two that those around them dwarf are the bounce of an impact, or a falter."""
+def _without_rebounds(turns: list[int], angle_deg: Floats) -> list[int]:
+    """Drop one or two strokes that are much smaller than both of their neighbours."""
     kept: list[int] = []
     for turn in turns:
         kept.append(turn)
         for count in (4, 5):
-            sizes = [abs(b - a) for a, b in pairwise(outline[kept[-count:]].tolist())]
-            if len(kept) >= count and max(sizes[1:-1]) < _LARGEST_REBOUND_SHARE * min(
-                sizes[0], sizes[-1]
-            ):
+            if len(kept) < count:
+                break
+            before, *inner, after = (abs(b - a) for a, b in pairwise(angle_deg[kept[-count:]]))
+            if max(inner) < _MAX_REBOUND_SHARE * min(before, after):
                 del kept[-3:-1]
                 break
     return kept
 
 
-def _sharpen(turns: list[int], outline: Floats, trace: Trace) -> list[int]:
-    """Moves the outline's turning points to the trace's own extremes nearby."""
+def _refine_turns(turns: list[int], smooth_deg: Floats, trace: Trace) -> list[int]:
+    """Move each turning point of the smoothed angle to the nearby extreme of the unsmoothed one."""
     if not turns:
         return []
     edges = [turns[0], *((first + last + 1) // 2 for first, last in pairwise(turns)), turns[-1] + 1]
-    sign = np.sign(outline[turns[0]] - outline[turns[1]])
+    sign = np.sign(smooth_deg[turns[0]] - smooth_deg[turns[1]])
     return [
         start + int(np.argmax(trace.angle_deg[start:stop] * sign * (-1) ** index))
         for index, (start, stop) in enumerate(pairwise(edges))

@@ -1,4 +1,4 @@
-"""Sorts strokes into bouts, leaving out those that come from raising or handling the sensor."""
+"""Groups strokes into bouts, leaving out those that come from raising or handling the sensor."""
 
 from itertools import pairwise
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from kinetar.arrays import Floats, unit
 from kinetar.segmentation.strokes import Stroke, Trace
-from kinetar.signals.grid import Signals
+from kinetar.signals.resampling import Signals
 
-_LEAST_ALIGNMENT = np.cos(np.radians(35))
+_STRICT_ALIGNMENT = np.cos(np.radians(35))
 _LOOSE_ALIGNMENT = np.cos(np.radians(65))
-_LONGEST_FREEZE_S = 15.0
-_ARM_MOVE_DEG = 22.0
+_MAX_FREEZE_S = 15.0
+_REPOSITIONING_DEG = 22.0
 _NEIGHBOURS = 4
-_LEAST_OUTER_SHARE = 0.25
+_MIN_OUTER_SHARE = 0.25
 
 
 def group_strokes(
@@ -23,49 +23,58 @@ def group_strokes(
     axis: Floats,
     signals: Signals,
     *,
-    strict: bool,
+    split_off_axis: bool,
 ) -> list[list[Stroke]]:
-    """Runs of two strokes or more. `turned_deg` is the integral of all three rates.
+    """Return the runs of two or more strokes that belong together.
 
-    Unless `strict`, strokes off the axis end no run: a failing finger wanders, and that counts.
+    Args:
+        trace: The rotation about the axis.
+        turns: The indices of the trace's turning points.
+        turned_deg: The integral of the rate about all three of the sensor's axes.
+        axis: The axis of the movement, in the sensor's axes.
+        signals: The signals that the indices refer to.
+        split_off_axis: Whether two strokes in a row about another axis end a run.
     """
+    min_alignment = _STRICT_ALIGNMENT if split_off_axis else _LOOSE_ALIGNMENT
 
     def is_aligned(stroke: Stroke) -> bool:
         turn = turned_deg[stroke.arrives] - turned_deg[stroke.leaves]
-        return bool(abs(unit(turn) @ axis) >= (_LEAST_ALIGNMENT if strict else _LOOSE_ALIGNMENT))
+        return bool(abs(unit(turn) @ axis) >= min_alignment)
 
-    def has_moved(first: int, last: int) -> bool:
+    def was_repositioned(first: int, last: int) -> bool:
         turns = turned_deg[first : last + 1] - turned_deg[first]
-        return bool(np.linalg.norm(np.cross(turns, axis), axis=1).max() > _ARM_MOVE_DEG)
+        return bool(np.linalg.norm(np.cross(turns, axis), axis=1).max() > _REPOSITIONING_DEG)
 
     def is_break(before: Stroke, after: Stroke) -> bool:
         pause = after.leaves - before.arrives
         return bool(
-            pause > signals.count(_LONGEST_FREEZE_S)
-            or (pause > signals.count(1.0) and has_moved(before.arrives, after.leaves))
-            or (strict and not (is_aligned(before) or is_aligned(after)))
+            pause > signals.count(_MAX_FREEZE_S)
+            or (pause > signals.count(1.0) and was_repositioned(before.arrives, after.leaves))
+            or (split_off_axis and not (is_aligned(before) or is_aligned(after)))
         )
 
-    def belongs(stroke: Stroke, neighbours: list[Stroke]) -> bool:
-        """Fading strokes are slow too, but they keep the rhythm."""
+    def belongs_to_bout(stroke: Stroke, neighbours: list[Stroke]) -> bool:
+        """Judge a run's outermost stroke by the ones next to it.
+
+        Slowness alone does not exclude it, because a fading stroke is slow but keeps the rhythm.
+        """
         slow = stroke.peak_deg_s < 0.5 * min(other.peak_deg_s for other in neighbours[:2])
-        beats = np.abs(np.diff([_middle(other) for other in (stroke, *neighbours)]))
-        if stroke.size_deg < _LEAST_OUTER_SHARE * neighbours[0].size_deg:
-            return False  # A wind-up or a rebound.
-        return is_aligned(stroke) and not (slow and beats[0] > 1.5 * np.median(beats))
+        intervals = np.abs(np.diff([_middle(other) for other in (stroke, *neighbours)]))
+        if stroke.size_deg < _MIN_OUTER_SHARE * neighbours[0].size_deg:
+            return False  # Such a small stroke is a preparatory movement or a rebound.
+        return is_aligned(stroke) and not (slow and intervals[0] > 1.5 * np.median(intervals))
 
     def trim(group: list[Stroke]) -> list[Stroke]:
+        """Drop strokes from both ends of a run until the outermost ones belong to it."""
         while len(group) > 1:
-            group[0] = trace.stroke(
-                trace.comes_to_rest(group[0].last, group[0].first), group[0].last
-            )
-            if belongs(group[0], group[1 : 1 + _NEIGHBOURS]):
+            group[0] = trace.stroke(trace.rest_point(group[0].last, group[0].first), group[0].last)
+            if belongs_to_bout(group[0], group[1 : 1 + _NEIGHBOURS]):
                 break
             del group[0]
         while len(group) > 1:
             first = group[-1].first
-            group[-1] = trace.stroke(first, trace.comes_to_rest(first, group[-1].last))
-            if belongs(group[-1], group[-2::-1][:_NEIGHBOURS]):
+            group[-1] = trace.stroke(first, trace.rest_point(first, group[-1].last))
+            if belongs_to_bout(group[-1], group[-2::-1][:_NEIGHBOURS]):
                 break
             del group[-1]
         return group

@@ -1,4 +1,4 @@
-"""Cuts an angle into strokes: movements one way, from one turning point to the next."""
+"""Strokes: movements in one direction, from one turning point of an angle to the next."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,36 +14,42 @@ _END_RATE_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Stroke:
-    """Positions are sample indices."""
+    """One movement in one direction. Its positions in time are sample indices."""
 
     first: int
+    """The turning point at which the stroke begins."""
     leaves: int
-    """A tenth of the way is done."""
+    """The sample at which 10 % of the angle is covered."""
     arrives: int
-    """Nine tenths are done."""
+    """The sample at which 90 % of the angle is covered."""
     last: int
+    """The turning point at which the stroke ends."""
     angle_deg: float
-    """Signed."""
+    """The angle that is covered, with its sign."""
     peak_deg_s: float
+    """The highest speed, which is positive in either direction."""
 
     @property
     def size_deg(self) -> float:
+        """The angle that is covered, without its sign."""
         return abs(self.angle_deg)
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Rotation about one axis."""
+    """The rate and the angle of rotation about one axis, evenly sampled."""
 
     rate_deg_s: Floats
     angle_deg: Floats
 
     @classmethod
     def from_rate(cls, rate_deg_s: Floats, step_s: float) -> "Trace":
+        """Integrate `rate_deg_s`, whose samples are `step_s` apart, from an angle of 0."""
         return cls(rate_deg_s, integral(rate_deg_s, step_s))
 
     def stroke(self, first: int, last: int) -> Stroke:
-        """In plain floats: a stroke has too few samples for numpy to pay."""
+        """Measure the stroke from sample `first` to sample `last`."""
+        # A stroke has so few samples that plain floats are faster than numpy.
         angles_deg = self.angle_deg[first : last + 1].tolist()
         start_deg, angle_deg = angles_deg[0], angles_deg[-1] - angles_deg[0]
         direction, size_deg = copysign(1.0, angle_deg), abs(angle_deg)
@@ -58,12 +64,18 @@ class Trace:
         return Stroke(first, first + leaves, first + arrives, last, angle_deg, peak_deg_s)
 
     def strokes(self, turns: list[int]) -> list[Stroke]:
+        """Measure the strokes between consecutive turning points in `turns`."""
         return [self.stroke(first, last) for first, last in pairwise(turns)]
 
-    def comes_to_rest(self, turn: int, limit: int) -> int:
-        """Where the stroke from `turn` towards `limit` first dies down; it may run back in time.
+    def rest_point(self, turn: int, limit: int) -> int:
+        """Return the first sample at which a stroke has almost stopped.
 
-        A bout's outer strokes need this: the angle's extreme can lie long before or after them.
+        A bout's first and last strokes need this, because the angle drifts while the limb rests,
+        so its extreme can lie long before or after the movement.
+
+        Args:
+            turn: The turning point from which to search.
+            limit: The sample at which to give up. If it is before `turn`, the search runs back.
         """
         step = 1 if limit > turn else -1
         path = np.arange(turn, limit + step, step)
@@ -72,24 +84,3 @@ class Trace:
         rate = self.rate_deg_s[path] * np.sign(total_deg) * step
         resting = under_way & (rate < _END_RATE_SHARE * np.maximum.accumulate(rate))
         return int(path[np.argmax(resting)]) if resting.any() else limit
-
-
-def turning_points(angle_deg: Floats, least_deg: float) -> list[int]:
-    """Alternating highs and lows, each at least `least_deg` from the one before."""
-    rising = np.diff(angle_deg) > 0
-    extremes = [0, *(np.flatnonzero(rising[1:] != rising[:-1]) + 1).tolist(), len(angle_deg) - 1]
-    turns: list[int] = []
-    low = high = 0
-    direction = 0
-    for index in extremes:
-        if angle_deg[index] > angle_deg[high]:
-            high = index
-        if angle_deg[index] < angle_deg[low]:
-            low = index
-        if direction <= 0 and angle_deg[index] - angle_deg[low] >= least_deg:
-            turns.append(low)
-            direction, high = 1, index
-        elif direction >= 0 and angle_deg[high] - angle_deg[index] >= least_deg:
-            turns.append(high)
-            direction, low = -1, index
-    return [*turns, high if direction > 0 else low] if turns else []

@@ -1,4 +1,4 @@
-"""What is wrong with a sensor's samples, in words."""
+"""Removes unusable readings from a sensor, and words the warnings about its faults."""
 
 import numpy as np
 from scipy.constants import g
@@ -10,36 +10,47 @@ from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Notice
 from kinetar.signals import clock
-from kinetar.signals.grid import Signals
+from kinetar.signals.resampling import Signals
 
 LOW_RATE_HZ = 45.0
 _AVERAGED_SAMPLES = 50
-TOO_FAST = (
+GYRO_UNIT_MESSAGE = (
     "The gyroscope's values are too large for rad/s: if they are in deg/s, give --gyro-unit deg/s."
 )
 
-# Beyond the range of any wearable sensor.
+# These values are beyond the range of any wearable sensor.
 IMPOSSIBLE_RATE_RADS = np.radians(4500)
 _IMPOSSIBLE_ACCEL_MS2 = 250 * g
 _IMPOSSIBLE_FIELD_UT = 1e5
-_STUCK_RADS = np.radians(1800)  # On all three axes at once, it is a broken contact.
-# Under the narrowest range that such sensors offer: 125 deg/s and 2 g.
-_LOWEST_GYRO_LIMIT_RADS = np.radians(120)
-_LOWEST_ACCEL_LIMIT_MS2 = 1.9 * g
+# Such a rate on all three axes at once comes from a broken electrical contact.
+_STUCK_RADS = np.radians(1800)
+# These limits lie just under the narrowest ranges that sensors offer, 125 deg/s and 2 g.
+_MIN_GYRO_RANGE_RADS = np.radians(120)
+_MIN_ACCEL_RANGE_MS2 = 1.9 * g
 
 
-def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
-    """The sensor without stray times and impossible readings, and what was left out."""
-    notices = caveats_of(sensor)
-    sensor = without_foreign(sensor)
-    kept = ~clock.strays(sensor.time_s)
+def clean(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
+    """Remove outlying time stamps, impossible readings, and acceleration that lacks gravity.
+
+    Args:
+        sensor: The samples as they were received.
+
+    Returns:
+        The cleaned sensor, and warnings for its caveats and for what was removed.
+
+    Raises:
+        InputError: So many rates are impossible that the gyroscope's unit must be wrong.
+    """
+    notices = caveat_notices(sensor)
+    sensor = without_mismatched(sensor)
+    kept = ~clock.outlier_times(sensor.time_s)
     if not kept.all():
-        notices.append(strays_notice(int((~kept).sum())))
-    gyro = _within(sensor.gyro_rads, IMPOSSIBLE_RATE_RADS)
-    accel = _within(sensor.accel_ms2, _IMPOSSIBLE_ACCEL_MS2)
+        notices.append(outlier_times_notice(int((~kept).sum())))
+    gyro = _without_impossible(sensor.gyro_rads, IMPOSSIBLE_RATE_RADS)
+    accel = _without_impossible(sensor.accel_ms2, _IMPOSSIBLE_ACCEL_MS2)
     lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
     if lost_rates > len(sensor) / 100:
-        raise InputError(TOO_FAST)
+        raise InputError(GYRO_UNIT_MESSAGE)
     if gyro is not None:
         gyro[(np.abs(gyro) > _STUCK_RADS).all(axis=1)] = np.nan
         lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
@@ -55,33 +66,37 @@ def usable(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
         notices.append(Notice("no-gravity", message))
     accel, gyro, mag = (
         None if readings is None else readings[kept]
-        for readings in (accel, gyro, _within(sensor.mag_ut, _IMPOSSIBLE_FIELD_UT))
+        for readings in (accel, gyro, _without_impossible(sensor.mag_ut, _IMPOSSIBLE_FIELD_UT))
     )
     return Sensor(sensor.time_s[kept], accel_ms2=accel, gyro_rads=gyro, mag_ut=mag), notices
 
 
-def without_foreign(sensor: Sensor) -> Sensor:
-    """The gyroscope alone, where the other readings seem to be of another recording."""
+def without_mismatched(sensor: Sensor) -> Sensor:
+    """Keep only the gyroscope of `sensor` if its other readings come from another recording."""
     if Caveat.MISMATCHED_FILES not in sensor.caveats or sensor.gyro_rads is None:
         return sensor
     own = ~np.isnan(sensor.gyro_rads[:, 0])
     return Sensor(sensor.time_s[own], gyro_rads=sensor.gyro_rads[own])
 
 
-def caveats_of(sensor: Sensor) -> list[Notice]:
+def caveat_notices(sensor: Sensor) -> list[Notice]:
+    """Return a warning for each caveat that reading gave `sensor`."""
     return [Notice(caveat.value, caveat.message) for caveat in sensor.caveats]
 
 
-def strays_notice(count: int) -> Notice:
+def outlier_times_notice(count: int) -> Notice:
+    """Return the warning that `count` samples with outlying time stamps were left out."""
     return Notice("stray-times", f"Samples stamped far from all others were left out ({count}).")
 
 
 def gaps_notice(count: int, lost_s: float) -> Notice:
+    """Return the warning for `count` gaps that last `lost_s` seconds in total."""
     places = "one place" if count == 1 else f"{count} places"
     return Notice("gaps", f"Samples are missing in {places}, for {lost_s:.1f} s in all.")
 
 
 def low_rate_notice(rate_hz: float) -> Notice:
+    """Return the warning that a sample rate of `rate_hz` is low."""
     return Notice(
         "low-rate",
         f"There are only {rate_hz:.3g} samples a second, so quick movement may read too slow. "
@@ -89,8 +104,8 @@ def low_rate_notice(rate_hz: float) -> Notice:
     )
 
 
-def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
-    """Clipping, gaps and a low rate."""
+def quality_notices(sensor: Sensor, signals: Signals) -> list[Notice]:
+    """Return warnings for clipping in `sensor`, and for gaps and a low rate in its `signals`."""
     notices = []
     if sensor.gyro_rads is not None and (clipped := gyro_clipped(sensor)).any():
         limit_deg_s = np.degrees(np.nanmax(np.abs(sensor.gyro_rads)))
@@ -100,7 +115,7 @@ def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
         )
         notices.append(Notice("gyro-clipped", message))
     if sensor.accel_ms2 is not None:
-        clipped = _clipped(sensor.accel_ms2, _LOWEST_ACCEL_LIMIT_MS2)
+        clipped = _clipped(sensor.accel_ms2, _MIN_ACCEL_RANGE_MS2)
         if clipped.any():
             message = f"The accelerometer was at its limit in {_percent(clipped)} of the samples."
             notices.append(Notice("accel-clipped", message))
@@ -112,34 +127,40 @@ def faults(sensor: Sensor, signals: Signals) -> list[Notice]:
 
 
 def gyro_clipped(sensor: Sensor) -> Mask:
+    """Mark the samples of `sensor` in which the gyroscope was saturated."""
     if sensor.gyro_rads is None:
         return np.zeros(len(sensor), dtype=bool)
-    return _clipped(sensor.gyro_rads, _LOWEST_GYRO_LIMIT_RADS)
+    return _clipped(sensor.gyro_rads, _MIN_GYRO_RANGE_RADS)
 
 
-def _clipped(readings: Floats32, lowest_limit: float) -> Mask:
-    """Samples piled up at an axis's extreme, far more densely than just below it.
+def _clipped(readings: Floats32, min_range: float) -> Mask:
+    """Mark the samples that pile up at an axis's extreme value.
 
-    A smooth peak lingers near its top as well, hence the comparison.
+    A smooth peak also has many samples near its top, so saturation is assumed only where far more
+    samples lie at the extreme than just below it.
     """
     clipped = np.zeros(len(readings), dtype=bool)
-    changing = np.diff(readings, axis=0).any(axis=1)  # A held or repeated row proves nothing.
+    # A row that merely repeats the one before is no evidence of saturation.
+    changing = np.diff(readings, axis=0).any(axis=1)
     directions = np.nan_to_num(np.hstack([readings, -readings])).T
     # All axes share one range, up to their calibration.
-    lowest_limit = max(lowest_limit, 0.7 * directions.max())
+    min_range = max(min_range, 0.7 * directions.max())
     for values in directions:
         top = values.max()
         at_top = values >= 0.997 * top
         below = (values >= 0.97 * top).sum() - at_top.sum()
         flat = (at_top[1:] & at_top[:-1] & changing).sum()
         exact = (values == top).sum() == at_top.sum() >= 6
-        if top > lowest_limit and (flat >= 3 or exact) and at_top.sum() > 1.5 * below:
+        if top > min_range and (flat >= 3 or exact) and at_top.sum() > 1.5 * below:
             clipped |= at_top
     return clipped
 
 
 def _holds_gravity(accel_ms2: Floats32, gyro_rads: Floats32) -> bool:
-    """Judged where the sensor turns least; in brisk movement the magnitude says nothing."""
+    """Return whether the acceleration includes gravity and is in m/s².
+
+    The magnitude is judged where the sensor turns least, because brisk movement swamps gravity.
+    """
     present = ~np.isnan(accel_ms2[:, 0])
     if not present.any():
         return False
@@ -147,12 +168,12 @@ def _holds_gravity(accel_ms2: Floats32, gyro_rads: Floats32) -> bool:
     calm = rate <= np.sort(rate)[len(rate) // 4]
     if 0.5 * g < np.median(np.linalg.norm(accel_ms2[present][calm], axis=1)) < 4 * g:
         return True
-    # A tremor accelerates most where it turns least, but it averages out.
+    # In tremor the acceleration peaks just when the rotation stops, so try a moving average too.
     size = np.linalg.norm(uniform_filter1d(accel_ms2[present], _AVERAGED_SAMPLES, axis=0), axis=1)
     return bool(0.7 * g < np.median(size) < 4 * g)
 
 
-def _within(readings: Floats32 | None, limit: float) -> Floats32 | None:
+def _without_impossible(readings: Floats32 | None, limit: float) -> Floats32 | None:
     if readings is None:
         return None
     return np.where((np.abs(readings) > limit).any(axis=1, keepdims=True), np.nan, readings)

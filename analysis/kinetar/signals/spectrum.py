@@ -1,4 +1,4 @@
-"""Welch's spectrum, equal to scipy's, whose overhead dominates on a task's short traces."""
+"""Welch's spectrum. It equals scipy's, whose overhead would dominate on a task's short signals."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,7 +8,17 @@ from kinetar.arrays import Floats
 
 
 def power_density(values: Floats, step_s: float, size: int, padded: int) -> tuple[Floats, Floats]:
-    """The frequencies in Hz, and each row's density over windows of `size` that overlap by half."""
+    """Estimate the one-sided power spectral density, with Hann windows that overlap by half.
+
+    Args:
+        values: One or more signals, with time along the last axis.
+        step_s: The time between samples.
+        size: The length of a window in samples.
+        padded: The length to which each window is padded with zeros.
+
+    Returns:
+        The frequencies in Hz, and each signal's density in its squared unit per Hz.
+    """
     windows = sliding_window_view(values, size, axis=-1)[..., :: size - size // 2, :]
     taper = np.hanning(size + 1)[:-1] if size > 1 else np.ones(1)
     spectra = rfft((windows - windows.mean(axis=-1, keepdims=True)) * taper, padded)

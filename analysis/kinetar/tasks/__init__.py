@@ -1,20 +1,17 @@
-"""The motor tasks."""
+"""The tasks, and one folder for each kind of task.
 
-from collections.abc import Mapping
-from types import MappingProxyType
+A kind is a subclass of `TaskSpec`, and a task is an instance of it. Start with `base.py`, which
+defines that interface, and then read `tremor/`, the smallest kind. `catalogue.py` lists the tasks.
 
-from kinetar.errors import InputError
-from kinetar.tasks.catalogue import CATALOGUE
-from kinetar.tasks.entry import Entry, Repetitive, Task, Tremulous
+Every command imports this package, so it must load quickly. Each kind's `__init__.py` therefore
+imports its analysis, and scipy with it, only inside the methods that need them.
+"""
 
-__all__ = ["MAX_TASK_DURATION_S", "TASKS", "Entry", "Repetitive", "Task", "Tremulous", "find_task"]
+from kinetar.tasks.base import TaskSpec
+from kinetar.tasks.catalogue import ALL_TASKS, TASKS, find_task
+from kinetar.tasks.description import MAX_TASK_DURATION_S, Task
+from kinetar.tasks.scored import ScoredTask
 
-MAX_TASK_DURATION_S = 600
-TASKS: Mapping[str, Entry] = MappingProxyType({task.name: task for task in CATALOGUE})
-
-
-def find_task(name: str) -> Entry:
-    try:
-        return TASKS[name]
-    except KeyError:
-        raise InputError(f"Unknown task {name!r}: use {', '.join(TASKS)}.") from None
+__all__ = [
+    "ALL_TASKS", "MAX_TASK_DURATION_S", "TASKS", "ScoredTask", "Task", "TaskSpec", "find_task",
+]  # fmt: skip

@@ -1,1 +1,0 @@
-"""Motor fluctuations from gyroscopes in daily wear, after Hssayeni et al. 2019."""

@@ -1,0 +1,138 @@
+"""Poses a stream while its samples arrive, with the task's pose model on a causal filter."""
+
+from collections.abc import Iterable
+from math import radians
+from typing import Final
+
+from kinetar.orientation.causal import Samples
+from kinetar.pose.frames import Frames
+from kinetar.pose.history import History
+from kinetar.quaternions import ZERO, Vector, dot
+from kinetar.recording import Placement, Side
+from kinetar.results import FRAME_RATE_HZ
+from kinetar.rig.skeleton import arm_of
+from kinetar.tasks import MAX_TASK_DURATION_S, TASKS, find_task
+
+_REFIT_FRAMES: Final = FRAME_RATE_HZ // 2
+_REFIT_REVERSALS: Final = 3
+_MOVING_RADS: Final = radians(15)
+_MAX_FITS: Final = 40
+_MAX_EXTRA_FRAMES: Final = 5 * FRAME_RATE_HZ
+
+
+class LivePose:
+    """The poses of one stream.
+
+    How the sensor is mounted is only a guess at first. The caller improves it by calling `refit`
+    whenever `refit_is_due`, until the pose model reports a reliable fit.
+
+    Args:
+        task: The task's name.
+        placements: The sensors that the stream will send.
+        side: The side that does the task, or None to detect it.
+
+    Raises:
+        InputError: The task is unknown, or no sensor suits it.
+    """
+
+    def __init__(
+        self, task: str, placements: Iterable[Placement], side: Side | None = None
+    ) -> None:
+        spec = find_task(task)
+        self._lead_placement = spec.lead_placement(placements)
+        self._optional_placements = spec.optional_placements
+        self._model = spec.pose_model(self._lead_placement, side)
+        self._origin_s = 0.0
+        self._lead: History | None = None
+        self._others: dict[Placement, History] = {}
+        self._posed_until = 0
+        self._fits_left = _MAX_FITS
+        self._refit_from: int | None = None
+        self._reversals_due = 0
+        self._due_since: int | None = None
+        self._stroke_rads = ZERO
+
+    def push(self, placement: Placement, samples: Samples) -> None:
+        """Filter a batch of `samples` from the sensor at `placement`.
+
+        Time 0 is the lead sensor's first batch with a gyroscope. Batches before it, batches after
+        the longest task, and those of sensors that the task does not use are ignored.
+        """
+        is_lead = placement == self._lead_placement
+        if self._lead is None:
+            if not (is_lead and samples.gyro_rads):
+                return
+            self._origin_s = min(samples.time_s)
+            self._lead = History(self._origin_s)
+        if max(samples.time_s) - self._origin_s > MAX_TASK_DURATION_S:
+            return
+        if is_lead:
+            self._lead.push(samples)
+        elif placement in self._optional_placements:
+            if placement not in self._others:
+                self._others[placement] = History(self._origin_s)
+            self._others[placement].push(samples)
+
+    def frames(self, limit: int) -> Frames | None:
+        """Pose the frames that are new since the last call, or the newest `limit` of them."""
+        lead = self._lead
+        if lead is None or lead.stop == self._posed_until:
+            return None
+        if self._fits_left == _MAX_FITS:
+            self._fit()
+        start = max(self._posed_until, lead.start, lead.stop - limit)
+        self._posed_until = lead.stop
+        rates, orientations, missing = lead.since(start)
+        if self._fits_left:
+            self._count_reversals(rates)
+            if self._due_since is None and self.refit_is_due:
+                self._due_since = self._posed_until
+        frames = self._model.advance(orientations, self._others, start)
+        return Frames(self._model.side, frames, missing, self._model.measured, start)
+
+    def skip(self) -> None:
+        """Drop the new frames without posing them, for a stream that nobody is watching."""
+        if self._lead is not None:
+            self._posed_until = self._lead.stop
+
+    @property
+    def refit_is_due(self) -> bool:
+        """Whether to refit: half a second into the movement, and then after every few strokes."""
+        is_time = self._refit_from is not None and self._posed_until >= self._refit_from
+        return is_time and self._fits_left > 0 and self._reversals_due <= 0
+
+    def refit(self) -> None:
+        """Fit the model again. That costs as much as 100 batches, so a busy server may delay it."""
+        self._fit()
+        self._refit_from = self._posed_until + _REFIT_FRAMES
+        self._reversals_due, self._due_since = _REFIT_REVERSALS, None
+
+    def _fit(self) -> None:
+        lead = self._lead
+        assert lead is not None, "a fit follows the first frame"
+        # Limit a delayed fit to 5 s of extra samples, so that its cost stays bounded.
+        due_at = max(self._due_since or lead.stop, lead.start)
+        motion = lead.motion(due_at + _MAX_EXTRA_FRAMES - lead.start)
+        others = {place: h.motion() for place, h in self._others.items() if h.stop > h.start}
+        self._fits_left = 0 if self._model.fit_live(motion, others) else self._fits_left - 1
+
+    def _count_reversals(self, rates_rads: list[Vector]) -> None:
+        """Count a reversal whenever the rate opposes the fastest one of the current stroke."""
+        for rate in rates_rads:
+            if (power := dot(rate, rate)) < _MOVING_RADS**2:
+                continue
+            if self._refit_from is None:
+                self._refit_from = self._posed_until + _REFIT_FRAMES
+            if dot(rate, self._stroke_rads) < 0:
+                self._reversals_due -= 1
+                self._stroke_rads = rate
+            elif power > dot(self._stroke_rads, self._stroke_rads):
+                self._stroke_rads = rate
+
+
+def warm_up() -> None:
+    """Import every pose model and fill its caches, which would otherwise delay the first stream."""
+    for side in Side:
+        arm_of(side)
+    for task in TASKS.values():
+        task.pose_model(task.placements[0], None)

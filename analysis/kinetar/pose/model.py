@@ -1,0 +1,60 @@
+"""The interface through which both replays and live streams are posed."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from kinetar.arrays import Floats
+from kinetar.orientation.motion import Motion
+from kinetar.pose.frames import Frame
+from kinetar.pose.history import History
+from kinetar.quaternions import Xyzw
+from kinetar.recording import Placement, Side
+
+
+class PoseModel(Protocol):
+    """Poses the avatar for one recording, either as a replay or live, but not both.
+
+    A model fits how its sensors are mounted, and then maps each orientation to a frame. Both paths
+    share that fit and that mapping. They differ only where a replay can use later samples.
+
+    This is a protocol rather than a base class, because a model may or may not be compiled, and
+    mypyc does not let the two inherit from each other.
+    """
+
+    side: Side
+    """The side that moves. A fit may change it, unless the caller gave one."""
+    measured: tuple[Placement, ...]
+    """The segments that a sensor drives, as of the latest fit."""
+
+    def replay(
+        self, lead: Motion, others: Mapping[Placement, Motion], time_s: Floats
+    ) -> list[Frame]:
+        """Fit the model to a whole recording, and return its frames.
+
+        Args:
+            lead: The motion of the sensor that the task is measured from.
+            others: The motion of the task's optional sensors that are present.
+            time_s: The time of each frame.
+        """
+
+    def fit_live(self, lead: Motion, others: Mapping[Placement, Motion]) -> bool:
+        """Fit the model to the stream so far. This is called at least once before `advance`.
+
+        Args:
+            lead: The recent motion of the lead sensor, with one sample for each frame.
+            others: The same for the optional sensors that have sent samples.
+
+        Returns:
+            Whether the fit is reliable, so that it need not be repeated.
+        """
+
+    def advance(
+        self, lead: list[Xyzw], others: Mapping[Placement, History], first_frame: int
+    ) -> list[Frame]:
+        """Return the next frames of a stream.
+
+        Args:
+            lead: The lead sensor's orientation in each new frame.
+            others: The optional sensors' histories, which may lag behind the lead sensor's.
+            first_frame: The number of the first new frame.
+        """

@@ -1,0 +1,38 @@
+"""Simulated recordings with known truth, for the demo and for tests. They are not patient data."""
+
+from kinetar.recording import Placement
+from kinetar.synthetic.movement import Movement, Simulation, record
+from kinetar.synthetic.sensors import MARG, PHONE, Device
+from kinetar.tasks.tapping.simulation import Tapping
+from kinetar.tasks.tremor.simulation import Trembling
+from kinetar.tasks.turning.simulation import Turning
+
+__all__ = ["MARG", "PHONE", "Device", "Simulation", "Tapping", "Trembling", "Turning", "simulate"]
+
+
+def simulate(
+    movement: Movement | None = None,
+    *,
+    device: Device = PHONE,
+    seed: int = 0,
+    upper_arm: bool = False,
+    thumb: bool = False,
+) -> Simulation:
+    """Simulate a recording of a task, with the sensors mounted at random angles.
+
+    Args:
+        movement: A `Turning`, `Tapping` or `Trembling`. The default is healthy hand turning.
+        device: The sample rate and the errors of every sensor.
+        seed: Seeds the movement's irregularities, the mounting, the heading and the errors.
+        upper_arm: Whether to add a sensor on the upper arm. Only hand turning has one.
+        thumb: Whether to add a sensor on the thumb. Only finger tapping has one.
+
+    Returns:
+        The recording, with the true bout, halts, amplitude and orientations.
+
+    Raises:
+        InputError: The movement's parameters are impossible, such as more halts than cycles.
+    """
+    is_worn = {Placement.UPPERARM: upper_arm, Placement.THUMB: thumb}
+    extra = [placement for placement in is_worn if is_worn[placement]]
+    return record(movement or Turning(), device, seed, extra)

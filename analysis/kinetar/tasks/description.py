@@ -1,0 +1,84 @@
+"""The description of a task, which the server publishes and the pages are built from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from kinetar.errors import InputError
+from kinetar.recording import Placement
+
+MAX_TASK_DURATION_S = 600
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The key of a measure in an assessment, with the label and the unit that pages show."""
+
+    key: str
+    label: str
+    unit: str = ""
+    source: str = ""
+    """The paper that defines the measure, if it serves research more than a consultation."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wording:
+    """What the patient's page shows and says for a task, in one language."""
+
+    left: str
+    """The title for the left side."""
+    right: str
+    """The title for the right side."""
+    grip: str
+    """How to hold the phone."""
+    movement: str
+    """What to do."""
+    posture: str
+    """What is said during the countdown."""
+    cue: str
+    """What is said when recording begins."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhoneUse:
+    """How the patient's page records a task with the phone's own sensors."""
+
+    placement: Placement
+    cycles: int | None
+    """Recording ends at the first pause after this many cycles. With None, it runs in full."""
+    longest_s: float
+    """The time after which recording ends in any case."""
+    wording: dict[Literal["en", "de"], Wording]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """A task as users see it."""
+
+    name: str
+    item: str
+    """The MDS-UPDRS item's number. Its wording is under copyright; the instructions are ours."""
+    title: str
+    instructions: str
+    placements: tuple[Placement, ...]
+    """Where the lead sensor, which the task is measured from, may sit. The first is the default."""
+    optional_placements: tuple[Placement, ...]
+    """Further sensors that refine the avatar or add measures."""
+    measures: tuple[Measure, ...]
+    phone: PhoneUse | None
+    """None where a phone cannot sense the task."""
+
+    def lead_placement(self, placements: Iterable[Placement]) -> Placement:
+        """Choose, among a recording's `placements`, the one that the task is measured from.
+
+        Raises:
+            InputError: None of them suits the task.
+        """
+        present = set(placements)
+        for placement in self.placements:
+            if placement in present:
+                return placement
+        raise InputError(
+            f"{self.name} needs a sensor on the {' or '.join(self.placements)}: "
+            "add one, or correct the placement."
+        )

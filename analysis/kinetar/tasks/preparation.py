@@ -1,0 +1,138 @@
+"""The first stage of every scored task: clean, resample and orient its sensors on one clock."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from kinetar.arrays import Floats
+from kinetar.errors import InputError, require
+from kinetar.orientation.motion import Motion, track
+from kinetar.recording import Placement, Recording, Sensor
+from kinetar.results import Notice
+from kinetar.signals.clock import backward_jump_s
+from kinetar.signals.quality import clean, gyro_clipped, quality_notices
+from kinetar.signals.resampling import resample, resample_acceleration
+from kinetar.tasks.description import MAX_TASK_DURATION_S, Task
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Prepared:
+    """A recording that is ready for analysis. Time 0 is the lead sensor's first sample."""
+
+    placement: Placement
+    """The placement of the lead sensor, which the task is measured from."""
+    duration_s: float
+    lead: Motion
+    has_gyro: bool
+    """Without a gyroscope, `lead` has only acceleration. Its rate and orientation are constant."""
+    clipped_s: Floats
+    """The times at which the lead gyroscope was saturated."""
+    others: dict[Placement, Motion]
+    """The task's optional sensors that could be used."""
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unusable:
+    """A recording whose lead sensor cannot be put on a time grid. It gets no score."""
+
+    cause: Notice
+    duration_s: float
+    warnings: list[Notice]
+
+
+def validate(recording: Recording, task: Task) -> None:
+    """Quickly raise what `prepare` would for `recording` and `task`, before it is sent or stored.
+
+    Raises:
+        InputError: The lead sensor is absent, has a wrong unit, or spans too long.
+    """
+    _duration_s(clean(recording.sensors[task.lead_placement(recording.sensors)])[0])
+
+
+def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
+    """Clean, resample and orient the sensors of `recording` that `task` uses.
+
+    Raises:
+        InputError: The lead sensor is absent, has a wrong unit, or spans too long.
+        TypeError: `recording` is not a `Recording`.
+    """
+    require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+    placement = task.lead_placement(recording.sensors)
+    sensor, warnings = clean(recording.sensors[placement])
+    origin_s, duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    lead = _track(sensor, origin_s, warnings)
+
+    others = {}
+    for other, raw in recording.sensors.items():
+        notices: list[Notice] = []
+        if other in task.optional_placements:
+            try:
+                others[other] = _track_optional(other, raw, origin_s, duration_s, notices)
+            except InputError as error:
+                notices.append(Notice("sensor-unused", f"It was not used. {error}"))
+        elif other != placement:
+            notices.append(
+                Notice("sensor-unused", f"It was not used: the {placement}'s is enough.")
+            )
+        warnings += [Notice(n.code, f"The {other} sensor: {n.message}") for n in notices]
+    if isinstance(lead, Notice):
+        return Unusable(cause=lead, duration_s=duration_s, warnings=warnings)
+    return Prepared(
+        placement=placement,
+        duration_s=duration_s,
+        lead=lead,
+        has_gyro=sensor.gyro_rads is not None,
+        clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
+        others=others,
+        warnings=warnings,
+    )
+
+
+def _duration_s(sensor: Sensor) -> float:
+    duration_s = float(np.ptp(sensor.time_s))
+    if duration_s > MAX_TASK_DURATION_S:
+        raise InputError(
+            f"The samples span {duration_s:.0f} s, and a task may take {MAX_TASK_DURATION_S} s: "
+            "give time in seconds, or cut the recording to the task."
+        )
+    return duration_s
+
+
+def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | Notice:
+    """Return the sensor's motion, or why it has none. Its faults are added to `notices`."""
+    has_gyro = sensor.gyro_rads is not None
+    readings = sensor.gyro_rads if has_gyro else sensor.accel_ms2
+    if readings is not None and (jump_s := backward_jump_s(sensor.time_s, readings)):
+        message = f"The clock jumped back by {jump_s:.1f} s in mid-task: record again."
+        return Notice("clock-jump", message)
+    inertial = replace(sensor, mag_ut=None)  # No task needs the magnetometer.
+    try:
+        signals = (resample if has_gyro else resample_acceleration)(inertial, origin_s)
+    except InputError as error:
+        return Notice("too-short", str(error))
+    notices += quality_notices(sensor, signals)
+    return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))
+
+
+def _track_optional(
+    placement: Placement, raw: Sensor, origin_s: float, duration_s: float, notices: list[Notice]
+) -> Motion:
+    """Return an optional sensor's motion on the lead sensor's clock, or raise why it has none."""
+    sensor, left_out = clean(raw)
+    notices += left_out
+    start_s, own_duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    overlap_s = min(origin_s + duration_s, start_s + own_duration_s) - max(origin_s, start_s)
+    if overlap_s < min(duration_s, own_duration_s) / 2:
+        message = "It has a clock of its own, so it is taken to have started with the other."
+        notices.append(Notice("unaligned-clocks", message))
+        origin_s = start_s
+    if sensor.gyro_rads is None:
+        raise InputError("It has no gyroscope readings.")
+    if sensor.accel_ms2 is None and placement is Placement.UPPERARM:
+        raise InputError("Its slope is unknown without an accelerometer.")
+    motion = _track(sensor, origin_s, notices)
+    if isinstance(motion, Notice):
+        raise InputError(motion.message)
+    return motion

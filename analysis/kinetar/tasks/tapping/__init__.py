@@ -1,0 +1,144 @@
+"""Tapping: a finger, a fist, a foot or a leg opens from a contact and returns to it, repeatedly.
+
+This module defines the four tasks. Read `analysis.py` next for the score, or `pose.py` for the
+avatar.
+"""
+
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING
+
+from kinetar.recording import Placement, Side
+from kinetar.scoring.thresholds import RepetitionThresholds
+from kinetar.tasks.description import PhoneUse
+from kinetar.tasks.labels import REPETITION, butt
+from kinetar.tasks.scored import Findings, ScoredTask
+from kinetar.tasks.tapping.labels import STOMPING, THUMB
+from kinetar.tasks.tapping.tap import Tap
+
+if TYPE_CHECKING:
+    from kinetar.pose.model import PoseModel
+    from kinetar.synthetic.movement import Movement
+    from kinetar.tasks.preparation import Prepared
+
+
+@dataclass(frozen=True, kw_only=True)
+class TappingTask(ScoredTask):
+    """The kind of task in which every cycle ends in a contact."""
+
+    thresholds: RepetitionThresholds
+    tap: Tap
+
+    def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
+        """Score the taps. They look the same on either side."""
+        from kinetar.tasks.tapping.analysis import examine
+
+        return examine(prepared, self.tap, self.thresholds)
+
+    def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
+        """Return a model in which the measured opening angle drives a fixed posture."""
+        from kinetar.tasks.tapping.pose import TappingPose
+
+        return TappingPose(self.tap, lead, side or Side.RIGHT)
+
+    def demonstration(self, side: Side) -> "Movement":
+        """Return taps of a healthy size and pace."""
+        from kinetar.tasks.tapping.simulation import Tapping
+
+        return Tapping(task=self.name, side=side)
+
+    def impaired_movement(
+        self, side: Side, severity: float, halts: int, random: Random
+    ) -> "Movement":
+        """Return taps that get smaller, slower and less regular with severity."""
+        from kinetar.tasks.tapping.simulation import Tapping
+
+        return Tapping(
+            task=self.name,
+            side=side,
+            size=1.15 - severity,
+            pace=1.1 - 0.6 * severity,
+            irregularity=0.18 * severity,
+            halts=halts,
+        )
+
+
+_THRESHOLDS = RepetitionThresholds.read_built_in(__file__)
+_SIMULATED_ONLY = "The measures have been checked on simulated movements only."
+_OPEN_AND_CLOSE = butt("cycles", "outward_deg_s", "inward_deg_s")
+
+TASKS = (
+    TappingTask(
+        name="finger-tapping",
+        item="3.4",
+        title="Finger tapping",
+        instructions=(
+            "Wear the sensor on the tip of the index finger, and a second, if there is one, on the "
+            "thumb. Open the two wide and snap them together, quickly, ten times or more."
+        ),
+        placements=(Placement.INDEX,),
+        optional_placements=(Placement.THUMB,),
+        measures=(*REPETITION, *THUMB, *_OPEN_AND_CLOSE),
+        tap=Tap(posture="pinch", min_stroke_deg=2.5, max_stroke_deg=150),
+        thresholds=_THRESHOLDS["finger-tapping"],
+        evidence="It tells healthy people from people with parkinsonism with an AUC of 0.98.",
+        phone=None,
+    ),
+    TappingTask(
+        name="hand-movements",
+        item="3.5",
+        title="Opening the fist",
+        instructions=(
+            "Wear the sensor on the tip of the index finger. Hold up a fist, spring it wide open "
+            "and clench it again, quickly, ten times or more."
+        ),
+        placements=(Placement.INDEX,),
+        optional_placements=(),
+        measures=(*REPETITION, *_OPEN_AND_CLOSE),
+        tap=Tap(posture="fist", min_stroke_deg=4, max_stroke_deg=320),
+        thresholds=_THRESHOLDS["hand-movements"],
+        evidence=_SIMULATED_ONLY,
+        phone=None,
+    ),
+    TappingTask(
+        name="toe-tapping",
+        item="3.7",
+        title="Toe tapping",
+        instructions=(
+            "Wear the sensor on top of the foot, and sit with the foot flat. Leave the heel down, "
+            "and beat the floor with the front of the foot, high and quickly, ten times or more."
+        ),
+        placements=(Placement.FOOT,),
+        optional_placements=(),
+        measures=(*REPETITION, *butt("cycles", "amplitude_deg")),
+        tap=Tap(posture="toe", min_stroke_deg=1, max_stroke_deg=70, rests_in_contact=True),
+        thresholds=_THRESHOLDS["toe-tapping"],
+        evidence=_SIMULATED_ONLY,
+        phone=None,
+    ),
+    TappingTask(
+        name="leg-agility",
+        item="3.8",
+        title="Stomping",
+        instructions=(
+            "Wear or hold the sensor on the thigh, and sit with both feet flat. Lift the knee and "
+            "bring the foot down, high and quickly, ten times or more."
+        ),
+        placements=(Placement.THIGH,),
+        optional_placements=(),
+        measures=(
+            *REPETITION,
+            *butt("mean_power_m2_s3", "fundamental_hz", "peak_power_m2_s3"),
+        ),
+        tap=Tap(
+            posture="stomp",
+            min_stroke_deg=0.8,
+            max_stroke_deg=60,
+            rests_in_contact=True,
+            changes_height=True,
+        ),
+        thresholds=_THRESHOLDS["leg-agility"],
+        evidence=_SIMULATED_ONLY,
+        phone=PhoneUse(placement=Placement.THIGH, cycles=None, longest_s=10, wording=STOMPING),
+    ),
+)
