@@ -20,9 +20,12 @@ Interval = tuple[float, float]
 
 @dataclass(frozen=True)
 class Estimate:
+    """A statistic with its confidence interval."""
+
     value: float | None
+    """The statistic of the sample, or None if it is undefined."""
     interval: Interval | None
-    """95 %. None where the sample is too small for one."""
+    """The 95 % interval, or None if the sample is too small for one."""
 
     @classmethod
     def of(cls, draws: Floats) -> "Estimate":

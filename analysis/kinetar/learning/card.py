@@ -9,28 +9,38 @@ from kinetar.learning.settings import Method, Settings
 
 @dataclass(frozen=True, kw_only=True)
 class Card:
+    """A record of how a scorer was trained and how well it did in cross-validation."""
+
     name: str
-    """The method and a digest of the weights. Scores bear it as their `scorer`."""
+    """The method and a hash of the weights. Scores from this model give it as their `scorer`."""
     method: Method
     settings: Settings
     task: str | None
-    """None where it was trained on a table that names none, or on several."""
+    """The task that it scores. None if the training data named no task, or several."""
     of_visits: bool
+    """Whether each example was a whole visit instead of one recording."""
     placements: list[str]
+    """The sensor placements in the training data."""
     features: list[str]
     units: list[str]
+    """The unit of each of the `features`."""
     method_version: str
-    """Of the analysis that gave the measures."""
+    """The version of the analysis that computed the features."""
     medium: str
-    """In which the labels were given. Ratings of the avatar may run higher than those of video."""
+    """The medium in which the labels were given. Ratings of the avatar may be higher than ratings
+    of video.
+    """
     rater: str | None
-    """Whose labels, if not the raters' mode."""
+    """The rater whose scores were the labels. None if the labels were the raters' mode."""
     simulated: bool
     recordings: int
     subjects: int
     relabelled: bool
-    """If so, `evaluation` is of the labels that it had before."""
+    """Whether the labels were replaced after training. If so, `evaluation` describes the earlier
+    labels.
+    """
     description: list[str]
+    """What the model has learnt, in words."""
     evaluation: Evaluation
 
     @property

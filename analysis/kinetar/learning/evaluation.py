@@ -24,27 +24,30 @@ _SMALL_CLASS_SIZE = 10
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(figures.Figures):
-    """Of predictions for subjects that the predicting model had never seen."""
+    """The accuracy of predictions for subjects who were not in the model's training data."""
 
     method: str
     subjects: int
     folds: int
     chosen: list[str]
-    """The method of each fold."""
+    """The method that was used in each fold."""
     groups: tuple[str, str] | None
+    """The names of the two groups, if the labels are groups instead of scores."""
     confusion: list[list[int]]
-    """Rows are predictions, and columns labels."""
+    """The confusion matrix. Rows are predictions, and columns are labels."""
     per_class: list[figures.OfClass]
     majority: figures.Figures
-    """Of always guessing the commonest label in the training folds."""
+    """The accuracy of always predicting the most common label of the training folds."""
     gain_over_majority: Estimate
-    """By how much its MAE is lower."""
+    """The mean absolute error of `majority` minus that of the model."""
     rules: figures.Figures | None
+    """The accuracy of the built-in rules on the same examples, where their scores are known."""
     raters: figures.LikeWithLike | None
     roc: figures.Roc | None
     probes: dict[str, Estimate]
+    """Further metrics that are specific to the method, by name."""
     doubts: list[str]
-    """Why not to use it. They go with each of its scores."""
+    """Reasons not to trust the model. They are repeated with each of its scores."""
     notes: list[str]
 
 

@@ -19,17 +19,24 @@ _SCORE_DISTANCES = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)
 
 @dataclass(frozen=True, kw_only=True)
 class Figures:
+    """The accuracy metrics of a set of predictions."""
+
     n: int
     accuracy: float
     within_one: float
+    """The fraction of predictions that are at most one point from the label."""
     mae: float
+    """The mean absolute error, in points of the score."""
     kappa_linear: float | None
     kappa_quadratic: float | None
     intervals: dict[str, Interval | None]
+    """The 95 % interval of each metric, or None where the sample is too small."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OfClass:
+    """The precision and recall for one label, which `n` examples have."""
+
     label: int
     n: int
     precision: Estimate
@@ -38,7 +45,11 @@ class OfClass:
 
 @dataclass(frozen=True, kw_only=True)
 class LikeWithLike:
-    """Where several rated a recording, each in turn is the truth. All in whole scores."""
+    """The model's agreement with single raters, beside the raters' agreement with each other.
+
+    On each recording with several ratings, each rating in turn serves as the reference. All metrics
+    use whole scores.
+    """
 
     rater_against_rater: Figures
     model_against_rater: Figures
@@ -46,9 +57,11 @@ class LikeWithLike:
 
 @dataclass(frozen=True, kw_only=True)
 class Roc:
+    """The receiver operating characteristic of a two-group classifier, and the area under it."""
+
     auc: Estimate
     curve: list[tuple[float, float]]
-    """The rates of false and of true positives."""
+    """The points of the curve, as (false positive rate, true positive rate)."""
 
 
 def against(bootstrap: Bootstrap, truth: Floats, scores: Floats, continuous: Floats) -> Figures:

@@ -12,6 +12,8 @@ Progress = Callable[[float, str], None]
 
 
 class Method(StrEnum):
+    """A learning method. `auto` selects the best feature-based one by cross-validation."""
+
     AUTO = "auto"
     TREE = "tree"
     LATENT_KNN = "latent-knn"
@@ -28,7 +30,7 @@ class Method(StrEnum):
 
 
 class Selection(StrEnum):
-    """How features are chosen."""
+    """A method of feature selection."""
 
     LASSO = "lasso"
     KRUSKAL_WALLIS = "kruskal-wallis"
@@ -39,7 +41,11 @@ class Selection(StrEnum):
 
 
 class FineTuning(StrEnum):
-    """Of a network after pre-training. `none` starts from random weights instead."""
+    """How a network is trained after pre-training.
+
+    `all` trains all layers at once, and `head-first` trains only the classifier head before that.
+    `none` skips pre-training and starts from random weights.
+    """
 
     ALL = "all"
     HEAD_FIRST = "head-first"
@@ -48,14 +54,20 @@ class FineTuning(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """The options of training. All but `method` and `selection` apply only to `xceptiontime`."""
+
     method: Method = Method.AUTO
     selection: Selection | None = None
-    """By default the method's own."""
+    """The method of feature selection. None means the learning method's default."""
     fine_tuning: FineTuning = FineTuning.ALL
     epochs: int = 20
+    """The number of epochs of fine-tuning."""
     pre_epochs: int = 30
+    """The number of epochs of pre-training."""
     filters: int = 4
-    """Singh et al. have 50, 200 and 16, which take a hundred times as long."""
+    """The width of the network. Singh et al. use 16 filters, 50 epochs and 200 pre-training epochs,
+    which takes about a hundred times as long as the defaults.
+    """
 
 
 def silently(fraction: float, stage: str) -> None:

@@ -22,22 +22,36 @@ _CHOICES = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each overrides what the file says. A column is given by its heading, or its number from 1."""
+    """Overrides for reading a file whose columns, units or sample rate are not detected.
+
+    Every option is None by default, which means that it is detected from the file. An option that
+    is set overrides the file. A column is identified by its heading or by its number, counted from
+    1 and given as a string.
+
+    Raises:
+        InputError: If a value is invalid, or if `rate_hz` is combined with `time` or `time_unit`.
+    """
 
     device: str | None = None
-    """Which of several sensors: its name or number as `inspect` shows it."""
+    """The sensor to read if there are several: its name or number as `inspect` shows it."""
     time: str | None = None
+    """The column that holds the timestamps."""
     time_unit: TimeUnit | None = None
+    """The unit of the timestamps."""
     rate_hz: float | None = None
-    """Replaces the clock: the rows are this far apart."""
+    """A fixed sample rate from 0.1 to 100,000 Hz, to be used instead of any timestamps."""
     accel: tuple[str, ...] | None = None
-    """The columns of x, y and z."""
+    """The accelerometer's x, y and z columns."""
     accel_unit: AccelUnit | None = None
+    """The unit of the accelerometer's columns."""
     gravity: Gravity | None = None
+    """Whether the acceleration includes gravity, or the device has removed it."""
     signs: Signs | None = None
-    """With `ios`, acceleration is -9.8 along "up" at rest."""
+    """The sign convention. At rest, an upward axis reads +9.8 m/s², or -9.8 m/s² with `ios`."""
     gyro: tuple[str, ...] | None = None
+    """The gyroscope's x, y and z columns."""
     gyro_unit: GyroUnit | None = None
+    """The unit of the gyroscope's columns."""
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

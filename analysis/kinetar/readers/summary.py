@@ -14,18 +14,23 @@ from kinetar.signals import clock, quality
 
 @dataclass(frozen=True, kw_only=True)
 class SensorSummary:
+    """The length, sample rate and magnitudes of one sensor's readings."""
+
     name: str
     samples: int
     duration_s: float
     rate_hz: float | None
-    """Outside gaps."""
+    """The usual sample rate, not counting gaps."""
     gravity: bool
+    """Whether there is an acceleration that includes gravity."""
     accel_median_ms2: float | None
     gyro_max_rads: float | None
 
 
 @dataclass(frozen=True)
 class Summary:
+    """The format of a file, the warnings about it, and a summary of each of its sensors."""
+
     format: str
     warnings: tuple[Notice, ...]
     sensors: tuple[SensorSummary, ...]

@@ -9,7 +9,7 @@ MAX_REGIONS = 8
 
 @dataclass(frozen=True)
 class Region:
-    """In shares of the upright picture, from its top left corner."""
+    """A rectangle, in fractions of the upright picture measured from its top left corner."""
 
     left: float
     top: float
