@@ -81,7 +81,7 @@ def test_the_command_reproduces_figure_4_of_piro_et_al(tmp_path):
 @pytest.mark.filterwarnings("ignore")
 def test_kappa_matches_scikit_learn_even_if_a_score_is_unused(cases):
     a, b = np.array(cases, dtype=float).T
-    confusion = coefficients.tallies(a, b).sum(axis=0)
+    confusion = coefficients.one_hot_confusion(a, b).sum(axis=0)
     for weights in ("linear", "quadratic"):
         expected = metrics.cohen_kappa_score(a, b, labels=range(5), weights=weights)
         assert coefficients.kappa(confusion, weights) == pytest.approx(expected, nan_ok=True)

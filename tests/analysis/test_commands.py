@@ -13,7 +13,7 @@ from tests.avatar_assets.gltf_tools import Glb
 from tests.support.exports import EXPORTS, TWO_SENSORS
 from tests.support.recordings import TASK, changed, plain_text
 from tests.support.server import kinetar
-from tests.support.writers import ACCEL, GYRO, TIME_S, assert_is_the_take, save, sensor_logger
+from tests.support.writers import ACCEL, GYRO, TIME_S, assert_matches_recording, save, sensor_logger
 
 SENSORS = simulate(Turning(halts=4), upper_arm=True).recording.sensors
 
@@ -140,7 +140,7 @@ def test_convert_writes_the_samples_alone_and_keeps_the_lack_of_gravity(tmp_path
     assert (run.returncode, "lacks gravity" in run.stderr) == (0, True)
     export = library.read_all("out.csv.gz")
     assert (export.format, export.sensors["sensor-1"].caveats) == ("plain", ("no-gravity",))
-    assert_is_the_take(export.sensors["sensor-1"])
+    assert_matches_recording(export.sensors["sensor-1"])
 
 
 def test_two_sensors_of_one_file_get_their_placements_and_a_wrong_unit_is_wrong_usage(tmp_path):

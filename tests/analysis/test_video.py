@@ -13,8 +13,8 @@ from kinetar.simulate import Turning, simulate
 from kinetar.video import anonymising, raster
 from kinetar.video.anonymising import anonymise
 from kinetar.video.edits import Edits, Region
-from kinetar.video.filming import film
-from tests.support.videos import FACE, SECRET, phone_video, pictures_of, stripiness
+from kinetar.video.rendering import render_frames
+from tests.support.videos import FACE, SECRET, decode_frames, phone_video, stripe_contrast
 
 
 @pytest.mark.parametrize(
@@ -37,12 +37,12 @@ def test_an_anonymised_video_is_upright_trimmed_pixelated_and_without_metadata(
     edits = Edits(pixelate=(Region(**FACE),), start_s=1, end_s=2)
     assert anonymise(source, target, edits) == pytest.approx(1, abs=0.04)
 
-    pictures = pictures_of(target)
+    pictures = decode_frames(target)
     assert len(pictures) == pytest.approx(min(60, stored.get("rate_hz", 30)), abs=1)
     assert [pictures[n][150, 10, 1] for n in (0, -1)] == pytest.approx([90, 140], abs=5)
     assert pictures[0].shape == (320, 180, 3)
     assert pictures[0][300, 20] == pytest.approx([255, 0, 0], abs=12)
-    for face, hand in map(stripiness, pictures):
+    for face, hand in map(stripe_contrast, pictures):
         assert face < 5 < 100 < hand
     content = target.read_bytes()
     assert not any(trace in content for trace in (SECRET.encode(), b"+48.4", b"loci"))
@@ -88,7 +88,9 @@ def test_the_filmed_avatar_shows_its_palm_when_the_hand_is_turned_up_and_marks_a
     animation = animate(simulate(Turning(cycles=3, lift=False)).recording, Turning.task)
     frames = np.array([np.argmin(animation.angle_deg), np.argmax(animation.angle_deg), 0])
     animation.angle_deg[0] = np.nan
-    down, up, missing = (picture.astype(int) for _, picture in film(animation, frames, 400))
+    down, up, missing = (
+        picture.astype(int) for _, picture in render_frames(animation, frames, 400)
+    )
     teal = [((picture[..., 1] - picture[..., 0]) > 30).sum() for picture in (down, up)]
     assert teal[1] > 3 * teal[0] + 100
     assert missing.min() > 100 > down.min()

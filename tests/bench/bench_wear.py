@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 
-from kinetar.fluctuation.model import train
+from kinetar.tasks.daily_wear.model import train
 from tests.bench.measuring import run_measured
 from tests.support.wear import cohort, worn
 

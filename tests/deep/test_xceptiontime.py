@@ -9,15 +9,16 @@ import torch
 
 from kinetar import InputError, Recording, Scorer, Sensor, assess
 from kinetar.arrays import runs
+from kinetar.learning.comparison import cka
+from kinetar.learning.core.settings import FineTuning, Method, Settings
 from kinetar.learning.deep import training
-from kinetar.learning.deep.comparison import cka
 from kinetar.learning.deep.network import Backbone, Classifier
 from kinetar.learning.evaluation import evaluate
 from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
-from kinetar.learning.settings import FineTuning, Method, Settings, silently
+from kinetar.progress import ignore_progress
 from kinetar.simulate import Turning
-from tests.support.examples import labelled_folder, take_of
+from tests.support.examples import labelled_folder, simulated_recording
 from tests.support.server import kinetar
 
 QUICK = Settings(method=Method.XCEPTIONTIME, epochs=1, pre_epochs=1, filters=1)
@@ -30,7 +31,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def examples(folder):
-    return read_examples(folder, Turning.task, with_windows=True, progress=silently)
+    return read_examples(folder, Turning.task, with_windows=True, progress=ignore_progress)
 
 
 def test_windows_last_five_seconds_are_standardised_and_keep_the_frequency(examples):
@@ -58,7 +59,7 @@ def test_the_full_width_network_has_the_published_number_of_weights():
 
 def test_fine_tuning_starts_from_the_backbone_and_head_first_freezes_it(examples, monkeypatch):
     windows = np.concatenate([each.windows["rotation"] for each in examples.items])
-    backbone = training.pre_train(windows, QUICK, silently)
+    backbone = training.pre_train(windows, QUICK, ignore_progress)
     optimise, unchanged = training._optimise, []
 
     def recording_optimise(parameters, loss, *rest):
@@ -71,14 +72,16 @@ def test_fine_tuning_starts_from_the_backbone_and_head_first_freezes_it(examples
     monkeypatch.setattr(training, "_optimise", recording_optimise)
     for scheme in (FineTuning.HEAD_FIRST, FineTuning.ALL):
         labels = np.arange(len(windows)) % 2
-        training.fine_tune(backbone, windows, labels, replace(QUICK, fine_tuning=scheme), silently)
+        training.fine_tune(
+            backbone, windows, labels, replace(QUICK, fine_tuning=scheme), ignore_progress
+        )
     assert unchanged == [True, False, False]
 
 
 def test_pre_training_takes_unrated_recordings_but_none_of_a_test_subject(examples, monkeypatch):
     unrated = [replace(each, label=None) for each in examples.items]
     unrated_subject = [replace(each, subject="unrated") for each in unrated[:2]]
-    everyone = examples.only(
+    everyone = examples.with_items(
         replace(each, windows={"rotation": each.windows["rotation"][:1]})
         for each in [*examples.items, *unrated, *unrated_subject]
     )
@@ -96,7 +99,7 @@ def test_the_network_learns_speeds_round_trips_through_its_file_and_scores_by_vo
     scorer = train(examples, replace(QUICK, epochs=60, pre_epochs=10, filters=4))
     found = scorer.card.evaluation
     assert (found.accuracy >= 0.8, found.probes["accuracy_with_noise"].value >= 0.8) == (True, True)
-    content, recording = scorer.pack(), take_of(2, 15)[0]
+    content, recording = scorer.pack(), simulated_recording(2, 15)[0]
     result = assess(recording, Turning.task, scorer=Scorer.unpack(content))
     assert (result.score, "windows were scored 3, 3" in result.reasons[0]) == (3, True)
     assert result == assess(recording, Turning.task, scorer=scorer)

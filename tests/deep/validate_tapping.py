@@ -4,11 +4,12 @@ import csv
 
 import pytest
 
-from kinetar.agreement import wording
-from kinetar.learning.deep.comparison import compare_schemes
+from kinetar.agreement import formatting
+from kinetar.learning.comparison import compare_schemes
+from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import evaluate
 from kinetar.learning.reading import read_examples
-from kinetar.learning.settings import Method, Settings, silently
+from kinetar.progress import ignore_progress
 from tests.validation.scorer_rows import two_group_row
 
 
@@ -19,10 +20,12 @@ def test_patients_against_controls_with_and_without_pre_training(shared_data, tm
         group = "control" if row["diagnosis"] == "CTRL" else "patient"
         lines.append(f"{folder / row['index_file']},{row['subject']},{group}")
     (tmp_path / "labels.csv").write_text("\n".join(lines))
-    examples = read_examples(tmp_path, "finger-tapping", with_windows=True, progress=silently)
-    found = compare_schemes(examples, Settings(method=Method.XCEPTIONTIME), silently)
+    examples = read_examples(
+        tmp_path, "finger-tapping", with_windows=True, progress=ignore_progress
+    )
+    found = compare_schemes(examples, Settings(method=Method.XCEPTIONTIME), ignore_progress)
     for scheme, own in found.schemes.items():
-        probes = " | ".join(wording.number(each.value) for each in own.probes.values())
+        probes = " | ".join(formatting.number(each.value) for each in own.probes.values())
         figures[f"deep_{scheme}"] = f"{two_group_row(own)} | {probes}"
         assert (own.n, own.subjects) == (120, 27)
     figures["deep_measures"] = two_group_row(evaluate(examples, Settings(method=Method.LOGISTIC)))

@@ -5,7 +5,7 @@ from tests.e2e.accessibility import assert_accessible
 from tests.e2e.recordings import as_file, upload
 from tests.e2e.staff import follow, press, region
 from tests.support.cohort import add_cohort
-from tests.support.examples import take_of
+from tests.support.examples import simulated_recording
 from tests.support.server import ServerProcess
 
 
@@ -19,7 +19,7 @@ def server(tmp_path_factory):
 @pytest.mark.slow
 def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(page_of, patient):
     page = page_of("admin")
-    file = as_file(take_of(0, 3)[0].sensors["forearm"])
+    file = as_file(simulated_recording(0, 3)[0].sensors["forearm"])
     upload(page, patient, file, side="right")
     follow(page, "Scorers")
     press(page, "Train a scorer")

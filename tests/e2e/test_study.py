@@ -13,7 +13,7 @@ from tests.e2e.accessibility import assert_accessible
 from tests.e2e.scene import palm_tilt_deg
 from tests.e2e.staff import MARKUP, follow, press, region
 from tests.support.history import days_ago, past_of
-from tests.support.videos import SECRET, phone_video, pictures_of, stripiness
+from tests.support.videos import SECRET, decode_frames, phone_video, stripe_contrast
 
 GROUP, TITLE = "Hoehn-Yahr-3", "Does the avatar flatter"
 # All that a rater's JSON may hold. A new field fails the test until someone has thought about it.
@@ -148,9 +148,9 @@ def test_a_study_runs_from_set_up_to_report_and_leaks_nothing(server, page_of, n
             )
         videos = {url: body for url, head, body in traffic if "bytes 0-" in str(head)}
         assert len(videos) == 2
-        for pictures in (pictures_of(io.BytesIO(body)) for body in videos.values()):
+        for pictures in (decode_frames(io.BytesIO(body)) for body in videos.values()):
             assert len(pictures) == 75
-            assert stripiness(pictures[0])[0] < 5
+            assert stripe_contrast(pictures[0])[0] < 5
 
     follow(page, "Results")
     agreement = page.get_by_role("group", name="Agreement")

@@ -7,7 +7,7 @@ import numpy as np
 
 from kinetar import assess
 from kinetar.exports import write_plain
-from kinetar.learning.examples import Example, Examples
+from kinetar.learning.core.examples import Example, Examples
 from kinetar.simulate import Turning, simulate
 
 
@@ -38,7 +38,7 @@ def _turning_movement(level: int, subject: int = 0) -> Turning:
 
 
 @cache
-def take_of(level: int, subject: int):
+def simulated_recording(level: int, subject: int):
     """Return a simulated recording of severity `level`, and its assessment by the rules."""
     recording = simulate(_turning_movement(level, subject), seed=subject).recording
     return recording, assess(recording, Turning.task, side="right")
@@ -48,7 +48,7 @@ def labelled_folder(folder, subjects=12):
     """Write recordings and labels. The labels are `level + 1`, to differ from the rules'."""
     lines = ["file,subject,visit,rater_A,rater_B,simulated"]
     for subject in range(subjects):
-        [sensor] = take_of(level := subject % 3, subject)[0].sensors.values()
+        [sensor] = simulated_recording(level := subject % 3, subject)[0].sensors.values()
         write_plain(sensor, folder / f"{subject}.csv")
         lines.append(f"{subject}.csv,s{subject},1,{level + 1},{level + 1 + (subject == 0)},1")
     (folder / "labels.csv").write_text("\n".join(lines))
@@ -57,4 +57,4 @@ def labelled_folder(folder, subjects=12):
 
 def with_changes(examples: Examples, change) -> Examples:
     """Return `examples` with the fields replaced that `change(example)` returns."""
-    return examples.only(replace(each, **change(each)) for each in examples.items)
+    return examples.with_items(replace(each, **change(each)) for each in examples.items)

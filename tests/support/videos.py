@@ -43,13 +43,13 @@ def phone_video(path: Path, *, turned_deg=0, mirrored=False, rate_hz=30, duratio
     return path
 
 
-def pictures_of(source) -> list[np.ndarray]:
+def decode_frames(source) -> list[np.ndarray]:
     """Return the decoded RGB frames of the video `source`."""
     with av.open(source) as file:
         return [frame.to_ndarray(format="rgb24").astype(int) for frame in file.decode(video=0)]
 
 
-def stripiness(picture: np.ndarray) -> tuple[float, float]:
+def stripe_contrast(picture: np.ndarray) -> tuple[float, float]:
     """Return the horizontal contrast of the face and of the hand: about 125 if they are sharp."""
     return tuple(
         np.abs(np.diff(picture[rows, 55:125], axis=1)).mean() for rows in _FACE_AND_HAND_ROWS

@@ -224,7 +224,7 @@ def witmotion(header: str, *devices: str) -> str:
     return "\n".join(lines[len(devices) - 1 :])
 
 
-def assert_is_the_take(sensor, gyro_tolerance: float = 2e-3) -> None:
+def assert_matches_recording(sensor, gyro_tolerance: float = 2e-3) -> None:
     """Assert that `sensor` holds the simulated recording.
 
     Its time may have any origin, and its first sample may be missing.

@@ -8,10 +8,11 @@ from statistics import median_low
 
 import pytest
 
+from kinetar.learning.core.settings import Method, Selection, Settings
 from kinetar.learning.evaluation import evaluate
-from kinetar.learning.methods import ON_FEATURES
+from kinetar.learning.methods import FEATURE_METHODS
 from kinetar.learning.reading import read_examples
-from kinetar.learning.settings import Method, Selection, Settings, silently
+from kinetar.progress import ignore_progress
 from tests.support.server import kinetar
 from tests.validation.scorer_rows import row, two_group_row
 
@@ -25,12 +26,14 @@ def examples(shared_data):
     for each in csv.DictReader((folder / "ratings.csv").read_text().splitlines()):
         if each["rater"].startswith("expert"):
             experts[each["recording"]][each["rater"]] = int(each["score"])
-    found = read_examples(folder / "features.csv", None, with_windows=False, progress=silently)
+    found = read_examples(
+        folder / "features.csv", None, with_windows=False, progress=ignore_progress
+    )
     items = [replace(item, ratings=experts[f"r{n:03}"]) for n, item in enumerate(found.items)]
     assert sum(item.label == median_low(item.ratings.values()) for item in items) > 0.98 * len(
         items
     )
-    return found.only(items)
+    return found.with_items(items)
 
 
 def test_auto_reaches_its_target_and_is_set_beside_the_experts(examples, figures):
@@ -45,7 +48,7 @@ def test_auto_reaches_its_target_and_is_set_beside_the_experts(examples, figures
     }
 
 
-@pytest.mark.parametrize("method", ON_FEATURES)
+@pytest.mark.parametrize("method", FEATURE_METHODS)
 def test_no_method_is_much_worse_than_guessing(examples, figures, method):
     found = evaluate(examples, Settings(method=method))
     figures[f"learnt_{method}"] = row(found, *COLUMNS)
@@ -57,7 +60,9 @@ def test_butt_s_selections_and_two_groups(examples, figures):
         found = evaluate(examples, Settings(method=Method.LOGISTIC, selection=how))
         figures[f"learnt_{how}"] = row(found, *COLUMNS)
         assert found.mae < 0.66
-    visits = examples.only(replace(each, visit=each.name) for each in examples.items).by_visit()
+    visits = examples.with_items(
+        replace(each, visit=each.name) for each in examples.items
+    ).by_visit()
     for method in (Method.SVM, Method.LOGISTIC, Method.MLP):
         found = evaluate(visits, Settings(method=method))
         figures[f"groups_{method}"] = two_group_row(found)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kinetar import read
-from kinetar.agreement import wording
+from kinetar.agreement import formatting
 from kinetar.agreement.bootstrap import Estimate
 from kinetar.tasks.daily_wear.model import train
 from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
@@ -41,7 +41,7 @@ def test_on_simulated_people_the_forest_beats_the_majority_guess(figures):
         accuracies = [
             Estimate(f.accuracy, f.intervals["accuracy"]) for f in (each.pairs, each.majority)
         ]
-        cells = [*map(wording.estimate, [*accuracies, each.gain_over_majority])]
+        cells = [*map(formatting.estimate, [*accuracies, each.gain_over_majority])]
         figures[f"wear_{each.sensors.split()[-1]}_forest"] = " | ".join(
             [*cells, f"{each.subjects_right} of {each.subjects_examined}"]
         )

@@ -146,7 +146,7 @@ def _iccs(ratings: Ratings, bootstrap: Bootstrap) -> Iterator[Icc]:
     for medium in ratings.media:
         if (table := ratings.table(medium)).shape[1] > 1:
             sums = bootstrap.sums(coefficients.icc_terms(table))
-            single, mean, consistency = map(Estimate.of, coefficients.icc(sums))
+            single, mean, consistency = map(Estimate.from_draws, coefficients.icc(sums))
             yield Icc(
                 medium=medium,
                 raters=table.shape[1],
@@ -168,7 +168,9 @@ def _biases(ratings: Ratings, bootstrap: Bootstrap) -> Iterator[Bias]:
                 n=int(count[0]),
                 mean_avatar=float(on_avatar[0] / count[0]),
                 mean_video=float(on_video[0] / count[0]),
-                avatar_minus_video=Estimate.of(coefficients.ratio(on_avatar - on_video, count)),
+                avatar_minus_video=Estimate.from_draws(
+                    coefficients.ratio(on_avatar - on_video, count)
+                ),
             )
 
 

@@ -28,7 +28,7 @@ class Estimate:
     """The 95 % interval, or None if the sample is too small for one."""
 
     @classmethod
-    def of(cls, draws: Floats) -> "Estimate":
+    def from_draws(cls, draws: Floats) -> "Estimate":
         """Summarise the bootstrap distribution of a statistic.
 
         Args:

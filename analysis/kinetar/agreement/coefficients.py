@@ -24,7 +24,7 @@ def ratio(numerator: Floats, denominator: Floats) -> Floats:
     )
 
 
-def tallies(first: Floats, second: Floats) -> Floats:
+def one_hot_confusion(first: Floats, second: Floats) -> Floats:
     """Return a one-hot confusion matrix for each recording.
 
     Args:

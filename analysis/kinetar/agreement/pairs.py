@@ -97,7 +97,9 @@ def compare(ratings: Ratings, bootstrap: Bootstrap) -> tuple[list[Pair], list[Co
     pairs: list[Pair] = []
     draws_by_kind: dict[_Key, list[Floats]] = defaultdict(list)
     for a, b, kind in _comparable_pairs(ratings):
-        confusion = bootstrap.sums(coefficients.tallies(ratings.scores[a], ratings.scores[b]))
+        confusion = bootstrap.sums(
+            coefficients.one_hot_confusion(ratings.scores[a], ratings.scores[b])
+        )
         if not (counts := confusion[0]).any():
             continue
         draws = agreement_metrics(confusion)
@@ -192,4 +194,4 @@ def _mean_over_pairs(draws: Floats) -> Floats:
 
 
 def _estimates(draws: Floats) -> dict[str, Estimate]:
-    return {name: Estimate.of(row) for name, row in zip(_METRICS, draws, strict=True)}
+    return {name: Estimate.from_draws(row) for name, row in zip(_METRICS, draws, strict=True)}

@@ -36,7 +36,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Judgement:
+class SingleRating:
     """One rating of one recording.
 
     Attributes:
@@ -51,7 +51,7 @@ class Judgement:
 
 
 @dataclass(frozen=True)
-class About:
+class RecordingInfo:
     """The group and the patient of a recording. Either is empty if it is unknown."""
 
     group: str = ""
@@ -70,12 +70,15 @@ class Ratings:
     """
 
     scores: Mapping[Column, Floats]
-    about: Sequence[About]
+    about: Sequence[RecordingInfo]
     notes: tuple[str, ...]
 
     @classmethod
-    def of(
-        cls, judgements: Sequence[Judgement], about: Mapping[str, About], notes: Iterable[str] = ()
+    def from_single_ratings(
+        cls,
+        judgements: Sequence[SingleRating],
+        about: Mapping[str, RecordingInfo],
+        notes: Iterable[str] = (),
     ) -> "Ratings":
         """Build the table from single ratings.
 
@@ -111,7 +114,9 @@ class Ratings:
             *notes,
             *(f"{rater} gave no score, and is left out." for rater in sorted(without_scores)),
         ]
-        return cls(scores, [about.get(name, About()) for name in recordings], tuple(all_notes))
+        return cls(
+            scores, [about.get(name, RecordingInfo()) for name in recordings], tuple(all_notes)
+        )
 
     @cached_property
     def human_columns(self) -> list[Column]:

@@ -9,10 +9,18 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from kinetar.agreement.ratings import AVATAR, MACHINE, VIDEO, About, Column, Judgement, Ratings
+from kinetar.agreement.ratings import (
+    AVATAR,
+    MACHINE,
+    VIDEO,
+    Column,
+    Ratings,
+    RecordingInfo,
+    SingleRating,
+)
 from kinetar.errors import InputError
-from kinetar.readers import cells
-from kinetar.readers.sheets import SUMMARY_NAMES, Row, Sheet, name_of, read_sheet
+from kinetar.readers.tables import cells
+from kinetar.readers.tables.sheets import SUMMARY_NAMES, Row, Sheet, normalise_heading, read_sheet
 
 _HEADINGS_BY_ROLE = {
     "recording": ("recording", "recordingid", "clip", "case", "dataset", "file", "id"),
@@ -60,10 +68,10 @@ class _RatingsReader:
         self._columns = {role: sheet.find(names) for role, names in _HEADINGS_BY_ROLE.items()}
         self._spellings: dict[tuple[str, str], str] = {}
         self._notes: list[str] = []
-        self._about: dict[str, About] = {}
+        self._about: dict[str, RecordingInfo] = {}
 
     def ratings(self) -> Ratings:
-        judgements: dict[tuple[str, Column], Judgement] = {}
+        judgements: dict[tuple[str, Column], SingleRating] = {}
         repeats = 0
         for row, judgement in self._judgements():
             earlier = judgements.get((judgement.recording, judgement.column))
@@ -85,11 +93,11 @@ class _RatingsReader:
                 f"Second ratings of a recording by the same rater in the same medium: {repeats}. "
                 "They are taken for repeats, and compared with the first ones only."
             )
-        if any(is_set(self._cell(row, "simulated")) for row in self._sheet.rows):
+        if any(parse_flag(self._cell(row, "simulated")) for row in self._sheet.rows):
             self._notes.insert(0, "Simulated: the table marks some or all ratings as simulated.")
-        return Ratings.of(list(judgements.values()), self._about, self._notes)
+        return Ratings.from_single_ratings(list(judgements.values()), self._about, self._notes)
 
-    def _judgements(self) -> Iterator[tuple[Row, Judgement]]:
+    def _judgements(self) -> Iterator[tuple[Row, SingleRating]]:
         sources = self._score_columns()
         for row in self._sheet.rows:
             if sum(map(bool, row.cells)) == 1:
@@ -104,8 +112,8 @@ class _RatingsReader:
                 if not rater:
                     raise InputError(f"Line {row.line} names no rater: fill it in.")
                 medium = medium or (MACHINE if rater.casefold() == MACHINE else _UNSTATED)
-                column = Column(rater, medium, is_set(self._cell(row, "repeat")))
-                yield row, Judgement(recording, column, parse_score(self._sheet, row, index))
+                column = Column(rater, medium, parse_flag(self._cell(row, "repeat")))
+                yield row, SingleRating(recording, column, parse_score(self._sheet, row, index))
 
     def _score_columns(self) -> dict[int, tuple[str, str]]:
         """Map each column of scores to the rater and medium that its heading names, if any."""
@@ -116,11 +124,11 @@ class _RatingsReader:
             return {score_column: ("", "")}
         columns = {}
         for index, heading in enumerate(self._sheet.headings):
-            if index in self._columns.values() or name_of(heading) in _NON_SCORE_HEADINGS:
+            if index in self._columns.values() or normalise_heading(heading) in _NON_SCORE_HEADINGS:
                 continue
             medium = named[1].casefold() if (named := _MEDIUM.search(heading)) else ""
             rater = "" if has_raters else _MEDIUM.sub("", heading).strip(" _-./:,()[]") or heading
-            is_named = medium if has_raters else name_of(rater) not in SUMMARY_NAMES
+            is_named = medium if has_raters else normalise_heading(rater) not in SUMMARY_NAMES
             if is_named and self._holds_scores(index):
                 columns[index] = (rater, medium)
             else:
@@ -139,7 +147,7 @@ class _RatingsReader:
 
     def _record_about(self, recording: str, row: Row) -> None:
         """Record the group and patient that `row` gives, and reject a contradiction."""
-        known = vars(self._about.get(recording, About())).copy()
+        known = vars(self._about.get(recording, RecordingInfo())).copy()
         for role, before in known.items():
             value = self._cell(row, role)
             value = "" if cells.is_missing(value) else self._canonical_spelling(role, value)
@@ -149,10 +157,10 @@ class _RatingsReader:
                     f"earlier line {before[:30]!r}: give each recording a name of its own."
                 )
             known[role] = before or value
-        self._about[recording] = About(**known)
+        self._about[recording] = RecordingInfo(**known)
 
     def _cell(self, row: Row, role: str) -> str:
-        return row.at(self._columns[role])
+        return row.cell(self._columns[role])
 
     def _canonical_spelling(self, role: str, text: str) -> str:
         """Return the first spelling seen of `text`, since spreadsheets auto-capitalise names."""
@@ -182,7 +190,7 @@ def parse_score(sheet: Sheet, row: Row, index: int) -> int | None:
     return score
 
 
-def is_set(flag: str) -> bool:
+def parse_flag(flag: str) -> bool:
     """Return whether the cell `flag` means yes, which is anything but empty, 0, false or no."""
     return flag.casefold() not in _FALSE_WORDS
 
@@ -193,6 +201,6 @@ def _is_blank(cell: str) -> bool:
 
 def _to_score(cell: str) -> int | None:
     with suppress(ValueError):
-        if (value := cells.number(cell)) in range(5):
+        if (value := cells.parse_number(cell)) in range(5):
             return int(value)
     return None

@@ -16,10 +16,10 @@ from kinetar.arrays import Floats, blocks
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.exports import bvh, glb, mp4
-from kinetar.orientation.motion import continuous
+from kinetar.orientation.motion import without_sign_flips
 from kinetar.recording import Sensor
 from kinetar.results import Animation
-from kinetar.signals.quality import without_foreign
+from kinetar.signals.quality import without_mismatched
 
 ANIMATION_FORMATS: dict[str, Callable[[Animation], bytes]] = {
     ".glb": glb.encode,
@@ -62,7 +62,7 @@ def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
     Raises:
         InputError: If the file cannot be written.
     """
-    quaternions = continuous(rotations.as_quat(scalar_first=True)).tolist()
+    quaternions = without_sign_flips(rotations.as_quat(scalar_first=True)).tolist()
     rows = (
         f"{t!r},{w:.7f},{x:.7f},{y:.7f},{z:.7f}\n"
         for t, (w, x, y, z) in zip(time_s.tolist(), quaternions, strict=True)
@@ -89,7 +89,7 @@ def plain_csv(sensor: Sensor) -> Iterator[bytes]:
     The numbers have enough digits to be read back exactly.
     """
     accel = "linear_a" if Caveat.NO_GRAVITY in sensor.caveats else "a"
-    sensor = without_foreign(sensor)
+    sensor = without_mismatched(sensor)
     triples = {accel: sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
     present = {stem: values for stem, values in triples.items() if values is not None}
     yield (",".join(["t", *(stem + axis for stem in present for axis in "xyz")]) + "\n").encode()

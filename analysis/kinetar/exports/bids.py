@@ -8,7 +8,7 @@ import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Sensor
-from kinetar.signals.quality import without_foreign
+from kinetar.signals.quality import without_mismatched
 
 _AXES = "xyz"
 
@@ -30,7 +30,7 @@ def motion_files(
         their file names.
     """
     gravity = "without" if Caveat.NO_GRAVITY in sensor.caveats else "with"
-    sensor = without_foreign(sensor)
+    sensor = without_mismatched(sensor)
     triples = {
         ("ACCEL", "m/s^2"): sensor.accel_ms2,
         ("GYRO", "rad/s"): sensor.gyro_rads,

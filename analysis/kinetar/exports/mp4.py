@@ -19,11 +19,11 @@ def encode(animation: Animation) -> bytes:
         InputError: If the animation lasts longer than 180 s.
     """
     from kinetar.video.encoding import write_mp4
-    from kinetar.video.filming import film
+    from kinetar.video.rendering import render_frames
 
     if len(animation) > _MAX_DURATION_S * FRAME_RATE_HZ:
         raise InputError(f"A video lasts up to {_MAX_DURATION_S} s: take GLB or BVH for this one.")
     with TemporaryDirectory() as folder:
         path = Path(folder, "avatar.mp4")
-        write_mp4(path, film(animation, np.arange(len(animation)), _SIDE_PX))
+        write_mp4(path, render_frames(animation, np.arange(len(animation)), _SIDE_PX))
         return path.read_bytes()

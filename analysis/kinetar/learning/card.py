@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from kinetar.agreement import wording
+from kinetar.agreement import formatting
+from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import Evaluation
-from kinetar.learning.settings import Method, Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,7 @@ class Card:
         """A short statement of the training data and accuracy, which accompanies each score."""
         evaluation = self.evaluation
         labeller = "group" if evaluation.groups else self.rater or "the raters' mode"
-        bounds = wording.interval(evaluation.intervals["mae"]) or "no interval"
+        bounds = formatting.interval(evaluation.intervals["mae"]) or "no interval"
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
             f"Learnt from {self.recordings} recordings of {self.subjects} people, "

@@ -11,19 +11,20 @@ import numpy as np
 from kinetar.agreement import coefficients
 from kinetar.agreement.bootstrap import Bootstrap, Estimate
 from kinetar.arrays import Floats, Indices
-from kinetar.learning import figures
 from kinetar.learning.core import folds
-from kinetar.learning.examples import Example, Examples, feature_matrix
-from kinetar.learning.learner import Learner, Prediction
-from kinetar.learning.methods import ON_FEATURES, learner_class
-from kinetar.learning.settings import Method, Progress, Settings, silently
+from kinetar.learning.core.examples import Example, Examples, feature_matrix
+from kinetar.learning.core.learner import Learner, Prediction
+from kinetar.learning.core.settings import Method, Settings
+from kinetar.learning.methods import FEATURE_METHODS, learner_class
+from kinetar.modelling import metrics
+from kinetar.progress import Progress, ignore_progress
 
 _SMALL_SUBJECT_COUNT = 30
 _SMALL_CLASS_SIZE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(figures.Figures):
+class Evaluation(metrics.Figures):
     """The accuracy of predictions for subjects who were not in the model's training data."""
 
     method: str
@@ -35,15 +36,15 @@ class Evaluation(figures.Figures):
     """The names of the two groups, if the labels are groups instead of scores."""
     confusion: list[list[int]]
     """The confusion matrix. Rows are predictions, and columns are labels."""
-    per_class: list[figures.OfClass]
-    majority: figures.Figures
+    per_class: list[metrics.OfClass]
+    majority: metrics.Figures
     """The accuracy of always predicting the most common label of the training folds."""
     gain_over_majority: Estimate
     """The mean absolute error of `majority` minus that of the model."""
-    rules: figures.Figures | None
+    rules: metrics.Figures | None
     """The accuracy of the built-in rules on the same examples, where their scores are known."""
-    raters: figures.LikeWithLike | None
-    roc: figures.Roc | None
+    raters: metrics.LikeWithLike | None
+    roc: metrics.Roc | None
     probes: dict[str, Estimate]
     """Further metrics that are specific to the method, by name."""
     doubts: list[str]
@@ -117,7 +118,7 @@ def split(examples: Examples, count: int = folds.OUTER_FOLDS) -> list[Fold]:
         test_subjects = {each.subject for each in test}
         result.append(
             Fold(
-                examples.only(e for e in examples.items if e.subject not in test_subjects),
+                examples.with_items(e for e in examples.items if e.subject not in test_subjects),
                 rows,
                 test,
             )
@@ -125,7 +126,9 @@ def split(examples: Examples, count: int = folds.OUTER_FOLDS) -> list[Fold]:
     return result
 
 
-def evaluate(examples: Examples, settings: Settings, progress: Progress = silently) -> Evaluation:
+def evaluate(
+    examples: Examples, settings: Settings, progress: Progress = ignore_progress
+) -> Evaluation:
     """Cross-validate a method by subject.
 
     Args:
@@ -187,11 +190,11 @@ def _select_method(examples: Examples, settings: Settings, progress: Progress) -
         for fold in split(examples, folds.INNER_FOLDS)
         if len(set(fold.training.rated.labels)) > 1
     ]
-    errors = dict.fromkeys(ON_FEATURES, 0.0)
-    for number, (method, learner) in enumerate(ON_FEATURES.items()):
-        progress(number / len(ON_FEATURES), f"Trying {method}")
+    errors = dict.fromkeys(FEATURE_METHODS, 0.0)
+    for number, (method, learner) in enumerate(FEATURE_METHODS.items()):
+        progress(number / len(FEATURE_METHODS), f"Trying {method}")
         for fold in inner:
-            prediction = learner.fit(fold.training, settings, silently).predict(fold.test)
+            prediction = learner.fit(fold.training, settings, ignore_progress).predict(fold.test)
             errors[method] += np.abs(prediction.continuous - examples.rated.labels[fold.rows]).sum()
     return min(errors, key=errors.__getitem__)
 
@@ -223,16 +226,16 @@ def _summarise(
         rated.labels.astype(float),
         np.ones(len(rated)),
     )
-    tallies = coefficients.tallies(prediction.scores.astype(float), truth)
+    tallies = coefficients.one_hot_confusion(prediction.scores.astype(float), truth)
     by_rules = np.array([each.rules or (np.nan, np.nan) for each in rated.items]).T
     has_rules = np.isfinite(by_rules).any() and not examples.groups
     gains = np.abs(majority - truth) - np.abs(prediction.continuous - truth)
-    gain = Estimate.of(bootstrap.mean(gains, ones))
-    roc = figures.roc(bootstrap, rated.labels, prediction.continuous) if examples.groups else None
-    model = figures.against(
+    gain = Estimate.from_draws(bootstrap.mean(gains, ones))
+    roc = metrics.roc(bootstrap, rated.labels, prediction.continuous) if examples.groups else None
+    model = metrics.compute_metrics(
         bootstrap, truth, prediction.scores.astype(float), prediction.continuous
     )
-    rules = figures.against(bootstrap, truth, *by_rules) if has_rules else None
+    rules = metrics.compute_metrics(bootstrap, truth, *by_rules) if has_rules else None
     levels = slice(2 if examples.groups else None)
     return Evaluation(
         **vars(model),
@@ -242,13 +245,18 @@ def _summarise(
         chosen=validation.chosen,
         groups=examples.groups,
         confusion=tallies.sum(axis=0)[levels, levels].astype(int).tolist(),
-        per_class=figures.by_class(bootstrap, tallies),
-        majority=figures.against(bootstrap, truth, majority, majority),
+        per_class=metrics.per_class_metrics(bootstrap, tallies),
+        majority=metrics.compute_metrics(bootstrap, truth, majority, majority),
         gain_over_majority=gain,
         rules=rules,
-        raters=figures.compare_with_raters(bootstrap, rated.items, prediction.scores),
+        raters=metrics.compare_with_raters(
+            bootstrap, [each.ratings.values() for each in rated.items], prediction.scores
+        ),
         roc=roc,
-        probes={name: Estimate.of(bootstrap.mean(values, ones)) for name, values in probes.items()},
+        probes={
+            name: Estimate.from_draws(bootstrap.mean(values, ones))
+            for name, values in probes.items()
+        },
         doubts=[*_doubts(model, gain, roc, rules), *_label_leaks(rated)],
         notes=[*_notes(examples)],
     )
@@ -260,7 +268,7 @@ def _clearly_exceeds(estimate: Estimate, baseline: float) -> bool:
 
 
 def _doubts(
-    model: figures.Figures, gain: Estimate, roc: figures.Roc | None, rules: figures.Figures | None
+    model: metrics.Figures, gain: Estimate, roc: metrics.Roc | None, rules: metrics.Figures | None
 ) -> Iterator[str]:
     """Yield warnings if the model shows no skill, or does worse than the built-in rules."""
     if roc:
@@ -296,7 +304,7 @@ def _notes(examples: Examples) -> Iterator[str]:
     counts = Counter(rated.labels.tolist())
     levels = range(2 if examples.groups else 5)
     if rare := [
-        f"{examples.name_of(n)} ({counts[n]})" for n in levels if counts[n] < _SMALL_CLASS_SIZE
+        f"{examples.label_name(n)} ({counts[n]})" for n in levels if counts[n] < _SMALL_CLASS_SIZE
     ]:
         yield f"These labels have few examples: {', '.join(rare)}."
     yield from examples.notes

@@ -7,17 +7,17 @@ from typing import ClassVar
 import numpy as np
 
 from kinetar.arrays import Floats
+from kinetar.learning.core.examples import Example, feature_matrix
 from kinetar.learning.core.scaling import RankScaler
-from kinetar.learning.examples import Example, feature_matrix
-from kinetar.learning.learner import Shaped
 from kinetar.learning.methods.base import feature_label, format_feature
+from kinetar.modelling.parameters import ValidatedArrays
 
 _RANGE_MARGIN = 0.25
 _DISTANCE_FACTOR = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class NoveltyDetector(Shaped):
+class NoveltyDetector(ValidatedArrays):
     """A summary of the training features, against which new examples are checked.
 
     Attributes:

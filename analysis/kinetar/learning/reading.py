@@ -6,27 +6,27 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import kinetar
-from kinetar.agreement.reading import is_set, parse_score
+from kinetar.agreement.reading import parse_flag, parse_score
 from kinetar.errors import InputError
-from kinetar.learning.examples import MAX_EXAMPLES, Example, Examples, consensus
-from kinetar.learning.measuring import measured
-from kinetar.learning.settings import Progress
-from kinetar.readers import cells
-from kinetar.readers.sheets import Row, Sheet, read_sheet
-from kinetar.recording import Placement
+from kinetar.learning.core.examples import MAX_EXAMPLES, Example, Examples, consensus
+from kinetar.learning.extraction import extract_example
+from kinetar.modelling.datasets import INDEX_FILE_NAMES, SUBJECT_HEADINGS, find_index_table
+from kinetar.pipeline.assessment import assess
+from kinetar.progress import Progress
+from kinetar.readers import read
+from kinetar.readers.tables import cells
+from kinetar.readers.tables.sheets import Row, Sheet, read_sheet
+from kinetar.recording import Placement, Recording
 from kinetar.tasks import find_task
 
-SUBJECT_NAMES = ("subject", "subjectid", "patient", "patientid", "participant", "participantid")
 _HEADINGS_BY_ROLE = {
-    "subject": SUBJECT_NAMES,
+    "subject": SUBJECT_HEADINGS,
     "score": ("score", "rating"),
     "group": ("group", "diagnosis"),
     "recording": ("recording", "recordingid", "id"),
     **{name: (name,) for name in ("file", "task", "side", "visit", "placement")},
     **{name: (name,) for name in ("medium", "simulated", "rules")},
 }
-_INDEX_FILE_NAMES = ("labels.csv", "labels.xlsx", "index.csv")
 _NEGATIVE_GROUP_NAMES = (
     "healthy",
     "control",
@@ -58,7 +58,7 @@ def read_examples(
         InputError: If the table or a recording is unusable, or if windows are requested from a
             table of features.
     """
-    source = index_in(source)
+    source = find_index_table(source)
     sheet = read_sheet(
         source,
         lambda names: not names.isdisjoint(_HEADINGS_BY_ROLE["subject"]),
@@ -83,34 +83,16 @@ def recording_as_examples(path: Path, task: str | None, *, with_windows: bool) -
         InputError: If the recording can be read but the rules cannot score it.
     """
     try:
-        if not task or any((path / name).is_file() for name in _INDEX_FILE_NAMES):
+        if not task or any((path / name).is_file() for name in INDEX_FILE_NAMES):
             return None
-        recording = kinetar.Recording({find_task(task).placements[0]: kinetar.read(path)})
+        recording = Recording({find_task(task).placements[0]: read(path)})
     except InputError:
         return None
-    by_rules = kinetar.assess(recording, task)
+    by_rules = assess(recording, task)
     if by_rules.score is None:
         raise InputError(f"{path}: {by_rules.unscored}")
-    item = measured(Example(name=path.name), recording, by_rules, with_windows=with_windows)
+    item = extract_example(Example(name=path.name), recording, by_rules, with_windows=with_windows)
     return Examples(items=[item])
-
-
-def index_in(source: Path) -> Path:
-    """Return the path of the table that lists the examples.
-
-    Args:
-        source: A folder that holds `labels.csv`, `labels.xlsx` or `index.csv`, or the table itself.
-
-    Raises:
-        InputError: If the folder holds none of these.
-    """
-    if not source.is_dir():
-        return source
-    if index := next(
-        (source / name for name in _INDEX_FILE_NAMES if (source / name).is_file()), None
-    ):
-        return index
-    raise InputError("The folder has no labels.csv: list each file and its subject in one.")
 
 
 class _ExampleReader:
@@ -155,7 +137,7 @@ class _ExampleReader:
             items=items,
             groups=groups,
             medium=" and ".join(media) or "unstated",
-            simulated=any(is_set(self._cell(row, "simulated")) for row in self._rows),
+            simulated=any(parse_flag(self._cell(row, "simulated")) for row in self._rows),
             notes=tuple(self._notes),
         )
 
@@ -224,7 +206,7 @@ class _ExampleReader:
 
     def _number(self, row: Row, column: int, mark: str) -> float | None:
         with suppress(ValueError):
-            if not abs(value := cells.number(row.cells[column], mark)) > 1e30:
+            if not abs(value := cells.parse_number(row.cells[column], mark)) > 1e30:
                 return None if math.isnan(value) else value
         raise InputError(
             f"Line {row.line} has {row.cells[column][:30]!r} in the column "
@@ -241,36 +223,34 @@ class _ExampleReader:
             progress(number / len(labelled), "Measuring the recordings")
             try:
                 recording = self._recording(row, item.task)
-                by_rules = kinetar.assess(
-                    recording, item.task, side=self._cell(row, "side") or None
-                )
+                by_rules = assess(recording, item.task, side=self._cell(row, "side") or None)
             except InputError as error:
                 raise InputError(f"Line {row.line}: {error}") from None
             if by_rules.score is None:
                 unscored.append(str(row.line))
                 continue
-            yield measured(item, recording, by_rules, with_windows=with_windows)
+            yield extract_example(item, recording, by_rules, with_windows=with_windows)
         if unscored:
             self._notes.append(
                 f"Recordings that can get no score, and are left out: {len(unscored)}, "
                 f"first in line {', '.join(unscored[:5])}."
             )
 
-    def _recording(self, row: Row, task: str) -> kinetar.Recording:
+    def _recording(self, row: Row, task: str) -> Recording:
         if not task:
             raise InputError("It names no task: add a column `task`, or give --task.")
         names = {place: row.cells[n] for place, n in self._files.items() if row.cells[n]}
         if file := self._cell(row, "file"):
             names[Placement(self._cell(row, "placement") or find_task(task).placements[0])] = file
         paths = {place: self._folder / name.replace("\\", "/") for place, name in names.items()}
-        return kinetar.Recording({place: kinetar.read(path) for place, path in paths.items()})
+        return Recording({place: read(path) for place, path in paths.items()})
 
     def _cell(self, row: Row, role: str) -> str:
-        return row.at(self._columns[role])
+        return row.cell(self._columns[role])
 
 
 def _is_number(cell: str) -> bool:
     with suppress(ValueError):
-        cells.number(cell)
+        cells.parse_number(cell)
         return True
     return False

@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from kinetar.errors import InputError
-from kinetar.learning import evaluation, files
+from kinetar.learning import evaluation
 from kinetar.learning.card import Card
-from kinetar.learning.examples import Example, Examples
-from kinetar.learning.learner import Learner
-from kinetar.learning.measuring import measured
+from kinetar.learning.core.examples import Example, Examples
+from kinetar.learning.core.learner import Learner
+from kinetar.learning.core.settings import Method, Settings
+from kinetar.learning.extraction import extract_example
 from kinetar.learning.methods import learner_class
 from kinetar.learning.methods.latent import LatentKnn
 from kinetar.learning.novelty import NoveltyDetector
-from kinetar.learning.settings import Method, Progress, Settings, silently, within
+from kinetar.modelling import files
+from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.recording import Recording
 from kinetar.results import METHOD_VERSION, Assessment, Notice
 from kinetar.tasks import TASKS
@@ -93,13 +95,15 @@ class Scorer:
         Raises:
             InputError: In the same cases as `load`.
         """
-        with files.refusing_damage():
+        with files.damage_as_input_error():
             card, arrays = files.unpack(content, _KIND, Card)
             learner = learner_class(card.method).restore(card.features, arrays)
-            novelty_arrays = files.under(_NOVELTY_PREFIX, arrays)
+            novelty_arrays = files.arrays_with_prefix(_NOVELTY_PREFIX, arrays)
             if _model_name(card.method, learner) != card.name:
                 raise ValueError("its weights are not those that it is named after")
-            return cls(card, learner, NoveltyDetector.checked(novelty_arrays, f=len(card.features)))
+            return cls(
+                card, learner, NoveltyDetector.from_arrays(novelty_arrays, f=len(card.features))
+            )
 
     def pack(self) -> bytes:
         """Return the bytes of this scorer's model file."""
@@ -145,8 +149,10 @@ class Scorer:
         self.require_task(by_rules.task)
         if by_rules.score is None:
             return by_rules
-        item = measured(Example(), recording, by_rules, with_windows=self.card.method.needs_samples)
-        scored = self.judge(item)
+        item = extract_example(
+            Example(), recording, by_rules, with_windows=self.card.method.needs_samples
+        )
+        scored = self.score_example(item)
         with_warnings = replace(by_rules, warnings=(*by_rules.warnings, *scored.warnings))
         if scored.score is None:
             return with_warnings
@@ -159,7 +165,7 @@ class Scorer:
             reasons=scored.reasons,
         )
 
-    def judge(self, item: Example) -> ScoredExample:
+    def score_example(self, item: Example) -> ScoredExample:
         """Score one example.
 
         Args:
@@ -169,7 +175,7 @@ class Scorer:
             The score and its reasons, with a warning if the example is unlike the training data. If
             the model lacks its input, there is only a warning.
         """
-        if reason := self.learner.lacks(item):
+        if reason := self.learner.missing_input(item):
             unused = Notice("scorer-unused", f"{self.card.name} cannot score this: {reason}.")
             return ScoredExample(example=item.name, subject=item.subject, warnings=(unused,))
         prediction, groups = self.learner.predict([item]), self.card.evaluation.groups
@@ -208,7 +214,9 @@ class Scorer:
             raise InputError(f"Only latent-knn can be relabelled: train {self.card.method} anew.")
         if examples.groups != self.card.evaluation.groups:
             raise InputError("These labels are of another kind than the model's: train anew.")
-        usable = examples.only(each for each in examples.items if not self.learner.lacks(each))
+        usable = examples.with_items(
+            each for each in examples.items if not self.learner.missing_input(each)
+        )
         if not usable.items:
             raise InputError("These examples lack the model's features: train anew.")
         usable.require_enough()
@@ -226,7 +234,7 @@ class Scorer:
         )
         return replace(self, card=card, learner=learner)
 
-    def without(self, subject: str) -> "Scorer":
+    def without_subject(self, subject: str) -> "Scorer":
         """Return this scorer without the stored examples of a subject who has withdrawn.
 
         Only latent-knn stores individual examples. Any other scorer is returned unchanged.
@@ -239,14 +247,14 @@ class Scorer:
         """
         if not isinstance(self.learner, LatentKnn):
             return self
-        learner = self.learner.without(subject)
+        learner = self.learner.without_subject(subject)
         card = replace(
             self.card, name=_model_name(self.card.method, learner), description=learner.describe()
         )
         return replace(self, card=card, learner=learner)
 
 
-def train(examples: Examples, settings: Settings, progress: Progress = silently) -> Scorer:
+def train(examples: Examples, settings: Settings, progress: Progress = ignore_progress) -> Scorer:
     """Cross-validate a method, and then fit it to all examples.
 
     Args:
@@ -261,8 +269,8 @@ def train(examples: Examples, settings: Settings, progress: Progress = silently)
         InputError: If there are too few subjects or classes, if no feature is usable, or if the
             method is not installed.
     """
-    validation = evaluation.evaluate(examples, settings, within(progress, 0, 0.8))
-    method, learner = evaluation.fit(examples, settings, within(progress, 0.8, 1))
+    validation = evaluation.evaluate(examples, settings, sub_progress(progress, 0, 0.8))
+    method, learner = evaluation.fit(examples, settings, sub_progress(progress, 0.8, 1))
     if settings.method is Method.AUTO:
         choice = (
             f"The figures are of auto as a whole. Its folds chose {', '.join(validation.chosen)}; "

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from kinetar.errors import InputError, require
-from kinetar.readers.text import read_small
+from kinetar.readers.tables.text import read_small_text
 from kinetar.scoring.thresholds import Thresholds
 from kinetar.tasks import TASKS, ScoredTask
 
@@ -32,7 +32,7 @@ class Rules:
         by_task = {name: task.thresholds for name, task in TASKS.items()}
         if path is not None:
             try:
-                for task, changes in tomllib.loads(read_small(Path(path))).items():
+                for task, changes in tomllib.loads(read_small_text(Path(path))).items():
                     if task not in by_task or not isinstance(changes, dict):
                         tables = ", ".join(f"[{name}]" for name in by_task)
                         raise InputError(f"{task!r} is not a task's table: use {tables}.")

@@ -10,14 +10,15 @@ import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import limits, loading
+from kinetar.readers import loading
 from kinetar.readers.formats import FORMATS, generic
 from kinetar.readers.formats.base import Format, Layout
+from kinetar.readers.formats.series import Device, Series
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.overrides import apply_options, column_choices, require_complete
-from kinetar.readers.series import Device, Series
+from kinetar.readers.tables import limits
 from kinetar.readers.tables.table import Siblings, Table, candidate_tables, first_lines, guess_table
-from kinetar.readers.text import Document
+from kinetar.readers.tables.text import Document
 
 _MAX_ORIGIN_SPREAD_S = 5.0
 # The parts of a file name that differ between the files of one device. With these removed, the

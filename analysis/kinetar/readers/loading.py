@@ -9,13 +9,12 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import cells, limits
 from kinetar.readers.formats.base import Channel, Clock, Layout
-from kinetar.readers.series import Device, Kind, Series
-from kinetar.readers.tables import timestamps
+from kinetar.readers.formats.series import Device, Kind, Series
+from kinetar.readers.tables import cells, limits, timestamps
 from kinetar.readers.tables.headings import TIME_UNITS
 from kinetar.readers.tables.table import Table
-from kinetar.signals.clock import usual_step_s
+from kinetar.signals.clock import sampling_step_s
 
 # The bounds differ by a factor of 1,000, as the time units do, so only one unit can fit.
 _USUAL_RATES_HZ = (4.0, 4000.0)
@@ -161,7 +160,7 @@ def _best_clock(table: Table, clocks: Sequence[Clock]) -> Clock:
 
     def resolution(clock: Clock) -> int:
         sample = table.sample(clock.column)
-        parse, stamps = timestamps.infer_parser(sample) or cells.number, set()
+        parse, stamps = timestamps.infer_parser(sample) or cells.parse_number, set()
         for cell in sample:
             with suppress(ValueError):
                 stamps.add(parse(cell))
@@ -204,7 +203,7 @@ def _unwrap_counter(stamps: Floats) -> Floats:
 
 def _infer_time_unit_s(stamps: Floats) -> float:
     """Return the one time unit, in seconds, that gives a plausible sample rate."""
-    step = usual_step_s(stamps)
+    step = sampling_step_s(stamps)
     # Row numbers would otherwise be mistaken for milliseconds at 1 kHz.
     is_row_number = step == 1 and stamps[0] < 1e9
     for unit_s in TIME_UNITS.values():

@@ -5,7 +5,7 @@ import numpy as np
 from kinetar.arrays import Floats
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers.series import Device, Kind, Series
+from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.recording import Sensor
 from kinetar.signals import clock
 

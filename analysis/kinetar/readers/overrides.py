@@ -6,8 +6,8 @@ from dataclasses import replace
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers.formats.base import Channel, Clock, Layout
+from kinetar.readers.formats.series import Kind
 from kinetar.readers.options import ReadOptions
-from kinetar.readers.series import Kind
 from kinetar.readers.tables.headings import ACCEL_UNITS, GYRO_UNITS, TIME_UNITS
 from kinetar.readers.tables.table import Table
 

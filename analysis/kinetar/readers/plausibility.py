@@ -6,11 +6,11 @@ from scipy.constants import g
 from kinetar.arrays import Floats32, norms
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
+from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.options import ReadOptions
-from kinetar.readers.series import Device, Kind, Series
 from kinetar.recording import Sensor
 from kinetar.signals import clock
-from kinetar.signals.quality import IMPOSSIBLE_RATE_RADS, TOO_FAST
+from kinetar.signals.quality import GYRO_UNIT_MESSAGE, IMPOSSIBLE_RATE_RADS
 
 _MIN_CHECKED_SAMPLES = 10
 _MAX_STEP_S, _MIN_STEP_S = 0.5, 1 / 8000
@@ -37,7 +37,7 @@ def check_clock(series: Series, *, unit_is_known: bool) -> None:
         raise InputError("The clock's values are too large for seconds: give --time-unit.")
     if len(time_s) < _MIN_CHECKED_SAMPLES:
         return
-    step_s = clock.usual_step_s(time_s)
+    step_s = clock.sampling_step_s(time_s)
     distinct_times = np.count_nonzero(time_s[1:] != time_s[:-1]) + 1
     if step_s == 0 or step_s * len(time_s) / distinct_times > max(2.0, 100 * step_s):
         raise InputError(
@@ -141,7 +141,7 @@ def check_gyro_unit(sensor: Sensor, options: ReadOptions) -> None:
         return
     step = -(-len(sensor) // _MAX_CHECKED_SAMPLES)
     if np.mean((np.abs(sensor.gyro_rads[::step]) > IMPOSSIBLE_RATE_RADS).any(axis=1)) > 0.01:
-        raise InputError(TOO_FAST)
+        raise InputError(GYRO_UNIT_MESSAGE)
     if options.gyro_unit or {Caveat.NO_GRAVITY, Caveat.MISMATCHED_FILES} & {*sensor.caveats}:
         return
     ratio = _gyro_to_tilt_ratio(sensor)
@@ -169,7 +169,7 @@ def _gyro_to_tilt_ratio(sensor: Sensor) -> float | None:
     time_s, accel, gyro = sensor.time_s[rows], sensor.accel_ms2[rows], sensor.gyro_rads[rows]
     present = np.isfinite(accel[:, 0] + gyro[:, 0])
     time_s, accel, gyro = time_s[present], accel[present].astype(float), gyro[present].astype(float)
-    step_s = clock.usual_step_s(time_s)
+    step_s = clock.sampling_step_s(time_s)
     if not step_s or len(time_s) < 10 * (lag := max(1, round(_LAG_S / step_s))):
         return None
     magnitudes = np.linalg.norm(accel, axis=1, keepdims=True)

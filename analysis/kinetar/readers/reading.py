@@ -11,11 +11,12 @@ import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import limits, plausibility
-from kinetar.readers.containers import NamedBytes, Unpacker
+from kinetar.readers import plausibility
 from kinetar.readers.discovery import FoundDevice, find_devices
 from kinetar.readers.merge import merge
 from kinetar.readers.options import ReadOptions
+from kinetar.readers.tables import limits
+from kinetar.readers.tables.containers import NamedBytes, Unpacker
 from kinetar.readers.tables.table import guess_table
 from kinetar.recording import Sensor
 
@@ -170,7 +171,7 @@ def _prefix_errors(source: Source, name: str | None) -> Iterator[None]:
         raise InputError(f"{label}: {error}" if label else str(error)) from None
 
 
-def headings_of(source: Source, max_bytes: int) -> list[str]:
+def read_headings(source: Source, max_bytes: int) -> list[str]:
     """Return the column headings of the first table, for a user to choose columns from.
 
     Args:

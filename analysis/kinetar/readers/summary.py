@@ -40,7 +40,7 @@ def summarise(export: Export) -> Summary:
     """Return a summary of each sensor in `export`, with warnings about its quality."""
     warnings, sensors = [], []
     for name, sensor in export.sensors.items():
-        step_s = clock.usual_step_s(sensor.time_s)
+        step_s = clock.sampling_step_s(sensor.time_s)
         prefix = f"{name}: " if len(export.sensors) > 1 else ""
         warnings += [Notice(n.code, prefix + n.message) for n in _warnings(sensor, step_s)]
         sensors.append(_summarise_sensor(name, sensor, step_s))
@@ -65,14 +65,14 @@ def _summarise_sensor(name: str, sensor: Sensor, step_s: float) -> SensorSummary
 
 
 def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
-    notices = quality.caveats_of(sensor)
-    strays = clock.strays(sensor.time_s)
+    notices = quality.caveat_notices(sensor)
+    strays = clock.outlier_times(sensor.time_s)
     if strays.any():
-        notices.append(quality.strays_notice(int(strays.sum())))
+        notices.append(quality.outlier_times_notice(int(strays.sum())))
     time_s = sensor.time_s[~strays]
     time_s.sort()
     steps_s = (np.diff(time_s[rows.start : rows.stop + 1]) for rows in blocks(len(time_s)))
-    longest_s = max(clock.longest_bridged_step_s(step_s), _resolution_gap_s(time_s))
+    longest_s = max(clock.max_interpolated_step_s(step_s), _resolution_gap_s(time_s))
     if len(gaps_s := np.concatenate([steps[steps > longest_s] for steps in steps_s])):
         notices.append(quality.gaps_notice(len(gaps_s), float(gaps_s.sum())))
     if step_s * quality.LOW_RATE_HZ > 1:
@@ -82,4 +82,4 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
 
 def _resolution_gap_s(time_s: Floats) -> float:
     """Return the longest step that a coarse clock explains, and that is therefore not a gap."""
-    return 1.5 * clock.usual_step_s(np.unique(time_s[:10_000]))
+    return 1.5 * clock.sampling_step_s(np.unique(time_s[:10_000]))

@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.orientation.motion import interpolate_rotations
-from kinetar.recording import Placement, Recording
+from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Span
 from kinetar.synthetic.kinematics import Kinematics
 from kinetar.synthetic.sensors import PHONE, Device, sense
@@ -16,6 +17,17 @@ from kinetar.synthetic.sensors import PHONE, Device, sense
 
 class Movement(ABC):
     """The parameters of a simulated task. Each kind of task has a subclass."""
+
+    # The subclasses are dataclasses, which define these two as fields.
+    if TYPE_CHECKING:
+
+        @property
+        def task(self) -> str:
+            """The name of the task."""
+
+        @property
+        def side(self) -> Side:
+            """The side that does the task."""
 
     @abstractmethod
     def _kinematics(self, random: np.random.Generator) -> Kinematics:

@@ -52,11 +52,11 @@ def agreement(
 
 
 def _tables(found: "Agreement") -> Iterable[tuple[str, Sequence[str], list[list[object]]]]:
-    from kinetar.agreement import wording as say
+    from kinetar.agreement import formatting as say
 
     yield (
         f"Means over pairs, with 95 % intervals. Recordings: {found.recordings}",
-        ["Comparison", "Pairs", *say.FIGURES.values()],
+        ["Comparison", "Pairs", *say.METRIC_LABELS.values()],
         [
             [say.comparison(each), each.pairs, *map(say.estimate, each.figures.values())]
             for each in found.comparisons
@@ -64,9 +64,14 @@ def _tables(found: "Agreement") -> Iterable[tuple[str, Sequence[str], list[list[
     )
     yield (
         "Pairs",
-        ["A", "B", "n", *say.FIGURES.values()],
+        ["A", "B", "n", *say.METRIC_LABELS.values()],
         [
-            [pair.a, pair.b, pair.n, *(say.number(getattr(pair, name)) for name in say.FIGURES)]
+            [
+                pair.a,
+                pair.b,
+                pair.n,
+                *(say.number(getattr(pair, name)) for name in say.METRIC_LABELS),
+            ]
             for pair in found.pairs
         ],
     )

@@ -114,13 +114,13 @@ def orient(
 ) -> None:
     """Write a sensor's orientation as CSV: t,qw,qx,qy,qz, from the sensor to East-North-Up."""
     from kinetar.exports import write_orientation
-    from kinetar.signals.quality import caveats_of
+    from kinetar.signals.quality import caveat_notices
 
     reader.keep_inputs(output, [file])
     samples = reader.one(file)
     rotations = kinetar.orient(samples, filter=filter.value, causal=causal)
     write_orientation(samples.time_s, rotations, output)
-    print_warnings(caveats_of(samples))
+    print_warnings(caveat_notices(samples))
 
 
 def animate(

@@ -35,9 +35,9 @@ def inspect(
 def convert(reader: Reader, file: File, output: Output) -> None:
     """Write one sensor in the plain format, as OUT.csv or OUT.csv.gz, and nothing else of FILE."""
     from kinetar.exports import write_plain
-    from kinetar.signals.quality import caveats_of
+    from kinetar.signals.quality import caveat_notices
 
     reader.keep_inputs(output, [file])
     sensor = reader.one(file)
     write_plain(sensor, output)
-    print_warnings(caveats_of(sensor))
+    print_warnings(caveat_notices(sensor))

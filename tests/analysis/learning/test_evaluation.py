@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sklearn import metrics
+from sklearn import metrics as sklearn_metrics
 
 from kinetar import InputError
 from kinetar.agreement.bootstrap import Bootstrap
-from kinetar.learning import evaluation, figures
+from kinetar.learning import evaluation
+from kinetar.learning.core.examples import Example, Examples, consensus
+from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import evaluate
-from kinetar.learning.examples import Example, Examples, consensus
 from kinetar.learning.methods import base
-from kinetar.learning.settings import Method, Settings
+from kinetar.modelling import metrics
 from tests.support.examples import synthetic_examples, with_changes
 
 LOGISTIC = Settings(method=Method.LOGISTIC)
@@ -42,7 +43,9 @@ def test_auto_finds_no_skill_in_random_labels_and_fits_nothing_on_a_test_subject
     monkeypatch.setattr(base.FeatureLearner, "predict", spying_predict)
     fractions = []
     found = evaluate(
-        examples.only([*examples.items, *unrated]), Settings(), lambda s, _: fractions.append(s)
+        examples.with_items([*examples.items, *unrated]),
+        Settings(),
+        lambda s, _: fractions.append(s),
     )
     assert (len(tested), found.n, found.kappa_linear < 0.2) == (5 * (3 * 6 + 1), 48, True)
     assert (fractions == sorted(fractions), fractions[-1] > 0.9) == (True, True)
@@ -59,12 +62,14 @@ def test_metrics_match_scikit_learn_and_include_the_majority_and_rule_baselines(
     found, predicted, truth = validation.summary(), validation.prediction, examples.labels
     assert (found.accuracy, found.mae, found.kappa_linear) == pytest.approx(
         (
-            metrics.accuracy_score(truth, predicted.scores),
-            metrics.mean_absolute_error(truth, predicted.continuous),
-            metrics.cohen_kappa_score(truth, predicted.scores, labels=range(5), weights="linear"),
+            sklearn_metrics.accuracy_score(truth, predicted.scores),
+            sklearn_metrics.mean_absolute_error(truth, predicted.continuous),
+            sklearn_metrics.cohen_kappa_score(
+                truth, predicted.scores, labels=range(5), weights="linear"
+            ),
         )
     )
-    recall = metrics.recall_score(truth, predicted.scores, labels=[1, 2, 3], average=None)
+    recall = sklearn_metrics.recall_score(truth, predicted.scores, labels=[1, 2, 3], average=None)
     assert [each.recall.value for each in found.per_class] == pytest.approx(recall)
     assert (found.majority.accuracy, found.majority.mae) == (0.5, 0.75)
     assert (found.rules.accuracy, found.rules.mae) == (0.75, 0.375)
@@ -75,7 +80,7 @@ def test_a_model_is_compared_with_single_raters_as_they_are_with_each_other():
     items = [
         Example(ratings=each) for each in ({"A": 1, "B": 2, "C": 3}, {"A": 0, "B": 0}, {"A": 4})
     ]
-    found = figures.compare_with_raters(Bootstrap(np.arange(3)), items, np.array([2, 0, 0]))
+    found = metrics.compare_with_raters(Bootstrap(np.arange(3)), items, np.array([2, 0, 0]))
     raters, model = found.rater_against_rater, found.model_against_rater
     # The model predicts the consensus of both recordings that have several ratings. On the first,
     # it is still 2/3 of a point from a single rater on average.
@@ -99,8 +104,8 @@ def test_visits_are_classified_in_two_groups_with_an_roc():
 
     rng = np.random.default_rng(0)
     truth, tied = rng.integers(0, 2, 50), rng.integers(0, 5, 50) / 4
-    area = figures.roc(Bootstrap(np.arange(50)), truth, tied).auc
-    assert area.value == pytest.approx(metrics.roc_auc_score(truth, tied))
+    area = metrics.roc(Bootstrap(np.arange(50)), truth, tied).auc
+    assert area.value == pytest.approx(sklearn_metrics.roc_auc_score(truth, tied))
     assert np.ptp(area.interval) == pytest.approx(0.32, abs=0.05)
 
 

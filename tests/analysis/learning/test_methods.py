@@ -13,21 +13,22 @@ from sklearn.svm import SVR
 from statsmodels.regression.mixed_linear_model import MixedLM
 
 from kinetar.learning.core import selection
+from kinetar.learning.core.examples import feature_matrix, subject_key
 from kinetar.learning.core.scaling import RankScaler
+from kinetar.learning.core.settings import Method, Selection, Settings
 from kinetar.learning.evaluation import evaluate, fit
-from kinetar.learning.examples import feature_matrix, subject_key
-from kinetar.learning.methods import ON_FEATURES, latent, tree
-from kinetar.learning.settings import Method, Selection, Settings, silently
+from kinetar.learning.methods import FEATURE_METHODS, latent, tree
+from kinetar.progress import ignore_progress
 from tests.support.examples import synthetic_examples, with_changes
 
 TRAINING, UNSEEN = synthetic_examples(), synthetic_examples(12, seed=1)
 
 
 def fitted(method, examples=TRAINING):
-    return fit(examples, Settings(method=method), silently)[1]
+    return fit(examples, Settings(method=method), ignore_progress)[1]
 
 
-@pytest.mark.parametrize("method", ON_FEATURES)
+@pytest.mark.parametrize("method", FEATURE_METHODS)
 def test_a_method_learns_informative_features_and_shows_no_skill_on_noise(method):
     settings = Settings(method=method)
     found = evaluate(synthetic_examples(noise_features=2), settings)
@@ -39,7 +40,7 @@ def test_a_method_learns_informative_features_and_shows_no_skill_on_noise(method
     assert "No skill is shown" in " ".join(on_noise.doubts)
 
 
-@pytest.mark.parametrize("method", ON_FEATURES)
+@pytest.mark.parametrize("method", FEATURE_METHODS)
 def test_a_method_handles_missing_values_constants_and_a_class_of_one_example(method):
     def degrade(each):
         measures = {**each.measures, "constant": 1.0, "absent": None}
@@ -80,7 +81,7 @@ def test_stored_arrays_predict_what_scikit_learn_does():
     assert min(np.abs(actual - each.clip(0, 3)).mean() for each in exact) < 0.05
 
     learner, _, _ = fit_with_inputs(Method.LATENT_KNN)
-    found, places = learner.predict(UNSEEN.items), learner.places(UNSEEN.items)
+    found, places = learner.predict(UNSEEN.items), learner.encode(UNSEEN.items)
     for kind, actual in (
         (KNeighborsClassifier, found.scores),
         (KNeighborsRegressor, found.continuous),
@@ -141,10 +142,10 @@ def test_latent_knn_balances_relabels_and_removes_subjects_with_the_same_encoder
     assert (other.predict(TRAINING.items).scores == 4 - TRAINING.labels).all()
 
     withdrawn = next(each.subject for each in imbalanced.items if each.label == 0)
-    withdrawn_points = learner.places(
+    withdrawn_points = learner.encode(
         [each for each in imbalanced.items if each.subject == withdrawn]
     )
-    rest = learner.without(withdrawn).core
+    rest = learner.without_subject(withdrawn).core
     assert subject_key(withdrawn) not in rest.owners
     assert np.linalg.norm(rest.points[:, None] - withdrawn_points, axis=2).min() > 0.05
     assert np.bincount(rest.labels).tolist() == [90, 90]

@@ -12,12 +12,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kinetar import InputError, Recording, Scorer, Sensor, assess
-from kinetar.learning.methods import ON_FEATURES
+from kinetar.learning.core.settings import Method, Selection, Settings
+from kinetar.learning.methods import FEATURE_METHODS
 from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
-from kinetar.learning.settings import Method, Selection, Settings, silently
+from kinetar.progress import ignore_progress
 from kinetar.simulate import Turning, simulate
-from tests.support.examples import labelled_folder, synthetic_examples, take_of, with_changes
+from tests.support.examples import (
+    labelled_folder,
+    simulated_recording,
+    synthetic_examples,
+    with_changes,
+)
 from tests.support.server import kinetar
 
 TASK = Turning.task
@@ -43,12 +49,14 @@ def edited(content: bytes, name: str, change) -> bytes:
     return result.getvalue()
 
 
-@pytest.mark.parametrize("method", ON_FEATURES)
+@pytest.mark.parametrize("method", FEATURE_METHODS)
 def test_a_model_survives_a_round_trip_through_its_file(method):
     before = trained(method)
     after = Scorer.unpack(before.pack())
     assert after.card == before.card
-    assert list(map(after.judge, EXAMPLES.items)) == list(map(before.judge, EXAMPLES.items))
+    assert list(map(after.score_example, EXAMPLES.items)) == list(
+        map(before.score_example, EXAMPLES.items)
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,10 +100,10 @@ def test_what_is_far_from_the_training_data_is_flagged():
     values = {name: [each.measures[name] for each in EXAMPLES.items] for name in ("f0", "f1")}
 
     def warned(**measures):
-        found = scorer.judge(replace(usual, measures={**usual.measures, **measures}))
+        found = scorer.score_example(replace(usual, measures={**usual.measures, **measures}))
         return " ".join(f"{each.code}: {each.message}" for each in found.warnings)
 
-    assert not any(scorer.judge(each).warnings for each in EXAMPLES.items)
+    assert not any(scorer.score_example(each).warnings for each in EXAMPLES.items)
     assert "f0 (1000) is out of range" in warned(f0=1000)
     assert "f2 is missing" in warned(f2=None)
     assert "do not go together" in warned(f0=max(values["f0"]), f1=max(values["f1"]))
@@ -120,7 +128,7 @@ def test_from_a_labelled_folder_to_a_model_that_scores_files(tmp_path):
     assert json.loads(kinetar("predict", model, folder / "2.csv", "--json").stdout)["score"] == 3
 
     scorer = Scorer.load(model)
-    [sensor] = take_of(0, 0)[0].sensors.values()
+    [sensor] = simulated_recording(0, 0)[0].sensors.values()
     still = Sensor(sensor.time_s[:80], gyro_rads=sensor.gyro_rads[:80])
     assert assess(Recording({"forearm": still}), TASK, scorer=scorer).score is None
     frantic = simulate(Turning(frequency_hz=3.5, amplitude_deg=60, halts=4)).recording
@@ -133,7 +141,7 @@ def test_from_a_labelled_folder_to_a_model_that_scores_files(tmp_path):
 
 def read(tmp_path, content: str, encoding="utf-8"):
     (tmp_path / "table.csv").write_text(content, encoding=encoding)
-    return read_examples(tmp_path / "table.csv", None, with_windows=False, progress=silently)
+    return read_examples(tmp_path / "table.csv", None, with_windows=False, progress=ignore_progress)
 
 
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path):

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kinetar import InputError, ReadOptions, read, read_all
-from kinetar.readers import limits
-from kinetar.readers.containers import NamedBytes
 from kinetar.readers.summary import summarise
+from kinetar.readers.tables import limits
+from kinetar.readers.tables.containers import NamedBytes
 from tests.support.exports import EXPORTS
-from tests.support.writers import assert_is_the_take, save, workbook, zipped
+from tests.support.writers import assert_matches_recording, save, workbook, zipped
 
 PLAIN = EXPORTS["plain"]["a.csv"]
 _TOKENS = [
@@ -94,8 +94,8 @@ def test_oversized_input_is_rejected_with_the_limit_in_the_message(make, cause):
 
 
 def test_the_deepest_nesting_that_is_allowed_is_read():
-    assert_is_the_take(read(nested_zip(3)))
-    assert_is_the_take(read(gzip.compress(gzip.compress(PLAIN.encode()))))
+    assert_matches_recording(read(nested_zip(3)))
+    assert_matches_recording(read(gzip.compress(gzip.compress(PLAIN.encode()))))
 
 
 def test_an_oversized_file_is_rejected_without_being_read(tmp_path):
@@ -124,5 +124,5 @@ def test_size_limits_apply_after_decompression(limit, files, tmp_path, monkeypat
 def test_paths_in_an_archive_are_never_written_to_disk(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     hidden = {"__MACOSX/._a.csv": b"\0\5\26\7" * 9}
-    assert_is_the_take(read(zipped({"../../a.csv": PLAIN, **hidden})))
+    assert_matches_recording(read(zipped({"../../a.csv": PLAIN, **hidden})))
     assert list(tmp_path.parent.glob("a.csv")) == list(tmp_path.iterdir()) == []

@@ -18,7 +18,7 @@ from tests.support.writers import (
     LINEAR,
     TIME_S,
     apple_watch,
-    assert_is_the_take,
+    assert_matches_recording,
     metamotion,
     phyphox,
     phyphox_sheets,
@@ -35,13 +35,13 @@ def test_an_export_reads_as_the_simulated_recording(case, tmp_path):
     [sensor] = export.sensors.values()
     assert (export.format, sensor.caveats) == (case.split()[0], ())
     is_derived = case.endswith(("quaternion", "Euler"))
-    assert_is_the_take(sensor, gyro_tolerance=0.15 if is_derived else 2e-3)
+    assert_matches_recording(sensor, gyro_tolerance=0.15 if is_derived else 2e-3)
 
 
 def test_interleaved_sensors_are_separated_and_named_anonymously(tmp_path):
     path = save(TWO_SENSORS, tmp_path)
     export = read_all(path)
-    assert_is_the_take(export.sensors["sensor-1"])
+    assert_matches_recording(export.sensors["sensor-1"])
     assert IDENTIFIER not in repr(summarise(export))
     assert_allclose(read(path, options=ReadOptions(device="2")).gyro_rads, GYRO / 2, atol=1e-5)
     with pytest.raises(InputError, match="holds sensor-1, sensor-2: choose one with --device"):
@@ -94,7 +94,7 @@ SEVERAL_DEVICES = {
 def test_several_devices_are_kept_apart(files, name, tmp_path):
     sensors = read_all(save(files, tmp_path)).sensors
     assert len(sensors) == 2
-    assert_is_the_take(sensors[name])
+    assert_matches_recording(sensors[name])
 
 
 def test_interleaved_sensors_without_names_are_rejected():
@@ -104,7 +104,9 @@ def test_interleaved_sensors_without_names_are_rejected():
 
 def test_an_overflowing_counter_is_unwrapped():
     counter = (TIME_S * 1000 + 60_000).round() % 2**16
-    assert_is_the_take(read(table("t (ms)|a{} (m/s2)|g{} (rad/s)", counter, ACCEL, GYRO).encode()))
+    assert_matches_recording(
+        read(table("t (ms)|a{} (m/s2)|g{} (rad/s)", counter, ACCEL, GYRO).encode())
+    )
 
 
 def test_sensor_logger_files_from_different_days_are_rejected(tmp_path):
@@ -194,7 +196,7 @@ def test_an_assumption_gives_a_warning_that_names_the_option_to_resolve_it(
     assert all(f"--{name.replace('_', '-')}" in message for name in options)
     resolved = read(path, options=ReadOptions(**options))
     assert resolved.caveats == ()
-    assert_is_the_take(resolved)
+    assert_matches_recording(resolved)
 
 
 def test_a_large_acceleration_does_not_prove_gravity():
@@ -246,7 +248,7 @@ def test_an_error_names_the_option_that_makes_the_file_readable(text, options):
         read(text.encode())
     flags = [f"--{name.removesuffix('_hz').replace('_', '-')}" for name in options]
     assert all(flag in str(refusal.value) for flag in flags)
-    assert_is_the_take(read(text.encode(), options=ReadOptions(**options)))
+    assert_matches_recording(read(text.encode(), options=ReadOptions(**options)))
 
 
 def test_slow_rotation_in_the_wrong_unit_is_detected_from_gravity():
@@ -266,7 +268,7 @@ def test_columns_are_named_by_heading_or_number(has_header):
     units = {"accel_unit": "m/s2", "gyro_unit": "rad/s", "time_unit": "s"}
     accel = ("p", " Q", "r") if has_header else ("2", "3", "4")
     options = ReadOptions(time="1", accel=accel, gyro=("5", "6", "7"), **units)
-    assert_is_the_take(read(content, options=options))
+    assert_matches_recording(read(content, options=options))
     with pytest.raises(InputError, match="no column '8'"):
         read(content, options=ReadOptions(time="1", gyro=("6", "7", "8"), **units))
 

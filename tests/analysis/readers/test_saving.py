@@ -10,7 +10,15 @@ import pytest
 
 from kinetar import InputError, read
 from tests.support.exports import EXPORTS
-from tests.support.writers import ACCEL, GYRO, TIME_S, assert_is_the_take, save, table, workbook
+from tests.support.writers import (
+    ACCEL,
+    GYRO,
+    TIME_S,
+    assert_matches_recording,
+    save,
+    table,
+    workbook,
+)
 
 _NUMBER = re.compile(r"\s*-?\d+(\.\d+)?(e[-+]?\d+)?\s*", re.IGNORECASE)
 
@@ -71,14 +79,14 @@ CASES = [
 def test_every_format_reads_the_same_however_it_was_saved(how, tmp_path):
     for case in CASES:
         files = {name: SAVED_AS[how](text) for name, text in EXPORTS[case].items()}
-        assert_is_the_take(sensor := read(save(files, tmp_path / case)))
+        assert_matches_recording(sensor := read(save(files, tmp_path / case)))
         assert sensor.caveats == (), case
 
 
 def test_two_files_stay_aligned_when_the_epoch_of_one_is_rounded(tmp_path):
     (name, accel), gyro = EXPORTS["metamotion"].items()
     files = dict([(name, SAVED_AS["long numbers rounded"](accel)), gyro])
-    assert_is_the_take(read(save(files, tmp_path)))
+    assert_matches_recording(read(save(files, tmp_path)))
 
 
 def test_csv_saved_as_a_workbook_reads_the_same(tmp_path):
@@ -88,7 +96,7 @@ def test_csv_saved_as_a_workbook_reads_the_same(tmp_path):
             lines = [line.split(",") for line in text.splitlines()]
             cells = [[float(c) if _NUMBER.fullmatch(c) else c for c in line] for line in lines]
             files[name.replace(".csv", ".xlsx")] = workbook({name[:-4]: cells})
-        assert_is_the_take(read(save(files, tmp_path / case)))
+        assert_matches_recording(read(save(files, tmp_path / case)))
 
 
 @pytest.mark.parametrize(
@@ -113,7 +121,7 @@ def test_an_empty_cell_blanks_only_its_triple_and_a_truncated_line_only_its_row(
 
 def test_a_corrupted_device_name_does_not_create_another_device():
     text = EXPORTS["witmotion app"]["a.txt"].replace("WT(", "W\0(", 1)
-    assert_is_the_take(read(text.encode()))
+    assert_matches_recording(read(text.encode()))
 
 
 def test_multiline_cells_and_line_numbers_are_correct_across_blocks():

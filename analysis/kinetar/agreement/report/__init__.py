@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING
 
-from kinetar.agreement import wording
+from kinetar.agreement import formatting
 from kinetar.agreement.analysis import Agreement
 from kinetar.agreement.pairs import Pair
 from kinetar.agreement.ratings import AVATAR, MACHINE, VIDEO
@@ -79,5 +79,5 @@ def _templates() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals["say"] = wording
+    templates.globals["say"] = formatting
     return templates

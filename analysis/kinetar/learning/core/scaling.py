@@ -10,13 +10,13 @@ from typing import ClassVar
 import numpy as np
 
 from kinetar.arrays import Floats
-from kinetar.learning.learner import Shaped
+from kinetar.modelling.parameters import ValidatedArrays
 
 _QUANTILE_COUNT = 101
 
 
 @dataclass(frozen=True, eq=False)
-class RankScaler(Shaped):
+class RankScaler(ValidatedArrays):
     """A quantile transform of each feature.
 
     Attributes:

@@ -12,7 +12,7 @@ from scipy import stats
 
 from kinetar.arrays import Floats, Indices, Mask
 from kinetar.learning.core import folds
-from kinetar.learning.settings import Selection
+from kinetar.learning.core.settings import Selection
 
 _SIGNIFICANCE_LEVEL = 0.05
 # Butt et al. require an AUC above 0.5, but every feature reaches that in one direction or the

@@ -10,12 +10,14 @@ import torch
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Floats32
 from kinetar.errors import InputError
+from kinetar.learning.core.examples import WINDOW_QUANTITIES, Example, Examples, feature_matrix
+from kinetar.learning.core.learner import Learner, Prediction
+from kinetar.learning.core.settings import FineTuning, Settings
 from kinetar.learning.deep import training
 from kinetar.learning.deep.network import Backbone, Classifier
-from kinetar.learning.examples import WINDOW_QUANTITIES, Example, Examples, feature_matrix
-from kinetar.learning.learner import Arrays, Learner, Prediction
-from kinetar.learning.settings import FineTuning, Progress, Settings, within
-from kinetar.tasks.measures import REPETITION, TREMOR
+from kinetar.modelling.parameters import Arrays
+from kinetar.progress import Progress, sub_progress
+from kinetar.tasks.labels import REPETITION, TREMOR
 
 _NOISE_STD = 0.05
 _MAX_FILTERS = 32
@@ -42,8 +44,8 @@ class XceptionTime(Learner):
         """Pre-train a network, unless `settings` turn that off, and fine-tune it."""
         if settings.fine_tuning is FineTuning.NONE:
             return cls.fine_tune(None, examples, settings, progress)
-        backbone = cls.pre_train(examples, settings, within(progress, 0, 0.6))
-        return cls.fine_tune(backbone, examples, settings, within(progress, 0.6, 1))
+        backbone = cls.pre_train(examples, settings, sub_progress(progress, 0, 0.6))
+        return cls.fine_tune(backbone, examples, settings, sub_progress(progress, 0.6, 1))
 
     @staticmethod
     def pre_train(examples: Examples, settings: Settings, progress: Progress) -> Backbone:
@@ -94,7 +96,7 @@ class XceptionTime(Learner):
         layout = (WINDOW_QUANTITIES.index(self.quantity), self.network.filters, self.network.levels)
         return {"layout": np.array(layout, dtype=np.int64), **weights}
 
-    def lacks(self, item: Example) -> str | None:
+    def missing_input(self, item: Example) -> str | None:
         """Return a reason if `item` lacks the signal that the network was trained on."""
         return None if self.quantity in item.windows else f"it needs the sensor's {self.quantity}"
 
@@ -130,7 +132,7 @@ class XceptionTime(Learner):
 
     def windows(self, items: Sequence[Example]) -> list[Floats32]:
         """Return the windows of each of the `items`. Raise `InputError` if one has none."""
-        if any(map(self.lacks, items)):
+        if any(map(self.missing_input, items)):
             raise InputError(f"Some recordings lack {self.quantity}, and some not: give one kind.")
         return [each.windows[self.quantity] for each in items]
 

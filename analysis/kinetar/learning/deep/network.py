@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from kinetar.learning.examples import WINDOW_CHANNELS
+from kinetar.learning.core.examples import WINDOW_CHANNELS
 
 _KERNEL_SIZES = (39, 19, 9)
 _POOLED_LENGTH = 50

@@ -8,9 +8,10 @@ import torch
 from torch import Tensor, nn
 
 from kinetar.arrays import Floats32, Indices, Mask
+from kinetar.learning.core.examples import WINDOW_CHANNELS
+from kinetar.learning.core.settings import FineTuning, Settings
 from kinetar.learning.deep.network import Backbone, Classifier
-from kinetar.learning.examples import WINDOW_CHANNELS
-from kinetar.learning.settings import FineTuning, Progress, Settings, within
+from kinetar.progress import Progress, sub_progress
 
 _MASKED_FRACTION, _MEAN_MASKED_LENGTH = 0.15, 3
 _BATCH_SIZE = 32
@@ -87,7 +88,9 @@ def fine_tune(
     if settings.fine_tuning is FineTuning.HEAD_FIRST:
         network.body.requires_grad_(False).eval()
         epochs = max(1, round(_HEAD_EPOCHS_FRACTION * settings.epochs))
-        _optimise(network.head.parameters(), loss, len(targets), epochs, within(progress, 0, 0))
+        _optimise(
+            network.head.parameters(), loss, len(targets), epochs, sub_progress(progress, 0, 0)
+        )
     network.requires_grad_(True).train()
     _optimise(network.parameters(), loss, len(targets), settings.epochs, progress)
     return network.eval()

@@ -7,14 +7,14 @@ the class in `ON_FEATURES`.
 from importlib.util import find_spec
 
 from kinetar.errors import InputError
-from kinetar.learning.learner import Learner
+from kinetar.learning.core.learner import Learner
+from kinetar.learning.core.settings import Method
 from kinetar.learning.methods.latent import LatentKnn
 from kinetar.learning.methods.linear import Logistic, Svm
 from kinetar.learning.methods.regression import Mlp, Svr
 from kinetar.learning.methods.tree import Tree
-from kinetar.learning.settings import Method
 
-ON_FEATURES: dict[Method, type[Learner]] = {
+FEATURE_METHODS: dict[Method, type[Learner]] = {
     Method.TREE: Tree,
     Method.LATENT_KNN: LatentKnn,
     Method.SVM: Svm,
@@ -46,4 +46,4 @@ def learner_class(method: Method) -> type[Learner]:
         from kinetar.learning.deep.learner import XceptionTime
 
         return XceptionTime
-    return ON_FEATURES[method]
+    return FEATURE_METHODS[method]

@@ -9,14 +9,16 @@ import numpy as np
 
 from kinetar.arrays import Floats, Indices
 from kinetar.errors import InputError
+from kinetar.learning.core.examples import Example, Examples, feature_matrix
+from kinetar.learning.core.learner import Learner, Prediction
 from kinetar.learning.core.scaling import RankScaler
 from kinetar.learning.core.selection import select
-from kinetar.learning.examples import Example, Examples, feature_matrix
-from kinetar.learning.learner import Arrays, Learner, Prediction, Shaped
-from kinetar.learning.settings import Progress, Selection, Settings
+from kinetar.learning.core.settings import Selection, Settings
+from kinetar.modelling.parameters import Arrays, ValidatedArrays
+from kinetar.progress import Progress
 from kinetar.tasks import TASKS
 
-Core = TypeVar("Core", bound=Shaped)
+Core = TypeVar("Core", bound=ValidatedArrays)
 
 _MEASURES = {measure.key: measure for task in TASKS.values() for measure in task.measures}
 _MAX_REASONS = 3
@@ -40,7 +42,7 @@ class FeatureLearner(Learner, Generic[Core]):
     ranks: RankScaler
     core: Core
 
-    core_type: ClassVar[type[Shaped]]
+    core_type: ClassVar[type[ValidatedArrays]]
     selection: ClassVar[Selection]
     uses_ranks: ClassVar[bool] = True
 
@@ -88,7 +90,7 @@ class FeatureLearner(Learner, Generic[Core]):
     def restore(cls, features: Sequence[str], arrays: Arrays) -> Self:
         """Rebuild the scaler and the core from validated `arrays`."""
         ranks, core = (
-            kind.checked(arrays, f=len(features)) for kind in (RankScaler, cls.core_type)
+            kind.from_arrays(arrays, f=len(features)) for kind in (RankScaler, cls.core_type)
         )
         return cls(features, ranks, core)  # type: ignore[arg-type]
 

@@ -12,11 +12,12 @@ from scipy.spatial.distance import cdist
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
 from kinetar.errors import InputError
-from kinetar.learning.examples import Example, Examples, subject_key
-from kinetar.learning.learner import Prediction, Shaped
+from kinetar.learning.core.examples import Example, Examples, subject_key
+from kinetar.learning.core.learner import Prediction
+from kinetar.learning.core.settings import Selection
 from kinetar.learning.methods.base import FeatureLearner
-from kinetar.learning.settings import Selection
-from kinetar.tasks.measures import SANCHEZ
+from kinetar.modelling.parameters import ValidatedArrays
+from kinetar.tasks.turning.labels import SANCHEZ
 
 NEIGHBOURS = 4
 _SMOTE_NEIGHBOURS = 5
@@ -26,7 +27,7 @@ _MAX_ITERATIONS = 150
 
 
 @dataclass(frozen=True, eq=False)
-class LatentSpace(Shaped):
+class LatentSpace(ValidatedArrays):
     """The encoder, and the labelled reference points in its latent space.
 
     Attributes:
@@ -80,9 +81,9 @@ class LatentKnn(FeatureLearner[LatentSpace]):
     def relabelled(self, examples: Examples) -> "LatentKnn":
         """Return a model with the same encoder whose reference points are `examples`."""
         rated = examples.rated
-        return self._with_points(self.places(rated.items), rated.labels, rated.subjects)
+        return self._with_points(self.encode(rated.items), rated.labels, rated.subjects)
 
-    def without(self, subject: str) -> "LatentKnn":
+    def without_subject(self, subject: str) -> "LatentKnn":
         """Return the model without the points of `subject`.
 
         Oversampled points are interpolated between real ones and would still carry the subject's
@@ -102,7 +103,7 @@ class LatentKnn(FeatureLearner[LatentSpace]):
         )
         return LatentKnn(self.features, self.ranks, space)
 
-    def places(self, items: Sequence[Example]) -> Floats:
+    def encode(self, items: Sequence[Example]) -> Floats:
         """Return the coordinates of `items` in the latent space."""
         return _encode(self.inputs(items), self.core.encoder, self.core.offsets)
 

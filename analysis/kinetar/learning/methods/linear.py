@@ -12,15 +12,16 @@ import numpy as np
 from scipy.special import expit
 
 from kinetar.arrays import Floats, Indices, Mask
-from kinetar.learning.learner import Prediction, Shaped
+from kinetar.learning.core.learner import Prediction
+from kinetar.learning.core.settings import Selection
 from kinetar.learning.methods.base import FeatureLearner
-from kinetar.learning.settings import Selection
+from kinetar.modelling.parameters import ValidatedArrays
 
 _CERTAIN_LOG_ODDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class OrdinalWeights(Shaped):
+class OrdinalWeights(ValidatedArrays):
     """For each score but the highest, a linear model of the log odds of being above it."""
 
     weights: Floats

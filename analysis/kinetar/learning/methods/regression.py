@@ -8,9 +8,10 @@ from scipy.special import expit
 
 from kinetar.arrays import Floats, Indices
 from kinetar.learning.core import folds
-from kinetar.learning.learner import Prediction, Shaped
+from kinetar.learning.core.learner import Prediction
+from kinetar.learning.core.settings import Selection
 from kinetar.learning.methods.base import FeatureLearner
-from kinetar.learning.settings import Selection
+from kinetar.modelling.parameters import ValidatedArrays
 
 _HIDDEN_UNITS = 10
 _FOURIER_COMPONENTS = 2048
@@ -18,7 +19,7 @@ _C_VALUES = (0.3, 1.0, 3.0)
 
 
 @dataclass(frozen=True, eq=False)
-class MlpWeights(Shaped):
+class MlpWeights(ValidatedArrays):
     """The parameters of a network with one hidden layer.
 
     Attributes:
@@ -84,7 +85,7 @@ class Mlp(FeatureLearner[MlpWeights]):
 
 
 @dataclass(frozen=True, eq=False)
-class FourierFeatures(Shaped):
+class FourierFeatures(ValidatedArrays):
     """A linear model on random Fourier features, which approximate an RBF kernel.
 
     An exact kernel model would store its support vectors, which are patients' own data.

@@ -9,17 +9,17 @@ import numpy as np
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
 from kinetar.learning.core import folds
-from kinetar.learning.examples import Example
-from kinetar.learning.learner import Prediction
+from kinetar.learning.core.examples import Example
+from kinetar.learning.core.learner import Prediction
+from kinetar.learning.core.settings import Selection
 from kinetar.learning.methods.base import FeatureLearner, feature_label, format_value
-from kinetar.learning.settings import Selection
-from kinetar.learning.trees import LEAF, Nodes
+from kinetar.modelling.trees import LEAF, TreeNodes
 
 _PRUNING_ALPHAS = np.geomspace(0.2, 0.008, 8)  # Strongest first, so that it wins a tie.
 _MAX_DEPTH = 6
 
 
-class ClassCounts(Nodes):
+class ClassCounts(TreeNodes):
     """A tree whose node values count the training examples of each score that reach the node."""
 
     def check(self, sizes: Mapping[str, int]) -> None:
@@ -29,7 +29,7 @@ class ClassCounts(Nodes):
             raise ValueError("a node has no examples")
 
 
-class Tree(FeatureLearner[Nodes]):
+class Tree(FeatureLearner[TreeNodes]):
     """A single decision tree, whose rules are stated in the measures' own units."""
 
     core_type = ClassCounts
@@ -37,7 +37,7 @@ class Tree(FeatureLearner[Nodes]):
     uses_ranks = False
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Nodes:
+    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> TreeNodes:
         """Fit the tree, choosing the strength of pruning by an inner cross-validation."""
 
         def error(alpha: float) -> float:
@@ -102,13 +102,13 @@ def fit_tree(inputs: Floats, labels: Indices, alpha: float) -> Any:
     ).fit(inputs, labels)
 
 
-def as_nodes(classifier: Any) -> Nodes:
+def as_nodes(classifier: Any) -> TreeNodes:
     """Convert the fitted `classifier` to arrays, with the count of each score in each node."""
     tree = classifier.tree_
     counts = np.zeros((tree.node_count, LEVELS))
     counts[:, classifier.classes_] = (tree.value[:, 0] * tree.n_node_samples[:, None]).round()
-    return Nodes.of([tree], [counts])
+    return TreeNodes.from_sklearn([tree], [counts])
 
 
-def _vote(nodes: Nodes, inputs: Floats) -> Prediction:
+def _vote(nodes: TreeNodes, inputs: Floats) -> Prediction:
     return Prediction.from_votes(nodes.value[nodes.leaves(inputs)[:, 0]])

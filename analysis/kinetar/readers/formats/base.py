@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from kinetar.caveats import Caveat
-from kinetar.readers.series import Device, Kind
+from kinetar.readers.formats.series import Device, Kind
 from kinetar.readers.tables.table import Siblings, Table
 
 

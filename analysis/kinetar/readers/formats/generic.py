@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from kinetar.caveats import Caveat
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Kind
+from kinetar.readers.formats.series import Kind
 from kinetar.readers.tables.headings import (
     ACCEL_UNITS,
     FIELD_UNITS,

@@ -9,10 +9,10 @@ from scipy.spatial.transform import Rotation
 from kinetar.arrays import Floats, Floats32, blocks
 from kinetar.errors import InputError
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Device, Kind, Series
+from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.tables.headings import GYRO_UNITS, NOMINAL_FIELD_UT
 from kinetar.readers.tables.table import Siblings, Table
-from kinetar.signals.clock import usual_step_s
+from kinetar.signals.clock import sampling_step_s
 
 _CLOCK_PERIOD_S = 2**32 / 1e6
 _MAX_RATE_HZ = 1000
@@ -56,7 +56,7 @@ def _finish(device: Device, _: Siblings) -> None:
     """
     series = device.series
     time_s = next(iter(series.values())).time_s
-    step_s = usual_step_s(time_s) or np.nan
+    step_s = sampling_step_s(time_s) or np.nan
     if step_s < 1 / _MAX_RATE_HZ:
         raise InputError(
             "The clock is too fast for a DOT. Another Xsens sensor needs --rate and --gyro-unit."

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from kinetar.caveats import Caveat
-from kinetar.readers import cells
 from kinetar.readers.formats import generic
 from kinetar.readers.formats.base import Format, Layout
-from kinetar.readers.series import Device, Series
+from kinetar.readers.formats.series import Device, Series
+from kinetar.readers.tables import cells
 from kinetar.readers.tables.table import Siblings, Table, metadata_rows
 
 _STEMS = ("", "acceleration", "linearacceleration", "gyroscope", "magneticfield", "gravity")
@@ -48,7 +48,7 @@ def _finish(device: Device, siblings: Siblings) -> None:
     starts = []
     for event in metadata_rows(siblings.get("time") or siblings.get("metadata time"), "event"):
         with suppress(KeyError, ValueError):
-            times_s = [cells.number(event[name]) for name in ("experimenttime", "systemtime")]
+            times_s = [cells.parse_number(event[name]) for name in ("experimenttime", "systemtime")]
             starts += [times_s] if event["event"] == "start" and np.isfinite(times_s).all() else []
     if len(starts) < 2:
         return

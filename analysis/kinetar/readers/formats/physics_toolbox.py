@@ -10,7 +10,7 @@ from scipy.constants import g
 from kinetar.arrays import norms
 from kinetar.caveats import Caveat
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Device, Kind, Series
+from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.tables.table import Siblings, Table
 
 _MAX_CHECKED_ROWS = 200_000

@@ -1,7 +1,7 @@
 """Kinetar's own format: `t` and any of the triples `ax…`, `gx…`, `mx…`, in SI units and µT."""
 
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Kind
+from kinetar.readers.formats.series import Kind
 from kinetar.readers.tables.table import Table
 
 _KINDS = {"a": Kind.ACCEL, "g": Kind.GYRO, "m": Kind.FIELD, "lineara": Kind.LINEAR}

@@ -8,9 +8,9 @@ from scipy.constants import g
 
 from kinetar.arrays import norms
 from kinetar.caveats import Caveat
-from kinetar.readers import cells
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Device, Kind, Series
+from kinetar.readers.formats.series import Device, Kind, Series
+from kinetar.readers.tables import cells
 from kinetar.readers.tables.headings import alphanumeric
 from kinetar.readers.tables.table import Siblings, Table, metadata_rows
 
@@ -59,7 +59,9 @@ def _layout(table: Table) -> Layout | None:
 def _origin_s(table: Table) -> float | None:
     with suppress(ValueError, IndexError):
         time_ns, elapsed_s = (table.sample(c)[0] for c in table.find("time", "secondselapsed"))
-        return int(time_ns) / 1e9 - cells.number(elapsed_s) if _has_nanoseconds(table) else None
+        return (
+            int(time_ns) / 1e9 - cells.parse_number(elapsed_s) if _has_nanoseconds(table) else None
+        )
     return None
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.constants import g
 
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Device, Kind
+from kinetar.readers.formats.series import Device, Kind
 from kinetar.readers.tables.table import Siblings, Table
 
 # A watch records only the fused rotation rate. It is listed as `RAW_GYRO` so that it is used only

@@ -3,7 +3,7 @@
 import re
 
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
-from kinetar.readers.series import Kind
+from kinetar.readers.formats.series import Kind
 from kinetar.readers.tables.headings import ACCEL_UNITS, GYRO_UNITS, NOMINAL_FIELD_UT, TIME_UNITS
 from kinetar.readers.tables.table import Table
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from kinetar.errors import InputError
-from kinetar.readers import limits
+from kinetar.readers.tables import limits
 
 _START = re.compile(r'\s*(\[\s*(\]|\{\s*["}])|\{\s*")')
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")

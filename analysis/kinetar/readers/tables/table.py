@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from kinetar.readers import limits
-from kinetar.readers.tables import headings
+from kinetar.readers.tables import headings, limits
 from kinetar.readers.tables.headings import Heading, Triple
-from kinetar.readers.text import Document
+from kinetar.readers.tables.text import Document
 
 _MAX_LINES_ABOVE_HEADER = 100
 _HEAD_ROWS = 2000

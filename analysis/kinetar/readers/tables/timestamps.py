@@ -9,7 +9,7 @@ from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 
-from kinetar.readers.cells import is_missing
+from kinetar.readers.tables.cells import is_missing
 
 _TIME = re.compile(
     r"""(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})(?:[t_]|,?\s+))?

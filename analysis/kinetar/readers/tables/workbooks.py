@@ -10,7 +10,7 @@ from itertools import islice
 from typing import IO, Any
 
 from kinetar.errors import InputError
-from kinetar.readers import limits
+from kinetar.readers.tables import limits
 
 _MAX_CELLS = 20_000_000
 _ROWS_PER_CHUNK = 2000

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from kinetar.arrays import Floats, Indices
-from kinetar.learning.learner import Arrays, Shaped
-from kinetar.learning.trees import Nodes
+from kinetar.modelling.parameters import Arrays, ValidatedArrays
+from kinetar.modelling.trees import TreeNodes
 from kinetar.tasks.daily_wear import clusters
 from kinetar.tasks.daily_wear.rounds import Features
 from kinetar.tasks.daily_wear.severity import DEGREES, degree_of
@@ -17,7 +17,7 @@ TREES = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Space(Shaped):
+class Space(ValidatedArrays):
     """Where windows are clustered. Unscaled, the feature with the largest unit would decide."""
 
     mean: Floats
@@ -40,7 +40,7 @@ class Space(Shaped):
 @dataclass(frozen=True, eq=False)
 class Forest:
     space: Space
-    nodes: Nodes
+    nodes: TreeNodes
 
     @classmethod
     def fit(
@@ -66,9 +66,11 @@ class Forest:
 
     @classmethod
     def restore(cls, arrays: Arrays, features: int) -> "Forest":
-        space = Space.checked(arrays, f=features)
+        space = Space.from_arrays(arrays, f=features)
         count = int(space.cluster_count)
-        return cls(space, Nodes.checked(arrays, f=1 + count * (count + 2), v=len(DEGREES), t=TREES))
+        return cls(
+            space, TreeNodes.from_arrays(arrays, f=1 + count * (count + 2), v=len(DEGREES), t=TREES)
+        )
 
     def arrays(self) -> Arrays:
         return vars(self.space) | vars(self.nodes)
@@ -92,10 +94,12 @@ def grow(inputs: Floats, degrees: Indices) -> Any:
     return RandomForestClassifier(TREES, random_state=0).fit(inputs, degrees)
 
 
-def as_nodes(grown: Any) -> Nodes:
+def as_nodes(grown: Any) -> TreeNodes:
     trees, columns = [each.tree_ for each in grown.estimators_], np.eye(len(DEGREES))
-    return Nodes.of(trees, [tree.value[:, 0] @ columns[grown.classes_] for tree in trees])
+    return TreeNodes.from_sklearn(
+        trees, [tree.value[:, 0] @ columns[grown.classes_] for tree in trees]
+    )
 
 
-def vote(nodes: Nodes, inputs: Floats) -> Indices:
+def vote(nodes: TreeNodes, inputs: Floats) -> Indices:
     return np.asarray(nodes.value[nodes.leaves(inputs)].sum(axis=1).argmax(axis=1))

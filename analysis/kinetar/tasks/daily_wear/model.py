@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from os import PathLike
 
 from kinetar.errors import InputError
-from kinetar.learning import files
-from kinetar.learning.learner import Arrays
-from kinetar.learning.settings import Progress, silently, within
+from kinetar.modelling import files
+from kinetar.modelling.parameters import Arrays
+from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.results import METHOD_VERSION
 from kinetar.tasks.daily_wear import features, training
 from kinetar.tasks.daily_wear.forest import Forest
@@ -50,11 +50,12 @@ class WearModel:
 
     @classmethod
     def unpack(cls, content: bytes) -> "WearModel":
-        with files.refusing_damage():
+        with files.damage_as_input_error():
             card, arrays = files.unpack(content, _KIND, WearCard)
             forests = {
                 each.sensors: Forest.restore(
-                    files.under(f"{WIDTHS[each.sensors]}.", arrays), WIDTHS[each.sensors]
+                    files.arrays_with_prefix(f"{WIDTHS[each.sensors]}.", arrays),
+                    WIDTHS[each.sensors],
                 )
                 for each in card.validations
             }
@@ -66,7 +67,7 @@ class WearModel:
         return files.pack(_KIND, self.card, _arrays(self.forests))
 
 
-def train(totals: Totals, progress: Progress = silently) -> WearModel:
+def train(totals: Totals, progress: Progress = ignore_progress) -> WearModel:
     exams, simulated, notes = totals.exams, totals.simulated, totals.notes
     training.check_counts([each.subject for each in exams])
     usable = {sensors: Pairs.of(_with(width, exams)) for sensors, width in WIDTHS.items()}
@@ -74,7 +75,9 @@ def train(totals: Totals, progress: Progress = silently) -> WearModel:
         raise InputError(" ".join([shortfall, *notes]))
     usable = {sensors: pairs for sensors, pairs in usable.items() if not pairs.shortfall}
     validations = [
-        training.validate(pairs, sensors, within(progress, n / len(usable), (n + 1) / len(usable)))
+        training.validate(
+            pairs, sensors, sub_progress(progress, n / len(usable), (n + 1) / len(usable))
+        )
         for n, (sensors, pairs) in enumerate(usable.items())
     ]
     forests = {sensors: pairs.fit() for sensors, pairs in usable.items()}

@@ -4,12 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
-from kinetar.agreement.reading import is_set
+from kinetar.agreement.reading import parse_flag
 from kinetar.errors import InputError
-from kinetar.learning.reading import SUBJECT_NAMES, index_in
-from kinetar.learning.settings import Progress
-from kinetar.readers import cells, read
-from kinetar.readers.sheets import Row, read_sheet
+from kinetar.modelling.datasets import SUBJECT_HEADINGS, find_index_table
+from kinetar.progress import Progress
+from kinetar.readers import read
+from kinetar.readers.tables import cells
+from kinetar.readers.tables.sheets import Row, read_sheet
 from kinetar.tasks.daily_wear.rounds import Limbs, distance_s, measure_wear
 from kinetar.tasks.daily_wear.severity import MAX_TOTAL
 from kinetar.tasks.daily_wear.training import (
@@ -22,7 +23,7 @@ from kinetar.tasks.daily_wear.training import (
 )
 
 _ROLES = {
-    "subject": SUBJECT_NAMES,
+    "subject": SUBJECT_HEADINGS,
     "total": ("total", "motortotal", "updrs", "updrs3", "updrsiii"),
     "wrist": ("wristfile", "wrist", "file"),
     "ankle": ("anklefile", "ankle"),
@@ -42,16 +43,16 @@ class _Entry:
 
 
 def read_totals(source: Path, progress: Progress) -> Totals:
-    index = index_in(source)
+    index = find_index_table(source)
     wanted = "subject,total,wrist_file"
-    sheet = read_sheet(index, lambda names: not names.isdisjoint(SUBJECT_NAMES), wanted)
+    sheet = read_sheet(index, lambda names: not names.isdisjoint(SUBJECT_HEADINGS), wanted)
     columns = {role: sheet.find(names) for role, names in _ROLES.items()}
     if columns["total"] is None or columns["wrist"] is None:
         raise InputError(f"Daily wear needs the columns {wanted}: add what is missing.")
     by_files: dict[tuple[str, str], list[_Entry]] = defaultdict(list)
     for row in sheet.rows:
-        if not cells.is_missing(row.at(columns["total"])):
-            names = row.at(columns["wrist"]), row.at(columns["ankle"])
+        if not cells.is_missing(row.cell(columns["total"])):
+            names = row.cell(columns["wrist"]), row.cell(columns["ankle"])
             by_files[names].append(_entry(row, columns))
     check_counts([each.subject for own in by_files.values() for each in own])
 
@@ -89,7 +90,7 @@ def read_totals(source: Path, progress: Progress) -> Totals:
     left_out = f"{len(unworn)} totals have no wear within ten minutes, first in line"
     return Totals(
         exams,
-        any(is_set(row.at(columns["simulated"])) for row in sheet.rows),
+        any(parse_flag(row.cell(columns["simulated"])) for row in sheet.rows),
         [f"{left_out} {min(unworn)}."] if unworn else [],
     )
 
@@ -97,16 +98,16 @@ def read_totals(source: Path, progress: Progress) -> Totals:
 def _entry(row: Row, columns: dict[str, int | None]) -> _Entry:
     def number(role: str, most: float) -> float:
         try:
-            value = cells.number(cell := row.at(columns[role]) or "0")
+            value = cells.parse_number(cell := row.cell(columns[role]) or "0")
         except ValueError:
             value = -1
         if not 0 <= value <= most:
             raise InputError(f"Line {row.line} has {cell[:30]!r} as {role}: give 0 to {most:,}.")
         return value
 
-    if cells.is_missing(subject := row.at(columns["subject"])):
+    if cells.is_missing(subject := row.cell(columns["subject"])):
         raise InputError(f"Line {row.line} names no subject: fill it in.")
-    state = "" if cells.is_missing(said := row.at(columns["state"])) else said.casefold()
+    state = "" if cells.is_missing(said := row.cell(columns["state"])) else said.casefold()
     if state not in STATES:
         raise InputError(f"Line {row.line} has {said[:30]!r} as state: give on, off or nothing.")
     total, time_s = number("total", MAX_TOTAL), number("time_s", 10**7)

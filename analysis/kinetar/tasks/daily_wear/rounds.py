@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetar.errors import InputError
-from kinetar.learning.settings import Progress, silently
+from kinetar.progress import Progress, ignore_progress
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice, Span
 from kinetar.signals import clock
@@ -99,7 +99,7 @@ def measure_wear(
     *,
     with_features: bool,
     only_at_s: Sequence[float] | None = None,
-    progress: Progress = silently,
+    progress: Progress = ignore_progress,
 ) -> Wear:
     """Times count from the wrist's first sample. `only_at_s` asks for the rounds nearest to it."""
     worn, unworn = worn_and_unworn(limbs.wrist)

@@ -12,9 +12,9 @@ from kinetar.agreement import coefficients
 from kinetar.agreement.bootstrap import Bootstrap, Estimate
 from kinetar.arrays import Indices
 from kinetar.errors import InputError
-from kinetar.learning import figures
-from kinetar.learning.examples import FEWEST_SUBJECTS, FEWEST_SUBJECTS_OF_A_CLASS
-from kinetar.learning.settings import Progress
+from kinetar.modelling import metrics
+from kinetar.modelling.datasets import MIN_SUBJECTS, MIN_SUBJECTS_PER_CLASS
+from kinetar.progress import Progress
 from kinetar.tasks.daily_wear import severity
 from kinetar.tasks.daily_wear.forest import Forest
 from kinetar.tasks.daily_wear.rounds import Features
@@ -52,11 +52,11 @@ class WearValidation:
 
     sensors: str
     subjects: int
-    pairs: figures.Figures
-    majority: figures.Figures
+    pairs: metrics.Figures
+    majority: metrics.Figures
     gain_over_majority: Estimate
     """In accuracy."""
-    per_class: list[figures.OfClass]
+    per_class: list[metrics.OfClass]
     subjects_examined: int
     subjects_right: int
     """Of those with ON and OFF totals: for how many Algorithm 2 gave the clinician's degree."""
@@ -89,15 +89,15 @@ class Pairs:
 
     @property
     def shortfall(self) -> str | None:
-        if (count := len(set(self.subjects))) < FEWEST_SUBJECTS:
+        if (count := len(set(self.subjects))) < MIN_SUBJECTS:
             return (
-                f"Training needs {FEWEST_SUBJECTS} subjects with two totals in times of wear, "
-                f"and has {count}: add {FEWEST_SUBJECTS - count} more."
+                f"Training needs {MIN_SUBJECTS} subjects with two totals in times of wear, "
+                f"and has {count}: add {MIN_SUBJECTS - count} more."
             )
         having = Counter(degree for degree, _ in set(zip(self.degrees, self.subjects, strict=True)))
-        if sum(count >= FEWEST_SUBJECTS_OF_A_CLASS for count in having.values()) < 2:
+        if sum(count >= MIN_SUBJECTS_PER_CLASS for count in having.values()) < 2:
             return (
-                f"Training needs two degrees of change with {FEWEST_SUBJECTS_OF_A_CLASS} subjects "
+                f"Training needs two degrees of change with {MIN_SUBJECTS_PER_CLASS} subjects "
                 "each: add totals from before and after a dose."
             )
         return None
@@ -126,15 +126,17 @@ def validate(pairs: Pairs, sensors: str, progress: Progress) -> WearValidation:
         verdicts += _is_right(own.exams, degrees)
     bootstrap, truth = Bootstrap(subjects), pairs.degrees.astype(float)
     gains = (found == truth).astype(float) - (guessed == truth)
-    gain = Estimate.of(bootstrap.mean(gains, np.ones(len(truth))))
+    gain = Estimate.from_draws(bootstrap.mean(gains, np.ones(len(truth))))
     has_skill = gain.interval is not None and gain.interval[0] > 0
     return WearValidation(
         sensors=sensors,
         subjects=len(names),
-        pairs=figures.against(bootstrap, truth, found, found),
-        majority=figures.against(bootstrap, truth, guessed, guessed),
+        pairs=metrics.compute_metrics(bootstrap, truth, found, found),
+        majority=metrics.compute_metrics(bootstrap, truth, guessed, guessed),
         gain_over_majority=gain,
-        per_class=figures.by_class(bootstrap, coefficients.tallies(found, truth)),
+        per_class=metrics.per_class_metrics(
+            bootstrap, coefficients.one_hot_confusion(found, truth)
+        ),
         subjects_examined=len(verdicts),
         subjects_right=sum(verdicts),
         notes=["No skill is shown: it is not clearly better than guessing."] * (not has_skill),

@@ -7,7 +7,7 @@ import pytest
 
 from kinetar import InputError, Scorer
 from kinetar.exports import plain_csv
-from kinetar.learning.settings import silently
+from kinetar.progress import ignore_progress
 from kinetar.tasks.daily_wear import clusters, forest
 from kinetar.tasks.daily_wear.model import WearModel, train
 from kinetar.tasks.daily_wear.periods import judge
@@ -119,4 +119,4 @@ def test_the_command_trains_on_a_table_leaving_one_subject_out(tmp_path):
 def test_a_wrong_total_is_refused_by_its_line(tmp_path, line, cause):
     table(tmp_path, [0], line)
     with pytest.raises(InputError, match=cause):
-        read_totals(tmp_path, silently)
+        read_totals(tmp_path, ignore_progress)

@@ -7,20 +7,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
 from kinetar.arrays import Floats, Floats32
-from kinetar.learning.examples import WINDOW_CHANNELS, WINDOW_QUANTITIES, Example
-from kinetar.pipeline.preparation import Prepared, prepare
+from kinetar.learning.core.examples import WINDOW_CHANNELS, WINDOW_QUANTITIES, Example
 from kinetar.recording import Recording
 from kinetar.results import Assessment, Span
 from kinetar.signals.filters import low_pass
-from kinetar.signals.grid import Signals
+from kinetar.signals.resampling import Signals
 from kinetar.tasks import find_task
+from kinetar.tasks.preparation import Prepared, Unusable, prepare
 
 _WINDOW_RATE_HZ = 80
 _WINDOW_SAMPLES = 5 * _WINDOW_RATE_HZ
 _MAX_WINDOWS = 24
 
 
-def measured(
+def extract_example(
     item: Example, recording: Recording, by_rules: Assessment, *, with_windows: bool
 ) -> Example:
     """Fill in an example from a recording.
@@ -45,9 +45,9 @@ def measured(
     )
 
 
-def _windows(prepared: Prepared, assessment: Assessment) -> dict[str, Floats32]:
+def _windows(prepared: Prepared | Unusable, assessment: Assessment) -> dict[str, Floats32]:
     """Return the input of Singh et al.'s network for the movement phase, by quantity."""
-    if prepared.lead is None:
+    if isinstance(prepared, Unusable):
         return {}
     signals = prepared.lead.signals
     vectors_by_quantity = (signals.accel_ms2, signals.gyro_rads if prepared.has_gyro else None)

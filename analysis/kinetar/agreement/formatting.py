@@ -3,7 +3,7 @@
 from kinetar.agreement.bootstrap import Estimate, Interval
 from kinetar.agreement.pairs import Comparison, Pair
 
-FIGURES = {
+METRIC_LABELS = {
     "kappa_linear": "Linear κ",
     "kappa_quadratic": "Quadratic κ",
     "exact": "Exact",

@@ -5,19 +5,18 @@ without pickling.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
-from kinetar.learning.examples import Example, Examples
-from kinetar.learning.settings import Progress, Settings
-
-Arrays = Mapping[str, NDArray[Any]]
+from kinetar.learning.core.examples import Example, Examples
+from kinetar.learning.core.settings import Settings
+from kinetar.modelling.parameters import Arrays
+from kinetar.progress import Progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +109,7 @@ class Learner(ABC):
     def explain(self, item: Example) -> list[str]:
         """Return sentences that say why the model gives `item` its score."""
 
-    def lacks(self, item: Example) -> str | None:
+    def missing_input(self, item: Example) -> str | None:
         """Return the reason why `item` cannot be scored, or None if it can."""
         missing = sum(item.measures.get(name) is None for name in self.features)
         if 2 * missing > len(self.features):
@@ -120,45 +119,3 @@ class Learner(ABC):
     def probe(self, items: Sequence[Example]) -> dict[str, Floats]:
         """Return further test metrics by name, each with one value for each of the `items`."""
         return {}
-
-
-class Shaped:
-    """A base for dataclasses of arrays that are validated when they are read from a file.
-
-    Attributes:
-        shapes: For each field, a string with one letter per axis. Axes with the same letter must
-            have the same length. A leading `#` means int64 instead of float64.
-    """
-
-    shapes: ClassVar[Mapping[str, str]]
-
-    @classmethod
-    def checked(cls, arrays: Arrays, **sizes: int) -> Self:
-        """Build an instance from arrays, checking their types, shapes and values.
-
-        Args:
-            arrays: The arrays by field name. Others are ignored.
-            **sizes: The required lengths of axes, by their letters in `shapes`.
-
-        Returns:
-            The instance, which holds the given arrays without copying them.
-
-        Raises:
-            KeyError: If an array is missing.
-            ValueError: If an array has the wrong type or shape, is not finite or fails `check`.
-        """
-        for name, axes in cls.shapes.items():
-            array = arrays[name]
-            if array.dtype != (np.int64 if "#" in axes else np.float64):
-                raise ValueError(f"{name} has the wrong type")
-            for axis, size in zip(axes.lstrip("#"), array.shape, strict=True):
-                if size != sizes.setdefault(axis, size) or not size:
-                    raise ValueError(f"{name} has the wrong shape")
-            if not np.isfinite(array).all():
-                raise ValueError(f"{name} is not finite")
-        instance = cls(**{name: arrays[name] for name in cls.shapes})
-        instance.check(sizes)
-        return instance
-
-    def check(self, sizes: Mapping[str, int]) -> None:
-        """Raise `ValueError` if a further invariant fails. `sizes` holds each axis's length."""

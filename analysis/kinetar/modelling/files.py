@@ -18,7 +18,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from kinetar.errors import InputError
-from kinetar.learning.learner import Arrays
+from kinetar.modelling.parameters import Arrays
 
 Card = TypeVar("Card")
 Model = TypeVar("Model")
@@ -37,7 +37,7 @@ _DAMAGE_ERRORS = (
 )
 
 
-class OtherKindError(InputError):
+class WrongModelKindError(InputError):
     """An error for a valid model file of another kind, such as a daily-wear model."""
 
 
@@ -64,7 +64,7 @@ def pack(kind: str, card: object, arrays: Arrays) -> bytes:
 def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arrays]:
     """Parse a model file.
 
-    Call this, and any validation of the arrays, inside `refusing_damage`.
+    Call this, and any validation of the arrays, inside `damage_as_input_error`.
 
     Args:
         content: The bytes of the file.
@@ -84,7 +84,7 @@ def unpack(content: bytes, kind: str, card_type: type[Card]) -> tuple[Card, Arra
         if manifest["format"] > MODEL_FORMAT:
             raise InputError("This model was made by a newer Kinetar: upgrade Kinetar.")
         if manifest["kind"] != kind:
-            raise OtherKindError(
+            raise WrongModelKindError(
                 f"This is a model of {manifest['kind']!r:.30}: give one of {kind!r}."
             )
         arrays = {
@@ -121,7 +121,7 @@ def load(path: str | PathLike[str], parse: Callable[[bytes], Model]) -> Model:
         raise InputError(f"{path}: {error}") from None
 
 
-def under(prefix: str, arrays: Arrays) -> Arrays:
+def arrays_with_prefix(prefix: str, arrays: Arrays) -> Arrays:
     """Return the `arrays` whose names start with `prefix`, with the prefix removed."""
     return {k.removeprefix(prefix): array for k, array in arrays.items() if k.startswith(prefix)}
 
@@ -135,7 +135,7 @@ def digest(arrays: Arrays, about: str = "") -> str:
 
 
 @contextmanager
-def refusing_damage() -> Iterator[None]:
+def damage_as_input_error() -> Iterator[None]:
     """Convert the errors that a damaged model file can cause into `InputError`."""
     try:
         yield

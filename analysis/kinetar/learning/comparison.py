@@ -8,10 +8,11 @@ from statistics import fmean
 import numpy as np
 
 from kinetar.arrays import Floats, Floats32
+from kinetar.learning.core.examples import Examples
+from kinetar.learning.core.settings import FineTuning, Settings
 from kinetar.learning.deep.learner import XceptionTime
 from kinetar.learning.evaluation import CrossValidation, Evaluation, fold_progress, split
-from kinetar.learning.examples import Examples
-from kinetar.learning.settings import FineTuning, Progress, Settings, within
+from kinetar.progress import Progress, sub_progress
 
 _MAX_WINDOWS = 256
 
@@ -60,14 +61,14 @@ def compare_schemes(examples: Examples, settings: Settings, progress: Progress) 
     cka_by_pair: dict[tuple[FineTuning, FineTuning], list[list[float]]] = defaultdict(list)
     for number, fold in enumerate(outer := split(examples)):
         report = fold_progress(progress, number, len(outer))
-        backbone = XceptionTime.pre_train(fold.training, settings, within(report, 0, 0.25))
+        backbone = XceptionTime.pre_train(fold.training, settings, sub_progress(report, 0, 0.25))
         activations = {}
         for step, scheme in enumerate(FineTuning, start=1):
             learner = XceptionTime.fine_tune(
                 None if scheme is FineTuning.NONE else backbone,
                 fold.training,
                 replace(settings, fine_tuning=scheme),
-                within(report, step / 4, (step + 1) / 4),
+                sub_progress(report, step / 4, (step + 1) / 4),
             )
             validations[scheme].add(fold, settings.method, learner)
             activations[scheme] = _activations(learner, np.concatenate(learner.windows(fold.test)))

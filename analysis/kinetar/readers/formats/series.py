@@ -93,7 +93,7 @@ class Series:
             return valid.values
         valid = valid.sorted_by_time()
         times, last = valid.time_s, len(valid.time_s) - 1
-        max_distance_s = clock.longest_bridged_step_s(clock.usual_step_s(times)) / 2
+        max_distance_s = clock.max_interpolated_step_s(clock.sampling_step_s(times)) / 2
         result = np.full((len(time_s), valid.values.shape[1]), np.nan, np.float32)
         for rows in blocks(len(time_s) if len(times) else 0):
             wanted_s = time_s[rows]

@@ -3,12 +3,8 @@
 The command line imports this module at start-up, so it must import nothing slow.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-
-Progress = Callable[[float, str], None]
-"""A callback that receives the fraction done, from 0 to 1, and a name for the current stage."""
 
 
 class Method(StrEnum):
@@ -68,18 +64,3 @@ class Settings:
     """The width of the network. Singh et al. use 16 filters, 50 epochs and 200 pre-training epochs,
     which takes about a hundred times as long as the defaults.
     """
-
-
-def silently(fraction: float, stage: str) -> None:
-    """Ignore a progress report. This is the default `Progress`."""
-
-
-def within(progress: Progress, start: float, end: float) -> Progress:
-    """Return a callback for one part of a job, which maps 0 to 1 onto `start` to `end`.
-
-    Args:
-        progress: The callback of the whole job.
-        start: The fraction of the job that is done when the part starts.
-        end: The fraction of the job that is done when the part ends.
-    """
-    return lambda fraction, stage: progress(start + fraction * (end - start), stage)

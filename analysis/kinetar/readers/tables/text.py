@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from kinetar.errors import InputError
-from kinetar.readers import limits
+from kinetar.readers.tables import limits
 
 _BLOCK_BYTES = 256 * 1024
 
@@ -68,7 +68,7 @@ def decode_chunks(file: IO[bytes]) -> Iterator[str]:
         content = following
 
 
-def read_small(path: Path) -> str:
+def read_small_text(path: Path) -> str:
     """Read the whole of a small text file, such as a file of settings, in any encoding.
 
     Args:

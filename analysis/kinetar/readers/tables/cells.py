@@ -14,7 +14,7 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.errors import InputError
-from kinetar.readers import limits
+from kinetar.readers.tables import limits
 from kinetar.readers.tables.table import Table
 
 Parser = Callable[[str], float]
@@ -35,7 +35,7 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
-def number(cell: str, decimal_mark: str = "") -> float:
+def parse_number(cell: str, decimal_mark: str = "") -> float:
     """Parse a number that may have a decimal comma or thousands separators.
 
     Args:
@@ -79,7 +79,9 @@ def read_blocks(
         InputError: If a row is malformed or the table has too many rows.
     """
     marks = decimal_marks({c: table.sample(c) for c in columns if c not in custom_parsers})
-    parsers: dict[int, Parser] = {c: partial(number, decimal_mark=m) for c, m in marks.items()}
+    parsers: dict[int, Parser] = {
+        c: partial(parse_number, decimal_mark=m) for c, m in marks.items()
+    }
     parsers |= custom_parsers
     decimal_commas = "," in marks.values()
     skip, line = table.lines_above_rows, table.lines_above_rows

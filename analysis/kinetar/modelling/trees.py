@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from kinetar.arrays import Floats, Indices
-from kinetar.learning.learner import Shaped
+from kinetar.modelling.parameters import ValidatedArrays
 
 LEAF = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Nodes(Shaped):
+class TreeNodes(ValidatedArrays):
     """The nodes of one or more decision trees.
 
     Attributes:
@@ -40,7 +40,7 @@ class Nodes(Shaped):
     }
 
     @classmethod
-    def of(cls, trees: list[Any], values: list[Floats]) -> "Nodes":
+    def from_sklearn(cls, trees: list[Any], values: list[Floats]) -> "TreeNodes":
         """Convert trees from scikit-learn.
 
         Args:

@@ -1,6 +1,6 @@
 """Accuracy metrics of predictions, with 95 % intervals from a bootstrap over subjects."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 
@@ -11,7 +11,6 @@ from kinetar.agreement.bootstrap import Bootstrap, Estimate, Interval
 from kinetar.agreement.pairs import agreement_metrics
 from kinetar.agreement.ratings import LEVELS
 from kinetar.arrays import Floats, Indices
-from kinetar.learning.examples import Example
 
 _METRIC_NAMES = ("kappa_linear", "kappa_quadratic", "accuracy", "within_one", "mae")
 _SCORE_DISTANCES = np.abs(np.subtract.outer(np.arange(LEVELS), np.arange(LEVELS)))
@@ -64,7 +63,9 @@ class Roc:
     """The points of the curve, as (false positive rate, true positive rate)."""
 
 
-def against(bootstrap: Bootstrap, truth: Floats, scores: Floats, continuous: Floats) -> Figures:
+def compute_metrics(
+    bootstrap: Bootstrap, truth: Floats, scores: Floats, continuous: Floats
+) -> Figures:
     """Compute the accuracy metrics of predictions against their labels.
 
     Args:
@@ -76,11 +77,11 @@ def against(bootstrap: Bootstrap, truth: Floats, scores: Floats, continuous: Flo
     Returns:
         The metrics, with their 95 % intervals.
     """
-    tallies = coefficients.tallies(scores, truth)
+    tallies = coefficients.one_hot_confusion(scores, truth)
     return _from_confusion(bootstrap, tallies, np.nan_to_num(np.abs(continuous - truth)))
 
 
-def by_class(bootstrap: Bootstrap, tallies: Floats) -> list[OfClass]:
+def per_class_metrics(bootstrap: Bootstrap, tallies: Floats) -> list[OfClass]:
     """Compute the precision and recall of each score that occurs as a label or a prediction.
 
     Args:
@@ -100,8 +101,8 @@ def by_class(bootstrap: Bootstrap, tallies: Floats) -> list[OfClass]:
         OfClass(
             label=level,
             n=int(actual[0, level]),
-            precision=Estimate.of(coefficients.ratio(correct, predicted)[:, level]),
-            recall=Estimate.of(coefficients.ratio(correct, actual)[:, level]),
+            precision=Estimate.from_draws(coefficients.ratio(correct, predicted)[:, level]),
+            recall=Estimate.from_draws(coefficients.ratio(correct, actual)[:, level]),
         )
         for level in range(LEVELS)
         if actual[0, level] or predicted[0, level]
@@ -109,21 +110,21 @@ def by_class(bootstrap: Bootstrap, tallies: Floats) -> list[OfClass]:
 
 
 def compare_with_raters(
-    bootstrap: Bootstrap, items: Sequence[Example], scores: Indices
+    bootstrap: Bootstrap, ratings: Sequence[Collection[int]], scores: Indices
 ) -> LikeWithLike | None:
     """Compare the model with single raters, in the way that they are compared with each other.
 
     Args:
         bootstrap: The resamples of the examples' subjects.
-        items: The examples, with their individual ratings.
+        ratings: The individual ratings of each example.
         scores: The model's whole score for each example.
 
     Returns:
         The comparison, or None if no example has two ratings.
     """
-    raters, model = np.zeros((2, len(items), LEVELS, LEVELS))
-    for row, item in enumerate(items):
-        for rating, truth in (pairs := list(permutations(item.ratings.values(), 2))):
+    raters, model = np.zeros((2, len(ratings), LEVELS, LEVELS))
+    for row, own in enumerate(ratings):
+        for rating, truth in (pairs := list(permutations(own, 2))):
             raters[row, rating, truth] += 1 / len(pairs)
             model[row, scores[row], truth] += 1 / len(pairs)
     if not raters.any():
@@ -159,7 +160,7 @@ def roc(bootstrap: Bootstrap, truth: Indices, continuous: Floats) -> Roc:
     )
     curve = list(zip(false_positive_rate[0].tolist(), true_positive_rate[0].tolist(), strict=True))
     return Roc(
-        auc=Estimate.of(np.asarray(np.trapezoid(true_positive_rate, false_positive_rate))),
+        auc=Estimate.from_draws(np.asarray(np.trapezoid(true_positive_rate, false_positive_rate))),
         curve=curve,
     )
 
@@ -167,7 +168,7 @@ def roc(bootstrap: Bootstrap, truth: Indices, continuous: Floats) -> Roc:
 def _from_confusion(bootstrap: Bootstrap, tallies: Floats, errors: Floats) -> Figures:
     confusion = bootstrap.sums(tallies)
     draws = [*agreement_metrics(confusion), bootstrap.mean(errors, tallies.sum(axis=(1, 2)))]
-    estimates = dict(zip(_METRIC_NAMES, map(Estimate.of, draws), strict=True))
+    estimates = dict(zip(_METRIC_NAMES, map(Estimate.from_draws, draws), strict=True))
     return Figures(
         n=round(tallies.sum()),
         accuracy=float(draws[2][0]),

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Floats32, Indices, unit
-from kinetar.pose.skeleton import outwards
 from kinetar.recording import Placement
 from kinetar.results import FRAME_RATE_HZ, Animation
+from kinetar.rig.skeleton import supination_sign
 from kinetar.video import body, raster
 from kinetar.video.encoding import Picture
 
@@ -19,7 +19,9 @@ _MARGIN = 1.25
 _FRAMING_POSES = 30
 
 
-def film(animation: Animation, frames: Indices, side_px: int) -> Iterator[tuple[float, Picture]]:
+def render_frames(
+    animation: Animation, frames: Indices, side_px: int
+) -> Iterator[tuple[float, Picture]]:
     """Render frames of an animation.
 
     A frame for which the samples are missing is faded and hatched, so that it cannot be mistaken
@@ -72,7 +74,7 @@ class _Camera:
             azimuth_deg, elevation_deg = -40, 8
         elif {Placement.THIGH, Placement.FOOT} & set(animation.measured):
             azimuth_deg, elevation_deg = 72, 10
-        angles_deg = [-outwards(animation.side) * azimuth_deg, -elevation_deg]
+        angles_deg = [-supination_sign(animation.side) * azimuth_deg, -elevation_deg]
         self._to_camera = Rotation.from_euler("YX", angles_deg, degrees=True).as_matrix()
         poses = matrices[:: max(1, len(matrices) // _FRAMING_POSES)]
         in_camera_m = np.vstack([subject.deformed(pose)[0] for pose in poses]) @ self._to_camera

@@ -11,10 +11,9 @@ import numpy as np
 
 from kinetar.arrays import Floats, Floats32, Indices
 from kinetar.errors import InputError
+from kinetar.modelling.datasets import MIN_SUBJECTS, MIN_SUBJECTS_PER_CLASS
 
 MAX_EXAMPLES = 10_000
-FEWEST_SUBJECTS = 10
-FEWEST_SUBJECTS_OF_A_CLASS = 3
 WINDOW_CHANNELS = 3
 """The channels of a window: the magnitude, its derivative, and the derivative's moving RMS."""
 WINDOW_QUANTITIES = ("acceleration", "rotation")
@@ -85,7 +84,7 @@ class Examples:
     @cached_property
     def rated(self) -> "Examples":
         """The examples that have a label."""
-        return self.only(each for each in self.items if each.label is not None)
+        return self.with_items(each for each in self.items if each.label is not None)
 
     @cached_property
     def features(self) -> list[str]:
@@ -107,7 +106,7 @@ class Examples:
         """The number of distinct subjects."""
         return len({each.subject for each in self.items})
 
-    def only(self, items: Iterable[Example]) -> "Examples":
+    def with_items(self, items: Iterable[Example]) -> "Examples":
         """Return a data set with the same description that holds `items` instead."""
         return replace(self, items=list(items))
 
@@ -121,30 +120,30 @@ class Examples:
         rated = self.rated.items
         if len(self) > MAX_EXAMPLES:
             raise InputError(f"There are {len(self):,} examples: give up to {MAX_EXAMPLES:,}.")
-        if (count := self.rated.subject_count) < FEWEST_SUBJECTS:
+        if (count := self.rated.subject_count) < MIN_SUBJECTS:
             raise InputError(
                 f"There are ratings of {count} subjects, and validation by subject needs "
-                f"{FEWEST_SUBJECTS}: add {FEWEST_SUBJECTS - count} more."
+                f"{MIN_SUBJECTS}: add {MIN_SUBJECTS - count} more."
             )
         subjects_by_label = Counter(
             label for label, _ in {(each.label, each.subject) for each in rated}
         )
-        if sum(count >= FEWEST_SUBJECTS_OF_A_CLASS for count in subjects_by_label.values()) < 2:
+        if sum(count >= MIN_SUBJECTS_PER_CLASS for count in subjects_by_label.values()) < 2:
             found = ", ".join(
-                f"{self.name_of(n)} in {subjects_by_label[n]}"
+                f"{self.label_name(n)} in {subjects_by_label[n]}"
                 for n in range(5)
                 if subjects_by_label[n]
             )
             raise InputError(
-                f"Two classes are needed, each in {FEWEST_SUBJECTS_OF_A_CLASS} subjects or more, "
+                f"Two classes are needed, each in {MIN_SUBJECTS_PER_CLASS} subjects or more, "
                 f"and there is {found}: add subjects of another class."
             )
 
-    def name_of(self, label: int) -> str:
+    def label_name(self, label: int) -> str:
         """Return the name of `label` for use in messages."""
         return self.groups[label] if self.groups else f"score {label}"
 
-    def of_rater(self, rater: str) -> "Examples":
+    def labelled_by(self, rater: str) -> "Examples":
         """Return the examples labelled by one rater, to train a scorer that imitates that rater.
 
         Args:
@@ -159,7 +158,7 @@ class Examples:
         items = [replace(each, label=each.ratings.get(rater)) for each in self.items]
         return replace(self, items=items, rater=rater)
 
-    def extremes(self) -> "Examples":
+    def as_extreme_groups(self) -> "Examples":
         """Return the examples in Singh et al.'s two groups: scores 0 or 1, and scores 3 or 4.
 
         Examples with a score of 2 become unrated.

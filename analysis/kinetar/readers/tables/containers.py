@@ -17,9 +17,8 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from kinetar.errors import InputError
-from kinetar.readers import limits
-from kinetar.readers.tables import json_records, workbooks
-from kinetar.readers.text import Document, decode_chunks
+from kinetar.readers.tables import json_records, limits, workbooks
+from kinetar.readers.tables.text import Document, decode_chunks
 
 _ZIP, _ZIP_END, _GZIP, _XLS = b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".log", ".json", ".jsonl")

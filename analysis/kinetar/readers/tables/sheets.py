@@ -9,11 +9,10 @@ from functools import cached_property
 from pathlib import Path
 
 from kinetar.errors import InputError
-from kinetar.readers import limits
-from kinetar.readers.containers import Unpacker
-from kinetar.readers.tables import table
+from kinetar.readers.tables import limits, table
+from kinetar.readers.tables.containers import Unpacker
 from kinetar.readers.tables.headings import alphanumeric, normalise
-from kinetar.readers.text import Document
+from kinetar.readers.tables.text import Document
 
 _MAX_BYTES = 64 * limits.MIB
 _INVISIBLE_CHARS = str.maketrans("", "", "\x00\u200b")
@@ -35,7 +34,7 @@ class Row:
     line: int
     cells: Sequence[str]
 
-    def at(self, column: int | None) -> str:
+    def cell(self, column: int | None) -> str:
         """Return the cell at index `column`, or an empty string if `column` is None."""
         return "" if column is None else self.cells[column]
 
@@ -54,14 +53,14 @@ class Sheet:
 
     @cached_property
     def names(self) -> list[str]:
-        """The headings, each reduced by `name_of`."""
-        return [name_of(heading) for heading in self.headings]
+        """The headings, each reduced by `normalise_heading`."""
+        return [normalise_heading(heading) for heading in self.headings]
 
     def find(self, names: Collection[str]) -> int | None:
         """Find a column that may go by several names.
 
         Args:
-            names: The accepted names in order of preference, in the form that `name_of` returns.
+            names: The accepted names in order of preference, as `normalise_heading` gives them.
 
         Returns:
             The index of the first name that is present, or None.
@@ -77,7 +76,7 @@ class Sheet:
         return None
 
 
-def name_of(heading: str) -> str:
+def normalise_heading(heading: str) -> str:
     """Return `heading` in lower case and without spaces or punctuation."""
     return alphanumeric(normalise(heading))
 
@@ -88,7 +87,7 @@ def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -
     Args:
         path: A CSV file, a workbook or an archive.
         is_header: A test of whether a row is the header. It receives the row's cells, each reduced
-            by `name_of`.
+            by `normalise_heading`.
         wanted: A description of the expected headings, for the error message.
 
     Returns:
@@ -112,7 +111,7 @@ def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -
 
 def _find_sheet(document: Document, is_header: Callable[[set[str]], bool]) -> Sheet | None:
     for line, delimiter, cells in table.header_candidates(table.first_lines(document)):
-        if len(cells) > 1 and is_header(set(map(name_of, cells))):
+        if len(cells) > 1 and is_header(set(map(normalise_heading, cells))):
             limits.check_count(len(cells), limits.MAX_COLUMNS, "columns")
             headings = list(map(_clean, cells))
             return Sheet(headings, list(_rows(document, line, delimiter, headings)))
@@ -136,7 +135,11 @@ def _rows(
                     f"Line {first} has more cells than the header: head each column, in one "
                     f"row, and in CSV put quotes around text that holds {delimiter!r}."
                 )
-            if any(cells) and cells[:width] != headings and name_of(cells[0]) not in SUMMARY_NAMES:
+            if (
+                any(cells)
+                and cells[:width] != headings
+                and normalise_heading(cells[0]) not in SUMMARY_NAMES
+            ):
                 yield Row(first, cells[:width])
     except csv.Error as error:
         raise InputError(f"Line {line + 1} is not CSV ({error}): save it again.") from None
