@@ -7,9 +7,9 @@ from timeit import repeat
 
 import pytest
 
-from kinetar import assess
+from kinetar import Side, assess
 from kinetar.simulate import MARG, Tapping, Trembling, Turning, simulate
-from kinetar.tasks import TASKS, Tremulous, find_task
+from kinetar.tasks import TASKS
 from tests.bench import stage
 from tests.bench.load import BATCH_S, KinetarStream, Tally, take
 
@@ -18,15 +18,15 @@ TARGET_ANALYSIS_MS, TARGET_SCORE_MS = 100, 1000
 
 
 def lasting(task: str, duration_s: float):
-    engine = find_task(task).engine
+    usual = TASKS[task].demonstration(Side.RIGHT)
 
     def made(cycles):
-        if isinstance(engine, Tremulous):
+        if isinstance(usual, Trembling):
             movement = Trembling(task=task, amplitude_cm=2, duration_s=duration_s)
+        elif isinstance(usual, Tapping):
+            movement = Tapping(task=task, cycles=cycles)
         else:
-            movement = (
-                Tapping(task=task, cycles=cycles) if engine.contact else Turning(cycles=cycles)
-            )
+            movement = Turning(cycles=cycles)
         recording = simulate(movement, device=MARG).recording
         return recording, next(iter(recording.sensors.values())).time_s[-1]
 

@@ -9,7 +9,7 @@ import pytest
 from tests.server.study_setup import Study, consenting
 from tests.support.server import kinetar
 from tests.support.services import Service
-from tests.support.videos import phone_video, pictures_of
+from tests.support.videos import decode_frames, phone_video
 
 
 class ObjectStore(Service):
@@ -60,7 +60,7 @@ async def test_a_video_given_to_one_node_is_served_saved_and_erased_by_another(
 
     path = f"/api/v1{study.path}/entries/{recording}/video"
     content = await (await there.http.get(path)).read()
-    assert pictures_of(io.BytesIO(content))
+    assert decode_frames(io.BytesIO(content))
     part = await there.http.get(path, headers={"Range": "bytes=-100"})
     assert (part.status, await part.read()) == (206, content[-100:])
     kinetar("backup", "-o", tmp_path / "a.zip", **second.settings).check_returncode()

@@ -8,7 +8,8 @@ import pytest
 
 from kinetar import Side, assess
 from kinetar.simulate import MARG, Tapping, Trembling, Turning, simulate
-from kinetar.tasks import TASKS, Tremulous
+from kinetar.tasks import TASKS
+from kinetar.tasks.tremor import TremorTask
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 from kinetar_server.relay.schedule import schedule
@@ -18,7 +19,7 @@ from tests.server.clients import Phone, as_csv
 def impaired(task, *, severely=False):
     if task == "pronation-supination":
         movement = Turning(frequency_hz=1.2, side=Side.LEFT)
-    elif isinstance(TASKS[task].engine, Tremulous):
+    elif isinstance(TASKS[task], TremorTask):
         movement = Trembling(task=task, amplitude_cm=5 if severely else 2)
     else:
         movement = Tapping(task=task, size=0.4, pace=0.7)

@@ -15,7 +15,7 @@ from kinetar_server.ratings.schemas import NewRating
 from kinetar_server.recordings import batches, intake, jobs
 from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.recordings.tables import RecordingRow
-from tests.support.examples import take_of
+from tests.support.examples import simulated_recording
 
 
 def add_cohort(server) -> list[str]:
@@ -33,7 +33,7 @@ def _add(session, number: int, raters: dict[int, int]) -> str:
     patient = patients.require(session, f"C-{number}")
     patient.uuid = UUID(int=number)  # It decides their pseudonym, and so their fold.
     consents.record(session, patient.id, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=True)
-    recording, assessment = take_of(level := number % 3, number)
+    recording, assessment = simulated_recording(level := number % 3, number)
     new = intake.NewRecording(
         uuid=uuid4(),
         patient_id=patient.id,

@@ -1394,35 +1394,57 @@ export interface components {
         Assessment: {
             /** Task */
             task: string;
-            /** Item */
+            /**
+             * Item
+             * @description The number of the task's item in the MDS-UPDRS.
+             */
             item: string;
+            /** @description The side that was given or detected. It is None where the data does not show it. */
             side: components["schemas"]["Side"] | null;
-            /** Samples */
+            /**
+             * Samples
+             * @description The number of samples that were received, from all sensors.
+             */
             samples: number;
             /** Duration S */
             duration_s: number;
-            /** Score */
+            /**
+             * Score
+             * @description From 0 (normal) to 4 (severe).
+             */
             score: number | null;
-            /** Score Continuous */
+            /**
+             * Score Continuous
+             * @description The score before rounding.
+             */
             score_continuous: number | null;
-            /** Scorer */
+            /**
+             * Scorer
+             * @description `rules`, or the name of a trained scorer.
+             */
             scorer: string;
             /**
              * Validation
-             * @description How the scorer was validated; to be shown wherever the score is.
+             * @description How the scorer was validated. Show this wherever the score is shown.
              */
             validation: string;
             /** Method Version */
             method_version: string;
-            /** Unscored */
+            /**
+             * Unscored
+             * @description Why there is no score, as a sentence.
+             */
             unscored: string | null;
             /**
              * Unscored Code
-             * @description The same cause for programs, and for pages in other languages.
+             * @description A stable code for the same cause, for programs and for pages in other languages.
              * @default null
              */
             unscored_code: string | null;
-            /** Reasons */
+            /**
+             * Reasons
+             * @description The findings behind the score, the most severe first.
+             */
             reasons: string[];
             /** Warnings */
             warnings: components["schemas"]["Notice"][];
@@ -1437,17 +1459,21 @@ export interface components {
              * @description Where samples are missing. A gap is never counted as a halt.
              */
             gaps: components["schemas"]["Span"][];
-            /** Measures */
+            /**
+             * Measures
+             * @description The task's measures by key. Each key ends in its unit, and None means not measurable.
+             */
             measures: {
                 [key: string]: number | null;
             };
             /**
              * Tremors
+             * @description When tremor was present. Only the tremor tasks fill this in.
              * @default []
              */
             tremors: components["schemas"]["Span"][];
             /**
-             * @description These two are of the tremor tasks.
+             * @description The spectrum of the movement. Only the tremor tasks fill this in.
              * @default null
              */
             spectrum: components["schemas"]["Spectrum"] | null;
@@ -1550,41 +1576,54 @@ export interface components {
              */
             limit: number;
         };
-        /** Card */
+        /**
+         * Card
+         * @description A record of how a scorer was trained and how well it did in cross-validation.
+         */
         Card: {
             /**
              * Name
-             * @description The method and a digest of the weights. Scores bear it as their `scorer`.
+             * @description The method and a hash of the weights. Scores from this model give it as their `scorer`.
              */
             name: string;
             method: components["schemas"]["Method"];
             settings: components["schemas"]["Settings"];
             /**
              * Task
-             * @description None where it was trained on a table that names none, or on several.
+             * @description The task that it scores. None if the training data named no task, or several.
              */
             task: string | null;
-            /** Of Visits */
+            /**
+             * Of Visits
+             * @description Whether each example was a whole visit instead of one recording.
+             */
             of_visits: boolean;
-            /** Placements */
+            /**
+             * Placements
+             * @description The sensor placements in the training data.
+             */
             placements: string[];
             /** Features */
             features: string[];
-            /** Units */
+            /**
+             * Units
+             * @description The unit of each of the `features`.
+             */
             units: string[];
             /**
              * Method Version
-             * @description Of the analysis that gave the measures.
+             * @description The version of the analysis that computed the features.
              */
             method_version: string;
             /**
              * Medium
-             * @description In which the labels were given. Ratings of the avatar may run higher than those of video.
+             * @description The medium in which the labels were given. Ratings of the avatar may be higher than ratings
+             *     of video.
              */
             medium: string;
             /**
              * Rater
-             * @description Whose labels, if not the raters' mode.
+             * @description The rater whose scores were the labels. None if the labels were the raters' mode.
              */
             rater: string | null;
             /** Simulated */
@@ -1595,15 +1634,20 @@ export interface components {
             subjects: number;
             /**
              * Relabelled
-             * @description If so, `evaluation` is of the labels that it had before.
+             * @description Whether the labels were replaced after training. If so, `evaluation` describes the earlier
+             *     labels.
              */
             relabelled: boolean;
-            /** Description */
+            /**
+             * Description
+             * @description What the model has learnt, in words.
+             */
             description: string[];
             evaluation: components["schemas"]["Evaluation"];
         };
         /**
          * Caveat
+         * @description An assumption or omission of a reader, which every assessment of the samples repeats.
          * @enum {string}
          */
         Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "mismatched-files" | "files-left-out";
@@ -1969,13 +2013,19 @@ export interface components {
          * @enum {string}
          */
         ErrorCode: "bad-request" | "unusable-input" | "unauthorized" | "forbidden" | "bad-origin" | "not-found" | "method-not-allowed" | "conflict" | "too-large" | "rate-limited" | "busy" | "unavailable" | "storage-failed" | "analysis-failed" | "internal" | "unsupported-version" | "bad-message" | "bad-batch" | "out-of-order" | "too-long" | "backlog" | "timeout" | "superseded";
-        /** Estimate */
+        /**
+         * Estimate
+         * @description A statistic with its confidence interval.
+         */
         Estimate: {
-            /** Value */
+            /**
+             * Value
+             * @description The statistic of the sample, or None if it is undefined.
+             */
             value: number | null;
             /**
              * Interval
-             * @description 95 %. None where the sample is too small for one.
+             * @description The 95 % interval, or None if the sample is too small for one.
              */
             interval: [
                 number,
@@ -1984,7 +2034,7 @@ export interface components {
         };
         /**
          * Evaluation
-         * @description Of predictions for subjects that the predicting model had never seen.
+         * @description The accuracy of predictions for subjects who were not in the model's training data.
          */
         Evaluation: {
             /** N */
@@ -2014,35 +2064,42 @@ export interface components {
             folds: number;
             /**
              * Chosen
-             * @description The method of each fold.
+             * @description The method that was used in each fold.
              */
             chosen: string[];
-            /** Groups */
+            /**
+             * Groups
+             * @description The names of the two groups, if the labels are groups instead of scores.
+             */
             groups: [
                 string,
                 string
             ] | null;
             /**
              * Confusion
-             * @description Rows are predictions, and columns labels.
+             * @description The confusion matrix. Rows are predictions, and columns are labels.
              */
             confusion: number[][];
             /** Per Class */
             per_class: components["schemas"]["OfClass"][];
-            /** @description Of always guessing the commonest label in the training folds. */
+            /** @description The accuracy of always predicting the most common label of the training folds. */
             majority: components["schemas"]["Figures"];
-            /** @description By how much its MAE is lower. */
+            /** @description The mean absolute error of `majority` minus that of the model. */
             gain_over_majority: components["schemas"]["Estimate"];
+            /** @description The accuracy of the built-in rules on the same examples, where their scores are known. */
             rules: components["schemas"]["Figures"] | null;
             raters: components["schemas"]["LikeWithLike"] | null;
             roc: components["schemas"]["Roc"] | null;
-            /** Probes */
+            /**
+             * Probes
+             * @description Further metrics that are specific to the method, by name.
+             */
             probes: {
                 [key: string]: components["schemas"]["Estimate"];
             };
             /**
              * Doubts
-             * @description Why not to use it. They go with each of its scores.
+             * @description Reasons not to trust the model. They are repeated with each of its scores.
              */
             doubts: string[];
             /** Notes */
@@ -2090,21 +2147,33 @@ export interface components {
              */
             recording: string | null;
         };
-        /** Figures */
+        /**
+         * Figures
+         * @description The accuracy metrics of a set of predictions.
+         */
         Figures: {
             /** N */
             n: number;
             /** Accuracy */
             accuracy: number;
-            /** Within One */
+            /**
+             * Within One
+             * @description The fraction of predictions that are at most one point from the label.
+             */
             within_one: number;
-            /** Mae */
+            /**
+             * Mae
+             * @description The mean absolute error, in points of the score.
+             */
             mae: number;
             /** Kappa Linear */
             kappa_linear: number | null;
             /** Kappa Quadratic */
             kappa_quadratic: number | null;
-            /** Intervals */
+            /**
+             * Intervals
+             * @description The 95 % interval of each metric, or None where the sample is too small.
+             */
             intervals: {
                 [key: string]: [
                     number,
@@ -2125,7 +2194,10 @@ export interface components {
         };
         /**
          * FineTuning
-         * @description Of a network after pre-training. `none` starts from random weights instead.
+         * @description How a network is trained after pre-training.
+         *
+         *     `all` trains all layers at once, and `head-first` trains only the classifier head before that.
+         *     `none` skips pre-training and starts from random weights.
          * @enum {string}
          */
         FineTuning: "all" | "head-first" | "none";
@@ -2316,7 +2388,10 @@ export interface components {
         LastDose: "under-1h" | "1-2h" | "2-3h" | "3-4h" | "over-4h" | "unknown";
         /**
          * LikeWithLike
-         * @description Where several rated a recording, each in turn is the truth. All in whole scores.
+         * @description The model's agreement with single raters, beside the raters' agreement with each other.
+         *
+         *     On each recording with several ratings, each rating in turn serves as the reference. All metrics
+         *     use whole scores.
          */
         LikeWithLike: {
             rater_against_rater: components["schemas"]["Figures"];
@@ -2328,7 +2403,10 @@ export interface components {
          * @enum {string}
          */
         Limb: "arm" | "leg";
-        /** Measure */
+        /**
+         * Measure
+         * @description The key of a measure in an assessment, with the label and the unit that pages show.
+         */
         Measure: {
             /** Key */
             key: string;
@@ -2341,7 +2419,7 @@ export interface components {
             unit: string;
             /**
              * Source
-             * @description The paper whose feature it is. These serve research more than a consultation.
+             * @description The paper that defines the measure, if it serves research more than a consultation.
              * @default
              */
             source: string;
@@ -2377,6 +2455,7 @@ export interface components {
         Medium: "avatar" | "video";
         /**
          * Method
+         * @description A learning method. `auto` selects the best feature-based one by cross-validation.
          * @enum {string}
          */
         Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime";
@@ -2545,7 +2624,10 @@ export interface components {
             /** Bad Moment */
             bad_moment: boolean;
         };
-        /** OfClass */
+        /**
+         * OfClass
+         * @description The precision and recall for one label, which `n` examples have.
+         */
         OfClass: {
             /** Label */
             label: number;
@@ -2751,7 +2833,10 @@ export interface components {
             /** Warnings */
             warnings: components["schemas"]["Notice"][];
         };
-        /** Phase */
+        /**
+         * Phase
+         * @description A named part of a task. One `movement` phase spans all repetitions, halts included.
+         */
         Phase: {
             /** Start S */
             start_s: number;
@@ -2765,16 +2850,19 @@ export interface components {
         };
         /**
          * PhoneUse
-         * @description All that the patient's page knows of a task.
+         * @description How the patient's page records a task with the phone's own sensors.
          */
         PhoneUse: {
             placement: components["schemas"]["Placement"];
             /**
              * Cycles
-             * @description A take ends with the pause after so many. Without a number it lasts `longest_s`.
+             * @description Recording ends at the first pause after this many cycles. With None, it runs in full.
              */
             cycles: number | null;
-            /** Longest S */
+            /**
+             * Longest S
+             * @description The time after which recording ends in any case.
+             */
             longest_s: number;
             /** Wording */
             wording: {
@@ -2793,10 +2881,13 @@ export interface components {
         };
         /**
          * Placement
-         * @description The body segment that carries a sensor. A wrist's is the forearm, an ankle's the shin.
+         * @description The body segment that carries a sensor. A wrist counts as forearm, and an ankle as shin.
+         *
+         *     A limb's segment without a side lies on the side that the task is done with. The placements
+         *     that name a side let one recording hold both arms or both legs.
          * @enum {string}
          */
-        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin";
+        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pocket" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
         /**
          * Plan
          * @description What the patient's page asks for.
@@ -2968,60 +3059,73 @@ export interface components {
         };
         /**
          * ReadOptions
-         * @description Each overrides what the file says. A column is given by its heading, or its number from 1.
+         * @description Overrides for reading a file whose columns, units or sample rate are not detected.
+         *
+         *     Every option is None by default, which means that it is detected from the file. An option that
+         *     is set overrides the file. A column is identified by its heading or by its number, counted from
+         *     1 and given as a string.
+         *
+         *     Raises:
+         *         InputError: If a value is invalid, or if `rate_hz` is combined with `time` or `time_unit`.
          */
         ReadOptions: {
             /**
              * Device
-             * @description Which of several sensors: its name or number as `inspect` shows it.
+             * @description The sensor to read if there are several: its name or number as `inspect` shows it.
              * @default null
              */
             device: string | null;
             /**
              * Time
+             * @description The column that holds the timestamps.
              * @default null
              */
             time: string | null;
             /**
              * Time Unit
+             * @description The unit of the timestamps.
              * @default null
              */
             time_unit: ("s" | "ms" | "us" | "ns") | null;
             /**
              * Rate Hz
-             * @description Replaces the clock: the rows are this far apart.
+             * @description A fixed sample rate from 0.1 to 100,000 Hz, to be used instead of any timestamps.
              * @default null
              */
             rate_hz: number | null;
             /**
              * Accel
-             * @description The columns of x, y and z.
+             * @description The accelerometer's x, y and z columns.
              * @default null
              */
             accel: string[] | null;
             /**
              * Accel Unit
+             * @description The unit of the accelerometer's columns.
              * @default null
              */
             accel_unit: ("m/s2" | "g" | "mg") | null;
             /**
              * Gravity
+             * @description Whether the acceleration includes gravity, or the device has removed it.
              * @default null
              */
             gravity: ("included" | "removed") | null;
             /**
              * Signs
-             * @description With `ios`, acceleration is -9.8 along "up" at rest.
+             * @description The sign convention. At rest, an upward axis reads +9.8 m/s², or -9.8 m/s² with `ios`.
              * @default null
              */
             signs: ("standard" | "ios") | null;
             /**
              * Gyro
+             * @description The gyroscope's x, y and z columns.
              * @default null
              */
             gyro: string[] | null;
             /**
              * Gyro Unit
+             * @description The unit of the gyroscope's columns.
              * @default null
              */
             gyro_unit: ("rad/s" | "deg/s" | "mdeg/s") | null;
@@ -3236,7 +3340,7 @@ export interface components {
         };
         /**
          * Region
-         * @description In shares of the upright picture, from its top left corner.
+         * @description A rectangle, in fractions of the upright picture measured from its top left corner.
          */
         Region: {
             /** Left */
@@ -3273,12 +3377,15 @@ export interface components {
              */
             as_of: string;
         };
-        /** Roc */
+        /**
+         * Roc
+         * @description The receiver operating characteristic of a two-group classifier, and the area under it.
+         */
         Roc: {
             auc: components["schemas"]["Estimate"];
             /**
              * Curve
-             * @description The rates of false and of true positives.
+             * @description The points of the curve, as (false positive rate, true positive rate).
              */
             curve: [
                 number,
@@ -3389,7 +3496,7 @@ export interface components {
         };
         /**
          * Selection
-         * @description How features are chosen.
+         * @description A method of feature selection.
          * @enum {string}
          */
         Selection: "lasso" | "kruskal-wallis" | "mixed-model" | "auc" | "greedy" | "all";
@@ -3404,7 +3511,10 @@ export interface components {
             /** Connected */
             connected: boolean;
         };
-        /** SensorSummary */
+        /**
+         * SensorSummary
+         * @description The length, sample rate and magnitudes of one sensor's readings.
+         */
         SensorSummary: {
             /** Name */
             name: string;
@@ -3414,22 +3524,28 @@ export interface components {
             duration_s: number;
             /**
              * Rate Hz
-             * @description Outside gaps.
+             * @description The usual sample rate, not counting gaps.
              */
             rate_hz: number | null;
-            /** Gravity */
+            /**
+             * Gravity
+             * @description Whether there is an acceleration that includes gravity.
+             */
             gravity: boolean;
             /** Accel Median Ms2 */
             accel_median_ms2: number | null;
             /** Gyro Max Rads */
             gyro_max_rads: number | null;
         };
-        /** Settings */
+        /**
+         * Settings
+         * @description The options of training. All but `method` and `selection` apply only to `xceptiontime`.
+         */
         Settings: {
             /** @default auto */
             method: components["schemas"]["Method"];
             /**
-             * @description By default the method's own.
+             * @description The method of feature selection. None means the learning method's default.
              * @default null
              */
             selection: components["schemas"]["Selection"] | null;
@@ -3437,17 +3553,20 @@ export interface components {
             fine_tuning: components["schemas"]["FineTuning"];
             /**
              * Epochs
+             * @description The number of epochs of fine-tuning.
              * @default 20
              */
             epochs: number;
             /**
              * Pre Epochs
+             * @description The number of epochs of pre-training.
              * @default 30
              */
             pre_epochs: number;
             /**
              * Filters
-             * @description Singh et al. have 50, 200 and 16, which take a hundred times as long.
+             * @description The width of the network. Singh et al. use 16 filters, 50 epochs and 200 pre-training epochs,
+             *     which takes about a hundred times as long as the defaults.
              * @default 4
              */
             filters: number;
@@ -3531,7 +3650,10 @@ export interface components {
          * @enum {string}
          */
         Source: "stream" | "upload" | "push";
-        /** Span */
+        /**
+         * Span
+         * @description An interval of time, in seconds from the recording's first sample.
+         */
         Span: {
             /** Start S */
             start_s: number;
@@ -3540,7 +3662,7 @@ export interface components {
         };
         /**
          * Spectrum
-         * @description The root of the power density, summed over the axes. Value `i` is at `i * step_hz`.
+         * @description An amplitude spectral density over all axes. Value `i` is at `i * step_hz`.
          */
         Spectrum: {
             /** Step Hz */
@@ -3689,7 +3811,10 @@ export interface components {
              */
             items: string[];
         };
-        /** Summary */
+        /**
+         * Summary
+         * @description The format of a file, the warnings about it, and a summary of each of its sensors.
+         */
         Summary: {
             /** Format */
             format: string;
@@ -3721,7 +3846,10 @@ export interface components {
             /** Still Time Pct */
             still_time_pct: number;
         };
-        /** Task */
+        /**
+         * Task
+         * @description A task as users see it.
+         */
         Task: {
             /** Name */
             name: string;
@@ -3736,7 +3864,7 @@ export interface components {
             instructions: string;
             /**
              * Placements
-             * @description Where the sensor that the task is measured from may sit; the first is the default.
+             * @description Where the lead sensor, which the task is measured from, may sit. The first is the default.
              */
             placements: components["schemas"]["Placement"][];
             /**
@@ -4089,14 +4217,17 @@ export interface components {
         };
         /**
          * Wording
-         * @description What the patient's page shows and says.
+         * @description What the patient's page shows and says for a task, in one language.
          */
         Wording: {
-            /** Left */
+            /**
+             * Left
+             * @description The title for the left side.
+             */
             left: string;
             /**
              * Right
-             * @description The title for each side.
+             * @description The title for the right side.
              */
             right: string;
             /**
@@ -4104,16 +4235,19 @@ export interface components {
              * @description How to hold the phone.
              */
             grip: string;
-            /** Movement */
+            /**
+             * Movement
+             * @description What to do.
+             */
             movement: string;
             /**
              * Posture
-             * @description Said during the countdown.
+             * @description What is said during the countdown.
              */
             posture: string;
             /**
              * Cue
-             * @description Said when recording begins.
+             * @description What is said when recording begins.
              */
             cue: string;
         };
@@ -6051,6 +6185,46 @@ export interface operations {
                     foot?: string;
                     /** Format: binary */
                     shin?: string;
+                    /** Format: binary */
+                    head?: string;
+                    /** Format: binary */
+                    chest?: string;
+                    /** Format: binary */
+                    lowerback?: string;
+                    /** Format: binary */
+                    pocket?: string;
+                    /** Format: binary */
+                    lefthand?: string;
+                    /** Format: binary */
+                    leftforearm?: string;
+                    /** Format: binary */
+                    leftupperarm?: string;
+                    /** Format: binary */
+                    leftindex?: string;
+                    /** Format: binary */
+                    leftthumb?: string;
+                    /** Format: binary */
+                    leftthigh?: string;
+                    /** Format: binary */
+                    leftfoot?: string;
+                    /** Format: binary */
+                    leftshin?: string;
+                    /** Format: binary */
+                    righthand?: string;
+                    /** Format: binary */
+                    rightforearm?: string;
+                    /** Format: binary */
+                    rightupperarm?: string;
+                    /** Format: binary */
+                    rightindex?: string;
+                    /** Format: binary */
+                    rightthumb?: string;
+                    /** Format: binary */
+                    rightthigh?: string;
+                    /** Format: binary */
+                    rightfoot?: string;
+                    /** Format: binary */
+                    rightshin?: string;
                 };
             };
         };
@@ -6135,6 +6309,46 @@ export interface operations {
                     foot?: string;
                     /** Format: binary */
                     shin?: string;
+                    /** Format: binary */
+                    head?: string;
+                    /** Format: binary */
+                    chest?: string;
+                    /** Format: binary */
+                    lowerback?: string;
+                    /** Format: binary */
+                    pocket?: string;
+                    /** Format: binary */
+                    lefthand?: string;
+                    /** Format: binary */
+                    leftforearm?: string;
+                    /** Format: binary */
+                    leftupperarm?: string;
+                    /** Format: binary */
+                    leftindex?: string;
+                    /** Format: binary */
+                    leftthumb?: string;
+                    /** Format: binary */
+                    leftthigh?: string;
+                    /** Format: binary */
+                    leftfoot?: string;
+                    /** Format: binary */
+                    leftshin?: string;
+                    /** Format: binary */
+                    righthand?: string;
+                    /** Format: binary */
+                    rightforearm?: string;
+                    /** Format: binary */
+                    rightupperarm?: string;
+                    /** Format: binary */
+                    rightindex?: string;
+                    /** Format: binary */
+                    rightthumb?: string;
+                    /** Format: binary */
+                    rightthigh?: string;
+                    /** Format: binary */
+                    rightfoot?: string;
+                    /** Format: binary */
+                    rightshin?: string;
                 };
             };
         };

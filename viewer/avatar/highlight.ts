@@ -42,10 +42,10 @@ export class MeasuredHighlight {
   }
 
   /**
-   * Mark the given segments of one side as measured. With no segments, nothing is tinted or faded.
+   * Mark the given segments as measured. With no segments, nothing is tinted or faded.
    */
   setMeasured(segments: readonly Segment[], side: Side): void {
-    const roots = new Set(segments.map((segment) => `${segment}_${JOINT_SUFFIX[side]}`));
+    const roots = new Set(segments.map((segment) => rootJoint(segment, side)));
     this.uniforms.fade.value = roots.size ? ASSUMED_FADE : 0;
     for (const mesh of this.meshes) {
       const measured = mesh.geometry.getAttribute("measured");
@@ -114,4 +114,12 @@ function segmentRoot(joint: Object3D | null): string {
   return /^(hand|forearm|upperarm|thigh|shin|foot)_[LR]$/.test(joint.name)
     ? joint.name
     : segmentRoot(joint.parent);
+}
+
+/** Return the joint at which a segment begins. `side` applies where the segment names none. */
+function rootJoint(segment: Segment, side: Side): string {
+  if (segment === "head" || segment === "chest") return segment;
+  if (segment === "lowerback") return "spine";
+  const [, ownSide = side, limb] = /^(left|right)?(.+)$/.exec(segment) ?? [];
+  return `${limb === "pocket" ? "thigh" : limb}_${JOINT_SUFFIX[ownSide as Side]}`;
 }

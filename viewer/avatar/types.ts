@@ -9,9 +9,10 @@ export type View = "body" | "upper-body" | "arm" | "hand" | "legs" | "grip";
 export type CameraAngle = "oblique" | "front" | "side" | "above";
 /** The page's colour scheme. */
 export type Theme = "light" | "dark";
-/** A body segment that can carry a sensor. */
+type LimbSegment = "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
+/** A body segment that can carry a sensor. A limb's without a side lies on the side that moves. */
 export type Segment =
-  "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
+  LimbSegment | `${Side}${LimbSegment}` | "head" | "chest" | "lowerback" | "pocket";
 
 /**
  * A joint's position and rotation in glTF world coordinates: y is up, and the avatar faces +z with

@@ -1,7 +1,6 @@
-import type { Phase, Placement } from "../api/schema";
+import type { Phase, Placement, Side } from "../api/schema";
 
-/** The display name of each sensor placement, in lower case. */
-export const PLACEMENT_LABELS: Record<Placement, string> = {
+const LIMB_LABELS = {
   hand: "hand",
   forearm: "forearm",
   upperarm: "upper arm",
@@ -10,6 +9,26 @@ export const PLACEMENT_LABELS: Record<Placement, string> = {
   thigh: "thigh",
   shin: "ankle",
   foot: "foot",
+};
+
+/** Return the labels of the limbs' placements on one side, such as "left ankle". */
+function labelsOnSide<S extends Side>(side: S) {
+  const entries = Object.entries(LIMB_LABELS).map(([key, label]) => [
+    side + key,
+    `${side} ${label}`,
+  ]);
+  return Object.fromEntries(entries) as Record<`${S}${keyof typeof LIMB_LABELS}`, string>;
+}
+
+/** The display name of each sensor placement, in lower case. */
+export const PLACEMENT_LABELS: Record<Placement, string> = {
+  ...LIMB_LABELS,
+  ...labelsOnSide("left"),
+  ...labelsOnSide("right"),
+  head: "head",
+  chest: "chest",
+  lowerback: "lower back",
+  pocket: "trouser pocket",
 };
 
 /** The display name of each phase of a task. */

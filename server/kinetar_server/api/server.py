@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
 
-from kinetar.pose import live
+from kinetar.pipeline import live
 from kinetar_server.api.application import build_application
 from kinetar_server.app.service import Service, open_service
 from kinetar_server.core.concurrency import first_completed, in_background

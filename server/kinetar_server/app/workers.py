@@ -2,7 +2,11 @@
 
 from kinetar_server.core.workers.worker import Worker
 
-_PRELOADED_MODULES = ("kinetar_server.recordings.work", "kinetar_server.app.kinds")
+_PRELOADED_MODULES = (
+    "kinetar.tasks.repetition",  # The tasks import their analysis lazily, and this pulls in scipy.
+    "kinetar_server.recordings.work",
+    "kinetar_server.app.kinds",
+)
 
 
 def new_worker(timeout_s: float) -> Worker:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
-from kinetar.learning.settings import FineTuning, Method, Progress, Selection, Settings
+from kinetar.learning.core.settings import FineTuning, Method, Selection, Settings
+from kinetar.progress import Progress
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.studies.enums import Medium
 
 if TYPE_CHECKING:
-    from kinetar.learning.examples import Examples
+    from kinetar.learning.core.examples import Examples
     from kinetar_server.scorers.model_kinds import PackedModel
 
 _NETWORK = "xceptiontime"
@@ -72,7 +73,7 @@ class Source:
         )
         if self.two_groups is TwoGroups.VISITS:
             return examples.by_visit(), patients
-        return examples.extremes() if self.two_groups else examples, patients
+        return examples.as_extreme_groups() if self.two_groups else examples, patients
 
     def _from_files(self, path: Path, method: Method, progress: Progress) -> "Examples":
         from kinetar.learning.reading import read_examples
@@ -84,7 +85,7 @@ class Source:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         found = replace(found, medium=self.medium or found.medium)
-        return found.of_rater(self.rater) if self.rater else found
+        return found.labelled_by(self.rater) if self.rater else found
 
     def _from_store(self, method: Method, progress: Progress) -> "tuple[Examples, set[int]]":
         import asyncio

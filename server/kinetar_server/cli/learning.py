@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 import kinetar
-from kinetar.learning.settings import Method, Settings
+from kinetar.learning.core.settings import Method, Settings
 from kinetar_server.cli import wear
 from kinetar_server.cli.examples import Source, describe_destination, keep_in_store, settings_of
 from kinetar_server.cli.option_groups import Command, with_option_group
@@ -119,7 +119,9 @@ def predict(
     with progress_bar() as progress:
         found = recording_as_examples(examples, card.task, with_windows=card.method.needs_samples)
         found = found or Source(examples, task=card.task).read(card.method, progress)[0]
-    rows = [scorer.judge(item) for item in (found.by_visit() if card.of_visits else found).items]
+    rows = [
+        scorer.score_example(item) for item in (found.by_visit() if card.of_visits else found).items
+    ]
     if as_json:
         for row in rows:
             print_json(asdict(row))
@@ -144,7 +146,7 @@ def predict(
 def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:
     with progress_bar() as progress:
         examples = source.read(settings.method, progress)[0]
-        from kinetar.learning.deep.comparison import compare_schemes  # `read` has looked for torch.
+        from kinetar.learning.comparison import compare_schemes
 
         found = compare_schemes(examples, settings, progress)
     if as_json:
@@ -158,9 +160,9 @@ def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:
 
 
 def _print_evaluation(found: "Evaluation", name: str) -> None:
-    from kinetar.agreement import wording as say
+    from kinetar.agreement import formatting as say
     from kinetar.agreement.bootstrap import Estimate
-    from kinetar.learning.figures import Figures
+    from kinetar.modelling.metrics import Figures
 
     columns = {
         "accuracy": "Accuracy",

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
-from kinetar.fluctuation.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
+from kinetar.tasks.daily_wear.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.examples import Source, describe_destination, keep_in_store
 from kinetar_server.cli.options import Json
@@ -20,12 +20,12 @@ from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
     from kinetar import Sensor
-    from kinetar.fluctuation.model import WearCard, WearModel
-    from kinetar.fluctuation.periods import Fluctuation
-    from kinetar.fluctuation.rounds import Round, Wear
-    from kinetar.fluctuation.symptoms import Symptoms
-    from kinetar.fluctuation.training import Totals
-    from kinetar.learning.settings import Progress
+    from kinetar.progress import Progress
+    from kinetar.tasks.daily_wear.model import WearCard, WearModel
+    from kinetar.tasks.daily_wear.periods import Fluctuation
+    from kinetar.tasks.daily_wear.rounds import Round, Wear
+    from kinetar.tasks.daily_wear.symptoms import Symptoms
+    from kinetar.tasks.daily_wear.training import Totals
 
 
 def fluctuation(
@@ -48,9 +48,9 @@ def fluctuation(
     as_json: Json = False,
 ) -> None:
     """Measure tremor and movement in daily wear, and with a model the degree of fluctuation."""
-    from kinetar.fluctuation.model import WearModel
-    from kinetar.fluctuation.periods import WITHOUT_A_MODEL, judge
-    from kinetar.fluctuation.rounds import Limbs, measure_wear
+    from kinetar.tasks.daily_wear.model import WearModel
+    from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, judge
+    from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 
     if bool(off_total) != bool(on_total):
         raise typer.BadParameter("Give both --off-total and --on-total, or neither.")
@@ -104,7 +104,7 @@ def train_model(source: Source, output: Path | None, as_json: bool) -> None:
 
 
 def _train(source: Source) -> "tuple[WearModel, set[int]]":
-    from kinetar.fluctuation import model
+    from kinetar.tasks.daily_wear import model
 
     with progress_bar() as progress:
         totals, patients = _read_totals(source, progress)
@@ -113,7 +113,7 @@ def _train(source: Source) -> "tuple[WearModel, set[int]]":
 
 def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int]]":
     """Return the motor totals to learn from, and their patients' ids if they are from a store."""
-    from kinetar.fluctuation.reading import read_totals
+    from kinetar.tasks.daily_wear.reading import read_totals
 
     if source.path:
         try:
@@ -133,7 +133,7 @@ def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int
 
 
 def _print_card(card: "WearCard", *, as_json: bool) -> None:
-    from kinetar.agreement import wording as say
+    from kinetar.agreement import formatting as say
     from kinetar.agreement.bootstrap import Estimate
 
     if as_json:

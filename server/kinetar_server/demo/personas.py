@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from kinetar.recording import Side
-from kinetar.simulate import Movement, Tapping, Trembling, Turning
+from kinetar.simulate import Tapping, Trembling, Turning
+from kinetar.synthetic.movement import Movement
 
 HISTORY_DAYS = 21
 DOSE_HOURS = (7, 12, 17)

@@ -59,12 +59,12 @@ async def visitor_link(service: Service, base_url: str) -> str | None:
 def film_stand_in(stored: StoredRecording, span: Span, target: Path) -> None:
     """Runs in a worker."""
     from kinetar.video.encoding import write_mp4
-    from kinetar.video.filming import film
+    from kinetar.video.rendering import render_frames
 
     animation = animate(stored.decode()[0], stored.task, side=stored.side)
     first, last = (round(time_s * FRAME_RATE_HZ) for time_s in (span.start_s, span.end_s))
     frames = np.arange(len(animation))[first:last:_FILM_STEP]
-    write_mp4(target, film(animation, frames, _FILM_SIDE_PX))
+    write_mp4(target, render_frames(animation, frames, _FILM_SIDE_PX))
 
 
 def _find_or_draft(session: Session) -> StudyRow:

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from itertools import product
 
 from kinetar import Assessment, Rules, Side
-from kinetar.simulate import Movement, Tapping, Trembling, Turning, simulate
-from kinetar.tasks import TASKS, Entry, Tremulous
+from kinetar.simulate import simulate
+from kinetar.synthetic.movement import Movement
+from kinetar.tasks import TASKS, ScoredTask
 from kinetar_server.demo import personas
 from kinetar_server.patients.schemas import Step
 from kinetar_server.recordings import batches
@@ -16,7 +17,7 @@ from kinetar_server.recordings.schemas import VisitReport
 from kinetar_server.recordings.work import StoredRecording, assess_stored
 
 _BY_WHOLE_HOURS = tuple(LastDose)[:5]
-_BARELY_ABLE, _UNABLE = 0.95, 1.02
+_UNABLE = 1.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,27 +102,6 @@ def _sitting(
     return SimulatedVisit(report, takes)
 
 
-def _movement(task: Entry, severity: float, side: Side, chance: random.Random) -> Movement:
+def _movement(task: ScoredTask, severity: float, side: Side, chance: random.Random) -> Movement:
     halts = max(0, round(7 * (severity - 0.45) + chance.gauss(0, 0.4)))
-    if isinstance(task.engine, Tremulous):
-        size_cm = max(0, (5 if task.engine.phase == "rest" else 2) * (severity - 0.35))
-        return Trembling(task=task.name, side=side, amplitude_cm=size_cm, duration_s=10)
-    if task.engine.contact:
-        return Tapping(
-            task=task.name,
-            side=side,
-            size=1.15 - severity,
-            pace=1.1 - 0.6 * severity,
-            irregularity=0.18 * severity,
-            halts=halts,
-        )
-    if severity > _BARELY_ABLE:
-        return Turning(side=side, frequency_hz=0.8, amplitude_deg=chance.uniform(24, 32), cycles=8)
-    return Turning(
-        side=side,
-        frequency_hz=2.2 - 1.4 * severity,
-        amplitude_deg=165 - 85 * severity,
-        decrement=0.22 * severity,
-        halts=halts,
-        tremor_deg=max(0, 5 * (severity - 0.5)),
-    )
+    return task.impaired_movement(side, severity, halts, chance)

@@ -6,7 +6,7 @@ from uuid import uuid4
 from sqlmodel import Session, select
 
 from kinetar.recording import Placement, Recording
-from kinetar.simulate.living import Living, live
+from kinetar.tasks.daily_wear.simulation import DailyLife, simulate_wear
 from kinetar_server.accounts import users
 from kinetar_server.app.service import Service
 from kinetar_server.core.clock import now
@@ -43,13 +43,13 @@ def _total(hour: float) -> int:
 
 
 def _wear() -> list[Upload]:
-    living = Living(
+    living = DailyLife(
         total=lambda time_s: _total(_FROM_H + time_s / 3600),
         duration_s=_HOURS * 3600,
         asleep=lambda time_s: _NAP_H[0] < _FROM_H + time_s / 3600 < _NAP_H[1],
         rate_hz=32,
     )
-    wrist, ankle = live(living)
+    wrist, ankle = simulate_wear(living)
     worn = Recording({Placement.FOREARM: wrist, Placement.SHIN: ankle})
     return list(map(pack_part, parts.cut(worn)))
 

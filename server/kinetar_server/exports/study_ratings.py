@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sqlmodel import Session
 
-from kinetar.agreement.ratings import MACHINE, About, Column, Judgement, Ratings
+from kinetar.agreement.ratings import MACHINE, Column, Ratings, RecordingInfo, SingleRating
 from kinetar.tasks import find_task
 from kinetar_server.exports.selection import Selection, select_recordings
 from kinetar_server.studies import views
@@ -15,18 +15,20 @@ from kinetar_server.studies.tables import StudyRow
 def ratings_of(session: Session, study: StudyRow) -> Ratings:
     items = select_recordings(session, Selection(study=study))
     judgements = [
-        Judgement(item.name, Column(given.rater, given.medium, given.repeat), given.score)
+        SingleRating(item.name, Column(given.rater, given.medium, given.repeat), given.score)
         for item in items
         for given in item.scores
     ]
-    about = {item.name: About(item.group, item.subject) for item in items}
+    about = {item.name: RecordingInfo(item.group, item.subject) for item in items}
     scorers = {
         f"{given.scorer} (method {given.method_version})"
         for item in items
         for given in item.scores
         if given.medium == MACHINE
     }
-    return Ratings.of(judgements, about, _notes(views.detail(session, study.id), scorers))
+    return Ratings.from_single_ratings(
+        judgements, about, _notes(views.detail(session, study.id), scorers)
+    )
 
 
 def _notes(study: Study, scorers: set[str]) -> Iterator[str]:

@@ -14,17 +14,16 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from uuid import UUID
 
-from kinetar.pipeline.preparation import check
 from kinetar.recording import Placement, Recording
 from kinetar.results import Assessment
 from kinetar.tasks import find_task
+from kinetar.tasks.preparation import validate
 from kinetar_server.recordings.enums import RecordingState
 
 if TYPE_CHECKING:
     from sqlmodel import Session
 
     from kinetar import Rules
-    from kinetar_server.recordings.schemas import PackedAnimation
     from kinetar_server.recordings.tables import RecordingRow
     from kinetar_server.recordings.work import StoredRecording
 
@@ -45,7 +44,7 @@ class Part:
 
 
 class RecordingKind(ABC, Generic[Result]):
-    """How one sort of recording is checked, limited, analysed, stored and animated.
+    """How one sort of recording is checked, limited, analysed and stored.
 
     The type parameter is the result of its analysis. A kind is pickled into worker processes, so
     it holds no state.
@@ -126,13 +125,6 @@ class RecordingKind(ABC, Generic[Result]):
         """
 
     @abstractmethod
-    def animate(self, stored: "StoredRecording", start_s: float) -> "PackedAnimation":
-        """Return the avatar's movement for `stored`. This runs in a worker process.
-
-        A kind that is too long to show whole shows a stretch that begins `start_s` seconds in.
-        """
-
-    @abstractmethod
     def store_result(self, session: "Session", row: "RecordingRow", result: Result) -> None:
         """Store `result` for the recording `row`, which has none."""
 
@@ -158,7 +150,7 @@ class ScoredTaskKind(RecordingKind[Assessment]):
 
     def check_samples(self, task: str, recording: Recording) -> None:
         """Require samples that the task's analysis accepts."""
-        check(recording, find_task(task))
+        validate(recording, find_task(task))
 
     def usual_placement(self, task: str) -> Placement:
         """Return the first placement that the catalogue lists for the task."""
@@ -182,12 +174,6 @@ class ScoredTaskKind(RecordingKind[Assessment]):
         from kinetar_server.recordings import work
 
         return work.assess_stored(stored, rules)
-
-    def animate(self, stored: "StoredRecording", start_s: float) -> "PackedAnimation":
-        """Return the whole movement."""
-        from kinetar_server.recordings import work
-
-        return work.animate_stored(stored)
 
     def store_result(self, session: "Session", row: "RecordingRow", result: Assessment) -> None:
         """Store the assessment, and flag it if the score departs from the patient's usual one."""

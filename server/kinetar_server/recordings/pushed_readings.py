@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetar.readers.formats import sensor_logger
+from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.merge import merge
-from kinetar.readers.series import Device, Kind, Series
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
 from kinetar_server.recordings.enums import Signs

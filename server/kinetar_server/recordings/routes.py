@@ -65,9 +65,7 @@ async def animate_recording(
     call: Call[RecordingServices], row: RecordingRow, start_s: float = 0
 ) -> schemas.PackedAnimation:
     stored = await call.database.read(load_recording, row)
-    return await call.service.request_worker.call(
-        call.service.kinds.of(row.task).animate, stored, start_s
-    )
+    return await call.service.request_worker.call(work.animate_stored, stored, start_s)
 
 
 @router.route("GET", "/api/v1/me/demonstration", Access.PATIENT)

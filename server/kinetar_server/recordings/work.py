@@ -17,14 +17,13 @@ from kinetar import (
     Scorer,
     Sensor,
     Side,
-    animate,
     assess,
 )
 from kinetar.arrays import Floats32
 from kinetar.exports import plain_csv
-from kinetar.pipeline.assessment import without_score
-from kinetar.simulate.demonstration import demonstrate
-from kinetar.tasks import TASKS, Tremulous, find_task
+from kinetar.pipeline.animation import demonstrate
+from kinetar.results import without_score
+from kinetar.tasks import ALL_TASKS, TASKS
 from kinetar_server.recordings import batches, pushed_readings
 from kinetar_server.recordings.enums import Signs
 from kinetar_server.recordings.schemas import PackedAnimation
@@ -85,9 +84,10 @@ def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
 load_scorer = lru_cache(maxsize=32)(Scorer.unpack)
 
 
-def animate_stored(stored: StoredRecording) -> PackedAnimation:
-    """Return the avatar's movement for `stored`, which is a recording of a catalogue task."""
-    return _pack_task(animate(stored.decode()[0], stored.task, side=stored.side), stored.task)
+def animate_stored(stored: StoredRecording, start_s: float = 0) -> PackedAnimation:
+    """Return the avatar's movement for `stored`. A long recording is shown from `start_s` on."""
+    animation = ALL_TASKS[stored.task].animate(stored.decode()[0], stored.side, start_s)
+    return _pack_animation(animation, stored.task)
 
 
 def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
@@ -99,20 +99,15 @@ def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
 
 @cache
 def animate_demonstration(task: str, side: Side) -> PackedAnimation:
-    return _pack_task(demonstrate(task, side), task)
+    return _pack_animation(demonstrate(task, side), task)
 
 
-def _pack_task(animation: Animation, task: str) -> PackedAnimation:
-    return pack_animation(animation, shows_tremor=isinstance(find_task(task).engine, Tremulous))
-
-
-def pack_animation(animation: Animation, *, shows_tremor: bool) -> PackedAnimation:
-    """Encode `animation` for the viewer. `shows_tremor` says that its fast motion is tremor."""
+def _pack_animation(animation: Animation, task: str) -> PackedAnimation:
     return PackedAnimation(
         side=animation.side,
         joints=animation.joints,
         measured=animation.measured,
-        shows_tremor=shows_tremor,
+        shows_tremor=ALL_TASKS[task].shows_tremor,
         frames=len(animation),
         rotations_xyzw=_base64(animation.rotations_xyzw),
         angle_deg=_base64(animation.angle_deg),

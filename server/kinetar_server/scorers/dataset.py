@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
-from kinetar.learning.examples import MAX_EXAMPLES, Example, Examples, consensus
-from kinetar.learning.settings import Progress
+from kinetar.learning.core.examples import MAX_EXAMPLES, Example, Examples, consensus
+from kinetar.progress import Progress
 from kinetar_server.accounts.tables import UserRow
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ErrorCode, ServiceError
@@ -60,7 +60,7 @@ async def build_dataset(
         if measured.rules:
             items.append(measured)
             patients.add(row.patient_id)
-    return Dataset(labelled.only(items), patients)
+    return Dataset(labelled.with_items(items), patients)
 
 
 def _labelled(session: Session, wanted: DatasetQuery) -> tuple[Examples, list[RecordingRow]]:
@@ -93,7 +93,7 @@ def _labelled(session: Session, wanted: DatasetQuery) -> tuple[Examples, list[Re
     simulated = any(patient.simulated or row.id in by_simulated for row, patient in chosen)
     examples = Examples(items=items, medium=wanted.medium, simulated=simulated, notes=tuple(notes))
     if wanted.rater:
-        examples = examples.of_rater(wanted.rater)
+        examples = examples.labelled_by(wanted.rater)
     return examples, [row for row, _ in chosen]
 
 

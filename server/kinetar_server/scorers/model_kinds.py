@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, Self
 
+from kinetar.learning.core.settings import Method
 from kinetar.learning.scorer import Scorer
-from kinetar.learning.settings import Method, Progress
+from kinetar.progress import Progress
 from kinetar.tasks import find_task
 from kinetar_server.core.workers.worker import Worker
 from kinetar_server.scorers.schemas import AnyCard

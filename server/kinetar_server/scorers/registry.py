@@ -8,9 +8,9 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, delete, func, select, update
 
 from kinetar.errors import InputError
+from kinetar.learning.core.settings import Method
 from kinetar.learning.methods import is_installed, require_installed
 from kinetar.learning.scorer import Scorer
-from kinetar.learning.settings import Method
 from kinetar.tasks import find_task
 from kinetar_server.accounts.tables import UserRow
 from kinetar_server.core.clock import now
@@ -156,7 +156,7 @@ def forget_patient(session: Session, patient_id: int) -> None:
         row.needs_retraining = True
         if (card := _summary(row, active=False).card) and card.method is Method.LATENT_KNN:
             try:
-                kept = Scorer.unpack(model_file(session, row.uuid)).without(subject)
+                kept = Scorer.unpack(model_file(session, row.uuid)).without_subject(subject)
                 _keep(session, row, PackedModel.of(kept))
             except InputError:  # Nothing may stand in the way of a withdrawal.
                 session.exec(delete(ScorerRow).where(col(ScorerRow.id) == row.id))

@@ -2,7 +2,7 @@
 
 from aiohttp import hdrs, web
 
-from kinetar.learning.files import MAX_MODEL_BYTES
+from kinetar.modelling.files import MAX_MODEL_BYTES
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.audit.enums import Action

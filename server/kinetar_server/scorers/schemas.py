@@ -5,10 +5,10 @@ from uuid import UUID
 
 from pydantic import Field
 
-from kinetar.fluctuation.model import WearCard
 from kinetar.learning.card import Card
-from kinetar.learning.settings import FineTuning, Method, Selection
+from kinetar.learning.core.settings import FineTuning, Method, Selection
 from kinetar.results import Notice
+from kinetar.tasks.daily_wear.model import WearCard
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.overview.schemas import RecordingSummary

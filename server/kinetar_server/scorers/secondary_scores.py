@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlmodel import Session, col, select
 
-from kinetar.learning.settings import Method
+from kinetar.learning.core.settings import Method
 from kinetar_server.accounts.access import Caller
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to

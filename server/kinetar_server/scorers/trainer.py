@@ -5,7 +5,8 @@ import asyncio
 from sqlmodel import col
 
 from kinetar.errors import InputError
-from kinetar.learning.settings import Settings, within
+from kinetar.learning.core.settings import Settings
+from kinetar.progress import sub_progress
 from kinetar_server.core.bus import Bus
 from kinetar_server.core.concurrency import first_completed, run_periodically
 from kinetar_server.core.db.database import Database
@@ -78,12 +79,12 @@ class Trainer:
             with_windows=deep,
             with_unrated=deep,
         )
-        measuring = within(self._report, 0, _MEASURING_SHARE)
+        measuring = sub_progress(self._report, 0, _MEASURING_SHARE)
         found = await build_dataset(self._database, self._worker, wanted, measuring)
         settings = Settings(
             method=order.method, selection=order.selection, fine_tuning=order.fine_tuning
         )
-        with self._worker.reporting_to(within(self._report, _MEASURING_SHARE, 1)):
+        with self._worker.reporting_to(sub_progress(self._report, _MEASURING_SHARE, 1)):
             made = await self._worker.call(work.train_packed, found.examples, settings, base)
         return made, found.patients
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from kinetar import InputError, assess
-from kinetar.learning.examples import Example, Examples
-from kinetar.learning.files import OtherKindError
-from kinetar.learning.measuring import measured
+from kinetar.learning.core.examples import Example, Examples
+from kinetar.learning.core.settings import Settings
+from kinetar.learning.extraction import extract_example
 from kinetar.learning.methods.latent import NEIGHBOURS, LatentKnn
 from kinetar.learning.scorer import Scorer, train
-from kinetar.learning.settings import Settings
+from kinetar.modelling.files import WrongModelKindError
 from kinetar_server.core.workers import progress
 from kinetar_server.recordings.work import StoredRecording, load_scorer
 from kinetar_server.scorers.model_kinds import ModelKinds, PackedModel
@@ -22,7 +22,7 @@ from kinetar_server.scorers.schemas import PersonalScore
 def measure(stored: StoredRecording, item: Example, with_windows: bool) -> Example:
     recording = stored.decode()[0]
     by_rules = assess(recording, stored.task, side=stored.side)
-    return measured(item, recording, by_rules, with_windows=with_windows)
+    return extract_example(item, recording, by_rules, with_windows=with_windows)
 
 
 def train_packed(examples: Examples, settings: Settings, base: bytes | None) -> PackedModel:
@@ -38,7 +38,7 @@ def import_model(content: bytes, kinds: ModelKinds) -> PackedModel:
         InputError: If the file is damaged, or its model is for no known task.
     """
     for kind in kinds.values():
-        with suppress(OtherKindError):
+        with suppress(WrongModelKindError):
             return kind.unpack(content)
     scorer = Scorer.unpack(content)
     if scorer.card.task is None:
@@ -66,11 +66,13 @@ def nearest(
     assert isinstance(learner, LatentKnn)
     asked = Example(measures=own)
     items = {
-        key: item for key in others if not learner.lacks(item := Example(measures=others[key]))
+        key: item
+        for key in others
+        if not learner.missing_input(item := Example(measures=others[key]))
     }
-    if learner.lacks(asked):
+    if learner.missing_input(asked):
         return []
-    here, *there = learner.places([asked, *items.values()])
+    here, *there = learner.encode([asked, *items.values()])
     distances = dict(
         zip(items, (float(np.linalg.norm(each - here)) for each in there), strict=True)
     )

@@ -2,7 +2,7 @@
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from kinetar.pose import live
+from kinetar.pipeline import live
 
 OPEN_SOCKETS = Gauge("kinetar_open_sockets", "Senders and viewers on this node")
 REFUSALS = Counter("kinetar_socket_refusals", "Sockets that were closed with an error", ["code"])

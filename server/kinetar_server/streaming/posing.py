@@ -3,8 +3,8 @@
 import struct
 from functools import cache
 
+from kinetar.pipeline.live import LivePose
 from kinetar.pose.frames import Frames
-from kinetar.pose.live import LivePose
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ
 from kinetar_server.recordings.batches import Batch

@@ -8,7 +8,7 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, true
 from sqlmodel import Session, col, delete, select
 
-from kinetar.readers.text import read_small
+from kinetar.readers.tables.text import read_small_text
 from kinetar.tasks import find_task
 from kinetar_server.accounts import users
 from kinetar_server.accounts.access import Access, UserCaller
@@ -40,7 +40,7 @@ _QUESTIONS = (
 
 def site_criteria(folder: Path | None, task: str) -> str:
     path = folder and folder / f"{find_task(task).name}.txt"
-    return read_small(path) if path and path.exists() else ""
+    return read_small_text(path) if path and path.exists() else ""
 
 
 def create(session: Session, new: NewStudy, criteria: str, user_id: int) -> StudyRow:

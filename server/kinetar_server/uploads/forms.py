@@ -7,8 +7,8 @@ from urllib.parse import unquote
 from aiohttp import BodyPartReader, web
 from aiohttp.http import HttpProcessingError
 
-from kinetar.readers.containers import NamedBytes
-from kinetar.readers.limits import MIB
+from kinetar.readers.tables.containers import NamedBytes
+from kinetar.readers.tables.limits import MIB
 from kinetar.recording import Placement
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.http.inputs import as_bad_request, bad_request, require_content_type

@@ -6,10 +6,10 @@ from typing import Any
 
 from kinetar import InputError, Placement, ReadOptions, Recording
 from kinetar.caveats import Caveat
-from kinetar.readers.containers import NamedBytes
-from kinetar.readers.limits import MIB
-from kinetar.readers.reading import headings_of, read_export, read_one
+from kinetar.readers.reading import read_export, read_headings, read_one
 from kinetar.readers.summary import summarise
+from kinetar.readers.tables.containers import NamedBytes
+from kinetar.readers.tables.limits import MIB
 from kinetar_server.recordings import batches
 from kinetar_server.recordings.batches import check_length
 from kinetar_server.recordings.kinds import Part, RecordingKind
@@ -69,7 +69,7 @@ def pack_part(part: Part) -> Upload:
 
 
 def inspect(files: Sequence[NamedBytes], options: ReadOptions) -> Inspection:
-    columns = headings_of(files, _MAX_UNPACKED_BYTES)
+    columns = read_headings(files, _MAX_UNPACKED_BYTES)
     try:
         export = read_export(files, _label(files), options, _MAX_UNPACKED_BYTES)
     except InputError as error:

@@ -4,9 +4,9 @@ from collections import Counter
 
 from sqlmodel import Session, col, select
 
-from kinetar.fluctuation import training
-from kinetar.fluctuation.rounds import distance_s
-from kinetar.fluctuation.training import FARTHEST_ROUND_S, Exam, Totals
+from kinetar.tasks.daily_wear import training
+from kinetar.tasks.daily_wear.rounds import distance_s
+from kinetar.tasks.daily_wear.training import FARTHEST_ROUND_S, Exam, Totals
 from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research

@@ -9,9 +9,9 @@ from statistics import fmean
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, func, select
 
-from kinetar.fluctuation import severity
-from kinetar.fluctuation.periods import AFTER_DOSE_S, BEFORE_DOSE_S
-from kinetar.fluctuation.rounds import Round, Wear
+from kinetar.tasks.daily_wear import severity
+from kinetar.tasks.daily_wear.periods import AFTER_DOSE_S, BEFORE_DOSE_S
+from kinetar.tasks.daily_wear.rounds import Round, Wear
 from kinetar_server.core.clock import now
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow

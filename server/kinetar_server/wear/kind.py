@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 from uuid import UUID
 
 from kinetar.errors import InputError
-from kinetar.fluctuation.rounds import Limbs, Wear, measure_wear, wrist_and_ankle
 from kinetar.recording import Placement, Recording
 from kinetar.results import Notice
+from kinetar.tasks.daily_wear import DAILY_WEAR
+from kinetar.tasks.daily_wear.rounds import Wear
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.kinds import Part, RecordingKind
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from sqlmodel import Session
 
     from kinetar import Rules
-    from kinetar_server.recordings.schemas import PackedAnimation
     from kinetar_server.recordings.tables import RecordingRow
     from kinetar_server.recordings.work import StoredRecording
 
@@ -67,19 +67,10 @@ class WearKind(RecordingKind[Wear]):
         An unusable part gets a warning and does not fail, because most of its day is usually there.
         """
         try:
-            limbs = Limbs.of(*wrist_and_ankle(stored.decode()[0]))
-            return measure_wear(limbs, with_features=True)
+            return DAILY_WEAR.analyse(stored.decode()[0])
         except InputError as error:
             unusable = Notice("unusable", f"A part was left out. {error}")
             return Wear(rounds=[], features=[], not_worn=[], rate_hz=0, warnings=[unusable])
-
-    def animate(self, stored: "StoredRecording", start_s: float) -> "PackedAnimation":
-        """Return the movement of the round that begins at `start_s`."""
-        from kinetar.fluctuation.replay import animate_round
-        from kinetar_server.recordings.work import pack_animation
-
-        animation = animate_round(stored.decode()[0], stored.side, start_s)
-        return pack_animation(animation, shows_tremor=False)
 
     def store_result(self, session: "Session", row: "RecordingRow", result: Wear) -> None:
         """Store the rounds with their features."""

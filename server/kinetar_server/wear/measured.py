@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import TypeAdapter
 from sqlmodel import Session, col, delete, select
 
-from kinetar.fluctuation.rounds import Features, Round, Wear
 from kinetar.results import METHOD_VERSION, Notice, Span
+from kinetar.tasks.daily_wear.rounds import Features, Round, Wear
 from kinetar_server.core.db.formats import require_format
 from kinetar_server.wear.tables import WearRow
 

@@ -1,7 +1,7 @@
 """The fluctuation model as a kind of model that the scorer registry trains and stores."""
 
-from kinetar.fluctuation.model import WearModel
-from kinetar.learning.settings import Progress
+from kinetar.progress import Progress
+from kinetar.tasks.daily_wear.model import WearModel
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.workers.worker import Worker
 from kinetar_server.scorers.model_kinds import PackedModel

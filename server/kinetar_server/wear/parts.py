@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from kinetar.errors import InputError
-from kinetar.fluctuation.rounds import Limbs, wrist_and_ankle
 from kinetar.recording import Placement, Recording, Sensor, part_of
+from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
 from kinetar_server.recordings.kinds import Part
 
 PART_S = 15 * 60

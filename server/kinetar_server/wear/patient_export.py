@@ -4,7 +4,7 @@ from dataclasses import fields
 
 from sqlmodel import Session, col, select
 
-from kinetar.fluctuation.symptoms import Symptoms
+from kinetar.tasks.daily_wear.symptoms import Symptoms
 from kinetar_server.core import spreadsheet
 from kinetar_server.exports.services import PatientExportSection
 from kinetar_server.recordings.enums import RecordingState

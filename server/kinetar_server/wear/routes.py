@@ -1,6 +1,6 @@
 """Daily wear."""
 
-from kinetar.fluctuation.periods import WITHOUT_A_MODEL, Fluctuation
+from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, Fluctuation
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.accounts.services import AccountServices

@@ -6,11 +6,11 @@ from uuid import UUID
 
 from pydantic import AfterValidator, Field
 
-from kinetar.fluctuation.periods import Period
-from kinetar.fluctuation.rounds import Round
-from kinetar.fluctuation.severity import MAX_TOTAL, Examined, Severity
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
+from kinetar.tasks.daily_wear.periods import Period
+from kinetar.tasks.daily_wear.rounds import Round
+from kinetar.tasks.daily_wear.severity import MAX_TOTAL, Examined, Severity
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.recordings.enums import LastDose, Medication
 

@@ -10,9 +10,9 @@ from uuid import UUID
 from sqlalchemy import select
 from sqlmodel import Session, col
 
-from kinetar.fluctuation.rounds import Round, Wear, with_sleep
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
+from kinetar.tasks.daily_wear.rounds import Round, Wear, with_sleep
 from kinetar_server.core.db.tables import AnySelect
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear import measured

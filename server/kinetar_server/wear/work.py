@@ -2,9 +2,9 @@
 
 from functools import lru_cache
 
-from kinetar.fluctuation import model, periods
-from kinetar.fluctuation.rounds import Wear
-from kinetar.fluctuation.training import Totals
+from kinetar.tasks.daily_wear import model, periods
+from kinetar.tasks.daily_wear.rounds import Wear
+from kinetar.tasks.daily_wear.training import Totals
 from kinetar_server.core.workers import progress
 from kinetar_server.scorers.model_kinds import PackedModel
 from kinetar_server.wear.enums import DAILY_WEAR

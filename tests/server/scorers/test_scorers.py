@@ -6,11 +6,11 @@ import pytest
 
 from kinetar import Scorer
 from kinetar.exports import plain_csv
-from kinetar.learning.examples import Example
+from kinetar.learning.core.examples import Example
 from tests.server.clients import TASK
 from tests.server.stores import sql
 from tests.support.cohort import add_cohort
-from tests.support.examples import take_of
+from tests.support.examples import simulated_recording
 from tests.support.server import ServerProcess, kinetar
 
 
@@ -37,7 +37,7 @@ async def trained(user, *orders: dict) -> list[dict]:
 
 
 async def fresh(admin, level: int) -> dict:
-    [sensor] = take_of(level, 5 + level)[0].sensors.values()
+    [sensor] = simulated_recording(level, 5 + level)[0].sensors.values()
     _, recording = await admin.upload("C-0", {"forearm": b"".join(plain_csv(sensor))}, side="right")
     return recording
 
@@ -94,8 +94,8 @@ async def test_neighbours_are_those_one_may_see_and_a_withdrawal_reaches_the_mod
     async def model(key):
         return Scorer.unpack(await (await admin.http.get(f"/api/v1/scorers/{key}/file")).read())
 
-    takes = [Example(measures=take_of(n % 3, n)[1].measures) for n in range(12)]
-    places = (await model(latent["id"])).learner.places(takes)
+    takes = [Example(measures=simulated_recording(n % 3, n)[1].measures) for n in range(12)]
+    places = (await model(latent["id"])).learner.encode(takes)
     order = np.linalg.norm(places - places[0], axis=1).argsort()[1:]
     path = f"/recordings/{server.recordings[0]}/opinions"
     for user, seen in ((admin, order), (clinician, order[order < 6])):

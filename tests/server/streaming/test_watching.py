@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kinetar import Placement, Side
-from kinetar.pose.live import LivePose
+from kinetar.pipeline.live import LivePose
 from kinetar_server.recordings.batches import Batch
 from tests.server.clients import TASK, Phone, Screen, payloads
 

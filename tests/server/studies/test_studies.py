@@ -10,7 +10,7 @@ from tests.server.stores import sql
 from tests.server.study_setup import Study, consenting, rate_all
 from tests.support.history import TASK, days_ago, past_of
 from tests.support.server import ServerProcess
-from tests.support.videos import phone_video, pictures_of, stripiness
+from tests.support.videos import decode_frames, phone_video, stripe_contrast
 
 
 @pytest.fixture(scope="module")
@@ -128,7 +128,7 @@ async def test_a_video_is_stored_converted_and_served_in_ranges_to_the_study_s_p
 
     url = f"/api/v1{study.path}/entries/{first}/video"
     content = await (await team.http.get(url)).read()
-    face, hand = stripiness(pictures_of(io.BytesIO(content))[0])
+    face, hand = stripe_contrast(decode_frames(io.BytesIO(content))[0])
     assert face < 5 < 100 < hand
     rater = await new_browser(server.url).follow(await study.invite())
     await study.do("POST", "/start")

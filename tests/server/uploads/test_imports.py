@@ -16,7 +16,7 @@ from tests.support.writers import (
     IDENTIFIER,
     LATITUDE,
     LINEAR,
-    assert_is_the_take,
+    assert_matches_recording,
     save,
     sensor_logger,
 )
@@ -52,7 +52,7 @@ async def test_an_upload_stores_the_samples_and_nothing_else(
     status, detail = await clinician.ask("POST", "/recordings", data=data)
     assert (status, detail["side"]) == (201, "right")
     reply = await clinician.http.get(f"/api/v1/recordings/{detail['id']}/samples?placement=forearm")
-    assert_is_the_take(read(await reply.read()))
+    assert_matches_recording(read(await reply.read()))
     kept = b"".join(path.read_bytes() for path in server.data.iterdir() if path.is_file())
     for private in (IDENTIFIER, IDENTIFIER.upper(), LATITUDE):
         assert private.encode() not in kept + server.output.encode()

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import pytest
 
 from kinetar.exports import plain_csv
-from kinetar.fluctuation.rounds import Limbs, measure_wear
+from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from tests.server.clients import Phone, eventually, payloads
 from tests.support.server import kinetar
 from tests.support.wear import small_model, totals_of, worn

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import ParamSpec, Self, TypeVar, cast
 
-from kinetar.learning.settings import Progress, silently
+from kinetar.progress import Progress, ignore_progress
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.workers import child
 from kinetar_server.core.workers.progress import Report
@@ -44,7 +44,7 @@ class Worker:
         self._timeout_s, self._preload = timeout_s, preload
         self._turn = asyncio.Lock()
         self._process: asyncio.subprocess.Process | None = None
-        self._progress: Progress = silently
+        self._progress: Progress = ignore_progress
 
     async def __aenter__(self) -> Self:
         return self
@@ -58,7 +58,7 @@ class Worker:
         try:
             yield
         finally:
-            self._progress = silently
+            self._progress = ignore_progress
 
     async def start(self) -> None:
         async with self._turn:
