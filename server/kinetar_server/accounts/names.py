@@ -1,14 +1,23 @@
-"""User names and patient codes."""
+"""The validation of user names and patient codes."""
 
 import re
 
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._@-]{0,63}$"
-"""User names and patient codes."""
+"""The pattern that every user name and patient code must match."""
 
 
 def check_name(name: str, kind: str) -> None:
+    """Check that a user name or patient code is well formed.
+
+    Args:
+        name: The name or code.
+        kind: What the error message calls it, such as "user name".
+
+    Raises:
+        ServiceError: With `bad-request`, if it does not match `NAME_PATTERN`.
+    """
     if not re.fullmatch(NAME_PATTERN, name):
         raise ServiceError(
             ErrorCode.BAD_REQUEST,

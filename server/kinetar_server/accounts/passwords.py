@@ -13,6 +13,12 @@ _HASHER = PasswordHasher()
 
 
 def hash_password(password: str) -> str:
+    """Return the Argon2id hash of `password`. This is slow, so call it off the event loop.
+
+    Raises:
+        ServiceError: With `bad-request`, if the password has fewer than 12 or more than 1024
+            characters.
+    """
     if not _MIN_LENGTH <= len(password) <= _MAX_LENGTH:
         raise ServiceError(
             ErrorCode.BAD_REQUEST,
@@ -22,13 +28,17 @@ def hash_password(password: str) -> str:
 
 
 def matches(password: str, password_hash: str | None) -> bool:
-    """Takes as long without a hash as with one, so that timing reveals no user's name."""
+    """Return whether `password` matches `password_hash`.
+
+    If the hash is None, the password is checked against a dummy hash. That takes just as long, so
+    the response time does not reveal which user names exist.
+    """
     try:
-        return _HASHER.verify(password_hash or _decoy_hash(), password)
+        return _HASHER.verify(password_hash or _dummy_hash(), password)
     except VerificationError:
         return False
 
 
 @cache
-def _decoy_hash() -> str:
+def _dummy_hash() -> str:
     return _HASHER.hash(new_token())

@@ -46,32 +46,34 @@ class Call(RequestContext[S_co]):
     `api/routes.py` that the running server provides them.
 
     Attributes:
-        identified: The caller, or None on a route that needs none.
+        optional_caller: The caller, or None on a route that needs none.
         reauthorise: Checks the request's credentials again, for a connection that stays open.
         pending_entry: The call's audit entry, until it is stored.
     """
 
-    identified: Caller | None
+    optional_caller: Caller | None
     reauthorise: Callable[[], Awaitable[Caller | None]]
     pending_entry: audit.NewEntry | None = None
 
     @property
     def caller(self) -> Caller:
         """The user or patient who is calling."""
-        assert self.identified, "the route's access rule asks for no caller"
-        return self.identified
+        assert self.optional_caller, "the route's access rule asks for no caller"
+        return self.optional_caller
 
     @property
     def user(self) -> UserCaller:
         """The caller, on a route that admits only users."""
-        assert isinstance(self.identified, UserCaller), "the route admits others than users"
-        return self.identified
+        assert isinstance(self.optional_caller, UserCaller), "the route admits others than users"
+        return self.optional_caller
 
     @property
     def own_patient_id(self) -> int:
         """The caller's id, on a route that admits only patients."""
-        assert isinstance(self.identified, PatientCaller), "the route admits others than patients"
-        return self.identified.patient_id
+        assert isinstance(self.optional_caller, PatientCaller), (
+            "the route admits others than patients"
+        )
+        return self.optional_caller.patient_id
 
     @property
     def session_token(self) -> str:

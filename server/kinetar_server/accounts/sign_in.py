@@ -1,4 +1,4 @@
-"""Checks passwords, no faster than is safe."""
+"""Password authentication, with rate limits against guessing."""
 
 import asyncio
 import logging
@@ -17,68 +17,104 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 MAX_TRIES = 10
 MAX_TRIES_PER_ADDRESS = 50
 PAUSE_S = 300
-_CONCURRENT_CHECKS = 2  # Each takes 64 MiB.
+_MAX_CONCURRENT_HASHES = 2  # Each Argon2 hash takes 64 MiB of memory.
 
 log = logging.getLogger(__name__)
 
 
 class Throttle:
-    """Refuses a key after so many tries, until `PAUSE_S` have passed since the last of them."""
+    """A limit on attempts per key. A key's count expires `PAUSE_S` after its last counted attempt.
 
-    def __init__(self, max_tries: int, clock_s: Callable[[], float] = time.monotonic) -> None:
-        self._max_tries = max_tries
+    Args:
+        max_attempts: The number of attempts after which a key is refused.
+        clock_s: A monotonic clock, in seconds.
+    """
+
+    def __init__(self, max_attempts: int, clock_s: Callable[[], float] = time.monotonic) -> None:
+        self._max_attempts = max_attempts
         self._clock_s = clock_s
-        self._tries: OrderedDict[Hashable, tuple[float, int]] = OrderedDict()
+        self._attempts: OrderedDict[Hashable, tuple[float, int]] = OrderedDict()
 
     def count(self, key: Hashable) -> None:
+        """Count one attempt for `key`.
+
+        Raises:
+            ServiceError: With `rate-limited`, if the key has no attempts left.
+        """
         now_s = self._clock_s()
-        while self._tries and next(iter(self._tries.values()))[0] <= now_s:
-            self._tries.popitem(last=False)
-        until_s, tries = self._tries.get(key, (now_s, 0))
-        if tries >= self._max_tries:
-            wait_min = math.ceil((until_s - now_s) / 60)
+        while self._attempts and next(iter(self._attempts.values()))[0] <= now_s:
+            self._attempts.popitem(last=False)
+        expires_s, attempts = self._attempts.get(key, (now_s, 0))
+        if attempts >= self._max_attempts:
+            wait_min = math.ceil((expires_s - now_s) / 60)
             raise ServiceError(
                 ErrorCode.RATE_LIMITED, f"Too many wrong passwords: try again in {wait_min} min."
             )
-        self._tries[key] = (now_s + PAUSE_S, tries + 1)
-        self._tries.move_to_end(key)
+        self._attempts[key] = (now_s + PAUSE_S, attempts + 1)
+        self._attempts.move_to_end(key)
 
-    def forgive(self, key: Hashable) -> None:
-        self._tries.pop(key, None)
+    def reset(self, key: Hashable) -> None:
+        """Forget all attempts of `key`."""
+        self._attempts.pop(key, None)
 
-    def take_back_one(self, key: Hashable) -> None:
-        if key in self._tries:
-            until_s, tries = self._tries[key]
-            self._tries[key] = (until_s, max(0, tries - 1))
+    def decrement(self, key: Hashable) -> None:
+        """Take one attempt off the count of `key`."""
+        if key in self._attempts:
+            expires_s, attempts = self._attempts[key]
+            self._attempts[key] = (expires_s, max(0, attempts - 1))
 
 
 class PasswordAuthenticator:
+    """A checker and hasher of passwords, which limits failed attempts and concurrent hashes.
+
+    Args:
+        database: The store that holds the users and the audit log.
+    """
+
     def __init__(self, database: Database) -> None:
         self._database = database
         self._by_name = Throttle(MAX_TRIES)
         self._by_address = Throttle(MAX_TRIES_PER_ADDRESS)
-        self._checks = asyncio.Semaphore(_CONCURRENT_CHECKS)
+        self._hash_slots = asyncio.Semaphore(_MAX_CONCURRENT_HASHES)
 
     async def authenticate(self, name: str, password: str, address: str) -> UserRow:
+        """Return the enabled user who has this name and password.
+
+        Args:
+            name: The user name, in any letter case.
+            password: The password to check.
+            address: The client's IP address, by which attempts are limited.
+
+        Raises:
+            ServiceError: With `unauthorized`, if the name or password is wrong or the user is
+                disabled. With `rate-limited`, after too many failed attempts.
+        """
         # With the address in the key, a stranger elsewhere cannot lock a user out.
         key = (name.lower(), address)
         self._by_name.count(key)
         self._by_address.count(address)
         user = await self._database.read(users.find, name)
         password_hash = user.password_hash if user and not user.disabled else None
-        async with self._checks:
+        async with self._hash_slots:
             correct = await asyncio.to_thread(passwords.matches, password, password_hash)
         if user is None or not correct:
-            # An unknown name may be a password typed into the wrong field.
+            # An unknown name is not logged, as it may be a password typed into the wrong field.
             log.warning("Failed sign-in as %s from %s", user.name if user else "(unknown)", address)
             if user:
                 failure = audit.NewEntry(Action.FAILED_TO_SIGN_IN, user_id=user.id, detail=address)
                 await self._database.write(audit.add, failure)
             raise ServiceError(ErrorCode.UNAUTHORIZED, "The name or password is wrong: try again.")
-        self._by_name.forgive(key)
-        self._by_address.take_back_one(address)  # One good account must not clear the count.
+        self._by_name.reset(key)
+        # Do not reset the address's count, or someone with one valid account could clear it between
+        # guesses at other accounts.
+        self._by_address.decrement(address)
         return user
 
     async def hash(self, password: str) -> str:
-        async with self._checks:
+        """Return the hash of `password`, computed off the event loop.
+
+        Raises:
+            ServiceError: With `bad-request`, if the password is too short or too long.
+        """
+        async with self._hash_slots:
             return await asyncio.to_thread(passwords.hash_password, password)

@@ -19,6 +19,8 @@ from kinetar_server.core.db.tables import (
 
 
 class UserRow(Row, table=True):
+    """A member of staff."""
+
     __tablename__ = "users"
     __table_args__ = (enum_check("role", Role), NEVER_REUSE_IDS)
 
@@ -26,13 +28,15 @@ class UserRow(Row, table=True):
     name: str = Field(unique=True)
     role: Role = enum_column(Role)
     password_hash: str | None
-    """Without one, the user signs in by link only."""
+    """The Argon2id hash, or None if the user can sign in only by a link."""
     disabled: bool = False
-    """Users are never deleted: ratings and the audit log keep their authors."""
+    """Users are disabled instead of deleted, because ratings and the audit log refer to them."""
     created_at: datetime = utc_time()
 
 
 class UserTokenKind(StrEnum):
+    """What a user token is for: a session, a sign-in link, the API or the set-up link."""
+
     SESSION = "session"
     SIGN_IN = "sign-in"
     API = "api"
@@ -40,6 +44,8 @@ class UserTokenKind(StrEnum):
 
 
 class UserTokenRow(Row, table=True):
+    """A token, stored as its digest. Only a set-up token belongs to no user."""
+
     __tablename__ = "user_tokens"
     __table_args__ = (
         enum_check("kind", UserTokenKind),
@@ -51,8 +57,8 @@ class UserTokenRow(Row, table=True):
     kind: UserTokenKind = enum_column(UserTokenKind)
     user_id: int | None = Field(foreign_key="users.id", ondelete="CASCADE", index=True)
     label: str
-    """The name of an API token, or the address from which a session began."""
+    """The name of an API token, or the IP address from which a session was started."""
     created_at: datetime = utc_time()
     expires_at: datetime = utc_time()
     reusable: bool = False
-    """A study's rater has no password, and comes back by the same sign-in link."""
+    """Whether a sign-in link works repeatedly. Study raters need that, having no password."""

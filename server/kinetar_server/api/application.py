@@ -1,4 +1,4 @@
-"""The route table as an aiohttp application."""
+"""The aiohttp application that serves all routes."""
 
 from functools import partial
 
@@ -20,12 +20,13 @@ _MAX_JSON_BYTES = 64 * 1024
 
 
 def build_application(service: Service) -> web.Application:
+    """Return an application that serves every route in `ROUTES` with `service`."""
     app = web.Application(
         middlewares=[monitoring_middleware, error_middleware], client_max_size=_MAX_JSON_BYTES
     )
 
     for route in ROUTES:
-        app.router.add_route(route.method, route.path, _guarded(route, service))
+        app.router.add_route(route.method, route.path, _wrap_handler(route, service))
 
     async def close_sockets(_: web.Application) -> None:
         service.sockets.refuse_all(
@@ -37,12 +38,14 @@ def build_application(service: Service) -> web.Application:
     return app
 
 
-def _guarded(route: Route[Service], service: Service) -> Handler:
+def _wrap_handler(route: Route[Service], service: Service) -> Handler:
+    """Return the aiohttp handler of `route`, which adds access checks, validation and auditing."""
+
     async def handle(request: web.Request) -> web.StreamResponse:
         if route.method != "GET" or route.is_socket:
             security.check_origin(request, service.settings.url)
         if route.access is Access.MONITOR:
-            authorisation.check_monitor(request, service.settings.metrics_token)
+            authorisation.check_metrics_token(request, service.settings.metrics_token)
         authorise = partial(authorisation.authorise, request, route.access, service.database)
         caller = await authorise()
         call = Call(request, service, caller, authorise, route.new_audit_entry(caller))

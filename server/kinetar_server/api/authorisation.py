@@ -14,18 +14,41 @@ from kinetar_server.patients import links
 from kinetar_server.patients.tables import PatientTokenKind
 
 
-def check_monitor(request: web.Request, token: SecretStr | None) -> None:
+def check_metrics_token(request: web.Request, token: SecretStr | None) -> None:
+    """Check that a request has the metrics token as its bearer token.
+
+    Args:
+        request: The request to check.
+        token: The configured metrics token. If it is None, every request is refused.
+
+    Raises:
+        ServiceError: With `unauthorized`, if the token is missing or wrong.
+    """
     scheme, _, given = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
-    bears_it = token and compare_digest(
+    is_correct = token and compare_digest(
         given.strip().encode(errors="replace"), token.get_secret_value().encode()
     )
-    if scheme.lower() != "bearer" or not bears_it:
+    if scheme.lower() != "bearer" or not is_correct:
         raise ServiceError(
             ErrorCode.UNAUTHORIZED, "Send the server's KINETAR_METRICS_TOKEN as a bearer token."
         )
 
 
 async def authorise(request: web.Request, access: Access, database: Database) -> Caller | None:
+    """Identify a request's caller, and check them against an access rule.
+
+    Args:
+        request: The request, with its credentials.
+        access: The route's access rule.
+        database: The store that holds the tokens.
+
+    Returns:
+        The caller, or None if the rule needs none.
+
+    Raises:
+        ServiceError: With `unauthorized`, if the credentials are missing or not valid. With
+            `forbidden`, if the rule does not admit the caller.
+    """
     if not access.needs_caller:
         return None
     caller = await _identify(request, access, database)
@@ -35,6 +58,7 @@ async def authorise(request: web.Request, access: Access, database: Database) ->
 
 
 async def _identify(request: web.Request, access: Access, database: Database) -> Caller:
+    """Return the caller by the push token in the path, a bearer token or the session cookie."""
     if access is Access.PUSHER:
         token = request.match_info["token"]
         return await database.read(links.identify, token, PatientTokenKind.PUSH)
@@ -42,11 +66,11 @@ async def _identify(request: web.Request, access: Access, database: Database) ->
     token = token.strip()
     if scheme.lower() != "bearer":
         token, kind = request.cookies.get(SESSION_COOKIE, ""), UserTokenKind.SESSION
-        cause = "You are not signed in: sign in first."
+        failure_message = "You are not signed in: sign in first."
     elif token.startswith(user_tokens.API_PREFIX):
-        kind, cause = UserTokenKind.API, "This API token is unknown, expired or revoked."
+        kind, failure_message = UserTokenKind.API, "This API token is unknown, expired or revoked."
     else:
         return await database.read(links.identify, token)
     if user := await database.read(user_tokens.identify, token, kind):
         return user
-    raise ServiceError(ErrorCode.UNAUTHORIZED, cause)
+    raise ServiceError(ErrorCode.UNAUTHORIZED, failure_message)

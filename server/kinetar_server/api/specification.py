@@ -16,7 +16,7 @@ from kinetar_server.streaming import schemas as messages
 
 Json = dict[str, Any]
 
-_REFERENCE = "#/components/schemas/{model}"
+_REF_TEMPLATE = "#/components/schemas/{model}"
 _RECEIVED_MESSAGES = (messages.Hello, messages.End, messages.Seen)
 _SENT_MESSAGES = (
     messages.Ready,
@@ -65,7 +65,7 @@ def _schemas(routes: Iterable[Route[Any]]) -> Json:
         "serialization": sent,
     }
     uses = [(m, mode) for mode, models in modes.items() for m in models if isinstance(m, type)]
-    schemas: Json = models_json_schema(uses, ref_template=_REFERENCE)[1]["$defs"]
+    schemas: Json = models_json_schema(uses, ref_template=_REF_TEMPLATE)[1]["$defs"]
     return schemas
 
 
@@ -120,10 +120,11 @@ def _parameters(route: Route[Any], schemas: Json) -> list[Json]:
     return in_query + in_path
 
 
-def _content(kind: type[Model] | str | None) -> Json:
-    if kind is None:
+def _content(body_type: type[Model] | str | None) -> Json:
+    """Return the OpenAPI `content` entry for a model or a media type, or nothing for None."""
+    if body_type is None:
         return {}
-    if isinstance(kind, str):
-        return {"content": {kind: {"schema": {"type": "string", "format": "binary"}}}}
-    reference = {"$ref": _REFERENCE.format(model=kind.__name__)}
+    if isinstance(body_type, str):
+        return {"content": {body_type: {"schema": {"type": "string", "format": "binary"}}}}
+    reference = {"$ref": _REF_TEMPLATE.format(model=body_type.__name__)}
     return {"content": {"application/json": {"schema": reference}}}

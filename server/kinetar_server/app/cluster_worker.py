@@ -1,4 +1,4 @@
-"""`kinetar worker`: analysis and training for a cluster's nodes."""
+"""The `kinetar worker` process, which runs analysis and training for a cluster's nodes."""
 
 import asyncio
 import logging
@@ -19,12 +19,21 @@ from kinetar_server.recordings.job_stream import JobStream
 from kinetar_server.recordings.kinds import RecordingKind
 from kinetar_server.scorers.trainer import Trainer
 
-_RETRY_S = 1
+_RETRY_DELAY_S = 1
 
 log = logging.getLogger(__name__)
 
 
 async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
+    """Analyse the cluster's queued recordings and train its scorers, until told to stop.
+
+    Args:
+        settings: The site's settings, which must name PostgreSQL and NATS.
+        stop: The event that ends the work.
+
+    Raises:
+        ServiceError: If the settings name no NATS server, or the store or NATS cannot be reached.
+    """
     if not settings.nats_url:
         raise ServiceError(
             ErrorCode.BAD_REQUEST,
@@ -40,14 +49,14 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
             kind: await stack.enter_async_context(new_worker(settings.analysis_timeout_s))
             for kind in RECORDING_KINDS
         }
-        training = await stack.enter_async_context(new_worker(settings.training_timeout_s))
+        training_worker = await stack.enter_async_context(new_worker(settings.training_timeout_s))
         await stack.enter_async_context(
-            in_background(Trainer(database, training, bus, MODEL_KINDS).run())
+            in_background(Trainer(database, training_worker, bus, MODEL_KINDS).run())
         )
         await workers[RECORDING_KINDS.default].start()
         log.info("The worker is ready.")
 
-        async def keep_working(kind: RecordingKind[Any]) -> None:
+        async def process_jobs(kind: RecordingKind[Any]) -> None:
             runner = JobRunner(
                 database, workers[kind], bus, RECORDING_KINDS, RECORDING_HOOKS, rules
             )
@@ -56,6 +65,6 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
                     await stream.work(kind, runner.run, stop)
                 except Exception as error:
                     log.error("Analysis is held up. %s", as_service_error(error))
-                    await asyncio.sleep(_RETRY_S)
+                    await asyncio.sleep(_RETRY_DELAY_S)
 
-        await asyncio.gather(*map(keep_working, RECORDING_KINDS))
+        await asyncio.gather(*map(process_jobs, RECORDING_KINDS))

@@ -51,6 +51,18 @@ class Service(ExportServices, ScorerServices, StudyServices, StreamingServices, 
 
 @asynccontextmanager
 async def open_service(settings: Settings) -> AsyncIterator[Service]:
+    """Open the store and start the background tasks of `settings`, for the duration of the block.
+
+    A single server analyses recordings and trains scorers itself. A node of a cluster leaves that
+    to the cluster's workers.
+
+    Yields:
+        The running service.
+
+    Raises:
+        ServiceError: If another server uses the data directory, or the store or NATS cannot be
+            reached.
+    """
     rules = settings.load_rules()
     async with AsyncExitStack() as stack:
         stack.enter_context(lock_data_directory(settings.data))
@@ -113,6 +125,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
 async def _join_cluster(
     stack: AsyncExitStack, nats_url: str, database: Database
 ) -> tuple[Bus, AnalysisQueue]:
+    """Connect to NATS, and return the cluster's bus and a queue that hands jobs to its workers."""
     from kinetar_server.core.nats_bus import open_nats_bus
     from kinetar_server.recordings.job_stream import JobStream
 

@@ -30,16 +30,22 @@ METADATA = Row.metadata
 
 
 def open_store(settings: Settings) -> Database:
+    """Open the store that `settings` names, creating or migrating it as needed."""
     url = settings.database_url
     return Database(url.get_secret_value() if url else settings.data)
 
 
 def store_exists(settings: Settings) -> bool:
+    """Return whether `settings` names a PostgreSQL database or an existing SQLite store."""
     return bool(settings.database_url) or (settings.data / DATABASE_FILE).is_file()
 
 
 def open_existing(settings: Settings) -> Database:
-    """For a command that would find nothing in a new one."""
+    """Open the store that `settings` names, for a command that has no use for an empty new one.
+
+    Raises:
+        ServiceError: With `not-found`, if the data directory holds no store.
+    """
     if not store_exists(settings):
         raise ServiceError(
             ErrorCode.NOT_FOUND, f"There is no store in {settings.data}: give --data."

@@ -1,4 +1,4 @@
-"""Worker processes as the server, the cluster's workers and the commands all start them."""
+"""The configuration of worker processes, shared by the server, cluster workers and commands."""
 
 from kinetar_server.core.workers.worker import Worker
 
@@ -10,5 +10,5 @@ _PRELOADED_MODULES = (
 
 
 def new_worker(timeout_s: float) -> Worker:
-    """Return a worker that loads the analysis at its start, and gives a call `timeout_s`."""
+    """Return a worker that preloads the analysis, and limits each call to `timeout_s` seconds."""
     return Worker(timeout_s, _PRELOADED_MODULES)

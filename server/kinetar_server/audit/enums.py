@@ -1,4 +1,4 @@
-"""What the audit log records: who came through which channel, and what they did."""
+"""The channels and actions that the audit log records."""
 
 from enum import StrEnum
 
@@ -13,7 +13,7 @@ class Channel(StrEnum):
 
 
 class Action(StrEnum):
-    """What the audit log says that someone did."""
+    """An action that the audit log records."""
 
     SAW_LIST = "saw-list"
     SAW_PATIENT = "saw-patient"

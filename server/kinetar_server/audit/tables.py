@@ -17,7 +17,11 @@ from kinetar_server.core.db.tables import (
 
 
 class AuditRow(Row, table=True):
-    """Holds no patient's code and nothing that anyone typed about one, so it may outlive them."""
+    """An entry of the audit log. `queries.NewEntry` describes its columns.
+
+    It holds no patient's code and no text typed about a patient, so it can be kept after the
+    patient is erased.
+    """
 
     __tablename__ = "audit"
     __table_args__ = (

@@ -1,4 +1,4 @@
-"""The list of what a backup holds. docs/deployment.md describes the format."""
+"""The manifest, which lists a backup's contents. docs/deployment.md describes the format."""
 
 from datetime import UTC
 from typing import Annotated
@@ -15,17 +15,31 @@ MANIFEST = "kinetar-backup.json"
 
 
 class Member(BaseModel):
+    """The size and the hexadecimal SHA-256 digest of one file in a backup."""
+
     size_bytes: NonNegativeInt
     sha256: str
 
 
 class AnyManifest(BaseModel):
-    """All that the manifests of every format have in common."""
+    """The field that the manifests of all format versions share, which is read first."""
 
     format: int
 
 
 class Manifest(AnyManifest):
+    """The description of a backup in the current format.
+
+    Attributes:
+        version: The version of Kinetar that made the backup.
+        made_at: When the backup was started, in UTC.
+        patients: The number of patients.
+        recordings: The number of recordings.
+        database: The SQLite file that holds all tables.
+        videos: The video files, by name.
+        missing_videos: The videos that a study refers to, but whose files were not found.
+    """
+
     version: str
     made_at: Annotated[AwareDatetime, AfterValidator(lambda time: time.astimezone(UTC))]
     patients: int
@@ -36,11 +50,12 @@ class Manifest(AnyManifest):
 
 
 def video_path(name: UUID) -> str:
+    """Return the path within a backup of the video called `name`."""
     return f"videos/{name}.mp4"
 
 
 def count_patients_and_recordings(session: Session) -> tuple[int, int]:
-    """Patients, and recordings."""
+    """Return the number of patients and the number of recordings in the store."""
     count = select(func.count())
     return (
         session.exec(count.select_from(PatientRow)).one(),

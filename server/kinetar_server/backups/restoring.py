@@ -1,4 +1,4 @@
-"""Fills an empty store from a backup. All of it is checked before anything is changed."""
+"""Restoring of a backup into an empty store. The whole backup is verified before it is applied."""
 
 import lzma
 import shutil
@@ -28,28 +28,49 @@ from kinetar_server.core.settings import Settings
 from kinetar_server.studies.video_files import CHUNK_BYTES, open_video_files
 
 _MAX_MANIFEST_BYTES = 64 * 2**20
-# `zipfile` raises RuntimeError for a password or an unknown method.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+# `zipfile` raises RuntimeError for an encrypted archive or an unknown compression method.
+_DAMAGED_ARCHIVE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+)
 
 
 async def restore(backup: Path, settings: Settings) -> Manifest:
+    """Restore a backup, and return its manifest.
+
+    Args:
+        backup: The backup file, or a folder into which it was unpacked.
+        settings: The settings that name the store and the video storage to fill.
+
+    Raises:
+        InputError: If the backup is unreadable, damaged or from a newer Kinetar, or the disk has
+            too little room.
+        ServiceError: With `conflict`, if the store is not empty or a server is using the data
+            directory.
+    """
     with ExitStack() as stack:
-        with _naming_faults(backup):
-            folder = _folder_of_manifest(stack, backup)
+        with _translate_errors(backup):
+            folder = _find_manifest_folder(stack, backup)
             contents = _read_manifest(folder / MANIFEST)
         stack.enter_context(lock_data_directory(settings.data))
         target = stack.enter_context(closing(open_store(settings)))
         target.read_blocking(_require_empty)
-        desk = Path(stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=settings.data)))
-        with _naming_faults(backup):
-            _unpack(folder, contents, desk)
-        source = stack.enter_context(closing(Database(desk)))
+        temp_dir = Path(
+            stack.enter_context(TemporaryDirectory(prefix="restoring-", dir=settings.data))
+        )
+        with _translate_errors(backup):
+            _unpack(folder, contents, temp_dir)
+        source = stack.enter_context(closing(Database(temp_dir)))
         entry = audit.NewEntry(Action.RESTORED, Channel.COMMAND_LINE)
         entry.detail = f"The backup of {contents.made_at:%Y-%m-%d %H:%M} UTC"
         source.write_blocking(audit.add, entry)
         videos = open_video_files(settings)
         for name in contents.videos:
-            await videos.put(name, desk / manifest.video_path(name))
+            await videos.put(name, temp_dir / manifest.video_path(name))
         source.copy_to(target, METADATA)
     return contents
 
@@ -63,8 +84,11 @@ def _require_empty(session: Session) -> None:
         )
 
 
-def _folder_of_manifest(stack: ExitStack, backup: Path) -> Traversable:
-    """A desktop may have unpacked the file, or packed it again within a folder."""
+def _find_manifest_folder(stack: ExitStack, backup: Path) -> Traversable:
+    """Return the folder of `backup` that holds the manifest.
+
+    A desktop's file manager may have unpacked the archive, or repacked it inside a folder.
+    """
     root: Traversable = backup
     if not backup.is_dir():
         root = zipfile.Path(stack.enter_context(zipfile.ZipFile(backup)))
@@ -82,37 +106,45 @@ def _read_manifest(path: Traversable) -> Manifest:
     return Manifest.model_validate_json(text)
 
 
-def _unpack(folder: Traversable, contents: Manifest, desk: Path) -> None:
+def _unpack(folder: Traversable, contents: Manifest, temp_dir: Path) -> None:
     members = {manifest.video_path(name): member for name, member in contents.videos.items()}
     members[DATABASE_FILE] = contents.database
-    # The database is unpacked, and then copied by way of SQLite's log.
-    needed = sum(each.size_bytes for each in members.values()) + 2 * contents.database.size_bytes
-    if needed > shutil.disk_usage(desk).free:
-        raise InputError(f"it needs {needed / 1e9:,.1f} GB free in {desk.parent}: make room.")
-    (desk / "videos").mkdir()
+    # The database needs room three times: unpacked, in SQLite's write-ahead log, and in the store.
+    needed_bytes = (
+        sum(each.size_bytes for each in members.values()) + 2 * contents.database.size_bytes
+    )
+    if needed_bytes > shutil.disk_usage(temp_dir).free:
+        raise InputError(
+            f"it needs {needed_bytes / 1e9:,.1f} GB free in {temp_dir.parent}: make room."
+        )
+    (temp_dir / "videos").mkdir()
     for path, member in members.items():
-        if not ((folder / path).is_file() and _copied_whole(folder / path, member, desk / path)):
+        if not (
+            (folder / path).is_file() and _copy_and_verify(folder / path, member, temp_dir / path)
+        ):
             raise InputError(f"its {path} is missing or damaged: use another backup.")
 
 
-def _copied_whole(source: Traversable, member: Member, target: Path) -> bool:
-    digest, left_bytes = sha256(), member.size_bytes
+def _copy_and_verify(source: Traversable, member: Member, target: Path) -> bool:
+    """Copy `source` to `target`, up to the size in `member`. Return whether its hash matches."""
+    digest, remaining_bytes = sha256(), member.size_bytes
     with source.open("rb") as packed, target.open("wb") as file:
-        while left_bytes and (chunk := packed.read(min(CHUNK_BYTES, left_bytes))):
+        while remaining_bytes and (chunk := packed.read(min(CHUNK_BYTES, remaining_bytes))):
             digest.update(chunk)
-            left_bytes -= file.write(chunk)
+            remaining_bytes -= file.write(chunk)
     return digest.hexdigest() == member.sha256
 
 
 @contextmanager
-def _naming_faults(backup: Path) -> Iterator[None]:
+def _translate_errors(backup: Path) -> Iterator[None]:
+    """Turn the block's errors into an `InputError` that names the file `backup`."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{backup}: {error}") from None
     except OSError as error:
         raise InputError(f"{backup}: {error.strerror or error}: check the path and disk.") from None
-    except _DAMAGE:
+    except _DAMAGED_ARCHIVE_ERRORS:
         raise InputError(
             f"{backup} is damaged, or no backup: give a whole file that `kinetar backup` made."
         ) from None

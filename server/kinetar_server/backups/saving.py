@@ -1,4 +1,4 @@
-"""Makes a backup, also beside a running server."""
+"""Creation of a backup, which is safe while a server is running."""
 
 import os
 from collections.abc import AsyncIterator
@@ -23,13 +23,25 @@ from kinetar_server.studies.video_files import CHUNK_BYTES, VideoFiles, chunks
 
 
 async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest:
-    """Under another name until it is whole and on disk, so that a part never passes for it."""
+    """Write a backup, and return its manifest.
+
+    The file has a temporary name until it is complete and on disk, so that a partial file can never
+    be mistaken for a backup.
+
+    Args:
+        database: The store to back up.
+        videos: The storage of the studies' videos.
+        output: The path of the backup file. An existing file is replaced.
+
+    Raises:
+        ServiceError: With `storage-failed`, if the file cannot be written.
+    """
     try:
-        with TemporaryDirectory(prefix=".kinetar-backup-", dir=output.parent) as desk:
-            unfinished = private_file(Path(desk), "zip")
+        with TemporaryDirectory(prefix=".kinetar-backup-", dir=output.parent) as temp_dir:
+            unfinished = private_file(Path(temp_dir), "zip")
             with unfinished.open("wb") as file:
                 with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-                    contents = await _fill(archive, database, videos, Path(desk))
+                    contents = await _write_contents(archive, database, videos, Path(temp_dir))
                 file.flush()
                 os.fsync(file.fileno())
             unfinished.replace(output)
@@ -42,38 +54,40 @@ async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest
     return contents
 
 
-async def _fill(archive: ZipFile, database: Database, videos: VideoFiles, desk: Path) -> Manifest:
+async def _write_contents(
+    archive: ZipFile, database: Database, videos: VideoFiles, temp_dir: Path
+) -> Manifest:
     made_at = now()
-    with closing(Database(desk)) as copy:
+    with closing(Database(temp_dir)) as copy:
         database.copy_to(copy, METADATA)
         patients, recordings = copy.read_blocking(manifest.count_patients_and_recordings)
         names = sorted(copy.read_blocking(videos_in_use))
-    kept = {}
+    saved_videos = {}
     for name in names:
         if (size := await videos.size_bytes(name)) is not None:
             content = chunks(videos, name, 0, size)
-            kept[name] = await _add(archive, manifest.video_path(name), content)
+            saved_videos[name] = await _add_member(archive, manifest.video_path(name), content)
     contents = Manifest(
         format=manifest.FORMAT,
         version=__version__,
         made_at=made_at,
         patients=patients,
         recordings=recordings,
-        database=await _add(archive, DATABASE_FILE, _content(desk / DATABASE_FILE)),
-        videos=kept,
-        missing_videos=[name for name in names if name not in kept],
+        database=await _add_member(archive, DATABASE_FILE, _read_chunks(temp_dir / DATABASE_FILE)),
+        videos=saved_videos,
+        missing_videos=[name for name in names if name not in saved_videos],
     )
     archive.writestr(manifest.MANIFEST, contents.model_dump_json(indent=1))
     return contents
 
 
-async def _content(path: Path) -> AsyncIterator[bytes]:
+async def _read_chunks(path: Path) -> AsyncIterator[bytes]:
     with path.open("rb") as file:
         for chunk in iter(partial(file.read, CHUNK_BYTES), b""):
             yield chunk
 
 
-async def _add(archive: ZipFile, path: str, content: AsyncIterator[bytes]) -> Member:
+async def _add_member(archive: ZipFile, path: str, content: AsyncIterator[bytes]) -> Member:
     digest, size_bytes = sha256(), 0
     with archive.open(path, "w", force_zip64=True) as member:
         async for chunk in content:

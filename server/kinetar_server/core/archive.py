@@ -1,4 +1,4 @@
-"""A zip archive that is sent while it is made, so that its size does not matter."""
+"""A zip archive that is streamed while it is written, so that it need not fit in memory."""
 
 import asyncio
 import io
@@ -7,11 +7,11 @@ from collections.abc import AsyncIterable, AsyncIterator
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 File = tuple[str, bytes]
-"""Its path in the archive, and its content."""
+"""A file's path in the archive, and its content."""
 
 
-class _Pipe(io.RawIOBase):
-    """It cannot seek, so `ZipFile` never goes back to what has been sent."""
+class _UnseekableBuffer(io.RawIOBase):
+    """An output that cannot seek, so that `ZipFile` never rewrites bytes that were already sent."""
 
     def __init__(self) -> None:
         self._written = bytearray()
@@ -20,16 +20,18 @@ class _Pipe(io.RawIOBase):
         self._written += data
         return len(data)
 
-    def take(self) -> bytes:
-        taken, self._written = self._written, bytearray()
-        return bytes(taken)
+    def drain(self) -> bytes:
+        """Return the bytes written since the last call, and empty the buffer."""
+        written, self._written = self._written, bytearray()
+        return bytes(written)
 
 
 async def stream_zip(files: AsyncIterable[File]) -> AsyncIterator[bytes]:
-    pipe = _Pipe()
-    with ZipFile(pipe, "w") as archive:
+    """Yield a zip archive of `files` in chunks: one per file, and then the archive's directory."""
+    buffer = _UnseekableBuffer()
+    with ZipFile(buffer, "w") as archive:
         async for name, content in files:
             member = ZipInfo(name, time.localtime()[:6])
             await asyncio.to_thread(archive.writestr, member, content, ZIP_DEFLATED)
-            yield pipe.take()
-    yield pipe.take()
+            yield buffer.drain()
+    yield buffer.drain()

@@ -1,4 +1,7 @@
-"""Passing news between the server's parts. Any of it may be lost: the store is the truth."""
+"""A publish-subscribe bus for notifications between the server's components.
+
+Any message may be lost, so the store is the source of truth.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,17 +10,19 @@ Listener = Callable[[bytes], None]
 
 
 class Bus:
-    """Within one process, where a message arrives before `publish` returns."""
+    """A bus within one process, on which a message is delivered before `publish` returns."""
 
     def __init__(self) -> None:
         self._listeners: dict[str, tuple[Listener, ...]] = {}
 
     def publish(self, subject: str, message: bytes = b"") -> None:
+        """Call every listener of `subject` with `message`."""
         for listener in self._listeners.get(subject, ()):
             listener(message)
 
     @contextmanager
     def subscribed(self, subject: str, listener: Listener) -> Iterator[None]:
+        """Call `listener` with each message on `subject`, for the duration of the block."""
         self._listeners[subject] = (*self._listeners.get(subject, ()), listener)
         try:
             yield

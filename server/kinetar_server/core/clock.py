@@ -2,10 +2,11 @@
 
 from datetime import UTC, datetime, timedelta, timezone
 
-_LAST_RESET_YEAR = 2012
+_LATEST_CLOCK_RESET_YEAR = 2012
 
 
 def now() -> datetime:
+    """Return the current time in UTC."""
     return datetime.now(UTC)
 
 
@@ -23,14 +24,20 @@ def to_stored_time(
         The time, and its UTC offset in minutes if that is known. A missing or future time is
         replaced by the current one.
     """
-    if local_time is None or (from_device and local_time.year <= _LAST_RESET_YEAR):
+    if local_time is None or (from_device and local_time.year <= _LATEST_CLOCK_RESET_YEAR):
         return now(), None
     offset = local_time.utcoffset()
     return min(local_time, now()), None if offset is None else offset // timedelta(minutes=1)
 
 
 def to_local_time(time: datetime, utc_offset_min: int | None) -> datetime:
-    """Where the patient's offset is unknown, the server's stands in."""
+    """Return a stored time in the patient's time zone.
+
+    Args:
+        time: The stored time.
+        utc_offset_min: The patient's UTC offset in minutes. If it is None, the server's time zone
+            is used.
+    """
     if utc_offset_min is None:
         return time.astimezone()
     return time.astimezone(timezone(timedelta(minutes=utc_offset_min)))

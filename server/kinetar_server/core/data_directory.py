@@ -1,4 +1,4 @@
-"""The data directory: private to its owner, and served by one process at a time."""
+"""The data directory, which is private to its owner and used by one server at a time."""
 
 import os
 import sqlite3
@@ -10,7 +10,18 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 
 
 def private_file(directory: Path, name: str) -> Path:
-    """Makes both if they are missing. SQLite gives its side files the mode of the main one."""
+    """Return the path of a file, creating it and its directory for the owner only if missing.
+
+    SQLite gives its `-wal` and `-shm` files the permissions of the database file, so creating that
+    file here protects them too.
+
+    Args:
+        directory: The directory that holds the file.
+        name: The file's name.
+
+    Raises:
+        ServiceError: With `storage-failed`, if the directory or the file cannot be created.
+    """
     path = directory / name
     try:
         directory.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -26,7 +37,7 @@ def private_file(directory: Path, name: str) -> Path:
 
 
 def sync_folder(folder: Path) -> None:
-    """A new name is durable only once its folder is."""
+    """Flush the entries of `folder` to disk, so that a new or renamed file survives a crash."""
     if os.name == "posix":
         handle = os.open(folder, os.O_RDONLY)
         try:
@@ -37,9 +48,14 @@ def sync_folder(folder: Path) -> None:
 
 @contextmanager
 def lock_data_directory(directory: Path) -> Iterator[None]:
-    """A second server would not hear of the first one's streams, and would clear its desk.
+    """Hold an exclusive lock on the data directory `directory` for the duration of the block.
 
-    SQLite's lock is used since it is portable and ends with the process, however that dies.
+    A second server would not be notified of the first one's streams, and would delete its temporary
+    files. SQLite's file lock is used because it is portable and is released however the process
+    ends.
+
+    Raises:
+        ServiceError: With `conflict`, if another process holds the lock.
     """
     with closing(sqlite3.connect(private_file(directory, "server.lock"), timeout=0)) as lock:
         try:

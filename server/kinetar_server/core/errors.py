@@ -1,4 +1,4 @@
-"""Expected failures, under the same stable codes over HTTP, on sockets and in the terminal."""
+"""Expected failures, which have the same stable codes over HTTP, on sockets and in the terminal."""
 
 import logging
 from enum import StrEnum
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 
 class ErrorCode(StrEnum):
+    """The stable, machine-readable code of an error."""
+
     BAD_REQUEST = "bad-request"
     UNUSABLE_INPUT = "unusable-input"
     UNAUTHORIZED = "unauthorized"
@@ -36,7 +38,12 @@ class ErrorCode(StrEnum):
 
 
 class ServiceError(Exception):
-    """The message is one line that names the cause and the remedy. It never holds a secret."""
+    """An expected failure that is reported to the caller.
+
+    Attributes:
+        code: The stable error code.
+        message: One line that names the cause and the remedy. It must never contain a secret.
+    """
 
     def __init__(self, code: ErrorCode, message: str) -> None:
         super().__init__(code, message)
@@ -48,7 +55,11 @@ class ServiceError(Exception):
 
 
 def as_service_error(error: Exception) -> ServiceError:
-    """Anything unexpected is logged in full, and its details are kept from the caller."""
+    """Return `error` as a `ServiceError` that is safe to show to a caller.
+
+    Any other kind of exception is logged with its traceback, and replaced by a generic `internal`
+    error that reveals no details.
+    """
     if isinstance(error, ServiceError):
         return error
     logging.getLogger(__name__).error("Unexpected fault", exc_info=error)

@@ -19,7 +19,8 @@ def tune_garbage_collector(*, serving: bool = False) -> None:
         # Without the freeze, each full collection walks all imported objects and stalls requests.
         gc.collect()
         gc.freeze()
-        gc.set_threshold(_SERVING_THRESHOLD)  # Low enough that closed sockets do not pile up.
+        # This threshold is low enough that the objects of closed sockets do not accumulate.
+        gc.set_threshold(_SERVING_THRESHOLD)
     else:
         gc.set_threshold(_BATCH_THRESHOLD)
         atexit.register(gc.freeze)

@@ -1,4 +1,4 @@
-"""The log: a line of JSON for each event, or plain text on a terminal."""
+"""Logging, as one line of JSON per event, or as plain text on a terminal."""
 
 import json
 import logging
@@ -6,10 +6,16 @@ import sys
 import traceback
 from datetime import UTC, datetime
 
-_FIELDS = ("recording", "route", "status", "duration_ms")
+_EXTRA_FIELDS = ("recording", "route", "status", "duration_ms")
 
 
 def configure(log_format: str | None) -> None:
+    """Send the process's log to standard error.
+
+    Args:
+        log_format: `json` or `text`. If it is None, a terminal gets text and anything else gets
+            JSON.
+    """
     handler = logging.StreamHandler()
     is_text = log_format == "text" if log_format else sys.stderr.isatty()
     handler.setFormatter(_Formatter(is_text=is_text))
@@ -26,20 +32,25 @@ class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         level = record.levelname.lower()
-        # Further lines are where asyncio quotes tasks, with their arguments.
+        # Keep only the first line, because asyncio quotes tasks and their arguments on the others.
         message = record.getMessage().partition("\n")[0]
-        fields = {name: getattr(record, name) for name in _FIELDS if hasattr(record, name)}
-        fault = record.exc_info and record.exc_info[1]
+        fields = {name: getattr(record, name) for name in _EXTRA_FIELDS if hasattr(record, name)}
+        error = record.exc_info and record.exc_info[1]
         if self._is_text:
             line = " ".join([time, level, message, *(f"{k}={v}" for k, v in fields.items())])
-            return f"{line}\n{_trace(fault)}" if fault else line
+            return f"{line}\n{_format_traceback(error)}" if error else line
         entry = {"time": time, "level": level, "logger": record.name, "message": message, **fields}
-        return json.dumps(entry | ({"fault": _trace(fault)} if fault else {}), default=str)
+        return json.dumps(
+            entry | ({"fault": _format_traceback(error)} if error else {}), default=str
+        )
 
 
-def _trace(fault: BaseException) -> str:
-    """Where it arose and of what type it is. Its message may quote a token or samples."""
-    places = "".join(traceback.format_tb(fault.__traceback__))
-    kind = f"{type(fault).__module__}.{type(fault).__qualname__}".removeprefix("builtins.")
-    reason = f": {fault.strerror}" if isinstance(fault, OSError) and fault.strerror else ""
-    return f"Traceback (most recent call last):\n{places}{kind}{reason}"
+def _format_traceback(error: BaseException) -> str:
+    """Return the traceback and type of `error`.
+
+    The error's message is left out, because it may quote a token or samples.
+    """
+    frames = "".join(traceback.format_tb(error.__traceback__))
+    type_name = f"{type(error).__module__}.{type(error).__qualname__}".removeprefix("builtins.")
+    reason = f": {error.strerror}" if isinstance(error, OSError) and error.strerror else ""
+    return f"Traceback (most recent call last):\n{frames}{type_name}{reason}"

@@ -1,4 +1,4 @@
-"""What a long-running command does around its work: logs, the event loop, and signals."""
+"""The set-up of a long-running process: logging, the event loop and signal handling."""
 
 import asyncio
 import signal
@@ -20,16 +20,23 @@ else:
 def run_until_stopped(
     settings: Settings, work: Callable[[asyncio.Event], Coroutine[Any, Any, None]]
 ) -> None:
-    """`work` gets an event that SIGINT and SIGTERM set."""
+    """Set up the process, and run `work` on a new event loop until it returns.
+
+    Args:
+        settings: The settings, which give the log format.
+        work: The process's main coroutine function. It is given an event that SIGINT and SIGTERM
+            set, and should then return.
+    """
     logs.configure(settings.log_format)
     tune_garbage_collector(serving=True)
-    sys.setswitchinterval(0.001)  # The store's threads hold the loop up for no longer at a time.
+    # Limit to 1 ms how long a database thread can keep the GIL from the event loop.
+    sys.setswitchinterval(0.001)
 
     async def main() -> None:
         stop = asyncio.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for signal_number in (signal.SIGINT, signal.SIGTERM):
             with suppress(NotImplementedError):  # On Windows, the runner handles Ctrl-C.
-                asyncio.get_running_loop().add_signal_handler(number, stop.set)
+                asyncio.get_running_loop().add_signal_handler(signal_number, stop.set)
         await work(stop)
 
     with asyncio.Runner(loop_factory=new_event_loop) as runner:

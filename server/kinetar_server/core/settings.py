@@ -1,4 +1,4 @@
-"""What a site may change, through `KINETAR_*` environment variables or the command line."""
+"""The site's settings, from `KINETAR_*` environment variables or the command line."""
 
 from pathlib import Path
 from typing import Literal, Self
@@ -23,6 +23,12 @@ from kinetar_server.core.errors import ErrorCode, ServiceError, describe_validat
 
 
 class Settings(BaseSettings):
+    """The site's settings.
+
+    Each field is read from the environment variable of the same name, in capitals and prefixed with
+    `KINETAR_`. docs/server.md describes them all.
+    """
+
     model_config = SettingsConfigDict(
         env_prefix="KINETAR_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
@@ -55,8 +61,8 @@ class Settings(BaseSettings):
 
     @field_validator("url")
     @classmethod
-    def _as_origin(cls, url: str | None) -> str | None:
-        """Spells the address as a browser does in its Origin header."""
+    def _normalise_url(cls, url: str | None) -> str | None:
+        """Return `url` in the form that a browser sends in its `Origin` header."""
         if url is None:
             return None
         try:
@@ -69,48 +75,50 @@ class Settings(BaseSettings):
 
     @field_validator("database_url")
     @classmethod
-    def _names_postgresql(cls, url: SecretStr | None) -> SecretStr | None:
+    def _check_database_url(cls, url: SecretStr | None) -> SecretStr | None:
         if url and not _is_url(url.get_secret_value(), "postgresql", "postgres"):
             raise ValueError("write it as postgresql://USER:PASSWORD@HOST/DATABASE")
         return url
 
     @field_validator("nats_url")
     @classmethod
-    def _names_nats(cls, urls: SecretStr | None) -> SecretStr | None:
-        each = urls.get_secret_value().split(",") if urls else []
-        if not all(_is_url(url.strip(), "nats", "tls") for url in each):
+    def _check_nats_url(cls, urls: SecretStr | None) -> SecretStr | None:
+        url_list = urls.get_secret_value().split(",") if urls else []
+        if not all(_is_url(url.strip(), "nats", "tls") for url in url_list):
             raise ValueError("write it as nats://TOKEN@HOST:4222, with commas between several")
         return urls
 
     @field_validator("metrics_token")
     @classmethod
-    def _is_long_enough(cls, token: SecretStr | None) -> SecretStr | None:
+    def _check_metrics_token(cls, token: SecretStr | None) -> SecretStr | None:
         if token and len(token) < 16:
             raise ValueError("give KINETAR_METRICS_TOKEN 16 characters or more")
         return token
 
     @field_validator("videos")
     @classmethod
-    def _names_a_shelf(cls, place: str | None) -> str | None:
-        if place and "://" in place and not _is_url(place, "s3"):
+    def _check_video_location(cls, location: str | None) -> str | None:
+        if location and "://" in location and not _is_url(location, "s3"):
             raise ValueError("give a folder, or s3://BUCKET/PREFIX")
-        return place
+        return location
 
     @model_validator(mode="after")
-    def _shares_all_or_nothing(self) -> Self:
+    def _check_cluster_has_database(self) -> Self:
         if self.nats_url and not self.database_url:
             raise ValueError("nats_url: a cluster also needs KINETAR_DATABASE_URL")
         return self
 
     def load_rules(self) -> "kinetar.Rules | None":
+        """Read the site's scoring thresholds, or return None if it uses the built-in ones."""
         return kinetar.Rules.load(self.rules) if self.rules else None
 
     @property
     def listening_host(self) -> str:
+        """The address to bind: `host` if set, or all interfaces with `lan`, or else loopback."""
         return self.host or ("0.0.0.0" if self.lan else "127.0.0.1")
 
     def local_url(self, port: int) -> str:
-        """How this machine reaches the server."""
+        """Return the URL at which this machine reaches a server that listens on `port`."""
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.listening_host, self.listening_host)
         scheme = "https" if self.lan or self.cert else "http"
         return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
@@ -120,15 +128,19 @@ def _is_url(text: str, *schemes: str) -> bool:
     try:
         parts = urlsplit(text)
         return parts.scheme in schemes and parts.port != 0 and "://" in text
-    except ValueError:  # Its message may quote a password.
+    except ValueError:  # The error is not passed on, because its message may quote a password.
         return False
 
 
 def load_settings(**options: object) -> Settings:
-    """Options that are not None override the environment."""
-    given = {name: value for name, value in options.items() if value is not None}
+    """Return the settings from the environment, overridden by the `options` that are not None.
+
+    Raises:
+        ServiceError: With `bad-request`, if a setting is invalid.
+    """
+    overrides = {name: value for name, value in options.items() if value is not None}
     try:
-        return Settings(**given)  # type: ignore[arg-type]
+        return Settings(**overrides)  # type: ignore[arg-type]
     except ValidationError as error:
         raise ServiceError(
             ErrorCode.BAD_REQUEST, f"Bad setting {describe_validation_error(error)}"

@@ -1,4 +1,4 @@
-"""What a load balancer, Prometheus or any visitor may ask: health, metrics and the site's facts.
+"""Health checks, Prometheus metrics, the public description of the site and the task list.
 
 Read `routes.py` first.
 """

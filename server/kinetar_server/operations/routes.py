@@ -22,20 +22,23 @@ router = Router[AccountServices]()
 
 @router.route("GET", "/healthz", Access.PUBLIC)
 async def check_alive(_: Call[AccountServices]) -> Health:
+    """Report that the server's process is running."""
     return Health()
 
 
 @router.route("GET", "/readyz", Access.PUBLIC)
 async def check_ready(call: Call[AccountServices]) -> Health:
+    """Report that the server can read its store. If it cannot, the status is 503."""
     await call.database.read(users.any_exist)
     return Health()
 
 
 @router.route("GET", "/metrics", Access.MONITOR, writes="text/plain")
 async def get_metrics(call: Call[AccountServices]) -> web.Response:
+    """Return the metrics in Prometheus's text format."""
     try:
         counts, longest_wait_s = await call.database.read(jobs.backlog)
-    except ServiceError:  # The other figures matter most just then.
+    except ServiceError:  # Still serve the other metrics, which matter most when the store is down.
         metrics.STORE_REACHED.set(0)
     else:
         metrics.STORE_REACHED.set(1)
@@ -45,21 +48,27 @@ async def get_metrics(call: Call[AccountServices]) -> web.Response:
     return web.Response(body=generate_latest(), headers={hdrs.CONTENT_TYPE: CONTENT_TYPE_LATEST})
 
 
-_RESEARCH = Notice("research-software", "Kinetar is research software, not a medical device.")
-_SIMULATED = Notice("simulated-data", "This is a demo. Patients marked as simulated are not real.")
+_RESEARCH_NOTICE = Notice(
+    "research-software", "Kinetar is research software, not a medical device."
+)
+_SIMULATED_NOTICE = Notice(
+    "simulated-data", "This is a demo. Patients marked as simulated are not real."
+)
 
 
 @router.route("GET", "/api/v1/site", Access.PUBLIC)
 async def get_site(call: Call[AccountServices]) -> Site:
+    """Return the server's version, whether it is set up, and the notices to show."""
     demo = await call.database.read(patients.any_exist, simulated=True)
     return Site(
         version=__version__,
         set_up=await call.database.read(users.admin_exists),
         demo=demo,
-        notices=[_RESEARCH, _SIMULATED] if demo else [_RESEARCH],
+        notices=[_RESEARCH_NOTICE, _SIMULATED_NOTICE] if demo else [_RESEARCH_NOTICE],
     )
 
 
 @router.route("GET", "/api/v1/tasks", Access.PUBLIC)
 async def list_tasks(_: Call[AccountServices]) -> TaskList:
+    """List the motor tasks that the server can score."""
     return TaskList(items=list(TASKS.values()))

@@ -6,16 +6,23 @@ from kinetar_server.core.schemas import Model
 
 
 class Health(Model):
+    """The response of a health check that passed."""
+
     status: str = "ok"
 
 
 class Site(Model):
+    """The public description of this installation."""
+
     version: str
     set_up: bool
-    """Whether an admin exists."""
+    """Whether an enabled admin exists."""
     demo: bool
+    """Whether the store holds simulated patients."""
     notices: list[Notice]
 
 
 class TaskList(Model):
+    """The motor tasks that the server can score."""
+
     items: list[Task]

@@ -1,4 +1,4 @@
-"""Whether a patient's recordings may be used for research and training."""
+"""Queries of a patient's consent to the use of their recordings for research and training."""
 
 from sqlmodel import Session, col, select
 
@@ -10,7 +10,7 @@ from kinetar_server.patients.tables import ConsentRow
 
 
 def history(session: Session, patient_id: int) -> list[Consent]:
-    """Newest first."""
+    """Return all consent answers of the patient `patient_id`, newest first."""
     answers = select(ConsentRow, UserRow.name).outerjoin(UserRow)
     rows = answers.where(ConsentRow.patient_id == patient_id).order_by(col(ConsentRow.id).desc())
     return [
@@ -22,6 +22,7 @@ def history(session: Session, patient_id: int) -> list[Consent]:
 
 
 def current(session: Session, patient_id: int) -> Consent | None:
+    """Return the newest consent answer of the patient `patient_id`, or None if there is none."""
     return next(iter(history(session, patient_id)), None)
 
 
@@ -34,8 +35,18 @@ def record(
     *,
     research: bool,
 ) -> None:
-    known = current(session, patient_id)
-    if known and (known.research, known.channel) == (research, channel):
+    """Store a consent answer, unless it repeats the newest answer through the same channel.
+
+    Args:
+        session: The open transaction.
+        patient_id: The patient's id.
+        channel: How the answer reached the server.
+        user_id: The user who recorded the answer, or None if no user did.
+        hooks: The queries that remove the patient from research if they refuse.
+        research: Whether the patient consents.
+    """
+    latest = current(session, patient_id)
+    if latest and (latest.research, latest.channel) == (research, channel):
         return
     session.add(
         ConsentRow(patient_id=patient_id, research=research, channel=channel, user_id=user_id)

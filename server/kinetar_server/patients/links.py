@@ -1,4 +1,4 @@
-"""The links through which patients send. They work until they are revoked."""
+"""The links with which patients send recordings. A link works until it is revoked."""
 
 from datetime import datetime
 
@@ -13,7 +13,11 @@ from kinetar_server.patients.tables import PatientRow, PatientTokenKind, Patient
 
 
 def issue(session: Session, patient: PatientRow, base_url: str) -> PatientLinks:
-    """A link's token is in the fragment, which browsers keep out of requests and referrers."""
+    """Return a new page link and a new push URL for `patient`, both under `base_url`.
+
+    The page link carries its token in the URL fragment, which browsers keep out of requests and
+    referrers.
+    """
     tokens = {kind: new_token() for kind in PatientTokenKind}
     for kind, token in tokens.items():
         session.add(PatientTokenRow(digest=digest(token), kind=kind, patient_id=patient.id))
@@ -25,10 +29,12 @@ def issue(session: Session, patient: PatientRow, base_url: str) -> PatientLinks:
 
 
 def revoke(session: Session, patient: PatientRow) -> None:
+    """Revoke all links and push URLs of `patient`."""
     session.exec(delete(PatientTokenRow).where(col(PatientTokenRow.patient_id) == patient.id))
 
 
 def replace(session: Session, patient: PatientRow, base_url: str) -> PatientLinks:
+    """Revoke the links of `patient`, and return new ones under `base_url`."""
     revoke(session, patient)
     return issue(session, patient, base_url)
 
@@ -36,6 +42,11 @@ def replace(session: Session, patient: PatientRow, base_url: str) -> PatientLink
 def identify(
     session: Session, token: str, kind: PatientTokenKind = PatientTokenKind.LINK
 ) -> PatientCaller:
+    """Return the patient whom `token` authenticates, if the token is of the given `kind`.
+
+    Raises:
+        ServiceError: With `unauthorized`, if the token is unknown, revoked or of another kind.
+    """
     row = session.get(PatientTokenRow, digest(token))
     if row is None or row.kind is not kind:
         raise ServiceError(
@@ -45,10 +56,12 @@ def identify(
 
 
 def issued_at(session: Session, patient_id: int) -> datetime | None:
+    """Return when the patient `patient_id` was last issued a link, or None if they have none."""
     newest = select(func.max(PatientTokenRow.created_at))
     return session.exec(newest.where(PatientTokenRow.patient_id == patient_id)).one()
 
 
 def with_qr_code(links: PatientLinks) -> IssuedLinks:
+    """Return `links` together with a QR code of the page link."""
     rows = segno.make_qr(links.link, error="m").matrix
     return IssuedLinks(**dict(links), link_qr=["".join(map(str, row)) for row in rows])

@@ -1,4 +1,4 @@
-"""Patients, their links, plans and consent."""
+"""Request and response models for patients, their links, plans, consent and medication changes."""
 
 from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Self
@@ -16,15 +16,17 @@ from kinetar_server.core.schemas import Input, LocalTime, Model, RequiredText
 PatientCode = Annotated[str, Field(pattern=NAME_PATTERN)]
 
 
-_LONGEST_NOTICE = timedelta(days=120)
+_MAX_TIME_AHEAD = timedelta(days=120)
 
 
 class NewPatient(Input):
+    """The code of a patient to add."""
+
     code: PatientCode
 
 
 class PatientLinks(Model):
-    """Shown once: the server keeps only the tokens' hashes."""
+    """A patient's link and push URL. They are shown once, as the server keeps only hashes."""
 
     code: str
     link: str
@@ -32,68 +34,83 @@ class PatientLinks(Model):
 
 
 class IssuedLinks(PatientLinks):
+    """A patient's new link and push URL. They are shown once, as the server keeps only hashes."""
+
     link_qr: list[str]
     """The link as a QR code: rows of `0` and `1` for light and dark, without a border."""
 
 
 class Step(Input):
+    """One task of a plan, on one side of the body."""
+
     task: str = Field(max_length=64)
     side: Side
 
 
 class Plan(Input):
-    """What the patient's page asks for."""
+    """The tasks that the patient's page asks for, and how often."""
 
     steps: list[Step] = Field(min_length=1, max_length=32)
     weekdays: list[Annotated[int, Field(ge=1, le=7)]] = Field(max_length=7)
-    """From 1 for Monday to 7 for Sunday, on the patient's clock."""
+    """The days on which visits are due, from 1 (Monday) to 7 (Sunday), in the patient's time."""
     visits_per_day: int = Field(ge=1, le=8)
     show_scores: bool
 
     @model_validator(mode="after")
-    def _can_be_followed(self) -> Self:
-        sensed = [task.name for task in TASKS.values() if task.phone]
-        if any(step.task not in sensed for step in self.steps):
-            raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(sensed)}")
+    def _check_steps_and_weekdays(self) -> Self:
+        phone_tasks = [task.name for task in TASKS.values() if task.phone]
+        if any(step.task not in phone_tasks for step in self.steps):
+            raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(phone_tasks)}")
         if len(set(self.steps)) < len(self.steps) or len(set(self.weekdays)) < len(self.weekdays):
             raise ValueError("A step or a weekday comes twice: name each once")
         return self
 
 
 class ConsentAnswer(Input):
+    """An answer to the question of research consent."""
+
     research: bool
     """Whether recordings may be used for research and for training scorers."""
 
     @property
     def audit_detail(self) -> str:
+        """The answer as the audit log records it."""
         return "given" if self.research else "refused"
 
 
 class Consent(Model):
+    """A recorded answer to the question of research consent."""
+
     research: bool
     answered_at: datetime
     channel: Channel
-    """`patient-link` where the patient answered, and otherwise how the clinic recorded it."""
+    """`patient-link` if the patient answered, and otherwise how the clinic recorded the answer."""
     recorded_by: str | None
 
 
 class Team(Input):
+    """The user names of all clinicians who are to be assigned to a patient."""
+
     clinicians: list[UserName] = Field(max_length=200)
 
 
 class NewMedicationChange(Input):
+    """A medication change to record."""
+
     day: date = Field(ge=date(1950, 1, 1))
-    """The first on which it applies."""
+    """The first day on which the change applies."""
     description: RequiredText
 
     @model_validator(mode="after")
-    def _is_near(self) -> Self:
-        if self.day > datetime.now(UTC).date() + _LONGEST_NOTICE:
-            raise ValueError(f"The day is over {_LONGEST_NOTICE.days} days ahead: check its year")
+    def _check_day_not_far_ahead(self) -> Self:
+        if self.day > datetime.now(UTC).date() + _MAX_TIME_AHEAD:
+            raise ValueError(f"The day is over {_MAX_TIME_AHEAD.days} days ahead: check its year")
         return self
 
 
 class MedicationChange(Model):
+    """A recorded change in a patient's medication."""
+
     id: UUID
     day: date
     description: str
@@ -101,16 +118,22 @@ class MedicationChange(Model):
 
 
 class Review(Input):
+    """A statement that a patient's data has been reviewed."""
+
     as_of: LocalTime
-    """That of the patient as they were seen, so that nothing which came since is passed over."""
+    """The `as_of` that came with the reviewed data. Anything newer still counts as unreviewed."""
 
 
 class PatientName(Model):
+    """A patient's code, and whether the patient is simulated."""
+
     code: str
     simulated: bool
 
 
 class PatientNames(Model):
+    """The patients whom the caller may see, in alphabetical order."""
+
     items: list[PatientName]
 
 
@@ -125,6 +148,9 @@ class PatientProfile(PatientName):
 
 
 class Erasure(Model):
+    """The result of erasing a patient."""
+
     patient_number: int
-    """Stands for the patient in the audit log from now on."""
+    """The number that stands for the erased patient in the audit log."""
     recordings: int
+    """The number of recordings that were erased."""

@@ -20,26 +20,33 @@ from kinetar_server.core.db.tables import (
 
 
 class PatientRow(Row, table=True):
+    """A patient, who is known only by a code."""
+
     __tablename__ = "patients"
     __table_args__ = (NEVER_REUSE_IDS,)
 
     id: int = serial()
     uuid: UUID = Field(default_factory=uuid4, unique=True)
+    """The secret key of the patient's pseudonyms."""
     code: str = Field(unique=True)
     simulated: bool = Field(index=True)
     created_at: datetime = utc_time()
     reviewed_at: datetime | None = optional_utc_time()
-    """What came before this needs nobody's attention any more."""
+    """The time up to which the patient's data has been reviewed, and so needs no more attention."""
     reviewed_by: int | None = Field(default=None, foreign_key="users.id")
 
 
 class PatientTokenKind(StrEnum):
+    """What a patient's token is for: their page's link, or their push URL."""
+
     LINK = "link"
     PUSH = "push"
-    """Travels in a URL's path, where proxies log it, so it must never open what a link does."""
+    """This token is in a URL's path, which proxies log, so it must never grant what a link does."""
 
 
 class PatientTokenRow(Row, table=True):
+    """A patient's token, stored as its digest."""
+
     __tablename__ = "patient_tokens"
     __table_args__ = (enum_check("kind", PatientTokenKind),)
 
@@ -50,7 +57,7 @@ class PatientTokenRow(Row, table=True):
 
 
 class PlanRow(Row, table=True):
-    """A patient's newest row holds. The older ones say what was due at their time."""
+    """A version of a patient's plan. The newest applies, and older ones show what was due then."""
 
     __tablename__ = "plans"
     __table_args__ = (NEVER_REUSE_IDS,)
@@ -65,7 +72,7 @@ class PlanRow(Row, table=True):
 
 
 class ConsentRow(Row, table=True):
-    """A patient's newest row holds."""
+    """An answer about research consent. A patient's newest answer applies."""
 
     __tablename__ = "consents"
     __table_args__ = (NEVER_REUSE_IDS,)
@@ -79,7 +86,7 @@ class ConsentRow(Row, table=True):
 
 
 class AssignmentRow(Row, table=True):
-    """Lets a clinician see a patient."""
+    """The assignment of a patient to a clinician, which lets the clinician see the patient."""
 
     __tablename__ = "assignments"
 
@@ -90,6 +97,8 @@ class AssignmentRow(Row, table=True):
 
 
 class MedicationChangeRow(Row, table=True):
+    """A change in a patient's medication from `day` on, recorded by the user `user_id`."""
+
     __tablename__ = "medication_changes"
     __table_args__ = (NEVER_REUSE_IDS,)
 

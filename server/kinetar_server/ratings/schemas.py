@@ -1,4 +1,4 @@
-"""People's ratings, and the clips that raters are given."""
+"""Request and response models for people's ratings, and for raters' clips."""
 
 from datetime import datetime
 from typing import Annotated
@@ -15,20 +15,26 @@ Score = Annotated[int, Field(ge=0, le=4, strict=True)]
 
 
 class NewRating(Input):
+    """A rating to store."""
+
     score: Score | None
-    """Null for "cannot rate"."""
+    """The score from 0 to 4, or null for "cannot rate"."""
     note: FreeText = ""
     machine_hidden: bool = False
     """Whether the page was hiding the machine's score."""
 
 
 class RatingSummary(Model):
+    """A rating's author and score."""
+
     rater: str
     score: int | None
-    """Null for "cannot rate"."""
+    """The score from 0 to 4, or null for "cannot rate"."""
 
 
 class Rating(RatingSummary):
+    """A person's rating of a recording."""
+
     note: str
     machine_hidden: bool
     created_at: datetime
@@ -37,23 +43,29 @@ class Rating(RatingSummary):
 
 
 class RatingHistory(Model):
+    """All ratings of a recording, including outdated ones."""
+
     items: list[Rating]
-    """Newest first."""
+    """The ratings, newest first."""
 
 
 class RaterChoice(Input):
+    """The user names of all raters who are to be assigned to a recording."""
+
     raters: list[UserName] = Field(max_length=200)
 
 
 class Raters(Model):
+    """The raters who are assigned to a recording, and those who could be."""
+
     assigned: list[str]
     available: list[str]
     consented: bool
-    """Without the patient's research consent, no rater can be assigned."""
+    """Whether the patient consents to research. If not, no rater can be assigned."""
 
 
 class ClipSummary(Model):
-    """Nothing in a clip names the patient, the time or the machine's score."""
+    """A recording as a rater sees it, without the patient, the time or the machine's score."""
 
     id: UUID
     task: str
@@ -63,11 +75,15 @@ class ClipSummary(Model):
 
 
 class ClipList(Model):
+    """The clips that are assigned to a rater, in a fixed random order."""
+
     items: list[ClipSummary]
 
 
 class ClipDetail(ClipSummary):
+    """A clip with its phases, the gaps in its samples, and the rater's own ratings."""
+
     phases: tuple[Phase, ...]
     gaps: tuple[Span, ...]
     ratings: list[Rating]
-    """The rater's own, newest first."""
+    """The rater's own ratings, newest first."""

@@ -1,4 +1,4 @@
-"""What people make of recordings."""
+"""Tables of people's ratings, and of raters' clips."""
 
 from datetime import datetime
 from uuid import UUID, uuid4
@@ -10,7 +10,7 @@ from kinetar_server.core.db.tables import NEVER_REUSE_IDS, Row, serial, utc_time
 
 
 class RatingRow(Row, table=True):
-    """A new rating is a new row: the earlier ones stay as its history."""
+    """A person's rating of a recording. Rating again adds a row, and keeps the old as history."""
 
     __tablename__ = "ratings"
     __table_args__ = (CheckConstraint("score BETWEEN 0 AND 4", name="score"), NEVER_REUSE_IDS)
@@ -20,15 +20,15 @@ class RatingRow(Row, table=True):
     user_id: int = Field(foreign_key="users.id")
     created_at: datetime = utc_time()
     score: int | None
-    """Null for "cannot rate"."""
+    """The score from 0 to 4, or None for "cannot rate"."""
     note: str = Field(sa_type=Text)
     machine_hidden: bool
     current: bool = True
-    """Until its author rates again, or more samples change the recording."""
+    """True until the author rates again, or more samples change the recording."""
 
 
 class ClipRow(Row, table=True):
-    """Lets a rater see one recording, under an id that tells nothing about it."""
+    """The assignment of a recording to a rater, under a random id that reveals nothing about it."""
 
     __tablename__ = "clips"
     __table_args__ = (Index(None, "recording_id", "user_id", unique=True),)

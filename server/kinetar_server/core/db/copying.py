@@ -1,4 +1,4 @@
-"""Copies all rows from one store to another, of either kind."""
+"""Copying of all rows from one store to another. Each may be SQLite or PostgreSQL."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ from sqlalchemy import (
     text,
 )
 
-_ROWS_AT_ONCE = 200
+_ROWS_PER_BATCH = 200
 
 
 def copy_tables(source: Connection, target: Connection, metadata: MetaData) -> None:
@@ -34,22 +34,33 @@ def copy_tables(source: Connection, target: Connection, metadata: MetaData) -> N
             _set_last_id(target, model, last_id)
 
 
-def _copy_rows(source: Connection, target: Connection, model: Table, names: list[str]) -> None:
-    # JSON travels as text, which tells its null from that of SQL.
-    is_json = {name: isinstance(model.c[name].type, JSON) for name in names}
-    read = [cast(model.c[name], Text) if is_json[name] else model.c[name] for name in names]
-    written: list[ColumnClause[Any]] = [
-        column(name, None if is_json[name] else model.c[name].type) for name in names
+def _copy_rows(
+    source: Connection, target: Connection, model: Table, column_names: list[str]
+) -> None:
+    # JSON is copied as text, which keeps a JSON `null` distinct from an SQL NULL.
+    is_json = {name: isinstance(model.c[name].type, JSON) for name in column_names}
+    source_columns = [
+        cast(model.c[name], Text) if is_json[name] else model.c[name] for name in column_names
     ]
-    query = select(*read).order_by(*model.primary_key).execution_options(yield_per=_ROWS_AT_ONCE)
-    into = insert(table(model.name, *written))
+    target_columns: list[ColumnClause[Any]] = [
+        column(name, None if is_json[name] else model.c[name].type) for name in column_names
+    ]
+    query = (
+        select(*source_columns)
+        .order_by(*model.primary_key)
+        .execution_options(yield_per=_ROWS_PER_BATCH)
+    )
+    insert_statement = insert(table(model.name, *target_columns))
     for rows in source.execute(query).partitions():
-        values = [dict(zip(names, row, strict=True)) for row in rows]
-        target.execute(into, values)
+        values = [dict(zip(column_names, row, strict=True)) for row in rows]
+        target.execute(insert_statement, values)
 
 
 def _last_id(connection: Connection, model: Table) -> int | None:
-    """It may be a deleted row's, which the audit log still names."""
+    """Return the highest id ever assigned in the table `model`, or None if there is none.
+
+    It may belong to a deleted row that the audit log still refers to, so it must not be reused.
+    """
     if connection.dialect.name == "sqlite":
         query = "SELECT seq FROM sqlite_sequence WHERE name = :name"
     else:

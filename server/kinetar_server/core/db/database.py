@@ -26,16 +26,27 @@ _READER_THREADS = 4
 
 
 class Database:
-    """Opens the store in a directory, or at a PostgreSQL URL, making or migrating it as needed.
+    """An open store. Opening it creates or migrates the schema as needed.
 
-    Writes run on one thread, so they take effect in the order in which they were asked for.
+    Writes run on one thread, so they take effect in the order in which they were requested.
+
+    A query is a function whose first argument is a `Session`. The methods that run one pass their
+    other arguments on to it, and return its result. They raise a `ServiceError` with
+    `storage-failed` if the database fails, and with `not-found` if a row that the query requires
+    has been deleted.
+
+    Args:
+        location: The data directory of an SQLite store, or a PostgreSQL URL.
+
+    Raises:
+        ServiceError: If the store cannot be opened, or was written by a newer Kinetar.
     """
 
-    def __init__(self, place: Path | str) -> None:
-        self._is_shared = isinstance(place, str)
-        self._engines = engines_for(place)
+    def __init__(self, location: Path | str) -> None:
+        self._is_postgresql = isinstance(location, str)
+        self._engines = engines_for(location)
         try:
-            with _naming_faults(in_full=True), self._engines.migrating.begin() as connection:
+            with _translate_errors(in_full=True), self._engines.migrating.begin() as connection:
                 migrations.upgrade(connection)
         finally:
             self._engines.migrating.dispose()
@@ -43,28 +54,33 @@ class Database:
         self._readers = ThreadPoolExecutor(_READER_THREADS, "store-reader")
 
     async def read(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run `query` in a read-only transaction on a reader thread, and return its result."""
         work = partial(self.read_blocking, query, *args, **kwargs)
         return await asyncio.wrap_future(self._readers.submit(work))
 
     def read_blocking(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return _transact(self._engines.reading, query, *args, **kwargs)
+        """Run `query` like `read`, but on the calling thread."""
+        return _run_query(self._engines.reading, query, *args, **kwargs)
 
     async def write(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """One transaction, which is on disk when this returns."""
+        """Run `query` in one write transaction, and return its result once that is on disk."""
         work = partial(self.write_blocking, query, *args, **kwargs)
         return await asyncio.wrap_future(self._writer.submit(work))
 
     def write_blocking(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """The same, for callers without an event loop."""
-        return _transact(self._engines.writing, query, *args, **kwargs)
+        """Run `query` like `write`, but on the calling thread, for code without an event loop."""
+        return _run_query(self._engines.writing, query, *args, **kwargs)
 
     def transaction(self) -> AbstractContextManager[Session]:
-        """The same, as a block."""
+        """Return a context manager for one write transaction on the calling thread."""
         return _transaction(self._engines.writing)
 
     async def append(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """A write that depends on nothing it reads, and so need not wait for other nodes."""
-        work = partial(_transact, self._engines.appending, query, *args, **kwargs)
+        """Run `query` like `write`, but without waiting for other nodes' write transactions.
+
+        This is safe only if what the query writes does not depend on anything that it reads.
+        """
+        work = partial(_run_query, self._engines.appending, query, *args, **kwargs)
         return await asyncio.wrap_future(self._writer.submit(work))
 
     @asynccontextmanager
@@ -79,10 +95,10 @@ class Database:
         Yields:
             Whether this process holds the lock. On SQLite, which has one server, it always does.
         """
-        if not self._is_shared:
+        if not self._is_postgresql:
             yield True
             return
-        with _naming_faults():
+        with _translate_errors():
             connection = await asyncio.to_thread(self._engines.reading.connect)
             try:
                 yield await asyncio.to_thread(_try_to_lock, connection, key)
@@ -90,25 +106,35 @@ class Database:
                 connection.invalidate()
 
     def copy_to(self, target: "Database", metadata: MetaData) -> None:
-        """As of one moment, all or nothing, and in place of all that `target` holds."""
-        with _naming_faults(), self._engines.reading.begin() as source:
-            if self._is_shared or target._is_shared:
+        """Replace the contents of another store by a consistent snapshot of this one, atomically.
+
+        Args:
+            target: The store to overwrite.
+            metadata: The tables to copy. Between two SQLite stores the whole file is copied.
+        """
+        with _translate_errors(), self._engines.reading.begin() as source:
+            if self._is_postgresql or target._is_postgresql:
                 with target._engines.migrating.begin() as connection:
                     copy_tables(source, connection, metadata)
-            else:  # Page by page is far quicker.
-                with closing(target._engines.writing.raw_connection()) as pages:
-                    source.connection.backup(pages.driver_connection)
+            else:  # SQLite's backup API copies whole pages, which is far faster.
+                with closing(target._engines.writing.raw_connection()) as raw_target:
+                    source.connection.backup(raw_target.driver_connection)
 
     async def scrub(self) -> None:
-        """SQLite zeroes deleted rows in the database, but their old pages linger in its log."""
-        if not self._is_shared:
-            await asyncio.wrap_future(self._writer.submit(self._empty_log))
+        """Remove deleted data from SQLite's write-ahead log. On PostgreSQL, do nothing.
 
-    def _empty_log(self) -> None:
-        with closing(self._engines.writing.raw_connection()) as connection:  # In no transaction.
+        SQLite zeroes deleted rows in the database file, but their old pages remain in the log.
+        """
+        if not self._is_postgresql:
+            await asyncio.wrap_future(self._writer.submit(self._truncate_write_ahead_log))
+
+    def _truncate_write_ahead_log(self) -> None:
+        # A checkpoint must run outside any transaction, hence the raw connection.
+        with closing(self._engines.writing.raw_connection()) as connection:
             connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
+        """Wait for the pending queries, and close all connections."""
         self._readers.shutdown()
         self._writer.shutdown()
         self._engines.close()
@@ -119,33 +145,38 @@ def _try_to_lock(connection: Connection, key: int) -> bool:
         return bool(connection.scalar(select(func.pg_try_advisory_lock(key))))
 
 
-def _transact(engine: Engine, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+def _run_query(engine: Engine, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
     with _transaction(engine) as session:
         return query(session, *args, **kwargs)
 
 
 @contextmanager
 def _transaction(engine: Engine) -> Iterator[Session]:
-    with _naming_faults(), Session(engine, expire_on_commit=False) as session, session.begin():
+    with _translate_errors(), Session(engine, expire_on_commit=False) as session, session.begin():
         yield session
 
 
 @contextmanager
-def _naming_faults(*, in_full: bool = False) -> Iterator[None]:
+def _translate_errors(*, in_full: bool = False) -> Iterator[None]:
+    """Turn database errors in the block into a `ServiceError` that is safe to show.
+
+    Args:
+        in_full: Whether to quote the first line of a PostgreSQL error, and not only its type.
+    """
     try:
         yield
     except NoResultFound:
         raise ServiceError(ErrorCode.NOT_FOUND, "This has just been deleted.") from None
     except IntegrityError:
-        raise  # A fault of ours, not of the disk.
+        raise  # A violated constraint is a bug in Kinetar, not a storage failure.
     except (DBAPIError, sqlite3.Error) as error:
-        fault = error.orig if isinstance(error, DBAPIError) else error
-        if isinstance(fault, sqlite3.Error):
-            cause, remedy = str(fault), "the server's disk and data directory"
-        elif "NUL" in str(fault):
+        driver_error = error.orig if isinstance(error, DBAPIError) else error
+        if isinstance(driver_error, sqlite3.Error):
+            cause, remedy = str(driver_error), "the server's disk and data directory"
+        elif "NUL" in str(driver_error):
             raise ServiceError(ErrorCode.BAD_REQUEST, "Remove the control characters.") from None
-        else:  # PostgreSQL's own words may quote an address or a value.
-            cause = str(fault).partition("\n")[0] if in_full else type(fault).__name__
+        else:  # PostgreSQL's error message may quote an address or a stored value.
+            cause = str(driver_error).partition("\n")[0] if in_full else type(driver_error).__name__
             remedy = "PostgreSQL and KINETAR_DATABASE_URL"
         raise ServiceError(
             ErrorCode.STORAGE_FAILED, f"The store failed ({cause}): check {remedy}."

@@ -1,4 +1,7 @@
-"""Pages of rows, newest first. A cursor names the last row shown, so new rows shift no page."""
+"""Keyset pagination, newest row first.
+
+A cursor identifies the last row of the previous page, so new rows do not shift later pages.
+"""
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
@@ -17,7 +20,20 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 def newest_first(statement: S, time: datetime, row_id: int, cursor: str | None, limit: int) -> S:
-    """`time` and `row_id` are columns. Asks for one row more, to tell if a page follows."""
+    """Restrict a select statement to one page, newest row first.
+
+    Args:
+        statement: The statement to restrict.
+        time: The time column to sort by.
+        row_id: The id column, which breaks ties.
+        cursor: The cursor that `split_page` returned for the previous page, or None for the first
+            page.
+        limit: The page size.
+
+    Returns:
+        A statement that selects up to `limit + 1` rows. The extra row tells `split_page` that
+        another page follows.
+    """
     if cursor:
         time_us, last_id = map(int, cursor.split("_"))
         last = (_EPOCH + time_us * _MICROSECOND, last_id)
@@ -26,10 +42,19 @@ def newest_first(statement: S, time: datetime, row_id: int, cursor: str | None, 
 
 
 def split_page(
-    rows: Sequence[T], limit: int, place: Callable[[T], tuple[datetime, int]]
+    rows: Sequence[T], limit: int, sort_key: Callable[[T], tuple[datetime, int]]
 ) -> tuple[Sequence[T], str | None]:
-    """The rows to show, and the cursor of the next page."""
+    """Split the rows of a `newest_first` statement into a page and the next page's cursor.
+
+    Args:
+        rows: The selected rows.
+        limit: The page size.
+        sort_key: Returns a row's time and id.
+
+    Returns:
+        The page's rows, and the cursor of the next page, or None on the last page.
+    """
     if len(rows) <= limit:
         return rows, None
-    time, row_id = place(rows[limit - 1])
+    time, row_id = sort_key(rows[limit - 1])
     return rows[:limit], f"{(time - _EPOCH) // _MICROSECOND}_{row_id}"

@@ -24,7 +24,7 @@ AnyRow: TypeAlias = "sqlalchemy.Row[*tuple[Any, ...]]"
 
 
 class _UtcTime(TypeDecorator[datetime]):
-    """SQLite drops a time's offset, so times go in as UTC and get that zone back."""
+    """A time that is stored in UTC and read back as UTC, because SQLite drops time zones."""
 
     impl = DateTime
     cache_ok = True
@@ -37,30 +37,39 @@ class _UtcTime(TypeDecorator[datetime]):
 
 
 def serial() -> Any:
-    """A primary key that the database assigns when the row is flushed."""
+    """Return an integer primary key, which the database assigns when the row is flushed."""
     return Field(default=None, primary_key=True)
 
 
 def utc_time() -> Any:
+    """Return a time column that is stored in UTC and defaults to the current time."""
     return Field(default_factory=now, sa_type=_UtcTime)
 
 
 def optional_utc_time() -> Any:
+    """Return a time column that is stored in UTC and defaults to null."""
     return Field(default=None, sa_type=_UtcTime)
 
 
-def enum_column(words: type[StrEnum]) -> Any:
-    """Stores the values, which the API shows too, and not the members' names."""
-    text = Enum(words, native_enum=False, length=32, values_callable=lambda _: [*map(str, words)])
-    return Field(sa_type=text)
+def enum_column(enum_type: type[StrEnum]) -> Any:
+    """Return a text column that stores the values of `enum_type`, as the API shows them.
+
+    By default, SQLAlchemy would store the members' names.
+    """
+    column_type = Enum(
+        enum_type, native_enum=False, length=32, values_callable=lambda _: [*map(str, enum_type)]
+    )
+    return Field(sa_type=column_type)
 
 
-def enum_check(column: str, words: type[StrEnum]) -> CheckConstraint:
-    listed = ", ".join(f"'{word}'" for word in words)
+def enum_check(column: str, enum_type: type[StrEnum]) -> CheckConstraint:
+    """Return a constraint that limits the column named `column` to the values of `enum_type`."""
+    listed = ", ".join(f"'{member}'" for member in enum_type)
     return CheckConstraint(f"{column} IN ({listed})", name=column)
 
 
-# A deleted row's id is never given to another, which may belong to someone else.
+# This table option stops SQLite from reusing a deleted row's id. Otherwise an old reference could
+# point to a new row that belongs to someone else.
 NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 

@@ -1,4 +1,4 @@
-"""What the core offers to every request handler."""
+"""The services and request helpers that the core gives to every handler."""
 
 from contextlib import suppress
 from dataclasses import dataclass

@@ -33,12 +33,14 @@ async def read_arguments(
 
 
 def require_content_type(request: web.Request, content_type: str) -> None:
+    """Raise a `bad-request` error unless the body of `request` has the type `content_type`."""
     if request.content_type != content_type:
         raise bad_request(f"The body has the wrong type: send {content_type}.")
 
 
 @contextmanager
 def as_bad_request() -> Iterator[None]:
+    """Turn a pydantic `ValidationError` in the block into a `bad-request` error."""
     try:
         yield
     except ValidationError as error:
@@ -46,4 +48,5 @@ def as_bad_request() -> Iterator[None]:
 
 
 def bad_request(message: str) -> ServiceError:
+    """Return a `bad-request` error with `message`, for the caller to raise."""
     return ServiceError(ErrorCode.BAD_REQUEST, message)

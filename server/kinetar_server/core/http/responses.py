@@ -10,7 +10,7 @@ from kinetar.errors import InputError
 from kinetar_server.core.errors import ErrorCode, as_service_error
 from kinetar_server.core.schemas import Model, Problem
 
-_STATUS = {
+_STATUS_BY_CODE = {
     ErrorCode.BAD_REQUEST: HTTPStatus.BAD_REQUEST,
     ErrorCode.BAD_MESSAGE: HTTPStatus.BAD_REQUEST,
     ErrorCode.BAD_BATCH: HTTPStatus.BAD_REQUEST,
@@ -36,34 +36,37 @@ log = logging.getLogger(__name__)
 
 
 def model_response(model: Model, status: int = HTTPStatus.OK) -> web.Response:
+    """Return a response with `model` as its JSON body and the HTTP status `status`."""
     return web.json_response(text=model.model_dump_json(), status=status)
 
 
 @web.middleware
 async def error_middleware(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Whatever goes wrong, the answer is a `Problem`."""
+    """Run `handler` on `request`, and turn any exception into a `Problem` response."""
     try:
         return await handler(request)
     except web.HTTPMethodNotAllowed as error:
         allowed = ", ".join(sorted(error.allowed_methods))
-        response = _problem(ErrorCode.METHOD_NOT_ALLOWED, f"Wrong method: use {allowed}.")
+        response = _problem_response(ErrorCode.METHOD_NOT_ALLOWED, f"Wrong method: use {allowed}.")
         response.headers[hdrs.ALLOW] = allowed
         return response
     except web.HTTPNotFound:
-        return _problem(ErrorCode.NOT_FOUND, "There is nothing at this address: check it.")
+        return _problem_response(ErrorCode.NOT_FOUND, "There is nothing at this address: check it.")
     except web.HTTPRequestEntityTooLarge:
-        return _problem(ErrorCode.TOO_LARGE, "The request's body is too large: send less.")
+        return _problem_response(ErrorCode.TOO_LARGE, "The request's body is too large: send less.")
     except (web.RequestPayloadError, ConnectionError):
-        return _problem(ErrorCode.BAD_REQUEST, "The request's body is damaged: send it again.")
+        return _problem_response(
+            ErrorCode.BAD_REQUEST, "The request's body is damaged: send it again."
+        )
     except InputError as error:
-        return _problem(ErrorCode.UNUSABLE_INPUT, str(error))
+        return _problem_response(ErrorCode.UNUSABLE_INPUT, str(error))
     except Exception as error:
         failure = as_service_error(error)
         if failure.code is ErrorCode.STORAGE_FAILED:
             log.error("%s", failure)
-        return _problem(failure.code, failure.message)
+        return _problem_response(failure.code, failure.message)
 
 
-def _problem(code: ErrorCode, message: str) -> web.Response:
-    status = _STATUS.get(code, HTTPStatus.INTERNAL_SERVER_ERROR)
+def _problem_response(code: ErrorCode, message: str) -> web.Response:
+    status = _STATUS_BY_CODE.get(code, HTTPStatus.INTERNAL_SERVER_ERROR)
     return model_response(Problem(code=code, message=message), status)

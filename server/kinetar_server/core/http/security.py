@@ -17,10 +17,21 @@ _SECURITY_HEADERS = {
 
 
 def check_origin(request: web.Request, site_url: str | None) -> None:
-    """Browsers name the page behind every write and socket. Scripts send no Origin."""
+    """Reject a request that another site's page made, to prevent cross-site request forgery.
+
+    Browsers send an `Origin` header with every write request and WebSocket handshake. Other
+    clients, such as scripts, send none and are accepted.
+
+    Args:
+        request: The request to check.
+        site_url: The server's public origin, if one is configured.
+
+    Raises:
+        ServiceError: With `bad-origin`, if the request comes from another origin.
+    """
     origin = request.headers.get(hdrs.ORIGIN)
-    is_own = origin in (None, site_url, f"{request.scheme}://{request.host}")
-    if not is_own or request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+    is_same_origin = origin in (None, site_url, f"{request.scheme}://{request.host}")
+    if not is_same_origin or request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         raise ServiceError(
             ErrorCode.BAD_ORIGIN,
             "This request came from another site's page. Behind a proxy, set KINETAR_URL.",
@@ -28,6 +39,7 @@ def check_origin(request: web.Request, site_url: str | None) -> None:
 
 
 async def add_security_headers(_: web.Request, response: web.StreamResponse) -> None:
+    """Add the security headers to `response`, and forbid caching unless it sets its own policy."""
     response.headers.update(_SECURITY_HEADERS)
     response.headers.setdefault(hdrs.CACHE_CONTROL, "no-store")
     response.headers[hdrs.SERVER] = "Kinetar"

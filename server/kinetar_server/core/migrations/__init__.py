@@ -15,6 +15,15 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 
 
 def upgrade(connection: Connection, revision: str = "head") -> None:
+    """Migrate a store's schema.
+
+    Args:
+        connection: A connection to the store, with a transaction open.
+        revision: The revision to migrate to. The default is the newest.
+
+    Raises:
+        ServiceError: With `conflict`, if a newer Kinetar wrote the store.
+    """
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}

@@ -1,4 +1,4 @@
-"""TLS with the site's certificate, or with one made for a trial on the local network."""
+"""TLS with the site's certificate, or with a self-signed one for a trial on the local network."""
 
 import ssl
 from contextlib import suppress
@@ -15,14 +15,24 @@ from kinetar_server.core.data_directory import private_file
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
 TRIAL_FILE = "lan.pem"
-_LIFETIME = timedelta(days=800)  # iOS refuses more than 825.
-_LEAST_LIFE_LEFT = timedelta(days=30)
+_LIFETIME = timedelta(days=800)  # iOS rejects certificates that last more than 825 days.
+_RENEWAL_MARGIN = timedelta(days=30)
 
 
 def server_context(cert: Path, key: Path | None) -> ssl.SSLContext:
+    """Return the server's TLS context.
+
+    Args:
+        cert: The PEM file of the certificate.
+        key: The PEM file of the unencrypted private key, or None if `cert` contains the key.
+
+    Raises:
+        ServiceError: With `bad-request`, if the files cannot be read or do not match.
+    """
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     try:
-        context.load_cert_chain(cert, key, password="")  # Never wait at a prompt.
+        # The empty password stops OpenSSL from prompting for one if the key is encrypted.
+        context.load_cert_chain(cert, key, password="")
     except OSError as error:
         files = f"{cert} and {key}" if key else cert
         mismatch = "no matching pair" if key else "it holds no key, so add --key"
@@ -35,7 +45,13 @@ def server_context(cert: Path, key: Path | None) -> ssl.SSLContext:
 
 
 def pinned_client_context(cert: Path) -> ssl.SSLContext:
-    """For a client. The certificate itself is the proof, whatever name it bears."""
+    """Return a client's TLS context that trusts only the certificate in the PEM file `cert`.
+
+    The host name is not checked, because the pinned certificate already identifies the server.
+
+    Raises:
+        ServiceError: With `bad-request`, if the file cannot be read.
+    """
     try:
         context = ssl.create_default_context(cafile=cert)
     except OSError:
@@ -48,18 +64,26 @@ def pinned_client_context(cert: Path) -> ssl.SSLContext:
 
 
 def trial_certificate(directory: Path, hosts: list[str]) -> Path:
-    """A file with the certificate and its key. It is kept, since phones ask anew for each."""
+    """Return the path of a PEM file with a self-signed certificate and its key.
+
+    The existing file is reused while it covers all hosts and is not about to expire, because phones
+    ask the user to accept each new certificate.
+
+    Args:
+        directory: The data directory, in which the file is kept.
+        hosts: The host names and IP addresses that the certificate must cover.
+    """
     path = private_file(directory, TRIAL_FILE)
     names = [_general_name(host) for host in dict.fromkeys(hosts)]
     with suppress(ValueError, x509.ExtensionNotFound):
-        kept = x509.load_pem_x509_certificate(path.read_bytes())
-        covered = kept.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
-        lasts = kept.not_valid_after_utc > datetime.now(UTC) + _LEAST_LIFE_LEFT
-        if lasts and set(names) <= set(covered):
+        existing = x509.load_pem_x509_certificate(path.read_bytes())
+        covered = existing.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+        is_fresh = existing.not_valid_after_utc > datetime.now(UTC) + _RENEWAL_MARGIN
+        if is_fresh and set(names) <= set(covered):
             return path
-    draft = private_file(directory, f"{TRIAL_FILE}.new")
-    draft.write_bytes(_self_signed(names))
-    draft.replace(path)
+    temporary = private_file(directory, f"{TRIAL_FILE}.new")
+    temporary.write_bytes(_self_signed(names))
+    temporary.replace(path)
     return path
 
 

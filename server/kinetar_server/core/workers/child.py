@@ -1,4 +1,4 @@
-"""The worker process: runs the calls that arrive on stdin, and answers on stdout."""
+"""The worker's child process, which runs the calls that arrive on stdin and replies on stdout."""
 
 import importlib
 import logging
@@ -17,47 +17,59 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.garbage_collection import tune_garbage_collector
 from kinetar_server.core.workers import progress
 
-LENGTH = struct.Struct("<Q")
+LENGTH_PREFIX = struct.Struct("<Q")
 
 
-def frame(message: object) -> bytes:
-    """Pickle is safe here: the pipe joins two of our own processes, and nothing is kept."""
+def encode_message(message: object) -> bytes:
+    """Return `message` pickled and prefixed with its length.
+
+    Pickle is safe here, because the pipe connects two Kinetar processes and nothing is stored.
+    """
     data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return LENGTH.pack(len(data)) + data
+    return LENGTH_PREFIX.pack(len(data)) + data
 
 
 def main() -> None:
+    """Import the modules named on the command line, and then run calls until stdin closes."""
     tune_garbage_collector()
-    for number in (signal.SIGINT, signal.SIGTERM):  # They are for the server, which then ends us.
-        signal.signal(number, signal.SIG_IGN)
+    # These signals are meant for the server, which then stops its workers itself.
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, signal.SIG_IGN)
     logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # A library's stray print must not land among the answers.
+    replies = os.fdopen(os.dup(1), "wb")
+    # Redirect stdout to stderr, so that a library's `print` cannot corrupt the replies.
+    os.dup2(2, 1)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_read_calls, args=(os.fdopen(0, "rb"), calls), daemon=True).start()
     for module in sys.argv[1:]:  # Imports are slow, so they are done before the first call.
         importlib.import_module(module)
     if sys.platform != "win32":
-        os.nice(5)  # Where cores are short, live streams go first. More would starve the scores.
+        # Lower the priority, so that live streams come first when the CPU is busy. A higher
+        # niceness would starve the analysis.
+        os.nice(5)
 
     def send(message: object) -> None:
-        answers.write(frame(message))
-        answers.flush()
+        replies.write(encode_message(message))
+        replies.flush()
 
-    progress.outlets.append(send)
+    progress.senders.append(send)
     send(None)
     while True:
-        send(_run(calls.get()))
+        send(_run_call(calls.get()))
 
 
 def _read_calls(pipe: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
-    """The pipe closes however the server dies, and that ends the worker even in mid-call."""
-    while len(header := pipe.read(LENGTH.size)) == LENGTH.size:
-        calls.put(pipe.read(*LENGTH.unpack(header)))
+    """Move calls from `pipe` to the queue `calls`, and exit the process when the pipe closes.
+
+    The pipe closes however the server dies, so the worker ends with it, even during a call.
+    """
+    while len(header := pipe.read(LENGTH_PREFIX.size)) == LENGTH_PREFIX.size:
+        calls.put(pipe.read(*LENGTH_PREFIX.unpack(header)))
     os._exit(0)
 
 
-def _run(call: bytes) -> object:
+def _run_call(call: bytes) -> object:
+    """Run the pickled `call`, and return its result or a `ServiceError` for its failure."""
     try:
         return pickle.loads(call)()
     except ServiceError as error:

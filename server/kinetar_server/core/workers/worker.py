@@ -1,6 +1,7 @@
-"""A worker process, as the server sees it.
+"""The server's handle on a worker process.
 
-`ProcessPoolExecutor` cannot stop a call that hangs, and its workers outlive a killed parent.
+`ProcessPoolExecutor` is not used because it cannot stop a call that hangs, and its workers outlive
+a killed parent.
 """
 
 import asyncio
@@ -21,15 +22,15 @@ from kinetar_server.core.workers.progress import Report
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_BROKEN_PIPE = (asyncio.IncompleteReadError, ConnectionError)
+_BROKEN_PIPE_ERRORS = (asyncio.IncompleteReadError, ConnectionError)
 # The arrays are small: threads in BLAS would only take cores from the live streams.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_SINGLE_THREAD_ENV = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 log = logging.getLogger(__name__)
 
 
 class WorkerLostError(ServiceError):
-    """The process died or hung. The call may be innocent, so it is worth another try."""
+    """The worker process crashed or hung. The call may not be the cause, so it is worth a retry."""
 
 
 class Worker:
@@ -42,7 +43,7 @@ class Worker:
 
     def __init__(self, timeout_s: float, preload: Sequence[str] = ()) -> None:
         self._timeout_s, self._preload = timeout_s, preload
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._process: asyncio.subprocess.Process | None = None
         self._progress: Progress = ignore_progress
 
@@ -54,6 +55,7 @@ class Worker:
 
     @contextmanager
     def reporting_to(self, progress: Progress) -> Iterator[None]:
+        """Pass the worker's progress reports to `progress`, for the duration of the block."""
         self._progress = progress
         try:
             yield
@@ -61,33 +63,49 @@ class Worker:
             self._progress = ignore_progress
 
     async def start(self) -> None:
-        async with self._turn:
-            await self._running()
+        """Start the process ahead of the first call, and wait until it is ready.
+
+        Raises:
+            ServiceError: With `unavailable`, if the process does not start.
+        """
+        async with self._lock:
+            await self._ensure_running()
 
     async def call(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """Whatever `function` raises arrives as a `ServiceError`."""
-        request = child.frame(partial(function, *args, **kwargs))
-        async with self._turn:
-            process = await self._running()
+        """Run a function in the worker process, after any earlier calls, and return its result.
+
+        Args:
+            function: A module-level function. It, its arguments and its result must be picklable.
+            *args: Its arguments.
+            **kwargs: Its keyword arguments.
+
+        Raises:
+            WorkerLostError: If the process crashes or exceeds its time limit.
+            ServiceError: If the process does not start, or in place of whatever `function` raises.
+        """
+        request = child.encode_message(partial(function, *args, **kwargs))
+        async with self._lock:
+            process = await self._ensure_running()
             try:
                 async with asyncio.timeout(self._timeout_s):
-                    answer = await self._exchange(process, request)
+                    reply = await self._exchange(process, request)
             except TimeoutError:
-                raise _lost(f"did not finish within {self._timeout_s:g} s") from None
-            except _BROKEN_PIPE:
-                raise _lost(f"crashed (exit status {process.returncode})") from None
-        if isinstance(answer, ServiceError):
-            raise answer
-        return cast(T, answer)
+                raise _report_lost_worker(f"did not finish within {self._timeout_s:g} s") from None
+            except _BROKEN_PIPE_ERRORS:
+                raise _report_lost_worker(f"crashed (exit status {process.returncode})") from None
+        if isinstance(reply, ServiceError):
+            raise reply
+        return cast(T, reply)
 
     async def stop(self) -> None:
+        """Kill the process if it is running. The next call starts a new one."""
         process, self._process = self._process, None
         if process:
             with suppress(ProcessLookupError):
                 process.kill()
             await process.communicate()
 
-    async def _running(self) -> asyncio.subprocess.Process:
+    async def _ensure_running(self) -> asyncio.subprocess.Process:
         if self._process and self._process.returncode is None:
             return self._process
         try:
@@ -95,34 +113,39 @@ class Worker:
                 *(sys.executable, "-P", "-m", child.__name__, *self._preload),
                 stdin=asyncio.subprocess.PIPE,
                 stdout=asyncio.subprocess.PIPE,
-                env=_ONE_THREAD | dict(os.environ),
+                env=_SINGLE_THREAD_ENV | dict(os.environ),
             )
-            await self._exchange(process, b"")  # It answers once unasked, when it is ready.
-        except (OSError, *_BROKEN_PIPE):
+            # A new process sends one message without a request, to say that it is ready.
+            await self._exchange(process, b"")
+        except (OSError, *_BROKEN_PIPE_ERRORS):
             raise ServiceError(
                 ErrorCode.UNAVAILABLE, "The analysis process did not start: see the server's log."
             ) from None
         return process
 
     async def _exchange(self, process: asyncio.subprocess.Process, request: bytes) -> object:
+        """Send `request` to `process` and return its reply, passing on any progress reports."""
         assert process.stdin
         assert process.stdout
         try:
             process.stdin.write(request)
             await process.stdin.drain()
             while True:
-                (size,) = child.LENGTH.unpack(await process.stdout.readexactly(child.LENGTH.size))
+                (size,) = child.LENGTH_PREFIX.unpack(
+                    await process.stdout.readexactly(child.LENGTH_PREFIX.size)
+                )
                 message = pickle.loads(await process.stdout.readexactly(size))
                 if not isinstance(message, Report):
                     return message
                 self._progress(message.share, message.stage)
         except BaseException:
-            await self.stop()  # Its late answer would be taken for that of the next call.
+            # Kill the process, or its late reply would be mistaken for the next call's.
+            await self.stop()
             raise
 
 
-def _lost(how: str) -> WorkerLostError:
-    log.error("A worker %s.", how)
+def _report_lost_worker(what_happened: str) -> WorkerLostError:
+    log.error("A worker %s.", what_happened)
     return WorkerLostError(
-        ErrorCode.ANALYSIS_FAILED, f"The analysis {how}: tell the server's admin."
+        ErrorCode.ANALYSIS_FAILED, f"The analysis {what_happened}: tell the server's admin."
     )

@@ -10,6 +10,7 @@ down_revision = None
 
 
 def upgrade() -> None:
+    """Create the tables of accounts, the audit log, patients, recordings and ratings."""
     _accounts()
     _patients()
     _recordings()

@@ -1,4 +1,4 @@
-"""Blinded studies, and sign-in links that last for one."""
+"""Blinded studies, and sign-in links that a study's rater can use repeatedly."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,6 +10,7 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    """Create the tables of studies, and add the `reusable` flag to user tokens."""
     op.add_column("user_tokens", required("reusable", sa.Boolean, server_default=sa.false()))
     op.create_table(
         "studies",

@@ -10,6 +10,7 @@ down_revision = "0002"
 
 
 def upgrade() -> None:
+    """Create the tables of scorers, their model files and the patients they were trained on."""
     op.create_table(
         "scorers",
         required("id", sa.Integer, primary_key=True),

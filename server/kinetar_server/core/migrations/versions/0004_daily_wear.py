@@ -1,4 +1,4 @@
-"""Daily wear is measured, also that which was only kept before."""
+"""The analysis of daily wear, with dose times and motor totals."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,6 +10,7 @@ down_revision = "0003"
 
 
 def upgrade() -> None:
+    """Create the tables of daily wear, and queue the recordings that were stored unanalysed."""
     op.create_table(
         "wear_results",
         owner("recording_id", "recordings.id", primary_key=True),

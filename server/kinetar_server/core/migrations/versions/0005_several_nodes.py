@@ -1,4 +1,4 @@
-"""What one server kept in its memory, and several must share."""
+"""State that the nodes of a cluster must share, and that a single server could keep in memory."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,6 +10,7 @@ down_revision = "0004"
 
 
 def upgrade() -> None:
+    """Add the recordings' heartbeat counter, `pulse`, and the table of video files."""
     op.add_column("recordings", required("pulse", sa.Integer, server_default="0"))
     op.create_table(
         "videos",
