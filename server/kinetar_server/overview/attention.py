@@ -1,7 +1,7 @@
-"""What has happened to patients since they were last reviewed.
+"""Ranking of patients by what has happened since they were last reviewed.
 
-All of a caller's patients are ranked on every request, so the statements here are few, run on
-indexes, and give plain rows.
+All of a caller's patients are ranked on every request, so this module runs few statements, relies
+on indexes, and fetches plain rows instead of ORM objects.
 """
 
 from collections import defaultdict
@@ -22,20 +22,26 @@ from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.queries import is_scored
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
 
-_MISSED_WITHIN_DAYS = 7
+_MISSED_WINDOW_DAYS = 7
 _PATIENT_ID = col(PatientRow.id)
 _REVIEWED_AT = func.coalesce(PatientRow.reviewed_at, PatientRow.created_at)
 
 
 @dataclass(frozen=True)
 class RankedPatient:
+    """A patient, with the reasons why they need attention."""
+
     patient_id: int
     code: str
     attention: Attention
 
     @property
     def rank(self) -> tuple[object, ...]:
-        """The lowest comes first. Counts do not rank, or the list would never hold still."""
+        """The sort key, which is lowest for the patient who most needs attention.
+
+        It depends on which reasons apply and not on their counts, so that the list does not keep
+        reordering itself.
+        """
         changes = self.attention.changes
         reasons = (
             self.attention.bad_moments,
@@ -49,12 +55,21 @@ class RankedPatient:
 
 
 def ranked(
-    session: Session, among: ColumnElement[bool], kinds: RecordingKinds
+    session: Session, patient_filter: ColumnElement[bool], kinds: RecordingKinds
 ) -> list[RankedPatient]:
-    """`among` is a condition on `PatientRow`."""
-    moment = now()
-    visits, changes = _finished_visits(session, among, moment), _changes(session, among)
-    standings = [
+    """Return patients in the order in which they need attention.
+
+    Args:
+        session: The transaction.
+        patient_filter: A condition on `PatientRow` that selects the patients.
+        kinds: The recording kinds. Only recordings of scored tasks count as new.
+    """
+    as_of = now()
+    visits, changes = (
+        _finished_visits(session, patient_filter, as_of),
+        _changes(session, patient_filter),
+    )
+    patients = [
         RankedPatient(
             row.id,
             row.code,
@@ -62,17 +77,21 @@ def ranked(
                 new_recordings=row.new_recordings,
                 bad_moments=row.bad_moments,
                 unable_visits=row.unable_visits,
-                missed_visits=_missed_visits(row, visits, moment),
+                missed_visits=_missed_visits(row, visits, as_of),
                 changes=list(changes[row.id].values()),
             ),
         )
-        for row in _patients(session, among, kinds)
+        for row in _patient_rows(session, patient_filter, kinds)
     ]
-    return sorted(standings, key=lambda standing: standing.rank)
+    return sorted(patients, key=lambda patient: patient.rank)
 
 
-def _patients(session: Session, among: ColumnElement[bool], kinds: RecordingKinds) -> list[AnyRow]:
-    def own(table: Any, value: Any, *where: ColumnElement[bool]) -> ScalarSelect[Any]:
+def _patient_rows(
+    session: Session, patient_filter: ColumnElement[bool], kinds: RecordingKinds
+) -> list[AnyRow]:
+    """Return a row for each patient, with their current plan and their counts of new events."""
+
+    def per_patient(table: Any, value: Any, *where: ColumnElement[bool]) -> ScalarSelect[Any]:
         rows = select(value).where(table.patient_id == _PATIENT_ID, *where)
         return rows.correlate(PatientRow).scalar_subquery()
 
@@ -88,32 +107,42 @@ def _patients(session: Session, among: ColumnElement[bool], kinds: RecordingKind
         col(PlanRow.created_at).label("planned_at"),
         col(PlanRow.weekdays),
         col(PlanRow.visits_per_day),
-        own(RecordingRow, func.count(), is_new).label("new_recordings"),
-        own(VisitRow, func.count(), is_flagged).label("bad_moments"),
-        own(VisitRow, func.count(), is_unable).label("unable_visits"),
-        own(VisitRow, func.min(VisitRow.started_at)).label("first_visit_at"),
-        own(PatientTokenRow, func.min(PatientTokenRow.created_at)).label("linked_at"),
+        per_patient(RecordingRow, func.count(), is_new).label("new_recordings"),
+        per_patient(VisitRow, func.count(), is_flagged).label("bad_moments"),
+        per_patient(VisitRow, func.count(), is_unable).label("unable_visits"),
+        per_patient(VisitRow, func.min(VisitRow.started_at)).label("first_visit_at"),
+        per_patient(PatientTokenRow, func.min(PatientTokenRow.created_at)).label("linked_at"),
         newest_offset.label("utc_offset_min"),
-    ).outerjoin_from(PatientRow, PlanRow, col(PlanRow.id) == own(PlanRow, func.max(PlanRow.id)))
-    return list(session.connection().execute(statement.where(among)).all())
+    ).outerjoin_from(
+        PatientRow, PlanRow, col(PlanRow.id) == per_patient(PlanRow, func.max(PlanRow.id))
+    )
+    return list(session.connection().execute(statement.where(patient_filter)).all())
 
 
 def _finished_visits(
-    session: Session, among: ColumnElement[bool], moment: datetime
+    session: Session, patient_filter: ColumnElement[bool], as_of: datetime
 ) -> dict[tuple[int, date], int]:
-    earliest = moment.date() - timedelta(_MISSED_WITHIN_DAYS + 1)  # Some clocks are a day behind.
+    """Count the recent finished visits that were not bad moments, by patient id and day."""
+    # Go back one more day, because a patient's local date may be a day behind the UTC date.
+    earliest = as_of.date() - timedelta(_MISSED_WINDOW_DAYS + 1)
     statement = (
         select(col(VisitRow.patient_id), col(VisitRow.day), func.count())
         .join(PatientRow)
-        .where(among, col(VisitRow.day).between(earliest, moment.date()))
+        .where(patient_filter, col(VisitRow.day).between(earliest, as_of.date()))
         .where(col(VisitRow.finished), col(VisitRow.flagged_at).is_(None))
         .group_by(col(VisitRow.day), col(VisitRow.patient_id))
     )
-    return {(key, day): count for key, day, count in session.connection().execute(statement).all()}
+    return {
+        (patient_id, day): count
+        for patient_id, day, count in session.connection().execute(statement).all()
+    }
 
 
-def _missed_visits(patient: AnyRow, done: dict[tuple[int, date], int], moment: datetime) -> int:
-    """Nothing is due without a link, nor from someone who has no plan and has never begun."""
+def _missed_visits(patient: AnyRow, finished: dict[tuple[int, date], int], as_of: datetime) -> int:
+    """Return how many planned visits `patient` has missed in the days before `as_of`.
+
+    No visit is due from a patient who has no link, or who has neither a plan nor a first visit.
+    """
     began_at = patient.planned_at or patient.first_visit_at
     if not (began_at and patient.linked_at):
         return 0
@@ -121,22 +150,27 @@ def _missed_visits(patient: AnyRow, done: dict[tuple[int, date], int], moment: d
     def day_of(time: datetime) -> date:
         return to_local_time(time, patient.utc_offset_min).date()
 
-    today = day_of(moment)
+    today = day_of(as_of)
     days_back = min(
-        _MISSED_WITHIN_DAYS, (today - day_of(max(began_at, patient.linked_at))).days - 1
+        _MISSED_WINDOW_DAYS, (today - day_of(max(began_at, patient.linked_at))).days - 1
     )
     if patient.reviewed_at:
         days_back = min(days_back, (today - day_of(patient.reviewed_at)).days)
     plan = patient if patient.planned_at else DEFAULT_PLAN
-    key, weekdays, due = patient.id, plan.weekdays, plan.visits_per_day
+    patient_id, weekdays, due = patient.id, plan.weekdays, plan.visits_per_day
     days = (today - timedelta(back) for back in range(1, days_back + 1))
     return sum(
-        max(0, due - done.get((key, day), 0)) for day in days if day.isoweekday() in weekdays
+        max(0, due - finished.get((patient_id, day), 0))
+        for day in days
+        if day.isoweekday() in weekdays
     )
 
 
-def _changes(session: Session, among: ColumnElement[bool]) -> dict[int, dict[object, Change]]:
-    # Begins at the few changes, not at the many recordings.
+def _changes(
+    session: Session, patient_filter: ColumnElement[bool]
+) -> dict[int, dict[object, Change]]:
+    """Return each patient's newest unreviewed change for each task, side, limb and direction."""
+    # This condition makes the query start from the few changes instead of the many recordings.
     changed = col(RecordingRow.id).in_(select(col(ChangeRow.recording_id)))
     statement: AnySelect = (
         select(
@@ -151,13 +185,15 @@ def _changes(session: Session, among: ColumnElement[bool]) -> dict[int, dict[obj
         .join_from(ChangeRow, ResultRow)
         .join(RecordingRow)
         .join(PatientRow)
-        .where(changed, among, col(ChangeRow.created_at) > _REVIEWED_AT)
+        .where(changed, patient_filter, col(ChangeRow.created_at) > _REVIEWED_AT)
         .order_by(col(RecordingRow.recorded_at))
     )
-    found: dict[int, dict[object, Change]] = defaultdict(dict)
-    for key, uuid, task, worn, side, score, usual in session.connection().execute(statement).all():
-        limb = Limb.of(task, worn)
-        found[key][task, side, limb, score > usual] = Change(
+    by_patient: dict[int, dict[object, Change]] = defaultdict(dict)
+    for patient_id, uuid, task, placements, side, score, usual in (
+        session.connection().execute(statement).all()
+    ):
+        limb = Limb.of(task, placements)
+        by_patient[patient_id][task, side, limb, score > usual] = Change(
             recording=uuid, task=task, side=side, limb=limb, score=score, usual_score=usual
         )
-    return found
+    return by_patient

@@ -10,6 +10,7 @@ from kinetar_server.patients.tables import PatientRow
 
 
 def page(session: Session, query: AuditQuery) -> AuditPage:
+    """Return the page of the audit log that `query` selects, newest first."""
     statement = (
         select(AuditRow, UserRow.name, PatientRow.code)
         .outerjoin(UserRow, col(UserRow.id) == AuditRow.user_id)
@@ -22,13 +23,13 @@ def page(session: Session, query: AuditQuery) -> AuditPage:
     if query.action:
         statement = statement.where(AuditRow.action == query.action)
     statement = paging.newest_first(statement, AuditRow.at, AuditRow.id, query.cursor, query.limit)
-    shown, cursor = paging.split_page(
+    rows, cursor = paging.split_page(
         session.exec(statement).all(), query.limit, lambda row: (row[0].at, row[0].id)
     )
     items = [
         AuditEntry.model_validate(
             row.model_dump() | {"user": name, "patient": code, "patient_number": row.patient_id}
         )
-        for row, name, code in shown
+        for row, name, code in rows
     ]
     return AuditPage(items=items, next_cursor=cursor)

@@ -18,10 +18,15 @@ from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
 _EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)
-_SAID = (col(VisitRow.medication), col(VisitRow.last_dose), col(VisitRow.flagged_at))
+_VISIT_ANSWERS = (col(VisitRow.medication), col(VisitRow.last_dose), col(VisitRow.flagged_at))
 
 
 def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
+    """Return the course of the patient `patient_id` in the task and period that `query` selects.
+
+    Raises:
+        InputError: If the query names an unknown task.
+    """
     not_done = _not_done(session, patient_id)
     times = _first_and_last(session, patient_id)
     for name, occasions in not_done.items():
@@ -40,10 +45,10 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         )
     since = max(times[task]) - timedelta(query.days) if query.days else _EARLIEST
     rows = _results(session, patient_id, task, since)
-    rated = ratings.current(session, col(RecordingRow.patient_id) == patient_id)
+    ratings_by_recording = ratings.current(session, col(RecordingRow.patient_id) == patient_id)
     points = [
         CoursePoint(
-            **_circumstances(row),
+            **_occasion_fields(row),
             side=row.side,
             recording=row.uuid,
             limb=Limb.of(task, row.placements),
@@ -52,7 +57,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             scorer=row.scorer,
             method_version=row.method_version,
             measures=row.measures,
-            ratings=rated[row.id],
+            ratings=ratings_by_recording[row.id],
         )
         for row in rows
     ]
@@ -63,24 +68,27 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         not_done=[occasion for occasion in not_done[task] if occasion.at >= since],
         bad_moments=_bad_moments(session, patient_id, since),
         has_earlier=min(times[task]) < since,
-        validation=_validation(session, rows),
+        validation=_validation_text(session, rows),
     )
 
 
-def _validation(session: Session, rows: list[AnyRow]) -> str | None:
-    newest = {row.scorer: row.id for row in rows}
-    said = (
-        f"{scorer}: " * (len(newest) > 1) + results.require_assessment(session, key).validation
-        for scorer, key in newest.items()
+def _validation_text(session: Session, rows: list[AnyRow]) -> str | None:
+    """Return how each scorer in `rows` was validated, according to its newest assessment."""
+    newest_by_scorer = {row.scorer: row.id for row in rows}
+    statements = (
+        f"{scorer}: " * (len(newest_by_scorer) > 1)
+        + results.require_assessment(session, recording_id).validation
+        for scorer, recording_id in newest_by_scorer.items()
     )
-    return " ".join(said) or None
+    return " ".join(statements) or None
 
 
 def _first_and_last(session: Session, patient_id: int) -> dict[str, list[datetime]]:
+    """Return the times of the patient's first and last analysed recording of each task."""
     at, task = col(RecordingRow.recorded_at), col(RecordingRow.task)
     statement = select(task, func.min(at), func.max(at)).group_by(task)
-    own = statement.filter_by(patient_id=patient_id, state=RecordingState.ANALYSED)
-    return defaultdict(list, {name: ends for name, *ends in session.connection().execute(own)})
+    analysed = statement.filter_by(patient_id=patient_id, state=RecordingState.ANALYSED)
+    return defaultdict(list, {name: ends for name, *ends in session.connection().execute(analysed)})
 
 
 def _results(session: Session, patient_id: int, task: str, since: datetime) -> list[AnyRow]:
@@ -98,7 +106,7 @@ def _results(session: Session, patient_id: int, task: str, since: datetime) -> l
             col(ResultRow.scorer),
             col(ResultRow.method_version),
             col(ResultRow.measures),
-            *_SAID,
+            *_VISIT_ANSWERS,
         )
         .join_from(RecordingRow, ResultRow)
         .outerjoin(VisitRow)
@@ -110,32 +118,33 @@ def _results(session: Session, patient_id: int, task: str, since: datetime) -> l
 
 
 def _not_done(session: Session, patient_id: int) -> dict[str, list[Occasion]]:
+    """Return, for each task, the occasions on which the patient could not do it."""
     at, steps = col(VisitRow.started_at), col(VisitRow.not_done)
     statement: AnySelect = (
-        select(at.label("at"), col(VisitRow.utc_offset_min), steps, *_SAID)
+        select(at.label("at"), col(VisitRow.utc_offset_min), steps, *_VISIT_ANSWERS)
         .where(col(VisitRow.patient_id) == patient_id, cast(steps, String) != "[]")
         .order_by(at)
     )
     by_task = defaultdict(list)
     for row in session.connection().execute(statement):
         for step in row.not_done:
-            by_task[step["task"]].append(Occasion(**_circumstances(row), side=step["side"]))
+            by_task[step["task"]].append(Occasion(**_occasion_fields(row), side=step["side"]))
     return by_task
 
 
 def _bad_moments(session: Session, patient_id: int, since: datetime) -> list[Occasion]:
     at = col(VisitRow.started_at)
     statement: AnySelect = (
-        select(at.label("at"), col(VisitRow.utc_offset_min), *_SAID)
+        select(at.label("at"), col(VisitRow.utc_offset_min), *_VISIT_ANSWERS)
         .where(col(VisitRow.patient_id) == patient_id, col(VisitRow.flagged_at).is_not(None))
         .where(at >= since)
         .order_by(at)
     )
     rows = session.connection().execute(statement)
-    return [Occasion(**_circumstances(row), side=None) for row in rows]
+    return [Occasion(**_occasion_fields(row), side=None) for row in rows]
 
 
-def _circumstances(row: AnyRow) -> dict[str, Any]:
+def _occasion_fields(row: AnyRow) -> dict[str, Any]:
     return {
         "at": to_local_time(row.at, row.utc_offset_min),
         "medication": row.medication,

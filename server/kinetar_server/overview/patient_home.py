@@ -13,12 +13,14 @@ from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.recordings.tables import VisitRow
 
-_RECENT = timedelta(days=2)  # Holds the patient's today, wherever they are.
+_RECENT = timedelta(days=2)  # Two days include the patient's current day in any time zone.
 
 
 def describe_home(session: Session, patient_id: int, emergency_contact: str | None) -> Home:
+    """Return what the page of the patient `patient_id` needs, with the `emergency_contact`."""
     answers = consents.history(session, patient_id)
-    # The clinic's record of consent does not spare the patient the notice that comes with asking.
+    # The patient is asked even if the clinic has recorded their consent, so that they see the
+    # notice that accompanies the question.
     was_asked = any(answer.channel is Channel.PATIENT_LINK for answer in answers)
     recent = select(VisitRow.uuid, VisitRow.started_at).where(
         VisitRow.patient_id == patient_id,
@@ -32,5 +34,5 @@ def describe_home(session: Session, patient_id: int, emergency_contact: str | No
         tasks=[task for task in TASKS.values() if task.phone],
         research=answers[0].research if was_asked else None,
         emergency_contact=emergency_contact,
-        recent_visits=[FinishedVisit(id=key, started_at=at) for key, at in session.exec(recent)],
+        recent_visits=[FinishedVisit(id=uuid, started_at=at) for uuid, at in session.exec(recent)],
     )

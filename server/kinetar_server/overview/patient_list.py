@@ -21,19 +21,28 @@ from kinetar_server.recordings.tables import RecordingRow
 def page(
     session: Session, caller: Caller, query: PatientQuery, kinds: RecordingKinds
 ) -> PatientPage:
+    """Return a page of patients, in the order in which they need attention.
+
+    Args:
+        session: The transaction.
+        caller: Who is asking. Only the patients that they may see are listed.
+        query: The search text and the page.
+        kinds: The recording kinds, which say which recordings count as new.
+    """
     matches = col(PatientRow.code).icontains(query.search.strip(), autoescape=True)
-    standings = attention.ranked(session, visible_to(caller) & matches, kinds)
+    ranked = attention.ranked(session, visible_to(caller) & matches, kinds)
     start = int(query.cursor or 0)
     stop = start + query.limit
     return PatientPage(
-        items=_summaries(session, standings[start:stop]),
-        total=len(standings),
+        items=_summaries(session, ranked[start:stop]),
+        total=len(ranked),
         previous_cursor=str(max(0, start - query.limit)) if start else None,
-        next_cursor=str(stop) if stop < len(standings) else None,
+        next_cursor=str(stop) if stop < len(ranked) else None,
     )
 
 
 def detail(session: Session, patient_id: int, kinds: RecordingKinds) -> PatientDetail:
+    """Return the details of the patient `patient_id`. `kinds` says which recordings are scored."""
     as_of = now()
     patient = session.get_one(PatientRow, patient_id)
     (summary,) = _summaries(
@@ -51,12 +60,10 @@ def detail(session: Session, patient_id: int, kinds: RecordingKinds) -> PatientD
     )
 
 
-def _summaries(
-    session: Session, standings: Sequence[attention.RankedPatient]
-) -> list[PatientSummary]:
-    by_id = {standing.patient_id: standing for standing in standings}
-    own = select(RecordingRow).where(RecordingRow.patient_id == PatientRow.id)
-    newest = own.order_by(col(RecordingRow.recorded_at).desc()).limit(1)
+def _summaries(session: Session, ranked: Sequence[attention.RankedPatient]) -> list[PatientSummary]:
+    by_id = {patient.patient_id: patient for patient in ranked}
+    recordings = select(RecordingRow).where(RecordingRow.patient_id == PatientRow.id)
+    newest = recordings.order_by(col(RecordingRow.recorded_at).desc()).limit(1)
     time, offset = (
         newest.with_only_columns(column).scalar_subquery()
         for column in (col(RecordingRow.recorded_at), col(RecordingRow.utc_offset_min))
@@ -73,4 +80,4 @@ def _summaries(
         )
         for row, last_recorded_at, utc_offset_min in session.exec(rows)
     }
-    return [summaries[key] for key in by_id]
+    return [summaries[patient_id] for patient_id in by_id]

@@ -27,11 +27,16 @@ from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.queries import is_scored
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
-_Listed = tuple[RecordingRow, PatientRow, Side | None, int | None]
+_ListedRow = tuple[RecordingRow, PatientRow, Side | None, int | None]
 
 
 def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
-    listed = _one(session, caller, uuid)
+    """Return the details of the recording `uuid`.
+
+    Raises:
+        ServiceError: With `not-found`, if there is none or `caller` may not see it.
+    """
+    listed = _require_row(session, caller, uuid)
     row, (summary,) = listed[0], _summarise(session, caller, [listed])
     visit = session.get(VisitRow, row.visit_id) if row.visit_id else None
     return RecordingDetail(
@@ -46,6 +51,14 @@ def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
 def page(
     session: Session, caller: Caller, query: RecordingQuery, kinds: RecordingKinds
 ) -> RecordingPage:
+    """Return a page of recordings, newest first.
+
+    Args:
+        session: The transaction.
+        caller: Who is asking. Only the recordings that they may see are listed.
+        query: The filters and the page.
+        kinds: The recording kinds, which say which recordings are scored tasks.
+    """
     statement = _visible_to(caller)
     if query.patient:
         statement = statement.where(PatientRow.code == query.patient)
@@ -62,26 +75,28 @@ def page(
     statement = paging.newest_first(
         statement, RecordingRow.recorded_at, RecordingRow.id, query.cursor, query.limit
     )
-    shown, cursor = paging.split_page(
+    rows, cursor = paging.split_page(
         session.exec(statement).all(), query.limit, lambda row: (row[0].recorded_at, row[0].id)
     )
-    return RecordingPage(items=_summarise(session, caller, shown), next_cursor=cursor)
+    return RecordingPage(items=_summarise(session, caller, rows), next_cursor=cursor)
 
 
 def by_visit(
     session: Session, caller: Caller, visit_ids: list[int]
 ) -> dict[int | None, list[RecordingSummary]]:
+    """Return the recordings that `caller` may see in each of `visit_ids`, oldest first."""
     statement = _visible_to(caller).where(col(RecordingRow.visit_id).in_(visit_ids))
     rows = session.exec(statement.order_by(col(RecordingRow.recorded_at))).all()
-    found = defaultdict(list)
+    summaries = defaultdict(list)
     for (row, *_), summary in zip(rows, _summarise(session, caller, rows), strict=True):
-        found[row.visit_id].append(summary)
-    return found
+        summaries[row.visit_id].append(summary)
+    return summaries
 
 
-def in_order(session: Session, caller: Caller, keys: list[int]) -> list[RecordingSummary]:
-    rows = session.exec(_visible_to(caller).where(col(RecordingRow.id).in_(keys))).all()
-    return _summarise(session, caller, sorted(rows, key=lambda row: keys.index(row[0].id)))
+def in_order(session: Session, caller: Caller, recording_ids: list[int]) -> list[RecordingSummary]:
+    """Return those of `recording_ids` that `caller` may see, in the given order."""
+    rows = session.exec(_visible_to(caller).where(col(RecordingRow.id).in_(recording_ids))).all()
+    return _summarise(session, caller, sorted(rows, key=lambda row: recording_ids.index(row[0].id)))
 
 
 def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
@@ -94,16 +109,20 @@ def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
     )
 
 
-def _one(session: Session, caller: Caller, uuid: UUID) -> _Listed:
+def _require_row(session: Session, caller: Caller, uuid: UUID) -> _ListedRow:
     listed = session.exec(_visible_to(caller).where(RecordingRow.uuid == uuid)).first()
     if listed is None:
         raise ServiceError(ErrorCode.NOT_FOUND, "There is no such recording: check the address.")
     return listed
 
 
-def _summarise(session: Session, caller: Caller, rows: Sequence[_Listed]) -> list[RecordingSummary]:
-    these = col(RecordingRow.id).in_([row.id for row, *_ in rows])
-    rated = ratings.current(session, these) if isinstance(caller, UserCaller) else {}
+def _summarise(
+    session: Session, caller: Caller, rows: Sequence[_ListedRow]
+) -> list[RecordingSummary]:
+    is_listed = col(RecordingRow.id).in_([row.id for row, *_ in rows])
+    ratings_by_recording = (
+        ratings.current(session, is_listed) if isinstance(caller, UserCaller) else {}
+    )
     return [
         RecordingSummary(
             id=row.uuid,
@@ -119,7 +138,7 @@ def _summarise(session: Session, caller: Caller, rows: Sequence[_Listed]) -> lis
             state=row.state,
             complete=row.complete,
             score=score,
-            ratings=rated.get(row.id, []),
+            ratings=ratings_by_recording.get(row.id, []),
             failure=row.failure,
         )
         for row, patient, detected_side, score in rows

@@ -25,51 +25,65 @@ from kinetar_server.recordings.limbs import Limb
 
 
 class AuditFilter(Input):
+    """The conditions that entries of the audit log have to meet."""
+
     user: UserName | None = None
     patient: PatientCode | None = None
     action: Action | None = None
 
 
 class AuditQuery(AuditFilter):
+    """The filters and the page of a request for the audit log."""
+
     cursor: TimeCursor | None = None
     limit: PageSize = 50
 
 
 class AuditEntry(Model):
+    """One action in the audit log."""
+
     at: datetime
     user: str | None
-    """Null for the patient, and for the command line."""
+    """The name of the user who acted. Null if it was the patient or the command line."""
     channel: Channel
     action: Action
     patient_number: int | None
-    """Outlives an erasure."""
+    """The patient's internal number, which stays in the log after the patient is erased."""
     patient: str | None
     recording: UUID | None
     detail: str | None
 
 
 class AuditPage(Model):
+    """A page of the audit log, newest first."""
+
     items: list[AuditEntry]
     next_cursor: str | None
 
 
 class CourseQuery(Input):
+    """The task and the period of a course."""
+
     task: str | None = Field(default=None, max_length=64)
-    """By default the first of the catalogue that the patient has done."""
+    """The task. By default, the first in the catalogue for which the patient has entries."""
     days: int | None = Field(default=None, ge=1, le=36600)
-    """Back from the patient's newest entry in the task. By default all."""
+    """How many days to go back from the patient's newest entry in the task. By default, all."""
 
 
 class Occasion(Model):
+    """A point in time, with the patient's answers in the visit that it belongs to."""
+
     side: Side | None
     at: datetime
-    """On the patient's clock, or on the server's where that is unknown."""
+    """The time in the patient's time zone, or in the server's if the patient's is unknown."""
     medication: Medication | None
     last_dose: LastDose | None
     bad_moment: bool
 
 
 class CoursePoint(Occasion):
+    """The result of one recording in a course."""
+
     recording: UUID
     limb: Limb
     score: int | None
@@ -81,18 +95,21 @@ class CoursePoint(Occasion):
 
 
 class Course(Model):
+    """A patient's results in one task over time."""
+
     tasks: list[str]
-    """All that the patient has entries in."""
+    """All tasks for which the patient has entries."""
     task: str | None
     points: list[CoursePoint]
-    """Oldest first."""
+    """The results, oldest first."""
     not_done: list[Occasion]
-    """Where the patient said "I could not do this"."""
+    """The occasions on which the patient answered "I could not do this"."""
     bad_moments: list[Occasion]
-    """Each that was flagged in the period, whether or not a recording followed."""
+    """Every bad moment in the period, whether or not a recording followed it."""
     has_earlier: bool
+    """Whether the task has entries before the period."""
     validation: str | None
-    """Of each scorer among the points."""
+    """How each scorer that occurs among the points was validated."""
 
 
 class Change(Model):
@@ -111,116 +128,138 @@ class Attention(Model):
 
     new_recordings: int
     bad_moments: int
+    """The number of visits in which the patient reported feeling worse than usual."""
     unable_visits: int
-    """Those in which the patient could not do a task."""
+    """The number of visits in which the patient could not do a task."""
     missed_visits: int
-    """In the last seven days."""
+    """The number of planned visits that the patient missed in the last seven days."""
     changes: list[Change]
-    """The newest for each task, side and direction."""
+    """The newest change for each task, side, limb and direction."""
 
 
 class PatientSummary(PatientProfile):
+    """A patient as the patient list shows them."""
+
     last_recorded_at: datetime | None
     utc_offset_min: int | None
-    """Of the patient's clock at that recording."""
+    """The patient's UTC offset at the last recording, in minutes."""
     clinicians: list[str]
     attention: Attention
 
 
 class PatientDetail(PatientSummary):
+    """A patient with their plan, consent, link and changes of medication."""
+
     as_of: datetime
     reviewed_at: datetime | None
     reviewed_by: str | None
     plan: Plan
     consent: Consent | None
     link_issued_at: datetime | None
-    """Null while no link works."""
+    """When the patient's link was issued. Null if they have no valid link."""
     medication_changes: list[MedicationChange]
-    """Oldest first."""
+    """The changes of medication, oldest first."""
 
 
 class PatientQuery(Input):
+    """The search text and the page of a request for patients."""
+
     search: str = Field(default="", max_length=64)
-    """A part of the code, in any case."""
+    """Text that the patient's code has to contain, ignoring case."""
     cursor: str | None = Field(default=None, pattern=r"^[0-9]{1,9}$")
     limit: PageSize = 25
 
 
 class PatientPage(Model):
+    """A page of patients."""
+
     items: list[PatientSummary]
-    """Those who need attention come first."""
+    """The patients, starting with those who need attention."""
     total: int
     previous_cursor: str | None
     next_cursor: str | None
 
 
 class RecordingQuery(Input):
+    """The filters and the page of a request for recordings."""
+
     patient: PatientCode | None = None
     state: RecordingState | None = None
     task: str | None = Field(default=None, max_length=64)
     tasks_only: bool = False
-    """Without the parts of daily wear."""
+    """Whether to leave out daily wear."""
     unrated: bool = False
-    """Only those that are analysed, and that the caller has not rated."""
+    """Whether to list only analysed recordings that the caller has not rated."""
     consenting: bool = False
-    """Only of patients who consent to research."""
+    """Whether to list only recordings of patients who consent to research."""
     cursor: TimeCursor | None = None
     limit: PageSize = 50
 
 
 class RecordingSummary(Model):
+    """A recording as lists show it."""
+
     id: UUID
     patient: str
     simulated: bool
     task: str
-    """One of the catalogue, or `daily-wear`."""
+    """The name of a task of the catalogue, or `daily-wear`."""
     side: Side | None
-    """As given, or else as detected."""
+    """The side that the sender gave, or else the detected side."""
     placements: list[Placement]
     limb: Limb
     recorded_at: datetime
-    """In UTC."""
+    """When the recording began, in UTC."""
     utc_offset_min: int | None
-    """Of the patient's clock, where it is known."""
+    """The patient's UTC offset in minutes, if it is known."""
     source: Source
     state: RecordingState
     complete: bool
-    """False while samples arrive, and where the sender broke off."""
+    """False while samples are arriving, and if the recording broke off before its end."""
     score: int | None
-    """The machine's."""
+    """The machine's score."""
     ratings: list[RatingSummary]
-    """Each person's current one. A patient is given none."""
+    """Each person's current rating. The list is empty if the caller is the patient."""
     failure: str | None
     """Why the state is `failed`."""
 
 
 class RecordingPage(Model):
+    """A page of recordings, newest first."""
+
     items: list[RecordingSummary]
     next_cursor: str | None
 
 
 class RecordingDetail(RecordingSummary):
+    """A recording with its assessment, and the patient's answers in its visit."""
+
     assessment: Assessment | None
     medication: Medication | None
     last_dose: LastDose | None
     bad_moment: bool
-    """These three are of its visit."""
+    """Whether the patient reported feeling worse than usual in the recording's visit."""
 
 
 class Subtotal(Model):
-    """Of the items done on one side. It is no Part III total, which needs an examiner's hands."""
+    """The sum of the scores of the items that were done on one side in a visit.
+
+    It is not an MDS-UPDRS Part III total, which requires a physical examination.
+    """
 
     side: Side
     score: int
     items: list[str]
-    """Those that are summed, each by its newest scored recording: `3.4`, or `3.17 leg`."""
+    """The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score."""
 
 
 class Visit(Model):
+    """One occasion on which a patient did tasks, with their answers and recordings."""
+
     id: UUID
     patient: str
     started_at: datetime
-    """In UTC."""
+    """When the visit began, in UTC."""
     utc_offset_min: int | None
     bad_moment: bool
     medication: Medication | None
@@ -229,34 +268,40 @@ class Visit(Model):
     finished: bool
     recordings: list[RecordingSummary]
     subtotals: list[Subtotal]
-    """Of the machine's scores."""
+    """The sum of the machine's scores for each side."""
 
 
 class VisitQuery(Input):
+    """The filter and the page of a request for visits."""
+
     patient: PatientCode | None = None
     cursor: TimeCursor | None = None
     limit: PageSize = 50
 
 
 class VisitPage(Model):
+    """A page of visits, newest first."""
+
     items: list[Visit]
     next_cursor: str | None
 
 
 class FinishedVisit(Model):
+    """A planned visit that the patient has finished."""
+
     id: UUID
     started_at: datetime
 
 
 class Home(Model):
-    """All that the patient's page needs, also to work offline."""
+    """Everything that the patient's page needs, including what it needs to work offline."""
 
     patient: UUID
-    """Stays the same when the link is replaced, and is never given to another patient."""
+    """The patient's id. It stays the same when the link is replaced, and is never reused."""
     plan: Plan
     tasks: list[Task]
     research: bool | None
-    """Null until the patient has answered."""
+    """Whether the patient consents to research. Null until they have answered."""
     emergency_contact: str | None
     recent_visits: list[FinishedVisit]
-    """The planned ones of the last two days."""
+    """The planned visits that the patient finished in the last two days."""

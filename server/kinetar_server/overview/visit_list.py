@@ -23,16 +23,17 @@ from kinetar_server.recordings.tables import VisitRow
 
 
 def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
+    """Return the page that `query` selects of the visits that `caller` may see, newest first."""
     statement = select(VisitRow, PatientRow.code).join(PatientRow).where(visible_to(caller))
     if query.patient:
         statement = statement.where(PatientRow.code == query.patient)
     statement = paging.newest_first(
         statement, VisitRow.started_at, VisitRow.id, query.cursor, query.limit
     )
-    shown, cursor = paging.split_page(
+    rows, cursor = paging.split_page(
         session.exec(statement).all(), query.limit, lambda row: (row[0].started_at, row[0].id)
     )
-    taken = recording_list.by_visit(session, caller, [row.id for row, _ in shown])
+    recordings = recording_list.by_visit(session, caller, [row.id for row, _ in rows])
     items = [
         Visit.model_validate(
             row.model_dump()
@@ -40,26 +41,31 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
                 "id": row.uuid,
                 "patient": code,
                 "bad_moment": row.bad_moment,
-                "recordings": taken[row.id],
-                "subtotals": _subtotals(taken[row.id]),
+                "recordings": recordings[row.id],
+                "subtotals": _subtotals(recordings[row.id]),
             }
         )
-        for row, code in shown
+        for row, code in rows
     ]
     return VisitPage(items=items, next_cursor=cursor)
 
 
-def _subtotals(taken: Sequence[RecordingSummary]) -> list[Subtotal]:
-    """`taken` is oldest first."""
-    found = []
+def _subtotals(recordings: Sequence[RecordingSummary]) -> list[Subtotal]:
+    """Sum each side's newest score per item. `recordings` has to be ordered oldest first."""
+    subtotals = []
     for side in (Side.RIGHT, Side.LEFT):
-        scores = {_item(r): r.score for r in taken if r.side is side and r.score is not None}
+        scores = {
+            _item_label(r): r.score for r in recordings if r.side is side and r.score is not None
+        }
         items = sorted(scores, key=lambda item: (len(item), item))
-        found += [Subtotal(side=side, score=sum(scores.values()), items=items)] if scores else []
-    return found
+        subtotals += (
+            [Subtotal(side=side, score=sum(scores.values()), items=items)] if scores else []
+        )
+    return subtotals
 
 
-def _item(recording: RecordingSummary) -> str:
+def _item_label(recording: RecordingSummary) -> str:
+    """Return the recording's MDS-UPDRS item, with its limb if that is not the task's usual one."""
     task = TASKS[recording.task]
     is_usual = recording.limb is Limb.of(task.name, task.placements)
     return task.item if is_usual else f"{task.item} {recording.limb}"

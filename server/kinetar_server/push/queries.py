@@ -1,4 +1,4 @@
-"""Finds the recording that a pushed message belongs to, and adds it there once."""
+"""Queries that match a pushed message to its recording, and store it there exactly once."""
 
 import hashlib
 import zlib
@@ -20,9 +20,9 @@ from kinetar_server.recordings.samples import PUSHED_FORMAT
 from kinetar_server.recordings.tables import BatchRow, PushRow, RecordingRow
 
 MAX_READINGS = 5_000_000
-_LATE_NS = 15 * 10**9
-_STRAY_NS = 60 * 10**9
-_NUMBERS = 2**31
+_REOPEN_WINDOW_NS = 15 * 10**9
+_OUTLIER_DISTANCE_NS = 60 * 10**9
+_BATCH_NUMBER_MODULUS = 2**31
 
 
 def add(
@@ -34,15 +34,33 @@ def add(
     kind: RecordingKind[Any],
     hooks: RecordingHooks,
 ) -> int:
-    """Gives the recording's id. A message that is late opens its recording again."""
+    """Store a message's readings in their recording, which is created if there is none.
+
+    A message that arrives late reopens its recording. A repeated message adds nothing.
+
+    Args:
+        session: The transaction.
+        patient_id: The patient whose link the message was sent to.
+        query: The parameters of the push URL.
+        app_session: The app's id for its recording session.
+        readings: The readings, of which there is at least one.
+        kind: The recording's kind, which limits its length and gives the phone's placement.
+        hooks: Invalidates the results of a recording that is reopened.
+
+    Returns:
+        The recording's id.
+
+    Raises:
+        ServiceError: With `too-long`, if the recording would exceed `MAX_READINGS`.
+    """
     times_ns = np.sort(readings["time_ns"])
-    middle_ns = int(times_ns[len(times_ns) // 2])
-    times_ns = times_ns[np.abs(times_ns - middle_ns) < _STRAY_NS]
+    median_ns = int(times_ns[len(times_ns) // 2])
+    times_ns = times_ns[np.abs(times_ns - median_ns) < _OUTLIER_DISTANCE_NS]
     first_ns, last_ns = int(times_ns[0]), int(times_ns[-1])
     began_at = datetime.fromtimestamp(first_ns / 1e9, UTC)
     key = hashlib.sha256(repr((patient_id, query.model_dump_json(), app_session)).encode()).digest()
 
-    if found := _find(session, key, middle_ns, kind.max_part_s):
+    if found := _find_recording(session, key, median_ns, kind.max_part_s):
         push, row = found
     else:
         new = intake.NewRecording(
@@ -68,34 +86,40 @@ def add(
     return row.id
 
 
-def _find(
+def _find_recording(
     session: Session, key: bytes, time_ns: int, max_part_s: int | None
 ) -> tuple[PushRow, RecordingRow] | None:
-    """The nearest in time of those that hold that moment, or may grow to it."""
+    """Return the nearest recording with `key` that covers `time_ns` or may be extended to it."""
 
     def distance_ns(push: PushRow) -> int:
         return max(push.first_ns - time_ns, time_ns - push.last_ns, 0)
 
-    def takes(push: PushRow, row: RecordingRow) -> bool:
+    def accepts(push: PushRow, row: RecordingRow) -> bool:
         distance = distance_ns(push)
-        grown_ns = push.last_ns - push.first_ns + distance
-        if max_part_s and distance and grown_ns > max_part_s * 10**9:
+        extended_ns = push.last_ns - push.first_ns + distance
+        if max_part_s and distance and extended_ns > max_part_s * 10**9:
             return False
-        return row.state is RecordingState.RECEIVING or distance < _LATE_NS
+        return row.state is RecordingState.RECEIVING or distance < _REOPEN_WINDOW_NS
 
-    same = session.exec(select(PushRow, RecordingRow).join(RecordingRow).where(PushRow.key == key))
-    fitting = [(push, row) for push, row in same if takes(push, row)]
-    return min(fitting, key=lambda pair: distance_ns(pair[0]), default=None)
+    with_key = session.exec(
+        select(PushRow, RecordingRow).join(RecordingRow).where(PushRow.key == key)
+    )
+    candidates = [(push, row) for push, row in with_key if accepts(push, row)]
+    return min(candidates, key=lambda pair: distance_ns(pair[0]), default=None)
 
 
 def _append(session: Session, recording_id: int, readings: Readings) -> bool:
-    """False for a repeat. A row is numbered by its content, since the order does not matter."""
+    """Store `readings` as one row, or return False if they are already stored.
+
+    The row's number is a checksum of its content, which makes duplicates easy to find. The order of
+    the rows does not matter.
+    """
     payload = readings.tobytes()
-    number = zlib.crc32(payload) % _NUMBERS
-    while taken := session.get(BatchRow, (recording_id, number)):
-        if taken.payload == payload:
+    number = zlib.crc32(payload) % _BATCH_NUMBER_MODULUS
+    while existing := session.get(BatchRow, (recording_id, number)):
+        if existing.payload == payload:
             return False
-        number = (number + 1) % _NUMBERS
+        number = (number + 1) % _BATCH_NUMBER_MODULUS
     if samples.count(session, recording_id)[1] + len(readings) > MAX_READINGS:
         raise ServiceError(
             ErrorCode.TOO_LONG,

@@ -1,4 +1,7 @@
-"""A message of the app, cut down to its readings of motion. Nothing else of it is kept."""
+"""The messages of Sensor Logger, and the extraction of their motion readings.
+
+Nothing else in a message is kept.
+"""
 
 from typing import Annotated, Any
 
@@ -26,7 +29,8 @@ _WATCH_CHANNELS = {
     "accelerometer": "acceleration",
 }
 
-# In this century. Seconds or milliseconds would be in 1970.
+# Only times from 2000 to 2099 pass. This rejects a time in seconds or milliseconds, which would
+# fall in 1970 if it were read as nanoseconds.
 _EpochNs = Annotated[
     int,
     BeforeValidator(
@@ -40,14 +44,18 @@ _TRIPLE: TypeAdapter[tuple[_Value, _Value, _Value]] = TypeAdapter(tuple[_Value, 
 
 
 class PushQuery(Input):
+    """The parameters of a push URL, which describe the recording."""
+
     task: str = "daily-wear"
     side: Side | None = None
     placement: Placement | None = None
-    """The phone's. A watch is always on the forearm."""
+    """Where the phone is. A watch is always on the forearm."""
     signs: Signs | None = None
 
 
 class PushItem(Model):
+    """One reading of one of the app's sensors."""
+
     name: str
     time: Any = None
     """Nanoseconds since 1970."""
@@ -55,17 +63,25 @@ class PushItem(Model):
 
 
 class PushMessage(Model):
+    """A message in the format of Sensor Logger's HTTP push."""
+
     session_id: str | int = Field(alias="sessionId")
     payload: list[PushItem]
 
 
 class PushReceipt(Model):
+    """The confirmation that a pushed message is stored."""
+
     readings: int
-    """How many of the message's were of motion, and are on disk."""
+    """The number of motion readings in the message. All of them are on disk."""
 
 
 def read_message(body: bytes) -> tuple[str, Readings]:
-    """The app's session, and the readings."""
+    """Return the app's session id and the motion readings in the request `body`.
+
+    Raises:
+        ServiceError: With `bad-request`, if the body is not a valid message.
+    """
     try:
         message = PushMessage.model_validate_json(body)
     except ValidationError as error:
@@ -73,7 +89,7 @@ def read_message(body: bytes) -> tuple[str, Readings]:
     rows = []
     for item in message.payload:
         try:
-            rows += _rows(item)
+            rows += _parse_item(item)
         except (ValidationError, KeyError, TypeError):
             raise _bad_message(
                 f"An item of {item.name[:40]!r} needs a `time` in nanoseconds since 1970, "
@@ -82,7 +98,8 @@ def read_message(body: bytes) -> tuple[str, Readings]:
     return str(message.session_id), np.array(rows, READING)
 
 
-def _rows(item: PushItem) -> list[tuple[int, int, int, tuple[float | None, ...]]]:
+def _parse_item(item: PushItem) -> list[tuple[int, int, int, tuple[float | None, ...]]]:
+    """Return the rows of `READING` in `item`, which are none unless it is from a motion sensor."""
     name = item.name.lower()
     if name == _WATCH_ITEM:
         device = WATCH

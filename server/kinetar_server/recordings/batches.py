@@ -1,4 +1,4 @@
-"""The binary batch of docs/protocol.md, in which samples both travel and are stored."""
+"""The binary batch format of docs/protocol.md, in which samples are both sent and stored."""
 
 import struct
 from collections.abc import Iterable, Sequence
@@ -26,18 +26,33 @@ _TRIPLE_BITS = {"accel_ms2": 1, "gyro_rads": 2, "mag_ut": 4}
 
 
 class Batch(NamedTuple):
+    """Consecutive samples of one sensor, as one binary message.
+
+    Attributes:
+        number: The batch's position in its recording, counted from 0.
+        sensor_index: The index of its sensor among the recording's placements.
+        triples: A bit mask of the readings it holds: 1 for acceleration, 2 for angular velocity and
+            4 for the magnetic field.
+        samples: The number of samples.
+        payload: The whole message, header included.
+        parsed_time_s: The sample times, if `parse` has unpacked them. `pack` leaves them out, so
+            that the batches of an upload take less memory.
+    """
+
     number: int
     sensor_index: int
     triples: int
-    """The sum of the bits of those that are present."""
     samples: int
     payload: bytes
-    """The whole message, header included."""
     parsed_time_s: tuple[float, ...] = ()
-    """The times, if `parse` has unpacked them. `pack` leaves them out, to keep uploads small."""
 
     @classmethod
     def parse(cls, payload: bytes) -> Self:
+        """Return the batch that the message `payload` encodes.
+
+        Raises:
+            ServiceError: With `bad-batch`, if the header, the length or a sample time is invalid.
+        """
         if len(payload) < _HEADER.size:
             raise _bad_batch(f"A batch has only {len(payload)} bytes: its header alone takes 8.")
         number, sensor_index, triples, samples = _HEADER.unpack_from(payload)
@@ -50,7 +65,7 @@ class Batch(NamedTuple):
         sample_bytes = _TIME.itemsize + triples.bit_count() * 3 * _READING.itemsize
         if len(payload) != (size := _HEADER.size + samples * sample_bytes):
             raise _bad_batch(f"Batch {number} has {len(payload)} bytes: its header implies {size}.")
-        time_s = _times(samples).unpack_from(payload, _HEADER.size)
+        time_s = _time_format(samples).unpack_from(payload, _HEADER.size)
         if not all(map(isfinite, time_s)):
             raise _bad_batch(
                 f"Batch {number} has a time that is not finite: leave that sample out."
@@ -59,6 +74,14 @@ class Batch(NamedTuple):
 
     @classmethod
     def pack(cls, number: int, sensor_index: int, sensor: Sensor, rows: slice) -> Self:
+        """Encode some of a sensor's samples as a batch.
+
+        Args:
+            number: The batch's position in its recording.
+            sensor_index: The index of the sensor among the recording's placements.
+            sensor: The sensor's samples.
+            rows: Which of the samples to encode.
+        """
         time_s = sensor.time_s[rows]
         triples, arrays = 0, [time_s.astype(_TIME)]
         for name, bit in _TRIPLE_BITS.items():
@@ -71,21 +94,24 @@ class Batch(NamedTuple):
 
     @property
     def time_s(self) -> tuple[float, ...]:
-        return self.parsed_time_s or _times(self.samples).unpack_from(self.payload, _HEADER.size)
+        """The time of each sample, in seconds."""
+        return self.parsed_time_s or _time_format(self.samples).unpack_from(
+            self.payload, _HEADER.size
+        )
 
     @property
     def motion(self) -> Samples:
-        """For live poses, which need no compass."""
+        """The times, accelerations and angular velocities. Live poses need no magnetometer."""
         _, _, triples, samples, payload, _ = self
         start = _HEADER.size + samples * _TIME.itemsize
         stop = start + samples * _TRIPLE.size * (triples & 3).bit_count()
         rows = list(_TRIPLE.iter_unpack(payload[start:stop]))
-        middle = samples * (triples & 1)
-        return Samples(self.time_s, rows[:middle], rows[middle:])
+        accel_count = samples * (triples & 1)
+        return Samples(self.time_s, rows[:accel_count], rows[accel_count:])
 
     @property
     def readings(self) -> dict[str, Floats32]:
-        """The triples that are present, under the names that `Sensor` has for them."""
+        """The (samples, 3) arrays that the batch holds, keyed by their field names in `Sensor`."""
         offset = _HEADER.size + self.samples * _TIME.itemsize
         blocks = np.frombuffer(self.payload, _READING, offset=offset).reshape(-1, self.samples, 3)
         names = (name for name, bit in _TRIPLE_BITS.items() if self.triples & bit)
@@ -93,7 +119,7 @@ class Batch(NamedTuple):
 
 
 def split(sensors: Iterable[Sensor]) -> list[Batch]:
-    """Whole sensors, in as few batches as will hold them."""
+    """Pack all samples of `sensors` into as few batches as possible, one sensor after another."""
     batches: list[Batch] = []
     for index, sensor in enumerate(sensors):
         for start in range(0, len(sensor), MAX_BATCH_SAMPLES):
@@ -103,20 +129,31 @@ def split(sensors: Iterable[Sensor]) -> list[Batch]:
 
 
 def join(batches: Iterable[Batch], placements: Sequence[Placement]) -> Recording:
-    """The recording that the batches spell. A sensor that sent nothing is left out."""
-    runs: dict[int, list[Batch]] = {}
+    """Assemble a recording from its batches. A sensor that has no batch is left out.
+
+    Args:
+        batches: The batches, in order.
+        placements: The placement that each sensor index stands for.
+
+    Raises:
+        InputError: If there are no batches.
+    """
+    by_sensor: dict[int, list[Batch]] = {}
     for batch in batches:
-        runs.setdefault(batch.sensor_index, []).append(batch)
-    if not runs:
+        by_sensor.setdefault(batch.sensor_index, []).append(batch)
+    if not by_sensor:
         raise InputError("No samples arrived: record the task again.")
-    return Recording({placements[index]: _sensor(runs[index]) for index in sorted(runs)})
+    return Recording(
+        {placements[index]: _join_sensor(by_sensor[index]) for index in sorted(by_sensor)}
+    )
 
 
-def _sensor(run: list[Batch]) -> Sensor:
-    time_s = np.concatenate([batch.time_s for batch in run])
+def _join_sensor(batches: list[Batch]) -> Sensor:
+    """Concatenate one sensor's batches, with NaN for the readings that a batch lacks."""
+    time_s = np.concatenate([batch.time_s for batch in batches])
     triples = {name: np.full((len(time_s), 3), np.nan, _READING) for name in _TRIPLE_BITS}
     start = 0
-    for batch in run:
+    for batch in batches:
         for name, readings in batch.readings.items():
             triples[name][start : start + batch.samples] = readings
         start += batch.samples
@@ -124,7 +161,7 @@ def _sensor(run: list[Batch]) -> Sensor:
 
 
 @cache
-def _times(samples: int) -> struct.Struct:
+def _time_format(samples: int) -> struct.Struct:
     return struct.Struct(f"<{samples}d")
 
 
@@ -133,6 +170,11 @@ def _bad_batch(message: str) -> ServiceError:
 
 
 def check_length(*, batches: int, samples: int) -> None:
+    """Check that a recording of this many `batches` and `samples` is within the limits.
+
+    Raises:
+        ServiceError: With `too-long`, if it is not.
+    """
     if batches > MAX_RECORDING_BATCHES or samples > MAX_RECORDING_SAMPLES:
         raise ServiceError(
             ErrorCode.TOO_LONG,

@@ -1,4 +1,4 @@
-"""Marks a score that lies beyond its patient's own usual variation. See docs/methods.md."""
+"""Detection of scores that lie outside a patient's usual variation. See docs/methods.md."""
 
 from collections.abc import Sequence
 from statistics import fmean, stdev
@@ -12,7 +12,13 @@ from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow,
 
 
 class _Rule(NamedTuple):
-    """So many scores in a row, each this far from the usual by both measures, on one side."""
+    """A control-chart rule: consecutive scores that all lie above, or all below, the baseline.
+
+    Attributes:
+        run: The number of consecutive scores.
+        deviations: The least distance of each from the baseline's mean, in standard deviations.
+        points: The least distance in score points. A score has to reach both distances.
+    """
 
     run: int
     deviations: float
@@ -20,8 +26,8 @@ class _Rule(NamedTuple):
 
 
 _RULES = (_Rule(run=1, deviations=4, points=1.5), _Rule(run=3, deviations=2, points=0.5))
-_FEWEST_USUAL, _MOST_USUAL = 6, 20
-_HISTORY = _MOST_USUAL + max(rule.run for rule in _RULES)
+_MIN_BASELINE_SCORES, _MAX_BASELINE_SCORES = 6, 20
+_HISTORY_LENGTH = _MAX_BASELINE_SCORES + max(rule.run for rule in _RULES)
 
 _MEDICATION_STATE = case(
     (col(VisitRow.medication).in_([Medication.ON, Medication.DYSKINESIA]), "working"),
@@ -31,23 +37,35 @@ _MEDICATION_STATE = case(
 
 
 def usual_if_departed(newest_first: Sequence[float]) -> float | None:
-    """The usual score, where the newest has left it."""
-    for run, deviations, points in _RULES:
-        latest, earlier = newest_first[:run], newest_first[run : run + _MOST_USUAL]
-        if len(earlier) >= _FEWEST_USUAL:
-            usual, margin = fmean(earlier), max(deviations * stdev(earlier), points)
+    """Return the patient's usual score if the newest score departs from it, or else None.
+
+    Args:
+        newest_first: Comparable continuous scores of one patient, from the newest to the oldest.
+    """
+    for run_length, deviations, points in _RULES:
+        latest, baseline = (
+            newest_first[:run_length],
+            newest_first[run_length : run_length + _MAX_BASELINE_SCORES],
+        )
+        if len(baseline) >= _MIN_BASELINE_SCORES:
+            usual, margin = fmean(baseline), max(deviations * stdev(baseline), points)
             if min(latest) >= usual + margin or max(latest) <= usual - margin:
                 return usual
     return None
 
 
 def flag_if_changed(session: Session, row: RecordingRow) -> None:
-    """Compares like with like, or each wearing-off and each new scorer would be a change."""
+    """Record whether the score of the recording `row` departs from the patient's usual one.
+
+    The baseline holds only earlier scores with the same task, side, limb, medication state, scorer
+    and method version. Otherwise every wearing-off of a dose, and every new scorer, would be
+    flagged as a change.
+    """
     result = session.get(ResultRow, row.id)
     if result is None or result.score_continuous is None or result.side is None:
         return
-    state = select(_MEDICATION_STATE).select_from(RecordingRow).outerjoin(VisitRow)
-    alike = (
+    medication_state = select(_MEDICATION_STATE).select_from(RecordingRow).outerjoin(VisitRow)
+    comparable = (
         select(ResultRow.score_continuous, RecordingRow.placements)
         .join_from(ResultRow, RecordingRow)
         .outerjoin(VisitRow)
@@ -60,14 +78,15 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
             ResultRow.scorer == result.scorer,
             ResultRow.method_version == result.method_version,
             col(ResultRow.score_continuous).is_not(None),
-            session.exec(state.where(RecordingRow.id == row.id)).one() == _MEDICATION_STATE,
+            session.exec(medication_state.where(RecordingRow.id == row.id)).one()
+            == _MEDICATION_STATE,
         )
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
     limb = Limb.of(row.task, row.placements)
     earlier = [
         score
-        for score, placements in session.exec(alike.limit(len(Limb) * _HISTORY))
+        for score, placements in session.exec(comparable.limit(len(Limb) * _HISTORY_LENGTH))
         if score is not None and Limb.of(row.task, placements) is limb
     ]
     session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))

@@ -4,13 +4,19 @@ from enum import StrEnum
 
 
 class Source(StrEnum):
+    """How a recording's samples reached the server."""
+
     STREAM = "stream"
     UPLOAD = "upload"
     PUSH = "push"
 
 
 class RecordingState(StrEnum):
-    """`failed` is parked with its samples and a cause. `kept` is daily wear, once measured."""
+    """How far a recording has come, from the arrival of its samples to its result.
+
+    A `failed` recording could not be analysed, and keeps its samples and the cause. `kept` is the
+    final state of daily wear, which is measured but not scored.
+    """
 
     RECEIVING = "receiving"
     QUEUED = "queued"
@@ -20,11 +26,12 @@ class RecordingState(StrEnum):
 
     @property
     def is_finished(self) -> bool:
+        """Whether the recording is neither receiving samples nor waiting for its analysis."""
         return self not in (RecordingState.RECEIVING, RecordingState.QUEUED)
 
 
 class Medication(StrEnum):
-    """How the patient says it is working."""
+    """How well the patient says their medication is working."""
 
     ON = "on"
     OFF = "off"
@@ -33,7 +40,7 @@ class Medication(StrEnum):
 
 
 class LastDose(StrEnum):
-    """How long before the visit it was taken."""
+    """How long before the visit the patient took their last dose."""
 
     UNDER_1H = "under-1h"
     FROM_1H = "1-2h"
@@ -44,7 +51,7 @@ class LastDose(StrEnum):
 
 
 class Signs(StrEnum):
-    """Of an app's acceleration. `ios` is reversed: -9.8 along "up" at rest."""
+    """The sign convention of an app's acceleration. With `ios`, "up" reads -9.8 m/s² at rest."""
 
     STANDARD = "standard"
     IOS = "ios"

@@ -1,4 +1,4 @@
-"""How a recording enters the store and reaches the queue, as an upload, a stream or a push."""
+"""Queries that add an uploaded, streamed or pushed recording to the store and to the queue."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +19,19 @@ from kinetar_server.recordings.tables import RecordingRow
 
 @dataclass(frozen=True, kw_only=True)
 class NewRecording:
+    """What is known about a recording before its samples are stored.
+
+    Attributes:
+        uuid: Its public id.
+        patient_id: Its patient.
+        task: The task's name.
+        side: The side of the body, if the sender gave it.
+        placements: Where the sensors are, in the order of the batches' sensor indices.
+        recorded_at: When it began, with the patient's UTC offset, or None for the current time.
+        visit: The public id of its visit, which is created if it does not exist.
+        caveats: For each placement, what was assumed in reading the sensor's file.
+    """
+
     uuid: UUID
     patient_id: int
     task: str
@@ -30,6 +43,7 @@ class NewRecording:
 
 
 def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) -> int:
+    """Store the recording `new` with all its `batches`, queue it, and return its id."""
     row = insert(session, new, Source.UPLOAD)
     samples.append(session, {row.id: batches})
     enqueue(row, complete=True)
@@ -37,7 +51,7 @@ def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) ->
 
 
 def add_uploads(session: Session, parts: Sequence[tuple[NewRecording, Sequence[Batch]]]) -> int:
-    """All or none. Gives the first one's id."""
+    """Store and queue all `parts` of an upload in one transaction, and return the first's id."""
     return min(add_upload(session, *part) for part in parts)
 
 
@@ -49,26 +63,36 @@ def reopen(session: Session, row: RecordingRow, hooks: RecordingHooks) -> None:
 
 
 def record_heartbeats(session: Session, recording_ids: Collection[int]) -> None:
-    heard = update(RecordingRow).where(col(RecordingRow.id).in_(recording_ids))
-    session.exec(heard.values(pulse=RecordingRow.pulse + 1))
+    """Increment the heartbeat counter of each of `recording_ids`, whose senders are connected."""
+    statement = update(RecordingRow).where(col(RecordingRow.id).in_(recording_ids))
+    session.exec(statement.values(pulse=RecordingRow.pulse + 1))
 
 
 def heartbeats(session: Session, source: Source) -> set[tuple[int, int]]:
-    """The id and pulse of each recording that is still being received."""
+    """Return the id and heartbeat counter of each recording from `source` that is receiving."""
     query = select(RecordingRow.id, RecordingRow.pulse).where(
         RecordingRow.state == RecordingState.RECEIVING, RecordingRow.source == source
     )
-    return {(key, pulse) for key, pulse in session.exec(query)}
+    return {(recording_id, heartbeat) for recording_id, heartbeat in session.exec(query)}
 
 
-def close_if_still_silent(session: Session, recording_id: int, pulse: int) -> None:
-    """An app's pushes have no other end than silence, while a stream has broken off."""
+def close_if_still_silent(session: Session, recording_id: int, heartbeat: int) -> None:
+    """Queue the recording `recording_id`, unless its counter has moved on from `heartbeat`.
+
+    A pushed recording then counts as complete, because silence is the only way in which it ends. A
+    silent stream has broken off, and counts as incomplete.
+    """
     row = session.get(RecordingRow, recording_id)
-    if row and row.state is RecordingState.RECEIVING and row.pulse == pulse:
+    if row and row.state is RecordingState.RECEIVING and row.pulse == heartbeat:
         enqueue(row, complete=row.source is Source.PUSH)
 
 
 def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
+    """Add the recording `new` from `source` in the state `receiving`, and return its row.
+
+    Raises:
+        ServiceError: With `conflict`, if its visit belongs to another patient.
+    """
     from_device = source is not Source.UPLOAD
     recorded_at, offset_min = to_stored_time(new.recorded_at, from_device=from_device)
     visit = new.visit and visits.find_or_add(session, new.visit, new.patient_id, new.recorded_at)
@@ -91,7 +115,14 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
 
 
 def enqueue(row: RecordingRow, *, complete: bool) -> None:
+    """Queue a new revision of a recording for analysis.
+
+    Args:
+        row: The recording.
+        complete: Whether it holds the whole task. An incomplete recording gets no score.
+    """
     row.state = RecordingState.QUEUED
     row.complete, row.attempts = complete, 0
-    row.received_at = now()  # A review in mid-stream has not seen it.
+    # The recording counts as new even if the patient was reviewed while it was being received.
+    row.received_at = now()
     row.revision += 1

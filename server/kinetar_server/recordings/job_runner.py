@@ -1,4 +1,4 @@
-"""Takes a queued recording to its result, or parks it with the cause."""
+"""The job runner, which analyses each queued recording and stores its result or its failure."""
 
 import asyncio
 import logging
@@ -17,7 +17,7 @@ from kinetar_server.recordings.samples import load_recording
 from kinetar_server.recordings.tables import RecordingRow
 
 MAX_ATTEMPTS = 3
-_RETRY_S = 1
+_RETRY_DELAY_S = 1
 
 log = logging.getLogger(__name__)
 
@@ -82,7 +82,7 @@ class JobRunner:
                 if error.code is not ErrorCode.STORAGE_FAILED:
                     raise
                 log.error("Analysis is held up. %s", error, extra={"recording": job.uuid})
-                await asyncio.sleep(_RETRY_S)
+                await asyncio.sleep(_RETRY_DELAY_S)
 
     async def _attempt(self, job: RecordingRow) -> None:
         """Complete or fail the job. If its worker is lost and attempts remain, it stays queued."""

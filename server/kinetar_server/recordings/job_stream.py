@@ -1,4 +1,8 @@
-"""Hands each queued recording to one worker. A job is only an id, and may be lost or repeated."""
+"""Distribution of queued recordings to a cluster's workers, through NATS JetStream.
+
+A job is only a recording's id. The database remains the real queue, so it does no harm if a job is
+lost or delivered twice.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
@@ -22,22 +26,27 @@ _STREAM = StreamConfig(
     name="kinetar-jobs",
     subjects=[f"{PREFIX}jobs.>"],
     retention=RetentionPolicy.WORK_QUEUE,
-    # Each recording has a subject, so one that waits or is in hand cannot be added again.
+    # Each recording has its own subject, so a job that is waiting or running is not added twice.
     max_msgs_per_subject=1,
     discard=DiscardPolicy.NEW,
     discard_new_per_subject=True,
 )
-_ALREADY_THERE = 10077
-_SILENCE_S = 10  # After which a worker is taken for dead, and another gets its job.
-_FETCH_S = 2
-_MOST_OFFERED = 100
+_DUPLICATE_ERROR_CODE = 10077
+# A worker that is silent for this long is presumed dead, and its job is redelivered.
+_ACK_TIMEOUT_S = 10
+_FETCH_TIMEOUT_S = 2
+_MAX_JOBS_PER_DISPATCH = 100
 
 
 class JobStream:
     """The analysis jobs of a cluster, in JetStream.
 
-    Each recording kind has its own subjects and consumer, so that a slow kind never keeps a
-    patient waiting for a score.
+    Each recording kind has its own subjects and consumer, so that a slow kind never keeps a patient
+    waiting for a score.
+
+    Args:
+        client: The connection to NATS.
+        kinds: The recording kinds.
     """
 
     def __init__(self, client: Client, kinds: RecordingKinds) -> None:
@@ -45,10 +54,15 @@ class JobStream:
         self._is_declared = False
 
     async def offer_queued(self, database: Database) -> None:
-        with self._naming_faults():
+        """Publish a job for each of the next queued recordings in `database` that has none.
+
+        Raises:
+            ServiceError: With `unavailable`, if JetStream fails.
+        """
+        with self._translate_nats_errors():
             await self._declare()
-            queued = await database.read(jobs.queued, self._kinds, _MOST_OFFERED)
-            await asyncio.gather(*(self._offer(*job) for job in queued))
+            queued = await database.read(jobs.queued, self._kinds, _MAX_JOBS_PER_DISPATCH)
+            await asyncio.gather(*(self._publish_job(*job) for job in queued))
 
     async def work(
         self,
@@ -56,10 +70,19 @@ class JobStream:
         process: Callable[[int], Awaitable[None]],
         stop: asyncio.Event,
     ) -> None:
-        """Until `stop`, which waits for the job in hand, or until something fails."""
-        with self._naming_faults():
+        """Fetch and process the jobs of one recording kind, one at a time.
+
+        Args:
+            kind: The kind whose jobs to fetch.
+            process: Takes a recording's id, and analyses the recording.
+            stop: Ends the loop when it is set. A job that is running is finished first.
+
+        Raises:
+            ServiceError: With `unavailable`, if JetStream fails.
+        """
+        with self._translate_nats_errors():
             await self._declare()
-            config = ConsumerConfig(ack_wait=_SILENCE_S)
+            config = ConsumerConfig(ack_wait=_ACK_TIMEOUT_S)
             subject = f"{PREFIX}jobs.{kind.name}.*"
             subscription = await self._jetstream.pull_subscribe(
                 subject, kind.name, _STREAM.name, config
@@ -67,24 +90,23 @@ class JobStream:
             try:
                 while not stop.is_set():
                     try:
-                        (job,) = await subscription.fetch(timeout=_FETCH_S)
+                        (job,) = await subscription.fetch(timeout=_FETCH_TIMEOUT_S)
                     except TimeoutError:
-                        await (
-                            subscription.consumer_info()
-                        )  # Raises if NATS has come back without it.
+                        # This raises an error if NATS has restarted and lost the consumer.
+                        await subscription.consumer_info()
                         continue
-                    async with in_background(_keep_claiming(job)):
+                    async with in_background(_report_progress(job)):
                         await process(int(job.data))
                     await job.ack()
             finally:
                 await subscription.unsubscribe()
 
-    async def _offer(self, recording_id: int, task: str) -> None:
+    async def _publish_job(self, recording_id: int, task: str) -> None:
         subject = f"{PREFIX}jobs.{self._kinds.of(task).name}.{recording_id}"
         try:
             await self._jetstream.publish(subject, b"%d" % recording_id)
         except APIError as error:
-            if error.err_code != _ALREADY_THERE:
+            if error.err_code != _DUPLICATE_ERROR_CODE:
                 raise
 
     async def _declare(self) -> None:
@@ -93,7 +115,7 @@ class JobStream:
             self._is_declared = True
 
     @contextmanager
-    def _naming_faults(self) -> Iterator[None]:
+    def _translate_nats_errors(self) -> Iterator[None]:
         try:
             yield
         except (NatsError, OSError) as error:
@@ -104,8 +126,9 @@ class JobStream:
             ) from None
 
 
-async def _keep_claiming(job: Msg) -> None:
+async def _report_progress(job: Msg) -> None:
+    """Keep telling JetStream that `job` is still running, so that it is not redelivered."""
     while True:
-        await asyncio.sleep(_SILENCE_S / 4)
+        await asyncio.sleep(_ACK_TIMEOUT_S / 4)
         with suppress(NatsError):
             await job.in_progress()

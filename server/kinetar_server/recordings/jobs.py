@@ -20,24 +20,32 @@ _IS_QUEUED = col(RecordingRow.state) == RecordingState.QUEUED
 def next_queued(
     session: Session, kinds: RecordingKinds, only_id: int | None = None
 ) -> RecordingRow | None:
+    """Return the recording to analyse next, or None if none is queued.
+
+    Args:
+        session: The transaction.
+        kinds: The recording kinds, which determine the order.
+        only_id: The id of the only recording to consider, if any.
+    """
     jobs = select(RecordingRow).where(_IS_QUEUED).order_by(*_priority(kinds)).limit(1)
     return session.exec(jobs.where(RecordingRow.id == only_id) if only_id else jobs).first()
 
 
-def queued(session: Session, kinds: RecordingKinds, most: int) -> Sequence[tuple[int, str]]:
-    """The id and task of those that are next."""
+def queued(session: Session, kinds: RecordingKinds, limit: int) -> Sequence[tuple[int, str]]:
+    """Return the id and task of the next `limit` queued recordings, in the queue's order."""
     jobs = select(RecordingRow.id, RecordingRow.task).where(_IS_QUEUED)
-    return session.exec(jobs.order_by(*_priority(kinds)).limit(most)).all()
+    return session.exec(jobs.order_by(*_priority(kinds)).limit(limit)).all()
 
 
 def unfinished(session: Session, ids: Collection[int]) -> set[int]:
+    """Return those of the recording `ids` that are still receiving or queued."""
     states = [state for state in RecordingState if not state.is_finished]
-    among = select(RecordingRow.id).where(col(RecordingRow.id).in_(ids))
-    return set(session.exec(among.where(col(RecordingRow.state).in_(states))))
+    statement = select(RecordingRow.id).where(col(RecordingRow.id).in_(ids))
+    return set(session.exec(statement.where(col(RecordingRow.state).in_(states))))
 
 
 def backlog(session: Session) -> tuple[dict[RecordingState, int], float]:
-    """How many recordings are in each state, and for how many seconds one has been queued."""
+    """Return the count of recordings in each state, and the queue's longest wait in seconds."""
     counts = session.exec(select(RecordingRow.state, func.count()).group_by(RecordingRow.state))
     by_state = {RecordingState(state): count for state, count in counts}
     oldest = session.exec(select(func.min(RecordingRow.received_at)).where(_IS_QUEUED)).one()
@@ -45,6 +53,7 @@ def backlog(session: Session) -> tuple[dict[RecordingState, int], float]:
 
 
 def count_attempt(session: Session, job: RecordingRow) -> None:
+    """Count an attempt to analyse the recording `job`, unless it has changed meanwhile."""
     if row := _still_queued(session, job):
         row.attempts += 1
 
@@ -76,36 +85,54 @@ def fail(session: Session, job: RecordingRow, cause: str) -> bool:
 
 
 def finished_ids(session: Session, *conditions: ColumnElement[bool]) -> Sequence[int]:
-    """Oldest first, since a score is judged against those before it."""
+    """Return the ids of the finished recordings that meet all `conditions` on `RecordingRow`.
+
+    The oldest comes first, because change detection compares a score with those before it.
+    """
     states = [state for state in RecordingState if state.is_finished]
-    chosen = select(RecordingRow.id).where(col(RecordingRow.state).in_(states), *conditions)
-    return session.exec(chosen.order_by(col(RecordingRow.recorded_at), col(RecordingRow.id))).all()
+    statement = select(RecordingRow.id).where(col(RecordingRow.state).in_(states), *conditions)
+    return session.exec(
+        statement.order_by(col(RecordingRow.recorded_at), col(RecordingRow.id))
+    ).all()
 
 
 def replace_result(
     session: Session, job: RecordingRow, kind: RecordingKind[Result], result: Result
 ) -> bool:
-    """In place of a settled recording's result. False if the recording has changed meanwhile."""
+    """Replace the result of a finished recording.
+
+    Args:
+        session: The transaction.
+        job: The recording, as it was when its analysis began.
+        kind: The recording's kind.
+        result: What the kind's `analyse` returned.
+
+    Returns:
+        False, with nothing stored, if the recording has changed or was deleted meanwhile.
+    """
     row = session.get(RecordingRow, job.id)
     if not (row and row.state.is_finished and row.revision == job.revision):
         return False
-    noticed = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
-    noticed_at = session.exec(noticed).first() or row.received_at
+    flag_time = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
+    flagged_at = session.exec(flag_time).first() or row.received_at
     kind.discard_result(session, row.id)
     _store_result(session, row, kind, result)
     if change := session.get(ChangeRow, row.id):
-        change.created_at = noticed_at  # What a clinician has reviewed is no news.
+        # Keep the earlier time, so that a score that a clinician has reviewed is not shown as new.
+        change.created_at = flagged_at
     return True
 
 
 def is_finished(session: Session, recording_id: int) -> bool:
+    """Return whether the recording `recording_id` is neither receiving nor queued."""
     return session.get_one(RecordingRow, recording_id).state.is_finished
 
 
 def _still_queued(session: Session, job: RecordingRow) -> RecordingRow | None:
+    """Return the current row of `job`, or None unless the same revision is still queued."""
     row = session.get(RecordingRow, job.id)
-    current = row and row.state is RecordingState.QUEUED and row.revision == job.revision
-    return row if current else None
+    is_current = row and row.state is RecordingState.QUEUED and row.revision == job.revision
+    return row if is_current else None
 
 
 def _store_result(

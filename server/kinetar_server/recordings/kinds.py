@@ -83,7 +83,7 @@ class RecordingKind(ABC, Generic[Result]):
 
     @abstractmethod
     def check_samples(self, task: str, recording: Recording) -> None:
-        """Raise `InputError` if `recording` is not worth storing as a recording of `task`."""
+        """Raise `InputError` if `recording` cannot be used as a recording of `task`."""
 
     @abstractmethod
     def usual_placement(self, task: str) -> Placement:

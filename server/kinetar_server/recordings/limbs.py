@@ -1,4 +1,4 @@
-"""Which limb a recording is of."""
+"""The limb that a recording measures."""
 
 from collections.abc import Collection
 from enum import StrEnum
@@ -8,14 +8,18 @@ from kinetar.tasks import TASKS
 
 
 class Limb(StrEnum):
-    """Rest tremor is taken of either, and the two are never compared."""
+    """An arm or a leg. Rest tremor is recorded on either, and the two are never compared."""
 
     ARM = "arm"
     LEG = "leg"
 
     @classmethod
     def of(cls, task: str, placements: Collection[str]) -> "Limb":
-        """Never raises: a push may not yet hold a sensor that suits its task."""
-        suited = TASKS[task].placements if task in TASKS else tuple(Placement)
-        lead = next((place for place in suited if place in placements), suited[0])
+        """Return the limb that a recording of `task` with sensors at `placements` measures.
+
+        If no sensor suits the task, this returns the task's usual limb and raises no error, because
+        a pushed recording may not have received that sensor's readings yet.
+        """
+        suitable = TASKS[task].placements if task in TASKS else tuple(Placement)
+        lead = next((place for place in suitable if place in placements), suitable[0])
         return cls.LEG if lead in (Placement.THIGH, Placement.SHIN, Placement.FOOT) else cls.ARM

@@ -1,4 +1,7 @@
-"""Pushed readings as they are stored: raw, so that a wrong guess of their signs loses nothing."""
+"""The storage format of readings pushed by Sensor Logger, and their assembly into a recording.
+
+Readings are stored as they arrived, so a wrong guess of their sign convention loses nothing.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -36,7 +39,16 @@ _SIGNS_ASSUMED = Notice(
 
 
 def placements_of(readings: Readings, phone: Placement, known: Sequence[str]) -> list[Placement]:
-    """The phone's comes first, which is how `join` finds it."""
+    """Return a recording's placements after more readings have been added.
+
+    Args:
+        readings: The new readings.
+        phone: Where the phone is. A watch is always on the forearm.
+        known: The recording's placements so far.
+
+    Returns:
+        The placements with the phone's first, which is where `join` looks for it.
+    """
     present = {
         *known,
         *(phone if d == PHONE else Placement.FOREARM for d in set(readings["device"])),
@@ -47,35 +59,49 @@ def placements_of(readings: Readings, phone: Placement, known: Sequence[str]) ->
 def join(
     payloads: Iterable[bytes], placements: Sequence[Placement], signs: Signs | None
 ) -> tuple[Recording, tuple[Notice, ...]]:
-    """Where phone and watch are both on the forearm, the watch is used."""
+    """Assemble a recording from stored readings.
+
+    If the phone and the watch are both on the forearm, the watch's readings are used.
+
+    Args:
+        payloads: Arrays of `READING`, as bytes and in any order.
+        placements: The recording's placements, with the phone's first.
+        signs: The sign convention of the acceleration, or None to infer it.
+
+    Returns:
+        The recording, and a warning if the sign convention had to be assumed.
+    """
     readings = np.frombuffer(b"".join(payloads), READING)
     origin_ns = int(np.median(readings["time_ns"])) // 10**9 * 10**9
-    phone, watch = (_channels(readings[readings["device"] == d], origin_ns) for d in (PHONE, WATCH))
+    phone, watch = (
+        _split_channels(readings[readings["device"] == d], origin_ns) for d in (PHONE, WATCH)
+    )
     ios_signs = sensor_logger.has_ios_signs(phone) if signs is None else signs is Signs.IOS
     sensors: dict[Placement, Sensor] = {}
-    if _senses_motion(phone) or not watch:
-        sensors[placements[0]] = _assemble(phone, ios_signs=ios_signs is not False)
+    if _has_motion_channel(phone) or not watch:
+        sensors[placements[0]] = _to_sensor(phone, ios_signs=ios_signs is not False)
     if watch:
-        sensors[Placement.FOREARM] = _assemble(watch, ios_signs=signs is not Signs.STANDARD)
+        sensors[Placement.FOREARM] = _to_sensor(watch, ios_signs=signs is not Signs.STANDARD)
     return Recording(sensors), (_SIGNS_ASSUMED,) if ios_signs is None and not watch else ()
 
 
-def _assemble(series: dict[Kind, Series], *, ios_signs: bool) -> Sensor:
+def _to_sensor(series: dict[Kind, Series], *, ios_signs: bool) -> Sensor:
     sensor_logger.convert_from_g(series)
     return merge(Device(dict(series), ios_signs=ios_signs))
 
 
-def _senses_motion(series: dict[Kind, Series]) -> bool:
+def _has_motion_channel(series: dict[Kind, Series]) -> bool:
     return any(
         kind.is_rate or (kind.is_acceleration and kind is not Kind.GRAVITY) for kind in series
     )
 
 
-def _channels(readings: Readings, origin_ns: int) -> dict[Kind, Series]:
+def _split_channels(readings: Readings, origin_ns: int) -> dict[Kind, Series]:
+    """Return each channel's readings without duplicates, timed in seconds after `origin_ns`."""
     channels = {}
     for index in np.unique(readings["channel"]):
-        own = readings[readings["channel"] == index]
-        time_ns, firsts = np.unique(own["time_ns"], return_index=True)
+        channel_readings = readings[readings["channel"] == index]
+        time_ns, first_indices = np.unique(channel_readings["time_ns"], return_index=True)
         kind = sensor_logger.KINDS[CHANNELS[index]]
-        channels[kind] = Series((time_ns - origin_ns) / 1e9, own["xyz"][firsts])
+        channels[kind] = Series((time_ns - origin_ns) / 1e9, channel_readings["xyz"][first_indices])
     return channels

@@ -14,6 +14,11 @@ from kinetar_server.recordings.tables import RecordingRow
 
 
 def remove(session: Session, recording_id: int) -> None:
+    """Delete the recording `recording_id`, with its samples and all that is derived from them.
+
+    Raises:
+        ServiceError: With `conflict`, if it is still receiving or queued.
+    """
     row = session.get_one(RecordingRow, recording_id)
     if not row.state.is_finished:
         raise ServiceError(ErrorCode.CONFLICT, "This recording is not over yet: wait for its end.")

@@ -1,4 +1,4 @@
-"""Recomputes stored recordings. A result stays until its successor is there."""
+"""Reanalysis of stored recordings. An old result is kept until a new one replaces it."""
 
 from collections.abc import AsyncIterator, Iterable
 from dataclasses import dataclass
@@ -16,6 +16,16 @@ from kinetar_server.recordings.tables import RecordingRow, ResultRow
 
 @dataclass(frozen=True)
 class Recomputed:
+    """The outcome of analysing one recording again.
+
+    Attributes:
+        recording: The recording's public id.
+        task: The task's name.
+        score_before: The score that was stored, if any.
+        score: The new score, if any. After an error it equals `score_before`.
+        error: Why the analysis failed, or None if it succeeded.
+    """
+
     recording: UUID
     task: str
     score_before: int | None
@@ -26,8 +36,23 @@ class Recomputed:
 async def recompute(
     database: Database, runner: JobRunner, ids: Iterable[int], *, keep: bool
 ) -> AsyncIterator[Recomputed]:
+    """Analyse finished recordings again.
+
+    Args:
+        database: The store.
+        runner: Runs each analysis.
+        ids: The recordings' ids.
+        keep: Whether to store the new results. If false, this is a dry run.
+
+    Yields:
+        The outcome for each recording. One that was deleted is skipped, and so is one that changed
+        before its new result could be stored.
+
+    Raises:
+        ServiceError: With `storage-failed` or `unavailable`, if the store or the worker fails.
+    """
     for recording_id in ids:
-        row, before = await database.read(_with_score, recording_id)
+        row, score_before = await database.read(_with_score, recording_id)
         if row is None:
             continue
         try:
@@ -35,13 +60,13 @@ async def recompute(
         except ServiceError as error:
             if error.code in (ErrorCode.STORAGE_FAILED, ErrorCode.UNAVAILABLE):
                 raise
-            yield Recomputed(row.uuid, row.task, before, before, error.message)
+            yield Recomputed(row.uuid, row.task, score_before, score_before, error.message)
             continue
         if not keep or await database.write(
             jobs.replace_result, row, runner.kinds.of(row.task), result
         ):
             score = result.score if isinstance(result, Assessment) else None
-            yield Recomputed(row.uuid, row.task, before, score)
+            yield Recomputed(row.uuid, row.task, score_before, score)
 
 
 def _with_score(session: Session, recording_id: int) -> tuple[RecordingRow | None, int | None]:

@@ -39,6 +39,7 @@ def store_assessment(session: Session, row: RecordingRow, assessment: Assessment
 
 
 def find_assessment(session: Session, recording_id: int) -> Assessment | None:
+    """Return the assessment of the recording `recording_id`, or None if it has none."""
     row = session.get(ResultRow, recording_id)
     if row is None:
         return None
@@ -47,7 +48,11 @@ def find_assessment(session: Session, recording_id: int) -> Assessment | None:
 
 
 def require_assessment(session: Session, recording_id: int) -> Assessment:
-    """The result of a settled recording, or the cause for which it was parked."""
+    """Return the assessment of the finished recording `recording_id`.
+
+    Raises:
+        ServiceError: With `analysis-failed` and the cause, if the recording has no assessment.
+    """
     if assessment := find_assessment(session, recording_id):
         return assessment
     failure = session.get_one(RecordingRow, recording_id).failure

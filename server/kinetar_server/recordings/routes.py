@@ -34,6 +34,7 @@ async def require_recording(call: Call[AccountServices]) -> RecordingRow:
 async def get_animation(
     call: Call[RecordingServices], query: schemas.AnimationQuery
 ) -> schemas.PackedAnimation:
+    """Return the avatar's movement for a recording."""
     return await animate_recording(call, await require_recording(call), query.start_s)
 
 
@@ -41,6 +42,7 @@ async def get_animation(
     "DELETE", "/api/v1/recordings/{id}", Access.CLINIC, Action.DELETED_RECORDING, status=204
 )
 async def delete_recording(call: Call[RecordingServices]) -> None:
+    """Delete a finished recording, with its samples and results."""
     await call.commit(queries.remove, (await require_recording(call)).id)
     await call.database.scrub()
 
@@ -53,6 +55,7 @@ async def delete_recording(call: Call[RecordingServices]) -> None:
     writes="text/csv",
 )
 async def get_samples(call: Call[RecordingServices], query: schemas.SamplesQuery) -> web.Response:
+    """Download the samples of one of a recording's sensors as CSV."""
     stored = await call.database.read(load_recording, await require_recording(call))
     csv = await call.service.request_worker.call(work.export_stored, stored, query.placement)
     disposition = f'attachment; filename="{call.path_id}_{query.placement}.csv"'
@@ -64,16 +67,25 @@ async def get_samples(call: Call[RecordingServices], query: schemas.SamplesQuery
 async def animate_recording(
     call: Call[RecordingServices], row: RecordingRow, start_s: float = 0
 ) -> schemas.PackedAnimation:
+    """Compute the avatar's movement for a recording in a worker process.
+
+    Args:
+        call: The request, which provides the store and the worker.
+        row: The recording.
+        start_s: For a long recording, the second from which to show it.
+    """
     stored = await call.database.read(load_recording, row)
     return await call.service.request_worker.call(work.animate_stored, stored, start_s)
 
 
 @router.route("GET", "/api/v1/me/demonstration", Access.PATIENT)
 async def get_demonstration(call: Call[RecordingServices], query: Step) -> PackedAnimation:
+    """Return an animation that shows the patient how to do a task."""
     task = find_task(query.task).name
     return await call.service.request_worker.call(work.animate_demonstration, task, query.side)
 
 
 @router.route("PUT", "/api/v1/me/visits/{id}", Access.PATIENT, status=204)
 async def report_visit(call: Call[RecordingServices], body: VisitReport) -> None:
+    """Create or update a visit with the patient's answers."""
     await call.database.write(visits.report, call.path_id, call.own_patient_id, body)

@@ -1,4 +1,4 @@
-"""Raw samples, kept in the very batches that brought them."""
+"""Storage of raw samples, in the same batches in which they arrived."""
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
@@ -11,11 +11,13 @@ from kinetar_server.recordings.batches import Batch
 from kinetar_server.recordings.tables import BatchRow, PushRow, RecordingRow
 from kinetar_server.recordings.work import StoredRecording
 
+# The values of `BatchRow.format`, for the layouts of `batches.py` and `pushed_readings.py`.
 SAMPLES_FORMAT = 1
 PUSHED_FORMAT = 2
 
 
 def load_recording(session: Session, row: RecordingRow) -> StoredRecording:
+    """Return all that a worker process needs to analyse or animate the recording `row`."""
     push = session.get(PushRow, row.id)
     return StoredRecording(
         task=row.task,
@@ -33,36 +35,44 @@ _ROWS_PER_STATEMENT = 500
 
 
 def append(session: Session, batches: Mapping[int, Sequence[Batch]]) -> None:
-    """Adds the batches of any number of recordings, given by id.
+    """Insert `batches`, which maps the ids of any number of recordings to their new batches.
 
-    A batch that is there is left: a sender may resume on one node while another still writes.
-    Rows share a statement, because `executemany` competes for the GIL anew with each.
+    A batch that is already stored is skipped, because a sender may resume on one node while another
+    node is still writing. Many rows share one statement, because `executemany` would have to
+    reacquire the GIL for each row.
     """
     rows = [
         (recording_id, batch.number, batch.samples, batch.payload)
-        for recording_id, run in batches.items()
-        for batch in run
+        for recording_id, recording_batches in batches.items()
+        for batch in recording_batches
     ]
     connection = session.connection()
-    mark = "?" if connection.dialect.paramstyle == "qmark" else "%s"
-    row_marks = f"({SAMPLES_FORMAT:d}, {mark}, {mark}, {mark}, {mark})"
+    placeholder = "?" if connection.dialect.paramstyle == "qmark" else "%s"
+    row_placeholders = (
+        f"({SAMPLES_FORMAT:d}, {placeholder}, {placeholder}, {placeholder}, {placeholder})"
+    )
     for start in range(0, len(rows), _ROWS_PER_STATEMENT):
-        some = rows[start : start + _ROWS_PER_STATEMENT]
+        chunk = rows[start : start + _ROWS_PER_STATEMENT]
         connection.exec_driver_sql(
             "INSERT INTO batches (format, recording_id, number, samples, payload) "
-            f"VALUES {', '.join([row_marks] * len(some))} ON CONFLICT DO NOTHING",
-            tuple(chain.from_iterable(some)),
+            f"VALUES {', '.join([row_placeholders] * len(chunk))} ON CONFLICT DO NOTHING",
+            tuple(chain.from_iterable(chunk)),
         )
 
 
 def count(session: Session, recording_id: int) -> tuple[int, int]:
-    """How many batches and how many samples are stored."""
+    """Return the numbers of stored batches and samples of the recording `recording_id`."""
     totals = select(func.count(), func.coalesce(func.sum(BatchRow.samples), 0))
     batches, samples = session.exec(totals.where(BatchRow.recording_id == recording_id)).one()
     return batches, samples
 
 
 def load(session: Session, recording_id: int, expected_format: int = SAMPLES_FORMAT) -> list[bytes]:
+    """Return the payloads of the recording `recording_id`, ordered by batch number.
+
+    Raises:
+        ServiceError: If a batch is not stored in `expected_format`.
+    """
     rows = session.exec(
         select(BatchRow.format, BatchRow.payload)
         .where(BatchRow.recording_id == recording_id)

@@ -10,22 +10,26 @@ from kinetar_server.recordings.enums import LastDose, Medication
 
 
 class SamplesQuery(Input):
+    """The sensor whose samples to download."""
+
     placement: Placement
 
 
 class AnimationQuery(Input):
+    """The part of a recording to animate."""
+
     start_s: float = Field(default=0, ge=0, le=1e6)
-    """Of daily wear, which is shown three minutes at a time."""
+    """The second at which to start, for daily wear, which is shown three minutes at a time."""
 
 
 class PackedAnimation(Model):
-    """Frame `i` is `i / frame_rate_hz` seconds after the first sample."""
+    """The avatar's movement. Frame `i` is `i / frame_rate_hz` seconds after the first sample."""
 
     side: Side
     joints: tuple[str, ...]
     measured: tuple[Placement, ...]
     shows_tremor: bool
-    """Whether what is quick in it is tremor, which a viewer may offer to magnify."""
+    """Whether its fast component is tremor, which a viewer may offer to magnify."""
     frame_rate_hz: int = FRAME_RATE_HZ
     frames: int
     rotations_xyzw: str
@@ -35,12 +39,13 @@ class PackedAnimation(Model):
 
 
 class VisitReport(Input):
-    """The whole visit so far. It is sent again after every change."""
+    """The patient's answers in a visit so far. The whole report is sent after every change."""
 
     started_at: LocalTime
     bad_moment: bool
+    """Whether the patient reports feeling worse than usual."""
     medication: Medication | None
     last_dose: LastDose | None
     not_done: list[Step] = Field(max_length=32)
-    """The steps of which the patient said "I could not do this"."""
+    """The steps for which the patient answered "I could not do this"."""
     finished: bool

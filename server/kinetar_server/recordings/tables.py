@@ -20,6 +20,8 @@ from kinetar_server.recordings.enums import LastDose, Medication, RecordingState
 
 
 class VisitRow(Row, table=True):
+    """One occasion on which a patient did tasks and answered questions about their medication."""
+
     __tablename__ = "visits"
     __table_args__ = (
         enum_check("medication", Medication),
@@ -36,23 +38,26 @@ class VisitRow(Row, table=True):
     started_at: datetime = utc_time()
     utc_offset_min: int | None
     day: date = Field(index=True)
-    """On the patient's clock."""
+    """The date of its start, in the patient's local time."""
     received_at: datetime = utc_time()
     flagged_at: datetime | None = optional_utc_time()
-    """When the server learnt that it is a bad moment."""
+    """When the server learnt that the patient reported a bad moment."""
     medication: Medication | None = enum_column(Medication)
     last_dose: LastDose | None = enum_column(LastDose)
     not_done: list[dict[str, str]] = Field(default_factory=list, sa_type=JSON)
     unable_at: datetime | None = optional_utc_time()
-    """When the server last learnt of a step that was not done."""
+    """When the server last learnt of a step that the patient could not do."""
     finished: bool = False
 
     @property
     def bad_moment(self) -> bool:
+        """Whether the patient reported feeling worse than usual."""
         return self.flagged_at is not None
 
 
 class RecordingRow(Row, table=True):
+    """A recording's description and state. Its samples are in `BatchRow`."""
+
     __tablename__ = "recordings"
     __table_args__ = (
         enum_check("side", Side),
@@ -69,16 +74,16 @@ class RecordingRow(Row, table=True):
 
     id: int = serial()
     uuid: UUID = Field(unique=True)
-    """The only id that leaves the server."""
+    """The public id. The integer `id` never leaves the server."""
     patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE")
     visit_id: int | None = Field(foreign_key="visits.id", ondelete="CASCADE", index=True)
     task: str
     side: Side | None = enum_column(Side)
-    """As given. A detected side belongs to the result."""
+    """The side that the sender gave. A detected side is stored in `ResultRow`."""
     placements: list[str] = Field(sa_type=JSON)
-    """In the order by which batches name their sensor."""
+    """Where the sensors are, in the order of the batches' sensor indices."""
     caveats: dict[str, list[str]] = Field(sa_type=JSON)
-    """By placement, what was assumed in reading the file."""
+    """For each placement, what was assumed in reading the sensor's file."""
     recorded_at: datetime = utc_time()
     utc_offset_min: int | None
     received_at: datetime = utc_time()
@@ -86,16 +91,19 @@ class RecordingRow(Row, table=True):
     state: RecordingState = enum_column(RecordingState)
     complete: bool = False
     revision: int = 0
-    """Rises whenever the recording is queued, so that the result of an older job is discarded."""
+    """Incremented each time it is queued, so that the result of an older job is discarded."""
     attempts: int = 0
-    """How often the analysis of this revision was begun."""
+    """How many times the analysis of this revision was started."""
     failure: str | None = None
     pulse: int = Field(default=0, sa_column_kwargs={"server_default": "0"})
-    """Rises while a sender is heard. Nodes watch it stand still, and so need no common clock."""
+    """A heartbeat counter, which is incremented while the sender is active.
+
+    Nodes detect silence by the counter not changing, so they need no synchronised clocks.
+    """
 
 
 class PushRow(Row, table=True):
-    """What it takes to find the recording that an app's next message belongs to."""
+    """What is needed to match the next message from Sensor Logger to a pushed recording."""
 
     __tablename__ = "pushes"
     __table_args__ = (enum_check("signs", Signs),)
@@ -105,10 +113,13 @@ class PushRow(Row, table=True):
     """A digest of the patient, the app's session and the URL's query."""
     first_ns: int = Field(sa_type=BigInteger)
     last_ns: int = Field(sa_type=BigInteger)
+    """The time of the latest reading. Like `first_ns`, it is in nanoseconds since 1970."""
     signs: Signs | None = enum_column(Signs)
 
 
 class BatchRow(Row, table=True):
+    """One message of raw samples. `format` says how `payload` is encoded; see `samples.py`."""
+
     __tablename__ = "batches"
     __table_args__ = (CheckConstraint("number >= 0 AND samples > 0", name="counts"),)
 
@@ -120,7 +131,11 @@ class BatchRow(Row, table=True):
 
 
 class ResultRow(Row, table=True):
-    """The machine's assessment. The columns before `format` repeat it for queries."""
+    """The machine's assessment of a recording.
+
+    `document` holds the whole assessment as JSON. The columns from `method_version` to `measures`
+    copy parts of it, so that queries can use them.
+    """
 
     __tablename__ = "results"
     __table_args__ = (
@@ -141,7 +156,7 @@ class ResultRow(Row, table=True):
 
 
 class ChangeRow(Row, table=True):
-    """A score beyond its patient's usual variation."""
+    """A flag on a score that lies outside its patient's usual variation."""
 
     __tablename__ = "changes"
 

@@ -1,4 +1,4 @@
-"""Visits. A phone may send a visit and its recordings in any order, and any number of times."""
+"""Queries of visits. A phone may send a visit and its recordings in any order, and repeatedly."""
 
 from datetime import datetime
 from uuid import UUID
@@ -15,6 +15,18 @@ from kinetar_server.recordings.tables import RecordingRow, VisitRow
 def find_or_add(
     session: Session, uuid: UUID, patient_id: int, started_at: datetime | None
 ) -> VisitRow:
+    """Return a visit, creating it if it does not exist.
+
+    Args:
+        session: The transaction.
+        uuid: The visit's public id, which the sender chooses.
+        patient_id: The visit's patient.
+        started_at: The start of a new visit, with the patient's UTC offset, or None for the current
+            time.
+
+    Raises:
+        ServiceError: With `conflict`, if `uuid` is the id of another patient's visit.
+    """
     row = session.exec(select(VisitRow).where(VisitRow.uuid == uuid)).first()
     if row is None:
         time, offset_min = to_stored_time(started_at)
@@ -34,21 +46,27 @@ def find_or_add(
     return row
 
 
-def report(session: Session, uuid: UUID, patient_id: int, said: VisitReport) -> None:
-    """Only adds, so a report that was overtaken on its way takes nothing back."""
-    row = find_or_add(session, uuid, patient_id, said.started_at)
-    time, row.utc_offset_min = to_stored_time(said.started_at)
-    row.started_at = min(row.started_at, time)
+def report(session: Session, uuid: UUID, patient_id: int, reported: VisitReport) -> None:
+    """Merge the `reported` answers into the visit `uuid` of the patient `patient_id`.
+
+    A report never clears an answer, so an older report that arrives late erases nothing.
+
+    Raises:
+        ServiceError: With `conflict`, if `uuid` is the id of another patient's visit.
+    """
+    row = find_or_add(session, uuid, patient_id, reported.started_at)
+    started_at, row.utc_offset_min = to_stored_time(reported.started_at)
+    row.started_at = min(row.started_at, started_at)
     row.day = to_local_time(row.started_at, row.utc_offset_min).date()
-    if said.bad_moment and not row.bad_moment:
+    if reported.bad_moment and not row.bad_moment:
         row.flagged_at = now()
-    row.finished |= said.finished
-    if said.medication and said.medication is not row.medication:
-        row.medication = said.medication
+    row.finished |= reported.finished
+    if reported.medication and reported.medication is not row.medication:
+        row.medication = reported.medication
         for recording in session.exec(select(RecordingRow).filter_by(visit_id=row.id)).all():
             changes.flag_if_changed(session, recording)
-    row.last_dose = said.last_dose or row.last_dose
-    if len(said.not_done) > len(row.not_done):
+    row.last_dose = reported.last_dose or row.last_dose
+    if len(reported.not_done) > len(row.not_done):
         row.unable_at = now()
-    if len(said.not_done) >= len(row.not_done):
-        row.not_done = [step.model_dump(mode="json") for step in said.not_done]
+    if len(reported.not_done) >= len(row.not_done):
+        row.not_done = [step.model_dump(mode="json") for step in reported.not_done]

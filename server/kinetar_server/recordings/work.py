@@ -1,4 +1,7 @@
-"""What runs in a worker. Stored samples reach the library this way, whatever their source."""
+"""Functions that analyse, animate and export a stored recording in a worker process.
+
+All stored samples reach the library through `StoredRecording`, whatever their source.
+"""
 
 import base64
 from collections.abc import Mapping
@@ -35,6 +38,20 @@ _BROKE_OFF = Notice(
 
 @dataclass(frozen=True, kw_only=True)
 class StoredRecording:
+    """A recording as it is stored, in a form that can be sent to a worker process.
+
+    Attributes:
+        task: The task's name.
+        side: The side that the sender gave, if any.
+        placements: Where the sensors are, in the order of the batches' sensor indices.
+        caveats: For each placement, what was assumed in reading the sensor's file.
+        complete: Whether it holds the whole task.
+        payloads: The encoded samples.
+        pushed: Whether `payloads` holds pushed readings instead of batches.
+        signs: The sign convention of pushed readings, if the sender gave it.
+        scorer: The model file that scores it, or None if the rules do.
+    """
+
     task: str
     side: Side | None
     placements: list[Placement]
@@ -44,27 +61,34 @@ class StoredRecording:
     pushed: bool
     signs: Signs | None
     scorer: bytes | None = None
-    """The model file that is to score it, in place of the rules."""
 
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
-        """The recording, and what had to be assumed to read it."""
+        """Return the recording, and warnings about what had to be assumed to read it."""
         if not self.pushed:
             joined = batches.join(map(batches.Batch.parse, self.payloads), self.placements)
-            return Recording({p: self._marked(p, s) for p, s in joined.sensors.items()}), ()
+            return Recording({p: self._with_caveats(p, s) for p, s in joined.sensors.items()}), ()
         recording, assumed = pushed_readings.join(self.payloads, self.placements, self.signs)
         # Wrong signs mirror the body. The analysis of a catalogue task detects the side, so a
         # mismatch with the side that the sender named reveals them.
-        named = assumed and self.side and self.task in TASKS
-        if named and assess(recording, self.task).side not in (None, self.side):
+        can_check_signs = assumed and self.side and self.task in TASKS
+        if can_check_signs and assess(recording, self.task).side not in (None, self.side):
             recording, _ = pushed_readings.join(self.payloads, self.placements, Signs.STANDARD)
         return recording, assumed
 
-    def _marked(self, placement: Placement, sensor: Sensor) -> Sensor:
+    def _with_caveats(self, placement: Placement, sensor: Sensor) -> Sensor:
         fields: dict[str, Any] = vars(sensor) | {"caveats": self.caveats.get(placement, ())}
         return Sensor(**fields)
 
 
 def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
+    """Assess `stored` with its learned scorer if it has one, or else with the site's `rules`.
+
+    An incomplete recording gets no score. If the learned scorer fails, the rules' score is returned
+    with a warning.
+
+    Raises:
+        InputError: If the samples are unusable.
+    """
     recording, assumptions = stored.decode()
     assessment = assess(recording, stored.task, side=stored.side, rules=rules)
     assessment = replace(assessment, warnings=(*assumptions, *assessment.warnings))
@@ -76,9 +100,9 @@ def assess_stored(stored: StoredRecording, rules: Rules | None) -> Assessment:
             if stored.scorer
             else assessment
         )
-    except InputError as error:  # Such as a server that has lost torch.
-        unused = Notice("scorer-unused", f"The rules scored this, not the active scorer. {error}")
-        return replace(assessment, warnings=(*assessment.warnings, unused))
+    except InputError as error:  # For example, the scorer needs torch, which is not installed.
+        warning = Notice("scorer-unused", f"The rules scored this, not the active scorer. {error}")
+        return replace(assessment, warnings=(*assessment.warnings, warning))
 
 
 load_scorer = lru_cache(maxsize=32)(Scorer.unpack)
@@ -91,6 +115,11 @@ def animate_stored(stored: StoredRecording, start_s: float = 0) -> PackedAnimati
 
 
 def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
+    """Return the samples of the sensor at `placement` in `stored` as CSV.
+
+    Raises:
+        InputError: If the recording has no sensor there.
+    """
     sensors = stored.decode()[0].sensors
     if placement not in sensors:
         raise InputError(f"No sensor was on the {placement}: use {', '.join(sensors)}.")
@@ -99,6 +128,7 @@ def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
 
 @cache
 def animate_demonstration(task: str, side: Side) -> PackedAnimation:
+    """Return the animation that shows a patient how to do `task` on `side`."""
     return _pack_animation(demonstrate(task, side), task)
 
 

@@ -27,21 +27,40 @@ from kinetar_server.relay.schedule import schedule
 from kinetar_server.streaming import schemas as messages
 from kinetar_server.streaming.limits import MAX_UNACKNOWLEDGED_BYTES
 
-_Answer = messages.Ready | messages.Stored | messages.Assessed | messages.Kept | messages.Refusal
-_ANSWERS: TypeAdapter[_Answer] = TypeAdapter(messages.ToSender)
+_ServerMessage = (
+    messages.Ready | messages.Stored | messages.Assessed | messages.Kept | messages.Refusal
+)
+_SERVER_MESSAGE: TypeAdapter[_ServerMessage] = TypeAdapter(messages.ToSender)
 
-_FIRST_CONTACT_S = 5  # A server that has never answered is more likely a mistyped address.
-_PATIENCE_S = 600
+# Give up early on a server that has never answered, since its address is probably mistyped.
+_FIRST_CONTACT_S = 5
+_RECONNECT_TIMEOUT_S = 600
 
-_SHORTEST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
+_MIN_BACKOFF_S, _MAX_BACKOFF_S = 0.1, 2.0
 
 
-class _BreakError(Exception):
-    """Connecting again may help."""
+class _RetryableError(Exception):
+    """A failure after which connecting again may help."""
 
 
 class Relay:
-    """One recording on its way to a server, over as many sockets as that takes."""
+    """Streams one recording to a server, and reconnects and resumes as often as necessary.
+
+    Args:
+        link: The patient's link.
+        recording: The samples to send.
+        task: The task's name.
+        kind: The recording's kind, which checks the samples and sets the length of a batch.
+        side: The side of the body, or None to have the server detect it.
+        speed: How many times faster than real time to send.
+        recorded_at: When the recording began, with its UTC offset, or None for the current time.
+        cert: The server's certificate, if it is to be trusted although it is self-signed.
+        on_break: Called with the cause when a connection that had made progress is lost.
+
+    Raises:
+        InputError: If the samples are unusable for the task.
+        ServiceError: With `too-long`, if there are too many samples.
+    """
 
     def __init__(
         self,
@@ -57,9 +76,9 @@ class Relay:
         on_break: Callable[[str], None] = lambda cause: None,
     ) -> None:
         kind.check_samples(task, recording)
-        self._departures = schedule(recording, kind.batch_s)
+        self._scheduled = schedule(recording, kind.batch_s)
         check_length(
-            batches=len(self._departures), samples=sum(map(len, recording.sensors.values()))
+            batches=len(self._scheduled), samples=sum(map(len, recording.sensors.values()))
         )
         self._link, self._speed, self._on_break = link, speed, on_break
         self._tls = pinned_client_context(cert) if cert and link.is_secure else None
@@ -73,38 +92,45 @@ class Relay:
             recorded_at=recorded_at or datetime.now().astimezone(),
             caveats={place: sensor.caveats for place, sensor in recording.sensors.items()},
         )
-        self._bytes_before = [0, *accumulate(len(d.batch.payload) for d in self._departures)]
+        self._bytes_before = [0, *accumulate(len(each.batch.payload) for each in self._scheduled)]
         self._stored = 0
         self._acknowledged = asyncio.Event()
         self._started_s: float | None = None
 
     async def run(self) -> Assessment | None:
-        """None if unscored. It gives up if refused for good, or after ten fruitless minutes."""
-        pause_s, deadline_s = _SHORTEST_PAUSE_S, time.monotonic() + _FIRST_CONTACT_S
+        """Send the recording, and return its assessment, or None if its kind is not scored.
+
+        Raises:
+            ServiceError: If the server refuses the recording permanently. With `unavailable`, if
+                the server is never reached, or if reconnecting makes no progress for ten minutes.
+        """
+        backoff_s, deadline_s = _MIN_BACKOFF_S, time.monotonic() + _FIRST_CONTACT_S
         while True:
-            before = (self._started_s, self._stored)
+            progress_before = (self._started_s, self._stored)
             try:
                 return await self._connect()
-            except _BreakError as error:
-                if (self._started_s, self._stored) != before:
-                    pause_s, deadline_s = _SHORTEST_PAUSE_S, time.monotonic() + _PATIENCE_S
+            except _RetryableError as error:
+                if (self._started_s, self._stored) != progress_before:
+                    backoff_s, deadline_s = _MIN_BACKOFF_S, time.monotonic() + _RECONNECT_TIMEOUT_S
                     self._on_break(str(error))
                 elif time.monotonic() > deadline_s:
-                    raise self._unreachable(str(error)) from None
-            await asyncio.sleep(pause_s)
-            pause_s = min(2 * pause_s, _LONGEST_PAUSE_S)
+                    raise self._unreachable_error(str(error)) from None
+            await asyncio.sleep(backoff_s)
+            backoff_s = min(2 * backoff_s, _MAX_BACKOFF_S)
 
     async def _connect(self) -> Assessment | None:
         proxy: Literal[True] | None = None if self._link.is_loopback else True
-        secure: dict[str, Any] = {"ssl": self._tls} if self._tls else {}
+        tls_options: dict[str, Any] = {"ssl": self._tls} if self._tls else {}
         url = self._link.stream_url
         try:
-            async with connect(url, compression=None, proxy=proxy, **secure) as socket:
-                return await self._converse(socket)
+            async with connect(url, compression=None, proxy=proxy, **tls_options) as socket:
+                return await self._stream(socket)
         except InvalidStatus as error:
             status = error.response.status_code
-            passing = status >= HTTPStatus.INTERNAL_SERVER_ERROR
-            raise (_BreakError if passing else self._unreachable)(f"HTTP {status}") from None
+            is_retryable = status >= HTTPStatus.INTERNAL_SERVER_ERROR
+            raise (_RetryableError if is_retryable else self._unreachable_error)(
+                f"HTTP {status}"
+            ) from None
         except ssl.SSLCertVerificationError:
             raise ServiceError(
                 ErrorCode.UNAVAILABLE,
@@ -112,13 +138,13 @@ class Relay:
                 f"for a server with --lan, give --cert DATA/{TRIAL_FILE}.",
             ) from None
         except ConnectionClosed:
-            raise _BreakError("the connection was lost") from None
+            raise _RetryableError("the connection was lost") from None
         except ConnectionRefusedError:
-            raise _BreakError("the connection was refused") from None
+            raise _RetryableError("the connection was refused") from None
         except (OSError, EOFError, WebSocketException) as error:
-            raise _BreakError(str(error) or type(error).__name__) from None
+            raise _RetryableError(str(error) or type(error).__name__) from None
 
-    async def _converse(self, socket: ClientConnection) -> Assessment | None:
+    async def _stream(self, socket: ClientConnection) -> Assessment | None:
         await socket.send(self._hello.model_dump_json())
         answer = await self._receive(socket)
         self._started_s = self._started_s or time.monotonic()
@@ -127,14 +153,14 @@ class Relay:
                 answer = await self._receive(socket)
         return answer.assessment if isinstance(answer, messages.Assessed) else None
 
-    async def _receive(self, socket: ClientConnection) -> _Answer:
+    async def _receive(self, socket: ClientConnection) -> _ServerMessage:
         try:
-            answer = _ANSWERS.validate_json(await socket.recv())
+            answer = _SERVER_MESSAGE.validate_json(await socket.recv())
         except ValidationError:
-            raise self._unreachable("it speaks another protocol") from None
+            raise self._unreachable_error("it speaks another protocol") from None
         match answer:
             case messages.Refusal(retry=True):
-                raise _BreakError(answer.message.rstrip("."))
+                raise _RetryableError(answer.message.rstrip("."))
             case messages.Refusal():
                 raise ServiceError(answer.code, answer.message)
             case messages.Ready() | messages.Stored():
@@ -143,17 +169,21 @@ class Relay:
         return answer
 
     async def _send(self, socket: ClientConnection, started_s: float) -> None:
-        """Time goes on during a break, as it does for a phone, and what fell due goes at once."""
-        for departure in self._departures[self._stored :]:
-            await asyncio.sleep(started_s + departure.due_s / self._speed - time.monotonic())
-            sent_bytes = self._bytes_before[departure.batch.number + 1]
+        """Send each batch that is not stored yet when it is due, and then the end.
+
+        As on a phone, the clock keeps running while the connection is down, so the batches that
+        became due meanwhile are sent at once.
+        """
+        for scheduled in self._scheduled[self._stored :]:
+            await asyncio.sleep(started_s + scheduled.due_s / self._speed - time.monotonic())
+            sent_bytes = self._bytes_before[scheduled.batch.number + 1]
             while sent_bytes - self._bytes_before[self._stored] > MAX_UNACKNOWLEDGED_BYTES:
                 self._acknowledged.clear()
                 await self._acknowledged.wait()
-            await socket.send(departure.batch.payload)
-        await socket.send(messages.End(batches=len(self._departures)).model_dump_json())
+            await socket.send(scheduled.batch.payload)
+        await socket.send(messages.End(batches=len(self._scheduled)).model_dump_json())
 
-    def _unreachable(self, cause: str) -> ServiceError:
+    def _unreachable_error(self, cause: str) -> ServiceError:
         return ServiceError(
             ErrorCode.UNAVAILABLE,
             f"Cannot stream to {self._link.address} ({cause}): "

@@ -1,4 +1,4 @@
-"""A patient's link, taken apart."""
+"""Parsing of a patient's link."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,11 +14,23 @@ _LINK = re.compile(r"http(?P<base>s?://[^\s/#?@]+)/p/?#(?P<token>[\w-]{1,200})",
 
 @dataclass(frozen=True)
 class Link:
+    """The parts of a patient's link that a sender needs.
+
+    Attributes:
+        stream_url: The WebSocket URL to stream to.
+        token: The secret that identifies the patient.
+    """
+
     stream_url: str
     token: str = field(repr=False)
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Parse `text`, which has the form `BASE/p#TOKEN`.
+
+        Raises:
+            ServiceError: With `bad-request`, if it is not a patient's link.
+        """
         match = _LINK.fullmatch(text.strip())
         if not match or not _has_address(match[0]):
             raise ServiceError(
@@ -29,14 +41,17 @@ class Link:
 
     @property
     def address(self) -> str:
+        """The server's host, and its port if the link gives one."""
         return urlsplit(self.stream_url).netloc
 
     @property
     def is_secure(self) -> bool:
+        """Whether the connection uses TLS."""
         return self.stream_url.startswith("wss:")
 
     @property
     def is_loopback(self) -> bool:
+        """Whether the server is on this machine."""
         host = urlsplit(self.stream_url).hostname or ""
         try:
             return ip_address(host).is_loopback

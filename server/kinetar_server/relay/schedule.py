@@ -1,4 +1,4 @@
-"""Cuts a recording into the batches a phone would send, each with the time it would leave."""
+"""Division of a recording into the batches that a phone would send, with their sending times."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,23 @@ from kinetar.recording import Recording
 from kinetar_server.recordings.batches import MAX_BATCH_SAMPLES, Batch
 from kinetar_server.recordings.kinds import SCORED_TASK
 
-_LONGEST_WAIT_S = 5.0  # A stray time stamp must not stall the relay for years.
+# Limit the time between samples, so that one wrong timestamp cannot stall the relay for years.
+_MAX_STEP_S = 5.0
 
 
 @dataclass(frozen=True)
-class Departure:
+class ScheduledBatch:
+    """A batch, and the time `due_s` at which to send it, in seconds after the start."""
+
     due_s: float
     batch: Batch
 
 
-def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list[Departure]:
-    """Each sensor's samples keep their order and their time stamps, however odd."""
+def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list[ScheduledBatch]:
+    """Cut `recording` into batches of about `batch_s` seconds, in the order of sending.
+
+    Each sensor's samples keep their order and their timestamps, even if those are implausible.
+    """
     sensors = list(recording.sensors.values())
     origin_s = min(sensor.time_s[0] for sensor in sensors)
     cuts = [
@@ -29,17 +35,18 @@ def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list
     ]
     cuts.sort(key=lambda cut: cut[0])
     return [
-        Departure(due_s, Batch.pack(number, index, sensors[index], rows))
+        ScheduledBatch(due_s, Batch.pack(number, index, sensors[index], rows))
         for number, (due_s, index, rows) in enumerate(cuts)
     ]
 
 
 def _cut(time_s: Floats, origin_s: float, batch_s: float) -> list[tuple[float, slice]]:
-    steps_s = np.clip(np.diff(time_s, prepend=origin_s), -_LONGEST_WAIT_S, _LONGEST_WAIT_S)
+    """Return the sending time in seconds and the rows of each batch of one sensor."""
+    steps_s = np.clip(np.diff(time_s, prepend=origin_s), -_MAX_STEP_S, _MAX_STEP_S)
     elapsed_s = np.maximum.accumulate(np.cumsum(steps_s))
-    begins = np.diff(elapsed_s // batch_s, prepend=-1) > 0
-    begins[::MAX_BATCH_SAMPLES] = True
-    starts = np.flatnonzero(begins).tolist()
+    starts_batch = np.diff(elapsed_s // batch_s, prepend=-1) > 0
+    starts_batch[::MAX_BATCH_SAMPLES] = True
+    starts = np.flatnonzero(starts_batch).tolist()
     return [
         (float(elapsed_s[stop - 1]), slice(start, stop))
         for start, stop in zip(starts, [*starts[1:], len(time_s)], strict=True)

@@ -3,6 +3,7 @@
 MAX_MESSAGE_BYTES = 256 * 1024
 MAX_UNACKNOWLEDGED_BYTES = 1024 * 1024
 VIEWER_WINDOW_MESSAGES = 30
-MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE = 1000, 15_000  # The longest task may come all at once.
+# The burst is large enough for all batches of the longest task to arrive at once.
+MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE = 1000, 15_000
 HELLOS_PER_S, MAX_HELLOS_AT_ONCE = 2, 200
 MAX_SENDERS_PER_PATIENT = 16

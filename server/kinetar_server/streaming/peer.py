@@ -1,4 +1,4 @@
-"""The other end of a socket, as a conversation sees it."""
+"""The interface between the protocol's handlers and a transport, either a WebSocket or HTTP."""
 
 from typing import Protocol
 
@@ -7,11 +7,17 @@ from kinetar_server.core.schemas import Model
 
 
 class Peer(Protocol):
+    """A connected sender or viewer. The coroutine that serves it is called its conversation."""
+
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
-        """The next message. Raises `ConnectionError` once the peer has gone."""
+        """Return the peer's next message, waiting for up to `timeout_s` seconds if that is given.
+
+        Raises:
+            ConnectionError: If the peer has disconnected.
+        """
 
     def send(self, message: Model | str | bytes) -> None:
-        """Queues a message. It never waits, so no peer can hold up another."""
+        """Queue `message` for the peer. This never waits, so a slow peer delays no other."""
 
     def refuse(self, error: ServiceError) -> None:
-        """Sends the error and cancels the conversation: not another line of it runs."""
+        """Send `error` and cancel the conversation, which then handles no further message."""

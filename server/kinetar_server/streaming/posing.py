@@ -1,4 +1,4 @@
-"""Batches in, frames for viewers out."""
+"""Conversion of one stream's batches into the pose messages that viewers receive."""
 
 import struct
 from functools import cache
@@ -11,12 +11,23 @@ from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.publisher import Publisher
 from kinetar_server.streaming.schemas import Hello, PoseLayout
 
+# The index of the first frame, the number of frames and the number of joints.
 FRAMES_HEADER = struct.Struct("<IHH")
-_MAX_FRAMES = 2 * FRAME_RATE_HZ  # Of a sender that is catching up, only the newest are live.
+# When a sender is catching up, only its newest frames are published.
+_MAX_FRAMES = 2 * FRAME_RATE_HZ
 
 
 class StreamPoser:
-    """A socket's live filter."""
+    """The live pose of one stream, in the stages that `PoseScheduler` runs.
+
+    Args:
+        hello: The sender's first message, which names the task and the sensors.
+        publisher: Sends the frames to the viewers.
+
+    Attributes:
+        batches: The batches that `track` has yet to process.
+        is_broken: Whether a stage has raised an error. No stage runs after that.
+    """
 
     def __init__(self, hello: Hello, publisher: Publisher) -> None:
         self.hello, self._publisher = hello, publisher
@@ -26,34 +37,40 @@ class StreamPoser:
         self.is_broken = False
 
     def track(self) -> None:
+        """Update the sensors' orientations with the pending batches."""
         for batch in self.batches:
             self._live.push(self.hello.sensors[batch.sensor_index], batch.motion)
         self.batches.clear()
 
     def skip(self) -> None:
+        """Advance past the tracked samples without computing their frames."""
         self._live.skip()
 
     def pose(self) -> None:
+        """Compute and encode the frames of the tracked samples, or skip them if nobody watches."""
         if not self._publisher.is_watched:
             self._live.skip()
         elif frames := self._live.frames(_MAX_FRAMES):
-            self._message = _packed(frames)
+            self._message = _encode_frames(frames)
 
     def publish(self) -> None:
+        """Publish the frames that `pose` has encoded, if there are any."""
         message, self._message = self._message, b""
         if message:
             self._publisher.publish(message)
 
     @property
     def wants_refit(self) -> bool:
+        """Whether the stream has a viewer, and its pose model is due to be fitted again."""
         return self._live.refit_is_due and self._publisher.is_watched
 
     def refit(self) -> None:
+        """Fit the pose model again. This takes much longer than the other stages."""
         self._live.refit()
 
 
-def _packed(frames: Frames) -> bytes:
-    """A line with the layout, then the frames."""
+def _encode_frames(frames: Frames) -> bytes:
+    """Return a line of JSON with the frames' layout, followed by the frames in binary."""
     values = frames.angle_deg + frames.rotations_xyzw
     return (
         _layout_line(frames.side, frames.joints, frames.measured)

@@ -1,4 +1,7 @@
-"""The sender's protocol with no socket, clock or disk: messages in, events or coded errors out."""
+"""The server's side of the sender protocol, without I/O.
+
+It takes messages, and returns events or raises errors that have a code.
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -19,23 +22,39 @@ _FROM_SENDER: TypeAdapter[Hello | End] = TypeAdapter(FromSender)
 
 @dataclass(frozen=True)
 class StreamProgress:
-    """What the store holds of a recording when a socket takes it up."""
+    """How much of a recording is already stored when a sender connects.
+
+    Attributes:
+        batches: The number of stored batches.
+        samples: The number of stored samples.
+        ended: Whether the sender has completed the recording.
+        epoch: A number for this connection, which is higher than that of any earlier connection to
+            the same recording.
+    """
 
     batches: int = 0
     samples: int = 0
     ended: bool = False
     epoch: int = 0
-    """Higher than that of any earlier socket for this recording."""
 
 
 class _AnyHello(Model):
-    """All that the hellos of every version have in common."""
+    """The fields that a hello has in every version of the protocol."""
 
     type: Literal["hello"]
     version: int
 
 
 def read_hello(message: str | bytes, kinds: RecordingKinds) -> Hello:
+    """Parse and validate a sender's first message.
+
+    Args:
+        message: The message as it was received.
+        kinds: The recording kinds, which check the task and the sensors.
+
+    Raises:
+        ServiceError: With `too-large`, `bad-message`, `unsupported-version` or `unusable-input`.
+    """
     _check_size(message)
     if isinstance(message, bytes):
         raise ServiceError(ErrorCode.BAD_MESSAGE, "A batch came first: begin with a hello.")
@@ -61,10 +80,15 @@ def read_hello(message: str | bytes, kinds: RecordingKinds) -> Hello:
 
 
 class Receiver:
-    """One socket's state after the hello. It lets each batch through once, in order."""
+    """The state of a connection after its hello. It accepts each batch once, and in order.
 
-    def __init__(self, sensors: int, progress: StreamProgress) -> None:
-        self._sensors = sensors
+    Args:
+        sensor_count: The number of sensors that the hello lists.
+        progress: How much of the recording is already stored.
+    """
+
+    def __init__(self, sensor_count: int, progress: StreamProgress) -> None:
+        self._sensor_count = sensor_count
         self._next_batch = progress.batches
         self._samples = progress.samples
         self._ended = progress.ended
@@ -72,7 +96,14 @@ class Receiver:
         self._unstored_bytes = 0
 
     def receive(self, message: str | bytes) -> Batch | End | None:
-        """A batch to store, the end of the recording, or None for a batch that came before."""
+        """Process the sender's next `message`.
+
+        Returns:
+            A batch to store, the end of the recording, or None for a duplicate batch.
+
+        Raises:
+            ServiceError: If the message is invalid or out of order, or exceeds a limit.
+        """
         _check_size(message)
         if isinstance(message, bytes):
             return self._accept(Batch.parse(message))
@@ -86,22 +117,22 @@ class Receiver:
         return self._end(parsed)
 
     def acknowledge(self, batches: int) -> Stored:
-        """Takes note that so many more of the accepted batches are on disk."""
+        """Note that this many more `batches` are on disk, and return the acknowledgement."""
         for _ in range(batches):
             self._unstored_bytes -= self._unstored_sizes.popleft()
         return Stored(next_batch=self._next_batch - len(self._unstored_sizes))
 
     def _accept(self, batch: Batch) -> Batch | None:
-        if batch.sensor_index >= self._sensors:
+        if batch.sensor_index >= self._sensor_count:
             raise ServiceError(
                 ErrorCode.BAD_BATCH,
                 f"Batch {batch.number} names sensor {batch.sensor_index}: "
-                f"the hello lists {self._sensors}, counted from 0.",
+                f"the hello lists {self._sensor_count}, counted from 0.",
             )
         if batch.number < self._next_batch:
             return None
         if self._ended or batch.number > self._next_batch:
-            raise self._overrun()
+            raise self._sequence_error()
         check_length(batches=batch.number + 1, samples=self._samples + batch.samples)
         if self._unstored_bytes + len(batch.payload) > limits.MAX_UNACKNOWLEDGED_BYTES:
             raise ServiceError(
@@ -115,7 +146,7 @@ class Receiver:
 
     def _end(self, end: End) -> End:
         if end.batches > self._next_batch:
-            raise self._overrun()
+            raise self._sequence_error()
         if end.batches < self._next_batch:
             raise ServiceError(
                 ErrorCode.BAD_MESSAGE,
@@ -124,7 +155,8 @@ class Receiver:
         self._ended = True
         return end
 
-    def _overrun(self) -> ServiceError:
+    def _sequence_error(self) -> ServiceError:
+        """Return the error for a message that lies beyond the next expected batch."""
         if self._ended:
             return ServiceError(
                 ErrorCode.CONFLICT,

@@ -12,6 +12,11 @@ from kinetar_server.streaming.protocol import StreamProgress
 
 
 def find_or_add_stream(session: Session, new: NewRecording) -> int:
+    """Return the id of the streamed recording `new`, creating it if it does not exist.
+
+    Raises:
+        ServiceError: With `conflict`, if its public id is that of a different recording.
+    """
     row = session.exec(select(RecordingRow).where(RecordingRow.uuid == new.uuid)).first()
     if row is None:
         return insert(session, new, Source.STREAM).id
@@ -27,12 +32,21 @@ def find_or_add_stream(session: Session, new: NewRecording) -> int:
 def open_stream(
     session: Session, new: NewRecording, hooks: RecordingHooks
 ) -> tuple[int, StreamProgress]:
+    """Create or resume the recording `new`, and return its id and how much of it is stored.
+
+    Raises:
+        ServiceError: With `conflict`, if its public id is that of a different recording.
+    """
     recording_id = find_or_add_stream(session, new)
     return recording_id, resume_stream(session, recording_id, hooks)
 
 
 def resume_stream(session: Session, recording_id: int, hooks: RecordingHooks) -> StreamProgress:
-    """Opens an abandoned recording again. One that its sender ended stays as it is."""
+    """Start a new epoch of the recording `recording_id`, and return how much of it is stored.
+
+    An incomplete recording is reopened, and `hooks` invalidates its results. One that its sender
+    has completed keeps its state.
+    """
     row = session.get_one(RecordingRow, recording_id)
     if not row.complete:
         reopen(session, row, hooks)
@@ -43,7 +57,15 @@ def resume_stream(session: Session, recording_id: int, hooks: RecordingHooks) ->
 def close_stream(
     session: Session, recording_id: int, hooks: RecordingHooks, *, complete: bool
 ) -> None:
+    """Queue a streamed recording for analysis, unless its sender has completed it before.
+
+    Args:
+        session: The transaction.
+        recording_id: The recording.
+        hooks: Invalidates any result that was derived from only some of its samples.
+        complete: Whether the recording holds the whole task.
+    """
     row = session.get_one(RecordingRow, recording_id)
     if not row.complete:
-        reopen(session, row, hooks)  # A node that lost sight of the sender may have given up on it.
+        reopen(session, row, hooks)  # Another node may have timed the recording out meanwhile.
         enqueue(row, complete=complete)

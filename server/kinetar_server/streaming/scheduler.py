@@ -1,4 +1,4 @@
-"""When streams are posed, and how much time their refits get."""
+"""Scheduling of live pose computation, and of the CPU time for refitting pose models."""
 
 import asyncio
 import logging
@@ -11,64 +11,71 @@ from kinetar_server.core.token_bucket import TokenBucket
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.posing import StreamPoser
 
-_GATHERING_S = 0.005
-_FITTING_PER_IDLE_S, _LONGEST_FITTING_S = 0.3, 0.01
+_ROUND_DELAY_S = 0.005
+_REFIT_S_PER_IDLE_S, _MAX_REFIT_BUDGET_S = 0.3, 0.01
 _LIVE_STAGES = (StreamPoser.track, StreamPoser.pose, StreamPoser.publish)
 
 log = logging.getLogger(__name__)
 
 
 class PoseScheduler:
-    """Poses the batches of all streams together, stage by stage.
+    """Computes the poses of all streams together in rounds, one stage at a time.
 
-    The busier the server, the larger a round and the cheaper a batch: each stage's code stays in
-    the processor's caches, and a stream that has fallen behind gets one message for its batches.
+    The busier the server is, the larger a round becomes and the less a batch costs: each stage's
+    code stays in the processor's caches, and a stream that has fallen behind gets one message for
+    all its pending batches.
     """
 
     def __init__(self) -> None:
         self._waiting: list[StreamPoser] = []
-        # It grows only while the process is idle, so that many beginners delay few frames.
-        self._fitting_s = TokenBucket(
-            _FITTING_PER_IDLE_S, _LONGEST_FITTING_S, lambda: monotonic() - process_time()
+        # The budget refills only while the process is idle, so that the refits of many new streams
+        # delay few frames.
+        self._refit_budget_s = TokenBucket(
+            _REFIT_S_PER_IDLE_S, _MAX_REFIT_BUDGET_S, lambda: monotonic() - process_time()
         )
 
     @contextmanager
-    def posing(self, poser: StreamPoser) -> Iterator[Callable[[Batch], None]]:
-        """Gives what takes the socket's batches."""
+    def register(self, poser: StreamPoser) -> Iterator[Callable[[Batch], None]]:
+        """Yield a callback that queues a batch of the stream `poser` for the next round."""
         try:
             yield partial(self._add, poser)
         finally:
-            _run(_LIVE_STAGES, [poser])  # Its last frames come before its goodbye.
+            # Publish the stream's last frames before its disconnection is announced.
+            _run_stages(_LIVE_STAGES, [poser])
 
     def _add(self, poser: StreamPoser, batch: Batch) -> None:
         if poser.is_broken:
             return
         if not self._waiting:
-            asyncio.get_running_loop().call_later(_GATHERING_S, self._run_round)
+            asyncio.get_running_loop().call_later(_ROUND_DELAY_S, self._run_round)
         if not poser.batches:
             self._waiting.append(poser)
         poser.batches.append(batch)
 
     def _run_round(self) -> None:
+        """Pose all waiting streams, and then refit one of them if the budget allows."""
         posers, self._waiting = self._waiting, []
-        _run(_LIVE_STAGES, posers)
+        _run_stages(_LIVE_STAGES, posers)
         poser = next((each for each in posers if each.wants_refit and not each.is_broken), None)
-        if poser and self._fitting_s.tokens > 0:
+        if poser and self._refit_budget_s.tokens > 0:
             started_s = thread_time()
-            _run([StreamPoser.refit], [poser])
-            self._fitting_s.spend(thread_time() - started_s)
+            _run_stages([StreamPoser.refit], [poser])
+            self._refit_budget_s.spend(thread_time() - started_s)
 
 
 async def catch_up(poser: StreamPoser, stored: Iterable[bytes]) -> None:
-    """The avatar goes on from the stored samples, whichever node took them."""
+    """Feed `poser` the `stored` batch payloads of a resumed stream, without publishing frames.
+
+    The avatar then continues from where it was, even if another node received those batches.
+    """
     for payload in stored:
         poser.batches.append(Batch.parse(payload))
-        _run((StreamPoser.track, StreamPoser.skip), [poser])
+        _run_stages((StreamPoser.track, StreamPoser.skip), [poser])
         await asyncio.sleep(0)
 
 
-def _run(stages: Iterable[Callable[[StreamPoser], None]], posers: list[StreamPoser]) -> None:
-    """A fault ends one live view and nothing else."""
+def _run_stages(stages: Iterable[Callable[[StreamPoser], None]], posers: list[StreamPoser]) -> None:
+    """Run each stage on all `posers`. An error ends only the live view of its own stream."""
     for stage in stages:
         for poser in posers:
             try:

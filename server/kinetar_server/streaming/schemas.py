@@ -14,7 +14,7 @@ from kinetar_server.core.schemas import LocalTime, Model
 PROTOCOL_VERSION = 1
 STREAM_PATH = "/api/v1/stream"
 
-_PASSING_FAULTS = {
+_RETRYABLE_CODES = {
     ErrorCode.BACKLOG,
     ErrorCode.BUSY,
     ErrorCode.INTERNAL,
@@ -33,11 +33,11 @@ class Hello(Model):
     version: int
     token: str = Field(max_length=200, repr=False)
     recording: UUID
-    """Made at random by the sender."""
+    """The recording's id, which the sender generates at random."""
     task: str = Field(max_length=64)
     side: Side | None = None
     sensors: tuple[Placement, ...] = Field(min_length=1, max_length=16)
-    """Batches name a sensor by its index here."""
+    """Where the sensors are. A batch identifies its sensor by an index into this list."""
     recorded_at: LocalTime | None = None
     """When recording began, with the patient's UTC offset. By default, now."""
     visit: UUID | None = None
@@ -48,38 +48,46 @@ class Hello(Model):
 
 
 class End(Model):
+    """A sender's last message, which ends the recording."""
+
     type: Literal["end"] = "end"
     batches: int = Field(ge=0)
-    """How many the recording has in all."""
+    """The total number of batches in the recording."""
     interrupted: bool = False
-    """Whether recording was cut short, as by a locked screen. Such a take gets no score."""
+    """Whether the recording was cut short, as by a locked screen. It then gets no score."""
 
 
 class Ready(Model):
+    """The server's answer to a hello, which says where the sender is to start or resume."""
+
     type: Literal["ready"] = "ready"
     next_batch: int
     """All earlier batches are on disk."""
 
 
 class Stored(Model):
+    """The server's acknowledgement of batches."""
+
     type: Literal["stored"] = "stored"
     next_batch: int
     """All earlier batches are on disk."""
 
 
 class Assessed(Model):
+    """The server's last message for a scored task, with the result."""
+
     type: Literal["assessed"] = "assessed"
     assessment: Assessment
 
 
 class Kept(Model):
-    """Ends daily wear, in place of `assessed`. It is measured later."""
+    """The server's last message for daily wear, which is stored first and measured later."""
 
     type: Literal["kept"] = "kept"
 
 
 class Refusal(Model):
-    """The last message on a socket that the server gives up."""
+    """The last message on a socket that the server closes because of an error."""
 
     type: Literal["error"] = "error"
     code: ErrorCode
@@ -89,11 +97,12 @@ class Refusal(Model):
 
     @classmethod
     def of(cls, error: ServiceError) -> "Refusal":
-        return cls(code=error.code, message=error.message, retry=error.code in _PASSING_FAULTS)
+        """Return the message that reports `error`."""
+        return cls(code=error.code, message=error.message, retry=error.code in _RETRYABLE_CODES)
 
 
 class PoseLayout(Model):
-    """Describes the binary frames that follow it."""
+    """Tells a viewer how to read the binary frames that follow."""
 
     type: Literal["layout"] = "layout"
     side: Side
@@ -103,17 +112,21 @@ class PoseLayout(Model):
 
 
 class SenderPresence(Model):
+    """Tells a viewer whether the recording's sender is connected."""
+
     type: Literal["sender"] = "sender"
     connected: bool
 
 
 class Finished(Model):
-    """The recording is analysed or parked, and can be fetched."""
+    """Tells a viewer that the recording is analysed or has failed, and can be fetched."""
 
     type: Literal["finished"] = "finished"
 
 
 class Seen(Model):
+    """A viewer's acknowledgement, which lets the server send more frames."""
+
     type: Literal["seen"] = "seen"
     messages: int = Field(ge=0)
     """How many binary messages the viewer has received on this socket."""

@@ -1,4 +1,4 @@
-"""WebSockets: a send that never waits, and a close that cannot hang."""
+"""WebSocket connections on which sending never waits and closing never hangs."""
 
 import asyncio
 from collections.abc import Callable, Coroutine
@@ -20,21 +20,34 @@ from kinetar_server.streaming.schemas import Refusal
 
 Conversation = Callable[[Peer], Coroutine[Any, Any, None]]
 
-_BEAT_S, _BEATS_TO_PING = 10, 2
+_BEAT_S, _HEARTBEATS_BEFORE_PING = 10, 2
 _CLOSE_DEADLINE_S = 2
 _MAX_UNSENT_BYTES = 2 * 1024 * 1024
-_HARD_LIMIT_BYTES = 1024 * 1024  # Above the protocol's limit, so that a near miss gets its code.
-_MESSAGES_PER_TURN = 10
+# This exceeds the protocol's limit, so that a message that is slightly too large gets the
+# protocol's error code instead of being dropped by aiohttp.
+_HARD_LIMIT_BYTES = 1024 * 1024
+_MESSAGES_PER_YIELD = 10
 
 
 class Sockets:
-    """All open sockets."""
+    """The open WebSockets of this node, of which there may be up to `limit`."""
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
         self._peers: set[_SocketPeer] = set()
 
     async def serve(self, request: web.Request, conversation: Conversation) -> web.StreamResponse:
+        """Upgrade a request to a WebSocket, run a conversation on it, and close it.
+
+        If the node already has its limit of sockets, the peer is refused with `busy`.
+
+        Args:
+            request: The HTTP request.
+            conversation: Serves the peer. An error that it raises is sent to the peer.
+
+        Raises:
+            ServiceError: With `bad-request`, if the request is not a WebSocket handshake.
+        """
         socket = web.WebSocketResponse(
             autoping=False, compress=False, max_msg_size=_HARD_LIMIT_BYTES
         )
@@ -54,15 +67,18 @@ class Sockets:
         finally:
             self._peers.discard(peer)
             if transport.get_write_buffer_size():
-                transport.abort()  # A plain close would wait for a stalled reader for ever.
+                transport.abort()  # A normal close would wait forever for a stalled reader.
         return socket
 
     def refuse_all(self, error: ServiceError) -> None:
+        """Send `error` on every open socket, and close it."""
         for peer in self._peers:
             peer.refuse(error)
 
 
 class _SocketPeer:
+    """A `Peer` on a WebSocket, with a rate limit, a receive timeout and a heartbeat."""
+
     def __init__(
         self,
         socket: web.WebSocketResponse,
@@ -72,24 +88,24 @@ class _SocketPeer:
         self._socket, self._transport = socket, transport
         self._frames = FrameWriter(transport)
         self._ended = False
-        self._received = self._silent_beats = 0
-        self._messages = TokenBucket(MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE)
-        self._deadline_s = self._alarm_s = inf
-        self._alarm: asyncio.TimerHandle | None = None
-        self._conversation = asyncio.create_task(self._converse(conversation))
+        self._received = self._silent_heartbeats = 0
+        self._message_bucket = TokenBucket(MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE)
+        self._deadline_s = self._timer_due_s = inf
+        self._timer: asyncio.TimerHandle | None = None
+        self._conversation = asyncio.create_task(self._run_conversation(conversation))
 
     async def receive(self, timeout_s: float | None = None) -> str | bytes:
         if timeout_s is not None:
             self._deadline_s = monotonic() + timeout_s
-            if self._deadline_s < self._alarm_s:
-                self._mind_deadline()
+            if self._deadline_s < self._timer_due_s:
+                self._check_deadline()
         try:
             while True:
                 self._received += 1
-                if not self._received % _MESSAGES_PER_TURN:
-                    await self._take_turn()
+                if not self._received % _MESSAGES_PER_YIELD:
+                    await self._throttle()
                 message = await self._socket.receive()
-                self._silent_beats = 0
+                self._silent_heartbeats = 0
                 if message.type is WSMsgType.BINARY or message.type is WSMsgType.TEXT:
                     data: str | bytes = message.data
                     return data
@@ -100,13 +116,15 @@ class _SocketPeer:
         finally:
             self._deadline_s = inf
 
-    async def _take_turn(self) -> None:
-        if not self._messages.take(_MESSAGES_PER_TURN):
+    async def _throttle(self) -> None:
+        """Enforce the message rate limit, and let other tasks run."""
+        if not self._message_bucket.take(_MESSAGES_PER_YIELD):
             raise ServiceError(
                 ErrorCode.RATE_LIMITED,
                 f"Over {MESSAGES_PER_S:,} messages came a second: send longer batches.",
             )
-        await asyncio.sleep(0)  # Buffered messages come without waiting, and hold the loop.
+        # Reading buffered messages never waits, so it would otherwise block the event loop.
+        await asyncio.sleep(0)
 
     def send(self, message: Model | str | bytes) -> None:
         """Write `message` without waiting, and drop the peer if too much remains unsent."""
@@ -127,9 +145,10 @@ class _SocketPeer:
         self._end()
 
     async def run(self) -> None:
+        """Wait for the conversation to end, and then close the socket."""
         try:
             while not (await asyncio.wait([self._conversation], timeout=_BEAT_S))[0]:
-                self._beat()
+                self._heartbeat()
             self._end()
             with suppress(TimeoutError):
                 async with asyncio.timeout(_CLOSE_DEADLINE_S):
@@ -137,32 +156,39 @@ class _SocketPeer:
         finally:
             self._end()
 
-    def _beat(self) -> None:
-        """aiohttp's own heartbeat is rescheduled by every message, at a cost that shows."""
-        self._silent_beats += 1
-        if self._silent_beats == _BEATS_TO_PING and not self._transport.is_closing():
+    def _heartbeat(self) -> None:
+        """Ping a silent peer, and disconnect it if it stays silent.
+
+        aiohttp's own heartbeat is not used, because it reschedules a timer for every message, which
+        takes measurable CPU time.
+        """
+        self._silent_heartbeats += 1
+        if self._silent_heartbeats == _HEARTBEATS_BEFORE_PING and not self._transport.is_closing():
             self._frames.ping()
-        elif self._silent_beats > 2 * _BEATS_TO_PING:
+        elif self._silent_heartbeats > 2 * _HEARTBEATS_BEFORE_PING:
             self._end()
 
-    def _mind_deadline(self) -> None:
-        """One timer serves many messages."""
-        if self._alarm:
-            self._alarm.cancel()
-        self._alarm_s = self._deadline_s
-        if (left_s := self._deadline_s - monotonic()) <= 0:
+    def _check_deadline(self) -> None:
+        """Refuse the peer if its deadline has passed, or else set the timer for the deadline.
+
+        A later deadline does not reset the timer, so one timer serves many messages.
+        """
+        if self._timer:
+            self._timer.cancel()
+        self._timer_due_s = self._deadline_s
+        if (remaining_s := self._deadline_s - monotonic()) <= 0:
             self.refuse(ServiceError(ErrorCode.TIMEOUT, "Nothing came in time: connect to resume."))
-        elif left_s < inf:
-            self._alarm = asyncio.get_running_loop().call_later(left_s, self._mind_deadline)
+        elif remaining_s < inf:
+            self._timer = asyncio.get_running_loop().call_later(remaining_s, self._check_deadline)
 
     def _end(self) -> None:
         if not self._ended:
             self._ended = True
             self._conversation.cancel()
-            if self._alarm:
-                self._alarm.cancel()
+            if self._timer:
+                self._timer.cancel()
 
-    async def _converse(self, conversation: Conversation) -> None:
+    async def _run_conversation(self, conversation: Conversation) -> None:
         try:
             await conversation(self)
         except ConnectionError:

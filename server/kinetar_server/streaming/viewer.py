@@ -1,4 +1,7 @@
-"""A viewer. It has a small window, so a slow one skips frames and delays nobody."""
+"""Forwarding of live poses to one viewer.
+
+Only a few messages may be unacknowledged, so a slow viewer skips frames and delays nobody else.
+"""
 
 import asyncio
 from time import monotonic
@@ -17,57 +20,72 @@ from kinetar_server.streaming.schemas import Seen, SenderPresence
 
 
 class Viewer:
+    """One client that watches a recording live.
+
+    Args:
+        bus: The bus on which the recording's sender publishes.
+        recording_id: The recording.
+        peer: The viewer's socket.
+    """
+
     def __init__(self, bus: Bus, recording_id: int, peer: Peer) -> None:
         self._bus, self._peer = bus, peer
-        self._presence, self._frames = subjects(recording_id)
+        self._presence_subject, self._frames_subject = subjects(recording_id)
         self._layout = b""
         self._sent = self._seen = self._next_frame = self._epoch = 0
         self._connected: bool | None = None
-        self._heard_s = 0.0
+        self._last_presence_s = 0.0
 
     async def watch(self) -> None:
+        """Forward the sender's presence and frames, until cancelled.
+
+        Raises:
+            ServiceError: With `bad-message`, if the viewer sends an invalid acknowledgement.
+            ConnectionError: If the viewer disconnects.
+        """
         with (
-            self._bus.subscribed(self._frames, self._offer),
-            self._bus.subscribed(self._presence, self._hear),
+            self._bus.subscribed(self._frames_subject, self._on_frames),
+            self._bus.subscribed(self._presence_subject, self._on_presence),
         ):
             self._probe()
-            self._show_sender(connected=bool(self._connected))
+            self._report_presence(connected=bool(self._connected))
             async with in_background(self._keep_probing()):
                 while True:
                     self._acknowledge(await self._peer.receive())
 
     async def _keep_probing(self) -> None:
-        """A sender whose node has died says no goodbye."""
+        """Probe the sender regularly, because a node that crashes announces no disconnection."""
         while True:
             await asyncio.sleep(PROBE_INTERVAL_S)
             self._probe()
-            if monotonic() - self._heard_s > 1.5 * PROBE_INTERVAL_S:
-                self._show_sender(connected=False)
+            if monotonic() - self._last_presence_s > 1.5 * PROBE_INTERVAL_S:
+                self._report_presence(connected=False)
 
     def _probe(self) -> None:
-        self._bus.publish(self._presence, PRESENCE.pack(PresenceKind.PROBE, 0))
+        self._bus.publish(self._presence_subject, PRESENCE.pack(PresenceKind.PROBE, 0))
 
-    def _hear(self, message: bytes) -> None:
+    def _on_presence(self, message: bytes) -> None:
         kind, epoch = PRESENCE.unpack(message)
         if kind == PresenceKind.PROBE or epoch < self._epoch:
             return
-        is_new, self._epoch, self._heard_s = epoch > self._epoch, epoch, monotonic()
-        self._show_sender(connected=kind == PresenceKind.CONNECTED)
+        is_new, self._epoch, self._last_presence_s = epoch > self._epoch, epoch, monotonic()
+        self._report_presence(connected=kind == PresenceKind.CONNECTED)
         if is_new:
             self._probe()
 
-    def _show_sender(self, *, connected: bool) -> None:
+    def _report_presence(self, *, connected: bool) -> None:
         if connected != self._connected:
             self._connected = connected
             self._peer.send(SenderPresence(connected=connected))
 
-    def _offer(self, message: bytes) -> None:
+    def _on_frames(self, message: bytes) -> None:
         if self._sent - self._seen >= VIEWER_WINDOW_MESSAGES:
             metrics.DROPPED_POSE_MESSAGES.inc()
             return
         layout, _, frames = message.partition(b"\n")
         first, count, _ = FRAMES_HEADER.unpack_from(frames)
-        if first < self._next_frame:  # They were shown before a break, but not yet stored.
+        # A resumed sender repeats samples that were shown but not stored before it disconnected.
+        if first < self._next_frame:
             return
         if layout != self._layout:
             self._layout = layout

@@ -1,4 +1,4 @@
-"""A study's life: draft, rating, closed."""
+"""Queries that take a study through its states: draft, rating and closed."""
 
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -29,7 +29,7 @@ from kinetar_server.studies.tables import (
     StudyRow,
 )
 
-_QUESTIONS = (
+_DEFAULT_QUESTIONS = (
     "I could judge the speed of the movement on the avatar.",
     "I could judge its size, and any decrement, on the avatar.",
     "I could see hesitations and halts on the avatar.",
@@ -39,15 +39,32 @@ _QUESTIONS = (
 
 
 def site_criteria(folder: Path | None, task: str) -> str:
+    """Return the site's rating criteria for `task` from `folder`, or "" if it has none."""
     path = folder and folder / f"{find_task(task).name}.txt"
     return read_small_text(path) if path and path.exists() else ""
 
 
 def create(session: Session, new: NewStudy, criteria: str, user_id: int) -> StudyRow:
+    """Create a draft study with the default design.
+
+    Args:
+        session: The transaction.
+        new: The study's title and task.
+        criteria: The rating criteria to show to the raters.
+        user_id: The user who creates it, and who becomes the first member of its team.
+
+    Raises:
+        InputError: If the task is unknown.
+        ServiceError: With `conflict`, if the criteria are too long.
+    """
     if len(criteria) > 8000:
         raise ServiceError(ErrorCode.CONFLICT, "The site's criteria are over 8,000 characters.")
     design = Design(
-        title=new.title, media=list(Medium), repeats=0, criteria=criteria, questions=[*_QUESTIONS]
+        title=new.title,
+        media=list(Medium),
+        repeats=0,
+        criteria=criteria,
+        questions=[*_DEFAULT_QUESTIONS],
     )
     study = StudyRow(task=find_task(new.task).name, state=StudyState.DRAFT, **dict(design))
     session.add(study)
@@ -57,23 +74,39 @@ def create(session: Session, new: NewStudy, criteria: str, user_id: int) -> Stud
 
 
 def has_member(user_id: int) -> ColumnElement[bool]:
-    own = select(StudyMemberRow.study_id).where(StudyMemberRow.user_id == user_id)
-    return col(StudyRow.id).in_(own)
+    """Return the condition on `StudyRow` that the user `user_id` is on its team."""
+    study_ids = select(StudyMemberRow.study_id).where(StudyMemberRow.user_id == user_id)
+    return col(StudyRow.id).in_(study_ids)
 
 
 def visible_to(user: UserCaller | None) -> ColumnElement[bool]:
-    """An admin finds every study, so that none is orphaned. So does the command line."""
+    """Return the condition on `StudyRow` that `user` may see it.
+
+    An admin sees every study, so that no study is left without someone to manage it. So does the
+    command line, for which `user` is None.
+    """
     return true() if user is None or user.role is Role.ADMIN else has_member(user.user_id)
 
 
-def find(session: Session, uuid: UUID, *which: ColumnElement[bool]) -> StudyRow:
-    if study := session.exec(select(StudyRow).where(StudyRow.uuid == uuid, *which)).first():
+def find(session: Session, uuid: UUID, *conditions: ColumnElement[bool]) -> StudyRow:
+    """Return the study `uuid`.
+
+    Raises:
+        ServiceError: With `not-found`, if there is none that meets all `conditions`.
+    """
+    if study := session.exec(select(StudyRow).where(StudyRow.uuid == uuid, *conditions)).first():
         return study
     raise ServiceError(ErrorCode.NOT_FOUND, "You are on the team of no such study: ask its team.")
 
 
-def draft(session: Session, study_id: int) -> StudyRow:
-    """Every change of the design begins here, within its own transaction."""
+def require_draft(session: Session, study_id: int) -> StudyRow:
+    """Return the study `study_id`, which has to be a draft.
+
+    Every change to a study's design calls this first, in the transaction that makes the change.
+
+    Raises:
+        ServiceError: With `conflict`, if rating has started.
+    """
     study = session.get_one(StudyRow, study_id)
     if study.state is not StudyState.DRAFT:
         raise ServiceError(
@@ -83,43 +116,60 @@ def draft(session: Session, study_id: int) -> StudyRow:
 
 
 def change(session: Session, study_id: int, design: Design) -> None:
-    draft(session, study_id).sqlmodel_update(dict(design))
+    """Replace the design of the draft study `study_id` with `design`."""
+    require_draft(session, study_id).sqlmodel_update(dict(design))
 
 
 def set_team(session: Session, study_id: int, names: Collection[str]) -> None:
-    named = {user.id: user for user in (users.require(session, name) for name in names)}
-    if other := next((u for u in named.values() if u.role not in Access.RESEARCH.roles), None):
-        raise ServiceError(ErrorCode.CONFLICT, f"{other.name} is no researcher: choose one who is.")
+    """Make the users with these `names` the whole team of the study `study_id`.
+
+    Raises:
+        ServiceError: If a user does not exist, or has a role that may not do research.
+    """
+    members = {user.id: user for user in (users.require(session, name) for name in names)}
+    if ineligible := next(
+        (u for u in members.values() if u.role not in Access.RESEARCH.roles), None
+    ):
+        raise ServiceError(
+            ErrorCode.CONFLICT, f"{ineligible.name} is no researcher: choose one who is."
+        )
     session.exec(delete(StudyMemberRow).where(col(StudyMemberRow.study_id) == study_id))
-    session.add_all(StudyMemberRow(study_id=study_id, user_id=key) for key in named)
+    session.add_all(StudyMemberRow(study_id=study_id, user_id=user_id) for user_id in members)
 
 
 def entries_of(session: Session, study_id: int) -> list[EntryRow]:
-    own = select(EntryRow).where(EntryRow.study_id == study_id)
-    return list(session.exec(own.order_by(col(EntryRow.id))))
+    """Return the entries of the study `study_id`, in the order in which they were added."""
+    statement = select(EntryRow).where(EntryRow.study_id == study_id)
+    return list(session.exec(statement.order_by(col(EntryRow.id))))
 
 
 def raters_of(session: Session, study_id: int) -> list[RaterRow]:
-    own = select(RaterRow).where(RaterRow.study_id == study_id)
-    return list(session.exec(own.order_by(col(RaterRow.id))))
+    """Return the raters of the study `study_id`, in the order in which they were invited."""
+    statement = select(RaterRow).where(RaterRow.study_id == study_id)
+    return list(session.exec(statement.order_by(col(RaterRow.id))))
 
 
 def obstacles(session: Session, study: StudyRow) -> Iterator[str]:
+    """Yield an instruction for each problem that keeps `study` from starting."""
     entries = entries_of(session, study.id)
     if len(entries) < 2:
         yield "Add two recordings or more."
     elif study.repeats > len(entries):
         yield f"Repeat no more than the {len(entries)} recordings that there are."
-    if Medium.VIDEO in study.media and (lacking := sum(not each.video for each in entries)):
-        yield f"Attach a video to every recording ({lacking} to go), or rate the avatar alone."
+    if Medium.VIDEO in study.media and (missing := sum(not each.video for each in entries)):
+        yield f"Attach a video to every recording ({missing} to go), or rate the avatar alone."
     if not raters_of(session, study.id):
         yield "Invite a rater."
 
 
-def to_freeze(session: Session, study_id: int) -> dict[int, RecordingRow]:
-    """By entry. Refuses a study that cannot start."""
-    if found := list(obstacles(session, draft(session, study_id))):
-        raise ServiceError(ErrorCode.CONFLICT, f"The study cannot start yet. {' '.join(found)}")
+def recordings_to_freeze(session: Session, study_id: int) -> dict[int, RecordingRow]:
+    """Return the recordings of the study `study_id`, keyed by entry id.
+
+    Raises:
+        ServiceError: With `conflict`, if the study is not a draft that is ready to start.
+    """
+    if problems := list(obstacles(session, require_draft(session, study_id))):
+        raise ServiceError(ErrorCode.CONFLICT, f"The study cannot start yet. {' '.join(problems)}")
     rows = select(EntryRow.id, RecordingRow).join(RecordingRow)
     return dict(session.exec(rows.where(EntryRow.study_id == study_id)).all())
 
@@ -129,28 +179,41 @@ def start(
     study_id: int,
     revisions: Mapping[int, int],
     replays: Mapping[int, Replay],
-    chance: Random,
+    rng: Random,
 ) -> None:
-    """Freezes the design, the replays and the machine's scores, and deals each rater's order.
+    """Freeze a study's design, replays and machine scores, and randomise each rater's order.
 
-    `revisions` are those of the recordings from which the replays were made, by entry.
+    Args:
+        session: The transaction.
+        study_id: The study.
+        revisions: For each entry id, the revision of its recording when the replays were made.
+        replays: The replay of each entry id. It is empty if the study does not show the avatar.
+        rng: The source of randomness for the repeats and the orders.
+
+    Raises:
+        ServiceError: With `conflict`, if the study cannot start, or has changed since the replays
+            were made.
     """
-    study, recordings = draft(session, study_id), to_freeze(session, study_id)
-    results = {key: session.get(ResultRow, row.id) for key, row in recordings.items()}
-    is_same = {key: row.revision for key, row in recordings.items()} == revisions
-    if not is_same or None in results.values() or (Medium.AVATAR in study.media) != bool(replays):
+    study, recordings = require_draft(session, study_id), recordings_to_freeze(session, study_id)
+    results = {entry_id: session.get(ResultRow, row.id) for entry_id, row in recordings.items()}
+    is_unchanged = {entry_id: row.revision for entry_id, row in recordings.items()} == revisions
+    if (
+        not is_unchanged
+        or None in results.values()
+        or (Medium.AVATAR in study.media) != bool(replays)
+    ):
         raise ServiceError(ErrorCode.CONFLICT, "The study has just changed: start it again.")
     for entry in entries_of(session, study_id):
-        frozen = ("score", "score_continuous", "scorer", "method_version")
-        entry.sqlmodel_update({name: getattr(results[entry.id], name) for name in frozen})
+        frozen_columns = ("score", "score_continuous", "scorer", "method_version")
+        entry.sqlmodel_update({name: getattr(results[entry.id], name) for name in frozen_columns})
         if Medium.VIDEO not in study.media:
             entry.video = None
     session.add_all(
-        ReplayRow(entry_id=key, format=REPLAY_FORMAT, document=replay.model_dump_json())
-        for key, replay in replays.items()
+        ReplayRow(entry_id=entry_id, format=REPLAY_FORMAT, document=replay.model_dump_json())
+        for entry_id, replay in replays.items()
     )
     entries, media = sorted(recordings), [Medium(name) for name in study.media]
-    repeats = order.choose_repeats(entries, media, study.repeats, chance)
+    repeats = order.choose_repeats(entries, media, study.repeats, rng)
     for rater in raters_of(session, study_id):
         session.add_all(
             ShowingRow(
@@ -160,12 +223,17 @@ def start(
                 medium=slot.medium,
                 repeat=slot.repeat,
             )
-            for position, slot in enumerate(order.order(entries, media, repeats, chance), start=1)
+            for position, slot in enumerate(order.order(entries, media, repeats, rng), start=1)
         )
     study.state, study.started_at, study.entries_at_start = StudyState.RATING, now(), len(entries)
 
 
 def close(session: Session, study_id: int) -> None:
+    """End rating in the study `study_id`, and disable its raters' accounts.
+
+    Raises:
+        ServiceError: With `conflict`, if the study is still a draft.
+    """
     study = session.get_one(StudyRow, study_id)
     if study.state is StudyState.DRAFT:
         raise ServiceError(ErrorCode.CONFLICT, "Rating has not started: delete the draft instead.")
@@ -175,6 +243,7 @@ def close(session: Session, study_id: int) -> None:
 
 
 def remove(session: Session, study_id: int) -> None:
+    """Delete the study `study_id`, and disable its raters' accounts."""
     for rater in raters_of(session, study_id):
         users.disable(session, rater.user_id)
     session.exec(delete(StudyRow).where(col(StudyRow.id) == study_id))

@@ -4,14 +4,14 @@ from enum import StrEnum
 
 
 class Medium(StrEnum):
-    """In which a study's raters see a recording."""
+    """The form in which a study's raters see a recording."""
 
     AVATAR = "avatar"
     VIDEO = "video"
 
 
 class StudyState(StrEnum):
-    """Only a draft's design can change."""
+    """The stage of a study. Its design can only change while it is a `draft`."""
 
     DRAFT = "draft"
     RATING = "rating"

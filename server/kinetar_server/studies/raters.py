@@ -1,7 +1,7 @@
-"""A study's raters.
+"""Queries of a study's raters.
 
-Each gets an account of their own for it. A link to an existing account would let the team that
-holds it into whatever else that account may see.
+Each rater gets a new account for the study. The team handles the rater's sign-in link, so a link to
+an existing account would give the team access to everything else that this account may see.
 """
 
 import secrets
@@ -20,7 +20,13 @@ from kinetar_server.studies.tables import RaterRow, StudyRow
 
 
 def add(session: Session, study_id: int, name: str) -> RaterRow:
-    present = design.raters_of(session, design.draft(session, study_id).id)
+    """Add a rater called `name`, with a new account, to the draft study `study_id`.
+
+    Raises:
+        ServiceError: With `conflict`, if rating has started or the name is taken. With `too-large`,
+            if the study has its limit of raters.
+    """
+    present = design.raters_of(session, design.require_draft(session, study_id).id)
     if len(present) >= MAX_RATERS:
         raise ServiceError(ErrorCode.TOO_LARGE, f"A study has up to {MAX_RATERS} raters.")
     if name.casefold() in {rater.name.casefold() for rater in present}:
@@ -33,15 +39,28 @@ def add(session: Session, study_id: int, name: str) -> RaterRow:
 
 
 def link_for(session: Session, rater: RaterRow, base_url: str) -> RaterLink:
-    """One more, beside any that they have."""
+    """Issue a sign-in link under `base_url` for `rater`. Their other links stay valid."""
     return RaterLink(link=user_tokens.issue_study_link(session, rater.user_id, base_url))
 
 
 def invite(session: Session, study_id: int, name: str, base_url: str) -> RaterLink:
+    """Add a rater as `add` does, and return their sign-in link under `base_url`."""
     return link_for(session, add(session, study_id, name), base_url)
 
 
 def replace_link(session: Session, study_id: int, account: str, base_url: str) -> RaterLink:
+    """Revoke a rater's links and password, and issue a new link.
+
+    Args:
+        session: The transaction.
+        study_id: The study.
+        account: The name of the rater's account.
+        base_url: The server's public address.
+
+    Raises:
+        ServiceError: With `not-found`, if the study has no such rater. With `conflict`, if the
+            study is closed or the account is disabled.
+    """
     rater, user = _find(session, study_id, account)
     if session.get_one(StudyRow, study_id).state is StudyState.CLOSED or user.disabled:
         raise ServiceError(ErrorCode.CONFLICT, "The study is closed, or this account disabled.")
@@ -51,7 +70,8 @@ def replace_link(session: Session, study_id: int, account: str, base_url: str) -
 
 
 def remove(session: Session, study_id: int, account: str) -> None:
-    rater, user = _find(session, design.draft(session, study_id).id, account)
+    """Remove the rater with this `account` from the draft study `study_id`, and disable it."""
+    rater, user = _find(session, design.require_draft(session, study_id).id, account)
     users.disable(session, user.id)
     session.delete(rater)
 
@@ -62,7 +82,7 @@ def user_ids(session: Session) -> set[int]:
 
 
 def by_letter(session: Session, study_id: int) -> dict[str, RaterRow]:
-    """Under the names that results and exports give them."""
+    """Return the raters of the study `study_id`, keyed by their letter in results and exports."""
     return dict(zip(ascii_uppercase, design.raters_of(session, study_id), strict=False))
 
 

@@ -13,31 +13,37 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 
 
 class S3VideoFiles:
+    """The `VideoFiles` in the bucket and under the prefix of an `s3://` `url`."""
+
     def __init__(self, url: str) -> None:
-        with _naming_faults():
-            patience = timedelta(seconds=20)
-            self._store = S3Store.from_url(url, retry_config={"retry_timeout": patience})
+        with _translate_s3_errors():
+            retry_timeout = timedelta(seconds=20)
+            self._store = S3Store.from_url(url, retry_config={"retry_timeout": retry_timeout})
 
     async def put(self, name: UUID, file: Path) -> None:
-        with _naming_faults():
+        """Upload `file` as the video `name`."""
+        with _translate_s3_errors():
             await self._store.put_async(f"{name}.mp4", file)
 
     async def size_bytes(self, name: UUID) -> int | None:
-        with _naming_faults(), suppress(FileNotFoundError):
+        """Return the size of the video `name`, or None if it does not exist."""
+        with _translate_s3_errors(), suppress(FileNotFoundError):
             return (await self._store.head_async(f"{name}.mp4"))["size"]
         return None
 
     async def read(self, name: UUID, start: int, stop: int) -> bytes:
-        with _naming_faults():
+        """Return the bytes of the video `name` from `start` up to, but excluding, `stop`."""
+        with _translate_s3_errors():
             return bytes(await self._store.get_range_async(f"{name}.mp4", start=start, end=stop))
 
     async def delete(self, name: UUID) -> None:
-        with _naming_faults(), suppress(FileNotFoundError):
+        """Delete the video `name`, if it exists."""
+        with _translate_s3_errors(), suppress(FileNotFoundError):
             await self._store.delete_async(f"{name}.mp4")
 
 
 @contextmanager
-def _naming_faults() -> Iterator[None]:
+def _translate_s3_errors() -> Iterator[None]:
     try:
         yield
     except (BaseError, OSError) as error:

@@ -28,78 +28,104 @@ _Seconds = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
 
 class NewStudy(Input):
+    """The title and the task of a study to create."""
+
     title: RequiredText
-    """Raters never see it."""
+    """The study's title, which raters never see."""
     task: str = Field(max_length=64)
 
 
 class Design(Input):
+    """The settings of a study, which are frozen when rating starts."""
+
     title: RequiredText
     media: list[Medium] = Field(min_length=1, max_length=len(Medium))
     repeats: int = Field(ge=0, le=MAX_ENTRIES)
     """How many recordings are shown once more, at the end, in one medium each."""
     criteria: LongText
-    """Shown beside each rating."""
+    """The rating criteria, which raters see beside each showing."""
     questions: list[RequiredText] = Field(max_length=MAX_QUESTIONS)
-    """Statements for the closing questionnaire, to agree with from 1 to 5."""
+    """The statements of the closing questionnaire. Raters give their agreement from 1 to 5."""
 
     @field_validator("media")
     @classmethod
-    def _once_each(cls, media: list[Medium]) -> list[Medium]:
+    def _deduplicate(cls, media: list[Medium]) -> list[Medium]:
         return sorted(set(media))
 
 
 class Picks(Input):
+    """Recordings to add to a study, and the group to put them in."""
+
     recordings: list[UUID] = Field(min_length=1, max_length=MAX_ENTRIES)
     group: Label = ""
 
 
 class DrawRule(Input):
+    """The parameters of a stratified random draw of recordings."""
+
     count: int = Field(ge=1, le=MAX_ENTRIES)
     seed: int = Field(ge=0, lt=2**53)
     strata: list[Stratum] = Field(default=["score"], max_length=3)
-    """As far as they last, each combination gives equally many."""
+    """The variables to stratify by. Each combination of their values contributes equally many
+    recordings, until it has none left.
+    """
     per_patient: int = Field(default=1, ge=1, le=MAX_ENTRIES)
-    """At most, counting those in the study already."""
+    """The most recordings per patient, including those that are already in the study."""
     group: Label = ""
 
 
 class NewDraw(DrawRule):
+    """A request to draw recordings at random."""
+
     patients: list[PatientCode] = Field(default=[], max_length=900)
-    """If empty, all who consent to research."""
+    """The patients to draw from. If empty, all patients who consent to research."""
 
 
 class Draw(DrawRule):
+    """The record of a draw that was made."""
+
     pool: int
     """How many recordings there were to draw from."""
 
 
 class EntryChange(Input):
+    """The new group of a recording in a study."""
+
     group: Label
 
 
 class VideoEdits(Input):
+    """The regions of a video to pixelate, and the part of it to keep."""
+
     pixelate: Json[Annotated[list[Region], Field(max_length=MAX_REGIONS)]]
-    """A JSON list. Give `[]` where nothing in the picture tells who it is."""
+    """A JSON list of regions. Give `[]` if nothing in the picture identifies the patient."""
     start_s: _Seconds = 0
     end_s: _Seconds | None = None
 
 
 class NewRater(Input):
+    """A rater to invite."""
+
     name: RequiredText
-    """For the team alone. Results and exports give a letter."""
+    """The rater's name, which only the team sees. Results and exports use a letter."""
 
 
 class RaterLink(Model):
+    """A rater's sign-in link."""
+
     link: str
-    """Shown once. It signs the rater in, again and again, until the study closes."""
+    """The link, which is shown only once. It can be used repeatedly until the study closes."""
 
 
 class StudyTeam(Input):
+    """The users who run a study."""
+
     members: list[UserName] = Field(min_length=1, max_length=50)
 
 
 class Entry(Model):
+    """A recording in a study."""
+
     recording: UUID
     pseudonym: str
     """The recording's name in exports."""
@@ -110,12 +136,14 @@ class Entry(Model):
     utc_offset_min: int | None
     group: str
     score: int | None
-    """The machine's: frozen, once rating has started."""
+    """The machine's score, which is frozen when rating starts."""
     video: UUID | None
-    """Changes with the video."""
+    """The id of the attached video, which changes when the video is replaced."""
 
 
 class StudyRater(Model):
+    """A study's rater, with their progress and their answers to the questionnaire."""
+
     account: str
     name: str
     letter: str
@@ -128,6 +156,8 @@ class StudyRater(Model):
 
 
 class StudySummary(Model):
+    """A study as the list of studies shows it."""
+
     id: UUID
     title: str
     task: str
@@ -136,61 +166,79 @@ class StudySummary(Model):
 
 
 class StudyList(Model):
+    """The studies that the caller may see, newest first."""
+
     items: list[StudySummary]
 
 
 class Study(StudySummary):
+    """A study as its team sees it."""
+
     design: Design
     draws: list[Draw]
     entries: list[Entry]
     raters: list[StudyRater]
     members: list[str]
     researchers: list[str]
-    """Who could be a member."""
+    """The names of all users who could be members of the team."""
     obstacles: list[str]
-    """What keeps a draft from starting."""
+    """What has to be done before a draft can start."""
     withdrawn: int
-    """Recordings that have left since the start, by withdrawal of consent or deletion."""
+    """The number of recordings lost since the start, by withdrawal of consent or deletion."""
 
 
 class Showing(Model):
+    """One recording in one medium, identified only by its position in the rater's order."""
+
     position: int
     medium: Medium
     side: Side | None
 
 
 class RatedShowing(Showing):
+    """A showing with the score that the rater gave it."""
+
     score: int | None
 
 
 class Sitting(Model):
+    """A rater's progress through their study."""
+
     task: str
     criteria: str
     questions: list[str]
     simulated: bool
-    """Whether any of the study's recordings is."""
+    """Whether any of the study's recordings is simulated."""
     open: bool
-    """False before rating starts."""
+    """Whether rating has started."""
     rated: int
     total: int
     current: Showing | None
     previous: RatedShowing | None
-    """It can still be corrected. Earlier ones cannot, since their other medium may have come."""
+    """The last rated showing, whose rating can still be corrected. Earlier ratings cannot, because
+    the rater may since have seen those recordings in the other medium.
+    """
     finished: bool
 
 
 class Replay(Model):
+    """The avatar's movement for a showing, with the task's phases and the gaps in the samples."""
+
     animation: PackedAnimation
     phases: tuple[Phase, ...]
     gaps: tuple[Span, ...]
 
 
 class Verdict(Input):
+    """A rater's rating of one showing."""
+
     score: Score | None
-    """Null for "cannot rate"."""
+    """The score, or null for "cannot rate"."""
 
 
 class Answers(Input):
+    """A rater's answers to the closing questionnaire."""
+
     answers: list[Annotated[int, Field(ge=1, le=5)] | None] = Field(max_length=MAX_QUESTIONS)
-    """One for each question, from 1 for "disagree" to 5 for "agree"."""
+    """One answer per question: from 1 for "disagree" to 5 for "agree", or null to skip it."""
     comment: FreeText = ""

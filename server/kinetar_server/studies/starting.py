@@ -1,4 +1,7 @@
-"""Starts a study. Its replays are made first, outside the transaction that freezes it."""
+"""Preparation of a study's start.
+
+The replays are computed first, outside the transaction that freezes the study.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -20,23 +23,32 @@ from kinetar_server.studies.tables import StudyRow
 
 
 async def prepare(
-    service: StudyServices, study: StudyRow, chance: Random | None = None
+    service: StudyServices, study: StudyRow, rng: Random | None = None
 ) -> Callable[[Session], None]:
-    """Gives the change to commit."""
-    recordings = await service.database.read(design.to_freeze, study.id)
-    shown = recordings if Medium.AVATAR in study.media else {}
+    """Compute a study's replays, and return the query that starts the study.
+
+    Args:
+        service: Provides the store and the worker process.
+        study: The draft study.
+        rng: The source of randomness for the raters' orders, or None for the operating system's.
+
+    Raises:
+        ServiceError: With `conflict`, if the study cannot start or a recording has no animation.
+    """
+    recordings = await service.database.read(design.recordings_to_freeze, study.id)
+    to_animate = recordings if Medium.AVATAR in study.media else {}
     return partial(
         design.start,
         study_id=study.id,
-        revisions={key: row.revision for key, row in recordings.items()},
-        replays={key: await _replay(service, row) for key, row in shown.items()},
-        chance=chance or SystemRandom(),
+        revisions={entry_id: row.revision for entry_id, row in recordings.items()},
+        replays={entry_id: await _replay(service, row) for entry_id, row in to_animate.items()},
+        rng=rng or SystemRandom(),
     )
 
 
 async def _replay(service: StudyServices, row: RecordingRow) -> Replay:
     try:
-        found = await service.database.read(results.require_assessment, row.id)
+        assessment = await service.database.read(results.require_assessment, row.id)
         stored = await service.database.read(load_recording, row)
         animation = await service.request_worker.call(animate_stored, stored)
     except ServiceError as error:
@@ -48,4 +60,4 @@ async def _replay(service: StudyServices, row: RecordingRow) -> Replay:
             f"The recording of {patient.code} from {row.recorded_at:%Y-%m-%d %H:%M} UTC has no "
             f"avatar: take it out of the study. {error.message}",
         ) from None
-    return Replay(animation=animation, phases=found.phases, gaps=found.gaps)
+    return Replay(animation=animation, phases=assessment.phases, gaps=assessment.gaps)

@@ -1,4 +1,4 @@
-"""Blinded studies: their design, their raters, and what each is shown."""
+"""Tables of blinded studies: their design, entries, videos, raters and showings."""
 
 from datetime import datetime
 from typing import Any
@@ -22,6 +22,8 @@ REPLAY_FORMAT = 1
 
 
 class StudyRow(Row, table=True):
+    """A study, with its design and the record of its draws."""
+
     __tablename__ = "studies"
     __table_args__ = (enum_check("state", StudyState), NEVER_REUSE_IDS)
 
@@ -41,7 +43,7 @@ class StudyRow(Row, table=True):
 
 
 class StudyMemberRow(Row, table=True):
-    """Lets a researcher run a study, and see its videos."""
+    """A researcher's membership of a study's team, which lets them run it and see its videos."""
 
     __tablename__ = "study_members"
 
@@ -64,7 +66,7 @@ class EntryRow(Row, table=True):
     recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", index=True)
     group_name: str
     video: UUID | None = None
-    """Names its file."""
+    """The name of its video file."""
     score: int | None = None
     score_continuous: float | None = None
     scorer: str | None = None
@@ -72,12 +74,13 @@ class EntryRow(Row, table=True):
 
 
 class VideoRow(Row, table=True):
-    """A file that this store has put on the shelf. No other is ever deleted from there."""
+    """A video file that this database has stored. No other file is ever deleted by a sweep."""
 
     __tablename__ = "videos"
 
     name: UUID = Field(primary_key=True)
     arriving_since: datetime | None = optional_utc_time()
+    """When its upload began, or None once that has ended. A sweep spares a recent upload."""
 
 
 class ReplayRow(Row, table=True):
@@ -91,7 +94,7 @@ class ReplayRow(Row, table=True):
 
 
 class RaterRow(Row, table=True):
-    """A rater's part in one study. Their account is made for it, and serves no other."""
+    """A rater of one study. Their account is created for that study, and is used for no other."""
 
     __tablename__ = "study_raters"
     __table_args__ = (NEVER_REUSE_IDS,)
@@ -122,4 +125,4 @@ class ShowingRow(Row, table=True):
     repeat: bool
     rated_at: datetime | None = optional_utc_time()
     score: int | None = None
-    """Once it is rated, null stands for "cannot rate"."""
+    """The rater's score. If `rated_at` is set, null means "cannot rate"."""

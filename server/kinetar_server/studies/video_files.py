@@ -1,4 +1,4 @@
-"""Where videos lie: in a folder, which nodes may share, or in an S3-compatible bucket."""
+"""Storage of video files, in a folder that nodes may share or in an S3-compatible bucket."""
 
 import asyncio
 import os
@@ -17,33 +17,39 @@ CHUNK_BYTES = 2**20
 
 
 class VideoFiles(Protocol):
+    """A store of video files. Each method raises `ServiceError` if the storage fails."""
+
     async def put(self, name: UUID, file: Path) -> None:
-        """It is stored durably when this returns. `file` may be gone."""
+        """Store `file` durably as the video `name`. The file may be moved away in the process."""
 
     async def size_bytes(self, name: UUID) -> int | None:
-        """None if it is missing."""
+        """Return the size of the video `name`, or None if it does not exist."""
 
-    async def read(self, name: UUID, start: int, stop: int) -> bytes: ...
+    async def read(self, name: UUID, start: int, stop: int) -> bytes:
+        """Return the bytes of the video `name` from `start` up to, but excluding, `stop`."""
 
     async def delete(self, name: UUID) -> None:
-        """One that is missing is no fault."""
+        """Delete the video `name`, if it exists."""
 
 
 def open_video_files(settings: Settings) -> VideoFiles:
+    """Return the bucket or folder that `settings` names, by default in the data directory."""
     if settings.videos and settings.videos.startswith("s3://"):
         from kinetar_server.studies.s3_videos import S3VideoFiles
 
         return S3VideoFiles(settings.videos)
-    return _Folder(Path(settings.videos) if settings.videos else settings.data / "videos")
+    return _FolderVideoFiles(Path(settings.videos) if settings.videos else settings.data / "videos")
 
 
 async def chunks(files: VideoFiles, name: UUID, start: int, stop: int) -> AsyncIterator[bytes]:
-    for first in range(start, stop, CHUNK_BYTES):
-        yield await files.read(name, first, min(first + CHUNK_BYTES, stop))
+    """Yield the bytes from `start` up to `stop` of the video `name` in `files`, in chunks."""
+    for offset in range(start, stop, CHUNK_BYTES):
+        yield await files.read(name, offset, min(offset + CHUNK_BYTES, stop))
 
 
 @contextmanager
 def translate_disk_errors() -> Iterator[None]:
+    """Turn an `OSError` other than a lost connection into a `storage-failed` `ServiceError`."""
     try:
         yield
     except ConnectionError:
@@ -55,7 +61,9 @@ def translate_disk_errors() -> Iterator[None]:
         ) from None
 
 
-class _Folder:
+class _FolderVideoFiles:
+    """The `VideoFiles` in a folder."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 

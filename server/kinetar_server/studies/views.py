@@ -14,15 +14,18 @@ from kinetar_server.studies.tables import EntryRow, RaterRow, ShowingRow, StudyM
 
 
 def list_visible(session: Session, user: UserCaller) -> schemas.StudyList:
+    """Return the studies that `user` may see, newest first."""
     rows = select(StudyRow).where(design.visible_to(user)).order_by(col(StudyRow.id).desc())
     return schemas.StudyList(items=[summary(study) for study in session.exec(rows)])
 
 
 def summary(study: StudyRow) -> schemas.StudySummary:
+    """Return `study` as the list of studies shows it."""
     return schemas.StudySummary.model_validate(study.model_dump() | {"id": study.uuid})
 
 
 def detail(session: Session, study_id: int) -> schemas.Study:
+    """Return the study `study_id` with its design, entries, raters and team."""
     study = session.get_one(StudyRow, study_id)
     entries = _entries(session, study)
     members = select(UserRow.name).join(StudyMemberRow).where(StudyMemberRow.study_id == study_id)

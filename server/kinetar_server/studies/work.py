@@ -9,7 +9,17 @@ _PREVIEW_SIDE_PX = 640
 
 
 def anonymise(source: Path, target: Path, edits: Edits | None) -> None:
-    """Without edits it makes a preview, for a browser that cannot play the phone's own file."""
+    """Convert a video into an anonymised MP4 file, or into a preview.
+
+    Args:
+        source: The uploaded video.
+        target: The file to write.
+        edits: What to pixelate and trim. None makes a small preview without pixelation, for a
+            browser that cannot play the phone's own format.
+
+    Raises:
+        ServiceError: With `storage-failed`, if the file cannot be written.
+    """
     from kinetar.video import anonymising
 
     try:

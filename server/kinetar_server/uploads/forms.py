@@ -43,14 +43,14 @@ async def read_form(request: web.Request, form: type[M]) -> tuple[M, Files]:
     require_content_type(request, "multipart/form-data")
     fields: dict[str, str] = {}
     files: dict[Placement, list[NamedBytes]] = {}
-    room_bytes = MAX_UPLOAD_BYTES
+    remaining_bytes = MAX_UPLOAD_BYTES
     try:
         async for name, part in _parts(request):
             if name in list(Placement):
-                content = await _read_part(part, room_bytes)
-                room_bytes -= len(content)
+                content = await _read_part(part, remaining_bytes)
+                remaining_bytes -= len(content)
                 if content or part.filename:  # A browser also sends a file field left empty.
-                    file = NamedBytes(_label(part, name), content)
+                    file = NamedBytes(_file_name(part, name), content)
                     files.setdefault(Placement(name), []).append(file)
             elif part.filename is not None:
                 raise bad_request(
@@ -89,6 +89,10 @@ async def _read_part(part: BodyPartReader, limit_bytes: int) -> bytes:
     return bytes(content)
 
 
-def _label(part: BodyPartReader, fallback: str) -> str:
-    """Some formats need it, and errors show it. It is never stored: it may name the patient."""
+def _file_name(part: BodyPartReader, fallback: str) -> str:
+    """Return the printable file name of `part`, or `fallback` if it has none.
+
+    Some formats are recognised by the file name, and errors show it. It is never stored, because it
+    may contain the patient's name.
+    """
     return "".join(filter(str.isprintable, unquote(part.filename or "")))[-255:] or fallback

@@ -18,7 +18,7 @@ from kinetar_server.recordings.services import RecordingServices
 from kinetar_server.uploads import schemas, work
 from kinetar_server.uploads.forms import read_form
 
-_ANALYSIS_WAIT_S = 20  # After that the reply shows the recording as queued.
+_ANALYSIS_WAIT_S = 20  # After this wait, the response shows the recording as queued.
 
 
 router = Router[RecordingServices]()
@@ -26,13 +26,13 @@ router = Router[RecordingServices]()
 
 @router.route("POST", "/api/v1/inspections", Access.CLINIC, form=schemas.FilesForm)
 async def inspect_files(call: Call[RecordingServices]) -> schemas.Inspection:
-    """Says how one sensor's files would be read. Nothing is stored."""
+    """Describe how one sensor's files would be read. Nothing is stored."""
     form, files = await read_form(call.request, schemas.FilesForm)
     if len(files) != 1:
         raise ServiceError(ErrorCode.BAD_REQUEST, "Send the files of one placement.")
-    [(placement, own)] = files.items()
+    [(placement, sensor_files)] = files.items()
     options = form.options.get(placement, ReadOptions())
-    return await call.service.request_worker.call(work.inspect, own, options)
+    return await call.service.request_worker.call(work.inspect, sensor_files, options)
 
 
 @router.route(
@@ -52,7 +52,7 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
     worker = call.service.request_worker
     parts, duration_s = await worker.call(work.read, kind, form.task, files, form.options)
     began_at = kind.start_time(form.recorded_at, duration_s)
-    made = [
+    new_parts = [
         (
             intake.NewRecording(
                 uuid=uuid4(),
@@ -68,11 +68,11 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
         )
         for part in parts
     ]
-    new = made[0][0]
-    call.audit(recording=new.uuid)
-    recording_id = await call.commit(intake.add_uploads, made)
+    first_part = new_parts[0][0]
+    call.audit(recording=first_part.uuid)
+    recording_id = await call.commit(intake.add_uploads, new_parts)
     call.service.queue.wake()
     with suppress(TimeoutError):
         async with asyncio.timeout(_ANALYSIS_WAIT_S):
             await call.service.queue.wait_until_finished(recording_id)
-    return await call.database.read(recording_list.detail, call.caller, new.uuid)
+    return await call.database.read(recording_list.detail, call.caller, first_part.uuid)

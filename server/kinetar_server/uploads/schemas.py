@@ -11,35 +11,39 @@ from kinetar.recording import Placement, Side
 from kinetar_server.core.schemas import Input, LocalTime, Model
 from kinetar_server.patients.schemas import PatientCode
 
-_CLOCKS_APART = timedelta(minutes=10)
+_MAX_CLOCK_SKEW = timedelta(minutes=10)
 
 
 class FilesForm(Input):
-    """These fields, and each sensor's files in a field named after its placement."""
+    """A form with each sensor's files in a field named after the sensor's placement."""
 
     options: Json[dict[Placement, ReadOptions]] = Field(default_factory=dict)
-    """By placement, how to read the files."""
+    """For each placement, how to read its files."""
 
 
 class Inspection(Model):
+    """How one sensor's files would be read."""
+
     summary: Summary | None
     problem: str | None
-    """Why there is no summary."""
+    """Why the files cannot be read, if there is no summary."""
     columns: list[str]
     """The headings of the first table."""
 
 
 class UploadForm(FilesForm):
+    """A recording to upload. Each sensor's files are in a field named after its placement."""
+
     patient: PatientCode
     task: str
     side: Side | None = None
     recorded_at: LocalTime | None = None
     visit: UUID | None = None
-    """One of the patient's to join, or a new id to begin one."""
+    """The id of one of the patient's visits to join, or a new id to start a visit."""
 
     @field_validator("recorded_at")
     @classmethod
     def _is_past(cls, time: datetime | None) -> datetime | None:
-        if time and time > datetime.now(UTC) + _CLOCKS_APART:
+        if time and time > datetime.now(UTC) + _MAX_CLOCK_SKEW:
             raise ValueError("This time is in the future: check its date")
         return time

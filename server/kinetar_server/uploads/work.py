@@ -1,4 +1,7 @@
-"""Reads uploaded files, in a worker. Only samples and fixed caveats come out of them."""
+"""Reading of uploaded files in a worker process.
+
+Only samples and predefined caveat codes are taken from a file for storage.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -22,12 +25,18 @@ Files = Mapping[Placement, Sequence[NamedBytes]]
 
 @dataclass(frozen=True)
 class Upload:
-    """One part of an upload, packed for the store."""
+    """One part of an upload, packed for the store.
+
+    Attributes:
+        start_s: Its start, in seconds after that of the first part.
+        batches: Its samples.
+        caveats: What was assumed in reading each sensor's file. The keys are all the placements, in
+            the order of the batches' sensor indices.
+    """
 
     start_s: float
     batches: list[batches.Batch]
     caveats: dict[Placement, tuple[Caveat, ...]]
-    """By its placements, in their order."""
 
 
 def read(
@@ -51,9 +60,12 @@ def read(
     recording = Recording(
         {
             place: read_one(
-                own, _label(own), options.get(place, ReadOptions()), _MAX_UNPACKED_BYTES
+                sensor_files,
+                _single_file_name(sensor_files),
+                options.get(place, ReadOptions()),
+                _MAX_UNPACKED_BYTES,
             )
-            for place, own in files.items()
+            for place, sensor_files in files.items()
         }
     )
     kind.check_samples(task, recording)
@@ -62,20 +74,28 @@ def read(
 
 
 def pack_part(part: Part) -> Upload:
+    """Pack the samples of `part` into batches.
+
+    Raises:
+        ServiceError: With `too-long`, if it has too many samples.
+    """
     sensors = part.recording.sensors
-    split = batches.split(sensors.values())
-    check_length(batches=len(split), samples=sum(batch.samples for batch in split))
-    return Upload(part.start_s, split, {place: own.caveats for place, own in sensors.items()})
+    packed = batches.split(sensors.values())
+    check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
+    return Upload(
+        part.start_s, packed, {place: sensor.caveats for place, sensor in sensors.items()}
+    )
 
 
 def inspect(files: Sequence[NamedBytes], options: ReadOptions) -> Inspection:
+    """Describe how one sensor's `files` are read under `options`, or why they cannot be."""
     columns = read_headings(files, _MAX_UNPACKED_BYTES)
     try:
-        export = read_export(files, _label(files), options, _MAX_UNPACKED_BYTES)
+        export = read_export(files, _single_file_name(files), options, _MAX_UNPACKED_BYTES)
     except InputError as error:
         return Inspection(summary=None, problem=str(error), columns=columns)
     return Inspection(summary=summarise(export), problem=None, columns=columns)
 
 
-def _label(files: Sequence[NamedBytes]) -> str | None:
+def _single_file_name(files: Sequence[NamedBytes]) -> str | None:
     return files[0].name if len(files) == 1 else None
