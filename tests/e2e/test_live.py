@@ -40,7 +40,7 @@ def test_the_avatar_follows_a_stream_through_a_break_to_the_replay(page, patient
         expect(page.get_by_text("the pose is held")).to_be_visible()
         assert changed_pixels(palm_up, picture(page)) > 50
 
-    expect(stream_status(page)).to_have_text("Sender away")
+    expect(stream_status(page)).to_have_text("Device disconnected")
     assert_accessible(page)
     with phone:
         expect(stream_status(page)).to_have_text("Live")

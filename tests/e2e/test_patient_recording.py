@@ -52,14 +52,14 @@ def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, 
     handset = Handset(new_page(**PHONE_SCREEN)).with_emulated_sensors()
     page.set_viewport_size({"width": 420, "height": 500})  # Little to draw without a GPU.
     handset.reach_first_task(patient.link)
-    handset.page.locator(".figure [data-ready]").wait_for()
+    handset.page.locator(".avatar-preview [data-ready]").wait_for()
     page.evaluate(_WATCH, patient.code)
     handset.start()
     handset.play(then_still(sensor, 1))
     tilts_deg = page.evaluate("tilts")
 
     handset.shows("Received", "Nobody is watching live. In an emergency, call 112 or <b>ward 7</b>")
-    handset.page.locator(".figure [data-ready]").wait_for()
+    handset.page.locator(".avatar-preview [data-ready]").wait_for()
     expect(handset.page.get_by_text("Score")).to_have_count(0)
     assert np.ptp(tilts_deg) > 45
     [recording] = recordings_of(page, patient)
@@ -202,7 +202,7 @@ def test_what_waited_behind_a_revoked_link_goes_with_the_new_one(handset, page, 
     page.goto(f"/#/patients/{patient.code}/care")
     page.get_by_role("button", name="Revoke").click()
     page.get_by_role("button", name="Revoke the link").click()
-    expect(page.get_by_text("No link works")).to_be_visible()
+    expect(page.get_by_text("The patient has no active link")).to_be_visible()
     handset.start()
     handset.play(WHOLE)
     handset.shows("Saved on this phone", "this link no longer works")

@@ -108,7 +108,7 @@ def test_erasure_asks_for_the_code_and_leaves_a_number_in_the_log(page_of, patie
     admin.get_by_label("Type the patient’s code").fill(patient.code)
     press(admin, "Erase for good")
     [alias] = re.findall(
-        r"Erased no\. \d+", admin.get_by_text("The patient is erased").inner_text()
+        r"Erased no\. \d+", admin.get_by_text("The patient’s data has been erased").inner_text()
     )
 
     follow(admin, "Audit log")

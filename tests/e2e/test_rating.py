@@ -41,7 +41,7 @@ def test_one_key_rates_with_the_machine_hidden_and_leads_to_the_next(page, patie
     page.get_by_label("Hide the machine’s score").check()
     page.reload()  # Or it would count as seen.
     score = region(page, "Machine’s score")
-    expect(score).to_contain_text("Hidden until you have rated")
+    expect(score).to_contain_text("are hidden until you have rated")
     expect(page.locator(".band.halt, .band.cycle")).to_have_count(0)
     assert_accessible(page)
 
@@ -55,13 +55,13 @@ def test_one_key_rates_with_the_machine_hidden_and_leads_to_the_next(page, patie
 
     page.keyboard.press("n")
     expect(page).to_have_url(re.compile(second))
-    expect(score).to_contain_text("Hidden")
-    page.get_by_label("Go on as soon as").check()
+    expect(score).to_contain_text("are hidden")
+    page.get_by_label("Open the next one after").check()
     rate(page, "x")
     expect(page).to_have_url(re.compile(third))
-    expect(score).to_contain_text("Hidden")
+    expect(score).to_contain_text("are hidden")
     rate(page, "0")
-    expect(page.get_by_text("No other one is unrated.")).to_be_visible()
+    expect(page.get_by_text("There is nothing else to rate.")).to_be_visible()
     assert [ratings_of(page, each) for each in (first, second, third)] == [
         [(3, MARKUP, True), (3, "", True)],
         [(None, "", True)],
@@ -79,7 +79,7 @@ def test_a_score_that_was_hidden_only_after_it_showed_counts_as_seen(page, recor
 
 def test_a_rating_that_was_not_saved_keeps_the_page_where_it_is(page, recordings):
     open_without_avatar(page, f"/#/recordings/{recordings[0]}")
-    page.get_by_label("Go on as soon as").check()
+    page.get_by_label("Open the next one after").check()
     expect(page.get_by_role("button", name="Cannot rate")).to_be_enabled()
     page.context.set_offline(True)
     rate(page, "1")

@@ -193,4 +193,4 @@ def test_the_page_follows_a_recording_through_its_states(page, patient):
 
     shown = {"complete": False}
     page.reload()
-    expect(page.get_by_text("The sender broke off")).to_be_visible()
+    expect(page.get_by_text("The device stopped sending")).to_be_visible()

@@ -26,11 +26,11 @@ def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(pag
     page.get_by_label("Method").select_option("latent-knn")
     press(page, "Train")
     expect(page.get_by_role("progressbar")).to_be_visible()
-    expect(region(page, "Card")).to_contain_text("Medium of the labels: avatar")
+    expect(region(page, "Model card")).to_contain_text("Medium used for rating: avatar")
     expect(region(page, "Validation").get_by_role("rowheader")).to_have_text(
         ["This method", "Majority guess", "Rules"]
     )
-    expect(region(page, "Like with like")).to_contain_text("Another rater")
+    expect(region(page, "Agreement with a single rater")).to_contain_text("Another rater")
     assert_accessible(page)
     press(page, "Activate", "Use it")
     expect(page.get_by_text("In use")).to_be_visible()

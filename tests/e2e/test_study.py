@@ -45,7 +45,7 @@ def attach(page, video, *, audit):
     follow(region(page, "Recordings").get_by_role("row").filter(has_text="Attach").first, "Attach")
     page.get_by_label("Video file").set_input_files(video)
     page.get_by_label("Position", exact=True).fill("15")
-    page.get_by_role("button", name="Take the position").first.click()
+    page.get_by_role("button", name="Use this frame").first.click()
     press(page, "Convert and store")
     expect(page.get_by_role("alert")).to_contain_text("Mark the face")
     page.evaluate("scrollTo(0, 0)")

@@ -10,7 +10,7 @@ def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patien
     page.goto(f"/#/patients/{patient.code}/wear")
     page.get_by_role("link", name="Upload a file").click()
     page.get_by_label("Side").select_option("Left")
-    page.get_by_label("Begun at").fill("2026-07-01T08:00")
+    page.get_by_label("Start time").fill("2026-07-01T08:00")
     page.get_by_label("Sensor file").set_input_files(as_file(wrist))
     page.get_by_label("Ankle file").set_input_files(as_file(ankle))
     page.get_by_role("button", name="Upload and analyse").click()

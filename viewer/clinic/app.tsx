@@ -96,7 +96,7 @@ function CurrentPage({ path }: { path: string }) {
       <ErrorPage
         title="Something went wrong"
         icon={CircleAlert}
-        cause="This page could not be drawn"
+        cause="This page could not be displayed"
       >
         Stored recordings are not affected. Reload the page to try again.
       </ErrorPage>

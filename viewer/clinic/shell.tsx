@@ -76,8 +76,8 @@ export function Shell({ account, path, children }: Props) {
         {needsPassword && site?.demo === false && path !== "/account" && (
           <div class="screen-only">
             <Callout tone="caution">
-              Your link worked once. <a href={links.account()}>Choose a password</a> to sign in
-              again.
+              Your sign-in link works only once. <a href={links.account()}>Choose a password</a> to
+              sign in again.
             </Callout>
           </div>
         )}

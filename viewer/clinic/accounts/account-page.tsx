@@ -85,7 +85,7 @@ function NewTokenButton() {
     const body = { label: field("label"), days: Number(field("days")) };
     return unwrap(api.POST("/api/v1/account/tokens", { body }));
   }
-  const hint = "Shown only now. Send it as “Authorization: Bearer TOKEN”.";
+  const hint = "It is shown only once. Send it as “Authorization: Bearer TOKEN”.";
   return (
     <ConfirmButton
       label="New API token"
@@ -97,7 +97,7 @@ function NewTokenButton() {
         content: <OneTimeSecret label="Token" hint={hint} value={token} onDone={close} />,
       })}
     >
-      <p>A script with it can do what you can, except manage accounts.</p>
+      <p>A script that uses this token has your permissions, except for managing accounts.</p>
       <InputField label="What it is for" name="label" maxLength={200} autocomplete="off" required />
       <InputField
         label="Days until it expires"

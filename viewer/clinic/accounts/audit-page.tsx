@@ -91,14 +91,14 @@ export function AuditPage({ filter: { user, patient, action, cursor } }: { filte
               <Placeholder icon={SearchX} title="No entries match" />
             ) : (
               <>
-                <Table label="Entries" columns={["When", "Who", "Did", "Patient", "About"]}>
+                <Table label="Entries" columns={["Time", "User", "Action", "Patient", "Details"]}>
                   {items.map((entry) => (
                     <Row key={entry.at + entry.action} entry={entry} />
                   ))}
                 </Table>
                 <div class="row space-between padded">
                   <p class="note">
-                    Looking at the same thing again within ten minutes makes no new entry.
+                    Viewing the same item again within ten minutes does not add an entry.
                   </p>
                   <Pager
                     back={["Newest", !!cursor && links.audit(filter)]}

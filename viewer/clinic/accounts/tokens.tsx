@@ -21,7 +21,7 @@ export function TokenManager({ userName, list, revoke }: Props) {
     <QueryView query={query} subject="the sessions">
       {({ items }) => (
         <>
-          {items.length === 0 && <p class="muted">No session or API token is open.</p>}
+          {items.length === 0 && <p class="muted">There are no active sessions or API tokens.</p>}
           <ul class="entries">
             {items.map((token) => (
               <TokenItem key={token.id} token={token} onRevoke={() => revoking.mutate(token.id)} />

@@ -100,7 +100,8 @@ function UserActions({ user: { name, role, disabled } }: { user: User }) {
           Disabled
         </label>
         <p class="note">
-          A new role ends their assignments. Disabling ends their sessions and tokens.
+          Changing the role removes this user’s assignments. Disabling the user ends their sessions
+          and API tokens.
         </p>
         <TokenManager
           userName={name}
@@ -182,7 +183,7 @@ function RoleField({ initial }: { initial: Role }) {
 
 function showInvitation({ name, link }: Invitation, close: () => void) {
   const hint =
-    "Shown only now. It works once, within 24 hours. Give it to them and to nobody else.";
+    "The link is shown only now. It works once, within 24 hours. Give it only to this user.";
   return {
     title: `Link for ${name}`,
     content: <OneTimeSecret label="Sign-in link" hint={hint} value={link} onDone={close} />,

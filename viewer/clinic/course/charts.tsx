@@ -66,8 +66,8 @@ export function CourseCharts({
     return (
       <div class="card">
         <Placeholder icon={ChartScatter} title="No results yet">
-          They appear here when the patient records, or a file is uploaded. Daily wear has a tab of
-          its own.
+          Results appear here when the patient records a task or a file is uploaded. Daily wear has
+          its own tab.
         </Placeholder>
       </div>
     );
@@ -82,8 +82,9 @@ export function CourseCharts({
     <>
       {scorers.length > 1 && (
         <Callout tone="caution">
-          These results come from {scorers.join(" and ")}, which may not be comparable. The line
-          breaks where the scorer changes; the other medians mix them.
+          These results come from {scorers.join(" and ")}, which may not be comparable. The median
+          line is interrupted where the scorer changes. All other medians combine the scorers’
+          results.
         </Callout>
       )}
       <section class="card charts over-time" aria-label="Over time">
@@ -92,7 +93,7 @@ export function CourseCharts({
             {heading}{" "}
             <span class="note">
               {formatDay(firstMs)} to {formatDay(endMs - 1)}
-              {course.has_earlier && ", and there are earlier ones"}. Last recording:{" "}
+              {course.has_earlier && " (earlier results are not shown)"}. Last recording:{" "}
               <LastRecorded {...patient} />
             </span>
           </h2>
@@ -118,12 +119,14 @@ export function CourseCharts({
       </div>
       <p class="note">
         {series.lastChangeMs > firstMs &&
-          "In the three small charts, pale dots are from before the last change of medication, and the medians leave them out. "}
+          "In the three small charts, pale dots are recordings from before the last change of medication; the medians exclude them. "}
         {metric.unit === "cm" &&
-          "From a gyroscope alone, centimetres are an estimate: each replay says whether they are. "}
-        Times are on the patient’s clock. On and off mean that they said their medication was
-        working, or not.{" "}
-        {course.validation && <>The machine’s score is the continuous one. {course.validation}</>}
+          "Sizes in centimetres are estimates if only a gyroscope was used; each replay says whether that applies. "}
+        Times are the patient’s local time. On and off are the patient’s own report of whether their
+        medication was working.{" "}
+        {course.validation && (
+          <>The machine’s score is plotted as its continuous value. {course.validation}</>
+        )}
       </p>
     </>
   );

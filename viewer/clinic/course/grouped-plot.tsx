@@ -39,7 +39,7 @@ export const GROUPINGS: Grouping[] = [
     "3-4h": "3–4",
     "over-4h": ">4",
   }),
-  byAnswer<Medication>("By medication: on against off", ({ medication }) => medication, {
+  byAnswer<Medication>("By medication state", ({ medication }) => medication, {
     on: "On",
     dyskinesia: "Dyskinesia",
     off: "Off",

@@ -11,9 +11,9 @@ import {
 } from "./series";
 
 const SHAPES = {
-  "medication-on": { outline: <circle r="4" />, meaning: "Machine: medication on" },
+  "medication-on": { outline: <circle r="4" />, meaning: "Machine’s result, medication on" },
   "medication-off": { outline: <circle r="3.6" />, meaning: "Off" },
-  unreported: { outline: <rect x="-3" y="-3" width="6" height="6" />, meaning: "Not said" },
+  unreported: { outline: <rect x="-3" y="-3" width="6" height="6" />, meaning: "Not reported" },
   rating: { outline: <path d="M0-7.5 7.5 0 0 7.5-7.5 0Z" />, meaning: "A person’s rating" },
   "bad-moment": { outline: <circle r="7.5" />, meaning: "Bad moment" },
   unscored: { outline: <path d="M-3.5-3.5l7 7m0-7-7 7" />, meaning: "No score" },

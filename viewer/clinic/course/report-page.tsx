@@ -54,7 +54,7 @@ export function ReportPage({ code, selection }: { code: string; selection: Cours
                       {task.title} (MDS-UPDRS item {task.item}).{" "}
                     </strong>
                   )}
-                  {summariseCounts(course)}. Made on {formatDateTime(patient.as_of)} by{" "}
+                  {summariseCounts(course)}. Created on {formatDateTime(patient.as_of)} by{" "}
                   {currentUser()?.name}.
                 </p>
                 {needsAttention(patient.attention) && (
@@ -88,7 +88,7 @@ function summariseCounts({ points, not_done, bad_moments }: Course): string {
     pluralise(points.length, "recording"),
     unscored && `${unscored} without a score`,
     bad_moments.length && pluralise(bad_moments.length, "bad moment"),
-    not_done.length && `the patient could not do it ${pluralise(not_done.length, "time")}`,
+    not_done.length && `the patient could not do the task ${pluralise(not_done.length, "time")}`,
   ]
     .filter(Boolean)
     .join("; ");

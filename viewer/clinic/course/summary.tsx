@@ -31,7 +31,7 @@ export function MedianTable({
     ["All", valuesWhere(() => true)],
     ["On", valuesWhere(isMedicationOn)],
     ["Off", valuesWhere(isMedicationOff)],
-    ["Newest 3 days", valuesWhere(({ wallClockMs }) => wallClockMs > newestMs - 3 * DAY_MS)],
+    ["Latest 3 days", valuesWhere(({ wallClockMs }) => wallClockMs > newestMs - 3 * DAY_MS)],
   ];
   const latest = changes.filter(({ wallClockMs }) => wallClockMs === lastChangeMs).at(-1);
   const fromMs =
@@ -44,7 +44,7 @@ export function MedianTable({
     const since = scored.filter(({ wallClockMs }) => wallClockMs >= lastChangeMs);
     return [
       { name: `${name}, before change ${latest.number}`, scored: before },
-      { name: `${name}, since`, scored: since },
+      { name: `${name}, since change ${latest.number}`, scored: since },
     ];
   });
   if (metric === SCORE_METRIC) {
@@ -56,7 +56,7 @@ export function MedianTable({
   const formatValue = (value: number) =>
     metric === SCORE_METRIC ? value.toFixed(1) : formatQuantity(value, metric.unit);
   return (
-    <Table label="Medians" columns={["Median (number)", ...columns.map(([name]) => name)]}>
+    <Table label="Medians" columns={["Median (count)", ...columns.map(([name]) => name)]}>
       {rows.map(({ name, scored }) => (
         <tr key={name}>
           <th scope="row">{name}</th>

@@ -66,7 +66,7 @@ function RollingTrace({ history, ended }: RollingTraceProps) {
       <p class="padded muted">
         {ended
           ? "Nothing is streaming."
-          : "Waiting for movement… A sender without a gyroscope shows none."}
+          : "Waiting for movement… None can be shown if the device has no gyroscope."}
       </p>
     );
   }

@@ -16,19 +16,19 @@ const STATUSES = {
     name: "Live",
     tone: "good",
     icon: Radio,
-    text: "The avatar moves as samples arrive. When the recording ends, its replay has the score.",
+    text: "The avatar moves as samples arrive. The score appears in the replay once the recording has ended.",
   },
   "sender-away": {
-    name: "Sender away",
+    name: "Device disconnected",
     tone: "caution",
     icon: Unplug,
-    text: "The patient’s device has lost its connection. The stream goes on when it returns.",
+    text: "The patient’s device has lost its connection. The stream resumes when it reconnects.",
   },
   reconnecting: {
     name: "Reconnecting",
     tone: "caution",
     icon: RefreshCw,
-    text: "This browser has lost its connection to the server, and keeps trying.",
+    text: "This browser has lost its connection to the server, and is trying to reconnect.",
   },
   analysing: {
     name: "Analysing",

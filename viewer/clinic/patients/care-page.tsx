@@ -69,8 +69,8 @@ function ClinicianAssignment({ patient: { code, clinicians } }: Props) {
           <>
             <p class="muted">
               {names.length
-                ? "Those ticked see this patient, as do admins."
-                : "There are none yet: add them under Users."}
+                ? "The ticked clinicians and all admins can see this patient."
+                : "There are no clinicians yet. Add them under Users."}
             </p>
             <CheckboxList
               names={names}
@@ -91,7 +91,9 @@ function ConsentCard({ patient: { code, consent } }: Props) {
   return (
     <Card title="Research consent">
       <p class="muted">
-        {consent ? describeConsent(consent) : "Not answered yet, which counts as no."}
+        {consent
+          ? describeConsent(consent)
+          : "The patient has not answered yet, which counts as no consent."}
       </p>
       <div class="row">
         {consent?.research ? (
@@ -113,8 +115,8 @@ function ConsentCard({ patient: { code, consent } }: Props) {
             send={saveConsent(true)}
           >
             <p>
-              Only if {code} has agreed, for example on paper, that their recordings may be used for
-              research and training. It is recorded under your name.
+              Confirm only if {code} has agreed, for example on paper, that their recordings may be
+              used for research and for training scorers. The consent is recorded under your name.
             </p>
           </ConfirmButton>
         )}
@@ -139,7 +141,7 @@ function DataCard({ patient: { code } }: Props) {
   return (
     <Card title="Data">
       <p class="muted">
-        The export holds all that is stored about this patient. Only an admin can erase it.
+        The export contains everything stored about this patient. Only an admin can erase the data.
       </p>
       <div class="row">
         <a class="button" href={`/api/v1/patients/${code}/export`} download>
@@ -156,7 +158,7 @@ function DataCard({ patient: { code } }: Props) {
           >
             <p>
               All recordings, ratings, visits and links of this patient are deleted. This cannot be
-              undone. Backups and exports made earlier are not reached.
+              undone. Earlier backups and exports still contain the data.
             </p>
             <InputField label="Type the patient’s code" name="code" autocomplete="off" required />
           </ConfirmButton>

@@ -10,16 +10,16 @@ import { LinkSheet } from "./link-sheet";
 export function LinkCard({ patient: { code, link_issued_at } }: { patient: PatientDetail }) {
   const consequence = (
     <p>
-      Any earlier link and push URL of {code} stop working. Recordings stay, and those still on the
-      phone are sent once a new link is opened there.
+      Any earlier link and push URL of {code} stop working. Stored recordings are kept. Unsent
+      recordings on the phone are sent once a new link is opened on it.
     </p>
   );
   return (
     <Card title="Link">
       <p class="muted">
         {link_issued_at
-          ? `In use since ${formatDateTime(link_issued_at)}. Only a new link’s QR sheet can be printed.`
-          : "No link works at present."}
+          ? `In use since ${formatDateTime(link_issued_at)}. To print a QR sheet, make a new link.`
+          : "The patient has no active link."}
       </p>
       <div class="row">
         <ConfirmButton

@@ -31,7 +31,7 @@ export function LinkSheet({ links, onDone }: { links: IssuedLinks; onDone: () =>
       )}
       <CopyField
         label="Patient’s link"
-        hint="Shown only now. Whoever has it can send and read this patient’s recordings."
+        hint="The link is shown only now. Anyone who has it can send and read this patient’s recordings."
         value={links.link}
       />
       <CopyField label="Push URL for Sensor Logger" value={links.push_url} />

@@ -22,7 +22,7 @@ export function MedicationCard({
   const today = withLocalOffset(new Date()).slice(0, 10);
   return (
     <Card title="Changes of medication">
-      <p class="muted">They are marked in the charts. The patient does not see them.</p>
+      <p class="muted">Changes are marked in the charts. The patient does not see them.</p>
       <form key={medication_changes.length} class="stack tight" onSubmit={onSubmit}>
         <InputField label="From" name="day" type="date" defaultValue={today} required />
         <InputField

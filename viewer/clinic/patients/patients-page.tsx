@@ -34,7 +34,8 @@ export function PatientsPage({ filter }: { filter: PatientFilter }) {
     >
       {filter.erased && (
         <Callout tone="info">
-          The patient is erased. The audit log now calls them “Erased no. {filter.erased}”.
+          The patient’s data has been erased. The audit log now lists them as “Erased no.{" "}
+          {filter.erased}”.
         </Callout>
       )}
       <LiveNow />
@@ -90,8 +91,8 @@ function PatientTable({ page, search }: { page: PatientPage; search?: string }) 
       </Table>
       <div class="row space-between padded">
         <p class="note" role="status">
-          {pluralise(page.total, "patient")}, those who need attention first. This list raises no
-          alarm.
+          {pluralise(page.total, "patient")}. Those who need attention are listed first. This list
+          sends no alerts.
         </p>
         <Pager
           back={["Previous", linkToPage(page.previous_cursor)]}
@@ -130,7 +131,8 @@ function Row({ patient }: { patient: PatientSummary }) {
 }
 
 function NoPatients({ filter }: { filter: PatientFilter }) {
-  if (filter.search) return <Placeholder icon={SearchX} title="No patient’s code holds that" />;
+  if (filter.search)
+    return <Placeholder icon={SearchX} title="No patient code matches the search" />;
   return (
     <Placeholder icon={Users} title="No patients yet">
       {hasRole(ADMIN_ROLES)

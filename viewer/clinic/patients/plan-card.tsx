@@ -90,7 +90,9 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
         Show scores to the patient
       </Checkbox>
       {plan.steps.length === 0 && (
-        <Callout tone="caution">Choose a task. To pause, choose no day.</Callout>
+        <Callout tone="caution">
+          Choose at least one task. To pause the plan, untick all days.
+        </Callout>
       )}
       <ErrorMessage of={saving} />
       <div class="row">

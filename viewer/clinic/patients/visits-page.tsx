@@ -42,7 +42,7 @@ function VisitList({ patient }: { patient: string }) {
             return visits.map((visit) => <VisitItem key={visit.id} visit={visit} />);
           return (
             <Placeholder icon={Inbox} title="No visits yet">
-              They appear here when the patient uses their link.
+              Visits appear here when the patient uses their link.
             </Placeholder>
           );
         }}

@@ -27,7 +27,7 @@ export function Questionnaire({ questions, children }: Props) {
   return (
     <form class="card form stack questionnaire" onSubmit={onSubmit}>
       {children}
-      <h2>That was the last one. How was it?</h2>
+      <h2>That was the last clip. How did you find the rating?</h2>
       {questions.map((question, index) => (
         <fieldset key={question} class="choices">
           <legend class="user-text">{question}</legend>

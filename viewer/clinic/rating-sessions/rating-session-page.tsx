@@ -78,7 +78,7 @@ function CurrentStep({ session }: { session: Sitting }) {
         chosen={previous.score}
         onSaved={done}
       >
-        <p class="note">This is the one before. Rate it again, or keep its rating.</p>
+        <p class="note">This is the previous clip. Rate it again, or keep your rating.</p>
         <button type="button" class="button" onClick={done}>
           Keep it
         </button>
@@ -100,7 +100,8 @@ function CurrentStep({ session }: { session: Sitting }) {
     <StimulusRating key={current.position} session={session} showing={current}>
       {back ?? (
         <p class="note">
-          One key saves a rating and goes on. You can stop at any time, and come back by your link.
+          Choosing a rating saves it and opens the next clip. You can stop at any time and return
+          with your link.
         </p>
       )}
     </StimulusRating>

@@ -102,7 +102,7 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
       <div class="row space-between">
         <span class="note" role="status">
           {saving.isSuccess && "Saved. "}
-          {advancing.isSuccess && advancing.data === undefined && "No other one is unrated."}
+          {advancing.isSuccess && advancing.data === undefined && "There is nothing else to rate."}
         </span>
         <button type="button" class="button" aria-keyshortcuts="n" onClick={saveAndAdvance}>
           Next unrated
@@ -117,7 +117,7 @@ export function RatingCard({ history, ready, save, findNext, children }: Props) 
             autoAdvance.value = on;
           }}
         >
-          Go on as soon as I have rated
+          Open the next one after each rating
         </Checkbox>
       </div>
     </Card>

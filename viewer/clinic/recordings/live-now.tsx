@@ -19,7 +19,7 @@ export function LiveNow({ except }: { except?: string }) {
   return (
     <section class="card live-now" aria-label="Live now">
       <h2>Live now</h2>
-      {error && <p class="muted">Not known: the list could not be loaded.</p>}
+      {error && <p class="muted">The recordings in progress could not be loaded.</p>}
       {!error && recordings.length === 0 && <p class="muted">{data ? emptyMessage : "Looking…"}</p>}
       {!error &&
         recordings.map((recording) => <WatchLink key={recording.id} recording={recording} />)}

@@ -43,9 +43,9 @@ export function MovementCard({ animation, events, side, autoplay }: Props) {
 export function ShortcutHints() {
   return (
     <p class="shortcut-hints note">
-      <kbd>Space</kbd> play · <kbd>←</kbd> <kbd>→</kbd> a frame, with <kbd>Shift</kbd> a second ·{" "}
-      <kbd>−</kbd> <kbd>+</kbd> speed · <kbd>L</kbd> loop · <kbd>C</kbd> camera · <kbd>V</kbd> view
-      · drag the avatar to turn it
+      <kbd>Space</kbd> play · <kbd>←</kbd> <kbd>→</kbd> step a frame (a second with <kbd>Shift</kbd>
+      ) · <kbd>−</kbd> <kbd>+</kbd> speed · <kbd>L</kbd> loop · <kbd>C</kbd> camera · <kbd>V</kbd>{" "}
+      view · drag the avatar to turn it
     </p>
   );
 }

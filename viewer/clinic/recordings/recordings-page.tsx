@@ -106,7 +106,7 @@ function NoRecordings({
   if (!hasRole(CLINICAL_ROLES)) {
     return (
       <Placeholder icon={Inbox} title="No recordings yet">
-        You see those of patients who consent to research.
+        You can see the recordings of patients who consent to research.
       </Placeholder>
     );
   }
@@ -118,7 +118,7 @@ function NoRecordings({
   return (
     <Placeholder icon={Inbox} title="No recordings yet" action={upload}>
       Streamed recordings appear here as they begin. You can also upload a sensor’s file. Daily wear
-      is on its patient’s page.
+      is shown on each patient’s page.
     </Placeholder>
   );
 }

@@ -42,7 +42,8 @@ function ComparisonChoices({
   others: RecordingSummary[];
 }) {
   const [picked, setPicked] = useState(others[0]?.id ?? "");
-  if (others.length === 0) return <p class="muted">The patient has no other one of this task.</p>;
+  if (others.length === 0)
+    return <p class="muted">The patient has no other recording of this task.</p>;
 
   const distanceMs = (other: RecordingSummary) => Math.abs(timeOf(other) - timeOf(recording));
   const earlier = others.filter(
@@ -81,7 +82,7 @@ function ComparisonChoices({
       </div>
       <div class="field-with-button">
         <SelectField
-          label="Or any other"
+          label="Or another recording"
           options={others.map(({ id, recorded_at, utc_offset_min, side }) => [
             id,
             `${formatDateTime(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,

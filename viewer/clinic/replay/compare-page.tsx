@@ -48,7 +48,7 @@ export function ComparePage({ ids }: { ids: string[] }) {
   const query = combineQueries(useQueries({ queries: ids.map(recordingQuery) }));
   const alignment = (
     <SegmentedControl
-      label="In step"
+      label="Alignment"
       options={ALIGNMENTS}
       value={byMovement}
       onChange={setByMovement}
@@ -150,7 +150,10 @@ function ResultsTable({ recordings }: { recordings: RecordingDetail[] }) {
   );
   return (
     <div class="card">
-      <Table label="Figures" columns={["Figure", ...recordings.map((_, index) => letter(index))]}>
+      <Table
+        label="Scores and measures"
+        columns={["Result", ...recordings.map((_, index) => letter(index))]}
+      >
         {row("Machine’s score (provisional)", ({ score }) => score ?? "No score")}
         {row("Ratings", ({ ratings }) =>
           ratings.length ? <RatingLabels ratings={ratings} /> : "–",

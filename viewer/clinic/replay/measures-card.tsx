@@ -27,7 +27,7 @@ export function MeasuresCard({ assessment }: { assessment: Assessment }) {
           return (
             <>
               <MeasureList measures={builtIn} values={values} />
-              {isEstimated && <p class="note">Centimetres are estimated, not measured.</p>}
+              {isEstimated && <p class="note">Sizes in centimetres are estimated, not measured.</p>}
               {Object.entries(bySource).map(([source, features]) => (
                 <details key={source} class="features">
                   <summary>Features of {source}</summary>

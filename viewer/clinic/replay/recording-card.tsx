@@ -77,12 +77,13 @@ function RaterAssignment({ id }: { id: string }) {
   });
   return (
     <fieldset class="choices">
-      <legend>Raters who get it as an anonymous clip</legend>
+      <legend>Raters who receive it as an anonymous clip</legend>
       <QueryView query={query} subject="the raters">
         {({ assigned, available, consented }) => {
-          if (!consented) return <p class="muted">None: there is no consent to research.</p>;
+          if (!consented)
+            return <p class="muted">None, because the patient has not consented to research.</p>;
           if (available.length + assigned.length === 0) {
-            return <p class="muted">None: an admin can add users as raters.</p>;
+            return <p class="muted">There are no raters yet. An admin can add them.</p>;
           }
           const chosen = saving.isPending ? saving.variables : assigned;
           return <CheckboxList names={available} chosen={chosen} onChange={saving.mutate} />;

@@ -84,8 +84,9 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
     <>
       {!complete && (
         <Callout tone="caution">
-          <strong>Incomplete.</strong> The sender broke off, as when a phone’s screen locks, and
-          this is what had arrived. If more comes, the whole recording takes this one’s place.
+          <strong>Incomplete.</strong> The device stopped sending, for example because its screen
+          locked, so this is only the part that arrived. If the rest arrives later, the complete
+          recording replaces it.
         </Callout>
       )}
       <div class="with-sidebar">
@@ -138,7 +139,9 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
 function HiddenScoreCard({ assessment }: { assessment: Assessment }) {
   return (
     <Card title="Machine’s score">
-      <p class="muted">Hidden until you have rated, as are the measures and others’ ratings.</p>
+      <p class="muted">
+        The score, the measures and other people’s ratings are hidden until you have rated.
+      </p>
       <Warnings assessment={assessment} />
     </Card>
   );
@@ -154,7 +157,7 @@ function NotAnalysed({ recording }: { recording: RecordingDetail }) {
     );
     return (
       <Placeholder icon={Archive} title="This is a part of daily wear" action={open}>
-        It gets no score of its own.
+        Parts of daily wear are not scored individually.
       </Placeholder>
     );
   }

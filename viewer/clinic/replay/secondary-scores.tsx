@@ -26,8 +26,8 @@ export function SecondaryScores({ id }: { id: string }) {
           {personal.map(({ rater, scorer, score, score_continuous, validation, warnings }) => (
             <details key={rater}>
               <summary>
-                Trained on {rater}: <strong>{score}</strong> ({score_continuous.toFixed(2)})
-                {warnings.length > 0 && ", in doubt"}
+                Trained on {rater}’s ratings: <strong>{score}</strong> (
+                {score_continuous.toFixed(2)}){warnings.length > 0 && ", with warnings"}
               </summary>
               {warnings.map(({ message }) => (
                 <Callout key={message} tone="caution">

@@ -20,7 +20,7 @@ export function SpectrumCard({ spectrum, peakHz }: { spectrum: Spectrum; peakHz?
   const x = scaleLinear([0, (values.length - 1) * step_hz], [MARGIN.left, WIDTH - MARGIN.right]);
   const axisMax = Math.max(MIN_AXIS_MAX, max(values) ?? 0);
   const y = scaleLinear([0, axisMax], [HEIGHT - MARGIN.bottom, MARGIN.top]).nice(3);
-  const finding = peakHz ? `Tremor at ${formatQuantity(peakHz, "Hz")}` : "No tremor stands out";
+  const finding = peakHz ? `Tremor at ${formatQuantity(peakHz, "Hz")}` : "No clear tremor peak";
   return (
     <Card title="Spectrum">
       <svg class="spectrum" viewBox={`0 0 ${WIDTH} ${HEIGHT}`} role="img" aria-label={finding}>
@@ -43,7 +43,7 @@ export function SpectrumCard({ spectrum, peakHz }: { spectrum: Spectrum; peakHz?
         />
       </svg>
       <p class="note">
-        {finding}. In {unit}; what lies under 3 Hz is voluntary movement.
+        {finding}. Values are in {unit}. Activity below 3 Hz is voluntary movement.
       </p>
     </Card>
   );

@@ -24,7 +24,7 @@ export function TaskValidationCards({ evaluation }: { evaluation: Evaluation }) 
     <>
       <ValidationCard
         title="Against the labels"
-        note={`Each of ${subjects} patients was scored by a model that had never seen them, in ${folds} folds. Small figures are 95 % intervals.`}
+        note={`Cross-validation in ${folds} folds: each of the ${subjects} patients was scored by a model trained without them. The majority guess always gives the most common label. Small numbers are 95 % confidence intervals.`}
       >
         <MetricsTable
           label="Validation"
@@ -35,13 +35,13 @@ export function TaskValidationCards({ evaluation }: { evaluation: Evaluation }) 
         title="Against a single rater"
         note={
           raters
-            ? "On the recordings that several rated, in whole scores. Compare these two rows with each other, not with those above."
-            : "No recording has two ratings, so how well the raters agree is unknown."
+            ? "Based on the recordings with several ratings, using whole-number scores. Compare these two rows with each other, not with those above."
+            : "No recording has two ratings, so the agreement between raters is unknown."
         }
       >
         {raters && (
           <MetricsTable
-            label="Like with like"
+            label="Agreement with a single rater"
             rows={{
               "This method": raters.model_against_rater,
               "Another rater": raters.rater_against_rater,
@@ -49,13 +49,16 @@ export function TaskValidationCards({ evaluation }: { evaluation: Evaluation }) 
           />
         )}
       </ValidationCard>
-      <ValidationCard title="By label" note="How the recordings of each label were scored.">
+      <ValidationCard
+        title="By label"
+        note="Each row shows the scores given to the recordings with that label."
+      >
         <Table
           label="Classes"
           columns={[
             "Label",
             "n",
-            ...confusion.map((_, score) => `As ${score}`),
+            ...confusion.map((_, score) => `Scored ${score}`),
             "Precision",
             "Recall",
           ]}
@@ -85,11 +88,11 @@ export function TaskValidationCards({ evaluation }: { evaluation: Evaluation }) 
 /** The cross-validation results of a daily wear model, for one combination of sensors. */
 export function WearValidationCard({ validation }: { validation: WearValidation }) {
   const { sensors, subjects, pairs, majority, subjects_right, subjects_examined } = validation;
-  const agreementSentence = `It gave the clinician’s degree of fluctuation for ${subjects_right} of the ${subjects_examined} with ON and OFF totals.`;
+  const agreementSentence = `The model matched the clinician’s degree of fluctuation for ${subjects_right} of the ${subjects_examined} patients with ON and OFF totals.`;
   return (
     <ValidationCard
       title={`With the ${sensors}`}
-      note={`The degree of change, from 0 to 3, between two rounds. Each of ${subjects} patients was judged by a forest that had never seen them. ${subjects_examined ? agreementSentence : ""} Small figures are 95 % intervals.`}
+      note={`The model estimates the degree of change, from 0 to 3, between two 3-minute rounds of wear. Each of the ${subjects} patients was assessed by a model trained without them. ${subjects_examined ? agreementSentence : ""} Small numbers are 95 % confidence intervals.`}
     >
       <MetricsTable label={sensors} rows={{ "This model": pairs, "Majority guess": majority }} />
     </ValidationCard>

@@ -9,14 +9,14 @@ const PROGRESS_REFRESH_MS = 1000;
 
 /** The display name of each training method. */
 export const METHOD_LABELS: Record<Method, string> = {
-  auto: "The best on measures (auto)",
+  auto: "Best measure-based method (auto)",
   tree: "Decision tree",
-  "latent-knn": "Neighbours in a latent space",
+  "latent-knn": "Nearest neighbours in a latent space",
   svm: "Linear support vector machine",
   logistic: "Logistic regression",
-  mlp: "Small network",
+  mlp: "Small neural network",
   svr: "Support vector regression",
-  xceptiontime: "XceptionTime, on samples",
+  xceptiontime: "XceptionTime, on raw samples",
 };
 
 /** Return whether a scorer is queued or being trained. */

@@ -55,15 +55,15 @@ function TrainingStatus({ scorer }: { scorer?: ScorerSummary }) {
   if (!scorer) return <Placeholder icon={SearchX} title="There is no such scorer" />;
   if (!isInProgress(scorer)) {
     return (
-      <Placeholder icon={CircleAlert} title="It could not be trained">
+      <Placeholder icon={CircleAlert} title="The scorer could not be trained">
         {scorer.stage}
       </Placeholder>
     );
   }
   const bar = <progress aria-label="Progress" value={scorer.progress} />;
   return (
-    <Placeholder icon={Hourglass} title={scorer.stage || "Waiting for its turn"} action={bar}>
-      It goes on if you leave this page.
+    <Placeholder icon={Hourglass} title={scorer.stage || "Waiting to start"} action={bar}>
+      Training continues if you leave this page.
     </Placeholder>
   );
 }
@@ -77,20 +77,20 @@ function TaskScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Mode
         <TaskValidationCards evaluation={evaluation} />
       </div>
       <div class="sidebar">
-        <Card title="Card">
+        <Card title="Model card">
           <p>
             <TaskTitle task={scorer.task} />. {METHOD_LABELS[method]}
             {scorer.method === "auto" && ", chosen by nested validation"}.
           </p>
           <p class="user-text">
-            Learnt from {pluralise(recordings, "recording")} of {pluralise(subjects, "patient")},
-            labelled by {rater ?? "the raters’ mode"}.
+            Trained on {pluralise(recordings, "recording")} of {pluralise(subjects, "patient")},
+            labelled by {rater ?? "the raters’ most frequent rating"}.
           </p>
           <p>
-            Medium of the labels: <strong>{medium}</strong>. Ratings of the avatar may run higher
-            than those of video.
+            Medium used for rating: <strong>{medium}</strong>. Ratings given on the avatar may be
+            higher than those given on video.
           </p>
-          <p class="note">It is not clinically validated.</p>
+          <p class="note">This scorer is not clinically validated.</p>
         </Card>
         <Card title="What it has learnt">
           <ul class="entries note">
@@ -118,12 +118,12 @@ function WearScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Wear
           <WearValidationCard key={each.sensors} validation={each} />
         ))}
       </div>
-      <Card title="Card">
+      <Card title="Model card">
         <p>
-          Daily wear. Random forests, learnt from {pluralise(card.totals, "motor total")}, with
+          Daily wear. Random forests, trained on {pluralise(card.totals, "motor total")}, with
           samples at {card.lowest_rate_hz} Hz or more.
         </p>
-        <p class="note">It is not clinically validated.</p>
+        <p class="note">This scorer is not clinically validated.</p>
       </Card>
     </div>
   );
@@ -131,8 +131,10 @@ function WearScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Wear
 
 function WarningsCallout({ scorer, notes }: { scorer: ScorerSummary; notes: string[] }) {
   const all = [
-    scorer.needs_retraining && "A patient that it learnt from has withdrawn: train a new one.",
-    scorer.card?.relabelled && "It was relabelled. The figures are those of its first labels.",
+    scorer.needs_retraining &&
+      "A patient in this scorer’s training data has withdrawn. Train a new scorer.",
+    scorer.card?.relabelled &&
+      "This scorer was relabelled. The validation results are for its original labels.",
     ...scorerWarnings(scorer),
     ...notes,
   ].filter(Boolean);
@@ -160,7 +162,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
       {card?.method === "latent-knn" && (
         <ConfirmButton
           label="Relabel"
-          title="Take today’s ratings?"
+          title="Update with the current ratings?"
           confirmLabel="Relabel"
           send={() => {
             const medium = card.medium === "video" ? "video" : "avatar";
@@ -174,7 +176,10 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
             });
           }}
         >
-          <p>A new version puts them into this one’s latent space. Nothing is trained.</p>
+          <p>
+            This makes a new version that uses the current ratings with this scorer’s latent space.
+            The model is not retrained.
+          </p>
         </ConfirmButton>
       )}
       {active && (
@@ -185,8 +190,8 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           send={() => unwrap(api.DELETE(activation, idParams(id)))}
         >
           <p>
-            The one before takes over, if there is one, or else the rules. Scores that it gave stay
-            its own.
+            The previous scorer takes over, or the built-in rules if there is none. Existing scores
+            are kept and still name this scorer.
           </p>
         </ConfirmButton>
       )}
@@ -200,13 +205,13 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
         >
           <p>
             {wear_card
-              ? "It gives each day of wear its degree of fluctuation, earlier days too."
+              ? "It will estimate the degree of fluctuation for each day of wear, including past days."
               : rater
-                ? "It is shown beside the clinic’s score in each replay of this task."
-                : "It scores new recordings of this task. Earlier ones keep their scores, and a patient’s course marks the change."}
+                ? "Its score will be shown beside the clinic’s score in each replay of this task."
+                : "It will score new recordings of this task. Earlier recordings keep their scores, and each patient’s charts mark the change of scorer."}
           </p>
           {trained.simulated && (
-            <Callout tone="caution">It has learnt from simulated data.</Callout>
+            <Callout tone="caution">This scorer was trained on simulated data.</Callout>
           )}
           {scorerWarnings(scorer).map((warning) => (
             <Callout key={warning} tone="caution">
@@ -223,7 +228,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           danger
           send={remove}
         >
-          <p>Scores that it gave stay.</p>
+          <p>The scores that it has already given are kept.</p>
         </ConfirmButton>
       )}
     </>

@@ -10,7 +10,15 @@ import { hasRole, RESEARCH_ROLES } from "../session/roles";
 import { ScorerBadges, scorerName, scorersQuery } from "./labels";
 import { ImportButton, TrainButton } from "./training";
 
-const COLUMNS = ["Scorer", "Task", "Rates as", "Mean error", "A guess’s", "Made", "State"];
+const COLUMNS = [
+  "Scorer",
+  "Task",
+  "Learnt from",
+  "Mean error",
+  "Majority guess’s error",
+  "Created",
+  "State",
+];
 
 /** The list of trained scorers, with buttons to train or import one. */
 export function ScorersPage() {
@@ -27,7 +35,7 @@ export function ScorersPage() {
         <QueryView query={query} subject="the scorers">
           {({ items }) =>
             items.length === 0 ? (
-              <Placeholder icon={GraduationCap} title="The rules score every task">
+              <Placeholder icon={GraduationCap} title="The built-in rules score every task">
                 Once ten patients who consent to research have ratings in a task, a researcher can
                 train a scorer on them.
               </Placeholder>
@@ -66,7 +74,9 @@ export function ScorersPage() {
         </QueryView>
       </div>
       {!!query.data?.items.length && (
-        <p class="note">Where the clinic has none in use, the rules score the task.</p>
+        <p class="note">
+          The built-in rules score any task for which the clinic has no scorer in use.
+        </p>
       )}
     </Page>
   );

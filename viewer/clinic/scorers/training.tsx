@@ -17,12 +17,12 @@ const FEATURE_SELECTIONS = [
   ["lasso", "LASSO"],
   ["kruskal-wallis", "Kruskal-Wallis"],
   ["mixed-model", "Mixed model"],
-  ["auc", "Each one’s AUC"],
-  ["all", "All of them"],
+  ["auc", "AUC of each measure"],
+  ["all", "All measures"],
 ] as const;
 const FINE_TUNINGS = [
-  ["all", "Pre-train, then tune all"],
-  ["head-first", "Pre-train, then tune the head first"],
+  ["all", "Pre-train, then fine-tune all layers"],
+  ["head-first", "Pre-train, then fine-tune the head first"],
   ["none", "No pre-training"],
 ] as const;
 
@@ -75,7 +75,10 @@ export function TrainButton({ available }: { available: ScorerList }) {
         onChange={(task) => update({ task })}
       />
       {request.task === DAILY_WEAR ? (
-        <p>It learns from the motor totals that clinicians have entered for times of wear.</p>
+        <p>
+          The model learns from the motor totals that clinicians have entered for times when the
+          sensors were worn.
+        </p>
       ) : (
         <MethodFields available={available} request={request} update={update} />
       )}
@@ -108,7 +111,7 @@ function MethodFields({ available: { methods, raters }, request, update }: Metho
       )}
       {request.method === "xceptiontime" && (
         <SelectField
-          label="Scheme"
+          label="Training scheme"
           options={FINE_TUNINGS}
           value={request.fine_tuning}
           onChange={(fine_tuning) => update({ fine_tuning })}
@@ -121,9 +124,9 @@ function MethodFields({ available: { methods, raters }, request, update }: Metho
         onChange={(medium) => update({ medium })}
       />
       <SelectField
-        label="Rates as"
-        hint="A personal scorer is shown beside the clinic’s score, and never replaces it."
-        options={[["", "The clinic: its raters’ mode"], ...raters.map((r) => [r, r] as const)]}
+        label="Learn from"
+        hint="Choosing one rater makes a personal scorer. Its score is shown beside the clinic’s and never replaces it."
+        options={[["", "All raters (most frequent rating)"], ...raters.map((r) => [r, r] as const)]}
         value={request.rater ?? ""}
         onChange={(rater) => update({ rater: rater || null })}
       />
@@ -139,7 +142,7 @@ export function ImportButton() {
     <ConfirmButton label="Import" title="Import a model" confirmLabel="Import" send={send}>
       <InputField
         label="Model file"
-        hint="From “kinetar train”, with a task. A withdrawal of consent cannot reach it."
+        hint="A file made by “kinetar train” for a task. If a patient withdraws consent, an imported model is not updated."
         type="file"
         required
         onChange={(event) => setFile(event.currentTarget.files?.[0])}

@@ -48,7 +48,7 @@ export function DrawButton({ study }: { study: Study }) {
       <div class="side-by-side">
         <InputField label="How many" name="count" min={1} defaultValue="10" {...requiredNumber} />
         <InputField
-          label="Most a patient"
+          label="Per patient, at most"
           name="per_patient"
           min={1}
           defaultValue="1"
@@ -57,11 +57,11 @@ export function DrawButton({ study }: { study: Study }) {
         <InputField label="Seed" name="seed" min={0} defaultValue="1" {...requiredNumber} />
       </div>
       <fieldset class="choices">
-        <legend>Equally many of each</legend>
+        <legend>Balance the sample by</legend>
         <CheckboxList names={STRATA} chosen={strata} onChange={setStrata} />
       </fieldset>
       <fieldset class="choices">
-        <legend>From these patients, or else from all who consent</legend>
+        <legend>Draw from these patients (if none is ticked, from all who consent)</legend>
         <div class="long-list">
           <CheckboxList names={codes} chosen={patients} onChange={setPatients} />
         </div>
@@ -115,7 +115,9 @@ function Candidates({ study: { task, entries }, chosen, onChange }: CandidatesPr
           return (
             <div class="long-list stack tight">
               {offered.length === 0 && (
-                <p class="muted">None of this task is left, with consent to research.</p>
+                <p class="muted">
+                  There are no more recordings of this task with consent to research.
+                </p>
               )}
               {offered.map(({ id, patient, recorded_at, utc_offset_min, side }) => (
                 <Checkbox
@@ -127,7 +129,7 @@ function Candidates({ study: { task, entries }, chosen, onChange }: CandidatesPr
                   {side && `, ${side}`}
                 </Checkbox>
               ))}
-              {next_cursor && <p class="note">These are the newest {MAX_LISTED}.</p>}
+              {next_cursor && <p class="note">Only the newest {MAX_LISTED} are listed.</p>}
             </div>
           );
         }}

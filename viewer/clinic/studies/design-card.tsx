@@ -18,13 +18,15 @@ export function DesignCard({ study }: { study: Study }) {
   return (
     <Card title="Design">
       <p>
-        {MEDIA[media.join() as Media]}, with {pluralise(repeats, "repeat")}. Each rater gets an
-        order of their own.
+        {MEDIA[media.join() as Media]}, with {pluralise(repeats, "repeat")}. Each rater sees the
+        clips in their own order.
       </p>
       <h3>Criteria</h3>
-      <p class="user-text muted">{criteria || "None. Raters are told the item’s number."}</p>
+      <p class="user-text muted">
+        {criteria || "None. Raters are told the MDS-UPDRS item number."}
+      </p>
       <h3>Questionnaire</h3>
-      <p class="user-text muted">{questions.join("\n") || "Only a free comment."}</p>
+      <p class="user-text muted">{questions.join("\n") || "Only a free-text comment."}</p>
       {study.state === "draft" && (
         <div class="row">
           <EditDesign study={study} />
@@ -53,7 +55,7 @@ function EditDesign({ study: { id, design } }: { study: Study }) {
       <MediaField initial={design.media.join() as Media} />
       <InputField
         label="Repeats"
-        hint="So many recordings come once more at the end, to see how raters agree with themselves."
+        hint="The number of recordings shown again at the end, to measure each rater’s consistency."
         name="repeats"
         type="number"
         min={0}
@@ -69,7 +71,7 @@ function EditDesign({ study: { id, design } }: { study: Study }) {
       />
       <TextAreaField
         label="Questionnaire"
-        hint="One statement a line. Raters agree or disagree in five steps."
+        hint="One statement per line. Raters answer on a five-point scale of agreement."
         name="questions"
         defaultValue={design.questions.join("\n")}
       />

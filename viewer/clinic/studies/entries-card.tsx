@@ -16,7 +16,14 @@ export function EntriesCard({ study }: { study: Study }) {
   const changing = useMutation({ mutationFn: (send: () => Promise<unknown>) => send() });
   const hasVideo = design.media.includes("video");
   const lastColumn = state === "draft" ? "Remove" : "Name in exports";
-  const columns = ["Patient", "Recorded", "Machine", "Group", hasVideo && "Video", lastColumn];
+  const columns = [
+    "Patient",
+    "Recorded",
+    "Machine’s score",
+    "Group",
+    hasVideo && "Video",
+    lastColumn,
+  ];
 
   function rowOf(entry: Entry) {
     const { recording, patient, side, group, video } = entry;
@@ -63,7 +70,7 @@ export function EntriesCard({ study }: { study: Study }) {
             <ConfirmButton
               label={<X aria-label="Remove" />}
               variant="square"
-              title="Take this recording out?"
+              title="Remove this recording from the study?"
               confirmLabel="Remove"
               send={remove}
             >
@@ -105,7 +112,7 @@ export function EntriesCard({ study }: { study: Study }) {
 }
 
 function describeDraw({ count, pool, seed, strata, per_patient, group }: Draw): string {
-  const strataText = strata.length ? `, evenly by ${strata.join(" and ")}` : "";
+  const strataText = strata.length ? `, balanced by ${strata.join(" and ")}` : "";
   const groupText = group && ` as “${group}”`;
-  return `Drew ${count} of ${pool}${groupText} with seed ${seed}${strataText}, at most ${per_patient} a patient.`;
+  return `Drew ${count} of ${pool}${groupText} with seed ${seed}${strataText}, at most ${per_patient} per patient.`;
 }

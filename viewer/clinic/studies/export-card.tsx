@@ -18,8 +18,8 @@ export function ExportCard({ study }: { study?: string }) {
   return (
     <Card title={study ? "Export this study" : "Export all research data"}>
       <p class="muted">
-        Of patients who consent to research, under pseudonyms and with shifted dates. Motion data is
-        still personal data.
+        Exports include only patients who consent to research, under pseudonyms and with shifted
+        dates. Motion data is still personal data.
       </p>
       <div class="row">
         {study && (

@@ -8,7 +8,8 @@ import { idParams } from "../core/queries";
 import { SimulatedBadge } from "../recordings/labels";
 
 function showLink({ link }: RaterLink, close: () => void) {
-  const hint = "Shown once. It signs them in until the study closes, for up to 180 days.";
+  const hint =
+    "The link is shown only once. It signs the rater in until the study closes, for up to 180 days.";
   return {
     title: "Send this link to the rater",
     content: <OneTimeSecret label="Link" hint={hint} value={link} onDone={close} />,
@@ -39,7 +40,7 @@ export function RatersCard({ study }: { study: Study }) {
           >
             <InputField
               label="Name"
-              hint="For the team alone. Results and exports give a letter."
+              hint="The name is meant only for the study’s team. Results and exports show a letter instead."
               name="name"
               required
               maxLength={200}
@@ -82,7 +83,7 @@ function Row({ study: { id, state }, rater }: { study: Study; rater: StudyRater 
               send={() => unwrap(api.POST("/api/v1/studies/{id}/raters/{name}/link", raterParams))}
               result={showLink}
             >
-              <p>The old one stops working. Their ratings stay.</p>
+              <p>The old link stops working. The rater’s ratings are kept.</p>
             </ConfirmButton>
           )}
           {state === "draft" && (

@@ -68,7 +68,7 @@ export function RegionFields({ regions, onChange }: Props) {
   return (
     <fieldset class="choices stack tight">
       <legend>Regions to pixelate, in percent</legend>
-      <p class="note">Drag over the face, wide enough for all of its movement.</p>
+      <p class="note">Drag a box over the face, large enough to cover it throughout the video.</p>
       {regions.map((region, index) => (
         <div key={index} class="field-with-button">
           <div class="side-by-side">

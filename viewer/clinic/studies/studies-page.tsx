@@ -30,7 +30,7 @@ export function StudiesPage() {
                 In a study, blinded raters score the same recordings on the avatar and on video.
               </Placeholder>
             ) : (
-              <Table label="Studies" columns={["Study", "Task", "State", "Made"]}>
+              <Table label="Studies" columns={["Study", "Task", "State", "Created"]}>
                 {studies.map(({ id, title, task, state, created_at }) => (
                   <tr key={id}>
                     <td class="user-text">

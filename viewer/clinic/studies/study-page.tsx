@@ -46,7 +46,9 @@ function StateCard({ study }: { study: Study }) {
       {obstacles.map((obstacle) => (
         <p key={obstacle}>{obstacle}</p>
       ))}
-      {state !== "draft" && <p class="muted">So are the replays and the machine’s scores.</p>}
+      {state !== "draft" && (
+        <p class="muted">The replays and the machine’s scores are frozen too.</p>
+      )}
       <div class="row">
         {state === "draft" && obstacles.length === 0 && (
           <ConfirmButton
@@ -70,7 +72,7 @@ function StateCard({ study }: { study: Study }) {
             confirmLabel="End all rating"
             send={() => unwrap(api.POST("/api/v1/studies/{id}/close", idParams(id)))}
           >
-            <p>The raters’ links stop working, for good. Their ratings stay.</p>
+            <p>The raters’ links stop working permanently. Their ratings are kept.</p>
           </ConfirmButton>
         )}
         <ConfirmButton
@@ -80,7 +82,7 @@ function StateCard({ study }: { study: Study }) {
           danger
           send={remove}
         >
-          <p>Its videos and ratings are deleted. The recordings stay. This cannot be undone.</p>
+          <p>Its videos and ratings are deleted. The recordings are kept. This cannot be undone.</p>
         </ConfirmButton>
       </div>
     </Card>
@@ -96,7 +98,7 @@ function TeamCard({ study }: { study: Study }) {
   const chosen = saving.isPending ? saving.variables : study.members;
   return (
     <Card title="Team">
-      <p class="muted">They run the study. Only they and its raters see its videos.</p>
+      <p class="muted">The team runs the study. Only the team and the raters can see its videos.</p>
       <CheckboxList
         names={study.researchers}
         chosen={chosen}

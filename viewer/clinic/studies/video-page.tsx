@@ -43,11 +43,13 @@ function EntryVideo({ study, entry }: { study: Study; entry: Entry }) {
         {patient}, {formatDateTime(recorded_at, utc_offset_min)}
         {side && `, ${side}`}
       </p>
-      {video && !file && <p class="muted">Watch it through: nobody may be recognisable.</p>}
+      {video && !file && (
+        <p class="muted">Watch the whole video and check that nobody can be recognised.</p>
+      )}
       {file && <p class="muted user-text">{file.name}</p>}
       {study.state === "draft" && (
         <InputField
-          label={video || file ? "Take another file" : "Video file"}
+          label={video || file ? "Choose another file" : "Video file"}
           hint="MP4, MOV or WebM. Only the trimmed, silent, pixelated result is stored."
           type="file"
           accept="video/*,.mov,.mp4,.webm"
@@ -98,7 +100,7 @@ function VideoEditor({ file, url, children }: VideoEditorProps) {
 
   const { onSubmit, submission } = useForm(async (fields) => {
     if (regions.length === 0 && !confirmedAnonymous)
-      throw new Error("Mark the face, or say that none shows.");
+      throw new Error("Mark the face, or confirm that the video identifies nobody.");
     const edits = { start_s: fields("start"), end_s: fields("end") };
     const query = queryString({ ...edits, pixelate: JSON.stringify(regions) });
     await fetchFile(url + query, { method: "PUT", body: file });
@@ -107,7 +109,9 @@ function VideoEditor({ file, url, children }: VideoEditorProps) {
   return (
     <div class="with-sidebar">
       <section class="card" aria-label="Video">
-        {converting.isPending && <Loading>This browser cannot play it. Making a preview…</Loading>}
+        {converting.isPending && (
+          <Loading>This browser cannot play the file. Making a preview…</Loading>
+        )}
         <ErrorMessage of={converting} />
         {(converting.isIdle || converting.isSuccess) && (
           <VideoPlayer
@@ -128,7 +132,7 @@ function VideoEditor({ file, url, children }: VideoEditorProps) {
           <RegionFields regions={regions} onChange={setRegions} />
           {regions.length === 0 && (
             <Checkbox checked={confirmedAnonymous} onChange={setConfirmedAnonymous}>
-              Nothing in the picture tells who it is
+              Nothing in the video identifies the person
             </Checkbox>
           )}
           <ErrorMessage of={submission} />
@@ -159,7 +163,7 @@ function TimeField({ playback, ...field }: { label: string; name: string; playba
         disabled={!playback}
         onClick={() => setValue(playback?.timeS.value.toFixed(2) ?? "")}
       >
-        Take the position
+        Use this frame
       </button>
     </div>
   );

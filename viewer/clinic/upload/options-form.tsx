@@ -5,8 +5,8 @@ import { InputField, SelectField } from "../../ui/controls";
 export type DraftOptions = { [Name in keyof ReadOptions]?: NonNullable<ReadOptions[Name]> };
 
 const LABELS = {
-  time: "Clock",
-  time_unit: "Clock’s unit",
+  time: "Time column",
+  time_unit: "Time unit",
   rate: "Rate in Hz",
   accel: "Acceleration",
   accel_unit: "Acceleration’s unit",
@@ -91,7 +91,7 @@ export function OptionsForm({ columns, draft, onChange }: Props) {
       {choiceField("time_unit")}
       <InputField
         label={LABELS.rate}
-        placeholder="If there is no clock"
+        placeholder="If no time column"
         type="number"
         min={0.1}
         step="any"

@@ -15,7 +15,9 @@ export function SensorFields({ task }: { task: Pick<Task, "placements" | "option
     <>
       <Field
         label="Sensor worn on"
-        hint={mainPlacement === "forearm" ? "That includes the wrist." : undefined}
+        hint={
+          mainPlacement === "forearm" ? "Choose Forearm for a sensor on the wrist too." : undefined
+        }
       >
         {(control) => (
           <select
@@ -43,7 +45,7 @@ export function SensorFields({ task }: { task: Pick<Task, "placements" | "option
         <SensorFiles
           key={placement}
           label={`${capitalise(PLACEMENT_LABELS[placement])} file (optional)`}
-          hint="From a further sensor on the same clock."
+          hint="From an additional sensor whose timestamps use the same clock."
           placement={placement}
         />
       ))}

@@ -109,7 +109,7 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
         <Field
           label={
             task === DAILY_WEAR_TASK
-              ? "Begun at, unless it has just ended"
+              ? "Start time, unless wear just ended"
               : "Recorded at, if not just now"
           }
         >

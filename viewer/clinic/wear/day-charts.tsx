@@ -46,7 +46,7 @@ export function DayCharts({ code, wear, chosen }: Props) {
         <h2>
           {formatDay(day)}{" "}
           <span class="note">
-            {[side, limb].filter(Boolean).join(" ")} · a bar is 3 minutes: click one to replay it
+            {[side, limb].filter(Boolean).join(" ")} · each bar is 3 minutes; click one to replay it
           </span>
         </h2>
         {hasAnkle && (

@@ -9,8 +9,8 @@ import { formatTime, secondsAfterMidnight } from "./time";
 
 const TASK_SPACING_PX = 9;
 const LEGEND_ITEMS: [Shape, string][] = [
-  ["medication-on", "Said: medication on"],
-  ["medication-off", "Said: off"],
+  ["medication-on", "Reported: medication on"],
+  ["medication-off", "Reported: off"],
   ["bad-moment", "Bad moment"],
   ["unreported", "Task"],
   ["rating", "Motor total"],

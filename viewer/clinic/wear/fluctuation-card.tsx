@@ -28,7 +28,8 @@ export function FluctuationCard({ code, wear }: { code: string; wear: WearDay })
           <strong>{capitalise(examined.severity)}.</strong> The mean total is{" "}
           {Math.abs(examined.change)} points {examined.change < 0 ? "lower" : "higher"} when OFF
           than when ON.
-          {examined.severity === "inconclusive" && " Check whether they are swapped."}
+          {examined.severity === "inconclusive" &&
+            " Check whether the ON and OFF totals were swapped."}
         </p>
       ) : (
         <p class="muted">Enter an OFF total and an ON total for this day.</p>
@@ -43,7 +44,8 @@ export function FluctuationCard({ code, wear }: { code: string; wear: WearDay })
                 {formatTime(start_s)} to {formatTime(end_s)}: {severity}
                 <br />
                 <span class="note">
-                  Pairs of rounds, from minimal to severe change: {pairs.join(", ")}
+                  Pairs of 3-minute rounds with minimal, mild, moderate and severe change:{" "}
+                  {pairs.join(", ")}
                 </span>
               </p>
             ))}

@@ -36,8 +36,9 @@ export function RoundReplay({ worn, side }: { worn: WornRound; side: Side | null
       <p>{WEAR_METRICS.map((metric) => describeMetric(round, metric)).join(" · ")}</p>
       <MovementCard animation={animation} events={NO_EVENTS} side={side} autoplay />
       <p class="note">
-        The avatar sits whatever the patient did. How the sensors were strapped on is guessed from
-        the movement, so trust its size and rhythm more than its direction.
+        The avatar is always seated, whatever the patient’s posture was. The sensors’ orientation on
+        the body is estimated from the movement, so the movement’s size and rhythm are more reliable
+        than its direction.
       </p>
       <div class="row">
         <ConfirmButton
@@ -49,7 +50,8 @@ export function RoundReplay({ worn, side }: { worn: WornRound; side: Side | null
           send={() => unwrap(api.DELETE("/api/v1/recordings/{id}", idParams(id)))}
         >
           <p>
-            All that was stored with this moment goes, usually 15 minutes. This cannot be undone.
+            This deletes the whole stored part that contains this replay, usually 15 minutes of
+            wear. This cannot be undone.
           </p>
         </ConfirmButton>
       </div>

@@ -30,7 +30,7 @@ export function MotorTotalsCard({ code, wear: { day, totals } }: Props) {
   return (
     <Card title="Motor totals">
       <p class="muted">
-        Of part III. Those entered for times of wear are what a model learns from.
+        Totals of MDS-UPDRS part III. A model is trained on those taken while the sensors were worn.
       </p>
       <ul class="entries">
         {totals.map((total) => (
@@ -88,7 +88,9 @@ export function DosesCard({ code, wear: { day, doses_s } }: Props) {
   }
   return (
     <Card title="Doses">
-      <p class={knownTimes ? "tabular-nums" : "muted"}>{knownTimes || "No times are known."}</p>
+      <p class={knownTimes ? "tabular-nums" : "muted"}>
+        {knownTimes || "No dose times have been entered."}
+      </p>
       <div class="row">
         <ConfirmButton
           label="Set the times"

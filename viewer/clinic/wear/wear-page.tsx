@@ -110,7 +110,8 @@ function DayPicker({
       />
       {waiting > 0 && (
         <p class="note" role="status">
-          Still arriving or being measured, of any day: {pluralise(waiting, "part")} of 15 minutes.
+          Still arriving or being analysed, across all days: {pluralise(waiting, "part")} of 15
+          minutes.
         </p>
       )}
     </div>
@@ -126,8 +127,8 @@ function NoWear({ code }: { code: string }) {
   return (
     <div class="card">
       <Placeholder icon={Watch} title="No wear on this day" action={upload}>
-        It takes a gyroscope at the wrist, and if possible one at the ankle. An app can send it to
-        the address for pushes that comes with the patient’s link.
+        Daily wear needs a gyroscope at the wrist and, if possible, one at the ankle. An app can
+        send the data to the push URL that comes with the patient’s link.
       </Placeholder>
     </div>
   );

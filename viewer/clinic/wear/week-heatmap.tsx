@@ -49,7 +49,7 @@ export function WeekHeatmap({ code, wear: { day: last, week } }: { code: string;
         <h2>
           The week <span class="note">waking hours at the wrist, in {metric.unit}</span>
         </h2>
-        <SegmentedControl label="Figure" options={CHOICES} value={metric} onChange={setMetric} />
+        <SegmentedControl label="Measure" options={CHOICES} value={metric} onChange={setMetric} />
       </div>
       <div class="week">
         <table class="tabular-nums">
@@ -78,7 +78,7 @@ export function WeekHeatmap({ code, wear: { day: last, week } }: { code: string;
         </table>
       </div>
       {week.some(({ awake_s }) => awake_s < SHORT_WEAR_S) && (
-        <p class="note">* From under 15 minutes of wear.</p>
+        <p class="note">* Based on less than 15 minutes of wear.</p>
       )}
     </section>
   );

@@ -51,7 +51,7 @@ export function AvatarPreview({ load, label, grip }: Props) {
   }, [stage, load, grip, pose, container]);
 
   return (
-    <div class="figure" role="img" aria-label={label}>
+    <div class="avatar-preview" role="img" aria-label={label}>
       <div ref={container} aria-hidden="true" />
     </div>
   );
