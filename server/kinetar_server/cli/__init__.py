@@ -42,8 +42,8 @@ for command in (
     app.command()(with_reader(command))
 app.command()(agreement.agreement)
 app.command()(export.export)
-app.command()(learning.with_examples(learning.evaluate))
-app.command()(learning.with_examples(learning.train))
+app.command()(learning.with_training_options(learning.evaluate))
+app.command()(learning.with_training_options(learning.train))
 app.command()(learning.predict)
 app.command()(maintenance.backup)
 app.command()(maintenance.restore)
@@ -52,8 +52,8 @@ app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.patient, name="patient")
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
+def _show_version(requested: bool) -> None:
+    if requested:
         print(f"kinetar {__version__}")
         raise typer.Exit
 
@@ -69,6 +69,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line. An input or service error ends it with one line and exit status 1."""
     tune_garbage_collector()
     try:
         app(prog_name="kinetar")

@@ -1,4 +1,4 @@
-"""`kinetar user` and `kinetar patient`. They open the store, also beside a running server."""
+"""`kinetar user` and `kinetar patient`. They open the store directly, even while a server runs."""
 
 import secrets
 import sys
@@ -29,19 +29,23 @@ patient = typer.Typer(no_args_is_help=True, help="Manage patients.")
 @user.command("add")
 def add_user(
     name: Annotated[str, typer.Argument(help="The name to sign in with.")],
-    role: Annotated[Role, typer.Option(help="What the user may do.")],
+    role: Annotated[Role, typer.Option(help="The role, which decides what the user may do.")],
     data: Data = None,
     password_stdin: Annotated[
         bool, typer.Option("--password-stdin", help="Read the password from standard input.")
     ] = False,
 ) -> None:
-    """Make an account. A terminal is asked for the password; otherwise one is made and shown."""
+    """Create an account.
+
+    In a terminal, you are asked for the password. Otherwise, unless --password-stdin is given, one
+    is generated and shown once.
+    """
     from kinetar_server.accounts import passwords, users
 
     chosen = _ask_password(from_stdin=password_stdin)
     password = secrets.token_urlsafe(15) if chosen is None else chosen
     password_hash = passwords.hash_password(password)
-    with _store(data, Action.ADDED_USER, detail=f"{name} as {role}") as (session, _):
+    with _audited_transaction(data, Action.ADDED_USER, detail=f"{name} as {role}") as (session, _):
         users.add(session, name, role, password_hash)
     typer.echo(f"Added {name} as {role}.")
     if chosen is None:
@@ -54,10 +58,10 @@ def reset_user(
     data: Data = None,
     url: Url = None,
 ) -> None:
-    """End a user's password, sessions and API tokens, and show a link to choose a new password."""
+    """Revoke a user's password, sessions and API tokens, and show a link to set a new password."""
     from kinetar_server.accounts import users
 
-    with _store(data, Action.RESET_USER, url=url, detail=name) as (session, base_url):
+    with _audited_transaction(data, Action.RESET_USER, url=url, detail=name) as (session, base_url):
         invitation = users.reset(session, name, base_url)
     typer.echo(f"Sign in as {invitation.name} (works once): {invitation.link}")
 
@@ -70,15 +74,18 @@ def add_patient(
     as_json: Json = False,
     clinician: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="A clinician who may see them. May be repeated."),
+        typer.Option(metavar="NAME", help="A clinician who may see the patient. Repeatable."),
     ] = None,
 ) -> None:
     """Add a patient, and show their link once."""
     from kinetar_server.patients import queries as patients
 
-    with _store(data, Action.ADDED_PATIENT, url=url, code=code) as (session, base_url):
+    with _audited_transaction(data, Action.ADDED_PATIENT, url=url, code=code) as (
+        session,
+        base_url,
+    ):
         issued = patients.enrol(session, code, base_url, clinician or ())
-    _show(issued, as_json=as_json)
+    _print_links(issued, as_json=as_json)
 
 
 @patient.command("link")
@@ -87,24 +94,24 @@ def replace_link(code: Code, data: Data = None, url: Url = None, as_json: Json =
     from kinetar_server.patients import links
     from kinetar_server.patients import queries as patients
 
-    with _store(data, Action.ISSUED_LINK, url=url, code=code) as (session, base_url):
+    with _audited_transaction(data, Action.ISSUED_LINK, url=url, code=code) as (session, base_url):
         issued = links.replace(session, patients.require(session, code), base_url)
-    _show(issued, as_json=as_json)
+    _print_links(issued, as_json=as_json)
 
 
 @patient.command("revoke")
 def revoke_link(code: Code, data: Data = None) -> None:
-    """Stop a patient's link and push URL from working. Their recordings stay."""
+    """Revoke a patient's link and push URL. Their recordings are kept."""
     from kinetar_server.patients import links
     from kinetar_server.patients import queries as patients
 
-    with _store(data, Action.REVOKED_LINK, code=code) as (session, _):
+    with _audited_transaction(data, Action.REVOKED_LINK, code=code) as (session, _):
         links.revoke(session, patients.require(session, code))
     typer.echo(f"The link of {code} works no longer.")
 
 
 @contextmanager
-def _store(
+def _audited_transaction(
     data: Path | None,
     action: Action,
     *,
@@ -112,7 +119,7 @@ def _store(
     code: str | None = None,
     detail: str | None = None,
 ) -> Iterator[tuple["Session", str]]:
-    """A transaction that ends with its audit entry, and the address for links."""
+    """Yield a transaction and the base URL for links, and audit `action` in that transaction."""
     from kinetar_server.app.store import open_store, store_exists
     from kinetar_server.audit import queries as audit
     from kinetar_server.core.network import addresses
@@ -130,7 +137,7 @@ def _store(
         typer.echo(f"There was no store in {settings.data}, so one was made.", err=True)
 
 
-def _show(links: "PatientLinks", *, as_json: bool) -> None:
+def _print_links(links: "PatientLinks", *, as_json: bool) -> None:
     if as_json:
         typer.echo(links.model_dump_json())
         return
@@ -139,6 +146,7 @@ def _show(links: "PatientLinks", *, as_json: bool) -> None:
 
 
 def _ask_password(*, from_stdin: bool) -> str | None:
+    """Return the password from standard input or a prompt, or None if there is no terminal."""
     if from_stdin:
         try:
             return sys.stdin.buffer.readline().decode().rstrip("\r\n")

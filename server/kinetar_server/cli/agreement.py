@@ -1,4 +1,4 @@
-"""`kinetar agreement`."""
+"""`kinetar agreement`, which computes agreement statistics from a table of ratings."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,8 @@ def agreement(
         Path,
         typer.Argument(
             metavar="RATINGS",
-            help="CSV or a workbook: recording,rater,medium,score, or a column for each rater.",
+            help="A CSV file or workbook, with the columns recording,rater,medium,score "
+            "or with one column for each rater.",
         ),
     ],
     report: Annotated[
@@ -29,7 +30,7 @@ def agreement(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Say how well raters, media and the machine agree."""
+    """Report the agreement between raters, between avatar and video, and with the machine."""
     from kinetar.agreement.analysis import analyse
     from kinetar.agreement.reading import read_ratings
     from kinetar.agreement.report import document
@@ -38,68 +39,83 @@ def agreement(
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise typer.BadParameter("The name must end in .html.", param_hint="--report")
     try:
-        found = analyse(read_ratings(table))
+        result = analyse(read_ratings(table))
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
     if report:
-        write_file(report, [document(found, f"Agreement in {table.name}").encode()])
+        write_file(report, [document(result, f"Agreement in {table.name}").encode()])
     if as_json:
-        print(json.dumps(asdict(found), allow_nan=False))
+        print(json.dumps(asdict(result), allow_nan=False))
         return
-    for title, headings, rows in _tables(found):
+    for title, headings, rows in _tables(result):
         print_table(title, headings, rows)
-    print_notes(found.notes)
+    print_notes(result.notes)
 
 
-def _tables(found: "Agreement") -> Iterable[tuple[str, Sequence[str], list[list[object]]]]:
-    from kinetar.agreement import formatting as say
+def _tables(result: "Agreement") -> Iterable[tuple[str, Sequence[str], list[list[object]]]]:
+    """Yield the title, headings and rows of each table to print."""
+    from kinetar.agreement import formatting
 
     yield (
-        f"Means over pairs, with 95 % intervals. Recordings: {found.recordings}",
-        ["Comparison", "Pairs", *say.METRIC_LABELS.values()],
+        f"Means over pairs, with 95 % intervals. Recordings: {result.recordings}",
+        ["Comparison", "Pairs", *formatting.METRIC_LABELS.values()],
         [
-            [say.comparison(each), each.pairs, *map(say.estimate, each.figures.values())]
-            for each in found.comparisons
+            [
+                formatting.comparison(each),
+                each.pairs,
+                *map(formatting.estimate, each.figures.values()),
+            ]
+            for each in result.comparisons
         ],
     )
     yield (
         "Pairs",
-        ["A", "B", "n", *say.METRIC_LABELS.values()],
+        ["A", "B", "n", *formatting.METRIC_LABELS.values()],
         [
             [
                 pair.a,
                 pair.b,
                 pair.n,
-                *(say.number(getattr(pair, name)) for name in say.METRIC_LABELS),
+                *(formatting.number(getattr(pair, name)) for name in formatting.METRIC_LABELS),
             ]
-            for pair in found.pairs
+            for pair in result.pairs
         ],
     )
     yield (
         "Bias of the avatar",
-        ["Group", "n", "Avatar", "Video", "Avatar less video"],
+        ["Group", "n", "Avatar", "Video", "Avatar minus video"],
         [
             [
                 *(each.group or "All recordings", each.n),
-                *map(say.number, (each.mean_avatar, each.mean_video)),
-                say.estimate(each.avatar_minus_video, signed=True),
+                *map(formatting.number, (each.mean_avatar, each.mean_video)),
+                formatting.estimate(each.avatar_minus_video, signed=True),
             ]
-            for each in found.bias
+            for each in result.bias
         ],
     )
     yield (
         "Intraclass correlation",
         ["Medium", "n", "ICC(2,1)", "ICC(2,k)", "ICC(3,1)"],
         [
-            [each.medium, each.n, *map(say.estimate, (each.icc_2_1, each.icc_2_k, each.icc_3_1))]
-            for each in found.icc
+            [
+                each.medium,
+                each.n,
+                *map(formatting.estimate, (each.icc_2_1, each.icc_2_k, each.icc_3_1)),
+            ]
+            for each in result.icc
         ],
     )
     yield (
         "Rank tests",
-        ["Between", "In", "Test", "n", "p"],
+        ["Between", "Within", "Test", "n", "p"],
         [
-            [each.between, each.within, say.METHODS[each.method], each.n, say.p_value(each.p)]
-            for each in found.tests
+            [
+                each.between,
+                each.within,
+                formatting.METHODS[each.method],
+                each.n,
+                formatting.p_value(each.p),
+            ]
+            for each in result.tests
         ],
     )

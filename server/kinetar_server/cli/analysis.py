@@ -1,4 +1,4 @@
-"""The commands that work on files alone: `analyze`, `orient` and `animate`."""
+"""`kinetar analyze`, `orient` and `animate`, which work on files and need no server."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -19,7 +19,8 @@ class _Filter(StrEnum):
     MADGWICK = "madgwick"
 
 
-def known_task(name: str) -> str:
+def _parse_task(name: str) -> str:
+    """Return the catalogue's name for the task `name`, or raise a usage error."""
     from kinetar.tasks import find_task
 
     try:
@@ -28,7 +29,7 @@ def known_task(name: str) -> str:
         raise typer.BadParameter(str(error)) from None
 
 
-def _side(name: str | None) -> str | None:
+def _parse_side(name: str | None) -> str | None:
     try:
         return None if name is None else kinetar.Side(name)
     except kinetar.InputError as error:
@@ -41,26 +42,33 @@ TaskName = Annotated[
     typer.Option(
         "--task",
         metavar="TASK",
-        callback=known_task,
+        callback=_parse_task,
         help="Such as pronation-supination, finger-tapping or rest-tremor.",
     ),
 ]
 SideName = Annotated[
     str | None,
-    typer.Option("--side", metavar="left|right", callback=_side, help="Detected if left out."),
+    typer.Option(
+        "--side",
+        metavar="left|right",
+        callback=_parse_side,
+        help="The side of the body. Detected if left out.",
+    ),
 ]
 PlacementName = Annotated[
     str | None,
     typer.Option(
         "--placement",
         metavar="PLACEMENT",
-        help="Where FILE's sensor was, if not the task's usual place.",
+        help="Where FILE's sensor was worn, if not in the task's usual place.",
     ),
 ]
-MoreSensors = Annotated[
+ExtraSensors = Annotated[
     list[str] | None,
     typer.Option(
-        "--sensor", metavar="PLACEMENT=FILE", help="A further sensor, such as upperarm or thumb."
+        "--sensor",
+        metavar="PLACEMENT=FILE",
+        help="An additional sensor, on a placement such as upperarm or thumb.",
     ),
 ]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
@@ -68,11 +76,13 @@ Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.
 
 def analyze(
     reader: Reader,
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One recording each.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="The recordings, one for each FILE.")
+    ],
     task: TaskName,
     side: SideName = None,
     placement: PlacementName = None,
-    sensor: MoreSensors = None,
+    sensor: ExtraSensors = None,
     rules: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file of the site's own thresholds.")
     ] = None,
@@ -110,14 +120,19 @@ def orient(
     file: File,
     output: Output,
     filter: Annotated[_Filter, typer.Option(help="The orientation filter.")] = _Filter.VQF,
-    causal: Annotated[bool, typer.Option("--causal", help="Use no later sample, as live.")] = False,
+    causal: Annotated[
+        bool, typer.Option("--causal", help="Use only past samples, as a live stream does.")
+    ] = False,
 ) -> None:
-    """Write a sensor's orientation as CSV: t,qw,qx,qy,qz, from the sensor to East-North-Up."""
+    """Write a sensor's orientation as CSV.
+
+    The columns are t,qw,qx,qy,qz. Each quaternion rotates from the sensor's axes to East-North-Up.
+    """
     from kinetar.exports import write_orientation
     from kinetar.signals.quality import caveat_notices
 
-    reader.keep_inputs(output, [file])
-    samples = reader.one(file)
+    reader.refuse_overwrite(output, [file])
+    samples = reader.read_one(file)
     rotations = kinetar.orient(samples, filter=filter.value, causal=causal)
     write_orientation(samples.time_s, rotations, output)
     print_warnings(caveat_notices(samples))
@@ -130,10 +145,10 @@ def animate(
     output: Output,
     side: SideName = None,
     placement: PlacementName = None,
-    sensor: MoreSensors = None,
+    sensor: ExtraSensors = None,
 ) -> None:
-    """Write the avatar making a recording's movement, as OUT.glb, OUT.bvh or OUT.mp4."""
-    reader.keep_inputs(output, [*_files_by_placement(file, task, placement, sensor).values()])
+    """Replay a recording on the avatar, and write it as OUT.glb, OUT.bvh or OUT.mp4."""
+    reader.refuse_overwrite(output, [*_files_by_placement(file, task, placement, sensor).values()])
     recording = read_recording(reader, file, task, placement, sensor)
     kinetar.write_animation(kinetar.animate(recording, task, side=side), output)
     print_warnings(kinetar.assess(recording, task, side=side).warnings)
@@ -142,10 +157,25 @@ def animate(
 def read_recording(
     reader: Reader, file: str, task: str, placement: str | None, sensors: list[str] | None
 ) -> "Recording":
-    """FILE with the options `--placement` and `--sensor`."""
-    (lead, _), *others = _files_by_placement(file, task, placement, sensors).items()
+    """Read a recording from a command's FILE and its `--sensor` options.
+
+    Args:
+        reader: The options for reading files.
+        file: The main sensor's file.
+        task: The task, whose usual placement is the default for `placement`.
+        placement: Where the main sensor was worn.
+        sensors: Additional sensors, each as PLACEMENT=FILE.
+
+    Raises:
+        InputError: If a file cannot be read.
+        typer.BadParameter: If a placement is malformed, unknown or given twice.
+    """
+    (main_placement, _), *others = _files_by_placement(file, task, placement, sensors).items()
     return kinetar.Recording(
-        {lead: reader.one(file), **{place: reader.further(path) for place, path in others}}
+        {
+            main_placement: reader.read_one(file),
+            **{place: reader.read_additional(path) for place, path in others},
+        }
     )
 
 

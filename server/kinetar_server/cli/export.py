@@ -1,4 +1,4 @@
-"""`kinetar export`. It opens the store, also beside a running server."""
+"""`kinetar export`. It opens the store directly, even while a server runs."""
 
 import shutil
 from collections.abc import AsyncIterator
@@ -11,7 +11,7 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server.audit.enums import Action, Channel
-from kinetar_server.cli.options import Data, OnePatient, OneRecording, OneTask
+from kinetar_server.cli.options import Data, PatientFilter, RecordingFilter, TaskFilter
 from kinetar_server.exports.enums import ExportFormat
 
 if TYPE_CHECKING:
@@ -26,11 +26,12 @@ def export(
         ExportFormat, typer.Option(help="Tables, Motion-BIDS, FHIR R4, or each recording's replay.")
     ] = ExportFormat.CSV,
     study: Annotated[
-        UUID | None, typer.Option(metavar="ID", help="One study, by the id in its address.")
+        UUID | None,
+        typer.Option(metavar="ID", help="Only this study, by the id in its page's URL."),
     ] = None,
-    patient: OnePatient = None,
-    task: OneTask = None,
-    recording: OneRecording = None,
+    patient: PatientFilter = None,
+    task: TaskFilter = None,
+    recording: RecordingFilter = None,
     data: Data = None,
 ) -> None:
     """Export the recordings of patients who consent to research, under pseudonyms."""
@@ -49,16 +50,16 @@ def export(
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
     with closing(open_existing(settings)) as database:
-        known = database.write_blocking(patients.require, patient) if patient else None
+        patient_row = database.write_blocking(patients.require, patient) if patient else None
         query = ExportQuery(
             format=format,
             study=study,
-            patient=known.code if known else None,
+            patient=patient_row.code if patient_row else None,
             task=task and task[:64],
             recording=recording,
         )
         entry = audit.NewEntry(Action.EXPORTED_RESEARCH_DATA, Channel.COMMAND_LINE)
-        entry.patient_id, entry.recording = known.id if known else None, recording
+        entry.patient_id, entry.recording = patient_row.id if patient_row else None, recording
         entry.detail = research.describe_query(query)
         database.write_blocking(audit.add, entry)
 
@@ -75,32 +76,36 @@ def export(
 
 
 async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
-    """Under another name until it is whole, so that a part never passes for the export."""
+    """Write `files` to the folder or zip `output`, and return their names.
+
+    They are written under a temporary name first, so that a partial export is never mistaken for a
+    complete one.
+    """
     from kinetar_server.core.archive import stream_zip
 
     names: list[str] = []
 
-    async def noted() -> AsyncIterator["File"]:
+    async def files_noting_names() -> AsyncIterator["File"]:
         async for name, content in files:
             names.append(name)
             yield name, content
 
-    unfinished = output.absolute().with_name(f".kinetar-export-{uuid4().hex}")
-    file = unfinished / "zip"
+    temporary = output.absolute().with_name(f".kinetar-export-{uuid4().hex}")
+    zip_path = temporary / "zip"
     try:
-        unfinished.mkdir(mode=0o700)
+        temporary.mkdir(mode=0o700)
         if output.suffix.lower() == ".zip":
-            with file.open("wb") as archive:
-                async for chunk in stream_zip(noted()):
+            with zip_path.open("wb") as archive:
+                async for chunk in stream_zip(files_noting_names()):
                     archive.write(chunk)
-            file.replace(output)
+            zip_path.replace(output)
         else:
-            async for name, content in noted():
-                (unfinished / name).parent.mkdir(parents=True, exist_ok=True)
-                (unfinished / name).write_bytes(content)
-            unfinished.replace(output)
+            async for name, content in files_noting_names():
+                (temporary / name).parent.mkdir(parents=True, exist_ok=True)
+                (temporary / name).write_bytes(content)
+            temporary.replace(output)
     except OSError as error:
         raise InputError(f"{output}: {error.strerror}: give a path that can be written.") from None
     finally:
-        shutil.rmtree(unfinished, ignore_errors=True)
+        shutil.rmtree(temporary, ignore_errors=True)
     return names

@@ -1,4 +1,4 @@
-"""The commands that only read: `inspect` and `convert`."""
+"""`kinetar inspect` and `convert`, which read sensor files without analysing them."""
 
 from typing import Annotated
 
@@ -12,7 +12,9 @@ from kinetar_server.cli.reading import Reader
 
 def inspect(
     reader: Reader,
-    files: Annotated[list[str], typer.Argument(metavar="PATH...", help="One recording each.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="The recordings, one for each PATH.")
+    ],
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object per path.")
     ] = False,
@@ -24,7 +26,7 @@ def inspect(
     failed = False
     for file in files:
         try:
-            print_summary(file, summarise(reader.every(file)), as_json=as_json)
+            print_summary(file, summarise(reader.read_all(file)), as_json=as_json)
         except kinetar.InputError as error:
             print_failure(file, error, as_json=as_json)
             failed = True
@@ -33,11 +35,14 @@ def inspect(
 
 
 def convert(reader: Reader, file: File, output: Output) -> None:
-    """Write one sensor in the plain format, as OUT.csv or OUT.csv.gz, and nothing else of FILE."""
+    """Convert one sensor of FILE to the plain format, as OUT.csv or OUT.csv.gz.
+
+    Nothing else in FILE is copied.
+    """
     from kinetar.exports import write_plain
     from kinetar.signals.quality import caveat_notices
 
-    reader.keep_inputs(output, [file])
-    sensor = reader.one(file)
+    reader.refuse_overwrite(output, [file])
+    sensor = reader.read_one(file)
     write_plain(sensor, output)
     print_warnings(caveat_notices(sensor))

@@ -10,10 +10,15 @@ import typer
 import kinetar
 from kinetar.learning.core.settings import Method, Settings
 from kinetar_server.cli import wear
-from kinetar_server.cli.examples import Source, describe_destination, keep_in_store, settings_of
 from kinetar_server.cli.option_groups import Command, with_option_group
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
+from kinetar_server.cli.training_options import (
+    Source,
+    add_to_registry,
+    build_settings,
+    describe_destination,
+)
 from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
@@ -30,8 +35,11 @@ class _ModelCommands(NamedTuple):
 _OTHER_MODELS = {DAILY_WEAR: _ModelCommands(wear.evaluate_model, wear.train_model)}
 
 
-def with_examples(command: Command) -> Command:
-    return with_option_group(with_option_group(command, "source", Source), "settings", settings_of)
+def with_training_options(command: Command) -> Command:
+    """Replace the parameters `source` and `settings` of `command` by the options that make them."""
+    return with_option_group(
+        with_option_group(command, "source", Source), "settings", build_settings
+    )
 
 
 def evaluate(
@@ -40,12 +48,14 @@ def evaluate(
     compare: Annotated[
         bool,
         typer.Option(
-            "--compare", help="All ways of fine-tuning, with CKA.", rich_help_panel="xceptiontime"
+            "--compare",
+            help="Compare all ways of fine-tuning, also by centred kernel alignment (CKA).",
+            rich_help_panel="xceptiontime",
         ),
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Validate a method on subjects that it has not seen."""
+    """Cross-validate a learning method, testing it only on subjects left out of its training."""
     from kinetar.learning import evaluation
 
     if source.task in _OTHER_MODELS:
@@ -53,10 +63,10 @@ def evaluate(
     if compare and settings.method is not Method.XCEPTIONTIME:
         raise typer.BadParameter("It goes with --method xceptiontime.", param_hint="--compare")
     if compare:
-        return _compare(source, settings, as_json=as_json)
+        return _compare_fine_tuning(source, settings, as_json=as_json)
     with progress_bar() as progress:
-        found = evaluation.evaluate(source.read(settings.method, progress)[0], settings, progress)
-    return print_json(asdict(found)) if as_json else _print_evaluation(found, found.method)
+        result = evaluation.evaluate(source.read(settings.method, progress)[0], settings, progress)
+    return print_json(asdict(result)) if as_json else _print_evaluation(result, result.method)
 
 
 def train(
@@ -64,17 +74,22 @@ def train(
     settings: Settings,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="The model file. Without it, --data keeps the model."),
+        typer.Option(
+            "--output",
+            "-o",
+            help="The model file to write. Without it, the model is stored in --data.",
+        ),
     ] = None,
     relabel: Annotated[
         Path | None,
         typer.Option(
-            metavar="MODEL", help="Give a latent-knn model these labels, without training."
+            metavar="MODEL",
+            help="Reuse this latent-knn model with the new labels, without training.",
         ),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Validate a method, fit it to all examples, and keep the model with its card."""
+    """Validate a learning method, fit it to all examples, and save the model with its card."""
     from kinetar.exports import write_file
     from kinetar.learning import scorer
 
@@ -87,20 +102,20 @@ def train(
     base = kinetar.Scorer.load(relabel) if relabel else None
     with progress_bar() as progress:
         examples, patients = source.read(settings.method, progress)
-        made = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
+        trained = base.relabelled(examples) if base else scorer.train(examples, settings, progress)
     if output:
-        write_file(output, [made.pack()])
+        write_file(output, [trained.pack()])
     elif source.data:
         from kinetar_server.scorers.model_kinds import PackedModel
 
-        keep_in_store(source.data, PackedModel.of(made), patients)
+        add_to_registry(source.data, PackedModel.of(trained), patients)
     if as_json:
-        return print_json(asdict(made.card))
-    _print_evaluation(made.card.evaluation, made.card.name)
+        return print_json(asdict(trained.card))
+    _print_evaluation(trained.card.evaluation, trained.card.name)
     print_table(
-        "What it has learnt", [made.card.method], [[line] for line in made.card.description]
+        "What it has learnt", [trained.card.method], [[line] for line in trained.card.description]
     )
-    return print_notes([made.card.validation, describe_destination(made.card.name, output)])
+    return print_notes([trained.card.validation, describe_destination(trained.card.name, output)])
 
 
 def predict(
@@ -111,16 +126,20 @@ def predict(
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per row.")] = False,
 ) -> None:
-    """Apply a model to a recording, a table's rows or a folder's recordings, without labels."""
+    """Apply a model to a recording, a table's rows or a folder's recordings.
+
+    No labels are needed.
+    """
     from kinetar.learning.reading import recording_as_examples
 
     scorer = kinetar.Scorer.load(model)
     card = scorer.card
     with progress_bar() as progress:
-        found = recording_as_examples(examples, card.task, with_windows=card.method.needs_samples)
-        found = found or Source(examples, task=card.task).read(card.method, progress)[0]
+        inputs = recording_as_examples(examples, card.task, with_windows=card.method.needs_samples)
+        inputs = inputs or Source(examples, task=card.task).read(card.method, progress)[0]
     rows = [
-        scorer.score_example(item) for item in (found.by_visit() if card.of_visits else found).items
+        scorer.score_example(item)
+        for item in (inputs.by_visit() if card.of_visits else inputs).items
     ]
     if as_json:
         for row in rows:
@@ -143,24 +162,29 @@ def predict(
     print_notes([card.validation])
 
 
-def _compare(source: Source, settings: Settings, *, as_json: bool) -> None:
+def _compare_fine_tuning(source: Source, settings: Settings, *, as_json: bool) -> None:
     with progress_bar() as progress:
         examples = source.read(settings.method, progress)[0]
         from kinetar.learning.comparison import compare_schemes
 
-        found = compare_schemes(examples, settings, progress)
+        comparison = compare_schemes(examples, settings, progress)
     if as_json:
-        return print_json(asdict(found))
-    for scheme, evaluation in found.schemes.items():
+        return print_json(asdict(comparison))
+    for scheme, evaluation in comparison.schemes.items():
         _print_evaluation(evaluation, f"Fine-tuning {scheme}")
     rows = [
-        [*each.schemes, f"{each.first_module:.2f}", f"{each.last_module:.2f}"] for each in found.cka
+        [*each.schemes, f"{each.first_module:.2f}", f"{each.last_module:.2f}"]
+        for each in comparison.cka
     ]
-    return print_table("CKA", ["One", "Other", "First module", "Last module"], rows)
+    return print_table(
+        "Similarity of representations (CKA)",
+        ["Scheme A", "Scheme B", "First module", "Last module"],
+        rows,
+    )
 
 
-def _print_evaluation(found: "Evaluation", name: str) -> None:
-    from kinetar.agreement import formatting as say
+def _print_evaluation(evaluation: "Evaluation", name: str) -> None:
+    from kinetar.agreement import formatting
     from kinetar.agreement.bootstrap import Estimate
     from kinetar.modelling.metrics import Figures
 
@@ -171,33 +195,40 @@ def _print_evaluation(found: "Evaluation", name: str) -> None:
         "kappa_quadratic": "Quadratic κ",
     }
 
-    def table(title: str, rows: dict[str, Figures | None]) -> None:
+    def print_figures(title: str, rows: dict[str, Figures | None]) -> None:
         cells = [
             [
-                who,
-                own.n,
-                *(say.estimate(Estimate(getattr(own, key), own.intervals[key])) for key in columns),
+                label,
+                figures.n,
+                *(
+                    formatting.estimate(Estimate(getattr(figures, key), figures.intervals[key]))
+                    for key in columns
+                ),
             ]
-            for who, own in rows.items()
-            if own
+            for label, figures in rows.items()
+            if figures
         ]
         print_table(title, ["", "n", *columns.values()], cells)
 
-    title = f"Against the labels of {found.subjects} unseen subjects, with 95 % intervals"
-    table(title, {name: found, "Majority guess": found.majority, "Rules": found.rules})
-    if found.raters:
-        people, model = found.raters.rater_against_rater, found.raters.model_against_rater
-        table("Against a single rater, in whole scores", {name: model, "Another rater": people})
+    title = f"Against the labels of {evaluation.subjects} unseen subjects, with 95 % intervals"
+    print_figures(
+        title, {name: evaluation, "Majority guess": evaluation.majority, "Rules": evaluation.rules}
+    )
+    if evaluation.raters:
+        people, model = evaluation.raters.rater_against_rater, evaluation.raters.model_against_rater
+        print_figures(
+            "Against a single rater, in whole scores", {name: model, "Another rater": people}
+        )
     classes = [
         [
-            found.groups[each.label] if found.groups else each.label,
-            *(each.n, say.estimate(each.precision), say.estimate(each.recall)),
+            evaluation.groups[each.label] if evaluation.groups else each.label,
+            *(each.n, formatting.estimate(each.precision), formatting.estimate(each.recall)),
         ]
-        for each in found.per_class
+        for each in evaluation.per_class
     ]
     print_table("By class", ["Label", "n", "Precision", "Recall"], classes)
-    others = ({"AUC": found.roc.auc} if found.roc else {}) | found.probes
-    rows = [[key.replace("_", " "), say.estimate(each)] for key, each in others.items()]
+    others = ({"AUC": evaluation.roc.auc} if evaluation.roc else {}) | evaluation.probes
+    rows = [[key.replace("_", " "), formatting.estimate(each)] for key, each in others.items()]
     print_table("Further figures", ["", "Value"], rows)
-    chosen = [f"The folds chose {', '.join(found.chosen)}."] * (name == Method.AUTO)
-    print_notes([*found.doubts, *chosen, *found.notes])
+    chosen = [f"The folds chose {', '.join(evaluation.chosen)}."] * (name == Method.AUTO)
+    print_notes([*evaluation.doubts, *chosen, *evaluation.notes])

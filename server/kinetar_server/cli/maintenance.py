@@ -10,7 +10,7 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server.audit.enums import Action, Channel
-from kinetar_server.cli.options import Data, OnePatient, OneRecording, OneTask, Rules
+from kinetar_server.cli.options import Data, PatientFilter, RecordingFilter, Rules, TaskFilter
 from kinetar_server.recordings.enums import RecordingState
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def backup(
     output: Annotated[Path, typer.Option("--output", "-o", help="A new file, such as monday.zip.")],
     data: Data = None,
 ) -> None:
-    """Copy the whole store and its videos into one file, also while the server runs."""
+    """Copy the whole store and its videos into one file. The server may keep running."""
     import asyncio
 
     from kinetar_server.app.store import open_existing
@@ -35,14 +35,14 @@ def backup(
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
     with closing(open_existing(settings)) as database:
-        contents = asyncio.run(save(database, open_video_files(settings), output))
-        _report(f"Saved to {output}", contents)
-        # Afterwards, so that a store on a full disk can still be saved.
+        manifest = asyncio.run(save(database, open_video_files(settings), output))
+        _print_manifest(f"Saved to {output}", manifest)
+        # The audit entry is written last, so that a store on a full disk can still be backed up.
         database.write_blocking(audit.add, audit.NewEntry(Action.BACKED_UP, Channel.COMMAND_LINE))
 
 
 def restore(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="What `kinetar backup` made.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `kinetar backup`.")],
     data: Data = None,
 ) -> None:
     """Fill a new data directory, or an empty PostgreSQL database, from a backup."""
@@ -51,23 +51,25 @@ def restore(
     from kinetar_server.backups import restoring
     from kinetar_server.core.settings import load_settings
 
-    contents = asyncio.run(restoring.restore(file, load_settings(data=data)))
-    _report(f"Restored as of {contents.made_at:%Y-%m-%d %H:%M} UTC", contents)
+    manifest = asyncio.run(restoring.restore(file, load_settings(data=data)))
+    _print_manifest(f"Restored as of {manifest.made_at:%Y-%m-%d %H:%M} UTC", manifest)
     typer.echo("Erasures, revocations and withdrawals of consent since then must be made again.")
 
 
-def _report(done: str, contents: "Manifest") -> None:
-    counts = f"patients {contents.patients:,}, recordings {contents.recordings:,}"
-    typer.echo(f"{done}: {counts}, videos {len(contents.videos):,}.")
-    if missing := len(contents.missing_videos):
+def _print_manifest(heading: str, manifest: "Manifest") -> None:
+    counts = f"patients {manifest.patients:,}, recordings {manifest.recordings:,}"
+    typer.echo(f"{heading}: {counts}, videos {len(manifest.videos):,}.")
+    if missing := len(manifest.missing_videos):
         typer.echo(f"Videos that the backup did not find: {missing}. See KINETAR_VIDEOS.", err=True)
 
 
 def reanalyze(
-    patient: OnePatient = None,
-    task: OneTask = None,
-    recording: OneRecording = None,
-    failed: Annotated[bool, typer.Option("--failed", help="Only parked recordings.")] = False,
+    patient: PatientFilter = None,
+    task: TaskFilter = None,
+    recording: RecordingFilter = None,
+    failed: Annotated[
+        bool, typer.Option("--failed", help="Only recordings whose analysis failed.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")
     ] = False,
@@ -77,7 +79,7 @@ def reanalyze(
         bool, typer.Option("--json", help="Print one JSON object per recording.")
     ] = False,
 ) -> None:
-    """Recompute stored recordings with today's methods, rules and scorers. Ratings stay."""
+    """Recompute stored recordings with the current methods, rules and scorers. Ratings are kept."""
     import asyncio
 
     from sqlmodel import col
@@ -108,23 +110,25 @@ def reanalyze(
             )
             async for each in recompute(database, runner, ids, keep=not dry_run):
                 done.append(each)
-                _show(each, as_json=as_json)
+                _print_recomputed(each, as_json=as_json)
         return done
 
     with closing(open_existing(settings)) as database:
-        known = None if patient is None else database.read_blocking(patients.require, patient).id
-        wanted = {
-            col(RecordingRow.patient_id): known,
+        patient_id = (
+            None if patient is None else database.read_blocking(patients.require, patient).id
+        )
+        filters = {
+            col(RecordingRow.patient_id): patient_id,
             col(RecordingRow.task): task,
             col(RecordingRow.uuid): recording,
             col(RecordingRow.state): RecordingState.FAILED if failed else None,
         }
-        conditions = [column == value for column, value in wanted.items() if value is not None]
+        conditions = [column == value for column, value in filters.items() if value is not None]
         ids = database.read_blocking(jobs.finished_ids, *conditions)
         if recording and not ids:
             raise InputError(f"No finished recording {recording} matches: check the id.")
         if ids and not dry_run:
-            entry = audit.NewEntry(Action.REANALYSED, Channel.COMMAND_LINE, patient_id=known)
+            entry = audit.NewEntry(Action.REANALYSED, Channel.COMMAND_LINE, patient_id=patient_id)
             entry.recording, entry.detail = recording, f"Recordings: {len(ids)}"
             database.write_blocking(audit.add, entry)
         done = asyncio.run(run())
@@ -137,11 +141,13 @@ def reanalyze(
         raise InputError(f"Failed, and left as they were: {failures}.")
 
 
-def _show(each: "Recomputed", *, as_json: bool) -> None:
+def _print_recomputed(result: "Recomputed", *, as_json: bool) -> None:
     if as_json:
-        typer.echo(json.dumps(asdict(each), default=str))
-    elif each.error:
-        typer.echo(f"{each.recording} {each.task}: {each.error}")
-    elif each.score != each.score_before:
-        before, after = ("no score" if n is None else n for n in (each.score_before, each.score))
-        typer.echo(f"{each.recording} {each.task}: {before} -> {after}")
+        typer.echo(json.dumps(asdict(result), default=str))
+    elif result.error:
+        typer.echo(f"{result.recording} {result.task}: {result.error}")
+    elif result.score != result.score_before:
+        before, after = (
+            "no score" if n is None else n for n in (result.score_before, result.score)
+        )
+        typer.echo(f"{result.recording} {result.task}: {before} -> {after}")

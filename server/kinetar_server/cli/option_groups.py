@@ -1,4 +1,4 @@
-"""Options that several commands share, handed to each as one object."""
+"""Groups of options that several commands share, and receive as one object."""
 
 import functools
 import inspect
@@ -12,20 +12,29 @@ def with_option_group(
     command: Command,
     name: str,
     build: Callable[..., object],
-    shown: Sequence[inspect.Parameter] = (),
+    parameters: Sequence[inspect.Parameter] = (),
 ) -> Command:
-    """Puts the parameters of `build`, or those `shown`, in place of the command's one `name`."""
-    added = shown or [
+    """Return `command` with one of its parameters replaced by a group of options.
+
+    Args:
+        command: The command's function.
+        name: The parameter that receives the group as one object.
+        build: Makes that object from the options' values, which it takes as keyword arguments.
+        parameters: The options, as Typer should see them. By default, the parameters of `build`.
+    """
+    added = parameters or [
         each.replace(kind=each.KEYWORD_ONLY)
         for each in inspect.signature(build).parameters.values()
     ]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        bundle = build(**{each.name: arguments.pop(each.name) for each in added})
-        command(**arguments, **{name: bundle})
+        group = build(**{each.name: arguments.pop(each.name) for each in added})
+        command(**arguments, **{name: group})
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != name]
-    run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in [*own, *added]}
+    remaining = [
+        each for each in inspect.signature(command).parameters.values() if each.name != name
+    ]
+    run.__signature__ = inspect.Signature([*remaining, *added])  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in [*remaining, *added]}
     return run

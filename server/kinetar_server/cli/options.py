@@ -1,4 +1,7 @@
-"""Options that the server's commands share. One left out falls back on its setting."""
+"""Options that several commands share.
+
+An option that has a `KINETAR_*` setting falls back on that setting when it is left out.
+"""
 
 from pathlib import Path
 from typing import Annotated
@@ -12,11 +15,17 @@ Data = Annotated[
 ]
 Port = Annotated[
     int | None,
-    typer.Option("--port", min=0, max=65535, help="0 takes any free port.", show_default="8000"),
+    typer.Option(
+        "--port",
+        min=0,
+        max=65535,
+        help="The port to listen on. 0 takes any free port.",
+        show_default="8000",
+    ),
 ]
 Url = Annotated[
     str | None,
-    typer.Option("--url", metavar="BASE", help="The address under which people reach the server."),
+    typer.Option("--url", metavar="BASE", help="The URL at which people reach the server."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Lan = Annotated[
@@ -26,9 +35,13 @@ Rules = Annotated[
     Path | None,
     typer.Option("--rules", metavar="FILE", help="The site's scoring thresholds, as TOML."),
 ]
-OnePatient = Annotated[str | None, typer.Option("--patient", metavar="CODE", help="One patient.")]
-OneTask = Annotated[str | None, typer.Option("--task", metavar="TASK", help="One task.")]
-OneRecording = Annotated[
+PatientFilter = Annotated[
+    str | None, typer.Option("--patient", metavar="CODE", help="Only this patient.")
+]
+TaskFilter = Annotated[str | None, typer.Option("--task", metavar="TASK", help="Only this task.")]
+RecordingFilter = Annotated[
     UUID | None,
-    typer.Option("--recording", metavar="ID", help="One recording, by the id in its address."),
+    typer.Option(
+        "--recording", metavar="ID", help="Only this recording, by the id in its page's URL."
+    ),
 ]

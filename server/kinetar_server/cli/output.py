@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> None:
+    """Print the `assessment` of `file` as a report, or as one line of JSON if `as_json`."""
     if as_json:
         print(json.dumps({"file": file, **asdict(assessment)}, allow_nan=False), flush=True)
         return
@@ -30,7 +31,7 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
         spans = (f"{p.name} {p.start_s:.1f}-{p.end_s:.1f} s" for p in assessment.phases)
         rows.append(("Phases", ", ".join(spans)))
     measured = [
-        f"{measure.label}: {_figure(value, measure.unit)}"
+        f"{measure.label}: {_format_quantity(value, measure.unit)}"
         for measure in task.measures
         if (value := assessment.measures.get(measure.key)) is not None
     ]
@@ -40,27 +41,32 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
 
 
 def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:
+    """Print the `summary` of what `file` holds as a report, or as one line of JSON if `as_json`."""
     if as_json:
         print(json.dumps({"file": file, **asdict(summary)}, allow_nan=False), flush=True)
         return
     rows = [("Format", summary.format)]
     for sensor in summary.sensors:
-        rate = f" at {_figure(sensor.rate_hz, 'Hz')}" if sensor.rate_hz else ""
-        lines = [f"{sensor.samples:,} samples in {_figure(sensor.duration_s, 's')}{rate}"]
+        rate = f" at {_format_quantity(sensor.rate_hz, 'Hz')}" if sensor.rate_hz else ""
+        lines = [f"{sensor.samples:,} samples in {_format_quantity(sensor.duration_s, 's')}{rate}"]
         if (median := sensor.accel_median_ms2) is not None:
             gravity = "with" if sensor.gravity else "without"
-            lines.append(f"Acceleration {gravity} gravity, median {_figure(median, 'm/s²')}")
+            lines.append(
+                f"Acceleration {gravity} gravity, median {_format_quantity(median, 'm/s²')}"
+            )
         if (peak := sensor.gyro_max_rads) is not None:
-            lines.append(f"Rotation up to {_figure(peak, 'rad/s')}")
+            lines.append(f"Rotation up to {_format_quantity(peak, 'rad/s')}")
         rows.append((sensor.name, "\n".join(lines)))
     _print_report(file, rows + [("Warning", warning.message) for warning in summary.warnings])
 
 
 def print_json(content: object) -> None:
+    """Print `content` as one line of JSON."""
     print(json.dumps(content, allow_nan=False))
 
 
 def print_warnings(warnings: Iterable["Notice"]) -> None:
+    """Print each of `warnings` on standard error."""
     for warning in warnings:
         print(f"Warning: {warning.message}", file=sys.stderr)
 
@@ -80,7 +86,7 @@ def _print_report(file: str, rows: list[tuple[str, str]]) -> None:
 
 
 def print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """Prints nothing without rows."""
+    """Print `rows` under a `title` and column `headings`, or nothing if there are no rows."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
@@ -97,7 +103,11 @@ def print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[obj
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """On stderr, and only in a terminal."""
+    """Show a progress bar on standard error, if that is a terminal.
+
+    Yields:
+        A callback that takes the fraction that is done, and the name of the stage.
+    """
     from rich.console import Console
     from rich.progress import Progress
 
@@ -108,12 +118,13 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
 
 def print_notes(notes: Iterable[str]) -> None:
+    """Print each of `notes` on a line of its own."""
     for note in notes:
         print(f"Note: {_printable(note)}")
 
 
 def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
-    """One line on stderr, and with `as_json` the file's line on stdout too."""
+    """Print the `error` for `file` on stderr, and also as JSON on stdout if `as_json`."""
     message = " ".join(str(error).splitlines())
     if as_json:
         print(json.dumps({"file": file, "error": message}), flush=True)
@@ -122,19 +133,20 @@ def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
     )
 
 
-def _figure(value: float, unit: str) -> str:
+def _format_quantity(value: float, unit: str) -> str:
     number = f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
     return number + (unit if unit.startswith("°") else f" {unit}".rstrip())
 
 
 def _printable(text: str) -> str:
-    """A file's name must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+    """Replace unprintable characters, so that a file name cannot send escapes to the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def print_qr_code(text: str) -> None:
+    """Print `text` as a QR code, if the terminal's encoding can show one."""
     import segno
 
-    with suppress(UnicodeEncodeError):  # The address is printed as text too.
+    with suppress(UnicodeEncodeError):  # Callers also print the address as text.
         segno.make_qr(text).terminal(compact=True, border=2)
     sys.stdout.flush()

@@ -1,4 +1,4 @@
-"""The options that say how to read a file, which every command that reads one takes."""
+"""The options that say how to read a sensor file, shared by every command that reads one."""
 
 import inspect
 import os
@@ -15,72 +15,90 @@ if TYPE_CHECKING:
     from kinetar import Export, ReadOptions, Sensor
 
 _OPTIONS: dict[str, tuple[str, Any, str, str]] = {
-    "together": ("--with", list[str], "FILE", "A further file of the same recording."),
-    "device": ("--device", str, "NAME", "Which of several sensors, as `inspect` names them."),
-    "time": ("--time", str, "COLUMN", "The clock's heading, or its number from 1."),
-    "time_unit": ("--time-unit", str, "s|ms|us|ns", "The clock's unit."),
-    "rate_hz": ("--rate", float, "HZ", "Rows per second, in place of a clock."),
+    "together": ("--with", list[str], "FILE", "Another file of the same recording."),
+    "device": ("--device", str, "NAME", "The sensor to read, as `inspect` names it."),
+    "time": ("--time", str, "COLUMN", "The time column, by heading or by number from 1."),
+    "time_unit": ("--time-unit", str, "s|ms|us|ns", "The time column's unit."),
+    "rate_hz": ("--rate", float, "HZ", "Rows per second, in place of a time column."),
     "accel": ("--accel", str, "X,Y,Z", "The accelerometer's columns."),
-    "accel_unit": ("--accel-unit", str, "m/s2|g|mg", "Their unit."),
-    "gravity": ("--gravity", str, "included|removed", "Whether they hold gravity."),
-    "signs": ("--signs", str, "standard|ios", "With ios, they read -9.8 upwards at rest."),
+    "accel_unit": ("--accel-unit", str, "m/s2|g|mg", "The accelerometer's unit."),
+    "gravity": ("--gravity", str, "included|removed", "Whether acceleration includes gravity."),
+    "signs": ("--signs", str, "standard|ios", "With ios, an upward axis reads -9.8 at rest."),
     "gyro": ("--gyro", str, "X,Y,Z", "The gyroscope's columns."),
-    "gyro_unit": ("--gyro-unit", str, "rad/s|deg/s|mdeg/s", "Their unit."),
+    "gyro_unit": ("--gyro-unit", str, "rad/s|deg/s|mdeg/s", "The gyroscope's unit."),
 }
+"""The flag, type, metavar and help text of each option, by its parameter name."""
 
 
 @dataclass(frozen=True)
 class Reader:
+    """A reader of sensor files, set up from the command's options.
+
+    Its methods raise `InputError` for a file that cannot be read.
+
+    Attributes:
+        options: How to interpret the files.
+        together: The files given with `--with`, which belong to the same recording as the main
+            file.
+    """
+
     options: "ReadOptions"
     together: list[str]
 
-    def one(self, file: str) -> "Sensor":
+    def read_one(self, file: str) -> "Sensor":
+        """Read one sensor from `file` and the `--with` files."""
         return kinetar.read([file, *self.together], name=file, options=self.options)
 
-    def every(self, file: str) -> "Export":
+    def read_all(self, file: str) -> "Export":
+        """Read all sensors from `file` and the `--with` files."""
         return kinetar.read_all([file, *self.together], name=file, options=self.options)
 
-    def further(self, file: str) -> "Sensor":
-        """For `--sensor`, where FILE#NAME chooses among several."""
-        path, device = split_device(file)
+    def read_additional(self, file: str) -> "Sensor":
+        """Read an additional sensor from `file` alone. FILE#NAME chooses among several sensors."""
+        path, device = _split_device(file)
         return kinetar.read(path, options=replace(self.options, device=device))
 
     def require_single(self, files: list[str]) -> None:
+        """Raise a usage error if `--with` is combined with several `files`."""
         if self.together and len(files) > 1:
             raise typer.BadParameter("It goes with a single FILE.", param_hint="--with")
 
-    def keep_inputs(self, output: Path, files: list[str]) -> None:
-        paths = [Path(split_device(file)[0]) for file in (*files, *self.together)]
+    def refuse_overwrite(self, output: Path, files: list[str]) -> None:
+        """Raise `InputError` if `output` is one of `files` or of the `--with` files."""
+        paths = [Path(_split_device(file)[0]) for file in (*files, *self.together)]
         if output.exists() and any(path.exists() and output.samefile(path) for path in paths):
             raise kinetar.InputError(
                 f"{output}: This is the recording itself: write to another file."
             )
 
 
-def split_device(file: str) -> tuple[str, str | None]:
+def _split_device(file: str) -> tuple[str, str | None]:
+    """Split FILE#NAME into path and sensor name, unless a file with that whole name exists."""
     path, mark, device = file.rpartition("#")
     return (path, device) if mark and not os.path.lexists(file) else (file, None)
 
 
 def with_reader(command: Command) -> Command:
-    """Gives a command the options above, in place of its parameter `reader`."""
+    """Replace the parameter `reader` of `command` by the options for reading files."""
     return with_option_group(
-        command, "reader", _reader, [_parameter(n, *rest) for n, rest in _OPTIONS.items()]
+        command, "reader", _build_reader, [_parameter(n, *rest) for n, rest in _OPTIONS.items()]
     )
 
 
-def _reader(together: list[str] | None, **given: Any) -> Reader:
+def _build_reader(together: list[str] | None, **options: Any) -> Reader:
     for name in ("accel", "gyro"):
-        given[name] = None if given[name] is None else tuple(given[name].split(","))
+        options[name] = None if options[name] is None else tuple(options[name].split(","))
     try:
-        return Reader(kinetar.ReadOptions(**given), together or [])
+        return Reader(kinetar.ReadOptions(**options), together or [])
     except kinetar.InputError as error:
         raise typer.BadParameter(str(error)) from None
 
 
-def _parameter(name: str, flag: str, kind: Any, metavar: str, text: str) -> inspect.Parameter:
-    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the file")
-    annotation = Annotated[kind | None, option]
+def _parameter(
+    name: str, flag: str, value_type: Any, metavar: str, help_text: str
+) -> inspect.Parameter:
+    option = typer.Option(flag, metavar=metavar, help=help_text, rich_help_panel="Reading the file")
+    annotation = Annotated[value_type | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )

@@ -1,4 +1,4 @@
-"""`kinetar relay`."""
+"""`kinetar relay`, which streams a file to a server."""
 
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -14,13 +14,13 @@ from kinetar_server.cli.reading import Reader
 from kinetar_server.core.errors import ServiceError
 
 
-def _speed(factor: float) -> float:
-    if not factor > 0:  # Also true of NaN.
+def _check_speed(factor: float) -> float:
+    if not factor > 0:  # Written this way so that NaN is rejected too.
         raise typer.BadParameter("Give a number above 0.")
     return factor
 
 
-def _task(name: str) -> str:
+def _check_task(name: str) -> str:
     from kinetar_server.app.kinds import RECORDING_KINDS
 
     try:
@@ -30,7 +30,7 @@ def _task(name: str) -> str:
     return name
 
 
-def _time(text: str) -> datetime:
+def _parse_time(text: str) -> datetime:
     try:
         if (time := datetime.fromisoformat(text)).year > 1970:
             return time
@@ -46,20 +46,25 @@ def relay(
         str, typer.Option(envvar="KINETAR_LINK", help="The patient's link, BASE/p#TOKEN.")
     ],
     task: Annotated[
-        str, typer.Option("--task", metavar="TASK", callback=_task, help="A task, or daily-wear.")
+        str,
+        typer.Option("--task", metavar="TASK", callback=_check_task, help="A task, or daily-wear."),
     ],
     side: analysis.SideName = None,
     placement: analysis.PlacementName = None,
-    sensor: analysis.MoreSensors = None,
-    speed: Annotated[float, typer.Option(callback=_speed, help="Times real time.")] = 1.0,
+    sensor: analysis.ExtraSensors = None,
+    speed: Annotated[
+        float, typer.Option(callback=_check_speed, help="The speed, as a multiple of real time.")
+    ] = 1.0,
     recorded_at: Annotated[
         datetime | None,
         typer.Option(
-            parser=_time, metavar="TIME", help="Its start, such as 2026-03-01T08:00+01:00."
+            parser=_parse_time,
+            metavar="TIME",
+            help="When the recording began, such as 2026-03-01T08:00+01:00.",
         ),
     ] = None,
     cert: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Trust this certificate of the server's.")
+        Path | None, typer.Option(metavar="FILE", help="A server certificate to trust.")
     ] = None,
     as_json: Json = False,
 ) -> None:

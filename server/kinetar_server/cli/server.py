@@ -9,8 +9,10 @@ import typer
 from kinetar_server.cli.options import Data, Lan, Port, Rules, Url
 from kinetar_server.cli.output import print_qr_code
 
-_HISTORY_PATIENCE_S = 15  # On a slow machine the demo opens, and fills up meanwhile.
-_WHAT_THE_PHONE_ASKS = """\
+# The demo waits this long for its simulated history. On a slow machine it then opens anyway, and
+# the rest of the history appears while it runs.
+_HISTORY_WAIT_S = 15
+_CERTIFICATE_WARNING_HELP = """\
 The phone must be on this computer's network. It will warn that the connection is not private,
 because the certificate is this server's own.
   Android: tap Advanced, then Proceed.
@@ -49,7 +51,7 @@ def serve(
             typer.echo(f"Scan this, or open {server.url}/p, to see that the phone gets through.")
             typer.echo("For a patient's own QR code, run: kinetar patient add CODE")
             if not settings.cert:
-                typer.echo(_WHAT_THE_PHONE_ASKS)
+                typer.echo(_CERTIFICATE_WARNING_HELP)
         if not await server.service.database.read(users.admin_exists):
             link = await server.service.database.write(user_tokens.issue_set_up_link, server.url)
             typer.echo(f"There is no admin yet. Make one here (works once): {link}")
@@ -76,10 +78,10 @@ def demo(
     ] = None,
     port: Port = None,
     lan: Lan = False,
-    browser: Annotated[bool, typer.Option(help="Open the pages, signed in.")] = True,
+    browser: Annotated[bool, typer.Option(help="Open a browser, already signed in.")] = True,
 ) -> None:
     """Run a server with simulated patients, one of them recording live."""
-    deadline_s = time.monotonic() + _HISTORY_PATIENCE_S
+    deadline_s = time.monotonic() + _HISTORY_WAIT_S
     import asyncio
     import threading
     import webbrowser
@@ -94,30 +96,31 @@ def demo(
     # Simulated patients must never reach a clinic's shared store.
     settings = settings.model_copy(update=dict.fromkeys(("database_url", "nats_url", "videos")))
 
-    async def show(server: server.Server) -> None:
-        filling = asyncio.create_task(history.bring_up_to_date(server.service))
-        await asyncio.wait([filling], timeout=deadline_s - time.monotonic())
+    async def run_demo(server: server.Server) -> None:
+        history_task = asyncio.create_task(history.bring_up_to_date(server.service))
+        await asyncio.wait([history_task], timeout=deadline_s - time.monotonic())
         typer.echo(f"Listening on {server.local_url} with simulated data in {settings.data}")
         typer.echo(f"Sign in (works once): {await demo_links.sign_in_link(server)}")
-        own_link = await demo_links.visitor_link(server)
+        patient_link = await demo_links.visitor_link(server)
         if settings.lan:
-            print_qr_code(own_link)
-            typer.echo(f"To record yourself, scan this with a phone or open: {own_link}")
-            typer.echo(_WHAT_THE_PHONE_ASKS)
+            print_qr_code(patient_link)
+            typer.echo(f"To record yourself, scan this with a phone or open: {patient_link}")
+            typer.echo(_CERTIFICATE_WARNING_HELP)
         else:
-            typer.echo(f"The patient's page (for a phone, start with --lan): {own_link}")
+            typer.echo(f"The patient's page (for a phone, start with --lan): {patient_link}")
         if browser:
-            # A link of its own keeps the printed one unused. Opening may block, hence the thread.
+            # A sign-in link works once, so the browser gets its own and the printed one stays
+            # valid. Opening a browser may block, so it is done in a thread.
             link = await demo_links.sign_in_link(server)
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-        if not filling.done():
+        if not history_task.done():
             typer.echo("Some patients' histories are still being simulated.")
         async with in_background(live.stream_forever(server)):
-            await filling
+            await history_task
             if rater_link := await study.visitor_link(server.service, server.url):
                 typer.echo(f"To rate in the study, open in a private window: {rater_link}")
             await wear.add(server.service)
             await asyncio.Event().wait()
 
     demo_links.require_demo_store(settings.data)
-    server.run(settings, show)
+    server.run(settings, run_demo)

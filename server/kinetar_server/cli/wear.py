@@ -12,10 +12,10 @@ import typer
 from kinetar.errors import InputError
 from kinetar.tasks.daily_wear.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
 from kinetar_server.audit.enums import Action, Channel
-from kinetar_server.cli.examples import Source, describe_destination, keep_in_store
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
 from kinetar_server.cli.reading import Reader
+from kinetar_server.cli.training_options import Source, add_to_registry, describe_destination
 from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
@@ -30,24 +30,36 @@ if TYPE_CHECKING:
 
 def fluctuation(
     reader: Reader,
-    wrist: Annotated[str, typer.Option(metavar="FILE", help="Minutes to days of wear.")],
-    ankle: Annotated[str | None, typer.Option(metavar="FILE", help="On the same clock.")] = None,
+    wrist: Annotated[
+        str, typer.Option(metavar="FILE", help="The wrist's recording, from minutes to days long.")
+    ],
+    ankle: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="The ankle's recording, on the wrist's clock."),
+    ] = None,
     model: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="From `kinetar train --task daily-wear`.")
+        Path | None,
+        typer.Option(metavar="FILE", help="A model from `kinetar train --task daily-wear`."),
     ] = None,
     dose_s: Annotated[
         list[int] | None,
-        typer.Option(metavar="S", help="A dose, after the first sample. Repeat it."),
+        typer.Option(
+            metavar="S", help="A dose's time, in seconds after the first sample. Repeatable."
+        ),
     ] = None,
     off_total: Annotated[
-        list[int] | None, typer.Option(min=0, max=MAX_TOTAL, help="A motor total when OFF.")
+        list[int] | None,
+        typer.Option(
+            min=0, max=MAX_TOTAL, help="An MDS-UPDRS Part III total when OFF. Repeatable."
+        ),
     ] = None,
     on_total: Annotated[
-        list[int] | None, typer.Option(min=0, max=MAX_TOTAL, help="A motor total when ON.")
+        list[int] | None,
+        typer.Option(min=0, max=MAX_TOTAL, help="An MDS-UPDRS Part III total when ON. Repeatable."),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Measure tremor and movement in daily wear, and with a model the degree of fluctuation."""
+    """Measure tremor and movement in daily wear and, with a model, grade motor fluctuation."""
     from kinetar.tasks.daily_wear.model import WearModel
     from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, judge
     from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
@@ -58,20 +70,20 @@ def fluctuation(
         raise typer.BadParameter("The wrist and the ankle are the same file.")
     trained = WearModel.load(model) if model else None
     with progress_bar() as progress:
-        arm = _rotation(reader.one if reader.together else reader.further, wrist)
-        limbs = Limbs.of(arm, _rotation(reader.further, ankle) if ankle else None)
+        arm = _read_gyroscope(reader.read_one if reader.together else reader.read_additional, wrist)
+        limbs = Limbs.of(arm, _read_gyroscope(reader.read_additional, ankle) if ankle else None)
         wear = measure_wear(limbs, with_features=trained is not None, progress=progress)
-        found = judge(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
+        graded = judge(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
     by_totals = examined(off_total or [], on_total or [])
     if not as_json:
-        return _print_wear(wear, found, by_totals)
+        return _print_wear(wear, graded, by_totals)
     lists = {key: getattr(wear, key) for key in ("rounds", "not_worn", "warnings")}
     return print_json(
         {
-            **asdict(found),
+            **asdict(graded),
             "examined": by_totals and asdict(by_totals),
             "rate_hz": wear.rate_hz,
-            **{key: list(map(asdict, own)) for key, own in lists.items()},
+            **{key: list(map(asdict, items)) for key, items in lists.items()},
         }
     )
 
@@ -97,7 +109,7 @@ def train_model(source: Source, output: Path | None, as_json: bool) -> None:
     elif source.data:
         from kinetar_server.wear.work import pack_model
 
-        keep_in_store(source.data, pack_model(trained), patients)
+        add_to_registry(source.data, pack_model(trained), patients)
     _print_card(trained.card, as_json=as_json)
     if not as_json:
         print_notes([describe_destination(trained.card.name, output)])
@@ -133,73 +145,96 @@ def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int
 
 
 def _print_card(card: "WearCard", *, as_json: bool) -> None:
-    from kinetar.agreement import formatting as say
+    from kinetar.agreement import formatting
     from kinetar.agreement.bootstrap import Estimate
 
     if as_json:
         return print_json(asdict(card))
     for each in card.validations:
         rows = [
-            [who, own.n, say.estimate(Estimate(own.accuracy, own.intervals["accuracy"]))]
-            for who, own in (("Forest", each.pairs), ("Majority guess", each.majority))
+            [
+                label,
+                figures.n,
+                formatting.estimate(Estimate(figures.accuracy, figures.intervals["accuracy"])),
+            ]
+            for label, figures in (("Forest", each.pairs), ("Majority guess", each.majority))
         ]
         title = f"With {each.sensors}, on {each.subjects} unseen subjects, with 95 % intervals"
         print_table(title, ["", "Pairs of rounds", "Accuracy"], rows)
         rows = [
-            [DEGREES[own.label], own.n, say.estimate(own.precision), say.estimate(own.recall)]
-            for own in each.per_class
+            [
+                DEGREES[figures.label],
+                figures.n,
+                formatting.estimate(figures.precision),
+                formatting.estimate(figures.recall),
+            ]
+            for figures in each.per_class
         ]
         print_table("By degree of change", ["Degree", "Pairs", "Precision", "Recall"], rows)
-        right = (
+        subjects_note = (
             f"Algorithm 2 gave the clinician's degree for {each.subjects_right} of "
             f"{each.subjects_examined} subjects with ON and OFF totals."
         )
-        print_notes([right] * bool(each.subjects_examined) + each.notes)
+        print_notes([subjects_note] * bool(each.subjects_examined) + each.notes)
     return print_notes(card.notes)
 
 
-def _rotation(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
-    """The other readings are let go at once: a day of two sensors is large."""
+def _read_gyroscope(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
+    """Read `file` with `read`, and keep only its gyroscope, because a day of samples is large."""
     from kinetar import Sensor
 
     try:
-        own = read(file)
+        sensor = read(file)
     except InputError as error:
         raise InputError(f"{file}: {str(error).removeprefix(f'{file}: ')}") from None
-    if own.gyro_rads is None:
-        return own
-    return Sensor(own.time_s, gyro_rads=own.gyro_rads, caveats=own.caveats)
+    if sensor.gyro_rads is None:
+        return sensor
+    return Sensor(sensor.time_s, gyro_rads=sensor.gyro_rads, caveats=sensor.caveats)
 
 
-def _print_wear(wear: "Wear", found: "Fluctuation", by_totals: Examined | None) -> None:
+def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: Examined | None) -> None:
     headings = ["From", "Tremor, %", "Hz", "cm", "Moving, %", "Speed, °/s", ""]
-    print_table("Wrist", headings, [_row(each, each) for each in wear.rounds])
-    print_table("Ankle", headings, [_row(each, each.ankle) for each in wear.rounds if each.ankle])
+    print_table("Wrist", headings, [_table_row(each, each) for each in wear.rounds])
+    print_table(
+        "Ankle", headings, [_table_row(each, each.ankle) for each in wear.rounds if each.ankle]
+    )
     if awake := [each for each in wear.rounds if not each.asleep]:
         spans_s = [each.end_s - each.start_s for each in awake]
         tremor_pct = fmean([each.tremor_time_pct for each in awake], spans_s)
-        print(f"Worn and awake for {_clock(sum(spans_s))}, with tremor {tremor_pct:.1f} % of it.")
+        print(
+            f"Worn and awake for {_format_time(sum(spans_s))}, "
+            f"with tremor {tremor_pct:.1f} % of it."
+        )
     rows = [
-        [_clock(p.start_s), _clock(p.end_s), p.sensors, " / ".join(map(str, p.pairs)), p.severity]
-        for p in found.periods
+        [
+            _format_time(p.start_s),
+            _format_time(p.end_s),
+            p.sensors,
+            " / ".join(map(str, p.pairs)),
+            p.severity,
+        ]
+        for p in graded.periods
     ]
     print_table("Periods", ["From", "To", "Sensors", "Pairs, minimal to severe", "Severity"], rows)
-    print(f"Severity: {found.severity or f'not assessed. {found.unscored}'}")
+    print(f"Severity: {graded.severity or f'not assessed. {graded.unscored}'}")
     if by_totals:
         print(f"By the totals: {by_totals.severity}, with a change of {by_totals.change:g}")
         if by_totals.severity is Severity.INCONCLUSIVE:
             print("The ON total is the worse one: check whether they are swapped.")
-    unworn = [f"Not worn from {_clock(s.start_s)} to {_clock(s.end_s)}." for s in wear.not_worn]
-    print_notes([*found.notes, *unworn, *(each.message for each in wear.warnings)])
+    unworn = [
+        f"Not worn from {_format_time(s.start_s)} to {_format_time(s.end_s)}."
+        for s in wear.not_worn
+    ]
+    print_notes([*graded.notes, *unworn, *(each.message for each in wear.warnings)])
 
 
-def _row(of: "Round", limb: "Symptoms") -> list[str]:
+def _table_row(round_: "Round", limb: "Symptoms") -> list[str]:
     tremor = (limb.tremor_time_pct, limb.tremor_hz, limb.tremor_amplitude_cm)
     figures = (*tremor, limb.moving_time_pct, limb.speed_deg_s)
     cells = ("" if each is None else f"{each:.1f}" for each in figures)
-    return [_clock(of.start_s), *cells, "asleep or immobile" * of.asleep]
+    return [_format_time(round_.start_s), *cells, "asleep or immobile" * round_.asleep]
 
 
-def _clock(time_s: float) -> str:
+def _format_time(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"

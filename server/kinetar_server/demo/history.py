@@ -1,4 +1,4 @@
-"""Gives the demo's patients their weeks of visits, up to now."""
+"""Filling the store with the simulated patients' weeks of visits, up to the present."""
 
 import asyncio
 from contextlib import suppress
@@ -31,52 +31,59 @@ from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, VisitRow
 
 CLINICIAN, RATER, RESEARCHER = "simulated-clinician", "demo-rater", "demo-researcher"
-_BETWEEN_TAKES = timedelta(minutes=1)
-_LONGEST_SITTING = len(TASKS) * len(Side) * _BETWEEN_TAKES
+_RECORDING_INTERVAL = timedelta(minutes=1)
+_MAX_VISIT_LENGTH = len(TASKS) * len(Side) * _RECORDING_INTERVAL
 
-_Performed = tuple[list[Batch], Assessment]
+_AssessedSamples = tuple[list[Batch], Assessment]
 
 
 async def bring_up_to_date(service: Service) -> None:
-    """A later start adds the days since the last, so that nobody seems to have gone missing."""
-    await service.database.write(_enrol_cast)
-    people = iter(
-        sorted(personas.PEOPLE, key=lambda person: -len(person.weekdays))
-    )  # Longest first.
+    """Enrol the simulated patients in the store of `service`, and add the visits that are due.
 
-    async def work_through(worker: Worker) -> None:
+    A later start adds the days since the previous one, so that nobody seems to have stopped
+    recording.
+    """
+    await service.database.write(_enrol_people)
+    # Two workers share this iterator. The people with the most visits go first, to balance them.
+    people = iter(sorted(personas.PEOPLE, key=lambda person: -len(person.weekdays)))
+
+    async def simulate_people(worker: Worker) -> None:
         for person in people:
-            due = await service.database.read(_due_sittings, person)
-            takes = [take for sitting in due for take in sitting.takes]
-            done = {
-                take: await worker.call(visit_simulation.perform, take, service.rules)
-                for take in takes
+            due = await service.database.read(_due_visits, person)
+            recordings = [
+                recording for simulated_visit in due for recording in simulated_visit.recordings
+            ]
+            results = {
+                recording: await worker.call(
+                    visit_simulation.simulate_and_assess, recording, service.rules
+                )
+                for recording in recordings
             }
-            await service.database.write(_store, person, due, done)
+            await service.database.write(_store_visits, person, due, results)
 
     await asyncio.gather(
-        work_through(service.analysis_worker), work_through(service.request_worker)
+        simulate_people(service.analysis_worker), simulate_people(service.request_worker)
     )
 
 
-def _due_sittings(
-    session: Session, person: personas.Person
-) -> list[visit_simulation.SimulatedVisit]:
+def _due_visits(session: Session, person: personas.Person) -> list[visit_simulation.SimulatedVisit]:
+    """Return the person's visits that are over by now and later than their last stored one."""
     if (patient := patients.find(session, person.code)) is None:
-        return []  # Someone has tried erasure.
+        return []  # A visitor to the demo has erased this patient.
     enrolled = patient.created_at.astimezone()
     newest = select(func.max(VisitRow.started_at)).where(VisitRow.patient_id == patient.id)
     after = session.exec(newest).one() or enrolled
     today = (now() - enrolled).days
     return [
-        sitting
+        simulated_visit
         for day in range(max(1, today - personas.HISTORY_DAYS), today + 1)
-        for sitting in visit_simulation.visits_of_day(person, enrolled, day)
-        if after < sitting.report.started_at < now() - _LONGEST_SITTING
+        for simulated_visit in visit_simulation.visits_of_day(person, enrolled, day)
+        if after < simulated_visit.report.started_at < now() - _MAX_VISIT_LENGTH
     ]
 
 
-def _enrol_cast(session: Session) -> None:
+def _enrol_people(session: Session) -> None:
+    """Create the demo's staff and patients with backdated records, unless they exist."""
     if users.find(session, CLINICIAN):
         return
     clinician = users.add(session, CLINICIAN, Role.CLINICIAN, None)
@@ -107,41 +114,43 @@ def _enrol_cast(session: Session) -> None:
     )
 
 
-def _store(
+def _store_visits(
     session: Session,
     person: personas.Person,
     due: list[visit_simulation.SimulatedVisit],
-    performed: dict[visit_simulation.SimulatedRecording, _Performed],
+    results: dict[visit_simulation.SimulatedRecording, _AssessedSamples],
 ) -> None:
+    """Store the visits `due`, with their recordings, ratings and raters' clips."""
     clinician = users.require(session, CLINICIAN)
-    for sitting in due:
+    for simulated_visit in due:
         patient_id = patients.require(session, person.code).id
-        visit, began_at = uuid4(), sitting.report.started_at
-        visits.report(session, visit, patient_id, sitting.report)
-        if sitting.report.bad_moment:
-            session.exec(update(VisitRow).filter_by(uuid=visit).values(flagged_at=began_at))
-        for position, take in enumerate(sitting.takes):
+        visit_id, began_at = uuid4(), simulated_visit.report.started_at
+        visits.report(session, visit_id, patient_id, simulated_visit.report)
+        if simulated_visit.report.bad_moment:
+            session.exec(update(VisitRow).filter_by(uuid=visit_id).values(flagged_at=began_at))
+        for position, recording in enumerate(simulated_visit.recordings):
             new = intake.NewRecording(
                 uuid=uuid4(),
                 patient_id=patient_id,
-                task=take.movement.task,
-                side=take.movement.side,
-                placements=find_task(take.movement.task).placements[:1],
-                recorded_at=began_at + position * _BETWEEN_TAKES,
-                visit=visit,
+                task=recording.movement.task,
+                side=recording.movement.side,
+                placements=find_task(recording.movement.task).placements[:1],
+                recorded_at=began_at + position * _RECORDING_INTERVAL,
+                visit=visit_id,
             )
-            row = _add_as_of_then(session, new, *performed[take])
-            if take.rating is not None:
-                rating = NewRating(score=take.rating, note="A simulated rating.")
+            row = _add_backdated(session, new, *results[recording])
+            if recording.rating is not None:
+                rating = NewRating(score=recording.rating, note="A simulated rating.")
                 ratings.add(session, row.id, clinician.id, rating)
-            if sitting.report.bad_moment:
+            if simulated_visit.report.bad_moment:
                 with suppress(ServiceError):  # A visitor may have changed the consent or the role.
                     clips.assign(session, row, [RATER])
 
 
-def _add_as_of_then(
+def _add_backdated(
     session: Session, new: intake.NewRecording, batches: list[Batch], assessment: Assessment
 ) -> RecordingRow:
+    """Store an assessed recording, backdated as if it had arrived when it was recorded."""
     row = session.get_one(RecordingRow, intake.add_upload(session, new, batches))
     jobs.complete(session, row, SCORED_TASK, assessment)
     row.received_at = row.recorded_at

@@ -1,4 +1,4 @@
-"""The ways into the demo, and the guard that keeps it out of a real store."""
+"""The links that lead into the demo, and the check that keeps the demo out of a real store."""
 
 from contextlib import closing
 from pathlib import Path
@@ -16,11 +16,17 @@ from kinetar_server.patients import links
 from kinetar_server.patients import queries as patients
 
 USER = "demo"
-_VISITOR = "YOU"
+_VISITOR_CODE = "YOU"
 
 
 def require_demo_store(directory: Path) -> None:
-    """The demo would add made-up patients to it, and hand out an admin's link."""
+    """Check that the data `directory` is empty or belongs to the demo.
+
+    The demo would add simulated patients to a real store, and hand out an admin's sign-in link.
+
+    Raises:
+        ServiceError: If the store holds real users or patients.
+    """
     with closing(Database(directory)) as database:
         if database.write_blocking(_is_real):
             raise ServiceError(
@@ -30,18 +36,22 @@ def require_demo_store(directory: Path) -> None:
 
 
 async def sign_in_link(server: Server) -> str:
-    return await server.service.database.write(_issue_link, server.url)
+    """Return a single-use link that signs in to `server` as the demo's admin."""
+    return await server.service.database.write(_issue_sign_in_link, server.url)
 
 
 async def visitor_link(server: Server) -> str:
-    """For whoever tries the patient's page. The links of earlier starts keep working."""
+    """Return a patient's link to `server`, with which a visitor can try the patient's page.
+
+    Links from earlier starts of the demo keep working.
+    """
     return await server.service.database.write(_issue_visitor_link, server.url)
 
 
 def _issue_visitor_link(session: Session, base_url: str) -> str:
-    visitor = patients.find(session, _VISITOR)
+    visitor = patients.find(session, _VISITOR_CODE)
     if visitor is None:
-        visitor = patients.add(session, _VISITOR)
+        visitor = patients.add(session, _VISITOR_CODE)
         steps = patients.steps_of(task.name for task in TASKS.values() if task.phone)
         plan = patients.DEFAULT_PLAN.model_copy(update={"show_scores": True, "steps": steps})
         patients.set_plan(session, visitor.id, plan)
@@ -53,7 +63,7 @@ def _is_real(session: Session) -> bool:
     return in_use and not users.find(session, history.CLINICIAN)
 
 
-def _issue_link(session: Session, base_url: str) -> str:
+def _issue_sign_in_link(session: Session, base_url: str) -> str:
     user = users.find(session, USER) or users.add(session, USER, Role.ADMIN, None)
     user.role, user.disabled = Role.ADMIN, False
     return user_tokens.issue_link(session, user, base_url)

@@ -1,4 +1,4 @@
-"""Keeps one simulated patient recording, over a real socket."""
+"""A simulated patient who records continuously, over a real WebSocket."""
 
 import asyncio
 import logging
@@ -18,12 +18,14 @@ from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 
 KEPT_TAKES = 3
+"""How many of the live patient's finished recordings are kept."""
 _PAUSE_AFTER_FAULT_S = 5
 
 log = logging.getLogger(__name__)
 
 
 async def stream_forever(server: Server) -> None:
+    """Stream one simulated recording after another to `server`, until cancelled."""
     for seed, movement in enumerate(cycle(personas.LIVE_MOVEMENTS)):
         simulation = await asyncio.to_thread(simulate, movement, seed=seed)
         try:
@@ -38,7 +40,10 @@ async def stream_forever(server: Server) -> None:
 
 
 def prepare_take(session: Session, base_url: str) -> Link:
-    """Deletes the live patient's older and unfinished streams, so that the store stays small."""
+    """Return a new link under `base_url` for the live patient's next recording.
+
+    Their older and unfinished streams are deleted first, so that the store stays small.
+    """
     code = personas.LIVE_PATIENT
     patient = patients.find(session, code) or patients.add(session, code, simulated=True)
     streams = (

@@ -1,4 +1,4 @@
-"""Who is in the demo, and how they fare. None of it is patient data."""
+"""The demo's simulated patients and the course of their symptoms. None of it is patient data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -15,84 +15,107 @@ _DAILY = (1, 2, 3, 4, 5, 6, 7)
 
 @dataclass(frozen=True)
 class Moment:
+    """The circumstances on which a simulated person's severity depends.
+
+    Attributes:
+        day: Days since enrolment. The demo first starts on day `HISTORY_DAYS`.
+        hours_since_dose: The time since the last dose.
+        side: The side of the body that does the task.
+    """
+
     day: int
-    """Since enrolment. The demo's first start is on day `HISTORY_DAYS`."""
     hours_since_dose: float
     side: Side
 
 
 @dataclass(frozen=True, kw_only=True)
 class Person:
+    """A simulated patient. Days are counted from enrolment.
+
+    Attributes:
+        code: The patient's code.
+        severity: Gives their impairment, from 0 for unimpaired to 1 for barely able.
+        weekdays: The days on which they record, with 1 for Monday.
+        off_after_h: The time after a dose from which they report being OFF, or None for never.
+        consents: Whether they consent to research.
+        reviewed_on: The day of the clinician's last review. Only earlier recordings are rated.
+        medication_changes: The description of each change of medication, by day.
+        bad_moment_days: The days on which they make an extra visit to report a bad moment.
+        absent_from: The day from which they stop their planned visits, if any.
+        full_exam_days: The days on which they do every task, and not only the daily one.
+        rated_share: The fraction of their recordings that the simulated clinician rates.
+    """
+
     code: str
     severity: Callable[[Moment], float]
-    """From 0 for unimpaired to 1 for barely able."""
     weekdays: tuple[int, ...] = (1, 3, 5)
     off_after_h: float | None = None
-    """How long a dose lasts, where the person feels it wear off."""
     consents: bool = True
     reviewed_on: int = HISTORY_DAYS - 4
     medication_changes: Mapping[int, str] = field(default_factory=dict)
-    bad_moments: tuple[int, ...] = ()
+    bad_moment_days: tuple[int, ...] = ()
     absent_from: int | None = None
-    whole_exams: tuple[int, ...] = ()
-    """The days on which they do every task, and not only the daily one."""
+    full_exam_days: tuple[int, ...] = ()
     rated_share: float = 0.25
 
 
 def wearing_off(hours_since_dose: float) -> float:
-    """From 0 at a dose's best to 1 before it has begun to work and after it has stopped."""
+    """Return how far a dose is from its full effect, `hours_since_dose` after it was taken.
+
+    The result is 0 at full effect, and 1 before the dose starts working and after it has worn off.
+    """
     return min(1, max(0, 1 - hours_since_dose / 0.6, (hours_since_dose - 2.4) / 1.4))
 
 
-def _always(severity: float) -> Callable[[Moment], float]:
+def _constant(severity: float) -> Callable[[Moment], float]:
     return lambda _: severity
 
 
 PEOPLE = (
     # Stable, and hardly affected.
-    Person(code="SIM-01", severity=_always(0.24), reviewed_on=HISTORY_DAYS + 1),
+    Person(code="SIM-01", severity=_constant(0.24), reviewed_on=HISTORY_DAYS + 1),
     # Each dose wears off before the next.
     Person(
         code="SIM-02",
-        severity=lambda at: 0.3 + 0.45 * wearing_off(at.hours_since_dose),
+        severity=lambda moment: 0.3 + 0.45 * wearing_off(moment.hours_since_dose),
         weekdays=_DAILY,
         off_after_h=3.1,
-        bad_moments=(9, HISTORY_DAYS - 1),
+        bad_moment_days=(9, HISTORY_DAYS - 1),
     ),
-    # One-sided.
+    # Affected mainly on one side.
     Person(
         code="SIM-03",
-        severity=lambda at: 0.66 if at.side is LEFT else 0.2,
+        severity=lambda moment: 0.66 if moment.side is LEFT else 0.2,
         consents=False,
-        whole_exams=(HISTORY_DAYS - 2,),
+        full_exam_days=(HISTORY_DAYS - 2,),
     ),
     # Responds to a new dose.
     Person(
         code="SIM-04",
-        severity=lambda at: 0.72 - 0.34 * min(1, max(0, (at.day - 12) / 2)),
+        severity=lambda moment: 0.72 - 0.34 * min(1, max(0, (moment.day - 12) / 2)),
         weekdays=(1, 2, 3, 4, 5),
         medication_changes={12: "Levodopa raised from 100 to 150 mg, three times a day"},
         reviewed_on=11,
-        whole_exams=(8, HISTORY_DAYS - 2),
+        full_exam_days=(8, HISTORY_DAYS - 2),
     ),
     # Worse for the last few days.
     Person(
         code="SIM-05",
-        severity=lambda at: 0.3 if at.day < HISTORY_DAYS - 3 else 0.7,
+        severity=lambda moment: 0.3 if moment.day < HISTORY_DAYS - 3 else 0.7,
         weekdays=_DAILY,
     ),
     # Severe, and has stopped recording.
     Person(
         code="SIM-06",
-        severity=lambda at: 0.97 if at.side is RIGHT else 0.82,
+        severity=lambda moment: 0.97 if moment.side is RIGHT else 0.82,
         reviewed_on=HISTORY_DAYS - 9,
         absent_from=HISTORY_DAYS - 6,
     ),
-    # Stable and all rated, so that there are people enough to train a scorer.
+    # Stable, with every recording rated, so that there are enough people to train a scorer.
     *(
         Person(
             code=f"SIM-1{number}",
-            severity=_always(0.15 + 0.12 * number),
+            severity=_constant(0.15 + 0.12 * number),
             weekdays=(number,),
             reviewed_on=HISTORY_DAYS + 1,
             rated_share=1,

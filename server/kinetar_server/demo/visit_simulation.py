@@ -1,4 +1,4 @@
-"""What a simulated person does on each day. The same person and day always give the same."""
+"""Simulating a person's visits on one day. The same person and day always give the same visits."""
 
 import random
 from dataclasses import dataclass
@@ -16,46 +16,67 @@ from kinetar_server.recordings.enums import LastDose, Medication
 from kinetar_server.recordings.schemas import VisitReport
 from kinetar_server.recordings.work import StoredRecording, assess_stored
 
-_BY_WHOLE_HOURS = tuple(LastDose)[:5]
-_UNABLE = 1.02
+_LAST_DOSE_BY_HOUR = tuple(LastDose)[:5]
+_UNABLE_SEVERITY = 1.02
+"""Above this severity, the person reports that they could not do the task."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedRecording:
+    """The specification of one simulated recording.
+
+    Attributes:
+        movement: The movement to simulate.
+        seed: The seed of the simulation.
+        rating: The simulated clinician's score, if they rate it. It is derived from the person's
+            severity, not from the samples.
+    """
+
     movement: Movement
     seed: int
     rating: int | None
-    """Of the simulated clinician, who judges the severity and not the samples."""
 
 
 @dataclass(frozen=True)
 class SimulatedVisit:
+    """A simulated visit: what the person reports, and the recordings that they make."""
+
     report: VisitReport
-    takes: list[SimulatedRecording]
+    recordings: list[SimulatedRecording]
 
 
 def visits_of_day(person: personas.Person, enrolled: datetime, day: int) -> list[SimulatedVisit]:
-    """`enrolled` is a midnight on the person's clock."""
+    """Return a person's visits on one day, in order of time.
+
+    Args:
+        person: The simulated person.
+        enrolled: The local midnight at which they were enrolled.
+        day: The number of days since then.
+    """
     midnight = enrolled + timedelta(day)
-    chance = random.Random(f"{person.code} {day}")
+    rng = random.Random(f"{person.code} {day}")
     absent = person.absent_from is not None and day >= person.absent_from
-    found = []
-    if (midnight.isoweekday() in person.weekdays and not absent) or day in person.whole_exams:
-        found.append(_sitting(person, midnight, day, chance, bad_moment=False))
-    if day in person.bad_moments:
-        found.append(_sitting(person, midnight, day, chance, bad_moment=True))
-    return sorted(found, key=lambda sitting: sitting.report.started_at)
+    visits = []
+    if (midnight.isoweekday() in person.weekdays and not absent) or day in person.full_exam_days:
+        visits.append(_simulate_visit(person, midnight, day, rng, bad_moment=False))
+    if day in person.bad_moment_days:
+        visits.append(_simulate_visit(person, midnight, day, rng, bad_moment=True))
+    return sorted(visits, key=lambda visit: visit.report.started_at)
 
 
-def perform(
-    take: SimulatedRecording, rules: Rules | None
+def simulate_and_assess(
+    planned: SimulatedRecording, rules: Rules | None
 ) -> tuple[list[batches.Batch], Assessment]:
-    """Runs in a worker. The samples are assessed as they will be stored."""
-    recording = simulate(take.movement, seed=take.seed).recording
+    """Simulate `planned`, and return its sample batches and its assessment under `rules`.
+
+    This runs in a worker process. The samples are assessed after packing, exactly as they will be
+    stored.
+    """
+    recording = simulate(planned.movement, seed=planned.seed).recording
     packed = batches.split(recording.sensors.values())
     stored = StoredRecording(
-        task=take.movement.task,
-        side=take.movement.side,
+        task=planned.movement.task,
+        side=planned.movement.side,
         placements=list(recording.sensors),
         complete=True,
         payloads=[batch.payload for batch in packed],
@@ -65,43 +86,43 @@ def perform(
     return packed, assess_stored(stored, rules)
 
 
-def _sitting(
+def _simulate_visit(
     person: personas.Person,
     midnight: datetime,
     day: int,
-    chance: random.Random,
+    rng: random.Random,
     *,
     bad_moment: bool,
 ) -> SimulatedVisit:
-    since_dose_h = chance.uniform(4.3 if bad_moment else 0.5, 4.9)
+    since_dose_h = rng.uniform(4.3 if bad_moment else 0.5, 4.9)
     is_off = person.off_after_h is not None and since_dose_h > person.off_after_h
-    takes, not_done = [], []
-    tasks = list(TASKS.values())[: None if day in person.whole_exams else 1]
+    recordings, not_done = [], []
+    tasks = list(TASKS.values())[: None if day in person.full_exam_days else 1]
     for task, side in product(tasks, (personas.RIGHT, personas.LEFT)):
         severity = person.severity(personas.Moment(day, since_dose_h, side))
-        severity += chance.gauss(0.12 if bad_moment else 0, 0.04)
-        if severity > _UNABLE:
+        severity += rng.gauss(0.12 if bad_moment else 0, 0.04)
+        if severity > _UNABLE_SEVERITY:
             not_done.append(Step(task=task.name, side=side))
             continue
-        judged = min(4, max(0, round(4.2 * severity - 0.7 + chance.gauss(0, 0.3))))
-        is_rated = day < person.reviewed_on and chance.random() < person.rated_share
-        movement = _movement(task, severity, side, chance)
-        takes.append(
+        rating = min(4, max(0, round(4.2 * severity - 0.7 + rng.gauss(0, 0.3))))
+        is_rated = day < person.reviewed_on and rng.random() < person.rated_share
+        movement = _movement(task, severity, side, rng)
+        recordings.append(
             SimulatedRecording(
-                movement=movement, seed=chance.getrandbits(32), rating=judged if is_rated else None
+                movement=movement, seed=rng.getrandbits(32), rating=rating if is_rated else None
             )
         )
     report = VisitReport(
-        started_at=midnight + timedelta(hours=chance.choice(personas.DOSE_HOURS) + since_dose_h),
+        started_at=midnight + timedelta(hours=rng.choice(personas.DOSE_HOURS) + since_dose_h),
         bad_moment=bad_moment,
         medication=Medication.OFF if is_off else Medication.ON,
-        last_dose=_BY_WHOLE_HOURS[int(since_dose_h)],
+        last_dose=_LAST_DOSE_BY_HOUR[int(since_dose_h)],
         not_done=not_done,
         finished=True,
     )
-    return SimulatedVisit(report, takes)
+    return SimulatedVisit(report, recordings)
 
 
-def _movement(task: ScoredTask, severity: float, side: Side, chance: random.Random) -> Movement:
-    halts = max(0, round(7 * (severity - 0.45) + chance.gauss(0, 0.4)))
-    return task.impaired_movement(side, severity, halts, chance)
+def _movement(task: ScoredTask, severity: float, side: Side, rng: random.Random) -> Movement:
+    halts = max(0, round(7 * (severity - 0.45) + rng.gauss(0, 0.4)))
+    return task.impaired_movement(side, severity, halts, rng)

@@ -1,4 +1,7 @@
-"""The daily wear of the patient whose doses wear off. The queue measures it, as it does any."""
+"""Simulated daily wear for the patient whose doses wear off.
+
+It is stored as an upload, and measured by the queue like any other wear.
+"""
 
 from datetime import datetime, time, timedelta
 from uuid import uuid4
@@ -21,15 +24,15 @@ from kinetar_server.wear.schemas import DoseTimes, NewMotorTotal
 from kinetar_server.wear.tables import DoseTimesRow
 
 _CODE = "SIM-02"
-_FROM_H, _HOURS = 11, 6
+_START_HOUR, _DURATION_H = 11, 6
 _NAP_H = (13.7, 14.4)
 
 
 async def add(service: Service) -> None:
-    """Yesterday's afternoon, at the first start only."""
+    """Add six hours of yesterday's wear to the store of `service`, on the first start only."""
     if await service.database.read(_is_due):
-        made = await service.request_worker.call(_wear)
-        await service.database.write(_store, made)
+        uploads = await service.request_worker.call(_simulate_uploads)
+        await service.database.write(_store, uploads)
         service.queue.wake()
 
 
@@ -37,28 +40,29 @@ def _is_due(session: Session) -> bool:
     return bool(patients.find(session, _CODE)) and not session.exec(select(DoseTimesRow)).first()
 
 
-def _total(hour: float) -> int:
+def _motor_total(hour: float) -> int:
+    """Return the simulated motor total at `hour` of the day."""
     since_dose_h = hour - max(dose for dose in personas.DOSE_HOURS if dose <= hour)
     return round(14 + 24 * personas.wearing_off(since_dose_h))
 
 
-def _wear() -> list[Upload]:
-    living = DailyLife(
-        total=lambda time_s: _total(_FROM_H + time_s / 3600),
-        duration_s=_HOURS * 3600,
-        asleep=lambda time_s: _NAP_H[0] < _FROM_H + time_s / 3600 < _NAP_H[1],
+def _simulate_uploads() -> list[Upload]:
+    life = DailyLife(
+        total=lambda time_s: _motor_total(_START_HOUR + time_s / 3600),
+        duration_s=_DURATION_H * 3600,
+        asleep=lambda time_s: _NAP_H[0] < _START_HOUR + time_s / 3600 < _NAP_H[1],
         rate_hz=32,
     )
-    wrist, ankle = simulate_wear(living)
+    wrist, ankle = simulate_wear(life)
     worn = Recording({Placement.FOREARM: wrist, Placement.SHIN: ankle})
-    return list(map(pack_part, parts.cut(worn)))
+    return list(map(pack_part, parts.split(worn)))
 
 
-def _store(session: Session, made: list[Upload]) -> None:
+def _store(session: Session, uploads: list[Upload]) -> None:
     patient, clinician = patients.require(session, _CODE), users.require(session, CLINICIAN)
     day = now().astimezone().date() - timedelta(1)
-    began_at = datetime.combine(day, time(_FROM_H)).astimezone()
-    for part in made:
+    began_at = datetime.combine(day, time(_START_HOUR)).astimezone()
+    for part in uploads:
         new = intake.NewRecording(
             uuid=uuid4(),
             patient_id=patient.id,
@@ -72,5 +76,5 @@ def _store(session: Session, made: list[Upload]) -> None:
     annotations.set_doses(session, patient.id, clinician.id, doses)
     for hour, state in (11.5, "off"), (13, "on"):
         at = time(int(hour), int(hour % 1 * 60))
-        total = NewMotorTotal(day=day, time=at, total=_total(hour), state=state)
+        total = NewMotorTotal(day=day, time=at, total=_motor_total(hour), state=state)
         annotations.add_total(session, patient.id, clinician.id, total)

@@ -1,4 +1,4 @@
-"""A Motion-BIDS dataset. Each day is a session, and each sensor a tracking system."""
+"""Export as a Motion-BIDS dataset, with a session for each day and a tracking system per sensor."""
 
 import json
 from collections import Counter, defaultdict
@@ -32,34 +32,38 @@ _SUBJECT_COLUMNS = {
 
 
 class Dataset:
-    """Names each recording's files, and at the end lists those that were written."""
+    """A BIDS dataset in the making. It names each recording's files, and then indexes them."""
 
     def __init__(self) -> None:
+        """Start an empty dataset."""
         self._runs = Counter[tuple[object, ...]]()
         self._scans: dict[tuple[str, str], list[list[object]]] = defaultdict(list)
         self._subjects: dict[str, list[ExportedRecording]] = defaultdict(list)
 
-    def place(
+    def add_recording(
         self, item: ExportedRecording, files: Sequence[tuple[str, str, bytes]]
     ) -> Iterator[File]:
-        """Takes what `sensor_files` gave."""
+        """Yield the `files` that `sensor_files` made for `item`, under their BIDS paths."""
         subject, session = f"sub-{item.subject}", f"ses-{item.shifted_time:%Y%m%d}"
         series = (subject, session, item.task, item.side)
         self._runs[series] += 1
         self._subjects[subject].append(item)
-        score = next((given.score for given in item.scores if given.medium == MACHINE), None)
+        score = next((rating.score for rating in item.scores if rating.medium == MACHINE), None)
         side = f"_acq-{item.side}" if item.side else ""
-        for placement, ending, content in files:
+        for placement, suffix, content in files:
             name = (
                 f"motion/{subject}_{session}_task-{item.task.replace('-', '')}"
-                f"_tracksys-{placement}{side}_run-{self._runs[series]}_{ending}"
+                f"_tracksys-{placement}{side}_run-{self._runs[series]}_{suffix}"
             )
-            if ending == "motion.tsv":
-                about = [item.name, score, item.medication, item.last_dose]
-                self._scans[subject, session].append([name, item.shifted_time.isoformat(), *about])
+            if suffix == "motion.tsv":
+                scan_values = [item.name, score, item.medication, item.last_dose]
+                self._scans[subject, session].append(
+                    [name, item.shifted_time.isoformat(), *scan_values]
+                )
             yield f"{subject}/{session}/{name}", content
 
-    def lists(self) -> Iterator[File]:
+    def index_files(self) -> Iterator[File]:
+        """Yield the tables of scans and participants and the description, after all recordings."""
         for (subject, session), rows in self._scans.items():
             name = f"{subject}/{session}/{subject}_{session}_scans.tsv"
             yield name, tsv([["filename", "acq_time", *_SCAN_COLUMNS], *rows])
@@ -81,13 +85,16 @@ class Dataset:
 
 
 def sensor_files(stored: StoredRecording) -> list[tuple[str, str, bytes]]:
-    """Runs in a worker. Gives each file's placement, ending and content."""
+    """Return the placement, BIDS suffix and content of each file for the sensors of `stored`.
+
+    This runs in a worker process.
+    """
     sensors = stored.decode()[0].sensors
-    zero_s = min(float(sensor.time_s.min()) for sensor in sensors.values())
+    start_s = min(float(sensor.time_s.min()) for sensor in sensors.values())
     return [
-        (placement, ending, content)
+        (placement, suffix, content)
         for placement, sensor in sensors.items()
-        for ending, content in motion_files(sensor, placement, stored.task, zero_s).items()
+        for suffix, content in motion_files(sensor, placement, stored.task, start_s).items()
     ]
 
 

@@ -1,4 +1,4 @@
-"""FHIR R4: a Bundle with an Observation for each item, side and source of a score."""
+"""Export as a FHIR R4 Bundle, with an Observation for each item, side and source of a score."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -22,16 +22,17 @@ _ITEMS = {task.item: task.title for task in TASKS.values()} | {
 
 
 def bundle(items: Sequence[ExportedRecording]) -> File:
+    """Return `bundle.json`, with the code system, the subjects and the scores of `items`."""
     resources = {"codes": _code_system()}
     for item in items:
         resources[item.subject] = {
             "resourceType": "Patient",
-            "meta": _labels(simulated=item.simulated),
-            "identifier": [{"system": _address("subjects"), "value": item.subject}],
+            "meta": _security_labels(simulated=item.simulated),
+            "identifier": [{"system": _urn("subjects"), "value": item.subject}],
         }
         resources |= _observations(item)
     entries = [
-        {"fullUrl": _address(name), "resource": resource | {"id": str(uuid5(_NAMESPACE, name))}}
+        {"fullUrl": _urn(name), "resource": resource | {"id": str(uuid5(_NAMESPACE, name))}}
         for name, resource in resources.items()
     ]
     content = {"resourceType": "Bundle", "type": "collection", "entry": entries}
@@ -52,52 +53,58 @@ def _code_system() -> Json:
 
 
 def _observations(item: ExportedRecording) -> Iterator[tuple[str, Json]]:
-    for given in item.scores:
-        scores = {TASKS[item.task].item: given.score}
+    """Yield an Observation for each score of `item`, with a unique name to derive its id from."""
+    for exported in item.scores:
+        scores = {TASKS[item.task].item: exported.score}
         constancy = item.measures.get("constancy_score")
-        if given.medium == MACHINE and given.score is not None and constancy is not None:
+        if exported.medium == MACHINE and exported.score is not None and constancy is not None:
             scores[_CONSTANCY_ITEM] = round(constancy)
         for code, score in scores.items():
-            # A study's raters are A, B and so on in every study, but not at the same positions.
-            name = f"{item.name}/{code}/{given.rater}/{given.medium}/{given.position or 0}"
-            yield name, _observation(item, code, given) | _value(score, given)
+            # Every study calls its raters A, B and so on. The position in the rater's sequence
+            # tells their ratings of one recording in different studies apart.
+            name = f"{item.name}/{code}/{exported.rater}/{exported.medium}/{exported.position or 0}"
+            yield name, _observation(item, code, exported) | _value(score, exported)
 
 
-def _observation(item: ExportedRecording, code: str, given: ExportedScore) -> Json:
-    by_machine = given.medium == MACHINE
+def _observation(item: ExportedRecording, code: str, exported: ExportedScore) -> Json:
+    by_machine = exported.medium == MACHINE
     if by_machine:
-        source: Json = {"device": {"display": f"Kinetar {given.scorer} {given.method_version}"}}
+        source: Json = {
+            "device": {"display": f"Kinetar {exported.scorer} {exported.method_version}"}
+        }
         method = "Scored by machine from motion sensors; not clinically validated"
     else:
-        source = {"performer": [{"display": given.rater}]}
-        method = f"Rated on {given.medium}{', a second time' * given.repeat}"
+        source = {"performer": [{"display": exported.rater}]}
+        method = f"Rated on {exported.medium}{', a second time' * exported.repeat}"
     return source | {
         "resourceType": "Observation",
-        "meta": _labels(simulated=item.simulated or given.simulated),
+        "meta": _security_labels(simulated=item.simulated or exported.simulated),
         "status": "preliminary" if by_machine else "final",
         "category": [{"coding": [{"system": f"{_HL7}/observation-category", "code": "exam"}]}],
         "code": {"coding": [{"system": _NAMESPACE.urn, "code": code, "display": _ITEMS[code]}]},
-        "subject": {"reference": _address(item.subject)},
-        "derivedFrom": [{"identifier": {"system": _address("recordings"), "value": item.name}}],
+        "subject": {"reference": _urn(item.subject)},
+        "derivedFrom": [{"identifier": {"system": _urn("recordings"), "value": item.name}}],
         "effectiveDateTime": f"{item.shifted_time.isoformat()}Z",
         "bodySite": {"text": f"{item.side or 'unknown'} {item.limb}"},
         "method": {"text": method},
     }
 
 
-def _value(score: int | None, given: ExportedScore) -> Json:
+def _value(score: int | None, exported: ExportedScore) -> Json:
     if score is not None:
         return {"valueInteger": score}
-    cause = "The samples allow no score" if given.medium == MACHINE else "Cannot rate"
+    cause = "The samples allow no score" if exported.medium == MACHINE else "Cannot rate"
     coding = {"system": f"{_HL7}/data-absent-reason", "code": "unknown"}
     return {"dataAbsentReason": {"coding": [coding], "text": cause}}
 
 
-def _labels(*, simulated: bool) -> Json:
+def _security_labels(*, simulated: bool) -> Json:
+    """Return the security labels that mark a resource as pseudonymised and, if so, as test data."""
     pseudonymous = {"system": f"{_HL7}/v3-ObservationValue", "code": "PSEUDED"}
     test_data = {"system": f"{_HL7}/v3-ActReason", "code": "HTEST"}
     return {"security": [pseudonymous, test_data] if simulated else [pseudonymous]}
 
 
-def _address(name: str) -> str:
+def _urn(name: str) -> str:
+    """Return a stable `urn:uuid:` for `name`."""
     return uuid5(_NAMESPACE, name).urn

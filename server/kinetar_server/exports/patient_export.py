@@ -1,4 +1,4 @@
-"""All that is stored about one patient, as the files of an archive. docs/access.md lists them."""
+"""Export of everything stored about one patient. docs/access.md lists the archive's files."""
 
 import json
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
@@ -56,18 +56,26 @@ _RESULT_COLUMNS = ("score", "score_continuous", "unscored", "scorer", "method_ve
 async def files(
     service: ExportServices, caller: Caller, patient: PatientRow
 ) -> AsyncIterator[File]:
-    tables, listed = await service.database.read(_tables, service, caller, patient)
+    """Yield the name and content of each file in a patient's export.
+
+    Args:
+        service: The store, the worker and the sections that other features add.
+        caller: Who asked for the export.
+        patient: The patient.
+    """
+    tables, details = await service.database.read(_tables, service, caller, patient)
     for file in tables:
         yield file
-    for recording in listed:
+    for recording in details:
         yield f"recordings/{recording.id}/recording.json", recording.model_dump_json().encode()
-        async for name, content in _samples(service, caller, recording):
+        async for name, content in _sample_files(service, caller, recording):
             yield f"recordings/{recording.id}/{name}", content
 
 
-async def _samples(
+async def _sample_files(
     service: ExportServices, caller: Caller, recording: RecordingSummary
 ) -> AsyncIterator[File]:
+    """Yield a CSV file for each sensor or, if decoding fails, the error and the stored bytes."""
     row = await service.database.read(recordings.require, caller, recording.id)
     stored = await service.database.read(load_recording, row)
     try:
@@ -84,17 +92,20 @@ async def _samples(
 def _tables(
     session: Session, service: ExportServices, caller: Caller, patient: PatientRow
 ) -> tuple[list[File], list[RecordingDetail]]:
+    """Return the files that need no samples, and the details of the patient's recordings."""
     code = patient.code
-    summaries = _every(
+    summaries = _all_pages(
         lambda q: recording_list.page(session, caller, q, service.kinds),
         RecordingQuery(patient=code),
     )
-    listed = [recording_list.detail(session, caller, summary.id) for summary in summaries]
-    taken = list(_every(lambda q: visit_list.page(session, caller, q), VisitQuery(patient=code)))
-    logged = _every(lambda q: audit_log.page(session, q), AuditQuery(patient=code))
+    details = [recording_list.detail(session, caller, summary.id) for summary in summaries]
+    visits = list(
+        _all_pages(lambda q: visit_list.page(session, caller, q), VisitQuery(patient=code))
+    )
+    audit_entries = _all_pages(lambda q: audit_log.page(session, q), AuditQuery(patient=code))
     detail = patient_list.detail(session, patient.id, service.kinds)
     sections = [query(session, patient.id) for query in service.patient_export_sections]
-    about = {
+    profile = {
         "format": PATIENT_EXPORT_FORMAT,
         **detail.model_dump(mode="json", exclude={"attention", "medication_changes"}),
         **{key: value for section in sections for key, value in section.fields.items()},
@@ -103,7 +114,7 @@ def _tables(
     }
     rating_rows = (
         [recording.id, *dict(rating).values()]
-        for recording in listed
+        for recording in details
         for rating in ratings.history(session, recordings.require(session, caller, recording.id).id)
     )
     visit_rows = (
@@ -112,38 +123,39 @@ def _tables(
             " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
             " ".join(str(recording.id) for recording in visit.recordings),
         ]
-        for visit in taken
+        for visit in visits
     )
     return [
-        ("patient.json", json.dumps(about, indent=2).encode()),
-        ("recordings.csv", _recording_table(listed)),
+        ("patient.json", json.dumps(profile, indent=2).encode()),
+        ("recordings.csv", _recording_table(details)),
         ("visits.csv", spreadsheet.table([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows)),
         ("ratings.csv", spreadsheet.table(["recording", *Rating.model_fields], rating_rows)),
         ("medication.csv", model_table(MedicationChange, detail.medication_changes)),
         *(file for section in sections for file in section.files),
         ("studies.csv", spreadsheet.table(_STUDY_COLUMNS, entries.of_patient(session, patient.id))),
-        ("audit.csv", model_table(AuditEntry, logged)),
-    ], listed
+        ("audit.csv", model_table(AuditEntry, audit_entries)),
+    ], details
 
 
-def _recording_table(listed: Sequence[RecordingDetail]) -> bytes:
-    measures_of = [
-        recording.assessment.measures if recording.assessment else {} for recording in listed
+def _recording_table(details: Sequence[RecordingDetail]) -> bytes:
+    all_measures = [
+        recording.assessment.measures if recording.assessment else {} for recording in details
     ]
-    keys = list(dict.fromkeys(key for measures in measures_of for key in measures))
+    keys = list(dict.fromkeys(key for measures in all_measures for key in measures))
     rows = (
         [
             *spreadsheet.attributes(recording, _RECORDING_COLUMNS),
             *spreadsheet.attributes(recording.assessment, _RESULT_COLUMNS),
             *map(measures.get, keys),
         ]
-        for recording, measures in zip(listed, measures_of, strict=True)
+        for recording, measures in zip(details, all_measures, strict=True)
     )
     return spreadsheet.table([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
 
 
-def _every(page_of: Callable[[Q], Any], query: Q) -> Iterator[Any]:
-    while (page := page_of(query)).next_cursor:
+def _all_pages(fetch_page: Callable[[Q], Any], query: Q) -> Iterator[Any]:
+    """Yield the items of every page that `fetch_page` returns for `query`."""
+    while (page := fetch_page(query)).next_cursor:
         yield from page.items
         query = query.model_copy(update={"cursor": page.next_cursor})
     yield from page.items

@@ -1,4 +1,4 @@
-"""A pseudonymous export in any format, for the page and the command line alike."""
+"""The pseudonymised research export in any format, shared by the API and the command line."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
@@ -26,7 +26,7 @@ T = TypeVar("T")
 
 
 def describe_query(query: ExportQuery) -> str:
-    """For the audit log."""
+    """Return a short description of `query` for the audit log."""
     return f"{query.format} of study {query.study}" if query.study else query.format
 
 
@@ -37,10 +37,25 @@ async def files(
     user: UserCaller | None,
     kinds: RecordingKinds,
 ) -> AsyncIterator[File]:
+    """Yield the name and content of each file in a research export.
+
+    A recording that cannot be converted is left out, and listed in `left-out.txt`.
+
+    Args:
+        database: The store.
+        worker: The process in which to convert samples.
+        query: The format, and which recordings to export.
+        user: Who asked, which limits the studies they may export. None on the command line.
+        kinds: The recording kinds, against which the query's task is checked.
+
+    Raises:
+        InputError: If the task is unknown.
+        ServiceError: If the study is not found, or no recording matches.
+    """
     items, study = await database.read(_select, query, user, kinds)
     left_out: list[str] = []
 
-    async def each(
+    async def convert_each(
         convert: Callable[[StoredRecording], T],
     ) -> AsyncIterator[tuple[ExportedRecording, T]]:
         for item in items:
@@ -63,16 +78,17 @@ async def files(
         yield await asyncio.to_thread(fhir.bundle, items)
     elif query.format is ExportFormat.BIDS:
         dataset = bids.Dataset()
-        async for item, parts in each(bids.sensor_files):
-            for file in dataset.place(item, parts):
+        async for item, sensor_files in convert_each(bids.sensor_files):
+            for file in dataset.add_recording(item, sensor_files):
                 yield file
-        for file in dataset.lists():
+        for file in dataset.index_files():
             yield file
     else:
-        async for item, content in each(partial(work.replay_file, ending=query.format)):
+        async for item, content in convert_each(partial(work.replay_file, extension=query.format)):
             yield f"{item.name}{'-simulated' * item.simulated}.{query.format}", content
     if left_out:
-        folder = "code/" if query.format is ExportFormat.BIDS else ""  # BIDS lets this one be.
+        # BIDS allows arbitrary files in code/, but not at the top level.
+        folder = "code/" if query.format is ExportFormat.BIDS else ""
         yield f"{folder}left-out.txt", "".join(left_out).encode()
 
 
@@ -82,10 +98,10 @@ def _select(
     study = design.find(session, query.study, design.visible_to(user)) if query.study else None
     if query.task is not None:
         kinds.check_task(query.task)
-    wanted = Selection(
+    selection = Selection(
         study=study, patient=query.patient, task=query.task, recording=query.recording
     )
-    if items := select_recordings(session, wanted):
+    if items := select_recordings(session, selection):
         return items, views.detail(session, study.id) if study else None
     raise ServiceError(
         ErrorCode.NOT_FOUND,

@@ -33,6 +33,7 @@ router = Router[ExportServices]()
 async def export_research_data(
     call: Call[ExportServices], query: ExportQuery
 ) -> web.StreamResponse:
+    """Download a zip of pseudonymised data of the patients who consent to research."""
     await audit_patient_filter(call, query.patient)
     call.audit(detail=research.describe_query(query), recording=query.recording)
     service = call.service
@@ -51,6 +52,7 @@ async def export_research_data(
     writes="application/octet-stream",
 )
 async def export_replay(call: Call[ExportServices], query: ReplayQuery) -> web.StreamResponse:
+    """Download the avatar's replay of a recording, as GLB, BVH or MP4."""
     row, service = await require_recording(call), call.service
     patient = await call.database.read(Session.get_one, PatientRow, row.patient_id)
     worker = service.slow_worker if query.format == "mp4" else service.request_worker
@@ -71,6 +73,7 @@ async def export_replay(call: Call[ExportServices], query: ReplayQuery) -> web.S
     writes="application/zip",
 )
 async def export_patient(call: Call[ExportServices]) -> web.StreamResponse:
+    """Download a zip of everything that is stored about one patient."""
     patient = await require_patient(call)
     chunks = archive.stream_zip(patient_export.files(call.service, call.caller, patient))
     return await call.send_download(f"{patient.code}.zip", "application/zip", chunks)
@@ -78,7 +81,8 @@ async def export_patient(call: Call[ExportServices]) -> web.StreamResponse:
 
 @router.route("GET", "/api/v1/studies/{id}/figures", Access.RESEARCH, Action.SAW_STUDY)
 async def get_study_figures(call: Call[ExportServices]) -> schemas.StudyFigures:
-    ratings = await call.database.read(study_ratings.ratings_of, await require_study(call))
+    """Get a study's agreement statistics and plots, as an HTML fragment."""
+    ratings = await call.database.read(study_ratings.load_ratings, await require_study(call))
     html = await call.service.request_worker.call(work.render_report, ratings, None)
     return schemas.StudyFigures(html=html)
 
@@ -91,10 +95,11 @@ async def get_study_figures(call: Call[ExportServices]) -> schemas.StudyFigures:
     writes="text/html",
 )
 async def get_study_report(call: Call[ExportServices]) -> web.StreamResponse:
+    """Download a study's agreement report, as a complete HTML document."""
     study = await require_study(call, "report")
 
     async def chunks() -> AsyncIterator[bytes]:
-        ratings = await call.database.read(study_ratings.ratings_of, study)
+        ratings = await call.database.read(study_ratings.load_ratings, study)
         html = await call.service.request_worker.call(work.render_report, ratings, study.title)
         yield html.encode()
 

@@ -1,4 +1,4 @@
-"""The recordings of an export, under their pseudonyms. Every format is made from these."""
+"""Selecting and pseudonymising the recordings of a research export. Every format starts here."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -24,6 +24,15 @@ from kinetar_server.studies.tables import EntryRow, ShowingRow, StudyRow
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
+    """The filters that choose recordings. A filter that is None is not applied.
+
+    Attributes:
+        study: The study. Its ratings and frozen scores then replace the clinic's.
+        patient: The patient's code.
+        task: The task's name.
+        recording: The recording's id.
+    """
+
     study: StudyRow | None = None
     patient: str | None = None
     task: str | None = None
@@ -32,7 +41,19 @@ class Selection:
 
 @dataclass(frozen=True, kw_only=True)
 class ExportedScore:
-    """A score, by a person or by the machine."""
+    """A score given by a person or by the machine.
+
+    Attributes:
+        rater: A study rater's letter, a clinic rater's pseudonym, or `MACHINE`.
+        medium: What was rated (avatar or video), or `MACHINE`.
+        score: From 0 to 4, or None if the recording could not be rated or scored.
+        repeat: Whether a study showed the recording to this rater for the second time.
+        position: Its place in the study rater's sequence.
+        simulated: Whether the rater is simulated.
+        score_continuous: The machine's score before rounding.
+        scorer: The name of the machine's scorer.
+        method_version: The version of the analysis behind the machine's score.
+    """
 
     rater: str
     medium: str
@@ -47,8 +68,25 @@ class ExportedScore:
 
 @dataclass(frozen=True, kw_only=True)
 class ExportedRecording:
+    """A recording as an export shows it.
+
+    Attributes:
+        row: The stored row, only for loading samples. It is not pseudonymised, so never export it.
+        name: The recording's pseudonym.
+        subject: The patient's pseudonym.
+        simulated: Whether the patient is simulated.
+        group: Its group in the study, or an empty string.
+        task: The task's name.
+        side: The side of the body, if known.
+        limb: The limb that was recorded.
+        shifted_time: The local start time, shifted by a number of days specific to the patient.
+        medication: The medication state that the patient reported at the visit.
+        last_dose: How long before the visit they took their last dose.
+        measures: The measures, by key.
+        scores: The machine's score, if any, and then people's.
+    """
+
     row: RecordingRow
-    """For loading its samples. Nothing of it may be written."""
     name: str
     subject: str
     simulated: bool
@@ -63,58 +101,64 @@ class ExportedRecording:
     scores: list[ExportedScore]
 
 
-def select_recordings(session: Session, wanted: Selection) -> list[ExportedRecording]:
-    """Of patients who consent, by pseudonym and time: the store's order tells who came first."""
-    study, which = wanted.study, _conditions(wanted)
+def select_recordings(session: Session, selection: Selection) -> list[ExportedRecording]:
+    """Return the recordings that match `selection`, of patients who consent to research.
+
+    They are sorted by pseudonym and time, because the store's own order would reveal which patient
+    came first.
+    """
+    study, conditions = selection.study, _conditions(selection)
     entries = {e.recording_id: e for e in design.entries_of(session, study.id)} if study else {}
-    by_people = _study_ratings(session, study) if study else _clinic_ratings(session, which)
+    ratings = _study_ratings(session, study) if study else _clinic_ratings(session, conditions)
     rows = (
         select(RecordingRow, PatientRow, ResultRow, VisitRow)
         .join_from(RecordingRow, PatientRow)
         .outerjoin(ResultRow)
         .outerjoin(VisitRow, col(VisitRow.id) == RecordingRow.visit_id)
-        .where(*which)
+        .where(*conditions)
     )
     items = []
     for row, patient, result, visit in session.exec(rows):
-        names, entry = Pseudonyms(patient.uuid), entries.get(row.id)
-        scored = entry if study and study.started_at else result
+        pseudonyms, entry = Pseudonyms(patient.uuid), entries.get(row.id)
+        score_source = entry if study and study.started_at else result
         items.append(
             ExportedRecording(
                 row=row,
-                name=names.recording(row.uuid),
-                subject=names.subject,
+                name=pseudonyms.recording(row.uuid),
+                subject=pseudonyms.subject,
                 simulated=patient.simulated,
                 group=entry.group_name if entry else "",
                 task=row.task,
                 side=result.side if result else row.side,
                 limb=Limb.of(row.task, row.placements),
-                shifted_time=names.shifted(to_local_time(row.recorded_at, row.utc_offset_min)),
+                shifted_time=pseudonyms.shifted(to_local_time(row.recorded_at, row.utc_offset_min)),
                 medication=visit.medication if visit else None,
                 last_dose=visit.last_dose if visit else None,
                 measures=result.measures if result else {},
-                scores=([_by_machine(scored)] if scored else []) + by_people[row.id],
+                scores=([_machine_score(score_source)] if score_source else []) + ratings[row.id],
             )
         )
     return sorted(items, key=lambda item: (item.subject, item.shifted_time, item.name))
 
 
-def _conditions(wanted: Selection) -> list[ColumnElement[bool]]:
-    which = [consents_to_research()]
-    if wanted.study:
-        members = select(EntryRow.recording_id).where(EntryRow.study_id == wanted.study.id)
-        which.append(col(RecordingRow.id).in_(members))
+def _conditions(selection: Selection) -> list[ColumnElement[bool]]:
+    conditions = [consents_to_research()]
+    if selection.study:
+        members = select(EntryRow.recording_id).where(EntryRow.study_id == selection.study.id)
+        conditions.append(col(RecordingRow.id).in_(members))
     else:
-        which.append(col(RecordingRow.state).in_([RecordingState.ANALYSED, RecordingState.KEPT]))
-    equal = (
-        (col(PatientRow.code), wanted.patient),
-        (col(RecordingRow.task), wanted.task),
-        (col(RecordingRow.uuid), wanted.recording),
+        conditions.append(
+            col(RecordingRow.state).in_([RecordingState.ANALYSED, RecordingState.KEPT])
+        )
+    filters = (
+        (col(PatientRow.code), selection.patient),
+        (col(RecordingRow.task), selection.task),
+        (col(RecordingRow.uuid), selection.recording),
     )
-    return which + [column == value for column, value in equal if value]
+    return conditions + [column == value for column, value in filters if value]
 
 
-def _by_machine(source: EntryRow | ResultRow) -> ExportedScore:
+def _machine_score(source: EntryRow | ResultRow) -> ExportedScore:
     return ExportedScore(
         rater=MACHINE,
         medium=MACHINE,
@@ -126,25 +170,25 @@ def _by_machine(source: EntryRow | ResultRow) -> ExportedScore:
 
 
 def _clinic_ratings(
-    session: Session, which: list[ColumnElement[bool]]
+    session: Session, conditions: list[ColumnElement[bool]]
 ) -> dict[int, list[ExportedScore]]:
     rows = select(RatingRow).join(RecordingRow).join(PatientRow).where(col(RatingRow.current))
-    found = defaultdict(list)
-    for rating in session.exec(rows.where(*which).order_by(col(RatingRow.user_id))):
-        given = ExportedScore(
+    by_recording = defaultdict(list)
+    for rating in session.exec(rows.where(*conditions).order_by(col(RatingRow.user_id))):
+        exported = ExportedScore(
             rater=f"rater-{rating.user_id}", medium=Medium.AVATAR, score=rating.score
         )
-        found[rating.recording_id].append(given)
-    return found
+        by_recording[rating.recording_id].append(exported)
+    return by_recording
 
 
 def _study_ratings(session: Session, study: StudyRow) -> dict[int, list[ExportedScore]]:
-    found = defaultdict(list)
+    by_recording = defaultdict(list)
     for letter, rater in raters.by_letter(session, study.id).items():
         rows = select(ShowingRow, EntryRow.recording_id).join(EntryRow)
         rows = rows.where(ShowingRow.rater_id == rater.id, col(ShowingRow.rated_at).is_not(None))
         for showing, recording_id in session.exec(rows.order_by(col(ShowingRow.position))):
-            given = ExportedScore(
+            exported = ExportedScore(
                 rater=letter,
                 medium=str(showing.medium),
                 score=showing.score,
@@ -152,5 +196,5 @@ def _study_ratings(session: Session, study: StudyRow) -> dict[int, list[Exported
                 position=showing.position,
                 simulated=rater.simulated,
             )
-            found[recording_id].append(given)
-    return found
+            by_recording[recording_id].append(exported)
+    return by_recording

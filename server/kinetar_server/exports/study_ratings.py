@@ -1,4 +1,7 @@
-"""A study's ratings, on their way to the statistics. They are the very rows of its export."""
+"""A study's ratings as input to the agreement statistics.
+
+They come from the same selection as the study's export, so that report and export always agree.
+"""
 
 from collections.abc import Iterator
 
@@ -12,26 +15,28 @@ from kinetar_server.studies.schemas import Study
 from kinetar_server.studies.tables import StudyRow
 
 
-def ratings_of(session: Session, study: StudyRow) -> Ratings:
+def load_ratings(session: Session, study: StudyRow) -> Ratings:
+    """Return the ratings and frozen machine scores of `study`, with notes for its report."""
     items = select_recordings(session, Selection(study=study))
-    judgements = [
-        SingleRating(item.name, Column(given.rater, given.medium, given.repeat), given.score)
+    single_ratings = [
+        SingleRating(item.name, Column(score.rater, score.medium, score.repeat), score.score)
         for item in items
-        for given in item.scores
+        for score in item.scores
     ]
-    about = {item.name: RecordingInfo(item.group, item.subject) for item in items}
+    recording_info = {item.name: RecordingInfo(item.group, item.subject) for item in items}
     scorers = {
-        f"{given.scorer} (method {given.method_version})"
+        f"{score.scorer} (method {score.method_version})"
         for item in items
-        for given in item.scores
-        if given.medium == MACHINE
+        for score in item.scores
+        if score.medium == MACHINE
     }
     return Ratings.from_single_ratings(
-        judgements, about, _notes(views.detail(session, study.id), scorers)
+        single_ratings, recording_info, _notes(views.detail(session, study.id), scorers)
     )
 
 
 def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
+    """Yield the report's notes on the study's design, questionnaire and limitations."""
     design = study.design
     yield (
         f"{find_task(study.task).title}: {len(study.entries)} recordings, shown as "
@@ -42,12 +47,12 @@ def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
         strata = ", ".join(draw.strata) or "none"
         yield f"Recordings drawn: {draw.count} of {draw.pool} (seed {draw.seed}; strata: {strata})."
     for number, question in enumerate(design.questions):
-        if said := [
+        if answers := [
             f"{rater.letter} {rater.answers[number]}"
             for rater in study.raters
             if rater.finished and rater.answers[number : number + 1] not in ([], [None])
         ]:
-            yield f"“{question}” From 1 (disagree) to 5 (agree): {', '.join(said)}."
+            yield f"“{question}” From 1 (disagree) to 5 (agree): {', '.join(answers)}."
     if simulated := [rater.letter for rater in study.raters if rater.simulated]:
         yield f"Simulated raters: {', '.join(simulated)}. Their ratings say nothing about people's."
     if any(entry.simulated for entry in study.entries):

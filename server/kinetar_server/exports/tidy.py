@@ -1,4 +1,4 @@
-"""Tidy tables: a row for each recording, score, measure and rating."""
+"""Export as tidy CSV tables, with one row for each recording, score, measure or rating."""
 
 from collections.abc import Iterator, Sequence
 
@@ -9,29 +9,30 @@ from kinetar_server.core.spreadsheet import table
 from kinetar_server.exports.selection import ExportedRecording
 from kinetar_server.studies.schemas import Study
 
-_CIRCUMSTANCES = ("group", "task", "side", "limb", "shifted_time", "medication", "last_dose")
-_OF_THE_MACHINE = ("score", "score_continuous", "scorer", "method_version")
+_RECORDING_COLUMNS = ("group", "task", "side", "limb", "shifted_time", "medication", "last_dose")
+_SCORE_COLUMNS = ("score", "score_continuous", "scorer", "method_version")
 
 
 def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
-    circumstances = (
+    """Yield `recordings.csv`, `scores.csv`, `measures.csv` and `ratings.csv` for `items`."""
+    recordings = (
         [
             *(item.name, item.subject),
-            *(getattr(item, name) for name in _CIRCUMSTANCES),
+            *(getattr(item, name) for name in _RECORDING_COLUMNS),
             int(item.simulated),
         ]
         for item in items
     )
-    header = ["recording", "patient", *_CIRCUMSTANCES, "simulated"]
-    yield "recordings.csv", table(header, circumstances)
+    header = ["recording", "patient", *_RECORDING_COLUMNS, "simulated"]
+    yield "recordings.csv", table(header, recordings)
 
     scores = (
-        [item.name, item.subject, *(getattr(given, name) for name in _OF_THE_MACHINE)]
+        [item.name, item.subject, *(getattr(score, name) for name in _SCORE_COLUMNS)]
         for item in items
-        for given in item.scores
-        if given.medium == MACHINE
+        for score in item.scores
+        if score.medium == MACHINE
     )
-    yield "scores.csv", table(["recording", "patient", *_OF_THE_MACHINE], scores)
+    yield "scores.csv", table(["recording", "patient", *_SCORE_COLUMNS], scores)
 
     units = {(task.name, each.key): each.unit for task in TASKS.values() for each in task.measures}
     measures = (
@@ -44,18 +45,18 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
 
     ratings = (
         [
-            *(item.name, given.rater, given.medium, given.score, item.group, item.subject),
-            *(int(given.repeat), given.position, int(given.simulated or item.simulated)),
+            *(item.name, score.rater, score.medium, score.score, item.group, item.subject),
+            *(int(score.repeat), score.position, int(score.simulated or item.simulated)),
         ]
         for item in items
-        for given in item.scores
+        for score in item.scores
     )
     header = ["recording", "rater", "medium", "score", "group", "patient"]
     yield "ratings.csv", table([*header, "repeat", "position", "simulated"], ratings)
 
 
 def questionnaire(study: Study) -> File:
-    """Without the raters' comments, which may name someone."""
+    """Return `questionnaire.csv` for `study`. Comments are left out, as they may name someone."""
     answers = (
         [rater.letter, question, answer, int(rater.simulated)]
         for rater in study.raters

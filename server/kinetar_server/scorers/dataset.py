@@ -1,4 +1,4 @@
-"""The server's ratings as examples. Only patients who consent to research are among them."""
+"""Training examples made from the stored ratings of patients who consent to research."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -23,11 +23,21 @@ from kinetar_server.scorers import work
 from kinetar_server.studies.enums import Medium
 from kinetar_server.studies.tables import EntryRow, RaterRow, ShowingRow
 
-_MOST_UNRATED = 2000
+_MAX_UNRATED = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
 class DatasetQuery:
+    """Which recordings and ratings to train on.
+
+    Attributes:
+        task: The task, or None for all tasks.
+        medium: Whether to take ratings of the avatar or of video.
+        rater: The one rater whose ratings are the labels, or None for the raters' consensus.
+        with_windows: Whether to include windows of samples, which a neural network needs.
+        with_unrated: Whether to also include unrated recordings, as for pre-training.
+    """
+
     task: str | None
     medium: Medium
     rater: str | None
@@ -37,68 +47,86 @@ class DatasetQuery:
 
 @dataclass(frozen=True)
 class Dataset:
+    """Training examples, and the ids of the patients that they come from."""
+
     examples: Examples
     patients: set[int]
 
 
 async def build_dataset(
-    database: Database, worker: Worker, wanted: DatasetQuery, progress: Progress
+    database: Database, worker: Worker, query: DatasetQuery, progress: Progress
 ) -> Dataset:
-    """All are measured anew, so that all measures and the rules' scores are of today's method."""
-    labelled, rows = await database.read(_labelled, wanted)
-    labelled.require_enough()  # Before the slow part.
+    """Select the recordings that `query` asks for, and measure them.
+
+    Every recording is measured again, so that all measures and rule-based scores come from the
+    current version of the method.
+
+    Args:
+        database: The store.
+        worker: The process in which to measure.
+        query: Which recordings and ratings to take.
+        progress: Takes the fraction that is done, and the name of the stage.
+
+    Raises:
+        InputError: If there are too few ratings to train on.
+    """
+    labelled, rows = await database.read(_select_examples, query)
+    labelled.require_enough()  # Fail early, because measuring is slow.
     items, patients = [], set()
     for number, (item, row) in enumerate(zip(labelled.items, rows, strict=True)):
         progress(number / len(rows), "Measuring the recordings")
         stored = await database.read(load_recording, row)
         try:
-            measured = await worker.call(work.measure, stored, item, wanted.with_windows)
+            measured = await worker.call(work.measure, stored, item, query.with_windows)
         except ServiceError as error:
             if error.code is not ErrorCode.UNUSABLE_INPUT:
                 raise
-            continue  # It has been deleted meanwhile.
+            continue  # The recording was deleted after it was selected.
         if measured.rules:
             items.append(measured)
             patients.add(row.patient_id)
     return Dataset(labelled.with_items(items), patients)
 
 
-def _labelled(session: Session, wanted: DatasetQuery) -> tuple[Examples, list[RecordingRow]]:
-    which = [consents_to_research()]
-    which += [col(RecordingRow.task) == wanted.task] if wanted.task else []
-    given, by_simulated = _in_studies(session, wanted.medium)
+def _select_examples(session: Session, query: DatasetQuery) -> tuple[Examples, list[RecordingRow]]:
+    """Return examples that have labels but no measures yet, and the recording of each."""
+    conditions = [consents_to_research()]
+    conditions += [col(RecordingRow.task) == query.task] if query.task else []
+    scores, rated_by_simulated = _study_scores(session, query.medium)
     notes = []
-    if wanted.medium is Medium.AVATAR:
-        for key, own in ratings.current(session).items():
-            given[key] |= {each.rater: each.score for each in own if each.score is not None}
-        notes += _on_seen_scores(session, which)
+    if query.medium is Medium.AVATAR:
+        for recording_id, clinic_ratings in ratings.current(session).items():
+            scores[recording_id] |= {
+                each.rater: each.score for each in clinic_ratings if each.score is not None
+            }
+        notes += _unblinded_rating_notes(session, conditions)
     scored = select(RecordingRow, PatientRow).join(PatientRow).join(ResultRow)
-    scored = scored.where(*which, col(ResultRow.score).is_not(None))
-    found = session.exec(scored.order_by(col(RecordingRow.id).desc())).all()
-    unrated = [each for each in found if not given[each[0].id]][
-        : _MOST_UNRATED * wanted.with_unrated
+    scored = scored.where(*conditions, col(ResultRow.score).is_not(None))
+    candidates = session.exec(scored.order_by(col(RecordingRow.id).desc())).all()
+    unrated = [each for each in candidates if not scores[each[0].id]][
+        : _MAX_UNRATED * query.with_unrated
     ]
-    chosen = [*(each for each in found if given[each[0].id]), *unrated][:MAX_EXAMPLES]
+    chosen = [*(each for each in candidates if scores[each[0].id]), *unrated][:MAX_EXAMPLES]
     items = [
         Example(
-            name=(names := Pseudonyms(patient.uuid)).recording(row.uuid),
-            subject=names.subject,
-            label=consensus(given[row.id].values()),
-            ratings=given[row.id],
+            name=(pseudonyms := Pseudonyms(patient.uuid)).recording(row.uuid),
+            subject=pseudonyms.subject,
+            label=consensus(scores[row.id].values()),
+            ratings=scores[row.id],
             task=row.task,
             visit=str(row.visit_id or ""),
         )
         for row, patient in chosen
     ]
-    simulated = any(patient.simulated or row.id in by_simulated for row, patient in chosen)
-    examples = Examples(items=items, medium=wanted.medium, simulated=simulated, notes=tuple(notes))
-    if wanted.rater:
-        examples = examples.labelled_by(wanted.rater)
+    simulated = any(patient.simulated or row.id in rated_by_simulated for row, patient in chosen)
+    examples = Examples(items=items, medium=query.medium, simulated=simulated, notes=tuple(notes))
+    if query.rater:
+        examples = examples.labelled_by(query.rater)
     return examples, [row for row, _ in chosen]
 
 
-def _in_studies(session: Session, medium: Medium) -> tuple[dict[int, dict[str, int]], set[int]]:
-    """Ratings by recording and rater, and the recordings that a simulated rater is among."""
+def _study_scores(session: Session, medium: Medium) -> tuple[dict[int, dict[str, int]], set[int]]:
+    """Return the studies' scores by recording and rater, and what simulated raters have rated."""
     rows = (
         select(EntryRow.recording_id, UserRow.name, ShowingRow.score, RaterRow.simulated)
         .join_from(ShowingRow, EntryRow)
@@ -106,18 +134,19 @@ def _in_studies(session: Session, medium: Medium) -> tuple[dict[int, dict[str, i
         .join(UserRow)
         .where(ShowingRow.medium == medium, ~col(ShowingRow.repeat))
     )
-    given: dict[int, dict[str, int]] = defaultdict(dict)
-    by_simulated = set()
-    for key, rater, score, simulated in session.exec(rows):
+    scores: dict[int, dict[str, int]] = defaultdict(dict)
+    rated_by_simulated = set()
+    for recording_id, rater, score, simulated in session.exec(rows):
         if score is not None:
-            given[key][rater] = score
-            by_simulated |= {key} if simulated else set()
-    return given, by_simulated
+            scores[recording_id][rater] = score
+            rated_by_simulated |= {recording_id} if simulated else set()
+    return scores, rated_by_simulated
 
 
-def _on_seen_scores(session: Session, which: list[ColumnElement[bool]]) -> list[str]:
+def _unblinded_rating_notes(session: Session, conditions: list[ColumnElement[bool]]) -> list[str]:
+    """Return a note if any of the clinic's ratings were given with the machine's score visible."""
     rows = select(RatingRow.machine_hidden).join(RecordingRow).join(PatientRow)
-    hidden = session.exec(rows.where(col(RatingRow.current), *which)).all()
+    hidden = session.exec(rows.where(col(RatingRow.current), *conditions)).all()
     if all(hidden):
         return []
     return [

@@ -78,7 +78,7 @@ class ModelKind(Protocol):
         """Validate the uploaded model file `content`. This runs in a worker process.
 
         Raises:
-            OtherKindError: If the file holds another kind of model.
+            WrongModelKindError: If the file holds another kind of model.
             InputError: If the file is damaged.
         """
 

@@ -1,4 +1,7 @@
-"""Stored scorers: ordered, trained, activated, rolled back."""
+"""The registry of learned scorers: queuing their training, storing, activating and removing them.
+
+Every function takes the `Session` of the caller's transaction first.
+"""
 
 from collections.abc import Collection
 from uuid import UUID
@@ -31,17 +34,20 @@ from kinetar_server.scorers.schemas import (
 from kinetar_server.scorers.tables import ScorerFileRow, ScorerRow, TrainingPatientRow
 
 _CARD: TypeAdapter[AnyCard] = TypeAdapter(AnyCard)
-_MAX_WAITING = 10
+_MAX_QUEUED = 10
 
 
-def summaries(session: Session, *which: ColumnElement[bool]) -> list[ScorerSummary]:
-    """Newest first."""
-    rows = session.exec(select(ScorerRow).where(*which).order_by(col(ScorerRow.id).desc())).all()
-    used = {row.id for row in active_scorers(session)}
-    return [_summary(row, active=row.id in used) for row in rows]
+def summaries(session: Session, *conditions: ColumnElement[bool]) -> list[ScorerSummary]:
+    """Return the scorers that meet `conditions`, newest first."""
+    rows = session.exec(
+        select(ScorerRow).where(*conditions).order_by(col(ScorerRow.id).desc())
+    ).all()
+    active_ids = {row.id for row in active_scorers(session)}
+    return [_summary(row, active=row.id in active_ids) for row in rows]
 
 
 def list_all(session: Session) -> ScorerList:
+    """Return all scorers, with the methods and the raters that a new one can be trained for."""
     raters = select(UserRow.name).where(col(UserRow.id).in_(select(RatingRow.user_id)))
     return ScorerList(
         items=summaries(session),
@@ -51,84 +57,149 @@ def list_all(session: Session) -> ScorerList:
 
 
 def find(session: Session, uuid: UUID) -> ScorerRow:
+    """Return the scorer `uuid`.
+
+    Raises:
+        ServiceError: If there is no such scorer.
+    """
     if row := session.exec(select(ScorerRow).where(ScorerRow.uuid == uuid)).first():
         return row
     raise ServiceError(ErrorCode.NOT_FOUND, "There is no such scorer: check the address.")
 
 
 def model_file(session: Session, uuid: UUID) -> bytes:
+    """Return the model file of the scorer `uuid`.
+
+    Raises:
+        ServiceError: If there is no such scorer, or it is not trained.
+    """
     if file := session.get(ScorerFileRow, find(session, uuid).id):
         return file.content
     raise ServiceError(ErrorCode.CONFLICT, "This scorer is not trained: take one that is ready.")
 
 
-def active_scorers(session: Session, *which: ColumnElement[bool]) -> list[ScorerRow]:
-    """One for each task and rater."""
-    rows = select(ScorerRow).where(col(ScorerRow.activated_at).is_not(None), *which)
-    by_age = session.exec(rows.order_by(col(ScorerRow.activated_at)))
-    return list({(row.task, row.rater): row for row in by_age}.values())
+def active_scorers(session: Session, *conditions: ColumnElement[bool]) -> list[ScorerRow]:
+    """Return the scorers in use that meet `conditions`.
+
+    For each task and rater, this is the one that was activated last.
+    """
+    rows = select(ScorerRow).where(col(ScorerRow.activated_at).is_not(None), *conditions)
+    by_activation = session.exec(rows.order_by(col(ScorerRow.activated_at)))
+    return list({(row.task, row.rater): row for row in by_activation}.values())
 
 
 def active_model(session: Session, task: str) -> bytes | None:
-    """None where the rules score this task."""
+    """Return the model file of the clinic's active model for `task`.
+
+    Returns:
+        The file, or None if no model is active. A catalogue task is then scored by the rules.
+    """
     rows = active_scorers(session, col(ScorerRow.task) == task, col(ScorerRow.rater).is_(None))
     return model_file(session, rows[0].uuid) if rows else None
 
 
-def queue_training(session: Session, wanted: TrainingOrder, kinds: ModelKinds) -> ScorerSummary:
-    require_installed(wanted.method)
+def queue_training(session: Session, order: TrainingOrder, kinds: ModelKinds) -> ScorerSummary:
+    """Queue a scorer for training, and return it.
+
+    Args:
+        session: The transaction.
+        order: What to train.
+        kinds: The kinds of model that can be ordered besides the scorers of catalogue tasks.
+
+    Raises:
+        InputError: If the task is unknown, or the method is not installed.
+        ServiceError: If the queue is full.
+    """
+    require_installed(order.method)
     waiting = select(func.count()).where(ScorerRow.state == TrainingState.QUEUED)
-    if session.exec(waiting).one() >= _MAX_WAITING:
-        raise ServiceError(ErrorCode.CONFLICT, f"{_MAX_WAITING} are waiting already: try later.")
-    if wanted.task in kinds:
-        wanted = TrainingOrder(task=wanted.task)  # The other options do not apply to such a model.
+    if session.exec(waiting).one() >= _MAX_QUEUED:
+        raise ServiceError(ErrorCode.CONFLICT, f"{_MAX_QUEUED} are waiting already: try later.")
+    if order.task in kinds:
+        order = TrainingOrder(task=order.task)  # The other options do not apply to such a model.
     else:
-        find_task(wanted.task)
-    return _summary(_add(session, wanted), active=False)
+        find_task(order.task)
+    return _summary(_add(session, order), active=False)
 
 
 def take_next(session: Session) -> ScorerRow | None:
+    """Mark the oldest queued scorer as training and return it, or None if the queue is empty."""
     queued = select(ScorerRow).where(ScorerRow.state == TrainingState.QUEUED)
     if row := session.exec(queued.order_by(col(ScorerRow.id))).first():
         row.state = TrainingState.TRAINING
     return row
 
 
-def update_training(session: Session, /, *which: ColumnElement[bool], **columns: object) -> bool:
-    """Of those in training. False if there is none, as after it was deleted."""
-    own = update(ScorerRow).where(col(ScorerRow.state) == TrainingState.TRAINING, *which)
-    return session.exec(own.values(**columns)).rowcount > 0
+def update_training(
+    session: Session, /, *conditions: ColumnElement[bool], **columns: object
+) -> bool:
+    """Set `columns` on the scorers that are being trained and meet `conditions`.
+
+    Returns:
+        Whether there was such a scorer. There is none once it has been deleted.
+    """
+    statement = update(ScorerRow).where(col(ScorerRow.state) == TrainingState.TRAINING, *conditions)
+    return session.exec(statement.values(**columns)).rowcount > 0
 
 
-def finish(session: Session, scorer_id: int, made: PackedModel, patients: Collection[int]) -> None:
+def finish(session: Session, scorer_id: int, model: PackedModel, patients: Collection[int]) -> None:
+    """Store a trained model, and mark its scorer as ready.
+
+    Args:
+        session: The transaction.
+        scorer_id: The scorer's row id.
+        model: The trained model.
+        patients: The ids of the patients that it learnt from.
+
+    Raises:
+        ServiceError: If one of these patients no longer consents to research.
+    """
     consenting = session.exec(select(PatientRow.id).where(consents_to_research()))
     if set(patients) - set(consenting):
         raise ServiceError(ErrorCode.CONFLICT, "A patient withdrew meanwhile: train it again.")
     row = session.get_one(ScorerRow, scorer_id)
     row.state, row.progress, row.stage = TrainingState.READY, 1, ""
-    _keep(session, row, made)
-    session.add_all(TrainingPatientRow(scorer_id=row.id, patient_id=key) for key in set(patients))
-    if base := row.order.get("relabel"):  # Its encoder is the old one's.
-        old = find(session, UUID(base))
-        row.needs_retraining = old.needs_retraining
-        earlier = select(TrainingPatientRow.patient_id).where(
-            TrainingPatientRow.scorer_id == old.id
+    _store_model(session, row, model)
+    session.add_all(
+        TrainingPatientRow(scorer_id=row.id, patient_id=patient_id) for patient_id in set(patients)
+    )
+    # A relabelled scorer reuses its base's encoder, so it has also learnt from the base's patients.
+    if base_uuid := row.order.get("relabel"):
+        base_scorer = find(session, UUID(base_uuid))
+        row.needs_retraining = base_scorer.needs_retraining
+        base_patients = select(TrainingPatientRow.patient_id).where(
+            TrainingPatientRow.scorer_id == base_scorer.id
         )
-        others = set(session.exec(earlier)) - set(patients)
-        session.add_all(TrainingPatientRow(scorer_id=row.id, patient_id=key) for key in others)
+        others = set(session.exec(base_patients)) - set(patients)
+        session.add_all(
+            TrainingPatientRow(scorer_id=row.id, patient_id=patient_id) for patient_id in others
+        )
 
 
 def add_trained(
-    session: Session, made: PackedModel, patients: Collection[int] = ()
+    session: Session, model: PackedModel, patients: Collection[int] = ()
 ) -> ScorerSummary:
-    """For one that was trained elsewhere."""
-    row = _add(session, TrainingOrder(task=made.task, method=made.method))
-    row.rater = made.rater
-    finish(session, row.id, made, patients)
+    """Add a model that was trained elsewhere, and return its scorer, which is not yet active.
+
+    Args:
+        session: The transaction.
+        model: The trained model.
+        patients: The ids of this store's patients that it learnt from, if known.
+
+    Raises:
+        ServiceError: If one of these patients no longer consents to research.
+    """
+    row = _add(session, TrainingOrder(task=model.task, method=model.method))
+    row.rater = model.rater
+    finish(session, row.id, model, patients)
     return _summary(row, active=False)
 
 
 def activate(session: Session, uuid: UUID) -> None:
+    """Put the scorer `uuid` in use for its task and rater.
+
+    Raises:
+        ServiceError: If it does not exist, is not trained, or needs retraining.
+    """
     model_file(session, uuid)
     row = find(session, uuid)
     if row.needs_retraining:
@@ -139,35 +210,49 @@ def activate(session: Session, uuid: UUID) -> None:
 
 
 def roll_back(session: Session, uuid: UUID) -> None:
+    """Deactivate the scorer `uuid`, so that the one activated before it, if any, is in use again.
+
+    Raises:
+        ServiceError: If there is no such scorer.
+    """
     find(session, uuid).activated_at = None
 
 
 def remove(session: Session, uuid: UUID) -> None:
+    """Delete the scorer `uuid`. This also cancels its training.
+
+    Raises:
+        ServiceError: If it does not exist, or is in use.
+    """
     if (row := find(session, uuid)) in active_scorers(session):
         raise ServiceError(ErrorCode.CONFLICT, "This scorer is in use: roll it back first.")
     session.delete(row)
 
 
 def forget_patient(session: Session, patient_id: int) -> None:
-    """Takes a patient out of stored neighbours, and marks what else was learnt from them."""
+    """Mark every scorer that learnt from the patient `patient_id` as needing retraining.
+
+    A latent-knn scorer stores its training examples as neighbours, so the patient's are also
+    removed from its file. If that fails, the scorer is deleted.
+    """
     subject = Pseudonyms(session.get_one(PatientRow, patient_id).uuid).subject
-    own = col(TrainingPatientRow.patient_id) == patient_id
-    for row in session.exec(select(ScorerRow).join(TrainingPatientRow).where(own)).all():
+    of_patient = col(TrainingPatientRow.patient_id) == patient_id
+    for row in session.exec(select(ScorerRow).join(TrainingPatientRow).where(of_patient)).all():
         row.needs_retraining = True
         if (card := _summary(row, active=False).card) and card.method is Method.LATENT_KNN:
             try:
-                kept = Scorer.unpack(model_file(session, row.uuid)).without_subject(subject)
-                _keep(session, row, PackedModel.of(kept))
-            except InputError:  # Nothing may stand in the way of a withdrawal.
+                reduced = Scorer.unpack(model_file(session, row.uuid)).without_subject(subject)
+                _store_model(session, row, PackedModel.of(reduced))
+            except InputError:  # A withdrawal of consent must never fail.
                 session.exec(delete(ScorerRow).where(col(ScorerRow.id) == row.id))
-    session.exec(delete(TrainingPatientRow).where(own))
+    session.exec(delete(TrainingPatientRow).where(of_patient))
 
 
-def _add(session: Session, wanted: TrainingOrder) -> ScorerRow:
+def _add(session: Session, order: TrainingOrder) -> ScorerRow:
     row = ScorerRow(
-        task=wanted.task,
-        rater=wanted.rater,
-        order=wanted.model_dump(mode="json"),
+        task=order.task,
+        rater=order.rater,
+        order=order.model_dump(mode="json"),
         state=TrainingState.QUEUED,
     )
     session.add(row)
@@ -175,13 +260,13 @@ def _add(session: Session, wanted: TrainingOrder) -> ScorerRow:
     return row
 
 
-def _keep(session: Session, row: ScorerRow, made: PackedModel) -> None:
-    row.card = _CARD.dump_json(made.card).decode()
-    session.merge(ScorerFileRow(scorer_id=row.id, content=made.content))
+def _store_model(session: Session, row: ScorerRow, model: PackedModel) -> None:
+    row.card = _CARD.dump_json(model.card).decode()
+    session.merge(ScorerFileRow(scorer_id=row.id, content=model.content))
 
 
 def _summary(row: ScorerRow, *, active: bool) -> ScorerSummary:
     card = _CARD.validate_json(row.card) if row.card else None
-    known = {"id": row.uuid, "method": row.order["method"], "active": active}
+    overrides = {"id": row.uuid, "method": row.order["method"], "active": active}
 
-    return ScorerSummary.model_validate(row.model_dump() | known | card_fields(card))
+    return ScorerSummary.model_validate(row.model_dump() | overrides | card_fields(card))

@@ -1,4 +1,4 @@
-"""Learned scorers, and what they say beside the clinic's score."""
+"""Requests and responses of the scorer routes."""
 
 from datetime import datetime
 from uuid import UUID
@@ -20,19 +20,23 @@ AnyCard = Card | WearCard
 
 
 class TrainingOrder(Input):
+    """A request to train a scorer."""
+
     task: str = Field(max_length=64)
     method: Method = Method.AUTO
     selection: Selection | None = None
     fine_tuning: FineTuning = FineTuning.ALL
     medium: Medium = Medium.AVATAR
-    """Of the ratings. Those of video come from studies."""
+    """Whether to learn from ratings of the avatar or of video. Video is rated only in studies."""
     rater: UserName | None = None
-    """For a personal scorer. Otherwise labels are the raters' mode."""
+    """The rater for a personal scorer. Without one, each label is the raters' most common score."""
     relabel: UUID | None = None
-    """A latent-knn scorer, whose latent space then takes today's ratings without training."""
+    """A latent-knn scorer whose encoder is reused with the current ratings, without training."""
 
 
 class ScorerSummary(Model):
+    """A learned scorer, with the state of its training and, once trained, its model card."""
+
     id: UUID
     task: str
     rater: str | None
@@ -41,13 +45,13 @@ class ScorerSummary(Model):
     state: TrainingState
     progress: float
     stage: str
-    """What is being done, or why it failed."""
+    """The current stage of the training, or the reason why it failed."""
     active: bool
     needs_retraining: bool
-    """A patient that it learnt from has withdrawn consent, or was erased."""
+    """Whether a patient that it learnt from has withdrawn consent or was erased."""
     card: Card | None
     wear_card: WearCard | None
-    """In place of `card`, for the task `daily-wear`."""
+    """The model card for the task `daily-wear`, which has this in place of `card`."""
 
 
 def card_fields(card: AnyCard | None) -> dict[str, AnyCard | None]:
@@ -59,14 +63,18 @@ def card_fields(card: AnyCard | None) -> dict[str, AnyCard | None]:
 
 
 class ScorerList(Model):
+    """All learned scorers, and the choices for training another."""
+
     items: list[ScorerSummary]
     methods: list[Method]
-    """Those that this server can train."""
+    """The learning methods that are installed on this server."""
     raters: list[str]
-    """Who has rated, and so can have a personal scorer."""
+    """The users who have given ratings, and so can have a personal scorer."""
 
 
 class PersonalScore(Model):
+    """The score from a scorer that was trained on one rater's ratings."""
+
     rater: str
     scorer: str
     score: int
@@ -76,6 +84,11 @@ class PersonalScore(Model):
 
 
 class Opinions(Model):
+    """Further scores and similar recordings, to show beside a recording's own score."""
+
     personal: list[PersonalScore]
     neighbours: list[RecordingSummary]
-    """Rated ones that the caller may see, the nearest first, by the newest latent-knn scorer."""
+    """The most similar rated recordings that the caller may see, nearest first.
+
+    Similarity is measured by the task's newest latent-knn scorer.
+    """

@@ -1,4 +1,4 @@
-"""What stands beside a recording's score: personal scorers, and its nearest rated recordings."""
+"""Finding the scorers for what is shown beside a score: personal scores and similar recordings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,20 +14,29 @@ from kinetar_server.recordings.tables import RecordingRow, ResultRow
 from kinetar_server.scorers import registry
 from kinetar_server.scorers.tables import ScorerRow
 
-_MOST_CANDIDATES = 2000
+_MAX_CANDIDATES = 2000
 
 Measures = Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
 class SecondaryScorers:
+    """The models and data needed for one recording's personal scores and nearest neighbours.
+
+    Attributes:
+        personal: The model files of the task's active personal scorers.
+        latent: The model file of the task's newest latent-knn scorer, if there is one.
+        candidates: The measures of the rated recordings that may be neighbours, by recording id.
+            They come from the store and not from the model, so a new rating takes effect at once.
+    """
+
     personal: list[bytes]
     latent: bytes | None
     candidates: dict[int, Measures]
-    """By recording. Their ratings are read as they are now, so relabelling takes effect at once."""
 
 
 def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) -> SecondaryScorers:
+    """Load the scorers for the recording `row`, and the neighbours that `caller` may see."""
     of_task = col(ScorerRow.task) == row.task
     personal = registry.active_scorers(session, of_task, col(ScorerRow.rater).is_not(None))
     latent = next(
@@ -46,7 +55,7 @@ def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) 
         .where(visible_to(caller), RecordingRow.task == row.task, RecordingRow.id != row.id)
         .where(col(RecordingRow.id).in_(rated), col(ResultRow.score).is_not(None))
         .order_by(col(RecordingRow.id).desc())
-        .limit(_MOST_CANDIDATES)
+        .limit(_MAX_CANDIDATES)
     )
     return SecondaryScorers(
         personal=[registry.model_file(session, each.uuid) for each in personal],

@@ -1,4 +1,4 @@
-"""Learned scorers."""
+"""Tables for learned scorers, their model files and the patients that they learnt from."""
 
 from datetime import datetime
 from typing import Any
@@ -20,7 +20,7 @@ from kinetar_server.scorers.enums import TrainingState
 
 
 class ScorerRow(Row, table=True):
-    """The order to train one, and then its card."""
+    """A scorer: the request to train it, the state of its training, and then its model card."""
 
     __tablename__ = "scorers"
     __table_args__ = (enum_check("state", TrainingState), NEVER_REUSE_IDS)
@@ -29,20 +29,26 @@ class ScorerRow(Row, table=True):
     uuid: UUID = Field(default_factory=uuid4, unique=True)
     task: str
     rater: str | None
-    """Whose ratings alone it learns from. The clinic's has none."""
+    """The one rater that a personal scorer learns from. None for the clinic's scorer."""
     order: dict[str, Any] = Field(sa_type=JSON)
     created_at: datetime = utc_time()
     state: TrainingState = enum_column(TrainingState)
     progress: float = 0
     stage: str = ""
-    """What is being done, or why it failed."""
+    """The current stage of the training, or the reason why it failed."""
     card: str | None = Field(default=None, sa_type=Text)
     needs_retraining: bool = False
     activated_at: datetime | None = optional_utc_time()
-    """The newest of a task and rater is in use, so clearing this rolls back to the one before."""
+    """When the scorer was activated.
+
+    For each task and rater, the scorer activated last is in use. Clearing this therefore rolls back
+    to the previous one.
+    """
 
 
 class ScorerFileRow(Row, table=True):
+    """The model file of a trained scorer."""
+
     __tablename__ = "scorer_files"
 
     scorer_id: int = Field(foreign_key="scorers.id", ondelete="CASCADE", primary_key=True)
@@ -50,6 +56,8 @@ class ScorerFileRow(Row, table=True):
 
 
 class TrainingPatientRow(Row, table=True):
+    """A patient that a scorer learnt from, so that withdrawing consent can reach the scorer."""
+
     __tablename__ = "learnt_from"
 
     scorer_id: int = Field(foreign_key="scorers.id", ondelete="CASCADE", primary_key=True)

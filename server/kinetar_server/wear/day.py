@@ -1,4 +1,4 @@
-"""One day of a patient's wear, with all else that happened on it, and the week before."""
+"""A patient's day of wear, with that day's doses, diary, tasks and totals, and the week before."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,25 +24,42 @@ _DAY_S = 86400
 
 
 @dataclass(frozen=True)
-class ToJudge:
+class GradingInput:
+    """What a worker needs to grade the fluctuation of one day.
+
+    Attributes:
+        wear: The rounds with their features, timed in seconds after local midnight.
+        model: The active model's file.
+        doses_s: The dose times, in seconds after local midnight.
+    """
+
     wear: Wear
     model: bytes
     doses_s: list[int]
 
 
 def overview(session: Session, patient_id: int, day: date | None) -> schemas.WearDay:
-    zero = _midnight(session, patient_id, day)
-    end, at = zero + timedelta(1), col(RecordingRow.recorded_at)
-    worn = timeline.between(session, patient_id, zero, 0, _DAY_S)
-    totals = annotations.totals(session, patient_id, *_during(MotorTotalRow.at, zero))
+    """Return everything that the Daily wear tab shows for one day.
+
+    Args:
+        session: The transaction.
+        patient_id: The patient.
+        day: The day in their local time. None means the latest day with wear, or else today.
+    """
+    midnight = _resolve_midnight(session, patient_id, day)
+    next_midnight, recorded_at = midnight + timedelta(1), col(RecordingRow.recorded_at)
+    worn = timeline.between(session, patient_id, midnight, 0, _DAY_S)
+    totals = annotations.list_totals(session, patient_id, *_on_day(MotorTotalRow.at, midnight))
     off, on = ([each.total for each in totals if each.state == state] for state in ("off", "on"))
     visits = select(VisitRow).filter_by(patient_id=patient_id).order_by(col(VisitRow.started_at))
-    tasks = select(RecordingRow, ResultRow.side, ResultRow.score).join(ResultRow).order_by(at)
+    tasks = (
+        select(RecordingRow, ResultRow.side, ResultRow.score).join(ResultRow).order_by(recorded_at)
+    )
     unfinished = col(RecordingRow.state).in_([RecordingState.RECEIVING, RecordingState.QUEUED])
     return schemas.WearDay(
-        day=zero.date(),
-        earlier=_day_of(session, patient_id, func.max(at), at < zero),
-        later=_day_of(session, patient_id, func.min(at), at >= end),
+        day=midnight.date(),
+        earlier=_wear_date(session, patient_id, func.max(recorded_at), recorded_at < midnight),
+        later=_wear_date(session, patient_id, func.min(recorded_at), recorded_at >= next_midnight),
         waiting=session.exec(select(func.count()).where(*_is_wear(patient_id), unfinished)).one(),
         side=worn.side,
         rounds=[
@@ -53,81 +70,99 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
         ],
         not_worn=worn.not_worn,
         warnings=worn.warnings,
-        doses_s=annotations.doses_s(session, patient_id, zero.date()),
+        doses_s=annotations.doses_s(session, patient_id, midnight.date()),
         answers=[
             schemas.DiaryAnswer(
-                at_s=(row.started_at - zero).total_seconds(),
+                at_s=(row.started_at - midnight).total_seconds(),
                 medication=row.medication,
                 last_dose=row.last_dose,
                 bad_moment=row.bad_moment,
             )
-            for row in session.exec(visits.where(*_during(VisitRow.started_at, zero)))
+            for row in session.exec(visits.where(*_on_day(VisitRow.started_at, midnight)))
         ],
         tasks=[
             schemas.TaskDone(
-                at_s=(row.recorded_at - zero).total_seconds(),
+                at_s=(row.recorded_at - midnight).total_seconds(),
                 recording=row.uuid,
                 task=row.task,
                 side=side,
                 score=score,
             )
             for row, side, score in session.exec(
-                tasks.where(RecordingRow.patient_id == patient_id, *_during(at, zero))
+                tasks.where(RecordingRow.patient_id == patient_id, *_on_day(recorded_at, midnight))
             )
         ],
         totals=totals,
         examined=severity.examined(off, on),
         week=list(
-            _hours(timeline.between(session, patient_id, zero, -6 * _DAY_S, _DAY_S).rounds, zero)
+            _hourly_summaries(
+                timeline.between(session, patient_id, midnight, -6 * _DAY_S, _DAY_S).rounds,
+                midnight,
+            )
         ),
     )
 
 
-def to_judge(session: Session, patient_id: int, day: date | None) -> ToJudge | None:
-    """None without a model. A dose's hours may reach beyond its day."""
+def load_grading_input(session: Session, patient_id: int, day: date | None) -> GradingInput | None:
+    """Load what is needed to grade a patient's `day`, or return None if no model is active.
+
+    The wear may extend into the neighbouring days, because the period around a dose can.
+    """
     if (model := registry.active_model(session, DAILY_WEAR)) is None:
         return None
-    zero = _midnight(session, patient_id, day)
-    doses_s = annotations.doses_s(session, patient_id, zero.date())
+    midnight = _resolve_midnight(session, patient_id, day)
+    doses_s = annotations.doses_s(session, patient_id, midnight.date())
     span_s = (min(doses_s) - BEFORE_DOSE_S, max(doses_s) + AFTER_DOSE_S) if doses_s else (0, _DAY_S)
-    worn = timeline.between(session, patient_id, zero, *span_s)
-    return ToJudge(worn.with_features(session), model, doses_s)
+    worn = timeline.between(session, patient_id, midnight, *span_s)
+    return GradingInput(worn.with_features(session), model, doses_s)
 
 
-def _midnight(session: Session, patient_id: int, day: date | None) -> datetime:
-    day = day or _day_of(session, patient_id, func.max(RecordingRow.recorded_at))
-    day = day or annotations.on_clock_of(session, patient_id, now()).date()
-    return annotations.midnight_of(session, patient_id, day)
+def _resolve_midnight(session: Session, patient_id: int, day: date | None) -> datetime:
+    """Return the local start of `day`, by default the latest day with wear, or else today."""
+    day = day or _wear_date(session, patient_id, func.max(RecordingRow.recorded_at))
+    day = day or annotations.to_patient_time(session, patient_id, now()).date()
+    return annotations.local_midnight(session, patient_id, day)
 
 
-def _day_of(
-    session: Session, patient_id: int, time: ColumnElement[datetime], *which: ColumnElement[bool]
+def _wear_date(
+    session: Session,
+    patient_id: int,
+    aggregate: ColumnElement[datetime],
+    *conditions: ColumnElement[bool],
 ) -> date | None:
-    found: datetime | None = session.exec(select(time).where(*_is_wear(patient_id), *which)).one()
-    return annotations.on_clock_of(session, patient_id, found).date() if found else None
+    """Return the local date of the time `aggregate` over the wear that meets `conditions`."""
+    moment: datetime | None = session.exec(
+        select(aggregate).where(*_is_wear(patient_id), *conditions)
+    ).one()
+    return annotations.to_patient_time(session, patient_id, moment).date() if moment else None
 
 
 def _is_wear(patient_id: int) -> list[ColumnElement[bool]]:
     return [col(RecordingRow.patient_id) == patient_id, col(RecordingRow.task) == DAILY_WEAR]
 
 
-def _during(column: object, midnight: datetime) -> list[ColumnElement[bool]]:
+def _on_day(column: object, midnight: datetime) -> list[ColumnElement[bool]]:
     return [col(column) >= midnight, col(column) < midnight + timedelta(1)]
 
 
-def _hours(rounds: Sequence[Round], zero: datetime) -> Iterator[schemas.WornHour]:
+def _hourly_summaries(rounds: Sequence[Round], midnight: datetime) -> Iterator[schemas.WornHour]:
+    """Summarise the waking `rounds` by the hour in which the middle of each lies."""
     by_hour = defaultdict(list)
     for each in rounds:
         if not each.asleep:
             by_hour[int((each.start_s + each.end_s) // 7200)].append(each)
-    for hour, own in by_hour.items():
-        weights = [each.end_s - each.start_s for each in own]
-        speeds = [each.speed_deg_s for each in own if each.speed_deg_s]
+    for hour, hour_rounds in by_hour.items():
+        weights = [each.end_s - each.start_s for each in hour_rounds]
+        speeds = [each.speed_deg_s for each in hour_rounds if each.speed_deg_s]
         yield schemas.WornHour(
-            day=(zero + timedelta(hours=hour)).date(),
+            day=(midnight + timedelta(hours=hour)).date(),
             hour=hour % 24,
             awake_s=round(sum(weights)),
-            tremor_time_pct=round(fmean([each.tremor_time_pct for each in own], weights), 1),
-            moving_time_pct=round(fmean([each.moving_time_pct for each in own], weights), 1),
+            tremor_time_pct=round(
+                fmean([each.tremor_time_pct for each in hour_rounds], weights), 1
+            ),
+            moving_time_pct=round(
+                fmean([each.moving_time_pct for each in hour_rounds], weights), 1
+            ),
             speed_deg_s=round(fmean(speeds), 1) if speeds else None,
         )

@@ -1,4 +1,4 @@
 """The task name of daily wear, in a module that the command line can import at no cost."""
 
 DAILY_WEAR = "daily-wear"
-"""Stands for the task of a recording that holds none."""
+"""The task name given to a recording of daily wear, which holds no instructed task."""

@@ -54,12 +54,12 @@ class WearKind(RecordingKind[Wear]):
 
     def split(self, recording: Recording) -> tuple[list[Part], float]:
         """Cut the wear into parts of 15 minutes."""
-        cut = parts.cut(recording)
-        return cut, parts.duration_s(cut)
+        wear_parts = parts.split(recording)
+        return wear_parts, parts.duration_s(wear_parts)
 
     def start_time(self, given: datetime | None, duration_s: float) -> datetime:
         """Return the given time. Without one, assume that the wear has just ended."""
-        return parts.beginning(given, duration_s)
+        return parts.start_time(given, duration_s)
 
     def analyse(self, stored: "StoredRecording", rules: "Rules | None") -> Wear:
         """Measure the part's rounds.
@@ -74,12 +74,12 @@ class WearKind(RecordingKind[Wear]):
 
     def store_result(self, session: "Session", row: "RecordingRow", result: Wear) -> None:
         """Store the rounds with their features."""
-        from kinetar_server.wear import measured
+        from kinetar_server.wear import stored_rounds
 
-        measured.store(session, row.id, result)
+        stored_rounds.store(session, row.id, result)
 
     def discard_result(self, session: "Session", recording_id: int) -> None:
         """Delete the rounds."""
-        from kinetar_server.wear import measured
+        from kinetar_server.wear import stored_rounds
 
-        measured.discard(session, recording_id)
+        stored_rounds.discard(session, recording_id)

@@ -1,4 +1,7 @@
-"""Hours of wear are stored as recordings of 15 minutes, which any limit and any worker can take."""
+"""Splitting daily wear into parts of 15 minutes.
+
+Each part is stored as one recording, and is small enough for every size limit and every worker.
+"""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -11,17 +14,21 @@ from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
 from kinetar_server.recordings.kinds import Part
 
 PART_S = 15 * 60
-_MOST_DAYS = 14
+_MAX_DAYS = 14
 
 
-def cut(recording: Recording) -> list[Part]:
-    """Raises for unusable wear. What lies beyond the wrist's time joins an end."""
+def split(recording: Recording) -> list[Part]:
+    """Split `recording` into parts of `PART_S` seconds, counted from the wrist's first sample.
+
+    Samples from before or after the wrist's go into the first or the last part.
+
+    Raises:
+        InputError: If the wear is unusable, or spans more than 14 days.
+    """
     wrist, ankle = wrist_and_ankle(recording)
     limbs = Limbs.of(wrist, ankle)
-    if (duration_s := limbs.wrist.time_s[-1] - limbs.origin_s) > _MOST_DAYS * 86400:
-        raise InputError(
-            f"The samples span over {_MOST_DAYS} days: split them, or check the clock."
-        )
+    if (duration_s := limbs.wrist.time_s[-1] - limbs.origin_s) > _MAX_DAYS * 86400:
+        raise InputError(f"The samples span over {_MAX_DAYS} days: split them, or check the clock.")
     parts: dict[int, dict[Placement, Sensor]] = {}
     for placement, sensor in recording.sensors.items():
         shift_s = limbs.ankle_shift_s if sensor is ankle else 0
@@ -29,11 +36,11 @@ def cut(recording: Recording) -> list[Part]:
             0, duration_s // PART_S
         )
         for number in np.unique(numbers):
-            with suppress(InputError):  # Its rows hold no reading at all.
-                own = part_of(sensor, numbers == number, shift_s)
-                parts.setdefault(int(number), {})[placement] = own
-    firsts = limbs.wrist.time_s.searchsorted(limbs.origin_s + PART_S * np.array(sorted(parts)))
-    starts_s = limbs.wrist.time_s[firsts.clip(max=len(limbs.wrist.time_s) - 1)] - limbs.origin_s
+            with suppress(InputError):  # Skip a sensor that has no readings in this part.
+                piece = part_of(sensor, numbers == number, shift_s)
+                parts.setdefault(int(number), {})[placement] = piece
+    first_rows = limbs.wrist.time_s.searchsorted(limbs.origin_s + PART_S * np.array(sorted(parts)))
+    starts_s = limbs.wrist.time_s[first_rows.clip(max=len(limbs.wrist.time_s) - 1)] - limbs.origin_s
     return [
         Part(float(start_s), Recording(parts[number]))
         for number, start_s in zip(sorted(parts), starts_s, strict=True)
@@ -41,13 +48,22 @@ def cut(recording: Recording) -> list[Part]:
 
 
 def duration_s(parts: list[Part]) -> float:
+    """Return the time from the start of the wear to the end of the last of its `parts`."""
     last = next(iter(parts[-1].recording.sensors.values()))
     return parts[-1].start_s + min(PART_S, float(np.ptp(last.time_s)))
 
 
-def beginning(given: datetime | None, lasting_s: float) -> datetime:
-    """Without a time, the wear has just ended."""
-    latest = datetime.now().astimezone() - timedelta(seconds=lasting_s)
+def start_time(given: datetime | None, length_s: float) -> datetime:
+    """Return when wear that lasts `length_s` seconds began.
+
+    Args:
+        given: The start that the user gave. If None, the wear is taken to have just ended.
+        length_s: The duration of the wear.
+
+    Raises:
+        InputError: If, from `given`, the wear would end over ten minutes in the future.
+    """
+    latest = datetime.now().astimezone() - timedelta(seconds=length_s)
     if given and given > latest + timedelta(minutes=10):
         raise InputError("From that time, the wear would end in the future: give when it began.")
     return min(given, latest.astimezone(given.tzinfo)) if given else latest

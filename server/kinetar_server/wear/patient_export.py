@@ -9,14 +9,14 @@ from kinetar_server.core import spreadsheet
 from kinetar_server.exports.services import PatientExportSection
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.tables import RecordingRow
-from kinetar_server.wear import annotations, measured
+from kinetar_server.wear import annotations, stored_rounds
 from kinetar_server.wear.schemas import MotorTotal
 
 
 def export_section(session: Session, patient_id: int) -> PatientExportSection:
     """Return the dose times, motor totals and measured rounds of the patient `patient_id`."""
     doses = annotations.dose_history(session, patient_id)
-    totals = annotations.totals(session, patient_id)
+    totals = annotations.list_totals(session, patient_id)
     return PatientExportSection(
         fields={"dose_times": [each.model_dump(mode="json") for each in doses]},
         files=[
@@ -42,7 +42,7 @@ def _rounds_table(session: Session, patient_id: int) -> bytes:
             *spreadsheet.attributes(each.ankle, symptoms),
         ]
         for recording_id, uuid in session.exec(kept).all()
-        if (part := measured.find(session, recording_id))
+        if (part := stored_rounds.find(session, recording_id))
         for each in part.rounds
     )
     return spreadsheet.table(["recording", *columns, *(f"ankle_{name}" for name in symptoms)], rows)

@@ -1,4 +1,4 @@
-"""Daily wear."""
+"""Routes for a patient's daily wear, dose times and motor totals."""
 
 from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, Fluctuation
 from kinetar_server.accounts.access import Access
@@ -13,6 +13,7 @@ router = Router[AccountServices]()
 
 @router.route("GET", "/api/v1/patients/{code}/wear", Access.CLINIC, Action.SAW_PATIENT)
 async def get_wear(call: Call[AccountServices], query: schemas.DayQuery) -> schemas.WearDay:
+    """Get one day of a patient's wear, with its doses, diary answers, tasks and motor totals."""
     return await call.database.read(day.overview, (await require_patient(call)).id, query.day)
 
 
@@ -20,16 +21,25 @@ async def get_wear(call: Call[AccountServices], query: schemas.DayQuery) -> sche
 async def get_fluctuation(
     call: Call[AccountServices], query: schemas.DayQuery
 ) -> schemas.DayFluctuation:
-    found: Fluctuation = WITHOUT_A_MODEL
-    if own := await call.database.read(day.to_judge, (await require_patient(call)).id, query.day):
-        found = await call.service.request_worker.call(work.judge, own.wear, own.model, own.doses_s)
-    return schemas.DayFluctuation(**vars(found))
+    """Grade a patient's motor fluctuation on one day, with the active daily-wear model.
+
+    If there is no such model or too little wear, `severity` is null and `unscored` says why.
+    """
+    fluctuation: Fluctuation = WITHOUT_A_MODEL
+    if inputs := await call.database.read(
+        day.load_grading_input, (await require_patient(call)).id, query.day
+    ):
+        fluctuation = await call.service.request_worker.call(
+            work.grade_fluctuation, inputs.wear, inputs.model, inputs.doses_s
+        )
+    return schemas.DayFluctuation(**vars(fluctuation))
 
 
 @router.route(
     "PUT", "/api/v1/patients/{code}/dose-times", Access.CLINIC, Action.SET_DOSE_TIMES, status=204
 )
 async def set_dose_times(call: Call[AccountServices], body: schemas.DoseTimes) -> None:
+    """Set a patient's prescribed dose times, from a given day on or for that day only."""
     await call.commit(
         annotations.set_doses, (await require_patient(call)).id, call.user.user_id, body
     )
@@ -45,6 +55,7 @@ async def set_dose_times(call: Call[AccountServices], body: schemas.DoseTimes) -
 async def add_motor_total(
     call: Call[AccountServices], body: schemas.NewMotorTotal
 ) -> schemas.MotorTotal:
+    """Record the total score of an examination with Part III of the MDS-UPDRS."""
     return await call.commit(
         annotations.add_total, (await require_patient(call)).id, call.user.user_id, body
     )
@@ -58,4 +69,5 @@ async def add_motor_total(
     status=204,
 )
 async def delete_motor_total(call: Call[AccountServices]) -> None:
+    """Delete one of a patient's motor totals."""
     await call.commit(annotations.delete_total, (await require_patient(call)).id, call.path_id)

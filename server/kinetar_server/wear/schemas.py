@@ -1,4 +1,7 @@
-"""A patient's day of wear. Times ending in `_s` are seconds after its midnight, on their clock."""
+"""Requests and responses of the daily-wear routes.
+
+Points in time that end in `_s` are seconds after the day's midnight, in the patient's local time.
+"""
 
 from datetime import date, datetime, time
 from typing import Annotated, Literal
@@ -19,18 +22,24 @@ TimeOfDay = Annotated[time, AfterValidator(lambda given: time(given.hour, given.
 
 
 class DayQuery(Input):
+    """The day to show."""
+
     day: Day | None = None
-    """By default the newest with wear, or else today."""
+    """The day in the patient's local time. Defaults to the latest with wear, or else today."""
 
 
 class DoseTimes(Input):
+    """The prescribed times of a patient's doses, in their local time."""
+
     day: Day
     only_that_day: bool = False
-    """Otherwise they hold from that day on."""
+    """Whether the times apply on `day` only. Otherwise they apply from that day on."""
     times: list[TimeOfDay] = Field(max_length=24)
 
 
 class NewMotorTotal(Input):
+    """A total score of Part III of the MDS-UPDRS, with the patient's local day and time."""
+
     day: Day
     time: TimeOfDay
     total: int = Field(ge=0, le=MAX_TOTAL, strict=True)
@@ -38,22 +47,28 @@ class NewMotorTotal(Input):
 
 
 class MotorTotal(Model):
+    """A recorded total score of Part III of the MDS-UPDRS."""
+
     id: UUID
     at: datetime
-    """On the patient's clock."""
+    """The time of the examination, in the patient's local time."""
     total: int
     state: Literal["on", "off"] | None
     recorded_by: str
 
 
 class WornRound(Model):
+    """A round of wear, timed in seconds after local midnight, and the recording that holds it."""
+
     round: Round
     recording: UUID
     recording_start_s: float
-    """Where in its recording it begins."""
+    """When the round begins, in seconds from the start of its recording."""
 
 
 class DiaryAnswer(Model):
+    """What the patient reported at the start of a visit, `at_s` seconds after local midnight."""
+
     at_s: float
     medication: Medication | None
     last_dose: LastDose | None
@@ -61,6 +76,8 @@ class DiaryAnswer(Model):
 
 
 class TaskDone(Model):
+    """A task that the patient recorded, `at_s` seconds after local midnight."""
+
     at_s: float
     recording: UUID
     task: str
@@ -69,6 +86,8 @@ class TaskDone(Model):
 
 
 class WornHour(Model):
+    """Tremor and movement at the wrist, averaged over the waking part of one hour."""
+
     day: date
     hour: int
     awake_s: float
@@ -78,12 +97,15 @@ class WornHour(Model):
 
 
 class WearDay(Model):
+    """One day of a patient's wear. Its times in seconds count from local midnight."""
+
     day: date
     earlier: date | None
+    """The nearest earlier day with wear."""
     later: date | None
-    """The nearest days with wear."""
+    """The nearest later day with wear."""
     waiting: int
-    """The patient's parts that are still arriving, or not yet measured."""
+    """How many of the patient's parts of wear are still arriving or not yet measured."""
     side: Side | None
     rounds: list[WornRound]
     not_worn: list[Span]
@@ -93,16 +115,18 @@ class WearDay(Model):
     tasks: list[TaskDone]
     totals: list[MotorTotal]
     examined: Examined | None
-    """From this day's ON and OFF totals."""
+    """The fluctuation according to this day's ON and OFF motor totals."""
     week: list[WornHour]
-    """The waking hours of this day and the six before."""
+    """A summary of each waking hour of this day and the six days before it."""
 
 
 class DayFluctuation(Model):
+    """The severity of motor fluctuation on one day, according to the active model."""
+
     severity: Severity | None
     unscored: str | None
     """Why there is no severity."""
     periods: list[Period]
     model: str | None
     notes: list[str]
-    """How the model was validated, and why to doubt it. Show them with the severity."""
+    """How the model was validated, and reasons to doubt it. Show them with the severity."""

@@ -1,4 +1,4 @@
-"""What is measured in daily wear, and what the clinic notes beside it."""
+"""Tables for the results of daily wear, and for the dose times and motor totals entered with it."""
 
 from datetime import date, datetime
 from uuid import UUID, uuid4
@@ -10,18 +10,25 @@ from kinetar_server.core.db.tables import NEVER_REUSE_IDS, Row, serial, utc_time
 
 
 class WearRow(Row, table=True):
+    """The measured rounds of one part of daily wear."""
+
     __tablename__ = "wear_results"
 
     recording_id: int = Field(foreign_key="recordings.id", ondelete="CASCADE", primary_key=True)
     method_version: str
     format: int
     document: str = Field(sa_type=Text)
+    """The rounds, as the JSON of a `StoredRounds`."""
     features: bytes
-    """Kept, so that a model can be trained or applied without the samples."""
+    """The rounds' features as `.npz`, so that training and grading need not read the samples."""
 
 
 class DoseTimesRow(Row, table=True):
-    """Of those that hold for a day, the one from the latest day does, and then the newest."""
+    """One entry of a patient's dose times.
+
+    If several entries apply to a day, the one with the latest `day` wins, and among those the one
+    that was entered last.
+    """
 
     __tablename__ = "dose_times"
     __table_args__ = (NEVER_REUSE_IDS,)
@@ -36,6 +43,8 @@ class DoseTimesRow(Row, table=True):
 
 
 class MotorTotalRow(Row, table=True):
+    """A total score of Part III of the MDS-UPDRS, from an examination at the time `at`."""
+
     __tablename__ = "motor_totals"
     __table_args__ = (
         CheckConstraint("total BETWEEN 0 AND 132", name="total"),

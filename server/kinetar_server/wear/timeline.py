@@ -1,4 +1,4 @@
-"""A patient's parts of wear, joined on one clock."""
+"""Joining a patient's stored parts of wear into one timeline."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -12,22 +12,32 @@ from sqlmodel import Session, col
 
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
-from kinetar.tasks.daily_wear.rounds import Round, Wear, with_sleep
+from kinetar.tasks.daily_wear.rounds import Round, Wear, mark_sleep
 from kinetar_server.core.db.tables import AnySelect
 from kinetar_server.recordings.tables import RecordingRow
-from kinetar_server.wear import measured
+from kinetar_server.wear import stored_rounds
 from kinetar_server.wear.tables import WearRow
 
 Timed = TypeVar("Timed", Round, Span)
 
-_LONGEST_PART = timedelta(hours=12)  # What a stream can hold at the lowest rate.
-_FOR_SLEEP_S = 1800
-_OVERLAP_S = 20
+_MAX_PART_LENGTH = timedelta(hours=12)  # The most that one stream can hold, at the lowest rate.
+_SLEEP_CONTEXT_S = 1800
+"""How far past the end parts are loaded, because sleep is detected over half hours."""
+_MAX_OVERLAP_S = 20
+"""A round that overlaps the previous one by more than this is dropped as a duplicate."""
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a round is stored."""
+    """Where a round is stored.
+
+    Attributes:
+        recording_id: The row id of its part.
+        recording: The public id of its part.
+        number: Its index among the part's rounds.
+        start_s: Its start, in seconds from the start of the part.
+        rate_hz: The part's sample rate.
+    """
 
     recording_id: int
     recording: UUID
@@ -38,6 +48,16 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True)
 class Timeline:
+    """A patient's wear during a span of time.
+
+    Attributes:
+        rounds: The rounds, in order of time.
+        origins: Where each of the rounds is stored.
+        not_worn: The spans in which the sensor was not worn.
+        side: The side of the body that the rounds are from, if known.
+        warnings: The parts' warnings, merged into one for each code.
+    """
+
     rounds: list[Round]
     origins: list[Origin]
     not_worn: list[Span]
@@ -45,7 +65,8 @@ class Timeline:
     warnings: list[Notice]
 
     def with_features(self, session: Session) -> Wear:
-        features = cache(partial(measured.features_of, session))
+        """Return the timeline as a `Wear`, loading each round's features through `session`."""
+        features = cache(partial(stored_rounds.features_of, session))
         return Wear(
             rounds=self.rounds,
             features=[features(each.recording_id)[each.number] for each in self.origins],
@@ -56,25 +77,40 @@ class Timeline:
 
 
 def between(
-    session: Session, patient_id: int, zero: datetime, start_s: float, end_s: float
+    session: Session, patient_id: int, reference: datetime, start_s: float, end_s: float
 ) -> Timeline:
-    """In seconds from `zero`. Of two sides it takes the one worn longer, and any time only once."""
-    at = col(RecordingRow.recorded_at)
-    stored: AnySelect = (
-        select(col(RecordingRow.id), col(RecordingRow.uuid), col(RecordingRow.side), at)
+    """Return a patient's wear during a span of time.
+
+    If both sides of the body were recorded, the side that was worn longer is taken. Time that was
+    sent twice counts once.
+
+    Args:
+        session: The transaction.
+        patient_id: The patient.
+        reference: The moment from which all times count, in the arguments and in the result.
+        start_s: The start of the span.
+        end_s: The end of the span.
+    """
+    recorded_at = col(RecordingRow.recorded_at)
+    statement: AnySelect = (
+        select(col(RecordingRow.id), col(RecordingRow.uuid), col(RecordingRow.side), recorded_at)
         .add_columns(col(WearRow.format), col(WearRow.document))
         .join_from(RecordingRow, WearRow)
         .where(col(RecordingRow.patient_id) == patient_id)
-        .where(at > zero + timedelta(seconds=start_s) - _LONGEST_PART)
-        .where(at < zero + timedelta(seconds=end_s + _FOR_SLEEP_S))
+        .where(recorded_at > reference + timedelta(seconds=start_s) - _MAX_PART_LENGTH)
+        .where(recorded_at < reference + timedelta(seconds=end_s + _SLEEP_CONTEXT_S))
     )
-    found: list[tuple[Side | None, Round, Origin]] = []
+    candidates: list[tuple[Side | None, Round, Origin]] = []
     not_worn: list[tuple[Side | None, Span]] = []
     warnings: dict[str, list[tuple[float, str]]] = defaultdict(list)
-    for key, uuid, side, began, *document in session.connection().execute(stored):
-        part, shift_s = measured.parse(*document), (began - zero).total_seconds()
-        found += [
-            (side, _shifted(each, shift_s), Origin(key, uuid, n, each.start_s, part.rate_hz))
+    for recording_id, uuid, side, began_at, *document in session.connection().execute(statement):
+        part, shift_s = stored_rounds.parse(*document), (began_at - reference).total_seconds()
+        candidates += [
+            (
+                side,
+                _shifted(each, shift_s),
+                Origin(recording_id, uuid, n, each.start_s, part.rate_hz),
+            )
             for n, each in enumerate(part.rounds)
         ]
         not_worn += [(side, _shifted(each, shift_s)) for each in part.not_worn]
@@ -85,29 +121,40 @@ def between(
     def is_inside(each: Round | Span) -> bool:
         return each.end_s > start_s + 1 and each.start_s < end_s
 
-    sides = Counter(side for side, each, _ in found if side and is_inside(each))
-    chosen = max(sorted(sides), key=sides.__getitem__, default=None)
+    sides = Counter(side for side, each, _ in candidates if side and is_inside(each))
+    chosen_side = max(sorted(sides), key=sides.__getitem__, default=None)
     rounds: list[Round] = []
     origins = []
-    for side, each, origin in sorted(found, key=lambda own: (own[1].start_s, own[2].recording_id)):
-        if side in (chosen, None) and not (rounds and each.start_s < rounds[-1].end_s - _OVERLAP_S):
+    for side, each, origin in sorted(
+        candidates, key=lambda candidate: (candidate[1].start_s, candidate[2].recording_id)
+    ):
+        if side in (chosen_side, None) and not (
+            rounds and each.start_s < rounds[-1].end_s - _MAX_OVERLAP_S
+        ):
             rounds.append(each)
             origins.append(origin)
-    unworn = sorted({s for side, s in not_worn if side in (chosen, None) or not chosen}, key=_start)
-    rounds = with_sleep(rounds, unworn)
+    unworn = sorted(
+        {s for side, s in not_worn if side in (chosen_side, None) or not chosen_side}, key=_start
+    )
+    rounds = mark_sleep(rounds, unworn)
     return Timeline(
         rounds=list(filter(is_inside, rounds)),
         origins=[origin for origin, each in zip(origins, rounds, strict=True) if is_inside(each)],
         not_worn=list(filter(is_inside, unworn)),
-        side=chosen,
-        warnings=[_of_parts(code, own, zero) for code, own in warnings.items()],
+        side=chosen_side,
+        warnings=[
+            _merge_warnings(code, messages, reference) for code, messages in warnings.items()
+        ],
     )
 
 
-def _of_parts(code: str, messages: list[tuple[float, str]], zero: datetime) -> Notice:
+def _merge_warnings(code: str, messages: list[tuple[float, str]], reference: datetime) -> Notice:
+    """Merge the parts' warnings of one `code`: quote the earliest, and count the others."""
     shift_s, message = min(messages)
     more = f" and {len(messages) - 1} more" * (len(messages) > 1)
-    return Notice(code, f"The part from {zero + timedelta(seconds=shift_s):%H:%M}{more}: {message}")
+    return Notice(
+        code, f"The part from {reference + timedelta(seconds=shift_s):%H:%M}{more}: {message}"
+    )
 
 
 def _shifted(span: Timed, by_s: float) -> Timed:

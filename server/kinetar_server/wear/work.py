@@ -1,4 +1,4 @@
-"""What a worker does for daily wear."""
+"""Daily-wear functions that run in a worker process."""
 
 from functools import lru_cache
 
@@ -9,14 +9,20 @@ from kinetar_server.core.workers import progress
 from kinetar_server.scorers.model_kinds import PackedModel
 from kinetar_server.wear.enums import DAILY_WEAR
 
-_unpacked = lru_cache(maxsize=2)(model.WearModel.unpack)
+_unpack_cached = lru_cache(maxsize=2)(model.WearModel.unpack)
 
 
-def judge(wear: Wear, content: bytes, doses_s: list[int]) -> periods.Fluctuation:
-    return periods.judge(wear, _unpacked(content), doses_s)
+def grade_fluctuation(wear: Wear, content: bytes, doses_s: list[int]) -> periods.Fluctuation:
+    """Grade the fluctuation in `wear` around the doses `doses_s`, with the model file `content`."""
+    return periods.judge(wear, _unpack_cached(content), doses_s)
 
 
 def train_packed(totals: Totals) -> PackedModel:
+    """Train a fluctuation model on `totals`, and pack it for the scorer registry.
+
+    Raises:
+        InputError: If there are too many totals, or too few.
+    """
     return pack_model(model.train(totals, progress.report))
 
 

@@ -1,4 +1,4 @@
-"""A trained model of fluctuation: a forest for the wrist alone, and perhaps one with the ankle."""
+"""The fluctuation model: a forest for the wrist alone, and optionally one for wrist and ankle."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,64 +13,102 @@ from kinetar.tasks.daily_wear import features, training
 from kinetar.tasks.daily_wear.forest import Forest
 from kinetar.tasks.daily_wear.training import Exam, Pairs, Totals, WearValidation
 
-WIDTHS = {"wrist and ankle": 2 * features.COUNT, "wrist": features.COUNT}
-"""By the sensors, best first."""
-_KIND = "fluctuation"
+FEATURE_COUNTS = {"wrist and ankle": 2 * features.FEATURE_COUNT, "wrist": features.FEATURE_COUNT}
+"""The number of features in a window for each set of sensors, with the preferred set first."""
+_MODEL_KIND = "fluctuation"
 
 
 @dataclass(frozen=True, kw_only=True)
 class WearCard:
+    """The description and validation of a fluctuation model."""
+
     name: str
+    """The model's name, which includes a digest of its weights."""
     method_version: str
     simulated: bool
     totals: int
+    """The number of motor totals that it was trained on."""
     lowest_rate_hz: float
+    """The lowest sample rate in its training data."""
     validations: list[WearValidation]
-    """One for each of its forests."""
+    """The validation of each of its forests."""
     notes: list[str]
 
     def validation(self, sensors: str) -> str:
-        [own] = [each for each in self.validations if each.sensors == sensors]
+        """Return a summary for users of how the forest for the set `sensors` was validated."""
+        [result] = [each for each in self.validations if each.sensors == sensors]
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
-            f"On {own.subjects} unseen people ({sensors}), it told the change between two "
-            f"rounds right in {own.pairs.accuracy:.0%} of pairs, and a constant guess in "
-            f"{own.majority.accuracy:.0%}. {' '.join([*own.notes, 'Not clinically validated.'])}"
+            f"On {result.subjects} unseen people ({sensors}), it told the change between two "
+            f"rounds right in {result.pairs.accuracy:.0%} of pairs, and a constant guess in "
+            f"{result.majority.accuracy:.0%}. "
+            f"{' '.join([*result.notes, 'Not clinically validated.'])}"
         )
 
 
 @dataclass(frozen=True, eq=False)
 class WearModel:
+    """A trained fluctuation model.
+
+    Attributes:
+        card: Its description and validation.
+        forests: Its forests, by the name of their set of sensors: "wrist" or "wrist and ankle".
+    """
+
     card: WearCard
     forests: dict[str, Forest]
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "WearModel":
+        """Read the model file at `path`.
+
+        Raises:
+            InputError: If the file is unreadable or damaged, or holds another kind of model.
+        """
         return files.load(path, cls.unpack)
 
     @classmethod
     def unpack(cls, content: bytes) -> "WearModel":
+        """Parse `content`, the bytes of a model file.
+
+        Raises:
+            WrongModelKindError: If it holds another kind of model.
+            InputError: If it is damaged.
+        """
         with files.damage_as_input_error():
-            card, arrays = files.unpack(content, _KIND, WearCard)
+            card, arrays = files.unpack(content, _MODEL_KIND, WearCard)
             forests = {
                 each.sensors: Forest.restore(
-                    files.arrays_with_prefix(f"{WIDTHS[each.sensors]}.", arrays),
-                    WIDTHS[each.sensors],
+                    files.arrays_with_prefix(f"{FEATURE_COUNTS[each.sensors]}.", arrays),
+                    FEATURE_COUNTS[each.sensors],
                 )
                 for each in card.validations
             }
-            if "wrist" not in forests or _name(forests) != card.name:
+            if "wrist" not in forests or _model_name(forests) != card.name:
                 raise ValueError("its weights are not those that it is named after")
             return cls(card, forests)
 
     def pack(self) -> bytes:
-        return files.pack(_KIND, self.card, _arrays(self.forests))
+        """Return the bytes of the model file."""
+        return files.pack(_MODEL_KIND, self.card, _arrays(self.forests))
 
 
 def train(totals: Totals, progress: Progress = ignore_progress) -> WearModel:
+    """Validate and fit a forest for each set of sensors that has enough data.
+
+    Args:
+        totals: The motor totals, each with the round that was worn at its time.
+        progress: Takes the fraction that is done, and the name of the stage.
+
+    Raises:
+        InputError: If there are too many totals, or too few to train the wrist's forest.
+    """
     exams, simulated, notes = totals.exams, totals.simulated, totals.notes
     training.check_counts([each.subject for each in exams])
-    usable = {sensors: Pairs.of(_with(width, exams)) for sensors, width in WIDTHS.items()}
+    usable = {
+        sensors: Pairs.of(_exams_with_width(width, exams))
+        for sensors, width in FEATURE_COUNTS.items()
+    }
     if shortfall := usable["wrist"].shortfall:
         raise InputError(" ".join([shortfall, *notes]))
     usable = {sensors: pairs for sensors, pairs in usable.items() if not pairs.shortfall}
@@ -82,7 +120,7 @@ def train(totals: Totals, progress: Progress = ignore_progress) -> WearModel:
     ]
     forests = {sensors: pairs.fit() for sensors, pairs in usable.items()}
     card = WearCard(
-        name=_name(forests),
+        name=_model_name(forests),
         method_version=METHOD_VERSION,
         simulated=simulated,
         totals=len(exams),
@@ -93,7 +131,8 @@ def train(totals: Totals, progress: Progress = ignore_progress) -> WearModel:
     return WearModel(card, forests)
 
 
-def _with(width: int, exams: Sequence[Exam]) -> list[Exam]:
+def _exams_with_width(width: int, exams: Sequence[Exam]) -> list[Exam]:
+    """Return the exams that have at least `width` features, cut down to that many."""
     return [
         replace(each, features=each.features[:, :width])
         for each in exams
@@ -102,12 +141,13 @@ def _with(width: int, exams: Sequence[Exam]) -> list[Exam]:
 
 
 def _arrays(forests: dict[str, Forest]) -> Arrays:
+    """Return the arrays of all `forests`, each name prefixed by its forest's number of features."""
     return {
-        f"{WIDTHS[sensors]}.{name}": array
+        f"{FEATURE_COUNTS[sensors]}.{name}": array
         for sensors, forest in forests.items()
         for name, array in forest.arrays().items()
     }
 
 
-def _name(forests: dict[str, Forest]) -> str:
+def _model_name(forests: dict[str, Forest]) -> str:
     return f"forest-{files.digest(_arrays(forests))}"

@@ -1,4 +1,4 @@
-"""Reads a table of motor totals, and the rounds that were worn at their times."""
+"""Reading training data from a table of motor totals and the files of wear that it names."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from kinetar.readers.tables.sheets import Row, read_sheet
 from kinetar.tasks.daily_wear.rounds import Limbs, distance_s, measure_wear
 from kinetar.tasks.daily_wear.severity import MAX_TOTAL
 from kinetar.tasks.daily_wear.training import (
-    FARTHEST_ROUND_S,
+    MAX_ROUND_DISTANCE_S,
     STATES,
     Exam,
     State,
@@ -22,7 +22,7 @@ from kinetar.tasks.daily_wear.training import (
     check_counts,
 )
 
-_ROLES = {
+_HEADINGS_BY_ROLE = {
     "subject": SUBJECT_HEADINGS,
     "total": ("total", "motortotal", "updrs", "updrs3", "updrsiii"),
     "wrist": ("wristfile", "wrist", "file"),
@@ -34,7 +34,9 @@ _ROLES = {
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _TotalRow:
+    """One motor total of the table, with its line number for error messages."""
+
     line: int
     subject: str
     total: float
@@ -43,20 +45,34 @@ class _Entry:
 
 
 def read_totals(source: Path, progress: Progress) -> Totals:
+    """Read a table of motor totals, and measure the round that was worn at the time of each.
+
+    A total with no wear within ten minutes is left out, with a note.
+
+    Args:
+        source: The table, or a folder that holds it. File names in it are relative to the table.
+        progress: Takes the fraction that is done, and the name of the stage.
+
+    Raises:
+        InputError: If the table or a file is unusable, there are too many totals, or two totals
+            fall on the same round.
+    """
     index = find_index_table(source)
-    wanted = "subject,total,wrist_file"
-    sheet = read_sheet(index, lambda names: not names.isdisjoint(SUBJECT_HEADINGS), wanted)
-    columns = {role: sheet.find(names) for role, names in _ROLES.items()}
+    required_columns = "subject,total,wrist_file"
+    sheet = read_sheet(
+        index, lambda names: not names.isdisjoint(SUBJECT_HEADINGS), required_columns
+    )
+    columns = {role: sheet.find(names) for role, names in _HEADINGS_BY_ROLE.items()}
     if columns["total"] is None or columns["wrist"] is None:
-        raise InputError(f"Daily wear needs the columns {wanted}: add what is missing.")
-    by_files: dict[tuple[str, str], list[_Entry]] = defaultdict(list)
+        raise InputError(f"Daily wear needs the columns {required_columns}: add what is missing.")
+    by_files: dict[tuple[str, str], list[_TotalRow]] = defaultdict(list)
     for row in sheet.rows:
         if not cells.is_missing(row.cell(columns["total"])):
             names = row.cell(columns["wrist"]), row.cell(columns["ankle"])
-            by_files[names].append(_entry(row, columns))
-    check_counts([each.subject for own in by_files.values() for each in own])
+            by_files[names].append(_parse_row(row, columns))
+    check_counts([each.subject for group in by_files.values() for each in group])
 
-    exams, unworn = [], []
+    exams, unmatched_lines = [], []
     for number, (names, entries) in enumerate(by_files.items()):
         progress(number / len(by_files), "Measuring the rounds")
         try:
@@ -67,48 +83,52 @@ def read_totals(source: Path, progress: Progress) -> Totals:
             wear = measure_wear(Limbs.of(wrist, ankle), with_features=True, only_at_s=times_s)
         except InputError as error:
             raise InputError(f"Line {entries[0].line}: {error}") from None
-        taken = set()
+        used_rounds = set()
         for each in entries:
-            distances_s = [distance_s(own, each.time_s) for own in wear.rounds]
-            if min(distances_s, default=FARTHEST_ROUND_S + 1) > FARTHEST_ROUND_S:
-                unworn.append(each.line)
+            distances_s = [distance_s(round_, each.time_s) for round_ in wear.rounds]
+            if min(distances_s, default=MAX_ROUND_DISTANCE_S + 1) > MAX_ROUND_DISTANCE_S:
+                unmatched_lines.append(each.line)
                 continue
-            if (place := distances_s.index(min(distances_s))) in taken:
+            if (nearest := distances_s.index(min(distances_s))) in used_rounds:
                 raise InputError(
                     f"Line {each.line} falls on another total's round: give each its own time_s."
                 )
-            taken.add(place)
+            used_rounds.add(nearest)
             exams.append(
                 Exam(
                     subject=each.subject,
                     total=each.total,
                     state=each.state,
-                    features=wear.features[place],
+                    features=wear.features[nearest],
                     rate_hz=wear.rate_hz,
                 )
             )
-    left_out = f"{len(unworn)} totals have no wear within ten minutes, first in line"
+    left_out = f"{len(unmatched_lines)} totals have no wear within ten minutes, first in line"
     return Totals(
         exams,
         any(parse_flag(row.cell(columns["simulated"])) for row in sheet.rows),
-        [f"{left_out} {min(unworn)}."] if unworn else [],
+        [f"{left_out} {min(unmatched_lines)}."] if unmatched_lines else [],
     )
 
 
-def _entry(row: Row, columns: dict[str, int | None]) -> _Entry:
-    def number(role: str, most: float) -> float:
+def _parse_row(row: Row, columns: dict[str, int | None]) -> _TotalRow:
+    def number(role: str, maximum: float) -> float:
         try:
             value = cells.parse_number(cell := row.cell(columns[role]) or "0")
         except ValueError:
             value = -1
-        if not 0 <= value <= most:
-            raise InputError(f"Line {row.line} has {cell[:30]!r} as {role}: give 0 to {most:,}.")
+        if not 0 <= value <= maximum:
+            raise InputError(f"Line {row.line} has {cell[:30]!r} as {role}: give 0 to {maximum:,}.")
         return value
 
     if cells.is_missing(subject := row.cell(columns["subject"])):
         raise InputError(f"Line {row.line} names no subject: fill it in.")
-    state = "" if cells.is_missing(said := row.cell(columns["state"])) else said.casefold()
+    state = (
+        "" if cells.is_missing(state_cell := row.cell(columns["state"])) else state_cell.casefold()
+    )
     if state not in STATES:
-        raise InputError(f"Line {row.line} has {said[:30]!r} as state: give on, off or nothing.")
+        raise InputError(
+            f"Line {row.line} has {state_cell[:30]!r} as state: give on, off or nothing."
+        )
     total, time_s = number("total", MAX_TOTAL), number("time_s", 10**7)
-    return _Entry(row.line, subject.casefold(), total, time_s, STATES[state])
+    return _TotalRow(row.line, subject.casefold(), total, time_s, STATES[state])

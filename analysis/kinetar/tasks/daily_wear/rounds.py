@@ -1,4 +1,7 @@
-"""From hours of samples to rounds. One round is worked on at a time, so cost is linear."""
+"""Measuring daily wear in rounds of three minutes.
+
+Rounds are processed one at a time, so the cost grows linearly with the length of the wear.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -13,50 +16,78 @@ from kinetar.results import Notice, Span
 from kinetar.signals import clock
 from kinetar.signals.quality import caveat_notices
 from kinetar.tasks.daily_wear.features import feature_table
-from kinetar.tasks.daily_wear.symptoms import Symptoms, symptoms_of
-from kinetar.tasks.daily_wear.windows import FEWEST_WINDOWS, Windows, windows_of
-from kinetar.tasks.daily_wear.worn import SHORTEST_ROUND_S, Gyroscope, rounds_in, worn_and_unworn
+from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
+from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, windows_of
+from kinetar.tasks.daily_wear.worn import MIN_ROUND_S, Gyroscope, detect_wear, split_into_rounds
 
 Features = NDArray[np.float16]
-"""Shaped (windows, 66), or (windows, 132) with the ankle's after the wrist's."""
+"""One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last."""
 
 FULL_BAND_RATE_HZ = 30.0
-_LOWEST_RATE_HZ = 24.0  # A nominal 25 Hz runs a little slow.
-_SLEEP_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
+"""The lowest sample rate that covers the features' whole frequency band, up to 15 Hz."""
+_MIN_RATE_HZ = 24.0  # Sensors with a nominal rate of 25 Hz may run slightly slower.
+_SLEEP_WINDOW_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Round(Symptoms):
+    """Tremor and movement at the wrist during about three minutes of wear."""
+
     start_s: float
     end_s: float
     ankle: Symptoms | None
+    """The same measures at the ankle, or null if it has no usable samples in this round."""
     asleep: bool = False
-    """Or immobile: a gyroscope cannot tell."""
+    """Whether the person was asleep or immobile, which a gyroscope cannot tell apart."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Wear:
+    """The result of measuring daily wear.
+
+    Attributes:
+        rounds: The rounds, in order of time.
+        features: The features of each round, or an empty list if they were not asked for.
+        not_worn: The spans in which the wrist's sensor was not worn.
+        rate_hz: The sample rate of the slower sensor.
+        warnings: Problems with the samples.
+    """
+
     rounds: list[Round]
     features: list[Features]
-    """Of each round, or none at all."""
     not_worn: list[Span]
     rate_hz: float
-    """Of the slower sensor."""
     warnings: list[Notice]
 
 
 @dataclass(frozen=True, eq=False)
 class Limbs:
+    """The validated gyroscope readings of the wrist and the ankle, on one clock.
+
+    Attributes:
+        wrist: The wrist's readings.
+        ankle: The ankle's readings on the wrist's clock, if there are any.
+        ankle_shift_s: What was added to the ankle's times to put them on the wrist's clock.
+        rate_hz: The sample rate of the slower sensor.
+        warnings: Problems that do not prevent measuring.
+    """
+
     wrist: Gyroscope
     ankle: Gyroscope | None
     ankle_shift_s: float
-    """What puts its sensor on the wrist's clock."""
     rate_hz: float
     warnings: list[Notice]
 
     @classmethod
     def of(cls, wrist: Sensor, ankle: Sensor | None) -> "Limbs":
-        """It is quick, and raises for all that cannot be used."""
+        """Validate the sensors `wrist` and `ankle`, and align their clocks.
+
+        This is fast and finds every reason to reject the wear, so it also serves as a check before
+        the slow measuring.
+
+        Raises:
+            InputError: If a sensor lacks gyroscope readings, or its sample rate is too low.
+        """
         arm, leg = Gyroscope.of(wrist, "wrist"), Gyroscope.of(ankle, "ankle") if ankle else None
         warnings = list(
             dict.fromkeys(caveat_notices(wrist) + (caveat_notices(ankle) if ankle else []))
@@ -68,7 +99,7 @@ class Limbs:
             shift_s = float(arm.time_s[0] - leg.time_s[0])
             leg = replace(leg, time_s=leg.time_s + shift_s)
         step_s = max(clock.sampling_step_s(each.time_s) for each in (arm, leg) if each)
-        if not 0 < step_s <= 1 / _LOWEST_RATE_HZ:
+        if not 0 < step_s <= 1 / _MIN_RATE_HZ:
             raise InputError(
                 f"There are {1 / (step_s or 1):.3g} samples a second, which cannot show tremor: "
                 "record at 25 Hz or more, or settle the clock with --time-unit."
@@ -84,10 +115,16 @@ class Limbs:
 
     @property
     def origin_s(self) -> float:
+        """The time of the wrist's first sample, from which the times of rounds are counted."""
         return float(self.wrist.time_s[0])
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
+    """Return the wrist's sensor in `recording`, and the ankle's if there is one.
+
+    Raises:
+        InputError: If there is no sensor on the forearm or the hand.
+    """
     sensors = recording.sensors
     if wrist := sensors.get(Placement.FOREARM) or sensors.get(Placement.HAND):
         return wrist, sensors.get(Placement.SHIN)
@@ -101,14 +138,24 @@ def measure_wear(
     only_at_s: Sequence[float] | None = None,
     progress: Progress = ignore_progress,
 ) -> Wear:
-    """Times count from the wrist's first sample. `only_at_s` asks for the rounds nearest to it."""
-    worn, unworn = worn_and_unworn(limbs.wrist)
-    spans = [span for each in worn for span in rounds_in(each)]
+    """Divide the wear into rounds, and measure tremor and movement in each.
+
+    Args:
+        limbs: The gyroscope readings.
+        with_features: Whether to also compute the features that a model needs, which is slower.
+        only_at_s: If given, measure only the round nearest to each of these times.
+        progress: Takes the fraction that is done, and the name of the stage.
+
+    Returns:
+        The rounds. Their times, like `only_at_s`, count from the wrist's first sample.
+    """
+    worn, unworn = detect_wear(limbs.wrist)
+    spans = [span for each in worn for span in split_into_rounds(each)]
     if only_at_s is not None and spans:
         nearest = {min(spans, key=lambda s: distance_s(s, limbs.origin_s + t)) for t in only_at_s}
         spans = sorted(nearest, key=lambda span: span.start_s)
-    ankle_worn = worn_and_unworn(limbs.ankle)[0] if limbs.ankle else []
-    rounds, features, clipped = [], [], 0
+    ankle_worn = detect_wear(limbs.ankle)[0] if limbs.ankle else []
+    rounds, features, clipped_count = [], [], 0
     for number, span in enumerate(spans):
         progress(number / len(spans), "Measuring the rounds")
         if not (wrist := windows_of(limbs.wrist, span)):
@@ -116,67 +163,83 @@ def measure_wear(
         middle_s = span.start_s + span.duration_s / 2
         is_worn = any(each.start_s <= middle_s <= each.end_s for each in ankle_worn)
         ankle = windows_of(limbs.ankle, span) if limbs.ankle and is_worn else None
-        own = _from(limbs.origin_s, span)
+        relative_span = _relative_to(limbs.origin_s, span)
         rounds.append(
             Round(
-                **vars(symptoms_of(wrist)), **vars(own), ankle=symptoms_of(ankle) if ankle else None
+                **vars(measure_symptoms(wrist)),
+                **vars(relative_span),
+                ankle=measure_symptoms(ankle) if ankle else None,
             )
         )
-        features += [_features(wrist, ankle)] if with_features else []
-        clipped += wrist.clipped or bool(ankle and ankle.clipped)
-    not_worn = [_from(limbs.origin_s, span) for span in unworn]
+        features += [_round_features(wrist, ankle)] if with_features else []
+        clipped_count += wrist.clipped or bool(ankle and ankle.clipped)
+    not_worn = [_relative_to(limbs.origin_s, span) for span in unworn]
     return Wear(
-        rounds=with_sleep(rounds, not_worn),
+        rounds=mark_sleep(rounds, not_worn),
         features=features,
         not_worn=not_worn,
         rate_hz=round(limbs.rate_hz, 1),
-        warnings=[*limbs.warnings, *_doubts(limbs, rounds, len(spans), clipped)],
+        warnings=[*limbs.warnings, *_quality_warnings(limbs, rounds, len(spans), clipped_count)],
     )
 
 
-def with_sleep(rounds: Sequence[Round], not_worn: Iterable[Span]) -> list[Round]:
-    """Asleep are the rounds within any half hour that is nearly all still.
+def mark_sleep(rounds: Sequence[Round], not_worn: Iterable[Span]) -> list[Round]:
+    """Return `rounds` with `asleep` set on those within a half hour that is almost entirely still.
 
-    Time not worn counts as still, since deep sleep looks the same. Missing time does not.
+    The spans `not_worn` count as still, because deep sleep looks the same to a gyroscope. Time
+    without samples does not.
     """
     spans = [(each.start_s, each.end_s, each.still_time_pct) for each in rounds]
     spans += [(each.start_s, each.end_s, 100.0) for each in not_worn]
     if not rounds:
         return []
     start_s, end_s, still_pct = np.array(sorted(spans)).T
-    totals = np.cumsum([0, *((end_s - start_s) * still_pct)])
-    edges_s, sums = np.column_stack([start_s, end_s]).ravel(), np.repeat(totals, 2)[1:-1]
-    begins_s = np.sort(np.concatenate([start_s, end_s - _SLEEP_S]))
-    held = np.interp(begins_s + _SLEEP_S, edges_s, sums) - np.interp(begins_s, edges_s, sums)
-    begins_s = begins_s[held / _SLEEP_S >= _SLEEP_STILL_PCT]
+    cumulative_stillness = np.cumsum([0, *((end_s - start_s) * still_pct)])
+    edges_s, stillness_at_edges = (
+        np.column_stack([start_s, end_s]).ravel(),
+        np.repeat(cumulative_stillness, 2)[1:-1],
+    )
+    window_starts_s = np.sort(np.concatenate([start_s, end_s - _SLEEP_WINDOW_S]))
+    window_stillness = np.interp(
+        window_starts_s + _SLEEP_WINDOW_S, edges_s, stillness_at_edges
+    ) - np.interp(window_starts_s, edges_s, stillness_at_edges)
+    window_starts_s = window_starts_s[window_stillness / _SLEEP_WINDOW_S >= _SLEEP_STILL_PCT]
 
     def is_asleep(each: Round) -> bool:
-        first, stop = np.searchsorted(begins_s, [each.end_s - _SLEEP_S - 1, each.start_s + 1])
+        first, stop = np.searchsorted(
+            window_starts_s, [each.end_s - _SLEEP_WINDOW_S - 1, each.start_s + 1]
+        )
         return bool(stop > first)
 
     return [replace(each, asleep=is_asleep(each)) for each in rounds]
 
 
 def distance_s(span: Span | Round, time_s: float) -> float:
+    """Return how many seconds `time_s` lies outside `span`, or 0 if it lies inside."""
     return max(span.start_s - time_s, time_s - span.end_s, 0)
 
 
-def _from(origin_s: float, span: Span) -> Span:
+def _relative_to(origin_s: float, span: Span) -> Span:
     return Span(round(span.start_s - origin_s, 2), round(span.end_s - origin_s, 2))
 
 
-def _features(wrist: Windows, ankle: Windows | None) -> Features:
-    if ankle and (both := wrist.whole & ankle.whole).sum() >= FEWEST_WINDOWS:
+def _round_features(wrist: Windows, ankle: Windows | None) -> Features:
+    """Return the features of the complete windows, with the ankle's if enough coincide."""
+    if ankle and (both := wrist.complete & ankle.complete).sum() >= MIN_WINDOWS:
         return np.hstack([feature_table(wrist), feature_table(ankle)])[both].astype(np.float16)
-    return feature_table(wrist)[wrist.whole].astype(np.float16)
+    return feature_table(wrist)[wrist.complete].astype(np.float16)
 
 
-def _doubts(limbs: Limbs, rounds: Sequence[Round], spans: int, clipped: int) -> Iterable[Notice]:
-    if not spans:
-        yield Notice("not-worn", f"The wrist's sensor was not worn for {SHORTEST_ROUND_S} s.")
-    if lost := spans - len(rounds):
-        yield Notice("gaps", f"Too many samples are missing in {lost} of {spans} rounds.")
+def _quality_warnings(
+    limbs: Limbs, rounds: Sequence[Round], span_count: int, clipped_count: int
+) -> Iterable[Notice]:
+    if not span_count:
+        yield Notice("not-worn", f"The wrist's sensor was not worn for {MIN_ROUND_S} s.")
+    if lost := span_count - len(rounds):
+        yield Notice("gaps", f"Too many samples are missing in {lost} of {span_count} rounds.")
     if limbs.ankle and (lacking := sum(each.ankle is None for each in rounds)):
-        yield Notice("sensor-unused", f"The ankle is absent from {lacking} of {spans} rounds.")
-    if clipped:
-        yield Notice("gyro-clipped", f"A gyroscope reached its limit in {clipped} of the rounds.")
+        yield Notice("sensor-unused", f"The ankle is absent from {lacking} of {span_count} rounds.")
+    if clipped_count:
+        yield Notice(
+            "gyro-clipped", f"A gyroscope reached its limit in {clipped_count} of the rounds."
+        )

@@ -1,4 +1,7 @@
-"""The degree of fluctuation: from motor totals, or from the changes between rounds."""
+"""The degree of motor fluctuation, from a clinician's motor totals or from pairs of rounds.
+
+A motor total is the total score of Part III of the MDS-UPDRS.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -8,9 +11,12 @@ from statistics import fmean, median_low
 
 MAX_TOTAL = 132
 _CUT_OFFS = (5, 10, 15)
+"""The largest change in the motor total that is minimal, mild and moderate, in that order."""
 
 
 class Severity(StrEnum):
+    """The degree of motor fluctuation."""
+
     MINIMAL = "minimal"
     MILD = "mild"
     MODERATE = "moderate"
@@ -19,40 +25,61 @@ class Severity(StrEnum):
 
 
 DEGREES = tuple(Severity)[:4]
+"""The conclusive severities, in rising order. A degree as a number is an index into this tuple."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Examined:
-    """What a clinician's totals say, without any sensor."""
+    """The fluctuation according to a clinician's motor totals alone, without any sensor."""
 
     change: float
-    """The mean total when OFF, less that when ON."""
+    """The mean motor total when OFF, minus the mean when ON."""
     severity: Severity
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
+    """The severity that follows from comparing all pairs of rounds in a period."""
+
     severity: Severity
     pairs: tuple[int, ...]
-    """How many pairs of rounds differ by each degree."""
+    """The number of pairs of rounds that differ by each degree, from minimal to severe."""
     shares_pct: tuple[float | None, ...]
+    """The percentage of each degree among the pairs that decided the severity.
+
+    These are the pairs that differ or, for a minimal severity, those that do not. The other degrees
+    are null.
+    """
 
 
-def degree_of(change: float) -> int:
+def degree_of_change(change: float) -> int:
+    """Return the index in `DEGREES` for a `change` in the motor total."""
     return bisect_left(_CUT_OFFS, change)
 
 
 def examined(off_totals: Sequence[float], on_totals: Sequence[float]) -> Examined | None:
+    """Grade the fluctuation between the motor totals `off_totals` and `on_totals`.
+
+    Returns:
+        The change and its severity, or None unless there are totals of both states.
+    """
     if not (off_totals and on_totals):
         return None
     change = round(fmean(off_totals) - fmean(on_totals), 2)
-    is_reversed = -change > _CUT_OFFS[0]  # Much worse when ON: the totals were likely swapped.
-    severity = Severity.INCONCLUSIVE if is_reversed else DEGREES[degree_of(change)]
+    # If the patient is much worse when ON, the totals were probably swapped.
+    is_reversed = -change > _CUT_OFFS[0]
+    severity = Severity.INCONCLUSIVE if is_reversed else DEGREES[degree_of_change(change)]
     return Examined(change=change, severity=severity)
 
 
 def decide(pairs: Sequence[int]) -> Verdict:
-    """Algorithm 2. Its shares are of the pairs that differ, as in the paper's Table 3."""
+    """Grade a period by Algorithm 2 of Hssayeni et al. 2019.
+
+    The percentages are relative to the pairs that differ, as in the paper's Table 3.
+
+    Args:
+        pairs: The number of pairs of rounds that differ by each of `DEGREES`.
+    """
     alike, differing = pairs[0], sum(pairs[1:])
     shares: list[float | None] = [None] * len(DEGREES)
     severity = Severity.INCONCLUSIVE
@@ -64,7 +91,7 @@ def decide(pairs: Sequence[int]) -> Verdict:
     return Verdict(severity=severity, pairs=tuple(pairs), shares_pct=tuple(shares))
 
 
-def overall(found: Iterable[Severity]) -> Severity:
-    """The median of the conclusive ones."""
-    degrees = [DEGREES.index(each) for each in found if each in DEGREES]
+def overall(severities: Iterable[Severity]) -> Severity:
+    """Return the lower median of the conclusive `severities`, or inconclusive if there are none."""
+    degrees = [DEGREES.index(each) for each in severities if each in DEGREES]
     return DEGREES[median_low(degrees)] if degrees else Severity.INCONCLUSIVE

@@ -1,4 +1,4 @@
-"""Learning from rounds that have a motor total, and validation that leaves one subject out."""
+"""Training data for the fluctuation model, and its leave-one-subject-out validation."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,9 +20,9 @@ from kinetar.tasks.daily_wear.forest import Forest
 from kinetar.tasks.daily_wear.rounds import Features
 from kinetar.tasks.daily_wear.severity import DEGREES
 
-MAX_TOTALS, MAX_TOTALS_OF_A_SUBJECT = 1000, 40
-FARTHEST_ROUND_S = 600
-"""From the time of a total."""
+MAX_TOTALS, MAX_TOTALS_PER_SUBJECT = 1000, 40
+MAX_ROUND_DISTANCE_S = 600
+"""The longest time between a motor total and the round that is paired with it."""
 
 State = Literal["on", "off"]
 STATES: dict[str, State | None] = {"on": "on", "off": "off", "": None}
@@ -30,7 +30,15 @@ STATES: dict[str, State | None] = {"on": "on", "off": "off", "": None}
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Exam:
-    """A motor total, and the round that was worn at its time."""
+    """A motor total, paired with the round that was worn at its time.
+
+    Attributes:
+        subject: Who was examined.
+        total: The total score of Part III of the MDS-UPDRS.
+        state: Whether their medication was working, if known.
+        features: The round's features.
+        rate_hz: The round's sample rate.
+    """
 
     subject: str
     total: float
@@ -41,6 +49,14 @@ class Exam:
 
 @dataclass(frozen=True)
 class Totals:
+    """The training data of a fluctuation model.
+
+    Attributes:
+        exams: The motor totals, each with its round.
+        simulated: Whether any of the data is simulated.
+        notes: Remarks for the model's card, such as how many totals were left out.
+    """
+
     exams: list[Exam]
     simulated: bool
     notes: list[str]
@@ -48,23 +64,36 @@ class Totals:
 
 @dataclass(frozen=True, kw_only=True)
 class WearValidation:
-    """Of pairs of rounds, each judged by a forest that had never seen its subject."""
+    """The validation of one forest, on pairs of rounds of subjects left out of its training."""
 
     sensors: str
     subjects: int
     pairs: metrics.Figures
+    """How well the forest predicted the degree of change between two rounds."""
     majority: metrics.Figures
+    """The same figures for always guessing the most common degree."""
     gain_over_majority: Estimate
-    """In accuracy."""
+    """The forest's accuracy minus that of always guessing the most common degree."""
     per_class: list[metrics.OfClass]
     subjects_examined: int
+    """The number of subjects whose ON and OFF totals give a conclusive degree."""
     subjects_right: int
-    """Of those with ON and OFF totals: for how many Algorithm 2 gave the clinician's degree."""
+    """For how many of those subjects the model gave the same degree as the clinician."""
     notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
+    """Pairs of exams of the same subject, which are the examples that a forest learns from.
+
+    Attributes:
+        exams: The exams.
+        first: The index of each pair's first exam.
+        second: The index of each pair's second exam.
+        degrees: The degree of each pair's change in the motor total, as an index into `DEGREES`.
+        subjects: Each pair's subject.
+    """
+
     exams: Sequence[Exam]
     first: Indices
     second: Indices
@@ -73,29 +102,35 @@ class Pairs:
 
     @classmethod
     def of(cls, exams: Sequence[Exam]) -> "Pairs":
-        """All pairs within a subject."""
+        """Form every pair of `exams` that belong to the same subject."""
         rows = defaultdict(list)
         for row, exam in enumerate(exams):
             rows[exam.subject].append(row)
-        pairs = [pair for own in rows.values() for pair in combinations(own, 2)]
-        degrees = [severity.degree_of(abs(exams[a].total - exams[b].total)) for a, b in pairs]
+        pairs = [pair for subject_rows in rows.values() for pair in combinations(subject_rows, 2)]
+        degrees = [
+            severity.degree_of_change(abs(exams[a].total - exams[b].total)) for a, b in pairs
+        ]
         first, second = np.array(pairs, dtype=np.intp).reshape(-1, 2).T
         return cls(exams, first, second, np.array(degrees), [exams[a].subject for a, _ in pairs])
 
     def fit(self) -> Forest:
+        """Fit a forest to all the pairs."""
         totals = np.array([each.total for each in self.exams], dtype=np.float64)
         changes = totals[self.first] - totals[self.second]
         return Forest.fit([each.features for each in self.exams], self.first, self.second, changes)
 
     @property
     def shortfall(self) -> str | None:
+        """A message that says why the pairs are too few for training, or None if they suffice."""
         if (count := len(set(self.subjects))) < MIN_SUBJECTS:
             return (
                 f"Training needs {MIN_SUBJECTS} subjects with two totals in times of wear, "
                 f"and has {count}: add {MIN_SUBJECTS - count} more."
             )
-        having = Counter(degree for degree, _ in set(zip(self.degrees, self.subjects, strict=True)))
-        if sum(count >= MIN_SUBJECTS_PER_CLASS for count in having.values()) < 2:
+        subjects_per_degree = Counter(
+            degree for degree, _ in set(zip(self.degrees, self.subjects, strict=True))
+        )
+        if sum(count >= MIN_SUBJECTS_PER_CLASS for count in subjects_per_degree.values()) < 2:
             return (
                 f"Training needs two degrees of change with {MIN_SUBJECTS_PER_CLASS} subjects "
                 "each: add totals from before and after a dose."
@@ -104,46 +139,64 @@ class Pairs:
 
 
 def check_counts(subjects: Sequence[str]) -> None:
-    most = max(Counter(subjects).values(), default=0)
-    if len(subjects) > MAX_TOTALS or most > MAX_TOTALS_OF_A_SUBJECT:
+    """Check the limits on the number of motor totals, given `subjects`, the subject of each.
+
+    Raises:
+        InputError: If there are too many totals overall, or of one subject.
+    """
+    max_per_subject = max(Counter(subjects).values(), default=0)
+    if len(subjects) > MAX_TOTALS or max_per_subject > MAX_TOTALS_PER_SUBJECT:
         raise InputError(
-            f"There are {len(subjects):,} totals, and {most} of one subject: "
-            f"give up to {MAX_TOTALS:,}, and {MAX_TOTALS_OF_A_SUBJECT} of each."
+            f"There are {len(subjects):,} totals, and {max_per_subject} of one subject: "
+            f"give up to {MAX_TOTALS:,}, and {MAX_TOTALS_PER_SUBJECT} of each."
         )
 
 
 def validate(pairs: Pairs, sensors: str, progress: Progress) -> WearValidation:
+    """Validate a forest by leaving out one subject at a time.
+
+    Args:
+        pairs: The pairs of all subjects.
+        sensors: The name of the set of sensors, for the result and the progress messages.
+        progress: Takes the fraction that is done, and the name of the stage.
+    """
     names, subjects = np.unique(pairs.subjects, return_inverse=True)
-    found, guessed = np.zeros((2, len(subjects)))
-    verdicts: list[bool] = []
+    predicted, majority_guess = np.zeros((2, len(subjects)))
+    subject_is_right: list[bool] = []
     for number, name in enumerate(names):
         progress(number / len(names), f"Validating, {sensors}: {number + 1} of {len(names)}")
-        others = Pairs.of([each for each in pairs.exams if each.subject != name])
-        own = Pairs.of([each for each in pairs.exams if each.subject == name])
-        degrees = others.fit().degrees([e.features for e in own.exams], own.first, own.second)
-        found[subjects == number] = degrees
-        guessed[subjects == number] = np.bincount(others.degrees).argmax()
-        verdicts += _is_right(own.exams, degrees)
+        training_pairs = Pairs.of([each for each in pairs.exams if each.subject != name])
+        test_pairs = Pairs.of([each for each in pairs.exams if each.subject == name])
+        degrees = training_pairs.fit().degrees(
+            [e.features for e in test_pairs.exams], test_pairs.first, test_pairs.second
+        )
+        predicted[subjects == number] = degrees
+        majority_guess[subjects == number] = np.bincount(training_pairs.degrees).argmax()
+        subject_is_right += _is_right(test_pairs.exams, degrees)
     bootstrap, truth = Bootstrap(subjects), pairs.degrees.astype(float)
-    gains = (found == truth).astype(float) - (guessed == truth)
+    gains = (predicted == truth).astype(float) - (majority_guess == truth)
     gain = Estimate.from_draws(bootstrap.mean(gains, np.ones(len(truth))))
     has_skill = gain.interval is not None and gain.interval[0] > 0
     return WearValidation(
         sensors=sensors,
         subjects=len(names),
-        pairs=metrics.compute_metrics(bootstrap, truth, found, found),
-        majority=metrics.compute_metrics(bootstrap, truth, guessed, guessed),
+        pairs=metrics.compute_metrics(bootstrap, truth, predicted, predicted),
+        majority=metrics.compute_metrics(bootstrap, truth, majority_guess, majority_guess),
         gain_over_majority=gain,
         per_class=metrics.per_class_metrics(
-            bootstrap, coefficients.one_hot_confusion(found, truth)
+            bootstrap, coefficients.one_hot_confusion(predicted, truth)
         ),
-        subjects_examined=len(verdicts),
-        subjects_right=sum(verdicts),
+        subjects_examined=len(subject_is_right),
+        subjects_right=sum(subject_is_right),
         notes=["No skill is shown: it is not clearly better than guessing."] * (not has_skill),
     )
 
 
 def _is_right(exams: Sequence[Exam], degrees: Indices) -> Iterator[bool]:
+    """Yield whether one subject's predicted `degrees` lead to the clinician's severity.
+
+    Nothing is yielded unless the ON and OFF totals of `exams` give a conclusive severity.
+    """
     off, on = ([e.total for e in exams if e.state == state] for state in ("off", "on"))
     if (truth := severity.examined(off, on)) and truth.severity in DEGREES:
         counts = np.bincount(degrees, minlength=len(DEGREES)).tolist()

@@ -1,4 +1,4 @@
-"""The options that say what to learn from, and how."""
+"""The options of `kinetar train` and `evaluate` that choose the examples and the method."""
 
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -18,16 +18,20 @@ if TYPE_CHECKING:
     from kinetar.learning.core.examples import Examples
     from kinetar_server.scorers.model_kinds import PackedModel
 
-_NETWORK = "xceptiontime"
+_NETWORK_PANEL = "xceptiontime"
 
 
 class TwoGroups(StrEnum):
+    """The ways of turning scores from 0 to 4 into a problem with two classes."""
+
     VISITS = "visits"
     EXTREMES = "extremes"
 
 
 @dataclass(frozen=True)
 class Source:
+    """The options that say where the training examples come from. Each field is one option."""
+
     path: Annotated[
         Path | None,
         typer.Argument(
@@ -36,21 +40,30 @@ class Source:
         ),
     ] = None
     data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Instead, the ratings in a server's store.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Learn from the ratings in a server's data directory."),
     ] = None
     task: Annotated[
-        str | None, typer.Option("--task", metavar="TASK", help="Of the examples, or daily-wear.")
+        str | None,
+        typer.Option("--task", metavar="TASK", help="The examples' task, or daily-wear."),
     ] = None
     rater: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Learn from one rater, not from the mode.")
+        str | None,
+        typer.Option(metavar="NAME", help="Learn from one rater, not the most common score."),
     ] = None
     medium: Annotated[
         Medium | None,
-        typer.Option(help="In which the labels were given.", show_default="avatar, in a store"),
+        typer.Option(
+            help="Whether the labels are ratings of the avatar or of video.",
+            show_default="avatar, in a store",
+        ),
     ] = None
     two_groups: Annotated[
         TwoGroups | None,
-        typer.Option(help="Whole visits up to mild against worse ones, or 0-1 against 3-4."),
+        typer.Option(
+            help="Classify into two groups. visits: whole visits that are at most mild against "
+            "worse ones. extremes: scores 0-1 against 3-4."
+        ),
     ] = None
 
     def __post_init__(self) -> None:
@@ -58,7 +71,19 @@ class Source:
             raise typer.BadParameter("Give either SOURCE or --data.")
 
     def read(self, method: Method, progress: Progress) -> "tuple[Examples, set[int]]":
-        """With the patients that they are of, where they come from a store."""
+        """Read and measure the examples.
+
+        Args:
+            method: The learning method, which decides whether windows of samples are needed.
+            progress: Takes the fraction that is done, and the name of the stage.
+
+        Returns:
+            The examples, and the ids of their patients if they come from a store.
+
+        Raises:
+            InputError: If the examples are unusable, or the method is not installed.
+            typer.BadParameter: If the options contradict each other.
+        """
         from kinetar.learning.methods import require_installed
 
         if self.data and not self.task and self.two_groups is not TwoGroups.VISITS:
@@ -79,13 +104,13 @@ class Source:
         from kinetar.learning.reading import read_examples
 
         try:
-            found = read_examples(
+            examples = read_examples(
                 path, self.task, with_windows=method.needs_samples, progress=progress
             )
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        found = replace(found, medium=self.medium or found.medium)
-        return found.labelled_by(self.rater) if self.rater else found
+        examples = replace(examples, medium=self.medium or examples.medium)
+        return examples.labelled_by(self.rater) if self.rater else examples
 
     def _from_store(self, method: Method, progress: Progress) -> "tuple[Examples, set[int]]":
         import asyncio
@@ -98,7 +123,7 @@ class Source:
         from kinetar_server.scorers.dataset import Dataset, DatasetQuery, build_dataset
 
         settings = load_settings(data=self.data)
-        wanted = DatasetQuery(
+        query = DatasetQuery(
             task=self.task and find_task(self.task).name,
             medium=self.medium or Medium.AVATAR,
             rater=self.rater,
@@ -106,19 +131,19 @@ class Source:
             with_unrated=method.needs_samples or self.two_groups is TwoGroups.VISITS,
         )
         entry = audit.NewEntry(Action.TRAINED_SCORER, Channel.COMMAND_LINE)
-        entry.detail = f"{method} for {wanted.task or 'visits'}"
+        entry.detail = f"{method} for {query.task or 'visits'}"
 
         async def run() -> Dataset:
             async with new_worker(settings.analysis_timeout_s) as worker:
                 await database.write(audit.add, entry)
-                return await build_dataset(database, worker, wanted, progress)
+                return await build_dataset(database, worker, query, progress)
 
         with closing(open_existing(settings)) as database:
-            found = asyncio.run(run())
-        return found.examples, found.patients
+            dataset = asyncio.run(run())
+        return dataset.examples, dataset.patients
 
 
-def keep_in_store(data: Path, model: "PackedModel", patients: set[int]) -> None:
+def add_to_registry(data: Path, model: "PackedModel", patients: set[int]) -> None:
     """Add a trained model to a server's registry, from where it can be activated.
 
     Args:
@@ -140,21 +165,39 @@ def describe_destination(name: str, output: Path | None) -> str:
     return f"{name} is {where}."
 
 
-def settings_of(
-    method: Annotated[Method, typer.Option(help="auto takes the best on measures.")] = Method.AUTO,
+def build_settings(
+    method: Annotated[
+        Method,
+        typer.Option(help="The learning method. auto picks the best of those that use measures."),
+    ] = Method.AUTO,
     selection: Annotated[
         Selection | None,
         typer.Option(help="How features are chosen.", show_default="the method's own"),
     ] = None,
     fine_tuning: Annotated[
-        FineTuning, typer.Option(help="none skips pre-training.", rich_help_panel=_NETWORK)
+        FineTuning,
+        typer.Option(
+            help="How to train after pre-training. none skips pre-training.",
+            rich_help_panel=_NETWORK_PANEL,
+        ),
     ] = Settings.fine_tuning,
-    epochs: Annotated[int, typer.Option(min=1, rich_help_panel=_NETWORK)] = Settings.epochs,
-    pre_epochs: Annotated[int, typer.Option(min=1, rich_help_panel=_NETWORK)] = Settings.pre_epochs,
+    epochs: Annotated[
+        int,
+        typer.Option(
+            min=1, help="Epochs of training on the labels.", rich_help_panel=_NETWORK_PANEL
+        ),
+    ] = Settings.epochs,
+    pre_epochs: Annotated[
+        int, typer.Option(min=1, help="Epochs of pre-training.", rich_help_panel=_NETWORK_PANEL)
+    ] = Settings.pre_epochs,
     filters: Annotated[
-        int, typer.Option(min=1, max=32, rich_help_panel=_NETWORK)
+        int,
+        typer.Option(
+            min=1, max=32, help="The network's width, in filters.", rich_help_panel=_NETWORK_PANEL
+        ),
     ] = Settings.filters,
 ) -> Settings:
+    """Return the learning settings. Each parameter is an option, described by its help text."""
     return Settings(
         method=method,
         selection=selection,

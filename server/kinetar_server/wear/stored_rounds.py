@@ -1,4 +1,4 @@
-"""The rounds of one part, as they are stored."""
+"""Storing and loading the measured rounds of one part of daily wear."""
 
 import io
 from dataclasses import dataclass
@@ -16,20 +16,23 @@ WEAR_FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measured:
+class StoredRounds:
+    """The JSON document stored for a part: its `Wear` without the features."""
+
     rounds: list[Round]
     not_worn: list[Span]
     rate_hz: float
     warnings: list[Notice]
 
 
-_DOCUMENT = TypeAdapter(Measured)
+_DOCUMENT = TypeAdapter(StoredRounds)
 
 
 def store(session: Session, recording_id: int, wear: Wear) -> None:
+    """Store `wear` as the result of the part `recording_id`."""
     content = io.BytesIO()
     np.savez(content, *wear.features)
-    measured = Measured(
+    stored = StoredRounds(
         rounds=wear.rounds, not_worn=wear.not_worn, rate_hz=wear.rate_hz, warnings=wear.warnings
     )
     session.add(
@@ -37,23 +40,26 @@ def store(session: Session, recording_id: int, wear: Wear) -> None:
             recording_id=recording_id,
             method_version=METHOD_VERSION,
             format=WEAR_FORMAT,
-            document=_DOCUMENT.dump_json(measured).decode(),
+            document=_DOCUMENT.dump_json(stored).decode(),
             features=content.getvalue(),
         )
     )
 
 
-def parse(stored_format: int, document: str) -> Measured:
+def parse(stored_format: int, document: str) -> StoredRounds:
+    """Parse a stored JSON `document`, after checking that this version reads `stored_format`."""
     require_format(stored_format, WEAR_FORMAT)
     return _DOCUMENT.validate_json(document)
 
 
-def find(session: Session, recording_id: int) -> Measured | None:
-    own = select(WearRow.format, WearRow.document).where(WearRow.recording_id == recording_id)
-    return next((parse(*row) for row in session.exec(own)), None)
+def find(session: Session, recording_id: int) -> StoredRounds | None:
+    """Return the stored rounds of the part `recording_id`, or None if it is not measured."""
+    statement = select(WearRow.format, WearRow.document).where(WearRow.recording_id == recording_id)
+    return next((parse(*row) for row in session.exec(statement)), None)
 
 
 def features_of(session: Session, recording_id: int) -> list[Features]:
+    """Return the stored features of each round of the measured part `recording_id`."""
     content = session.exec(select(WearRow.features).where(WearRow.recording_id == recording_id))
     with np.load(io.BytesIO(content.one()), allow_pickle=False) as arrays:
         return list(arrays.values())
