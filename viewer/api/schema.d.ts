@@ -11,6 +11,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the OpenAPI document. */
         get: operations["describe_api"];
         put?: never;
         post?: never;
@@ -27,6 +28,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Report that the server's process is running. */
         get: operations["check_alive"];
         put?: never;
         post?: never;
@@ -43,6 +45,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Report that the server can read its store. If it cannot, the status is 503. */
         get: operations["check_ready"];
         put?: never;
         post?: never;
@@ -59,6 +62,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the server's version, whether it is set up, and the notices to show. */
         get: operations["get_site"];
         put?: never;
         post?: never;
@@ -75,6 +79,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the motor tasks that the server can score. */
         get: operations["list_tasks"];
         put?: never;
         post?: never;
@@ -91,9 +96,12 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the signed-in user's account. */
         get: operations["get_account"];
         put?: never;
+        /** @description Sign in with a name and password, and set the session cookie. */
         post: operations["sign_in"];
+        /** @description End the current session, and delete its cookie. */
         delete: operations["sign_out"];
         options?: never;
         head?: never;
@@ -109,6 +117,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Sign in with the token of a sign-in link, and set the session cookie. */
         post: operations["redeem_link"];
         delete?: never;
         options?: never;
@@ -125,6 +134,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Create the first admin with the token of the set-up link, and sign them in. */
         post: operations["set_up"];
         delete?: never;
         options?: never;
@@ -140,6 +150,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Set the user's own password, and revoke their other sessions and their sign-in links. */
         put: operations["set_password"];
         post?: never;
         delete?: never;
@@ -155,8 +166,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the user's own sessions and API tokens, newest first. */
         get: operations["list_own_tokens"];
         put?: never;
+        /** @description Create an API token for the user. It is shown only in this response. */
         post: operations["issue_token"];
         delete?: never;
         options?: never;
@@ -174,6 +187,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Revoke one of the user's own sessions or API tokens. */
         delete: operations["revoke_own_token"];
         options?: never;
         head?: never;
@@ -187,8 +201,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List all users in alphabetical order. */
         get: operations["list_users"];
         put?: never;
+        /** @description Add a user, and return the link with which they first sign in. */
         post: operations["invite_user"];
         delete?: never;
         options?: never;
@@ -204,6 +220,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Change a user's role, or disable or enable them. */
         put: operations["change_user"];
         post?: never;
         delete?: never;
@@ -221,6 +238,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Clear a user's password, revoke their sessions and tokens, and return a new sign-in link. */
         post: operations["reset_user"];
         delete?: never;
         options?: never;
@@ -235,6 +253,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List a user's sessions and API tokens, newest first. */
         get: operations["list_tokens"];
         put?: never;
         post?: never;
@@ -254,6 +273,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Revoke one of a user's sessions or API tokens. */
         delete: operations["revoke_token"];
         options?: never;
         head?: never;
@@ -267,6 +287,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the codes of the patients whom the caller may see. */
         get: operations["list_patient_codes"];
         put?: never;
         post?: never;
@@ -283,8 +304,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the caller's patients, starting with those who need attention. */
         get: operations["list_patients"];
         put?: never;
+        /** @description Add a patient, and return their links. A clinician who adds a patient is assigned to them. */
         post: operations["create_patient"];
         delete?: never;
         options?: never;
@@ -300,6 +323,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Mark a patient's data as reviewed up to the given time. */
         put: operations["mark_reviewed"];
         post?: never;
         delete?: never;
@@ -316,6 +340,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Replace a patient's plan. */
         put: operations["set_plan"];
         post?: never;
         delete?: never;
@@ -333,7 +358,9 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Revoke a patient's link and push URL, and return new ones. */
         post: operations["replace_link"];
+        /** @description Revoke a patient's link and push URL. */
         delete: operations["revoke_link"];
         options?: never;
         head?: never;
@@ -348,6 +375,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Record a patient's answer about research consent on their behalf. */
         put: operations["record_consent"];
         post?: never;
         delete?: never;
@@ -364,6 +392,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Replace the clinicians who are assigned to a patient. */
         put: operations["assign_clinicians"];
         post?: never;
         delete?: never;
@@ -381,6 +410,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Record a change in a patient's medication. */
         post: operations["add_medication_change"];
         delete?: never;
         options?: never;
@@ -398,6 +428,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Delete one of a patient's medication changes. */
         delete: operations["delete_medication_change"];
         options?: never;
         head?: never;
@@ -411,9 +442,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return a patient's details. */
         get: operations["get_patient"];
         put?: never;
         post?: never;
+        /** @description Permanently erase a patient and all their data. */
         delete: operations["erase_patient"];
         options?: never;
         head?: never;
@@ -428,6 +461,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Give or withdraw the calling patient's research consent. */
         put: operations["answer_consent"];
         post?: never;
         delete?: never;
@@ -443,6 +477,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the avatar's movement for a recording. */
         get: operations["get_animation"];
         put?: never;
         post?: never;
@@ -459,9 +494,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return a recording's details and assessment. */
         get: operations["get_recording"];
         put?: never;
         post?: never;
+        /** @description Delete a finished recording, with its samples and results. */
         delete: operations["delete_recording"];
         options?: never;
         head?: never;
@@ -475,6 +512,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download the samples of one of a recording's sensors as CSV. */
         get: operations["get_samples"];
         put?: never;
         post?: never;
@@ -491,6 +529,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return an animation that shows the patient how to do a task. */
         get: operations["get_demonstration"];
         put?: never;
         post?: never;
@@ -508,6 +547,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Create or update a visit with the patient's answers. */
         put: operations["report_visit"];
         post?: never;
         delete?: never;
@@ -523,8 +563,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List all ratings of a recording, newest first. */
         get: operations["list_ratings"];
         put?: never;
+        /** @description Rate a recording. The caller's earlier ratings of it are kept as history. */
         post: operations["rate_recording"];
         delete?: never;
         options?: never;
@@ -539,7 +581,9 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the raters who are assigned to a recording, and those who could be. */
         get: operations["get_raters"];
+        /** @description Replace the raters who are assigned to a recording. Existing ratings are kept. */
         put: operations["assign_raters"];
         post?: never;
         delete?: never;
@@ -555,6 +599,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the clips that are assigned to the calling rater. */
         get: operations["list_clips"];
         put?: never;
         post?: never;
@@ -571,6 +616,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return one of the calling rater's clips. */
         get: operations["get_clip"];
         put?: never;
         post?: never;
@@ -587,6 +633,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the avatar's animation for one of the calling rater's clips. */
         get: operations["get_clip_animation"];
         put?: never;
         post?: never;
@@ -605,6 +652,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Rate a clip. `machine_hidden` is stored as true, as raters never see the machine's score. */
         post: operations["rate_clip"];
         delete?: never;
         options?: never;
@@ -619,6 +667,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the entries of the audit log, newest first. */
         get: operations["list_audit_log"];
         put?: never;
         post?: never;
@@ -635,6 +684,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download all matching entries of the audit log as CSV. */
         get: operations["export_audit_log"];
         put?: never;
         post?: never;
@@ -651,6 +701,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return a patient's results in one task over time. */
         get: operations["get_course"];
         put?: never;
         post?: never;
@@ -667,6 +718,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List visits with their recordings, newest first. */
         get: operations["list_visits"];
         put?: never;
         post?: never;
@@ -683,8 +735,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the recordings that the caller may see, newest first. */
         get: operations["list_recordings"];
         put?: never;
+        /** @description Store uploaded files. If they are stored in several parts, describe the first. */
         post: operations["upload_recording"];
         delete?: never;
         options?: never;
@@ -699,6 +753,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the plan, tasks and recent visits of the patient who is calling. */
         get: operations["get_home"];
         put?: never;
         post?: never;
@@ -717,6 +772,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Describe how one sensor's files would be read. Nothing is stored. */
         post: operations["inspect_files"];
         delete?: never;
         options?: never;
@@ -731,8 +787,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Open a WebSocket on which to stream a recording and receive its assessment. */
         get: operations["receive_stream"];
         put?: never;
+        /** @description Accept all messages of a stream in one request, from a client without WebSockets. */
         post: operations["receive_posted_stream"];
         delete?: never;
         options?: never;
@@ -747,6 +805,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Open a WebSocket that carries a recording's live poses until the recording is finished. */
         get: operations["watch_recording"];
         put?: never;
         post?: never;
@@ -765,6 +824,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Add the readings of one message to the recording that they belong to. */
         post: operations["receive_push"];
         delete?: never;
         options?: never;
@@ -779,8 +839,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the studies that the caller may see, newest first. */
         get: operations["list_studies"];
         put?: never;
+        /** @description Create a draft study, with the caller as its team. */
         post: operations["create_study"];
         delete?: never;
         options?: never;
@@ -795,9 +857,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return a study's design, recordings, raters and team. */
         get: operations["get_study"];
         put?: never;
         post?: never;
+        /** @description Delete a study with its ratings and videos, and disable its raters' accounts. */
         delete: operations["delete_study"];
         options?: never;
         head?: never;
@@ -812,6 +876,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Replace the design of a draft study. */
         put: operations["change_design"];
         post?: never;
         delete?: never;
@@ -828,6 +893,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Replace the members of a study's team. */
         put: operations["set_study_team"];
         post?: never;
         delete?: never;
@@ -845,6 +911,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Add chosen recordings to a draft study. */
         post: operations["add_entries"];
         delete?: never;
         options?: never;
@@ -861,6 +928,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Add a stratified random sample of recordings to a draft study. */
         post: operations["draw_entries"];
         delete?: never;
         options?: never;
@@ -876,8 +944,10 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Change the group of a recording in a draft study. */
         put: operations["change_entry"];
         post?: never;
+        /** @description Remove a recording from a draft study. */
         delete: operations["remove_entry"];
         options?: never;
         head?: never;
@@ -893,6 +963,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Add a rater to a draft study, and return their sign-in link. */
         post: operations["invite_rater"];
         delete?: never;
         options?: never;
@@ -909,6 +980,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Revoke a rater's links, and return a new one. */
         post: operations["replace_rater_link"];
         delete?: never;
         options?: never;
@@ -926,6 +998,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Remove a rater from a draft study, and disable their account. */
         delete: operations["remove_rater"];
         options?: never;
         head?: never;
@@ -941,6 +1014,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Freeze a study's design, and let its raters begin. */
         post: operations["start_study"];
         delete?: never;
         options?: never;
@@ -957,6 +1031,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description End rating in a study, and disable its raters' accounts. */
         post: operations["close_study"];
         delete?: never;
         options?: never;
@@ -971,7 +1046,9 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return a recording's video. Only the study's team may see it; an admin is no exception. */
         get: operations["get_video"];
+        /** @description Anonymise the video in the request's body, and attach it to a recording of a draft study. */
         put: operations["attach_video"];
         post?: never;
         delete?: never;
@@ -989,6 +1066,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Return a small copy of the posted video that a browser can play. Nothing is stored. */
         post: operations["preview_video"];
         delete?: never;
         options?: never;
@@ -1003,6 +1081,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the calling rater's progress through their study. */
         get: operations["get_sitting"];
         put?: never;
         post?: never;
@@ -1019,6 +1098,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the avatar's movement for the rater's current or previous showing. */
         get: operations["get_shown_replay"];
         put?: never;
         post?: never;
@@ -1035,6 +1115,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Return the video for the rater's current or previous showing. */
         get: operations["get_shown_video"];
         put?: never;
         post?: never;
@@ -1052,6 +1133,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Rate the current showing, or correct the rating of the previous one. */
         put: operations["rate_showing"];
         post?: never;
         delete?: never;
@@ -1068,6 +1150,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Submit the closing questionnaire, after all showings have been rated. */
         put: operations["answer_questionnaire"];
         post?: never;
         delete?: never;
@@ -1083,8 +1166,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description List the learned scorers, newest first, and the methods and raters available for training. */
         get: operations["list_scorers"];
         put?: never;
+        /** @description Queue the training of a scorer. Follow its progress in the list of scorers. */
         post: operations["train_scorer"];
         delete?: never;
         options?: never;
@@ -1101,6 +1186,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Import a model file, such as one from `kinetar train`. The scorer is not activated. */
         post: operations["import_scorer"];
         delete?: never;
         options?: never;
@@ -1115,6 +1201,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download the model file of a trained scorer. */
         get: operations["get_scorer_file"];
         put?: never;
         post?: never;
@@ -1132,8 +1219,10 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Put a trained scorer in use for its task, in place of the current one. */
         put: operations["activate_scorer"];
         post?: never;
+        /** @description Deactivate a scorer. The one activated before it, or else the rules, takes over. */
         delete: operations["roll_back_scorer"];
         options?: never;
         head?: never;
@@ -1150,6 +1239,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Delete a scorer that is not in use. If it is being trained, the training is cancelled. */
         delete: operations["delete_scorer"];
         options?: never;
         head?: never;
@@ -1163,6 +1253,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Get a recording's scores from personal scorers, and the most similar rated recordings. */
         get: operations["get_opinions"];
         put?: never;
         post?: never;
@@ -1179,6 +1270,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download a zip of pseudonymised data of the patients who consent to research. */
         get: operations["export_research_data"];
         put?: never;
         post?: never;
@@ -1195,6 +1287,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download the avatar's replay of a recording, as GLB, BVH or MP4. */
         get: operations["export_replay"];
         put?: never;
         post?: never;
@@ -1211,6 +1304,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download a zip of everything that is stored about one patient. */
         get: operations["export_patient"];
         put?: never;
         post?: never;
@@ -1227,6 +1321,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Get a study's agreement statistics and plots, as an HTML fragment. */
         get: operations["get_study_figures"];
         put?: never;
         post?: never;
@@ -1243,6 +1338,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Download a study's agreement report, as a complete HTML document. */
         get: operations["get_study_report"];
         put?: never;
         post?: never;
@@ -1259,6 +1355,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /** @description Get one day of a patient's wear, with its doses, diary answers, tasks and motor totals. */
         get: operations["get_wear"];
         put?: never;
         post?: never;
@@ -1275,6 +1372,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
+        /**
+         * @description Grade a patient's motor fluctuation on one day, with the active daily-wear model.
+         *
+         *     If there is no such model or too little wear, `severity` is null and `unscored` says why.
+         */
         get: operations["get_fluctuation"];
         put?: never;
         post?: never;
@@ -1292,6 +1394,7 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
+        /** @description Set a patient's prescribed dose times, from a given day on or for that day only. */
         put: operations["set_dose_times"];
         post?: never;
         delete?: never;
@@ -1309,6 +1412,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
+        /** @description Record the total score of an examination with Part III of the MDS-UPDRS. */
         post: operations["add_motor_total"];
         delete?: never;
         options?: never;
@@ -1326,6 +1430,7 @@ export interface paths {
         get?: never;
         put?: never;
         post?: never;
+        /** @description Delete one of a patient's motor totals. */
         delete: operations["delete_motor_total"];
         options?: never;
         head?: never;
@@ -1336,7 +1441,10 @@ export interface paths {
 export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
-        /** Account */
+        /**
+         * Account
+         * @description A user's account, as that user sees it.
+         */
         Account: {
             /** Name */
             name: string;
@@ -1345,30 +1453,36 @@ export interface components {
             has_password: boolean;
             /**
              * In Study
-             * @description Whether it was made for a study's rater, who comes back by their link.
+             * @description Whether the account was created for a study's rater, who always signs in by their link.
              */
             in_study: boolean;
         };
         /**
          * Action
-         * @description What the audit log says that someone did.
+         * @description An action that the audit log records.
          * @enum {string}
          */
         Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token" | "backed-up" | "restored" | "reanalysed";
-        /** AnimationQuery */
+        /**
+         * AnimationQuery
+         * @description The part of a recording to animate.
+         */
         AnimationQuery: {
             /**
              * Start S
-             * @description Of daily wear, which is shown three minutes at a time.
+             * @description The second at which to start, for daily wear, which is shown three minutes at a time.
              * @default 0
              */
             start_s: number;
         };
-        /** Answers */
+        /**
+         * Answers
+         * @description A rater's answers to the closing questionnaire.
+         */
         Answers: {
             /**
              * Answers
-             * @description One for each question, from 1 for "disagree" to 5 for "agree".
+             * @description One answer per question: from 1 for "disagree" to 5 for "agree", or null to skip it.
              */
             answers: (number | null)[];
             /**
@@ -1377,7 +1491,10 @@ export interface components {
              */
             comment: string;
         };
-        /** Assessed */
+        /**
+         * Assessed
+         * @description The server's last message for a scored task, with the result.
+         */
         Assessed: {
             /**
              * Type
@@ -1485,25 +1602,31 @@ export interface components {
         Attention: {
             /** New Recordings */
             new_recordings: number;
-            /** Bad Moments */
+            /**
+             * Bad Moments
+             * @description The number of visits in which the patient reported feeling worse than usual.
+             */
             bad_moments: number;
             /**
              * Unable Visits
-             * @description Those in which the patient could not do a task.
+             * @description The number of visits in which the patient could not do a task.
              */
             unable_visits: number;
             /**
              * Missed Visits
-             * @description In the last seven days.
+             * @description The number of planned visits that the patient missed in the last seven days.
              */
             missed_visits: number;
             /**
              * Changes
-             * @description The newest for each task, side and direction.
+             * @description The newest change for each task, side, limb and direction.
              */
             changes: components["schemas"]["Change"][];
         };
-        /** AuditEntry */
+        /**
+         * AuditEntry
+         * @description One action in the audit log.
+         */
         AuditEntry: {
             /**
              * At
@@ -1512,14 +1635,14 @@ export interface components {
             at: string;
             /**
              * User
-             * @description Null for the patient, and for the command line.
+             * @description The name of the user who acted. Null if it was the patient or the command line.
              */
             user: string | null;
             channel: components["schemas"]["Channel"];
             action: components["schemas"]["Action"];
             /**
              * Patient Number
-             * @description Outlives an erasure.
+             * @description The patient's internal number, which stays in the log after the patient is erased.
              */
             patient_number: number | null;
             /** Patient */
@@ -1529,7 +1652,10 @@ export interface components {
             /** Detail */
             detail: string | null;
         };
-        /** AuditFilter */
+        /**
+         * AuditFilter
+         * @description The conditions that entries of the audit log have to meet.
+         */
         AuditFilter: {
             /**
              * User
@@ -1544,14 +1670,20 @@ export interface components {
             /** @default null */
             action: components["schemas"]["Action"] | null;
         };
-        /** AuditPage */
+        /**
+         * AuditPage
+         * @description A page of the audit log, newest first.
+         */
         AuditPage: {
             /** Items */
             items: components["schemas"]["AuditEntry"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** AuditQuery */
+        /**
+         * AuditQuery
+         * @description The filters and the page of a request for the audit log.
+         */
         AuditQuery: {
             /**
              * User
@@ -1676,7 +1808,10 @@ export interface components {
          * @enum {string}
          */
         Channel: "session" | "api-token" | "patient-link" | "command-line";
-        /** ClipDetail */
+        /**
+         * ClipDetail
+         * @description A clip with its phases, the gaps in its samples, and the rater's own ratings.
+         */
         ClipDetail: {
             /**
              * Id
@@ -1695,18 +1830,21 @@ export interface components {
             gaps: components["schemas"]["Span"][];
             /**
              * Ratings
-             * @description The rater's own, newest first.
+             * @description The rater's own ratings, newest first.
              */
             ratings: components["schemas"]["Rating"][];
         };
-        /** ClipList */
+        /**
+         * ClipList
+         * @description The clips that are assigned to a rater, in a fixed random order.
+         */
         ClipList: {
             /** Items */
             items: components["schemas"]["ClipSummary"][];
         };
         /**
          * ClipSummary
-         * @description Nothing in a clip names the patient, the time or the machine's score.
+         * @description A recording as a rater sees it, without the patient, the time or the machine's score.
          */
         ClipSummary: {
             /**
@@ -1721,7 +1859,10 @@ export interface components {
             simulated: boolean;
             rating: components["schemas"]["RatingSummary"] | null;
         };
-        /** Consent */
+        /**
+         * Consent
+         * @description A recorded answer to the question of research consent.
+         */
         Consent: {
             /** Research */
             research: boolean;
@@ -1730,12 +1871,15 @@ export interface components {
              * Format: date-time
              */
             answered_at: string;
-            /** @description `patient-link` where the patient answered, and otherwise how the clinic recorded it. */
+            /** @description `patient-link` if the patient answered, and otherwise how the clinic recorded the answer. */
             channel: components["schemas"]["Channel"];
             /** Recorded By */
             recorded_by: string | null;
         };
-        /** ConsentAnswer */
+        /**
+         * ConsentAnswer
+         * @description An answer to the question of research consent.
+         */
         ConsentAnswer: {
             /**
              * Research
@@ -1743,45 +1887,54 @@ export interface components {
              */
             research: boolean;
         };
-        /** Course */
+        /**
+         * Course
+         * @description A patient's results in one task over time.
+         */
         Course: {
             /**
              * Tasks
-             * @description All that the patient has entries in.
+             * @description All tasks for which the patient has entries.
              */
             tasks: string[];
             /** Task */
             task: string | null;
             /**
              * Points
-             * @description Oldest first.
+             * @description The results, oldest first.
              */
             points: components["schemas"]["CoursePoint"][];
             /**
              * Not Done
-             * @description Where the patient said "I could not do this".
+             * @description The occasions on which the patient answered "I could not do this".
              */
             not_done: components["schemas"]["Occasion"][];
             /**
              * Bad Moments
-             * @description Each that was flagged in the period, whether or not a recording followed.
+             * @description Every bad moment in the period, whether or not a recording followed it.
              */
             bad_moments: components["schemas"]["Occasion"][];
-            /** Has Earlier */
+            /**
+             * Has Earlier
+             * @description Whether the task has entries before the period.
+             */
             has_earlier: boolean;
             /**
              * Validation
-             * @description Of each scorer among the points.
+             * @description How each scorer that occurs among the points was validated.
              */
             validation: string | null;
         };
-        /** CoursePoint */
+        /**
+         * CoursePoint
+         * @description The result of one recording in a course.
+         */
         CoursePoint: {
             side: components["schemas"]["Side"] | null;
             /**
              * At
              * Format: date-time
-             * @description On the patient's clock, or on the server's where that is unknown.
+             * @description The time in the patient's time zone, or in the server's if the patient's is unknown.
              */
             at: string;
             medication: components["schemas"]["Medication"] | null;
@@ -1809,29 +1962,38 @@ export interface components {
             /** Ratings */
             ratings: components["schemas"]["RatingSummary"][];
         };
-        /** CourseQuery */
+        /**
+         * CourseQuery
+         * @description The task and the period of a course.
+         */
         CourseQuery: {
             /**
              * Task
-             * @description By default the first of the catalogue that the patient has done.
+             * @description The task. By default, the first in the catalogue for which the patient has entries.
              * @default null
              */
             task: string | null;
             /**
              * Days
-             * @description Back from the patient's newest entry in the task. By default all.
+             * @description How many days to go back from the patient's newest entry in the task. By default, all.
              * @default null
              */
             days: number | null;
         };
-        /** Credentials */
+        /**
+         * Credentials
+         * @description A user name and password.
+         */
         Credentials: {
             /** Name */
             name: string;
             /** Password */
             password: string;
         };
-        /** DayFluctuation */
+        /**
+         * DayFluctuation
+         * @description The severity of motor fluctuation on one day, according to the active model.
+         */
         DayFluctuation: {
             severity: components["schemas"]["Severity"] | null;
             /**
@@ -1845,20 +2007,26 @@ export interface components {
             model: string | null;
             /**
              * Notes
-             * @description How the model was validated, and why to doubt it. Show them with the severity.
+             * @description How the model was validated, and reasons to doubt it. Show them with the severity.
              */
             notes: string[];
         };
-        /** DayQuery */
+        /**
+         * DayQuery
+         * @description The day to show.
+         */
         DayQuery: {
             /**
              * Day
-             * @description By default the newest with wear, or else today.
+             * @description The day in the patient's local time. Defaults to the latest with wear, or else today.
              * @default null
              */
             day: string | null;
         };
-        /** Design */
+        /**
+         * Design
+         * @description The settings of a study, which are frozen when rating starts.
+         */
         Design: {
             /** Title */
             title: string;
@@ -1871,16 +2039,19 @@ export interface components {
             repeats: number;
             /**
              * Criteria
-             * @description Shown beside each rating.
+             * @description The rating criteria, which raters see beside each showing.
              */
             criteria: string;
             /**
              * Questions
-             * @description Statements for the closing questionnaire, to agree with from 1 to 5.
+             * @description The statements of the closing questionnaire. Raters give their agreement from 1 to 5.
              */
             questions: string[];
         };
-        /** DiaryAnswer */
+        /**
+         * DiaryAnswer
+         * @description What the patient reported at the start of a visit, `at_s` seconds after local midnight.
+         */
         DiaryAnswer: {
             /** At S */
             at_s: number;
@@ -1889,7 +2060,10 @@ export interface components {
             /** Bad Moment */
             bad_moment: boolean;
         };
-        /** DoseTimes */
+        /**
+         * DoseTimes
+         * @description The prescribed times of a patient's doses, in their local time.
+         */
         DoseTimes: {
             /**
              * Day
@@ -1898,14 +2072,17 @@ export interface components {
             day: string;
             /**
              * Only That Day
-             * @description Otherwise they hold from that day on.
+             * @description Whether the times apply on `day` only. Otherwise they apply from that day on.
              * @default false
              */
             only_that_day: boolean;
             /** Times */
             times: string[];
         };
-        /** Draw */
+        /**
+         * Draw
+         * @description The record of a draw that was made.
+         */
         Draw: {
             /** Count */
             count: number;
@@ -1913,7 +2090,8 @@ export interface components {
             seed: number;
             /**
              * Strata
-             * @description As far as they last, each combination gives equally many.
+             * @description The variables to stratify by. Each combination of their values contributes equally many
+             *     recordings, until it has none left.
              * @default [
              *       "score"
              *     ]
@@ -1921,7 +2099,7 @@ export interface components {
             strata: ("score" | "side" | "medication")[];
             /**
              * Per Patient
-             * @description At most, counting those in the study already.
+             * @description The most recordings per patient, including those that are already in the study.
              * @default 1
              */
             per_patient: number;
@@ -1936,7 +2114,10 @@ export interface components {
              */
             pool: number;
         };
-        /** End */
+        /**
+         * End
+         * @description A sender's last message, which ends the recording.
+         */
         End: {
             /**
              * Type
@@ -1946,17 +2127,20 @@ export interface components {
             type: "end";
             /**
              * Batches
-             * @description How many the recording has in all.
+             * @description The total number of batches in the recording.
              */
             batches: number;
             /**
              * Interrupted
-             * @description Whether recording was cut short, as by a locked screen. Such a take gets no score.
+             * @description Whether the recording was cut short, as by a locked screen. It then gets no score.
              * @default false
              */
             interrupted: boolean;
         };
-        /** Entry */
+        /**
+         * Entry
+         * @description A recording in a study.
+         */
         Entry: {
             /**
              * Recording
@@ -1984,32 +2168,42 @@ export interface components {
             group: string;
             /**
              * Score
-             * @description The machine's: frozen, once rating has started.
+             * @description The machine's score, which is frozen when rating starts.
              */
             score: number | null;
             /**
              * Video
-             * @description Changes with the video.
+             * @description The id of the attached video, which changes when the video is replaced.
              */
             video: string | null;
         };
-        /** EntryChange */
+        /**
+         * EntryChange
+         * @description The new group of a recording in a study.
+         */
         EntryChange: {
             /** Group */
             group: string;
         };
-        /** Erasure */
+        /**
+         * Erasure
+         * @description The result of erasing a patient.
+         */
         Erasure: {
             /**
              * Patient Number
-             * @description Stands for the patient in the audit log from now on.
+             * @description The number that stands for the erased patient in the audit log.
              */
             patient_number: number;
-            /** Recordings */
+            /**
+             * Recordings
+             * @description The number of recordings that were erased.
+             */
             recordings: number;
         };
         /**
          * ErrorCode
+         * @description The stable, machine-readable code of an error.
          * @enum {string}
          */
         ErrorCode: "bad-request" | "unusable-input" | "unauthorized" | "forbidden" | "bad-origin" | "not-found" | "method-not-allowed" | "conflict" | "too-large" | "rate-limited" | "busy" | "unavailable" | "storage-failed" | "analysis-failed" | "internal" | "unsupported-version" | "bad-message" | "bad-batch" | "out-of-order" | "too-long" | "backlog" | "timeout" | "superseded";
@@ -2107,27 +2301,31 @@ export interface components {
         };
         /**
          * Examined
-         * @description What a clinician's totals say, without any sensor.
+         * @description The fluctuation according to a clinician's motor totals alone, without any sensor.
          */
         Examined: {
             /**
              * Change
-             * @description The mean total when OFF, less that when ON.
+             * @description The mean motor total when OFF, minus the mean when ON.
              */
             change: number;
             severity: components["schemas"]["Severity"];
         };
         /**
          * ExportFormat
+         * @description The format of a research export: tables, Motion-BIDS, FHIR R4, or a replay per recording.
          * @enum {string}
          */
         ExportFormat: "csv" | "bids" | "fhir" | "glb" | "bvh" | "mp4";
-        /** ExportQuery */
+        /**
+         * ExportQuery
+         * @description The format of a research export, and the filters that choose its recordings.
+         */
         ExportQuery: {
             format: components["schemas"]["ExportFormat"];
             /**
              * Study
-             * @description Only its recordings, with its ratings and its frozen scores.
+             * @description Export only this study's recordings, with its ratings and the scores frozen at its start.
              * @default null
              */
             study: string | null;
@@ -2183,12 +2381,12 @@ export interface components {
         };
         /**
          * FilesForm
-         * @description These fields, and each sensor's files in a field named after its placement.
+         * @description A form with each sensor's files in a field named after the sensor's placement.
          */
         FilesForm: {
             /**
              * Options
-             * @description By placement, how to read the files.
+             * @description For each placement, how to read its files.
              */
             options?: string;
         };
@@ -2203,7 +2401,7 @@ export interface components {
         FineTuning: "all" | "head-first" | "none";
         /**
          * Finished
-         * @description The recording is analysed or parked, and can be fetched.
+         * @description Tells a viewer that the recording is analysed or has failed, and can be fetched.
          */
         Finished: {
             /**
@@ -2213,7 +2411,10 @@ export interface components {
              */
             type: "finished";
         };
-        /** FinishedVisit */
+        /**
+         * FinishedVisit
+         * @description A planned visit that the patient has finished.
+         */
         FinishedVisit: {
             /**
              * Id
@@ -2226,11 +2427,14 @@ export interface components {
              */
             started_at: string;
         };
-        /** FirstAdmin */
+        /**
+         * FirstAdmin
+         * @description The first admin's name and password, with the token of the set-up link.
+         */
         FirstAdmin: {
             /**
              * Token
-             * @description What follows the `=` in the link.
+             * @description The part of the link that follows the `=`.
              */
             token: string;
             /** Name */
@@ -2238,7 +2442,10 @@ export interface components {
             /** Password */
             password: string;
         };
-        /** Health */
+        /**
+         * Health
+         * @description The response of a health check that passed.
+         */
         Health: {
             /**
              * Status
@@ -2264,7 +2471,7 @@ export interface components {
             /**
              * Recording
              * Format: uuid
-             * @description Made at random by the sender.
+             * @description The recording's id, which the sender generates at random.
              */
             recording: string;
             /** Task */
@@ -2273,7 +2480,7 @@ export interface components {
             side: components["schemas"]["Side"] | null;
             /**
              * Sensors
-             * @description Batches name a sensor by its index here.
+             * @description Where the sensors are. A batch identifies its sensor by an index into this list.
              */
             sensors: components["schemas"]["Placement"][];
             /**
@@ -2297,13 +2504,13 @@ export interface components {
         };
         /**
          * Home
-         * @description All that the patient's page needs, also to work offline.
+         * @description Everything that the patient's page needs, including what it needs to work offline.
          */
         Home: {
             /**
              * Patient
              * Format: uuid
-             * @description Stays the same when the link is replaced, and is never given to another patient.
+             * @description The patient's id. It stays the same when the link is replaced, and is never reused.
              */
             patient: string;
             plan: components["schemas"]["Plan"];
@@ -2311,23 +2518,26 @@ export interface components {
             tasks: components["schemas"]["Task"][];
             /**
              * Research
-             * @description Null until the patient has answered.
+             * @description Whether the patient consents to research. Null until they have answered.
              */
             research: boolean | null;
             /** Emergency Contact */
             emergency_contact: string | null;
             /**
              * Recent Visits
-             * @description The planned ones of the last two days.
+             * @description The planned visits that the patient finished in the last two days.
              */
             recent_visits: components["schemas"]["FinishedVisit"][];
         };
-        /** Inspection */
+        /**
+         * Inspection
+         * @description How one sensor's files would be read.
+         */
         Inspection: {
             summary: components["schemas"]["Summary"] | null;
             /**
              * Problem
-             * @description Why there is no summary.
+             * @description Why the files cannot be read, if there is no summary.
              */
             problem: string | null;
             /**
@@ -2336,17 +2546,23 @@ export interface components {
              */
             columns: string[];
         };
-        /** Invitation */
+        /**
+         * Invitation
+         * @description A sign-in link for a new user, or for one whose password was reset.
+         */
         Invitation: {
             /** Name */
             name: string;
             /**
              * Link
-             * @description Signs the user in once, within 24 hours. They then choose a password.
+             * @description A link that signs the user in once, within 24 hours. They then choose a password.
              */
             link: string;
         };
-        /** IssuedLinks */
+        /**
+         * IssuedLinks
+         * @description A patient's new link and push URL. They are shown once, as the server keeps only hashes.
+         */
         IssuedLinks: {
             /** Code */
             code: string;
@@ -2360,17 +2576,20 @@ export interface components {
              */
             link_qr: string[];
         };
-        /** IssuedToken */
+        /**
+         * IssuedToken
+         * @description A new API token.
+         */
         IssuedToken: {
             /**
              * Token
-             * @description Shown once. Send it as `Authorization: Bearer TOKEN`.
+             * @description The token, which is shown only once. Send it as `Authorization: Bearer TOKEN`.
              */
             token: string;
         };
         /**
          * Kept
-         * @description Ends daily wear, in place of `assessed`. It is measured later.
+         * @description The server's last message for daily wear, which is stored first and measured later.
          */
         Kept: {
             /**
@@ -2382,7 +2601,7 @@ export interface components {
         };
         /**
          * LastDose
-         * @description How long before the visit it was taken.
+         * @description How long before the visit the patient took their last dose.
          * @enum {string}
          */
         LastDose: "under-1h" | "1-2h" | "2-3h" | "3-4h" | "over-4h" | "unknown";
@@ -2399,7 +2618,7 @@ export interface components {
         };
         /**
          * Limb
-         * @description Rest tremor is taken of either, and the two are never compared.
+         * @description An arm or a leg. Rest tremor is recorded on either, and the two are never compared.
          * @enum {string}
          */
         Limb: "arm" | "leg";
@@ -2426,11 +2645,14 @@ export interface components {
         };
         /**
          * Medication
-         * @description How the patient says it is working.
+         * @description How well the patient says their medication is working.
          * @enum {string}
          */
         Medication: "on" | "off" | "dyskinesia" | "unsure";
-        /** MedicationChange */
+        /**
+         * MedicationChange
+         * @description A recorded change in a patient's medication.
+         */
         MedicationChange: {
             /**
              * Id
@@ -2449,7 +2671,7 @@ export interface components {
         };
         /**
          * Medium
-         * @description In which a study's raters see a recording.
+         * @description The form in which a study's raters see a recording.
          * @enum {string}
          */
         Medium: "avatar" | "video";
@@ -2459,7 +2681,10 @@ export interface components {
          * @enum {string}
          */
         Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime";
-        /** MotorTotal */
+        /**
+         * MotorTotal
+         * @description A recorded total score of Part III of the MDS-UPDRS.
+         */
         MotorTotal: {
             /**
              * Id
@@ -2469,7 +2694,7 @@ export interface components {
             /**
              * At
              * Format: date-time
-             * @description On the patient's clock.
+             * @description The time of the examination, in the patient's local time.
              */
             at: string;
             /** Total */
@@ -2479,7 +2704,10 @@ export interface components {
             /** Recorded By */
             recorded_by: string;
         };
-        /** NewDraw */
+        /**
+         * NewDraw
+         * @description A request to draw recordings at random.
+         */
         NewDraw: {
             /** Count */
             count: number;
@@ -2487,7 +2715,8 @@ export interface components {
             seed: number;
             /**
              * Strata
-             * @description As far as they last, each combination gives equally many.
+             * @description The variables to stratify by. Each combination of their values contributes equally many
+             *     recordings, until it has none left.
              * @default [
              *       "score"
              *     ]
@@ -2495,7 +2724,7 @@ export interface components {
             strata: ("score" | "side" | "medication")[];
             /**
              * Per Patient
-             * @description At most, counting those in the study already.
+             * @description The most recordings per patient, including those that are already in the study.
              * @default 1
              */
             per_patient: number;
@@ -2506,23 +2735,29 @@ export interface components {
             group: string;
             /**
              * Patients
-             * @description If empty, all who consent to research.
+             * @description The patients to draw from. If empty, all patients who consent to research.
              * @default []
              */
             patients: string[];
         };
-        /** NewMedicationChange */
+        /**
+         * NewMedicationChange
+         * @description A medication change to record.
+         */
         NewMedicationChange: {
             /**
              * Day
              * Format: date
-             * @description The first on which it applies.
+             * @description The first day on which the change applies.
              */
             day: string;
             /** Description */
             description: string;
         };
-        /** NewMotorTotal */
+        /**
+         * NewMotorTotal
+         * @description A total score of Part III of the MDS-UPDRS, with the patient's local day and time.
+         */
         NewMotorTotal: {
             /**
              * Day
@@ -2542,24 +2777,33 @@ export interface components {
              */
             state: ("on" | "off") | null;
         };
-        /** NewPatient */
+        /**
+         * NewPatient
+         * @description The code of a patient to add.
+         */
         NewPatient: {
             /** Code */
             code: string;
         };
-        /** NewRater */
+        /**
+         * NewRater
+         * @description A rater to invite.
+         */
         NewRater: {
             /**
              * Name
-             * @description For the team alone. Results and exports give a letter.
+             * @description The rater's name, which only the team sees. Results and exports use a letter.
              */
             name: string;
         };
-        /** NewRating */
+        /**
+         * NewRating
+         * @description A rating to store.
+         */
         NewRating: {
             /**
              * Score
-             * @description Null for "cannot rate".
+             * @description The score from 0 to 4, or null for "cannot rate".
              */
             score: number | null;
             /**
@@ -2574,17 +2818,23 @@ export interface components {
              */
             machine_hidden: boolean;
         };
-        /** NewStudy */
+        /**
+         * NewStudy
+         * @description The title and the task of a study to create.
+         */
         NewStudy: {
             /**
              * Title
-             * @description Raters never see it.
+             * @description The study's title, which raters never see.
              */
             title: string;
             /** Task */
             task: string;
         };
-        /** NewToken */
+        /**
+         * NewToken
+         * @description A request for an API token, with its name and its lifetime in days.
+         */
         NewToken: {
             /** Label */
             label: string;
@@ -2594,7 +2844,10 @@ export interface components {
              */
             days: number;
         };
-        /** NewUser */
+        /**
+         * NewUser
+         * @description The name and role of a user to invite.
+         */
         NewUser: {
             /** Name */
             name: string;
@@ -2610,13 +2863,16 @@ export interface components {
             /** Message */
             message: string;
         };
-        /** Occasion */
+        /**
+         * Occasion
+         * @description A point in time, with the patient's answers in the visit that it belongs to.
+         */
         Occasion: {
             side: components["schemas"]["Side"] | null;
             /**
              * At
              * Format: date-time
-             * @description On the patient's clock, or on the server's where that is unknown.
+             * @description The time in the patient's time zone, or in the server's if the patient's is unknown.
              */
             at: string;
             medication: components["schemas"]["Medication"] | null;
@@ -2636,19 +2892,24 @@ export interface components {
             precision: components["schemas"]["Estimate"];
             recall: components["schemas"]["Estimate"];
         };
-        /** Opinions */
+        /**
+         * Opinions
+         * @description Further scores and similar recordings, to show beside a recording's own score.
+         */
         Opinions: {
             /** Personal */
             personal: components["schemas"]["PersonalScore"][];
             /**
              * Neighbours
-             * @description Rated ones that the caller may see, the nearest first, by the newest latent-knn scorer.
+             * @description The most similar rated recordings that the caller may see, nearest first.
+             *
+             *     Similarity is measured by the task's newest latent-knn scorer.
              */
             neighbours: components["schemas"]["RecordingSummary"][];
         };
         /**
          * PackedAnimation
-         * @description Frame `i` is `i / frame_rate_hz` seconds after the first sample.
+         * @description The avatar's movement. Frame `i` is `i / frame_rate_hz` seconds after the first sample.
          */
         PackedAnimation: {
             side: components["schemas"]["Side"];
@@ -2658,7 +2919,7 @@ export interface components {
             measured: components["schemas"]["Placement"][];
             /**
              * Shows Tremor
-             * @description Whether what is quick in it is tremor, which a viewer may offer to magnify.
+             * @description Whether its fast component is tremor, which a viewer may offer to magnify.
              */
             shows_tremor: boolean;
             /**
@@ -2679,18 +2940,24 @@ export interface components {
              */
             angle_deg: string;
         };
-        /** PasswordChange */
+        /**
+         * PasswordChange
+         * @description A request to set the user's own password.
+         */
         PasswordChange: {
             /**
              * Current
-             * @description Needed where the user has one.
+             * @description The current password. It is required if the user has one.
              * @default
              */
             current: string;
             /** New */
             new: string;
         };
-        /** PatientDetail */
+        /**
+         * PatientDetail
+         * @description A patient with their plan, consent, link and changes of medication.
+         */
         PatientDetail: {
             /** Code */
             code: string;
@@ -2705,7 +2972,7 @@ export interface components {
             last_recorded_at: string | null;
             /**
              * Utc Offset Min
-             * @description Of the patient's clock at that recording.
+             * @description The patient's UTC offset at the last recording, in minutes.
              */
             utc_offset_min: number | null;
             /** Clinicians */
@@ -2724,32 +2991,41 @@ export interface components {
             consent: components["schemas"]["Consent"] | null;
             /**
              * Link Issued At
-             * @description Null while no link works.
+             * @description When the patient's link was issued. Null if they have no valid link.
              */
             link_issued_at: string | null;
             /**
              * Medication Changes
-             * @description Oldest first.
+             * @description The changes of medication, oldest first.
              */
             medication_changes: components["schemas"]["MedicationChange"][];
         };
-        /** PatientName */
+        /**
+         * PatientName
+         * @description A patient's code, and whether the patient is simulated.
+         */
         PatientName: {
             /** Code */
             code: string;
             /** Simulated */
             simulated: boolean;
         };
-        /** PatientNames */
+        /**
+         * PatientNames
+         * @description The patients whom the caller may see, in alphabetical order.
+         */
         PatientNames: {
             /** Items */
             items: components["schemas"]["PatientName"][];
         };
-        /** PatientPage */
+        /**
+         * PatientPage
+         * @description A page of patients.
+         */
         PatientPage: {
             /**
              * Items
-             * @description Those who need attention come first.
+             * @description The patients, starting with those who need attention.
              */
             items: components["schemas"]["PatientSummary"][];
             /** Total */
@@ -2759,11 +3035,14 @@ export interface components {
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** PatientQuery */
+        /**
+         * PatientQuery
+         * @description The search text and the page of a request for patients.
+         */
         PatientQuery: {
             /**
              * Search
-             * @description A part of the code, in any case.
+             * @description Text that the patient's code has to contain, ignoring case.
              * @default
              */
             search: string;
@@ -2778,7 +3057,10 @@ export interface components {
              */
             limit: number;
         };
-        /** PatientSummary */
+        /**
+         * PatientSummary
+         * @description A patient as the patient list shows them.
+         */
         PatientSummary: {
             /** Code */
             code: string;
@@ -2793,14 +3075,17 @@ export interface components {
             last_recorded_at: string | null;
             /**
              * Utc Offset Min
-             * @description Of the patient's clock at that recording.
+             * @description The patient's UTC offset at the last recording, in minutes.
              */
             utc_offset_min: number | null;
             /** Clinicians */
             clinicians: string[];
             attention: components["schemas"]["Attention"];
         };
-        /** Period */
+        /**
+         * Period
+         * @description The severity of fluctuation in a few waking hours around a dose.
+         */
         Period: {
             severity: components["schemas"]["Severity"];
             /** Pairs */
@@ -2811,14 +3096,26 @@ export interface components {
             start_s: number;
             /** End S */
             end_s: number;
-            /** Dose S */
+            /**
+             * Dose S
+             * @description The time of the dose, or null if no dose times are known.
+             */
             dose_s: number | null;
-            /** Rounds */
+            /**
+             * Rounds
+             * @description The number of waking rounds that were compared.
+             */
             rounds: number;
-            /** Sensors */
+            /**
+             * Sensors
+             * @description The sensors that were used: `wrist` or `wrist and ankle`.
+             */
             sensors: string;
         };
-        /** PersonalScore */
+        /**
+         * PersonalScore
+         * @description The score from a scorer that was trained on one rater's ratings.
+         */
         PersonalScore: {
             /** Rater */
             rater: string;
@@ -2869,7 +3166,10 @@ export interface components {
                 [key: string]: components["schemas"]["Wording"];
             };
         };
-        /** Picks */
+        /**
+         * Picks
+         * @description Recordings to add to a study, and the group to put them in.
+         */
         Picks: {
             /** Recordings */
             recordings: string[];
@@ -2890,14 +3190,14 @@ export interface components {
         Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pocket" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
         /**
          * Plan
-         * @description What the patient's page asks for.
+         * @description The tasks that the patient's page asks for, and how often.
          */
         Plan: {
             /** Steps */
             steps: components["schemas"]["Step"][];
             /**
              * Weekdays
-             * @description From 1 for Monday to 7 for Sunday, on the patient's clock.
+             * @description The days on which visits are due, from 1 (Monday) to 7 (Sunday), in the patient's time.
              */
             weekdays: number[];
             /** Visits Per Day */
@@ -2907,7 +3207,7 @@ export interface components {
         };
         /**
          * PoseLayout
-         * @description Describes the binary frames that follow it.
+         * @description Tells a viewer how to read the binary frames that follow.
          */
         PoseLayout: {
             /**
@@ -2927,13 +3227,19 @@ export interface components {
              */
             frame_rate_hz: number;
         };
-        /** Problem */
+        /**
+         * Problem
+         * @description The body of every error response: a stable code, and a message for people to read.
+         */
         Problem: {
             code: components["schemas"]["ErrorCode"];
             /** Message */
             message: string;
         };
-        /** PushItem */
+        /**
+         * PushItem
+         * @description One reading of one of the app's sensors.
+         */
         PushItem: {
             /** Name */
             name: string;
@@ -2949,14 +3255,20 @@ export interface components {
              */
             values: unknown;
         };
-        /** PushMessage */
+        /**
+         * PushMessage
+         * @description A message in the format of Sensor Logger's HTTP push.
+         */
         PushMessage: {
             /** Sessionid */
             sessionId: string | number;
             /** Payload */
             payload: components["schemas"]["PushItem"][];
         };
-        /** PushQuery */
+        /**
+         * PushQuery
+         * @description The parameters of a push URL, which describe the recording.
+         */
         PushQuery: {
             /**
              * Task
@@ -2966,22 +3278,28 @@ export interface components {
             /** @default null */
             side: components["schemas"]["Side"] | null;
             /**
-             * @description The phone's. A watch is always on the forearm.
+             * @description Where the phone is. A watch is always on the forearm.
              * @default null
              */
             placement: components["schemas"]["Placement"] | null;
             /** @default null */
             signs: components["schemas"]["Signs"] | null;
         };
-        /** PushReceipt */
+        /**
+         * PushReceipt
+         * @description The confirmation that a pushed message is stored.
+         */
         PushReceipt: {
             /**
              * Readings
-             * @description How many of the message's were of motion, and are on disk.
+             * @description The number of motion readings in the message. All of them are on disk.
              */
             readings: number;
         };
-        /** RatedShowing */
+        /**
+         * RatedShowing
+         * @description A showing with the score that the rater gave it.
+         */
         RatedShowing: {
             /** Position */
             position: number;
@@ -2990,20 +3308,29 @@ export interface components {
             /** Score */
             score: number | null;
         };
-        /** RaterChoice */
+        /**
+         * RaterChoice
+         * @description The user names of all raters who are to be assigned to a recording.
+         */
         RaterChoice: {
             /** Raters */
             raters: string[];
         };
-        /** RaterLink */
+        /**
+         * RaterLink
+         * @description A rater's sign-in link.
+         */
         RaterLink: {
             /**
              * Link
-             * @description Shown once. It signs the rater in, again and again, until the study closes.
+             * @description The link, which is shown only once. It can be used repeatedly until the study closes.
              */
             link: string;
         };
-        /** Raters */
+        /**
+         * Raters
+         * @description The raters who are assigned to a recording, and those who could be.
+         */
         Raters: {
             /** Assigned */
             assigned: string[];
@@ -3011,17 +3338,20 @@ export interface components {
             available: string[];
             /**
              * Consented
-             * @description Without the patient's research consent, no rater can be assigned.
+             * @description Whether the patient consents to research. If not, no rater can be assigned.
              */
             consented: boolean;
         };
-        /** Rating */
+        /**
+         * Rating
+         * @description A person's rating of a recording.
+         */
         Rating: {
             /** Rater */
             rater: string;
             /**
              * Score
-             * @description Null for "cannot rate".
+             * @description The score from 0 to 4, or null for "cannot rate".
              */
             score: number | null;
             /** Note */
@@ -3039,21 +3369,27 @@ export interface components {
              */
             current: boolean;
         };
-        /** RatingHistory */
+        /**
+         * RatingHistory
+         * @description All ratings of a recording, including outdated ones.
+         */
         RatingHistory: {
             /**
              * Items
-             * @description Newest first.
+             * @description The ratings, newest first.
              */
             items: components["schemas"]["Rating"][];
         };
-        /** RatingSummary */
+        /**
+         * RatingSummary
+         * @description A rating's author and score.
+         */
         RatingSummary: {
             /** Rater */
             rater: string;
             /**
              * Score
-             * @description Null for "cannot rate".
+             * @description The score from 0 to 4, or null for "cannot rate".
              */
             score: number | null;
         };
@@ -3130,7 +3466,10 @@ export interface components {
              */
             gyro_unit: ("rad/s" | "deg/s" | "mdeg/s") | null;
         };
-        /** Ready */
+        /**
+         * Ready
+         * @description The server's answer to a hello, which says where the sender is to start or resume.
+         */
         Ready: {
             /**
              * Type
@@ -3144,7 +3483,10 @@ export interface components {
              */
             next_batch: number;
         };
-        /** RecordingDetail */
+        /**
+         * RecordingDetail
+         * @description A recording with its assessment, and the patient's answers in its visit.
+         */
         RecordingDetail: {
             /**
              * Id
@@ -3157,10 +3499,10 @@ export interface components {
             simulated: boolean;
             /**
              * Task
-             * @description One of the catalogue, or `daily-wear`.
+             * @description The name of a task of the catalogue, or `daily-wear`.
              */
             task: string;
-            /** @description As given, or else as detected. */
+            /** @description The side that the sender gave, or else the detected side. */
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
@@ -3168,29 +3510,29 @@ export interface components {
             /**
              * Recorded At
              * Format: date-time
-             * @description In UTC.
+             * @description When the recording began, in UTC.
              */
             recorded_at: string;
             /**
              * Utc Offset Min
-             * @description Of the patient's clock, where it is known.
+             * @description The patient's UTC offset in minutes, if it is known.
              */
             utc_offset_min: number | null;
             source: components["schemas"]["Source"];
             state: components["schemas"]["RecordingState"];
             /**
              * Complete
-             * @description False while samples arrive, and where the sender broke off.
+             * @description False while samples are arriving, and if the recording broke off before its end.
              */
             complete: boolean;
             /**
              * Score
-             * @description The machine's.
+             * @description The machine's score.
              */
             score: number | null;
             /**
              * Ratings
-             * @description Each person's current one. A patient is given none.
+             * @description Each person's current rating. The list is empty if the caller is the patient.
              */
             ratings: components["schemas"]["RatingSummary"][];
             /**
@@ -3203,18 +3545,24 @@ export interface components {
             last_dose: components["schemas"]["LastDose"] | null;
             /**
              * Bad Moment
-             * @description These three are of its visit.
+             * @description Whether the patient reported feeling worse than usual in the recording's visit.
              */
             bad_moment: boolean;
         };
-        /** RecordingPage */
+        /**
+         * RecordingPage
+         * @description A page of recordings, newest first.
+         */
         RecordingPage: {
             /** Items */
             items: components["schemas"]["RecordingSummary"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** RecordingQuery */
+        /**
+         * RecordingQuery
+         * @description The filters and the page of a request for recordings.
+         */
         RecordingQuery: {
             /**
              * Patient
@@ -3230,19 +3578,19 @@ export interface components {
             task: string | null;
             /**
              * Tasks Only
-             * @description Without the parts of daily wear.
+             * @description Whether to leave out daily wear.
              * @default false
              */
             tasks_only: boolean;
             /**
              * Unrated
-             * @description Only those that are analysed, and that the caller has not rated.
+             * @description Whether to list only analysed recordings that the caller has not rated.
              * @default false
              */
             unrated: boolean;
             /**
              * Consenting
-             * @description Only of patients who consent to research.
+             * @description Whether to list only recordings of patients who consent to research.
              * @default false
              */
             consenting: boolean;
@@ -3259,11 +3607,17 @@ export interface components {
         };
         /**
          * RecordingState
-         * @description `failed` is parked with its samples and a cause. `kept` is daily wear, once measured.
+         * @description How far a recording has come, from the arrival of its samples to its result.
+         *
+         *     A `failed` recording could not be analysed, and keeps its samples and the cause. `kept` is the
+         *     final state of daily wear, which is measured but not scored.
          * @enum {string}
          */
         RecordingState: "receiving" | "queued" | "analysed" | "failed" | "kept";
-        /** RecordingSummary */
+        /**
+         * RecordingSummary
+         * @description A recording as lists show it.
+         */
         RecordingSummary: {
             /**
              * Id
@@ -3276,10 +3630,10 @@ export interface components {
             simulated: boolean;
             /**
              * Task
-             * @description One of the catalogue, or `daily-wear`.
+             * @description The name of a task of the catalogue, or `daily-wear`.
              */
             task: string;
-            /** @description As given, or else as detected. */
+            /** @description The side that the sender gave, or else the detected side. */
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
@@ -3287,29 +3641,29 @@ export interface components {
             /**
              * Recorded At
              * Format: date-time
-             * @description In UTC.
+             * @description When the recording began, in UTC.
              */
             recorded_at: string;
             /**
              * Utc Offset Min
-             * @description Of the patient's clock, where it is known.
+             * @description The patient's UTC offset in minutes, if it is known.
              */
             utc_offset_min: number | null;
             source: components["schemas"]["Source"];
             state: components["schemas"]["RecordingState"];
             /**
              * Complete
-             * @description False while samples arrive, and where the sender broke off.
+             * @description False while samples are arriving, and if the recording broke off before its end.
              */
             complete: boolean;
             /**
              * Score
-             * @description The machine's.
+             * @description The machine's score.
              */
             score: number | null;
             /**
              * Ratings
-             * @description Each person's current one. A patient is given none.
+             * @description Each person's current rating. The list is empty if the caller is the patient.
              */
             ratings: components["schemas"]["RatingSummary"][];
             /**
@@ -3320,7 +3674,7 @@ export interface components {
         };
         /**
          * Refusal
-         * @description The last message on a socket that the server gives up.
+         * @description The last message on a socket that the server closes because of an error.
          */
         Refusal: {
             /**
@@ -3352,7 +3706,10 @@ export interface components {
             /** Bottom */
             bottom: number;
         };
-        /** Replay */
+        /**
+         * Replay
+         * @description The avatar's movement for a showing, with the task's phases and the gaps in the samples.
+         */
         Replay: {
             animation: components["schemas"]["PackedAnimation"];
             /** Phases */
@@ -3360,7 +3717,10 @@ export interface components {
             /** Gaps */
             gaps: components["schemas"]["Span"][];
         };
-        /** ReplayQuery */
+        /**
+         * ReplayQuery
+         * @description The file format of a replay.
+         */
         ReplayQuery: {
             /**
              * Format
@@ -3368,12 +3728,15 @@ export interface components {
              */
             format: "glb" | "bvh" | "mp4";
         };
-        /** Review */
+        /**
+         * Review
+         * @description A statement that a patient's data has been reviewed.
+         */
         Review: {
             /**
              * As Of
              * Format: date-time
-             * @description That of the patient as they were seen, so that nothing which came since is passed over.
+             * @description The `as_of` that came with the reviewed data. Anything newer still counts as unreviewed.
              */
             as_of: string;
         };
@@ -3394,10 +3757,14 @@ export interface components {
         };
         /**
          * Role
+         * @description A user's role, which decides what they may see and do.
          * @enum {string}
          */
         Role: "admin" | "clinician" | "researcher" | "rater";
-        /** Round */
+        /**
+         * Round
+         * @description Tremor and movement at the wrist during about three minutes of wear.
+         */
         Round: {
             /** Tremor Time Pct */
             tremor_time_pct: number;
@@ -3417,34 +3784,44 @@ export interface components {
             start_s: number;
             /** End S */
             end_s: number;
+            /** @description The same measures at the ankle, or null if it has no usable samples in this round. */
             ankle: components["schemas"]["Symptoms"] | null;
             /**
              * Asleep
-             * @description Or immobile: a gyroscope cannot tell.
+             * @description Whether the person was asleep or immobile, which a gyroscope cannot tell apart.
              * @default false
              */
             asleep: boolean;
         };
-        /** SamplesQuery */
+        /**
+         * SamplesQuery
+         * @description The sensor whose samples to download.
+         */
         SamplesQuery: {
             placement: components["schemas"]["Placement"];
         };
-        /** ScorerList */
+        /**
+         * ScorerList
+         * @description All learned scorers, and the choices for training another.
+         */
         ScorerList: {
             /** Items */
             items: components["schemas"]["ScorerSummary"][];
             /**
              * Methods
-             * @description Those that this server can train.
+             * @description The learning methods that are installed on this server.
              */
             methods: components["schemas"]["Method"][];
             /**
              * Raters
-             * @description Who has rated, and so can have a personal scorer.
+             * @description The users who have given ratings, and so can have a personal scorer.
              */
             raters: string[];
         };
-        /** ScorerSummary */
+        /**
+         * ScorerSummary
+         * @description A learned scorer, with the state of its training and, once trained, its model card.
+         */
         ScorerSummary: {
             /**
              * Id
@@ -3466,21 +3843,24 @@ export interface components {
             progress: number;
             /**
              * Stage
-             * @description What is being done, or why it failed.
+             * @description The current stage of the training, or the reason why it failed.
              */
             stage: string;
             /** Active */
             active: boolean;
             /**
              * Needs Retraining
-             * @description A patient that it learnt from has withdrawn consent, or was erased.
+             * @description Whether a patient that it learnt from has withdrawn consent or was erased.
              */
             needs_retraining: boolean;
             card: components["schemas"]["Card"] | null;
-            /** @description In place of `card`, for the task `daily-wear`. */
+            /** @description The model card for the task `daily-wear`, which has this in place of `card`. */
             wear_card: components["schemas"]["WearCard"] | null;
         };
-        /** Seen */
+        /**
+         * Seen
+         * @description A viewer's acknowledgement, which lets the server send more frames.
+         */
         Seen: {
             /**
              * Type
@@ -3500,7 +3880,10 @@ export interface components {
          * @enum {string}
          */
         Selection: "lasso" | "kruskal-wallis" | "mixed-model" | "auc" | "greedy" | "all";
-        /** SenderPresence */
+        /**
+         * SenderPresence
+         * @description Tells a viewer whether the recording's sender is connected.
+         */
         SenderPresence: {
             /**
              * Type
@@ -3573,10 +3956,14 @@ export interface components {
         };
         /**
          * Severity
+         * @description The degree of motor fluctuation.
          * @enum {string}
          */
         Severity: "minimal" | "mild" | "moderate" | "severe" | "inconclusive";
-        /** Showing */
+        /**
+         * Showing
+         * @description One recording in one medium, identified only by its position in the rater's order.
+         */
         Showing: {
             /** Position */
             position: number;
@@ -3589,35 +3976,47 @@ export interface components {
          * @enum {string}
          */
         Side: "left" | "right";
-        /** SignInToken */
+        /**
+         * SignInToken
+         * @description The token of a sign-in or set-up link.
+         */
         SignInToken: {
             /**
              * Token
-             * @description What follows the `=` in the link.
+             * @description The part of the link that follows the `=`.
              */
             token: string;
         };
         /**
          * Signs
-         * @description Of an app's acceleration. `ios` is reversed: -9.8 along "up" at rest.
+         * @description The sign convention of an app's acceleration. With `ios`, "up" reads -9.8 m/s² at rest.
          * @enum {string}
          */
         Signs: "standard" | "ios";
-        /** Site */
+        /**
+         * Site
+         * @description The public description of this installation.
+         */
         Site: {
             /** Version */
             version: string;
             /**
              * Set Up
-             * @description Whether an admin exists.
+             * @description Whether an enabled admin exists.
              */
             set_up: boolean;
-            /** Demo */
+            /**
+             * Demo
+             * @description Whether the store holds simulated patients.
+             */
             demo: boolean;
             /** Notices */
             notices: components["schemas"]["Notice"][];
         };
-        /** Sitting */
+        /**
+         * Sitting
+         * @description A rater's progress through their study.
+         */
         Sitting: {
             /** Task */
             task: string;
@@ -3627,12 +4026,12 @@ export interface components {
             questions: string[];
             /**
              * Simulated
-             * @description Whether any of the study's recordings is.
+             * @description Whether any of the study's recordings is simulated.
              */
             simulated: boolean;
             /**
              * Open
-             * @description False before rating starts.
+             * @description Whether rating has started.
              */
             open: boolean;
             /** Rated */
@@ -3640,13 +4039,17 @@ export interface components {
             /** Total */
             total: number;
             current: components["schemas"]["Showing"] | null;
-            /** @description It can still be corrected. Earlier ones cannot, since their other medium may have come. */
+            /**
+             * @description The last rated showing, whose rating can still be corrected. Earlier ratings cannot, because
+             *     the rater may since have seen those recordings in the other medium.
+             */
             previous: components["schemas"]["RatedShowing"] | null;
             /** Finished */
             finished: boolean;
         };
         /**
          * Source
+         * @description How a recording's samples reached the server.
          * @enum {string}
          */
         Source: "stream" | "upload" | "push";
@@ -3672,13 +4075,19 @@ export interface components {
             /** Values */
             values: number[];
         };
-        /** Step */
+        /**
+         * Step
+         * @description One task of a plan, on one side of the body.
+         */
         Step: {
             /** Task */
             task: string;
             side: components["schemas"]["Side"];
         };
-        /** Stored */
+        /**
+         * Stored
+         * @description The server's acknowledgement of batches.
+         */
         Stored: {
             /**
              * Type
@@ -3692,7 +4101,10 @@ export interface components {
              */
             next_batch: number;
         };
-        /** Study */
+        /**
+         * Study
+         * @description A study as its team sees it.
+         */
         Study: {
             /**
              * Id
@@ -3720,34 +4132,43 @@ export interface components {
             members: string[];
             /**
              * Researchers
-             * @description Who could be a member.
+             * @description The names of all users who could be members of the team.
              */
             researchers: string[];
             /**
              * Obstacles
-             * @description What keeps a draft from starting.
+             * @description What has to be done before a draft can start.
              */
             obstacles: string[];
             /**
              * Withdrawn
-             * @description Recordings that have left since the start, by withdrawal of consent or deletion.
+             * @description The number of recordings lost since the start, by withdrawal of consent or deletion.
              */
             withdrawn: number;
         };
-        /** StudyFigures */
+        /**
+         * StudyFigures
+         * @description A study's agreement statistics and plots.
+         */
         StudyFigures: {
             /**
              * Html
-             * @description The body of the report.
+             * @description The body of the study's report, as an HTML fragment.
              */
             html: string;
         };
-        /** StudyList */
+        /**
+         * StudyList
+         * @description The studies that the caller may see, newest first.
+         */
         StudyList: {
             /** Items */
             items: components["schemas"]["StudySummary"][];
         };
-        /** StudyRater */
+        /**
+         * StudyRater
+         * @description A study's rater, with their progress and their answers to the questionnaire.
+         */
         StudyRater: {
             /** Account */
             account: string;
@@ -3770,11 +4191,14 @@ export interface components {
         };
         /**
          * StudyState
-         * @description Only a draft's design can change.
+         * @description The stage of a study. Its design can only change while it is a `draft`.
          * @enum {string}
          */
         StudyState: "draft" | "rating" | "closed";
-        /** StudySummary */
+        /**
+         * StudySummary
+         * @description A study as the list of studies shows it.
+         */
         StudySummary: {
             /**
              * Id
@@ -3792,14 +4216,19 @@ export interface components {
              */
             created_at: string;
         };
-        /** StudyTeam */
+        /**
+         * StudyTeam
+         * @description The users who run a study.
+         */
         StudyTeam: {
             /** Members */
             members: string[];
         };
         /**
          * Subtotal
-         * @description Of the items done on one side. It is no Part III total, which needs an examiner's hands.
+         * @description The sum of the scores of the items that were done on one side in a visit.
+         *
+         *     It is not an MDS-UPDRS Part III total, which requires a physical examination.
          */
         Subtotal: {
             side: components["schemas"]["Side"];
@@ -3807,7 +4236,7 @@ export interface components {
             score: number;
             /**
              * Items
-             * @description Those that are summed, each by its newest scored recording: `3.4`, or `3.17 leg`.
+             * @description The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score.
              */
             items: string[];
         };
@@ -3823,27 +4252,45 @@ export interface components {
             /** Sensors */
             sensors: components["schemas"]["SensorSummary"][];
         };
-        /** Symptoms */
+        /**
+         * Symptoms
+         * @description Tremor and movement of one limb during one round.
+         */
         Symptoms: {
-            /** Tremor Time Pct */
+            /**
+             * Tremor Time Pct
+             * @description The percentage of the time with tremor.
+             */
             tremor_time_pct: number;
-            /** Tremor Hz */
+            /**
+             * Tremor Hz
+             * @description The median frequency over the time with tremor.
+             */
             tremor_hz: number | null;
-            /** Tremor Rms Deg S */
+            /**
+             * Tremor Rms Deg S
+             * @description The median RMS angular rate of the tremor, over the time with tremor.
+             */
             tremor_rms_deg_s: number | null;
             /**
              * Tremor Amplitude Cm
-             * @description Estimated from the rotation. These three are medians of the time with tremor.
+             * @description The median amplitude over the time with tremor, estimated from the rotation.
              */
             tremor_amplitude_cm: number | null;
-            /** Moving Time Pct */
+            /**
+             * Moving Time Pct
+             * @description The percentage of the time with movement at 0.5 to 3 Hz.
+             */
             moving_time_pct: number;
             /**
              * Speed Deg S
-             * @description The median of the time with movement.
+             * @description The median RMS angular rate over the time with movement.
              */
             speed_deg_s: number | null;
-            /** Still Time Pct */
+            /**
+             * Still Time Pct
+             * @description The percentage of the time with neither tremor nor movement.
+             */
             still_time_pct: number;
         };
         /**
@@ -3877,7 +4324,10 @@ export interface components {
             /** @description None where a phone cannot sense the task. */
             phone: components["schemas"]["PhoneUse"] | null;
         };
-        /** TaskDone */
+        /**
+         * TaskDone
+         * @description A task that the patient recorded, `at_s` seconds after local midnight.
+         */
         TaskDone: {
             /** At S */
             at_s: number;
@@ -3892,17 +4342,26 @@ export interface components {
             /** Score */
             score: number | null;
         };
-        /** TaskList */
+        /**
+         * TaskList
+         * @description The motor tasks that the server can score.
+         */
         TaskList: {
             /** Items */
             items: components["schemas"]["Task"][];
         };
-        /** Team */
+        /**
+         * Team
+         * @description The user names of all clinicians who are to be assigned to a patient.
+         */
         Team: {
             /** Clinicians */
             clinicians: string[];
         };
-        /** Token */
+        /**
+         * Token
+         * @description A session or an API token, without its secret.
+         */
         Token: {
             /**
              * Id
@@ -3912,7 +4371,7 @@ export interface components {
             kind: components["schemas"]["Channel"];
             /**
              * Label
-             * @description The name of an API token, or the address from which a session began.
+             * @description The name of an API token, or the IP address from which a session was started.
              */
             label: string;
             /**
@@ -3925,15 +4384,24 @@ export interface components {
              * Format: date-time
              */
             expires_at: string;
-            /** In Use Here */
+            /**
+             * In Use Here
+             * @description Whether this is the session that made the request.
+             */
             in_use_here: boolean;
         };
-        /** TokenList */
+        /**
+         * TokenList
+         * @description A user's unexpired sessions and API tokens, newest first.
+         */
         TokenList: {
             /** Items */
             items: components["schemas"]["Token"][];
         };
-        /** TrainingOrder */
+        /**
+         * TrainingOrder
+         * @description A request to train a scorer.
+         */
         TrainingOrder: {
             /** Task */
             task: string;
@@ -3944,33 +4412,37 @@ export interface components {
             /** @default all */
             fine_tuning: components["schemas"]["FineTuning"];
             /**
-             * @description Of the ratings. Those of video come from studies.
+             * @description Whether to learn from ratings of the avatar or of video. Video is rated only in studies.
              * @default avatar
              */
             medium: components["schemas"]["Medium"];
             /**
              * Rater
-             * @description For a personal scorer. Otherwise labels are the raters' mode.
+             * @description The rater for a personal scorer. Without one, each label is the raters' most common score.
              * @default null
              */
             rater: string | null;
             /**
              * Relabel
-             * @description A latent-knn scorer, whose latent space then takes today's ratings without training.
+             * @description A latent-knn scorer whose encoder is reused with the current ratings, without training.
              * @default null
              */
             relabel: string | null;
         };
         /**
          * TrainingState
+         * @description How far the training of a scorer has come.
          * @enum {string}
          */
         TrainingState: "queued" | "training" | "ready" | "failed";
-        /** UploadForm */
+        /**
+         * UploadForm
+         * @description A recording to upload. Each sensor's files are in a field named after its placement.
+         */
         UploadForm: {
             /**
              * Options
-             * @description By placement, how to read the files.
+             * @description For each placement, how to read its files.
              */
             options?: string;
             /** Patient */
@@ -3986,12 +4458,15 @@ export interface components {
             recorded_at: string | null;
             /**
              * Visit
-             * @description One of the patient's to join, or a new id to begin one.
+             * @description The id of one of the patient's visits to join, or a new id to start a visit.
              * @default null
              */
             visit: string | null;
         };
-        /** User */
+        /**
+         * User
+         * @description A user's account, as an admin sees it.
+         */
         User: {
             /** Name */
             name: string;
@@ -4000,7 +4475,7 @@ export interface components {
             has_password: boolean;
             /**
              * In Study
-             * @description Whether it was made for a study's rater, who comes back by their link.
+             * @description Whether the account was created for a study's rater, who always signs in by their link.
              */
             in_study: boolean;
             /** Disabled */
@@ -4010,31 +4485,43 @@ export interface components {
         };
         /**
          * UserChange
-         * @description A new role ends the user's assignments. Disabling ends their sessions and tokens.
+         * @description A user's new role and status.
+         *
+         *     Changing the role removes the patients and clips that are assigned to the user. Disabling the
+         *     user revokes their sessions and tokens.
          */
         UserChange: {
             role: components["schemas"]["Role"];
             /** Disabled */
             disabled: boolean;
         };
-        /** UserList */
+        /**
+         * UserList
+         * @description All users, in alphabetical order.
+         */
         UserList: {
             /** Items */
             items: components["schemas"]["User"][];
         };
-        /** Verdict */
+        /**
+         * Verdict
+         * @description A rater's rating of one showing.
+         */
         Verdict: {
             /**
              * Score
-             * @description Null for "cannot rate".
+             * @description The score, or null for "cannot rate".
              */
             score: number | null;
         };
-        /** VideoEdits */
+        /**
+         * VideoEdits
+         * @description The regions of a video to pixelate, and the part of it to keep.
+         */
         VideoEdits: {
             /**
              * Pixelate
-             * @description A JSON list. Give `[]` where nothing in the picture tells who it is.
+             * @description A JSON list of regions. Give `[]` if nothing in the picture identifies the patient.
              */
             pixelate: string;
             /**
@@ -4048,7 +4535,10 @@ export interface components {
              */
             end_s: number | null;
         };
-        /** Visit */
+        /**
+         * Visit
+         * @description One occasion on which a patient did tasks, with their answers and recordings.
+         */
         Visit: {
             /**
              * Id
@@ -4060,7 +4550,7 @@ export interface components {
             /**
              * Started At
              * Format: date-time
-             * @description In UTC.
+             * @description When the visit began, in UTC.
              */
             started_at: string;
             /** Utc Offset Min */
@@ -4077,18 +4567,24 @@ export interface components {
             recordings: components["schemas"]["RecordingSummary"][];
             /**
              * Subtotals
-             * @description Of the machine's scores.
+             * @description The sum of the machine's scores for each side.
              */
             subtotals: components["schemas"]["Subtotal"][];
         };
-        /** VisitPage */
+        /**
+         * VisitPage
+         * @description A page of visits, newest first.
+         */
         VisitPage: {
             /** Items */
             items: components["schemas"]["Visit"][];
             /** Next Cursor */
             next_cursor: string | null;
         };
-        /** VisitQuery */
+        /**
+         * VisitQuery
+         * @description The filter and the page of a request for visits.
+         */
         VisitQuery: {
             /**
              * Patient
@@ -4108,7 +4604,7 @@ export interface components {
         };
         /**
          * VisitReport
-         * @description The whole visit so far. It is sent again after every change.
+         * @description The patient's answers in a visit so far. The whole report is sent after every change.
          */
         VisitReport: {
             /**
@@ -4116,55 +4612,76 @@ export interface components {
              * Format: date-time
              */
             started_at: string;
-            /** Bad Moment */
+            /**
+             * Bad Moment
+             * @description Whether the patient reports feeling worse than usual.
+             */
             bad_moment: boolean;
             medication: components["schemas"]["Medication"] | null;
             last_dose: components["schemas"]["LastDose"] | null;
             /**
              * Not Done
-             * @description The steps of which the patient said "I could not do this".
+             * @description The steps for which the patient answered "I could not do this".
              */
             not_done: components["schemas"]["Step"][];
             /** Finished */
             finished: boolean;
         };
-        /** WearCard */
+        /**
+         * WearCard
+         * @description The description and validation of a fluctuation model.
+         */
         WearCard: {
-            /** Name */
+            /**
+             * Name
+             * @description The model's name, which includes a digest of its weights.
+             */
             name: string;
             /** Method Version */
             method_version: string;
             /** Simulated */
             simulated: boolean;
-            /** Totals */
+            /**
+             * Totals
+             * @description The number of motor totals that it was trained on.
+             */
             totals: number;
-            /** Lowest Rate Hz */
+            /**
+             * Lowest Rate Hz
+             * @description The lowest sample rate in its training data.
+             */
             lowest_rate_hz: number;
             /**
              * Validations
-             * @description One for each of its forests.
+             * @description The validation of each of its forests.
              */
             validations: components["schemas"]["WearValidation"][];
             /** Notes */
             notes: string[];
         };
-        /** WearDay */
+        /**
+         * WearDay
+         * @description One day of a patient's wear. Its times in seconds count from local midnight.
+         */
         WearDay: {
             /**
              * Day
              * Format: date
              */
             day: string;
-            /** Earlier */
+            /**
+             * Earlier
+             * @description The nearest earlier day with wear.
+             */
             earlier: string | null;
             /**
              * Later
-             * @description The nearest days with wear.
+             * @description The nearest later day with wear.
              */
             later: string | null;
             /**
              * Waiting
-             * @description The patient's parts that are still arriving, or not yet measured.
+             * @description How many of the patient's parts of wear are still arriving or not yet measured.
              */
             waiting: number;
             side: components["schemas"]["Side"] | null;
@@ -4182,34 +4699,39 @@ export interface components {
             tasks: components["schemas"]["TaskDone"][];
             /** Totals */
             totals: components["schemas"]["MotorTotal"][];
-            /** @description From this day's ON and OFF totals. */
+            /** @description The fluctuation according to this day's ON and OFF motor totals. */
             examined: components["schemas"]["Examined"] | null;
             /**
              * Week
-             * @description The waking hours of this day and the six before.
+             * @description A summary of each waking hour of this day and the six days before it.
              */
             week: components["schemas"]["WornHour"][];
         };
         /**
          * WearValidation
-         * @description Of pairs of rounds, each judged by a forest that had never seen its subject.
+         * @description The validation of one forest, on pairs of rounds of subjects left out of its training.
          */
         WearValidation: {
             /** Sensors */
             sensors: string;
             /** Subjects */
             subjects: number;
+            /** @description How well the forest predicted the degree of change between two rounds. */
             pairs: components["schemas"]["Figures"];
+            /** @description The same figures for always guessing the most common degree. */
             majority: components["schemas"]["Figures"];
-            /** @description In accuracy. */
+            /** @description The forest's accuracy minus that of always guessing the most common degree. */
             gain_over_majority: components["schemas"]["Estimate"];
             /** Per Class */
             per_class: components["schemas"]["OfClass"][];
-            /** Subjects Examined */
+            /**
+             * Subjects Examined
+             * @description The number of subjects whose ON and OFF totals give a conclusive degree.
+             */
             subjects_examined: number;
             /**
              * Subjects Right
-             * @description Of those with ON and OFF totals: for how many Algorithm 2 gave the clinician's degree.
+             * @description For how many of those subjects the model gave the same degree as the clinician.
              */
             subjects_right: number;
             /** Notes */
@@ -4251,7 +4773,10 @@ export interface components {
              */
             cue: string;
         };
-        /** WornHour */
+        /**
+         * WornHour
+         * @description Tremor and movement at the wrist, averaged over the waking part of one hour.
+         */
         WornHour: {
             /**
              * Day
@@ -4269,7 +4794,10 @@ export interface components {
             /** Speed Deg S */
             speed_deg_s: number | null;
         };
-        /** WornRound */
+        /**
+         * WornRound
+         * @description A round of wear, timed in seconds after local midnight, and the recording that holds it.
+         */
         WornRound: {
             round: components["schemas"]["Round"];
             /**
@@ -4279,7 +4807,7 @@ export interface components {
             recording: string;
             /**
              * Recording Start S
-             * @description Where in its recording it begins.
+             * @description When the round begins, in seconds from the start of its recording.
              */
             recording_start_s: number;
         };
@@ -6149,7 +6677,7 @@ export interface operations {
                 "multipart/form-data": {
                     /**
                      * Options
-                     * @description By placement, how to read the files.
+                     * @description For each placement, how to read its files.
                      */
                     options?: string;
                     /** Patient */
@@ -6165,7 +6693,7 @@ export interface operations {
                     recorded_at?: string | null;
                     /**
                      * Visit
-                     * @description One of the patient's to join, or a new id to begin one.
+                     * @description The id of one of the patient's visits to join, or a new id to start a visit.
                      * @default null
                      */
                     visit?: string | null;
@@ -6290,7 +6818,7 @@ export interface operations {
                 "multipart/form-data": {
                     /**
                      * Options
-                     * @description By placement, how to read the files.
+                     * @description For each placement, how to read its files.
                      */
                     options?: string;
                     /** Format: binary */

@@ -1,5 +1,6 @@
 """The OpenAPI document, built from the route declarations."""
 
+import inspect
 import re
 from collections.abc import Iterable
 from http import HTTPStatus
@@ -82,6 +83,8 @@ def _operation(route: Route[Any], schemas: Json) -> Json:
             "default": {"description": "An error", **_content(Problem)},
         },
     }
+    if description := inspect.getdoc(route.handler):
+        operation["description"] = description
     if body := route.reads or route.model("body"):
         operation["requestBody"] = {"required": True, **_content(body)}
     if form := route.form:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
-from kinetar.tasks.daily_wear.severity import DEGREES, MAX_TOTAL, Examined, Severity, examined
+from kinetar.scale import MAX_MOTOR_TOTAL
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.options import Json
 from kinetar_server.cli.output import print_json, print_notes, print_table, progress_bar
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from kinetar.tasks.daily_wear.model import WearCard, WearModel
     from kinetar.tasks.daily_wear.periods import Fluctuation
     from kinetar.tasks.daily_wear.rounds import Round, Wear
+    from kinetar.tasks.daily_wear.severity import Examined
     from kinetar.tasks.daily_wear.symptoms import Symptoms
     from kinetar.tasks.daily_wear.training import Totals
 
@@ -50,12 +51,14 @@ def fluctuation(
     off_total: Annotated[
         list[int] | None,
         typer.Option(
-            min=0, max=MAX_TOTAL, help="An MDS-UPDRS Part III total when OFF. Repeatable."
+            min=0, max=MAX_MOTOR_TOTAL, help="An MDS-UPDRS Part III total when OFF. Repeatable."
         ),
     ] = None,
     on_total: Annotated[
         list[int] | None,
-        typer.Option(min=0, max=MAX_TOTAL, help="An MDS-UPDRS Part III total when ON. Repeatable."),
+        typer.Option(
+            min=0, max=MAX_MOTOR_TOTAL, help="An MDS-UPDRS Part III total when ON. Repeatable."
+        ),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -63,6 +66,7 @@ def fluctuation(
     from kinetar.tasks.daily_wear.model import WearModel
     from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, judge
     from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
+    from kinetar.tasks.daily_wear.severity import examined
 
     if bool(off_total) != bool(on_total):
         raise typer.BadParameter("Give both --off-total and --on-total, or neither.")
@@ -147,6 +151,7 @@ def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int
 def _print_card(card: "WearCard", *, as_json: bool) -> None:
     from kinetar.agreement import formatting
     from kinetar.agreement.bootstrap import Estimate
+    from kinetar.tasks.daily_wear.severity import DEGREES
 
     if as_json:
         return print_json(asdict(card))
@@ -192,7 +197,9 @@ def _read_gyroscope(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
     return Sensor(sensor.time_s, gyro_rads=sensor.gyro_rads, caveats=sensor.caveats)
 
 
-def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: Examined | None) -> None:
+def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: "Examined | None") -> None:
+    from kinetar.tasks.daily_wear.severity import Severity
+
     headings = ["From", "Tremor, %", "Hz", "cm", "Moving, %", "Speed, °/s", ""]
     print_table("Wrist", headings, [_table_row(each, each) for each in wear.rounds])
     print_table(

@@ -11,9 +11,10 @@ from pydantic import AfterValidator, Field
 
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
+from kinetar.scale import MAX_MOTOR_TOTAL
 from kinetar.tasks.daily_wear.periods import Period
 from kinetar.tasks.daily_wear.rounds import Round
-from kinetar.tasks.daily_wear.severity import MAX_TOTAL, Examined, Severity
+from kinetar.tasks.daily_wear.severity import Examined, Severity
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.recordings.enums import LastDose, Medication
 
@@ -42,7 +43,7 @@ class NewMotorTotal(Input):
 
     day: Day
     time: TimeOfDay
-    total: int = Field(ge=0, le=MAX_TOTAL, strict=True)
+    total: int = Field(ge=0, le=MAX_MOTOR_TOTAL, strict=True)
     state: Literal["on", "off"] | None = None
 
 

@@ -11,8 +11,8 @@ from kinetar.progress import Progress
 from kinetar.readers import read
 from kinetar.readers.tables import cells
 from kinetar.readers.tables.sheets import Row, read_sheet
+from kinetar.scale import MAX_MOTOR_TOTAL
 from kinetar.tasks.daily_wear.rounds import Limbs, distance_s, measure_wear
-from kinetar.tasks.daily_wear.severity import MAX_TOTAL
 from kinetar.tasks.daily_wear.training import (
     MAX_ROUND_DISTANCE_S,
     STATES,
@@ -130,5 +130,5 @@ def _parse_row(row: Row, columns: dict[str, int | None]) -> _TotalRow:
         raise InputError(
             f"Line {row.line} has {state_cell[:30]!r} as state: give on, off or nothing."
         )
-    total, time_s = number("total", MAX_TOTAL), number("time_s", 10**7)
+    total, time_s = number("total", MAX_MOTOR_TOTAL), number("time_s", 10**7)
     return _TotalRow(row.line, subject.casefold(), total, time_s, STATES[state])

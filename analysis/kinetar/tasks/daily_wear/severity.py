@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from enum import StrEnum
 from statistics import fmean, median_low
 
-MAX_TOTAL = 132
 _CUT_OFFS = (5, 10, 15)
 """The largest change in the motor total that is minimal, mild and moderate, in that order."""
 
