@@ -48,7 +48,7 @@ function decodeFloats(base64: string): Float32Array {
   return new Float32Array(bytes.buffer);
 }
 
-/** Return whether the sensors include one on the thigh or the foot. */
+/** Return whether the sensors include one on a thigh or a foot, or in a trouser pocket. */
 export function isLegRecording(placements: readonly Placement[]): boolean {
-  return placements.some((placement) => placement === "thigh" || placement === "foot");
+  return placements.some((placement) => /(thigh|foot|pocket)$/.test(placement));
 }

@@ -37,7 +37,9 @@ def stroke_parameters(bout: Bout, outward_sign: int) -> dict[str, float]:
     }
     for name, sign in (("outward", outward_sign), ("inward", -outward_sign)):
         rates = [
-            rate_deg_s[s.leaves : s.arrives + 1].mean() for s in gapless if s.angle_deg * sign > 0
+            rate_deg_s[s.motion_start : s.motion_end + 1].mean()
+            for s in gapless
+            if s.angle_deg * sign > 0
         ]
         if rates:
             parameters[f"butt_{name}_deg_s"] = np.abs(rates).mean()

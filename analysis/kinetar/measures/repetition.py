@@ -84,7 +84,7 @@ def _overlap_s(span: Span, others: tuple[Span, ...]) -> float:
 def _periods(bout: Bout) -> list[float]:
     """Return the samples from each stroke to the next in the same direction, halts included."""
     return [
-        (again.leaves + again.arrives - once.leaves - once.arrives) / 2
+        (again.motion_start + again.motion_end - once.motion_start - once.motion_end) / 2
         for once, again in zip(bout.strokes, bout.strokes[2:], strict=False)
         if bout.is_gapless(once.first, again.last)
     ]

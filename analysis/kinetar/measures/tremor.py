@@ -30,8 +30,9 @@ _FREQUENCY_HZ = np.arange(0, 15.01, _STEP_HZ)
 _PEAK_BINS, _FLANK_BINS = 10, 8  # ±1 Hz is the main lobe of the window.
 _VOLUNTARY_BELOW_HZ = 2.8
 _VOLUNTARY_M_S = 0.08
-_RHYTHM_FROM_HZ, _RHYTHM_M_S, _RHYTHM_OVER_HARMONIC = 1.4, 0.03, 3.0
-_LASTING_WINDOWS = 12
+_RHYTHM_FROM_HZ, _MIN_RHYTHM_RMS_M_S, _MIN_RHYTHM_TO_PEAK_RATIO = 1.4, 0.03, 3.0
+# A tremor's size is taken from this many of the largest windows, but from at most this share.
+_SUSTAINED_WINDOWS, _MAX_TOP_SHARE = 12, 0.18
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -39,7 +40,7 @@ class Spectrogram:
     """Power spectral densities, with one row for each of a series of overlapping windows."""
 
     interval_s: Floats
-    """The start and the end of the time for which each window is the nearest one."""
+    """The interval that each window stands for, which ends midway to the next one's centre."""
     density: Floats
     """The density of the limb's velocity, in (m/s)² per Hz at `_FREQUENCY_HZ`."""
     rate_density: Floats | None
@@ -180,18 +181,20 @@ def _is_voluntary(density: Floats, peak_power: Floats) -> Mask:
     )
     return np.asarray(
         (slow > np.maximum(_VOLUNTARY_M_S**2, peak_power))
-        | (rhythmic > np.maximum(_RHYTHM_M_S**2, _RHYTHM_OVER_HARMONIC * peak_power))
+        | (rhythmic > np.maximum(_MIN_RHYTHM_RMS_M_S**2, _MIN_RHYTHM_TO_PEAK_RATIO * peak_power))
     )
 
 
 def _amplitude_cm(sizes_cm: Floats, *, moving: bool) -> float:
     """Return the largest sustained size, or the typical size if the limb is moving.
 
-    The harmonics of a reach come and go, and would pass for the largest tremor. A range of
-    quantiles is averaged, so that no single window decides.
+    The harmonics of a reaching movement come and go, and would pass for the largest tremor. A
+    range of quantiles is averaged, so that no single window decides.
     """
-    top = min(0.18, _LASTING_WINDOWS / len(sizes_cm))
-    shares = np.linspace(0.3, 0.7, 9) if moving else np.linspace(1 - top, 1 - top / 9, 9)
+    top_share = min(_MAX_TOP_SHARE, _SUSTAINED_WINDOWS / len(sizes_cm))
+    shares = (
+        np.linspace(0.3, 0.7, 9) if moving else np.linspace(1 - top_share, 1 - top_share / 9, 9)
+    )
     return float(np.quantile(sizes_cm, shares).mean())
 
 
@@ -210,14 +213,16 @@ def _densities(values: Floats, step_s: float) -> Floats:
 
 def _power_above_flanks(density: Floats) -> Floats:
     """Return the power within 1 Hz of each frequency that exceeds the higher of its two flanks."""
-    reach = _PEAK_BINS + _FLANK_BINS + 1
-    sums = np.cumsum(np.pad(density, ((0, 0), (reach + 1, reach)), mode="edge"), axis=1)
+    half_width = _PEAK_BINS + _FLANK_BINS + 1
+    sums = np.cumsum(np.pad(density, ((0, 0), (half_width + 1, half_width)), mode="edge"), axis=1)
 
     def mean(first: int, last: int) -> Floats:
-        stop, start = (reach + 1 + bins + np.arange(density.shape[1]) for bins in (last, first - 1))
+        stop, start = (
+            half_width + 1 + bins + np.arange(density.shape[1]) for bins in (last, first - 1)
+        )
         return np.asarray((sums[:, stop] - sums[:, start]) / (last - first + 1))
 
-    flanks = np.maximum(mean(-reach, -_PEAK_BINS - 2), mean(_PEAK_BINS + 2, reach))
+    flanks = np.maximum(mean(-half_width, -_PEAK_BINS - 2), mean(_PEAK_BINS + 2, half_width))
     above: Floats = mean(-_PEAK_BINS, _PEAK_BINS) - flanks
     return np.asarray(above.clip(0) * (2 * _PEAK_BINS + 1) * _STEP_HZ)
 
@@ -229,10 +234,10 @@ def _peaks(density: Floats) -> tuple[Indices, Floats, Floats]:
     near = np.abs(_FREQUENCY_HZ[:, None] - _FREQUENCY_HZ) <= _PEAK_BINS * _STEP_HZ + 1e-6
     centroid_hz = ((density * _FREQUENCY_HZ) @ near / (density @ near + 1e-30)).clip(1)
     # The centroid excludes the flank of a slower peak, such as that of a hand turned at 2.5 Hz.
-    is_own = in_band & (centroid_hz >= TREMOR_BAND_HZ[0] - 0.4)
-    peaks = np.where(is_own, excess / centroid_hz**2, -1).argmax(axis=1)
+    may_be_peak = in_band & (centroid_hz >= TREMOR_BAND_HZ[0] - 0.4)
+    peaks = np.where(may_be_peak, excess / centroid_hz**2, -1).argmax(axis=1)
     rows = np.arange(len(density))
-    return peaks, (excess * is_own)[rows, peaks], centroid_hz[rows, peaks]
+    return peaks, (excess * may_be_peak)[rows, peaks], centroid_hz[rows, peaks]
 
 
 def _frequency_hz(density: Floats, peaks_hz: Floats, power: Floats) -> float | None:

@@ -100,18 +100,23 @@ def find_bout(signals: Signals, options: BoutOptions) -> Bout | None:
         The bout, or None if the sensor does not go back and forth even once.
     """
     gyro_deg_s = low_pass(np.degrees(signals.gyro_rads), _BANDWIDTH_HZ, signals.step_s)
-    turned_deg = integral(gyro_deg_s, signals.step_s)
+    integrated_gyro_deg = integral(gyro_deg_s, signals.step_s)
     axes = [principal_axes(gyro_deg_s)[0]]
     if options.try_slow_axes:
         slow_deg_s = low_pass(gyro_deg_s, TREMOR_BAND_HZ[0], signals.step_s)
         axes += [axis for axis in principal_axes(slow_deg_s)[:2] if abs(axis @ axes[0]) < 0.95]
-    bout_about = partial(_bout_about, options, signals, gyro_deg_s, turned_deg)
+    bout_about = partial(_bout_about, options, signals, gyro_deg_s, integrated_gyro_deg)
     bouts = [bout for axis in axes if (bout := bout_about(axis))]
     if not bouts:
         return None
     # The strokes alone give a better axis than the whole recording does, so search once more.
     best = max(bouts, key=_largest_strokes_sum_deg)
-    rotations = np.array([turned_deg[s.arrives] - turned_deg[s.leaves] for s in best.strokes])
+    rotations = np.array(
+        [
+            integrated_gyro_deg[s.motion_end] - integrated_gyro_deg[s.motion_start]
+            for s in best.strokes
+        ]
+    )
     return bout_about(principal_axes(rotations)[0]) or best
 
 
@@ -121,7 +126,11 @@ def _largest_strokes_sum_deg(bout: Bout) -> float:
 
 
 def _bout_about(
-    options: BoutOptions, signals: Signals, gyro_deg_s: Floats, turned_deg: Floats, axis: Floats
+    options: BoutOptions,
+    signals: Signals,
+    gyro_deg_s: Floats,
+    integrated_gyro_deg: Floats,
+    axis: Floats,
 ) -> Bout | None:
     step_s = signals.step_s
     trace = Trace.from_rate(gyro_deg_s @ axis, step_s)
@@ -129,11 +138,11 @@ def _bout_about(
     if len(coarse) < 2:
         return None
     # A sine spends 59 % of a stroke's time between 10 % and 90 % of its angle.
-    travel_s = np.median([stroke.arrives - stroke.leaves for stroke in coarse]) * step_s
+    travel_s = np.median([stroke.motion_end - stroke.motion_start for stroke in coarse]) * step_s
     movement_hz = float(0.59 / 2 / max(travel_s, step_s))
     tremor_deg = 0.0
     if options.remove_tremor:
-        active = slice(coarse[0].leaves, coarse[-1].arrives + 1)
+        active = slice(coarse[0].motion_start, coarse[-1].motion_end + 1)
         rate_deg_s, tremor_deg = remove_tremor(trace.rate_deg_s, step_s, active, movement_hz)
         trace = Trace.from_rate(rate_deg_s, step_s)
 
@@ -147,7 +156,7 @@ def _bout_about(
         turns = _without_rebounds(turns, smooth_deg)
     turns = _refine_turns(turns, smooth_deg, trace)
     groups = group_strokes(
-        trace, turns, turned_deg, axis, signals, split_off_axis=options.split_off_axis
+        trace, turns, integrated_gyro_deg, axis, signals, split_off_axis=options.split_off_axis
     )
     if not groups:
         return None

@@ -13,13 +13,13 @@ _LOOSE_ALIGNMENT = np.cos(np.radians(65))
 _MAX_FREEZE_S = 15.0
 _REPOSITIONING_DEG = 22.0
 _NEIGHBOURS = 4
-_MIN_OUTER_SHARE = 0.25
+_MIN_END_STROKE_RATIO = 0.25
 
 
 def group_strokes(
     trace: Trace,
     turns: list[int],
-    turned_deg: Floats,
+    integrated_gyro_deg: Floats,
     axis: Floats,
     signals: Signals,
     *,
@@ -30,7 +30,7 @@ def group_strokes(
     Args:
         trace: The rotation about the axis.
         turns: The indices of the trace's turning points.
-        turned_deg: The integral of the rate about all three of the sensor's axes.
+        integrated_gyro_deg: The integral of the rate about all three of the sensor's axes.
         axis: The axis of the movement, in the sensor's axes.
         signals: The signals that the indices refer to.
         split_off_axis: Whether two strokes in a row about another axis end a run.
@@ -38,18 +38,25 @@ def group_strokes(
     min_alignment = _STRICT_ALIGNMENT if split_off_axis else _LOOSE_ALIGNMENT
 
     def is_aligned(stroke: Stroke) -> bool:
-        turn = turned_deg[stroke.arrives] - turned_deg[stroke.leaves]
-        return bool(abs(unit(turn) @ axis) >= min_alignment)
+        rotation_deg = (
+            integrated_gyro_deg[stroke.motion_end] - integrated_gyro_deg[stroke.motion_start]
+        )
+        return bool(abs(unit(rotation_deg) @ axis) >= min_alignment)
 
     def was_repositioned(first: int, last: int) -> bool:
-        turns = turned_deg[first : last + 1] - turned_deg[first]
-        return bool(np.linalg.norm(np.cross(turns, axis), axis=1).max() > _REPOSITIONING_DEG)
+        rotations_deg = integrated_gyro_deg[first : last + 1] - integrated_gyro_deg[first]
+        return bool(
+            np.linalg.norm(np.cross(rotations_deg, axis), axis=1).max() > _REPOSITIONING_DEG
+        )
 
     def is_break(before: Stroke, after: Stroke) -> bool:
-        pause = after.leaves - before.arrives
+        pause = after.motion_start - before.motion_end
         return bool(
             pause > signals.count(_MAX_FREEZE_S)
-            or (pause > signals.count(1.0) and was_repositioned(before.arrives, after.leaves))
+            or (
+                pause > signals.count(1.0)
+                and was_repositioned(before.motion_end, after.motion_start)
+            )
             or (split_off_axis and not (is_aligned(before) or is_aligned(after)))
         )
 
@@ -60,7 +67,7 @@ def group_strokes(
         """
         slow = stroke.peak_deg_s < 0.5 * min(other.peak_deg_s for other in neighbours[:2])
         intervals = np.abs(np.diff([_middle(other) for other in (stroke, *neighbours)]))
-        if stroke.size_deg < _MIN_OUTER_SHARE * neighbours[0].size_deg:
+        if stroke.size_deg < _MIN_END_STROKE_RATIO * neighbours[0].size_deg:
             return False  # Such a small stroke is a preparatory movement or a rebound.
         return is_aligned(stroke) and not (slow and intervals[0] > 1.5 * np.median(intervals))
 
@@ -89,4 +96,4 @@ def group_strokes(
 
 
 def _middle(stroke: Stroke) -> float:
-    return (stroke.leaves + stroke.arrives) / 2
+    return (stroke.motion_start + stroke.motion_end) / 2

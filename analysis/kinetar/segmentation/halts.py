@@ -34,13 +34,13 @@ def find_halts(bout: Bout, *, asymmetric: bool = False) -> tuple[Span, ...]:
     # A rate that is inferred from acceleration flattens one end of any movement.
     asymmetric = asymmetric or signals.inferred
     pauses = {
-        (before.arrives, after.leaves): before.angle_deg > 0 and asymmetric
+        (before.motion_end, after.motion_start): before.angle_deg > 0 and asymmetric
         for before, after in pairwise(bout.strokes)
         if bout.is_gapless(before.first, after.last)
     }
     if not pauses:
         return ()
-    travel = np.quantile([s.arrives - s.leaves for s in bout.strokes], _USUAL_QUANTILE)
+    travel = np.quantile([s.motion_end - s.motion_start for s in bout.strokes], _USUAL_QUANTILE)
 
     def usual_dwell(end: bool) -> float:
         dwells = [stop - start for (start, stop), at in pauses.items() if at == end]
@@ -56,8 +56,12 @@ def find_halts(bout: Bout, *, asymmetric: bool = False) -> tuple[Span, ...]:
         for (start, stop), end in pauses.items()
     ]
     for stroke in bout.strokes:
-        if bout.is_gapless(stroke.leaves, stroke.arrives):
-            rate = bout.trace.rate_deg_s[stroke.leaves : stroke.arrives] * np.sign(stroke.angle_deg)
+        if bout.is_gapless(stroke.motion_start, stroke.motion_end):
+            rate = bout.trace.rate_deg_s[stroke.motion_start : stroke.motion_end] * np.sign(
+                stroke.angle_deg
+            )
             stalls = runs(rate < _STALL_RATE_SHARE * stroke.peak_deg_s)
-            halts += [(stroke.leaves + start, stroke.leaves + stop) for start, stop in stalls]
+            halts += [
+                (stroke.motion_start + start, stroke.motion_start + stop) for start, stop in stalls
+            ]
     return tuple(signals.span(*halt) for halt in sorted(halts) if halt[1] - halt[0] >= shortest)

@@ -18,9 +18,9 @@ class Stroke:
 
     first: int
     """The turning point at which the stroke begins."""
-    leaves: int
+    motion_start: int
     """The sample at which 10 % of the angle is covered."""
-    arrives: int
+    motion_end: int
     """The sample at which 90 % of the angle is covered."""
     last: int
     """The turning point at which the stroke ends."""
@@ -53,15 +53,15 @@ class Trace:
         angles_deg = self.angle_deg[first : last + 1].tolist()
         start_deg, angle_deg = angles_deg[0], angles_deg[-1] - angles_deg[0]
         direction, size_deg = copysign(1.0, angle_deg), abs(angle_deg)
-        arrives = 0
-        while (angles_deg[arrives] - start_deg) * direction < 0.9 * size_deg:
-            arrives += 1
-        leaves = arrives
-        while (angles_deg[leaves] - start_deg) * direction > 0.1 * size_deg:
-            leaves -= 1
+        motion_end = 0
+        while (angles_deg[motion_end] - start_deg) * direction < 0.9 * size_deg:
+            motion_end += 1
+        motion_start = motion_end
+        while (angles_deg[motion_start] - start_deg) * direction > 0.1 * size_deg:
+            motion_start -= 1
         rates_deg_s = self.rate_deg_s[first : last + 1].tolist()
         peak_deg_s = max(rates_deg_s) if direction > 0 else -min(rates_deg_s)
-        return Stroke(first, first + leaves, first + arrives, last, angle_deg, peak_deg_s)
+        return Stroke(first, first + motion_start, first + motion_end, last, angle_deg, peak_deg_s)
 
     def strokes(self, turns: list[int]) -> list[Stroke]:
         """Measure the strokes between consecutive turning points in `turns`."""

@@ -1,4 +1,4 @@
-"""The list of all tasks. It is the only module that a new kind of task must be added to."""
+"""The list of all tasks. A new kind of task is named here, and is then known everywhere."""
 
 from collections.abc import Mapping
 from types import MappingProxyType

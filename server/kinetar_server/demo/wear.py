@@ -1,6 +1,6 @@
 """Simulated daily wear for the patient whose doses wear off.
 
-It is stored as an upload, and measured by the queue like any other wear.
+It is stored as an upload, and a worker analyses it like any other daily wear.
 """
 
 from datetime import datetime, time, timedelta
@@ -30,13 +30,13 @@ _NAP_H = (13.7, 14.4)
 
 async def add(service: Service) -> None:
     """Add six hours of yesterday's wear to the store of `service`, on the first start only."""
-    if await service.database.read(_is_due):
+    if await service.database.read(_needs_demo_wear):
         uploads = await service.request_worker.call(_simulate_uploads)
         await service.database.write(_store, uploads)
         service.queue.wake()
 
 
-def _is_due(session: Session) -> bool:
+def _needs_demo_wear(session: Session) -> bool:
     return bool(patients.find(session, _CODE)) and not session.exec(select(DoseTimesRow)).first()
 
 

@@ -6,6 +6,9 @@ from enum import StrEnum
 from kinetar.recording import Placement
 from kinetar.tasks import TASKS
 
+# A placement that names a side ends in one of these too.
+_ON_A_LEG = (Placement.THIGH, Placement.SHIN, Placement.FOOT, Placement.POCKET)
+
 
 class Limb(StrEnum):
     """An arm or a leg. Rest tremor is recorded on either, and the two are never compared."""
@@ -22,4 +25,4 @@ class Limb(StrEnum):
         """
         suitable = TASKS[task].placements if task in TASKS else tuple(Placement)
         lead = next((place for place in suitable if place in placements), suitable[0])
-        return cls.LEG if lead in (Placement.THIGH, Placement.SHIN, Placement.FOOT) else cls.ARM
+        return cls.LEG if lead.endswith(_ON_A_LEG) else cls.ARM

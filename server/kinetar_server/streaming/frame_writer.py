@@ -1,8 +1,8 @@
 """WebSocket frames, written straight to the transport and not through aiohttp.
 
 aiohttp's `send_frame` has to be awaited, while poses are published from synchronous callbacks.
-Using it therefore takes a queue and a writer task for each socket, and waking that task adds about
-a third to the CPU time of a frame. tests/bench/bench_frames.py measures both ways.
+Using it therefore takes a queue and a writer task for each socket, and waking that task adds to the
+CPU time of every frame. docs/performance.md gives the figures.
 
 Sharing the transport with aiohttp is safe because compression is off, and both write whole frames.
 """

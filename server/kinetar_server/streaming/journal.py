@@ -75,7 +75,9 @@ class Journal:
             group, self._next_group = self._next_group, _Group()
             # Drop the batches that follow a lost one, or the recording would have a gap.
             if pending := {
-                writer: run for writer, run in group.batches.items() if not writer.has_failed
+                writer: batches
+                for writer, batches in group.batches.items()
+                if not writer.has_failed
             }:
                 await self._commit(pending)
             group.done.set()

@@ -25,7 +25,7 @@ interface Props {
  * it.
  */
 export function SensorFiles({ label, hint, placement, required }: Props) {
-  const [chosen, setChosen] = useState({ files: [] as File[], number: 0 });
+  const [chosen, setChosen] = useState({ files: [] as File[], selections: 0 });
   return (
     <div class="stack tight">
       <Field label={label} hint={hint}>
@@ -39,14 +39,14 @@ export function SensorFiles({ label, hint, placement, required }: Props) {
             onChange={(event) =>
               setChosen({
                 files: [...(event.currentTarget.files ?? [])],
-                number: chosen.number + 1,
+                selections: chosen.selections + 1,
               })
             }
           />
         )}
       </Field>
       {chosen.files.length > 0 && (
-        <FileInspection key={chosen.number} files={chosen.files} placement={placement} />
+        <FileInspection key={chosen.selections} files={chosen.files} placement={placement} />
       )}
     </div>
   );
@@ -66,6 +66,7 @@ function FileInspection({ files, placement }: { files: File[]; placement: Placem
   });
   const problem = error?.message ?? data?.problem;
   const summary = problem ? undefined : data?.summary;
+  // The form of options opens if the error names a command-line option, which the form can set.
   useEffect(() => setOpen((open) => open || Boolean(problem?.includes("--"))), [problem]);
 
   const sensors = summary?.sensors ?? [];

@@ -33,7 +33,7 @@ class FeatureLearner(Learner, Generic[Core]):
         features: The names of the selected measures.
         ranks: The scaler of those measures.
         core: The fitted parameters of the estimator.
-        core_type: The class that validates `core` when it is read from a file.
+        parameters_type: The class that validates `core` when it is read from a file.
         selection: The method's default feature selection.
         uses_ranks: Whether the estimator receives ranks instead of the measures' own values.
     """
@@ -42,13 +42,13 @@ class FeatureLearner(Learner, Generic[Core]):
     ranks: RankScaler
     core: Core
 
-    core_type: ClassVar[type[ValidatedArrays]]
+    parameters_type: ClassVar[type[ValidatedArrays]]
     selection: ClassVar[Selection]
     uses_ranks: ClassVar[bool] = True
 
     @classmethod
     @abstractmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Core:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> Core:
         """Fit the estimator.
 
         Args:
@@ -62,7 +62,7 @@ class FeatureLearner(Learner, Generic[Core]):
 
     @abstractmethod
     def predict_from(self, inputs: Floats) -> Prediction:
-        """Return the scores for `inputs`, which are prepared as for `fit_core`."""
+        """Return the scores for `inputs`, which are prepared as for `fit_parameters`."""
 
     @classmethod
     def candidate_features(cls, features: Sequence[str]) -> Sequence[str]:
@@ -84,13 +84,15 @@ class FeatureLearner(Learner, Generic[Core]):
         chosen = select(settings.selection or cls.selection, ranked, rated.labels, rated.subjects)
         ranks = RankScaler.fit(values[:, chosen])
         inputs = ranked[:, chosen] if cls.uses_ranks else ranks.impute(values[:, chosen])
-        return cls(list(names[chosen]), ranks, cls.fit_core(inputs, rated.labels, rated.subjects))
+        return cls(
+            list(names[chosen]), ranks, cls.fit_parameters(inputs, rated.labels, rated.subjects)
+        )
 
     @classmethod
     def restore(cls, features: Sequence[str], arrays: Arrays) -> Self:
         """Rebuild the scaler and the core from validated `arrays`."""
         ranks, core = (
-            kind.from_arrays(arrays, f=len(features)) for kind in (RankScaler, cls.core_type)
+            kind.from_arrays(arrays, f=len(features)) for kind in (RankScaler, cls.parameters_type)
         )
         return cls(features, ranks, core)  # type: ignore[arg-type]
 

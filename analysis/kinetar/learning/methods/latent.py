@@ -61,7 +61,7 @@ class LatentSpace(ValidatedArrays):
 class LatentKnn(FeatureLearner[LatentSpace]):
     """A k-nearest-neighbour classifier in a latent space, weighted by inverse squared distance."""
 
-    core_type = LatentSpace
+    parameters_type = LatentSpace
     selection = Selection.ALL
 
     @classmethod
@@ -71,7 +71,7 @@ class LatentKnn(FeatureLearner[LatentSpace]):
         return indicators if set(indicators) <= set(features) else features
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> LatentSpace:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> LatentSpace:
         """Train the auto-encoder, and store the encoded examples with their classes balanced."""
         encoder, offsets = train_auto_encoder(inputs)[:2]
         return LatentSpace(

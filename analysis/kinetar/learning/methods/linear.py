@@ -26,11 +26,12 @@ class OrdinalWeights(ValidatedArrays):
 
     weights: Floats
     offsets: Floats
+    # The axis k runs over the thresholds between scores, and f over the features.
     shapes: ClassVar = {"weights": "kf", "offsets": "k"}
 
 
 class _OrdinalLinear(FeatureLearner[OrdinalWeights]):
-    core_type = OrdinalWeights
+    parameters_type = OrdinalWeights
     selection = Selection.LASSO
 
     @staticmethod
@@ -39,7 +40,7 @@ class _OrdinalLinear(FeatureLearner[OrdinalWeights]):
         """Return the weights and the intercept of the log odds of `above`, given `inputs`."""
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> OrdinalWeights:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> OrdinalWeights:
         classifiers = [
             (np.zeros(inputs.shape[1]), _CERTAIN_LOG_ODDS)
             if (labels > level).all()

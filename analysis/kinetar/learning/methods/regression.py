@@ -47,7 +47,7 @@ class MlpWeights(ValidatedArrays):
 class Mlp(FeatureLearner[MlpWeights]):
     """A multilayer perceptron with one hidden layer of logistic units."""
 
-    core_type = MlpWeights
+    parameters_type = MlpWeights
     selection = Selection.LASSO
 
     @staticmethod
@@ -69,7 +69,7 @@ class Mlp(FeatureLearner[MlpWeights]):
         )
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> MlpWeights:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> MlpWeights:
         """Fit the network, and return its weights."""
         fitted = cls.estimator().fit(inputs, labels)
         (hidden, output), (hidden_offsets, [offset]) = fitted.coefs_, fitted.intercepts_
@@ -109,11 +109,11 @@ class FourierFeatures(ValidatedArrays):
 class Svr(FeatureLearner[FourierFeatures]):
     """Support vector regression with an approximate RBF kernel."""
 
-    core_type = FourierFeatures
+    parameters_type = FourierFeatures
     selection = Selection.ALL
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> FourierFeatures:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> FourierFeatures:
         """Fit the regression, choosing its penalty C by an inner cross-validation."""
         from sklearn.kernel_approximation import RBFSampler
         from sklearn.svm import SVR

@@ -32,12 +32,12 @@ class ClassCounts(TreeNodes):
 class Tree(FeatureLearner[TreeNodes]):
     """A single decision tree, whose rules are stated in the measures' own units."""
 
-    core_type = ClassCounts
+    parameters_type = ClassCounts
     selection = Selection.GREEDY
     uses_ranks = False
 
     @classmethod
-    def fit_core(cls, inputs: Floats, labels: Indices, subjects: Indices) -> TreeNodes:
+    def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> TreeNodes:
         """Fit the tree, choosing the strength of pruning by an inner cross-validation."""
 
         def error(alpha: float) -> float:

@@ -12,6 +12,7 @@ from typing import IO, Any
 from kinetar.errors import InputError
 from kinetar.readers.tables import limits
 
+_MIN_CELLS_PER_ROW = 4
 _MAX_CELLS = 20_000_000
 _ROWS_PER_CHUNK = 2000
 
@@ -75,7 +76,7 @@ def _as_csv(sheets: Iterable[tuple[str, Iterator[Sequence[object]]]]) -> dict[st
         while batch := list(islice(rows, _ROWS_PER_CHUNK)):
             # Empty rows count towards the limit, because they take time to read and a sheet can
             # declare any number of them.
-            cells += sum(max(len(row), 4) for row in batch)
+            cells += sum(max(len(row), _MIN_CELLS_PER_ROW) for row in batch)
             limits.check_count(cells, _MAX_CELLS, "cells")
             chunk = io.StringIO()
             writer = csv.writer(chunk, lineterminator="\n")

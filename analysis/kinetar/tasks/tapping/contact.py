@@ -43,7 +43,7 @@ def _impact_at_end(bout: Bout, impact: Floats, rising: bool) -> float:
     """Return the median peak of `impact` near the end of the rising, or of the falling, strokes."""
     margin = bout.signals.count(_IMPACT_S)
     peaks = [
-        impact[(s.leaves + s.arrives) // 2 : s.arrives + margin].max()
+        impact[(s.motion_start + s.motion_end) // 2 : s.motion_end + margin].max()
         for s in bout.strokes
         if (s.angle_deg > 0) == rising
     ]

@@ -18,6 +18,8 @@ _THUMB_SHARE = 0.35
 
 
 class _Healthy(NamedTuple):
+    """A healthy person's taps. `lever_m` is the distance from the joint to the sensor."""
+
     placement: Placement
     amplitude_deg: float
     frequency_hz: float

@@ -26,7 +26,7 @@ def sanchez_indicators(bout: Bout, halts: int, motion: Motion) -> dict[str, floa
     gapless = bout.gapless_strokes
     if len(gapless) < 2:
         return {}
-    time_s = bout.signals.time_s[[(s.leaves + s.arrives) // 2 for s in gapless]]
+    time_s = bout.signals.time_s[[(s.motion_start + s.motion_end) // 2 for s in gapless]]
     sizes_deg = np.array([stroke.size_deg for stroke in gapless])
     rates_deg_s = np.array([stroke.peak_deg_s for stroke in gapless])
     values = {"halts_and_hesitations": float(halts), **_wobble(bout, motion)}
