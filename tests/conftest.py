@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from tests.support import places
+from tests.support import databases
 from tests.support.services import Postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -12,7 +12,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def shared_data():
-    """The public recordings, which are kept beside the checkout and not in it."""
+    """Return the folder of public recordings, which lies beside the checkout."""
     path = Path(__file__).parents[2] / "shared" / "data"
     if not path.is_dir():
         pytest.skip("needs the public recordings in ../shared/data: see docs/validation.md")
@@ -34,13 +34,13 @@ def _stores(request):
     if not request.config.getoption("--postgresql"):
         yield
         return
-    with Postgres() as places.postgres:
+    with Postgres() as databases.postgres:
         yield
 
 
 @pytest.fixture(scope="session")
 def figures(request):
-    """Validation tests check their figures and note them here, for `make validate`'s page."""
+    """Collect the validation tests' figures, and write them to the page of `make validate`."""
     noted = {}
     yield noted
     if page := request.config.getoption("--validation-page"):

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that the cluster's tests find PostgreSQL, NATS, and what checks the files in docker/.
+# Installs what the cluster's tests need: PostgreSQL, NATS, and the tools that check docker/.
 set -eu
 PATH="$PATH:/usr/sbin"
 to_install= to_unpack=
@@ -20,10 +20,10 @@ $sudo apt-get update -qq
 [ -z "$to_install" ] || $sudo env DEBIAN_FRONTEND=noninteractive \
   apt-get install -y -qq --no-install-recommends $to_install >/dev/null
 
-# Installed, these two would start as services that listen on every address.
-bin=$PWD/.venv/bin desk=$(mktemp -d)
-trap 'rm -rf "$desk"' EXIT
-cd "$desk"
+# These two are only unpacked, because installing them starts services that listen on every address.
+bin=$PWD/.venv/bin scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
 for name in $to_unpack; do
   apt-get download -qq -o APT::Sandbox::User="$(id -un)" $name
   dpkg --extract ${name}_*.deb $name

@@ -27,7 +27,7 @@ def patient_page(code):
     ]
 
 
-# All that a page asks for on opening.
+# These are all the requests that a page makes when it opens.
 BESIDE_THE_LIST = ["/recordings?state=receiving", "/recordings?unrated=true&limit=1"]
 PAGES = {
     "The list": ["/patients", *BESIDE_THE_LIST],
@@ -59,7 +59,7 @@ async def time_ms(client, paths):
 
 @pytest.mark.parametrize("role", ["admin", "clinician"])
 async def test_pages(server, role):
-    jar = aiohttp.CookieJar(unsafe=True)  # It keeps no cookie from an IP address otherwise.
+    jar = aiohttp.CookieJar(unsafe=True)  # Otherwise it drops cookies from an IP address.
     async with aiohttp.ClientSession(server.url, cookie_jar=jar, raise_for_status=True) as client:
         token = server.new_sign_in_link(role).rpartition("=")[2]
         await client.post("/api/v1/session/link", json={"token": token})

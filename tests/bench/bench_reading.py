@@ -10,7 +10,7 @@ TARGET_MB = 1000
 _BLOCK_ROWS = 10_000
 _LOGGER = "time,seconds_elapsed,z,y,x"
 
-# By file: its header, its readings' means, and its clock's lead in seconds.
+# Each file has a header, the means of its readings, and its clock's offset in seconds.
 EXPORTS = {
     "plain, nine axes": {
         "a.csv": ("t,ax,ay,az,gx,gy,gz,mx,my,mz", [0, 0, 9.8, 0, 0, 0, 20, 5, 40], 0)

@@ -1,4 +1,4 @@
-"""How long a simulated task takes to analyse, and its score to reach the phone."""
+"""How long a simulated task batches_per_stream to analyse, and its score to reach the phone."""
 
 import asyncio
 from statistics import median
@@ -10,8 +10,8 @@ import pytest
 from kinetar import Side, assess
 from kinetar.simulate import MARG, Tapping, Trembling, Turning, simulate
 from kinetar.tasks import TASKS
-from tests.bench import stage
-from tests.bench.load import BATCH_S, KinetarStream, Tally, take
+from tests.bench import harness
+from tests.bench.load import BATCH_S, KinetarStream, Statistics, simulated_batches
 
 TASK_S = 30
 TARGET_ANALYSIS_MS, TARGET_SCORE_MS = 100, 1000
@@ -49,14 +49,14 @@ def test_a_task_and_one_ten_times_as_long(task):
 async def test_from_the_last_sample_to_the_score():
     async def wait_ms(token, number):
         await asyncio.sleep(1.5 * number)
-        stream = KinetarStream(take(TASK_S, 0), Tally(), token)
+        stream = KinetarStream(simulated_batches(TASK_S, 0), Statistics(), token)
         await stream.open(http)
         await stream.play(perf_counter() + BATCH_S)
         await stream.end()
         assert (await stream.sender.receive_json())["assessment"]["score"] is not None
         return 1e3 * (perf_counter() - stream.sent_s[-1])
 
-    async with stage.clinic(20) as (_, http, tokens):
+    async with harness.kinetar_server(20) as (_, http, tokens):
         waits_ms = await asyncio.gather(*map(wait_ms, tokens, range(20)))
     print(f"\nScore at the phone: {median(waits_ms):.0f} ms, at most {max(waits_ms):.0f} ms of 20")
     assert max(waits_ms) < TARGET_SCORE_MS

@@ -12,7 +12,7 @@ TARGET_S, TARGET_MB = 180, 1000
 
 
 def write(path, sensor, hours):
-    """One hour over and over, so that this process stays small: a child's peak includes it."""
+    """Write one hour repeatedly. This process must stay small, as a child's peak includes it."""
     text = io.StringIO()
     np.savetxt(text, np.hstack([sensor.accel_ms2, sensor.gyro_rads]), "%.5f", ",")
     rows = text.getvalue().splitlines()

@@ -1,4 +1,4 @@
-"""Simulated phones and their viewers: 100 Hz MARG in 50 ms batches, each at its own moment."""
+"""Simulated phones and their viewers: 100 Hz MARG in 50 ms batches, with staggered starts."""
 
 import asyncio
 import json
@@ -17,38 +17,38 @@ from kinetar_server.recordings.batches import Batch
 from tests.server.clients import hello
 
 BATCH_S, BATCH_SAMPLES, FRAME_RATE_HZ = 0.05, 5, 60
-_MESSAGES_PER_ANSWER = 10  # As the clinic's page does.
+_MESSAGES_PER_ANSWER = 10  # The clinic's page acknowledges at this rate.
 _PEOPLE = 5
 
 
 @cache
-def take(duration_s: int, person: int) -> list[Batch]:
-    """Rest, lift, hold, and turning to the end."""
+def simulated_batches(duration_s: int, person: int) -> list[Batch]:
+    """Return the batches of a recording that rests, lifts the arm, and turns until it ends."""
     movement = Turning(cycles=3 * duration_s, halts=1)
     sensor = simulate(movement, device=MARG, seed=person).recording.sensors[Placement.FOREARM]
     starts = range(0, round(duration_s / BATCH_S) * BATCH_SAMPLES, BATCH_SAMPLES)
     return [Batch.pack(n, 0, sensor, slice(at, at + BATCH_SAMPLES)) for n, at in enumerate(starts)]
 
 
-def takes(duration_s: int, streams: int) -> list[list[Batch]]:
-    return [take(duration_s, number % _PEOPLE) for number in range(streams)]
+def batches_per_stream(duration_s: int, streams: int) -> list[list[Batch]]:
+    return [simulated_batches(duration_s, number % _PEOPLE) for number in range(streams)]
 
 
 @dataclass
-class Tally:
+class Statistics:
     samples_sent: int = 0
     frames_seen: int = 0
     frames_skipped: int = 0
     latencies_s: array = field(default_factory=lambda: array("f"))
     lateness_s: array = field(default_factory=lambda: array("f"))
-    """Of this process in sending. If it is large, the load was not the one that was meant."""
+    """How late this process sent each batch. Large values mean that the load was too low."""
 
 
 class Stream:
-    """To a reference server."""
+    """A sender and its viewer, connected to a reference server."""
 
-    def __init__(self, batches: list[Batch], tally: Tally, *, as_json=False) -> None:
-        self.batches, self.tally, self.sent_s = batches, tally, []
+    def __init__(self, batches: list[Batch], stats: Statistics, *, as_json=False) -> None:
+        self.batches, self.stats, self.sent_s = batches, stats, []
         self.messages = [_as_json(batch) if as_json else batch.payload for batch in batches]
 
     async def open(self, http: aiohttp.ClientSession) -> None:
@@ -56,7 +56,7 @@ class Stream:
         self.sender = await http.ws_connect(f"/send/{id(self)}")
 
     async def play(self, start_s: float) -> None:
-        """Returns when all has been dealt with."""
+        """Send every batch from `start_s` on, and return when the viewer has received them all."""
         await asyncio.gather(self._send(start_s), self._watch())
 
     async def _send(self, start_s: float) -> None:
@@ -67,21 +67,23 @@ class Stream:
             await asyncio.sleep(due_s - perf_counter())
             self.sent_s.append(perf_counter())
             await send(message)
-            self.tally.samples_sent += BATCH_SAMPLES
-            self.tally.lateness_s.append(self.sent_s[-1] - due_s)
+            self.stats.samples_sent += BATCH_SAMPLES
+            self.stats.lateness_s.append(self.sent_s[-1] - due_s)
 
     async def _watch(self) -> None:
         for number in range(len(self.messages)):
             assert not (await self.viewer.receive()).type.name.startswith(("CLOS", "ERROR"))
-            self.tally.latencies_s.append(perf_counter() - self.sent_s[number])
+            self.stats.latencies_s.append(perf_counter() - self.sent_s[number])
 
 
 class KinetarStream(Stream):
-    def __init__(self, batches: list[Batch], tally: Tally, token: str) -> None:
-        super().__init__(batches, tally)
+    def __init__(self, batches: list[Batch], stats: Statistics, token: str) -> None:
+        super().__init__(batches, stats)
         self.hello = hello(token, side="right")
         origin_s = batches[0].time_s[0]
-        self.reach = [(batch.time_s[-1] - origin_s) * FRAME_RATE_HZ - 1e-3 for batch in batches]
+        self.last_frames = [
+            (batch.time_s[-1] - origin_s) * FRAME_RATE_HZ - 1e-3 for batch in batches
+        ]
 
     async def open(self, http: aiohttp.ClientSession) -> None:
         self.sender = await http.ws_connect("/api/v1/stream")
@@ -108,17 +110,17 @@ class KinetarStream(Stream):
 
     async def _watch(self) -> None:
         seen = next_frame = 0
-        while next_frame < self.reach[-1] - 1:
+        while next_frame < self.last_frames[-1] - 1:
             data = (await self.viewer.receive(timeout=30)).data
             if isinstance(data, str):
                 continue
             first, count = struct.unpack_from("<IH", data)
-            # From the earliest batch that reaches any of these frames.
-            self.tally.latencies_s.append(
-                perf_counter() - self.sent_s[bisect_left(self.reach, first - 2e-3)]
+            # Latency counts from the earliest batch that covers any of these frames.
+            self.stats.latencies_s.append(
+                perf_counter() - self.sent_s[bisect_left(self.last_frames, first - 2e-3)]
             )
-            self.tally.frames_seen += count
-            self.tally.frames_skipped += first - next_frame
+            self.stats.frames_seen += count
+            self.stats.frames_skipped += first - next_frame
             seen, next_frame = seen + 1, first + count
             if not seen % _MESSAGES_PER_ANSWER:
                 await self.viewer.send_json({"type": "seen", "messages": seen})

@@ -12,7 +12,7 @@ _BYTES_PER_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 def run_measured(*arguments) -> tuple[dict, float, float]:
-    """What it prints, its seconds and its megabytes."""
+    """Run a command, and return its JSON output, its time in s and its peak memory in MB."""
     started_s = time.perf_counter()
     with subprocess.Popen([KINETAR, *arguments, "--json"], stdout=subprocess.PIPE) as run:
         printed = json.load(run.stdout)

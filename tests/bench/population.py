@@ -12,13 +12,13 @@ from kinetar_server.audit.tables import AuditRow
 from kinetar_server.patients import queries as patients
 from kinetar_server.ratings.tables import RatingRow
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
-from tests.support.history import Past, days_ago
+from tests.support.history import History, days_ago
 from tests.support.server import enrol
 
 
 def populate(session: Session, recordings_by_code: dict[str, int]) -> None:
     """Each patient has a visit a day up to today, with both sides. Nobody has been reviewed."""
-    chance, today = random.Random(0), datetime.now(UTC)
+    rng, today = random.Random(0), datetime.now(UTC)
     ids = {}
     for code in recordings_by_code:
         enrol(session, code, "http://127.0.0.1")
@@ -27,31 +27,31 @@ def populate(session: Session, recordings_by_code: dict[str, int]) -> None:
     user_id = users.find(session, "clinician").id
     visit, recording, result = _templates(session, patient.id)
 
-    # Day by day, so that a patient's rows lie scattered as they would.
+    # Rows are inserted day by day, so that a patient's rows are scattered as in a real store.
     visit_id = recording_id = 1
-    for back in reversed(range(max(recordings_by_code.values()) // 2)):
+    for age_days in reversed(range(max(recordings_by_code.values()) // 2)):
         rows = {table: [] for table in (VisitRow, RecordingRow, ResultRow, ChangeRow, RatingRow)}
         rows[AuditRow] = []
-        at = today - timedelta(back)
-        for code in (code for code, count in recordings_by_code.items() if 2 * back < count):
+        at = today - timedelta(age_days)
+        for code in (code for code, count in recordings_by_code.items() if 2 * age_days < count):
             visit_id += 1
             own = {"patient_id": ids[code], "received_at": at}
-            said = {
-                "medication": chance.choice(["on", "off"]),
-                "flagged_at": at if chance.random() < 0.02 else None,
+            answers = {
+                "medication": rng.choice(["on", "off"]),
+                "flagged_at": at if rng.random() < 0.02 else None,
             }
             key = {"id": visit_id, "uuid": uuid4(), "started_at": at, "day": at.date()}
-            rows[VisitRow].append(visit | own | said | key)
+            rows[VisitRow].append(visit | own | answers | key)
             for side in ("left", "right"):
                 recording_id += 1
                 key = {"id": recording_id, "uuid": uuid4(), "visit_id": visit_id}
                 rows[RecordingRow].append(recording | own | key | {"side": side, "recorded_at": at})
-                of, score = {"recording_id": recording_id, "created_at": at}, chance.uniform(0, 4)
+                of, score = {"recording_id": recording_id, "created_at": at}, rng.uniform(0, 4)
                 scored = {"side": side, "score": round(score), "score_continuous": score}
                 rows[ResultRow].append(result | of | scored)
-                if chance.random() < 0.01:
+                if rng.random() < 0.01:
                     rows[ChangeRow].append(of | {"usual_score": 2})
-                if chance.random() < 0.1:
+                if rng.random() < 0.1:
                     rated = {"user_id": user_id, "score": 2, "note": "", "machine_hidden": False}
                     rows[RatingRow].append(of | rated)
                 seen = {"channel": "session", "action": "saw-recording", "recording": key["uuid"]}
@@ -64,8 +64,8 @@ def populate(session: Session, recordings_by_code: dict[str, int]) -> None:
 
 
 def _templates(session: Session, patient_id: int) -> list[dict]:
-    """The rows that the server itself writes for one take, which is then removed."""
-    Past(session, patient_id).take(days_ago(1), 2.0)
+    """Return the rows that the server writes for one recording, and delete that recording."""
+    History(session, patient_id).add_recording(days_ago(1), 2.0)
     rows = [session.exec(select(table)).one() for table in (VisitRow, RecordingRow, ResultRow)]
     templates = [row.model_dump() for row in rows]
     session.delete(rows[0])

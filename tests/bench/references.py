@@ -17,7 +17,7 @@ FRAME_RATE_HZ = 60
 
 
 def relay():
-    """Forwards the bytes, and computes nothing."""
+    """Return a handler that forwards each batch unchanged."""
 
     async def forward(batch, viewer):
         await viewer.send_bytes(batch)
@@ -26,7 +26,7 @@ def relay():
 
 
 def plain():
-    """JSON, Madgwick's filter for each sample, and a Slerp for each batch."""
+    """Return a handler that uses JSON, Madgwick's filter per sample and a Slerp per batch."""
     madgwick, last_s, wxyz = Madgwick(frequency=100), -0.01, np.array([1.0, 0, 0, 0])
 
     async def pose(text, viewer):

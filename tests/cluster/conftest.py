@@ -4,11 +4,11 @@ from uuid import uuid4
 import pytest
 
 from tests.server.clients import Browser, Phone
-from tests.server.conftest import exits, new_browser
+from tests.server.conftest import exit_stack, new_browser
 from tests.support.server import ServerProcess, WorkerProcess
 from tests.support.services import Nats, Postgres
 
-__all__ = ["exits", "new_browser"]
+__all__ = ["exit_stack", "new_browser"]
 
 
 class Cluster:
@@ -28,7 +28,7 @@ class Cluster:
         return await self._new_browser(node.url).follow(node.new_sign_in_link(role))
 
     async def phone(self, node: ServerProcess) -> Phone:
-        """A new patient's, connected."""
+        """Add a patient, and return their phone, connected to `node`."""
         phone = Phone(self._new_browser(node.url), node.add_patient(uuid4().hex).link)
         assert (await phone.connect())["type"] == "ready"
         return phone

@@ -13,9 +13,9 @@ from kinetar import assess
 from kinetar_server.core.settings import Settings
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from tests.server.clients import TASK, take
+from tests.server.clients import TASK, sample_recording
 from tests.server.stores import stored
-from tests.support.services import Service, free_port, program
+from tests.support.services import Service, find_program, free_port
 from tests.support.waiting import wait_until
 
 DOCKER = Path(__file__).parents[2] / "docker"
@@ -25,7 +25,7 @@ FILLED_IN = "KINETAR_DOMAIN=clinic.example\nPOSTGRES_PASSWORD=one\nNATS_TOKEN=tw
 def compose(folder: Path, file: str, filled_in: str) -> subprocess.CompletedProcess[str]:
     shutil.copytree(DOCKER, folder, dirs_exist_ok=True)
     (folder / ".env").write_text((DOCKER / "example.env").read_text() + filled_in)
-    command = [program("docker-compose"), "--file", file, "config"]
+    command = [find_program("docker-compose"), "--file", file, "config"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
@@ -78,7 +78,12 @@ class Proxy(Service):
         }
 
     def command(self) -> list[object]:
-        return ["env", *(f"{k}={v}" for k, v in self.variables.items()), program("caddy"), "run"]
+        return [
+            "env",
+            *(f"{k}={v}" for k, v in self.variables.items()),
+            find_program("caddy"),
+            "run",
+        ]
 
 
 async def test_a_phone_behind_the_proxy_outlasts_its_node_and_no_token_is_logged(
@@ -91,7 +96,7 @@ async def test_a_phone_behind_the_proxy_outlasts_its_node_and_no_token_is_logged
         wait_until(lambda: "certificate obtained" in log.read_text())
         cert = proxy.folder / "pki/authorities/local/root.crt"
         link = Link.parse(patient.link.replace(nodes[0].url, url))
-        relay = Relay(link, take(), TASK, cert=cert, on_break=breaks.append)
+        relay = Relay(link, sample_recording(), TASK, cert=cert, on_break=breaks.append)
 
         def kill_the_phone_s_node():
             wait_until(lambda: stored(nodes[0]))
@@ -100,7 +105,7 @@ async def test_a_phone_behind_the_proxy_outlasts_its_node_and_no_token_is_logged
                 node.start()
 
         assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(kill_the_phone_s_node))
-        assert (assessment, bool(breaks)) == (assess(take(), TASK), True)
+        assert (assessment, bool(breaks)) == (assess(sample_recording(), TASK), True)
 
         for node in nodes:
             node.kill()

@@ -20,7 +20,7 @@ from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 from tests.server import faults
-from tests.server.clients import TASK, Screen, assessed, eventually, payloads, take
+from tests.server.clients import TASK, Viewer, assessed, eventually, payloads, sample_recording
 from tests.server.stores import ASSESSED, add_queued, stored
 from tests.support.waiting import wait_until
 
@@ -29,29 +29,29 @@ ATTEMPTS = "SELECT attempts FROM recordings"
 
 
 def assert_whole_and_once(node, answer):
-    assert answer.get("assessment") == assessed(take()), answer
+    assert answer.get("assessment") == assessed(sample_recording()), answer
     assert (stored(node), stored(node, ASSESSED)) == (payloads(), [1])
 
 
 async def test_a_phone_resumes_on_another_node_and_its_viewer_follows(cluster):
     doomed, other, _ = cluster.node(), cluster.node(), cluster.worker()
     phone, browser = await cluster.phone(doomed), await cluster.browser(other)
-    screen = Screen(await browser.watch(phone.id))
-    await screen.read_until(HERE)
+    viewer = Viewer(await browser.watch(phone.id))
+    await viewer.read_until(HERE)
     await phone.store(10)
     await phone.send(payloads()[10:18])
     doomed.kill()
-    await screen.read_until(GONE)
+    await viewer.read_until(GONE)
 
-    start, seen = (await phone.connect(browser))["next_batch"], len(screen.spans)
+    start, seen = (await phone.connect(browser))["next_batch"], len(viewer.spans)
     assert start >= 10
-    await screen.read_until(HERE)
+    await viewer.read_until(HERE)
     for payload in payloads()[start - 3 : start + 60]:
         await asyncio.gather(phone.send([payload]), asyncio.sleep(0.05))
     assert_whole_and_once(other, await phone.finish(start))
-    await screen.read_until({"type": "finished"})
-    assert len(screen.spans) > seen > 0
-    assert screen.spans == sorted(set(screen.spans))
+    await viewer.read_until({"type": "finished"})
+    assert len(viewer.spans) > seen > 0
+    assert viewer.spans == sorted(set(viewer.spans))
 
 
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
@@ -76,22 +76,22 @@ async def test_another_worker_takes_over_a_job_in_hand(cluster, blow):
 async def test_samples_are_stored_while_nats_is_away_and_scored_when_it_is_back(cluster, forgets):
     first, second, _ = cluster.node(), cluster.node(), cluster.worker()
     phone = await cluster.phone(first)
-    screen = Screen(await (await cluster.browser(second)).watch(phone.id))
-    await screen.read_until(HERE)
+    viewer = Viewer(await (await cluster.browser(second)).watch(phone.id))
+    await viewer.read_until(HERE)
     await phone.store(10)
     cluster.nats.kill()
     await phone.store(len(payloads()), start=10)
-    await screen.read_until(GONE)
+    await viewer.read_until(GONE)
     answer = asyncio.create_task(phone.finish(len(payloads())))
     await asyncio.to_thread(first.await_output, "(Analysis is held up)")
     if forgets:
         shutil.rmtree(cluster.nats.folder / "jetstream")
     cluster.nats.start()
     assert_whole_and_once(first, await answer)
-    await screen.read_until({"type": "finished"})
+    await viewer.read_until({"type": "finished"})
 
     later = await cluster.phone(first)
-    await Screen(await (await cluster.browser(second)).watch(later.id)).read_until(HERE)
+    await Viewer(await (await cluster.browser(second)).watch(later.id)).read_until(HERE)
 
 
 async def test_nothing_is_acknowledged_while_postgresql_is_away(cluster):
@@ -124,7 +124,7 @@ async def test_an_analysis_in_hand_outlasts_postgresql(cluster):
         worker.await_output("(Analysis is held up)")
     finally:
         cluster.postgres.start()
-    assert_whole_and_once(node, await phone.last_word())
+    assert_whole_and_once(node, await phone.last_message())
     assert stored(node, ATTEMPTS) == [1]
 
 
@@ -139,22 +139,24 @@ async def test_the_relay_outlasts_the_loss_of_everything_at_once(cluster):
         for part in parts:
             part.start()
 
-    relay = Relay(Link.parse(node.add_patient("P-1").link), take(), TASK, on_break=breaks.append)
+    relay = Relay(
+        Link.parse(node.add_patient("P-1").link), sample_recording(), TASK, on_break=breaks.append
+    )
     assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(cut_the_power))
     assert breaks
-    assert assessment == assess(take(), TASK)
+    assert assessment == assess(sample_recording(), TASK)
     assert (stored(node), stored(node, ASSESSED)) == (payloads(), [1])
 
 
 async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_stream(
-    cluster, exits, monkeypatch, pytestconfig
+    cluster, exit_stack, monkeypatch, pytestconfig
 ):
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath), prepend=os.pathsep)
-    database = exits.enter_context(cluster.node().open_database())
+    database = exit_stack.enter_context(cluster.node().open_database())
     bad, good = await database.write(add_queued, side=Side.LEFT), await database.write(add_queued)
-    bus = await exits.enter_async_context(open_nats_bus(cluster.nats.url))
+    bus = await exit_stack.enter_async_context(open_nats_bus(cluster.nats.url))
     runner = faults.job_runner(
-        database, await exits.enter_async_context(Worker(60)), bus, faults.crash
+        database, await exit_stack.enter_async_context(Worker(60)), bus, faults.crash
     )
     async with in_background(
         JobStream(bus.client, RECORDING_KINDS).work(SCORED_TASK, runner.run, asyncio.Event())
@@ -162,6 +164,6 @@ async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_st
         await eventually(partial(database.read, jobs.unfinished, [bad, good]), lambda it: not it)
         stream_info = partial(bus.client.jetstream().stream_info, "kinetar-jobs")
         await eventually(stream_info, lambda info: info.state.messages == 0)
-    assert await database.read(results.require_assessment, good) == assess(take(), TASK)
+    assert await database.read(results.require_assessment, good) == assess(sample_recording(), TASK)
     with pytest.raises(ServiceError, match="crashed"):
         await database.read(results.require_assessment, bad)

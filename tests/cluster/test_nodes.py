@@ -5,7 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 from kinetar import Side
-from tests.server.clients import TASK, Phone, Screen, assessed, eventually, payloads, take
+from tests.server.clients import (
+    TASK,
+    Phone,
+    Viewer,
+    assessed,
+    eventually,
+    payloads,
+    sample_recording,
+)
 from tests.server.stores import ASSESSED, stored
 from tests.support.cohort import add_cohort
 from tests.support.server import kinetar
@@ -18,14 +26,14 @@ async def test_a_phone_on_one_node_is_watched_from_another_and_scored_by_a_worke
     first, second, worker = (start.result() for start in starts)
     phone = await cluster.phone(first)
     near, far = [
-        Screen(await (await cluster.browser(node)).watch(phone.id)) for node in (first, second)
+        Viewer(await (await cluster.browser(node)).watch(phone.id)) for node in (first, second)
     ]
-    for screen in (near, far):
-        await screen.read_until({"type": "sender", "connected": True})
+    for viewer in (near, far):
+        await viewer.read_until({"type": "sender", "connected": True})
     await phone.show(far, 15)
-    assert (await phone.finish(15))["assessment"] == assessed(take())
-    for screen in (near, far):
-        await screen.read_until({"type": "finished"})
+    assert (await phone.finish(15))["assessment"] == assessed(sample_recording())
+    for viewer in (near, far):
+        await viewer.read_until({"type": "finished"})
     assert len(far.spans) >= 15
     assert all(earlier[1] == later[0] for earlier, later in pairwise(far.spans[:15]))
     assert [each.tolist() for each in far.rotations[:15]] == [
@@ -44,7 +52,7 @@ async def test_a_takeover_and_a_revocation_reach_sockets_on_other_nodes(cluster)
     assert (await phone.connect(there))["next_batch"] == 10
     assert (await old.receive_json())["code"] == "superseded"
     await here.do("DELETE", "/patients/P-1/link")
-    assert (await phone.last_word())["code"] == "unauthorized"
+    assert (await phone.last_message())["code"] == "unauthorized"
 
 
 async def test_a_node_ends_abandoned_streams_but_not_those_that_another_still_hears(cluster):
@@ -69,7 +77,7 @@ async def test_recordings_wait_for_workers_and_each_is_analysed_once(cluster):
         lambda: browser.get("/recordings", state="queued"), lambda it: len(it["items"]) == 8
     )
     await asyncio.gather(*(asyncio.to_thread(cluster.worker) for _ in range(2)))
-    assert [answer["assessment"] for answer in await answers] == [assessed(take())] * 8
+    assert [answer["assessment"] for answer in await answers] == [assessed(sample_recording())] * 8
     assert stored(node, ASSESSED) == [*range(1, 9)]
     assert stored(node, "SELECT attempts FROM recordings") == [1] * 8
 

@@ -9,7 +9,10 @@ _VIOLATIONS = """async () => (await axe.run({ preload: false })).violations.flat
 
 
 def assert_accessible(page: Page, narrow_px: int = 768) -> None:
-    """axe finds nothing, and nothing sticks out sideways: dark and narrow, then light as it is."""
+    """Assert that axe finds no violation and that the page does not overflow horizontally.
+
+    The page is checked in the dark theme at `narrow_px`, then in the light theme at its own width.
+    """
     if page.evaluate("typeof axe") == "undefined":
         page.evaluate(_AXE.read_text(encoding="utf-8"))
     for scheme, width in (("dark", narrow_px), ("light", page.viewport_size["width"])):

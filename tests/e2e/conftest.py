@@ -9,16 +9,16 @@ from uuid import uuid4
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.e2e.handset import PHONE_SCREEN, Handset
+from tests.e2e.patient_page import PHONE_SCREEN, PatientPage
 from tests.e2e.scene import OBSERVE_SCENES
 from tests.support.server import ServerProcess
-from tests.support.waiting import PATIENCE_S
+from tests.support.waiting import TIMEOUT_S
 
 _LAPTOP = {"width": 1100, "height": 720}
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Chromium logs every refusal of the API, such as the 401 before signing in.
 _REFUSAL = re.compile(r"Failed to load resource: .* status of 4\d\d")
-# What it logs where a test takes away the network, or HTTPS.
+# Chromium logs these when a test goes offline or uses plain HTTP.
 _NO_NETWORK = re.compile(r"ERR_INTERNET_DISCONNECTED|origin was untrustworthy")
 
 
@@ -33,7 +33,7 @@ def server(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     installed = os.environ.get("KINETAR_CHROMIUM") or next(filter(shutil.which, _BROWSERS), None)
-    expect.set_options(timeout=PATIENCE_S * 1000)
+    expect.set_options(timeout=TIMEOUT_S * 1000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=installed and (shutil.which(installed) or installed),
@@ -41,7 +41,7 @@ def browser():
                 "--disable-background-networking",
                 "--enable-unsafe-swiftshader",
                 "--no-proxy-server",
-                # A name that leads to loopback, but is no secure context as loopback's own are.
+                # This name resolves to loopback but, unlike localhost, is not a secure context.
                 "--host-resolver-rules=MAP clinic.test 127.0.0.1",
             ],
         )
@@ -49,7 +49,7 @@ def browser():
 
 @pytest.fixture
 def new_page(browser, server):
-    """Opens a page in a browser profile of its own."""
+    """Return a function that opens a page in a new browser context."""
     faults = []
 
     def on_console(message):
@@ -60,7 +60,7 @@ def new_page(browser, server):
     def open_page(**options):
         options = {"base_url": server.url, "timezone_id": "Europe/Berlin"} | options
         context = stack.enter_context(browser.new_context(**options))
-        context.set_default_timeout(PATIENCE_S * 1000)
+        context.set_default_timeout(TIMEOUT_S * 1000)
         context.add_init_script(OBSERVE_SCENES)
         context.on("console", on_console)
         context.on("weberror", lambda fault: faults.append(fault.error))
@@ -78,14 +78,14 @@ def visitor(new_page):
 
 
 @pytest.fixture
-def handset(new_page):
-    """A phone whose sensors the test plays, and whose clock it can put forward."""
-    return Handset(new_page(**PHONE_SCREEN)).scripted()
+def patient_page(new_page):
+    """The patient's page on a phone whose sensor events and clock the test controls."""
+    return PatientPage(new_page(**PHONE_SCREEN)).scripted()
 
 
 @pytest.fixture
 def page_of(new_page, server):
-    """Opens a page with someone of a role signed in."""
+    """Return a function that opens a page on which a user of a role is signed in."""
 
     def sign_in(role, name=None):
         page = new_page(viewport=_LAPTOP)

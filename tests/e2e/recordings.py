@@ -23,13 +23,13 @@ def forearm(simulation: Simulation) -> Sensor:
 
 
 def true_tilt_deg(simulation: Simulation) -> np.ndarray:
-    """At each sample: 0 with the palm down and 180 with it up."""
+    """Return the tilt at each sample: 0 with the palm down and 180 with the palm up."""
     back_of_hand = simulation.segments[Placement.FOREARM].apply([0, 0, 1])
     return np.degrees(np.arccos(back_of_hand[:, 2]))
 
 
 def as_file(sensor: Sensor, rows=slice(None), *, gyroscope: bool = True) -> dict:
-    """The plain format, as Playwright takes a file."""
+    """Return `sensor` in the plain format, as a file payload for Playwright."""
     header, columns = "t,ax,ay,az", [sensor.time_s, sensor.accel_ms2]
     if gyroscope:
         header, columns = f"{header},gx,gy,gz", [*columns, sensor.gyro_rads]
@@ -46,7 +46,7 @@ def upload(page: Page, patient: PatientLinks, file: dict, **fields: str) -> dict
 
 
 class Phone:
-    """Sends only when told to, so that a test knows the newest frame without watching a clock."""
+    """A sender that sends only on request, so that a test always knows the newest frame."""
 
     def __init__(self, patient: PatientLinks, sensor: Sensor) -> None:
         self.id = str(uuid4())

@@ -1,4 +1,4 @@
-"""Reads what three.js has drawn, through its hook for developer tools: the pages need none."""
+"""Reads what three.js has drawn, through its devtools hook, so the pages need no test hook."""
 
 import io
 
@@ -30,13 +30,13 @@ _WORLD_MATRIX = """async (joint) => {
 
 
 def _world_matrix(page: Page, joint: str) -> list[float]:
-    """Only drawing brings it up to date, so wait for the first picture and for a pending one."""
+    """Return a joint's world matrix. Only drawing updates it, so wait for any pending frame."""
     page.wait_for_function("() => window.drawnScene !== undefined")
     return page.evaluate(_WORLD_MATRIX, joint)
 
 
 def palm_tilt_deg(page: Page, joint: str) -> float:
-    """0 with the palm down and 180 with it up."""
+    """Return the drawn tilt: 0 with the palm down and 180 with the palm up."""
     upwards = _world_matrix(page, joint)[9]
     return float(np.degrees(np.arccos(np.clip(upwards, -1, 1))))
 
@@ -55,6 +55,6 @@ def changed_pixels(before: np.ndarray, after: np.ndarray) -> int:
 
 
 def palm_pixels(picture: np.ndarray) -> int:
-    """Palms are teal, which nothing else on the stage is."""
+    """Count the teal pixels. Only the palms have that colour."""
     red, green, blue = np.moveaxis(picture, 2, 0)
     return int(((green - red > 30) & (np.abs(green - blue) < 20)).sum())

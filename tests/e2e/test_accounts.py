@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
-from tests.e2e.staff import MARKUP, follow, press
+from tests.e2e.locators import MARKUP, follow, press
 from tests.support.server import PASSWORD
 
 

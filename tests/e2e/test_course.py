@@ -6,20 +6,22 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
+from tests.e2e.locators import MARKUP, follow, press, region
 from tests.e2e.scene import NO_WEBGL
-from tests.e2e.staff import MARKUP, follow, press, region
-from tests.support.history import days_ago, past_of
+from tests.support.history import days_ago, history_of
 
 
 @pytest.fixture
 def recordings(page, server, patient):
     """Right side: on at 9 h scores 1 and off at 15 h scores 3, until a new dose ends the offs."""
-    with past_of(server, patient.code) as past:
+    with history_of(server, patient.code) as history:
         taken = {
-            "on": past.take(days_ago(9), 1.0),
-            "off": past.take(days_ago(9, 15), 3.0, medication="off", last_dose="over-4h"),
-            "left": past.take(days_ago(9), 0.2, side="left"),
-            "since": past.take(days_ago(2), 0.6),
+            "on": history.add_recording(days_ago(9), 1.0),
+            "off": history.add_recording(
+                days_ago(9, 15), 3.0, medication="off", last_dose="over-4h"
+            ),
+            "left": history.add_recording(days_ago(9), 0.2, side="left"),
+            "since": history.add_recording(days_ago(2), 0.6),
         }
     change = {"day": f"{days_ago(5).date()}", "description": MARKUP}
     assert page.request.post(f"/api/v1/patients/{patient.code}/medication-changes", data=change).ok
@@ -87,9 +89,9 @@ def test_a_measure_can_be_charted_and_a_change_leads_to_before_and_after(page, r
 
 @pytest.mark.usefixtures("recordings")
 def test_the_report_fits_one_sheet_however_much_there_is(page, server, patient):
-    with past_of(server, patient.code) as past:
-        past.take(days_ago(3), 2.0, side=None, scorer="another")
-        past.visit(days_ago(4), bad_moment=True)
+    with history_of(server, patient.code) as history:
+        history.add_recording(days_ago(3), 2.0, side=None, scorer="another")
+        history.add_visit(days_ago(4), bad_moment=True)
     for back in range(6):
         change = {"day": f"{days_ago(back + 1).date()}", "description": "A long entry. " * 14}
         page.request.post(f"/api/v1/patients/{patient.code}/medication-changes", data=change)

@@ -7,10 +7,10 @@ from playwright.sync_api import expect
 from kinetar import Placement
 from kinetar.simulate import Tapping, Trembling, simulate
 from tests.e2e.accessibility import assert_accessible
-from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
+from tests.e2e.locators import follow, press, region
+from tests.e2e.patient_page import PHONE_SCREEN, PatientPage, with_rest_after
 from tests.e2e.recordings import as_file, forearm, upload
 from tests.e2e.scene import position_m
-from tests.e2e.staff import follow, press, region
 
 
 def path_m(page, joint, frames):
@@ -71,19 +71,19 @@ def test_a_patient_stomps_and_rests_and_the_clinic_sees_the_subtotal(new_page, p
     path = f"/api/v1/patients/{patient.code}"
     plan = page.request.get(path).json()["plan"] | {"steps": steps}
     assert page.request.put(f"{path}/plan", data=plan).ok
-    handset = Handset(new_page(**PHONE_SCREEN)).scripted()
-    handset.open_home(patient.link)
-    handset.press("Start", "Working", "Under 1 hour")
+    patient_page = PatientPage(new_page(**PHONE_SCREEN)).scripted()
+    patient_page.open_home(patient.link)
+    patient_page.press("Start", "Working", "Under 1 hour")
     for movement in (
         Tapping(task="leg-agility", size=0.4, pace=0.7),
         Trembling(amplitude_cm=5, duration_s=21),
     ):
         [sensor] = simulate(movement).recording.sensors.values()
-        handset.press("Next")
-        handset.start()
-        handset.play(then_still(sensor, 3))
-        handset.shows("Received")
-        handset.press("Next")
+        patient_page.press("Next")
+        patient_page.start()
+        patient_page.play(with_rest_after(sensor, 3))
+        patient_page.shows("Received")
+        patient_page.press("Next")
 
     page.goto(f"/#/patients/{patient.code}")
     follow(page, "Visits")

@@ -7,14 +7,14 @@ from playwright.sync_api import expect
 
 from kinetar import Recording, Side, assess, read
 from kinetar.simulate import Turning, simulate
-from tests.e2e.handset import PHONE_SCREEN, Handset, then_still
+from tests.e2e.patient_page import PHONE_SCREEN, PatientPage, with_rest_after
 from tests.e2e.recordings import TASK, forearm
 from tests.support.recordings import arrays_of, changed
 from tests.support.server import ServerProcess
 from tests.support.waiting import wait_until
 
 TURNS = forearm(simulate(Turning(frequency_hz=1.0, amplitude_deg=150)))
-WHOLE = then_still(TURNS, 4)
+WHOLE = with_rest_after(TURNS, 4)
 
 _WATCH = """(code) => {
   window.tilts = [];
@@ -49,18 +49,20 @@ def assert_holds_the_turns(stored):
 
 def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, page, patient):
     sensor = forearm(simulate(Turning(frequency_hz=0.9, amplitude_deg=80)))
-    handset = Handset(new_page(**PHONE_SCREEN)).with_emulated_sensors()
+    patient_page = PatientPage(new_page(**PHONE_SCREEN)).with_emulated_sensors()
     page.set_viewport_size({"width": 420, "height": 500})  # Little to draw without a GPU.
-    handset.reach_first_task(patient.link)
-    handset.page.locator(".avatar-preview [data-ready]").wait_for()
+    patient_page.reach_first_task(patient.link)
+    patient_page.page.locator(".avatar-preview [data-ready]").wait_for()
     page.evaluate(_WATCH, patient.code)
-    handset.start()
-    handset.play(then_still(sensor, 1))
+    patient_page.start()
+    patient_page.play(with_rest_after(sensor, 1))
     tilts_deg = page.evaluate("tilts")
 
-    handset.shows("Received", "Nobody is watching live. In an emergency, call 112 or <b>ward 7</b>")
-    handset.page.locator(".avatar-preview [data-ready]").wait_for()
-    expect(handset.page.get_by_text("Score")).to_have_count(0)
+    patient_page.shows(
+        "Received", "Nobody is watching live. In an emergency, call 112 or <b>ward 7</b>"
+    )
+    patient_page.page.locator(".avatar-preview [data-ready]").wait_for()
+    expect(patient_page.page.get_by_text("Score")).to_have_count(0)
     assert np.ptp(tilts_deg) > 45
     [recording] = recordings_of(page, patient)
     stored, expected = recording["assessment"], directly(sensor)
@@ -70,33 +72,33 @@ def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, 
 
 
 def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
-    handset, page, patient
+    patient_page, page, patient
 ):
-    phone = handset.page
-    handset.open_home(patient.link)
+    phone = patient_page.page
+    patient_page.open_home(patient.link)
     phone.evaluate("navigator.serviceWorker.ready")
-    wait_until(lambda: handset.stored("demonstrations") == 2)
+    wait_until(lambda: patient_page.stored("demonstrations") == 2)
     phone.context.set_offline(True)
     phone.clock.set_system_time("2026-03-02T08:15:00Z")
     phone.goto("/p")
-    handset.press("Start", "Working", "Under 1 hour", "Next")
-    handset.start()
-    handset.play(WHOLE)
-    handset.shows("Saved on this phone", "Not sent yet")
-    handset.press("Next")
-    handset.shows("Turn your left hand")
+    patient_page.press("Start", "Working", "Under 1 hour", "Next")
+    patient_page.start()
+    patient_page.play(WHOLE)
+    patient_page.shows("Saved on this phone", "Not sent yet")
+    patient_page.press("Next")
+    patient_page.shows("Turn your left hand")
 
     phone.reload()
-    handset.shows("Today’s tasks", "Not sent yet")
-    handset.press("Go on where you stopped", "Next", "I could not do this", "Yes, I could not")
-    handset.shows("Saved on this phone")
+    patient_page.shows("Today’s tasks", "Not sent yet")
+    patient_page.press("Go on where you stopped", "Next", "I could not do this", "Yes, I could not")
+    patient_page.shows("Saved on this phone")
     assert recordings_of(page, patient) == []
 
     phone.context.set_offline(False)
-    handset.shows("Received", "Your clinic has everything")
+    patient_page.shows("Received", "Your clinic has everything")
     phone.reload()
-    handset.shows("Today’s tasks are done")
-    assert (handset.stored("takes"), handset.stored("batches")) == (0, 0)
+    patient_page.shows("Today’s tasks are done")
+    assert (patient_page.stored("takes"), patient_page.stored("batches")) == (0, 0)
     [recording] = recordings_of(page, patient)
     assert (recording["recorded_at"][:15], recording["utc_offset_min"]) == ("2026-03-02T08:1", 60)
     assert recording["score"] == directly(TURNS).score
@@ -112,124 +114,126 @@ def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
 @pytest.mark.parametrize(
     ("interval", "sign"), [(1 / 60, -1), (16, 1), (100, 1)], ids=["Safari", "Chrome", "Firefox"]
 )
-def test_each_browser_s_events_give_the_same_samples(handset, page, patient, interval, sign):
+def test_each_browser_s_events_give_the_same_samples(patient_page, page, patient, interval, sign):
     """All three have `requestPermission` here, since it does not tell them apart."""
-    handset.reach_first_task(patient.link)
-    handset.page.evaluate(
+    patient_page.reach_first_task(patient.link)
+    patient_page.page.evaluate(
         "(way) => Object.assign(phone, way)", {"interval": interval, "sign": sign}
     )
-    handset.start()
-    handset.play(WHOLE)
-    handset.shows("Received")
+    patient_page.start()
+    patient_page.play(WHOLE)
+    patient_page.shows("Received")
     [recording] = recordings_of(page, patient)
     stored = samples_of(page, recording)
     assert_holds_the_turns(stored)
     assert assess(Recording({"hand": stored}), TASK).side is Side.RIGHT
 
 
-def test_a_break_in_mid_take_is_resumed(handset, page, patient):
-    handset.reach_first_task(patient.link)
-    handset.start()
-    handset.play(changed(WHOLE, slice(300)))
+def test_a_break_in_mid_take_is_resumed(patient_page, page, patient):
+    patient_page.reach_first_task(patient.link)
+    patient_page.start()
+    patient_page.play(changed(WHOLE, slice(300)))
     wait_until(lambda: recordings_of(page, patient))
-    handset.page.context.set_offline(True)
-    handset.play(changed(WHOLE, slice(300, None)))
-    handset.shows("Saved on this phone")
-    handset.page.context.set_offline(False)
-    handset.shows("Received")
+    patient_page.page.context.set_offline(True)
+    patient_page.play(changed(WHOLE, slice(300, None)))
+    patient_page.shows("Saved on this phone")
+    patient_page.page.context.set_offline(False)
+    patient_page.shows("Received")
     [recording] = recordings_of(page, patient)
     assert_holds_the_turns(samples_of(page, recording))
 
 
 @pytest.mark.parametrize("how", ["locked", "reloaded"])
-def test_a_take_that_is_cut_short_is_kept_but_not_scored(handset, page, patient, how):
-    phone = handset.page
-    handset.reach_first_task(patient.link)
-    handset.start()
-    handset.play(changed(WHOLE, slice(601)))
+def test_a_take_that_is_cut_short_is_kept_but_not_scored(patient_page, page, patient, how):
+    phone = patient_page.page
+    patient_page.reach_first_task(patient.link)
+    patient_page.start()
+    patient_page.play(changed(WHOLE, slice(601)))
     if how == "locked":
         locks = phone.evaluate("phone.wakeLocks")
         phone.evaluate("phone.hide(true), phone.hide(false)")
-        handset.shows("Please try again", "the screen was locked")
+        patient_page.shows("Please try again", "the screen was locked")
         assert phone.evaluate("phone.wakeLocks") == locks + 1 > 1
     else:
-        wait_until(lambda: handset.stored("batches") >= 150)
+        wait_until(lambda: patient_page.stored("batches") >= 150)
         phone.reload()
     [recording] = wait_until(lambda: [r for r in recordings_of(page, patient) if r["assessment"]])
     assert (recording["complete"], recording["score"]) == (False, None)
     assert recording["assessment"]["samples"] >= 597
 
 
-def test_it_stops_by_itself_but_not_in_a_freeze_nor_late_because_of_tremor(handset, page, patient):
+def test_it_stops_by_itself_but_not_in_a_freeze_nor_late_because_of_tremor(
+    patient_page, page, patient
+):
     frozen = Turning(frequency_hz=0.8, amplitude_deg=40, halts=1, halt_s=6, tremor_deg=4)
     sensor = forearm(simulate(frozen))
     time_s = np.arange(0, 40, 1 / 60)
     shaking = np.outer(np.radians(8) * 31 * np.cos(31 * time_s), [1, 0, 0])
-    padded = then_still(sensor, 40)
+    padded = with_rest_after(sensor, 40)
     gyro = np.vstack([sensor.gyro_rads, shaking])[: len(padded)]
-    handset.reach_first_task(patient.link)
-    handset.start()
-    handset.play(changed(padded, gyro_rads=gyro))
-    handset.shows("Received")
+    patient_page.reach_first_task(patient.link)
+    patient_page.start()
+    patient_page.play(changed(padded, gyro_rads=gyro))
+    patient_page.shows("Received")
     [recording] = recordings_of(page, patient)
     assert recording["assessment"]["measures"]["longest_halt_s"] == pytest.approx(6, abs=0.5)
     assert recording["assessment"]["duration_s"] < np.ptp(sensor.time_s) + 4
 
 
-def test_an_unusable_take_gives_its_reason_and_can_be_done_again(handset, page, patient):
-    handset.reach_first_task(patient.link)
+def test_an_unusable_take_gives_its_reason_and_can_be_done_again(patient_page, page, patient):
+    patient_page.reach_first_task(patient.link)
     attempts = {
-        "The phone did not move": then_still(changed(TURNS, slice(10)), 21),
-        "not repeated often enough": then_still(forearm(simulate(Turning(cycles=1))), 11),
+        "The phone did not move": with_rest_after(changed(TURNS, slice(10)), 21),
+        "not repeated often enough": with_rest_after(forearm(simulate(Turning(cycles=1))), 11),
     }
     for reason, sensor in attempts.items():
-        handset.start()
-        handset.play(sensor)
-        handset.shows("Please try again", reason)
-        handset.press("Try again")
-    handset.start()
-    handset.page.clock.fast_forward(5000)  # The sensors have fallen silent.
-    handset.shows("Please try again", "missed part of the movement")
-    handset.press("Try again")
-    handset.start()
-    handset.play(WHOLE)
-    handset.shows("Received")
+        patient_page.start()
+        patient_page.play(sensor)
+        patient_page.shows("Please try again", reason)
+        patient_page.press("Try again")
+    patient_page.start()
+    patient_page.page.clock.fast_forward(5000)  # The sensors have fallen silent.
+    patient_page.shows("Please try again", "missed part of the movement")
+    patient_page.press("Try again")
+    patient_page.start()
+    patient_page.play(WHOLE)
+    patient_page.shows("Received")
     assert [each["score"] for each in recordings_of(page, patient)] == [2, None, None]
 
 
-def test_what_waited_behind_a_revoked_link_goes_with_the_new_one(handset, page, patient):
-    handset.reach_first_task(patient.link)
+def test_what_waited_behind_a_revoked_link_goes_with_the_new_one(patient_page, page, patient):
+    patient_page.reach_first_task(patient.link)
     page.goto(f"/#/patients/{patient.code}/care")
     page.get_by_role("button", name="Revoke").click()
     page.get_by_role("button", name="Revoke the link").click()
     expect(page.get_by_text("The patient has no active link")).to_be_visible()
-    handset.start()
-    handset.play(WHOLE)
-    handset.shows("Saved on this phone", "this link no longer works")
-    handset.page.reload()
-    handset.shows("This link no longer works", "In an emergency, call 112")
+    patient_page.start()
+    patient_page.play(WHOLE)
+    patient_page.shows("Saved on this phone", "this link no longer works")
+    patient_page.page.reload()
+    patient_page.shows("This link no longer works", "In an emergency, call 112")
 
     page.get_by_role("button", name="New link").click()
     page.get_by_role("button", name="Make a new link").click()
-    handset.page.goto(page.get_by_label("Patient’s link").input_value())
-    handset.shows("Today’s tasks")
+    patient_page.page.goto(page.get_by_label("Patient’s link").input_value())
+    patient_page.shows("Today’s tasks")
     assert wait_until(lambda: [r["score"] for r in recordings_of(page, patient) if r["score"]]) == [
         2
     ]
 
 
-def test_a_shared_phone_sends_each_take_as_its_own_patient_s(handset, server, page, patient):
+def test_a_shared_phone_sends_each_take_as_its_own_patient_s(patient_page, server, page, patient):
     other = server.add_patient(f"{patient.code}-partner")
-    handset.open_home(other.link)
-    handset.page.evaluate("navigator.serviceWorker.ready")
-    handset.reach_first_task(patient.link)
-    handset.page.context.set_offline(True)
-    handset.start()
-    handset.play(WHOLE)
-    handset.shows("Saved on this phone")
-    handset.page.goto(other.link)
-    handset.shows("Today’s tasks")
-    handset.page.context.set_offline(False)
+    patient_page.open_home(other.link)
+    patient_page.page.evaluate("navigator.serviceWorker.ready")
+    patient_page.reach_first_task(patient.link)
+    patient_page.page.context.set_offline(True)
+    patient_page.start()
+    patient_page.play(WHOLE)
+    patient_page.shows("Saved on this phone")
+    patient_page.page.goto(other.link)
+    patient_page.shows("Today’s tasks")
+    patient_page.page.context.set_offline(False)
     wait_until(lambda: recordings_of(page, patient))
     assert recordings_of(page, other) == []
 
@@ -239,15 +243,15 @@ def test_it_works_under_the_trial_certificate_without_worker_or_socket(new_page,
     """As on an iPhone, which opens no socket to a server whose certificate it only tolerates."""
     with ServerProcess(tmp_path / "data", lan=True, host="127.0.0.1") as server:
         options = PHONE_SCREEN | {"ignore_https_errors": True, "service_workers": "block"}
-        handset = Handset(new_page(**options)).scripted()
-        handset.page.add_init_script("""WebSocket = class {
+        patient_page = PatientPage(new_page(**options)).scripted()
+        patient_page.page.add_init_script("""WebSocket = class {
           constructor() { queueMicrotask(() => this.onclose()); }
           close() {}
         }""")
-        handset.reach_first_task(server.add_patient("P-1").link)
-        assert handset.page.url.startswith("https://")
-        handset.start()
-        handset.play(WHOLE)
-        handset.shows("Received")
-        assert handset.stored("batches") == 0
-        handset.page.close()
+        patient_page.reach_first_task(server.add_patient("P-1").link)
+        assert patient_page.page.url.startswith("https://")
+        patient_page.start()
+        patient_page.play(WHOLE)
+        patient_page.shows("Received")
+        assert patient_page.stored("batches") == 0
+        patient_page.page.close()

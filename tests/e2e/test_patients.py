@@ -7,20 +7,20 @@ from zipfile import ZipFile
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
-from tests.e2e.staff import MARKUP, follow, press, region
-from tests.support.history import days_ago, past_of
+from tests.e2e.locators import MARKUP, follow, press, region
+from tests.support.history import days_ago, history_of
 
 
 def test_the_list_puts_first_who_needs_attention_until_they_are_reviewed(page, server):
     ward = f"W{uuid4().hex[:6]}"
     codes = [server.add_patient(f"{ward}-{number:02}").code for number in range(27)]
-    with past_of(server, codes[20]) as past:
-        past.take(days_ago(0, 0), 1.0)
-    with past_of(server, codes[25]) as past:
+    with history_of(server, codes[20]) as history:
+        history.add_recording(days_ago(0, 0), 1.0)
+    with history_of(server, codes[25]) as history:
         for back, score in enumerate([3.2, 1.0, 1.1, 0.9, 1.0, 1.1, 0.9][::-1]):
-            past.take(days_ago(7 - back), score)
-    with past_of(server, codes[26]) as past:
-        past.visit(days_ago(0, 0), bad_moment=True)
+            history.add_recording(days_ago(7 - back), score)
+    with history_of(server, codes[26]) as history:
+        history.add_visit(days_ago(0, 0), bad_moment=True)
 
     page.get_by_label("Search by code").fill(ward.lower())
     rows = page.get_by_role("rowheader")
@@ -80,8 +80,8 @@ def test_typed_text_stays_text_in_the_page_and_the_export(page, patient):
 
 
 def test_a_researcher_sees_a_patient_only_while_they_consent(page, page_of, server, patient):
-    with past_of(server, patient.code) as past:
-        recording = past.take(days_ago(1), 2.0)
+    with history_of(server, patient.code) as history:
+        recording = history.add_recording(days_ago(1), 2.0)
     page.goto(f"/#/patients/{patient.code}/care")
     press(page, "Record consent", "The patient has consented")
     expect(page.get_by_text("as recorded by clinician")).to_be_visible()

@@ -6,16 +6,16 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
+from tests.e2e.locators import MARKUP, follow, region
 from tests.e2e.scene import NO_WEBGL
-from tests.e2e.staff import MARKUP, follow, region
-from tests.support.history import days_ago, past_of
+from tests.support.history import days_ago, history_of
 
 
 @pytest.fixture
 def recordings(server, patient):
     """Newest first."""
-    with past_of(server, patient.code) as past:
-        return [past.take(days_ago(back), 2.0) for back in (1, 2, 3)]
+    with history_of(server, patient.code) as history:
+        return [history.add_recording(days_ago(back), 2.0) for back in (1, 2, 3)]
 
 
 def open_without_avatar(page, address):

@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 from kinetar import Side
 from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
+from tests.e2e.locators import follow, press
 from tests.e2e.recordings import as_file, forearm, true_tilt_deg, upload
 from tests.e2e.scene import NO_WEBGL, changed_pixels, palm_pixels, palm_tilt_deg, picture
-from tests.e2e.staff import follow, press
 from tests.support.waiting import wait_until
 
 HALTING = simulate(Turning(halts=2, halt_s=1.0))

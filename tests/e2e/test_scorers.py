@@ -2,8 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
+from tests.e2e.locators import follow, press, region
 from tests.e2e.recordings import as_file, upload
-from tests.e2e.staff import follow, press, region
 from tests.support.cohort import add_cohort
 from tests.support.examples import simulated_recording
 from tests.support.server import ServerProcess

@@ -10,9 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
+from tests.e2e.locators import MARKUP, follow, press, region
 from tests.e2e.scene import palm_tilt_deg
-from tests.e2e.staff import MARKUP, follow, press, region
-from tests.support.history import days_ago, past_of
+from tests.support.history import days_ago, history_of
 from tests.support.videos import SECRET, decode_frames, phone_video, stripe_contrast
 
 GROUP, TITLE = "Hoehn-Yahr-3", "Does the avatar flatter"
@@ -78,8 +78,8 @@ def test_a_study_runs_from_set_up_to_report_and_leaks_nothing(server, page_of, n
     page = page_of("admin")
     for code, score in zip(codes, (1, 3), strict=True):
         server.add_patient(code)
-        with past_of(server, code) as past:
-            recordings.append(past.take(days_ago(1), score))
+        with history_of(server, code) as history:
+            recordings.append(history.add_recording(days_ago(1), score))
         page.request.put(f"/api/v1/patients/{code}/consent", data={"research": True})
     dialog = page.get_by_role("dialog")
 

@@ -1,4 +1,4 @@
-"""A browser and a phone, reduced to what the tests need."""
+"""Test clients of the server: a browser, a streaming phone and a live viewer."""
 
 import asyncio
 import io
@@ -19,19 +19,19 @@ TASK = "pronation-supination"
 
 
 @cache
-def take(*, upper_arm: bool = False) -> Recording:
+def sample_recording(*, upper_arm: bool = False) -> Recording:
     movement = Turning(halts=1, lift=False)
     return simulate(movement, device=MARG, upper_arm=upper_arm).recording
 
 
 @cache
 def payloads() -> list[bytes]:
-    """`take()`, as a phone would send it."""
-    return [departure.batch.payload for departure in schedule(take())]
+    """Return `sample_recording()` as the batches that a phone would send."""
+    return [departure.batch.payload for departure in schedule(sample_recording())]
 
 
 def assessed(recording: Recording, **options) -> dict:
-    """What the library alone makes of a recording, as JSON."""
+    """Return the library's own assessment of a recording, as the server would send it."""
     message = Assessed(assessment=assess(recording, TASK, **options))
     return json.loads(message.model_dump_json())["assessment"]
 
@@ -44,7 +44,7 @@ def as_csv(sensor: Sensor) -> bytes:
 
 
 def raw_batch(number=0, *, sensor=0, triples=2, samples=1, time_s=0.0) -> bytes:
-    """Built from the protocol's table, without the code under test."""
+    """Return a batch built from the protocol's specification, without the code under test."""
     header = struct.pack("<IBBH", number, sensor, triples, samples)
     return header + struct.pack("<d", time_s) * samples + bytes(12 * samples * triples.bit_count())
 
@@ -63,32 +63,32 @@ class Browser:
         self.url = url
         self.http = aiohttp.ClientSession(url, cookie_jar=aiohttp.CookieJar(unsafe=True))
 
-    async def ask(self, method: str, path: str, **options) -> tuple[int, dict]:
+    async def request(self, method: str, path: str, **options) -> tuple[int, dict]:
         async with self.http.request(method, f"/api/v1{path}", **options) as response:
             return response.status, await response.json(content_type=None)
 
     async def get(self, path: str, **query) -> dict:
-        status, body = await self.ask("GET", path, params=query)
+        status, body = await self.request("GET", path, params=query)
         assert status == 200, body
         return body
 
     async def do(self, method: str, path: str, /, **body) -> dict | None:
-        status, answer = await self.ask(method, path, json=body)
+        status, answer = await self.request(method, path, json=body)
         assert status // 100 == 2, answer
         return answer
 
     async def refusal(self, method: str, path: str, /, **body) -> str:
-        """The status and the message."""
-        status, answer = await self.ask(method, path, json=body)
+        """Send a request that must fail, and return its status and message."""
+        status, answer = await self.request(method, path, json=body)
         assert status >= 400, answer
         return f"{status} {answer['message']}"
 
-    def bearing(self, token: str) -> "Browser":
+    def with_bearer_token(self, token: str) -> "Browser":
         self.http.headers["Authorization"] = f"Bearer {token}"
         return self
 
     async def follow(self, sign_in_link: str) -> "Browser":
-        status, body = await self.ask(
+        status, body = await self.request(
             "POST", "/session/link", json={"token": token_of(sign_in_link)}
         )
         assert status == 200, body
@@ -96,20 +96,20 @@ class Browser:
 
     async def upload(self, patient: str, files=None, **fields) -> tuple[int, dict]:
         if files is None:
-            files = {"forearm": as_csv(take().sensors[Placement.FOREARM])}
+            files = {"forearm": as_csv(sample_recording().sensors[Placement.FOREARM])}
         form = aiohttp.FormData(
             {"patient": patient, "task": TASK, **fields}, default_to_multipart=True
         )
         for placement, content in files.items():
             form.add_field(placement, content, filename=f"{placement}.csv")
-        return await self.ask("POST", "/recordings", data=form)
+        return await self.request("POST", "/recordings", data=form)
 
     async def watch(self, recording: str) -> aiohttp.ClientWebSocketResponse:
         return await self.http.ws_connect(f"/api/v1/recordings/{recording}/live")
 
 
 class Phone:
-    """One recording. Each `connect` opens a new socket for it."""
+    """The sender of one recording. Each `connect` opens a new socket for that recording."""
 
     def __init__(self, browser: Browser, link: str, **changes) -> None:
         self._http = browser.http
@@ -127,7 +127,7 @@ class Phone:
             await self.socket.send_bytes(payload)
 
     async def store(self, stop: int, start: int = 0) -> None:
-        """Sends some of `payloads()`, and waits until they are acknowledged."""
+        """Send a range of `payloads()`, and wait until the server has acknowledged it."""
         await self.send(payloads()[start:stop])
         while (message := await self.socket.receive_json()) != {
             "type": "stored",
@@ -135,25 +135,25 @@ class Phone:
         }:
             assert message["type"] == "stored", message
 
-    async def show(self, screen: "Screen", stop: int, start: int = 0) -> None:
-        """Sends some of `payloads()`, each once the frames of the last have been seen."""
+    async def show(self, viewer: "Viewer", stop: int, start: int = 0) -> None:
+        """Send a range of `payloads()`, and after each one wait until `viewer` has its frames."""
         for payload in payloads()[start:stop]:
-            seen = len(screen.spans)
+            seen = len(viewer.spans)
             await self.send([payload])
-            while len(screen.spans) == seen:
-                assert await screen.read(), screen.texts
+            while len(viewer.spans) == seen:
+                assert await viewer.read(), viewer.texts
 
     async def finish(self, start: int = 0) -> dict:
         await self.send(payloads()[start:])
         await self.socket.send_json({"type": "end", "batches": len(payloads())})
-        return await self.last_word()
+        return await self.last_message()
 
-    async def last_word(self) -> dict:
+    async def last_message(self) -> dict:
         return [message.json() async for message in self.socket][-1]
 
 
-class Screen:
-    """A viewer that decodes frames by the protocol's table."""
+class Viewer:
+    """A live viewer that decodes frames by the protocol's specification."""
 
     def __init__(self, socket):
         self.socket = socket
@@ -176,15 +176,15 @@ class Screen:
         await self.socket.send_json({"type": "seen", "messages": len(self.spans)})
 
     async def read_until(self, text: dict) -> None:
-        """The next such text."""
+        """Read until the next text message that equals `text`."""
         known = len(self.texts)
         while text not in self.texts[known:]:
             assert await self.read(), self.texts
 
 
-async def eventually(ask, holds):
-    """Asks until the answer is as wanted."""
+async def eventually(fetch, holds):
+    """Call `fetch` until `holds` accepts its result, and return that result."""
     while True:
-        if holds(answer := await ask()):
+        if holds(answer := await fetch()):
             return answer
         await asyncio.sleep(0.1)

@@ -6,13 +6,13 @@ import pytest
 from kinetar_server.api.server import open_server
 from kinetar_server.core.settings import Settings
 from tests.server.clients import Browser
-from tests.support.places import open_database, store_settings
+from tests.support.databases import open_database, store_settings
 from tests.support.server import ServerProcess, enrol
 
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """Shared by the tests that leave it running. Each of them has a patient of its own."""
+    """A server shared by all tests that do not stop it. Each test uses a patient of its own."""
     with ServerProcess(tmp_path_factory.mktemp("server") / "data") as process:
         yield process
     assert "Traceback" not in process.output
@@ -24,23 +24,23 @@ def patient(server):
 
 
 @pytest.fixture
-async def exits():
+async def exit_stack():
     async with AsyncExitStack() as stack:
         yield stack
 
 
 @pytest.fixture
-def new_browser(exits):
+def new_browser(exit_stack):
     def make(url):
         browser = Browser(url)
-        exits.push_async_callback(browser.http.close)
+        exit_stack.push_async_callback(browser.http.close)
         return browser
 
     return make
 
 
 @pytest.fixture
-async def nobody(server, new_browser):
+async def anonymous(server, new_browser):
     return new_browser(server.url)
 
 
@@ -51,7 +51,7 @@ async def clinician(server, new_browser):
 
 @pytest.fixture
 def signed_in(server, new_browser):
-    """Signs in a user of a role, who is made if need be."""
+    """Return a function that signs in a user of a role, and creates the user if needed."""
 
     async def make(role, name=None):
         return await new_browser(server.url).follow(server.new_sign_in_link(role, name))
@@ -71,15 +71,16 @@ def database(tmp_path):
 
 
 @pytest.fixture
-def own_server(tmp_path, exits, new_browser):
-    """Starts a server inside the test's process, for other settings or to reach into it.
+def own_server(tmp_path, exit_stack, new_browser):
+    """Return a function that starts a server in the test's process.
 
-    Gives its service, a signed-in clinician, and the link of the patient P-1.
+    Use it to change settings or to reach the server's objects. The function returns the service,
+    a signed-in clinician and the link of the patient P-1.
     """
 
     async def start(**settings):
         data = tmp_path / "data"
-        running = await exits.enter_async_context(
+        running = await exit_stack.enter_async_context(
             open_server(Settings(data=data, port=0, **store_settings(data), **settings))
         )
         links = await running.service.database.write(enrol, "P-1", running.local_url)

@@ -1,4 +1,4 @@
-"""Queries that set a store up, and look into one."""
+"""Queries that prepare or inspect a store."""
 
 from uuid import uuid4
 
@@ -12,7 +12,7 @@ from kinetar_server.recordings.batches import Batch
 from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.streaming import queries as streams
-from tests.server.clients import TASK, payloads, take
+from tests.server.clients import TASK, payloads, sample_recording
 
 FIRST_RECORDING = "SELECT payload FROM batches WHERE recording_id = 1 ORDER BY number"
 ASSESSED = "SELECT recording_id FROM results ORDER BY 1"
@@ -29,7 +29,7 @@ def stored(server, query=FIRST_RECORDING) -> list:
 
 
 def contents(session) -> dict[str, list[tuple]]:
-    """Every row of every table."""
+    """Return every row of every table."""
     return {
         name: list(map(tuple, session.exec(select(table).order_by(*table.primary_key))))
         for name, table in METADATA.tables.items()
@@ -58,5 +58,5 @@ def add_queued(session, *, side=None) -> int:
 
 def add_analysed(session) -> int:
     job = session.get(RecordingRow, add_queued(session))
-    jobs.complete(session, job, SCORED_TASK, assess(take(), TASK))
+    jobs.complete(session, job, SCORED_TASK, assess(sample_recording(), TASK))
     return job.id

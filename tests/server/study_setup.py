@@ -1,17 +1,19 @@
-"""Sets a study up through the API."""
+"""Helpers that set up a study through the API."""
 
 import json
 from uuid import uuid4
 
-from tests.support.history import TASK, days_ago, past_of
+from tests.support.history import TASK, days_ago, history_of
 from tests.support.videos import FACE
 
 
 async def consenting(server, admin, *scores) -> tuple[str, list[str]]:
-    """A new patient's code, and a recording for each score."""
+    """Add a consenting patient with a recording per score, and return the code and the ids."""
     code = server.add_patient(f"P-{uuid4().hex[:12]}").code
-    with past_of(server, code) as past:
-        recordings = [past.take(days_ago(9 - n), score) for n, score in enumerate(scores)]
+    with history_of(server, code) as history:
+        recordings = [
+            history.add_recording(days_ago(9 - n), score) for n, score in enumerate(scores)
+        ]
     await admin.do("PUT", f"/patients/{code}/consent", research=True)
     return code, recordings
 
@@ -39,11 +41,11 @@ class Study:
     async def attach(self, recording, content: bytes, **query):
         query = {"pixelate": json.dumps([FACE]), **query}
         path = f"{self.path}/entries/{recording}/video"
-        return await self.team.ask("PUT", path, data=content, params=query)
+        return await self.team.request("PUT", path, data=content, params=query)
 
 
 async def rate_all(rater, score_of) -> None:
-    sitting = await rater.get("/sitting")
-    while showing := sitting["current"]:
+    session = await rater.get("/sitting")
+    while showing := session["current"]:
         path = f"/sitting/showings/{showing['position']}"
-        sitting = await rater.do("PUT", path, score=score_of(showing))
+        session = await rater.do("PUT", path, score=score_of(showing))

@@ -32,7 +32,7 @@ async def record(browser, patient, task, recording, **hello):
     await phone.connect()
     await phone.send(batches)
     await phone.socket.send_json({"type": "end", "batches": len(batches)})
-    return (await phone.last_word())["assessment"]
+    return (await phone.last_message())["assessment"]
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -63,9 +63,11 @@ async def test_a_file_and_a_relay_score_as_the_library_does(clinician, patient, 
         ("kinetic-tremor", "upperarm_L"),
     ],
 )
-async def test_a_stream_is_seen_live_on_the_task_s_joints(clinician, nobody, patient, task, joint):
+async def test_a_stream_is_seen_live_on_the_task_s_joints(
+    clinician, anonymous, patient, task, joint
+):
     recording = impaired(task)
-    phone = Phone(nobody, patient.link, task=task, side="left", sensors=list(recording.sensors))
+    phone = Phone(anonymous, patient.link, task=task, side="left", sensors=list(recording.sensors))
     await phone.connect()
     async with await clinician.watch(phone.id) as viewer, asyncio.timeout(60):
         await phone.send([departure.batch.payload for departure in schedule(recording)])
@@ -77,7 +79,7 @@ async def test_a_stream_is_seen_live_on_the_task_s_joints(clinician, nobody, pat
     assert layout["measured"] == list(recording.sensors)
 
 
-async def test_a_visit_sums_each_side_s_newest_scores(clinician, nobody, patient):
+async def test_a_visit_sums_each_side_s_newest_scores(clinician, anonymous, patient):
     visit = str(uuid4())
     takes = [
         ("rest-tremor", "left", impaired("rest-tremor", severely=True)),
@@ -87,7 +89,7 @@ async def test_a_visit_sums_each_side_s_newest_scores(clinician, nobody, patient
         ("pronation-supination", "right", simulate(Trembling(duration_s=5)).recording),
     ]
     scores = [
-        (await record(nobody, patient, task, recording, side=side, visit=visit))["score"]
+        (await record(anonymous, patient, task, recording, side=side, visit=visit))["score"]
         for task, side, recording in takes
     ]
     assert scores == [3, 2, 2, 3, None]

@@ -1,4 +1,4 @@
-"""Twelve consenting patients in a store, each with a simulated take that two people have rated."""
+"""Twelve consenting patients in a store, each with one simulated recording and three ratings."""
 
 from uuid import UUID, uuid4
 
@@ -19,7 +19,11 @@ from tests.support.examples import simulated_recording
 
 
 def add_cohort(server) -> list[str]:
-    """`lenient` gives one less than the other two. `clinician` sees the first six patients."""
+    """Add the patients, and return the ids of their recordings.
+
+    The rater `lenient` scores one point lower than the other two. The first six patients are
+    assigned to `clinician`.
+    """
     with server.open_database() as database, database.transaction() as session:
         raters = {
             (users.find(session, name) or users.add(session, name, Role.CLINICIAN, None)).id: more
@@ -31,7 +35,7 @@ def add_cohort(server) -> list[str]:
 def _add(session, number: int, raters: dict[int, int]) -> str:
     patients.enrol(session, f"C-{number}", "", ["clinician"] * (number < 6))
     patient = patients.require(session, f"C-{number}")
-    patient.uuid = UUID(int=number)  # It decides their pseudonym, and so their fold.
+    patient.uuid = UUID(int=number)  # The UUID determines the pseudonym, and so the fold.
     consents.record(session, patient.id, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=True)
     recording, assessment = simulated_recording(level := number % 3, number)
     new = intake.NewRecording(

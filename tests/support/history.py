@@ -1,4 +1,4 @@
-"""Gives a patient a past: visits and results with chosen scores, on one simulated take."""
+"""Adds earlier visits to a patient, with chosen scores on copies of one simulated recording."""
 
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,42 +15,44 @@ from kinetar_server.recordings.schemas import VisitReport
 from kinetar_server.recordings.tables import RecordingRow
 
 TASK = "pronation-supination"
-CLOCK = timezone(timedelta(hours=-5))
+PATIENT_ZONE = timezone(timedelta(hours=-5))
 
 
 def days_ago(days: int, hour: int = 9) -> datetime:
-    """On the patient's clock."""
-    return datetime.now(CLOCK).replace(hour=hour, minute=0, second=0, microsecond=0) - timedelta(
-        days
-    )
+    """Return the given hour of an earlier day, in the patient's time zone."""
+    return datetime.now(PATIENT_ZONE).replace(
+        hour=hour, minute=0, second=0, microsecond=0
+    ) - timedelta(days)
 
 
 @cache
-def one_take():
+def _analysed_recording():
     recording = simulate(Turning(halts=1)).recording
     return batches.split(recording.sensors.values()), assess(recording, TASK)
 
 
 @contextmanager
-def past_of(server, code: str):
+def history_of(server, code: str):
     with server.open_database() as database, database.transaction() as session:
-        yield Past(session, patients.require(session, code).id)
+        yield History(session, patients.require(session, code).id)
 
 
-class Past:
+class History:
     def __init__(self, session, patient_id: int) -> None:
         self.session, self.patient_id = session, patient_id
 
-    def visit(self, at: datetime, **said):
+    def add_visit(self, at: datetime, **answers):
         visit = uuid4()
         usual = {"bad_moment": False, "medication": "on", "last_dose": "1-2h", "finished": True}
-        report = VisitReport(started_at=at, **usual | {"not_done": []} | said)
+        report = VisitReport(started_at=at, **usual | {"not_done": []} | answers)
         visits.report(self.session, visit, self.patient_id, report)
         return visit
 
-    def take(self, at: datetime, score: float | None, side="right", scorer="rules", **said) -> str:
-        """A visit with one recording. Gives the recording's id."""
-        packed, assessment = one_take()
+    def add_recording(
+        self, at: datetime, score: float | None, side="right", scorer="rules", **answers
+    ) -> str:
+        """Add a visit with one analysed recording, and return the recording's id."""
+        packed, assessment = _analysed_recording()
         new = intake.NewRecording(
             uuid=uuid4(),
             patient_id=self.patient_id,
@@ -58,7 +60,7 @@ class Past:
             side=side and Side(side),
             placements=[Placement.FOREARM],
             recorded_at=at,
-            visit=self.visit(at, **said),
+            visit=self.add_visit(at, **answers),
         )
         row = self.session.get(RecordingRow, intake.add_upload(self.session, new, packed))
         rounded = None if score is None else int(score + 0.5)

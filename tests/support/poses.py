@@ -20,7 +20,7 @@ def pose_of(animation, frames=slice(None)):
 
 
 def bone_of(animation, bone):
-    """In a z-up world that is faced along x."""
+    """Return the bone's orientation in a world where z is up and the avatar faces along x."""
     name = f"{bone}_{animation.side.name[0]}"
     return _GLTF_TO_TRUTH * AVATAR.world(name, pose_of(animation)).rotation
 

@@ -1,4 +1,4 @@
-"""Small ways to make, change and save recordings."""
+"""Helpers that build, change and serialise recordings."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ def arrays_of(sensor: Sensor) -> dict:
 
 
 def changed(sensor, rows=slice(None), **arrays):
-    """A copy with some arrays replaced, cut down to `rows`."""
+    """Return a copy of `sensor` with some arrays replaced, cut down to `rows`."""
     arrays = arrays_of(sensor) | arrays
     return Sensor(**{name: None if a is None else a[rows] for name, a in arrays.items()})
 

@@ -18,8 +18,8 @@ from kinetar_server.accounts.enums import Role
 from kinetar_server.core.db.database import Database
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.schemas import PatientLinks
-from tests.support.places import open_place, store_settings
-from tests.support.waiting import PATIENCE_S, wait_until
+from tests.support.databases import open_location, store_settings
+from tests.support.waiting import TIMEOUT_S, wait_until
 
 KINETAR = str(Path(sys.executable).with_name("kinetar"))
 PASSWORD = "correct horse battery"
@@ -28,7 +28,7 @@ PASSWORD = "correct horse battery"
 def kinetar(
     *arguments: object, stdin: str = "", **settings: object
 ) -> subprocess.CompletedProcess[str]:
-    """Runs a command to its end."""
+    """Run a `kinetar` command, and return its exit status and output."""
     if "--data" in arguments:
         settings = store_settings(arguments[arguments.index("--data") + 1]) | settings
     return subprocess.run(
@@ -37,12 +37,12 @@ def kinetar(
         capture_output=True,
         text=True,
         env=environment(**settings),
-        timeout=PATIENCE_S,
+        timeout=TIMEOUT_S,
     )
 
 
 def environment(**settings: object) -> dict[str, str]:
-    """The developer's own `KINETAR_*` variables must not reach a test."""
+    """Return the environment with `settings` in place of the developer's `KINETAR_*` variables."""
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("KINETAR_")}
     return inherited | {f"KINETAR_{key.upper()}": str(value) for key, value in settings.items()}
 
@@ -56,7 +56,7 @@ def _user(session, role: str, name: str | None = None):
 
 
 class ServerProcess:
-    """`settings` are those of docs/server.md in lower case, such as `abandon_after_s=1`."""
+    """A server process. `settings` are those of docs/server.md, such as `abandon_after_s=1`."""
 
     def __init__(self, data: Path, command: str = "serve", **settings: object) -> None:
         self.data = data
@@ -79,20 +79,20 @@ class ServerProcess:
 
     @property
     def output(self) -> str:
-        """All that the present process has printed and logged."""
+        """Everything that the process has printed and logged since its latest start."""
         return self._log.read_text()
 
     @property
     def printed_link(self) -> str:
-        """To sign in to the demo, or to make the first admin. It works once."""
+        """The one-time link that signs in to the demo, or that creates the first admin."""
         return self.await_output(r"(http\S+#(?:sign-in|set-up)=\S+)\n")
 
     def start(self) -> None:
-        """Returns when the server answers. After `stop` or `kill` it takes the same port."""
+        """Start the server and wait until it listens. A restart uses the same port."""
         arguments = [*self._command, "--data", self.data, "--port", self.port]
         self.port = int(self._launch(arguments, r"Listening on https?://127\.0\.0\.1:(\d+) "))
 
-    def _launch(self, arguments: list[object], sign_of_life: str) -> str:
+    def _launch(self, arguments: list[object], ready_pattern: str) -> str:
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
                 [KINETAR, *map(str, arguments)],
@@ -100,24 +100,24 @@ class ServerProcess:
                 stdout=log,
                 stderr=log,
                 env=environment(**self.settings),
-                process_group=0,  # With its workers, and nothing else.
+                process_group=0,  # The group holds only the server and its workers.
             )
         try:
-            return self.await_output(sign_of_life)
+            return self.await_output(ready_pattern)
         except BaseException:
             self.kill()
             raise
 
     def freeze_analysis(self) -> None:
-        """The next analysis begins, and cannot end."""
+        """Suspend the workers, so that the next analysis starts but never finishes."""
         os.killpg(self.process.pid, signal.SIGSTOP)
         self.process.send_signal(signal.SIGCONT)
 
     def stop(self) -> int:
-        """Asks the server to stop, and returns its exit status."""
+        """Send SIGTERM to the server, and return its exit status."""
         self.process.terminate()
         try:
-            return self.process.wait(PATIENCE_S)
+            return self.process.wait(TIMEOUT_S)
         finally:
             self.kill()
 
@@ -126,19 +126,19 @@ class ServerProcess:
         self.process.wait()
 
     def open_database(self) -> AbstractContextManager[Database]:
-        return closing(open_place(self.settings.get("database_url", self.data)))
+        return closing(open_location(self.settings.get("database_url", self.data)))
 
     def add_user(self, name: str, role: str = "clinician", password: str = PASSWORD) -> None:
         with self.open_database() as database:
             database.write_blocking(users.add, name, Role(role), passwords.hash_password(password))
 
     def add_patient(self, code: str) -> PatientLinks:
-        """They are assigned to the user `clinician`."""
+        """Add a patient who is assigned to the user `clinician`."""
         with self.open_database() as database, database.transaction() as session:
             return enrol(session, code, self.url)
 
     def new_sign_in_link(self, role: str = "clinician", name: str | None = None) -> str:
-        """A fresh one-time link, by default for a user who is named after the role."""
+        """Return a new one-time link, by default for a user who is named after the role."""
         with self.open_database() as database, database.transaction() as session:
             return user_tokens.issue_link(session, _user(session, role, name), self.url)
 

@@ -20,7 +20,7 @@ def free_port() -> int:
         return listener.getsockname()[1]
 
 
-def program(name: str) -> str:
+def find_program(name: str) -> str:
     debian = [*sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True), "/usr/sbin"]
     found = shutil.which(name, path=os.pathsep.join(map(str, [os.environ["PATH"], *debian])))
     assert found, f"{name} is missing: run this through `make test-cluster`"
@@ -28,16 +28,16 @@ def program(name: str) -> str:
 
 
 def kill_with_children(process: subprocess.Popen) -> None:
-    family = []
+    processes = []
     with suppress(psutil.NoSuchProcess):
         parent = psutil.Process(process.pid)
-        parent.suspend()  # Or it may start another child meanwhile.
-        family = [parent, *parent.children(recursive=True)]
-    for member in family:
+        parent.suspend()  # Otherwise it could start another child meanwhile.
+        processes = [parent, *parent.children(recursive=True)]
+    for member in processes:
         with suppress(psutil.NoSuchProcess):
             member.kill()
     process.wait()
-    wait_until(lambda: not any(map(_is_alive, family)))
+    wait_until(lambda: not any(map(_is_alive, processes)))
 
 
 def _is_alive(process: psutil.Process) -> bool:
@@ -51,7 +51,8 @@ class Service:
 
     def __init__(self) -> None:
         self.port = free_port()
-        self.folder = Path(tempfile.mkdtemp(prefix="kinetar-"))  # Only we may enter pytest's own.
+        # The service may run as another user, who cannot enter pytest's temporary folder.
+        self.folder = Path(tempfile.mkdtemp(prefix="kinetar-"))
         if self.user:
             shutil.chown(self.folder, self.user)
 
@@ -66,13 +67,13 @@ class Service:
     def command(self) -> list[object]:
         raise NotImplementedError
 
-    def answers(self) -> bool:
+    def accepts_connections(self) -> bool:
         with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
             return True
         return False
 
     def start(self) -> None:
-        """After `kill` it takes the same port and files."""
+        """Start the service and wait for it. A restart uses the same port and files."""
         log = self.folder / "log"
         with log.open("a") as output:
             self.process = subprocess.Popen(
@@ -82,7 +83,7 @@ class Service:
                 cwd=self.folder,
                 user=self.user,
             )
-        wait_until(lambda: self.process.poll() is not None or self.answers())
+        wait_until(lambda: self.process.poll() is not None or self.accepts_connections())
         assert self.process.poll() is None, log.read_text()
 
     def kill(self) -> None:
@@ -97,17 +98,17 @@ class Nats(Service):
 
     def command(self) -> list[object]:
         options = f"--addr 127.0.0.1 --port {self.port} --auth nats-secret --jetstream -sd ."
-        return [program("nats-server"), *options.split()]
+        return [find_program("nats-server"), *options.split()]
 
 
 class Postgres(Service):
-    user = "nobody" if os.geteuid() == 0 else None  # It refuses to run as root.
+    user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root.
 
     def __init__(self) -> None:
         super().__init__()
         options = "--no-sync --auth trust --username kinetar --encoding UTF8 --locale C.UTF-8 data"
         subprocess.run(
-            [program("initdb"), *options.split()],
+            [find_program("initdb"), *options.split()],
             check=True,
             stdout=subprocess.DEVNULL,
             cwd=self.folder,
@@ -118,17 +119,17 @@ class Postgres(Service):
         return f"postgresql://kinetar:pg-secret@127.0.0.1:{self.port}/{database}"
 
     def command(self) -> list[object]:
-        # A zone that is not UTC shows up any time that is stored without one.
+        # A time zone other than UTC exposes any time that is stored without a zone.
         options = f"-D data -h 127.0.0.1 -p {self.port} -c timezone=Asia/Kolkata"
-        return [program("postgres"), *options.split(), "-k", ""]
+        return [find_program("postgres"), *options.split(), "-k", ""]
 
-    def answers(self) -> bool:
+    def accepts_connections(self) -> bool:
         with suppress(psycopg.OperationalError), psycopg.connect(self.url("postgres")):
             return True
         return False
 
     def database(self, name: str) -> str:
-        """Its URL. It is made if it is missing."""
+        """Create the database if it is missing, and return its URL."""
         with (
             psycopg.connect(self.url("postgres"), autocommit=True) as connection,
             suppress(psycopg.errors.DuplicateDatabase),

@@ -1,16 +1,18 @@
+"""Polling with a time limit."""
+
 import time
 from collections.abc import Callable
 from typing import TypeVar
 
 T = TypeVar("T")
 
-PATIENCE_S = 90
+TIMEOUT_S = 90
 
 
 def wait_until(probe: Callable[[], T | None]) -> T:
-    """Polls for a true value, and returns it."""
-    deadline_s = time.monotonic() + PATIENCE_S
+    """Call `probe` until it returns a true value, and return that value."""
+    deadline_s = time.monotonic() + TIMEOUT_S
     while not (value := probe()):
-        assert time.monotonic() < deadline_s, "waited in vain"
+        assert time.monotonic() < deadline_s, f"The condition was not met within {TIMEOUT_S} s."
         time.sleep(0.05)
     return value

@@ -11,11 +11,10 @@ from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from kinetar.tasks.daily_wear.simulation import DailyLife, simulate_wear
 from kinetar.tasks.daily_wear.training import Exam, Totals
 
-TREMULOUS = 0
-"""A person who has tremor."""
+_PERSON_WITH_TREMOR = 0
 
 
-def worn(total, duration_s, *, person=TREMULOUS, seed=0, **more) -> tuple[Sensor, Sensor]:
+def worn(total, duration_s, *, person=_PERSON_WITH_TREMOR, seed=0, **more) -> tuple[Sensor, Sensor]:
     course = total if callable(total) else lambda _: total
     return simulate_wear(
         DailyLife(total=course, duration_s=duration_s, person=person, **more), seed
@@ -23,10 +22,10 @@ def worn(total, duration_s, *, person=TREMULOUS, seed=0, **more) -> tuple[Sensor
 
 
 def totals_of(person: int, count: int) -> list[int]:
-    """From OFF to ON. People take the four degrees of fluctuation in turn."""
-    chance = np.random.default_rng(person)
-    best, change = chance.integers(8, 30), (3, 8, 13, 24)[person % 4]
-    shares = [1, *chance.choice([0, 0.1, 0.5, 0.9, 1], count - 2), 0]
+    """Return `count` motor totals from OFF to ON. `person % 4` sets the degree of fluctuation."""
+    rng = np.random.default_rng(person)
+    best, change = rng.integers(8, 30), (3, 8, 13, 24)[person % 4]
+    shares = [1, *rng.choice([0, 0.1, 0.5, 0.9, 1], count - 2), 0]
     return [round(best + change * share) for share in shares]
 
 

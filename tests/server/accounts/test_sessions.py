@@ -19,34 +19,36 @@ def name(server):
 
 
 async def sign_in(browser, name, password=PASSWORD):
-    return await browser.ask("POST", "/session", json={"name": name, "password": password})
+    return await browser.request("POST", "/session", json={"name": name, "password": password})
 
 
-async def test_a_session_lasts_from_sign_in_to_sign_out(nobody, name):
-    assert await sign_in(nobody, name.upper()) == (
+async def test_a_session_lasts_from_sign_in_to_sign_out(anonymous, name):
+    assert await sign_in(anonymous, name.upper()) == (
         200,
         {"name": name, "role": "clinician", "has_password": True, "in_study": False},
     )
-    (cookie,) = nobody.http.cookie_jar
+    (cookie,) = anonymous.http.cookie_jar
     assert (cookie["httponly"], cookie["samesite"], cookie["secure"]) == (True, "Strict", "")
-    assert (await nobody.get("/session"))["name"] == name
+    assert (await anonymous.get("/session"))["name"] == name
 
-    assert (await nobody.ask("DELETE", "/session"))[0] == 204
+    assert (await anonymous.request("DELETE", "/session"))[0] == 204
     kept = {"Cookie": f"{cookie.key}={cookie.value}"}
-    assert (await nobody.ask("GET", "/session", headers=kept))[0] == 401
+    assert (await anonymous.request("GET", "/session", headers=kept))[0] == 401
 
 
-async def test_a_wrong_name_and_a_wrong_password_look_alike(server, nobody, name):
+async def test_a_wrong_name_and_a_wrong_password_look_alike(server, anonymous, name):
     server.new_sign_in_link("rater")  # A user without a password.
-    refusal = await sign_in(nobody, name, "wrong")
+    refusal = await sign_in(anonymous, name, "wrong")
     assert refusal[0] == 401
-    assert await sign_in(nobody, "no-such-user") == await sign_in(nobody, "rater", "") == refusal
+    assert (
+        await sign_in(anonymous, "no-such-user") == await sign_in(anonymous, "rater", "") == refusal
+    )
 
 
-async def test_guessing_is_stopped(nobody, name):
+async def test_guessing_is_stopped(anonymous, name):
     for _ in range(MAX_TRIES):
-        assert (await sign_in(nobody, name, "wrong"))[0] == 401
-    status, problem = await sign_in(nobody, name)
+        assert (await sign_in(anonymous, name, "wrong"))[0] == 401
+    status, problem = await sign_in(anonymous, name)
     assert (status, problem["code"]) == (429, "rate-limited")
 
 
@@ -57,17 +59,17 @@ async def test_one_address_cannot_try_name_after_name(own_server, monkeypatch):
     async def guess(forwarded):
         body = {"name": uuid4().hex, "password": "wrong"}
         headers = {"X-Forwarded-For": forwarded}
-        return (await browser.ask("POST", "/session", json=body, headers=headers))[0]
+        return (await browser.request("POST", "/session", json=body, headers=headers))[0]
 
     # Only the last address is the proxy's word. The client may have made up the others.
     assert [await guess(f"192.0.2.{n}, 192.0.2.99") for n in range(4)] == [401, 401, 401, 429]
     assert await guess("192.0.2.7") == 401
 
 
-async def test_without_a_proxy_no_forwarded_address_is_believed(nobody, name):
+async def test_without_a_proxy_no_forwarded_address_is_believed(anonymous, name):
     body, headers = {"name": name, "password": PASSWORD}, {"X-Forwarded-For": "192.0.2.1"}
-    await nobody.ask("POST", "/session", json=body, headers=headers)
-    assert [token["label"] for token in (await nobody.get("/account/tokens"))["items"]] == [
+    await anonymous.request("POST", "/session", json=body, headers=headers)
+    assert [token["label"] for token in (await anonymous.get("/account/tokens"))["items"]] == [
         "127.0.0.1"
     ]
 
@@ -85,18 +87,20 @@ def test_the_throttle_holds_one_key_and_only_for_a_while():
     throttle.count("ada")
 
 
-async def test_a_link_works_once_and_is_no_session(server, nobody):
+async def test_a_link_works_once_and_is_no_session(server, anonymous):
     token = token_of(server.new_sign_in_link())
     as_cookie = {"Cookie": f"kinetar_session={token}"}
-    assert (await nobody.ask("GET", "/session", headers=as_cookie))[0] == 401
-    statuses = [(await nobody.ask("POST", "/session/link", json={"token": token}))[0] for _ in "12"]
+    assert (await anonymous.request("GET", "/session", headers=as_cookie))[0] == 401
+    statuses = [
+        (await anonymous.request("POST", "/session/link", json={"token": token}))[0] for _ in "12"
+    ]
     assert statuses == [200, 401]
 
 
 async def test_a_session_expires(own_server):
     service, browser, _ = await own_server()
     await service.database.write(sql, "UPDATE user_tokens SET expires_at = created_at")
-    assert (await browser.ask("GET", "/session"))[0] == 401
+    assert (await browser.request("GET", "/session"))[0] == 401
 
 
 async def test_behind_a_proxy_links_origin_and_cookie_follow_the_public_address(own_server):
@@ -110,5 +114,5 @@ async def test_behind_a_proxy_links_origin_and_cookie_follow_the_public_address(
     cookie = response.cookies["kinetar_session"]
     assert cookie["secure"]
     headers = {"Cookie": f"{cookie.key}={cookie.value}"}
-    _, links = await browser.ask("POST", "/patients", json={"code": "P-2"}, headers=headers)
+    _, links = await browser.request("POST", "/patients", json={"code": "P-2"}, headers=headers)
     assert links["link"].startswith("https://clinic.example/p#")

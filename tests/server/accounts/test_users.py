@@ -52,7 +52,7 @@ async def test_an_invited_user_chooses_a_password_and_must_know_it_to_change_it(
 
     assert "400 The current" in await user.refusal("PUT", "/account/password", new=PASSWORD * 2)
     await user.do("PUT", "/account/password", current=PASSWORD, new=PASSWORD * 2)
-    assert [(await each.ask("GET", "/session"))[0] for each in (user, elsewhere)] == [200, 401]
+    assert [(await each.request("GET", "/session"))[0] for each in (user, elsewhere)] == [200, 401]
     assert "401" in await elsewhere.refusal("POST", "/session", name=name, password=PASSWORD)
     assert "exists" in await admin.refusal("POST", "/users", name=name.upper(), role="rater")
 
@@ -70,7 +70,7 @@ async def test_nothing_lets_a_disabled_or_reset_user_in(server, admin, new_brows
     assert "401" in await user.refusal("GET", "/patients")
     assert "401" in await user.refusal("POST", "/session", name=name, password=PASSWORD)
     assert "401" in await user.refusal("POST", "/session/link", token=token_of(link))
-    assert "401" in await user.bearing(token).refusal("GET", "/patients")
+    assert "401" in await user.with_bearer_token(token).refusal("GET", "/patients")
 
 
 async def test_a_new_role_ends_the_assignments_of_the_old(admin, signed_in, name):
@@ -88,7 +88,7 @@ async def test_a_token_works_until_its_holder_or_an_admin_revokes_it(
     user = await signed_in("clinician", name)
     for revoker, path in [(user, "/account/tokens"), (admin, f"/users/{name}/tokens")]:
         token = (await user.do("POST", "/account/tokens", label="Nightly"))["token"]
-        script = new_browser(server.url).bearing(token)
+        script = new_browser(server.url).with_bearer_token(token)
         assert (await script.get("/session"))["name"] == name
         [held] = [each for each in (await revoker.get(path))["items"] if each["label"] == "Nightly"]
         assert "404" in await clinician.refusal("DELETE", f"/account/tokens/{held['id']}")
@@ -101,11 +101,11 @@ async def test_a_token_works_until_its_holder_or_an_admin_revokes_it(
     [("sign out", "unauthorized"), ("unassign", "not-found"), ("disable", "unauthorized")],
 )
 async def test_a_watcher_is_put_out_when_their_right_ends(
-    admin, signed_in, nobody, patient, name, how, code
+    admin, signed_in, anonymous, patient, name, how, code
 ):
     user, team = await signed_in("clinician", name), f"/patients/{patient.code}/clinicians"
     await admin.do("PUT", team, clinicians=[name])
-    phone = Phone(nobody, patient.link)
+    phone = Phone(anonymous, patient.link)
     await phone.connect()
     async with await user.watch(phone.id) as viewer:
         assert (await viewer.receive_json())["type"] == "sender"
@@ -129,8 +129,8 @@ async def test_a_watcher_is_put_out_when_the_session_expires(own_server, monkeyp
         assert [message.json() async for message in viewer][-1]["code"] == "unauthorized"
 
 
-async def test_revoking_a_link_ends_its_stream(clinician, nobody, patient):
-    phone = Phone(nobody, patient.link)
+async def test_revoking_a_link_ends_its_stream(clinician, anonymous, patient):
+    phone = Phone(anonymous, patient.link)
     await phone.connect()
     await clinician.do("DELETE", f"/patients/{patient.code}/link")
-    assert (await phone.last_word())["code"] == "unauthorized"
+    assert (await phone.last_message())["code"] == "unauthorized"

@@ -8,7 +8,7 @@ from kinetar_server.accounts.access import Access
 from kinetar_server.api import pages
 from kinetar_server.api.routes import ROUTES
 from tests.server.clients import TASK, Phone, token_of
-from tests.support.history import days_ago, past_of
+from tests.support.history import days_ago, history_of
 
 ROLES = ("admin", "clinician", "researcher", "rater")
 STRANGERS = {"nobody", "forged cookie", "forged token", "push token", "patient's token as cookie"}
@@ -123,8 +123,8 @@ def test_every_use_of_data_by_the_staff_is_logged():
     assert unlogged == about_accounts | {"inspect_files", "preview_video"}  # They store nothing.
 
 
-async def test_the_api_document_has_every_route_with_its_rule(nobody):
-    document = await nobody.get("/openapi.json")
+async def test_the_api_document_has_every_route_with_its_rule(anonymous):
+    document = await anonymous.get("/openapi.json")
     for route in [route for route in ROUTES if route.path.startswith("/api/")]:
         operation = document["paths"][route.path][route.method.lower()]
         if route.access.needs_caller:
@@ -135,7 +135,7 @@ async def test_the_api_document_has_every_route_with_its_rule(nobody):
 
 
 @pytest.mark.parametrize("who", sorted(EVERYONE))
-async def test_every_route_admits_just_whom_it_should(server, nobody, signed_in, patient, who):
+async def test_every_route_admits_just_whom_it_should(server, anonymous, signed_in, patient, who):
     headers = {
         "forged cookie": {"Cookie": "kinetar_session=forged"},
         "forged token": bearer("kinetar_api_forged"),
@@ -144,12 +144,12 @@ async def test_every_route_admits_just_whom_it_should(server, nobody, signed_in,
         "patient": bearer(token_of(patient.link)),
     }.get(who, {})
     if who in ROLES:
-        await nobody.follow(server.new_sign_in_link(who))
+        await anonymous.follow(server.new_sign_in_link(who))
     elif (role := who.removesuffix("'s token")) in ROLES:
         issued = await (await signed_in(role)).do("POST", "/account/tokens", label="A script")
         headers = bearer(issued["token"])
     for route in sorted(ROUTES, key=lambda route: route.name == "sign_out"):
-        status = await status_of(nobody, route, about_nothing(route), headers=headers)
+        status = await status_of(anonymous, route, about_nothing(route), headers=headers)
         if who in ADMITTED[route.name]:
             assert status not in (401, 403, 500), route.name
         else:
@@ -161,8 +161,8 @@ async def test_every_route_admits_just_whom_it_should(server, nobody, signed_in,
 async def test_a_route_about_one_patient_is_for_their_people_and_is_logged(
     server, admin, signed_in, new_browser, patient, route
 ):
-    with past_of(server, patient.code) as past:
-        recording = past.take(days_ago(1), 1.0)
+    with history_of(server, patient.code) as history:
+        recording = history.add_recording(days_ago(1), 1.0)
     own = f"/patients/{patient.code}"
     change = await admin.do("POST", f"{own}/medication-changes", day="2020-01-01", description="A")
     if "motor-totals" in route.path:
@@ -182,7 +182,7 @@ async def test_a_route_about_one_patient_is_for_their_people_and_is_logged(
     request = VALID_REQUESTS.get(route.name, {})
 
     outsiders = {role: await signed_in(role, f"another-{role}") for role in ROLES[1:]}
-    outsiders["patient"] = new_browser(server.url).bearing(
+    outsiders["patient"] = new_browser(server.url).with_bearer_token(
         token_of(server.add_patient(uuid4().hex).link)
     )
     for who, outsider in outsiders.items():
@@ -200,8 +200,8 @@ async def test_a_route_about_one_patient_is_for_their_people_and_is_logged(
 async def test_lists_hold_a_patient_only_while_the_user_may_see_them(
     server, admin, signed_in, patient, role
 ):
-    with past_of(server, patient.code) as past:
-        past.take(days_ago(1), 1.0)
+    with history_of(server, patient.code) as history:
+        history.add_recording(days_ago(1), 1.0)
     name, own = uuid4().hex, f"/patients/{patient.code}"
     user = await signed_in(role, name)
     paths = ["/patient-codes", "/recordings", *(["/patients", "/visits"] * (role == "clinician"))]
@@ -216,15 +216,15 @@ async def test_lists_hold_a_patient_only_while_the_user_may_see_them(
     assert (await user.upload(patient.code))[0] == (404 if role == "clinician" else 403)
 
 
-async def test_a_patient_finds_only_their_own_recordings(server, clinician, nobody, patient):
+async def test_a_patient_finds_only_their_own_recordings(server, clinician, anonymous, patient):
     other = server.add_patient(uuid4().hex)
     (_, own), (_, foreign) = [await clinician.upload(each.code) for each in (patient, other)]
-    nobody.http.headers.update(bearer(token_of(patient.link)))
-    assert [item["id"] for item in (await nobody.get("/recordings"))["items"]] == [own["id"]]
-    assert (await nobody.get("/recordings", patient=other.code))["items"] == []
+    anonymous.http.headers.update(bearer(token_of(patient.link)))
+    assert [item["id"] for item in (await anonymous.get("/recordings"))["items"]] == [own["id"]]
+    assert (await anonymous.get("/recordings", patient=other.code))["items"] == []
     for suffix in ("", "/animation", "/samples?placement=forearm"):
-        assert (await nobody.http.get(f"/api/v1/recordings/{own['id']}{suffix}")).ok
-        assert (await nobody.ask("GET", f"/recordings/{foreign['id']}{suffix}"))[0] == 404
+        assert (await anonymous.http.get(f"/api/v1/recordings/{own['id']}{suffix}")).ok
+        assert (await anonymous.request("GET", f"/recordings/{foreign['id']}{suffix}"))[0] == 404
 
 
 @pytest.mark.parametrize(
@@ -244,8 +244,8 @@ async def test_another_site_can_neither_write_nor_open_a_socket(server, admin, h
 
 
 @pytest.mark.parametrize("path", ["/", "/healthz", "/api/v1/patients", "/nowhere"])
-async def test_every_answer_carries_the_policy(nobody, path):
-    async with nobody.http.get(path) as response:
+async def test_every_answer_carries_the_policy(anonymous, path):
+    async with anonymous.http.get(path) as response:
         assert response.headers["Content-Security-Policy"].startswith("default-src 'self';")
         assert response.headers["X-Content-Type-Options"] == "nosniff"
         assert response.headers["Cache-Control"] in ("no-store", "no-cache")
@@ -265,15 +265,15 @@ async def test_only_files_among_the_assets_are_served(own_server, tmp_path, monk
 
 
 @pytest.mark.sqlite
-async def test_secrets_reach_neither_the_log_nor_the_disk(server, nobody, patient):
+async def test_secrets_reach_neither_the_log_nor_the_disk(server, anonymous, patient):
     link = server.new_sign_in_link()
-    await nobody.follow(link)
-    await Phone(nobody, patient.link).connect()
-    await nobody.ask("POST", patient.push_url.partition("/api/v1")[2])
-    await nobody.http.get("/", headers={"Authorization": token_of(patient.link) * 300})
+    await anonymous.follow(link)
+    await Phone(anonymous, patient.link).connect()
+    await anonymous.request("POST", patient.push_url.partition("/api/v1")[2])
+    await anonymous.http.get("/", headers={"Authorization": token_of(patient.link) * 300})
     secrets = [token_of(link), token_of(patient.link), patient.push_url.rpartition("/")[2]]
-    secrets.append((await nobody.do("POST", "/account/tokens", label="A script"))["token"])
-    secrets += [cookie.value for cookie in nobody.http.cookie_jar]
+    secrets.append((await anonymous.do("POST", "/account/tokens", label="A script"))["token"])
+    secrets += [cookie.value for cookie in anonymous.http.cookie_jar]
     kept = server.output.encode() + b"".join(path.read_bytes() for path in server.data.glob("*.*"))
     assert patient.code.encode() in kept
     assert [secret for secret in secrets if secret.encode() in kept] == []

@@ -7,9 +7,9 @@ import pytest
 
 from kinetar import Placement, animate
 from kinetar_server.uploads import forms
-from tests.server.clients import TASK, Phone, as_csv, assessed, take
+from tests.server.clients import TASK, Phone, as_csv, assessed, sample_recording
 
-FOREARM_CSV = as_csv(take().sensors[Placement.FOREARM])
+FOREARM_CSV = as_csv(sample_recording().sensors[Placement.FOREARM])
 
 
 async def every_page(browser, path, **query):
@@ -21,15 +21,15 @@ async def every_page(browser, path, **query):
     return items
 
 
-async def test_the_public_routes_describe_the_site(nobody, admin):
-    site = await nobody.get("/site")
+async def test_the_public_routes_describe_the_site(anonymous, admin):
+    site = await anonymous.get("/site")
     assert (site["set_up"], site["demo"]) == (True, False)
-    assert TASK in [task["name"] for task in (await nobody.get("/tasks"))["items"]]
-    assert "/api/v1/recordings/{id}" in (await nobody.get("/openapi.json"))["paths"]
+    assert TASK in [task["name"] for task in (await anonymous.get("/tasks"))["items"]]
+    assert "/api/v1/recordings/{id}" in (await anonymous.get("/openapi.json"))["paths"]
 
 
 async def test_an_upload_gives_the_library_s_assessment_and_animation(clinician, patient):
-    recording = take(upper_arm=True)
+    recording = sample_recording(upper_arm=True)
     files = {name: gzip.compress(as_csv(sensor)) for name, sensor in recording.sensors.items()}
     status, detail = await clinician.upload(
         patient.code, files, side="", recorded_at="2020-03-02T09:15:00+05:30"
@@ -110,7 +110,7 @@ BAD_REQUESTS = {
     ("method", "path", "options", "code"), BAD_REQUESTS.values(), ids=BAD_REQUESTS
 )
 async def test_a_bad_request_gets_a_coded_problem(clinician, method, path, options, code):
-    status, problem = await clinician.ask(method, path, **options)
+    status, problem = await clinician.request(method, path, **options)
     assert (status // 100, problem["code"]) == (4, code)
 
 
@@ -124,10 +124,10 @@ async def test_an_upload_needs_a_known_patient(clinician):
 
 async def test_patients_are_added_once_and_listed_in_pages(clinician, patient):
     code = f"P-{uuid4().hex}"
-    status, links = await clinician.ask("POST", "/patients", json={"code": code})
+    status, links = await clinician.request("POST", "/patients", json={"code": code})
     assert status == 201
     assert (await Phone(clinician, links["link"]).connect())["type"] == "ready"
-    assert (await clinician.ask("POST", "/patients", json={"code": code.lower()}))[0] == 409
+    assert (await clinician.request("POST", "/patients", json={"code": code.lower()}))[0] == 409
     codes = [item["code"] for item in await every_page(clinician, "/patients", limit=7)]
     assert sorted(codes) == sorted({*codes, code, patient.code})
 

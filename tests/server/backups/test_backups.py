@@ -14,11 +14,11 @@ from kinetar_server.backups.saving import save
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.settings import Settings
 from kinetar_server.studies.video_files import open_video_files
-from tests.server.clients import Phone, assessed, payloads, take
-from tests.server.furnishing import fill_first_tables, fill_wear_and_scorers
+from tests.server.clients import Phone, assessed, payloads, sample_recording
+from tests.server.sample_rows import fill_initial_tables, fill_wear_and_scorers
 from tests.server.stores import contents
 from tests.server.study_setup import Study, consenting
-from tests.support.places import open_database, store_settings
+from tests.support.databases import open_database, store_settings
 from tests.support.server import ServerProcess, kinetar
 from tests.support.videos import phone_video
 
@@ -33,7 +33,7 @@ async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_bro
     file, new = tmp_path / "monday.zip", tmp_path / "new"
     with ServerProcess(tmp_path / "data") as server:
         with server.open_database() as database:
-            database.write_blocking(fill_first_tables)
+            database.write_blocking(fill_initial_tables)
             database.write_blocking(fill_wear_and_scorers)
         admin = await new_browser(server.url).follow(server.new_sign_in_link("admin"))
         _, recordings = await consenting(server, admin, 1, 2)
@@ -75,7 +75,7 @@ async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_bro
         assert (await admin.get("/audit", action="restored"))["items"]
         start = (await phone.connect())["next_batch"]
         assert start >= 20
-        assert (await phone.finish(start))["assessment"] == assessed(take())
+        assert (await phone.finish(start))["assessment"] == assessed(sample_recording())
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +83,7 @@ def saved(tmp_path_factory):
     """A backup of an SQLite store, and what that held."""
     folder = tmp_path_factory.mktemp("saved")
     with closing(Database(folder)) as database:
-        database.write_blocking(fill_first_tables)
+        database.write_blocking(fill_initial_tables)
         asyncio.run(save(database, open_video_files(Settings(data=folder)), folder / "a.zip"))
         return folder / "a.zip", database.read_blocking(contents)
 

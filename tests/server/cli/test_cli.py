@@ -9,7 +9,7 @@ from kinetar import Rules
 from kinetar_server import __version__
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.settings import load_settings
-from tests.server.clients import TASK, Phone, as_csv, assessed, take
+from tests.server.clients import TASK, Phone, as_csv, assessed, sample_recording
 from tests.support.recordings import changed
 from tests.support.server import PASSWORD, kinetar
 
@@ -27,12 +27,14 @@ def test_the_command_starts_without_its_heavy_libraries():
     assert kinetar("--version").stdout == f"kinetar {__version__}\n"
 
 
-async def test_accounts_made_beside_a_running_server_work_at_once(server, nobody):
+async def test_accounts_made_beside_a_running_server_work_at_once(server, anonymous):
     add = ("user", "add", "--role", "rater", "--data", server.data)
     passwords = {"made-up": kinetar(*add, "made-up").stdout.split()[-1], "piped": PASSWORD}
     assert PASSWORD not in kinetar(*add, "piped", "--password-stdin", stdin=f"{PASSWORD}\n").stdout
     for name, password in passwords.items():
-        answer = await nobody.ask("POST", "/session", json={"name": name, "password": password})
+        answer = await anonymous.request(
+            "POST", "/session", json={"name": name, "password": password}
+        )
         assert answer == (
             200,
             {"name": name, "role": "rater", "has_password": True, "in_study": False},
@@ -40,21 +42,21 @@ async def test_accounts_made_beside_a_running_server_work_at_once(server, nobody
     assert_one_line(kinetar(*add, "brief", "--password-stdin", stdin="short"), "use 12 to")
 
 
-async def test_a_patient_added_beside_a_running_server_can_send_at_once(server, nobody):
+async def test_a_patient_added_beside_a_running_server_can_send_at_once(server, anonymous):
     code = uuid4().hex
     add = ("patient", "add", code, "--data", server.data, "--url", f"{server.url}/", "--json")
     links = json.loads(kinetar(*add).stdout)
     assert (list(links), links["code"]) == (["code", "link", "push_url"], code)
     assert links["link"].startswith(f"{server.url}/p#")
-    assert (await Phone(nobody, links["link"]).connect())["type"] == "ready"
+    assert (await Phone(anonymous, links["link"]).connect())["type"] == "ready"
     assert_one_line(kinetar(*add), "exists already")
 
     renewed = json.loads(kinetar("patient", "link", code, "--data", server.data, "--json").stdout)
     assert renewed["link"].startswith(f"{server.url}/p#")
-    assert (await Phone(nobody, links["link"]).connect())["code"] == "unauthorized"
-    assert (await Phone(nobody, renewed["link"]).connect())["type"] == "ready"
+    assert (await Phone(anonymous, links["link"]).connect())["code"] == "unauthorized"
+    assert (await Phone(anonymous, renewed["link"]).connect())["type"] == "ready"
     kinetar("patient", "revoke", code, "--data", server.data)
-    assert (await Phone(nobody, renewed["link"]).connect())["code"] == "unauthorized"
+    assert (await Phone(anonymous, renewed["link"]).connect())["code"] == "unauthorized"
 
 
 async def test_the_command_line_assigns_resets_and_is_logged(server, admin, signed_in, new_browser):
@@ -68,7 +70,7 @@ async def test_the_command_line_assigns_resets_and_is_logged(server, admin, sign
     assert (entry["action"], entry["channel"]) == ("added-patient", "command-line")
 
     link = kinetar("user", "reset", name, "--data", server.data).stdout.split()[-1]
-    assert (await user.ask("GET", "/session"))[0] == 401
+    assert (await user.request("GET", "/session"))[0] == 401
     assert (await (await new_browser(server.url).follow(link)).get("/session"))["name"] == name
 
 
@@ -94,11 +96,15 @@ async def test_a_site_s_rules_reach_the_analysis(own_server, tmp_path):
     rules.write_text(f"[{TASK}]\nslow_deg_s = [9000, 8000, 7000]\n")
     _, browser, _ = await own_server(rules=rules)
     _, detail = await browser.upload("P-1")
-    assert detail["assessment"] == assessed(take(), rules=Rules.load(rules)) != assessed(take())
+    assert (
+        detail["assessment"]
+        == assessed(sample_recording(), rules=Rules.load(rules))
+        != assessed(sample_recording())
+    )
 
 
 def test_the_relay_sends_every_sensor_and_prints_the_assessment(patient, tmp_path):
-    recording = take(upper_arm=True)
+    recording = sample_recording(upper_arm=True)
     for placement, sensor in recording.sensors.items():
         (tmp_path / placement).write_bytes(as_csv(sensor))
     options = ("--link", patient.link, "--task", TASK, "--side", "left", "--speed", 100, "--json")
@@ -111,7 +117,7 @@ def test_the_relay_sends_every_sensor_and_prints_the_assessment(patient, tmp_pat
 
 
 async def test_a_file_in_milliseconds_is_neither_relayed_nor_stored(clinician, patient, tmp_path):
-    sensor, file = take().sensors["forearm"], tmp_path / "ms.csv"
+    sensor, file = sample_recording().sensors["forearm"], tmp_path / "ms.csv"
     file.write_bytes(as_csv(changed(sensor, time_s=1000 * sensor.time_s)))
     assert_one_line(kinetar("relay", file, "--link", patient.link, "--task", TASK), "in seconds")
     status, problem = await clinician.upload(patient.code, {"forearm": file.read_bytes()})

@@ -10,15 +10,18 @@ from kinetar_server.core import migrations
 from kinetar_server.core.db.copying import copy_tables
 from kinetar_server.core.db.engines import engines_for
 from kinetar_server.recordings import results, samples
-from tests.server.clients import TASK, payloads, take
-from tests.server.furnishing import fill_first_tables
+from tests.server.clients import TASK, payloads, sample_recording
+from tests.server.sample_rows import fill_initial_tables
 from tests.server.stores import add_analysed, contents
-from tests.support.places import open_database, place_of
+from tests.support.databases import open_database, store_location
 
 
 @contextmanager
 def migrating(data):
-    with closing(engines_for(place_of(data))) as engines, engines.migrating.begin() as connection:
+    with (
+        closing(engines_for(store_location(data))) as engines,
+        engines.migrating.begin() as connection,
+    ):
         yield connection
 
 
@@ -41,7 +44,7 @@ def test_the_migrations_build_the_schema_of_the_models(database, tmp_path):
 
 
 def test_a_store_of_the_first_schema_opens_with_all_that_it_held(database, tmp_path):
-    database.write_blocking(fill_first_tables)
+    database.write_blocking(fill_initial_tables)
     with migrating(tmp_path / "old") as old:
         migrations.upgrade(old, "0001")
         database.read_blocking(lambda session: copy_tables(session.connection(), old, METADATA))
@@ -51,6 +54,8 @@ def test_a_store_of_the_first_schema_opens_with_all_that_it_held(database, tmp_p
         assert held == database.read_blocking(contents)
         assert {table for table, rows in held.items() if rows} == first_tables
         assert migrated.read_blocking(samples.load, 1) == payloads()
-        assert migrated.read_blocking(results.require_assessment, 1) == assess(take(), TASK)
+        assert migrated.read_blocking(results.require_assessment, 1) == assess(
+            sample_recording(), TASK
+        )
         erased_id = len(held["recordings"]) + 1
         assert migrated.write_blocking(add_analysed) > erased_id

@@ -8,7 +8,7 @@ import pytest
 
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.network import addresses, tls
-from tests.server.clients import TASK, as_csv, take, token_of
+from tests.server.clients import TASK, as_csv, sample_recording, token_of
 from tests.support.server import ServerProcess, kinetar
 from tests.support.waiting import wait_until
 
@@ -25,7 +25,7 @@ def trusting(cert):
 @pytest.mark.slow
 async def test_lan_serves_https_under_a_certificate_that_it_keeps(tmp_path, new_browser):
     cert, file = tmp_path / "data" / "lan.pem", tmp_path / "take.csv"
-    file.write_bytes(as_csv(take().sensors["forearm"]))
+    file.write_bytes(as_csv(sample_recording().sensors["forearm"]))
     with ServerProcess(tmp_path / "data", **LAN) as server:
         wait_until(lambda: "visit this website" in server.output)
         assert "▄" in server.output
@@ -47,12 +47,14 @@ async def test_the_demo_streams_over_its_own_tls_and_offers_a_patient_s_link(tmp
     with ServerProcess(tmp_path / "data", "demo", **LAN) as demo:
         browser, tls_of = new_browser(demo.url), {"ssl": trusting(demo.data / "lan.pem")}
         sign_in = {"token": token_of(demo.printed_link)}
-        await browser.ask("POST", "/session/link", json=sign_in, **tls_of)
-        while not (await browser.ask("GET", "/recordings?state=receiving", **tls_of))[1]["items"]:
+        await browser.request("POST", "/session/link", json=sign_in, **tls_of)
+        while not (await browser.request("GET", "/recordings?state=receiving", **tls_of))[1][
+            "items"
+        ]:
             assert demo.process.poll() is None
         [link] = [word for word in demo.output.split() if "/p#" in word]
         headers = {"Authorization": f"Bearer {token_of(link)}"}
-        assert (await browser.ask("GET", "/me", headers=headers, **tls_of))[0] == 200
+        assert (await browser.request("GET", "/me", headers=headers, **tls_of))[0] == 200
 
 
 def test_a_certificate_is_made_anew_for_a_new_address_or_a_damaged_file(tmp_path):
@@ -96,7 +98,7 @@ async def test_behind_a_proxy_links_and_origins_are_the_public_ones(own_server):
     service, browser, _ = await own_server(url=public)
     [cookie] = browser.http.cookie_jar
     headers = {"Origin": public, "Cookie": f"{cookie.key}={cookie.value}"}
-    _, made = await browser.ask("POST", "/patients", json={"code": "P-2"}, headers=headers)
+    _, made = await browser.request("POST", "/patients", json={"code": "P-2"}, headers=headers)
     assert (cookie["secure"], made["link"].startswith(f"{public}/p#")) == (True, True)
     assert addresses.base_url_for_links(service.settings.model_copy(update={"url": None})) == public
     await (await browser.http.ws_connect("/api/v1/stream", origin=public)).close()

@@ -14,7 +14,7 @@ from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.journal import Journal, StreamWriter
 from tests.server.clients import raw_batch
 from tests.server.stores import add_analysed, add_stream, sql
-from tests.support.places import open_database
+from tests.support.databases import open_database
 
 
 @pytest.mark.sqlite

@@ -24,7 +24,7 @@ async def live_recording(browser) -> dict:
 async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo") as demo:
         browser = new_browser(demo.url)
-        assert (await browser.ask("GET", "/patients"))[0] == 401
+        assert (await browser.request("GET", "/patients"))[0] == 401
         assert (await browser.get("/site"))["demo"]
         await browser.follow(demo.printed_link)
         link = demo.await_output(r"private window: (\S+)\n")

@@ -15,7 +15,7 @@ from kinetar.agreement import report
 from kinetar.agreement.analysis import analyse
 from kinetar.agreement.reading import read_ratings
 from tests.avatar_assets.gltf_tools import validator_problems
-from tests.server.clients import as_csv, take
+from tests.server.clients import as_csv, sample_recording
 from tests.server.study_setup import Study, consenting, rate_all
 from tests.support.history import days_ago
 from tests.support.server import kinetar
@@ -102,7 +102,7 @@ async def test_only_those_who_consent_are_exported_even_by_an_admin(admin, patie
     _, recording = await admin.upload(patient.code)
     await admin.do("POST", f"/recordings/{recording['id']}/ratings", score=2, note="Her name")
     query = {"format": "csv", "patient": patient.code}
-    assert (await admin.ask("GET", "/export", params=query))[0] == 404
+    assert (await admin.request("GET", "/export", params=query))[0] == 404
     await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
     ratings = (await exported(admin, **query))["ratings.csv"]
     assert [(row["medium"], row["score"]) for row in rows(ratings)][1:] == [("avatar", "2")]
@@ -110,7 +110,7 @@ async def test_only_those_who_consent_are_exported_even_by_an_admin(admin, patie
 
 
 async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, study, tmp_path):
-    sensors = take(upper_arm=True).sensors
+    sensors = sample_recording(upper_arm=True).sensors
     code = study.secrets[0]
     late = {"recorded_at": "2026-03-01T23:30:00-05:00"}
     for _ in range(2):

@@ -8,7 +8,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from kinetar import Placement
 from kinetar_server.core import logs
-from tests.server.clients import Phone, raw_batch, take, token_of
+from tests.server.clients import Phone, raw_batch, sample_recording, token_of
 from tests.server.stores import sql
 from tests.support.server import ServerProcess
 
@@ -33,10 +33,12 @@ async def test_metrics_and_log_tell_what_happened_and_no_secret(tmp_path, new_br
             await phone.connect()
         await good.finish()
         await empty.socket.send_json({"type": "end", "batches": 0})
-        await empty.last_word()
+        await empty.last_message()
         await admin.get(f"/patients/{patient.code}")
         figures, text = await scrape(admin)
-        assert figures["kinetar_stored_samples_total"] == len(take().sensors[Placement.FOREARM])
+        assert figures["kinetar_stored_samples_total"] == len(
+            sample_recording().sensors[Placement.FOREARM]
+        )
         assert figures["kinetar_socket_refusals_total analysis-failed"] == 1
         assert figures["kinetar_request_seconds_count GET /api/v1/patients/{code} 200"] == 1
         for state in ("analysed", "failed", "receiving"):
@@ -46,7 +48,7 @@ async def test_metrics_and_log_tell_what_happened_and_no_secret(tmp_path, new_br
             database.write_blocking(sql, "ALTER TABLE batches RENAME TO gone")
             database.write_blocking(sql, "ALTER TABLE patient_tokens RENAME TO gone_too")
         await waiting.send([raw_batch(time_s=123.456)])
-        assert (await waiting.last_word())["code"] == "storage-failed"
+        assert (await waiting.last_message())["code"] == "storage-failed"
         assert (
             await new_browser(server.url).http.post(patient.push_url[len(server.url) :])
         ).status == 503
@@ -59,10 +61,10 @@ async def test_metrics_and_log_tell_what_happened_and_no_secret(tmp_path, new_br
     assert [secret for secret in secrets if secret in server.output + text] == []
 
 
-async def test_without_a_token_in_the_settings_nobody_gets_the_metrics(nobody):
+async def test_without_a_token_in_the_settings_nobody_gets_the_metrics(anonymous):
     for token in ("", "None"):
         headers = {"Authorization": f"Bearer {token}"}
-        assert (await nobody.http.get("/metrics", headers=headers)).status == 401
+        assert (await anonymous.http.get("/metrics", headers=headers)).status == 401
 
 
 def test_a_fault_is_logged_with_its_place_and_type_but_not_its_words(capsys, monkeypatch):

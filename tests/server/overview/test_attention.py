@@ -9,7 +9,7 @@ from kinetar_server.patients.tables import PatientTokenRow, PlanRow
 from kinetar_server.recordings import visits
 from kinetar_server.recordings.changes import usual_if_departed
 from kinetar_server.recordings.schemas import VisitReport
-from tests.support.history import TASK, days_ago, past_of
+from tests.support.history import TASK, days_ago, history_of
 
 COUNTS = ("new_recordings", "bad_moments", "unable_visits", "missed_visits")
 NOTHING = dict.fromkeys(COUNTS, 0) | {"changes": []}
@@ -20,33 +20,37 @@ async def attention(browser, code) -> dict:
     return (await browser.get(f"/patients/{code}"))["attention"]
 
 
-def plan_since(past, days: int, **changes) -> None:
+def plan_since(history, days: int, **changes) -> None:
     patients.set_plan(
-        past.session, past.patient_id, patients.DEFAULT_PLAN.model_copy(update=changes)
+        history.session, history.patient_id, patients.DEFAULT_PLAN.model_copy(update=changes)
     )
     for table in (PlanRow, PatientTokenRow):
-        own = update(table).filter_by(patient_id=past.patient_id)
-        past.session.exec(own.values(created_at=days_ago(days)))
+        own = update(table).filter_by(patient_id=history.patient_id)
+        history.session.exec(own.values(created_at=days_ago(days)))
 
 
-def series(past, scores, **options) -> list[str]:
-    return [past.take(days_ago(len(scores) - n), s, **options) for n, s in enumerate(scores)]
+def series(history, scores, **options) -> list[str]:
+    return [
+        history.add_recording(days_ago(len(scores) - n), s, **options) for n, s in enumerate(scores)
+    ]
 
 
 async def test_the_list_ranks_searches_and_pages(server, clinician):
     stem = f"{uuid4().hex[:8]}_"
     stories = {
-        "f-bad": lambda past: past.visit(days_ago(1), bad_moment=True),
-        "e-worse": lambda past: series(past, [*USUAL, 3]),
-        "e-unable": lambda past: past.visit(days_ago(1), not_done=[{"task": TASK, "side": "left"}]),
-        "d-missed": lambda past: plan_since(past, 5),
-        "c-better": lambda past: series(past, [2 + score for score in USUAL] + [0]),
-        "b-new": lambda past: past.take(days_ago(1), 1),
-        "a-calm": lambda past: None,
+        "f-bad": lambda history: history.add_visit(days_ago(1), bad_moment=True),
+        "e-worse": lambda history: series(history, [*USUAL, 3]),
+        "e-unable": lambda history: history.add_visit(
+            days_ago(1), not_done=[{"task": TASK, "side": "left"}]
+        ),
+        "d-missed": lambda history: plan_since(history, 5),
+        "c-better": lambda history: series(history, [2 + score for score in USUAL] + [0]),
+        "b-new": lambda history: history.add_recording(days_ago(1), 1),
+        "a-calm": lambda history: None,
     }
     for name, story in stories.items():
-        with past_of(server, server.add_patient(stem + name).code) as past:
-            story(past)
+        with history_of(server, server.add_patient(stem + name).code) as history:
+            story(history)
     server.add_patient(stem.replace("_", "x"))  # An underscore is no wildcard.
 
     first = await clinician.get("/patients", search=f" {stem.upper()}", limit=4)
@@ -62,19 +66,19 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
     server, clinician, patient
 ):
     own = f"/patients/{patient.code}"
-    with past_of(server, patient.code) as past:
-        plan_since(past, 20, visits_per_day=2)
-        series(past, [*USUAL, 3])
-        past.visit(days_ago(1), bad_moment=True, not_done=[{"task": TASK, "side": "left"}])
-        not_yet_flagged = past.visit(days_ago(2))
+    with history_of(server, patient.code) as history:
+        plan_since(history, 20, visits_per_day=2)
+        series(history, [*USUAL, 3])
+        history.add_visit(days_ago(1), bad_moment=True, not_done=[{"task": TASK, "side": "left"}])
+        not_yet_flagged = history.add_visit(days_ago(2))
     seen = await clinician.get(own)
     assert all(seen["attention"].values())
 
-    with past_of(server, patient.code) as past:
-        past.take(days_ago(30), 1)  # Recorded long ago, and offline since.
+    with history_of(server, patient.code) as history:
+        history.add_recording(days_ago(30), 1)  # Recorded long ago, and offline since.
         late = {"medication": None, "last_dose": None, "not_done": [], "finished": False}
         report = VisitReport(started_at=days_ago(2), bad_moment=True, **late)
-        visits.report(past.session, not_yet_flagged, past.patient_id, report)
+        visits.report(history.session, not_yet_flagged, history.patient_id, report)
     await clinician.do("PUT", f"{own}/review", as_of=seen["as_of"])
     await clinician.do("PUT", f"{own}/review", as_of="2001-01-01T00:00:00Z")  # From a stale tab.
     assert await attention(clinician, patient.code) == NOTHING | {
@@ -83,8 +87,8 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
     }
 
     await clinician.do("PUT", f"{own}/review", as_of=(datetime.now(UTC) + timedelta(9)).isoformat())
-    with past_of(server, patient.code) as past:
-        past.take(days_ago(31), 1)
+    with history_of(server, patient.code) as history:
+        history.add_recording(days_ago(31), 1)
     assert await attention(clinician, patient.code) == NOTHING | {"new_recordings": 1}
 
 
@@ -102,28 +106,28 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
 async def test_missed_visits_follow_the_plan_on_the_patient_s_clock(
     server, clinician, patient, since_days, plan, missed
 ):
-    with past_of(server, patient.code) as past:
-        plan_since(past, since_days, **plan)
-        past.visit(days_ago(1, hour=23))  # In UTC this is the next day.
+    with history_of(server, patient.code) as history:
+        plan_since(history, since_days, **plan)
+        history.add_visit(days_ago(1, hour=23))  # In UTC this is the next day.
         for hour in (8, 12, 16):
-            past.visit(days_ago(2, hour))
-        past.visit(days_ago(3), finished=False)
-        past.visit(days_ago(4), bad_moment=True)
+            history.add_visit(days_ago(2, hour))
+        history.add_visit(days_ago(3), finished=False)
+        history.add_visit(days_ago(4), bad_moment=True)
     assert (await attention(clinician, patient.code))["missed_visits"] == missed
     await clinician.do("DELETE", f"/patients/{patient.code}/link")
     assert (await attention(clinician, patient.code))["missed_visits"] == 0
 
 
 async def test_a_change_is_judged_against_its_like(server, clinician, patient):
-    with past_of(server, patient.code) as past:
-        series(past, USUAL)
-        past.take(days_ago(1, 10), 3.0, side="left")
-        past.take(days_ago(1, 11), 3.0, medication="off")
-        past.take(days_ago(1, 12), 3.0, scorer="another")
-        past.take(days_ago(1, 13), None)
+    with history_of(server, patient.code) as history:
+        series(history, USUAL)
+        history.add_recording(days_ago(1, 10), 3.0, side="left")
+        history.add_recording(days_ago(1, 11), 3.0, medication="off")
+        history.add_recording(days_ago(1, 12), 3.0, scorer="another")
+        history.add_recording(days_ago(1, 13), None)
     assert (await attention(clinician, patient.code))["changes"] == []
-    with past_of(server, patient.code) as past:
-        worse = past.take(days_ago(1, 14), 3.0, medication="dyskinesia")
+    with history_of(server, patient.code) as history:
+        worse = history.add_recording(days_ago(1, 14), 3.0, medication="dyskinesia")
     assert (await attention(clinician, patient.code))["changes"] == [
         {
             "recording": worse,

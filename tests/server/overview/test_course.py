@@ -1,15 +1,15 @@
 import pytest
 
-from tests.support.history import TASK, days_ago, past_of
+from tests.support.history import TASK, days_ago, history_of
 
 
 async def test_a_course_has_each_result_with_its_circumstances(server, clinician, patient):
-    with past_of(server, patient.code) as past:
-        newer = past.take(
+    with history_of(server, patient.code) as history:
+        newer = history.add_recording(
             days_ago(40, 23), 2.4, medication="off", last_dose="3-4h", bad_moment=True
         )
-        older = past.take(days_ago(60), None, side="left")
-        past.visit(days_ago(45), not_done=[{"task": TASK, "side": "left"}])
+        older = history.add_recording(days_ago(60), None, side="left")
+        history.add_visit(days_ago(45), not_done=[{"task": TASK, "side": "left"}])
     await clinician.do("POST", f"/recordings/{newer}/ratings", score=3)
     path = f"/patients/{patient.code}/course"
 

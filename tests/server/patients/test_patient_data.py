@@ -20,9 +20,9 @@ from kinetar_server.patients import queries as patients
 from kinetar_server.recordings import samples
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.journal import Journal, StreamWriter
-from tests.server.clients import Phone, payloads, raw_batch, take
+from tests.server.clients import Phone, payloads, raw_batch, sample_recording
 from tests.server.stores import add_stream, sql
-from tests.support.history import Past, days_ago, past_of
+from tests.support.history import History, days_ago, history_of
 from tests.support.server import ServerProcess, enrol
 
 FORMULA = '=HYPERLINK("x", "Größe")'
@@ -57,8 +57,8 @@ def test_a_spreadsheet_finds_text_and_numbers_but_no_formula(value, cell):
 async def test_repeated_looks_are_one_entry_and_every_export_is_its_own(
     server, admin, clinician, patient
 ):
-    with past_of(server, patient.code) as past:
-        path = f"/recordings/{past.take(days_ago(1), 1)}"
+    with history_of(server, patient.code) as history:
+        path = f"/recordings/{history.add_recording(days_ago(1), 1)}"
     await asyncio.gather(*(clinician.get(path) for _ in range(4)))
     for _ in range(2):
         await download(clinician, f"{path}/samples?placement=forearm")
@@ -82,9 +82,9 @@ async def test_nothing_is_shown_or_changed_that_cannot_be_logged(own_server):
 async def test_an_export_holds_everything_and_its_samples_read_back(server, clinician, patient):
     own = f"/patients/{patient.code}"
     _, recording = await clinician.upload(patient.code)
-    with past_of(server, patient.code) as past:
+    with history_of(server, patient.code) as history:
         for day in range(1, 52):  # More than a page.
-            past.visit(days_ago(day))
+            history.add_visit(days_ago(day))
     await clinician.do("PUT", f"{own}/consent", research=True)
     await clinician.do("POST", f"{own}/medication-changes", day="2026-03-02", description="+50 mg")
     for score in (1, 2):
@@ -117,7 +117,7 @@ async def test_an_export_holds_everything_and_its_samples_read_back(server, clin
         json.loads(archive.read(f"{folder}/recording.json"))["assessment"]
         == recording["assessment"]
     )
-    sent = take().sensors[Placement.FOREARM]
+    sent = sample_recording().sensors[Placement.FOREARM]
     np.testing.assert_allclose(
         read(archive.read(f"{folder}/forearm.csv")).gyro_rads, sent.gyro_rads, atol=1e-5
     )
@@ -147,8 +147,8 @@ async def test_erasure_leaves_no_row_and_no_byte_and_spares_the_others(own_serve
             patients.add(session, f"{uuid4().hex[:6]}-{number}")
 
     def add_past(session):
-        past = Past(session, patients.require(session, code).id)
-        return [past.take(days_ago(9 - day), 1 + 2 * (day == 6)) for day in range(7)]
+        history = History(session, patients.require(session, code).id)
+        return [history.add_recording(days_ago(9 - day), 1 + 2 * (day == 6)) for day in range(7)]
 
     await write(add_others)
     before, code = await counts(), "7f-ERASED-7"
@@ -174,7 +174,7 @@ async def test_erasure_leaves_no_row_and_no_byte_and_spares_the_others(own_serve
     assert on_disk() == ([] if service.settings.database_url else traces)
     erased = await admin.do("DELETE", own)
     assert (erased["recordings"], on_disk()) == (8, [])
-    assert (await phone.last_word())["code"] == "unauthorized"
+    assert (await phone.last_message())["code"] == "unauthorized"
     assert await counts() == before | {"patients": [(601,)]}
     entry = (await admin.get("/audit", action="erased-patient"))["items"][0]
     assert (entry["user"], entry["patient"], entry["patient_number"]) == (
@@ -197,8 +197,8 @@ async def test_an_erasure_in_mid_stream_costs_no_other_stream_a_batch(database):
     assert await database.read(samples.count, writer.recording_id) == (1, 1)
 
 
-async def test_a_recording_can_be_deleted_once_it_is_over(clinician, nobody, patient):
-    phone = Phone(nobody, patient.link)
+async def test_a_recording_can_be_deleted_once_it_is_over(clinician, anonymous, patient):
+    phone = Phone(anonymous, patient.link)
     await phone.connect()
     assert "409" in await clinician.refusal("DELETE", f"/recordings/{phone.id}")
     await phone.finish()

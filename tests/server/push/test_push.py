@@ -67,7 +67,7 @@ class App:
 
     async def push(self, bodies, **query):
         for body in bodies:
-            status, answer = await self.browser.ask("POST", self.path, json=body, params=query)
+            status, answer = await self.browser.request("POST", self.path, json=body, params=query)
             assert status == 200, answer
 
     async def settled(self, count=1):
@@ -209,9 +209,11 @@ async def test_a_test_is_welcomed_and_a_wrong_request_refused_and_neither_is_sto
     clinician, patient, body, query, status
 ):
     path = patient.push_url.partition("/api/v1")[2] + query
-    assert (await clinician.ask("POST", path, data=body))[0] == status
+    assert (await clinician.request("POST", path, data=body))[0] == status
     assert (await clinician.get("/recordings", patient=patient.code))["items"] == []
 
 
-async def test_a_link_s_token_does_not_push(nobody, patient):
-    assert (await nobody.ask("POST", f"/push/{patient.link.partition('#')[2]}", json={}))[0] == 401
+async def test_a_link_s_token_does_not_push(anonymous, patient):
+    assert (await anonymous.request("POST", f"/push/{patient.link.partition('#')[2]}", json={}))[
+        0
+    ] == 401

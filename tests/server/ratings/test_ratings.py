@@ -3,17 +3,17 @@ from uuid import uuid4
 import pytest
 
 from tests.server.clients import Phone, payloads, token_of
-from tests.support.history import days_ago, past_of
+from tests.support.history import days_ago, history_of
 
 
 @pytest.fixture
 def recording(server, patient):
-    with past_of(server, patient.code) as past:
-        return past.take(days_ago(1), 1.23)
+    with history_of(server, patient.code) as history:
+        return history.add_recording(days_ago(1), 1.23)
 
 
 async def test_ratings_keep_their_history_and_leave_the_machine_s_score(
-    admin, clinician, nobody, patient, recording
+    admin, clinician, anonymous, patient, recording
 ):
     path = f"/recordings/{recording}"
     await clinician.do("POST", f"{path}/ratings", score=3, note="Slow", machine_hidden=True)
@@ -31,7 +31,7 @@ async def test_ratings_keep_their_history_and_leave_the_machine_s_score(
     detail = await clinician.get(path)
     assert detail["score"] == 1
     assert {r["rater"]: r["score"] for r in detail["ratings"]} == {"admin": 0, "clinician": None}
-    assert (await nobody.bearing(token_of(patient.link)).get(path))["ratings"] == []
+    assert (await anonymous.with_bearer_token(token_of(patient.link)).get(path))["ratings"] == []
 
 
 async def test_unrated_means_by_the_caller(admin, clinician, patient, recording):
@@ -48,8 +48,8 @@ async def test_only_a_whole_score_of_the_scale_is_a_rating(clinician, recording,
     )
 
 
-async def test_a_rating_of_a_part_is_outdated_by_the_rest(clinician, nobody, patient):
-    phone = Phone(nobody, patient.link)
+async def test_a_rating_of_a_part_is_outdated_by_the_rest(clinician, anonymous, patient):
+    phone = Phone(anonymous, patient.link)
     path = f"/recordings/{phone.id}/ratings"
     await phone.connect()
     await phone.store(len(payloads()) // 2)
@@ -57,7 +57,7 @@ async def test_a_rating_of_a_part_is_outdated_by_the_rest(clinician, nobody, pat
     await phone.socket.send_json(
         {"type": "end", "batches": len(payloads()) // 2, "interrupted": True}
     )
-    await phone.last_word()
+    await phone.last_message()
     await clinician.do("POST", path, score=4)
 
     await phone.finish((await phone.connect())["next_batch"])
@@ -67,10 +67,10 @@ async def test_a_rating_of_a_part_is_outdated_by_the_rest(clinician, nobody, pat
 
 
 async def test_a_rater_gets_a_clip_that_tells_nothing_else_and_only_under_consent(
-    clinician, signed_in, nobody, patient, recording
+    clinician, signed_in, anonymous, patient, recording
 ):
     name, raters = uuid4().hex, f"/recordings/{recording}/raters"
-    rater, own = await signed_in("rater", name), nobody.bearing(token_of(patient.link))
+    rater, own = await signed_in("rater", name), anonymous.with_bearer_token(token_of(patient.link))
     assert "consent" in await clinician.refusal("PUT", raters, raters=[name])
     await own.do("PUT", "/me/consent", research=True)
     assert "no rater" in await clinician.refusal("PUT", raters, raters=["clinician"])
@@ -93,9 +93,9 @@ async def test_a_rater_gets_a_clip_that_tells_nothing_else_and_only_under_consen
 
 
 async def test_consent_says_who_gave_it_and_the_patient_is_still_asked(
-    admin, clinician, nobody, patient
+    admin, clinician, anonymous, patient
 ):
-    own, path = nobody.bearing(token_of(patient.link)), f"/patients/{patient.code}"
+    own, path = anonymous.with_bearer_token(token_of(patient.link)), f"/patients/{patient.code}"
     await clinician.do("PUT", f"{path}/consent", research=True)
     consent = (await clinician.get(path))["consent"]
     assert (consent["research"], consent["recorded_by"]) == (True, "clinician")

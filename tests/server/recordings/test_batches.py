@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import arrays
 from kinetar import InputError, Placement, Recording, Sensor
 from kinetar_server.recordings.batches import Batch, join, split
 from kinetar_server.relay.schedule import schedule
-from tests.server.clients import take
+from tests.server.clients import sample_recording
 
 FOREARM, UPPERARM = Placement.FOREARM, Placement.UPPERARM
 
@@ -51,7 +51,7 @@ def test_the_relay_sends_any_samples_unchanged_and_never_stalls(first, second):
 
 
 def test_the_relay_sends_each_sample_within_50_ms_of_its_time():
-    recording = take(upper_arm=True)
+    recording = sample_recording(upper_arm=True)
     origin_s = min(sensor.time_s[0] for sensor in recording.sensors.values())
     for departure in schedule(recording):
         waits_s = departure.due_s - (departure.batch.time_s - origin_s)

@@ -18,7 +18,7 @@ from kinetar_server.recordings.job_runner import MAX_ATTEMPTS
 from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.streaming import queries as streams
 from tests.server import faults
-from tests.server.clients import TASK, take
+from tests.server.clients import TASK, sample_recording
 from tests.server.stores import add_queued, add_stream, sql
 
 
@@ -44,7 +44,7 @@ async def test_a_recording_that_breaks_the_analysis_is_parked_and_blocks_nothing
     bad = await database.write(add_queued, side=Side.LEFT)
     good = await database.write(add_queued)
     await faults.job_runner(database, worker, Bus(), analyse).run()
-    assert await database.read(results.require_assessment, good) == assess(take(), TASK)
+    assert await database.read(results.require_assessment, good) == assess(sample_recording(), TASK)
     with pytest.raises(ServiceError, match=cause):
         await database.read(results.require_assessment, bad)
     made = await database.read(sql, "SELECT attempts FROM recordings ORDER BY id")
@@ -66,13 +66,13 @@ def test_the_result_for_a_part_is_discarded_once_the_rest_has_come(database):
     job_for_the_part = write(jobs.next_queued, RECORDING_KINDS)
     write(streams.resume_stream, recording_id, RECORDING_HOOKS)
     write(streams.close_stream, recording_id, RECORDING_HOOKS, complete=True)
-    assert not write(jobs.complete, job_for_the_part, SCORED_TASK, assess(take(), TASK))
+    assert not write(jobs.complete, job_for_the_part, SCORED_TASK, assess(sample_recording(), TASK))
     assert write(jobs.next_queued, RECORDING_KINDS).id == recording_id
 
 
-async def test_a_call_that_hangs_is_stopped_and_the_next_gets_a_new_process(exits):
+async def test_a_call_that_hangs_is_stopped_and_the_next_gets_a_new_process(exit_stack):
     worker = Worker(timeout_s=1.5)
-    exits.push_async_callback(worker.stop)
+    exit_stack.push_async_callback(worker.stop)
     first = await worker.call(os.getpid)
     with pytest.raises(WorkerLostError, match=r"within 1\.5 s"):
         await worker.call(time.sleep, 600)

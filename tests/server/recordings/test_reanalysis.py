@@ -9,8 +9,8 @@ from kinetar_server.recordings import jobs, results
 from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.streaming import queries as streams
-from tests.server.clients import TASK, take
-from tests.server.furnishing import fill_first_tables
+from tests.server.clients import TASK, sample_recording
+from tests.server.sample_rows import fill_initial_tables
 from tests.server.stores import add_analysed, add_queued, add_stream, contents, sql
 from tests.support.server import kinetar
 
@@ -22,7 +22,7 @@ def reanalyze(tmp_path, *options):
 
 @pytest.mark.slow
 def test_new_rules_change_the_scores_asked_for_and_nothing_that_people_made(database, tmp_path):
-    database.write_blocking(fill_first_tables)
+    database.write_blocking(fill_initial_tables)
     rules = tmp_path / "rules.toml"
     rules.write_text(f"[{TASK}]\ninterruptions = [0.2, 0.5, 0.9]\n")
     before = database.read_blocking(contents)
@@ -52,7 +52,7 @@ def test_a_parked_recording_is_rescued_and_one_that_fails_stays_as_it_was(databa
 
     status, [good, bad] = reanalyze(tmp_path, "--failed")
     assert (status, good["error"], "No samples arrived" in bad["error"]) == (1, None, True)
-    assert write(results.require_assessment, rescued) == assess(take(), TASK)
+    assert write(results.require_assessment, rescued) == assess(sample_recording(), TASK)
     states = write(sql, "SELECT state, failure FROM recordings ORDER BY id")
     assert states == [("analysed", None)] * 2 + [("failed", "It crashed.")]
 
@@ -62,4 +62,4 @@ def test_a_result_is_not_replaced_for_a_recording_that_has_changed_meanwhile(dat
     key = write(add_analysed)
     seen = write(lambda session: session.get(RecordingRow, key))
     write(sql, "UPDATE recordings SET revision = revision + 1")
-    assert not write(jobs.replace_result, seen, SCORED_TASK, assess(take(), TASK))
+    assert not write(jobs.replace_result, seen, SCORED_TASK, assess(sample_recording(), TASK))

@@ -23,19 +23,19 @@ PLAN = {
 
 @pytest.fixture
 def as_patient(server, new_browser):
-    return lambda link: new_browser(server.url).bearing(token_of(link))
+    return lambda link: new_browser(server.url).with_bearer_token(token_of(link))
 
 
 async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(
-    clinician, nobody, as_patient, patient
+    clinician, anonymous, as_patient, patient
 ):
     visit, own = str(uuid4()), as_patient(patient.link)
-    phone = Phone(nobody, patient.link, visit=visit)
+    phone = Phone(anonymous, patient.link, visit=visit)
     await phone.connect()
     await phone.finish()
     overtaken = REPORT | {"bad_moment": False, "last_dose": None, "not_done": [], "finished": False}
     for report in (REPORT, REPORT, overtaken):
-        assert (await own.ask("PUT", f"/me/visits/{visit}", json=report))[0] == 204
+        assert (await own.request("PUT", f"/me/visits/{visit}", json=report))[0] == 204
 
     [shown] = (await clinician.get("/visits", patient=patient.code))["items"]
     assert [recording["id"] for recording in shown.pop("recordings")] == [phone.id]
@@ -44,13 +44,15 @@ async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(
 
 
 async def test_another_patient_can_neither_see_nor_join_a_visit(
-    server, nobody, as_patient, patient
+    server, anonymous, as_patient, patient
 ):
     visit, other = str(uuid4()), server.add_patient(uuid4().hex)
-    await as_patient(patient.link).ask("PUT", f"/me/visits/{visit}", json=REPORT)
+    await as_patient(patient.link).request("PUT", f"/me/visits/{visit}", json=REPORT)
     assert (await as_patient(other.link).get("/visits"))["items"] == []
-    assert (await as_patient(other.link).ask("PUT", f"/me/visits/{visit}", json=REPORT))[0] == 409
-    assert (await Phone(nobody, other.link, visit=visit).connect())["code"] == "conflict"
+    assert (await as_patient(other.link).request("PUT", f"/me/visits/{visit}", json=REPORT))[
+        0
+    ] == 409
+    assert (await Phone(anonymous, other.link, visit=visit).connect())["code"] == "conflict"
 
 
 async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
@@ -58,7 +60,7 @@ async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
     before = await own.get("/me")
     assert (len(before["plan"]["steps"]), before["plan"]["show_scores"]) == (2, False)
     for plan in (PLAN | {"weekdays": []}, PLAN):
-        await clinician.ask("PUT", f"/patients/{patient.code}/plan", json=plan)
+        await clinician.request("PUT", f"/patients/{patient.code}/plan", json=plan)
     assert (await own.get("/me"))["plan"] == PLAN
 
 
@@ -72,7 +74,7 @@ async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
     ],
 )
 async def test_a_plan_that_cannot_be_followed_is_refused(clinician, patient, change, cause):
-    status, problem = await clinician.ask(
+    status, problem = await clinician.request(
         "PUT", f"/patients/{patient.code}/plan", json=PLAN | change
     )
     assert (status, cause in problem["message"]) == (400, True)
@@ -91,11 +93,11 @@ async def test_every_task_for_phones_has_both_languages_and_a_demonstration(
 
 async def test_a_new_link_ends_the_old_one_and_keeps_the_patient(clinician, as_patient, patient):
     identity = (await as_patient(patient.link).get("/me"))["patient"]
-    _, new = await clinician.ask("POST", f"/patients/{patient.code}/link")
-    assert (await as_patient(patient.link).ask("GET", "/me"))[0] == 401
+    _, new = await clinician.request("POST", f"/patients/{patient.code}/link")
+    assert (await as_patient(patient.link).request("GET", "/me"))[0] == 401
     assert (await as_patient(new["link"]).get("/me"))["patient"] == identity
     assert new["link_qr"][0].startswith("11111110")  # A finder pattern's top edge.
 
-    await clinician.ask("DELETE", f"/patients/{patient.code}/link")
-    assert (await as_patient(new["link"]).ask("GET", "/me"))[0] == 401
+    await clinician.request("DELETE", f"/patients/{patient.code}/link")
+    assert (await as_patient(new["link"]).request("GET", "/me"))[0] == 401
     assert (await clinician.get(f"/patients/{patient.code}"))["link_issued_at"] is None

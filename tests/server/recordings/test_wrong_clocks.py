@@ -9,19 +9,19 @@ import pytest
 
 from kinetar import Placement
 from kinetar_server.recordings import batches
-from tests.server.clients import Phone, assessed, take, token_of
+from tests.server.clients import Phone, assessed, sample_recording, token_of
 from tests.server.stores import stored
 
 
 async def send_shifted(phone, shift_s):
-    sensor = take().sensors[Placement.FOREARM]
+    sensor = sample_recording().sensors[Placement.FOREARM]
     sent = [
         each.payload for each in batches.split([replace(sensor, time_s=sensor.time_s + shift_s)])
     ]
     await phone.connect()
     await phone.send(sent)
     await phone.socket.send_json({"type": "end", "batches": len(sent)})
-    return sent, await phone.last_word()
+    return sent, await phone.last_message()
 
 
 @pytest.mark.parametrize(
@@ -36,13 +36,13 @@ async def send_shifted(phone, shift_s):
 async def test_a_wrong_date_changes_no_score_and_hides_no_bad_moment(
     server, clinician, new_browser, patient, claimed, is_believed
 ):
-    phone = new_browser(server.url).bearing(token_of(patient.link))
+    phone = new_browser(server.url).with_bearer_token(token_of(patient.link))
     report = {"started_at": claimed, "bad_moment": True, "not_done": [], "finished": True}
     report |= {"medication": "off", "last_dose": "1-2h"}
     await phone.do("PUT", f"/me/visits/{(visit := uuid4())}", **report)
     sender = Phone(phone, patient.link, recorded_at=claimed, visit=str(visit))
     await sender.connect()
-    assert (await sender.finish())["assessment"] == assessed(take())
+    assert (await sender.finish())["assessment"] == assessed(sample_recording())
 
     dated = datetime.fromisoformat((await clinician.get(f"/recordings/{sender.id}"))["recorded_at"])
     expected = datetime.fromisoformat(claimed) if is_believed else datetime.now(UTC)
@@ -52,18 +52,23 @@ async def test_a_wrong_date_changes_no_score_and_hides_no_bad_moment(
 
 
 @pytest.mark.parametrize("origin_s", [1.8e9, -1e5])
-async def test_the_sensors_clock_may_start_anywhere(nobody, patient, origin_s):
-    _, answer = await send_shifted(Phone(nobody, patient.link), origin_s)
-    assert answer["assessment"]["measures"] == pytest.approx(assessed(take())["measures"], abs=0.1)
+async def test_the_sensors_clock_may_start_anywhere(anonymous, patient, origin_s):
+    _, answer = await send_shifted(Phone(anonymous, patient.link), origin_s)
+    assert answer["assessment"]["measures"] == pytest.approx(
+        assessed(sample_recording())["measures"], abs=0.1
+    )
 
 
 @pytest.mark.parametrize(
     ("jump_s", "cause"), [(3600, "span 3610 s"), (30, "samples are missing"), (-3, "jumped back")]
 )
 async def test_a_jump_in_mid_task_loses_no_sample_and_invents_no_symptom(
-    server, nobody, patient, jump_s, cause
+    server, anonymous, patient, jump_s, cause
 ):
-    phone, count = Phone(nobody, patient.link), len(take().sensors[Placement.FOREARM])
+    phone, count = (
+        Phone(anonymous, patient.link),
+        len(sample_recording().sensors[Placement.FOREARM]),
+    )
     sent, answer = await send_shifted(phone, jump_s * (np.arange(count) > count / 2))
     own = f"JOIN patients p ON p.id = patient_id WHERE code = '{patient.code}'"
     query = f"SELECT payload FROM batches JOIN recordings r ON r.id = recording_id {own}"

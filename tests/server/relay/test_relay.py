@@ -5,7 +5,7 @@ from kinetar import Recording, Sensor
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.relay import client
 from kinetar_server.relay.link import Link
-from tests.server.clients import TASK, take
+from tests.server.clients import TASK, sample_recording
 
 
 def test_a_link_names_the_socket_and_hides_its_token():
@@ -38,7 +38,7 @@ async def test_at_full_speed_the_relay_keeps_within_the_backlog(patient):
 
 async def test_a_refusal_for_good_is_not_retried(server):
     with pytest.raises(ServiceError, match="unknown or revoked"):
-        await client.Relay(Link.parse(f"{server.url}/p#wrong"), take(), TASK).run()
+        await client.Relay(Link.parse(f"{server.url}/p#wrong"), sample_recording(), TASK).run()
 
 
 async def test_a_server_that_never_takes_the_stream_is_given_up(own_server, monkeypatch):
@@ -46,4 +46,4 @@ async def test_a_server_that_never_takes_the_stream_is_given_up(own_server, monk
     _, browser, link = await own_server(max_sockets=1)
     async with browser.http.ws_connect("/api/v1/stream"):
         with pytest.raises(ServiceError, match=r"Cannot stream to 127.* \(The server is full"):
-            await client.Relay(Link.parse(link), take(), TASK).run()
+            await client.Relay(Link.parse(link), sample_recording(), TASK).run()

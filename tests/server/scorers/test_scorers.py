@@ -127,8 +127,8 @@ async def test_the_command_line_trains_from_the_store_and_a_file_can_be_imported
     [newest, *_] = (await admin.get("/scorers"))["items"]
     assert (newest["card"], newest["active"]) == (card, False)
     content = await (await admin.http.get(f"/api/v1/scorers/{newest['id']}/file")).read()
-    assert (await admin.ask("POST", "/scorer-files", data=content))[1]["card"] == card
-    status, problem = await admin.ask("POST", "/scorer-files", data=content[:-9])
+    assert (await admin.request("POST", "/scorer-files", data=content))[1]["card"] == card
+    status, problem = await admin.request("POST", "/scorer-files", data=content[:-9])
     assert (status, "damaged" in problem["message"]) == (422, True)
 
 

@@ -9,7 +9,7 @@ import pytest
 from kinetar import assess
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from tests.server.clients import TASK, Phone, assessed, payloads, take
+from tests.server.clients import TASK, Phone, assessed, payloads, sample_recording
 from tests.server.stores import ASSESSED, stored
 from tests.support.server import ServerProcess
 from tests.support.waiting import wait_until
@@ -39,7 +39,9 @@ async def test_a_kill_loses_no_acknowledged_batch_and_no_analysis(tmp_path, new_
         server.start()
         wait_until(lambda: stored(server, ASSESSED) == [2, 3])
         assert (await streaming.connect())["next_batch"] == len(survivors)
-        assert (await streaming.finish(start=len(survivors)))["assessment"] == assessed(take())
+        assert (await streaming.finish(start=len(survivors)))["assessment"] == assessed(
+            sample_recording()
+        )
 
 
 @pytest.mark.slow
@@ -54,11 +56,11 @@ async def test_the_relay_outlasts_a_kill_and_scores_as_the_file_does(tmp_path):
             server.start()
 
         link = Link.parse(server.add_patient("P-1").link)
-        relay = Relay(link, take(), TASK, speed=2, on_break=breaks.append)
+        relay = Relay(link, sample_recording(), TASK, speed=2, on_break=breaks.append)
         assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(interrupt))
         assert stored(server) == payloads()
     assert breaks == ["the connection was lost"]
-    assert assessment == assess(take(), TASK)
+    assert assessment == assess(sample_recording(), TASK)
 
 
 async def test_a_stop_tells_senders_to_come_back_and_keeps_their_batches(tmp_path, new_browser):
@@ -66,7 +68,7 @@ async def test_a_stop_tells_senders_to_come_back_and_keeps_their_batches(tmp_pat
         phone = Phone(new_browser(server.url), server.add_patient("P-1").link)
         await phone.connect()
         await phone.store(20)
-        refusal, status = await asyncio.gather(phone.last_word(), asyncio.to_thread(server.stop))
+        refusal, status = await asyncio.gather(phone.last_message(), asyncio.to_thread(server.stop))
     assert (refusal["code"], refusal["retry"], status) == ("unavailable", True, 0)
     assert stored(server) == payloads()[:20]
     assert "Traceback" not in server.output

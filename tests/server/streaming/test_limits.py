@@ -8,8 +8,8 @@ from kinetar_server.streaming import limits, sockets
 from tests.server.clients import Phone, payloads
 
 
-async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(nobody, patient):
-    phone = Phone(nobody, patient.link)
+async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(anonymous, patient):
+    phone = Phone(anonymous, patient.link)
     await phone.connect()
     await phone.store(5)
 
@@ -23,12 +23,14 @@ async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(nobody, 
     assert (await phone.connect())["next_batch"] == 5
 
 
-async def test_one_link_cannot_take_all_sockets(server, nobody, patient):
-    phones = [Phone(nobody, patient.link) for _ in range(limits.MAX_SENDERS_PER_PATIENT + 1)]
+async def test_one_link_cannot_take_all_sockets(server, anonymous, patient):
+    phones = [Phone(anonymous, patient.link) for _ in range(limits.MAX_SENDERS_PER_PATIENT + 1)]
     *admitted, refusal = [await phone.connect() for phone in phones]
     assert {answer["type"] for answer in admitted} == {"ready"}
     assert (refusal["code"], refusal["retry"]) == ("busy", True)
-    assert (await Phone(nobody, server.add_patient(uuid4().hex).link).connect())["type"] == "ready"
+    assert (await Phone(anonymous, server.add_patient(uuid4().hex).link).connect())[
+        "type"
+    ] == "ready"
 
 
 async def test_a_link_that_connects_too_often_must_wait(own_server, monkeypatch):

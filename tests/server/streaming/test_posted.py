@@ -5,7 +5,7 @@ import struct
 
 import pytest
 
-from tests.server.clients import Phone, assessed, payloads, take
+from tests.server.clients import Phone, assessed, payloads, sample_recording
 
 
 def framed(*messages) -> bytes:
@@ -20,19 +20,21 @@ def end(**fields) -> dict:
     return {"type": "end", "batches": len(payloads()), **fields}
 
 
-async def test_it_takes_over_from_a_socket_and_may_be_repeated(nobody, patient):
-    phone = Phone(nobody, patient.link)
+async def test_it_takes_over_from_a_socket_and_may_be_repeated(anonymous, patient):
+    phone = Phone(anonymous, patient.link)
     await phone.connect()
     await phone.store(20)
     for _ in range(2):
-        answer = await nobody.ask("POST", "/stream", data=framed(phone.hello, *payloads(), end()))
-        assert answer == (200, {"type": "assessed", "assessment": assessed(take())})
-    assert (await phone.last_word())["code"] == "superseded"
+        answer = await anonymous.request(
+            "POST", "/stream", data=framed(phone.hello, *payloads(), end())
+        )
+        assert answer == (200, {"type": "assessed", "assessment": assessed(sample_recording())})
+    assert (await phone.last_message())["code"] == "superseded"
 
 
-async def test_an_interrupted_take_gets_no_score(nobody, patient):
-    body = framed(Phone(nobody, patient.link).hello, *payloads(), end(interrupted=True))
-    assessment = (await nobody.ask("POST", "/stream", data=body))[1]["assessment"]
+async def test_an_interrupted_take_gets_no_score(anonymous, patient):
+    body = framed(Phone(anonymous, patient.link).hello, *payloads(), end(interrupted=True))
+    assessment = (await anonymous.request("POST", "/stream", data=body))[1]["assessment"]
     assert (assessment["score"], assessment["unscored_code"]) == (None, "broke-off")
 
 
@@ -46,12 +48,12 @@ async def test_an_interrupted_take_gets_no_score(nobody, patient):
     ],
     ids=["empty", "cut short", "wrong length", "too large"],
 )
-async def test_a_damaged_body_is_refused(nobody, patient, damage, status, code):
-    body = damage(framed(Phone(nobody, patient.link).hello, *payloads(), end()))
-    answer = await nobody.ask("POST", "/stream", data=body)
+async def test_a_damaged_body_is_refused(anonymous, patient, damage, status, code):
+    body = damage(framed(Phone(anonymous, patient.link).hello, *payloads(), end()))
+    answer = await anonymous.request("POST", "/stream", data=body)
     assert (answer[0], answer[1]["code"]) == (status, code)
 
 
-async def test_a_wrong_token_is_refused(nobody):
-    body = framed(Phone(nobody, "#wrong").hello, *payloads(), end())
-    assert (await nobody.ask("POST", "/stream", data=body))[0] == 401
+async def test_a_wrong_token_is_refused(anonymous):
+    body = framed(Phone(anonymous, "#wrong").hello, *payloads(), end())
+    assert (await anonymous.request("POST", "/stream", data=body))[0] == 401

@@ -4,7 +4,7 @@ from uuid import uuid4
 import pytest
 
 from kinetar_server.recordings.batches import Batch
-from tests.server.clients import Phone, assessed, payloads, raw_batch, take
+from tests.server.clients import Phone, assessed, payloads, raw_batch, sample_recording
 from tests.server.stores import sql
 
 
@@ -19,12 +19,12 @@ def verdict(message: dict) -> tuple[str, bool]:
 @pytest.fixture(scope="module")
 def whole():
     """The last word on a recording of which every sample came once."""
-    return {"type": "assessed", "assessment": assessed(take())}
+    return {"type": "assessed", "assessment": assessed(sample_recording())}
 
 
 @pytest.fixture
-async def phone(nobody, patient):
-    connected = Phone(nobody, patient.link)
+async def phone(anonymous, patient):
+    connected = Phone(anonymous, patient.link)
     assert await connected.connect() == ready(0)
     return connected
 
@@ -42,7 +42,7 @@ async def test_a_break_after_the_end_only_repeats_the_answer(phone, whole):
     assert await phone.finish(start=len(payloads())) == whole
     await phone.connect()
     await phone.send([raw_batch(len(payloads()))])
-    assert verdict(await phone.last_word()) == ("conflict", False)
+    assert verdict(await phone.last_message()) == ("conflict", False)
 
 
 async def test_a_new_socket_takes_over_from_one_that_is_still_sending(phone, whole):
@@ -53,22 +53,22 @@ async def test_a_new_socket_takes_over_from_one_that_is_still_sending(phone, who
     assert await phone.finish(start=resumed["next_batch"]) == whole
 
 
-async def test_nobody_else_can_take_a_recording_over(server, nobody, patient, phone, whole):
+async def test_nobody_else_can_take_a_recording_over(server, anonymous, patient, phone, whole):
     intruders = {
         "unauthorized": Phone(
-            nobody, "#" + patient.push_url.rpartition("/")[2], recording=phone.id
+            anonymous, "#" + patient.push_url.rpartition("/")[2], recording=phone.id
         ),
-        "conflict": Phone(nobody, server.add_patient(uuid4().hex).link, recording=phone.id),
+        "conflict": Phone(anonymous, server.add_patient(uuid4().hex).link, recording=phone.id),
     }
     for code, intruder in intruders.items():
         assert verdict(await intruder.connect()) == (code, False)
-    other_side = Phone(nobody, patient.link, recording=phone.id, side="left")
+    other_side = Phone(anonymous, patient.link, recording=phone.id, side="left")
     assert verdict(await other_side.connect()) == ("conflict", False)
     assert await phone.finish() == whole
 
 
 async def test_bad_messages_get_their_code_and_disturb_no_other_stream(
-    nobody, patient, phone, whole
+    anonymous, patient, phone, whole
 ):
     await phone.store(30)
     for message, expected in [
@@ -77,12 +77,12 @@ async def test_bad_messages_get_their_code_and_disturb_no_other_stream(
         (raw_batch(7), ("out-of-order", True)),
         ("{", ("bad-message", False)),
     ]:
-        rogue = Phone(nobody, patient.link)
+        rogue = Phone(anonymous, patient.link)
         await rogue.connect()
         await rogue.send(payloads()[:2])
         send = rogue.socket.send_str if isinstance(message, str) else rogue.socket.send_bytes
         await send(message)
-        assert verdict(await rogue.last_word()) == expected
+        assert verdict(await rogue.last_message()) == expected
         assert await rogue.connect() == ready(2)
     assert await phone.finish(start=30) == whole
 
@@ -96,14 +96,14 @@ async def test_a_huge_message_is_cut_off_unread(phone):
 async def test_a_stream_too_long_to_analyse_is_kept_and_parked(phone, clinician):
     await phone.send([raw_batch(number, time_s=10.0 * number) for number in range(70)])
     await phone.socket.send_json({"type": "end", "batches": 70})
-    assert verdict(await phone.last_word()) == ("analysis-failed", False)
+    assert verdict(await phone.last_message()) == ("analysis-failed", False)
     detail = await clinician.get(f"/recordings/{phone.id}")
     assert (detail["state"], "600 s" in detail["failure"]) == ("failed", True)
 
 
 async def test_an_end_without_samples_is_parked(phone):
     await phone.socket.send_json({"type": "end", "batches": 0})
-    refusal = await phone.last_word()
+    refusal = await phone.last_message()
     assert verdict(refusal) == ("analysis-failed", False)
     assert "No samples arrived" in refusal["message"]
 
@@ -156,7 +156,9 @@ async def test_silence_ends_a_socket(own_server):
     phone = Phone(browser, link)
     await phone.connect()
     assert (
-        verdict(await phone.last_word()) == verdict(await mute.receive_json()) == ("timeout", True)
+        verdict(await phone.last_message())
+        == verdict(await mute.receive_json())
+        == ("timeout", True)
     )
 
 

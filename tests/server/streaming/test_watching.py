@@ -6,12 +6,12 @@ import pytest
 from kinetar import Placement, Side
 from kinetar.pipeline.live import LivePose
 from kinetar_server.recordings.batches import Batch
-from tests.server.clients import TASK, Phone, Screen, payloads
+from tests.server.clients import TASK, Phone, Viewer, payloads
 
 
 @pytest.fixture
-async def phone(nobody, patient):
-    connected = Phone(nobody, patient.link, side="left")
+async def phone(anonymous, patient):
+    connected = Phone(anonymous, patient.link, side="left")
     await connected.connect()
     return connected
 
@@ -26,7 +26,7 @@ def rotations_before_any_refit():
 
 
 async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
-    quick, slow = [Screen(await clinician.watch(phone.id)) for _ in range(2)]
+    quick, slow = [Viewer(await clinician.watch(phone.id)) for _ in range(2)]
     await quick.read()
     await slow.read()
     await phone.show(quick, 60)
@@ -49,21 +49,21 @@ async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician,
 
 
 async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician, phone):
-    screen = Screen(await clinician.watch(phone.id))
-    await screen.read()
+    viewer = Viewer(await clinician.watch(phone.id))
+    await viewer.read()
     await phone.store(3)
     await phone.socket.close()
-    await screen.read_until({"type": "sender", "connected": False})
+    await viewer.read_until({"type": "sender", "connected": False})
     await phone.connect()
-    await screen.read_until({"type": "sender", "connected": True})
-    await phone.show(screen, 20, start=3)
-    assert all(earlier[1] == later[0] for earlier, later in pairwise(screen.spans))
+    await viewer.read_until({"type": "sender", "connected": True})
+    await phone.show(viewer, 20, start=3)
+    assert all(earlier[1] == later[0] for earlier, later in pairwise(viewer.spans))
     await phone.finish()
-    while await screen.read(answer=False):
+    while await viewer.read(answer=False):
         pass
-    presence = [text["connected"] for text in screen.texts if text["type"] == "sender"]
+    presence = [text["connected"] for text in viewer.texts if text["type"] == "sender"]
     assert presence == [True, False, True, False]
-    assert screen.texts[-1] == {"type": "finished"}
+    assert viewer.texts[-1] == {"type": "finished"}
 
 
 async def test_a_late_viewer_is_told_that_it_is_over(clinician, phone):

@@ -8,7 +8,7 @@ from kinetar_server.studies.tables import VideoRow
 from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.server.study_setup import Study, consenting, rate_all
-from tests.support.history import TASK, days_ago, past_of
+from tests.support.history import TASK, days_ago, history_of
 from tests.support.server import ServerProcess
 from tests.support.videos import decode_frames, phone_video, stripe_contrast
 
@@ -31,8 +31,8 @@ def shelved(server):
 async def test_a_draft_takes_only_suited_recordings_and_says_what_it_lacks(
     server, admin, team, patient
 ):
-    with past_of(server, patient.code) as past:
-        without_consent = past.take(days_ago(1), 1.0)
+    with history_of(server, patient.code) as history:
+        without_consent = history.add_recording(days_ago(1), 1.0)
     code, recordings = await consenting(server, admin, 0, 0, 0, 3, 3, None)
     study = await Study.draft(team)
     for asker in (team, admin):

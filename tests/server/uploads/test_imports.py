@@ -49,7 +49,7 @@ async def test_an_upload_stores_the_samples_and_nothing_else(
     server, clinician, patient, files, options
 ):
     data = form(files, options, patient=patient.code, task=TASK)
-    status, detail = await clinician.ask("POST", "/recordings", data=data)
+    status, detail = await clinician.request("POST", "/recordings", data=data)
     assert (status, detail["side"]) == (201, "right")
     reply = await clinician.http.get(f"/api/v1/recordings/{detail['id']}/samples?placement=forearm")
     assert_matches_recording(read(await reply.read()))
@@ -59,10 +59,10 @@ async def test_an_upload_stores_the_samples_and_nothing_else(
 
 
 async def test_an_inspection_gives_the_problem_with_the_columns_or_the_figures(clinician):
-    _, refused = await clinician.ask("POST", "/inspections", data=form(WITHOUT_CLOCK))
+    _, refused = await clinician.request("POST", "/inspections", data=form(WITHOUT_CLOCK))
     assert (refused["summary"], refused["columns"][0]) == (None, "Packet number")
     assert "--rate" in refused["problem"]
-    _, found = await clinician.ask(
+    _, found = await clinician.request(
         "POST", "/inspections", data=form(WITHOUT_CLOCK, {"rate_hz": 25})
     )
     assert (found["summary"]["format"], found["summary"]["sensors"][0]["rate_hz"]) == ("x-io", 25)
@@ -83,5 +83,5 @@ async def test_caveats_reach_the_stored_assessment(clinician, patient, tmp_path,
     relay = ("relay", folder, "--link", patient.link, "--task", TASK, "--speed", 100, "--json")
     assert json.loads(kinetar(*relay).stdout) == direct
     data = form(files, patient=patient.code, task=TASK)
-    uploaded = (await clinician.ask("POST", "/recordings", data=data))[1]["assessment"]
+    uploaded = (await clinician.request("POST", "/recordings", data=data))[1]["assessment"]
     assert {"file": str(folder), **uploaded} == direct

@@ -64,7 +64,7 @@ async def test_an_upload_over_midnight_falls_into_two_days_on_the_patient_s_cloc
         )
 
 
-async def test_wear_comes_by_relay_and_by_stream(clinician, nobody, patient, tmp_path):
+async def test_wear_comes_by_relay_and_by_stream(clinician, anonymous, patient, tmp_path):
     (tmp_path / "wrist.csv").write_bytes(as_file(worn(50, 1080, rate_hz=25)[0]))
     options = ["--task=daily-wear", "--speed=100000", f"--recorded-at={DAY}T08:00+01:00", "--json"]
     done = await asyncio.to_thread(
@@ -75,7 +75,7 @@ async def test_wear_comes_by_relay_and_by_stream(clinician, nobody, patient, tmp
     assert [each["round"]["start_s"] for each in day["rounds"]] == [*range(28800, 29880, 180)]
     assert [each["code"] for each in day["warnings"]] == ["low-rate"]
 
-    phone = Phone(nobody, patient.link, task="daily-wear")
+    phone = Phone(anonymous, patient.link, task="daily-wear")
     await phone.connect()
     await phone.store(len(payloads()))
     assert await phone.finish(len(payloads())) == {"type": "kept"}
@@ -110,7 +110,7 @@ async def test_a_severity_comes_only_with_an_active_model(admin, patient):
     await upload(admin, patient.code, f"{DAY}T07:00Z", wrist)
     await admin.do("PUT", f"/patients/{patient.code}/dose-times", day=DAY, times=["08:00"])
     await measured(admin, patient.code)
-    _, model = await admin.ask("POST", "/scorer-files", data=small_model().pack())
+    _, model = await admin.request("POST", "/scorer-files", data=small_model().pack())
     await admin.do("PUT", f"/scorers/{model['id']}/activation")
     found = await admin.get(f"/patients/{patient.code}/fluctuation")
     await admin.do("DELETE", f"/scorers/{model['id']}/activation")

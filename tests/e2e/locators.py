@@ -1,9 +1,9 @@
-"""What the tests of the clinic's pages share."""
+"""Shortcuts that find and click elements on the clinic's pages."""
 
 from playwright.sync_api import Locator, Page
 
 MARKUP = "=1+1 <img src=x onerror=alert(1)>"
-"""Must stay text wherever it is typed."""
+"""Input that must be shown and exported as plain text, wherever it is typed."""
 
 
 def press(within: Page | Locator, *names: str) -> None:

@@ -15,20 +15,20 @@ import aiohttp
 import numpy as np
 import psutil
 
-from tests.bench.load import BATCH_S, KinetarStream, Stream, Tally, takes
+from tests.bench.load import BATCH_S, KinetarStream, Statistics, Stream, batches_per_stream
 from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.support.server import ServerProcess, enrol
 from tests.support.waiting import wait_until
 
-RAMP_S = 1  # Within which the streams begin.
+RAMP_S = 1  # The streams start at random times within this period.
 
 
 @dataclass(frozen=True)
 class Cost:
     streams: int
     cores: float
-    tally: Tally
+    stats: Statistics
 
     @property
     def streams_per_core(self) -> float:
@@ -37,7 +37,7 @@ class Cost:
     def __str__(self) -> str:
         return (
             f"{self.streams:4} streams, {self.cores:.2f} cores, {self.streams_per_core:4.0f} per "
-            f"core; {latencies(self.tally)}"
+            f"core; {latencies(self.stats)}"
         )
 
 
@@ -45,19 +45,19 @@ def percentile_ms(times_s, percent: float) -> float:
     return round(1e3 * float(np.percentile(times_s, percent)), 1)
 
 
-def latencies(tally: Tally) -> str:
-    median_ms, p99_ms = (percentile_ms(tally.latencies_s, percent) for percent in (50, 99))
-    late_ms = percentile_ms(tally.lateness_s, 99)
+def latencies(stats: Statistics) -> str:
+    median_ms, p99_ms = (percentile_ms(stats.latencies_s, percent) for percent in (50, 99))
+    late_ms = percentile_ms(stats.lateness_s, 99)
     return f"latency {median_ms} ms, p99 {p99_ms} ms (sent late by {late_ms} ms at p99)"
 
 
-def family(pid: int) -> list[psutil.Process]:
+def process_tree(pid: int) -> list[psutil.Process]:
     return [parent := psutil.Process(pid), *parent.children(recursive=True)]
 
 
 def cpu_s(pid: int) -> float:
-    """User and system time, of all threads and children."""
-    return sum(sum(process.cpu_times()[:2]) for process in family(pid))
+    """Return the user and system time of a process, including its threads and children."""
+    return sum(sum(process.cpu_times()[:2]) for process in process_tree(pid))
 
 
 def client(url: str) -> aiohttp.ClientSession:
@@ -66,23 +66,25 @@ def client(url: str) -> aiohttp.ClientSession:
 
 
 async def measure(pid: int, http: aiohttp.ClientSession, streams: list[Stream]) -> Cost:
-    """From the first batch until the last is dealt with."""
+    """Return the server's cost from the first batch until it has handled the last."""
     await asyncio.gather(*(stream.open(http) for stream in streams))
-    gc.freeze()  # Our own pauses would count as the server's.
+    gc.freeze()  # Collections in this process would count as the server's latency.
     before_s, start_s = cpu_s(pid), perf_counter() + BATCH_S
     starts_s = start_s + np.random.default_rng(0).uniform(0, RAMP_S, len(streams))
     await asyncio.gather(*map(type(streams[0]).play, streams, starts_s.tolist()))
     cores = (cpu_s(pid) - before_s) / (len(streams[0].batches) * BATCH_S)
-    return Cost(len(streams), cores, streams[0].tally)
+    return Cost(len(streams), cores, streams[0].stats)
 
 
 @contextmanager
-def reference(kind: str) -> Iterator[Callable[[int, int], Awaitable[Cost]]]:
-    """Starts it, and gives what measures it with so many streams for so many seconds."""
+def reference_server(kind: str) -> Iterator[Callable[[int, int], Awaitable[Cost]]]:
+    """Start a reference server, and yield `cost(streams, duration_s)`, which measures it."""
 
     async def cost(streams: int, duration_s: int) -> Cost:
-        tally, as_json = Tally(), kind == "plain"
-        load = [Stream(each, tally, as_json=as_json) for each in takes(duration_s, streams)]
+        stats, as_json = Statistics(), kind == "plain"
+        load = [
+            Stream(each, stats, as_json=as_json) for each in batches_per_stream(duration_s, streams)
+        ]
         async with client(f"http://127.0.0.1:{int(process.stdout.readline())}") as http:
             return await measure(process.pid, http, load)
 
@@ -95,9 +97,9 @@ def reference(kind: str) -> Iterator[Callable[[int, int], Awaitable[Cost]]]:
 
 
 @asynccontextmanager
-async def clinic(patients: int):
-    """`kinetar serve` as it comes, a signed-in clinician, and each patient's token."""
-    # Beside the checkout's own files: the system's temporary folder may be in memory.
+async def kinetar_server(patients: int):
+    """Yield a server with default settings, a signed-in client and each patient's token."""
+    # The data lies in the checkout, because the system's temporary folder may be in memory.
     with (
         TemporaryDirectory(prefix="kinetar-data-bench-", dir=Path.cwd()) as folder,
         ServerProcess(Path(folder, "data")) as server,
@@ -112,7 +114,7 @@ async def clinic(patients: int):
 
 
 def _has_warmed_up(pid: int) -> bool:
-    members = family(pid)
+    members = process_tree(pid)
     return len(members) == 3 and all(each.cpu_percent(0.05) == 0 for each in members)
 
 
@@ -123,17 +125,17 @@ def samples_after_a_kill(server: ServerProcess) -> int:
 
 
 def kinetar_streams(tokens: list[str], duration_s: int) -> list[KinetarStream]:
-    tally, load = Tally(), takes(duration_s, len(tokens))
-    return [KinetarStream(each, tally, token) for each, token in zip(load, tokens, strict=True)]
+    stats, load = Statistics(), batches_per_stream(duration_s, len(tokens))
+    return [KinetarStream(each, stats, token) for each, token in zip(load, tokens, strict=True)]
 
 
 async def compare(plain: tuple[int, int], relay: tuple[int, int], ours: tuple[int, int]):
-    """Each is given as streams and seconds. Gives their costs, and the samples that we lost."""
-    with reference("plain") as cost_of_plain, reference("relay") as cost_of_relay:
-        async with clinic(ours[0]) as (server, http, tokens):
+    """Return the cost of each server at (streams, seconds), and the samples that Kinetar lost."""
+    with reference_server("plain") as cost_of_plain, reference_server("relay") as cost_of_relay:
+        async with kinetar_server(ours[0]) as (server, http, tokens):
             costs = {"plain": await cost_of_plain(*plain), "relay": await cost_of_relay(*relay)}
             streams = kinetar_streams(tokens, ours[1])
             costs["Kinetar"] = await measure(server.process.pid, http, streams)
-            lost = costs["Kinetar"].tally.samples_sent - samples_after_a_kill(server)
+            lost = costs["Kinetar"].stats.samples_sent - samples_after_a_kill(server)
     print("".join(f"\n{name:8} {cost}" for name, cost in costs.items()))
     return *costs.values(), lost

@@ -1,4 +1,4 @@
-"""Stores in which no table is empty."""
+"""Fills a store so that no table is empty."""
 
 from datetime import date
 
@@ -17,20 +17,20 @@ from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.scorers.tables import ScorerFileRow, ScorerRow, TrainingPatientRow
 from kinetar_server.wear.tables import DoseTimesRow, MotorTotalRow, WearRow
 from tests.server.stores import add_analysed, add_queued
-from tests.support.history import Past, days_ago
+from tests.support.history import History, days_ago
 from tests.support.server import enrol
 
 TEXT = "Größe \U0001f590 'x' \\N\n%s"
 
 
-def fill_first_tables(session) -> None:
-    """Those of the first schema. The last patient has been erased."""
+def fill_initial_tables(session) -> None:
+    """Fill the tables of the first migration. The last patient added is then erased."""
     recording = add_analysed(session)
     enrol(session, "P-1", "")
     patient, rater = patients.require(session, "P-1").id, users.add(session, "r", Role.RATER, "h")
-    past = Past(session, patient)
+    history = History(session, patient)
     for day in range(7):
-        past.take(days_ago(9 - day), 1 + 2 * (day == 6))
+        history.add_recording(days_ago(9 - day), 1 + 2 * (day == 6))
     user_tokens.issue_link(session, rater, "")
     consents.record(session, patient, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=True)
     audit.add(session, audit.NewEntry(Action.RATED, user_id=rater.id, patient_id=patient))
@@ -50,7 +50,7 @@ def fill_first_tables(session) -> None:
 
 
 def fill_wear_and_scorers(session) -> None:
-    """After `fill_first_tables`."""
+    """Fill the tables of daily wear and scorers. Call `fill_initial_tables` first."""
     scorer = ScorerRow(task="t", rater=None, order={"a": None}, state=TrainingState.FAILED)
     session.add(scorer)
     session.flush()

@@ -9,11 +9,11 @@ from kinetar import Sensor
 from tests.e2e.scene import NO_WEBGL
 from tests.support.waiting import wait_until
 
-# What is left of a common phone's screen between the browser's bars.
+# The viewport is a common phone's screen without the browser's bars.
 PHONE_SCREEN = {"viewport": {"width": 390, "height": 664}, "has_touch": True, "is_mobile": True}
 
-# Constructed events, in Chrome's manner unless `phone` is changed. They carry their own times,
-# so a whole take is played in an instant.
+# This script synthesises motion events like Chrome's, unless a test changes `phone`. The events
+# carry their own timestamps, so a whole recording plays without waiting.
 _SCRIPTED = """
 window.phone = { interval: 16, sign: 1, said: [], wakeLocks: 0 };
 addEventListener("devicemotion", (e) => e.isTrusted && e.stopImmediatePropagation());
@@ -54,8 +54,8 @@ _HOLD_STILL = """document.querySelector(".count") && phone.sense([0, 0, 0, -9.8,
 _CDP_SENSORS = ("accelerometer", "linear-acceleration", "gyroscope")
 
 
-def then_still(sensor: Sensor, duration_s: float) -> Sensor:
-    """The hand stays where it is. Times count from the first sample."""
+def with_rest_after(sensor: Sensor, duration_s: float) -> Sensor:
+    """Return `sensor` followed by `duration_s` of rest, with times from its first sample."""
     rest_s = np.arange(1, 60 * duration_s) / 60
     time_s = sensor.time_s - sensor.time_s[0]
     return Sensor(
@@ -65,18 +65,18 @@ def then_still(sensor: Sensor, duration_s: float) -> Sensor:
     )
 
 
-class Handset:
+class PatientPage:
     def __init__(self, page: Page) -> None:
         self.page = page
         self._cdp = None
 
-    def scripted(self, *, avatar: bool = False) -> "Handset":
+    def scripted(self, *, avatar: bool = False) -> "PatientPage":
         self.page.clock.install()
         self.page.context.add_init_script(_SCRIPTED + ("" if avatar else NO_WEBGL))
         return self
 
-    def with_emulated_sensors(self) -> "Handset":
-        """Chromium's own events, in real time."""
+    def with_emulated_sensors(self) -> "PatientPage":
+        """Use Chromium's sensor emulation, which delivers real events in real time."""
         self._cdp = self.page.context.new_cdp_session(self.page)
         for kind in _CDP_SENSORS:
             self._cdp.send("Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind})
@@ -95,7 +95,7 @@ class Handset:
             button = self.page.get_by_role("button", name=label, exact=True)
             button.wait_for()
             if not self._cdp:
-                self.page.clock.fast_forward(2000)  # Past the guard against repeated taps.
+                self.page.clock.fast_forward(2000)  # The page ignores quickly repeated taps.
             button.tap()
 
     def open_home(self, link: str) -> None:
@@ -108,7 +108,7 @@ class Handset:
         self.press("Start", "Not working", "3 to 4 hours", "Next")
 
     def start(self, label: str = "Start", until: str = "Recording") -> None:
-        """Taps, and holds the phone still through the countdown."""
+        """Tap `label`, and hold the phone still until the countdown has ended."""
         self.press(label)
 
         def counted_down() -> bool:

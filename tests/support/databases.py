@@ -1,4 +1,4 @@
-"""Where a test's store lies. Under `--postgresql`, each data directory has a database there."""
+"""Opens a test's store. With `--postgresql`, each data directory gets a database of its own."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -16,15 +16,15 @@ def store_settings(data: Path | str) -> dict[str, str]:
     return {"database_url": postgres.database(name)} if postgres else {}
 
 
-def place_of(data: Path) -> Path | str:
+def store_location(data: Path) -> Path | str:
     return store_settings(data).get("database_url", data)
 
 
 def open_database(data: Path) -> Database:
-    return open_place(place_of(data))
+    return open_location(store_location(data))
 
 
-def open_place(place: Path | str) -> Database:
+def open_location(location: Path | str) -> Database:
     """Open the store in a data directory or at a PostgreSQL URL, as a command does."""
-    url = place if isinstance(place, str) else None
-    return open_store(Settings(data=Path(place), database_url=url, nats_url=None))
+    url = location if isinstance(location, str) else None
+    return open_store(Settings(data=Path(location), database_url=url, nats_url=None))
