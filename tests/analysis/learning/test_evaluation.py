@@ -9,7 +9,7 @@ from sklearn import metrics as sklearn_metrics
 from kinetar import InputError
 from kinetar.agreement.bootstrap import Bootstrap
 from kinetar.learning import evaluation
-from kinetar.learning.core.examples import Example, Examples, consensus
+from kinetar.learning.core.examples import Examples, consensus
 from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import evaluate
 from kinetar.learning.methods import base
@@ -77,10 +77,8 @@ def test_metrics_match_scikit_learn_and_include_the_majority_and_rule_baselines(
 
 
 def test_a_model_is_compared_with_single_raters_as_they_are_with_each_other():
-    items = [
-        Example(ratings=each) for each in ({"A": 1, "B": 2, "C": 3}, {"A": 0, "B": 0}, {"A": 4})
-    ]
-    found = metrics.compare_with_raters(Bootstrap(np.arange(3)), items, np.array([2, 0, 0]))
+    ratings = [[1, 2, 3], [0, 0], [4]]
+    found = metrics.compare_with_raters(Bootstrap(np.arange(3)), ratings, np.array([2, 0, 0]))
     raters, model = found.rater_against_rater, found.model_against_rater
     # The model predicts the consensus of both recordings that have several ratings. On the first,
     # it is still 2/3 of a point from a single rater on average.

@@ -22,7 +22,7 @@ def rotations_before_any_refit():
         if pose.refit_is_due:
             return
         pose.push(Placement.FOREARM, batch.motion)
-        yield pose.frames(most=120).as_animation().rotations_xyzw
+        yield pose.frames(limit=120).as_animation().rotations_xyzw
 
 
 async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician, phone):
