@@ -15,7 +15,8 @@ from tests.support.server import ServerProcess
 from tests.support.waiting import TIMEOUT_S
 
 _LAPTOP = {"width": 1100, "height": 720}
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell comes first, because it builds no browser window for each context.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # Chromium logs every refusal of the API, such as the 401 before signing in.
 _REFUSAL = re.compile(r"Failed to load resource: .* status of 4\d\d")
 # Chromium logs these when a test goes offline or uses plain HTTP.
