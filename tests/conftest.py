@@ -1,13 +1,17 @@
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from tests.support import databases
+from tests.support import databases, fork_server
 from tests.support.services import Postgres
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+_FOLDER_ORDER = {"e2e": 0, "cluster": 1, "server": 2, "release": 3}
 
 
 @pytest.fixture(scope="session")
@@ -22,11 +26,24 @@ def shared_data():
 def pytest_addoption(parser):
     parser.addoption("--validation-page", type=Path, help="Write the figures' page here.")
     parser.addoption("--postgresql", action="store_true", help="Keep the stores in PostgreSQL.")
+    parser.addoption(
+        "--fork-server", action="store_true", help="On Linux, start processes faster by forking."
+    )
+
+
+def pytest_configure(config):
+    is_xdist_worker = hasattr(config, "workerinput")  # Workers share the main process's server.
+    if config.getoption("--fork-server") and sys.platform == "linux" and not is_xdist_worker:
+        stack = ExitStack()
+        stack.enter_context(fork_server.running())
+        config.add_cleanup(stack.close)
 
 
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--postgresql"):
         items[:] = [item for item in items if not item.get_closest_marker("sqlite")]
+    # The files that take longest go first, so that the workers finish at about the same time.
+    items.sort(key=lambda item: _FOLDER_ORDER.get(item.nodeid.split("/")[1], len(_FOLDER_ORDER)))
 
 
 @pytest.fixture(scope="session", autouse=True)

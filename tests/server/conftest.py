@@ -1,3 +1,4 @@
+import sys
 from contextlib import AsyncExitStack, closing
 from uuid import uuid4
 
@@ -7,6 +8,7 @@ from kinetar_server.api.server import open_server
 from kinetar_server.core.settings import Settings
 from tests.server.clients import Browser
 from tests.support.databases import open_database, store_settings
+from tests.support.fork_server import python_executable
 from tests.support.server import ServerProcess, enrol
 
 
@@ -71,12 +73,13 @@ def database(tmp_path):
 
 
 @pytest.fixture
-def own_server(tmp_path, exit_stack, new_browser):
+def own_server(tmp_path, monkeypatch, exit_stack, new_browser):
     """Return a function that starts a server in the test's process.
 
     Use it to change settings or to reach the server's objects. The function returns the service,
     a signed-in clinician and the link of the patient P-1.
     """
+    monkeypatch.setattr(sys, "executable", python_executable())  # The workers are started with it.
 
     async def start(**settings):
         data = tmp_path / "data"

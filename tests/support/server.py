@@ -19,6 +19,7 @@ from kinetar_server.core.db.database import Database
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.schemas import PatientLinks
 from tests.support.databases import open_location, store_settings
+from tests.support.fork_server import python_executable
 from tests.support.waiting import TIMEOUT_S, wait_until
 
 KINETAR = str(Path(sys.executable).with_name("kinetar"))
@@ -32,7 +33,7 @@ def kinetar(
     if "--data" in arguments:
         settings = store_settings(arguments[arguments.index("--data") + 1]) | settings
     return subprocess.run(
-        [KINETAR, *map(str, arguments)],
+        [python_executable(), KINETAR, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         text=True,
@@ -95,7 +96,7 @@ class ServerProcess:
     def _launch(self, arguments: list[object], ready_pattern: str) -> str:
         with self._log.open("w") as log:
             self.process = subprocess.Popen(
-                [KINETAR, *map(str, arguments)],
+                [python_executable(), KINETAR, *map(str, arguments)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
