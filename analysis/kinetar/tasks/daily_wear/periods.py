@@ -54,8 +54,8 @@ class Fluctuation:
 
 
 WITHOUT_A_MODEL = Fluctuation(
-    unscored="A severity needs a model, and Kinetar ships none: enter two or more motor totals in "
-    "times of wear for each of ten patients, and train one."
+    unscored="A severity needs a model, and Kinetar does not include one. To train one, enter two "
+    "or more motor totals for each of ten patients, taken while they wore the sensor."
 )
 
 

@@ -238,7 +238,8 @@ def _quality_warnings(
     if lost := span_count - len(rounds):
         yield Notice("gaps", f"Too many samples are missing in {lost} of {span_count} rounds.")
     if limbs.ankle and (lacking := sum(each.ankle is None for each in rounds)):
-        yield Notice("sensor-unused", f"The ankle is absent from {lacking} of {span_count} rounds.")
+        message = f"The ankle's sensor has no usable data in {lacking} of {span_count} rounds."
+        yield Notice("sensor-unused", message)
     if clipped_count:
         yield Notice(
             "gyro-clipped", f"A gyroscope reached its limit in {clipped_count} of the rounds."

@@ -124,7 +124,7 @@ class Pairs:
         """A message that says why the pairs are too few for training, or None if they suffice."""
         if (count := len(set(self.subjects))) < MIN_SUBJECTS:
             return (
-                f"Training needs {MIN_SUBJECTS} subjects with two totals in times of wear, "
+                f"Training needs {MIN_SUBJECTS} subjects with two totals taken during wear, "
                 f"and has {count}: add {MIN_SUBJECTS - count} more."
             )
         subjects_per_degree = Counter(
