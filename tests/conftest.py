@@ -1,3 +1,4 @@
+import gc
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from kinetar_server.core.garbage_collection import tune_garbage_collector
 from tests.support import databases, fork_server
 from tests.support.services import Postgres
 
@@ -32,6 +34,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    tune_garbage_collector()
     is_xdist_worker = hasattr(config, "workerinput")  # Workers share the main process's server.
     if config.getoption("--fork-server") and sys.platform == "linux" and not is_xdist_worker:
         stack = ExitStack()
@@ -44,6 +47,10 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if not item.get_closest_marker("sqlite")]
     # The files that take longest go first, so that the workers finish at about the same time.
     items.sort(key=lambda item: _FOLDER_ORDER.get(item.nodeid.split("/")[1], len(_FOLDER_ORDER)))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Otherwise each full collection walks everything that the tests have imported.
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -34,13 +34,13 @@ def assert_whole_and_once(node, answer):
 
 
 async def test_a_phone_resumes_on_another_node_and_its_viewer_follows(cluster):
-    doomed, other, _ = cluster.node(), cluster.node(), cluster.worker()
-    phone, browser = await cluster.phone(doomed), await cluster.browser(other)
+    failing, other, _ = cluster.node(), cluster.node(), cluster.worker()
+    phone, browser = await cluster.phone(failing), await cluster.browser(other)
     viewer = Viewer(await browser.watch(phone.id))
     await viewer.read_until(HERE)
     await phone.store(10)
     await phone.send(payloads()[10:18])
-    doomed.kill()
+    failing.kill()
     await viewer.read_until(GONE)
 
     start, seen = (await phone.connect(browser))["next_batch"], len(viewer.spans)
@@ -54,20 +54,22 @@ async def test_a_phone_resumes_on_another_node_and_its_viewer_follows(cluster):
     assert viewer.spans == sorted(set(viewer.spans))
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
-async def test_another_worker_takes_over_a_job_in_hand(cluster, blow):
-    node, struck = cluster.node(), cluster.worker()
+@pytest.mark.parametrize(
+    "signal_number", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"]
+)
+async def test_another_worker_takes_over_a_running_job(cluster, signal_number):
+    node, failing = cluster.node(), cluster.worker()
     phone = await cluster.phone(node)
-    struck.freeze_analysis()
+    failing.freeze_analysis()
     answer = asyncio.create_task(phone.finish())
     await asyncio.to_thread(wait_until, lambda: stored(node, ATTEMPTS) == [1])
-    os.killpg(struck.process.pid, blow)
+    os.killpg(failing.process.pid, signal_number)
     await asyncio.to_thread(cluster.worker)
     await answer
     made_at = stored(node, "SELECT created_at FROM results")
-    if blow == signal.SIGSTOP:  # It wakes, and finishes a job that is done.
-        os.killpg(struck.process.pid, signal.SIGCONT)
-        assert struck.stop() == 0
+    if signal_number == signal.SIGSTOP:  # It wakes, and finishes a job that is done.
+        os.killpg(failing.process.pid, signal.SIGCONT)
+        assert failing.stop() == 0
     assert_whole_and_once(node, answer.result())
     assert stored(node, "SELECT created_at FROM results") == made_at
 
@@ -111,7 +113,7 @@ async def test_nothing_is_acknowledged_while_postgresql_is_away(cluster):
     assert_whole_and_once(node, await phone.finish(60))
 
 
-async def test_an_analysis_in_hand_outlasts_postgresql(cluster):
+async def test_a_running_analysis_outlasts_postgresql(cluster):
     node, worker = cluster.node(), cluster.worker()
     phone = await cluster.phone(node)
     worker.freeze_analysis()

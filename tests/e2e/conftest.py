@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.e2e.patient_page import PHONE_SCREEN, PatientPage
-from tests.e2e.scene import OBSERVE_SCENES
+from tests.e2e.scene import CHEAP_DRAWING, OBSERVE_SCENES
 from tests.support.server import ServerProcess
 from tests.support.waiting import TIMEOUT_S
 
@@ -62,7 +62,7 @@ def new_page(browser, server):
         options = {"base_url": server.url, "timezone_id": "Europe/Berlin"} | options
         context = stack.enter_context(browser.new_context(**options))
         context.set_default_timeout(TIMEOUT_S * 1000)
-        context.add_init_script(OBSERVE_SCENES)
+        context.add_init_script(OBSERVE_SCENES + CHEAP_DRAWING)
         context.on("console", on_console)
         context.on("weberror", lambda fault: faults.append(fault.error))
         return context.new_page()

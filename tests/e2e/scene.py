@@ -14,6 +14,16 @@ __THREE_DEVTOOLS__.addEventListener("observe", ({ detail }) => {
 });
 """
 
+# Without a GPU, every pixel costs CPU time. This halves the resolution of canvases and turns
+# multisampling off. The layout is in CSS pixels, so it does not change.
+CHEAP_DRAWING = """{
+  window.devicePixelRatio = 0.5;
+  const { getContext } = HTMLCanvasElement.prototype;
+  HTMLCanvasElement.prototype.getContext = function (kind, options) {
+    return getContext.call(this, kind, { ...options, antialias: false });
+  };
+}"""
+
 NO_WEBGL = """{
   const { getContext } = HTMLCanvasElement.prototype;
   HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
