@@ -13,7 +13,8 @@ from tests.support.services import Postgres
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-_FOLDER_ORDER = {"e2e": 0, "cluster": 1, "server": 2, "release": 3}
+# The longest files run first, so that the workers finish at about the same time.
+_RUN_FIRST = ("validation/test_wear.py", "e2e/", "server/wear/", "release/", "server/")
 
 
 @pytest.fixture(scope="session")
@@ -45,8 +46,7 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--postgresql"):
         items[:] = [item for item in items if not item.get_closest_marker("sqlite")]
-    # The files that take longest go first, so that the workers finish at about the same time.
-    items.sort(key=lambda item: _FOLDER_ORDER.get(item.nodeid.split("/")[1], len(_FOLDER_ORDER)))
+    items.sort(key=lambda item: [not item.nodeid.startswith(f"tests/{p}") for p in _RUN_FIRST])
 
 
 def pytest_collection_finish():
