@@ -10,7 +10,8 @@ VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -prin
 COMPILED := .venv/compiled/kinetar
 WITH_COMPILED := PYTHONPATH=$(CURDIR)/.venv/compiled
 # BLAS threads would only compete with the other test processes. There are more workers than a
-# small machine has cores, because the tests often wait for a server or a browser.
+# small machine has cores, because the tests often wait for a server or a browser. Runs that
+# include slow tests use two, because a server's low-priority workers would starve beside more.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest \
   --numprocesses 3 --dist loadfile --no-loadscope-reorder
 export PATH := $(BIN):$(PATH)
@@ -38,13 +39,13 @@ test-accuracy: .venv/dev-installed
 	$(PYTEST) tests/validation $(ARGS)
 
 test-cluster: .venv/cluster-installed $(COMPILED) $(PAGES) services
-	$(WITH_COMPILED) $(PYTEST) tests/cluster $(ARGS)
-	$(WITH_COMPILED) $(PYTEST) --fork-server --postgresql tests/server $(ARGS)
+	$(WITH_COMPILED) $(PYTEST) -n 2 tests/cluster $(ARGS)
+	$(WITH_COMPILED) $(PYTEST) -n 2 --fork-server --postgresql tests/server $(ARGS)
 
 # The server's other tests run on the compiled modules in `test-cluster`.
 test-compiled: $(COMPILED) $(PAGES) browser
 	$(WITH_COMPILED) $(PYTEST) tests/analysis tests/snapshots $(ARGS)
-	$(WITH_COMPILED) $(PYTEST) -m "slow or sqlite" tests/e2e tests/server $(ARGS)
+	$(WITH_COMPILED) $(PYTEST) -n 2 -m "slow or sqlite" tests/e2e tests/server $(ARGS)
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)
