@@ -96,7 +96,7 @@ async def test_a_phone_behind_the_proxy_outlasts_its_node_and_no_token_is_logged
         wait_until(lambda: "certificate obtained" in log.read_text())
         cert = proxy.folder / "pki/authorities/local/root.crt"
         link = Link.parse(patient.link.replace(nodes[0].url, url))
-        relay = Relay(link, sample_recording(), TASK, cert=cert, on_break=breaks.append)
+        relay = Relay(link, sample_recording(), TASK, cert=cert, on_disconnect=breaks.append)
 
         def kill_the_phone_s_node():
             wait_until(lambda: stored(nodes[0]))

@@ -142,7 +142,10 @@ async def test_the_relay_outlasts_the_loss_of_everything_at_once(cluster):
             part.start()
 
     relay = Relay(
-        Link.parse(node.add_patient("P-1").link), sample_recording(), TASK, on_break=breaks.append
+        Link.parse(node.add_patient("P-1").link),
+        sample_recording(),
+        TASK,
+        on_disconnect=breaks.append,
     )
     assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(cut_the_power))
     assert breaks
@@ -163,7 +166,9 @@ async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_st
     async with in_background(
         JobStream(bus.client, RECORDING_KINDS).work(SCORED_TASK, runner.run, asyncio.Event())
     ):
-        await eventually(partial(database.read, jobs.unfinished, [bad, good]), lambda it: not it)
+        await eventually(
+            partial(database.read, jobs.unfinished_ids, [bad, good]), lambda it: not it
+        )
         stream_info = partial(bus.client.jetstream().stream_info, "kinetar-jobs")
         await eventually(stream_info, lambda info: info.state.messages == 0)
     assert await database.read(results.require_assessment, good) == assess(sample_recording(), TASK)

@@ -37,7 +37,7 @@ async def record(browser, patient, task, recording, **hello):
 
 @pytest.mark.parametrize("task", TASKS)
 async def test_a_file_and_a_relay_score_as_the_library_does(clinician, patient, task):
-    recording = impaired(task)
+    recording = TASKS[task].simulate(Side.LEFT, severity=0.8)
     files = {place: as_csv(sensor) for place, sensor in recording.sensors.items()}
     _, uploaded = await clinician.upload(patient.code, files, task=task, side="left")
     relay = Relay(Link.parse(patient.link), recording, task, side=Side.LEFT, speed=1e9)

@@ -46,7 +46,7 @@ def _add(session, number: int, raters: dict[int, int]) -> str:
         placements=list(recording.sensors),
         recorded_at=None,
     )
-    key = intake.add_upload(session, new, batches.split(recording.sensors.values()))
+    key = intake.add_upload(session, new, batches.split_into_batches(recording.sensors.values()))
     jobs.complete(session, session.get(RecordingRow, key), SCORED_TASK, assessment)
     for user_id, more in raters.items():
         ratings.add(session, key, user_id, NewRating(score=level + more))

@@ -28,7 +28,7 @@ def days_ago(days: int, hour: int = 9) -> datetime:
 @cache
 def _analysed_recording():
     recording = simulate(Turning(halts=1)).recording
-    return batches.split(recording.sensors.values()), assess(recording, TASK)
+    return batches.split_into_batches(recording.sensors.values()), assess(recording, TASK)
 
 
 @contextmanager
@@ -45,7 +45,7 @@ class History:
         visit = uuid4()
         usual = {"bad_moment": False, "medication": "on", "last_dose": "1-2h", "finished": True}
         report = VisitReport(started_at=at, **usual | {"not_done": []} | answers)
-        visits.report(self.session, visit, self.patient_id, report)
+        visits.merge_report(self.session, visit, self.patient_id, report)
         return visit
 
     def add_recording(

@@ -9,7 +9,7 @@ from kinetar.tasks.daily_wear import DAILY_WEAR
 from kinetar.tasks.daily_wear.model import train
 from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from kinetar.tasks.daily_wear.simulation import DailyLife, simulate_wear
-from kinetar.tasks.daily_wear.training import Exam, Totals
+from kinetar.tasks.daily_wear.training import Exam, TrainingData
 
 _PERSON_WITH_TREMOR = 0
 
@@ -29,12 +29,14 @@ def totals_of(person: int, count: int) -> list[int]:
     return [round(best + change * share) for share in shares]
 
 
-def cohort(people, count, duration_s=180, *, with_ankle=True) -> Totals:
+def cohort(people, count, duration_s=180, *, with_ankle=True) -> TrainingData:
     exams = []
     for person in people:
         for number, total in enumerate(totals_of(person, count)):
             wrist, ankle = worn(total, duration_s, person=person, seed=number)
-            wear = measure_wear(Limbs.of(wrist, ankle if with_ankle else None), with_features=True)
+            wear = measure_wear(
+                Limbs.from_sensors(wrist, ankle if with_ankle else None), with_features=True
+            )
             state = {0: "off", count - 1: "on"}.get(number)
             exams.append(
                 Exam(
@@ -45,7 +47,7 @@ def cohort(people, count, duration_s=180, *, with_ankle=True) -> Totals:
                     rate_hz=64,
                 )
             )
-    return Totals(exams, simulated=True, notes=[])
+    return TrainingData(exams, simulated=True, notes=[])
 
 
 @cache

@@ -5,7 +5,7 @@ import pytest
 
 from kinetar import assess
 from kinetar.simulate import Tapping, Trembling, simulate
-from kinetar_server.recordings.changes import usual_if_departed
+from kinetar_server.recordings.changes import baseline_if_changed
 from tests.validation.intervals import share
 
 RUNS = 20
@@ -47,7 +47,7 @@ def test_steps_in_a_score_are_found_and_noise_seldom_is(figures):
     random, runs = np.random.default_rng(0), 400
 
     def flags(scores, first):
-        return [usual_if_departed(scores[n::-1]) is not None for n in range(first, len(scores))]
+        return [baseline_if_changed(scores[n::-1]) is not None for n in range(first, len(scores))]
 
     calm = np.ravel([flags(random.normal(1.5, 0.3, 36).tolist(), 6) for _ in range(runs)])
     step = np.r_[np.zeros(20), np.ones(5)]

@@ -14,7 +14,7 @@ def tremor_pct(*paths):
     rounds = [
         each
         for path in paths
-        for each in measure_wear(Limbs.of(read(path), None), with_features=False).rounds
+        for each in measure_wear(Limbs.from_sensors(read(path), None), with_features=False).rounds
     ]
     seconds = [each.end_s - each.start_s for each in rounds]
     return np.average([each.tremor_time_pct for each in rounds], weights=seconds), sum(seconds)

@@ -11,7 +11,7 @@ from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ServiceError, as_service_error
 
 _AUDIT_POLL_INTERVAL_S = 2
-_EXPIRY_S = 60
+_RECHECK_INTERVAL_S = 60
 """The longest wait between two checks of a socket. An expiring token leaves no audit entry."""
 # Check one socket at a time, so that a thousand checks cannot queue ahead of the next request.
 _MAX_CONCURRENT_CHECKS = 1
@@ -79,7 +79,7 @@ class Revocations:
             try:
                 while True:
                     with suppress(TimeoutError):
-                        async with asyncio.timeout(_EXPIRY_S):
+                        async with asyncio.timeout(_RECHECK_INTERVAL_S):
                             await revocation.wait()
                     async with self._check_slots:
                         revocation = self._next_revocation

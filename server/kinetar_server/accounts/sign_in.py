@@ -14,16 +14,16 @@ from kinetar_server.audit.enums import Action
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
-MAX_TRIES = 10
-MAX_TRIES_PER_ADDRESS = 50
-PAUSE_S = 300
+MAX_ATTEMPTS_PER_NAME = 10
+MAX_ATTEMPTS_PER_ADDRESS = 50
+LOCKOUT_S = 300
 _MAX_CONCURRENT_HASHES = 2  # Each Argon2 hash takes 64 MiB of memory.
 
 log = logging.getLogger(__name__)
 
 
 class Throttle:
-    """A limit on attempts per key. A key's count expires `PAUSE_S` after its last counted attempt.
+    """A limit on attempts per key. A count expires `LOCKOUT_S` after its last counted attempt.
 
     Args:
         max_attempts: The number of attempts after which a key is refused.
@@ -35,7 +35,7 @@ class Throttle:
         self._clock_s = clock_s
         self._attempts: OrderedDict[Hashable, tuple[float, int]] = OrderedDict()
 
-    def count(self, key: Hashable) -> None:
+    def record_attempt(self, key: Hashable) -> None:
         """Count one attempt for `key`.
 
         Raises:
@@ -50,7 +50,7 @@ class Throttle:
             raise ServiceError(
                 ErrorCode.RATE_LIMITED, f"Too many wrong passwords: try again in {wait_min} min."
             )
-        self._attempts[key] = (now_s + PAUSE_S, attempts + 1)
+        self._attempts[key] = (now_s + LOCKOUT_S, attempts + 1)
         self._attempts.move_to_end(key)
 
     def reset(self, key: Hashable) -> None:
@@ -73,8 +73,8 @@ class PasswordAuthenticator:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._by_name = Throttle(MAX_TRIES)
-        self._by_address = Throttle(MAX_TRIES_PER_ADDRESS)
+        self._by_name = Throttle(MAX_ATTEMPTS_PER_NAME)
+        self._by_address = Throttle(MAX_ATTEMPTS_PER_ADDRESS)
         self._hash_slots = asyncio.Semaphore(_MAX_CONCURRENT_HASHES)
 
     async def authenticate(self, name: str, password: str, address: str) -> UserRow:
@@ -91,8 +91,8 @@ class PasswordAuthenticator:
         """
         # With the address in the key, a stranger elsewhere cannot lock a user out.
         key = (name.lower(), address)
-        self._by_name.count(key)
-        self._by_address.count(address)
+        self._by_name.record_attempt(key)
+        self._by_address.record_attempt(address)
         user = await self._database.read(users.find, name)
         password_hash = user.password_hash if user and not user.disabled else None
         async with self._hash_slots:

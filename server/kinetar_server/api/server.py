@@ -105,7 +105,7 @@ def _with_lan_defaults(settings: Settings, port: int) -> Settings:
     """Return `settings` with a LAN URL and a self-signed certificate, where it has none."""
     url = settings.url or addresses.lan_url(settings, port)
     hosts = [urlsplit(url).hostname or "localhost", "localhost", "127.0.0.1"]
-    cert = settings.cert or tls.trial_certificate(settings.data, hosts)
+    cert = settings.cert or tls.self_signed_certificate(settings.data, hosts)
     return settings.model_copy(update={"url": url, "cert": cert})
 
 

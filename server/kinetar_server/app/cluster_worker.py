@@ -62,7 +62,7 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
             )
             while not stop.is_set():
                 try:
-                    await stream.work(kind, runner.run, stop)
+                    await stream.consume(kind, runner.run, stop)
                 except Exception as error:
                     log.error("Analysis is held up. %s", as_service_error(error))
                     await asyncio.sleep(_RETRY_DELAY_S)

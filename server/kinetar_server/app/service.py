@@ -131,4 +131,4 @@ async def _join_cluster(
 
     bus = await stack.enter_async_context(open_nats_bus(nats_url))
     stream = JobStream(bus.client, RECORDING_KINDS)
-    return bus, AnalysisQueue(database, bus, partial(stream.offer_queued, database))
+    return bus, AnalysisQueue(database, bus, partial(stream.dispatch_queued, database))

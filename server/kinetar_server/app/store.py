@@ -40,7 +40,7 @@ def store_exists(settings: Settings) -> bool:
     return bool(settings.database_url) or (settings.data / DATABASE_FILE).is_file()
 
 
-def open_existing(settings: Settings) -> Database:
+def open_existing_store(settings: Settings) -> Database:
     """Open the store that `settings` names, for a command that has no use for an empty new one.
 
     Raises:

@@ -14,7 +14,7 @@ from kinetar_server.app.store import METADATA
 from kinetar_server.backups import manifest
 from kinetar_server.backups.manifest import Manifest, Member
 from kinetar_server.core.clock import now
-from kinetar_server.core.data_directory import private_file, sync_folder
+from kinetar_server.core.data_directory import ensure_private_file, sync_folder
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.db.engines import DATABASE_FILE
 from kinetar_server.core.errors import ErrorCode, ServiceError
@@ -38,7 +38,7 @@ async def save(database: Database, videos: VideoFiles, output: Path) -> Manifest
     """
     try:
         with TemporaryDirectory(prefix=".kinetar-backup-", dir=output.parent) as temp_dir:
-            unfinished = private_file(Path(temp_dir), "zip")
+            unfinished = ensure_private_file(Path(temp_dir), "zip")
             with unfinished.open("wb") as file:
                 with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
                     contents = await _write_contents(archive, database, videos, Path(temp_dir))

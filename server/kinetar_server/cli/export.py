@@ -15,7 +15,7 @@ from kinetar_server.cli.options import Data, PatientFilter, RecordingFilter, Tas
 from kinetar_server.exports.enums import ExportFormat
 
 if TYPE_CHECKING:
-    from kinetar_server.core.archive import File
+    from kinetar_server.core.archive import ArchiveFile
 
 
 def export(
@@ -38,7 +38,7 @@ def export(
     import asyncio
 
     from kinetar_server.app.kinds import RECORDING_KINDS
-    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.store import open_existing_store
     from kinetar_server.app.workers import new_worker
     from kinetar_server.audit import queries as audit
     from kinetar_server.core.settings import load_settings
@@ -49,7 +49,7 @@ def export(
     if output.exists() and not (output.is_dir() and not any(output.iterdir())):
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
-    with closing(open_existing(settings)) as database:
+    with closing(open_existing_store(settings)) as database:
         patient_row = database.write_blocking(patients.require, patient) if patient else None
         query = ExportQuery(
             format=format,
@@ -75,7 +75,7 @@ def export(
         typer.echo(f"Some recordings were left out: see {left_out} there.", err=True)
 
 
-async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
+async def _save(files: AsyncIterator["ArchiveFile"], output: Path) -> list[str]:
     """Write `files` to the folder or zip `output`, and return their names.
 
     They are written under a temporary name first, so that a partial export is never mistaken for a
@@ -85,7 +85,7 @@ async def _save(files: AsyncIterator["File"], output: Path) -> list[str]:
 
     names: list[str] = []
 
-    async def files_noting_names() -> AsyncIterator["File"]:
+    async def files_noting_names() -> AsyncIterator["ArchiveFile"]:
         async for name, content in files:
             names.append(name)
             yield name, content

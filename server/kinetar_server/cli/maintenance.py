@@ -15,7 +15,7 @@ from kinetar_server.recordings.enums import RecordingState
 
 if TYPE_CHECKING:
     from kinetar_server.backups.manifest import Manifest
-    from kinetar_server.recordings.reanalysis import Recomputed
+    from kinetar_server.recordings.reanalysis import ReanalysisOutcome
 
 
 def backup(
@@ -25,7 +25,7 @@ def backup(
     """Copy the whole store and its videos into one file. The server may keep running."""
     import asyncio
 
-    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.store import open_existing_store
     from kinetar_server.audit import queries as audit
     from kinetar_server.backups.saving import save
     from kinetar_server.core.settings import load_settings
@@ -34,7 +34,7 @@ def backup(
     if output.exists():
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
-    with closing(open_existing(settings)) as database:
+    with closing(open_existing_store(settings)) as database:
         manifest = asyncio.run(save(database, open_video_files(settings), output))
         _print_manifest(f"Saved to {output}", manifest)
         # The audit entry is written last, so that a store on a full disk can still be backed up.
@@ -86,7 +86,7 @@ def reanalyze(
 
     from kinetar_server.app.hooks import RECORDING_HOOKS
     from kinetar_server.app.kinds import RECORDING_KINDS
-    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.store import open_existing_store
     from kinetar_server.app.workers import new_worker
     from kinetar_server.audit import queries as audit
     from kinetar_server.core.bus import Bus
@@ -102,18 +102,18 @@ def reanalyze(
     settings = load_settings(data=data, rules=rules)
     thresholds = settings.load_rules()
 
-    async def run() -> list["Recomputed"]:
+    async def run() -> list["ReanalysisOutcome"]:
         done = []
         async with new_worker(settings.analysis_timeout_s) as worker:
             runner = JobRunner(
                 database, worker, Bus(), RECORDING_KINDS, RECORDING_HOOKS, thresholds
             )
-            async for each in recompute(database, runner, ids, keep=not dry_run):
+            async for each in recompute(database, runner, ids, store_results=not dry_run):
                 done.append(each)
                 _print_recomputed(each, as_json=as_json)
         return done
 
-    with closing(open_existing(settings)) as database:
+    with closing(open_existing_store(settings)) as database:
         patient_id = (
             None if patient is None else database.read_blocking(patients.require, patient).id
         )
@@ -141,7 +141,7 @@ def reanalyze(
         raise InputError(f"Failed, and left as they were: {failures}.")
 
 
-def _print_recomputed(result: "Recomputed", *, as_json: bool) -> None:
+def _print_recomputed(result: "ReanalysisOutcome", *, as_json: bool) -> None:
     if as_json:
         typer.echo(json.dumps(asdict(result), default=str))
     elif result.error:

@@ -94,7 +94,9 @@ def relay(
                 speed=speed,
                 recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
                 cert=cert,
-                on_break=lambda cause: typer.echo(f"Resuming after a break ({cause}).", err=True),
+                on_disconnect=lambda cause: typer.echo(
+                    f"Resuming after a break ({cause}).", err=True
+                ),
             )
             assessment = asyncio.run(stream.run())
     except (kinetar.InputError, ServiceError) as error:

@@ -116,7 +116,7 @@ class Source:
         import asyncio
 
         from kinetar.tasks import find_task
-        from kinetar_server.app.store import open_existing
+        from kinetar_server.app.store import open_existing_store
         from kinetar_server.app.workers import new_worker
         from kinetar_server.audit import queries as audit
         from kinetar_server.core.settings import load_settings
@@ -138,7 +138,7 @@ class Source:
                 await database.write(audit.add, entry)
                 return await build_dataset(database, worker, query, progress)
 
-        with closing(open_existing(settings)) as database:
+        with closing(open_existing_store(settings)) as database:
             dataset = asyncio.run(run())
         return dataset.examples, dataset.patients
 
@@ -151,11 +151,11 @@ def add_to_registry(data: Path, model: "PackedModel", patients: set[int]) -> Non
         model: The model.
         patients: The ids of the patients that it learnt from.
     """
-    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.store import open_existing_store
     from kinetar_server.core.settings import load_settings
     from kinetar_server.scorers import registry
 
-    with closing(open_existing(load_settings(data=data))) as database:
+    with closing(open_existing_store(load_settings(data=data))) as database:
         database.write_blocking(registry.add_trained, model, patients)
 
 

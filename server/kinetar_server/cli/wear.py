@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from kinetar.tasks.daily_wear.rounds import Round, Wear
     from kinetar.tasks.daily_wear.severity import Examined
     from kinetar.tasks.daily_wear.symptoms import Symptoms
-    from kinetar.tasks.daily_wear.training import Totals
+    from kinetar.tasks.daily_wear.training import TrainingData
 
 
 def fluctuation(
@@ -64,9 +64,9 @@ def fluctuation(
 ) -> None:
     """Measure tremor and movement in daily wear and, with a model, grade motor fluctuation."""
     from kinetar.tasks.daily_wear.model import WearModel
-    from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, judge
+    from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, grade_fluctuation
     from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
-    from kinetar.tasks.daily_wear.severity import examined
+    from kinetar.tasks.daily_wear.severity import grade_totals
 
     if bool(off_total) != bool(on_total):
         raise typer.BadParameter("Give both --off-total and --on-total, or neither.")
@@ -75,10 +75,12 @@ def fluctuation(
     trained = WearModel.load(model) if model else None
     with progress_bar() as progress:
         arm = _read_gyroscope(reader.read_one if reader.together else reader.read_additional, wrist)
-        limbs = Limbs.of(arm, _read_gyroscope(reader.read_additional, ankle) if ankle else None)
+        limbs = Limbs.from_sensors(
+            arm, _read_gyroscope(reader.read_additional, ankle) if ankle else None
+        )
         wear = measure_wear(limbs, with_features=trained is not None, progress=progress)
-        graded = judge(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
-    by_totals = examined(off_total or [], on_total or [])
+        graded = grade_fluctuation(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
+    by_totals = grade_totals(off_total or [], on_total or [])
     if not as_json:
         return _print_wear(wear, graded, by_totals)
     lists = {key: getattr(wear, key) for key in ("rounds", "not_worn", "warnings")}
@@ -127,7 +129,7 @@ def _train(source: Source) -> "tuple[WearModel, set[int]]":
         return model.train(totals, progress), patients
 
 
-def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int]]":
+def _read_totals(source: Source, progress: "Progress") -> "tuple[TrainingData, set[int]]":
     """Return the motor totals to learn from, and their patients' ids if they are from a store."""
     from kinetar.tasks.daily_wear.reading import read_totals
 
@@ -137,13 +139,13 @@ def _read_totals(source: Source, progress: "Progress") -> "tuple[Totals, set[int
         except InputError as error:
             raise InputError(f"{source.path}: {error}") from None
 
-    from kinetar_server.app.store import open_existing
+    from kinetar_server.app.store import open_existing_store
     from kinetar_server.audit import queries as audit
     from kinetar_server.core.settings import load_settings
     from kinetar_server.wear.dataset import build_dataset
 
     entry = audit.NewEntry(Action.TRAINED_SCORER, Channel.COMMAND_LINE, detail=DAILY_WEAR)
-    with closing(open_existing(load_settings(data=source.data))) as database:
+    with closing(open_existing_store(load_settings(data=source.data))) as database:
         database.write_blocking(audit.add, entry)
         return database.read_blocking(build_dataset)
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import AsyncIterable, AsyncIterator
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-File = tuple[str, bytes]
+ArchiveFile = tuple[str, bytes]
 """A file's path in the archive, and its content."""
 
 
@@ -26,7 +26,7 @@ class _UnseekableBuffer(io.RawIOBase):
         return bytes(written)
 
 
-async def stream_zip(files: AsyncIterable[File]) -> AsyncIterator[bytes]:
+async def stream_zip(files: AsyncIterable[ArchiveFile]) -> AsyncIterator[bytes]:
     """Yield a zip archive of `files` in chunks: one per file, and then the archive's directory."""
     buffer = _UnseekableBuffer()
     with ZipFile(buffer, "w") as archive:

@@ -9,7 +9,7 @@ from pathlib import Path
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
 
-def private_file(directory: Path, name: str) -> Path:
+def ensure_private_file(directory: Path, name: str) -> Path:
     """Return the path of a file, creating it and its directory for the owner only if missing.
 
     SQLite gives its `-wal` and `-shm` files the permissions of the database file, so creating that
@@ -57,7 +57,7 @@ def lock_data_directory(directory: Path) -> Iterator[None]:
     Raises:
         ServiceError: With `conflict`, if another process holds the lock.
     """
-    with closing(sqlite3.connect(private_file(directory, "server.lock"), timeout=0)) as lock:
+    with closing(sqlite3.connect(ensure_private_file(directory, "server.lock"), timeout=0)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")

@@ -18,7 +18,7 @@ from kinetar_server.core.bus import Bus, Listener
 from kinetar_server.core.concurrency import in_background
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
-PREFIX = "kinetar."
+SUBJECT_PREFIX = "kinetar."
 _CONNECT_TIMEOUT_S = 10
 _MAX_OUTBOX_MESSAGES = 10_000
 # This limit on undelivered incoming messages applies per subject. The client's default is 128 MiB.
@@ -70,7 +70,7 @@ class NatsBus(Bus):
                 if message is None:
                     await self._sync_subscription(subject)
                 else:
-                    await self.client.publish(PREFIX + subject, message)
+                    await self.client.publish(SUBJECT_PREFIX + subject, message)
             except (NatsError, OSError) as error:
                 log.warning("NATS did not take a message (%s).", type(error).__name__)
 
@@ -78,13 +78,13 @@ class NatsBus(Bus):
         """Subscribe or unsubscribe in NATS, according to whether `subject` has local listeners."""
         if subject in self._listeners and subject not in self._subscriptions:
             self._subscriptions[subject] = await self.client.subscribe(
-                PREFIX + subject, cb=self._deliver, pending_bytes_limit=_MAX_PENDING_BYTES
+                SUBJECT_PREFIX + subject, cb=self._deliver, pending_bytes_limit=_MAX_PENDING_BYTES
             )
         elif subject not in self._listeners and subject in self._subscriptions:
             await self._subscriptions.pop(subject).unsubscribe()
 
     async def _deliver(self, message: Msg) -> None:
-        super().publish(message.subject.removeprefix(PREFIX), message.data)
+        super().publish(message.subject.removeprefix(SUBJECT_PREFIX), message.data)
 
 
 @asynccontextmanager

@@ -16,19 +16,19 @@ BYTE_ORDER_MARK = "\ufeff".encode()
 _FORMULA_START = re.compile(r'(^|[;\t\r\n])([ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 
-def table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
+def csv_file(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     """Return a UTF-8 CSV file with a byte order mark, the column names `header`, and `rows`."""
-    return BYTE_ORDER_MARK + lines([header, *rows])
+    return BYTE_ORDER_MARK + csv_lines([header, *rows])
 
 
-def lines(rows: Iterable[Iterable[object]]) -> bytes:
+def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
     """Return `rows` as UTF-8 CSV lines, with text escaped and times in ISO 8601."""
     text = io.StringIO()
     csv.writer(text).writerows(map(_format_cell, row) for row in rows)
     return text.getvalue().encode()
 
 
-def as_text(text: str) -> str:
+def escape_formulas(text: str) -> str:
     """Return `text` with an apostrophe before whatever a spreadsheet would run as a formula."""
     return _FORMULA_START.sub(r"\1'\2", text)
 
@@ -36,14 +36,14 @@ def as_text(text: str) -> str:
 def _format_cell(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds")
-    return as_text(value) if isinstance(value, str) else value
+    return escape_formulas(value) if isinstance(value, str) else value
 
 
-def model_table(model: type[Model], items: Iterable[Model]) -> bytes:
+def models_to_csv(model: type[Model], items: Iterable[Model]) -> bytes:
     """Return a CSV file with a column for each field of `model`, and a row for each of `items`."""
-    return table(list(model.model_fields), (dict(item).values() for item in items))
+    return csv_file(list(model.model_fields), (dict(item).values() for item in items))
 
 
-def attributes(source: object | None, names: Iterable[str]) -> list[object]:
+def attribute_cells(source: object | None, names: Iterable[str]) -> list[object]:
     """Return the attributes `names` of `source` as cells, which are empty if `source` is None."""
     return [None if source is None else getattr(source, name) for name in names]

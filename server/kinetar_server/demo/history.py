@@ -125,7 +125,7 @@ def _store_visits(
     for simulated_visit in due:
         patient_id = patients.require(session, person.code).id
         visit_id, began_at = uuid4(), simulated_visit.report.started_at
-        visits.report(session, visit_id, patient_id, simulated_visit.report)
+        visits.merge_report(session, visit_id, patient_id, simulated_visit.report)
         if simulated_visit.report.bad_moment:
             session.exec(update(VisitRow).filter_by(uuid=visit_id).values(flagged_at=began_at))
         for position, recording in enumerate(simulated_visit.recordings):

@@ -17,7 +17,7 @@ from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 
-KEPT_TAKES = 3
+KEPT_RECORDINGS = 3
 """How many of the live patient's finished recordings are kept."""
 _PAUSE_AFTER_FAULT_S = 5
 
@@ -29,7 +29,7 @@ async def stream_forever(server: Server) -> None:
     for seed, movement in enumerate(cycle(personas.LIVE_MOVEMENTS)):
         simulation = await asyncio.to_thread(simulate, movement, seed=seed)
         try:
-            link = await server.service.database.write(prepare_take, server.local_url)
+            link = await server.service.database.write(prepare_recording, server.local_url)
             cert = server.service.settings.cert
             await Relay(
                 link, simulation.recording, movement.task, side=movement.side, cert=cert
@@ -39,7 +39,7 @@ async def stream_forever(server: Server) -> None:
             await asyncio.sleep(_PAUSE_AFTER_FAULT_S)
 
 
-def prepare_take(session: Session, base_url: str) -> Link:
+def prepare_recording(session: Session, base_url: str) -> Link:
     """Return a new link under `base_url` for the live patient's next recording.
 
     Their older and unfinished streams are deleted first, so that the store stays small.
@@ -51,6 +51,6 @@ def prepare_take(session: Session, base_url: str) -> Link:
         col(RecordingRow.source) == Source.STREAM,
     )
     finished = select(RecordingRow.id).where(*streams, col(RecordingRow.complete))
-    kept = finished.order_by(col(RecordingRow.id).desc()).limit(KEPT_TAKES)
+    kept = finished.order_by(col(RecordingRow.id).desc()).limit(KEPT_RECORDINGS)
     session.exec(delete(RecordingRow).where(*streams, col(RecordingRow.id).not_in(kept)))
     return Link.parse(links.replace(session, patient, base_url).link)

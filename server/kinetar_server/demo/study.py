@@ -138,5 +138,5 @@ def _open_rating_link(session: Session, study: StudyRow, base_url: str) -> str |
     is_open = session.get_one(StudyRow, study.id).state is StudyState.RATING
     for rater in design.raters_of(session, study.id):
         if is_open and rater.name == _VISITOR:
-            return raters.link_for(session, rater, base_url).link
+            return raters.issue_link(session, rater, base_url).link
     return None

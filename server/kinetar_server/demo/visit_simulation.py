@@ -73,7 +73,7 @@ def simulate_and_assess(
     stored.
     """
     recording = simulate(planned.movement, seed=planned.seed).recording
-    packed = batches.split(recording.sensors.values())
+    packed = batches.split_into_batches(recording.sensors.values())
     stored = StoredRecording(
         task=planned.movement.task,
         side=planned.movement.side,

@@ -17,7 +17,7 @@ from kinetar_server.demo import personas
 from kinetar_server.demo.history import CLINICIAN
 from kinetar_server.patients import queries as patients
 from kinetar_server.recordings import intake
-from kinetar_server.uploads.work import Upload, pack_part
+from kinetar_server.uploads.work import PackedPart, pack_part
 from kinetar_server.wear import annotations, parts
 from kinetar_server.wear.enums import DAILY_WEAR
 from kinetar_server.wear.schemas import DoseTimes, NewMotorTotal
@@ -46,7 +46,7 @@ def _motor_total(hour: float) -> int:
     return round(14 + 24 * personas.wearing_off(since_dose_h))
 
 
-def _simulate_uploads() -> list[Upload]:
+def _simulate_uploads() -> list[PackedPart]:
     life = DailyLife(
         total=lambda time_s: _motor_total(_START_HOUR + time_s / 3600),
         duration_s=_DURATION_H * 3600,
@@ -58,7 +58,7 @@ def _simulate_uploads() -> list[Upload]:
     return list(map(pack_part, parts.split(worn)))
 
 
-def _store(session: Session, uploads: list[Upload]) -> None:
+def _store(session: Session, uploads: list[PackedPart]) -> None:
     patient, clinician = patients.require(session, _CODE), users.require(session, CLINICIAN)
     day = now().astimezone().date() - timedelta(1)
     began_at = datetime.combine(day, time(_START_HOUR)).astimezone()

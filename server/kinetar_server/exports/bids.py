@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from kinetar.agreement.ratings import MACHINE
 from kinetar.exports.bids import motion_files, tsv
 from kinetar_server import __version__
-from kinetar_server.core.archive import File
-from kinetar_server.core.spreadsheet import as_text
+from kinetar_server.core.archive import ArchiveFile
+from kinetar_server.core.spreadsheet import escape_formulas
 from kinetar_server.exports.selection import ExportedRecording
 from kinetar_server.recordings.work import StoredRecording
 
@@ -42,7 +42,7 @@ class Dataset:
 
     def add_recording(
         self, item: ExportedRecording, files: Sequence[tuple[str, str, bytes]]
-    ) -> Iterator[File]:
+    ) -> Iterator[ArchiveFile]:
         """Yield the `files` that `sensor_files` made for `item`, under their BIDS paths."""
         subject, session = f"sub-{item.subject}", f"ses-{item.shifted_time:%Y%m%d}"
         series = (subject, session, item.task, item.side)
@@ -62,7 +62,7 @@ class Dataset:
                 )
             yield f"{subject}/{session}/{name}", content
 
-    def index_files(self) -> Iterator[File]:
+    def index_files(self) -> Iterator[ArchiveFile]:
         """Yield the tables of scans and participants and the description, after all recordings."""
         for (subject, session), rows in self._scans.items():
             name = f"{subject}/{session}/{subject}_{session}_scans.tsv"
@@ -99,8 +99,8 @@ def sensor_files(stored: StoredRecording) -> list[tuple[str, str, bytes]]:
 
 
 def _groups(items: Sequence[ExportedRecording]) -> str:
-    return as_text(", ".join(sorted({item.group for item in items} - {""})))
+    return escape_formulas(", ".join(sorted({item.group for item in items} - {""})))
 
 
-def _json(stem: str, content: object) -> File:
+def _json(stem: str, content: object) -> ArchiveFile:
     return f"{stem}.json", json.dumps(content, indent=2).encode()

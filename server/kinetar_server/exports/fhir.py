@@ -7,7 +7,7 @@ from uuid import UUID, uuid5
 
 from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
-from kinetar_server.core.archive import File
+from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 
 Json = dict[str, Any]
@@ -21,7 +21,7 @@ _ITEMS = {task.item: task.title for task in TASKS.values()} | {
 }
 
 
-def bundle(items: Sequence[ExportedRecording]) -> File:
+def bundle(items: Sequence[ExportedRecording]) -> ArchiveFile:
     """Return `bundle.json`, with the code system, the subjects and the scores of `items`."""
     resources = {"codes": _code_system()}
     for item in items:

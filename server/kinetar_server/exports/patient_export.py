@@ -9,10 +9,10 @@ from sqlmodel import Session
 from kinetar.recording import Placement
 from kinetar_server.accounts.access import Caller
 from kinetar_server.core import spreadsheet
-from kinetar_server.core.archive import File
+from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.schemas import Model
-from kinetar_server.core.spreadsheet import model_table
+from kinetar_server.core.spreadsheet import models_to_csv
 from kinetar_server.exports.services import ExportServices
 from kinetar_server.overview import audit_log, patient_list, recording_list, visit_list
 from kinetar_server.overview.schemas import (
@@ -55,7 +55,7 @@ _RESULT_COLUMNS = ("score", "score_continuous", "unscored", "scorer", "method_ve
 
 async def files(
     service: ExportServices, caller: Caller, patient: PatientRow
-) -> AsyncIterator[File]:
+) -> AsyncIterator[ArchiveFile]:
     """Yield the name and content of each file in a patient's export.
 
     Args:
@@ -74,7 +74,7 @@ async def files(
 
 async def _sample_files(
     service: ExportServices, caller: Caller, recording: RecordingSummary
-) -> AsyncIterator[File]:
+) -> AsyncIterator[ArchiveFile]:
     """Yield a CSV file for each sensor or, if decoding fails, the error and the stored bytes."""
     row = await service.database.read(recordings.require, caller, recording.id)
     stored = await service.database.read(load_recording, row)
@@ -91,7 +91,7 @@ async def _sample_files(
 
 def _tables(
     session: Session, service: ExportServices, caller: Caller, patient: PatientRow
-) -> tuple[list[File], list[RecordingDetail]]:
+) -> tuple[list[ArchiveFile], list[RecordingDetail]]:
     """Return the files that need no samples, and the details of the patient's recordings."""
     code = patient.code
     summaries = _all_pages(
@@ -119,7 +119,7 @@ def _tables(
     )
     visit_rows = (
         [
-            *spreadsheet.attributes(visit, _VISIT_COLUMNS),
+            *spreadsheet.attribute_cells(visit, _VISIT_COLUMNS),
             " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
             " ".join(str(recording.id) for recording in visit.recordings),
         ]
@@ -128,12 +128,18 @@ def _tables(
     return [
         ("patient.json", json.dumps(profile, indent=2).encode()),
         ("recordings.csv", _recording_table(details)),
-        ("visits.csv", spreadsheet.table([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows)),
-        ("ratings.csv", spreadsheet.table(["recording", *Rating.model_fields], rating_rows)),
-        ("medication.csv", model_table(MedicationChange, detail.medication_changes)),
+        (
+            "visits.csv",
+            spreadsheet.csv_file([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows),
+        ),
+        ("ratings.csv", spreadsheet.csv_file(["recording", *Rating.model_fields], rating_rows)),
+        ("medication.csv", models_to_csv(MedicationChange, detail.medication_changes)),
         *(file for section in sections for file in section.files),
-        ("studies.csv", spreadsheet.table(_STUDY_COLUMNS, entries.of_patient(session, patient.id))),
-        ("audit.csv", model_table(AuditEntry, audit_entries)),
+        (
+            "studies.csv",
+            spreadsheet.csv_file(_STUDY_COLUMNS, entries.of_patient(session, patient.id)),
+        ),
+        ("audit.csv", models_to_csv(AuditEntry, audit_entries)),
     ], details
 
 
@@ -144,13 +150,13 @@ def _recording_table(details: Sequence[RecordingDetail]) -> bytes:
     keys = list(dict.fromkeys(key for measures in all_measures for key in measures))
     rows = (
         [
-            *spreadsheet.attributes(recording, _RECORDING_COLUMNS),
-            *spreadsheet.attributes(recording.assessment, _RESULT_COLUMNS),
+            *spreadsheet.attribute_cells(recording, _RECORDING_COLUMNS),
+            *spreadsheet.attribute_cells(recording.assessment, _RESULT_COLUMNS),
             *map(measures.get, keys),
         ]
         for recording, measures in zip(details, all_measures, strict=True)
     )
-    return spreadsheet.table([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
+    return spreadsheet.csv_file([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
 
 
 def _all_pages(fetch_page: Callable[[Q], Any], query: Q) -> Iterator[Any]:

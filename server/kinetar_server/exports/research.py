@@ -8,7 +8,7 @@ from typing import TypeVar
 from sqlmodel import Session
 
 from kinetar_server.accounts.access import UserCaller
-from kinetar_server.core.archive import File
+from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.workers.worker import Worker
@@ -36,7 +36,7 @@ async def files(
     query: ExportQuery,
     user: UserCaller | None,
     kinds: RecordingKinds,
-) -> AsyncIterator[File]:
+) -> AsyncIterator[ArchiveFile]:
     """Yield the name and content of each file in a research export.
 
     A recording that cannot be converted is left out, and listed in `left-out.txt`.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlmodel import Session
 
-from kinetar_server.core.archive import File
+from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.recordings.services import RecordingServices
 
 
@@ -19,7 +19,7 @@ class PatientExportSection:
     """
 
     fields: Mapping[str, object]
-    files: Sequence[File]
+    files: Sequence[ArchiveFile]
 
 
 @dataclass(frozen=True, kw_only=True)

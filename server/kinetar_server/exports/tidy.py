@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
-from kinetar_server.core.archive import File
-from kinetar_server.core.spreadsheet import table
+from kinetar_server.core.archive import ArchiveFile
+from kinetar_server.core.spreadsheet import csv_file
 from kinetar_server.exports.selection import ExportedRecording
 from kinetar_server.studies.schemas import Study
 
@@ -13,7 +13,7 @@ _RECORDING_COLUMNS = ("group", "task", "side", "limb", "shifted_time", "medicati
 _SCORE_COLUMNS = ("score", "score_continuous", "scorer", "method_version")
 
 
-def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
+def tables(items: Sequence[ExportedRecording]) -> Iterator[ArchiveFile]:
     """Yield `recordings.csv`, `scores.csv`, `measures.csv` and `ratings.csv` for `items`."""
     recordings = (
         [
@@ -24,7 +24,7 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
         for item in items
     )
     header = ["recording", "patient", *_RECORDING_COLUMNS, "simulated"]
-    yield "recordings.csv", table(header, recordings)
+    yield "recordings.csv", csv_file(header, recordings)
 
     scores = (
         [item.name, item.subject, *(getattr(score, name) for name in _SCORE_COLUMNS)]
@@ -32,7 +32,7 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
         for score in item.scores
         if score.medium == MACHINE
     )
-    yield "scores.csv", table(["recording", "patient", *_SCORE_COLUMNS], scores)
+    yield "scores.csv", csv_file(["recording", "patient", *_SCORE_COLUMNS], scores)
 
     units = {(task.name, each.key): each.unit for task in TASKS.values() for each in task.measures}
     measures = (
@@ -41,7 +41,7 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
         for key, value in item.measures.items()
         if value is not None
     )
-    yield "measures.csv", table(["recording", "patient", "measure", "value", "unit"], measures)
+    yield "measures.csv", csv_file(["recording", "patient", "measure", "value", "unit"], measures)
 
     ratings = (
         [
@@ -52,14 +52,14 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[File]:
         for score in item.scores
     )
     header = ["recording", "rater", "medium", "score", "group", "patient"]
-    yield "ratings.csv", table([*header, "repeat", "position", "simulated"], ratings)
+    yield "ratings.csv", csv_file([*header, "repeat", "position", "simulated"], ratings)
 
 
-def questionnaire(study: Study) -> File:
+def questionnaire(study: Study) -> ArchiveFile:
     """Return `questionnaire.csv` for `study`. Comments are left out, as they may name someone."""
     answers = (
         [rater.letter, question, answer, int(rater.simulated)]
         for rater in study.raters
         for question, answer in zip(study.design.questions, rater.answers, strict=False)
     )
-    return "questionnaire.csv", table(["rater", "statement", "agreement", "simulated"], answers)
+    return "questionnaire.csv", csv_file(["rater", "statement", "agreement", "simulated"], answers)

@@ -54,7 +54,7 @@ class RankedPatient:
         return (*(not reason for reason in reasons), self.code.lower())
 
 
-def ranked(
+def rank_patients(
     session: Session, patient_filter: ColumnElement[bool], kinds: RecordingKinds
 ) -> list[RankedPatient]:
     """Return patients in the order in which they need attention.

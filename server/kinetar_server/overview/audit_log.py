@@ -22,7 +22,7 @@ def page(session: Session, query: AuditQuery) -> AuditPage:
         statement = statement.where(PatientRow.code == query.patient)
     if query.action:
         statement = statement.where(AuditRow.action == query.action)
-    statement = paging.newest_first(statement, AuditRow.at, AuditRow.id, query.cursor, query.limit)
+    statement = paging.select_page(statement, AuditRow.at, AuditRow.id, query.cursor, query.limit)
     rows, cursor = paging.split_page(
         session.exec(statement).all(), query.limit, lambda row: (row[0].at, row[0].id)
     )

@@ -30,7 +30,7 @@ def page(
         kinds: The recording kinds, which say which recordings count as new.
     """
     matches = col(PatientRow.code).icontains(query.search.strip(), autoescape=True)
-    ranked = attention.ranked(session, visible_to(caller) & matches, kinds)
+    ranked = attention.rank_patients(session, visible_to(caller) & matches, kinds)
     start = int(query.cursor or 0)
     stop = start + query.limit
     return PatientPage(
@@ -46,7 +46,7 @@ def detail(session: Session, patient_id: int, kinds: RecordingKinds) -> PatientD
     as_of = now()
     patient = session.get_one(PatientRow, patient_id)
     (summary,) = _summaries(
-        session, attention.ranked(session, col(PatientRow.id) == patient_id, kinds)
+        session, attention.rank_patients(session, col(PatientRow.id) == patient_id, kinds)
     )
     return PatientDetail(
         **dict(summary),

@@ -72,7 +72,7 @@ def page(
         statement = statement.where(consents_to_research())
     if query.unrated and isinstance(caller, UserCaller):
         statement = statement.where(ratings.is_unrated_by(caller.user_id))
-    statement = paging.newest_first(
+    statement = paging.select_page(
         statement, RecordingRow.recorded_at, RecordingRow.id, query.cursor, query.limit
     )
     rows, cursor = paging.split_page(
@@ -93,7 +93,9 @@ def by_visit(
     return summaries
 
 
-def in_order(session: Session, caller: Caller, recording_ids: list[int]) -> list[RecordingSummary]:
+def summaries_by_id(
+    session: Session, caller: Caller, recording_ids: list[int]
+) -> list[RecordingSummary]:
     """Return those of `recording_ids` that `caller` may see, in the given order."""
     rows = session.exec(_visible_to(caller).where(col(RecordingRow.id).in_(recording_ids))).all()
     return _summarise(session, caller, sorted(rows, key=lambda row: recording_ids.index(row[0].id)))

@@ -51,12 +51,12 @@ async def export_audit_log(call: Call[RecordingServices], query: AuditFilter) ->
     """Download all matching entries of the audit log as CSV."""
 
     async def chunks() -> AsyncIterator[bytes]:
-        yield spreadsheet.table(list(AuditEntry.model_fields), [])
+        yield spreadsheet.csv_file(list(AuditEntry.model_fields), [])
         cursor = None
         while True:
             page_query = AuditQuery(**dict(query), cursor=cursor, limit=_EXPORT_PAGE_SIZE)
             page = await call.database.read(audit_log.page, page_query)
-            yield spreadsheet.lines(dict(entry).values() for entry in page.items)
+            yield spreadsheet.csv_lines(dict(entry).values() for entry in page.items)
             if not (cursor := page.next_cursor):
                 return
 

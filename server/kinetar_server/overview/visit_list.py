@@ -27,7 +27,7 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
     statement = select(VisitRow, PatientRow.code).join(PatientRow).where(visible_to(caller))
     if query.patient:
         statement = statement.where(PatientRow.code == query.patient)
-    statement = paging.newest_first(
+    statement = paging.select_page(
         statement, VisitRow.started_at, VisitRow.id, query.cursor, query.limit
     )
     rows, cursor = paging.split_page(

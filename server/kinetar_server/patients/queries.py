@@ -41,7 +41,7 @@ def mark_reviewed(session: Session, patient_id: int, user_id: int, as_of: dateti
         patient.reviewed_at, patient.reviewed_by = as_of, user_id
 
 
-def steps_of(tasks: Iterable[str]) -> list[Step]:
+def steps_for_tasks(tasks: Iterable[str]) -> list[Step]:
     """Return the plan steps for the named `tasks`: each on the right side, and then on the left."""
     return [Step(task=task, side=side) for task in tasks for side in (Side.RIGHT, Side.LEFT)]
 
@@ -49,7 +49,7 @@ def steps_of(tasks: Iterable[str]) -> list[Step]:
 DEFAULT_PLAN = Plan(
     # The default is one task of about two minutes, because patients keep to a daily plan only if it
     # is short.
-    steps=steps_of([next(iter(TASKS))]),
+    steps=steps_for_tasks([next(iter(TASKS))]),
     weekdays=list(range(1, 8)),
     visits_per_day=1,
     show_scores=False,
@@ -162,8 +162,8 @@ def plan_history(session: Session, patient_id: int) -> list[dict[str, object]]:
 def erase(session: Session, patient_id: int, hooks: PatientHooks) -> Erasure:
     """Delete the patient `patient_id` for good, after `hooks` has taken them out of research.
 
-    Foreign keys cascade, so deleting the patient deletes all their rows. Call `Database.scrub`
-    after the commit, to remove what is left in SQLite's files.
+    Foreign keys cascade, so deleting the patient deletes all their rows. After the commit, call
+    `Database.purge_deleted_data` to remove what is left in SQLite's files.
     """
     count = hooks.count_recordings(session, patient_id)
     hooks.leave_research(session, patient_id)

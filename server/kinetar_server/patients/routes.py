@@ -149,7 +149,7 @@ async def erase_patient(call: Call[PatientServices]) -> schemas.Erasure:
     """Permanently erase a patient and all their data."""
     patient = await require_patient(call)
     erased = await call.commit(queries.erase, patient.id, call.service.patient_hooks)
-    await call.database.scrub()
+    await call.database.purge_deleted_data()
     return erased
 
 

@@ -118,7 +118,7 @@ class Batch(NamedTuple):
         return dict(zip(names, blocks, strict=True))
 
 
-def split(sensors: Iterable[Sensor]) -> list[Batch]:
+def split_into_batches(sensors: Iterable[Sensor]) -> list[Batch]:
     """Pack all samples of `sensors` into as few batches as possible, one sensor after another."""
     batches: list[Batch] = []
     for index, sensor in enumerate(sensors):
@@ -128,7 +128,7 @@ def split(sensors: Iterable[Sensor]) -> list[Batch]:
     return batches
 
 
-def join(batches: Iterable[Batch], placements: Sequence[Placement]) -> Recording:
+def join_batches(batches: Iterable[Batch], placements: Sequence[Placement]) -> Recording:
     """Assemble a recording from its batches. A sensor that has no batch is left out.
 
     Args:

@@ -36,7 +36,7 @@ _MEDICATION_STATE = case(
 )
 
 
-def usual_if_departed(newest_first: Sequence[float]) -> float | None:
+def baseline_if_changed(newest_first: Sequence[float]) -> float | None:
     """Return the patient's usual score if the newest score departs from it, or else None.
 
     Args:
@@ -90,5 +90,5 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
         if score is not None and Limb.of(row.task, placements) is limb
     ]
     session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))
-    if (usual := usual_if_departed([result.score_continuous, *earlier])) is not None:
+    if (usual := baseline_if_changed([result.score_continuous, *earlier])) is not None:
         session.add(ChangeRow(recording_id=row.id, usual_score=usual))

@@ -68,7 +68,7 @@ def record_heartbeats(session: Session, recording_ids: Collection[int]) -> None:
     session.exec(statement.values(pulse=RecordingRow.pulse + 1))
 
 
-def heartbeats(session: Session, source: Source) -> set[tuple[int, int]]:
+def read_heartbeats(session: Session, source: Source) -> set[tuple[int, int]]:
     """Return the id and heartbeat counter of each recording from `source` that is receiving."""
     query = select(RecordingRow.id, RecordingRow.pulse).where(
         RecordingRow.state == RecordingState.RECEIVING, RecordingRow.source == source

@@ -18,13 +18,13 @@ from nats.js.errors import APIError
 from kinetar_server.core.concurrency import in_background
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.core.nats_bus import PREFIX
+from kinetar_server.core.nats_bus import SUBJECT_PREFIX
 from kinetar_server.recordings import jobs
 from kinetar_server.recordings.kinds import RecordingKind, RecordingKinds
 
 _STREAM = StreamConfig(
     name="kinetar-jobs",
-    subjects=[f"{PREFIX}jobs.>"],
+    subjects=[f"{SUBJECT_PREFIX}jobs.>"],
     retention=RetentionPolicy.WORK_QUEUE,
     # Each recording has its own subject, so a job that is waiting or running is not added twice.
     max_msgs_per_subject=1,
@@ -53,7 +53,7 @@ class JobStream:
         self._jetstream, self._kinds = client.jetstream(), kinds
         self._is_declared = False
 
-    async def offer_queued(self, database: Database) -> None:
+    async def dispatch_queued(self, database: Database) -> None:
         """Publish a job for each of the next queued recordings in `database` that has none.
 
         Raises:
@@ -61,10 +61,10 @@ class JobStream:
         """
         with self._translate_nats_errors():
             await self._declare()
-            queued = await database.read(jobs.queued, self._kinds, _MAX_JOBS_PER_DISPATCH)
+            queued = await database.read(jobs.list_queued, self._kinds, _MAX_JOBS_PER_DISPATCH)
             await asyncio.gather(*(self._publish_job(*job) for job in queued))
 
-    async def work(
+    async def consume(
         self,
         kind: RecordingKind[Any],
         process: Callable[[int], Awaitable[None]],
@@ -83,7 +83,7 @@ class JobStream:
         with self._translate_nats_errors():
             await self._declare()
             config = ConsumerConfig(ack_wait=_ACK_TIMEOUT_S)
-            subject = f"{PREFIX}jobs.{kind.name}.*"
+            subject = f"{SUBJECT_PREFIX}jobs.{kind.name}.*"
             subscription = await self._jetstream.pull_subscribe(
                 subject, kind.name, _STREAM.name, config
             )
@@ -102,7 +102,7 @@ class JobStream:
                 await subscription.unsubscribe()
 
     async def _publish_job(self, recording_id: int, task: str) -> None:
-        subject = f"{PREFIX}jobs.{self._kinds.of(task).name}.{recording_id}"
+        subject = f"{SUBJECT_PREFIX}jobs.{self._kinds.of(task).name}.{recording_id}"
         try:
             await self._jetstream.publish(subject, b"%d" % recording_id)
         except APIError as error:

@@ -1,4 +1,4 @@
-"""Queries of the analysis queue, which consists of the recordings in the state `queued`."""
+"""Queries of the analysis queue, which consists of the recordings in the state `list_queued`."""
 
 from collections.abc import Collection, Sequence
 from typing import Any, TypeVar
@@ -31,13 +31,13 @@ def next_queued(
     return session.exec(jobs.where(RecordingRow.id == only_id) if only_id else jobs).first()
 
 
-def queued(session: Session, kinds: RecordingKinds, limit: int) -> Sequence[tuple[int, str]]:
+def list_queued(session: Session, kinds: RecordingKinds, limit: int) -> Sequence[tuple[int, str]]:
     """Return the id and task of the next `limit` queued recordings, in the queue's order."""
     jobs = select(RecordingRow.id, RecordingRow.task).where(_IS_QUEUED)
     return session.exec(jobs.order_by(*_priority(kinds)).limit(limit)).all()
 
 
-def unfinished(session: Session, ids: Collection[int]) -> set[int]:
+def unfinished_ids(session: Session, ids: Collection[int]) -> set[int]:
     """Return those of the recording `ids` that are still receiving or queued."""
     states = [state for state in RecordingState if not state.is_finished]
     statement = select(RecordingRow.id).where(col(RecordingRow.id).in_(ids))

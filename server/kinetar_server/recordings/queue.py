@@ -62,7 +62,7 @@ class AnalysisQueue:
 
     async def _poll_finished(self) -> None:
         if awaited := set(self._waiters):
-            for recording_id in awaited - await self._database.read(jobs.unfinished, awaited):
+            for recording_id in awaited - await self._database.read(jobs.unfinished_ids, awaited):
                 self._notify_waiters(recording_id)
 
     def _notify_waiters(self, recording_id: int) -> None:

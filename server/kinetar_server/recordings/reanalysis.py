@@ -15,7 +15,7 @@ from kinetar_server.recordings.tables import RecordingRow, ResultRow
 
 
 @dataclass(frozen=True)
-class Recomputed:
+class ReanalysisOutcome:
     """The outcome of analysing one recording again.
 
     Attributes:
@@ -34,15 +34,15 @@ class Recomputed:
 
 
 async def recompute(
-    database: Database, runner: JobRunner, ids: Iterable[int], *, keep: bool
-) -> AsyncIterator[Recomputed]:
+    database: Database, runner: JobRunner, ids: Iterable[int], *, store_results: bool
+) -> AsyncIterator[ReanalysisOutcome]:
     """Analyse finished recordings again.
 
     Args:
         database: The store.
         runner: Runs each analysis.
         ids: The recordings' ids.
-        keep: Whether to store the new results. If false, this is a dry run.
+        store_results: Whether to store the new results. If false, this is a dry run.
 
     Yields:
         The outcome for each recording. One that was deleted is skipped, and so is one that changed
@@ -60,13 +60,13 @@ async def recompute(
         except ServiceError as error:
             if error.code in (ErrorCode.STORAGE_FAILED, ErrorCode.UNAVAILABLE):
                 raise
-            yield Recomputed(row.uuid, row.task, score_before, score_before, error.message)
+            yield ReanalysisOutcome(row.uuid, row.task, score_before, score_before, error.message)
             continue
-        if not keep or await database.write(
+        if not store_results or await database.write(
             jobs.replace_result, row, runner.kinds.of(row.task), result
         ):
             score = result.score if isinstance(result, Assessment) else None
-            yield Recomputed(row.uuid, row.task, score_before, score)
+            yield ReanalysisOutcome(row.uuid, row.task, score_before, score)
 
 
 def _with_score(session: Session, recording_id: int) -> tuple[RecordingRow | None, int | None]:

@@ -44,7 +44,7 @@ async def get_animation(
 async def delete_recording(call: Call[RecordingServices]) -> None:
     """Delete a finished recording, with its samples and results."""
     await call.commit(queries.remove, (await require_recording(call)).id)
-    await call.database.scrub()
+    await call.database.purge_deleted_data()
 
 
 @router.route(
@@ -88,4 +88,4 @@ async def get_demonstration(call: Call[RecordingServices], query: Step) -> Packe
 @router.route("PUT", "/api/v1/me/visits/{id}", Access.PATIENT, status=204)
 async def report_visit(call: Call[RecordingServices], body: VisitReport) -> None:
     """Create or update a visit with the patient's answers."""
-    await call.database.write(visits.report, call.path_id, call.own_patient_id, body)
+    await call.database.write(visits.merge_report, call.path_id, call.own_patient_id, body)

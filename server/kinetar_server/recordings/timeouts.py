@@ -36,7 +36,7 @@ async def close_silent_recordings(
         previous_s, first_seen_s = first_seen_s, {}
         if connected:
             await database.write(intake.record_heartbeats, list(connected))
-        heartbeats, now_s = await database.read(intake.heartbeats, source), time.monotonic()
+        heartbeats, now_s = await database.read(intake.read_heartbeats, source), time.monotonic()
         first_seen_s = {heartbeat: previous_s.get(heartbeat, now_s) for heartbeat in heartbeats}
         for heartbeat, since_s in first_seen_s.items():
             if now_s - since_s >= timeout_s:

@@ -46,7 +46,7 @@ def find_or_add(
     return row
 
 
-def report(session: Session, uuid: UUID, patient_id: int, reported: VisitReport) -> None:
+def merge_report(session: Session, uuid: UUID, patient_id: int, reported: VisitReport) -> None:
     """Merge the `reported` answers into the visit `uuid` of the patient `patient_id`.
 
     A report never clears an answer, so an older report that arrives late erases nothing.

@@ -65,7 +65,7 @@ class StoredRecording:
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
         """Return the recording, and warnings about what had to be assumed to read it."""
         if not self.pushed:
-            joined = batches.join(map(batches.Batch.parse, self.payloads), self.placements)
+            joined = batches.join_batches(map(batches.Batch.parse, self.payloads), self.placements)
             return Recording({p: self._with_caveats(p, s) for p, s in joined.sensors.items()}), ()
         recording, assumed = pushed_readings.join(self.payloads, self.placements, self.signs)
         # Wrong signs mirror the body. The analysis of a catalogue task detects the side, so a

@@ -19,7 +19,7 @@ from kinetar.recording import Recording, Side
 from kinetar.results import Assessment
 from kinetar_server.core.concurrency import in_background
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.core.network.tls import TRIAL_FILE, pinned_client_context
+from kinetar_server.core.network.tls import SELF_SIGNED_FILE, pinned_client_context
 from kinetar_server.recordings.batches import check_length
 from kinetar_server.recordings.kinds import SCORED_TASK, RecordingKind
 from kinetar_server.relay.link import Link
@@ -33,7 +33,7 @@ _ServerMessage = (
 _SERVER_MESSAGE: TypeAdapter[_ServerMessage] = TypeAdapter(messages.ToSender)
 
 # Give up early on a server that has never answered, since its address is probably mistyped.
-_FIRST_CONTACT_S = 5
+_FIRST_CONNECT_TIMEOUT_S = 5
 _RECONNECT_TIMEOUT_S = 600
 
 _MIN_BACKOFF_S, _MAX_BACKOFF_S = 0.1, 2.0
@@ -55,7 +55,7 @@ class Relay:
         speed: How many times faster than real time to send.
         recorded_at: When the recording began, with its UTC offset, or None for the current time.
         cert: The server's certificate, if it is to be trusted although it is self-signed.
-        on_break: Called with the cause when a connection that had made progress is lost.
+        on_disconnect: Called with the cause when a connection that had made progress is lost.
 
     Raises:
         InputError: If the samples are unusable for the task.
@@ -73,14 +73,14 @@ class Relay:
         speed: float = 1.0,
         recorded_at: datetime | None = None,
         cert: Path | None = None,
-        on_break: Callable[[str], None] = lambda cause: None,
+        on_disconnect: Callable[[str], None] = lambda cause: None,
     ) -> None:
         kind.check_samples(task, recording)
         self._scheduled = schedule(recording, kind.batch_s)
         check_length(
             batches=len(self._scheduled), samples=sum(map(len, recording.sensors.values()))
         )
-        self._link, self._speed, self._on_break = link, speed, on_break
+        self._link, self._speed, self._on_disconnect = link, speed, on_disconnect
         self._tls = pinned_client_context(cert) if cert and link.is_secure else None
         self._hello = messages.Hello(
             version=messages.PROTOCOL_VERSION,
@@ -104,7 +104,7 @@ class Relay:
             ServiceError: If the server refuses the recording permanently. With `unavailable`, if
                 the server is never reached, or if reconnecting makes no progress for ten minutes.
         """
-        backoff_s, deadline_s = _MIN_BACKOFF_S, time.monotonic() + _FIRST_CONTACT_S
+        backoff_s, deadline_s = _MIN_BACKOFF_S, time.monotonic() + _FIRST_CONNECT_TIMEOUT_S
         while True:
             progress_before = (self._started_s, self._stored)
             try:
@@ -112,7 +112,7 @@ class Relay:
             except _RetryableError as error:
                 if (self._started_s, self._stored) != progress_before:
                     backoff_s, deadline_s = _MIN_BACKOFF_S, time.monotonic() + _RECONNECT_TIMEOUT_S
-                    self._on_break(str(error))
+                    self._on_disconnect(str(error))
                 elif time.monotonic() > deadline_s:
                     raise self._unreachable_error(str(error)) from None
             await asyncio.sleep(backoff_s)
@@ -135,7 +135,7 @@ class Relay:
             raise ServiceError(
                 ErrorCode.UNAVAILABLE,
                 f"The certificate of {self._link.address} is not trusted: "
-                f"for a server with --lan, give --cert DATA/{TRIAL_FILE}.",
+                f"for a server with --lan, give --cert DATA/{SELF_SIGNED_FILE}.",
             ) from None
         except ConnectionClosed:
             raise _RetryableError("the connection was lost") from None

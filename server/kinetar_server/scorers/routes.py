@@ -111,5 +111,5 @@ async def get_opinions(call: Call[ScorerServices]) -> schemas.Opinions:
         nearest_ids = await worker.call(
             work.nearest_recordings, scorers.latent, assessment.measures, scorers.candidates
         )
-    neighbours = await call.database.read(recording_list.in_order, call.caller, nearest_ids)
+    neighbours = await call.database.read(recording_list.summaries_by_id, call.caller, nearest_ids)
     return schemas.Opinions(personal=personal, neighbours=neighbours)

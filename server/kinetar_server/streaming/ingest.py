@@ -67,7 +67,7 @@ class Ingest:
         self._senders_by_recording: Counter[int] = Counter()
         self._senders_by_patient: Counter[int] = Counter()
         self._hello_buckets: dict[int, TokenBucket] = defaultdict(
-            partial(TokenBucket, limits.HELLOS_PER_S, limits.MAX_HELLOS_AT_ONCE)
+            partial(TokenBucket, limits.HELLOS_PER_S, limits.HELLO_BURST)
         )
 
     @property

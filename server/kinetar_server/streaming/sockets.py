@@ -14,13 +14,13 @@ from kinetar_server.core.schemas import Model
 from kinetar_server.core.token_bucket import TokenBucket
 from kinetar_server.streaming import metrics
 from kinetar_server.streaming.frame_writer import FrameWriter
-from kinetar_server.streaming.limits import MAX_MESSAGES_AT_ONCE, MESSAGES_PER_S
+from kinetar_server.streaming.limits import MESSAGE_BURST, MESSAGES_PER_S
 from kinetar_server.streaming.peer import Peer
 from kinetar_server.streaming.schemas import Refusal
 
 Conversation = Callable[[Peer], Coroutine[Any, Any, None]]
 
-_BEAT_S, _HEARTBEATS_BEFORE_PING = 10, 2
+_HEARTBEAT_INTERVAL_S, _HEARTBEATS_BEFORE_PING = 10, 2
 _CLOSE_DEADLINE_S = 2
 _MAX_UNSENT_BYTES = 2 * 1024 * 1024
 # This exceeds the protocol's limit, so that a message that is slightly too large gets the
@@ -89,7 +89,7 @@ class _SocketPeer:
         self._frames = FrameWriter(transport)
         self._ended = False
         self._received = self._silent_heartbeats = 0
-        self._message_bucket = TokenBucket(MESSAGES_PER_S, MAX_MESSAGES_AT_ONCE)
+        self._message_bucket = TokenBucket(MESSAGES_PER_S, MESSAGE_BURST)
         self._deadline_s = self._timer_due_s = inf
         self._timer: asyncio.TimerHandle | None = None
         self._conversation = asyncio.create_task(self._run_conversation(conversation))
@@ -147,7 +147,7 @@ class _SocketPeer:
     async def run(self) -> None:
         """Wait for the conversation to end, and then close the socket."""
         try:
-            while not (await asyncio.wait([self._conversation], timeout=_BEAT_S))[0]:
+            while not (await asyncio.wait([self._conversation], timeout=_HEARTBEAT_INTERVAL_S))[0]:
                 self._heartbeat()
             self._end()
             with suppress(TimeoutError):

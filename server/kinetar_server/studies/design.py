@@ -223,7 +223,9 @@ def start(
                 medium=slot.medium,
                 repeat=slot.repeat,
             )
-            for position, slot in enumerate(order.order(entries, media, repeats, rng), start=1)
+            for position, slot in enumerate(
+                order.randomise_order(entries, media, repeats, rng), start=1
+            )
         )
     study.state, study.started_at, study.entries_at_start = StudyState.RATING, now(), len(entries)
 

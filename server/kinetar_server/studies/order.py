@@ -37,7 +37,7 @@ def choose_repeats(
     return [Slot(entry, media[n % len(media)], repeat=True) for n, entry in enumerate(chosen)]
 
 
-def order(
+def randomise_order(
     entries: Sequence[int], media: Sequence[Medium], repeats: Sequence[Slot], rng: Random
 ) -> list[Slot]:
     """Return one rater's random order: a round of all entries per medium, then the repeats.

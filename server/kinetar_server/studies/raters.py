@@ -38,14 +38,14 @@ def add(session: Session, study_id: int, name: str) -> RaterRow:
     return rater
 
 
-def link_for(session: Session, rater: RaterRow, base_url: str) -> RaterLink:
+def issue_link(session: Session, rater: RaterRow, base_url: str) -> RaterLink:
     """Issue a sign-in link under `base_url` for `rater`. Their other links stay valid."""
     return RaterLink(link=user_tokens.issue_study_link(session, rater.user_id, base_url))
 
 
 def invite(session: Session, study_id: int, name: str, base_url: str) -> RaterLink:
     """Add a rater as `add` does, and return their sign-in link under `base_url`."""
-    return link_for(session, add(session, study_id, name), base_url)
+    return issue_link(session, add(session, study_id, name), base_url)
 
 
 def replace_link(session: Session, study_id: int, account: str, base_url: str) -> RaterLink:
@@ -66,7 +66,7 @@ def replace_link(session: Session, study_id: int, account: str, base_url: str) -
         raise ServiceError(ErrorCode.CONFLICT, "The study is closed, or this account disabled.")
     user.password_hash = None
     user_tokens.revoke_all(session, user.id)
-    return link_for(session, rater, base_url)
+    return issue_link(session, rater, base_url)
 
 
 def remove(session: Session, study_id: int, account: str) -> None:

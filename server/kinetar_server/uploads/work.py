@@ -24,7 +24,7 @@ Files = Mapping[Placement, Sequence[NamedBytes]]
 
 
 @dataclass(frozen=True)
-class Upload:
+class PackedPart:
     """One part of an upload, packed for the store.
 
     Attributes:
@@ -41,7 +41,7 @@ class Upload:
 
 def read(
     kind: RecordingKind[Any], task: str, files: Files, options: Mapping[Placement, ReadOptions]
-) -> tuple[list[Upload], float]:
+) -> tuple[list[PackedPart], float]:
     """Read uploaded files into the recordings to store.
 
     Args:
@@ -73,16 +73,16 @@ def read(
     return list(map(pack_part, parts)), duration_s
 
 
-def pack_part(part: Part) -> Upload:
+def pack_part(part: Part) -> PackedPart:
     """Pack the samples of `part` into batches.
 
     Raises:
         ServiceError: With `too-long`, if it has too many samples.
     """
     sensors = part.recording.sensors
-    packed = batches.split(sensors.values())
+    packed = batches.split_into_batches(sensors.values())
     check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
-    return Upload(
+    return PackedPart(
         part.start_s, packed, {place: sensor.caveats for place, sensor in sensors.items()}
     )
 

@@ -6,7 +6,7 @@ from sqlmodel import Session, col, select
 
 from kinetar.tasks.daily_wear import training
 from kinetar.tasks.daily_wear.rounds import distance_s
-from kinetar.tasks.daily_wear.training import MAX_ROUND_DISTANCE_S, Exam, Totals
+from kinetar.tasks.daily_wear.training import MAX_ROUND_DISTANCE_S, Exam, TrainingData
 from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
@@ -14,7 +14,7 @@ from kinetar_server.wear import stored_rounds, timeline
 from kinetar_server.wear.tables import MotorTotalRow
 
 
-def build_dataset(session: Session) -> tuple[Totals, set[int]]:
+def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     """Pair each motor total of a patient who consents to research with the round worn at its time.
 
     If there are more totals than training accepts, the newest are taken.
@@ -52,4 +52,4 @@ def build_dataset(session: Session) -> tuple[Totals, set[int]]:
     notes = [f"{unmatched_count} totals have no round of their own within ten minutes."] * bool(
         unmatched_count
     )
-    return Totals(exams, simulated, notes), set(counts)
+    return TrainingData(exams, simulated, notes), set(counts)

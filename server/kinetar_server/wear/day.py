@@ -93,7 +93,7 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
             )
         ],
         totals=totals,
-        examined=severity.examined(off, on),
+        examined=severity.grade_totals(off, on),
         week=list(
             _hourly_summaries(
                 timeline.between(session, patient_id, midnight, -6 * _DAY_S, _DAY_S).rounds,

@@ -26,7 +26,7 @@ def split(recording: Recording) -> list[Part]:
         InputError: If the wear is unusable, or spans more than 14 days.
     """
     wrist, ankle = wrist_and_ankle(recording)
-    limbs = Limbs.of(wrist, ankle)
+    limbs = Limbs.from_sensors(wrist, ankle)
     if (duration_s := limbs.wrist.time_s[-1] - limbs.origin_s) > _MAX_DAYS * 86400:
         raise InputError(f"The samples span over {_MAX_DAYS} days: split them, or check the clock.")
     parts: dict[int, dict[Placement, Sensor]] = {}

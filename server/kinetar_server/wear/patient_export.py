@@ -20,7 +20,7 @@ def export_section(session: Session, patient_id: int) -> PatientExportSection:
     return PatientExportSection(
         fields={"dose_times": [each.model_dump(mode="json") for each in doses]},
         files=[
-            ("motor-totals.csv", spreadsheet.model_table(MotorTotal, totals)),
+            ("motor-totals.csv", spreadsheet.models_to_csv(MotorTotal, totals)),
             ("wear.csv", _rounds_table(session, patient_id)),
         ],
     )
@@ -38,11 +38,13 @@ def _rounds_table(session: Session, patient_id: int) -> bytes:
     rows = (
         [
             uuid,
-            *spreadsheet.attributes(each, columns),
-            *spreadsheet.attributes(each.ankle, symptoms),
+            *spreadsheet.attribute_cells(each, columns),
+            *spreadsheet.attribute_cells(each.ankle, symptoms),
         ]
         for recording_id, uuid in session.exec(kept).all()
         if (part := stored_rounds.find(session, recording_id))
         for each in part.rounds
     )
-    return spreadsheet.table(["recording", *columns, *(f"ankle_{name}" for name in symptoms)], rows)
+    return spreadsheet.csv_file(
+        ["recording", *columns, *(f"ankle_{name}" for name in symptoms)], rows
+    )

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from kinetar.tasks.daily_wear import model, periods
 from kinetar.tasks.daily_wear.rounds import Wear
-from kinetar.tasks.daily_wear.training import Totals
+from kinetar.tasks.daily_wear.training import TrainingData
 from kinetar_server.core.workers import progress
 from kinetar_server.scorers.model_kinds import PackedModel
 from kinetar_server.wear.enums import DAILY_WEAR
@@ -14,10 +14,10 @@ _unpack_cached = lru_cache(maxsize=2)(model.WearModel.unpack)
 
 def grade_fluctuation(wear: Wear, content: bytes, doses_s: list[int]) -> periods.Fluctuation:
     """Grade the fluctuation in `wear` around the doses `doses_s`, with the model file `content`."""
-    return periods.judge(wear, _unpack_cached(content), doses_s)
+    return periods.grade_fluctuation(wear, _unpack_cached(content), doses_s)
 
 
-def train_packed(totals: Totals) -> PackedModel:
+def train_packed(totals: TrainingData) -> PackedModel:
     """Train a fluctuation model on `totals`, and pack it for the scorer registry.
 
     Raises:

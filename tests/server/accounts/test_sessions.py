@@ -4,7 +4,7 @@ import pytest
 
 from kinetar_server.accounts import sign_in as gate
 from kinetar_server.accounts import user_tokens, users
-from kinetar_server.accounts.sign_in import MAX_TRIES, PAUSE_S, Throttle
+from kinetar_server.accounts.sign_in import LOCKOUT_S, MAX_ATTEMPTS_PER_NAME, Throttle
 from kinetar_server.core.errors import ServiceError
 from tests.server.clients import token_of
 from tests.server.stores import sql
@@ -46,14 +46,14 @@ async def test_a_wrong_name_and_a_wrong_password_look_alike(server, anonymous, n
 
 
 async def test_guessing_is_stopped(anonymous, name):
-    for _ in range(MAX_TRIES):
+    for _ in range(MAX_ATTEMPTS_PER_NAME):
         assert (await sign_in(anonymous, name, "wrong"))[0] == 401
     status, problem = await sign_in(anonymous, name)
     assert (status, problem["code"]) == (429, "rate-limited")
 
 
 async def test_one_address_cannot_try_name_after_name(own_server, monkeypatch):
-    monkeypatch.setattr(gate, "MAX_TRIES_PER_ADDRESS", 3)
+    monkeypatch.setattr(gate, "MAX_ATTEMPTS_PER_ADDRESS", 3)
     _, browser, _ = await own_server(proxy="127.0.0.0/8")
 
     async def guess(forwarded):
@@ -76,15 +76,15 @@ async def test_without_a_proxy_no_forwarded_address_is_believed(anonymous, name)
 
 def test_the_throttle_holds_one_key_and_only_for_a_while():
     now_s = 0
-    throttle = Throttle(MAX_TRIES, lambda: now_s)
-    for _ in range(MAX_TRIES):
-        throttle.count("ada")
-    throttle.count("grace")
-    now_s = PAUSE_S - 1
+    throttle = Throttle(MAX_ATTEMPTS_PER_NAME, lambda: now_s)
+    for _ in range(MAX_ATTEMPTS_PER_NAME):
+        throttle.record_attempt("ada")
+    throttle.record_attempt("grace")
+    now_s = LOCKOUT_S - 1
     with pytest.raises(ServiceError, match="in 1 min"):
-        throttle.count("ada")
-    now_s = PAUSE_S
-    throttle.count("ada")
+        throttle.record_attempt("ada")
+    now_s = LOCKOUT_S
+    throttle.record_attempt("ada")
 
 
 async def test_a_link_works_once_and_is_no_session(server, anonymous):

@@ -120,7 +120,7 @@ async def test_a_watcher_is_put_out_when_their_right_ends(
 
 
 async def test_a_watcher_is_put_out_when_the_session_expires(own_server, monkeypatch):
-    monkeypatch.setattr(revocations, "_EXPIRY_S", 0.05)
+    monkeypatch.setattr(revocations, "_RECHECK_INTERVAL_S", 0.05)
     service, browser, link = await own_server()
     phone = Phone(browser, link)
     await phone.connect()

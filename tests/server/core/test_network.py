@@ -59,24 +59,24 @@ async def test_the_demo_streams_over_its_own_tls_and_offers_a_patient_s_link(tmp
 
 def test_a_certificate_is_made_anew_for_a_new_address_or_a_damaged_file(tmp_path):
     def made_for(*hosts):
-        return tls.trial_certificate(tmp_path, list(hosts)).read_bytes()
+        return tls.self_signed_certificate(tmp_path, list(hosts)).read_bytes()
 
     first = made_for("192.168.1.7", "localhost")
     assert made_for("localhost") == first != made_for("192.168.1.8")
-    (tmp_path / tls.TRIAL_FILE).write_text("damaged")
+    (tmp_path / tls.SELF_SIGNED_FILE).write_text("damaged")
     assert made_for("localhost").startswith(b"-----BEGIN CERTIFICATE")
 
 
 def test_the_address_for_phones_is_not_a_virtual_adapter_s():
     own = [("lo", "127.0.0.1"), ("docker0", "172.17.0.1"), ("vboxnet0", "192.168.56.1")]
-    assert addresses.likeliest_on_wifi([*own, ("wlan0", "10.0.0.7")]) == "10.0.0.7"
+    assert addresses.best_lan_address([*own, ("wlan0", "10.0.0.7")]) == "10.0.0.7"
     with pytest.raises(ServiceError, match="no network"):
-        addresses.likeliest_on_wifi([("lo", "127.0.0.1"), ("en0", "169.254.3.4")])
+        addresses.best_lan_address([("lo", "127.0.0.1"), ("en0", "169.254.3.4")])
 
 
 @pytest.mark.slow
 async def test_a_site_s_own_certificate_and_key(tmp_path, new_browser):
-    pem = tls.trial_certificate(tmp_path, ["127.0.0.1"]).read_text()
+    pem = tls.self_signed_certificate(tmp_path, ["127.0.0.1"]).read_text()
     cert, key = tmp_path / "site.crt", tmp_path / "site.key"
     cut = pem.index("-----BEGIN PRIVATE")
     cert.write_text(pem[:cut])

@@ -88,9 +88,9 @@ def test_the_live_patient_s_streams_do_not_pile_up(database):
     foreign = write(stream, other.id, complete=False)
     finished = [write(stream, player.id, complete=True) for _ in range(5)]
     write(stream, player.id, complete=False)
-    write(live.prepare_take, "http://127.0.0.1")
+    write(live.prepare_recording, "http://127.0.0.1")
     kept = write(sql, "SELECT id FROM recordings ORDER BY id")
-    assert kept == [foreign, *finished[-live.KEPT_TAKES :]]
+    assert kept == [foreign, *finished[-live.KEPT_RECORDINGS :]]
 
 
 @pytest.mark.sqlite

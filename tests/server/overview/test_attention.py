@@ -7,7 +7,7 @@ from sqlmodel import update
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import PatientTokenRow, PlanRow
 from kinetar_server.recordings import visits
-from kinetar_server.recordings.changes import usual_if_departed
+from kinetar_server.recordings.changes import baseline_if_changed
 from kinetar_server.recordings.schemas import VisitReport
 from tests.support.history import TASK, days_ago, history_of
 
@@ -78,7 +78,7 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
         history.add_recording(days_ago(30), 1)  # Recorded long ago, and offline since.
         late = {"medication": None, "last_dose": None, "not_done": [], "finished": False}
         report = VisitReport(started_at=days_ago(2), bad_moment=True, **late)
-        visits.report(history.session, not_yet_flagged, history.patient_id, report)
+        visits.merge_report(history.session, not_yet_flagged, history.patient_id, report)
     await clinician.do("PUT", f"{own}/review", as_of=seen["as_of"])
     await clinician.do("PUT", f"{own}/review", as_of="2001-01-01T00:00:00Z")  # From a stale tab.
     assert await attention(clinician, patient.code) == NOTHING | {
@@ -155,4 +155,4 @@ async def test_a_change_is_judged_against_its_like(server, clinician, patient):
     ],
 )
 def test_what_lies_beyond_the_usual(newest, earlier, usual):
-    assert usual_if_departed([*newest, *earlier]) == usual
+    assert baseline_if_changed([*newest, *earlier]) == usual

@@ -51,7 +51,7 @@ async def download(browser, path: str) -> bytes:
     ],
 )
 def test_a_spreadsheet_finds_text_and_numbers_but_no_formula(value, cell):
-    assert rows_of(spreadsheet.table(["a"], [[value]])) == [{"a": cell}]
+    assert rows_of(spreadsheet.csv_file(["a"], [[value]])) == [{"a": cell}]
 
 
 async def test_repeated_looks_are_one_entry_and_every_export_is_its_own(

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from kinetar import InputError, Placement, Recording, Sensor
-from kinetar_server.recordings.batches import Batch, join, split
+from kinetar_server.recordings.batches import Batch, join_batches, split_into_batches
 from kinetar_server.relay.schedule import schedule
 from tests.server.clients import sample_recording
 
@@ -45,7 +45,7 @@ def test_the_relay_sends_any_samples_unchanged_and_never_stalls(first, second):
     recording = Recording({FOREARM: first, UPPERARM: second})
     departures = schedule(recording)
     received = [Batch.parse(departure.batch.payload) for departure in departures]
-    assert_same(join(received, [FOREARM, UPPERARM]), recording)
+    assert_same(join_batches(received, [FOREARM, UPPERARM]), recording)
     assert [batch.number for batch in received] == list(range(len(received)))
     assert departures[-1].due_s <= 5 * 30
 
@@ -62,8 +62,13 @@ def test_the_relay_sends_each_sample_within_50_ms_of_its_time():
 def test_a_long_sensor_with_a_stuck_clock_is_cut_into_legal_batches():
     sensor = Sensor(np.zeros(9000), gyro_rads=np.arange(27000).reshape(-1, 3))
     recording = Recording({FOREARM: sensor})
-    for batches in (split([sensor]), [departure.batch for departure in schedule(recording)]):
-        assert_same(join([Batch.parse(batch.payload) for batch in batches], [FOREARM]), recording)
+    for batches in (
+        split_into_batches([sensor]),
+        [departure.batch for departure in schedule(recording)],
+    ):
+        assert_same(
+            join_batches([Batch.parse(batch.payload) for batch in batches], [FOREARM]), recording
+        )
 
 
 def test_a_triple_that_some_batches_lack_is_missing_there():
@@ -71,9 +76,9 @@ def test_a_triple_that_some_batches_lack_is_missing_there():
     second = Batch.pack(1, 0, Sensor([1], accel_ms2=[[4, 5, 6]]), slice(None))
     hole = [np.nan] * 3
     sensor = Sensor([0, 1], gyro_rads=[[1, 2, 3], hole], accel_ms2=[hole, [4, 5, 6]])
-    assert_same(join([first, second], [FOREARM, UPPERARM]), Recording({FOREARM: sensor}))
+    assert_same(join_batches([first, second], [FOREARM, UPPERARM]), Recording({FOREARM: sensor}))
 
 
 def test_no_batches_make_no_recording():
     with pytest.raises(InputError, match="No samples arrived"):
-        join([], [FOREARM])
+        join_batches([], [FOREARM])

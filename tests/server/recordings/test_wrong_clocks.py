@@ -16,7 +16,8 @@ from tests.server.stores import stored
 async def send_shifted(phone, shift_s):
     sensor = sample_recording().sensors[Placement.FOREARM]
     sent = [
-        each.payload for each in batches.split([replace(sensor, time_s=sensor.time_s + shift_s)])
+        each.payload
+        for each in batches.split_into_batches([replace(sensor, time_s=sensor.time_s + shift_s)])
     ]
     await phone.connect()
     await phone.send(sent)

@@ -31,7 +31,7 @@ async def test_at_full_speed_the_relay_keeps_within_the_backlog(patient):
         Recording({"hand": sensor}),
         TASK,
         speed=1e9,
-        on_break=breaks.append,
+        on_disconnect=breaks.append,
     )
     assert ((await relay.run()).samples, breaks) == (count, [])
 
@@ -42,7 +42,7 @@ async def test_a_refusal_for_good_is_not_retried(server):
 
 
 async def test_a_server_that_never_takes_the_stream_is_given_up(own_server, monkeypatch):
-    monkeypatch.setattr(client, "_FIRST_CONTACT_S", 0.2)
+    monkeypatch.setattr(client, "_FIRST_CONNECT_TIMEOUT_S", 0.2)
     _, browser, link = await own_server(max_sockets=1)
     async with browser.http.ws_connect("/api/v1/stream"):
         with pytest.raises(ServiceError, match=r"Cannot stream to 127.* \(The server is full"):

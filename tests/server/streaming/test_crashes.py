@@ -56,7 +56,7 @@ async def test_the_relay_outlasts_a_kill_and_scores_as_the_file_does(tmp_path):
             server.start()
 
         link = Link.parse(server.add_patient("P-1").link)
-        relay = Relay(link, sample_recording(), TASK, speed=2, on_break=breaks.append)
+        relay = Relay(link, sample_recording(), TASK, speed=2, on_disconnect=breaks.append)
         assessment, _ = await asyncio.gather(relay.run(), asyncio.to_thread(interrupt))
         assert stored(server) == payloads()
     assert breaks == ["the connection was lost"]

@@ -14,7 +14,7 @@ async def test_a_flood_of_messages_is_refused_and_the_sender_may_resume(anonymou
     await phone.store(5)
 
     answer = asyncio.create_task(phone.socket.receive_json())
-    for _ in range(limits.MAX_MESSAGES_AT_ONCE // 10):
+    for _ in range(limits.MESSAGE_BURST // 10):
         await phone.send(payloads()[:1] * 100)
         if (await asyncio.wait([answer], timeout=0.002))[0]:
             break
@@ -34,7 +34,7 @@ async def test_one_link_cannot_take_all_sockets(server, anonymous, patient):
 
 
 async def test_a_link_that_connects_too_often_must_wait(own_server, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_HELLOS_AT_ONCE", 2)
+    monkeypatch.setattr(limits, "HELLO_BURST", 2)
     monkeypatch.setattr(limits, "HELLOS_PER_S", 0)
     _, browser, link = await own_server()
     answers = [await Phone(browser, link).connect() for _ in range(3)]
@@ -54,7 +54,7 @@ def test_a_token_bucket_refills_but_not_beyond_its_capacity():
 async def test_a_peer_that_answers_no_ping_is_dropped_and_one_that_does_stays(
     own_server, monkeypatch
 ):
-    monkeypatch.setattr(sockets, "_BEAT_S", 0.3)
+    monkeypatch.setattr(sockets, "_HEARTBEAT_INTERVAL_S", 0.3)
     _, browser, link = await own_server()
     phone = Phone(browser, link)
     await phone.connect()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.studies.draw import Candidate, draw
 from kinetar_server.studies.enums import Medium
-from kinetar_server.studies.order import choose_repeats, order
+from kinetar_server.studies.order import choose_repeats, randomise_order
 from kinetar_server.studies.schemas import DrawRule
 
 
@@ -18,7 +18,7 @@ from kinetar_server.studies.schemas import DrawRule
 def test_an_order_is_whole_balanced_and_keeps_a_recording_s_showings_apart(count, media, data):
     entries, media, chance = list(range(count)), sorted(media), Random(data.draw(st.integers()))
     repeats = choose_repeats(entries, media, data.draw(st.integers(0, count)), chance)
-    slots = order(entries, media, repeats, chance)
+    slots = randomise_order(entries, media, repeats, chance)
     main = slots[: count * len(media)]
     assert sorted((s.entry, s.medium) for s in main) == [(e, m) for e in entries for m in media]
     assert Counter(slots[len(main) :]) == Counter(repeats)
@@ -29,7 +29,7 @@ def test_an_order_is_whole_balanced_and_keeps_a_recording_s_showings_apart(count
 
 
 def test_a_place_does_not_tell_its_partner_s():
-    orders = [order(range(10), list(Medium), [], Random(seed)) for seed in range(300)]
+    orders = [randomise_order(range(10), list(Medium), [], Random(seed)) for seed in range(300)]
     partners = Counter([slot.entry for slot in slots].index(slots[0].entry, 1) for slots in orders)
     assert (len(partners), max(partners.values()) < 75) == (10, True)
 

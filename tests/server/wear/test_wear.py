@@ -43,7 +43,7 @@ async def test_an_upload_over_midnight_falls_into_two_days_on_the_patient_s_cloc
     assert (late["later"], early["day"], early["earlier"]) == ("2026-03-03", "2026-03-03", DAY)
     rounds = late["rounds"] + early["rounds"]
     assert [each["round"]["start_s"] for each in rounds] == [*range(85500, 86400, 180), 0]
-    whole = measure_wear(Limbs.of(wrist, ankle), with_features=False).rounds
+    whole = measure_wear(Limbs.from_sensors(wrist, ankle), with_features=False).rounds
     assert [each["round"]["tremor_time_pct"] for each in rounds] == pytest.approx(
         [each.tremor_time_pct for each in whole], abs=2
     )

@@ -33,7 +33,7 @@ class DailyWear(TaskSpec["Wear"]):
         """Measure each round of `recording`, with the features that a model needs."""
         from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear, wrist_and_ankle
 
-        return measure_wear(Limbs.of(*wrist_and_ankle(recording)), with_features=True)
+        return measure_wear(Limbs.from_sensors(*wrist_and_ankle(recording)), with_features=True)
 
     def animate(
         self, recording: Recording, side: Side | None = None, start_s: float = 0.0

@@ -57,7 +57,7 @@ def cluster(rounds: Sequence[Floats], count: int) -> Clusters:
     return Clusters(centres[rows, order], spreads[rows, order])
 
 
-def incremental(clusters: Clusters, first: Indices, second: Indices) -> Floats:
+def incremental_features(clusters: Clusters, first: Indices, second: Indices) -> Floats:
     """Return the incremental features (Equations 1 to 3) of pairs of rounds.
 
     Args:

@@ -29,7 +29,7 @@ _BINS, _HISTOGRAM_LIMIT_DEG_S = 200, 400
 _EPSILON = 1e-20
 
 
-def features_of(windows: Windows) -> dict[str, Floats]:
+def compute_features(windows: Windows) -> dict[str, Floats]:
     """Return the features of `windows` by name.
 
     Each is shaped (windows, 3), with a column for each axis. The columns of the cross-correlation
@@ -58,7 +58,7 @@ def features_of(windows: Windows) -> dict[str, Floats]:
 
 def feature_table(windows: Windows) -> Floats:
     """Return the features of `windows`, shaped (windows, 66), with magnitudes log-transformed."""
-    features = features_of(windows)
+    features = compute_features(windows)
     magnitudes = [np.log1p(features.pop(name)) for name in _MAGNITUDE_FEATURES]
     return np.hstack([*magnitudes, *features.values()])
 

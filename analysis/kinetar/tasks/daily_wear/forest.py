@@ -48,7 +48,7 @@ class FeatureSpace(ValidatedArrays):
         clustered = clusters.cluster(points, int(self.cluster_count))
         means = np.array([each.mean(axis=0) for each in points])
         mean_shift = np.linalg.norm(means[first] - means[second], axis=1, keepdims=True)
-        return np.hstack([mean_shift, clusters.incremental(clustered, first, second)])
+        return np.hstack([mean_shift, clusters.incremental_features(clustered, first, second)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,10 @@ class Forest:
         candidates = ((space, space.incremental(rounds, *both_orders)) for space in spaces)
         space, inputs = max(candidates, key=shift_correlation)
         return cls(
-            space, as_nodes(grow(inputs, np.array(list(map(degree_of_change, change_sizes)))))
+            space,
+            to_tree_nodes(
+                fit_classifier(inputs, np.array(list(map(degree_of_change, change_sizes))))
+            ),
         )
 
     @classmethod
@@ -123,7 +126,7 @@ class Forest:
         Returns:
             An index into `DEGREES` for each pair.
         """
-        return vote(self.nodes, self.space.incremental(rounds, first, second))
+        return predict_degrees(self.nodes, self.space.incremental(rounds, first, second))
 
 
 def _relevance(differences: Floats, changes: Floats) -> Floats:
@@ -136,14 +139,14 @@ def _relevance(differences: Floats, changes: Floats) -> Floats:
     return np.asarray((changes @ differences) ** 2 / (squared_norms + 1e-12))
 
 
-def grow(inputs: Floats, degrees: Indices) -> Any:
+def fit_classifier(inputs: Floats, degrees: Indices) -> Any:
     """Return a scikit-learn random forest fitted to predict `degrees` from `inputs`."""
     from sklearn.ensemble import RandomForestClassifier
 
     return RandomForestClassifier(TREES, random_state=0).fit(inputs, degrees)
 
 
-def as_nodes(classifier: Any) -> TreeNodes:
+def to_tree_nodes(classifier: Any) -> TreeNodes:
     """Convert the scikit-learn forest `classifier` to arrays, with a value for every degree."""
     trees, columns = [each.tree_ for each in classifier.estimators_], np.eye(len(DEGREES))
     return TreeNodes.from_sklearn(
@@ -151,6 +154,6 @@ def as_nodes(classifier: Any) -> TreeNodes:
     )
 
 
-def vote(nodes: TreeNodes, inputs: Floats) -> Indices:
+def predict_degrees(nodes: TreeNodes, inputs: Floats) -> Indices:
     """Return, for each row of `inputs`, the degree that the trees `nodes` find most probable."""
     return np.asarray(nodes.value[nodes.leaves(inputs)].sum(axis=1).argmax(axis=1))

@@ -11,7 +11,7 @@ from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.results import METHOD_VERSION
 from kinetar.tasks.daily_wear import features, training
 from kinetar.tasks.daily_wear.forest import Forest
-from kinetar.tasks.daily_wear.training import Exam, Pairs, Totals, WearValidation
+from kinetar.tasks.daily_wear.training import Exam, Pairs, TrainingData, WearValidation
 
 FEATURE_COUNTS = {"wrist and ankle": 2 * features.FEATURE_COUNT, "wrist": features.FEATURE_COUNT}
 """The number of features in a window for each set of sensors, with the preferred set first."""
@@ -93,7 +93,7 @@ class WearModel:
         return files.pack(_MODEL_KIND, self.card, _arrays(self.forests))
 
 
-def train(totals: Totals, progress: Progress = ignore_progress) -> WearModel:
+def train(totals: TrainingData, progress: Progress = ignore_progress) -> WearModel:
     """Validate and fit a forest for each set of sensors that has enough data.
 
     Args:

@@ -59,7 +59,7 @@ WITHOUT_A_MODEL = Fluctuation(
 )
 
 
-def judge(wear: Wear, model: WearModel, doses_s: Sequence[float]) -> Fluctuation:
+def grade_fluctuation(wear: Wear, model: WearModel, doses_s: Sequence[float]) -> Fluctuation:
     """Grade the fluctuation in each period of `wear`, and overall.
 
     Args:
@@ -84,7 +84,7 @@ def judge(wear: Wear, model: WearModel, doses_s: Sequence[float]) -> Fluctuation
     notes += ["No time of a dose is known, so a period may hold none."] * (not doses_s)
     notes += ["The analysis has changed since training."] * (card.method_version != METHOD_VERSION)
     return Fluctuation(
-        severity=severity.overall(each.severity for each in periods),
+        severity=severity.overall_severity(each.severity for each in periods),
         periods=tuple(periods),
         model=card.name,
         notes=tuple(notes),
@@ -124,7 +124,7 @@ def _grade_period(wear: Wear, model: WearModel, span: Span, dose_s: float | None
                 [wear.features[n] for n in rows], first, second
             )
             return Period(
-                **vars(severity.decide(np.bincount(degrees, minlength=len(DEGREES)).tolist())),
+                **vars(severity.grade_pairs(np.bincount(degrees, minlength=len(DEGREES)).tolist())),
                 start_s=wear.rounds[rows[0]].start_s,
                 end_s=wear.rounds[rows[-1]].end_s,
                 dose_s=dose_s,

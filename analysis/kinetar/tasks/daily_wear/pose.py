@@ -24,7 +24,7 @@ from kinetar.rig.skeleton import FORWARDS, Joints, arm_of, bone_orientation, elb
 from kinetar.signals.quality import clean
 from kinetar.signals.resampling import resample
 from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
-from kinetar.tasks.daily_wear.worn import ROUND_S
+from kinetar.tasks.daily_wear.wear_detection import ROUND_S
 
 _MIN_SAMPLES = 50
 # This slope, turn and roll of the upper arm hold the elbow out, so a hanging arm clears the leg.
@@ -46,7 +46,7 @@ def animate_round(recording: Recording, side: Side, start_s: float) -> Animation
         InputError: The wrist has no usable gyroscope, or no samples at that time.
     """
     wrist, ankle = wrist_and_ankle(recording)
-    limbs = Limbs.of(wrist, ankle)
+    limbs = Limbs.from_sensors(wrist, ankle)
     origin_s = limbs.origin_s + start_s
     if (arm := _motion_in_round(wrist, origin_s)) is None:
         raise InputError("There are no samples at that moment: choose another.")

@@ -18,7 +18,7 @@ from kinetar.tasks.daily_wear.training import (
     STATES,
     Exam,
     State,
-    Totals,
+    TrainingData,
     check_counts,
 )
 
@@ -44,7 +44,7 @@ class _TotalRow:
     state: State | None
 
 
-def read_totals(source: Path, progress: Progress) -> Totals:
+def read_totals(source: Path, progress: Progress) -> TrainingData:
     """Read a table of motor totals, and measure the round that was worn at the time of each.
 
     A total with no wear within ten minutes is left out, with a note.
@@ -80,7 +80,9 @@ def read_totals(source: Path, progress: Progress) -> Totals:
             if wrist is None:
                 raise InputError("It names no wrist's file: fill it in.")
             times_s = [each.time_s for each in entries]
-            wear = measure_wear(Limbs.of(wrist, ankle), with_features=True, only_at_s=times_s)
+            wear = measure_wear(
+                Limbs.from_sensors(wrist, ankle), with_features=True, only_at_s=times_s
+            )
         except InputError as error:
             raise InputError(f"Line {entries[0].line}: {error}") from None
         used_rounds = set()
@@ -104,7 +106,7 @@ def read_totals(source: Path, progress: Progress) -> Totals:
                 )
             )
     left_out = f"{len(unmatched_lines)} totals have no wear within ten minutes, first in line"
-    return Totals(
+    return TrainingData(
         exams,
         any(parse_flag(row.cell(columns["simulated"])) for row in sheet.rows),
         [f"{left_out} {min(unmatched_lines)}."] if unmatched_lines else [],

@@ -17,8 +17,13 @@ from kinetar.signals import clock
 from kinetar.signals.quality import caveat_notices
 from kinetar.tasks.daily_wear.features import feature_table
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
-from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, windows_of
-from kinetar.tasks.daily_wear.worn import MIN_ROUND_S, Gyroscope, detect_wear, split_into_rounds
+from kinetar.tasks.daily_wear.wear_detection import (
+    MIN_ROUND_S,
+    Gyroscope,
+    detect_wear,
+    split_into_rounds,
+)
+from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, cut_windows
 
 Features = NDArray[np.float16]
 """One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last."""
@@ -79,7 +84,7 @@ class Limbs:
     warnings: list[Notice]
 
     @classmethod
-    def of(cls, wrist: Sensor, ankle: Sensor | None) -> "Limbs":
+    def from_sensors(cls, wrist: Sensor, ankle: Sensor | None) -> "Limbs":
         """Validate the sensors `wrist` and `ankle`, and align their clocks.
 
         This is fast and finds every reason to reject the wear, so it also serves as a check before
@@ -88,7 +93,10 @@ class Limbs:
         Raises:
             InputError: If a sensor lacks gyroscope readings, or its sample rate is too low.
         """
-        arm, leg = Gyroscope.of(wrist, "wrist"), Gyroscope.of(ankle, "ankle") if ankle else None
+        arm, leg = (
+            Gyroscope.from_sensor(wrist, "wrist"),
+            Gyroscope.from_sensor(ankle, "ankle") if ankle else None,
+        )
         warnings = list(
             dict.fromkeys(caveat_notices(wrist) + (caveat_notices(ankle) if ankle else []))
         )
@@ -158,11 +166,11 @@ def measure_wear(
     rounds, features, clipped_count = [], [], 0
     for number, span in enumerate(spans):
         progress(number / len(spans), "Measuring the rounds")
-        if not (wrist := windows_of(limbs.wrist, span)):
+        if not (wrist := cut_windows(limbs.wrist, span)):
             continue
         middle_s = span.start_s + span.duration_s / 2
         is_worn = any(each.start_s <= middle_s <= each.end_s for each in ankle_worn)
-        ankle = windows_of(limbs.ankle, span) if limbs.ankle and is_worn else None
+        ankle = cut_windows(limbs.ankle, span) if limbs.ankle and is_worn else None
         relative_span = _relative_to(limbs.origin_s, span)
         rounds.append(
             Round(

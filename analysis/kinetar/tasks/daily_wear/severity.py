@@ -56,7 +56,7 @@ def degree_of_change(change: float) -> int:
     return bisect_left(_CUT_OFFS, change)
 
 
-def examined(off_totals: Sequence[float], on_totals: Sequence[float]) -> Examined | None:
+def grade_totals(off_totals: Sequence[float], on_totals: Sequence[float]) -> Examined | None:
     """Grade the fluctuation between the motor totals `off_totals` and `on_totals`.
 
     Returns:
@@ -71,7 +71,7 @@ def examined(off_totals: Sequence[float], on_totals: Sequence[float]) -> Examine
     return Examined(change=change, severity=severity)
 
 
-def decide(pairs: Sequence[int]) -> Verdict:
+def grade_pairs(pairs: Sequence[int]) -> Verdict:
     """Grade a period by Algorithm 2 of Hssayeni et al. 2019.
 
     The percentages are relative to the pairs that differ, as in the paper's Table 3.
@@ -90,7 +90,7 @@ def decide(pairs: Sequence[int]) -> Verdict:
     return Verdict(severity=severity, pairs=tuple(pairs), shares_pct=tuple(shares))
 
 
-def overall(severities: Iterable[Severity]) -> Severity:
+def overall_severity(severities: Iterable[Severity]) -> Severity:
     """Return the lower median of the conclusive `severities`, or inconclusive if there are none."""
     degrees = [DEGREES.index(each) for each in severities if each in DEGREES]
     return DEGREES[median_low(degrees)] if degrees else Severity.INCONCLUSIVE

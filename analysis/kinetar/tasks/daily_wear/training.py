@@ -48,7 +48,7 @@ class Exam:
 
 
 @dataclass(frozen=True)
-class Totals:
+class TrainingData:
     """The training data of a fluctuation model.
 
     Attributes:
@@ -172,7 +172,7 @@ def validate(pairs: Pairs, sensors: str, progress: Progress) -> WearValidation:
         )
         predicted[subjects == number] = degrees
         majority_guess[subjects == number] = np.bincount(training_pairs.degrees).argmax()
-        subject_is_right += _is_right(test_pairs.exams, degrees)
+        subject_is_right += _matches_clinician(test_pairs.exams, degrees)
     bootstrap, truth = Bootstrap(subjects), pairs.degrees.astype(float)
     gains = (predicted == truth).astype(float) - (majority_guess == truth)
     gain = Estimate.from_draws(bootstrap.mean(gains, np.ones(len(truth))))
@@ -192,12 +192,12 @@ def validate(pairs: Pairs, sensors: str, progress: Progress) -> WearValidation:
     )
 
 
-def _is_right(exams: Sequence[Exam], degrees: Indices) -> Iterator[bool]:
+def _matches_clinician(exams: Sequence[Exam], degrees: Indices) -> Iterator[bool]:
     """Yield whether one subject's predicted `degrees` lead to the clinician's severity.
 
     Nothing is yielded unless the ON and OFF totals of `exams` give a conclusive severity.
     """
     off, on = ([e.total for e in exams if e.state == state] for state in ("off", "on"))
-    if (truth := severity.examined(off, on)) and truth.severity in DEGREES:
+    if (truth := severity.grade_totals(off, on)) and truth.severity in DEGREES:
         counts = np.bincount(degrees, minlength=len(DEGREES)).tolist()
-        yield severity.decide(counts).severity is truth.severity
+        yield severity.grade_pairs(counts).severity is truth.severity

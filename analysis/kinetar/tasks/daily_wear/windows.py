@@ -12,7 +12,7 @@ from kinetar.recording import Sensor
 from kinetar.results import Span
 from kinetar.signals.quality import clean, gyro_clipped
 from kinetar.signals.resampling import interpolate_linearly, resample
-from kinetar.tasks.daily_wear.worn import Gyroscope
+from kinetar.tasks.daily_wear.wear_detection import Gyroscope
 
 RATE_HZ = 64
 WINDOW_SAMPLES = 5 * RATE_HZ
@@ -55,7 +55,7 @@ def band(low_hz: float, high_hz: float) -> Mask:
     return (low_hz <= FREQUENCY_HZ) & (high_hz >= FREQUENCY_HZ)
 
 
-def windows_of(gyroscope: Gyroscope, span: Span) -> Windows | None:
+def cut_windows(gyroscope: Gyroscope, span: Span) -> Windows | None:
     """Filter and resample the readings of `gyroscope` during `span`, and cut them into windows.
 
     Returns:

@@ -120,7 +120,7 @@ class Database:
                 with closing(target._engines.writing.raw_connection()) as raw_target:
                     source.connection.backup(raw_target.driver_connection)
 
-    async def scrub(self) -> None:
+    async def purge_deleted_data(self) -> None:
         """Remove deleted data from SQLite's write-ahead log. On PostgreSQL, do nothing.
 
         SQLite zeroes deleted rows in the database file, but their old pages remain in the log.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import URL, Engine, create_engine, event, make_url
 
-from kinetar_server.core.data_directory import private_file
+from kinetar_server.core.data_directory import ensure_private_file
 
 DATABASE_FILE = "kinetar.db"
 _LOCK_TIMEOUT_S = 10
@@ -40,7 +40,7 @@ def engines_for(location: Path | str) -> Engines:
     """Return the engines for `location`, which is a data directory or a PostgreSQL URL."""
     if isinstance(location, str):
         return _postgresql_engines(location)
-    return _sqlite_engines(private_file(location, DATABASE_FILE))
+    return _sqlite_engines(ensure_private_file(location, DATABASE_FILE))
 
 
 def _sqlite_engines(path: Path) -> Engines:

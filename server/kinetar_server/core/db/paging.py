@@ -19,7 +19,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
-def newest_first(statement: S, time: datetime, row_id: int, cursor: str | None, limit: int) -> S:
+def select_page(statement: S, time: datetime, row_id: int, cursor: str | None, limit: int) -> S:
     """Restrict a select statement to one page, newest row first.
 
     Args:
@@ -44,7 +44,7 @@ def newest_first(statement: S, time: datetime, row_id: int, cursor: str | None, 
 def split_page(
     rows: Sequence[T], limit: int, sort_key: Callable[[T], tuple[datetime, int]]
 ) -> tuple[Sequence[T], str | None]:
-    """Split the rows of a `newest_first` statement into a page and the next page's cursor.
+    """Split the rows of a `select_page` statement into a page and the next page's cursor.
 
     Args:
         rows: The selected rows.

@@ -8,7 +8,7 @@ from ipaddress import IPv4Address
 
 import ifaddr
 
-from kinetar_server.core.data_directory import private_file
+from kinetar_server.core.data_directory import ensure_private_file
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.settings import Settings
 
@@ -48,11 +48,11 @@ def lan_url(settings: Settings, port: int) -> str:
         return settings.local_url(port)
     addresses = ((a.nice_name, ip.ip) for a in ifaddr.get_adapters() for ip in a.ips)
     return (
-        f"https://{likeliest_on_wifi((n, ip) for n, ip in addresses if isinstance(ip, str))}:{port}"
+        f"https://{best_lan_address((n, ip) for n, ip in addresses if isinstance(ip, str))}:{port}"
     )
 
 
-def likeliest_on_wifi(addresses: Iterable[tuple[str, str]]) -> str:
+def best_lan_address(addresses: Iterable[tuple[str, str]]) -> str:
     """Return the address that a phone on the local network is most likely to reach.
 
     Physical adapters rank before virtual ones, and then 192.168.x.x before other ranges.
@@ -79,7 +79,7 @@ def save_url(settings: Settings, url: str) -> None:
     """Save the server's `url` in the data directory of `settings`, for `base_url_for_links`."""
     # A full disk must not stop the server from starting and serving the data that it has.
     with suppress(OSError):
-        private_file(settings.data, _URL_FILE).write_text(url, encoding="utf-8")
+        ensure_private_file(settings.data, _URL_FILE).write_text(url, encoding="utf-8")
 
 
 def base_url_for_links(settings: Settings) -> str:

@@ -11,10 +11,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from kinetar_server.core.data_directory import private_file
+from kinetar_server.core.data_directory import ensure_private_file
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
-TRIAL_FILE = "lan.pem"
+SELF_SIGNED_FILE = "lan.pem"
 _LIFETIME = timedelta(days=800)  # iOS rejects certificates that last more than 825 days.
 _RENEWAL_MARGIN = timedelta(days=30)
 
@@ -63,7 +63,7 @@ def pinned_client_context(cert: Path) -> ssl.SSLContext:
     return context
 
 
-def trial_certificate(directory: Path, hosts: list[str]) -> Path:
+def self_signed_certificate(directory: Path, hosts: list[str]) -> Path:
     """Return the path of a PEM file with a self-signed certificate and its key.
 
     The existing file is reused while it covers all hosts and is not about to expire, because phones
@@ -73,7 +73,7 @@ def trial_certificate(directory: Path, hosts: list[str]) -> Path:
         directory: The data directory, in which the file is kept.
         hosts: The host names and IP addresses that the certificate must cover.
     """
-    path = private_file(directory, TRIAL_FILE)
+    path = ensure_private_file(directory, SELF_SIGNED_FILE)
     names = [_general_name(host) for host in dict.fromkeys(hosts)]
     with suppress(ValueError, x509.ExtensionNotFound):
         existing = x509.load_pem_x509_certificate(path.read_bytes())
@@ -81,7 +81,7 @@ def trial_certificate(directory: Path, hosts: list[str]) -> Path:
         is_fresh = existing.not_valid_after_utc > datetime.now(UTC) + _RENEWAL_MARGIN
         if is_fresh and set(names) <= set(covered):
             return path
-    temporary = private_file(directory, f"{TRIAL_FILE}.new")
+    temporary = ensure_private_file(directory, f"{SELF_SIGNED_FILE}.new")
     temporary.write_bytes(_self_signed(names))
     temporary.replace(path)
     return path

@@ -14,14 +14,14 @@ from scipy import stats
 from kinetar import Sensor
 from kinetar.results import Span
 from kinetar.tasks.daily_wear.entropy import sample_entropy
-from kinetar.tasks.daily_wear.features import feature_table, features_of
-from kinetar.tasks.daily_wear.windows import Windows, windows_of
-from kinetar.tasks.daily_wear.worn import Gyroscope
+from kinetar.tasks.daily_wear.features import compute_features, feature_table
+from kinetar.tasks.daily_wear.wear_detection import Gyroscope
+from kinetar.tasks.daily_wear.windows import Windows, cut_windows
 from tests.support.wear import worn
 
 
 def windows_in(sensor):
-    return windows_of(Gyroscope.of(sensor, "wrist"), Span(0, 60))
+    return cut_windows(Gyroscope.from_sensor(sensor, "wrist"), Span(0, 60))
 
 
 def plain_sample_entropy(x):
@@ -76,7 +76,7 @@ def plain_features(x):
 @pytest.mark.parametrize("limb", [0, 1])
 def test_all_66_features_are_what_their_definitions_give(limb):
     windows = windows_in(worn(45, 60)[limb])
-    found = features_of(windows)
+    found = compute_features(windows)
     assert feature_table(windows).shape == (56, 66)
     for row in range(0, 56, 9):
         axes = windows.rate_deg_s[row]

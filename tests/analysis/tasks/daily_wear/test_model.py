@@ -10,7 +10,7 @@ from kinetar.exports import plain_csv
 from kinetar.progress import ignore_progress
 from kinetar.tasks.daily_wear import clusters, forest
 from kinetar.tasks.daily_wear.model import WearModel, train
-from kinetar.tasks.daily_wear.periods import judge
+from kinetar.tasks.daily_wear.periods import grade_fluctuation
 from kinetar.tasks.daily_wear.reading import read_totals
 from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from tests.support.server import kinetar
@@ -26,7 +26,7 @@ def test_the_tree_map_finds_groups_and_the_features_are_their_distances():
     one, other = [[9, 0, 0], [0, 4, 0], [0, 0, 1]], [[0, 0, 1], [0, 4, 0], [12, 0, 0]]
     found = clusters.cluster([blobs(one, 0), blobs(other, 1)], 3)
     assert found.centres == pytest.approx(np.array([one, other[::-1]]), abs=0.05)
-    [features] = clusters.incremental(found, np.array([0]), np.array([1]))
+    [features] = clusters.incremental_features(found, np.array([0]), np.array([1]))
     spreads = [0.1 * np.sqrt(3)] * 3
     within = [[np.hypot(x, 4), np.hypot(x, 1), np.hypot(4, 1), *spreads] for x in (9, 12)]
     assert features == pytest.approx([*within[0], *within[1], 3, 0, 0], abs=0.06)
@@ -35,22 +35,25 @@ def test_the_tree_map_finds_groups_and_the_features_are_their_distances():
 def test_the_stored_forest_votes_as_scikit_learn_s():
     chance = np.random.default_rng(0)
     inputs, unseen = chance.normal(size=(2, 200, 8))
-    grown = forest.grow(inputs, np.where(inputs[:, 0] > 0, 3, inputs[:, 1] > 0))
-    assert forest.vote(forest.as_nodes(grown), unseen).tolist() == grown.predict(unseen).tolist()
+    grown = forest.fit_classifier(inputs, np.where(inputs[:, 0] > 0, 3, inputs[:, 1] > 0))
+    assert (
+        forest.predict_degrees(forest.to_tree_nodes(grown), unseen).tolist()
+        == grown.predict(unseen).tolist()
+    )
 
 
 @cache
 def day(off_total):
     """Two hours and a half, with a dose that works from the second hour on."""
     wrist = worn(lambda time_s: off_total if time_s < 4500 else 12, 9000, person=101)[0]
-    return measure_wear(Limbs.of(wrist, None), with_features=True)
+    return measure_wear(Limbs.from_sensors(wrist, None), with_features=True)
 
 
 @pytest.mark.slow
 def test_a_model_tells_a_fluctuating_day_from_a_steady_one_also_from_its_file():
     model = WearModel.unpack(small_model().pack())
-    steady, changing = (judge(day(total), model, [3600]) for total in (12, 44))
-    assert changing == judge(day(44), small_model(), [3600])
+    steady, changing = (grade_fluctuation(day(total), model, [3600]) for total in (12, 44))
+    assert changing == grade_fluctuation(day(44), small_model(), [3600])
     assert changing.severity == "severe"
     assert sum(changing.periods[0].pairs) == 50 * 49 / 2
     assert steady.periods[0].pairs[0] > 1.5 * changing.periods[0].pairs[0]
@@ -60,11 +63,14 @@ def test_a_model_tells_a_fluctuating_day_from_a_steady_one_also_from_its_file():
 @pytest.mark.slow
 def test_a_severity_takes_two_waking_hours_around_a_dose_and_the_model_s_rate():
     wear, model = day(44), small_model()
-    assert judge(wear, model, []).periods[0].dose_s is None
-    assert "two waking hours" in judge(wear, model, [7200]).unscored
+    assert grade_fluctuation(wear, model, []).periods[0].dose_s is None
+    assert "two waking hours" in grade_fluctuation(wear, model, [7200]).unscored
     napping = [replace(each, asleep=each.start_s < 2000) for each in wear.rounds]
-    assert "two waking hours" in judge(replace(wear, rounds=napping), model, [3600]).unscored
-    assert "as low as 25 Hz" in judge(replace(wear, rate_hz=25), model, [3600]).unscored
+    assert (
+        "two waking hours"
+        in grade_fluctuation(replace(wear, rounds=napping), model, [3600]).unscored
+    )
+    assert "as low as 25 Hz" in grade_fluctuation(replace(wear, rate_hz=25), model, [3600]).unscored
 
 
 def test_a_model_is_refused_where_it_does_not_belong_or_is_damaged():

@@ -14,7 +14,7 @@ from tests.support.wear import worn
 
 
 def measured(wrist, ankle=None):
-    return measure_wear(Limbs.of(wrist, ankle), with_features=False)
+    return measure_wear(Limbs.from_sensors(wrist, ankle), with_features=False)
 
 
 def starts(wear):
@@ -59,7 +59,9 @@ def test_sleep_is_told_from_a_short_rest():
 
 def test_an_ankle_that_stops_early_leaves_the_wrist_s_rounds():
     wrist, ankle = worn(10, 540)
-    wear = measure_wear(Limbs.of(wrist, part_of(ankle, ankle.time_s < 200)), with_features=True)
+    wear = measure_wear(
+        Limbs.from_sensors(wrist, part_of(ankle, ankle.time_s < 200)), with_features=True
+    )
     assert [each.shape[1] for each in wear.features] == [132, 66, 66]
     assert "sensor-unused" in warning_codes(wear)
 

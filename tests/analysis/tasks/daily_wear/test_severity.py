@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from kinetar.tasks.daily_wear.severity import Severity, decide, examined, overall
-from kinetar.tasks.daily_wear.training import _is_right
+from kinetar.tasks.daily_wear.severity import Severity, grade_pairs, grade_totals, overall_severity
+from kinetar.tasks.daily_wear.training import _matches_clinician
 
 MINIMAL, MILD, MODERATE, SEVERE, INCONCLUSIVE = Severity
 
@@ -38,13 +38,13 @@ TABLE_3 = [
 
 @pytest.mark.parametrize(("pairs", "degree"), TABLE_3)
 def test_algorithm_2_gives_the_paper_s_table_3(pairs, degree):
-    assert decide(pairs).severity is degree
+    assert grade_pairs(pairs).severity is degree
 
 
 def test_shares_are_of_the_pairs_that_differ():
-    assert decide((369, 28, 15, 84)).shares_pct == (None, 22.0, 11.8, 66.1)
-    assert decide((14, 1, 0, 0)).shares_pct == (100, None, None, None)
-    assert decide((0, 0, 0, 0)).severity is INCONCLUSIVE
+    assert grade_pairs((369, 28, 15, 84)).shares_pct == (None, 22.0, 11.8, 66.1)
+    assert grade_pairs((14, 1, 0, 0)).shares_pct == (100, None, None, None)
+    assert grade_pairs((0, 0, 0, 0)).severity is INCONCLUSIVE
 
 
 @pytest.mark.parametrize(
@@ -61,17 +61,17 @@ def test_shares_are_of_the_pairs_that_differ():
     ],
 )
 def test_totals_are_classified_by_the_paper_s_cut_offs(change, degree):
-    assert examined([20 + change], [19, 21]).severity is degree
+    assert grade_totals([20 + change], [19, 21]).severity is degree
 
 
 def test_nothing_is_concluded_from_nothing():
-    assert examined([30], []) is None
-    assert overall([INCONCLUSIVE]) is INCONCLUSIVE
-    assert overall([SEVERE, INCONCLUSIVE, MILD, MODERATE]) is MODERATE
+    assert grade_totals([30], []) is None
+    assert overall_severity([INCONCLUSIVE]) is INCONCLUSIVE
+    assert overall_severity([SEVERE, INCONCLUSIVE, MILD, MODERATE]) is MODERATE
 
 
 @pytest.mark.parametrize(("off", "on", "verdicts"), [(40, 10, [False]), (10, 40, [])])
 def test_an_inconclusive_verdict_never_counts_as_right(off, on, verdicts):
     exams = [SimpleNamespace(total=off, state="off"), SimpleNamespace(total=on, state="on")]
-    assert decide([4, 1, 0, 0]).severity is INCONCLUSIVE
-    assert list(_is_right(exams, [0, 0, 0, 0, 1])) == verdicts
+    assert grade_pairs([4, 1, 0, 0]).severity is INCONCLUSIVE
+    assert list(_matches_clinician(exams, [0, 0, 0, 0, 1])) == verdicts

@@ -35,7 +35,7 @@ class Gyroscope:
     rate_rads: Floats32
 
     @classmethod
-    def of(cls, sensor: Sensor, limb: str) -> "Gyroscope":
+    def from_sensor(cls, sensor: Sensor, limb: str) -> "Gyroscope":
         """Take the gyroscope readings of `sensor`, without empty rows and outlying times.
 
         Args:
