@@ -42,10 +42,15 @@ test-cluster: .venv/cluster-installed $(COMPILED) $(PAGES) services
 	$(WITH_COMPILED) $(PYTEST) -n 2 tests/cluster $(ARGS)
 	$(WITH_COMPILED) $(PYTEST) -n 2 --fork-server --postgresql tests/server $(ARGS)
 
-# The server's other tests run on the compiled modules in `test-cluster`.
+# These tests of the library reach the compiled modules. The server's do so in `test-cluster`.
+POSING_TESTS := tests/snapshots $(addprefix tests/analysis/,test_damage.py test_exports.py \
+  test_fast_paths.py test_orientation.py tasks/test_contract.py tasks/*/test_pose.py)
+
+# With a third worker, the slow tests' servers would wait so long for a core that they time out.
 test-compiled: $(COMPILED) $(PAGES) browser
-	$(WITH_COMPILED) $(PYTEST) tests/analysis tests/snapshots $(ARGS)
-	$(WITH_COMPILED) $(PYTEST) -n 2 -m "slow or sqlite" tests/e2e tests/server $(ARGS)
+	$(WITH_COMPILED) $(PYTEST) $(POSING_TESTS) $(ARGS)
+	$(WITH_COMPILED) $(PYTEST) --numprocesses 2 --fork-server -m "slow or sqlite" \
+	  tests/analysis tests/e2e tests/server $(ARGS)
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)
