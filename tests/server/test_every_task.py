@@ -14,6 +14,7 @@ from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
 from kinetar_server.relay.schedule import schedule
 from tests.server.clients import Phone, as_csv
+from tests.support.recordings import plain_text
 
 
 def impaired(task, *, severely=False):
@@ -38,7 +39,7 @@ async def record(browser, patient, task, recording, **hello):
 @pytest.mark.parametrize("task", TASKS)
 async def test_a_file_and_a_relay_score_as_the_library_does(clinician, patient, task):
     recording = TASKS[task].simulate(Side.LEFT, severity=0.8)
-    files = {place: as_csv(sensor) for place, sensor in recording.sensors.items()}
+    files = {place: plain_text(sensor).encode() for place, sensor in recording.sensors.items()}
     _, uploaded = await clinician.upload(patient.code, files, task=task, side="left")
     relay = Relay(Link.parse(patient.link), recording, task, side=Side.LEFT, speed=1e9)
 

@@ -1,12 +1,12 @@
-"""Starts the tests' Python processes by forking one that has the large libraries loaded.
+"""Starts the tests' Python processes by forking one that has already imported what they need.
 
 Importing scipy, SQLAlchemy and scikit-learn takes most of the time of a `kinetar` command or a
 worker, and the tests start hundreds of them. With `pytest --fork-server`, they run a launcher in
 place of `python`. The launcher (`fork_client.py`) passes its arguments, environment and standard
 streams to this server, which runs the program in a fork of itself.
 
-Each program still has a process of its own, and imports Kinetar's modules itself, so a missing or
-circular import still fails. The server needs Linux.
+Each program still has a process of its own. The tests in `release` and `cluster` start ordinary
+processes, so they would notice an import that works only after another. The server needs Linux.
 """
 
 import gc
@@ -32,6 +32,9 @@ _PRELOADED_MODULES = (
     "alembic.command",
     "imblearn.over_sampling",
     "jinja2",
+    "kinetar.learning.scorer",
+    "kinetar_server.api.server",
+    "kinetar_server.cli",
     "pydantic_settings",
     "rich.console",
     "scipy.signal",
@@ -111,6 +114,7 @@ def _main() -> None:
     gc.disable()
     for module in _PRELOADED_MODULES:
         importlib.import_module(module)
+    importlib.import_module("kinetar.pipeline.live").warm_up()
     gc.freeze()  # A collection in a fork would otherwise copy every page that holds an object.
     gc.enable()
 
