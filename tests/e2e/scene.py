@@ -14,26 +14,10 @@ __THREE_DEVTOOLS__.addEventListener("observe", ({ detail }) => {
 });
 """
 
-# Without a GPU, every pixel costs CPU time. This halves the resolution of canvases, turns
-# multisampling off, and draws at most 15 frames a second. The layout is in CSS pixels and playback
-# follows the clock, so neither changes.
+# Without a GPU, every pixel costs CPU time. This halves the resolution of canvases and turns
+# multisampling off. The layout is in CSS pixels, so it does not change.
 CHEAP_DRAWING = """{
   window.devicePixelRatio = 0.5;
-  const pending = new Map();
-  const nextFrame = requestAnimationFrame.bind(window);
-  let lastId = 0;
-  let isScheduled = false;
-  function drawFrame(time) {
-    isScheduled = false;
-    for (const [id, callback] of [...pending]) if (pending.delete(id)) callback(time);
-  }
-  window.cancelAnimationFrame = (id) => void pending.delete(id);
-  window.requestAnimationFrame = (callback) => {
-    if (!isScheduled) setTimeout(() => nextFrame(drawFrame), 50);
-    isScheduled = true;
-    pending.set(++lastId, callback);
-    return lastId;
-  };
   const { getContext } = HTMLCanvasElement.prototype;
   HTMLCanvasElement.prototype.getContext = function (kind, options) {
     return getContext.call(this, kind, { ...options, antialias: false });

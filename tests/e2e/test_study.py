@@ -96,6 +96,7 @@ def test_a_study_runs_from_set_up_to_report_and_leaks_nothing(server, page_of, n
     press(page, "Pick by hand")
     dialog.get_by_role("checkbox", name=codes[1]).check()
     press(dialog, "Add 1")
+    expect(dialog).to_have_count(0)  # The page behind an open dialog takes no input.
     page.get_by_label(f"Group of {codes[1]}").fill(MARKUP)
     press(page, "Edit the design")
     dialog.get_by_label("Criteria").fill(f"Our own criteria {MARKUP}")
