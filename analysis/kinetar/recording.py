@@ -1,9 +1,10 @@
 """Sensors and recordings: the validated input of every analysis."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from types import MappingProxyType
 from typing import Self
 
@@ -173,6 +174,8 @@ class Recording:
 
     Args:
         sensors: The sensors by their placement, which is a `Placement` or its name.
+        phone_in_palm: Whether the sensor on the hand is a phone with its back against the palm, so
+            that its z axis points out of the palm. Knowing this makes the detected side reliable.
 
     Raises:
         InputError: There is no sensor, a placement is unknown, or two names mean one placement.
@@ -180,8 +183,14 @@ class Recording:
     """
 
     sensors: Mapping[Placement, Sensor]
+    phone_in_palm: bool
 
-    def __init__(self, sensors: Mapping[Placement, Sensor] | Mapping[str, Sensor]) -> None:
+    def __init__(
+        self,
+        sensors: Mapping[Placement, Sensor] | Mapping[str, Sensor],
+        *,
+        phone_in_palm: bool = False,
+    ) -> None:
         require(sensors, Mapping, "{placement: sensor}")
         placed = {Placement(name): sensor for name, sensor in sensors.items()}
         for sensor in placed.values():
@@ -191,7 +200,8 @@ class Recording:
         if len(placed) < len(sensors):
             raise InputError("Two sensors have the same placement: give each its own.")
         object.__setattr__(self, "sensors", MappingProxyType(placed))
+        object.__setattr__(self, "phone_in_palm", phone_in_palm)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[dict[Placement, Sensor]]]:
+    def __reduce__(self) -> tuple[Callable[..., Self], tuple[dict[Placement, Sensor]]]:
         # A mapping proxy cannot be pickled, which sending it to a worker process requires.
-        return type(self), (dict(self.sensors),)
+        return partial(type(self), phone_in_palm=self.phone_in_palm), (dict(self.sensors),)

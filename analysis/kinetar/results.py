@@ -7,7 +7,7 @@ from kinetar.arrays import Floats32
 from kinetar.recording import Placement, Side
 
 FRAME_RATE_HZ: Final = 60
-METHOD_VERSION = "1"
+METHOD_VERSION = "2"
 """The version of the analysis. Raise it whenever the same samples give another assessment."""
 
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
@@ -89,6 +89,8 @@ class Assessment:
     """When tremor was present. Only the tremor tasks fill this in."""
     spectrum: Spectrum | None = None
     """The spectrum of the movement. Only the tremor tasks fill this in."""
+    score_probabilities: tuple[float, ...] | None = None
+    """The chances that a clinician gives 0 to 4. It is None where no rated data supports them."""
 
 
 def without_score(result: Assessment, cause: Notice) -> Assessment:
@@ -97,6 +99,7 @@ def without_score(result: Assessment, cause: Notice) -> Assessment:
         result,
         score=None,
         score_continuous=None,
+        score_probabilities=None,
         reasons=(),
         unscored=cause.message,
         unscored_code=cause.code,

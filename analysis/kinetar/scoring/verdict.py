@@ -10,6 +10,8 @@ class Verdict:
 
     continuous: float
     reasons: tuple[str, ...]
+    probabilities: tuple[float, ...] | None = None
+    """The chances that a clinician gives 0 to 4, if rated data supports them."""
 
     @property
     def score(self) -> int:

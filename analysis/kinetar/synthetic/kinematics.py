@@ -1,6 +1,6 @@
 """The exact motion of a simulated body, before any sensor measures it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -31,6 +31,36 @@ class Kinematics:
     bout: Span
     halts: tuple[Span, ...]
     amplitude_deg: float
+
+    @property
+    def time_s(self) -> Floats:
+        """The times that all trajectories share."""
+        return next(iter(self.trajectories.values())).time_s
+
+    def with_pause(self, at_s: float, duration_s: float) -> "Kinematics":
+        """Hold the pose of `at_s` for `duration_s`, and delay all that follows.
+
+        The limb should be nearly still at that time, since it stops and starts abruptly.
+        """
+        at, count = round(at_s / STEP_S), round(duration_s / STEP_S)
+        rows = np.insert(np.arange(len(self.time_s)), at, [at] * count)
+        time_s = STEP_S * np.arange(len(rows), dtype=np.float64)
+
+        def delayed(span: Span) -> Span:
+            return Span(
+                span.start_s + duration_s * (span.start_s >= at_s),
+                span.end_s + duration_s * (span.end_s > at_s),
+            )
+
+        return replace(
+            self,
+            trajectories={
+                placement: Trajectory(time_s, path.position_m[rows], path.rotation[rows])
+                for placement, path in self.trajectories.items()
+            },
+            bout=delayed(self.bout),
+            halts=tuple(map(delayed, self.halts)),
+        )
 
 
 def ease(time_s: Floats, keys_s: list[float], values: list[float]) -> Floats:

@@ -1,7 +1,7 @@
 """The base of all simulated movements, and the function that records one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 from kinetar.orientation.motion import interpolate_rotations
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Span
+from kinetar.synthetic.disturbances import Disturbance
 from kinetar.synthetic.kinematics import Kinematics
 from kinetar.synthetic.sensors import PHONE, Device, sense
 
@@ -56,7 +57,11 @@ class Simulation:
 
 
 def record(
-    movement: Movement, device: Device = PHONE, seed: int = 0, extra: Collection[Placement] = ()
+    movement: Movement,
+    device: Device = PHONE,
+    seed: int = 0,
+    extra: Collection[Placement] = (),
+    disturbances: Sequence[Disturbance] = (),
 ) -> Simulation:
     """Simulate the sensors' readings during a movement.
 
@@ -65,13 +70,18 @@ def record(
         device: The rate and the errors of every sensor.
         seed: Seeds the irregularities, the mounting, the heading and the sensors' errors.
         extra: Which of the movement's optional sensors are worn besides the lead sensor.
+        disturbances: What else happens. They leave the movement and the mounting as they were.
     """
-    person, setting = np.random.default_rng(seed).spawn(2)
+    person, setting, mishap = np.random.default_rng(seed).spawn(3)
     truth = movement._kinematics(person)
+    for disturbance in disturbances:
+        truth = disturbance.move(truth, mishap)
     heading = Rotation.from_euler("z", setting.uniform(-np.pi, np.pi))
     lead = next(iter(truth.trajectories))
     worn = {place: path for place, path in truth.trajectories.items() if place in (lead, *extra)}
     sensors = {place: sense(path, heading, device, setting) for place, path in worn.items()}
+    for disturbance in disturbances:
+        sensors = {place: disturbance.corrupt(each, mishap) for place, each in sensors.items()}
     return Simulation(
         recording=Recording(sensors),
         bout=truth.bout,

@@ -36,6 +36,8 @@ TREMOR = (
     Measure("tremor_time_pct", "Time with tremor", "%"),
 )
 
+INVOLUNTARY = Measure("involuntary_deg_s", "Involuntary movement (unvalidated)", "°/s")
+
 _BUTT = {
     "cycles": ("Cycles in 10 s",),
     "amplitude_deg": ("Mean amplitude", "°"),

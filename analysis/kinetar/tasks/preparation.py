@@ -26,6 +26,8 @@ class Prepared:
     lead: Motion
     has_gyro: bool
     """Without a gyroscope, `lead` has only acceleration. Its rate and orientation are constant."""
+    phone_in_palm: bool
+    """Whether the lead sensor is a phone whose z axis points out of the palm."""
     clipped_s: Floats
     """The times at which the lead gyroscope was saturated."""
     others: dict[Placement, Motion]
@@ -84,6 +86,7 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
         duration_s=duration_s,
         lead=lead,
         has_gyro=sensor.gyro_rads is not None,
+        phone_in_palm=recording.phone_in_palm and placement is Placement.HAND,
         clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
         others=others,
         warnings=warnings,

@@ -125,6 +125,7 @@ class ScoredTask(TaskSpec[Assessment]):
             duration_s=round(prepared.duration_s, 3),
             score=verdict.score if verdict else None,
             score_continuous=verdict.continuous if verdict else None,
+            score_probabilities=verdict.probabilities if verdict else None,
             scorer="rules",
             validation=_VALIDATION.format(source, self.evidence),
             method_version=METHOD_VERSION,
