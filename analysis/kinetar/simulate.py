@@ -1,6 +1,9 @@
 """Simulated recordings with known truth, for the demo and for tests. They are not patient data."""
 
+from collections.abc import Sequence
+
 from kinetar.recording import Placement
+from kinetar.synthetic.disturbances import Disturbance
 from kinetar.synthetic.movement import Movement, Simulation, record
 from kinetar.synthetic.sensors import MARG, PHONE, Device
 from kinetar.tasks.tapping.simulation import Tapping
@@ -17,6 +20,7 @@ def simulate(
     seed: int = 0,
     upper_arm: bool = False,
     thumb: bool = False,
+    disturbances: Sequence[Disturbance] = (),
 ) -> Simulation:
     """Simulate a recording of a task, with the sensors mounted at random angles.
 
@@ -26,6 +30,8 @@ def simulate(
         seed: Seeds the movement's irregularities, the mounting, the heading and the errors.
         upper_arm: Whether to add a sensor on the upper arm. Only hand turning has one.
         thumb: Whether to add a sensor on the thumb. Only finger tapping has one.
+        disturbances: What else happens during the recording. With the same seed, the movement,
+            the mounting and the heading stay as they are without them.
 
     Returns:
         The recording, with the true bout, halts, amplitude and orientations.
@@ -35,4 +41,4 @@ def simulate(
     """
     is_worn = {Placement.UPPERARM: upper_arm, Placement.THUMB: thumb}
     extra = [placement for placement in is_worn if is_worn[placement]]
-    return record(movement or Turning(), device, seed, extra)
+    return record(movement or Turning(), device, seed, extra, disturbances)

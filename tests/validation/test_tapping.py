@@ -45,4 +45,4 @@ def test_the_score_tells_patients_from_controls_and_repeats(trials, figures):
     }
     assert len(scored) >= 0.95 * len(trials)
     assert (apart.value >= 0.85, repeat.value >= 0.8, median <= 1) == (True, True, True)
-    assert f"AUC of {apart.value:.2f}" in TASKS[TASK].evidence
+    assert f"AUC of {apart.value:.2f}" in TASKS[TASK].evidence.remarks

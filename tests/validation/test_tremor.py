@@ -40,7 +40,7 @@ def test_healthy_wrists_score_0_and_essential_tremor_stands_out(wrists, figures,
     figures[f"{kind}_found"] = share(row["result"].score for row in essential)
     assert np.mean(at_0) >= LEAST_AT_0[kind]
     assert apart.value >= 0.7
-    assert f"AUC of {apart.value:.2f}" in TASKS[f"{kind}-tremor"].evidence
+    assert f"AUC of {apart.value:.2f}" in TASKS[f"{kind}-tremor"].evidence.remarks
 
 
 def test_plain_tremor_at_rest_is_found_at_its_frequency(wrists, figures):

@@ -1,6 +1,6 @@
 """Finds the run of back-and-forth strokes in a recording, and the axis that they rotate about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
 
@@ -79,6 +79,10 @@ class Bout:
     def gapless_strokes(self) -> list[Stroke]:
         """The strokes in which no sample is missing."""
         return [stroke for stroke in self.strokes if self.is_gapless(stroke.first, stroke.last)]
+
+    def first_cycles(self, count: int) -> "Bout":
+        """Return the bout as it would be if the person had stopped after `count` cycles."""
+        return replace(self, strokes=self.strokes[: 2 * count])
 
     def is_gapless(self, first: int, last: int) -> bool:
         """Return whether no sample is missing from `first` to `last`, or right beside them."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.constants import g
 
 from kinetar.measures import butt
-from kinetar.measures.repetition import Repetition
+from kinetar.measures.repetition import Repetition, measure_repetition
 from kinetar.orientation.motion import Motion
 from kinetar.results import Notice, Span
 from kinetar.scoring.quality_gate import why_too_damaged
@@ -93,7 +93,10 @@ def score_bout(
         values |= asdict(repetition)
         if signals.accel_ms2 is not None:
             values |= butt.acceleration_parameters(signals.accel_ms2[bout.part], signals.step_s)
-        verdict = score_repetition(repetition, thresholds, has_gyro=has_gyro)
+        judged = bout.first_cycles(10)
+        early_halts = tuple(halt for halt in halts if halt.end_s <= judged.cycles[-1].end_s)
+        if first_ten := measure_repetition(judged, early_halts):
+            verdict = score_repetition(first_ten, thresholds, has_gyro=has_gyro)
     cause = why_too_damaged(bout, repetition, thresholds, prepared.clipped_s)
     if not has_gyro:
         values = {key: value for key, value in values.items() if not _needs_gyro(key)}

@@ -22,6 +22,7 @@ from kinetar.results import (
     Spectrum,
     without_score,
 )
+from kinetar.scoring.evidence import Evidence, validation_text
 from kinetar.scoring.thresholds import Thresholds
 from kinetar.scoring.verdict import Verdict
 from kinetar.tasks.base import TaskSpec
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
     from kinetar.pose.model import PoseModel
     from kinetar.synthetic.movement import Movement
     from kinetar.tasks.preparation import Prepared
-
-_VALIDATION = "Provisional: {} thresholds, not validated against clinicians' ratings. {}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,8 +59,8 @@ class ScoredTask(TaskSpec[Assessment]):
     thresholds: Thresholds
     has_site_thresholds: bool = False
     """Whether a site's rules file has changed the built-in thresholds."""
-    evidence: str
-    """What the measures have been checked against. It is shown beside the score."""
+    evidence: Evidence
+    """What the built-in rules have been compared with. It is shown beside the score."""
 
     @abstractmethod
     def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
@@ -116,7 +115,8 @@ class ScoredTask(TaskSpec[Assessment]):
         else:
             found, gaps = Findings(unscored=prepared.cause), ()
         verdict, values = found.verdict, found.values
-        source = "this site's" if self.has_site_thresholds else "built-in"
+        # The probabilities were fitted to the scores of the built-in thresholds.
+        probabilities = verdict.probabilities if verdict and not self.has_site_thresholds else None
         result = Assessment(
             task=self.name,
             item=self.item,
@@ -125,9 +125,9 @@ class ScoredTask(TaskSpec[Assessment]):
             duration_s=round(prepared.duration_s, 3),
             score=verdict.score if verdict else None,
             score_continuous=verdict.continuous if verdict else None,
-            score_probabilities=verdict.probabilities if verdict else None,
+            score_probabilities=probabilities,
             scorer="rules",
-            validation=_VALIDATION.format(source, self.evidence),
+            validation=validation_text(self.evidence, has_site_thresholds=self.has_site_thresholds),
             method_version=METHOD_VERSION,
             unscored=None,
             reasons=verdict.reasons if verdict else (),

@@ -9,9 +9,10 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from kinetar.recording import Placement, Side
+from kinetar.scoring.evidence import Evidence
 from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.tasks.description import PhoneUse
-from kinetar.tasks.labels import REPETITION, butt
+from kinetar.tasks.labels import INVOLUNTARY, REPETITION, butt
 from kinetar.tasks.scored import Findings, ScoredTask
 from kinetar.tasks.tapping.labels import STOMPING, THUMB
 from kinetar.tasks.tapping.tap import Tap
@@ -78,10 +79,12 @@ TASKS = (
         ),
         placements=(Placement.INDEX,),
         optional_placements=(Placement.THUMB,),
-        measures=(*REPETITION, *THUMB, *_OPEN_AND_CLOSE),
+        measures=(*REPETITION, INVOLUNTARY, *THUMB, *_OPEN_AND_CLOSE),
         tap=Tap(posture="pinch", min_stroke_deg=2.5, max_stroke_deg=150),
         thresholds=_THRESHOLDS["finger-tapping"],
-        evidence="It tells healthy people from people with parkinsonism with an AUC of 0.98.",
+        evidence=Evidence(
+            remarks="It tells healthy people from people with parkinsonism with an AUC of 0.98."
+        ),
         phone=None,
     ),
     TappingTask(
@@ -94,10 +97,10 @@ TASKS = (
         ),
         placements=(Placement.INDEX,),
         optional_placements=(),
-        measures=(*REPETITION, *_OPEN_AND_CLOSE),
+        measures=(*REPETITION, INVOLUNTARY, *_OPEN_AND_CLOSE),
         tap=Tap(posture="fist", min_stroke_deg=4, max_stroke_deg=320),
         thresholds=_THRESHOLDS["hand-movements"],
-        evidence=_SIMULATED_ONLY,
+        evidence=Evidence(remarks=_SIMULATED_ONLY),
         phone=None,
     ),
     TappingTask(
@@ -110,10 +113,10 @@ TASKS = (
         ),
         placements=(Placement.FOOT,),
         optional_placements=(),
-        measures=(*REPETITION, *butt("cycles", "amplitude_deg")),
+        measures=(*REPETITION, INVOLUNTARY, *butt("cycles", "amplitude_deg")),
         tap=Tap(posture="toe", min_stroke_deg=1, max_stroke_deg=70, rests_in_contact=True),
         thresholds=_THRESHOLDS["toe-tapping"],
-        evidence=_SIMULATED_ONLY,
+        evidence=Evidence(remarks=_SIMULATED_ONLY),
         phone=None,
     ),
     TappingTask(
@@ -128,6 +131,7 @@ TASKS = (
         optional_placements=(),
         measures=(
             *REPETITION,
+            INVOLUNTARY,
             *butt("mean_power_m2_s3", "fundamental_hz", "peak_power_m2_s3"),
         ),
         tap=Tap(
@@ -138,7 +142,7 @@ TASKS = (
             changes_height=True,
         ),
         thresholds=_THRESHOLDS["leg-agility"],
-        evidence=_SIMULATED_ONLY,
+        evidence=Evidence(remarks=_SIMULATED_ONLY),
         phone=PhoneUse(placement=Placement.THIGH, cycles=None, longest_s=10, wording=STOMPING),
     ),
 )

@@ -9,8 +9,9 @@ from random import Random
 from typing import TYPE_CHECKING, ClassVar
 
 from kinetar.recording import Placement, Side
+from kinetar.scoring.evidence import Evidence
 from kinetar.tasks.description import PhoneUse
-from kinetar.tasks.labels import TREMOR, butt
+from kinetar.tasks.labels import INVOLUNTARY, TREMOR, butt
 from kinetar.tasks.scored import Findings, ScoredTask
 from kinetar.tasks.tremor.labels import CONSTANCY, OUTSTRETCHED, RESTING, TO_THE_NOSE
 from kinetar.tasks.tremor.thresholds import Condition, TremorThresholds
@@ -74,10 +75,10 @@ TASKS = (
         instructions="Hold the arm out ahead of you, palm down, for ten seconds or more.",
         placements=_ARM,
         optional_placements=(),
-        measures=TREMOR,
+        measures=(*TREMOR, INVOLUNTARY),
         condition="hold",
         thresholds=_THRESHOLDS["postural-tremor"],
-        evidence=_AGAINST_ESSENTIAL_TREMOR.format(0.87),
+        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.87)),
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=OUTSTRETCHED),
     ),
     TremorTask(
@@ -90,10 +91,10 @@ TASKS = (
         ),
         placements=_ARM,
         optional_placements=(),
-        measures=TREMOR,
+        measures=(*TREMOR, INVOLUNTARY),
         condition="movement",
         thresholds=_THRESHOLDS["kinetic-tremor"],
-        evidence=_AGAINST_ESSENTIAL_TREMOR.format(0.88),
+        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.88)),
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=TO_THE_NOSE),
     ),
     TremorTask(
@@ -106,11 +107,12 @@ TASKS = (
         measures=(
             *TREMOR,
             CONSTANCY,
+            INVOLUNTARY,
             *butt("accel_tremor_power_pct", "gyro_tremor_power_pct"),
         ),
         condition="rest",
         thresholds=_THRESHOLDS["rest-tremor"],
-        evidence=_AGAINST_ESSENTIAL_TREMOR.format(0.76),
+        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.76)),
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=20, wording=RESTING),
     ),
 )

@@ -8,8 +8,9 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from kinetar.recording import Placement, Side
+from kinetar.scoring.evidence import Evidence
 from kinetar.tasks.description import PhoneUse
-from kinetar.tasks.labels import REPETITION, TREMOR, butt
+from kinetar.tasks.labels import INVOLUNTARY, REPETITION, TREMOR, butt
 from kinetar.tasks.scored import Findings, ScoredTask
 from kinetar.tasks.turning.labels import PIRO, SANCHEZ, WORDING
 from kinetar.tasks.turning.thresholds import TurningThresholds
@@ -78,13 +79,16 @@ TASKS = (
         optional_placements=(Placement.UPPERARM,),
         measures=(
             *REPETITION,
+            INVOLUNTARY,
             *TREMOR,
             *PIRO,
             *SANCHEZ,
             *butt("cycles", "amplitude_deg", "outward_deg_s", "inward_deg_s"),
         ),
         thresholds=TurningThresholds.read_built_in(__file__)["pronation-supination"],
-        evidence="The angle has been checked against optical markers on one healthy arm.",
+        evidence=Evidence(
+            remarks="The angle has been checked against optical markers on one healthy arm."
+        ),
         phone=PhoneUse(placement=Placement.HAND, cycles=10, longest_s=60, wording=WORDING),
     ),
 )
