@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from kinetar.agreement import formatting
 from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import Evaluation
+from kinetar.learning.input_changes import describe_changes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,13 @@ class Card:
     description: list[str]
     """What the model has learnt, in words."""
     evaluation: Evaluation
+
+    @property
+    def changed_inputs(self) -> str | None:
+        """How the analysis has changed this scorer's inputs since training. None if it has not."""
+        return describe_changes(
+            self.method_version, self.task, self.features, uses_windows=self.method.needs_samples
+        )
 
     @property
     def validation(self) -> str:

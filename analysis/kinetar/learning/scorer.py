@@ -160,6 +160,8 @@ class Scorer:
             with_warnings,
             score=scored.score,
             score_continuous=scored.score_continuous,
+            # The probabilities were fitted to the rules' score, and say nothing about this one.
+            score_probabilities=None,
             scorer=self.card.name,
             validation=self.card.validation,
             reasons=scored.reasons,
@@ -172,8 +174,8 @@ class Scorer:
             item: The example, with the measures or windows that the model uses.
 
         Returns:
-            The score and its reasons, with a warning if the example is unlike the training data. If
-            the model lacks its input, there is only a warning.
+            The score and its reasons, with warnings if the example is unlike the training data or
+            the inputs have changed. If the model lacks its input, there is only a warning.
         """
         if reason := self.learner.missing_input(item):
             unused = Notice("scorer-unused", f"{self.card.name} cannot score this: {reason}.")
@@ -187,15 +189,17 @@ class Scorer:
             score_continuous=round(float(prediction.continuous[0]), 2),
             group=groups[score] if groups else None,
             reasons=tuple(self.learner.explain(item)),
-            warnings=tuple(self._novelty_warnings(item)),
+            warnings=(*self._novelty_warnings(item), *self._version_warnings()),
         )
+
+    def _version_warnings(self) -> list[Notice]:
+        changes = self.card.changed_inputs
+        return [Notice("inputs-changed", changes)] if changes else []
 
     def _novelty_warnings(self, item: Example) -> list[Notice]:
         anomalies = self.novelty_detector.anomalies(item, self.card.features)[:_MAX_ANOMALIES]
         if item.placement and self.card.placements and item.placement not in self.card.placements:
             anomalies.insert(0, f"none of those had a sensor on the {item.placement}")
-        if self.card.method_version != METHOD_VERSION:
-            anomalies.append("the analysis has changed since")
         listed = "; ".join(anomalies)
         message = f"This is unlike what the scorer learnt from, so doubt its score: {listed}."
         return [Notice("unlike-training", message)] if anomalies else []

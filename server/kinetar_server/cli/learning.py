@@ -22,6 +22,7 @@ from kinetar_server.cli.training_options import (
 from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
+    from kinetar.learning.card import Card
     from kinetar.learning.evaluation import Evaluation
 
 
@@ -115,7 +116,9 @@ def train(
     print_table(
         "What it has learnt", [trained.card.method], [[line] for line in trained.card.description]
     )
-    return print_notes([trained.card.validation, describe_destination(trained.card.name, output)])
+    return print_notes(
+        [*_card_notes(trained.card), describe_destination(trained.card.name, output)]
+    )
 
 
 def predict(
@@ -154,12 +157,18 @@ def predict(
                 row.group or ("none" if row.score is None else row.score),
                 row.score_continuous,
             ),
-            " ".join(warning.message for warning in row.warnings),
+            # A change of inputs concerns every row, so it is printed once, below the table.
+            " ".join(each.message for each in row.warnings if each.message != card.changed_inputs),
         ]
         for row in rows
     ]
     print_table(card.name, [*headings, "Warnings"], table)
-    print_notes([card.validation])
+    print_notes(_card_notes(card))
+
+
+def _card_notes(card: "Card") -> list[str]:
+    """Return how the scorer was validated and, if its inputs have changed since, in what way."""
+    return [note for note in (card.validation, card.changed_inputs) if note]
 
 
 def _compare_fine_tuning(source: Source, settings: Settings, *, as_json: bool) -> None:

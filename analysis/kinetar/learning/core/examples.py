@@ -12,6 +12,7 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32, Indices
 from kinetar.errors import InputError
 from kinetar.modelling.datasets import MIN_SUBJECTS, MIN_SUBJECTS_PER_CLASS
+from kinetar.tasks.labels import INVOLUNTARY
 
 MAX_EXAMPLES = 10_000
 WINDOW_CHANNELS = 3
@@ -88,8 +89,13 @@ class Examples:
 
     @cached_property
     def features(self) -> list[str]:
-        """The names of all features, in order of first appearance."""
-        return list(dict.fromkeys(name for each in self.items for name in each.measures))
+        """The names of the features that a model may use, in order of first appearance.
+
+        Involuntary movement is left out. It is unvalidated, and it follows the medication, so a
+        model could learn to score the dyskinesia instead of the task.
+        """
+        names = dict.fromkeys(name for each in self.items for name in each.measures)
+        return [name for name in names if name.rpartition(": ")[2] != INVOLUNTARY.key]
 
     @cached_property
     def labels(self) -> Indices:

@@ -34,6 +34,22 @@ class WearCard:
     """The validation of each of its forests."""
     notes: list[str]
 
+    @property
+    def changed_inputs(self) -> str | None:
+        """How the analysis has changed this model's inputs since training. None if it has not."""
+        if self.method_version == METHOD_VERSION:
+            return None
+        change = (
+            "The rows of a stalled sensor count as missing data. Its inputs have changed on such "
+            "recordings only. Train it again to include this."
+            if self.method_version == "1"
+            else "Its inputs may have been measured differently."
+        )
+        return (
+            f"This model was trained under method version {self.method_version}, "
+            f"not {METHOD_VERSION}. {change}"
+        )
+
     def validation(self, sensors: str) -> str:
         """Return a summary for users of how the forest for the set `sensors` was validated."""
         [result] = [each for each in self.validations if each.sensors == sensors]
