@@ -31,10 +31,22 @@ def test_a_further_term_never_fits_worse():
     assert r2.max() < 0.8
 
 
-def test_decrement_finds_the_depth_and_where_a_tenth_is_lost():
+def test_decrement_finds_the_depth_and_where_a_fifth_of_it_is_lost():
     positions = np.arange(20.0)
     fit = fit_decrement(positions, np.interp(positions, [6, 16], [100, 50]))
     assert (fit.loss_pct, fit.onset) == pytest.approx((50, 8))
+
+
+@pytest.mark.parametrize("final", [80, 20])
+def test_the_onset_does_not_depend_on_the_depth(final):
+    positions = np.arange(20.0)
+    fit = fit_decrement(positions, np.interp(positions, [6, 16], [100, final]))
+    assert (fit.onset, fit.scatter_pct) == pytest.approx((8, 0))
+
+
+def test_halts_are_left_out_of_the_rhythm_s_spread():
+    measures = assess(simulate(Turning(halts=3, cycles=12)).recording, TASK).measures
+    assert measures["rhythm_cv_pct"] > 30 > 8 > measures["rhythm_spread_pct"]
 
 
 def test_growing_steady_and_few_strokes_have_no_onset():

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from kinetar import InputError, Rules, assess
+from kinetar import InputError, Recording, Rules, assess
 from kinetar.measures.repetition import Repetition
 from kinetar.scoring.repetition import score_repetition
-from kinetar.simulate import simulate
+from kinetar.simulate import Tapping, simulate
 from kinetar.tasks import TASKS
-from tests.support.recordings import TASK
+from tests.support.recordings import TASK, changed
 
 NORMAL = Repetition(
     cycles=10,
@@ -42,9 +42,63 @@ def test_each_criterion_steps_where_the_thresholds_say():
     assert [verdict(amplitude_deg=a, speed_deg_s=90).score for a in (36, 34)] == [3, 4]
 
 
-def test_interruptions_are_scaled_down_to_ten_cycles_but_never_up():
-    assert verdict(interruptions=6, cycles=30).score == 1
+def test_interruptions_in_a_short_bout_are_not_scaled_up():
     assert verdict(interruptions=2, cycles=4).score == 1
+
+
+def test_uneven_strokes_need_a_deeper_fade():
+    def fade(loss_pct, scatter_pct):
+        return verdict(
+            decrement_pct=loss_pct, decrement_onset_cycle=2, amplitude_scatter_pct=scatter_pct
+        )
+
+    assert [fade(25, 3).score, fade(25, 9).score, fade(40, 9).score] == [3, 0, 3]
+    assert "too little to tell from its scatter" in " ".join(fade(25, 9).reasons)
+
+
+def tapped(task="finger-tapping", *, seed=0, rules=None, **movement):
+    truth = simulate(Tapping(task=task, cycles=10, **movement), seed=seed)
+    return assess(truth.recording, task, rules=rules)
+
+
+@pytest.mark.parametrize("task", ["finger-tapping", "hand-movements", "toe-tapping", "leg-agility"])
+def test_tapping_meets_the_anchors_of_the_scale(task):
+    halting = [tapped(task, halts=count, halt_s=1).score for count in (0, 1, 2, 3, 5, 6)]
+    assert halting == [0, 1, 1, 2, 2, 3]
+    assert tapped(task, halts=1, halt_s=4).score == 3
+    for depth in (0.5, 0.8):
+        fading = [
+            tapped(task, decrement=depth, decrement_onset=onset, irregularity=0.02).score
+            for onset in (0.7, 0.4, 0)
+        ]
+        assert fading == [1, 2, 3], depth
+
+
+def test_a_healthy_person_s_unevenness_is_no_symptom():
+    assert {tapped(irregularity=0.08, seed=seed).score for seed in range(12)} == {0}
+
+
+def test_only_finger_tapping_with_a_gyroscope_and_built_in_rules_has_probabilities(tmp_path):
+    for result in (tapped(), tapped(halts=1), tapped(halts=4), tapped(pace=0.3)):
+        chances = result.score_probabilities
+        assert (sum(chances), chances.index(max(chances))) == (pytest.approx(1), result.score)
+    assert tapped("toe-tapping").score_probabilities is None
+
+    sensor = simulate(Tapping(pace=0.3)).recording.sensors["index"]
+    slow = assess(Recording({"index": changed(sensor, gyro_rads=None)}), "finger-tapping")
+    assert (slow.score > 0, slow.score_probabilities) == (True, None)
+
+    (tmp_path / "rules.toml").write_text("[finger-tapping]\nlong_freeze_s = 2")
+    assert tapped(rules=Rules.load(tmp_path / "rules.toml")).score_probabilities is None
+
+
+def test_released_keys_that_no_rule_uses_still_load(tmp_path):
+    path = tmp_path / "rules.toml"
+    path.write_text(
+        f"[{TASK}]\ndecrement_long_pct = 25\n"
+        "[toe-tapping]\ndecrement_long_pct = 50\njudged_cycles = 12\nlong_freeze_s = 0.5"
+    )
+    assert tapped("toe-tapping", halts=1, halt_s=1, rules=Rules.load(path)).score == 3
 
 
 def test_a_normal_result_gives_its_reasons_too():
@@ -77,6 +131,7 @@ def test_a_site_overrides_single_thresholds(tmp_path, encoding):
         ("[", "not valid TOML"),
         ("long_freeze_s = 2", "not a task's table"),
         (f"[{TASK}]\nfreeze = 2", "Unknown threshold 'freeze'"),
+        (f"[{TASK}]\ndecrement_long_pct = -1", "a number above 0"),
         (f"[{TASK}]\nlong_freeze_s = nan", "a number above 0"),
         (f"[{TASK}]\nslow_deg_s = [300, 520, 740]", "three falling numbers"),
         (f"[{TASK}]\ninterruptions = 3", "three rising numbers"),

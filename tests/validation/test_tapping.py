@@ -45,4 +45,17 @@ def test_the_score_tells_patients_from_controls_and_repeats(trials, figures):
     }
     assert len(scored) >= 0.95 * len(trials)
     assert (apart.value >= 0.85, repeat.value >= 0.8, median <= 1) == (True, True, True)
-    assert f"AUC of {apart.value:.2f}" in TASKS[TASK].evidence.remarks
+    # The AUC is about diagnoses, so beside a score it would mislead.
+    assert "AUC" not in str(TASKS[TASK].evidence)
+
+
+def test_chance_gives_controls_no_early_fade_and_seldom_an_irregular_rhythm(trials, figures):
+    controls = [row["result"] for row in trials if row["diagnosis"] == "CTRL"]
+    patients = [row["result"] for row in trials if row["diagnosis"] != "CTRL"]
+    for name, results in (("controls", controls), ("patients", patients)):
+        scores = [result.score for result in results]
+        figures[f"tapping_{name}"] = ", ".join(str(scores.count(score)) for score in range(5))
+    reasons = " ".join(reason for result in controls for reason in result.reasons)
+    assert "from the start" not in reasons
+    assert reasons.count("Irregular rhythm") <= 0.1 * len(controls)
+    assert np.mean([(result.score or 0) > 1 for result in controls]) <= 0.1

@@ -8,7 +8,10 @@ from kinetar.arrays import Floats
 
 _MIN_STROKES = 6
 _MAX_KNOTS = 24
-_ONSET_LOSS = 0.1
+# A smaller loss has no onset.
+_MIN_LOSS = 0.1
+# The corner of the fitted ramp is poorly determined, so the onset lies this far along the ramp.
+_ONSET_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,9 @@ class Decrement:
     loss_pct: float
     """The loss from the starting level to the final one. It is negative if the strokes grow."""
     onset: float | None
-    """The position at which a tenth is lost, if it ever is."""
+    """The position at which a fifth of the loss is reached, or None if under a tenth is lost."""
+    scatter_pct: float
+    """The standard deviation around the fitted course, as a share of its highest level."""
 
 
 def fit_decrement(positions: Floats, values: Floats) -> Decrement | None:
@@ -40,8 +45,10 @@ def fit_decrement(positions: Floats, values: Floats) -> Decrement | None:
     centred = ramps - ramps.mean(axis=1, keepdims=True)
     changes = centred @ values / (centred**2).sum(axis=1)
     best = np.argmax(changes * (centred @ values))
+    fitted = values.mean() + changes[best] * centred[best]
     loss = -changes[best] / (values.mean() - changes[best] * ramps[best].mean())
-    if loss <= _ONSET_LOSS:
-        return Decrement(float(100 * loss), None)
-    onset = begins[best] + (ends[best] - begins[best]) * _ONSET_LOSS / loss
-    return Decrement(float(100 * min(loss, 1)), float(onset))
+    scatter_pct = float(100 * np.std(values - fitted, ddof=2) / fitted.max())
+    if loss <= _MIN_LOSS:
+        return Decrement(float(100 * loss), None, scatter_pct)
+    onset = begins[best] + (ends[best] - begins[best]) * _ONSET_SHARE
+    return Decrement(float(100 * min(loss, 1)), float(onset), scatter_pct)

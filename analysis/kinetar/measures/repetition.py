@@ -1,5 +1,6 @@
 """Amplitude, speed, rhythm and decrement of repeated strokes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,8 @@ class Repetition:
     rhythm_cv_pct: float | None
     amplitude_cv_pct: float | None
     rhythm_spread_pct: float | None
+    amplitude_scatter_pct: float = 0.0
+    """The strokes' scatter around the fitted decrement. The rules use it; it is not reported."""
 
     @property
     def mean_speed_deg_s(self) -> float:
@@ -61,6 +64,7 @@ def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None
         fit_decrement(cycle, sizes_deg[inner]),
         fit_decrement(cycle, peaks_deg_s[inner]),
     )
+    periods = _periods(bout)
     return Repetition(
         cycles=len(bout.strokes) / 2,
         frequency_hz=len(gapless) / 2 / moving_s,
@@ -69,29 +73,37 @@ def measure_repetition(bout: Bout, halts: tuple[Span, ...]) -> Repetition | None
         interruptions=len(halts),
         longest_halt_s=max((halt.duration_s for halt in halts), default=0.0),
         decrement_pct=fading.loss_pct if fading else None,
-        decrement_onset_cycle=int(fading.onset) + 1 if fading and fading.onset else None,
+        decrement_onset_cycle=_cycle_number(fading.onset) if fading and fading.onset else None,
         speed_decrement_pct=slowing.loss_pct if slowing else None,
-        rhythm_cv_pct=_cv_pct(periods := _periods(bout)),
-        rhythm_spread_pct=_spread_pct(periods),
+        rhythm_cv_pct=_cv_pct([period.duration_s for period in periods]),
+        rhythm_spread_pct=_spread_pct([p.duration_s for p in periods if not _overlap_s(p, halts)]),
         amplitude_cv_pct=_cv_pct(sizes_deg[inner].tolist()),
+        amplitude_scatter_pct=fading.scatter_pct if fading else 0.0,
     )
+
+
+def _cycle_number(position: float) -> int:
+    """Return the cycle, counted from 1, of the first stroke at or after a position in cycles."""
+    return math.ceil(2 * position) // 2 + 1
 
 
 def _overlap_s(span: Span, others: tuple[Span, ...]) -> float:
     return sum(max(0.0, min(span.end_s, o.end_s) - max(span.start_s, o.start_s)) for o in others)
 
 
-def _periods(bout: Bout) -> list[float]:
-    """Return the samples from each stroke to the next in the same direction, halts included."""
+def _periods(bout: Bout) -> list[Span]:
+    """Return the intervals from the middle of each stroke to that of the next in its direction."""
+    time_s = bout.signals.time_s
+    middles_s = [float(time_s[s.motion_start] + time_s[s.motion_end]) / 2 for s in bout.strokes]
     return [
-        (again.motion_start + again.motion_end - once.motion_start - once.motion_end) / 2
-        for once, again in zip(bout.strokes, bout.strokes[2:], strict=False)
+        Span(middles_s[number], middles_s[number + 2])
+        for number, (once, again) in enumerate(zip(bout.strokes, bout.strokes[2:], strict=False))
         if bout.is_gapless(once.first, again.last)
     ]
 
 
 def _spread_pct(values: list[float]) -> float | None:
-    """Estimate the coefficient of variation from quartiles, so that one halt cannot raise it."""
+    """Estimate the coefficient of variation from quartiles, which outliers do not move."""
     if len(values) < _MIN_FOR_QUARTILES:
         return None
     low, median, high = np.quantile(values, [0.25, 0.5, 0.75])

@@ -12,9 +12,10 @@ from kinetar.measures.repetition import Repetition
 from kinetar.scoring.thresholds import RepetitionThresholds, Steps
 from kinetar.scoring.verdict import Verdict, round_half_up
 
-_REFERENCE_CYCLES, _LONG_CYCLES = 10, 40
 # These are the highest grades that still round to 0 and to 3.
 _MAX_GRADE_FOR_0, _MAX_GRADE_FOR_3 = 0.49, 3.49
+# `decrement_pct` already allows for this much scatter of the strokes, which even steady ones have.
+_STEADY_SCATTER_PCT = 4.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ def score_repetition(
     """Score a bout by its worst finding.
 
     Args:
-        measures: The bout's measures.
+        measures: The measures of at most ten cycles, on which the scale is defined.
         thresholds: The task's thresholds.
         has_gyro: Whether angles and speeds were measured. Without a gyroscope they are right only
             relative to each other, so the criteria of absolute size and speed do not apply.
@@ -67,7 +68,11 @@ def _barely_possible(measures: Repetition, thresholds: RepetitionThresholds) -> 
     )
     if share >= 1:
         return None
-    text = f"The movement is barely possible: strokes of {measures.amplitude_deg:.0f}°"
+    text = (
+        f"The movement is barely possible: strokes of {measures.amplitude_deg:.1f}° at "
+        f"{measures.speed_deg_s:.0f}°/s, under {thresholds.barely_amplitude_deg:g}° and "
+        f"{thresholds.barely_speed_deg_s:g}°/s"
+    )
     return _Finding(min(4.0, 4.5 - share), text)
 
 
@@ -97,7 +102,11 @@ def _irregularity(measures: Repetition, thresholds: RepetitionThresholds) -> _Fi
 
 def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
     text = ("Even strokes", "Uneven strokes")
-    return _graded(measures.amplitude_cv_pct, thresholds.uneven_pct, text, " %", " of variation")
+    value, what = measures.amplitude_cv_pct, " of variation"
+    # A deep fade varies the amplitude too, but the scale grades a fade only by when it begins.
+    if _fades(measures, thresholds):
+        value, what = measures.amplitude_scatter_pct, " of variation around the fade"
+    return _graded(value, thresholds.uneven_pct, text, " %", what)
 
 
 def _graded(
@@ -126,14 +135,11 @@ def _graded(
 
 def _interruptions(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding:
     count = measures.interruptions
-    scaled = count * min(1, _REFERENCE_CYCLES / measures.cycles)
     edges = [max(count_limit - 0.5, count_limit / 2) for count_limit in thresholds.interruptions]
     grade = float(
-        np.interp(scaled, [0, *edges, 2 * edges[-1]], [0, 0.5, 1.5, 2.5, _MAX_GRADE_FOR_3])
+        np.interp(count, [0, *edges, 2 * edges[-1]], [0, 0.5, 1.5, 2.5, _MAX_GRADE_FOR_3])
     )
     text = {0: "No interruptions", 1: "1 interruption"}.get(count, f"{count} interruptions")
-    if scaled < count:
-        text += f" in {measures.cycles:g} cycles, or {scaled:.1f} in ten"
     return _Finding(grade, text)
 
 
@@ -141,31 +147,40 @@ def _freeze(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding 
     share = measures.longest_halt_s / thresholds.long_freeze_s
     if share < 1:
         return None
-    text = f"A long freeze of {measures.longest_halt_s:.1f} s"
+    text = f"A long freeze of {measures.longest_halt_s:.1f} s, over {thresholds.long_freeze_s:g} s"
     return _Finding(min(_MAX_GRADE_FOR_3, 2 + share / 2), text)
+
+
+def _min_fade_pct(measures: Repetition, thresholds: RepetitionThresholds) -> float:
+    """Return the smallest loss of amplitude that counts.
+
+    In ten uneven cycles, one large early stroke looks like a fade from the start. The limit
+    therefore rises by twice the scatter that steady strokes would not have.
+    """
+    excess_pct = max(0.0, measures.amplitude_scatter_pct - _STEADY_SCATTER_PCT)
+    return thresholds.decrement_pct + 2 * excess_pct
+
+
+def _fades(measures: Repetition, thresholds: RepetitionThresholds) -> bool:
+    has_onset = measures.decrement_onset_cycle is not None
+    return has_onset and (measures.decrement_pct or 0) >= _min_fade_pct(measures, thresholds)
 
 
 def _decrement(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
     loss_pct, onset = measures.decrement_pct, measures.decrement_onset_cycle
     if loss_pct is None:
         return None
-    min_pct = np.interp(
-        measures.cycles,
-        [_REFERENCE_CYCLES, _LONG_CYCLES],
-        [thresholds.decrement_pct, thresholds.decrement_long_pct],
+    min_pct = _min_fade_pct(measures, thresholds)
+    if onset is None or not _fades(measures, thresholds):
+        text = "The amplitude holds up"
+        if loss_pct >= thresholds.decrement_pct:
+            text = f"The amplitude falls by {loss_pct:.0f} %, too little to tell from its scatter"
+        return _Finding(_MAX_GRADE_FOR_0 * min(1, max(0, loss_pct / min_pct)), text)
+    third = min(2, int(3 * (onset - 0.5) / measures.cycles))
+    when = ("from the start", "midway", "near the end")[third]
+    depth = 0.99 * (loss_pct - min_pct) / max(1, 100 - min_pct)
+    text = (
+        f"The amplitude fades by {loss_pct:.0f} %, over {thresholds.decrement_pct:g} %, "
+        f"beginning {when}, in cycle {onset}"
     )
-    if loss_pct < min_pct or onset is None:
-        grade = _MAX_GRADE_FOR_0 * min(1, max(0, float(loss_pct / min_pct)))
-        fades = f"The amplitude fades by {loss_pct:.0f} %, which is usual in so many cycles"
-        return _Finding(
-            grade, fades if loss_pct >= thresholds.decrement_pct else "The amplitude holds up"
-        )
-    third = min(2, int(3 * (onset - 0.5) / min(measures.cycles, thresholds.judged_cycles)))
-    when = (
-        "from the start",
-        "midway",
-        "near the end" if onset > 2 / 3 * measures.cycles else "late",
-    )[third]
-    depth = float(np.interp(loss_pct, [min_pct, 100], [0, 0.99]))
-    text = f"The amplitude fades by {loss_pct:.0f} %, beginning {when}, in cycle {onset}"
     return _Finding(2.5 - third + depth, text)

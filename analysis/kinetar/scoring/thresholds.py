@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from kinetar.errors import InputError
 
@@ -15,7 +15,10 @@ Steps = tuple[float, float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
-    """The base of a task's thresholds. One that is None or infinite does not apply to the task."""
+    """The base of a task's thresholds. One that is None does not apply to the task."""
+
+    _IGNORED_KEYS: ClassVar[tuple[str, ...]] = ()
+    """Released keys that no rule uses. A site's file may hold them, each with a number."""
 
     @classmethod
     def read_built_in(cls, module_file: str) -> dict[str, Self]:
@@ -29,21 +32,24 @@ class Thresholds:
         Raises:
             InputError: A key does not apply to the task, or a value has the wrong form.
         """
-        known = {key: value for key, value in vars(self).items() if value not in (None, math.inf)}
+        known = {key: value for key, value in vars(self).items() if value is not None}
         changes = _with_tuples(changes)
         for key, value in changes.items():
-            if key not in known:
+            if key not in known and key not in self._IGNORED_KEYS:
                 raise InputError(f"Unknown threshold {key!r}: use {', '.join(known)}.")
-            if isinstance(known[key], tuple):
+            if isinstance(known.get(key), tuple):
                 _check_steps(key, value, falling=known[key][0] > known[key][-1])
             elif not _is_positive(value):
                 raise InputError(f"{key} must be a number above 0.")
-        return replace(self, **changes)
+        return replace(self, **{key: changes[key] for key in changes if key in known})
 
 
 @dataclass(frozen=True, kw_only=True)
 class RepetitionThresholds(Thresholds):
     """The thresholds of a repeated movement. The `rules.toml` files explain each one."""
+
+    # These two applied to cycles after the tenth, which are not scored.
+    _IGNORED_KEYS = ("decrement_long_pct", "judged_cycles")
 
     slow_deg_s: Steps | None = None
     slow_mean_deg_s: Steps | None = None
@@ -54,8 +60,6 @@ class RepetitionThresholds(Thresholds):
     interruptions: Steps
     long_freeze_s: float
     decrement_pct: float
-    decrement_long_pct: float
-    judged_cycles: float = math.inf
     barely_amplitude_deg: float
     barely_speed_deg_s: float
 

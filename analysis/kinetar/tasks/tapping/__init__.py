@@ -4,12 +4,13 @@ This module defines the four tasks. Read `analysis.py` next for the score, or `p
 avatar.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
 from kinetar.recording import Placement, Side
-from kinetar.scoring.evidence import Evidence
+from kinetar.scoring.evidence import Evidence, RatedComparison
+from kinetar.scoring.probabilities import OrderedLogit
 from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, butt
@@ -29,12 +30,19 @@ class TappingTask(ScoredTask):
 
     thresholds: RepetitionThresholds
     tap: Tap
+    rating_model: OrderedLogit | None = None
+    """What a clinician is likely to give for each score, if there are ratings for this task."""
 
     def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
         """Score the taps. They look the same on either side."""
         from kinetar.tasks.tapping.analysis import examine
 
-        return examine(prepared, self.tap, self.thresholds)
+        found = examine(prepared, self.tap, self.thresholds)
+        # Without a gyroscope the score omits size and speed, so the model does not apply.
+        if not (found.verdict and self.rating_model and prepared.has_gyro):
+            return found
+        probabilities = self.rating_model.probabilities(found.verdict.continuous)
+        return replace(found, verdict=replace(found.verdict, probabilities=probabilities))
 
     def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
         """Return a model in which the measured opening angle drives a fixed posture."""
@@ -65,7 +73,10 @@ class TappingTask(ScoredTask):
 
 
 _THRESHOLDS = RepetitionThresholds.read_built_in(__file__)
-_SIMULATED_ONLY = "The measures have been checked on simulated movements only."
+_UNCALIBRATED = Evidence(
+    remarks="The measures were checked on simulated movements only. The thresholds come from "
+    "judgement, and the score may run low, as finger tapping's did before its calibration."
+)
 _OPEN_AND_CLOSE = butt("cycles", "outward_deg_s", "inward_deg_s")
 
 TASKS = (
@@ -82,8 +93,20 @@ TASKS = (
         measures=(*REPETITION, INVOLUNTARY, *THUMB, *_OPEN_AND_CLOSE),
         tap=Tap(posture="pinch", min_stroke_deg=2.5, max_stroke_deg=150),
         thresholds=_THRESHOLDS["finger-tapping"],
+        # tests/validation/test_rated_hands.py fits the scale and computes the figures. The even
+        # odds lie so that the most probable rating changes about where the score does. The
+        # exception is a rating of 4, which is less likely because no rated hand had it.
+        rating_model=OrderedLogit(even_odds_at=(0.3, 1.5, 2.5, 4.0), scale=0.6),
         evidence=Evidence(
-            remarks="It tells healthy people from people with parkinsonism with an AUC of 0.98."
+            rated=RatedComparison(
+                data="40 hands of 14 patients, with a stand-in gyroscope made from video",
+                kappa_linear=0.37,
+                interval=(0.09, 0.58),
+                held_out="each person",
+                experts_kappa_linear=0.48,
+            ),
+            remarks="The form of the rules was also chosen with these hands in view, so expect "
+            "less on others. No real sensor has been compared with ratings.",
         ),
         phone=None,
     ),
@@ -100,7 +123,7 @@ TASKS = (
         measures=(*REPETITION, INVOLUNTARY, *_OPEN_AND_CLOSE),
         tap=Tap(posture="fist", min_stroke_deg=4, max_stroke_deg=320),
         thresholds=_THRESHOLDS["hand-movements"],
-        evidence=Evidence(remarks=_SIMULATED_ONLY),
+        evidence=_UNCALIBRATED,
         phone=None,
     ),
     TappingTask(
@@ -116,7 +139,7 @@ TASKS = (
         measures=(*REPETITION, INVOLUNTARY, *butt("cycles", "amplitude_deg")),
         tap=Tap(posture="toe", min_stroke_deg=1, max_stroke_deg=70, rests_in_contact=True),
         thresholds=_THRESHOLDS["toe-tapping"],
-        evidence=Evidence(remarks=_SIMULATED_ONLY),
+        evidence=_UNCALIBRATED,
         phone=None,
     ),
     TappingTask(
@@ -142,7 +165,7 @@ TASKS = (
             changes_height=True,
         ),
         thresholds=_THRESHOLDS["leg-agility"],
-        evidence=Evidence(remarks=_SIMULATED_ONLY),
+        evidence=_UNCALIBRATED,
         phone=PhoneUse(placement=Placement.THIGH, cycles=None, longest_s=10, wording=STOMPING),
     ),
 )

@@ -15,7 +15,7 @@ _FAULTS = {
     "Slow": {"pace": 0.4},
     "Small": {"size": 0.3},
     "fast but Small": {"size": 0.3, "pace": 1.5},
-    "Irregular": {"irregularity": 0.35, "cycles": 30},
+    "Irregular": {"irregularity": 0.45, "cycles": 30},
     "interruptions": {"halts": 4},
     "fades": {"decrement": 0.6},
 }
