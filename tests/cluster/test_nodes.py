@@ -16,6 +16,7 @@ from tests.server.clients import (
 )
 from tests.server.stores import ASSESSED, stored
 from tests.support.cohort import add_cohort
+from tests.support.history import OLDER_METHOD, days_ago, history_of
 from tests.support.server import kinetar
 from tests.support.services import free_port
 
@@ -111,3 +112,20 @@ def test_a_wrong_address_or_password_is_named_and_not_quoted(cluster, tmp_path):
         run = kinetar("worker", **cluster.settings | settings)
         assert (run.returncode, cause in run.stderr) == (1, True), run.stderr
         assert (len(run.stderr.splitlines()), "-secret" in run.stderr) == (1, False), run.stderr
+
+
+async def test_a_worker_recomputes_what_one_node_was_asked_for_and_another_reports_it(cluster):
+    first, second = cluster.node(), cluster.node()
+    first.add_patient("P-1")
+    with history_of(first, "P-1") as history:
+        for day in (3, 2):
+            history.add_recording(days_ago(day), 4.0, result=OLDER_METHOD)
+    here, there = await cluster.browser(first), await cluster.browser(second)
+    await here.do("POST", "/patients/P-1/reanalysis")
+    assert (await there.get("/patients/P-1/reanalysis"))["progress"]["running"]
+    cluster.worker()
+    done = await eventually(
+        lambda: there.get("/patients/P-1/reanalysis"),
+        lambda reply: not reply["progress"]["running"],
+    )
+    assert (done["outdated"], done["progress"]["changed"]) == (0, 2)

@@ -5,10 +5,12 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from kinetar.measures.involuntary import INSEPARABLE, involuntary_warning
+from kinetar.results import METHOD_VERSION
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.locators import MARKUP, follow, press, region
 from tests.e2e.scene import NO_WEBGL
-from tests.support.history import days_ago, history_of
+from tests.support.history import OLDER_METHOD, PROBABLY_1, days_ago, history_of
 
 
 @pytest.fixture
@@ -104,3 +106,55 @@ def test_the_report_fits_one_sheet_however_much_there_is(page, server, patient):
     assert_accessible(page)
     for paper in ("A4", "Letter"):
         assert re.search(rb"/Count (\d+)", page.pdf(format=paper))[1] == b"1"
+
+
+def test_method_versions_stay_apart_until_the_older_results_are_recomputed(page, server, patient):
+    with history_of(server, patient.code) as history:
+        older = history.add_recording(days_ago(9), 3.0, result=OLDER_METHOD)
+        newer = history.add_recording(days_ago(2), 1.0, result=PROBABLY_1)
+    page.add_init_script(NO_WEBGL)
+    page.goto(f"/#/recordings/{newer}")
+    page.reload()
+    expect(region(page, "Machine’s score")).to_contain_text("probably 1, possibly 2")
+    expect(page.get_by_role("list", name="Chance of each rating")).to_contain_text("1: 60 %")
+    page.goto(f"/#/compare/{older}/{newer}")
+    expect(page.get_by_text("A was analysed with method version 1")).to_be_visible()
+    page.goto(f"/#/patients/{patient.code}")
+    for version, median in (("1", "3.0 (1)"), (METHOD_VERSION, "1.0 (1)")):
+        row = page.get_by_role("row", name=f"Right, rules (method {version})")
+        expect(row.get_by_role("cell").first).to_have_text(median)
+    expect(region(page, "By medication state").locator(".earlier")).to_have_count(1)
+    follow(page, "Report")
+    expect(page.get_by_role("main")).to_contain_text("No median combines them")
+    expect(page.get_by_role("list", name="Latest scores")).to_contain_text("probably 1, possibly 2")
+    page.go_back()
+    expect(page.get_by_text("1 result from an older method version")).to_be_visible()
+    assert_accessible(page)
+
+    press(page, "Recompute")
+    page.get_by_role("dialog").get_by_role("button", name="Recompute").click()
+    expect(page.get_by_text("Recomputed 1 result, 1 with a different score.")).to_be_visible()
+    expect(page.get_by_role("table", name="Medians").get_by_role("rowheader")).to_have_text("Right")
+
+
+def test_involuntary_movement_is_marked_and_charted_even_without_a_score(page, server, patient):
+    warned = {"measures": {"involuntary_deg_s": 30.0}, "warnings": (involuntary_warning(30),)}
+    unscored = {
+        "measures": {"involuntary_deg_s": 90.0},
+        "unscored": INSEPARABLE.message,
+        "unscored_code": INSEPARABLE.code,
+    }
+    with history_of(server, patient.code) as history:
+        history.add_recording(days_ago(4), 2.0, medication="off")
+        history.add_recording(days_ago(3), 1.0, result=warned)
+        history.add_recording(days_ago(2), None, result=unscored, medication="dyskinesia")
+    page.add_init_script(NO_WEBGL)
+    page.goto(f"/#/patients/{patient.code}")
+    page.reload()
+    expect(page.get_by_text("Involuntary movement in 2 of 3 recordings")).to_be_visible()
+    expect(page.locator(".over-time .plot .glyph.involuntary")).to_have_count(2)
+    follow(page, "Chart it")
+    medians = page.get_by_role("row", name="Right").get_by_role("cell")
+    expect(medians.nth(1)).to_have_text("60 °/s (2)")
+    region(page, "By medication state").get_by_role("link", name="(unvalidated): 90").click()
+    expect(region(page, "Machine’s score")).to_contain_text("movement (unvalidated): 90 °/s")

@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from kinetar.results import METHOD_VERSION
 from tests.e2e.accessibility import assert_accessible
 from tests.e2e.locators import follow, press, region
 from tests.e2e.recordings import as_file, upload
@@ -42,7 +43,7 @@ def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(pag
         "C-3"
     )
     page.goto(f"/#/patients/{patient.code}")
-    expect(page.get_by_text(f"rules (method 1) and {name}")).to_be_visible()
+    expect(page.get_by_text(f"rules (method {METHOD_VERSION}) and {name}")).to_be_visible()
 
     page.goto(card_url)
     press(page, "Roll back", "Stop using it")

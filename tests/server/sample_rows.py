@@ -12,7 +12,7 @@ from kinetar_server.patients import consents
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import MedicationChangeRow, PlanRow
 from kinetar_server.ratings.tables import ClipRow, RatingRow
-from kinetar_server.recordings.tables import PushRow, RecordingRow
+from kinetar_server.recordings.tables import PushRow, ReanalysisRow, RecordingRow
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.scorers.tables import ScorerFileRow, ScorerRow, TrainingPatientRow
 from kinetar_server.wear.tables import DoseTimesRow, MotorTotalRow, WearRow
@@ -50,12 +50,13 @@ def fill_initial_tables(session) -> None:
 
 
 def fill_wear_and_scorers(session) -> None:
-    """Fill the tables of daily wear and scorers. Call `fill_initial_tables` first."""
+    """Fill the tables of wear, scorers and reanalyses. Call `fill_initial_tables` first."""
     scorer = ScorerRow(task="t", rater=None, order={"a": None}, state=TrainingState.FAILED)
     session.add(scorer)
     session.flush()
     noted = {"patient_id": 1, "user_id": 1}
     rows = [
+        ReanalysisRow(patient_id=1, running=False, total=2, failed=1, last_error=TEXT),
         ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
         TrainingPatientRow(scorer_id=scorer.id, patient_id=1),
         WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),

@@ -15,6 +15,8 @@ from kinetar_server.recordings.schemas import VisitReport
 from kinetar_server.recordings.tables import RecordingRow
 
 TASK = "pronation-supination"
+OLDER_METHOD = {"method_version": "1"}
+PROBABLY_1 = {"score_probabilities": (0.1, 0.6, 0.25, 0.045, 0.005)}
 PATIENT_ZONE = timezone(timedelta(hours=-5))
 
 
@@ -49,9 +51,18 @@ class History:
         return visit
 
     def add_recording(
-        self, at: datetime, score: float | None, side="right", scorer="rules", **answers
+        self,
+        at: datetime,
+        score: float | None,
+        side="right",
+        scorer="rules",
+        result=None,
+        **answers,
     ) -> str:
-        """Add a visit with one analysed recording, and return the recording's id."""
+        """Add a visit with one analysed recording, and return the recording's id.
+
+        `result` holds further fields to replace in the assessment.
+        """
         packed, assessment = _analysed_recording()
         new = intake.NewRecording(
             uuid=uuid4(),
@@ -64,8 +75,8 @@ class History:
         )
         row = self.session.get(RecordingRow, intake.add_upload(self.session, new, packed))
         rounded = None if score is None else int(score + 0.5)
-        result = replace(
+        scored = replace(
             assessment, side=new.side, score=rounded, score_continuous=score, scorer=scorer
         )
-        jobs.complete(self.session, row, SCORED_TASK, result)
+        jobs.complete(self.session, row, SCORED_TASK, replace(scored, **result or {}))
         return str(new.uuid)

@@ -522,6 +522,28 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/patients/{code}/reanalysis": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description Return how many of a patient's results are outdated, and the progress of recomputing them. */
+        get: operations["get_reanalysis"];
+        put?: never;
+        /**
+         * @description Recompute a patient's outdated results in the background. People's ratings are kept.
+         *
+         *     The installed method, the site's rules and the active scorers are used.
+         */
+        post: operations["request_reanalysis"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/me/demonstration": {
         parameters: {
             query?: never;
@@ -1594,6 +1616,12 @@ export interface components {
              * @default null
              */
             spectrum: components["schemas"]["Spectrum"] | null;
+            /**
+             * Score Probabilities
+             * @description The chances that a clinician gives 0 to 4. It is None where no rated data supports them.
+             * @default null
+             */
+            score_probabilities: number[] | null;
         };
         /**
          * Attention
@@ -1924,6 +1952,11 @@ export interface components {
              * @description How each scorer that occurs among the points was validated.
              */
             validation: string | null;
+            /**
+             * Validations
+             * @description The parts of `validation`, one for each scorer and method version.
+             */
+            validations: components["schemas"]["ScorerValidation"][];
         };
         /**
          * CoursePoint
@@ -1951,6 +1984,16 @@ export interface components {
             score: number | null;
             /** Score Continuous */
             score_continuous: number | null;
+            /**
+             * Score Probabilities
+             * @description The chances that a clinician gives 0 to 4, where rated data supports them.
+             */
+            score_probabilities: number[] | null;
+            /**
+             * Likely Rating
+             * @description The score's probabilities in words, such as "probably 1, possibly 2", if it has any.
+             */
+            likely_rating: string | null;
             /** Scorer */
             scorer: string;
             /** Method Version */
@@ -1959,6 +2002,13 @@ export interface components {
             measures: {
                 [key: string]: number | null;
             };
+            /**
+             * Has Involuntary Movement
+             * @description Whether the assessment warns of involuntary movement, or gives no score because of it.
+             *
+             *     The measure behind this, `involuntary_deg_s`, is unvalidated.
+             */
+            has_involuntary_movement: boolean;
             /** Ratings */
             ratings: components["schemas"]["RatingSummary"][];
         };
@@ -2171,6 +2221,11 @@ export interface components {
              * @description The machine's score, which is frozen when rating starts.
              */
             score: number | null;
+            /**
+             * Method Version
+             * @description The version of the analysis behind `score`.
+             */
+            method_version: string | null;
             /**
              * Video
              * @description The id of the attached video, which changes when the video is replaced.
@@ -2491,6 +2546,7 @@ export interface components {
             recorded_at: string | null;
             /**
              * Visit
+             * @description The patient's visit. In one, a lone `hand` sensor is a phone with its back in the palm.
              * @default null
              */
             visit: string | null;
@@ -3484,6 +3540,51 @@ export interface components {
             next_batch: number;
         };
         /**
+         * Reanalysis
+         * @description Whether a patient has results from another version of the analysis than the installed one.
+         */
+        Reanalysis: {
+            /**
+             * Method Version
+             * @description The installed version.
+             */
+            method_version: string;
+            /**
+             * Outdated
+             * @description How many recordings, including parts of daily wear, have a result from another version.
+             */
+            outdated: number;
+            /** @description The latest request to recompute them, if there was one. */
+            progress: components["schemas"]["ReanalysisProgress"] | null;
+        };
+        /**
+         * ReanalysisProgress
+         * @description How far a request to recompute a patient's outdated results has come.
+         */
+        ReanalysisProgress: {
+            /**
+             * Running
+             * @description Whether the request is waiting or being carried out.
+             */
+            running: boolean;
+            /** Total */
+            total: number;
+            /** Recomputed */
+            recomputed: number;
+            /**
+             * Changed
+             * @description How many of the recomputed recordings got a different score, or gained or lost one.
+             */
+            changed: number;
+            /**
+             * Failed
+             * @description How many recordings could not be analysed again. They keep their old results.
+             */
+            failed: number;
+            /** Last Error */
+            last_error: string | null;
+        };
+        /**
          * RecordingDetail
          * @description A recording with its assessment, and the patient's answers in its visit.
          */
@@ -3531,6 +3632,11 @@ export interface components {
              */
             score: number | null;
             /**
+             * Method Version
+             * @description The version of the analysis behind `score`. Null if there is no assessment.
+             */
+            method_version: string | null;
+            /**
              * Ratings
              * @description Each person's current rating. The list is empty if the caller is the patient.
              */
@@ -3541,6 +3647,11 @@ export interface components {
              */
             failure: string | null;
             assessment: components["schemas"]["Assessment"] | null;
+            /**
+             * Likely Rating
+             * @description The score's probabilities in words, such as "probably 1, possibly 2", if it has any.
+             */
+            likely_rating: string | null;
             medication: components["schemas"]["Medication"] | null;
             last_dose: components["schemas"]["LastDose"] | null;
             /**
@@ -3661,6 +3772,11 @@ export interface components {
              * @description The machine's score.
              */
             score: number | null;
+            /**
+             * Method Version
+             * @description The version of the analysis behind `score`. Null if there is no assessment.
+             */
+            method_version: string | null;
             /**
              * Ratings
              * @description Each person's current rating. The list is empty if the caller is the patient.
@@ -3856,6 +3972,23 @@ export interface components {
             card: components["schemas"]["Card"] | null;
             /** @description The model card for the task `daily-wear`, which has this in place of `card`. */
             wear_card: components["schemas"]["WearCard"] | null;
+            /**
+             * Changed Inputs
+             * @description How the analysis has changed the model's inputs since it was trained. Null if it has not.
+             */
+            changed_inputs: string | null;
+        };
+        /**
+         * ScorerValidation
+         * @description How a scorer was validated under one version of the analysis.
+         */
+        ScorerValidation: {
+            /** Scorer */
+            scorer: string;
+            /** Method Version */
+            method_version: string;
+            /** Text */
+            text: string;
         };
         /**
          * Seen
@@ -4000,6 +4133,11 @@ export interface components {
         Site: {
             /** Version */
             version: string;
+            /**
+             * Method Version
+             * @description The version of the analysis. A stored result from another version is outdated.
+             */
+            method_version: string;
             /**
              * Set Up
              * @description Whether an enabled admin exists.
@@ -4239,6 +4377,11 @@ export interface components {
              * @description The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score.
              */
             items: string[];
+            /**
+             * Method Versions
+             * @description The versions of the analysis behind the summed scores.
+             */
+            method_versions: string[];
         };
         /**
          * Summary
@@ -4341,6 +4484,11 @@ export interface components {
             side: components["schemas"]["Side"] | null;
             /** Score */
             score: number | null;
+            /**
+             * Method Version
+             * @description The version of the analysis behind `score`.
+             */
+            method_version: string;
         };
         /**
          * TaskList
@@ -4706,6 +4854,11 @@ export interface components {
              * @description A summary of each waking hour of this day and the six days before it.
              */
             week: components["schemas"]["WornHour"][];
+            /**
+             * Method Versions
+             * @description The versions of the analysis behind `rounds`, `week` and `tasks`.
+             */
+            method_versions: string[];
         };
         /**
          * WearValidation
@@ -4924,6 +5077,8 @@ export type RatingHistory = components['schemas']['RatingHistory'];
 export type RatingSummary = components['schemas']['RatingSummary'];
 export type ReadOptions = components['schemas']['ReadOptions'];
 export type Ready = components['schemas']['Ready'];
+export type Reanalysis = components['schemas']['Reanalysis'];
+export type ReanalysisProgress = components['schemas']['ReanalysisProgress'];
 export type RecordingDetail = components['schemas']['RecordingDetail'];
 export type RecordingPage = components['schemas']['RecordingPage'];
 export type RecordingQuery = components['schemas']['RecordingQuery'];
@@ -4940,6 +5095,7 @@ export type Round = components['schemas']['Round'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
 export type ScorerList = components['schemas']['ScorerList'];
 export type ScorerSummary = components['schemas']['ScorerSummary'];
+export type ScorerValidation = components['schemas']['ScorerValidation'];
 export type Seen = components['schemas']['Seen'];
 export type Selection = components['schemas']['Selection'];
 export type SenderPresence = components['schemas']['SenderPresence'];
@@ -6158,6 +6314,68 @@ export interface operations {
                 };
                 content: {
                     "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_reanalysis: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Reanalysis"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    request_reanalysis: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Reanalysis"];
                 };
             };
             /** @description An error */

@@ -17,6 +17,7 @@ from kinetar_server.core.settings import Settings
 from kinetar_server.recordings.job_runner import JobRunner
 from kinetar_server.recordings.job_stream import JobStream
 from kinetar_server.recordings.kinds import RecordingKind
+from kinetar_server.recordings.reanalysis_requests import Reanalyser
 from kinetar_server.scorers.trainer import Trainer
 
 _RETRY_DELAY_S = 1
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
-    """Analyse the cluster's queued recordings and train its scorers, until told to stop.
+    """Analyse and recompute the cluster's recordings and train its scorers, until told to stop.
 
     Args:
         settings: The site's settings, which must name PostgreSQL and NATS.
@@ -50,9 +51,12 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
             for kind in RECORDING_KINDS
         }
         training_worker = await stack.enter_async_context(new_worker(settings.training_timeout_s))
-        await stack.enter_async_context(
-            in_background(Trainer(database, training_worker, bus, MODEL_KINDS).run())
+        trainer = Trainer(database, training_worker, bus, MODEL_KINDS)
+        reanalysis_worker = await stack.enter_async_context(new_worker(settings.analysis_timeout_s))
+        reanalyser = Reanalyser(
+            database, reanalysis_worker, bus, RECORDING_KINDS, RECORDING_HOOKS, rules
         )
+        await stack.enter_async_context(in_background(trainer.run(), reanalyser.run()))
         await workers[RECORDING_KINDS.default].start()
         log.info("The worker is ready.")
 

@@ -24,6 +24,7 @@ from kinetar_server.patients.services import PatientServices
 from kinetar_server.recordings.enums import Source
 from kinetar_server.recordings.job_runner import JobRunner
 from kinetar_server.recordings.queue import AnalysisQueue
+from kinetar_server.recordings.reanalysis_requests import Reanalyser
 from kinetar_server.recordings.timeouts import close_silent_recordings
 from kinetar_server.scorers.services import ScorerServices
 from kinetar_server.scorers.trainer import Trainer
@@ -53,8 +54,8 @@ class Service(ExportServices, ScorerServices, StudyServices, StreamingServices, 
 async def open_service(settings: Settings) -> AsyncIterator[Service]:
     """Open the store and start the background tasks of `settings`, for the duration of the block.
 
-    A single server analyses recordings and trains scorers itself. A node of a cluster leaves that
-    to the cluster's workers.
+    A single server analyses recordings, recomputes results and trains scorers itself. A node of a
+    cluster leaves that to the cluster's workers.
 
     Yields:
         The running service.
@@ -80,7 +81,12 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             )
             queue = AnalysisQueue(database, bus, runner.run)
             training_worker = await enter(new_worker(settings.training_timeout_s))
-            await enter(in_background(Trainer(database, training_worker, bus, MODEL_KINDS).run()))
+            trainer = Trainer(database, training_worker, bus, MODEL_KINDS)
+            reanalysis_worker = await enter(new_worker(settings.analysis_timeout_s))
+            reanalyser = Reanalyser(
+                database, reanalysis_worker, bus, RECORDING_KINDS, RECORDING_HOOKS, rules
+            )
+            await enter(in_background(trainer.run(), reanalyser.run()))
         videos = VideoStore(settings, database)
         journal, revocations = Journal(database), Revocations(database)
         ingest = Ingest(

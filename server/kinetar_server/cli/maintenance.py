@@ -70,6 +70,9 @@ def reanalyze(
     failed: Annotated[
         bool, typer.Option("--failed", help="Only recordings whose analysis failed.")
     ] = False,
+    outdated: Annotated[
+        bool, typer.Option("--outdated", help="Only results from another method version.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would change, and change nothing.")
     ] = False,
@@ -92,7 +95,7 @@ def reanalyze(
     from kinetar_server.core.bus import Bus
     from kinetar_server.core.settings import load_settings
     from kinetar_server.patients import queries as patients
-    from kinetar_server.recordings import jobs
+    from kinetar_server.recordings import jobs, queries
     from kinetar_server.recordings.job_runner import JobRunner
     from kinetar_server.recordings.reanalysis import recompute
     from kinetar_server.recordings.tables import RecordingRow
@@ -124,6 +127,8 @@ def reanalyze(
             col(RecordingRow.state): RecordingState.FAILED if failed else None,
         }
         conditions = [column == value for column, value in filters.items() if value is not None]
+        if outdated:
+            conditions.append(queries.is_outdated(RECORDING_KINDS))
         ids = database.read_blocking(jobs.finished_ids, *conditions)
         if recording and not ids:
             raise InputError(f"No finished recording {recording} matches: check the id.")

@@ -18,6 +18,7 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
         print(json.dumps({"file": file, **asdict(assessment)}, allow_nan=False), flush=True)
         return
     from kinetar.tasks import find_task
+    from kinetar_server.recordings.probabilities import describe_probabilities
 
     task = find_task(assessment.task)
     rows = [("Task", f"{task.title} (item {task.item}), side {assessment.side or 'unknown'}")]
@@ -25,6 +26,10 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
         rows.append(("No score", assessment.unscored or ""))
     else:
         rows.append(("Score", f"{assessment.score} of 4 ({assessment.score_continuous:.2f})"))
+        probabilities = assessment.score_probabilities or ()
+        if likely := describe_probabilities(assessment.score, probabilities):
+            chances = ", ".join(f"{n}: {_format_chance(p)}" for n, p in enumerate(probabilities))
+            rows.append(("Clinician", f"{likely}\nChance of each rating: {chances}"))
         rows += [("Reasons", "\n".join(assessment.reasons)), ("Scorer", assessment.validation)]
     rows += [("Warning", warning.message) for warning in assessment.warnings]
     if assessment.phases:
@@ -136,6 +141,11 @@ def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
 def _format_quantity(value: float, unit: str) -> str:
     number = f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
     return number + (unit if unit.startswith("°") else f" {unit}".rstrip())
+
+
+def _format_chance(chance: float) -> str:
+    """Format `chance` in per cent, without rounding it to impossible or certain."""
+    return "<1 %" if chance < 0.01 else ">99 %" if chance > 0.99 else f"{100 * chance:.0f} %"
 
 
 def _printable(text: str) -> str:

@@ -35,6 +35,7 @@ class Person:
     Attributes:
         code: The patient's code.
         severity: Gives their impairment, from 0 for unimpaired to 1 for barely able.
+        has_dyskinesia: Whether they move involuntarily while a dose is near its peak.
         weekdays: The days on which they record, with 1 for Monday.
         off_after_h: The time after a dose from which they report being OFF, or None for never.
         consents: Whether they consent to research.
@@ -48,6 +49,7 @@ class Person:
 
     code: str
     severity: Callable[[Moment], float]
+    has_dyskinesia: bool = False
     weekdays: tuple[int, ...] = (1, 3, 5)
     off_after_h: float | None = None
     consents: bool = True
@@ -65,6 +67,14 @@ def wearing_off(hours_since_dose: float) -> float:
     The result is 0 at full effect, and 1 before the dose starts working and after it has worn off.
     """
     return min(1, max(0, 1 - hours_since_dose / 0.6, (hours_since_dose - 2.4) / 1.4))
+
+
+def peak_dose(hours_since_dose: float) -> float:
+    """Return how near a dose is to its peak, `hours_since_dose` after it was taken.
+
+    The result is 1 after an hour and a half, and falls to 0 within 1.3 hours on either side.
+    """
+    return max(0, 1 - ((hours_since_dose - 1.5) / 1.3) ** 2)
 
 
 def _constant(severity: float) -> Callable[[Moment], float]:
@@ -110,6 +120,15 @@ PEOPLE = (
         severity=lambda moment: 0.97 if moment.side is RIGHT else 0.82,
         reviewed_on=HISTORY_DAYS - 9,
         absent_from=HISTORY_DAYS - 6,
+    ),
+    # Well controlled, with dyskinesia at the peak of each dose.
+    Person(
+        code="SIM-08",
+        severity=_constant(0.24),
+        has_dyskinesia=True,
+        weekdays=_DAILY,
+        consents=False,
+        reviewed_on=HISTORY_DAYS + 1,
     ),
     # Stable, with every recording rated, so that there are enough people to train a scorer.
     *(

@@ -7,6 +7,7 @@ from itertools import product
 
 from kinetar import Assessment, Rules, Side
 from kinetar.simulate import simulate
+from kinetar.synthetic.disturbances import Disturbance, Dyskinesia
 from kinetar.synthetic.movement import Movement
 from kinetar.tasks import TASKS, ScoredTask
 from kinetar_server.demo import personas
@@ -19,6 +20,9 @@ from kinetar_server.recordings.work import StoredRecording, assess_stored
 _LAST_DOSE_BY_HOUR = tuple(LastDose)[:5]
 _UNABLE_SEVERITY = 1.02
 """Above this severity, the person reports that they could not do the task."""
+_PEAK_DYSKINESIA_DEG = 8
+_TROUBLESOME_DYSKINESIA_DEG = 5
+"""From this size on, the person reports troublesome extra movements."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +31,14 @@ class SimulatedRecording:
 
     Attributes:
         movement: The movement to simulate.
+        disturbances: What else happens during the recording.
         seed: The seed of the simulation.
         rating: The simulated clinician's score, if they rate it. It is derived from the person's
             severity, not from the samples.
     """
 
     movement: Movement
+    disturbances: tuple[Disturbance, ...]
     seed: int
     rating: int | None
 
@@ -72,7 +78,9 @@ def simulate_and_assess(
     This runs in a worker process. The samples are assessed after packing, exactly as they will be
     stored.
     """
-    recording = simulate(planned.movement, seed=planned.seed).recording
+    recording = simulate(
+        planned.movement, seed=planned.seed, disturbances=planned.disturbances
+    ).recording
     packed = batches.split_into_batches(recording.sensors.values())
     stored = StoredRecording(
         task=planned.movement.task,
@@ -96,6 +104,9 @@ def _simulate_visit(
 ) -> SimulatedVisit:
     since_dose_h = rng.uniform(4.3 if bad_moment else 0.5, 4.9)
     is_off = person.off_after_h is not None and since_dose_h > person.off_after_h
+    dyskinesia_deg = person.has_dyskinesia * _PEAK_DYSKINESIA_DEG * personas.peak_dose(since_dose_h)
+    disturbances = (Dyskinesia(rms_deg=dyskinesia_deg),) if dyskinesia_deg else ()
+    on = Medication.DYSKINESIA if dyskinesia_deg >= _TROUBLESOME_DYSKINESIA_DEG else Medication.ON
     recordings, not_done = [], []
     tasks = list(TASKS.values())[: None if day in person.full_exam_days else 1]
     for task, side in product(tasks, (personas.RIGHT, personas.LEFT)):
@@ -109,13 +120,16 @@ def _simulate_visit(
         movement = _movement(task, severity, side, rng)
         recordings.append(
             SimulatedRecording(
-                movement=movement, seed=rng.getrandbits(32), rating=rating if is_rated else None
+                movement=movement,
+                disturbances=disturbances,
+                seed=rng.getrandbits(32),
+                rating=rating if is_rated else None,
             )
         )
     report = VisitReport(
         started_at=midnight + timedelta(hours=rng.choice(personas.DOSE_HOURS) + since_dose_h),
         bad_moment=bad_moment,
-        medication=Medication.OFF if is_off else Medication.ON,
+        medication=Medication.OFF if is_off else on,
         last_dose=_LAST_DOSE_BY_HOUR[int(since_dose_h)],
         not_done=not_done,
         finished=True,

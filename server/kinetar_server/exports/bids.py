@@ -9,7 +9,8 @@ from kinetar.exports.bids import motion_files, tsv
 from kinetar_server import __version__
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.core.spreadsheet import escape_formulas
-from kinetar_server.exports.selection import ExportedRecording
+from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probability_cells
+from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 from kinetar_server.recordings.work import StoredRecording
 
 _README = """Motor tasks recorded with inertial sensors, exported from Kinetar.
@@ -24,6 +25,11 @@ _SCAN_COLUMNS = {
     "machine_score": "From 0 for unimpaired to 4. Not clinically validated.",
     "medication": "How the subject said that it was working: on, off, dyskinesia or unsure.",
     "last_dose": "How long before the visit it was taken.",
+    "method_version": "The version of the analysis behind machine_score. Do not mix versions.",
+    **{
+        column: f"The chance that a clinician gives {score}, where rated data supports it."
+        for score, column in enumerate(PROBABILITY_COLUMNS)
+    },
 }
 _SUBJECT_COLUMNS = {
     "group": "As the study's team named it.",
@@ -48,7 +54,12 @@ class Dataset:
         series = (subject, session, item.task, item.side)
         self._runs[series] += 1
         self._subjects[subject].append(item)
-        score = next((rating.score for rating in item.scores if rating.medium == MACHINE), None)
+        unscored = ExportedScore(rater=MACHINE, medium=MACHINE, score=None)
+        machine = next((each for each in item.scores if each.medium == MACHINE), unscored)
+        scan_values = [
+            *(item.name, machine.score, item.medication, item.last_dose, machine.method_version),
+            *probability_cells(machine.score_probabilities),
+        ]
         side = f"_acq-{item.side}" if item.side else ""
         for placement, suffix, content in files:
             name = (
@@ -56,7 +67,6 @@ class Dataset:
                 f"_tracksys-{placement}{side}_run-{self._runs[series]}_{suffix}"
             )
             if suffix == "motion.tsv":
-                scan_values = [item.name, score, item.medication, item.last_dose]
                 self._scans[subject, session].append(
                     [name, item.shifted_time.isoformat(), *scan_values]
                 )

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 from uuid import UUID, uuid5
 
@@ -55,15 +56,21 @@ def _code_system() -> Json:
 def _observations(item: ExportedRecording) -> Iterator[tuple[str, Json]]:
     """Yield an Observation for each score of `item`, with a unique name to derive its id from."""
     for exported in item.scores:
-        scores = {TASKS[item.task].item: exported.score}
+        scores = {TASKS[item.task].item: exported}
         constancy = item.measures.get("constancy_score")
         if exported.medium == MACHINE and exported.score is not None and constancy is not None:
-            scores[_CONSTANCY_ITEM] = round(constancy)
+            # Constancy is a measure, so its version may differ from a study's frozen score's.
+            scores[_CONSTANCY_ITEM] = replace(
+                exported,
+                score=round(constancy),
+                score_probabilities=None,
+                method_version=item.method_version,
+            )
         for code, score in scores.items():
             # Every study calls its raters A, B and so on. The position in the rater's sequence
             # tells their ratings of one recording in different studies apart.
             name = f"{item.name}/{code}/{exported.rater}/{exported.medium}/{exported.position or 0}"
-            yield name, _observation(item, code, exported) | _value(score, exported)
+            yield name, _observation(item, code, score) | _value(score) | _probabilities(score)
 
 
 def _observation(item: ExportedRecording, code: str, exported: ExportedScore) -> Json:
@@ -90,12 +97,24 @@ def _observation(item: ExportedRecording, code: str, exported: ExportedScore) ->
     }
 
 
-def _value(score: int | None, exported: ExportedScore) -> Json:
-    if score is not None:
-        return {"valueInteger": score}
+def _value(exported: ExportedScore) -> Json:
+    if exported.score is not None:
+        return {"valueInteger": exported.score}
     cause = "The samples allow no score" if exported.medium == MACHINE else "Cannot rate"
     coding = {"system": f"{_HL7}/data-absent-reason", "code": "unknown"}
     return {"dataAbsentReason": {"coding": [coding], "text": cause}}
+
+
+def _probabilities(exported: ExportedScore) -> Json:
+    """Return a component for the chance of each rating, or nothing if the score has none."""
+    components = [
+        {
+            "code": {"text": f"Probability that a clinician gives {score}"},
+            "valueQuantity": {"value": chance, "system": "http://unitsofmeasure.org", "code": "1"},
+        }
+        for score, chance in enumerate(exported.score_probabilities or ())
+    ]
+    return {"component": components} if components else {}
 
 
 def _security_labels(*, simulated: bool) -> Json:

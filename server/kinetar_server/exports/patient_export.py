@@ -13,6 +13,7 @@ from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.schemas import Model
 from kinetar_server.core.spreadsheet import models_to_csv
+from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probability_cells
 from kinetar_server.exports.services import ExportServices
 from kinetar_server.overview import audit_log, patient_list, recording_list, visit_list
 from kinetar_server.overview.schemas import (
@@ -153,10 +154,14 @@ def _recording_table(details: Sequence[RecordingDetail]) -> bytes:
             *spreadsheet.attribute_cells(recording, _RECORDING_COLUMNS),
             *spreadsheet.attribute_cells(recording.assessment, _RESULT_COLUMNS),
             *map(measures.get, keys),
+            *probability_cells(
+                recording.assessment.score_probabilities if recording.assessment else None
+            ),
         ]
         for recording, measures in zip(details, all_measures, strict=True)
     )
-    return spreadsheet.csv_file([*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys], rows)
+    header = [*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys, *PROBABILITY_COLUMNS]
+    return spreadsheet.csv_file(header, rows)
 
 
 def _all_pages(fetch_page: Callable[[Q], Any], query: Q) -> Iterator[Any]:

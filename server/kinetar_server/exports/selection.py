@@ -51,6 +51,7 @@ class ExportedScore:
         position: Its place in the study rater's sequence.
         simulated: Whether the rater is simulated.
         score_continuous: The machine's score before rounding.
+        score_probabilities: The chances that a clinician gives 0 to 4, if the machine gave them.
         scorer: The name of the machine's scorer.
         method_version: The version of the analysis behind the machine's score.
     """
@@ -62,6 +63,7 @@ class ExportedScore:
     position: int | None = None
     simulated: bool = False
     score_continuous: float | None = None
+    score_probabilities: list[float] | None = None
     scorer: str | None = None
     method_version: str | None = None
 
@@ -83,6 +85,8 @@ class ExportedRecording:
         medication: The medication state that the patient reported at the visit.
         last_dose: How long before the visit they took their last dose.
         measures: The measures, by key.
+        method_version: The version of the analysis behind `measures`. A study's frozen score may
+            be from an earlier one.
         scores: The machine's score, if any, and then people's.
     """
 
@@ -98,6 +102,7 @@ class ExportedRecording:
     medication: str | None
     last_dose: str | None
     measures: dict[str, float | None]
+    method_version: str | None
     scores: list[ExportedScore]
 
 
@@ -135,6 +140,7 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
                 medication=visit.medication if visit else None,
                 last_dose=visit.last_dose if visit else None,
                 measures=result.measures if result else {},
+                method_version=result.method_version if result else None,
                 scores=([_machine_score(score_source)] if score_source else []) + ratings[row.id],
             )
         )
@@ -164,6 +170,7 @@ def _machine_score(source: EntryRow | ResultRow) -> ExportedScore:
         medium=MACHINE,
         score=source.score,
         score_continuous=source.score_continuous,
+        score_probabilities=source.score_probabilities,
         scorer=source.scorer,
         method_version=source.method_version,
     )

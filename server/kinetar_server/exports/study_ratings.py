@@ -64,3 +64,8 @@ def _notes(study: Study, scorers: set[str]) -> Iterator[str]:
         yield f"Recordings withdrawn or deleted since the start: {study.withdrawn}."
     if scorers:
         yield f"The machine's scores were frozen at the start, by: {', '.join(sorted(scorers))}."
+    if len({entry.method_version for entry in study.entries} - {None}) > 1:
+        yield (
+            "The machine's scores come from different method versions, which are not comparable. "
+            "Every figure that involves the machine mixes them."
+        )

@@ -6,6 +6,7 @@ from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.core.spreadsheet import csv_file
+from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probability_cells
 from kinetar_server.exports.selection import ExportedRecording
 from kinetar_server.studies.schemas import Study
 
@@ -27,32 +28,40 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[ArchiveFile]:
     yield "recordings.csv", csv_file(header, recordings)
 
     scores = (
-        [item.name, item.subject, *(getattr(score, name) for name in _SCORE_COLUMNS)]
+        [
+            *(item.name, item.subject),
+            *(getattr(score, name) for name in _SCORE_COLUMNS),
+            *probability_cells(score.score_probabilities),
+        ]
         for item in items
         for score in item.scores
         if score.medium == MACHINE
     )
-    yield "scores.csv", csv_file(["recording", "patient", *_SCORE_COLUMNS], scores)
+    header = ["recording", "patient", *_SCORE_COLUMNS, *PROBABILITY_COLUMNS]
+    yield "scores.csv", csv_file(header, scores)
 
     units = {(task.name, each.key): each.unit for task in TASKS.values() for each in task.measures}
     measures = (
-        [item.name, item.subject, key, value, units.get((item.task, key))]
+        [item.name, item.subject, key, value, units.get((item.task, key)), item.method_version]
         for item in items
         for key, value in item.measures.items()
         if value is not None
     )
-    yield "measures.csv", csv_file(["recording", "patient", "measure", "value", "unit"], measures)
+    header = ["recording", "patient", "measure", "value", "unit", "method_version"]
+    yield "measures.csv", csv_file(header, measures)
 
     ratings = (
         [
             *(item.name, score.rater, score.medium, score.score, item.group, item.subject),
             *(int(score.repeat), score.position, int(score.simulated or item.simulated)),
+            score.method_version,
         ]
         for item in items
         for score in item.scores
     )
     header = ["recording", "rater", "medium", "score", "group", "patient"]
-    yield "ratings.csv", csv_file([*header, "repeat", "position", "simulated"], ratings)
+    header += ["repeat", "position", "simulated", "method_version"]
+    yield "ratings.csv", csv_file(header, ratings)
 
 
 def questionnaire(study: Study) -> ArchiveFile:

@@ -3,7 +3,7 @@
 from aiohttp import hdrs, web
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
-from kinetar.results import Notice
+from kinetar.results import METHOD_VERSION, Notice
 from kinetar.tasks import TASKS
 from kinetar_server import __version__
 from kinetar_server.accounts import users
@@ -62,6 +62,7 @@ async def get_site(call: Call[AccountServices]) -> Site:
     demo = await call.database.read(patients.any_exist, simulated=True)
     return Site(
         version=__version__,
+        method_version=METHOD_VERSION,
         set_up=await call.database.read(users.admin_exists),
         demo=demo,
         notices=[_RESEARCH_NOTICE, _SIMULATED_NOTICE] if demo else [_RESEARCH_NOTICE],

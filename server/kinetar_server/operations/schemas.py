@@ -15,6 +15,8 @@ class Site(Model):
     """The public description of this installation."""
 
     version: str
+    method_version: str
+    """The version of the analysis. A stored result from another version is outdated."""
     set_up: bool
     """Whether an enabled admin exists."""
     demo: bool

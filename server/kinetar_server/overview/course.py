@@ -10,11 +10,18 @@ from sqlmodel import Session, col, func
 from kinetar.tasks import TASKS, find_task
 from kinetar_server.core.clock import to_local_time
 from kinetar_server.core.db.tables import AnyRow, AnySelect
-from kinetar_server.overview.schemas import Course, CoursePoint, CourseQuery, Occasion
+from kinetar_server.overview.schemas import (
+    Course,
+    CoursePoint,
+    CourseQuery,
+    Occasion,
+    ScorerValidation,
+)
 from kinetar_server.ratings import queries as ratings
 from kinetar_server.recordings import results
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.probabilities import describe_probabilities
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
 _EARLIEST = datetime(1900, 1, 1, tzinfo=UTC)
@@ -42,6 +49,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             bad_moments=[],
             has_earlier=False,
             validation=None,
+            validations=[],
         )
     since = max(times[task]) - timedelta(query.days) if query.days else _EARLIEST
     rows = _results(session, patient_id, task, since)
@@ -54,13 +62,17 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             limb=Limb.of(task, row.placements),
             score=row.score,
             score_continuous=row.score_continuous,
+            score_probabilities=row.score_probabilities,
+            likely_rating=describe_probabilities(row.score, row.score_probabilities),
             scorer=row.scorer,
             method_version=row.method_version,
             measures=row.measures,
+            has_involuntary_movement=row.has_involuntary_movement,
             ratings=ratings_by_recording[row.id],
         )
         for row in rows
     ]
+    validations = _validations(session, rows)
     return Course(
         tasks=tasks,
         task=task,
@@ -68,17 +80,32 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         not_done=[occasion for occasion in not_done[task] if occasion.at >= since],
         bad_moments=_bad_moments(session, patient_id, since),
         has_earlier=min(times[task]) < since,
-        validation=_validation_text(session, rows),
+        validation=_join_validations(validations),
+        validations=validations,
     )
 
 
-def _validation_text(session: Session, rows: list[AnyRow]) -> str | None:
-    """Return how each scorer in `rows` was validated, according to its newest assessment."""
-    newest_by_scorer = {row.scorer: row.id for row in rows}
+def _validations(session: Session, rows: list[AnyRow]) -> list[ScorerValidation]:
+    """Return the newest validation text of each scorer and method version in `rows`."""
+    newest = {(row.scorer, row.method_version): row.id for row in rows}
+    return [
+        ScorerValidation(
+            scorer=scorer,
+            method_version=method_version,
+            text=results.require_assessment(session, recording_id).validation,
+        )
+        for (scorer, method_version), recording_id in newest.items()
+    ]
+
+
+def _join_validations(validations: list[ScorerValidation]) -> str | None:
+    """Return `validations` as one text, which names the scorers and versions if they differ."""
+    if len(validations) == 1:
+        return validations[0].text
+    is_mixed = len({each.method_version for each in validations}) > 1
     statements = (
-        f"{scorer}: " * (len(newest_by_scorer) > 1)
-        + results.require_assessment(session, recording_id).validation
-        for scorer, recording_id in newest_by_scorer.items()
+        f"{each.scorer}{f' (method {each.method_version})' * is_mixed}: {each.text}"
+        for each in validations
     )
     return " ".join(statements) or None
 
@@ -103,6 +130,8 @@ def _results(session: Session, patient_id: int, task: str, since: datetime) -> l
             col(ResultRow.side),
             col(ResultRow.score),
             col(ResultRow.score_continuous),
+            col(ResultRow.score_probabilities),
+            col(ResultRow.has_involuntary_movement),
             col(ResultRow.scorer),
             col(ResultRow.method_version),
             col(ResultRow.measures),

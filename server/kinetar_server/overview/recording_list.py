@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from sqlmodel import Session, col, select
+from sqlmodel import Session, col
 from sqlmodel.sql.expression import Select
 
 from kinetar.recording import Placement, Side
@@ -24,10 +24,12 @@ from kinetar_server.ratings import queries as ratings
 from kinetar_server.recordings import results
 from kinetar_server.recordings.kinds import RecordingKinds
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.probabilities import describe_probabilities
 from kinetar_server.recordings.queries import is_scored
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
-_ListedRow = tuple[RecordingRow, PatientRow, Side | None, int | None]
+# A recording, its patient, and the side, score and method version of its assessment.
+_ListedRow = tuple[RecordingRow, PatientRow, Side | None, int | None, str | None]
 
 
 def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
@@ -39,9 +41,12 @@ def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
     listed = _require_row(session, caller, uuid)
     row, (summary,) = listed[0], _summarise(session, caller, [listed])
     visit = session.get(VisitRow, row.visit_id) if row.visit_id else None
+    assessment = results.find_assessment(session, row.id)
+    probabilities = assessment.score_probabilities if assessment else None
     return RecordingDetail(
         **dict(summary),
-        assessment=results.find_assessment(session, row.id),
+        assessment=assessment,
+        likely_rating=describe_probabilities(summary.score, probabilities),
         medication=visit.medication if visit else None,
         last_dose=visit.last_dose if visit else None,
         bad_moment=bool(visit and visit.bad_moment),
@@ -101,10 +106,14 @@ def summaries_by_id(
     return _summarise(session, caller, sorted(rows, key=lambda row: recording_ids.index(row[0].id)))
 
 
-def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any]":
+def _visible_to(caller: Caller) -> "Select[RecordingRow, PatientRow, Any, Any, Any]":
+    result_columns = (col(ResultRow.side), col(ResultRow.score), col(ResultRow.method_version))
+    # `select` is typed for at most four columns.
+    rows: Select[RecordingRow, PatientRow, Any, Any, Any] = Select(
+        RecordingRow, PatientRow, *result_columns
+    )
     return (
-        select(RecordingRow, PatientRow, ResultRow.side, ResultRow.score)
-        .select_from(RecordingRow)
+        rows.select_from(RecordingRow)
         .join(PatientRow)
         .outerjoin(ResultRow)
         .where(visible_to(caller))
@@ -140,8 +149,9 @@ def _summarise(
             state=row.state,
             complete=row.complete,
             score=score,
+            method_version=method_version,
             ratings=ratings_by_recording.get(row.id, []),
             failure=row.failure,
         )
-        for row, patient, detected_side, score in rows
+        for row, patient, detected_side, score, method_version in rows
     ]

@@ -88,10 +88,27 @@ class CoursePoint(Occasion):
     limb: Limb
     score: int | None
     score_continuous: float | None
+    score_probabilities: list[float] | None
+    """The chances that a clinician gives 0 to 4, where rated data supports them."""
+    likely_rating: str | None
+    """The score's probabilities in words, such as "probably 1, possibly 2", if it has any."""
     scorer: str
     method_version: str
     measures: dict[str, float | None]
+    has_involuntary_movement: bool
+    """Whether the assessment warns of involuntary movement, or gives no score because of it.
+
+    The measure behind this, `involuntary_deg_s`, is unvalidated.
+    """
     ratings: list[RatingSummary]
+
+
+class ScorerValidation(Model):
+    """How a scorer was validated under one version of the analysis."""
+
+    scorer: str
+    method_version: str
+    text: str
 
 
 class Course(Model):
@@ -110,6 +127,8 @@ class Course(Model):
     """Whether the task has entries before the period."""
     validation: str | None
     """How each scorer that occurs among the points was validated."""
+    validations: list[ScorerValidation]
+    """The parts of `validation`, one for each scorer and method version."""
 
 
 class Change(Model):
@@ -218,6 +237,8 @@ class RecordingSummary(Model):
     """False while samples are arriving, and if the recording broke off before its end."""
     score: int | None
     """The machine's score."""
+    method_version: str | None
+    """The version of the analysis behind `score`. Null if there is no assessment."""
     ratings: list[RatingSummary]
     """Each person's current rating. The list is empty if the caller is the patient."""
     failure: str | None
@@ -235,6 +256,8 @@ class RecordingDetail(RecordingSummary):
     """A recording with its assessment, and the patient's answers in its visit."""
 
     assessment: Assessment | None
+    likely_rating: str | None
+    """The score's probabilities in words, such as "probably 1, possibly 2", if it has any."""
     medication: Medication | None
     last_dose: LastDose | None
     bad_moment: bool
@@ -251,6 +274,8 @@ class Subtotal(Model):
     score: int
     items: list[str]
     """The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score."""
+    method_versions: list[str]
+    """The versions of the analysis behind the summed scores."""
 
 
 class Visit(Model):

@@ -54,13 +54,15 @@ def _subtotals(recordings: Sequence[RecordingSummary]) -> list[Subtotal]:
     """Sum each side's newest score per item. `recordings` has to be ordered oldest first."""
     subtotals = []
     for side in (Side.RIGHT, Side.LEFT):
-        scores = {
-            _item_label(r): r.score for r in recordings if r.side is side and r.score is not None
-        }
-        items = sorted(scores, key=lambda item: (len(item), item))
-        subtotals += (
-            [Subtotal(side=side, score=sum(scores.values()), items=items)] if scores else []
-        )
+        newest = {_item_label(r): r for r in recordings if r.side is side and r.score is not None}
+        if newest:
+            subtotal = Subtotal(
+                side=side,
+                score=sum(each.score or 0 for each in newest.values()),
+                items=sorted(newest, key=lambda item: (len(item), item)),
+                method_versions=sorted({each.method_version or "" for each in newest.values()}),
+            )
+            subtotals.append(subtotal)
     return subtotals
 
 

@@ -1,6 +1,7 @@
 """Detection of scores that lie outside a patient's usual variation. See docs/methods.md."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from statistics import fmean, stdev
 from typing import NamedTuple
 
@@ -92,3 +93,27 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
     session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))
     if (usual := baseline_if_changed([result.score_continuous, *earlier])) is not None:
         session.add(ChangeRow(recording_id=row.id, usual_score=usual))
+
+
+def find_flag_time(session: Session, row: RecordingRow) -> datetime:
+    """Return when the recording `row` was flagged, or else when it was received."""
+    flag_time = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
+    return session.exec(flag_time).first() or row.received_at
+
+
+def backdate_flag(session: Session, row: RecordingRow, flagged_at: datetime) -> None:
+    """Set the time of the flag on `row`, if it has one, to `flagged_at`.
+
+    A recomputed flag keeps its earlier time, so that a score that a clinician has reviewed is not
+    shown as new.
+    """
+    if change := session.get(ChangeRow, row.id):
+        change.created_at = flagged_at
+
+
+def refresh_flag(session: Session, recording_id: int) -> None:
+    """Compare the score of the recording `recording_id` again, because its baseline has changed."""
+    if row := session.get(RecordingRow, recording_id):
+        flagged_at = find_flag_time(session, row)
+        flag_if_changed(session, row)
+        backdate_flag(session, row, flagged_at)

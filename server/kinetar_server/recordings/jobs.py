@@ -7,10 +7,11 @@ from sqlalchemy import ColumnElement, SQLColumnExpression
 from sqlmodel import Session, col, func, select
 
 from kinetar_server.core.clock import now
+from kinetar_server.recordings import changes
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.kinds import RecordingKind, RecordingKinds
 from kinetar_server.recordings.queries import is_scored
-from kinetar_server.recordings.tables import ChangeRow, RecordingRow
+from kinetar_server.recordings.tables import RecordingRow
 
 Result = TypeVar("Result")
 
@@ -113,13 +114,10 @@ def replace_result(
     row = session.get(RecordingRow, job.id)
     if not (row and row.state.is_finished and row.revision == job.revision):
         return False
-    flag_time = select(ChangeRow.created_at).where(ChangeRow.recording_id == row.id)
-    flagged_at = session.exec(flag_time).first() or row.received_at
+    flagged_at = changes.find_flag_time(session, row)
     kind.discard_result(session, row.id)
     _store_result(session, row, kind, result)
-    if change := session.get(ChangeRow, row.id):
-        # Keep the earlier time, so that a score that a clinician has reviewed is not shown as new.
-        change.created_at = flagged_at
+    changes.backdate_flag(session, row, flagged_at)
     return True
 
 

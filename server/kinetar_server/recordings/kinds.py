@@ -21,6 +21,7 @@ from kinetar.tasks.preparation import validate
 from kinetar_server.recordings.enums import RecordingState
 
 if TYPE_CHECKING:
+    from sqlalchemy import ColumnElement
     from sqlmodel import Session
 
     from kinetar import Rules
@@ -132,6 +133,10 @@ class RecordingKind(ABC, Generic[Result]):
     def discard_result(self, session: "Session", recording_id: int) -> None:
         """Delete the stored result of the recording `recording_id`, if it has one."""
 
+    @abstractmethod
+    def has_outdated_result(self) -> "ColumnElement[bool]":
+        """Return the condition on `RecordingRow` that another method version made its result."""
+
 
 class ScoredTaskKind(RecordingKind[Assessment]):
     """A short task of the catalogue, which is stored whole and gets an assessment."""
@@ -186,6 +191,12 @@ class ScoredTaskKind(RecordingKind[Assessment]):
         from kinetar_server.recordings import results
 
         results.discard_assessment(session, recording_id)
+
+    def has_outdated_result(self) -> "ColumnElement[bool]":
+        """Compare the assessment's method version with the installed one."""
+        from kinetar_server.recordings import results
+
+        return results.is_outdated()
 
 
 SCORED_TASK = ScoredTaskKind()

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, or_
 from sqlmodel import Session, col, func, select
 
 from kinetar_server.accounts.access import Caller
@@ -40,6 +40,14 @@ def require(session: Session, caller: Caller, uuid: UUID) -> RecordingRow:
 def is_scored(kinds: RecordingKinds) -> ColumnElement[bool]:
     """Return the condition on `RecordingRow` that its kind, among `kinds`, is a scored task."""
     return col(RecordingRow.task).not_in(kinds.unscored_tasks)
+
+
+def is_outdated(kinds: RecordingKinds) -> ColumnElement[bool]:
+    """Return the condition on `RecordingRow` that another method version made its result.
+
+    It covers the results of all `kinds`.
+    """
+    return or_(*(kind.has_outdated_result() for kind in kinds))
 
 
 def count_of_patient(session: Session, patient_id: int) -> int:

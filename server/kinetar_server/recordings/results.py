@@ -1,9 +1,11 @@
 """Storage of the machine's assessment of a scored task."""
 
 from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, exists
 from sqlmodel import Session, col, delete
 
-from kinetar.results import Assessment
+from kinetar.measures.involuntary import INSEPARABLE
+from kinetar.results import METHOD_VERSION, Assessment
 from kinetar_server.core.db.formats import require_format
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.recordings import changes
@@ -22,6 +24,8 @@ def discard_assessment(session: Session, recording_id: int) -> None:
 
 def store_assessment(session: Session, row: RecordingRow, assessment: Assessment) -> None:
     """Store `assessment` for the recording `row`, and flag its score if that is unusual."""
+    codes = {assessment.unscored_code, *(warning.code for warning in assessment.warnings)}
+    probabilities = assessment.score_probabilities
     session.add(
         ResultRow(
             recording_id=row.id,
@@ -30,6 +34,8 @@ def store_assessment(session: Session, row: RecordingRow, assessment: Assessment
             side=assessment.side,
             score=assessment.score,
             score_continuous=assessment.score_continuous,
+            score_probabilities=list(probabilities) if probabilities else None,
+            has_involuntary_movement=INSEPARABLE.code in codes,
             measures=assessment.measures,
             format=RESULT_FORMAT,
             document=_DOCUMENT.dump_json(assessment).decode(),
@@ -57,3 +63,11 @@ def require_assessment(session: Session, recording_id: int) -> Assessment:
         return assessment
     failure = session.get_one(RecordingRow, recording_id).failure
     raise ServiceError(ErrorCode.ANALYSIS_FAILED, f"Stored, but not analysed. {failure}")
+
+
+def is_outdated() -> ColumnElement[bool]:
+    """Return the condition on `RecordingRow` that another method version made its assessment."""
+    return exists().where(
+        col(ResultRow.recording_id) == RecordingRow.id,
+        col(ResultRow.method_version) != METHOD_VERSION,
+    )

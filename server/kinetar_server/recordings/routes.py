@@ -1,14 +1,16 @@
-"""Routes for one recording's samples and animation, and for a patient's visit reports."""
+"""Routes for a recording's samples and animation, for reanalysis, and for visit reports."""
 
 from aiohttp import hdrs, web
 
+from kinetar.results import METHOD_VERSION
 from kinetar.tasks import find_task
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.accounts.services import AccountServices
 from kinetar_server.audit.enums import Action
+from kinetar_server.patients.routes import require_patient
 from kinetar_server.patients.schemas import Step
-from kinetar_server.recordings import queries, schemas, visits, work
+from kinetar_server.recordings import queries, reanalysis_requests, schemas, visits, work
 from kinetar_server.recordings.samples import load_recording
 from kinetar_server.recordings.schemas import PackedAnimation, VisitReport
 from kinetar_server.recordings.services import RecordingServices
@@ -76,6 +78,28 @@ async def animate_recording(
     """
     stored = await call.database.read(load_recording, row)
     return await call.service.request_worker.call(work.animate_stored, stored, start_s)
+
+
+@router.route("GET", "/api/v1/patients/{code}/reanalysis", Access.CLINIC, Action.SAW_PATIENT)
+async def get_reanalysis(call: Call[RecordingServices]) -> schemas.Reanalysis:
+    """Return how many of a patient's results are outdated, and the progress of recomputing them."""
+    patient = await require_patient(call)
+    return await call.database.read(reanalysis_requests.describe, patient.id, call.service.kinds)
+
+
+@router.route(
+    "POST", "/api/v1/patients/{code}/reanalysis", Access.CLINIC, Action.REANALYSED, status=202
+)
+async def request_reanalysis(call: Call[RecordingServices]) -> schemas.Reanalysis:
+    """Recompute a patient's outdated results in the background. People's ratings are kept.
+
+    The installed method, the site's rules and the active scorers are used.
+    """
+    patient = await require_patient(call)
+    call.audit(detail=f"Outdated results, with method version {METHOD_VERSION}")
+    reanalysis = await call.commit(reanalysis_requests.add, patient.id, call.service.kinds)
+    call.service.bus.publish(reanalysis_requests.REANALYSIS_REQUESTED)
+    return reanalysis
 
 
 @router.route("GET", "/api/v1/me/demonstration", Access.PATIENT)

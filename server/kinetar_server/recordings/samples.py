@@ -8,6 +8,7 @@ from sqlmodel import Session, col, func, select
 from kinetar.recording import Placement
 from kinetar_server.core.db.formats import require_format
 from kinetar_server.recordings.batches import Batch
+from kinetar_server.recordings.enums import Source
 from kinetar_server.recordings.tables import BatchRow, PushRow, RecordingRow
 from kinetar_server.recordings.work import StoredRecording
 
@@ -28,7 +29,18 @@ def load_recording(session: Session, row: RecordingRow) -> StoredRecording:
         payloads=load(session, row.id, PUSHED_FORMAT if push else SAMPLES_FORMAT),
         pushed=push is not None,
         signs=push.signs if push else None,
+        phone_in_palm=_is_phone_in_palm(row),
     )
+
+
+def _is_phone_in_palm(row: RecordingRow) -> bool:
+    """Return whether the patient's page recorded `row` in the hand, and so prescribed the grip.
+
+    The page is the sender that streams within a visit: `kinetar relay` names no visit, and pushes
+    and uploads are not streams. docs/protocol.md tells other senders what naming a visit implies.
+    """
+    is_from_page = row.source is Source.STREAM and row.visit_id is not None
+    return is_from_page and row.placements == [Placement.HAND]
 
 
 _ROWS_PER_STATEMENT = 500

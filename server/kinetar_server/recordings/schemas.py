@@ -38,6 +38,31 @@ class PackedAnimation(Model):
     """Base64 of little-endian float32, (frames,): NaN where samples are missing."""
 
 
+class ReanalysisProgress(Model):
+    """How far a request to recompute a patient's outdated results has come."""
+
+    running: bool
+    """Whether the request is waiting or being carried out."""
+    total: int
+    recomputed: int
+    changed: int
+    """How many of the recomputed recordings got a different score, or gained or lost one."""
+    failed: int
+    """How many recordings could not be analysed again. They keep their old results."""
+    last_error: str | None
+
+
+class Reanalysis(Model):
+    """Whether a patient has results from another version of the analysis than the installed one."""
+
+    method_version: str
+    """The installed version."""
+    outdated: int
+    """How many recordings, including parts of daily wear, have a result from another version."""
+    progress: ReanalysisProgress | None
+    """The latest request to recompute them, if there was one."""
+
+
 class VisitReport(Input):
     """The patient's answers in a visit so far. The whole report is sent after every change."""
 

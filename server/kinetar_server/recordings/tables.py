@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from uuid import UUID
 
-from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, Text
+from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, Text, false
 from sqlmodel import Field
 
 from kinetar.recording import Side
@@ -134,7 +134,7 @@ class ResultRow(Row, table=True):
     """The machine's assessment of a recording.
 
     `document` holds the whole assessment as JSON. The columns from `method_version` to `measures`
-    copy parts of it, so that queries can use them.
+    are taken from it, so that queries can use them.
     """
 
     __tablename__ = "results"
@@ -150,6 +150,11 @@ class ResultRow(Row, table=True):
     side: Side | None = enum_column(Side)
     score: int | None
     score_continuous: float | None
+    score_probabilities: list[float] | None = Field(default=None, sa_type=JSON)
+    has_involuntary_movement: bool = Field(
+        default=False, sa_column_kwargs={"server_default": false()}
+    )
+    """Whether the assessment warns of involuntary movement, or gives no score because of it."""
     measures: dict[str, float | None] = Field(sa_type=JSON)
     format: int
     document: str = Field(sa_type=Text)
@@ -165,3 +170,18 @@ class ChangeRow(Row, table=True):
     )
     created_at: datetime = utc_time()
     usual_score: float
+
+
+class ReanalysisRow(Row, table=True):
+    """The progress of the latest request to recompute a patient's outdated results."""
+
+    __tablename__ = "reanalyses"
+
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", primary_key=True)
+    running: bool = True
+    total: int
+    recomputed: int = 0
+    changed: int = 0
+    """How many of the recomputed recordings got a different score."""
+    failed: int = 0
+    last_error: str | None = None

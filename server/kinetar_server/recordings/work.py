@@ -49,6 +49,7 @@ class StoredRecording:
         payloads: The encoded samples.
         pushed: Whether `payloads` holds pushed readings instead of batches.
         signs: The sign convention of pushed readings, if the sender gave it.
+        phone_in_palm: Whether the sensor is a phone with its back against the palm.
         scorer: The model file that scores it, or None if the rules do.
     """
 
@@ -60,13 +61,15 @@ class StoredRecording:
     payloads: list[bytes]
     pushed: bool
     signs: Signs | None
+    phone_in_palm: bool = False
     scorer: bytes | None = None
 
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
         """Return the recording, and warnings about what had to be assumed to read it."""
         if not self.pushed:
             joined = batches.join_batches(map(batches.Batch.parse, self.payloads), self.placements)
-            return Recording({p: self._with_caveats(p, s) for p, s in joined.sensors.items()}), ()
+            sensors = {p: self._with_caveats(p, s) for p, s in joined.sensors.items()}
+            return Recording(sensors, phone_in_palm=self.phone_in_palm), ()
         recording, assumed = pushed_readings.join(self.payloads, self.placements, self.signs)
         # Wrong signs mirror the body. The analysis of a catalogue task detects the side, so a
         # mismatch with the side that the sender named reveals them.

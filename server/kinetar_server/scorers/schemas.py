@@ -52,13 +52,16 @@ class ScorerSummary(Model):
     card: Card | None
     wear_card: WearCard | None
     """The model card for the task `daily-wear`, which has this in place of `card`."""
+    changed_inputs: str | None
+    """How the analysis has changed the model's inputs since it was trained. Null if it has not."""
 
 
-def card_fields(card: AnyCard | None) -> dict[str, AnyCard | None]:
+def card_fields(card: AnyCard | None) -> dict[str, AnyCard | str | None]:
     """Return the card fields of a `ScorerSummary`, with `card` in the one that suits its type."""
     return {
         "card": card if isinstance(card, Card) else None,
         "wear_card": card if isinstance(card, WearCard) else None,
+        "changed_inputs": card.changed_inputs if card else None,
     }
 
 

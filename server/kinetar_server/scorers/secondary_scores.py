@@ -28,6 +28,7 @@ class SecondaryScorers:
         latent: The model file of the task's newest latent-knn scorer, if there is one.
         candidates: The measures of the rated recordings that may be neighbours, by recording id.
             They come from the store and not from the model, so a new rating takes effect at once.
+            All have the recording's own method version, because other measures are not comparable.
     """
 
     personal: list[bytes]
@@ -48,12 +49,14 @@ def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) 
         None,
     )
     rated = select(RatingRow.recording_id).where(col(RatingRow.current), col(RatingRow.score) >= 0)
+    result = session.get(ResultRow, row.id)
     others = (
         select(RecordingRow.id, ResultRow.measures)
         .join_from(RecordingRow, PatientRow)
         .join(ResultRow)
         .where(visible_to(caller), RecordingRow.task == row.task, RecordingRow.id != row.id)
         .where(col(RecordingRow.id).in_(rated), col(ResultRow.score).is_not(None))
+        .where(ResultRow.method_version == (result.method_version if result else None))
         .order_by(col(RecordingRow.id).desc())
         .limit(_MAX_CANDIDATES)
     )

@@ -41,6 +41,7 @@ class Hello(Model):
     recorded_at: LocalTime | None = None
     """When recording began, with the patient's UTC offset. By default, now."""
     visit: UUID | None = None
+    """The patient's visit. In one, a lone `hand` sensor is a phone with its back in the palm."""
     caveats: dict[Placement, Annotated[tuple[Caveat, ...], Field(max_length=32)]] = Field(
         default_factory=dict
     )

@@ -37,6 +37,8 @@ _DEFAULT_QUESTIONS = (
     "I would use the avatar to follow a patient at home.",
 )
 
+_FROZEN_COLUMNS = ("score", "score_continuous", "score_probabilities", "scorer", "method_version")
+
 
 def site_criteria(folder: Path | None, task: str) -> str:
     """Return the site's rating criteria for `task` from `folder`, or "" if it has none."""
@@ -204,8 +206,7 @@ def start(
     ):
         raise ServiceError(ErrorCode.CONFLICT, "The study has just changed: start it again.")
     for entry in entries_of(session, study_id):
-        frozen_columns = ("score", "score_continuous", "scorer", "method_version")
-        entry.sqlmodel_update({name: getattr(results[entry.id], name) for name in frozen_columns})
+        entry.sqlmodel_update({name: getattr(results[entry.id], name) for name in _FROZEN_COLUMNS})
         if Medium.VIDEO not in study.media:
             entry.video = None
     session.add_all(

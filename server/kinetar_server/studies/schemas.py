@@ -137,6 +137,8 @@ class Entry(Model):
     group: str
     score: int | None
     """The machine's score, which is frozen when rating starts."""
+    method_version: str | None
+    """The version of the analysis behind `score`."""
     video: UUID | None
     """The id of the attached video, which changes when the video is replaced."""
 

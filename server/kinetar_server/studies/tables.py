@@ -69,6 +69,7 @@ class EntryRow(Row, table=True):
     """The name of its video file."""
     score: int | None = None
     score_continuous: float | None = None
+    score_probabilities: list[float] | None = Field(default=None, sa_type=JSON)
     scorer: str | None = None
     method_version: str | None = None
 

@@ -66,6 +66,7 @@ def _entries(session: Session, study: StudyRow) -> list[schemas.Entry]:
             utc_offset_min=recording.utc_offset_min,
             group=entry.group_name,
             score=result.score if result and not study.started_at else entry.score,
+            method_version=(result if result and not study.started_at else entry).method_version,
             video=entry.video,
         )
         for entry, recording, patient, result in session.exec(rows)

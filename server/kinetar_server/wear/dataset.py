@@ -4,6 +4,7 @@ from collections import Counter
 
 from sqlmodel import Session, col, select
 
+from kinetar.results import METHOD_VERSION
 from kinetar.tasks.daily_wear import training
 from kinetar.tasks.daily_wear.rounds import distance_s
 from kinetar.tasks.daily_wear.training import MAX_ROUND_DISTANCE_S, Exam, TrainingData
@@ -24,6 +25,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     """
     rows = select(MotorTotalRow, PatientRow).join(PatientRow).where(consents_to_research())
     exams: list[Exam] = []
+    outdated_count = 0
     counts, used_rounds, unmatched_count, simulated = Counter[int](), set(), 0, False
     for row, patient in session.exec(rows.order_by(col(MotorTotalRow.at).desc())).all():
         is_full = counts[patient.id] == training.MAX_TOTALS_PER_SUBJECT
@@ -38,6 +40,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
             unmatched_count += 1
             continue
         used_rounds.add(origin)
+        outdated_count += origin.method_version != METHOD_VERSION
         counts[patient.id] += 1
         simulated |= patient.simulated
         exams.append(
@@ -52,4 +55,9 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     notes = [f"{unmatched_count} totals have no round of their own within ten minutes."] * bool(
         unmatched_count
     )
+    if outdated_count:
+        notes.append(
+            f"An older method version measured the rounds of {outdated_count} totals: "
+            "run `kinetar reanalyze --outdated`, and train again."
+        )
     return TrainingData(exams, simulated, notes), set(counts)

@@ -9,6 +9,7 @@ from statistics import fmean
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, func, select
 
+from kinetar.results import METHOD_VERSION
 from kinetar.tasks.daily_wear import severity
 from kinetar.tasks.daily_wear.periods import AFTER_DOSE_S, BEFORE_DOSE_S
 from kinetar.tasks.daily_wear.rounds import Round, Wear
@@ -31,11 +32,13 @@ class GradingInput:
         wear: The rounds with their features, timed in seconds after local midnight.
         model: The active model's file.
         doses_s: The dose times, in seconds after local midnight.
+        is_outdated: Whether another method version than the installed one measured any round.
     """
 
     wear: Wear
     model: bytes
     doses_s: list[int]
+    is_outdated: bool
 
 
 def overview(session: Session, patient_id: int, day: date | None) -> schemas.WearDay:
@@ -52,9 +55,24 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
     totals = annotations.list_totals(session, patient_id, *_on_day(MotorTotalRow.at, midnight))
     off, on = ([each.total for each in totals if each.state == state] for state in ("off", "on"))
     visits = select(VisitRow).filter_by(patient_id=patient_id).order_by(col(VisitRow.started_at))
-    tasks = (
-        select(RecordingRow, ResultRow.side, ResultRow.score).join(ResultRow).order_by(recorded_at)
+    results = (
+        select(RecordingRow, ResultRow.side, ResultRow.score, ResultRow.method_version)
+        .join(ResultRow)
+        .where(RecordingRow.patient_id == patient_id, *_on_day(recorded_at, midnight))
     )
+    tasks = [
+        schemas.TaskDone(
+            at_s=(row.recorded_at - midnight).total_seconds(),
+            recording=row.uuid,
+            task=row.task,
+            side=side,
+            score=score,
+            method_version=method_version,
+        )
+        for row, side, score, method_version in session.exec(results.order_by(recorded_at))
+    ]
+    week = timeline.between(session, patient_id, midnight, -6 * _DAY_S, _DAY_S)
+    versions = worn.method_versions | week.method_versions | {t.method_version for t in tasks}
     unfinished = col(RecordingRow.state).in_([RecordingState.RECEIVING, RecordingState.QUEUED])
     return schemas.WearDay(
         day=midnight.date(),
@@ -80,26 +98,11 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
             )
             for row in session.exec(visits.where(*_on_day(VisitRow.started_at, midnight)))
         ],
-        tasks=[
-            schemas.TaskDone(
-                at_s=(row.recorded_at - midnight).total_seconds(),
-                recording=row.uuid,
-                task=row.task,
-                side=side,
-                score=score,
-            )
-            for row, side, score in session.exec(
-                tasks.where(RecordingRow.patient_id == patient_id, *_on_day(recorded_at, midnight))
-            )
-        ],
+        tasks=tasks,
         totals=totals,
         examined=severity.grade_totals(off, on),
-        week=list(
-            _hourly_summaries(
-                timeline.between(session, patient_id, midnight, -6 * _DAY_S, _DAY_S).rounds,
-                midnight,
-            )
-        ),
+        week=list(_hourly_summaries(week.rounds, midnight)),
+        method_versions=sorted(versions),
     )
 
 
@@ -114,7 +117,8 @@ def load_grading_input(session: Session, patient_id: int, day: date | None) -> G
     doses_s = annotations.doses_s(session, patient_id, midnight.date())
     span_s = (min(doses_s) - BEFORE_DOSE_S, max(doses_s) + AFTER_DOSE_S) if doses_s else (0, _DAY_S)
     worn = timeline.between(session, patient_id, midnight, *span_s)
-    return GradingInput(worn.with_features(session), model, doses_s)
+    is_outdated = bool(worn.method_versions - {METHOD_VERSION})
+    return GradingInput(worn.with_features(session), model, doses_s, is_outdated)
 
 
 def _resolve_midnight(session: Session, patient_id: int, day: date | None) -> datetime:

@@ -16,6 +16,7 @@ from kinetar_server.recordings.kinds import Part, RecordingKind
 from kinetar_server.wear import parts
 
 if TYPE_CHECKING:
+    from sqlalchemy import ColumnElement
     from sqlmodel import Session
 
     from kinetar import Rules
@@ -83,3 +84,9 @@ class WearKind(RecordingKind[Wear]):
         from kinetar_server.wear import stored_rounds
 
         stored_rounds.discard(session, recording_id)
+
+    def has_outdated_result(self) -> "ColumnElement[bool]":
+        """Compare the rounds' method version with the installed one."""
+        from kinetar_server.wear import stored_rounds
+
+        return stored_rounds.is_outdated()

@@ -11,6 +11,7 @@ from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear import annotations, stored_rounds
 from kinetar_server.wear.schemas import MotorTotal
+from kinetar_server.wear.tables import WearRow
 
 
 def export_section(session: Session, patient_id: int) -> PatientExportSection:
@@ -29,7 +30,8 @@ def export_section(session: Session, patient_id: int) -> PatientExportSection:
 def _rounds_table(session: Session, patient_id: int) -> bytes:
     """Return a CSV row for each round, with the newest part first, as in `recordings.csv`."""
     kept = (
-        select(RecordingRow.id, RecordingRow.uuid)
+        select(RecordingRow.uuid, WearRow.method_version, WearRow.format, WearRow.document)
+        .join_from(RecordingRow, WearRow)
         .where(RecordingRow.patient_id == patient_id, RecordingRow.state == RecordingState.KEPT)
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
@@ -40,11 +42,11 @@ def _rounds_table(session: Session, patient_id: int) -> bytes:
             uuid,
             *spreadsheet.attribute_cells(each, columns),
             *spreadsheet.attribute_cells(each.ankle, symptoms),
+            method_version,
         ]
-        for recording_id, uuid in session.exec(kept).all()
-        if (part := stored_rounds.find(session, recording_id))
-        for each in part.rounds
+        for uuid, method_version, stored_format, document in session.exec(kept)
+        for each in stored_rounds.parse(stored_format, document).rounds
     )
     return spreadsheet.csv_file(
-        ["recording", *columns, *(f"ankle_{name}" for name in symptoms)], rows
+        ["recording", *columns, *(f"ankle_{name}" for name in symptoms), "method_version"], rows
     )

@@ -1,5 +1,7 @@
 """Routes for a patient's daily wear, dose times and motor totals."""
 
+from dataclasses import replace
+
 from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, Fluctuation
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
@@ -7,6 +9,8 @@ from kinetar_server.accounts.services import AccountServices
 from kinetar_server.audit.enums import Action
 from kinetar_server.patients.routes import require_patient
 from kinetar_server.wear import annotations, day, schemas, work
+
+_OUTDATED_NOTE = "An older method version measured some or all of this wear."
 
 router = Router[AccountServices]()
 
@@ -32,6 +36,8 @@ async def get_fluctuation(
         fluctuation = await call.service.request_worker.call(
             work.grade_fluctuation, inputs.wear, inputs.model, inputs.doses_s
         )
+        if fluctuation.severity and inputs.is_outdated:
+            fluctuation = replace(fluctuation, notes=(*fluctuation.notes, _OUTDATED_NOTE))
     return schemas.DayFluctuation(**vars(fluctuation))
 
 

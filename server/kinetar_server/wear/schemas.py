@@ -84,6 +84,8 @@ class TaskDone(Model):
     task: str
     side: Side | None
     score: int | None
+    method_version: str
+    """The version of the analysis behind `score`."""
 
 
 class WornHour(Model):
@@ -119,6 +121,8 @@ class WearDay(Model):
     """The fluctuation according to this day's ON and OFF motor totals."""
     week: list[WornHour]
     """A summary of each waking hour of this day and the six days before it."""
+    method_versions: list[str]
+    """The versions of the analysis behind `rounds`, `week` and `tasks`."""
 
 
 class DayFluctuation(Model):

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, exists
 from sqlmodel import Session, col, delete, select
 
 from kinetar.results import METHOD_VERSION, Notice, Span
 from kinetar.tasks.daily_wear.rounds import Features, Round, Wear
 from kinetar_server.core.db.formats import require_format
+from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear.tables import WearRow
 
 WEAR_FORMAT = 1
@@ -52,12 +54,6 @@ def parse(stored_format: int, document: str) -> StoredRounds:
     return _DOCUMENT.validate_json(document)
 
 
-def find(session: Session, recording_id: int) -> StoredRounds | None:
-    """Return the stored rounds of the part `recording_id`, or None if it is not measured."""
-    statement = select(WearRow.format, WearRow.document).where(WearRow.recording_id == recording_id)
-    return next((parse(*row) for row in session.exec(statement)), None)
-
-
 def features_of(session: Session, recording_id: int) -> list[Features]:
     """Return the stored features of each round of the measured part `recording_id`."""
     content = session.exec(select(WearRow.features).where(WearRow.recording_id == recording_id))
@@ -68,3 +64,10 @@ def features_of(session: Session, recording_id: int) -> list[Features]:
 def discard(session: Session, recording_id: int) -> None:
     """Delete the stored rounds of the part `recording_id`, if it has any."""
     session.exec(delete(WearRow).where(col(WearRow.recording_id) == recording_id))
+
+
+def is_outdated() -> ColumnElement[bool]:
+    """Return the condition on `RecordingRow` that another method version measured its rounds."""
+    return exists().where(
+        col(WearRow.recording_id) == RecordingRow.id, col(WearRow.method_version) != METHOD_VERSION
+    )

@@ -37,6 +37,7 @@ class Origin:
         number: Its index among the part's rounds.
         start_s: Its start, in seconds from the start of the part.
         rate_hz: The part's sample rate.
+        method_version: The version of the analysis that measured the part.
     """
 
     recording_id: int
@@ -44,6 +45,7 @@ class Origin:
     number: int
     start_s: float
     rate_hz: float
+    method_version: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,11 @@ class Timeline:
     not_worn: list[Span]
     side: Side | None
     warnings: list[Notice]
+
+    @property
+    def method_versions(self) -> set[str]:
+        """The versions of the analysis that measured the rounds."""
+        return {each.method_version for each in self.origins}
 
     def with_features(self, session: Session) -> Wear:
         """Return the timeline as a `Wear`, loading each round's features through `session`."""
@@ -94,7 +101,7 @@ def between(
     recorded_at = col(RecordingRow.recorded_at)
     statement: AnySelect = (
         select(col(RecordingRow.id), col(RecordingRow.uuid), col(RecordingRow.side), recorded_at)
-        .add_columns(col(WearRow.format), col(WearRow.document))
+        .add_columns(col(WearRow.method_version), col(WearRow.format), col(WearRow.document))
         .join_from(RecordingRow, WearRow)
         .where(col(RecordingRow.patient_id) == patient_id)
         .where(recorded_at > reference + timedelta(seconds=start_s) - _MAX_PART_LENGTH)
@@ -103,13 +110,14 @@ def between(
     candidates: list[tuple[Side | None, Round, Origin]] = []
     not_worn: list[tuple[Side | None, Span]] = []
     warnings: dict[str, list[tuple[float, str]]] = defaultdict(list)
-    for recording_id, uuid, side, began_at, *document in session.connection().execute(statement):
+    parts = session.connection().execute(statement)
+    for recording_id, uuid, side, began_at, method_version, *document in parts:
         part, shift_s = stored_rounds.parse(*document), (began_at - reference).total_seconds()
         candidates += [
             (
                 side,
                 _shifted(each, shift_s),
-                Origin(recording_id, uuid, n, each.start_s, part.rate_hz),
+                Origin(recording_id, uuid, n, each.start_s, part.rate_hz, method_version),
             )
             for n, each in enumerate(part.rounds)
         ]

@@ -45,7 +45,7 @@ RULES = [
         replace_link revoke_link record_consent add_medication_change delete_medication_change
         inspect_files upload_recording delete_recording watch_recording list_ratings
         rate_recording get_wear get_fluctuation set_dose_times
-        add_motor_total delete_motor_total""",
+        add_motor_total delete_motor_total get_reanalysis request_reanalysis""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
     (

@@ -14,10 +14,11 @@ import pytest
 from kinetar.agreement import report
 from kinetar.agreement.analysis import analyse
 from kinetar.agreement.reading import read_ratings
+from kinetar.results import METHOD_VERSION
 from tests.avatar_assets.gltf_tools import validator_problems
 from tests.server.clients import as_csv, sample_recording
 from tests.server.study_setup import Study, consenting, rate_all
-from tests.support.history import days_ago
+from tests.support.history import OLDER_METHOD, PROBABLY_1, days_ago, history_of
 from tests.support.server import kinetar
 
 FORMULA = "=1+1"
@@ -158,3 +159,25 @@ async def test_fhir_has_an_observation_for_each_score_and_keeps_its_invariants(s
         assert each["bodySite"] == {"text": "right arm"}
         assert datetime.fromisoformat(each["effectiveDateTime"]).tzinfo
     assert not any(empty in content for empty in (b"null", b'""', b"[]"))
+
+
+async def test_each_score_carries_its_method_version_and_its_probabilities(server, admin):
+    code, _ = await consenting(server, admin)
+    with history_of(server, code) as history:
+        history.add_recording(days_ago(3), 2.0, result=OLDER_METHOD)
+        history.add_recording(days_ago(2), 1.0, result=PROBABLY_1)
+    tables, bids, fhir = [
+        await exported(admin, format=kind, patient=code) for kind in ("csv", "bids", "fhir")
+    ]
+    response = await admin.http.get(f"/api/v1/patients/{code}/export")
+    own = rows(ZipFile(io.BytesIO(await response.read())).read("recordings.csv"))
+    scans = [row for name in bids if name.endswith("_scans.tsv") for row in rows(bids[name], "\t")]
+    for table, empty in ((rows(tables["scores.csv"]), ""), (own, ""), (scans, "n/a")):
+        found = {row["method_version"]: row["score_probability_1"] for row in table}
+        assert found == {"1": empty, METHOD_VERSION: "0.6"}
+    for name in ("measures.csv", "ratings.csv"):
+        assert {row["method_version"] for row in rows(tables[name])} == {"1", METHOD_VERSION}
+    resources = [entry["resource"] for entry in json.loads(fhir["bundle.json"])["entry"]]
+    [components] = [resource["component"] for resource in resources if "component" in resource]
+    chances = tuple(component["valueQuantity"]["value"] for component in components)
+    assert chances == PROBABLY_1["score_probabilities"]

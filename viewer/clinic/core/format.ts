@@ -56,3 +56,9 @@ export function formatWallClock(wallClockMs: number): string {
 export function pluralise(count: number, noun: string): string {
   return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** Format a probability in per cent, without rounding it to impossible or certain. */
+export function formatChance(chance: number): string {
+  const percent = chance < 0.01 ? "<1" : chance > 0.99 ? ">99" : Math.round(100 * chance);
+  return `${percent}\u00a0%`;
+}

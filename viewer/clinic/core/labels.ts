@@ -34,3 +34,6 @@ export function formatAnswers(answers: {
     .filter(Boolean)
     .join(" · ");
 }
+
+/** The key of the measure of involuntary movement, such as dyskinesia. It is unvalidated. */
+export const INVOLUNTARY_KEY = "involuntary_deg_s";

@@ -33,6 +33,12 @@ export const siteQuery = queryOptions({
   queryFn: () => unwrap(api.GET("/api/v1/site")),
 });
 
+/** Return a test of whether a result's method version differs from the server's installed one. */
+export function useIsOutdated(): (methodVersion?: string | null) => boolean {
+  const installed = useQuery({ ...siteQuery, refetchOnMount: false }).data?.method_version;
+  return (methodVersion) => !!installed && !!methodVersion && methodVersion !== installed;
+}
+
 /** The query for the task catalogue, which is never refetched. */
 export const tasksQuery = queryOptions({
   queryKey: ["tasks"],

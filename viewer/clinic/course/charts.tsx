@@ -3,15 +3,23 @@ import { ChartScatter } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Course, Measure, PatientDetail } from "../../api/schema";
 import { Callout, Placeholder } from "../../ui/feedback";
-import { formatDay } from "../core/format";
-import { useTask } from "../core/queries";
-import type { CourseSelection } from "../core/routes";
+import { formatDay, pluralise } from "../core/format";
+import { INVOLUNTARY_KEY } from "../core/labels";
+import { useIsOutdated, useTask } from "../core/queries";
+import { type CourseSelection, links } from "../core/routes";
 import { LastRecorded } from "../patients/attention";
 import { GROUPINGS, GroupedPlot } from "./grouped-plot";
 import { Legend } from "./marks";
 import { courseQuery } from "./queries";
-import { buildSeries, SCORE_METRIC, type Series, type SideSeries, scorerLabel } from "./series";
-import { MedianTable, MedicationChangeList } from "./summary";
+import {
+  buildSeries,
+  isMedicationOn,
+  SCORE_METRIC,
+  type Series,
+  type SideSeries,
+  scorerLabel,
+} from "./series";
+import { LatestScores, MedianTable, MedicationChangeList } from "./summary";
 import { TimeSeriesPlot } from "./time-series-plot";
 import "./course.css";
 
@@ -48,6 +56,8 @@ interface Props {
   patient: PatientDetail;
   course: Course;
   metric: Measure;
+  /** The URL's value for the charted period. */
+  days: string;
   maxChanges?: number;
 }
 
@@ -59,8 +69,10 @@ export function CourseCharts({
   patient,
   course,
   metric,
+  days,
   maxChanges = Number.POSITIVE_INFINITY,
 }: Props) {
+  const isOutdated = useIsOutdated();
   const series = buildSeries(course, metric, patient.medication_changes);
   if (series.sides.length === 0) {
     return (
@@ -72,7 +84,7 @@ export function CourseCharts({
       </div>
     );
   }
-  const scorers = [...new Set(course.points.map(scorerLabel))];
+  const { scorers } = series;
   const [firstMs, endMs] = series.spanMs;
   const heading =
     metric === SCORE_METRIC
@@ -82,11 +94,11 @@ export function CourseCharts({
     <>
       {scorers.length > 1 && (
         <Callout tone="caution">
-          These results come from {scorers.join(" and ")}, which may not be comparable. The median
-          line is interrupted where the scorer changes. All other medians combine the scorers’
-          results.
+          These results come from {scorers.join(" and ")}, which may not be comparable: a step
+          between them need not be a change in the patient. No median combines them.
         </Callout>
       )}
+      <InvoluntaryMovementNotice code={patient.code} course={course} metric={metric} days={days} />
       <section class="card charts over-time" aria-label="Over time">
         <div class="row space-between">
           <h2>
@@ -102,6 +114,7 @@ export function CourseCharts({
         <BySide series={series}>
           {(side) => <TimeSeriesPlot code={patient.code} series={series} side={side} />}
         </BySide>
+        {metric === SCORE_METRIC && <LatestScores series={series} />}
         <MedicationChangeList series={series} maxChanges={maxChanges} />
       </section>
       <div class="groupings">
@@ -117,18 +130,65 @@ export function CourseCharts({
       <div class="card">
         <MedianTable series={series} />
       </div>
-      <p class="note">
-        {series.lastChangeMs > firstMs &&
-          "In the three small charts, pale dots are recordings from before the last change of medication; the medians exclude them. "}
-        {metric.unit === "cm" &&
-          "Sizes in centimetres are estimates if only a gyroscope was used; each replay says whether that applies. "}
-        Times are the patient’s local time. On and off are the patient’s own report of whether their
-        medication was working.{" "}
-        {course.validation && (
-          <>The machine’s score is plotted as its continuous value. {course.validation}</>
-        )}
-      </p>
+      <div class="course-notes note">
+        <p>
+          {scorers.length > 1 &&
+            `The medians in the three small charts are of ${scorers.at(-1)} alone, and the other results are pale. `}
+          {series.lastChangeMs > firstMs &&
+            "In the three small charts, pale dots are recordings from before the last change of medication; the medians exclude them. "}
+          {metric.unit === "cm" &&
+            "Sizes in centimetres are estimates if only a gyroscope was used; each replay says whether that applies. "}
+          Times are the patient’s local time. On and off are the patient’s own report of whether
+          their medication was working.{" "}
+          {metric === SCORE_METRIC && "The machine’s score is plotted as its continuous value."}
+        </p>
+        {course.validations.map((each) => (
+          <p key={scorerLabel(each)}>
+            <strong>
+              Scorer: {scorerLabel(each)}
+              {isOutdated(each.method_version) && ", an older method version"}.
+            </strong>{" "}
+            {each.text}
+          </p>
+        ))}
+      </div>
     </>
+  );
+}
+
+/** A summary of the recordings with involuntary movement, and a link to that measure's charts. */
+function InvoluntaryMovementNotice({
+  code,
+  course: { task, points },
+  metric,
+  days,
+}: Pick<Props, "course" | "metric" | "days"> & { code: string }) {
+  const affected = points.filter((point) => point.has_involuntary_movement);
+  const isCharted = metric.key === INVOLUNTARY_KEY;
+  if (affected.length === 0 && !isCharted) return null;
+  const unscored = affected.filter(({ score }) => score === null).length;
+  const whileOn = affected.filter(isMedicationOn).length;
+  return (
+    <Callout tone="caution">
+      {affected.length > 0 && (
+        <>
+          <strong>
+            Involuntary movement in {affected.length} of {pluralise(points.length, "recording")}
+          </strong>
+          , {whileOn} of them with the medication reported as working
+          {unscored > 0 && ` and ${unscored} without a score`}. It may be dyskinesia.{" "}
+        </>
+      )}
+      The measure is unvalidated: it has never been compared with ratings of dyskinesia.{" "}
+      {!isCharted && (
+        <a
+          class="screen-only"
+          href={links.patient(code, { task: task ?? undefined, metric: INVOLUNTARY_KEY, days })}
+        >
+          Chart it
+        </a>
+      )}
+    </Callout>
   );
 }
 

@@ -54,7 +54,7 @@ export function CoursePage({ code, selection }: { code: string; selection: Cours
                   />
                 </div>
               )}
-              <CourseCharts patient={patient} course={course} metric={metric} />
+              <CourseCharts patient={patient} course={course} metric={metric} days={days} />
             </>
           )}
         </QueryView>

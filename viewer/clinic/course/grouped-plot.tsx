@@ -3,7 +3,7 @@ import type { LastDose, Medication } from "../../api/schema";
 import { DAY_MS } from "../../api/time";
 import { PointMark, RatingMarks } from "./marks";
 import { Plot } from "./plot";
-import { type ChartPoint, medianValue, type Series, type SideSeries } from "./series";
+import { type ChartPoint, medianValue, type Series, type SideSeries, scorerLabel } from "./series";
 
 /**
  * A way to group recordings along the x axis, such as by hour of the day. The axis has `binCount`
@@ -72,8 +72,8 @@ interface Props {
 }
 
 /**
- * The plot of one side under a grouping. Points from before the last medication change are faded
- * and left out of the medians.
+ * The plot of one side under a grouping. Points from before the last medication change, or from
+ * another scorer or method version than the newest result's, are faded and left out of the medians.
  */
 export function GroupedPlot({
   grouping: { title, binCount, ticks, position },
@@ -84,7 +84,8 @@ export function GroupedPlot({
     const at = position(point, index);
     return at === undefined ? [] : { ...point, binX: at };
   });
-  const isCurrent = ({ wallClockMs }: ChartPoint) => wallClockMs >= series.lastChangeMs;
+  const isCurrent = (point: ChartPoint) =>
+    point.wallClockMs >= series.lastChangeMs && scorerLabel(point) === series.scorers.at(-1);
   const byBin = [...group(placed.filter(isCurrent), ({ binX }) => Math.floor(binX))];
   return (
     <Plot

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { formatQuantity, formatWallClock } from "../core/format";
-import { formatAnswers } from "../core/labels";
+import { formatAnswers, INVOLUNTARY_KEY } from "../core/labels";
 import { links } from "../core/routes";
 import {
   type ChartPoint,
@@ -8,6 +8,7 @@ import {
   isMedicationOn,
   SCORE_METRIC,
   type Series,
+  scorerLabel,
 } from "./series";
 
 const SHAPES = {
@@ -16,6 +17,10 @@ const SHAPES = {
   unreported: { outline: <rect x="-3" y="-3" width="6" height="6" />, meaning: "Not reported" },
   rating: { outline: <path d="M0-7.5 7.5 0 0 7.5-7.5 0Z" />, meaning: "A person’s rating" },
   "bad-moment": { outline: <circle r="7.5" />, meaning: "Bad moment" },
+  involuntary: {
+    outline: <path d="M-6-9q1.5-4 3 0t3 0 3 0 3 0" />,
+    meaning: "Involuntary movement (unvalidated)",
+  },
   unscored: { outline: <path d="M-3.5-3.5l7 7m0-7-7 7" />, meaning: "No score" },
   "not-done": { outline: <path d="M0-4.5 5 4H-5Z" />, meaning: "Could not do it" },
   median: { outline: <path d="M-8 0H8" />, meaning: "Median" },
@@ -59,8 +64,9 @@ interface PointMarkProps {
 }
 
 /** The mark of one recording, which links to its replay. Its shape shows the medication state. */
-export function PointMark({ point, series: { metric }, x, y }: PointMarkProps) {
-  const { value, score, bad_moment } = point;
+export function PointMark({ point, series: { metric, scorers }, x, y }: PointMarkProps) {
+  const { value, score, bad_moment, has_involuntary_movement, likely_rating } = point;
+  const involuntaryDegS = point.measures[INVOLUNTARY_KEY];
   const formattedValue = value === null ? "none" : formatQuantity(value, metric.unit);
   const finding =
     metric === SCORE_METRIC
@@ -68,7 +74,13 @@ export function PointMark({ point, series: { metric }, x, y }: PointMarkProps) {
       : `${metric.label}: ${formattedValue}`;
   const title = [
     formatWallClock(point.wallClockMs),
-    score === null ? "No score" : finding,
+    score === null && "No score",
+    (score !== null || value !== null) && finding,
+    metric === SCORE_METRIC && likely_rating && `A clinician’s rating: ${likely_rating}`,
+    has_involuntary_movement &&
+      metric.key !== INVOLUNTARY_KEY &&
+      `${SHAPES.involuntary.meaning}${involuntaryDegS ? `: ${formatQuantity(involuntaryDegS, "°/s")}` : ""}`,
+    scorers.length > 1 && scorerLabel(point),
     formatAnswers(point),
     bad_moment && "Bad moment",
   ];
@@ -80,6 +92,7 @@ export function PointMark({ point, series: { metric }, x, y }: PointMarkProps) {
       title={title.filter(Boolean).join(" · ")}
     >
       {bad_moment && <Glyph shape="bad-moment" />}
+      {has_involuntary_movement && <Glyph shape="involuntary" />}
       <Glyph shape={shapeOf(point)} />
     </Mark>
   );
@@ -124,6 +137,7 @@ export function Legend({ series: { metric, sides, badMoments } }: { series: Seri
   if (metric === SCORE_METRIC) used.add("rating");
   if (points.some(isMedicationOff)) used.add("off-median");
   if (badMoments.length || points.some(({ bad_moment }) => bad_moment)) used.add("bad-moment");
+  if (points.some((point) => point.has_involuntary_movement)) used.add("involuntary");
   if (sides.some(({ notDone }) => notDone.length)) used.add("not-done");
   return (
     <ul class="legend row note" aria-label="Key">
@@ -131,7 +145,10 @@ export function Legend({ series: { metric, sides, badMoments } }: { series: Seri
         .filter((shape) => used.has(shape))
         .map((shape) => (
           <li key={shape}>
-            <svg viewBox="-9 -9 18 18" aria-hidden="true">
+            <svg
+              viewBox={shape === "involuntary" ? "-9 -18 18 18" : "-9 -9 18 18"}
+              aria-hidden="true"
+            >
               <Glyph shape={shape} />
             </svg>
             {SHAPES[shape].meaning}

@@ -19,7 +19,7 @@ const SHEET_HEIGHT_PX = 880; // Letter paper, less margins and footer.
  */
 export function ReportPage({ code, selection }: { code: string; selection: CourseSelection }) {
   const patient = useQuery(patientQuery(code));
-  const { query, task, metric } = useCourse(code, selection);
+  const { query, task, metric, days } = useCourse(code, selection);
   useEffect(() => {
     addEventListener("beforeprint", fitToSheet);
     return () => removeEventListener("beforeprint", fitToSheet);
@@ -66,6 +66,7 @@ export function ReportPage({ code, selection }: { code: string; selection: Cours
                   patient={patient}
                   course={course}
                   metric={metric}
+                  days={days}
                   maxChanges={MAX_CHANGES}
                 />
               </>

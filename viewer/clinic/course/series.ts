@@ -8,6 +8,7 @@ import type {
   Side,
 } from "../../api/schema";
 import { DAY_MS } from "../../api/time";
+import { INVOLUNTARY_KEY } from "../core/labels";
 
 /** The machine's score, in the form of a measure, so that it can be charted like one. */
 export const SCORE_METRIC: Measure = { key: "score", label: "Score", unit: "", source: "" };
@@ -18,7 +19,7 @@ const TREND_MAX_GAP_MS = 8 * DAY_MS;
 
 /**
  * A recording in the charts. Its value is null if it has no score, because its measures are then
- * unreliable.
+ * unreliable. The exception is the measure of involuntary movement, where that is the very cause.
  */
 export interface ChartPoint extends CoursePoint {
   /** The patient's local time, parsed as if it were UTC. */
@@ -60,6 +61,8 @@ export interface Series {
    * none.
    */
   lastChangeMs: number;
+  /** The scorers that gave the values, as `scorerLabel` names them, in order of their last use. */
+  scorers: string[];
   /** The bad moments for which there is no recording. */
   badMoments: (Occasion & { wallClockMs: number })[];
 }
@@ -86,6 +89,7 @@ export function buildSeries(
     ...withWallClock(point),
     value: metricValue(point, metric),
   }));
+  const valued = points.filter(({ value }) => value !== null);
   const notDone = course.not_done.map(withWallClock);
   const badMoments = course.bad_moments
     .map(withWallClock)
@@ -129,6 +133,7 @@ export function buildSeries(
       visibleChanges
         .filter((change) => points.some((point) => point.wallClockMs >= change.wallClockMs))
         .at(-1)?.wallClockMs ?? 0,
+    scorers: [...new Set(valued.map(scorerLabel).reverse())].reverse(),
     badMoments,
   };
 }
@@ -144,7 +149,10 @@ export function isMedicationOff({ medication }: Occasion): boolean {
 }
 
 /** Return the name and method version of the scorer that scored a recording. */
-export function scorerLabel({ scorer, method_version }: CoursePoint): string {
+export function scorerLabel({
+  scorer,
+  method_version,
+}: Pick<CoursePoint, "scorer" | "method_version">): string {
   return `${scorer} (method ${method_version})`;
 }
 
@@ -174,7 +182,8 @@ export function trendSegments(points: readonly ScoredPoint[], changes: readonly 
 }
 
 function metricValue(point: CoursePoint, metric: Measure): number | null {
-  if (point.score === null) return null;
+  const isCause = metric.key === INVOLUNTARY_KEY && point.has_involuntary_movement;
+  if (point.score === null && !isCause) return null;
   return metric === SCORE_METRIC
     ? (point.score_continuous ?? point.score)
     : (point.measures[metric.key] ?? null);

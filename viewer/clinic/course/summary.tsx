@@ -1,7 +1,7 @@
-import { median } from "d3-array";
+import { group, median } from "d3-array";
 import { DAY_MS } from "../../api/time";
 import { Table } from "../../ui/table";
-import { formatDay, formatQuantity } from "../core/format";
+import { formatChance, formatDay, formatQuantity } from "../core/format";
 import { links } from "../core/routes";
 import {
   isMedicationOff,
@@ -10,6 +10,7 @@ import {
   SCORE_METRIC,
   type ScoredPoint,
   type Series,
+  scorerLabel,
 } from "./series";
 
 type Column = [name: string, values: (points: ScoredPoint[]) => number[]];
@@ -19,10 +20,10 @@ const valuesWhere = (test: (point: ScoredPoint) => boolean) => (points: ScoredPo
 
 /**
  * A table of medians by side and medication state, split into before and since the last medication
- * change.
+ * change. Each scorer and method version has rows of its own.
  */
 export function MedianTable({
-  series: { metric, sides, changes, lastChangeMs },
+  series: { metric, sides, changes, lastChangeMs, scorers },
 }: {
   series: Series;
 }) {
@@ -36,7 +37,7 @@ export function MedianTable({
   const latest = changes.filter(({ wallClockMs }) => wallClockMs === lastChangeMs).at(-1);
   const fromMs =
     changes.filter(({ wallClockMs }) => wallClockMs < lastChangeMs).at(-1)?.wallClockMs ?? 0;
-  const rows = sides.flatMap(({ name, scored }) => {
+  const periods = sides.flatMap(({ name, scored }) => {
     if (!latest) return [{ name, scored }];
     const before = scored.filter(
       ({ wallClockMs }) => wallClockMs >= fromMs && wallClockMs < lastChangeMs,
@@ -47,6 +48,14 @@ export function MedianTable({
       { name: `${name}, since change ${latest.number}`, scored: since },
     ];
   });
+  const rows = periods.flatMap(({ name, scored }) =>
+    scorers.length < 2 || scored.length === 0
+      ? [{ name, scored }]
+      : [...group(scored, scorerLabel)].map(([scorer, scored]) => ({
+          name: `${name}, ${scorer}`,
+          scored,
+        })),
+  );
   if (metric === SCORE_METRIC) {
     columns.push([
       "People’s ratings",
@@ -82,6 +91,29 @@ export function MedianTable({
   );
 }
 
+/** Each side's newest score with its probabilities. Renders nothing if none of them has any. */
+export function LatestScores({ series: { sides } }: { series: Series }) {
+  const latest = sides.flatMap(({ name, scored }) => {
+    const point = scored.at(-1);
+    return point?.likely_rating ? { name, point } : [];
+  });
+  if (latest.length === 0) return null;
+  return (
+    <ul class="changes note" aria-label="Latest scores">
+      {latest.map(({ name, point }) => (
+        <li key={name}>
+          {name}: the latest score is {point.score} ({formatDay(point.wallClockMs)}). A clinician’s
+          rating: <strong>{point.likely_rating}</strong> (
+          {point.score_probabilities
+            ?.map((chance, n) => `${n}:\u00a0${formatChance(chance)}`)
+            .join(", ")}
+          ).
+        </li>
+      ))}
+    </ul>
+  );
+}
+
 /** The numbered list of the charted medication changes, limited to the last `maxChanges`. */
 export function MedicationChangeList({
   series,
@@ -112,7 +144,7 @@ export function MedicationChangeList({
 
 /**
  * For each side, a link that compares the last recording before the next change with the last one
- * before this change in the same medication state.
+ * before this change in the same medication state and of the same method version.
  */
 function ComparisonLinks({ series, change }: { series: Series; change: NumberedChange }) {
   const untilMs = series.changes[change.number]?.wallClockMs ?? Number.POSITIVE_INFINITY;
@@ -122,7 +154,10 @@ function ComparisonLinks({ series, change }: { series: Series; change: NumberedC
       .filter(({ wallClockMs }) => wallClockMs >= change.wallClockMs && wallClockMs < untilMs)
       .at(-1);
     const sameState = ordinary.filter(
-      (point) => point.wallClockMs < change.wallClockMs && point.medication === after?.medication,
+      (point) =>
+        point.wallClockMs < change.wallClockMs &&
+        point.medication === after?.medication &&
+        point.method_version === after.method_version,
     );
     const before =
       sameState.filter((point) => point.last_dose === after?.last_dose).at(-1) ?? sameState.at(-1);

@@ -76,7 +76,9 @@ export function TimeSeriesPlot({ code, series, side: { name, points, scored, not
                   <title>{`From here on scored by ${scorerLabel(point)}`}</title>
                   <line y1={markerRowY} y2={bottomY} />
                   <text x="-4" y={bottomY - 4} text-anchor="end">
-                    New scorer
+                    {point.method_version === scored[index - 1]?.method_version
+                      ? "New scorer"
+                      : `Method ${point.method_version}`}
                   </text>
                 </g>
               ),

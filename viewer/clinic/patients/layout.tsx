@@ -7,6 +7,7 @@ import { SimulatedBadge } from "../recordings/labels";
 import { StartRatingLink } from "../recordings/rating-queue";
 import { ReviewBar } from "./attention";
 import { patientQuery } from "./queries";
+import { ReanalysisNotice } from "./reanalysis";
 import "./patients.css";
 
 const TABS = {
@@ -58,6 +59,7 @@ export function PatientLayout({ code, tab, actions, children }: Props) {
         {(patient) => (
           <>
             {tab !== "Care" && <ReviewBar patient={patient} />}
+            {tab !== "Care" && <ReanalysisNotice key={code} code={code} />}
             {children(patient)}
           </>
         )}

@@ -9,6 +9,7 @@ import { links } from "../core/routes";
 import { isMachineScoreHidden } from "../recordings/blinding";
 import {
   BadMomentBadge,
+  OutdatedBadge,
   RatingLabels,
   recordingLink,
   StateBadge,
@@ -61,17 +62,25 @@ function VisitList({ patient }: { patient: string }) {
 function VisitItem({ visit }: { visit: Visit }) {
   const { started_at, utc_offset_min, bad_moment, finished, recordings } = visit;
   const isUploaded = recordings.length > 0 && recordings.every(({ source }) => source === "upload");
+  const versions = [...new Set(recordings.flatMap(({ method_version }) => method_version ?? []))];
   return (
     <article class="visit padded stack tight">
       <div class="row">
         <h3 class="tabular-nums">{formatDateTime(started_at, utc_offset_min)}</h3>
         {bad_moment && <BadMomentBadge />}
         {!finished && !isUploaded && <Badge icon={CircleDashed}>Not finished</Badge>}
+        {versions.map((version) => (
+          <OutdatedBadge key={version} methodVersion={version} />
+        ))}
         <span class="muted">{formatAnswers(visit)} </span>
       </div>
       <div class="row">
         {visit.recordings.map((recording) => (
-          <RecordingLink key={recording.id} recording={recording} />
+          <RecordingLink
+            key={recording.id}
+            recording={recording}
+            showVersion={versions.length > 1}
+          />
         ))}
         {visit.not_done.map((step) => (
           <NotDoneBadge key={step.task + step.side} step={step} />
@@ -86,21 +95,32 @@ function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
   if (subtotals.every(({ items }) => items.length < 2)) return null;
   return (
     <ul class="subtotals" aria-label="Subtotals of the items done">
-      {subtotals.map(({ side, score, items }) => (
+      {subtotals.map(({ side, score, items, method_versions }) => (
         <li key={side}>
           Subtotal, {side}: <strong>{score}</strong> of {4 * items.length}{" "}
-          <span class="note">items {items.join(", ")}</span>
+          <span class="note">
+            items {items.join(", ")}
+            {method_versions.length > 1 &&
+              `; mixes method versions ${method_versions.join(" and ")}`}
+          </span>
         </li>
       ))}
     </ul>
   );
 }
 
-function RecordingLink({ recording }: { recording: RecordingSummary }) {
+function RecordingLink({
+  recording,
+  showVersion,
+}: {
+  recording: RecordingSummary;
+  showVersion: boolean;
+}) {
   const { side, state, complete, score, ratings } = recording;
   const result = !isMachineScoreHidden(recording) && (
     <>
       {score === null ? <span class="muted">No score</span> : <strong>{score}</strong>}
+      {showVersion && <span class="note">method {recording.method_version}</span>}
       <RatingLabels ratings={ratings} />
     </>
   );

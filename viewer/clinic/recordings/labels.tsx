@@ -5,13 +5,14 @@ import {
   CircleDashed,
   Flag,
   FlaskConical,
+  History,
   Hourglass,
   Radio,
 } from "lucide-preact";
 import type { Limb, RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
 import { capitalise } from "../core/format";
-import { useTask } from "../core/queries";
+import { useIsOutdated, useTask } from "../core/queries";
 import { links } from "../core/routes";
 import { CLINICAL_ROLES, hasRole } from "../session/roles";
 import "./recordings.css";
@@ -57,6 +58,17 @@ export function StateBadge({ recording }: { recording: RecordingSummary }) {
     <Badge tone={tone} icon={icon}>
       {name}
     </Badge>
+  );
+}
+
+/** The badge beside a score from an older method version. Renders nothing for a current score. */
+export function OutdatedBadge({ methodVersion }: { methodVersion: string | null }) {
+  return (
+    useIsOutdated()(methodVersion) && (
+      <Badge tone="caution" icon={History}>
+        Older method {methodVersion}
+      </Badge>
+    )
   );
 }
 

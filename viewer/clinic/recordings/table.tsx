@@ -3,6 +3,7 @@ import { Table } from "../../ui/table";
 import { capitalise, formatDateTime } from "../core/format";
 import { isMachineScoreHidden } from "./blinding";
 import {
+  OutdatedBadge,
   RatingLabels,
   recordingLink,
   SimulatedBadge,
@@ -41,7 +42,10 @@ function Row({ recording }: { recording: RecordingSummary }) {
       <td>{task}</td>
       <td>{side ? capitalise(side) : <span class="muted">Unknown</span>}</td>
       <td>
-        <Score recording={recording} />
+        <span class="row">
+          <Score recording={recording} />
+          <OutdatedBadge methodVersion={recording.method_version} />
+        </span>
       </td>
       <td>
         <span class="row">

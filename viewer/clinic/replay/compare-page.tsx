@@ -6,6 +6,7 @@ import type { Clip } from "../../motion/clip";
 import { Player } from "../../motion/player";
 import { alignTracks, withoutFindings } from "../../motion/track";
 import { SegmentedControl } from "../../ui/controls";
+import { Callout } from "../../ui/feedback";
 import { Table } from "../../ui/table";
 import { formatDateTime, formatQuantity } from "../core/format";
 import { Page, QueryView } from "../core/page";
@@ -59,6 +60,7 @@ export function ComparePage({ ids }: { ids: string[] }) {
       <QueryView query={query} subject="the recordings">
         {(recordings) => (
           <>
+            <VersionWarning recordings={recordings} />
             <Movements recordings={recordings} byMovement={byMovement} />
             <ShortcutHints />
             <ResultsTable recordings={recordings} />
@@ -66,6 +68,18 @@ export function ComparePage({ ids }: { ids: string[] }) {
         )}
       </QueryView>
     </Page>
+  );
+}
+
+function VersionWarning({ recordings }: { recordings: RecordingDetail[] }) {
+  const [a, b] = recordings.map(({ method_version }) => method_version);
+  if (!a || !b || a === b) return null;
+  return (
+    <Callout tone="caution">
+      A was analysed with method version {a}, and B with version {b}. A difference in their scores
+      or measures may come from the method and not from the patient. A clinician can recompute the
+      older result on its replay.
+    </Callout>
   );
 }
 
@@ -155,6 +169,8 @@ function ResultsTable({ recordings }: { recordings: RecordingDetail[] }) {
         columns={["Result", ...recordings.map((_, index) => letter(index))]}
       >
         {row("Machine’s score (provisional)", ({ score }) => score ?? "No score")}
+        {recordings.some(({ likely_rating }) => likely_rating) &&
+          row("A clinician’s likely rating", ({ likely_rating }) => likely_rating ?? "–")}
         {row("Ratings", ({ ratings }) =>
           ratings.length ? <RatingLabels ratings={ratings} /> : "–",
         )}

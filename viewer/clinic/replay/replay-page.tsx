@@ -8,8 +8,9 @@ import { Checkbox } from "../../ui/controls";
 import { Callout, Placeholder } from "../../ui/feedback";
 import { ErrorMessage } from "../core/forms";
 import { Card } from "../core/page";
-import { idParams } from "../core/queries";
+import { idParams, useIsOutdated } from "../core/queries";
 import { links, type RatingQueue } from "../core/routes";
+import { ReanalysisNotice } from "../patients/reanalysis";
 import { RatingCard, RatingHistory } from "../rating/rating-card";
 import { hideMachineScore, isMachineScoreHidden } from "../recordings/blinding";
 import { isWatchable } from "../recordings/labels";
@@ -68,6 +69,10 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
   const hidden = isMachineScoreHidden(recording);
   const wasShown = useRef(false);
   wasShown.current ||= !hidden;
+  // The notice stays after this result is recomputed, so that it can show the outcome.
+  const isOutdated = useIsOutdated()(assessment.method_version);
+  const wasOutdated = useRef(false);
+  wasOutdated.current ||= isOutdated;
 
   function save(score: number | null, note: string) {
     // Editing only the note keeps `machine_hidden`, since the score itself was chosen earlier.
@@ -88,6 +93,9 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
           locked, so this is only the part that arrived. If the rest arrives later, the complete
           recording replaces it.
         </Callout>
+      )}
+      {wasOutdated.current && hasRole(CLINICAL_ROLES) && (
+        <ReanalysisNotice code={recording.patient} />
       )}
       <div class="with-sidebar">
         <MovementCard
@@ -118,9 +126,9 @@ function Replay({ recording, assessment, queue }: ReplayProps) {
           {hidden ? (
             <HiddenScoreCard assessment={assessment} />
           ) : (
-            <ScoreCard assessment={assessment} />
+            <ScoreCard assessment={assessment} likelyRating={recording.likely_rating} />
           )}
-          {!hidden && <SecondaryScores id={id} />}
+          {!hidden && <SecondaryScores id={id} isOutdated={isOutdated} />}
           {!hidden && <RatingHistory history={history} />}
         </div>
       </div>

@@ -1,16 +1,28 @@
 import type { Assessment } from "../../api/schema";
 import { Callout } from "../../ui/feedback";
-import { capitalise } from "../core/format";
+import { capitalise, formatChance, formatQuantity } from "../core/format";
+import { INVOLUNTARY_KEY } from "../core/labels";
+import { OutdatedBadge } from "../recordings/labels";
 
 const SCORES = [0, 1, 2, 3, 4];
 
+interface Props {
+  assessment: Assessment;
+  /** The score's probabilities in words, if it has any. */
+  likelyRating: string | null;
+}
+
 /** A card with the machine's score, its reasons and warnings, and how the scorer was validated. */
-export function ScoreCard({ assessment }: { assessment: Assessment }) {
-  const { item, score, score_continuous, unscored, reasons } = assessment;
+export function ScoreCard({ assessment, likelyRating }: Props) {
+  const { item, score, score_continuous, score_probabilities, unscored, reasons } = assessment;
+  const involuntaryDegS = assessment.measures[INVOLUNTARY_KEY];
+  // The first sentence gives the scorer's status, and the others its evidence.
+  const [, status, evidence] = assessment.validation.match(/^(.*?(?:\.\s|$))(.*)/s) ?? [];
   return (
     <section class="card padded stack" aria-label="Machine’s score">
       <div class="row space-between">
         <h2>Machine’s score</h2>
+        <OutdatedBadge methodVersion={assessment.method_version} />
         <span class="note">MDS-UPDRS item {item}</span>
       </div>
       {score === null ? (
@@ -21,6 +33,16 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
       ) : (
         <ScoreScale score={score} continuous={score_continuous} />
       )}
+      {assessment.unscored_code === "involuntary-movement" &&
+        typeof involuntaryDegS === "number" && (
+          <p>
+            Involuntary movement (unvalidated):{" "}
+            <strong>{formatQuantity(involuntaryDegS, "°/s")}</strong>
+          </p>
+        )}
+      {likelyRating && score_probabilities && (
+        <Probabilities text={likelyRating} chances={score_probabilities} />
+      )}
       {reasons.length > 0 && (
         <ul class="reasons" aria-label="Reasons">
           {reasons.map((reason) => (
@@ -30,9 +52,12 @@ export function ScoreCard({ assessment }: { assessment: Assessment }) {
       )}
       <Warnings assessment={assessment} />
       {score !== null && (
-        <p class="validation note">
-          <strong>Scorer: {assessment.scorer}.</strong> {assessment.validation}
-        </p>
+        <div class="validation note">
+          <p>
+            <strong>Scorer: {assessment.scorer}.</strong> {status}
+          </p>
+          {evidence && <p>{evidence}</p>}
+        </div>
       )}
     </section>
   );
@@ -45,6 +70,23 @@ export function Warnings({ assessment }: { assessment: Assessment }) {
       {message}
     </Callout>
   ));
+}
+
+function Probabilities({ text, chances }: { text: string; chances: readonly number[] }) {
+  return (
+    <div class="stack tight">
+      <p>
+        A clinician’s rating: <strong>{text}</strong>
+      </p>
+      <ul class="chances note tabular-nums" aria-label="Chance of each rating">
+        {SCORES.map((rating) => (
+          <li key={rating} style={{ "--chance": chances[rating] }}>
+            <strong>{rating}:</strong> {formatChance(chances[rating] ?? 0)}
+          </li>
+        ))}
+      </ul>
+    </div>
+  );
 }
 
 function ScoreScale({ score, continuous }: { score: number; continuous: number | null }) {

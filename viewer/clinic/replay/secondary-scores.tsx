@@ -10,9 +10,10 @@ import { RatingLabels } from "../recordings/labels";
 
 /**
  * Cards with what trained scorers add to the clinic's score: the scores of personal scorers, and
- * the nearest rated recordings. Renders nothing if there are none.
+ * the nearest rated recordings. Renders nothing if there are none. `isOutdated` says whether the
+ * recording's own score is from an older method version.
  */
-export function SecondaryScores({ id }: { id: string }) {
+export function SecondaryScores({ id, isOutdated }: { id: string; isOutdated: boolean }) {
   const query = useQuery({
     queryKey: ["secondary-scores", id],
     queryFn: () => unwrap(api.GET("/api/v1/recordings/{id}/opinions", idParams(id))),
@@ -39,6 +40,11 @@ export function SecondaryScores({ id }: { id: string }) {
               </p>
             </details>
           ))}
+          {isOutdated && (
+            <p class="note">
+              These use the current method version, unlike the machine’s score above.
+            </p>
+          )}
         </Card>
       )}
       {neighbours.length > 0 && (

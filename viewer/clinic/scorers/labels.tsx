@@ -1,5 +1,5 @@
 import { queryOptions } from "@tanstack/preact-query";
-import { Check, CircleAlert, CircleCheck, Hourglass, RefreshCw } from "lucide-preact";
+import { Check, CircleAlert, CircleCheck, History, Hourglass, RefreshCw } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import type { Method, ScorerList, ScorerSummary } from "../../api/schema";
 import { Badge } from "../../ui/feedback";
@@ -69,6 +69,11 @@ export function ScorerBadges({ scorer }: { scorer: ScorerSummary }) {
       {needs_retraining && (
         <Badge tone="caution" icon={RefreshCw}>
           Needs retraining
+        </Badge>
+      )}
+      {scorer.changed_inputs && (
+        <Badge tone="caution" icon={History}>
+          Inputs changed
         </Badge>
       )}
       {scorerWarnings(scorer).length > 0 && (

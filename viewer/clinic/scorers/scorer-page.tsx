@@ -90,7 +90,10 @@ function TaskScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Mode
             Medium used for rating: <strong>{medium}</strong>. Ratings given on the avatar may be
             higher than those given on video.
           </p>
-          <p class="note">This scorer is not clinically validated.</p>
+          <p class="note">
+            Trained under method version {card.method_version}. This scorer is not clinically
+            validated.
+          </p>
         </Card>
         <Card title="What it has learnt">
           <ul class="entries note">
@@ -123,7 +126,10 @@ function WearScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Wear
           Daily wear. Random forests, trained on {pluralise(card.totals, "motor total")}, with
           samples at {card.lowest_rate_hz} Hz or more.
         </p>
-        <p class="note">This scorer is not clinically validated.</p>
+        <p class="note">
+          Trained under method version {card.method_version}. This scorer is not clinically
+          validated.
+        </p>
       </Card>
     </div>
   );
@@ -135,6 +141,7 @@ function WarningsCallout({ scorer, notes }: { scorer: ScorerSummary; notes: stri
       "A patient in this scorer’s training data has withdrawn. Train a new scorer.",
     scorer.card?.relabelled &&
       "This scorer was relabelled. The validation results are for its original labels.",
+    scorer.changed_inputs,
     ...scorerWarnings(scorer),
     ...notes,
   ].filter(Boolean);
@@ -213,6 +220,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           {trained.simulated && (
             <Callout tone="caution">This scorer was trained on simulated data.</Callout>
           )}
+          {scorer.changed_inputs && <Callout tone="caution">{scorer.changed_inputs}</Callout>}
           {scorerWarnings(scorer).map((warning) => (
             <Callout key={warning} tone="caution">
               {warning}

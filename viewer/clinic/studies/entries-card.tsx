@@ -3,10 +3,12 @@ import { X } from "lucide-preact";
 import { api, unwrap } from "../../api/client";
 import type { Draw, Entry, Study } from "../../api/schema";
 import { IconButton } from "../../ui/controls";
+import { Callout } from "../../ui/feedback";
 import { Table } from "../../ui/table";
 import { formatDateTime, pluralise } from "../core/format";
 import { ConfirmButton, ErrorMessage } from "../core/forms";
 import { links } from "../core/routes";
+import { OutdatedBadge } from "../recordings/labels";
 import { DrawButton, PickButton } from "./add-recordings";
 import { entryParams } from "./layout";
 
@@ -15,6 +17,7 @@ export function EntriesCard({ study }: { study: Study }) {
   const { id, state, entries, draws, withdrawn, design } = study;
   const changing = useMutation({ mutationFn: (send: () => Promise<unknown>) => send() });
   const hasVideo = design.media.includes("video");
+  const versions = new Set(entries.flatMap(({ method_version }) => method_version ?? []));
   const lastColumn = state === "draft" ? "Remove" : "Name in exports";
   const columns = [
     "Patient",
@@ -42,7 +45,12 @@ export function EntriesCard({ study }: { study: Study }) {
           </a>
           {side && `, ${side}`}
         </td>
-        <td>{entry.score ?? "No score"}</td>
+        <td>
+          <span class="row">
+            {entry.score ?? "No score"}
+            <OutdatedBadge methodVersion={entry.method_version} />
+          </span>
+        </td>
         <td class="user-text">
           {state === "draft" ? (
             <input
@@ -100,6 +108,14 @@ export function EntriesCard({ study }: { study: Study }) {
           </p>
         ))}
         {withdrawn > 0 && <p class="note">Withdrawn or deleted since the start: {withdrawn}.</p>}
+        {versions.size > 1 && (
+          <Callout tone="caution">
+            The machine’s scores come from different method versions, which are not comparable.{" "}
+            {state === "draft"
+              ? "Starting freezes them, so first ask a clinician to recompute these patients’ results."
+              : "Every figure that involves the machine mixes them."}
+          </Callout>
+        )}
         <ErrorMessage of={changing} />
       </div>
       {entries.length > 0 && (

@@ -100,7 +100,7 @@ function TaskMark({ task, ...at }: { task: TaskDone; x: number; y: number }) {
     <Mark
       {...at}
       link={links.replay(task.recording)}
-      title={`${title} · Machine’s score ${task.score ?? "none"}`}
+      title={`${title} · Machine’s score ${task.score ?? "none"} (method ${task.method_version})`}
     >
       <Glyph shape="unreported" />
     </Mark>

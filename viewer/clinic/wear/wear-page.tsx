@@ -57,6 +57,13 @@ function WearDayView({ code, selection: { day, at } }: Props) {
             <DayPicker code={code} wear={wear} />
             <div class="with-sidebar">
               <div class="stack">
+                {wear.method_versions.length > 1 && (
+                  <Callout tone="caution">
+                    This day and the week before it mix results of method versions{" "}
+                    {wear.method_versions.join(" and ")}. A difference between hours or days may
+                    come from the method and not from the patient.
+                  </Callout>
+                )}
                 {wear.warnings.map(({ code, message }) => (
                   <Callout key={code} tone="caution">
                     {message}

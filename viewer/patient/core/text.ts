@@ -102,6 +102,16 @@ const en = {
     "side-mismatch": "That looked like the other side of your body.",
     gaps: "The phone missed part of the movement. Close other apps.",
     "low-rate": "The phone measured too slowly. Switch off its battery saver.",
+    "too-short": "The recording was too short. Keep this page open until the tone.",
+    "clock-jump": "The phone’s clock jumped during the recording. That is not your fault.",
+    "no-gyroscope": "The phone did not sense any turning. Use another phone, or tell your clinic.",
+    "gyro-clipped":
+      "The movement was too fast for this phone. If it happens again, tell your clinic.",
+    "gyro-unit":
+      "The phone’s sensors disagree with each other. Use another browser or phone, or tell your clinic.",
+    "involuntary-movement":
+      "There were extra movements, so the computer gives no score. You did nothing wrong, and " +
+      "your clinic can see them. You can go on, or try again when they have eased.",
     other: "The recording could not be used.",
   },
   problems: {
@@ -238,6 +248,19 @@ const de: typeof en = {
     "side-mismatch": "Das sah nach der anderen Körperseite aus.",
     gaps: "Das Handy hat einen Teil der Bewegung verpasst. Schließen Sie andere Apps.",
     "low-rate": "Das Handy hat zu langsam gemessen. Schalten Sie den Energiesparmodus aus.",
+    "too-short": "Die Aufnahme war zu kurz. Lassen Sie diese Seite bis zum Ton geöffnet.",
+    "clock-jump": "Die Uhr des Handys ist bei der Aufnahme gesprungen. Das liegt nicht an Ihnen.",
+    "no-gyroscope":
+      "Das Handy hat keine Drehung gemessen. Nehmen Sie ein anderes oder sagen Sie es Ihrer Klinik.",
+    "gyro-clipped":
+      "Die Bewegung war zu schnell für dieses Handy. Passiert das wieder, sagen Sie es Ihrer Klinik.",
+    "gyro-unit":
+      "Die Sensoren des Handys widersprechen einander. Nehmen Sie einen anderen Browser oder ein " +
+      "anderes Handy, oder sagen Sie Ihrer Klinik Bescheid.",
+    "involuntary-movement":
+      "Wegen zusätzlicher Bewegungen gibt der Computer keinen Wert. Sie haben nichts falsch " +
+      "gemacht, und Ihre Klinik kann die Bewegungen sehen. Machen Sie weiter, oder versuchen Sie " +
+      "es noch einmal, wenn sie nachlassen.",
     other: "Die Aufnahme war nicht verwendbar.",
   },
   problems: {

@@ -32,6 +32,7 @@ export async function sendRecording(
     ...recording.step,
     sensors: [recording.placement],
     recorded_at: recording.recordedAt,
+    // From the visit, the server knows that a phone in the hand has its back against the palm.
     visit: recording.visit,
   };
   try {

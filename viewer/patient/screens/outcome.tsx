@@ -54,6 +54,32 @@ export function OutcomeScreen({
   const sideMismatch = assessment?.warnings.find(({ code }) => code === "side-mismatch");
   const failureCode =
     stopReason === "complete" ? (assessment?.unscored_code ?? sideMismatch?.code) : stopReason;
+  const next = (
+    <Button kind="primary" onPress={onDone}>
+      {t.next}
+    </Button>
+  );
+  // Involuntary movement is a finding and not a mistake, and trying again at once seldom helps.
+  if (failureCode === "involuntary-movement") {
+    const buttons = (
+      <>
+        {next}
+        <Button onPress={onRetry}>{t.tryAgain}</Button>
+      </>
+    );
+    return (
+      <Screen
+        above={above}
+        title={t.sent.received}
+        icon={CircleCheck}
+        tone="good"
+        buttons={buttons}
+      >
+        <p>{t.unusable[failureCode]}</p>
+        <EmergencyNotice />
+      </Screen>
+    );
+  }
   if (failureCode) {
     const reasons: Record<string, string> = t.unusable;
     const buttons = (
@@ -74,11 +100,6 @@ export function OutcomeScreen({
     );
   }
 
-  const next = (
-    <Button kind="primary" onPress={onDone}>
-      {t.next}
-    </Button>
-  );
   if (assessment !== undefined) {
     const score = home.plan.show_scores ? assessment?.score : undefined;
     return (
