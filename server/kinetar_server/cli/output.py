@@ -29,7 +29,9 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
         probabilities = assessment.score_probabilities or ()
         if likely := describe_probabilities(assessment.score, probabilities):
             chances = ", ".join(f"{n}: {_format_chance(p)}" for n, p in enumerate(probabilities))
-            rows.append(("Clinician", f"{likely}\nChance of each rating: {chances}"))
+            rows.append(
+                ("Predicted", f"A clinician's rating: {likely}\nChance of each rating: {chances}")
+            )
         rows += [("Reasons", "\n".join(assessment.reasons)), ("Scorer", assessment.validation)]
     rows += [("Warning", warning.message) for warning in assessment.warnings]
     if assessment.phases:

@@ -27,6 +27,9 @@ async def test_a_course_has_each_result_with_its_circumstances(server, clinician
         "bad_moment": True,
         "score": 2,
         "score_continuous": 2.4,
+        "score_probabilities": None,
+        "likely_rating": None,
+        "has_involuntary_movement": False,
         "ratings": [{"rater": "clinician", "score": 3}],
         **{key: assessment[key] for key in ("scorer", "method_version", "measures")},
     }

@@ -76,7 +76,7 @@ export function PointMark({ point, series: { metric, scorers }, x, y }: PointMar
     formatWallClock(point.wallClockMs),
     score === null && "No score",
     (score !== null || value !== null) && finding,
-    metric === SCORE_METRIC && likely_rating && `A clinician’s rating: ${likely_rating}`,
+    metric === SCORE_METRIC && likely_rating && `Predicted clinician’s rating: ${likely_rating}`,
     has_involuntary_movement &&
       metric.key !== INVOLUNTARY_KEY &&
       `${SHAPES.involuntary.meaning}${involuntaryDegS ? `: ${formatQuantity(involuntaryDegS, "°/s")}` : ""}`,
@@ -151,7 +151,7 @@ export function Legend({ series: { metric, sides, badMoments } }: { series: Seri
             >
               <Glyph shape={shape} />
             </svg>
-            {SHAPES[shape].meaning}
+            {shape === "unscored" && metric !== SCORE_METRIC ? "No value" : SHAPES[shape].meaning}
           </li>
         ))}
     </ul>

@@ -102,8 +102,8 @@ export function LatestScores({ series: { sides } }: { series: Series }) {
     <ul class="changes note" aria-label="Latest scores">
       {latest.map(({ name, point }) => (
         <li key={name}>
-          {name}: the latest score is {point.score} ({formatDay(point.wallClockMs)}). A clinician’s
-          rating: <strong>{point.likely_rating}</strong> (
+          {name}: the latest score is {point.score} ({formatDay(point.wallClockMs)}). Predicted
+          clinician’s rating: <strong>{point.likely_rating}</strong> (
           {point.score_probabilities
             ?.map((chance, n) => `${n}:\u00a0${formatChance(chance)}`)
             .join(", ")}

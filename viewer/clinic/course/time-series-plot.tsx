@@ -78,7 +78,7 @@ export function TimeSeriesPlot({ code, series, side: { name, points, scored, not
                   <text x="-4" y={bottomY - 4} text-anchor="end">
                     {point.method_version === scored[index - 1]?.method_version
                       ? "New scorer"
-                      : `Method ${point.method_version}`}
+                      : `Method ${point.method_version} →`}
                   </text>
                 </g>
               ),

@@ -6,6 +6,7 @@ import { Callout } from "../../ui/feedback";
 import { pluralise } from "../core/format";
 import { ConfirmButton } from "../core/forms";
 import { codeParams, queryClient } from "../core/queries";
+import "./patients.css";
 
 const PATH = "/api/v1/patients/{code}/reanalysis";
 const PROGRESS_REFRESH_MS = 1000;
@@ -47,8 +48,8 @@ export function ReanalysisNotice({ code }: { code: string }) {
     );
   }
   return (
-    <Callout tone="caution">
-      <div class="row space-between">
+    <Callout tone={progress?.failed ? "caution" : "info"}>
+      <div class="row reanalysis">
         <p>
           <strong>
             This patient has {pluralise(outdated, "result")} from an older method version.
@@ -78,7 +79,7 @@ export function ReanalysisNotice({ code }: { code: string }) {
 function Progress({ progress: { total, recomputed, failed } }: { progress: ReanalysisProgress }) {
   return (
     <Callout tone="info">
-      <div class="row space-between">
+      <div class="row reanalysis">
         <p>
           <strong>
             Recomputing: {recomputed + failed} of {total}.

@@ -170,7 +170,7 @@ function ResultsTable({ recordings }: { recordings: RecordingDetail[] }) {
       >
         {row("Machine’s score (provisional)", ({ score }) => score ?? "No score")}
         {recordings.some(({ likely_rating }) => likely_rating) &&
-          row("A clinician’s likely rating", ({ likely_rating }) => likely_rating ?? "–")}
+          row("Predicted clinician’s rating", ({ likely_rating }) => likely_rating ?? "–")}
         {row("Ratings", ({ ratings }) =>
           ratings.length ? <RatingLabels ratings={ratings} /> : "–",
         )}

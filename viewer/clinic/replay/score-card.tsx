@@ -76,7 +76,7 @@ function Probabilities({ text, chances }: { text: string; chances: readonly numb
   return (
     <div class="stack tight">
       <p>
-        A clinician’s rating: <strong>{text}</strong>
+        Predicted clinician’s rating: <strong>{text}</strong>
       </p>
       <ul class="chances note tabular-nums" aria-label="Chance of each rating">
         {SCORES.map((rating) => (
