@@ -20,6 +20,7 @@ MODULES = [
     "pose/history.py",
     "pose/online_filters.py",
     "rig/skeleton.py",
+    "signals/live_stalls.py",
     "tasks/turning/pose.py",
     "tasks/turning/retarget.py",
     "tasks/turning/thigh_collision.py",

@@ -5,12 +5,24 @@ from collections.abc import Sequence
 from kinetar.recording import Placement
 from kinetar.synthetic.disturbances import Disturbance
 from kinetar.synthetic.movement import Movement, Simulation, record
+from kinetar.synthetic.sensor_faults import Stall, WrongGyroUnit
 from kinetar.synthetic.sensors import MARG, PHONE, Device
 from kinetar.tasks.tapping.simulation import Tapping
 from kinetar.tasks.tremor.simulation import Trembling
 from kinetar.tasks.turning.simulation import Turning
 
-__all__ = ["MARG", "PHONE", "Device", "Simulation", "Tapping", "Trembling", "Turning", "simulate"]
+__all__ = [
+    "MARG",
+    "PHONE",
+    "Device",
+    "Simulation",
+    "Stall",
+    "Tapping",
+    "Trembling",
+    "Turning",
+    "WrongGyroUnit",
+    "simulate",
+]
 
 
 def simulate(

@@ -5,9 +5,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 # These codes are only ever warnings.
-WARNINGS = """accel-clipped estimated-amplitude few-cycles impossible-values inputs-changed
-may-be-tremor moved no-accelerometer no-gravity not-worn scorer-unused sensor-unused several-bouts
-stray-times unaligned-clocks unlike-training very-still"""
+WARNINGS = """accel-clipped accel-dead estimated-amplitude few-cycles impossible-values
+inputs-changed may-be-tremor moved no-accelerometer no-gravity not-worn scorer-unused sensor-unused
+several-bouts stray-times unaligned-clocks unlike-training very-still"""
 
 
 def test_every_code_is_a_mere_warning_or_has_a_text_in_each_language():

@@ -18,6 +18,8 @@ from kinetar.orientation.filters import FilterName, find_filter, heading_jump
 from kinetar.quaternions import IDENTITY, ZERO, Vector, Xyzw, multiply, to_vector, to_xyzw
 from kinetar.recording import Sensor
 from kinetar.signals.clock import max_interpolated_step_s
+from kinetar.signals.live_stalls import DOUBTFUL, STALLED, StallMonitor, is_zero
+from kinetar.signals.stall_rules import MIN_STALL_S
 
 # A filter runs half a step ahead. At this rate, that about cancels a sensor's own delay.
 RATE_HZ: Final = 240.0
@@ -80,10 +82,17 @@ class CausalTracker:
         origin_s: The time of tick 0 on the sensor's clock.
         filter: The name of the orientation filter.
         rate_hz: The number of ticks per second.
+        on_limb: Whether the sensor is on a limb, which cannot turn at a constant rate from the
+            first sample on, as a turntable can.
     """
 
     def __init__(
-        self, origin_s: float, filter: FilterName = "vqf", rate_hz: float = RATE_HZ
+        self,
+        origin_s: float,
+        filter: FilterName = "vqf",
+        rate_hz: float = RATE_HZ,
+        *,
+        on_limb: bool = False,
     ) -> None:
         self._origin_s, self._rate_hz = origin_s, rate_hz
         self._new_filter = find_filter(filter)
@@ -96,31 +105,67 @@ class CausalTracker:
         self._bias_window: list[float] | None = []
         self._last_block: TickBlock | None = None
         self._heading, self._is_restarted = IDENTITY, False
+        self._stalls = StallMonitor(on_limb)
+        self._newest_s = -inf
+        self._withheld_s: list[float] = []  # The times of repeats that may turn out to be a stall.
+        self._withheld = self._last
+        self._was_stalled = False
+
+    @property
+    def stalled_until_s(self) -> float | None:
+        """The time since tick 0 of the newest sample if the sensor is stalled, and else None."""
+        return self._newest_s if self._was_stalled else None
 
     def push(self, samples: Samples) -> list[TickBlock]:
         """Filter a batch of `samples`, and return the new ticks, split into blocks at each gap.
 
-        Samples that are late or repeated are ignored. A magnetometer is used if it is given.
+        Samples that are late or have a repeated time are ignored, and those of a stalled sensor
+        count as a gap. A magnetometer is used if it is given.
         """
         times_s, accels, gyros, mags = samples
-        blocks, block = [], TickBlock(self._next_tick)
+        blocks: list[TickBlock] = []
+        block = TickBlock(self._next_tick)
         for index in range(len(times_s)):
             if accels and _is_finite(accel := accels[index]):
-                self._accel, self.has_accel = accel, True
+                self._accel = accel
+                self.has_accel = self.has_accel or not is_zero(accel)
             if mags and _is_finite(mag := mags[index]):
                 self._mag, self._has_mag = mag, True
             time_s = times_s[index] - self._origin_s
-            if time_s <= self._last_s or not gyros or not _is_finite(gyro := gyros[index]):
+            if time_s <= self._newest_s or not gyros or not _is_finite(gyro := gyros[index]):
                 continue
-            readings = gyro, self._accel, self._mag
-            if time_s - self._last_s > _MAX_INTERPOLATED_STEP_S:
-                blocks += self._filtered(block)
-                self._restart(time_s)
-                block = TickBlock(self._next_tick)
-                self._last_s, self._last = time_s - 1, readings
-            self._fill(block, time_s, readings)
-            self._last_s, self._last = time_s, readings
+            self._newest_s, readings = time_s, (gyro, self._accel, self._mag)
+            state = self._stalls.push(time_s, gyro, self._accel)
+            if state == STALLED:
+                self._withheld_s.clear()
+                self._was_stalled = self._was_stalled or time_s - self._last_s > MIN_STALL_S
+            elif state == DOUBTFUL:
+                self._withheld_s.append(time_s)
+                self._withheld = readings
+            else:
+                if self._withheld_s:
+                    for earlier_s in self._withheld_s:
+                        block = self._advance(blocks, block, earlier_s, self._withheld)
+                    self._withheld_s.clear()
+                block = self._advance(blocks, block, time_s, readings)
         return blocks + self._filtered(block)
+
+    def _advance(
+        self,
+        finished: list[TickBlock],
+        block: TickBlock,
+        time_s: float,
+        readings: tuple[Vector, Vector, Vector],
+    ) -> TickBlock:
+        """Add a sample to `block` and return that, or after a gap finish it and start another."""
+        if self._was_stalled or time_s - self._last_s > _MAX_INTERPOLATED_STEP_S:
+            finished += self._filtered(block)
+            self._restart(time_s)
+            block = TickBlock(self._next_tick)
+            self._last_s, self._last, self._was_stalled = time_s - 1, readings, False
+        self._fill(block, time_s, readings)
+        self._last_s, self._last = time_s, readings
+        return block
 
     def _restart(self, time_s: float) -> None:
         self._next_tick = max(self._next_tick, ceil(max(time_s, 0.0) * self._rate_hz - 1e-6))

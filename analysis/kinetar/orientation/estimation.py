@@ -9,7 +9,7 @@ from kinetar.orientation.causal import RATE_HZ, CausalTracker, samples_of
 from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
 from kinetar.recording import Sensor
-from kinetar.signals.quality import clean, without_mismatched
+from kinetar.signals.quality import clean, without_mismatched, without_stalls
 from kinetar.signals.resampling import resample
 
 # If times in milliseconds are mistaken for seconds, even 1 kHz falls under this rate.
@@ -35,7 +35,9 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
             the units of time or acceleration are implausible.
     """
     require(sensor, Sensor, "kinetar.read(path)")
-    cleaned, _ = clean(sensor)
+    # A turntable gives a constant rate, so only stalls are removed, and no sensor counts as dead.
+    # The causal filter finds the stalls itself.
+    cleaned, _ = clean(sensor if causal else without_stalls(sensor), find_faults=False)
     if cleaned.accel_ms2 is None and without_mismatched(sensor).accel_ms2 is not None:
         raise InputError(
             "The acceleration is not in m/s², or gravity was removed from it: "

@@ -26,7 +26,9 @@ class History:
     """One sensor's recent frames. Frame 0 is at `origin_s` on the sensor's clock."""
 
     def __init__(self, origin_s: float) -> None:
-        self._tracker = CausalTracker(origin_s, "vqf", _TICKS_PER_FRAME * FRAME_RATE_HZ)
+        self._tracker = CausalTracker(
+            origin_s, "vqf", _TICKS_PER_FRAME * FRAME_RATE_HZ, on_limb=True
+        )
         self._rows = array("d")
         self._stored = 0
         self.stop = 0
@@ -38,17 +40,20 @@ class History:
         return self.stop - min(self._stored, _FRAMES)
 
     def push(self, samples: Samples) -> None:
-        """Filter a batch of `samples`. Frames in a gap hold the last orientation before it."""
+        """Filter a batch of `samples`. Frames in a gap or a stall hold the last orientation."""
         for block in self._tracker.push(samples):
             gyro, accel = block.gyro_rads, block.accel_ms2
             index = -block.first_tick % _TICKS_PER_FRAME
             while index < block.ticks:
                 frame, at = (block.first_tick + index) // _TICKS_PER_FRAME, 3 * index
-                if self._stored and frame > self.stop:
-                    self._add([*ZERO, *self._rows[_ACCEL - _WIDTH : -1], 1.0], frame - self.stop)
+                if frame > self.stop:
+                    self._hold_until(frame)
                 x, y, z, w = block.orientation(index)
                 self._add([*gyro[at : at + 3], *accel[at : at + 3], x, y, z, w, 0.0], 1)
                 self.stop, index = frame + 1, index + _TICKS_PER_FRAME
+        # A stall may last, so its frames are given out before it has ended.
+        if (stalled_s := self._tracker.stalled_until_s) is not None:
+            self._hold_until(int(stalled_s * FRAME_RATE_HZ))
 
     def since(self, start: int) -> tuple[list[Vector], list[Xyzw], list[bool]]:
         """Return the rates in rad/s, the orientations and the gap flags from frame `start` on."""
@@ -84,6 +89,12 @@ class History:
             missing=rows[:, _MISSING] > 0,
         )
         return Motion(signals, Rotation.from_quat(rows[:, _XYZW:_MISSING]))
+
+    def _hold_until(self, frame: int) -> None:
+        """Repeat the last orientation in the frames before `frame`, and flag them as missing."""
+        if self._stored and frame > self.stop:
+            self._add([*ZERO, *self._rows[_ACCEL - _WIDTH : -1], 1.0], frame - self.stop)
+            self.stop = frame
 
     def _add(self, row: list[float], count: int) -> None:
         for _ in range(min(count, _FRAMES)):

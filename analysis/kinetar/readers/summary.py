@@ -10,6 +10,7 @@ from kinetar.readers.reading import Export
 from kinetar.recording import Sensor
 from kinetar.results import Notice
 from kinetar.signals import clock, quality
+from kinetar.signals.faults import diagnose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +76,7 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     longest_s = max(clock.max_interpolated_step_s(step_s), _resolution_gap_s(time_s))
     if len(gaps_s := np.concatenate([steps[steps > longest_s] for steps in steps_s])):
         notices.append(quality.gaps_notice(len(gaps_s), float(gaps_s.sum())))
+    notices += diagnose(sensor).notices
     if step_s * quality.LOW_RATE_HZ > 1:
         notices.append(quality.low_rate_notice(1 / step_s))
     return notices

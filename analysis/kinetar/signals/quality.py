@@ -10,7 +10,10 @@ from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Notice
 from kinetar.signals import clock
+from kinetar.signals.faults import blanked, diagnose
+from kinetar.signals.gyro_unit import wrong_unit_notice
 from kinetar.signals.resampling import Signals
+from kinetar.signals.stalls import Stalls, find_stalls, lasting, merged
 
 LOW_RATE_HZ = 45.0
 _AVERAGED_SAMPLES = 50
@@ -29,14 +32,17 @@ _MIN_GYRO_RANGE_RADS = np.radians(120)
 _MIN_ACCEL_RANGE_MS2 = 1.9 * g
 
 
-def clean(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
-    """Remove outlying time stamps, impossible readings, and acceleration that lacks gravity.
+def clean(sensor: Sensor, *, find_faults: bool = True) -> tuple[Sensor, list[Notice]]:
+    """Remove outlying times, impossible and stalled readings, and acceleration without gravity.
+
+    A dead gyroscope or accelerometer is removed too, if the other one works.
 
     Args:
         sensor: The samples as they were received.
+        find_faults: Whether to look for stalls and other faults, unless the caller has done so.
 
     Returns:
-        The cleaned sensor, and warnings for its caveats and for what was removed.
+        The cleaned sensor, and warnings for its caveats, its faults and what was removed.
 
     Raises:
         InputError: So many rates are impossible that the gyroscope's unit must be wrong.
@@ -52,10 +58,22 @@ def clean(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
     if lost_rates > len(sensor) / 100:
         raise InputError(GYRO_UNIT_MESSAGE)
     if gyro is not None:
-        gyro[(np.abs(gyro) > _STUCK_RADS).all(axis=1)] = np.nan
+        is_stuck = (np.abs(gyro) > _STUCK_RADS).all(axis=1)
+        # A wrong unit gives such rates too, and they are the evidence for it.
+        if not (is_stuck.mean() > 0.1 and wrong_unit_notice(sensor.time_s, accel, gyro)):
+            gyro[is_stuck] = np.nan
         lost_rates = _missing_count(gyro) - _missing_count(sensor.gyro_rads)
     if lost := lost_rates + _missing_count(accel) - _missing_count(sensor.accel_ms2):
         notices.append(Notice("impossible-values", f"Impossible readings were left out ({lost})."))
+    if find_faults:
+        possible = Sensor(sensor.time_s, accel_ms2=accel, gyro_rads=gyro, caveats=sensor.caveats)
+        faults = diagnose(possible)
+        if faults.dead_accel and gyro is not None:
+            accel = None
+        elif faults.dead_gyro and accel is not None:
+            gyro = None
+        accel, gyro = _blank_stalls(sensor.time_s, accel, gyro, faults.stalls)
+        notices += faults.notices
     if gyro is not None and Caveat.NO_GRAVITY in sensor.caveats:
         accel = None
     if gyro is not None and accel is not None and not _holds_gravity(accel, gyro):
@@ -69,6 +87,28 @@ def clean(sensor: Sensor) -> tuple[Sensor, list[Notice]]:
         for readings in (accel, gyro, _without_impossible(sensor.mag_ut, _IMPOSSIBLE_FIELD_UT))
     )
     return Sensor(sensor.time_s[kept], accel_ms2=accel, gyro_rads=gyro, mag_ut=mag), notices
+
+
+def without_stalls(sensor: Sensor) -> Sensor:
+    """Return `sensor` with its readings missing wherever it has stalled."""
+    time_s, accel, gyro = sensor.time_s, sensor.accel_ms2, sensor.gyro_rads
+    accel, gyro = _blank_stalls(time_s, accel, gyro, find_stalls(time_s, accel, gyro))
+    return Sensor(
+        time_s, accel_ms2=accel, gyro_rads=gyro, mag_ut=sensor.mag_ut, caveats=sensor.caveats
+    )
+
+
+def _blank_stalls(
+    time_s: Floats, accel: Floats32 | None, gyro: Floats32 | None, stalls: Stalls
+) -> tuple[Floats32 | None, Floats32 | None]:
+    """Return the acceleration and the rate, with both missing wherever either has stalled."""
+    usable = (
+        blanked(time_s, accel, merged(stalls.accel + stalls.gyro)),
+        blanked(time_s, gyro, merged(lasting(stalls.accel) + stalls.gyro)),
+    )
+    # A `Sensor` needs at least one reading.
+    is_empty = all(each is None or np.isnan(each[:, 0]).all() for each in usable)
+    return (accel, gyro) if is_empty else usable
 
 
 def without_mismatched(sensor: Sensor) -> Sensor:

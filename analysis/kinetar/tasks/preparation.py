@@ -37,7 +37,7 @@ class Prepared:
 
 @dataclass(frozen=True, kw_only=True)
 class Unusable:
-    """A recording whose lead sensor cannot be put on a time grid. It gets no score."""
+    """A recording whose lead sensor cannot be trusted or put on a time grid. It gets no score."""
 
     cause: Notice
     duration_s: float
@@ -50,7 +50,8 @@ def validate(recording: Recording, task: Task) -> None:
     Raises:
         InputError: The lead sensor is absent, has a wrong unit, or spans too long.
     """
-    _duration_s(clean(recording.sensors[task.lead_placement(recording.sensors)])[0])
+    lead = recording.sensors[task.lead_placement(recording.sensors)]
+    _duration_s(clean(lead, find_faults=False)[0])
 
 
 def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
@@ -64,7 +65,7 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
     placement = task.lead_placement(recording.sensors)
     sensor, warnings = clean(recording.sensors[placement])
     origin_s, duration_s = float(sensor.time_s.min()), _duration_s(sensor)
-    lead = _track(sensor, origin_s, warnings)
+    lead = _fatal_fault(warnings) or _track(sensor, origin_s, warnings)
 
     others = {}
     for other, raw in recording.sensors.items():
@@ -103,6 +104,14 @@ def _duration_s(sensor: Sensor) -> float:
     return duration_s
 
 
+def _fatal_fault(notices: list[Notice]) -> Notice | None:
+    """Return the one of a sensor's `notices` that leaves no reading to trust, if there is one."""
+    by_code = {notice.code: notice for notice in notices}
+    if "gyro-dead" in by_code and "accel-dead" in by_code:
+        return by_code["gyro-dead"]
+    return by_code.get("gyro-unit")
+
+
 def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | Notice:
     """Return the sensor's motion, or why it has none. Its faults are added to `notices`."""
     has_gyro = sensor.gyro_rads is not None
@@ -115,7 +124,13 @@ def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | N
         signals = (resample if has_gyro else resample_acceleration)(inertial, origin_s)
     except InputError as error:
         return Notice("too-short", str(error))
-    notices += quality_notices(sensor, signals)
+    for notice in quality_notices(sensor, signals):
+        # A stall leaves a gap, and one warning tells of both.
+        stall = next((each for each in notices if each.code == notice.code == "gaps"), None)
+        if stall:
+            notices[notices.index(stall)] = Notice("gaps", f"{notice.message} {stall.message}")
+        else:
+            notices.append(notice)
     return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))
 
 
@@ -124,6 +139,9 @@ def _track_optional(
 ) -> Motion:
     """Return an optional sensor's motion on the lead sensor's clock, or raise why it has none."""
     sensor, left_out = clean(raw)
+    dead_gyro = next((each for each in left_out if each.code == "gyro-dead"), None)
+    if fault := _fatal_fault(left_out) or dead_gyro:
+        raise InputError(fault.message)
     notices += left_out
     start_s, own_duration_s = float(sensor.time_s.min()), _duration_s(sensor)
     overlap_s = min(origin_s + duration_s, start_s + own_duration_s) - max(origin_s, start_s)

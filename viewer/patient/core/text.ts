@@ -107,6 +107,8 @@ const en = {
     "no-gyroscope": "The phone did not sense any turning. Use another phone, or tell your clinic.",
     "gyro-clipped":
       "The movement was too fast for this phone. If it happens again, tell your clinic.",
+    "gyro-dead":
+      "The phone’s motion sensor gave no readings. Restart the phone, or tell your clinic.",
     "gyro-unit":
       "The phone’s sensors disagree with each other. Use another browser or phone, or tell your clinic.",
     "involuntary-movement":
@@ -254,6 +256,9 @@ const de: typeof en = {
       "Das Handy hat keine Drehung gemessen. Nehmen Sie ein anderes oder sagen Sie es Ihrer Klinik.",
     "gyro-clipped":
       "Die Bewegung war zu schnell für dieses Handy. Passiert das wieder, sagen Sie es Ihrer Klinik.",
+    "gyro-dead":
+      "Der Bewegungssensor des Handys hat nichts gemessen. Starten Sie das Handy neu, oder sagen " +
+      "Sie Ihrer Klinik Bescheid.",
     "gyro-unit":
       "Die Sensoren des Handys widersprechen einander. Nehmen Sie einen anderen Browser oder ein " +
       "anderes Handy, oder sagen Sie Ihrer Klinik Bescheid.",

@@ -14,7 +14,9 @@ from kinetar.progress import Progress, ignore_progress
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice, Span
 from kinetar.signals import clock
+from kinetar.signals.faults import diagnose
 from kinetar.signals.quality import caveat_notices
+from kinetar.signals.stalls import stall_notices
 from kinetar.tasks.daily_wear.features import feature_table
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
 from kinetar.tasks.daily_wear.wear_detection import (
@@ -70,8 +72,10 @@ class Limbs:
     """The validated gyroscope readings of the wrist and the ankle, on one clock.
 
     Attributes:
-        wrist: The wrist's readings.
-        ankle: The ankle's readings on the wrist's clock, if there are any.
+        wrist: The wrist's readings, without stalls. There are none if its gyroscope is dead or
+            contradicts the accelerometer.
+        ankle: The same of the ankle, on the wrist's clock, if it has a sensor.
+        origin_s: The time of the wrist's first sample, from which the times of rounds are counted.
         ankle_shift_s: What was added to the ankle's times to put them on the wrist's clock.
         rate_hz: The sample rate of the slower sensor.
         warnings: Problems that do not prevent measuring.
@@ -79,6 +83,7 @@ class Limbs:
 
     wrist: Gyroscope
     ankle: Gyroscope | None
+    origin_s: float
     ankle_shift_s: float
     rate_hz: float
     warnings: list[Notice]
@@ -119,12 +124,28 @@ class Limbs:
                 "trained at such a rate gives a severity."
             )
             warnings.append(Notice("low-rate", message))
-        return cls(arm, leg, shift_s, 1 / step_s, warnings)
+        origin_s = float(arm.time_s[0])
+        arm = _without_faults(arm, wrist, "wrist", 0.0, warnings)
+        if leg and ankle:
+            leg = _without_faults(leg, ankle, "ankle", shift_s, warnings)
+        return cls(arm, leg, origin_s, shift_s, 1 / step_s, warnings)
 
-    @property
-    def origin_s(self) -> float:
-        """The time of the wrist's first sample, from which the times of rounds are counted."""
-        return float(self.wrist.time_s[0])
+
+def _without_faults(
+    gyroscope: Gyroscope, sensor: Sensor, limb: str, shift_s: float, warnings: list[Notice]
+) -> Gyroscope:
+    """Return the readings of `gyroscope` that can be trusted, and add its faults to `warnings`.
+
+    Only the rate is measured, so a fault of the accelerometer alone does not matter.
+    """
+    faults = diagnose(sensor)
+    if fault := faults.dead_gyro or faults.wrong_unit:
+        warnings.append(Notice(fault.code, f"The {limb} was not measured. {fault.message}"))
+        return gyroscope.during(0, 0)
+    warnings += stall_notices(faults.stalls.gyro, f"The {limb}'s sensor")
+    return gyroscope.without(
+        [Span(s.start_s + shift_s, s.end_s + shift_s) for s in faults.stalls.gyro]
+    )
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
@@ -241,7 +262,7 @@ def _round_features(wrist: Windows, ankle: Windows | None) -> Features:
 def _quality_warnings(
     limbs: Limbs, rounds: Sequence[Round], span_count: int, clipped_count: int
 ) -> Iterable[Notice]:
-    if not span_count:
+    if not span_count and len(limbs.wrist.time_s):
         yield Notice("not-worn", f"The wrist's sensor was not worn for {MIN_ROUND_S} s.")
     if lost := span_count - len(rounds):
         yield Notice("gaps", f"Too many samples are missing in {lost} of {span_count} rounds.")

@@ -10,6 +10,7 @@ from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Span
 from kinetar.signals import clock
+from kinetar.signals.stalls import within
 
 ROUND_S = 180
 MIN_ROUND_S = 15
@@ -60,6 +61,13 @@ class Gyroscope:
             raise InputError(f"The {limb}'s gyroscope has next to no readings: record again.")
         return cls(time_s, rate_rads)
 
+    def without(self, spans: list[Span]) -> "Gyroscope":
+        """Return the readings outside `spans`, which are sorted and disjoint."""
+        if not spans:
+            return self
+        kept = ~within(self.time_s, spans)
+        return Gyroscope(self.time_s[kept], self.rate_rads[kept])
+
     def during(self, start_s: float, end_s: float) -> "Gyroscope":
         """Return a view of the readings from `start_s` up to, but not including, `end_s`."""
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
@@ -71,7 +79,8 @@ def detect_wear(gyroscope: Gyroscope) -> tuple[list[Span], list[Span]]:
 
     Times are on the sensor's clock. Long gaps in the samples are in neither list.
     """
-    time_s = gyroscope.time_s
+    if not len(time_s := gyroscope.time_s):
+        return [], []
     breaks = np.flatnonzero(np.diff(time_s) > _MAX_GAP_S) + 1
     worn: list[Span] = []
     unworn: list[Span] = []

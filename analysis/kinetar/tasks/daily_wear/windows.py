@@ -66,7 +66,7 @@ def cut_windows(gyroscope: Gyroscope, span: Span) -> Windows | None:
     )
     if len(padded.time_s) < WINDOW_SAMPLES or np.ptp(padded.time_s) < MIN_WINDOWS:
         return None
-    sensor = clean(Sensor(padded.time_s, gyro_rads=padded.rate_rads))[0]
+    sensor = clean(Sensor(padded.time_s, gyro_rads=padded.rate_rads), find_faults=False)[0]
     signals = resample(sensor, span.start_s)
     taps = firwin(
         signals.count(_FILTER_LENGTH_S) | 1, BAND_HZ, pass_zero=False, fs=1 / signals.step_s

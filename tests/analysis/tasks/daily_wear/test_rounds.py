@@ -39,7 +39,8 @@ def test_tremor_and_movement_are_measured_at_any_rate(rate_hz):
 
 def test_rounds_begin_anew_after_a_gap_and_after_time_not_worn():
     wrist = worn(10, 2400)[0]
-    gyro_rads = np.where(np.abs(wrist.time_s - 1500)[:, None] < 300, 0.02, wrist.gyro_rads)
+    on_table_rads = np.random.default_rng(0).normal(0.02, 0.001, wrist.gyro_rads.shape)
+    gyro_rads = np.where(np.abs(wrist.time_s - 1500)[:, None] < 300, on_table_rads, wrist.gyro_rads)
     laid_down = Sensor(wrist.time_s, gyro_rads=gyro_rads)
     wear = measured(part_of(laid_down, np.abs(wrist.time_s - 600) > 200))
     [unworn] = wear.not_worn
