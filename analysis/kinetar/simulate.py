@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 
 from kinetar.recording import Placement
-from kinetar.synthetic.disturbances import Disturbance
+from kinetar.synthetic.disturbances import (
+    Disturbance,
+    Dyskinesia,
+    GripAdjustment,
+    ScreenPresses,
+    SecondBout,
+)
 from kinetar.synthetic.movement import Movement, Simulation, record
 from kinetar.synthetic.sensor_faults import Stall, WrongGyroUnit
 from kinetar.synthetic.sensors import MARG, PHONE, Device
@@ -15,6 +21,10 @@ __all__ = [
     "MARG",
     "PHONE",
     "Device",
+    "Dyskinesia",
+    "GripAdjustment",
+    "ScreenPresses",
+    "SecondBout",
     "Simulation",
     "Stall",
     "Tapping",

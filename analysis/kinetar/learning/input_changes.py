@@ -38,6 +38,11 @@ _CHANGES = (
     ),
     _Change(
         2,
+        lambda _, key: key in ("decrement_onset_cycle", "rhythm_spread_pct", "interruptions"),
+        "Halts, the rhythm's spread and the onset of a decrement are found slightly differently.",
+    ),
+    _Change(
+        2,
         lambda _, key: key in _TREMOR_KEYS,
         "Tremor is measured differently when it is short, and during screen presses or walking.",
     ),

@@ -8,9 +8,9 @@ from kinetar.arrays import Floats
 
 _MIN_STROKES = 6
 _MAX_KNOTS = 24
-# A smaller loss has no onset.
+# A smaller loss has no onset. A deep one has begun when this much is lost.
 _MIN_LOSS = 0.1
-# The corner of the fitted ramp is poorly determined, so the onset lies this far along the ramp.
+# The corner of the fitted ramp is poorly determined, so a shallow loss begins this far along it.
 _ONSET_SHARE = 0.2
 
 
@@ -21,7 +21,7 @@ class Decrement:
     loss_pct: float
     """The loss from the starting level to the final one. It is negative if the strokes grow."""
     onset: float | None
-    """The position at which a fifth of the loss is reached, or None if under a tenth is lost."""
+    """Where a tenth of the level or a fifth of the loss is gone. It is None for a smaller loss."""
     scatter_pct: float
     """The standard deviation around the fitted course, as a share of its highest level."""
 
@@ -50,5 +50,5 @@ def fit_decrement(positions: Floats, values: Floats) -> Decrement | None:
     scatter_pct = float(100 * np.std(values - fitted, ddof=2) / fitted.max())
     if loss <= _MIN_LOSS:
         return Decrement(float(100 * loss), None, scatter_pct)
-    onset = begins[best] + (ends[best] - begins[best]) * _ONSET_SHARE
+    onset = begins[best] + (ends[best] - begins[best]) * min(_ONSET_SHARE, _MIN_LOSS / loss)
     return Decrement(float(100 * min(loss, 1)), float(onset), scatter_pct)

@@ -8,10 +8,10 @@ from scipy.ndimage import uniform_filter1d
 
 from kinetar.arrays import Floats, Mask
 from kinetar.results import Notice
+from kinetar.segmentation.background import BAND_HZ
 from kinetar.signals.filters import band_pass
 from kinetar.signals.resampling import Signals
 
-BAND_HZ = (0.4, 3.0)
 _WINDOW_S = 1.0
 
 
@@ -38,12 +38,13 @@ def involuntary_deg_s(signals: Signals, judged: Mask, task_axis: Floats | None) 
     return float(np.sqrt(np.median(power)))
 
 
-def involuntary_warning(speed_deg_s: float) -> Notice:
-    """Return the warning for involuntary movement of `speed_deg_s`."""
+def involuntary_warning(speed_deg_s: float | None) -> Notice:
+    """Return the warning for involuntary movement of `speed_deg_s`, if that was measured."""
+    speed = "" if speed_deg_s is None else f", at about {speed_deg_s:.0f}°/s"
     return Notice(
         "involuntary-movement",
-        f"Besides the task, the limb moved slowly and irregularly, at about {speed_deg_s:.0f}°/s. "
-        "This may be dyskinesia, and was kept out of the score. The measure is unvalidated.",
+        f"The limb made slow, irregular movements that are not part of the task{speed}. "
+        "They may be dyskinesia, and do not count towards a score. This finding is unvalidated.",
     )
 
 

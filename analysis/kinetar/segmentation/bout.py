@@ -1,5 +1,6 @@
 """Finds the run of back-and-forth strokes in a recording, and the axis that they rotate about."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise
@@ -8,6 +9,13 @@ import numpy as np
 
 from kinetar.arrays import Floats, principal_axes
 from kinetar.results import Span
+from kinetar.segmentation.background import (
+    NO_BACKGROUND,
+    Background,
+    measure_background,
+    noise_gate,
+)
+from kinetar.segmentation.edges import COMPLETE_STROKES, with_fading_strokes
 from kinetar.segmentation.grouping import group_strokes
 from kinetar.segmentation.strokes import Stroke, Trace
 from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ, remove_tremor
@@ -18,9 +26,10 @@ from kinetar.signals.resampling import Signals
 MIN_STROKES = 4
 """The fewest strokes that count as a repeated movement."""
 
-_MIN_STROKE_SHARE = 0.12
+_MIN_STROKE_SHARE, _MIN_FADING_SHARE = 0.12, 0.03
 _MAX_REBOUND_SHARE = 0.4
 _BANDWIDTH_HZ = 15.0
+_MIN_FIRST_BOUT_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +38,10 @@ class BoutOptions:
 
     min_stroke_deg: float
     """A smaller change of angle is never a stroke."""
+    max_sway_deg_s: float
+    """A faster RMS speed about each of the other two axes is involuntary movement."""
+    is_asymmetric: bool = False
+    """Whether the movement normally dwells longer at one end than at the other."""
     try_slow_axes: bool = False
     """Also try the main axes of the motion below the tremor band, not only that of all motion."""
     remove_tremor: bool = False
@@ -47,12 +60,17 @@ class Bout:
     axis: Floats
     """A unit vector in the sensor's axes. It may point either way along the limb."""
     trace: Trace
-    """The rotation about the axis over the whole recording, without any tremor that was removed."""
+    """The rotation about the axis over the whole recording, without any tremor that was removed.
+    It stands still wherever there was only involuntary movement."""
     strokes: tuple[Stroke, ...]
     axis_share: float
     """The share of the strokes' rotational energy that is about the axis."""
     other_bouts: int
     """How many other runs of strokes the recording holds."""
+    background: Background
+    """The movement around and on top of the strokes."""
+    is_asymmetric: bool
+    """Whether the strokes normally dwell longer at one end than at the other."""
 
     @property
     def part(self) -> slice:
@@ -68,7 +86,7 @@ class Bout:
     @property
     def size_deg(self) -> float:
         """The median angle of a stroke."""
-        return float(np.median([stroke.size_deg for stroke in self.strokes]))
+        return _median_size_deg(self.strokes)
 
     @property
     def stroke_s(self) -> float:
@@ -94,7 +112,7 @@ class Bout:
 
 
 def find_bout(signals: Signals, options: BoutOptions) -> Bout | None:
-    """Find the bout with the largest strokes.
+    """Find the first complete bout, or else the one with the most movement.
 
     Args:
         signals: The signals of the sensor on the moving limb.
@@ -110,7 +128,7 @@ def find_bout(signals: Signals, options: BoutOptions) -> Bout | None:
         slow_deg_s = low_pass(gyro_deg_s, TREMOR_BAND_HZ[0], signals.step_s)
         axes += [axis for axis in principal_axes(slow_deg_s)[:2] if abs(axis @ axes[0]) < 0.95]
     bout_about = partial(_bout_about, options, signals, gyro_deg_s, integrated_gyro_deg)
-    bouts = [bout for axis in axes if (bout := bout_about(axis))]
+    bouts = [bout for axis in axes if (bout := bout_about(axis, is_final=False))]
     if not bouts:
         return None
     # The strokes alone give a better axis than the whole recording does, so search once more.
@@ -121,7 +139,7 @@ def find_bout(signals: Signals, options: BoutOptions) -> Bout | None:
             for s in best.strokes
         ]
     )
-    return bout_about(principal_axes(rotations)[0]) or best
+    return bout_about(principal_axes(rotations)[0], is_final=True) or best
 
 
 def _largest_strokes_sum_deg(bout: Bout) -> float:
@@ -135,36 +153,56 @@ def _bout_about(
     gyro_deg_s: Floats,
     integrated_gyro_deg: Floats,
     axis: Floats,
+    *,
+    is_final: bool,
 ) -> Bout | None:
+    """Find the bout about `axis`. The background needs an exact axis, so it waits for the final."""
     step_s = signals.step_s
     trace = Trace.from_rate(gyro_deg_s @ axis, step_s)
     coarse = _coarse_strokes(trace, options.min_stroke_deg)
     if len(coarse) < 2:
         return None
-    # A sine spends 59 % of a stroke's time between 10 % and 90 % of its angle.
-    travel_s = np.median([stroke.motion_end - stroke.motion_start for stroke in coarse]) * step_s
-    movement_hz = float(0.59 / 2 / max(travel_s, step_s))
     tremor_deg = 0.0
     if options.remove_tremor:
         active = slice(coarse[0].motion_start, coarse[-1].motion_end + 1)
+        movement_hz = _frequency_hz(coarse, step_s)
         rate_deg_s, tremor_deg = remove_tremor(trace.rate_deg_s, step_s, active, movement_hz)
         trace = Trace.from_rate(rate_deg_s, step_s)
+    background = NO_BACKGROUND
+    if is_final:
+        background = measure_background(signals, axis, trace.rate_deg_s, options.max_sway_deg_s)
+    if background.exceeds_sway:
+        gated = Trace.from_rate(noise_gate(trace.rate_deg_s, background), step_s)
+        # If the gate leaves no bout, the strokes are kept as they are, and will not stand out.
+        if len(clear := _coarse_strokes(gated, options.min_stroke_deg)) >= MIN_STROKES:
+            trace, coarse = gated, clear
 
     large_deg = float(np.quantile([stroke.size_deg for stroke in coarse], 0.75))
-    smoothing_hz = min(max(2.5, 3 * movement_hz), _BANDWIDTH_HZ)
+    smoothing_hz = min(max(2.5, 3 * _frequency_hz(coarse, step_s)), _BANDWIDTH_HZ)
     smooth_deg = low_pass(trace.angle_deg, smoothing_hz, step_s)
-    hysteresis_deg = max(_MIN_STROKE_SHARE * large_deg, min(1.4 * tremor_deg, large_deg / 2))
-    turns = turning_points(smooth_deg, max(options.min_stroke_deg, hysteresis_deg))
+    floor_deg = max(options.min_stroke_deg, min(1.4 * tremor_deg, large_deg / 2))
+    turns = turning_points(smooth_deg, max(floor_deg, _MIN_STROKE_SHARE * large_deg))
     # In a rate that is inferred from acceleration, every sudden start looks like a rebound.
     if options.remove_rebounds or signals.inferred:
         turns = _without_rebounds(turns, smooth_deg)
     turns = _refine_turns(turns, smooth_deg, trace)
     groups = group_strokes(
-        trace, turns, integrated_gyro_deg, axis, signals, split_off_axis=options.split_off_axis
+        trace,
+        turns,
+        integrated_gyro_deg,
+        axis,
+        signals,
+        background,
+        split_off_axis=options.split_off_axis,
     )
     if not groups:
         return None
-    strokes = max(groups, key=lambda group: sum(stroke.size_deg**2 for stroke in group))
+    main = strokes = _main_group(groups)
+    if is_final and not signals.inferred:
+        start = main[-1].first
+        finer = turning_points(smooth_deg[start:], max(floor_deg, _MIN_FADING_SHARE * large_deg))
+        finer = _refine_turns([start + turn for turn in finer], smooth_deg, trace)
+        strokes = with_fading_strokes(main, trace.strokes(finer))
     voluntary = low_pass(gyro_deg_s[strokes[0].first : strokes[-1].last + 1], smoothing_hz, step_s)
     return Bout(
         signals=signals,
@@ -172,8 +210,37 @@ def _bout_about(
         trace=trace,
         strokes=tuple(strokes),
         axis_share=float(np.sum((voluntary @ axis) ** 2) / np.sum(voluntary**2)),
-        other_bouts=sum(len(group) >= 2 * MIN_STROKES for group in groups if group is not strokes),
+        other_bouts=sum(len(group) >= 2 * MIN_STROKES for group in groups if group is not main),
+        background=background,
+        # A rate that is inferred from acceleration flattens one end of any movement.
+        is_asymmetric=options.is_asymmetric or signals.inferred,
     )
+
+
+def _frequency_hz(strokes: list[Stroke], step_s: float) -> float:
+    """Estimate the frequency of `strokes` from their speed, so that halts do not lower it."""
+    # A sine spends 59 % of a stroke's time between 10 % and 90 % of its angle.
+    travel_s = np.median([stroke.motion_end - stroke.motion_start for stroke in strokes]) * step_s
+    return float(0.59 / 2 / max(travel_s, step_s))
+
+
+def _main_group(groups: list[list[Stroke]]) -> list[Stroke]:
+    """Return the first complete run of strokes, so that a second attempt cannot change the score.
+
+    A run that is far smaller than the one with the most movement, such as tremor, is passed over.
+    """
+    largest = max(groups, key=lambda group: sum(stroke.size_deg**2 for stroke in group))
+    min_size_deg = _MIN_FIRST_BOUT_SHARE * _median_size_deg(largest)
+    complete = (
+        group
+        for group in groups
+        if len(group) >= COMPLETE_STROKES and _median_size_deg(group) >= min_size_deg
+    )
+    return next(complete, largest)
+
+
+def _median_size_deg(strokes: Sequence[Stroke]) -> float:
+    return float(np.median([stroke.size_deg for stroke in strokes]))
 
 
 def _coarse_strokes(trace: Trace, min_stroke_deg: float) -> list[Stroke]:

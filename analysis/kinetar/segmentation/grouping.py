@@ -5,6 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from kinetar.arrays import Floats, unit
+from kinetar.segmentation.background import Background
+from kinetar.segmentation.edges import split_at_rests
 from kinetar.segmentation.strokes import Stroke, Trace
 from kinetar.signals.resampling import Signals
 
@@ -22,6 +24,7 @@ def group_strokes(
     integrated_gyro_deg: Floats,
     axis: Floats,
     signals: Signals,
+    background: Background,
     *,
     split_off_axis: bool,
 ) -> list[list[Stroke]]:
@@ -33,6 +36,7 @@ def group_strokes(
         integrated_gyro_deg: The integral of the rate about all three of the sensor's axes.
         axis: The axis of the movement, in the sensor's axes.
         signals: The signals that the indices refer to.
+        background: The movement that is not part of the task.
         split_off_axis: Whether two strokes in a row about another axis end a run.
     """
     min_alignment = _STRICT_ALIGNMENT if split_off_axis else _LOOSE_ALIGNMENT
@@ -45,9 +49,8 @@ def group_strokes(
 
     def was_repositioned(first: int, last: int) -> bool:
         rotations_deg = integrated_gyro_deg[first : last + 1] - integrated_gyro_deg[first]
-        return bool(
-            np.linalg.norm(np.cross(rotations_deg, axis), axis=1).max() > _REPOSITIONING_DEG
-        )
+        off_axis_deg = np.linalg.norm(np.cross(rotations_deg, axis), axis=1).max()
+        return bool(off_axis_deg > _REPOSITIONING_DEG + background.excursion_deg)
 
     def is_break(before: Stroke, after: Stroke) -> bool:
         pause = after.motion_start - before.motion_end
@@ -66,7 +69,7 @@ def group_strokes(
         Slowness alone does not exclude it, because a fading stroke is slow but keeps the rhythm.
         """
         slow = stroke.peak_deg_s < 0.5 * min(other.peak_deg_s for other in neighbours[:2])
-        intervals = np.abs(np.diff([_middle(other) for other in (stroke, *neighbours)]))
+        intervals = np.abs(np.diff([other.middle for other in (stroke, *neighbours)]))
         if stroke.size_deg < _MIN_END_STROKE_RATIO * neighbours[0].size_deg:
             return False  # Such a small stroke is a preparatory movement or a rebound.
         return is_aligned(stroke) and not (slow and intervals[0] > 1.5 * np.median(intervals))
@@ -92,8 +95,5 @@ def group_strokes(
         if is_break(before, after):
             groups.append([])
         groups[-1].append(after)
-    return [group for group in map(trim, groups) if len(group) > 1]
-
-
-def _middle(stroke: Stroke) -> float:
-    return (stroke.motion_start + stroke.motion_end) / 2
+    bouts = (trim(bout) for group in groups for bout in split_at_rests(trim(group), signals))
+    return [bout for bout in bouts if len(bout) > 1]

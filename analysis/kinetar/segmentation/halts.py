@@ -17,24 +17,23 @@ _MIN_HALT_STROKES = 0.4
 _STALL_RATE_SHARE = 0.15
 # This lies below the median, so that the usual dwell is found even if most cycles have a halt.
 _USUAL_QUANTILE = 0.35
+# If even that dwell is a clear halt longer than the briefest ones, those are the usual dwell.
+_BRIEF_QUANTILE, _CLEAR_HALT_S = 0.05, 0.35
+_CREEP_RATE_SHARE = 0.35
 # A sine dwells for 0.7 of its travel time. A much longer dwell at every turn counts as halts.
 _SINE_DWELL_SHARE = 0.7
 _MAX_EXTRA_DWELL_S = 0.5
 
 
-def find_halts(bout: Bout, *, asymmetric: bool = False) -> tuple[Span, ...]:
-    """Return the halts in order of time. A pause in which samples are missing is never a halt.
+def find_halts(bout: Bout) -> tuple[Span, ...]:
+    """Return the halts of `bout` in order of time.
 
-    Args:
-        bout: The bout to search.
-        asymmetric: Whether the movement normally dwells longer at one end than at the other, so
-            that each end is compared with its own usual dwell.
+    A pause in which samples are missing is never a halt. In an asymmetric movement, each end is
+    compared with its own usual dwell.
     """
     signals = bout.signals
-    # A rate that is inferred from acceleration flattens one end of any movement.
-    asymmetric = asymmetric or signals.inferred
     pauses = {
-        (before.motion_end, after.motion_start): before.angle_deg > 0 and asymmetric
+        (before.motion_end, after.motion_start): before.angle_deg > 0 and bout.is_asymmetric
         for before, after in pairwise(bout.strokes)
         if bout.is_gapless(before.first, after.last)
     }
@@ -45,7 +44,9 @@ def find_halts(bout: Bout, *, asymmetric: bool = False) -> tuple[Span, ...]:
     def usual_dwell(end: bool) -> float:
         dwells = [stop - start for (start, stop), at in pauses.items() if at == end]
         limit = _SINE_DWELL_SHARE * travel + signals.count(_MAX_EXTRA_DWELL_S)
-        return float(min(np.quantile(dwells, _USUAL_QUANTILE), limit))
+        usual, brief = np.quantile(dwells, [_USUAL_QUANTILE, _BRIEF_QUANTILE])
+        mostly_halts = usual - brief > max(signals.count(_CLEAR_HALT_S), travel)
+        return float(min(brief if mostly_halts else usual, limit))
 
     dwells = {end: usual_dwell(end) for end in set(pauses.values())}
     stroke_length = travel + np.mean(list(dwells.values()))
@@ -64,4 +65,19 @@ def find_halts(bout: Bout, *, asymmetric: bool = False) -> tuple[Span, ...]:
             halts += [
                 (stroke.motion_start + start, stroke.motion_start + stop) for start, stop in stalls
             ]
-    return tuple(signals.span(*halt) for halt in sorted(halts) if halt[1] - halt[0] >= shortest)
+    long_enough = sorted(halt for halt in halts if halt[1] - halt[0] >= shortest)
+    return tuple(signals.span(*halt) for halt in _joined(long_enough, bout))
+
+
+def _joined(halts: list[tuple[int, int]], bout: Bout) -> list[tuple[int, int]]:
+    """Join halts between which the limb only creeps, so that sway cannot break up a freeze."""
+    joined = halts[:1]
+    for start, stop in halts[1:]:
+        first, last = joined[-1]
+        peaks_deg_s = [s.peak_deg_s for s in bout.strokes if s.first <= start and s.last >= last]
+        between_deg_s = np.abs(bout.trace.rate_deg_s[last:start]).max(initial=0)
+        if between_deg_s < _CREEP_RATE_SHARE * min(peaks_deg_s, default=np.inf):
+            joined[-1] = first, max(last, stop)
+        else:
+            joined.append((start, stop))
+    return joined

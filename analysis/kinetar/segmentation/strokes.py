@@ -34,6 +34,11 @@ class Stroke:
         """The angle that is covered, without its sign."""
         return abs(self.angle_deg)
 
+    @property
+    def middle(self) -> float:
+        """The position halfway through the motion, which gives the stroke's time in a rhythm."""
+        return (self.motion_start + self.motion_end) / 2
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:

@@ -9,6 +9,10 @@ from kinetar.signals.filters import band_pass
 from kinetar.signals.spectrum import power_density
 
 TREMOR_BAND_HZ = (3.5, 12.0)
+SLOWEST_TREMOR_HZ = 2.8
+"""Below the usual band, only a steady oscillation in a resting limb counts as tremor."""
+
+_MIN_SLOW_POWER_SHARE = 0.7
 _HALF_WIDTH_HZ = 1.2
 _MIN_HALF_WIDTH_HZ = 0.6
 _MIN_RMS_DEG_S = 5.0
@@ -46,9 +50,10 @@ def remove_tremor(
         The filtered rate, and the peak-to-peak angle in degrees of the tremor that remains in it.
     """
     around = (rate_deg_s[: bout.start], rate_deg_s[bout.stop :])
-    found = (_find_peak(rest, step_s) for rest in around if len(rest) * step_s >= _MIN_REST_S)
+    rests = [rest for rest in around if len(rest) * step_s >= _MIN_REST_S]
+    found = [_find_peak(rest, step_s, SLOWEST_TREMOR_HZ) for rest in rests]
     at_rest = max(filter(None, found), key=lambda tremor: tremor.rms_deg_s, default=None)
-    tremor = at_rest or _find_peak(rate_deg_s[bout], step_s)
+    tremor = at_rest or _find_peak(rate_deg_s[bout], step_s, TREMOR_BAND_HZ[0])
     if tremor is None:
         return rate_deg_s, 0.0
     # A peak that appears only during the bout may be a harmonic of the movement itself.
@@ -63,14 +68,17 @@ def remove_tremor(
     return rate_deg_s - removed_deg_s, _TRANSIENT_SHARE * largest_deg
 
 
-def _find_peak(rate_deg_s: Floats, step_s: float) -> _Oscillation | None:
-    """Return the tremor band's strongest peak, if it is distinct from slower movement."""
+def _find_peak(rate_deg_s: Floats, step_s: float, lowest_hz: float) -> _Oscillation | None:
+    """Return the strongest peak from `lowest_hz` up, if it is distinct from slower movement."""
     size = min(len(rate_deg_s), round(2 / step_s))
     frequency_hz, density = power_density(rate_deg_s, step_s, size, round(8 / step_s))
-    band = np.flatnonzero((frequency_hz >= TREMOR_BAND_HZ[0]) & (frequency_hz <= TREMOR_BAND_HZ[1]))
+    band = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= TREMOR_BAND_HZ[1]))
     peak = band[np.argmax(density[band])]
     offset_hz = frequency_hz - frequency_hz[peak]
     valley = density[(offset_hz > -2) & (offset_hz <= 0)].min()
     rms_deg_s = np.sqrt(density[np.abs(offset_hz) < _HALF_WIDTH_HZ].sum() * frequency_hz[1])
     clear = rms_deg_s > _MIN_RMS_DEG_S and density[peak] > _MIN_PROMINENCE * valley
+    if frequency_hz[peak] < TREMOR_BAND_HZ[0]:
+        near = np.abs(offset_hz) < _MIN_HALF_WIDTH_HZ
+        clear = clear and density[near].sum() > _MIN_SLOW_POWER_SHARE * density.sum()
     return _Oscillation(float(frequency_hz[peak]), float(rms_deg_s)) if clear else None

@@ -88,6 +88,21 @@ class GripAdjustment(Disturbance):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SecondBout(Disturbance):
+    """The person rests after the bout, and then does it again.
+
+    Attributes:
+        rest_s: The time between the two bouts.
+    """
+
+    rest_s: float = 4.0
+
+    def move(self, truth: Kinematics, random: np.random.Generator) -> Kinematics:
+        """Repeat the bout."""
+        return truth.with_second_bout(self.rest_s)
+
+
+@dataclass(frozen=True, kw_only=True)
 class ScreenPresses(Disturbance):
     """Brief dips of the limb, as a finger of the other hand presses the phone.
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar.arrays import Floats
 from kinetar.recording import Placement
@@ -61,6 +61,23 @@ class Kinematics:
             bout=delayed(self.bout),
             halts=tuple(map(delayed, self.halts)),
         )
+
+    def with_second_bout(self, rest_s: float) -> "Kinematics":
+        """Repeat the bout after a rest of `rest_s`, in which the limb returns to its first pose."""
+        start, end = (round(at_s / STEP_S) for at_s in (self.bout.start_s, self.bout.end_s))
+        back = ease(np.arange(0, rest_s, STEP_S), [0, rest_s], [0, 1])
+
+        def repeated(path: Trajectory) -> Trajectory:
+            ends = [end, start]
+            resting_m = path.position_m[end] + np.outer(
+                back, np.diff(path.position_m[ends], axis=0)
+            )
+            resting = Slerp([0, 1], path.rotation[ends])(back)
+            rotation = Rotation.concatenate([path.rotation[:end], resting, path.rotation[start:]])
+            position_m = np.vstack([path.position_m[:end], resting_m, path.position_m[start:]])
+            return Trajectory(STEP_S * np.arange(len(rotation), dtype=float), position_m, rotation)
+
+        return replace(self, trajectories={p: repeated(t) for p, t in self.trajectories.items()})
 
 
 def ease(time_s: Floats, keys_s: list[float], values: list[float]) -> Floats:

@@ -2,19 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 
 import numpy as np
 from scipy.constants import g
 
 from kinetar.measures import butt
+from kinetar.measures.involuntary import INSEPARABLE, involuntary_warning
 from kinetar.measures.repetition import Repetition, measure_repetition
 from kinetar.orientation.motion import Motion
 from kinetar.results import Notice, Span
+from kinetar.scale import RATED_CYCLES
 from kinetar.scoring.quality_gate import why_too_damaged
 from kinetar.scoring.repetition import score_repetition
+from kinetar.scoring.separability import is_buried, is_score_stable
 from kinetar.scoring.thresholds import RepetitionThresholds
+from kinetar.scoring.verdict import Verdict
 from kinetar.segmentation.bout import Bout
+from kinetar.segmentation.halts import find_halts
 from kinetar.signals.tilt import with_inferred_rate
+from kinetar.tasks.labels import INVOLUNTARY
 from kinetar.tasks.preparation import Prepared
 from kinetar.tasks.scored import Findings
 
@@ -61,9 +68,37 @@ def bout_warnings(bout: Bout) -> list[Notice]:
         )
         warnings.append(Notice("few-cycles", message))
     if bout.other_bouts:
-        message = "The recording holds more than one bout. The one with the most movement was used."
+        used = "The first complete one" if cycles >= RATED_CYCLES else "The largest"
+        message = f"The recording holds more than one bout. {used} was used."
         warnings.append(Notice("several-bouts", message))
+    if bout.background.exceeds_sway:
+        warnings.append(involuntary_warning(_measured(bout, bout.background.speed_deg_s)))
     return warnings
+
+
+def involuntary_instead(bout: Bout, *, is_random: bool) -> Findings | None:
+    """Return the findings without a score if the task is lost in involuntary movement.
+
+    Args:
+        bout: The strokes that were found.
+        is_random: Whether the strokes themselves look like involuntary movement.
+    """
+    background = bout.background
+    if not (is_random or is_buried(bout)):
+        return None
+    if not background.exceeds_sway:  # The strokes are all the involuntary movement that there is.
+        background = replace(background, on_axis_deg_s=bout.trace.rate_deg_s[bout.part].std())
+    speed_deg_s = _measured(bout, background.speed_deg_s)
+    return Findings(
+        unscored=INSEPARABLE,
+        values={INVOLUNTARY.key: speed_deg_s},
+        warnings=[involuntary_warning(speed_deg_s)],
+    )
+
+
+def _measured(bout: Bout, speed_deg_s: float) -> float | None:
+    """Return `speed_deg_s`, unless the rate of `bout` was only inferred from acceleration."""
+    return None if bout.signals.inferred else speed_deg_s
 
 
 def score_bout(
@@ -88,16 +123,13 @@ def score_bout(
         warnings: The warnings of this kind of task.
     """
     signals, has_gyro = prepared.lead.signals, prepared.has_gyro
-    values, verdict = dict(values), None
+    background = bout.background
+    values = {**values, INVOLUNTARY.key: background.speed_deg_s if background.exceeds_sway else 0}
     if repetition:
         values |= asdict(repetition)
         if signals.accel_ms2 is not None:
             values |= butt.acceleration_parameters(signals.accel_ms2[bout.part], signals.step_s)
-        judged = bout.first_cycles(10)
-        early_halts = tuple(halt for halt in halts if halt.end_s <= judged.cycles[-1].end_s)
-        if first_ten := measure_repetition(judged, early_halts):
-            verdict = score_repetition(first_ten, thresholds, has_gyro=has_gyro)
-    cause = why_too_damaged(bout, repetition, thresholds, prepared.clipped_s)
+    verdict, cause = _score_first_cycles(prepared, bout, thresholds)
     if not has_gyro:
         values = {key: value for key, value in values.items() if not _needs_gyro(key)}
         warnings = [_NO_GYROSCOPE, *warnings]
@@ -111,6 +143,31 @@ def score_bout(
         cycles=bout.cycles,
         halts=halts,
     )
+
+
+def _score_first_cycles(
+    prepared: Prepared, bout: Bout, thresholds: RepetitionThresholds
+) -> tuple[Verdict | None, Notice | None]:
+    """Return the verdict on the cycles that the scale rates, and any cause to withhold it."""
+    rated = bout.first_cycles(RATED_CYCLES)
+    halts = find_halts(rated)
+
+    def score_of(strokes: Bout) -> int | None:
+        measures = measure_repetition(strokes, halts)
+        return judge(measures).score if measures else None
+
+    judge = partial(score_repetition, thresholds=thresholds, has_gyro=prepared.has_gyro)
+    measures = measure_repetition(rated, halts)
+    cause = why_too_damaged(rated, measures, thresholds, prepared.clipped_s)
+    if measures is None or cause:
+        return None, cause
+    if bout.background.exceeds_sway and not is_score_stable(rated, score_of):
+        return None, INSEPARABLE
+    verdict = judge(measures)
+    if len(bout.strokes) > len(rated.strokes) + 1:
+        scope = f"The first ten of {len(bout.strokes) / 2:g} cycles were scored"
+        verdict = replace(verdict, reasons=(*verdict.reasons, scope))
+    return verdict, None
 
 
 def _needs_gyro(key: str) -> bool:

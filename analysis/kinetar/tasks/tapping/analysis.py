@@ -7,12 +7,19 @@ from kinetar.measures.repetition import measure_repetition
 from kinetar.recording import Placement
 from kinetar.results import Notice, PhaseName
 from kinetar.scoring.quality_gate import NO_SINGLE_AXIS, another_movement, why_no_repetition
+from kinetar.scoring.separability import has_random_sizes, wanders_off_axis
 from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.segmentation.bout import Bout
 from kinetar.segmentation.halts import find_halts
 from kinetar.segmentation.phases import phases_from
 from kinetar.tasks.preparation import Prepared
-from kinetar.tasks.repetition import NO_ROTATION, bout_warnings, motion_with_rate, score_bout
+from kinetar.tasks.repetition import (
+    NO_ROTATION,
+    bout_warnings,
+    involuntary_instead,
+    motion_with_rate,
+    score_bout,
+)
 from kinetar.tasks.scored import Findings
 from kinetar.tasks.tapping.contact import find_taps, may_be_tremor, opening_sign
 from kinetar.tasks.tapping.tap import Tap
@@ -42,10 +49,15 @@ def examine(prepared: Prepared, tap: Tap, thresholds: RepetitionThresholds) -> F
         return Findings(unscored=NO_ROTATION)
     bout = find_taps(motion.signals, tap)
     cause = why_no_repetition(motion.signals, bout, tap.max_stroke_deg)
-    if bout is None or (cause := cause or _why_not_tapping(bout)):
+    if bout is None or cause:
+        return Findings(unscored=cause)
+    is_random = has_random_sizes(bout) and wanders_off_axis(bout)
+    if lost := involuntary_instead(bout, is_random=is_random):
+        return lost
+    if cause := _why_not_tapping(bout):
         return Findings(unscored=cause)
 
-    halts = find_halts(bout, asymmetric=True)  # A tap stays longer in contact than open.
+    halts = find_halts(bout)
     repetition = measure_repetition(bout, halts)
     values: dict[str, float] = {}
     warnings = bout_warnings(bout)

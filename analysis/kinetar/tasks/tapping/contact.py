@@ -4,7 +4,7 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.segmentation.bout import Bout, BoutOptions, find_bout
-from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ
+from kinetar.segmentation.tremor_removal import SLOWEST_TREMOR_HZ
 from kinetar.signals.filters import high_pass
 from kinetar.signals.resampling import Signals
 from kinetar.tasks.tapping.tap import Tap
@@ -23,7 +23,13 @@ def find_taps(signals: Signals, tap: Tap) -> Bout | None:
     Tremor is not filtered out, because taps are as quick as tremor and their impacts fill its
     band. Strokes off the axis stay in the bout, because an impaired finger wanders.
     """
-    return find_bout(signals, BoutOptions(min_stroke_deg=tap.min_stroke_deg, remove_rebounds=True))
+    options = BoutOptions(
+        min_stroke_deg=tap.min_stroke_deg,
+        max_sway_deg_s=tap.max_sway_deg_s,
+        is_asymmetric=True,  # A tap stays longer in contact than open.
+        remove_rebounds=True,
+    )
+    return find_bout(signals, options)
 
 
 def opening_sign(bout: Bout, tap: Tap) -> int:
@@ -57,7 +63,7 @@ def may_be_tremor(bout: Bout, frequency_hz: float) -> bool:
         bout: The supposed taps.
         frequency_hz: Their rate.
     """
-    if frequency_hz < TREMOR_BAND_HZ[0] or bout.signals.inferred:
+    if frequency_hz < SLOWEST_TREMOR_HZ or bout.signals.inferred:
         return False
     rate = bout.signals.gyro_rads @ bout.axis
     harmonics = high_pass(rate, _HARMONICS_FROM * frequency_hz, bout.signals.step_s)

@@ -16,6 +16,8 @@ class Tap:
     """A smaller change of angle is never a stroke."""
     max_stroke_deg: float
     """A larger median stroke means that the recording shows another movement."""
+    max_sway_deg_s: float
+    """A faster RMS speed about each of the other two axes is involuntary movement."""
     rests_in_contact: bool = False
     """Whether the limb always waits in contact, as a foot on the floor does."""
     changes_height: bool = False

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from random import Random
 from typing import TYPE_CHECKING
 
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Recording, Side
+from kinetar.results import Animation
 from kinetar.scoring.evidence import Evidence
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, TREMOR, butt
@@ -34,6 +35,14 @@ class TurningTask(ScoredTask):
         from kinetar.tasks.turning.analysis import examine
 
         return examine(prepared, self.thresholds, side)
+
+    def animate(
+        self, recording: Recording, side: Side | None = None, start_s: float = 0.0
+    ) -> Animation:
+        """Pose the arm that the analysis detects. The pose model alone does not know the grip."""
+        if side is None and recording.phone_in_palm:
+            side = self.analyse(recording).side
+        return super().animate(recording, side, start_s)
 
     def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
         """Return a model in which the hand follows the sensor's whole orientation."""
@@ -87,7 +96,8 @@ TASKS = (
         ),
         thresholds=TurningThresholds.read_built_in(__file__)["pronation-supination"],
         evidence=Evidence(
-            remarks="The angle has been checked against optical markers on one healthy arm."
+            remarks="The thresholds come from judgement, and may score too low, as such thresholds "
+            "did for finger tapping. The angle matches optical markers on one healthy arm."
         ),
         phone=PhoneUse(placement=Placement.HAND, cycles=10, longest_s=60, wording=WORDING),
     ),

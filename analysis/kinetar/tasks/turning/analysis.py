@@ -8,10 +8,17 @@ from kinetar.recording import Side
 from kinetar.results import Notice
 from kinetar.rig.skeleton import supination_sign
 from kinetar.scoring.quality_gate import NO_SINGLE_AXIS, another_movement, why_no_repetition
+from kinetar.scoring.separability import has_random_sizes, wanders_off_axis
 from kinetar.segmentation.halts import find_halts
-from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ
+from kinetar.segmentation.tremor_removal import SLOWEST_TREMOR_HZ, TREMOR_BAND_HZ
 from kinetar.tasks.preparation import Prepared
-from kinetar.tasks.repetition import NO_ROTATION, bout_warnings, motion_with_rate, score_bout
+from kinetar.tasks.repetition import (
+    NO_ROTATION,
+    bout_warnings,
+    involuntary_instead,
+    motion_with_rate,
+    score_bout,
+)
 from kinetar.tasks.scored import Findings
 from kinetar.tasks.tremor_measurement import amplitude_warnings, tremor_during
 from kinetar.tasks.turning.piro import piro_features
@@ -21,6 +28,7 @@ from kinetar.tasks.turning.thresholds import TurningThresholds
 
 _MAX_STROKE_DEG = 270.0
 _MAX_TREMOR_DEG = 60.0
+_MAX_REST_TREMOR_DEG = 90.0
 _MAX_SWAY_DEG = 10.0
 _MIN_AXIS_SHARE = 0.85
 # Without acceleration, rotation off the axis is the only sign of another movement.
@@ -41,18 +49,26 @@ def examine(prepared: Prepared, thresholds: TurningThresholds, side: Side | None
     """
     if (motion := motion_with_rate(prepared)) is None:
         return Findings(unscored=NO_ROTATION)
-    turns = find_turns(motion)
+    turns = find_turns(motion, phone_in_palm=prepared.phone_in_palm)
     cause = why_no_repetition(motion.signals, turns.bout if turns else None, _MAX_STROKE_DEG)
-    if turns is None or (cause := cause or _why_not_turning(turns)):
+    if turns is None or cause:
+        return Findings(unscored=cause)
+    bout, phases = turns.bout, turns.phases
+    # An arm that was raised, and that turns about one axis, does the task however unevenly.
+    is_random = has_random_sizes(bout) and (wanders_off_axis(bout) or not turns.lift)
+    if lost := involuntary_instead(bout, is_random=is_random):
+        return lost
+    if cause := _why_not_turning(turns):
         return Findings(unscored=cause)
 
-    bout, phases = turns.bout, turns.phases
     halts = find_halts(bout)
     repetition = measure_repetition(bout, halts)
     warnings = [_NO_ACCELEROMETER] if prepared.lead.signals.accel_ms2 is None else []
     warnings += bout_warnings(bout)
     if side and turns.side and side != turns.side:
         message = f"The side is given as {side}, but the movement is that of a {turns.side} arm."
+        if not turns.is_side_from_grip:
+            message += " A likely cause is a start with the palm up. The given side was kept."
         warnings.append(Notice("side-mismatch", message))
 
     values: dict[str, float | None] = {}
@@ -79,7 +95,15 @@ def _why_not_turning(turns: Turns) -> Notice | None:
     """Return the cause if the repeated movement is something other than hand turning."""
     bout = turns.bout
     frequency_hz = 0.5 / bout.stroke_s
-    if frequency_hz >= TREMOR_BAND_HZ[0] and bout.size_deg < _MAX_TREMOR_DEG:
+    is_shaking = frequency_hz >= TREMOR_BAND_HZ[0] and bout.size_deg < _MAX_TREMOR_DEG
+    # Slow, wide tremor overlaps with brisk, small turning, but it happens in a resting arm.
+    shakes_at_rest = (
+        frequency_hz >= SLOWEST_TREMOR_HZ
+        and bout.size_deg < _MAX_REST_TREMOR_DEG
+        and not (turns.lift or turns.lower)
+        and not bout.signals.inferred  # Without a gyroscope, neither size nor lift is known.
+    )
+    if is_shaking or shakes_at_rest:
         return Notice(
             "too-small",
             f"Only shaking was found, of {bout.size_deg:.0f}° at {frequency_hz:.1f} Hz: "

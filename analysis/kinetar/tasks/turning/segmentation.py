@@ -11,11 +11,11 @@ from kinetar.results import Phase, PhaseName
 from kinetar.segmentation.bout import Bout, BoutOptions, find_bout
 from kinetar.segmentation.phases import phases_from
 from kinetar.tasks.turning.arm_moves import ArmMove, find_arm_moves
-from kinetar.tasks.turning.side import detect_side, distal_sign
+from kinetar.tasks.turning.side import detect_side, distal_sign, side_from_grip
 
 # In small, slow turning, raising the arm or a tremor can hold more energy than the task does.
 _OPTIONS = BoutOptions(
-    min_stroke_deg=4, try_slow_axes=True, remove_tremor=True, split_off_axis=True
+    min_stroke_deg=4, max_sway_deg_s=30, try_slow_axes=True, remove_tremor=True, split_off_axis=True
 )
 # A sensor is a few centimetres from the forearm's own axis, and tens from the elbow or shoulder.
 _MAX_TWIST_RADIUS_M = 0.10
@@ -32,6 +32,8 @@ class Turns:
     lower: ArmMove | None
     """The lowering of the arm after the bout."""
     side: Side | None
+    is_side_from_grip: bool
+    """Whether the side follows from a known grip, instead of from an assumed palm-down start."""
     distal_sign: int
     """+1 if the bout's axis points to the hand, -1 if to the elbow, and 0 if that is unknown."""
     hangs: bool
@@ -58,8 +60,16 @@ class Turns:
         return phases_from(self.bout.signals, starts)
 
 
-def find_turns(motion: Motion) -> Turns | None:
-    """Segment the `motion` of a forearm or a hand. Return None if it never turns back and forth."""
+def find_turns(motion: Motion, *, phone_in_palm: bool = False) -> Turns | None:
+    """Segment a recording of hand turning.
+
+    Args:
+        motion: The motion of a forearm or a hand.
+        phone_in_palm: Whether the sensor's z axis is known to point out of the palm.
+
+    Returns:
+        The turns, or None if the sensor never turns back and forth.
+    """
     bout = find_bout(motion.signals, _OPTIONS)
     if bout is None:
         return None
@@ -68,11 +78,13 @@ def find_turns(motion: Motion) -> Turns | None:
     sign = distal_sign(lift or lower, 0.0 if overall_m is None else float(overall_m @ bout.axis))
     height = sign * motion.orientation[bout.part].apply(bout.axis)[:, 2].mean()
     radius_m = None if in_bout_m is None else float(np.linalg.norm(np.cross(in_bout_m, bout.axis)))
+    side = side_from_grip(motion, bout, sign) if phone_in_palm else detect_side(bout, lift, sign)
     return Turns(
         bout=bout,
         lift=lift,
         lower=lower,
-        side=detect_side(bout, lift, sign),
+        side=side,
+        is_side_from_grip=phone_in_palm,
         distal_sign=sign,
         hangs=bool(height < _HANGING_SINE),
         radius_m=radius_m,

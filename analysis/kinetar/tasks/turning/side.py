@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from kinetar.orientation.filters import UP
+from kinetar.orientation.motion import Motion
 from kinetar.recording import Side
 from kinetar.segmentation.bout import Bout
 from kinetar.tasks.turning.arm_moves import ArmMove
 
 _MIN_LEVER_M = 0.05
 _MIN_OFFSET_STROKES = 0.2
+_OUT_OF_PALM = np.array([0.0, 0.0, 1.0])
+_MIN_INWARD_SINE = 0.2
 
 
 def distal_sign(move: ArmMove | None, lever_along_axis_m: float) -> int:
@@ -46,3 +50,24 @@ def detect_side(bout: Bout, lift: ArmMove | None, sign: int) -> Side | None:
     if abs(clockwise_deg) < _MIN_OFFSET_STROKES * bout.size_deg:
         return None
     return Side.RIGHT if clockwise_deg > 0 else Side.LEFT
+
+
+def side_from_grip(motion: Motion, bout: Bout, sign: int) -> Side | None:
+    """Return the arm that turned a phone in its palm, or None if the data does not show it.
+
+    Between palm down and palm up, the palm faces the body's midline: to the left on a right arm.
+    This holds whichever way up the hand began.
+
+    Args:
+        motion: The motion of a phone whose z axis points out of the palm.
+        bout: The turns.
+        sign: The result of `distal_sign`.
+    """
+    if motion.signals.accel_ms2 is None:
+        return None
+    orientation = motion.orientation[bout.part]
+    left = np.cross(UP, orientation.apply(sign * bout.axis))
+    faces_left = float((orientation.apply(_OUT_OF_PALM) * left).sum(axis=1).mean())
+    if abs(faces_left) < _MIN_INWARD_SINE:
+        return None
+    return Side.RIGHT if faces_left > 0 else Side.LEFT

@@ -39,6 +39,7 @@ class Turning(Movement):
         tremor_deg: The amplitude of a tremor throughout the recording, from the centre to a peak.
         tremor_hz: The frequency of that tremor.
         lift: Whether the arm is raised from the thigh before the bout, and lowered after it.
+        palm_up: Whether the hand begins with the palm up, against the instructions.
     """
 
     task: ClassVar[str] = "pronation-supination"
@@ -53,6 +54,7 @@ class Turning(Movement):
     tremor_deg: float = 0.0
     tremor_hz: float = 5.2
     lift: bool = True
+    palm_up: bool = False
 
     def _kinematics(self, random: np.random.Generator) -> Kinematics:
         return _kinematics(self, random)
@@ -73,6 +75,9 @@ def _kinematics(turning: Turning, random: np.random.Generator) -> Kinematics:
         twist_deg = ease(time_s, [*keys_s, lower_s, lower_s + 1.3], [*keys_deg, keys_deg[-1], 0])
     else:
         twist_deg = ease(time_s, keys_s, keys_deg)
+
+    if turning.palm_up:
+        twist_deg = 180 - twist_deg
 
     # A real arm does not turn about a fixed axis. It sways with the effort, and tremor shakes it.
     effort = ease(time_s, [start_s, start_s + 0.3, bout.end_s, bout.end_s + 0.3], [0, 1, 1, 0])
