@@ -53,7 +53,7 @@ def has_random_sizes(bout: Bout) -> bool:
 
     Each stroke is compared with the next in its direction, and a steady fade is taken out.
     """
-    log_sizes = np.log([stroke.size_deg for stroke in bout.gapless_strokes])
+    log_sizes = np.log([max(stroke.size_deg, 1e-3) for stroke in bout.gapless_strokes])
     changes = log_sizes[2:] - log_sizes[:-2]
     if len(changes) < _MIN_CHANGES or 0.5 / bout.stroke_s > BAND_HZ[1]:
         return False

@@ -25,7 +25,7 @@ _WINDOW_S = 0.5
 # not count. In steady random movement, their RMS speed is this share of the overall one.
 _QUIET_QUANTILE, _QUIET_SHARE = 0.25, 0.75
 _FASTEST_STROKES = 8
-_CORE_SPEED_SHARE = 0.4
+_CORE_SPEED_SHARE, _MIN_CORE_POWER_RATIO = 0.4, 3.0
 _CORE_MARGIN_S = 0.3
 _MIN_MARGIN_S, _LONG_MARGIN_S = 0.5, 2.5
 # A rate that is integrated from acceleration rings for about this long after the last stroke.
@@ -85,9 +85,9 @@ def measure_background(
         max_sway_deg_s: The RMS speed about each other axis that is still normal during the task.
     """
     step_s, present = signals.step_s, ~signals.missing
-    core, fast_deg_s = _fastest_part(rate_deg_s, signals)
     gyro_deg_s = np.degrees(signals.gyro_rads)
     off_axis = _in_band(gyro_deg_s - np.outer(gyro_deg_s @ axis, axis), step_s)
+    core, fast_deg_s = _fastest_part(rate_deg_s, off_axis, signals)
     off_axis = _without_coupling(off_axis, rate_deg_s, core & present, step_s)
     on_top_deg_s = _steady_rms(off_axis[core & present], signals) / np.sqrt(2)
 
@@ -179,13 +179,22 @@ def _restless_margins(
     return []
 
 
-def _fastest_part(rate_deg_s: Floats, signals: Signals) -> tuple[Mask, float]:
-    """Return the samples from the first fast stroke to the last, and the fastest strokes' speed."""
+def _fastest_part(
+    rate_deg_s: Floats, off_axis_deg_s: Floats, signals: Signals
+) -> tuple[Mask, float]:
+    """Return the samples from the first fast stroke to the last, and the fastest strokes' speed.
+
+    A fast stroke does not count while the limb rotates as much about the other axes, because it
+    may then be background movement.
+    """
     speed_deg_s = np.abs(rate_deg_s)
     reversals = np.flatnonzero(np.diff(rate_deg_s > 0, prepend=rate_deg_s[0] <= 0))
     peaks_deg_s = np.sort(np.maximum.reduceat(speed_deg_s, reversals))
     fast_deg_s = float(np.median(peaks_deg_s[-_FASTEST_STROKES:]))
-    fast = np.flatnonzero(speed_deg_s >= _CORE_SPEED_SHARE * fast_deg_s)
+    is_fast = speed_deg_s >= _CORE_SPEED_SHARE * fast_deg_s
+    excess = rate_deg_s**2 - _MIN_CORE_POWER_RATIO * (off_axis_deg_s**2).sum(axis=1)
+    is_aligned = uniform_filter1d(excess, signals.count(2 * _WINDOW_S)) > 0
+    fast = np.flatnonzero(is_fast & is_aligned if (is_fast & is_aligned).any() else is_fast)
     margin = signals.count(_CORE_MARGIN_S)
     core = np.zeros(len(rate_deg_s), dtype=bool)
     core[max(0, fast[0] - margin) : fast[-1] + margin] = True
