@@ -25,8 +25,8 @@ $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 $(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 endef
 
-.PHONY: demo test test-accuracy test-cluster test-compiled test-deep validate bench bench-live \
-  lint format install-all viewer compiled browser services wheel avatar
+.PHONY: demo test test-accuracy test-cluster test-compiled test-deep validate validate-deep \
+  bench bench-live lint format install-all viewer compiled browser services wheel avatar
 
 demo: $(PAGES)
 	$(BIN)/kinetar demo $(ARGS)
@@ -55,8 +55,11 @@ test-compiled: $(COMPILED) $(PAGES) browser
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)
 
-validate: .venv/deep-installed
-	$(BIN)/pytest tests/validation tests/deep/validate_tapping.py --quiet --validation-page docs/validation.md
+validate: .venv/dev-installed
+	$(BIN)/pytest tests/validation --quiet --validation-page docs/validation.md
+
+validate-deep: .venv/deep-installed
+	$(BIN)/pytest tests/deep/validate_tapping.py --quiet --save-figures tests/deep/figures.json
 
 bench: $(COMPILED) $(PAGES)
 	$(WITH_COMPILED) OPENBLAS_NUM_THREADS=1 $(BIN)/pytest tests/bench -o python_files='bench_*.py' --capture no --quiet --timeout 0 $(ARGS)

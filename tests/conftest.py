@@ -1,4 +1,5 @@
 import gc
+import json
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -28,6 +29,7 @@ def shared_data():
 
 def pytest_addoption(parser):
     parser.addoption("--validation-page", type=Path, help="Write the figures' page here.")
+    parser.addoption("--save-figures", type=Path, help="Write the figures here, as JSON.")
     parser.addoption("--postgresql", action="store_true", help="Keep the stores in PostgreSQL.")
     parser.addoption(
         "--fork-server", action="store_true", help="On Linux, start processes faster by forking."
@@ -64,9 +66,16 @@ def _stores(request):
 
 @pytest.fixture(scope="session")
 def figures(request):
-    """Collect the validation tests' figures, and write them to the page of `make validate`."""
+    """Collect the validation tests' figures, and write them to the page of `make validate`.
+
+    The networks take long to train, so the page uses the figures that `make validate-deep` saved.
+    """
     noted = {}
     yield noted
+    if saved := request.config.getoption("--save-figures"):
+        saved.write_text(json.dumps(noted, indent=2) + "\n", encoding="utf-8")
     if page := request.config.getoption("--validation-page"):
-        template = Path(__file__).parent.joinpath("validation/page.md").read_text(encoding="utf-8")
-        page.write_text(template.format_map(noted), encoding="utf-8")
+        tests = Path(__file__).parent
+        of_networks = json.loads((tests / "deep/figures.json").read_text(encoding="utf-8"))
+        template = (tests / "validation/page.md").read_text(encoding="utf-8")
+        page.write_text(template.format_map(of_networks | noted), encoding="utf-8")

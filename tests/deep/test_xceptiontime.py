@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +14,8 @@ from kinetar.learning.comparison import cka
 from kinetar.learning.core.settings import FineTuning, Method, Settings
 from kinetar.learning.deep import training
 from kinetar.learning.deep.network import Backbone, Classifier
-from kinetar.learning.evaluation import evaluate
+from kinetar.learning.deep.standardisation import PerWindow
+from kinetar.learning.evaluation import evaluate, fit
 from kinetar.learning.reading import read_examples
 from kinetar.learning.scorer import train
 from kinetar.progress import ignore_progress
@@ -35,7 +37,7 @@ def examples(folder):
 
 
 def test_windows_last_five_seconds_are_standardised_and_keep_the_frequency(examples):
-    windows = examples.items[2].windows["rotation"]
+    windows = PerWindow().transform(examples.items[2].windows["rotation"])
     assert windows.shape[1:] == (3, 400)
     assert (windows.mean(axis=2), windows.std(axis=2)) == (
         pytest.approx(0, abs=1e-5),
@@ -59,7 +61,8 @@ def test_the_full_width_network_has_the_published_number_of_weights():
 
 def test_fine_tuning_starts_from_the_backbone_and_head_first_freezes_it(examples, monkeypatch):
     windows = np.concatenate([each.windows["rotation"] for each in examples.items])
-    backbone = training.pre_train(windows, QUICK, ignore_progress)
+    sampler = training.WindowSampler([len(windows)])
+    backbone = training.pre_train(windows, sampler, QUICK, ignore_progress)
     optimise, unchanged = training._optimise, []
 
     def recording_optimise(parameters, loss, *rest):
@@ -72,8 +75,9 @@ def test_fine_tuning_starts_from_the_backbone_and_head_first_freezes_it(examples
     monkeypatch.setattr(training, "_optimise", recording_optimise)
     for scheme in (FineTuning.HEAD_FIRST, FineTuning.ALL):
         labels = np.arange(len(windows)) % 2
+        settings = replace(QUICK, fine_tuning=scheme)
         training.fine_tune(
-            backbone, windows, labels, replace(QUICK, fine_tuning=scheme), ignore_progress
+            backbone, windows, labels, sampler, settings, ignore_progress, balanced=True
         )
     assert unchanged == [True, False, False]
 
@@ -109,6 +113,47 @@ def test_the_network_learns_speeds_round_trips_through_its_file_and_scores_by_vo
     sensor = recording.sensors["forearm"]
     gyro_alone = Recording({"forearm": Sensor(sensor.time_s, gyro_rads=sensor.gyro_rads)})
     assert assess(gyro_alone, Turning.task, scorer=scorer).scorer == "rules"
+
+
+def test_a_network_from_method_version_1_gives_the_scores_that_it_gave_then():
+    """The file was trained on `labelled_folder`, which is simulated. Never write it again."""
+    scorer = Scorer.load(Path(__file__).with_name("xceptiontime-version-1.model"))
+    results = [assess(simulated_recording(n, 15)[0], Turning.task, scorer=scorer) for n in range(3)]
+    assert [each.score for each in results] == [1, 2, 3]
+    continuous = [each.score_continuous for each in results]
+    assert continuous == pytest.approx([1.54, 1.8, 1.88], abs=0.03)
+    assert "inputs-changed" in [each.code for each in results[0].warnings]
+
+
+def test_an_epoch_draws_at_most_the_given_number_of_windows_from_each_recording():
+    sampler = training.WindowSampler([1, 5, 3], per_recording=2)
+    rows = sampler.draw().numpy()
+    assert np.bincount(np.digitize(rows, [1, 6])).tolist() == [1, 2, 2]
+    assert len(set(rows)) == len(sampler) == 5
+
+
+def test_only_the_variant_tells_apart_movements_that_differ_only_in_amplitude(examples):
+    windows = examples.items[0].windows["rotation"][:1]
+    sizes = examples.with_items(
+        replace(each, label=n % 2, windows={"rotation": windows / (1 + n % 2)})
+        for n, each in enumerate(examples.items)
+    )
+    settings = replace(QUICK, epochs=40, filters=2)
+    paper = fit(sizes, settings, ignore_progress)[1]
+    assert np.ptp(paper.predict(sizes.items).continuous) < 1e-4
+    _, variant = fit(
+        sizes, replace(settings, method=Method.XCEPTIONTIME_AMPLITUDE), ignore_progress
+    )
+    restored = type(variant).restore(variant.features, variant.arrays())
+    assert restored.predict(sizes.items).scores.tolist() == sizes.labels.tolist()
+
+
+def test_the_variant_round_trips_through_its_file(examples):
+    scorer = train(examples, replace(QUICK, method=Method.XCEPTIONTIME_AMPLITUDE))
+    recording = simulated_recording(2, 15)[0]
+    result = assess(recording, Turning.task, scorer=Scorer.unpack(scorer.pack()))
+    assert result.scorer.startswith("xceptiontime-amplitude-")
+    assert result == assess(recording, Turning.task, scorer=scorer)
 
 
 def test_cka_ignores_rotation_and_scale_and_the_command_compares_the_schemes(folder):

@@ -1772,7 +1772,7 @@ export interface components {
             units: string[];
             /**
              * Method Version
-             * @description The version of the analysis that computed the features.
+             * @description The version of the analysis that computed the features, or the oldest of several.
              */
             method_version: string;
             /**
@@ -2736,7 +2736,7 @@ export interface components {
          * @description A learning method. `auto` selects the best feature-based one by cross-validation.
          * @enum {string}
          */
-        Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime";
+        Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime" | "latent-knn-wide" | "xceptiontime-amplitude";
         /**
          * MotorTotal
          * @description A recorded total score of Part III of the MDS-UPDRS.
@@ -3929,6 +3929,13 @@ export interface components {
              */
             methods: components["schemas"]["Method"][];
             /**
+             * Method Advice
+             * @description For some methods, what to know before choosing them, such as that they showed no skill.
+             */
+            method_advice: {
+                [key: string]: string;
+            };
+            /**
              * Raters
              * @description The users who have given ratings, and so can have a personal scorer.
              */
@@ -4055,7 +4062,7 @@ export interface components {
         };
         /**
          * Settings
-         * @description The options of training. All but `method` and `selection` apply only to `xceptiontime`.
+         * @description The options of training. All but `method` and `selection` apply only to the networks.
          */
         Settings: {
             /** @default auto */

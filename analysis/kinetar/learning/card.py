@@ -26,7 +26,7 @@ class Card:
     units: list[str]
     """The unit of each of the `features`."""
     method_version: str
-    """The version of the analysis that computed the features."""
+    """The version of the analysis that computed the features, or the oldest of several."""
     medium: str
     """The medium in which the labels were given. Ratings of the avatar may be higher than ratings
     of video.

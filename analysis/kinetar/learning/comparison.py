@@ -10,7 +10,7 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32
 from kinetar.learning.core.examples import Examples
 from kinetar.learning.core.settings import FineTuning, Settings
-from kinetar.learning.deep.learner import XceptionTime
+from kinetar.learning.deep.learner import NETWORK_METHODS, XceptionTime
 from kinetar.learning.evaluation import CrossValidation, Evaluation, fold_progress, split
 from kinetar.progress import Progress, sub_progress
 
@@ -47,7 +47,8 @@ def compare_schemes(examples: Examples, settings: Settings, progress: Progress) 
 
     Args:
         examples: The examples, with their signal windows.
-        settings: The options of training. `fine_tuning` is ignored.
+        settings: The options of training, with one of the networks as `method`. `fine_tuning`
+            is ignored.
         progress: The callback that receives progress reports.
 
     Returns:
@@ -57,14 +58,15 @@ def compare_schemes(examples: Examples, settings: Settings, progress: Progress) 
         InputError: If there are too few subjects or classes, or the recordings share no sensor.
     """
     examples.require_enough()
+    network = NETWORK_METHODS[settings.method]
     validations = {scheme: CrossValidation(examples, settings.method) for scheme in FineTuning}
     cka_by_pair: dict[tuple[FineTuning, FineTuning], list[list[float]]] = defaultdict(list)
     for number, fold in enumerate(outer := split(examples)):
         report = fold_progress(progress, number, len(outer))
-        backbone = XceptionTime.pre_train(fold.training, settings, sub_progress(report, 0, 0.25))
+        backbone = network.pre_train(fold.training, settings, sub_progress(report, 0, 0.25))
         activations = {}
         for step, scheme in enumerate(FineTuning, start=1):
-            learner = XceptionTime.fine_tune(
+            learner = network.fine_tune(
                 None if scheme is FineTuning.NONE else backbone,
                 fold.training,
                 replace(settings, fine_tuning=scheme),

@@ -15,7 +15,7 @@ from kinetar.learning.core import folds
 from kinetar.learning.core.examples import Example, Examples, feature_matrix
 from kinetar.learning.core.learner import Learner, Prediction
 from kinetar.learning.core.settings import Method, Settings
-from kinetar.learning.methods import FEATURE_METHODS, learner_class
+from kinetar.learning.methods import AUTO_CANDIDATES, learner_class
 from kinetar.modelling import metrics
 from kinetar.progress import Progress, ignore_progress
 
@@ -190,9 +190,10 @@ def _select_method(examples: Examples, settings: Settings, progress: Progress) -
         for fold in split(examples, folds.INNER_FOLDS)
         if len(set(fold.training.rated.labels)) > 1
     ]
-    errors = dict.fromkeys(FEATURE_METHODS, 0.0)
-    for number, (method, learner) in enumerate(FEATURE_METHODS.items()):
-        progress(number / len(FEATURE_METHODS), f"Trying {method}")
+    errors = dict.fromkeys(AUTO_CANDIDATES, 0.0)
+    for number, method in enumerate(AUTO_CANDIDATES):
+        progress(number / len(AUTO_CANDIDATES), f"Trying {method}")
+        learner = learner_class(method)
         for fold in inner:
             prediction = learner.fit(fold.training, settings, ignore_progress).predict(fold.test)
             errors[method] += np.abs(prediction.continuous - examples.rated.labels[fold.rows]).sum()
@@ -210,7 +211,7 @@ def _fitting_context(settings: Settings) -> Iterator[None]:
     from threadpoolctl import threadpool_limits
 
     with (
-        threadpool_limits(None if settings.method is Method.XCEPTIONTIME else 1),
+        threadpool_limits(None if settings.method.needs_samples else 1),
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
     ):
         yield
@@ -257,7 +258,7 @@ def _summarise(
             name: Estimate.from_draws(bootstrap.mean(values, ones))
             for name, values in probes.items()
         },
-        doubts=[*_doubts(model, gain, roc, rules), *_label_leaks(rated)],
+        doubts=[*_doubts(model, gain, roc, rules), *_label_leaks(rated), *_mixed_versions(rated)],
         notes=[*_notes(examples)],
     )
 
@@ -293,6 +294,15 @@ def _label_leaks(rated: Examples) -> Iterator[str]:
         pairs = np.unique([values[known], rated.labels[known]], axis=1)
         if 2 * known.sum() > len(known) and 1 < pairs.shape[1] == min(map(len, map(set, pairs))):
             yield f"The feature {name} only repeats the label, it seems: leave it out."
+
+
+def _mixed_versions(examples: Examples) -> Iterator[str]:
+    """Yield a warning if the features come from more than one version of the analysis."""
+    if len(examples.method_versions) > 1:
+        yield (
+            f"The table mixes the method versions {', '.join(examples.method_versions[:5])}: "
+            "run `kinetar reanalyze`, and export the measures again."
+        )
 
 
 def _notes(examples: Examples) -> Iterator[str]:

@@ -61,7 +61,7 @@ def _windows(prepared: Prepared | Unusable, assessment: Assessment) -> dict[str,
 
 
 def _cut_windows(signals: Signals, magnitude: Floats, span: Span) -> Floats32:
-    """Cut standardised 5 s windows, of shape (windows, channels, samples), out of `span`.
+    """Cut 5 s windows, of shape (windows, channels, samples), out of `span`.
 
     The channels are the magnitude, its derivative, and the derivative's RMS over 1 s. Only the
     windows with the fewest missing samples are kept.
@@ -80,5 +80,4 @@ def _cut_windows(signals: Signals, magnitude: Floats, span: Span) -> Floats32:
     windows = all_windows[np.linspace(0, len(all_windows) - 1, count).astype(int)]
     missing_counts = windows[:, -1].sum(axis=1)
     kept = windows[missing_counts == missing_counts.min(), :WINDOW_CHANNELS]
-    centred = kept - kept.mean(axis=2, keepdims=True)
-    return np.asarray(centred / (centred.std(axis=2, keepdims=True) + 1e-12), dtype=np.float32)
+    return np.asarray(kept, dtype=np.float32)

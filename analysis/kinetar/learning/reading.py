@@ -24,6 +24,7 @@ _HEADINGS_BY_ROLE = {
     "score": ("score", "rating"),
     "group": ("group", "diagnosis"),
     "recording": ("recording", "recordingid", "id"),
+    "method_version": ("methodversion",),
     **{name: (name,) for name in ("file", "task", "side", "visit", "placement")},
     **{name: (name,) for name in ("medium", "simulated", "rules")},
 }
@@ -123,6 +124,7 @@ class _ExampleReader:
         groups = self._groups()
         labelled = [self._labelled_example(row, groups) for row in self._rows]
         features = dict(self._features())
+        versions: set[str] = set()  # Recordings are measured now, whatever the table states.
         if self._files or (self._columns["file"] is not None and not self._has_measures(features)):
             items = list(self._measure_recordings(labelled, with_windows, progress))
         elif with_windows:
@@ -132,6 +134,8 @@ class _ExampleReader:
                 replace(item, measures={name: values[n] for name, values in features.items()})
                 for n, item in enumerate(labelled)
             ]
+            # A column with empty cells is often saved with decimals, as "1.0".
+            versions = {self._cell(r, "method_version")[:20].removesuffix(".0") for r in self._rows}
         media = sorted({self._cell(row, "medium").casefold() for row in self._rows} - {""})
         return Examples(
             items=items,
@@ -139,6 +143,7 @@ class _ExampleReader:
             medium=" and ".join(media) or "unstated",
             simulated=any(parse_flag(self._cell(row, "simulated")) for row in self._rows),
             notes=tuple(self._notes),
+            method_versions=tuple(sorted(versions - {""})),
         )
 
     def _has_measures(self, features: dict[str, list[float | None]]) -> bool:

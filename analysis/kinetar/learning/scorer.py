@@ -215,7 +215,9 @@ class Scorer:
                 model's features or have another kind of label.
         """
         if not isinstance(self.learner, LatentKnn):
-            raise InputError(f"Only latent-knn can be relabelled: train {self.card.method} anew.")
+            raise InputError(
+                f"Only latent-knn and its variant can be relabelled: train {self.card.method} anew."
+            )
         if examples.groups != self.card.evaluation.groups:
             raise InputError("These labels are of another kind than the model's: train anew.")
         usable = examples.with_items(
@@ -228,6 +230,9 @@ class Scorer:
         card = replace(
             self.card,
             name=_model_name(self.card.method, learner),
+            method_version=_oldest_version(
+                [self.card.method_version, *(usable.method_versions or [METHOD_VERSION])]
+            ),
             medium=usable.medium,
             rater=usable.rater,
             simulated=self.card.simulated or usable.simulated,
@@ -241,7 +246,7 @@ class Scorer:
     def without_subject(self, subject: str) -> "Scorer":
         """Return this scorer without the stored examples of a subject who has withdrawn.
 
-        Only latent-knn stores individual examples. Any other scorer is returned unchanged.
+        Only latent-knn and its variant store examples. Any other scorer is returned unchanged.
 
         Args:
             subject: The identifier that the subject had in the training data.
@@ -294,7 +299,7 @@ def train(examples: Examples, settings: Settings, progress: Progress = ignore_pr
         placements=_placements(rated),
         features=features,
         units=[units.get(name, "") for name in features],
-        method_version=METHOD_VERSION,
+        method_version=_oldest_version(examples.method_versions),
         medium=examples.medium,
         rater=examples.rater,
         simulated=examples.simulated,
@@ -305,6 +310,11 @@ def train(examples: Examples, settings: Settings, progress: Progress = ignore_pr
         evaluation=validation,
     )
     return Scorer(card, learner, NoveltyDetector.fit(rated, features))
+
+
+def _oldest_version(versions: Sequence[str]) -> str:
+    """Return the oldest of the method `versions`, or the current one if none is stated."""
+    return min(filter(str.isdecimal, versions), key=int, default=METHOD_VERSION)
 
 
 def _placements(items: Sequence[Example]) -> list[str]:

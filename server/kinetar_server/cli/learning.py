@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 import kinetar
-from kinetar.learning.core.settings import Method, Settings
+from kinetar.learning.core.settings import METHOD_ADVICE, Method, Settings
 from kinetar_server.cli import wear
 from kinetar_server.cli.option_groups import Command, with_option_group
 from kinetar_server.cli.options import Json
@@ -61,8 +61,10 @@ def evaluate(
 
     if source.task in _OTHER_MODELS:
         return _OTHER_MODELS[source.task].evaluate(source, as_json)
-    if compare and settings.method is not Method.XCEPTIONTIME:
-        raise typer.BadParameter("It goes with --method xceptiontime.", param_hint="--compare")
+    if compare and not settings.method.needs_samples:
+        raise typer.BadParameter(
+            "It goes with --method xceptiontime or its variant.", param_hint="--compare"
+        )
     if compare:
         return _compare_fine_tuning(source, settings, as_json=as_json)
     with progress_bar() as progress:
@@ -85,7 +87,7 @@ def train(
         Path | None,
         typer.Option(
             metavar="MODEL",
-            help="Reuse this latent-knn model with the new labels, without training.",
+            help="Reuse the encoder of this latent-knn(-wide) model with the new labels.",
         ),
     ] = None,
     as_json: Json = False,
@@ -240,4 +242,5 @@ def _print_evaluation(evaluation: "Evaluation", name: str) -> None:
     rows = [[key.replace("_", " "), formatting.estimate(each)] for key, each in others.items()]
     print_table("Further figures", ["", "Value"], rows)
     chosen = [f"The folds chose {', '.join(evaluation.chosen)}."] * (name == Method.AUTO)
-    print_notes([*evaluation.doubts, *chosen, *evaluation.notes])
+    advice = [text for method, text in METHOD_ADVICE.items() if method == evaluation.method]
+    print_notes([*evaluation.doubts, *chosen, *evaluation.notes, *advice])

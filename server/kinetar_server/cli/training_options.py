@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
-from kinetar.learning.core.settings import FineTuning, Method, Selection, Settings
+from kinetar.learning.core.settings import METHOD_ADVICE, FineTuning, Method, Selection, Settings
 from kinetar.progress import Progress
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.studies.enums import Medium
@@ -168,7 +168,10 @@ def describe_destination(name: str, output: Path | None) -> str:
 def build_settings(
     method: Annotated[
         Method,
-        typer.Option(help="The learning method. auto picks the best of those that use measures."),
+        typer.Option(
+            help="The learning method. auto picks the best of those that use measures. "
+            + " ".join(METHOD_ADVICE.values())
+        ),
     ] = Method.AUTO,
     selection: Annotated[
         Selection | None,

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, delete, func, select, update
 
 from kinetar.errors import InputError
-from kinetar.learning.core.settings import Method
+from kinetar.learning.core.settings import METHOD_ADVICE, Method
 from kinetar.learning.methods import is_installed, require_installed
 from kinetar.learning.scorer import Scorer
 from kinetar.tasks import find_task
@@ -52,6 +52,7 @@ def list_all(session: Session) -> ScorerList:
     return ScorerList(
         items=summaries(session),
         methods=list(filter(is_installed, Method)),
+        method_advice=METHOD_ADVICE,
         raters=sorted(session.exec(raters)),
     )
 
@@ -239,7 +240,7 @@ def forget_patient(session: Session, patient_id: int) -> None:
     of_patient = col(TrainingPatientRow.patient_id) == patient_id
     for row in session.exec(select(ScorerRow).join(TrainingPatientRow).where(of_patient)).all():
         row.needs_retraining = True
-        if (card := _summary(row, active=False).card) and card.method is Method.LATENT_KNN:
+        if (card := _summary(row, active=False).card) and card.method.stores_examples:
             try:
                 reduced = Scorer.unpack(model_file(session, row.uuid)).without_subject(subject)
                 _store_model(session, row, PackedModel.of(reduced))

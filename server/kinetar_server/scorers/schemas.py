@@ -71,6 +71,8 @@ class ScorerList(Model):
     items: list[ScorerSummary]
     methods: list[Method]
     """The learning methods that are installed on this server."""
+    method_advice: dict[Method, str]
+    """For some methods, what to know before choosing them, such as that they showed no skill."""
     raters: list[str]
     """The users who have given ratings, and so can have a personal scorer."""
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from sqlmodel import Session, col, select
 
-from kinetar.learning.core.settings import Method
 from kinetar_server.accounts.access import Caller
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to
@@ -44,7 +43,7 @@ def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) 
         (
             each.id
             for each in registry.summaries(session, of_task)
-            if each.card and each.card.method is Method.LATENT_KNN
+            if each.card and each.card.method.stores_examples
         ),
         None,
     )

@@ -1,13 +1,17 @@
 """Scorers of an earlier method version, and what a scorer takes over from the rules."""
 
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 import pytest
 
 from kinetar import Scorer, assess
-from kinetar.learning.core.settings import Method
+from kinetar.learning.core.settings import Method, Settings
+from kinetar.learning.reading import read_examples
+from kinetar.learning.scorer import train
 from kinetar.measures.involuntary import involuntary_warning
+from kinetar.progress import ignore_progress
 from kinetar.results import METHOD_VERSION, without_score
 from kinetar.simulate import Turning
 from kinetar.tasks.daily_wear.model import WearModel
@@ -78,3 +82,38 @@ def test_involuntary_movement_is_no_feature_of_a_recording_or_a_visit():
         },
     )
     assert (examples.features, examples.by_visit().features) == (["f0", "f1"], ["a: f0", "a: f1"])
+
+
+def table_of_versions(folder, versions):
+    """Return examples from a table whose rows state the `versions` in turn."""
+    rows = [
+        f"{each.subject},{each.label},{each.measures['f0']},{version}"
+        for each, version in zip(synthetic_examples().items, cycle(versions))
+    ]
+    path = folder / "features.csv"
+    path.write_text("\n".join(["subject,score,speed_deg_s,method_version", *rows]))
+    return read_examples(path, Turning.task, with_windows=False, progress=ignore_progress)
+
+
+@pytest.mark.parametrize(
+    ("versions", "oldest", "is_mixed"),
+    [
+        ([METHOD_VERSION, f"{METHOD_VERSION}.0", ""], METHOD_VERSION, False),
+        (["1"], "1", False),
+        ([METHOD_VERSION, "1"], "1", True),
+        (["v3"], METHOD_VERSION, False),
+    ],
+)
+def test_a_table_s_method_versions_are_stated_and_no_feature(tmp_path, versions, oldest, is_mixed):
+    examples = table_of_versions(tmp_path, versions)
+    card = train(examples, Settings(method=Method.SVR)).card
+    assert (examples.features, card.method_version) == (["speed_deg_s"], oldest)
+    assert (card.changed_inputs is None) == (oldest == METHOD_VERSION)
+    assert ("mixes the method versions" in card.validation) == is_mixed
+
+
+@pytest.mark.parametrize("versions", [("1", METHOD_VERSION), (METHOD_VERSION, "1")])
+def test_relabelling_across_versions_leaves_a_warning(tmp_path, versions):
+    first, second = (table_of_versions(tmp_path, [each]) for each in versions)
+    scorer = train(first, Settings(method=Method.LATENT_KNN_WIDE)).relabelled(second)
+    assert "method version 1" in scorer.card.changed_inputs

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from statsmodels.regression.mixed_linear_model import MixedLM
 from kinetar.learning.core import selection
 from kinetar.learning.core.examples import feature_matrix, subject_key
 from kinetar.learning.core.scaling import RankScaler
-from kinetar.learning.core.settings import Method, Selection, Settings
+from kinetar.learning.core.settings import METHOD_ADVICE, Method, Selection, Settings
 from kinetar.learning.evaluation import evaluate, fit
 from kinetar.learning.methods import FEATURE_METHODS, latent, tree
 from kinetar.progress import ignore_progress
@@ -149,6 +150,28 @@ def test_latent_knn_balances_relabels_and_removes_subjects_with_the_same_encoder
     assert subject_key(withdrawn) not in rest.owners
     assert np.linalg.norm(rest.points[:, None] - withdrawn_points, axis=2).min() > 0.05
     assert np.bincount(rest.labels).tolist() == [90, 90]
+
+
+def test_wide_latent_knn_keeps_its_kind_and_only_real_examples_when_it_is_changed():
+    imbalanced = with_changes(TRAINING, lambda each: {"label": min(each.label, 1)})
+    learner = fitted(Method.LATENT_KNN_WIDE, imbalanced)
+    assert (np.bincount(learner.core.labels).tolist(), learner.neighbour_count) == ([30, 90], 11)
+    rest = learner.relabelled(imbalanced).without_subject("s0")
+    assert (type(rest), len(rest.core.labels)) == (latent.WideLatentKnn, 117)
+    assert subject_key("s0") not in rest.core.owners
+    assert rest.explain(UNSEEN.items[0])[0].startswith("The labels of its 11 nearest examples")
+
+
+def test_every_method_that_stores_examples_says_so():
+    """The server relies on this to remove the examples of a patient who withdraws."""
+    for method, learner in FEATURE_METHODS.items():
+        assert method.stores_examples == issubclass(learner, latent.LatentKnn)
+
+
+def test_the_manual_gives_the_same_advice_on_methods_as_the_product():
+    manual = Path(__file__).parents[3].joinpath("docs/scorers.md").read_text(encoding="utf-8")
+    plain = " ".join(manual.replace("`", "").split())
+    assert [text for text in METHOD_ADVICE.values() if text not in plain] == []
 
 
 @pytest.mark.parametrize("how", sorted(set(Selection) - {Selection.ALL}))

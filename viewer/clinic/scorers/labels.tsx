@@ -11,12 +11,14 @@ const PROGRESS_REFRESH_MS = 1000;
 export const METHOD_LABELS: Record<Method, string> = {
   auto: "Best measure-based method (auto)",
   tree: "Decision tree",
-  "latent-knn": "Nearest neighbours in a latent space",
+  "latent-knn": "Nearest neighbours (latent-knn)",
   svm: "Linear support vector machine",
   logistic: "Logistic regression",
   mlp: "Small neural network",
   svr: "Support vector regression",
-  xceptiontime: "XceptionTime, on raw samples",
+  xceptiontime: "Network on samples (xceptiontime)",
+  "latent-knn-wide": "Nearest neighbours, wide (latent-knn-wide)",
+  "xceptiontime-amplitude": "Network on samples (xceptiontime-amplitude)",
 };
 
 /** Return whether a scorer is queued or being trained. */

@@ -166,7 +166,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
   return (
     <>
       {trained && <DownloadButton href={`/api/v1/scorers/${id}/file`}>Model file</DownloadButton>}
-      {card?.method === "latent-knn" && (
+      {card?.method.startsWith("latent-knn") && (
         <ConfirmButton
           label="Relabel"
           title="Update with the current ratings?"

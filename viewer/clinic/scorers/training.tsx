@@ -92,11 +92,13 @@ interface MethodFieldsProps {
   update: (changes: Partial<TrainingOrder>) => void;
 }
 
-function MethodFields({ available: { methods, raters }, request, update }: MethodFieldsProps) {
+function MethodFields({ available, request, update }: MethodFieldsProps) {
+  const { methods, method_advice, raters } = available;
   return (
     <>
       <SelectField
         label="Method"
+        hint={method_advice[request.method]}
         options={methods.map((method) => [method, METHOD_LABELS[method]])}
         value={request.method}
         onChange={(method) => update({ method, selection: null })}
@@ -109,7 +111,7 @@ function MethodFields({ available: { methods, raters }, request, update }: Metho
           onChange={(selection) => update({ selection })}
         />
       )}
-      {request.method === "xceptiontime" && (
+      {request.method.startsWith("xceptiontime") && (
         <SelectField
           label="Training scheme"
           options={FINE_TUNINGS}

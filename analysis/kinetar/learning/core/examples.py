@@ -38,7 +38,7 @@ class Example:
         ratings: The individual scores, by rater.
         rules: The whole and the continuous score that the built-in rules gave.
         windows: The input of the deep network, keyed by the names in `WINDOW_QUANTITIES`. Each
-            array has the shape (windows, channels, samples).
+            array has the shape (windows, channels, samples), and is not yet standardised.
         task: The name of the task.
         placement: Where the main sensor was worn.
         visit: The identifier of the visit.
@@ -69,6 +69,7 @@ class Examples:
         of_visits: Whether each example is a whole visit.
         simulated: Whether any of the data is simulated.
         notes: Remarks for the user, such as which columns were left out.
+        method_versions: The versions of the analysis behind the features, if a table states them.
     """
 
     items: Sequence[Example]
@@ -78,6 +79,7 @@ class Examples:
     of_visits: bool = False
     simulated: bool = False
     notes: tuple[str, ...] = ()
+    method_versions: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.items)

@@ -18,11 +18,35 @@ class Method(StrEnum):
     MLP = "mlp"
     SVR = "svr"
     XCEPTIONTIME = "xceptiontime"
+    LATENT_KNN_WIDE = "latent-knn-wide"
+    XCEPTIONTIME_AMPLITUDE = "xceptiontime-amplitude"
 
     @property
     def needs_samples(self) -> bool:
         """Whether the method learns from windows of the signal instead of from measures."""
-        return self is Method.XCEPTIONTIME
+        return self in (Method.XCEPTIONTIME, Method.XCEPTIONTIME_AMPLITUDE)
+
+    @property
+    def stores_examples(self) -> bool:
+        """Whether a model keeps its training examples, as points in a latent space."""
+        return self in (Method.LATENT_KNN, Method.LATENT_KNN_WIDE)
+
+
+METHOD_ADVICE = {
+    Method.LATENT_KNN: (
+        "latent-knn follows its paper, and did no better than the majority guess on real ratings: "
+        "use latent-knn-wide."
+    ),
+    Method.XCEPTIONTIME: (
+        "xceptiontime follows its paper, and was less accurate than the majority guess on real "
+        "recordings: use xceptiontime-amplitude."
+    ),
+    Method.XCEPTIONTIME_AMPLITUDE: (
+        "xceptiontime-amplitude was more accurate than the majority guess, but on too few people "
+        "to rule out chance."
+    ),
+}
+"""What to know before choosing a method. The commands' help, the API and the docs all show it."""
 
 
 class Selection(StrEnum):
@@ -50,7 +74,7 @@ class FineTuning(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of training. All but `method` and `selection` apply only to `xceptiontime`."""
+    """The options of training. All but `method` and `selection` apply only to the networks."""
 
     method: Method = Method.AUTO
     selection: Selection | None = None

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.optimize import minimize
@@ -72,18 +72,29 @@ class LatentKnn(FeatureLearner[LatentSpace]):
 
     @classmethod
     def fit_parameters(cls, inputs: Floats, labels: Indices, subjects: Indices) -> LatentSpace:
-        """Train the auto-encoder, and store the encoded examples with their classes balanced."""
+        """Train the auto-encoder, and store the encoded examples as reference points."""
         encoder, offsets = train_auto_encoder(inputs)[:2]
-        return LatentSpace(
-            encoder, offsets, *_oversample(_encode(inputs, encoder, offsets), labels, subjects)
-        )
+        points = _encode(inputs, encoder, offsets)
+        return LatentSpace(encoder, offsets, *cls._reference_points(points, labels, subjects))
 
-    def relabelled(self, examples: Examples) -> "LatentKnn":
+    @staticmethod
+    def _reference_points(
+        points: Floats, labels: Indices, owners: Indices
+    ) -> tuple[Floats, Indices, Indices]:
+        """Return the points, labels and owners to store, given those of the real examples."""
+        return _oversample(points, labels, owners)
+
+    @property
+    def neighbour_count(self) -> int:
+        """The number of neighbours that vote."""
+        return NEIGHBOURS
+
+    def relabelled(self, examples: Examples) -> Self:
         """Return a model with the same encoder whose reference points are `examples`."""
         rated = examples.rated
         return self._with_points(self.encode(rated.items), rated.labels, rated.subjects)
 
-    def without_subject(self, subject: str) -> "LatentKnn":
+    def without_subject(self, subject: str) -> Self:
         """Return the model without the points of `subject`.
 
         Oversampled points are interpolated between real ones and would still carry the subject's
@@ -97,11 +108,11 @@ class LatentKnn(FeatureLearner[LatentSpace]):
             raise InputError("No example is left in this model: train another.")
         return self._with_points(core.points[kept], core.labels[kept], core.owners[kept])
 
-    def _with_points(self, points: Floats, labels: Indices, owners: Indices) -> "LatentKnn":
+    def _with_points(self, points: Floats, labels: Indices, owners: Indices) -> Self:
         space = LatentSpace(
-            self.core.encoder, self.core.offsets, *_oversample(points, labels, owners)
+            self.core.encoder, self.core.offsets, *self._reference_points(points, labels, owners)
         )
-        return LatentKnn(self.features, self.ranks, space)
+        return type(self)(self.features, self.ranks, space)
 
     def encode(self, items: Sequence[Example]) -> Floats:
         """Return the coordinates of `items` in the latent space."""
@@ -109,8 +120,7 @@ class LatentKnn(FeatureLearner[LatentSpace]):
 
     def predict_from(self, inputs: Floats) -> Prediction:
         """Return the weighted vote of the nearest neighbours of each of the `inputs`."""
-        labels, weights = self._neighbours(inputs)
-        return Prediction.from_votes((weights[..., None] * np.eye(LEVELS)[labels]).sum(axis=1))
+        return Prediction.from_votes(self._label_shares(inputs))
 
     def describe(self) -> list[str]:
         """Return the size of the auto-encoder and the number of reference points."""
@@ -127,15 +137,64 @@ class LatentKnn(FeatureLearner[LatentSpace]):
         listed = ", ".join(f"{n} ({share:.0%})" for n, share in zip(labels, shares, strict=True))
         return [f"Its nearest examples, real or oversampled, with their weights: {listed}"]
 
+    def _label_shares(self, inputs: Floats) -> Floats:
+        """Return each label's share of the neighbours' weight, of shape (examples, labels)."""
+        labels, weights = self._neighbours(inputs)
+        votes = (weights[..., None] * np.eye(LEVELS)[labels]).sum(axis=1)
+        return np.asarray(votes / votes.sum(axis=1, keepdims=True))
+
     def _neighbours(self, inputs: Floats) -> tuple[Indices, Floats]:
         core = self.core
         squared_distances = cdist(
             _encode(inputs, core.encoder, core.offsets), core.points, "sqeuclidean"
         )
-        nearest = squared_distances.argsort(axis=1, kind="stable")[:, :NEIGHBOURS]
+        nearest = squared_distances.argsort(axis=1, kind="stable")[:, : self.neighbour_count]
         return core.labels[nearest], 1 / (
             np.take_along_axis(squared_distances, nearest, axis=1) + 1e-12
         )
+
+
+class WideLatentKnn(LatentKnn):
+    """The same latent space, with a wide neighbourhood and without oversampling.
+
+    Neighbouring scores overlap, and raters often differ by one. Four neighbours therefore mostly
+    pass on the noise in their labels. Oversampling adds a bias, because it fills the space between
+    the few severe examples with copies of their label.
+    """
+
+    @staticmethod
+    def _reference_points(
+        points: Floats, labels: Indices, owners: Indices
+    ) -> tuple[Floats, Indices, Indices]:
+        return points, labels, owners
+
+    @property
+    def neighbour_count(self) -> int:
+        """The square root of the number of examples, which is the usual rule of thumb."""
+        return round(float(np.sqrt(len(self.core.labels))))
+
+    def predict_from(self, inputs: Floats) -> Prediction:
+        """Return the weighted median of the neighbours' labels, and their weighted mean.
+
+        The median respects the order of the scores, which a vote ignores.
+        """
+        shares = self._label_shares(inputs)
+        medians = (shares.cumsum(axis=1) < 0.5).sum(axis=1)
+        return Prediction(medians, shares @ np.arange(LEVELS))
+
+    def describe(self) -> list[str]:
+        """Return the size of the auto-encoder and of the neighbourhood."""
+        inputs, latent = self.core.encoder.shape
+        return [
+            f"An auto-encoder of {inputs}, {latent} and {inputs} units, and the "
+            f"{self.neighbour_count} nearest of {len(self.core.labels)} examples"
+        ]
+
+    def explain(self, item: Example) -> list[str]:
+        """Return the weight of each label among the nearest neighbours of `item`."""
+        [shares] = self._label_shares(self.inputs([item]))
+        listed = ", ".join(f"{n} ({share:.0%})" for n, share in enumerate(shares) if share >= 0.005)
+        return [f"The labels of its {self.neighbour_count} nearest examples, by weight: {listed}"]
 
 
 def train_auto_encoder(inputs: Floats) -> list[Floats]:
