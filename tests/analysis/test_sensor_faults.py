@@ -97,6 +97,29 @@ def test_a_stall_leaves_the_score_or_is_the_cause_of_none(name):
             assert result.score == assess(clean.recording, movement.task).score, stall
 
 
+@pytest.mark.parametrize("has_accel", [True, False])
+@pytest.mark.parametrize("readings", ["held", "zeros"])
+def test_a_stall_neither_hides_a_fade_nor_moves_its_onset(readings, has_accel):
+    clean, random = simulate(Turning(frequency_hz=1.2, decrement=0.4)), np.random.default_rng(1)
+    sensor = clean.recording.sensors["forearm"]
+    sensor = sensor if has_accel else changed(sensor, accel_ms2=None)
+    assert assess(on_forearm(sensor), TASK).score == 2
+    for share in (0.22, 0.5, 0.78):
+        for duration_s in (0.3, 2, np.inf):
+            start_s = clean.bout.start_s + share * clean.bout.duration_s
+            stall = Stall(start_s=start_s, duration_s=duration_s, readings=readings)
+            result = assess(on_forearm(stall.corrupt(sensor, random)), TASK)
+            expected = (2, None) if duration_s < 1 else (None, "gaps")
+            assert (result.score, result.unscored_code) == expected, stall
+
+
+def test_an_accelerometer_that_is_held_for_whole_periods_of_a_tremor_has_stalled():
+    sensor = changed(lead_of(Trembling(amplitude_cm=2), device=Device(rate_hz=50)), gyro_rads=None)
+    for start_s in np.arange(4, 4.2, 0.02):
+        stalled = Stall(start_s=start_s, duration_s=2).corrupt(sensor, RANDOM)
+        assert "stalled once" in message_of(diagnose(stalled).notices, "gaps"), start_s
+
+
 @pytest.mark.parametrize("duration_s", [0.12, 0.7])
 @pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_a_stall_is_a_gap_of_its_own_length(kind, duration_s):

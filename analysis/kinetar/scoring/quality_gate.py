@@ -6,9 +6,10 @@ one kind of task needs lie in that kind's folder.
 
 import numpy as np
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, runs
 from kinetar.measures.repetition import Repetition
 from kinetar.results import Notice
+from kinetar.scale import RATED_CYCLES
 from kinetar.scoring.repetition import is_slow
 from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.segmentation.bout import MIN_STROKES, Bout
@@ -16,6 +17,7 @@ from kinetar.signals.resampling import Signals
 
 MAX_MISSING_SHARE = 0.25
 
+_MAX_MISSING_SHARE_IN_FADE = 0.1
 _STILL_DEG_S = 15.0
 # An inferred stroke beyond a full turn means that the limb's acceleration outweighed gravity.
 _MAX_INFERRED_STROKE_DEG = 360.0
@@ -60,9 +62,12 @@ def why_no_repetition(signals: Signals, bout: Bout | None, max_stroke_deg: float
         bout: The bout that was found in them, if any.
         max_stroke_deg: The largest median stroke that the task's joint allows.
     """
+    is_short = bout is None or len(bout.strokes) < (
+        _MIN_INFERRED_STROKES if signals.inferred else MIN_STROKES
+    )
+    if is_short and signals.missing.mean() > MAX_MISSING_SHARE:
+        return too_many_missing(float(signals.missing.mean()), "recording")
     if bout is None or len(bout.strokes) < MIN_STROKES:
-        if signals.missing.mean() > MAX_MISSING_SHARE:
-            return too_many_missing(float(signals.missing.mean()), "recording")
         if np.quantile(np.degrees(np.linalg.norm(signals.gyro_rads, axis=1)), 0.98) < _STILL_DEG_S:
             return LAY_STILL
         return Notice(
@@ -81,7 +86,7 @@ def why_no_repetition(signals: Signals, bout: Bout | None, max_stroke_deg: float
             f"strokes of {bout.size_deg:.0f}° are too large for this one. "
             "Check that the gyroscope is in rad/s"
         )
-    if signals.inferred and len(bout.strokes) < _MIN_INFERRED_STROKES:
+    if is_short:
         return Notice("too-few-cycles", "Without a gyroscope, a score needs five cycles at least.")
     return None
 
@@ -101,10 +106,13 @@ def why_too_damaged(
     frequency_hz = measures.frequency_hz if measures else 0
     if signals.sensor_rate_hz < max(_MIN_RATE_HZ, _MIN_SAMPLES_PER_CYCLE * frequency_hz):
         return rate_too_low(signals)
-    missing = float(signals.missing[bout.part].mean())
+    missing = _missing_share(bout)
+    # A fade is graded by its depth and its onset, and a long gap can change both.
+    may_fade = measures and (measures.decrement_pct or 0) > thresholds.decrement_pct / 2
+    max_missing = _MAX_MISSING_SHARE_IN_FADE if may_fade else MAX_MISSING_SHARE
     if (
         measures is None
-        or missing > MAX_MISSING_SHARE
+        or missing > max_missing
         or len(bout.gapless_strokes) < max(MIN_STROKES, measures.cycles)
     ):
         return too_many_missing(missing, "movement")
@@ -117,3 +125,18 @@ def why_too_damaged(
             "Set its range to 2000°/s.",
         )
     return None
+
+
+def _missing_share(bout: Bout) -> float:
+    """Return the share of `bout` that is missing, with the cycles that a gap cut off its ends."""
+    missing, part = bout.signals.missing, bout.part
+    stroke = bout.signals.count(bout.stroke_s)
+    # The strokes beside a gap are broken, so they may have been left out of the bout.
+    reach = 3 * stroke
+    beside = sum(
+        max(0, min(stop, part.start) - start) + max(0, stop - max(start, part.stop))
+        for start, stop in runs(missing)
+        if start < part.stop + reach and stop > part.start - reach
+    )
+    cut_off = min(beside, max(0, 2 * RATED_CYCLES - len(bout.strokes)) * stroke)
+    return float((missing[part].sum() + cut_off) / (part.stop - part.start + cut_off))

@@ -34,6 +34,7 @@ _MOVING_SPREAD_RADS: Final = radians(2)
 # Some gyroscopes report exactly zero for any rate below about this one.
 _DEAD_BAND_RADS: Final = radians(1.5)
 _MAX_UNSEEN_TILT_RAD: Final = radians(4)
+_MAX_ACCEL_BIAS_MS2: Final = 1.5
 _MAX_FINE_MS2: Final = 0.04
 _MAX_LEVEL_S: Final = 0.3
 _MAX_ROUNDING_RADS: Final = radians(0.5)
@@ -162,7 +163,8 @@ def accel_has_stalled(run: Run, tilt_rads: tuple[float, float] | None) -> bool:
     size_ms2 = _norm(run.value)
     if tilt_rads is None:
         is_gravity_alone = abs(size_ms2 - GRAVITY_MS2) <= max(0.003, run.resolution)
-        return not (run.has_gentle_end or is_gravity_alone)
+        is_accelerating = size_ms2 > GRAVITY_MS2 + _MAX_ACCEL_BIAS_MS2
+        return is_accelerating or not (run.has_gentle_end or is_gravity_alone)
     mean_rads, spread_rads = tilt_rads
     beyond_noise_rads = max(mean_rads - MAX_REST_RADS, spread_rads - _MOVING_SPREAD_RADS)
     if size_ms2 > GRAVITY_MS2 / 2 and beyond_noise_rads * run.duration_s > _MAX_UNSEEN_TILT_RAD:

@@ -19,7 +19,7 @@ _START_UP_S = 0.5
 _MAX_SKIPPED_S = 2.0
 # A working accelerometer that shows no movement for this long proves rest, even if a knock ends it.
 _TRUE_REST_S = 1.0
-# Without that proof, a longer stop whose only oddity is a jump is taken for simulated rest.
+# Without that proof, a longer stop of a gyroscope without noise is taken for simulated rest.
 _MAX_ABRUPT_STOP_S = 5.0
 _MAX_SAMPLED_ROWS = 10_000
 
@@ -131,6 +131,12 @@ class _Readings:
         smallest = self.steps.min(where=self.steps > 0, initial=np.inf)
         return float(np.clip(smallest, *self.resolution_limits))
 
+    @cached_property
+    def is_noisy(self) -> bool:
+        """Whether the readings vary about all three axes, unlike those of a simple simulation."""
+        sampled = self.values[:: 1 + len(self.values) // _MAX_SAMPLED_ROWS].astype(np.float64)
+        return bool(np.linalg.eigvalsh(np.cov(sampled.T))[0] > self.resolution_limits[0] ** 2)
+
     def during(self, span: Span) -> Floats32:
         first = np.searchsorted(self.time_s, span.start_s)
         return self.values[first : np.searchsorted(self.time_s, span.end_s, side="right")]
@@ -206,6 +212,7 @@ def _gyro_stalls(gyro: _Readings, accel: _Readings | None) -> list[Span]:
         if accel_spread_ms2 <= rules.MOVING_SPREAD_MS2 and _is_inserted_pause(run):
             continue
         max_stop_s = _TRUE_REST_S if accel_spread_ms2 else _MAX_ABRUPT_STOP_S
+        is_brief = len(run.edges) == 2 and run.duration_s <= max_stop_s
         if rules.gyro_has_stalled(
             run,
             peak_rads=peak_rads,
@@ -213,7 +220,7 @@ def _gyro_stalls(gyro: _Readings, accel: _Readings | None) -> list[Span]:
             is_rest_value=bool(recurs or is_bias or is_known),
         ):
             stalls.append(span)
-        elif len(run.edges) == 2 and run.duration_s <= max_stop_s and rules.is_abrupt_stop(run):
+        elif rules.is_abrupt_stop(run) and (is_brief or (not accel and gyro.is_noisy)):
             abrupt_stops.append(span)
     return stalls + (abrupt_stops if len(abrupt_stops) <= rules.MAX_ABRUPT_STOPS else [])
 
