@@ -13,6 +13,7 @@ from kinetar.synthetic.disturbances import (
 from kinetar.synthetic.movement import Movement, Simulation, record
 from kinetar.synthetic.sensor_faults import Stall, WrongGyroUnit
 from kinetar.synthetic.sensors import MARG, PHONE, Device
+from kinetar.synthetic.walking import Walking
 from kinetar.tasks.tapping.simulation import Tapping
 from kinetar.tasks.tremor.simulation import Trembling
 from kinetar.tasks.turning.simulation import Turning
@@ -30,6 +31,7 @@ __all__ = [
     "Tapping",
     "Trembling",
     "Turning",
+    "Walking",
     "WrongGyroUnit",
     "simulate",
 ]

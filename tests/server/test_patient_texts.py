@@ -5,7 +5,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 # These codes are only ever warnings.
-WARNINGS = """accel-clipped accel-dead estimated-amplitude few-cycles impossible-values
+WARNINGS = """accel-clipped brief-tremor accel-dead estimated-amplitude few-cycles impossible-values
 inputs-changed may-be-tremor moved no-accelerometer no-gravity not-worn scorer-unused sensor-unused
 several-bouts stray-times unaligned-clocks unlike-training very-still"""
 

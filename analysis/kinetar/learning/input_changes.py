@@ -44,7 +44,9 @@ _CHANGES = (
     _Change(
         2,
         lambda _, key: key in _TREMOR_KEYS,
-        "Tremor is measured differently when it is short, and during screen presses or walking.",
+        "Tremor is measured differently when it varies or has gaps, and during screen presses, "
+        "dyskinesia, walking or a hurried reach. In tremor at rest, a hand-held sensor has other "
+        "thresholds, which changes the frequency, share of time and constancy of a faint tremor.",
     ),
     _Change(2, lambda *_: True, "The rows of a stalled sensor count as missing data."),
 )

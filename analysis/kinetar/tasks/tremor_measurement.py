@@ -2,27 +2,33 @@
 
 from collections.abc import Sequence
 
-from kinetar.measures.tremor import LEVER_ARM_M, Tremor, measure_tremor, spectrogram_of
+from kinetar.measures.tremor import LEVER_ARM_M, Tremor, measure_tremor
+from kinetar.measures.tremor_spectra import Spectrogram, spectrogram_of
 from kinetar.results import Notice, Span
 from kinetar.tasks.preparation import Prepared
 
 
-def tremor_during(
-    prepared: Prepared, parts: Sequence[Span], visible_cm: float, *, moving: bool = False
-) -> Tremor | None:
-    """Measure the tremor at the lead sensor.
+def spectra_during(prepared: Prepared, parts: Sequence[Span]) -> Spectrogram | None:
+    """Return the spectra of the lead sensor of `prepared`, or None if `parts` are too short."""
+    lever_arm_m = LEVER_ARM_M[prepared.placement]
+    return spectrogram_of(prepared.lead, lever_arm_m, parts, has_gyro=prepared.has_gyro)
+
+
+def tremor_during(prepared: Prepared, parts: Sequence[Span], visible_cm: float) -> Tremor | None:
+    """Measure the tremor at the lead sensor, while the limb is meant to keep still.
 
     Args:
         prepared: The recording.
         parts: The intervals to measure in.
         visible_cm: The smallest peak-to-peak size that counts as tremor.
-        moving: Whether the limb is meant to move in those intervals.
 
     Returns:
-        The measures, or None if the intervals are too short, or the limb never keeps still in them.
+        The measures, or None if the intervals are too short, or if slow movement would mimic or
+        hide a tremor in most of them.
     """
-    spectra = spectrogram_of(prepared.lead, prepared.placement, parts, has_gyro=prepared.has_gyro)
-    return measure_tremor(spectra, visible_cm, moving=moving) if spectra else None
+    spectra = spectra_during(prepared, parts)
+    tremor = measure_tremor(spectra, visible_cm, moving=False) if spectra else None
+    return tremor if tremor and tremor.masked_s <= tremor.judged_s else None
 
 
 def amplitude_warnings(prepared: Prepared) -> list[Notice]:

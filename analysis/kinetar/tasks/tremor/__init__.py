@@ -9,7 +9,7 @@ from random import Random
 from typing import TYPE_CHECKING, ClassVar
 
 from kinetar.recording import Placement, Side
-from kinetar.scoring.evidence import Evidence
+from kinetar.scoring.evidence import Evidence, RatedComparison
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, TREMOR, butt
 from kinetar.tasks.scored import Findings, ScoredTask
@@ -63,8 +63,22 @@ class TremorTask(ScoredTask):
 
 _THRESHOLDS = TremorThresholds.read_built_in(__file__)
 _ARM = (Placement.FOREARM, Placement.HAND)
-_AGAINST_ESSENTIAL_TREMOR = (
-    "Its amplitude tells essential tremor from healthy wrists with an AUC of {}."
+_UNCALIBRATED = Evidence(
+    remarks="The threshold for 1 was chosen on the wrists of 40 healthy people, and the others are "
+    "the scale's centimetres. The score may run low, as rest tremor's did before its calibration."
+)
+# tests/validation/test_rated_tremor.py computes these figures.
+_AT_REST = Evidence(
+    rated=RatedComparison(
+        data="565 recordings of an unknown number of people, from a phone in the hand",
+        kappa_linear=0.74,
+        interval=(0.68, 0.81),
+        held_out="each of ten blocks of files",
+        experts_kappa_linear=None,
+    ),
+    remarks="The source left out faint tremors, which flatters the kappa, and a tremor rated 1 "
+    "often scores 2. A leg, or a wrist sensor with a gyroscope, has uncalibrated thresholds and "
+    "may score low.",
 )
 
 TASKS = (
@@ -78,7 +92,7 @@ TASKS = (
         measures=(*TREMOR, INVOLUNTARY),
         condition="hold",
         thresholds=_THRESHOLDS["postural-tremor"],
-        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.87)),
+        evidence=_UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=OUTSTRETCHED),
     ),
     TremorTask(
@@ -91,10 +105,10 @@ TASKS = (
         ),
         placements=_ARM,
         optional_placements=(),
-        measures=(*TREMOR, INVOLUNTARY),
+        measures=TREMOR,
         condition="movement",
         thresholds=_THRESHOLDS["kinetic-tremor"],
-        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.88)),
+        evidence=_UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=TO_THE_NOSE),
     ),
     TremorTask(
@@ -112,7 +126,7 @@ TASKS = (
         ),
         condition="rest",
         thresholds=_THRESHOLDS["rest-tremor"],
-        evidence=Evidence(remarks=_AGAINST_ESSENTIAL_TREMOR.format(0.76)),
+        evidence=_AT_REST,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=20, wording=RESTING),
     ),
 )
