@@ -48,7 +48,8 @@ def test_a_fixed_case_gets_its_right_result(shared_data, case):
     assert result.score in scores
     assert code in (None, result.unscored_code, *warning_codes(result))
     if result.score == 0 and task == TURNING:
-        assert (result.measures["interruptions"], round(result.measures["cycles"])) == (0, 10)
+        assert result.measures["interruptions"] == 0
+        assert result.measures["cycles"] == (9 if result.gaps else 10)  # One lies in the gap.
 
 
 def test_disturbances_seldom_change_a_repeated_movement_s_score(figures):
