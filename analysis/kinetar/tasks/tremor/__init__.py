@@ -70,9 +70,9 @@ _UNCALIBRATED = Evidence(
 # tests/validation/test_rated_tremor.py computes these figures.
 _AT_REST = Evidence(
     rated=RatedComparison(
-        data="565 recordings of an unknown number of people, from a phone in the hand",
-        kappa_linear=0.74,
-        interval=(0.68, 0.81),
+        data="563 recordings of an unknown number of people, from a phone in the hand",
+        kappa_linear=0.75,
+        interval=(0.69, 0.83),
         held_out="each of ten blocks of files",
         experts_kappa_linear=None,
     ),
@@ -105,7 +105,7 @@ TASKS = (
         ),
         placements=_ARM,
         optional_placements=(),
-        measures=TREMOR,
+        measures=(*TREMOR, INVOLUNTARY),
         condition="movement",
         thresholds=_THRESHOLDS["kinetic-tremor"],
         evidence=_UNCALIBRATED,

@@ -18,7 +18,8 @@ from kinetar.scoring.quality_gate import (
     rate_too_low,
     too_many_missing,
 )
-from kinetar.signals.filters import low_pass
+from kinetar.segmentation.background import BAND_HZ
+from kinetar.signals.filters import band_pass, low_pass
 from kinetar.signals.resampling import Signals
 from kinetar.tasks.preparation import Prepared
 from kinetar.tasks.scored import Findings
@@ -34,6 +35,8 @@ _VERY_STILL_DEG_S, _VERY_STILL_MS2 = 0.35, 0.04
 _CONSTANT = 1e-6
 # Healthy wrists stay under a third of this speed, at rest and held out.
 _INVOLUNTARY_DEG_S = 10.0
+# A brisk reach turns about all three axes too.
+_INVOLUNTARY_ON_REACH_DEG_S = 50.0
 _MAX_MASKED_SHARE = 1 / 3
 _MIN_REACH_DEG_S = 30.0
 _TREMOR_MARGIN_HZ = 1.2
@@ -52,6 +55,13 @@ _MIN_WHOLE_EPISODE_S = 2.0
 _CUT_SHORT = Notice(
     "brief-tremor",
     "Tremor showed only at the very start or end, so it may be larger than measured. "
+    "Record for longer.",
+)
+# Four or five quick presses in a row are an oscillation, which only its size tells from a tremor.
+_MAX_PRESS_CM = 1.5
+_MAY_BE_PRESSES = Notice(
+    "another-movement",
+    "The limb shook only at the very start or end, as it also does when the screen is pressed. "
     "Record for longer.",
 )
 _NO_REACH = Notice("no-reach", "The arm hardly moved: reach far out, and back to the nose.")
@@ -81,10 +91,9 @@ def examine(prepared: Prepared, condition: Condition, thresholds: TremorThreshol
     irregular = is_irregular(signals, has_gyro=prepared.has_gyro, reaching=moving)
     involuntary = irregular and moves_continuously(spectra)
     tremor = measure_tremor(spectra, steps_cm[0], moving=moving, involuntary=involuntary)
-    # A reach lies in the same band as involuntary movement, so the two cannot be measured apart.
     slow_deg_s = None
-    if prepared.has_gyro and not moving:
-        slow_deg_s = _involuntary_speed_deg_s(signals, tremor) if irregular else 0.0
+    if prepared.has_gyro:
+        slow_deg_s = _involuntary_speed_deg_s(signals, tremor, moving=moving) if irregular else 0.0
     values: dict[str, float | None] = {"involuntary_deg_s": slow_deg_s}
     if cause := _why_unmeasurable(signals, tremor, moving=moving, involuntary=involuntary):
         return Findings(unscored=cause, values=values if cause is INSEPARABLE else {})
@@ -113,6 +122,8 @@ def examine(prepared: Prepared, condition: Condition, thresholds: TremorThreshol
         lacks_speed = involuntary and slow_deg_s is None and moved_s > covered_s / 2
         warnings.append(involuntary_warning(None) if lacks_speed else Notice("moved", message))
     if _is_cut_short(tremor, whole):
+        if tremor.tremor_amplitude_cm < _MAX_PRESS_CM:
+            return Findings(unscored=_MAY_BE_PRESSES)
         warnings.append(_CUT_SHORT)
     estimated = signals.accel_ms2 is None
     is_like_rated = condition == "rest" and handheld and not estimated
@@ -138,17 +149,25 @@ def _is_handheld(prepared: Prepared) -> bool:
     return placement is Placement.HAND or (placement is Placement.FOREARM and not prepared.has_gyro)
 
 
-def _involuntary_speed_deg_s(signals: Signals, tremor: Tremor | None) -> float | None:
+def _involuntary_speed_deg_s(
+    signals: Signals, tremor: Tremor | None, *, moving: bool
+) -> float | None:
     """Return the speed of slow rotation, or 0 within a limb's normal sway.
 
-    The part of a tremor that would leak into the slow band is filtered out first.
+    The part of a tremor that would leak into the slow band is filtered out first. A reach lies in
+    that band too, so the speed is then extrapolated from the axis that the reach uses least.
     """
     gyro_rads = signals.gyro_rads
     if tremor and tremor.tremor_hz:
         for _ in range(2):
             gyro_rads = low_pass(gyro_rads, tremor.tremor_hz - _TREMOR_MARGIN_HZ, signals.step_s)
+    if moving:
+        slow_rads = band_pass(gyro_rads, *BAND_HZ, signals.step_s)
+        least_axis = np.linalg.eigh(np.cov(slow_rads.T))[1][:, 0]
+        gyro_rads = np.sqrt(3) * np.outer(gyro_rads @ least_axis, least_axis)
     speed_deg_s = involuntary_deg_s(replace(signals, gyro_rads=gyro_rads), ~signals.missing, None)
-    return 0.0 if speed_deg_s and speed_deg_s < _INVOLUNTARY_DEG_S else speed_deg_s
+    limit_deg_s = _INVOLUNTARY_ON_REACH_DEG_S if moving else _INVOLUNTARY_DEG_S
+    return 0.0 if speed_deg_s and speed_deg_s < limit_deg_s else speed_deg_s
 
 
 def _why_too_few_samples(signals: Signals, covered_s: float) -> Notice | None:

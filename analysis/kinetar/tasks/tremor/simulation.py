@@ -63,7 +63,7 @@ def _kinematics(trembling: Trembling, random: np.random.Generator) -> Kinematics
         trajectories={
             Placement.FOREARM: Trajectory(time_s, turned.apply([_ELBOW_TO_SENSOR_M, 0, 0]), turned)
         },
-        bout=Span(0.0, stop_s),
+        bout=Span(0.0, min(stop_s, float(time_s[-1]))),
         halts=(),
         amplitude_deg=float(swing_deg * np.hypot(1, _TWIST_PER_DIP)),
     )

@@ -10,7 +10,9 @@ from kinetar import Recording, assess, read
 from kinetar.simulate import (
     Device,
     Dyskinesia,
+    GripAdjustment,
     ScreenPresses,
+    Stall,
     Trembling,
     Turning,
     Walking,
@@ -27,14 +29,16 @@ DURATION_S = 12.0
 
 @dataclass(frozen=True)
 class Burst(Disturbance):
-    """A tremor of 4 cm at 5 Hz that lasts from `start_s` to `end_s`."""
+    """A tremor at 5 Hz that lasts from `start_s` to `end_s`."""
 
     start_s: float
     end_s: float
+    size_cm: float = 4.0
 
     def move(self, truth, random):
         keys_s = [self.start_s - 0.1, self.start_s, self.end_s, self.end_s + 0.1]
-        dip_deg = 5 * np.sin(10 * np.pi * truth.time_s) * ease(truth.time_s, keys_s, [0, 1, 1, 0])
+        peak_deg = 1.25 * self.size_cm * ease(truth.time_s, keys_s, [0, 1, 1, 0])
+        dip_deg = peak_deg * np.sin(10 * np.pi * truth.time_s)
         return rotate_limb(truth, np.outer(dip_deg, [0, 1, 0]))
 
 
@@ -117,6 +121,34 @@ def test_a_tremor_that_only_begins_as_the_recording_ends_is_scored_with_a_warnin
     assert (result.score >= 2, warning_codes(result)) == (True, ["brief-tremor"])
 
 
+@pytest.mark.parametrize("true_cm", [0.4, 1.2])
+def test_a_small_tremor_of_two_seconds_at_the_end_keeps_its_size(true_cm):
+    sensor = forearm("rest-tremor", disturbances=[Burst(DURATION_S - 2, DURATION_S, true_cm)])
+    assert size_cm(assess(on_forearm(sensor), "rest-tremor")) == pytest.approx(true_cm, rel=0.1)
+
+
+def test_a_small_burst_at_the_very_start_may_be_presses_and_gets_no_score():
+    shaking = Trembling(amplitude_cm=0.6, share=1 / DURATION_S, duration_s=DURATION_S)
+    result = assess(simulate(shaking).recording, shaking.task)
+    assert result.unscored_code == "another-movement"
+    assert "screen is pressed" in result.unscored
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_adjusting_the_grip_beside_the_task_leaves_the_score(task, when):
+    assert scores(forearm(task, 2, [GripAdjustment(when=when)]), task) == scores(
+        forearm(task, 2), task
+    )
+
+
+@pytest.mark.parametrize(("true_cm", "score"), [(2, 2), (4, 3)])
+def test_with_a_dead_gyroscope_the_accelerometer_gives_the_score(true_cm, score):
+    sensor = forearm("rest-tremor", true_cm, [Stall(part="gyroscope", readings="zeros")])
+    result = assess(on_forearm(sensor), "rest-tremor")
+    assert (result.score, size_cm(result)) == (score, pytest.approx(true_cm, rel=0.1))
+
+
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize(
     "walking",
@@ -154,6 +186,18 @@ def test_mild_dyskinesia_is_reported_beside_the_score(task, true_cm, score):
     assert warning_codes(both) == ["involuntary-movement"]
     assert both.measures["involuntary_deg_s"] == pytest.approx(35, rel=0.3)
     assert accelerometer.measures["involuntary_deg_s"] is None
+
+
+def test_dyskinesia_on_top_of_a_reach_is_reported_beside_the_score():
+    task, dyskinesia = "kinetic-tremor", Dyskinesia(rms_deg=12, band_hz=(0.4, 1.5))
+    clean, disturbed, at_rest = (
+        assess(on_forearm(forearm(name, 0, disturbances)), name)
+        for name, disturbances in ((task, []), (task, [dyskinesia]), (TASKS[0], [dyskinesia]))
+    )
+    assert (clean.warnings, clean.measures["involuntary_deg_s"]) == ((), 0)
+    assert (disturbed.score, warning_codes(disturbed)) == (0, ["involuntary-movement"])
+    expected_deg_s = at_rest.measures["involuntary_deg_s"]
+    assert disturbed.measures["involuntary_deg_s"] == pytest.approx(expected_deg_s, rel=0.4)
 
 
 def test_dyskinesia_that_prevents_a_score_is_still_measured():
