@@ -86,6 +86,7 @@ def test_oversampling_harms_latent_knn_more_than_its_few_neighbours(examples, fi
     figures["learnt_knn_no_smote"] = row(unbalanced, *COLUMNS)
     assert wider.gain_over_majority.interval[0] < 0
     assert unbalanced.mae < wider.mae - 0.05
+    assert max(wider.accuracy, unbalanced.accuracy) < wider.majority.accuracy + 0.03
 
 
 def test_butt_s_selections_and_two_groups(examples, figures):

@@ -78,7 +78,7 @@ def describe_changes(
         for change in _CHANGES
         if change.version > int(version) and any(change.affects(*each) for each in inputs)
     ]
-    closing = "Its inputs have changed on such recordings only. Train it again to include this."
+    closing = "Train it again to include these changes."
     return " ".join([opening, *changes, closing]) if changes else None
 
 

@@ -42,8 +42,9 @@ METHOD_ADVICE = {
         "recordings: use xceptiontime-amplitude."
     ),
     Method.XCEPTIONTIME_AMPLITUDE: (
-        "xceptiontime-amplitude was more accurate than the majority guess, but on too few people "
-        "to rule out chance."
+        "xceptiontime-amplitude told patients from controls more accurately than the majority "
+        "guess, but on too few people to rule out chance. It showed no skill on the ratings of 14 "
+        "people."
     ),
 }
 """What to know before choosing a method. The commands' help, the API and the docs all show it."""

@@ -195,8 +195,9 @@ class AmplitudeXceptionTime(XceptionTime):
     - All windows share one standardisation, because the size and speed of a movement are the main
       signs of bradykinesia.
     - The classes are not balanced. Balancing trades accuracy for the recall of the rare class.
-    - An epoch draws only two windows of each recording. A recording's windows are nearly alike, and
-      a network that sees all of them in every epoch learns to recognise the people.
+    - An epoch draws only two windows of each recording. A recording's windows are nearly alike, so
+      training on all of them takes longer and did no better.
+    - Its windows have half the sample rate, which halves the training time.
     - It prefers rotation, on which it was validated, to acceleration.
     """
 

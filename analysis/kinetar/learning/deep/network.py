@@ -1,7 +1,7 @@
 """The XceptionTime architecture of Rahimian et al.
 
 Inside the network, a signal is an image one row high, in channels-last memory format. On a CPU,
-torch's kernels for that format are about twice as fast as its one-dimensional ones.
+torch's kernels for that format are faster than its one-dimensional ones.
 """
 
 import torch
