@@ -74,20 +74,22 @@ def join(
     readings = np.frombuffer(b"".join(payloads), READING)
     origin_ns = int(np.median(readings["time_ns"])) // 10**9 * 10**9
     phone, watch = (
-        _split_channels(readings[readings["device"] == d], origin_ns) for d in (PHONE, WATCH)
+        Device(_split_channels(readings[readings["device"] == number], origin_ns), role=role)
+        for number, role in ((PHONE, "phone"), (WATCH, "watch"))
     )
-    ios_signs = sensor_logger.has_ios_signs(phone) if signs is None else signs is Signs.IOS
+    phone_is_ios = sensor_logger.standardise_units(phone)
+    watch_is_ios = sensor_logger.standardise_units(watch) if watch.series else None
+    if signs is not None:
+        phone_is_ios = watch_is_ios = signs is Signs.IOS
+    elif phone_is_ios is None:
+        phone_is_ios = watch_is_ios  # One setting in the app applies to both devices.
+    phone.ios_signs, watch.ios_signs = phone_is_ios is not False, bool(watch_is_ios)
     sensors: dict[Placement, Sensor] = {}
-    if _has_motion_channel(phone) or not watch:
-        sensors[placements[0]] = _to_sensor(phone, ios_signs=ios_signs is not False)
-    if watch:
-        sensors[Placement.FOREARM] = _to_sensor(watch, ios_signs=signs is not Signs.STANDARD)
-    return Recording(sensors), (_SIGNS_ASSUMED,) if ios_signs is None and not watch else ()
-
-
-def _to_sensor(series: dict[Kind, Series], *, ios_signs: bool) -> Sensor:
-    sensor_logger.convert_from_g(series)
-    return merge(Device(dict(series), ios_signs=ios_signs))
+    if _has_motion_channel(phone.series) or not watch.series:
+        sensors[placements[0]] = merge(phone)
+    if watch.series:
+        sensors[Placement.FOREARM] = merge(watch)
+    return Recording(sensors), (_SIGNS_ASSUMED,) if phone_is_ios is None else ()
 
 
 def _has_motion_channel(series: dict[Kind, Series]) -> bool:

@@ -69,70 +69,58 @@ def _has_nanoseconds(table: Table) -> bool:
     return any(len(cell) == 19 for cell in table.sample(table.names.index("time"))[:1])
 
 
-def has_ios_signs(series: Mapping[Kind, Series]) -> bool | None:
-    """Infer from the kinds of reading whether the acceleration has the reversed signs of iOS.
+def standardise_units(device: Device) -> bool | None:
+    """Convert a device's accelerations to m/s², and infer from their units how they are signed.
 
-    The movement itself cannot show this, because a reversed acceleration is exactly that of a
+    The app's standardisation setting both fixes the reversed signs of iOS and converts g to m/s².
+    Without it, an iPhone's raw acceleration and all of an Apple Watch's accelerations are in g. The
+    movement itself cannot show the signs, because a reversed acceleration is exactly that of a
     mirrored body.
 
     Args:
-        series: One device's readings, before `convert_from_g`.
+        device: The device, whose readings are changed in place.
 
     Returns:
         Whether the signs are reversed, or None if the readings do not show it.
     """
-    if Kind.ACCEL in series:  # Only Android records the total acceleration.
+    series = device.series
+    if in_g := _kinds_in_g(series):
+        for kind in in_g:
+            np.multiply(series[kind].values, g, out=series[kind].values)
+        return True
+    # Only Android records the total acceleration.
+    if device.role == "watch" or Kind.ACCEL in series or Kind.RAW_ACCEL in series:
         return False
-    raw = series.get(Kind.RAW_ACCEL)
-    # The app's standardisation setting both fixes the signs and converts g to m/s².
-    return None if raw is None else _is_in_g(raw)
-
-
-def convert_from_g(series: dict[Kind, Series]) -> bool:
-    """Convert the accelerations that are in g to m/s².
-
-    Unless the app's standardisation is on, an iPhone's raw acceleration and all of an Apple Watch's
-    accelerations are in g.
-
-    Args:
-        series: One device's readings, which are changed in place.
-
-    Returns:
-        Whether anything was converted.
-    """
-    if Kind.GRAVITY in series and _is_in_g(series[Kind.GRAVITY]):
-        kinds = [Kind.GRAVITY, Kind.LINEAR]
-    elif Kind.RAW_ACCEL in series and _is_in_g(series[Kind.RAW_ACCEL]):
-        kinds = [Kind.RAW_ACCEL]
-    else:
-        return False
-    for kind in series.keys() & kinds:
-        np.multiply(series[kind].values, g, out=series[kind].values)
-    return True
+    return None
 
 
 def _finish(device: Device, siblings: Siblings) -> None:
     """Convert units, and determine the signs from the readings or the app's metadata."""
-    ios_signs = has_ios_signs(device.series)
-    if convert_from_g(device.series):
-        device.ios_signs = True
-        return
-    metadata = next(
-        (
-            document
-            for name, document in siblings.items()
-            if "metadata" in name and "bluetooth" not in name
-        ),
-        None,
-    )
-    if device.role == "watch":
-        return  # A watch in m/s² is Android's or standardised, so its signs are standard.
-    for row in metadata_rows(metadata, "platform")[:1]:
-        if (setting := row.get("standardisation", "")) in (*_TRUE, *_FALSE):
-            ios_signs = row.get("platform") == "ios" and setting in _FALSE
+    ios_signs = standardise_units(device)
+    # The metadata gives the phone's setting, which a watch may not have received yet.
+    if not ios_signs and device.role != "watch":
+        metadata = next(
+            (
+                document
+                for name, document in siblings.items()
+                if "metadata" in name and "bluetooth" not in name
+            ),
+            None,
+        )
+        for row in metadata_rows(metadata, "platform")[:1]:
+            if (setting := row.get("standardisation", "")) in (*_TRUE, *_FALSE):
+                ios_signs = row.get("platform") == "ios" and setting in _FALSE
     device.ios_signs = bool(ios_signs)
     if ios_signs is None:
         device.caveats.add(Caveat.SIGNS_ASSUMED)
+
+
+def _kinds_in_g(series: Mapping[Kind, Series]) -> set[Kind]:
+    if Kind.GRAVITY in series and _is_in_g(series[Kind.GRAVITY]):
+        return series.keys() & {Kind.GRAVITY, Kind.LINEAR}
+    if Kind.RAW_ACCEL in series and _is_in_g(series[Kind.RAW_ACCEL]):
+        return {Kind.RAW_ACCEL}
+    return set()
 
 
 def _is_in_g(accel: Series) -> bool:
