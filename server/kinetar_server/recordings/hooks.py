@@ -15,9 +15,12 @@ class RecordingHooks:
     Attributes:
         on_reopen: Takes a recording that is about to get more samples, and invalidates everything
             that was derived from its earlier ones.
+        is_in_use: Takes a recording's id, and returns whether it is rated, is assigned to a rater,
+            or is in a study.
         active_model: Takes a task's name, and returns the model file that scores it, or None
             where the rules do.
     """
 
     on_reopen: Callable[[Session, RecordingRow], None]
+    is_in_use: Callable[[Session, int], bool]
     active_model: Callable[[Session, str], bytes | None]

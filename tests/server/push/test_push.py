@@ -41,8 +41,13 @@ def phone(sign):
     ]
 
 
-def watch():
-    stems = {"rotationRate": SENSOR.gyro_rads, "gravity": -GRAVITY / G, "acceleration": -LINEAR / G}
+def watch(scale=-1 / G):
+    """An Apple Watch's items. With the app's standardisation on, `scale` is 1."""
+    stems = {
+        "rotationRate": SENSOR.gyro_rads,
+        "gravity": scale * GRAVITY,
+        "acceleration": scale * LINEAR,
+    }
     names = [stem + axis for stem in stems for axis in "XYZ"]
     rows = np.hstack(list(stems.values())).tolist()
     return [
@@ -105,8 +110,13 @@ async def app(own_server):
         (lambda: phone(1), {"signs": "standard"}, "hand", []),
         (lambda: phone(1), {"side": "left"}, "hand", ["signs-assumed"]),
         (watch, {}, "forearm", []),
+        (lambda: watch(1), {}, "forearm", []),
+        (lambda: phone(1) + watch(1), {}, "hand", []),
     ],
-    ids=["Android", "iPhone", "iPhone, raw too", "standardised", "told by the side", "watch"],
+    ids=[
+        *("Android", "iPhone", "iPhone, raw too", "standardised", "told by the side", "watch"),
+        *("standardised watch", "phone beside a standardised watch"),
+    ],
 )
 async def test_shuffled_and_repeated_messages_give_the_recording(
     app, tmp_path, payload, query, placement, warnings
@@ -120,12 +130,12 @@ async def test_shuffled_and_repeated_messages_give_the_recording(
     assert (recording["side"], recording["score"]) == ("left", EXPECTED.score)
     assert (recording["recorded_at"], assessment["samples"]) == (
         "2026-03-02T08:15:00Z",
-        len(SENSOR),
+        len(SENSOR) * len(recording["placements"]),
     )
     assert [warning["code"] for warning in assessment["warnings"]] == warnings
     stored = await app.samples(recording, placement)
     assert_allclose(stored.accel_ms2, SENSOR.accel_ms2, atol=1e-4)
-    assert (stored.mag_ut is None) == (payload is watch)
+    assert (stored.mag_ut is None) == all(item["name"] != "magnetometer" for item in payload())
 
     kept = b"".join(path.read_bytes() for path in (tmp_path / "data").iterdir())
     secrets = [b"a-device", b"a-session", b"48.401234", np.float32(48.401234).tobytes()]
@@ -153,6 +163,51 @@ async def test_a_late_watch_joins_its_recording_and_a_later_take_is_a_new_one(ap
 
     await app.push(messages(items("gyroscope", SENSOR.gyro_rads, 600 * 10**9)), task=TASK)
     assert len(await app.settled(2)) == 2
+
+
+def stretch(start_s, length_s):
+    """One message with a gyroscope's readings at 10 Hz."""
+    times_ns = range(start_s * 10**9, (start_s + length_s) * 10**9, 10**8)
+    payload = [{"name": "gyroscope", "time": START_NS + t, "values": XYZ} for t in times_ns]
+    return {"sessionId": "a-session", "payload": payload}
+
+
+@pytest.mark.parametrize(
+    ("length_s", "order", "task"),
+    [(60, (0, 1, 2, 1), TASK), (200, (1, 0, 2), "daily-wear"), (60, (2, 0, 1, 0), TASK)],
+    ids=["a minute each", "minutes each", "the middle one last"],
+)
+async def test_contiguous_messages_make_one_recording_however_late_each_comes(
+    app, length_s, order, task
+):
+    for number in order:
+        await app.push([stretch(number * length_s, length_s)], task=task, placement="forearm")
+        recordings = await app.settled()
+    [recording] = recordings
+    assert recording["recorded_at"] == "2026-03-02T08:15:00Z"
+    assert len(await app.samples(recording, "forearm")) == 3 * length_s * 10
+
+
+async def test_a_message_with_a_pause_is_continued_by_the_next(app):
+    paused = stretch(0, 40)
+    paused["payload"] += stretch(200, 20)["payload"]
+    for message in (paused, stretch(220, 60)):
+        await app.push([message])
+        recordings = await app.settled()
+    assert len(recordings) == 1
+
+
+async def test_a_rated_recording_is_not_merged_into_another(app):
+    await app.push([stretch(-120, 60)], task=TASK)
+    await app.settled()
+    await app.push(messages(phone(-1)), task=TASK)
+    rated, _ = await app.settled(2)
+    rating = {"score": 1, "machine_hidden": False}
+    await app.browser.do("POST", f"/recordings/{rated['id']}/ratings", **rating)
+    await app.push([stretch(-60, 60)], task=TASK)
+    [merged] = await app.settled()
+    assert merged["id"] == rated["id"]
+    assert len((await app.browser.get(f"/recordings/{rated['id']}/ratings"))["items"]) == 1
 
 
 async def test_without_a_task_it_is_kept_as_daily_wear_in_parts(app):
