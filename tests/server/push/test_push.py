@@ -111,7 +111,7 @@ async def app(own_server):
         (lambda: phone(1), {"side": "left"}, "hand", ["signs-assumed"]),
         (watch, {}, "forearm", []),
         (lambda: watch(1), {}, "forearm", []),
-        (lambda: phone(1) + watch(1), {}, "hand", []),
+        (lambda: phone(1) + watch(1), {}, "hand", ["sensor-unused"]),
     ],
     ids=[
         *("Android", "iPhone", "iPhone, raw too", "standardised", "told by the side", "watch"),
