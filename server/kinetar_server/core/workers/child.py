@@ -36,26 +36,42 @@ def main() -> None:
     for signal_number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(signal_number, signal.SIG_IGN)
     logs.configure(os.environ.get("KINETAR_LOG_FORMAT"))
-    replies = os.fdopen(os.dup(1), "wb")
-    # Redirect stdout to stderr, so that a library's `print` cannot corrupt the replies.
-    os.dup2(2, 1)
-    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_read_calls, args=(os.fdopen(0, "rb"), calls), daemon=True).start()
-    for module in sys.argv[1:]:  # Imports are slow, so they are done before the first call.
-        importlib.import_module(module)
-    if sys.platform != "win32":
-        # Lower the priority, so that live streams come first when the CPU is busy. A higher
-        # niceness would starve the analysis.
-        os.nice(5)
+    requests, replies = _take_over_pipes()
 
     def send(message: object) -> None:
         replies.write(encode_message(message))
         replies.flush()
 
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_read_calls, args=(requests, calls), daemon=True).start()
+    for module in sys.argv[1:]:  # Imports are slow, so they are done before the first call.
+        try:
+            importlib.import_module(module)
+        except Exception as error:
+            # The message may be logged, because the process has not yet seen any patient's data.
+            send(f"cannot import {module}: {type(error).__name__}: {error}")
+            os._exit(1)
+    if sys.platform != "win32":
+        # Lower the priority, so that live streams come first when the CPU is busy. A higher
+        # niceness would starve the analysis.
+        os.nice(5)
     progress.senders.append(send)
     send(None)
     while True:
         send(_run_call(calls.get()))
+
+
+def _take_over_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the pipes for calls and replies off stdin and stdout, and return them."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # The native libraries of numpy and scipy inspect stdin when they load. On Windows that blocks
+    # while another thread reads the same pipe: https://github.com/numpy/numpy/issues/24290
+    null_device = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(null_device, 0)
+    os.close(null_device)
+    # Redirect stdout to stderr, so that a library's `print` cannot corrupt the replies.
+    os.dup2(2, 1)
+    return requests, replies
 
 
 def _read_calls(pipe: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:

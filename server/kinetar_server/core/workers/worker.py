@@ -8,6 +8,7 @@ import asyncio
 import logging
 import os
 import pickle
+import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -23,6 +24,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _BROKEN_PIPE_ERRORS = (asyncio.IncompleteReadError, ConnectionError)
+_START_TIMEOUT_S = 120
+_EXIT_TIMEOUT_S = 2
 # The arrays are small: threads in BLAS would only take cores from the live streams.
 _SINGLE_THREAD_ENV = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -39,10 +42,17 @@ class Worker:
     Args:
         timeout_s: The time after which a call is given up and its process is killed.
         preload: The modules that a new process imports before it reports that it is ready.
+        start_timeout_s: The time after which a process that is not ready is killed.
     """
 
-    def __init__(self, timeout_s: float, preload: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        timeout_s: float,
+        preload: Sequence[str] = (),
+        start_timeout_s: float = _START_TIMEOUT_S,
+    ) -> None:
         self._timeout_s, self._preload = timeout_s, preload
+        self._start_timeout_s = start_timeout_s
         self._lock = asyncio.Lock()
         self._process: asyncio.subprocess.Process | None = None
         self._progress: Progress = ignore_progress
@@ -92,7 +102,7 @@ class Worker:
             except TimeoutError:
                 raise _report_lost_worker(f"did not finish within {self._timeout_s:g} s") from None
             except _BROKEN_PIPE_ERRORS:
-                raise _report_lost_worker(f"crashed (exit status {process.returncode})") from None
+                raise _report_lost_worker(f"crashed ({_describe_exit(process)})") from None
         if isinstance(reply, ServiceError):
             raise reply
         return cast(T, reply)
@@ -115,12 +125,19 @@ class Worker:
                 stdout=asyncio.subprocess.PIPE,
                 env=_SINGLE_THREAD_ENV | dict(os.environ),
             )
-            # A new process sends one message without a request, to say that it is ready.
-            await self._exchange(process, b"")
-        except (OSError, *_BROKEN_PIPE_ERRORS):
-            raise ServiceError(
-                ErrorCode.UNAVAILABLE, "The analysis process did not start: see the server's log."
-            ) from None
+        except OSError as error:
+            raise _report_failed_start(f"cannot run {sys.executable}: {error.strerror}") from None
+        try:
+            # A new process sends one message without a request: None, or why it cannot work.
+            async with asyncio.timeout(self._start_timeout_s):
+                cause = await self._exchange(process, b"")
+        except TimeoutError:
+            cause = f"it was not ready within {self._start_timeout_s:g} s"
+        except _BROKEN_PIPE_ERRORS:
+            cause = _describe_exit(process)
+        if cause is not None:
+            await self.stop()
+            raise _report_failed_start(str(cause))
         return process
 
     async def _exchange(self, process: asyncio.subprocess.Process, request: bytes) -> object:
@@ -138,10 +155,33 @@ class Worker:
                 if not isinstance(message, Report):
                     return message
                 self._progress(message.share, message.stage)
+        except _BROKEN_PIPE_ERRORS:
+            # The process is ending. Killing it at once would replace its own exit status.
+            try:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(process.wait(), _EXIT_TIMEOUT_S)
+            finally:
+                await self.stop()
+            raise
         except BaseException:
             # Kill the process, or its late reply would be mistaken for the next call's.
             await self.stop()
             raise
+
+
+def _describe_exit(process: asyncio.subprocess.Process) -> str:
+    status = process.returncode
+    if status is not None and status < 0:
+        return f"signal {-status}, {signal.strsignal(-status)}"
+    return f"exit status {status}"
+
+
+def _report_failed_start(cause: str) -> ServiceError:
+    # The log keeps only a message's first line, and numpy's import errors begin with an empty one.
+    log.error("The analysis process did not start (%s).", " ".join(cause.split()))
+    return ServiceError(
+        ErrorCode.UNAVAILABLE, "The analysis process did not start: see the server's log."
+    )
 
 
 def _report_lost_worker(what_happened: str) -> WorkerLostError:
