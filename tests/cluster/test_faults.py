@@ -164,7 +164,7 @@ async def test_a_recording_that_crashes_the_analysis_is_parked_and_leaves_the_st
         database, await exit_stack.enter_async_context(Worker(60)), bus, faults.crash
     )
     async with in_background(
-        JobStream(bus.client, RECORDING_KINDS).consume(SCORED_TASK, runner.run, asyncio.Event())
+        JobStream(bus, RECORDING_KINDS).consume(SCORED_TASK, runner.run, asyncio.Event())
     ):
         await eventually(
             partial(database.read, jobs.unfinished_ids, [bad, good]), lambda it: not it

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -92,13 +93,32 @@ class Service:
 
 
 class Nats(Service):
+    AUTHORIZATION = 'token: "nats-secret"'
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._write_configuration(self.AUTHORIZATION)
+
     @property
     def url(self) -> str:
         return f"nats://nats-secret@127.0.0.1:{self.port}"
 
     def command(self) -> list[object]:
-        options = f"--addr 127.0.0.1 --port {self.port} --auth nats-secret --jetstream -sd ."
+        options = f"--addr 127.0.0.1 --port {self.port} --config nats.conf"
         return [find_program("nats-server"), *options.split()]
+
+    def reload(self, authorization: str = AUTHORIZATION) -> None:
+        """Change the running server's `authorization` block, as an operator would."""
+        log = self.folder / "log"
+        reloads = log.read_text().count("Reloaded server configuration")
+        self._write_configuration(authorization)
+        self.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: log.read_text().count("Reloaded server configuration") > reloads)
+
+    def _write_configuration(self, authorization: str) -> None:
+        (self.folder / "nats.conf").write_text(
+            f'jetstream {{ store_dir: "{self.folder}" }}\nauthorization {{ {authorization} }}\n'
+        )
 
 
 class Postgres(Service):

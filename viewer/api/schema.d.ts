@@ -45,7 +45,11 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** @description Report that the server can read its store. If it cannot, the status is 503. */
+        /**
+         * @description Report that the server can read its store and, in a cluster, is connected to NATS.
+         *
+         *     If not, the status is 503.
+         */
         get: operations["check_ready"];
         put?: never;
         post?: never;
@@ -3523,6 +3527,18 @@ export interface components {
             gyro_unit: ("rad/s" | "deg/s" | "mdeg/s") | null;
         };
         /**
+         * ReadinessQuery
+         * @description What a readiness check leaves out.
+         */
+        ReadinessQuery: {
+            /**
+             * Exclude
+             * @description With `nats`, only the store is checked. A node still stores samples while NATS is away.
+             * @default null
+             */
+            exclude: "nats" | null;
+        };
+        /**
          * Ready
          * @description The server's answer to a hello, which says where the sender is to start or resume.
          */
@@ -5083,6 +5099,7 @@ export type Rating = components['schemas']['Rating'];
 export type RatingHistory = components['schemas']['RatingHistory'];
 export type RatingSummary = components['schemas']['RatingSummary'];
 export type ReadOptions = components['schemas']['ReadOptions'];
+export type ReadinessQuery = components['schemas']['ReadinessQuery'];
 export type Ready = components['schemas']['Ready'];
 export type Reanalysis = components['schemas']['Reanalysis'];
 export type ReanalysisProgress = components['schemas']['ReanalysisProgress'];
@@ -5214,7 +5231,9 @@ export interface operations {
     };
     check_ready: {
         parameters: {
-            query?: never;
+            query?: {
+                exclude?: "nats" | null;
+            };
             header?: never;
             path?: never;
             cookie?: never;

@@ -45,7 +45,7 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
     async with AsyncExitStack() as stack:
         database = stack.enter_context(closing(open_store(settings)))
         bus = await stack.enter_async_context(open_nats_bus(settings.nats_url.get_secret_value()))
-        stream = JobStream(bus.client, RECORDING_KINDS)
+        stream = JobStream(bus, RECORDING_KINDS)
         workers = {
             kind: await stack.enter_async_context(new_worker(settings.analysis_timeout_s))
             for kind in RECORDING_KINDS
@@ -68,7 +68,8 @@ async def run_cluster_worker(settings: Settings, stop: asyncio.Event) -> None:
                 try:
                     await stream.consume(kind, runner.run, stop)
                 except Exception as error:
-                    log.error("Analysis is held up. %s", as_service_error(error))
+                    if bus.is_connected:  # Otherwise the bus has logged the cause, once.
+                        log.error("Analysis is held up. %s", as_service_error(error))
                     await asyncio.sleep(_RETRY_DELAY_S)
 
         await asyncio.gather(*map(process_jobs, RECORDING_KINDS))

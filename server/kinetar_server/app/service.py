@@ -13,10 +13,12 @@ from kinetar_server.app.kinds import RECORDING_KINDS
 from kinetar_server.app.model_kinds import MODEL_KINDS
 from kinetar_server.app.store import open_store
 from kinetar_server.app.workers import new_worker
+from kinetar_server.audit.enums import Action
 from kinetar_server.core.bus import Bus
 from kinetar_server.core.concurrency import in_background
 from kinetar_server.core.data_directory import lock_data_directory
 from kinetar_server.core.db.database import Database
+from kinetar_server.core.db.purging import Purger
 from kinetar_server.core.settings import Settings
 from kinetar_server.core.workers.worker import Worker
 from kinetar_server.exports.services import ExportServices
@@ -88,6 +90,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             )
             await enter(in_background(trainer.run(), reanalyser.run()))
         videos = VideoStore(settings, database)
+        purger = Purger(database)
         journal, revocations = Journal(database), Revocations(database)
         ingest = Ingest(
             settings, database, journal, bus, queue, revocations, RECORDING_KINDS, RECORDING_HOOKS
@@ -99,6 +102,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
                 queue.run(),
                 revocations.run(),
                 videos.sweep_forever(),
+                purger.run(),
                 close_silent(Source.STREAM, settings.abandon_after_s, ingest.connected),
                 close_silent(Source.PUSH, settings.push_silence_s),
             )
@@ -123,9 +127,18 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             user_hooks=USER_HOOKS,
             patient_hooks=PATIENT_HOOKS,
             recording_hooks=RECORDING_HOOKS,
-            after_commit=(revocations.after_commit, videos.after_commit),
+            after_commit=(
+                revocations.after_commit,
+                videos.after_commit,
+                partial(_purge_after, purger),
+            ),
             patient_export_sections=(wear_export.export_section,),
         )
+
+
+async def _purge_after(purger: Purger, action: Action) -> None:
+    if action.may_delete_data:
+        await purger.purge()
 
 
 async def _join_cluster(
@@ -136,5 +149,5 @@ async def _join_cluster(
     from kinetar_server.recordings.job_stream import JobStream
 
     bus = await stack.enter_async_context(open_nats_bus(nats_url))
-    stream = JobStream(bus.client, RECORDING_KINDS)
+    stream = JobStream(bus, RECORDING_KINDS)
     return bus, AnalysisQueue(database, bus, partial(stream.dispatch_queued, database))

@@ -66,3 +66,12 @@ class Action(StrEnum):
     def is_view(self) -> bool:
         """Whether the action only looks at data, so that repeats of it are logged once."""
         return self.startswith(("saw-", "watched-"))
+
+    @property
+    def may_delete_data(self) -> bool:
+        """Whether the action may delete data about a patient, which must then leave the disk."""
+        return self.startswith(("deleted-", "erased-")) or self in (
+            Action.RECORDED_CONSENT,
+            Action.CHANGED_STUDY,
+            Action.CHANGED_SCORER,
+        )

@@ -15,6 +15,11 @@ class Bus:
     def __init__(self) -> None:
         self._listeners: dict[str, tuple[Listener, ...]] = {}
 
+    @property
+    def is_connected(self) -> bool:
+        """Whether messages reach all of the site's processes, as they always do if there is one."""
+        return True
+
     def publish(self, subject: str, message: bytes = b"") -> None:
         """Call every listener of `subject` with `message`."""
         for listener in self._listeners.get(subject, ()):

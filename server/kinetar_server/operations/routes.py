@@ -10,9 +10,9 @@ from kinetar_server.accounts import users
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.accounts.services import AccountServices
-from kinetar_server.core.errors import ServiceError
+from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.operations import metrics
-from kinetar_server.operations.schemas import Health, Site, TaskList
+from kinetar_server.operations.schemas import Health, ReadinessQuery, Site, TaskList
 from kinetar_server.patients import queries as patients
 from kinetar_server.recordings import jobs
 from kinetar_server.recordings.enums import RecordingState
@@ -27,9 +27,14 @@ async def check_alive(_: Call[AccountServices]) -> Health:
 
 
 @router.route("GET", "/readyz", Access.PUBLIC)
-async def check_ready(call: Call[AccountServices]) -> Health:
-    """Report that the server can read its store. If it cannot, the status is 503."""
+async def check_ready(call: Call[AccountServices], query: ReadinessQuery) -> Health:
+    """Report that the server can read its store and, in a cluster, is connected to NATS.
+
+    If not, the status is 503.
+    """
     await call.database.read(users.any_exist)
+    if query.exclude != "nats" and not call.service.bus.is_connected:
+        raise ServiceError(ErrorCode.UNAVAILABLE, "NATS is not connected: see the server's log.")
     return Health()
 
 

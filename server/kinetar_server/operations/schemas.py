@@ -1,5 +1,7 @@
 """Responses of the health checks and of the public description of the site."""
 
+from typing import Literal
+
 from kinetar.results import Notice
 from kinetar.tasks import Task
 from kinetar_server.core.schemas import Model
@@ -9,6 +11,13 @@ class Health(Model):
     """The response of a health check that passed."""
 
     status: str = "ok"
+
+
+class ReadinessQuery(Model):
+    """What a readiness check leaves out."""
+
+    exclude: Literal["nats"] | None = None
+    """With `nats`, only the store is checked. A node still stores samples while NATS is away."""
 
 
 class Site(Model):

@@ -162,8 +162,7 @@ def plan_history(session: Session, patient_id: int) -> list[dict[str, object]]:
 def erase(session: Session, patient_id: int, hooks: PatientHooks) -> Erasure:
     """Delete the patient `patient_id` for good, after `hooks` has taken them out of research.
 
-    Foreign keys cascade, so deleting the patient deletes all their rows. After the commit, call
-    `Database.purge_deleted_data` to remove what is left in SQLite's files.
+    Foreign keys cascade, so deleting the patient deletes all their rows.
     """
     count = hooks.count_recordings(session, patient_id)
     hooks.leave_research(session, patient_id)

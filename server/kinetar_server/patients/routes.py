@@ -148,9 +148,7 @@ async def delete_medication_change(call: Call[PatientServices]) -> None:
 async def erase_patient(call: Call[PatientServices]) -> schemas.Erasure:
     """Permanently erase a patient and all their data."""
     patient = await require_patient(call)
-    erased = await call.commit(queries.erase, patient.id, call.service.patient_hooks)
-    await call.database.purge_deleted_data()
-    return erased
+    return await call.commit(queries.erase, patient.id, call.service.patient_hooks)
 
 
 @router.route(

@@ -9,7 +9,6 @@ from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.errors import Error as NatsError
 from nats.js.api import ConsumerConfig, DiscardPolicy, RetentionPolicy, StreamConfig
@@ -18,7 +17,7 @@ from nats.js.errors import APIError
 from kinetar_server.core.concurrency import in_background
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.core.nats_bus import SUBJECT_PREFIX
+from kinetar_server.core.nats_bus import SUBJECT_PREFIX, NatsBus
 from kinetar_server.recordings import jobs
 from kinetar_server.recordings.kinds import RecordingKind, RecordingKinds
 
@@ -45,13 +44,13 @@ class JobStream:
     waiting for a score.
 
     Args:
-        client: The connection to NATS.
+        bus: The bus, whose connection to NATS is used.
         kinds: The recording kinds.
     """
 
-    def __init__(self, client: Client, kinds: RecordingKinds) -> None:
-        self._jetstream, self._kinds = client.jetstream(), kinds
-        self._is_declared = False
+    def __init__(self, bus: NatsBus, kinds: RecordingKinds) -> None:
+        self._bus, self._kinds = bus, kinds
+        self._declared_through: object = None
 
     async def dispatch_queued(self, database: Database) -> None:
         """Publish a job for each of the next queued recordings in `database` that has none.
@@ -84,7 +83,7 @@ class JobStream:
             await self._declare()
             config = ConsumerConfig(ack_wait=_ACK_TIMEOUT_S)
             subject = f"{SUBJECT_PREFIX}jobs.{kind.name}.*"
-            subscription = await self._jetstream.pull_subscribe(
+            subscription = await self._bus.client.jetstream().pull_subscribe(
                 subject, kind.name, _STREAM.name, config
             )
             try:
@@ -95,40 +94,52 @@ class JobStream:
                         # This raises an error if NATS has restarted and lost the consumer.
                         await subscription.consumer_info()
                         continue
-                    async with in_background(_report_progress(job)):
+                    async with in_background(self._report_progress(job)):
                         await process(int(job.data))
-                    await job.ack()
+                    await self._acknowledge(job, Msg.Ack.Ack)
             finally:
                 await subscription.unsubscribe()
+
+    async def _report_progress(self, job: Msg) -> None:
+        """Keep telling JetStream that `job` is still running, so that it is not redelivered."""
+        while True:
+            await asyncio.sleep(_ACK_TIMEOUT_S / 4)
+            with suppress(NatsError, ServiceError):
+                await self._acknowledge(job, Msg.Ack.Progress)
+
+    async def _acknowledge(self, job: Msg, answer: bytes) -> None:
+        # The job's own methods would use the connection that delivered it, which may have been
+        # replaced during the analysis.
+        self._require_connection()
+        await self._bus.client.publish(job.reply, answer)
+
+    def _require_connection(self) -> None:
+        if not self._bus.is_connected:
+            raise ServiceError(ErrorCode.UNAVAILABLE, "NATS is not connected.")
 
     async def _publish_job(self, recording_id: int, task: str) -> None:
         subject = f"{SUBJECT_PREFIX}jobs.{self._kinds.of(task).name}.{recording_id}"
         try:
-            await self._jetstream.publish(subject, b"%d" % recording_id)
+            await self._bus.client.jetstream().publish(subject, b"%d" % recording_id)
         except APIError as error:
             if error.err_code != _DUPLICATE_ERROR_CODE:
                 raise
 
     async def _declare(self) -> None:
-        if not self._is_declared:
-            await self._jetstream.add_stream(_STREAM)
-            self._is_declared = True
+        # A new connection may lead to a server that has lost the stream.
+        if self._declared_through is not (client := self._bus.client):
+            await client.jetstream().add_stream(_STREAM)
+            self._declared_through = client
 
     @contextmanager
     def _translate_nats_errors(self) -> Iterator[None]:
+        self._require_connection()
         try:
             yield
         except (NatsError, OSError) as error:
-            self._is_declared = False
+            self._declared_through = None
+            self._require_connection()
             raise ServiceError(
                 ErrorCode.UNAVAILABLE,
                 f"JetStream failed ({type(error).__name__}): run NATS with --jetstream.",
             ) from None
-
-
-async def _report_progress(job: Msg) -> None:
-    """Keep telling JetStream that `job` is still running, so that it is not redelivered."""
-    while True:
-        await asyncio.sleep(_ACK_TIMEOUT_S / 4)
-        with suppress(NatsError):
-            await job.in_progress()

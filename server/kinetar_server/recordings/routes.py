@@ -46,7 +46,6 @@ async def get_animation(
 async def delete_recording(call: Call[RecordingServices]) -> None:
     """Delete a finished recording, with its samples and results."""
     await call.commit(queries.remove, (await require_recording(call)).id)
-    await call.database.purge_deleted_data()
 
 
 @router.route(

@@ -72,7 +72,6 @@ async def set_study_team(call: Call[StudyServices], body: schemas.StudyTeam) -> 
 async def delete_study(call: Call[StudyServices]) -> None:
     """Delete a study with its ratings and videos, and disable its raters' accounts."""
     await call.commit(design.remove, (await require_study(call)).id)
-    await call.database.purge_deleted_data()
 
 
 @router.route(

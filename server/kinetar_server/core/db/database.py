@@ -28,7 +28,8 @@ _READER_THREADS = 4
 class Database:
     """An open store. Opening it creates or migrates the schema as needed.
 
-    Writes run on one thread, so they take effect in the order in which they were requested.
+    Writes run on one thread, so they take effect in the order in which they were requested. On
+    PostgreSQL, `append` has a thread of its own, and so may overtake a `write` or be overtaken.
 
     A query is a function whose first argument is a `Session`. The methods that run one pass their
     other arguments on to it, and return its result. They raise a `ServiceError` with
@@ -51,6 +52,9 @@ class Database:
         finally:
             self._engines.migrating.dispose()
         self._writer = ThreadPoolExecutor(1, "store-writer")
+        self._appender = (
+            ThreadPoolExecutor(1, "store-appender") if self._is_postgresql else self._writer
+        )
         self._readers = ThreadPoolExecutor(_READER_THREADS, "store-reader")
 
     async def read(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
@@ -76,12 +80,12 @@ class Database:
         return _transaction(self._engines.writing)
 
     async def append(self, query: Query[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """Run `query` like `write`, but without waiting for other nodes' write transactions.
+        """Run `query` like `write`, but on PostgreSQL without waiting for the write lock.
 
         This is safe only if what the query writes does not depend on anything that it reads.
         """
         work = partial(_run_query, self._engines.appending, query, *args, **kwargs)
-        return await asyncio.wrap_future(self._writer.submit(work))
+        return await asyncio.wrap_future(self._appender.submit(work))
 
     @asynccontextmanager
     async def try_lock(self, key: int) -> AsyncIterator[bool]:
@@ -120,23 +124,35 @@ class Database:
                 with closing(target._engines.writing.raw_connection()) as raw_target:
                     source.connection.backup(raw_target.driver_connection)
 
-    async def purge_deleted_data(self) -> None:
-        """Remove deleted data from SQLite's write-ahead log. On PostgreSQL, do nothing.
+    async def try_to_empty_log(self) -> bool:
+        """Move SQLite's write-ahead log into the database file and truncate it, without waiting.
 
-        SQLite zeroes deleted rows in the database file, but their old pages remain in the log.
+        Returns:
+            Whether the log was emptied. It cannot be while a transaction, such as a backup's, is
+            open. On PostgreSQL nothing is done, and the result is True.
         """
-        if not self._is_postgresql:
-            await asyncio.wrap_future(self._writer.submit(self._truncate_write_ahead_log))
+        if self._is_postgresql:
+            return True
+        # A passive checkpoint copies the pages while writes go on. That leaves little to do for
+        # the truncating one, which excludes writes.
+        for thread, mode in ((self._readers, "PASSIVE"), (self._writer, "TRUNCATE")):
+            if not await asyncio.wrap_future(thread.submit(self._checkpoint, mode)):
+                return False
+        return True
 
-    def _truncate_write_ahead_log(self) -> None:
+    def _checkpoint(self, mode: str) -> bool:
         # A checkpoint must run outside any transaction, hence the raw connection.
-        with closing(self._engines.writing.raw_connection()) as connection:
-            connection.cursor().execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        with _translate_errors(), closing(self._engines.checkpointing.raw_connection()) as raw:
+            cursor = raw.cursor()
+            cursor.execute(f"PRAGMA wal_checkpoint({mode})")
+            ((is_busy, logged_pages, copied_pages),) = cursor.fetchall()
+        return not is_busy and copied_pages == logged_pages
 
     def close(self) -> None:
         """Wait for the pending queries, and close all connections."""
         self._readers.shutdown()
         self._writer.shutdown()
+        self._appender.shutdown()
         self._engines.close()
 
 

@@ -29,6 +29,8 @@ class Engines:
     """For storing samples. On PostgreSQL these transactions do not wait for the write lock."""
     migrating: Engine
     """For migrations and whole-store copies. On SQLite it does not enforce foreign keys."""
+    checkpointing: Engine
+    """For SQLite's checkpoints. It never waits for a lock, because writes would wait with it."""
 
     def close(self) -> None:
         """Close the connections of all engines."""
@@ -53,6 +55,7 @@ def _sqlite_engines(path: Path) -> Engines:
         appending=writing,
         # SQLite alters a table by copying and dropping it, and the drop must not cascade.
         migrating=_sqlite_engine(path, "BEGIN IMMEDIATE", "foreign_keys = OFF"),
+        checkpointing=_sqlite_engine(path, "BEGIN", "busy_timeout = 0"),
     )
 
 
@@ -66,13 +69,13 @@ def _postgresql_engines(url: str) -> Engines:
         "SELECT set_config('synchronous_commit', 'on', true) "
         "WHERE current_setting('synchronous_commit') = 'off';"
     )
+    reading = _postgresql_engine(url, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
     return Engines(
-        reading=_postgresql_engine(
-            url, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-        ),
+        reading=reading,
         writing=_postgresql_engine(url, write_settings + acquire_write_lock),
         appending=_postgresql_engine(url, write_settings),
         migrating=_postgresql_engine(url, acquire_write_lock),
+        checkpointing=reading,
     )
 
 
