@@ -14,6 +14,7 @@ LIBRARY = Path(__file__).with_name("kinetar")
 MODULES = [
     "quaternions.py",
     "orientation/causal.py",
+    "orientation/stray_times.py",
     "pipeline/live.py",
     "pose/frames.py",
     "pose/hinge.py",

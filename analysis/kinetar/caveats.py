@@ -17,6 +17,9 @@ class Caveat(StrEnum):
     PAUSED = "paused"
     MISMATCHED_FILES = "mismatched-files"
     FILES_LEFT_OUT = "files-left-out"
+    SUMMER_TIME = "summer-time"
+    REORDERED = "reordered"
+    ROWS_WITHOUT_TIME = "rows-without-time"
 
     @property
     def message(self) -> str:
@@ -53,4 +56,13 @@ _MESSAGES = {
     Caveat.FILES_LEFT_OUT: (
         "A table of motion could not be read, and was left out. Inspect each file alone to see why."
     ),
+    Caveat.SUMMER_TIME: (
+        "The local time steps by one hour at night. That was taken as the start or the end of "
+        "summer time, and removed. If it is a pause, write the times with their UTC offset."
+    ),
+    Caveat.REORDERED: (
+        "Later samples have earlier times, and were sorted by time. If the clock was put back, "
+        "that order is wrong: split the recording there, or give --rate."
+    ),
+    Caveat.ROWS_WITHOUT_TIME: "Rows whose time is empty or not a number were left out.",
 }

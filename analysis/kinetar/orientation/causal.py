@@ -94,7 +94,7 @@ class CausalTracker:
         *,
         on_limb: bool = False,
     ) -> None:
-        self._origin_s, self._rate_hz = origin_s, rate_hz
+        self.origin_s, self._rate_hz = origin_s, rate_hz
         self._new_filter = find_filter(filter)
         self._filter = self._new_filter(1 / self._rate_hz)
         self.has_accel = self._has_mag = False
@@ -131,7 +131,7 @@ class CausalTracker:
                 self.has_accel = self.has_accel or not is_zero(accel)
             if mags and _is_finite(mag := mags[index]):
                 self._mag, self._has_mag = mag, True
-            time_s = times_s[index] - self._origin_s
+            time_s = times_s[index] - self.origin_s
             if time_s <= self._newest_s or not gyros or not _is_finite(gyro := gyros[index]):
                 continue
             self._newest_s, readings = time_s, (gyro, self._accel, self._mag)

@@ -8,8 +8,9 @@ from kinetar.errors import InputError, require
 from kinetar.orientation.causal import RATE_HZ, CausalTracker, samples_of
 from kinetar.orientation.filters import FilterName
 from kinetar.orientation.motion import track
+from kinetar.orientation.stray_times import StrayTimeGate
 from kinetar.recording import Sensor
-from kinetar.signals.quality import clean, without_mismatched, without_stalls
+from kinetar.signals.quality import clean, clock_jump_notices, without_mismatched, without_stalls
 from kinetar.signals.resampling import resample
 
 # If times in milliseconds are mistaken for seconds, even 1 kHz falls under this rate.
@@ -31,8 +32,8 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
         One rotation for each sample, in the order in which the sensor holds them.
 
     Raises:
-        InputError: The filter is unknown, there is no gyroscope, there are too few samples, or
-            the units of time or acceleration are implausible.
+        InputError: The filter is unknown, there is no gyroscope, there are too few samples, the
+            clock was put back, or the units of time or acceleration are implausible.
     """
     require(sensor, Sensor, "kinetar.read(path)")
     # A turntable gives a constant rate, so only stalls are removed, and no sensor counts as dead.
@@ -43,6 +44,8 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
             "The acceleration is not in m/s², or gravity was removed from it: "
             "give --accel-unit, or leave it out."
         )
+    if jumps := clock_jump_notices(cleaned):
+        raise InputError(jumps[0].message)
     origin_s = float(cleaned.time_s.min())
     signals = resample(cleaned, origin_s)  # The causal path needs this call for its checks.
     if signals.sensor_rate_hz < _MIN_RATE_HZ:
@@ -53,8 +56,8 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
     if not causal:
         return track(signals, filter, use_magnetometer=True).at(time_s)
 
-    tracker = CausalTracker(origin_s, filter)
-    batches = (samples_of(cleaned, rows) for rows in blocks(len(cleaned)))
+    tracker, gate = CausalTracker(origin_s, filter), StrayTimeGate()
+    batches = (b for rows in blocks(len(cleaned)) for _, b in gate.push(samples_of(cleaned, rows)))
     if not (parts := [block.as_rows() for batch in batches for block in tracker.push(batch)]):
         return track(signals, filter, use_magnetometer=True).at(time_s)
     ticks, gyro_rads, xyzw = np.hsplit(np.vstack(parts), [1, 4])

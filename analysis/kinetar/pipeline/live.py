@@ -5,6 +5,7 @@ from math import radians
 from typing import Final
 
 from kinetar.orientation.causal import Samples
+from kinetar.orientation.stray_times import MAX_LATE_S, StrayTimeGate
 from kinetar.pose.frames import Frames
 from kinetar.pose.history import History
 from kinetar.quaternions import ZERO, Vector, dot
@@ -17,6 +18,7 @@ _REFIT_FRAMES: Final = FRAME_RATE_HZ // 2
 _REFIT_REVERSALS: Final = 3
 _MOVING_RADS: Final = radians(15)
 _MAX_FITS: Final = 40
+_CLOCK_CHANGE_GAP_S: Final = 0.25
 _MAX_EXTRA_FRAMES: Final = 5 * FRAME_RATE_HZ
 
 
@@ -40,7 +42,8 @@ class LivePose:
     ) -> None:
         spec = find_task(task)
         self._lead_placement = spec.lead_placement(placements)
-        self._optional_placements = spec.optional_placements
+        used = [self._lead_placement, *spec.optional_placements]
+        self._gates = {placement: StrayTimeGate() for placement in used}
         self._model = spec.pose_model(self._lead_placement, side)
         self._origin_s = 0.0
         self._lead: History | None = None
@@ -55,23 +58,38 @@ class LivePose:
     def push(self, placement: Placement, samples: Samples) -> None:
         """Filter a batch of `samples` from the sensor at `placement`.
 
-        Time 0 is the lead sensor's first batch with a gyroscope. Batches before it, batches after
-        the longest task, and those of sensors that the task does not use are ignored.
+        Time 0 is the lead sensor's first believable sample with a gyroscope. Samples before it,
+        after the longest task or with a stray time stamp are ignored, and so are those of sensors
+        that the task does not use. If the clock is changed, the frames continue after a short gap.
         """
-        is_lead = placement == self._lead_placement
-        if self._lead is None:
-            if not (is_lead and samples.gyro_rads):
-                return
-            self._origin_s = min(samples.time_s)
-            self._lead = History(self._origin_s)
-        if max(samples.time_s) - self._origin_s > MAX_TASK_DURATION_S:
+        gate, is_lead = self._gates.get(placement), placement == self._lead_placement
+        if gate is None or (self._lead is None and not is_lead):
             return
-        if is_lead:
-            self._lead.push(samples)
-        elif placement in self._optional_placements:
-            if placement not in self._others:
+        if not samples.gyro_rads:  # Only the gyroscope's times move a filter on.
+            history = self._lead if is_lead else self._others.get(placement)
+            if history is not None:
+                history.push(samples)
+            return
+        for is_jump, believable in gate.push(samples):
+            if is_jump:
+                self._follow_jump(placement, believable.time_s[0])
+            history = self._lead if is_lead else self._others.get(placement)
+            if history is not None and gate.newest_s - self._origin_s <= MAX_TASK_DURATION_S:
+                history.push(believable)
+
+    def _follow_jump(self, placement: Placement, time_s: float) -> None:
+        """Prepare for the samples at `placement` to start, or to continue, at `time_s`."""
+        lead, elapsed_s = self._lead, time_s - self._origin_s
+        if placement != self._lead_placement:
+            other = self._others.get(placement)
+            if other is None or elapsed_s < other.stop / FRAME_RATE_HZ - MAX_LATE_S / 2:
                 self._others[placement] = History(self._origin_s)
-            self._others[placement].push(samples)
+        elif lead is None:
+            self._origin_s, self._lead = time_s, History(time_s)
+        elif not lead.stop / FRAME_RATE_HZ - MAX_LATE_S / 2 <= elapsed_s <= MAX_TASK_DURATION_S:
+            self._origin_s = time_s - lead.stop / FRAME_RATE_HZ - _CLOCK_CHANGE_GAP_S
+            for history in [lead, *self._others.values()]:
+                history.move_origin(self._origin_s)
 
     def frames(self, limit: int) -> Frames | None:
         """Pose the frames that are new since the last call, or the newest `limit` of them."""

@@ -39,6 +39,10 @@ class History:
         """The number of the oldest frame that is kept."""
         return self.stop - min(self._stored, _FRAMES)
 
+    def move_origin(self, origin_s: float) -> None:
+        """Put frame 0 at `origin_s`, after the sensor's clock has been changed."""
+        self._tracker.origin_s = origin_s
+
     def push(self, samples: Samples) -> None:
         """Filter a batch of `samples`. Frames in a gap or a stall hold the last orientation."""
         for block in self._tracker.push(samples):

@@ -9,6 +9,7 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
+from kinetar.readers import summer_time
 from kinetar.readers.formats.base import Channel, Clock, Layout
 from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.tables import cells, limits, timestamps
@@ -73,6 +74,7 @@ def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Devic
 
     times: dict[tuple[int, Clock], _ColumnBuffer] = {}
     values: dict[tuple[int, Channel], _ColumnBuffer] = {}
+    lost_rows: set[int] = set()  # The devices that have readings without a timestamp.
     for device_id, rows in _split_by_device(
         cells.read_blocks(table, columns, custom_parsers), columns, layout
     ):
@@ -83,8 +85,11 @@ def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Devic
             )
         for channel in layout.channels:
             block = rows[:, [columns.index(column) for column in channel.columns]]
-            if channel in clocks:  # Drop the rows that have no timestamp.
-                block = block[np.isfinite(rows[:, columns.index(clocks[channel].column)])]
+            if channel in clocks:
+                has_time = np.isfinite(rows[:, columns.index(clocks[channel].column)])
+                if np.isfinite(block[~has_time]).all(axis=1).any():
+                    lost_rows.add(device_id)
+                block = block[has_time]
             values.setdefault((device_id, channel), _ColumnBuffer(np.float32)).add(
                 block * (channel.scale or 1)
             )
@@ -105,6 +110,8 @@ def load(table: Table, layout: Layout, rate_hz: float | None) -> dict[str, Devic
             continue
         name = f"{names.get(device_id, '')}{channel.device}"
         device = devices.setdefault(name, Device(caveats=set(layout.caveats)))
+        if device_id in lost_rows:
+            device.caveats.add(Caveat.ROWS_WITHOUT_TIME)
         if (key := (device_id, channel_clock := clocks.get(channel))) not in times_s:
             if channel_clock is None:
                 times_s[key] = np.arange(len(readings), dtype=np.float64) / (rate_hz or 1)
@@ -175,7 +182,7 @@ def _best_clock(table: Table, clocks: Sequence[Clock]) -> Clock:
 def _in_seconds(
     stamps: Floats, clock: Clock, parser: timestamps.TimestampParser | None, device: Device
 ) -> Floats:
-    """Convert timestamps to seconds and undo wrap-arounds. A guessed unit adds a caveat."""
+    """Convert timestamps to seconds without wrap-arounds or summer time. Guesses add caveats."""
     unit_s, period_s = (1.0, parser.period_s) if parser else (clock.unit_s, clock.period_s)
     if not parser and unit_s != 1 and not period_s:
         stamps = _unwrap_counter(stamps)
@@ -184,11 +191,11 @@ def _in_seconds(
         device.caveats.add(Caveat.CLOCK_ASSUMED)
     if unit_s != 1:
         stamps /= round(1 / unit_s)
+    if period_s and (np.abs(np.diff(stamps)) > period_s / 2).any():
+        stamps = np.unwrap(stamps, period=period_s)
+    if parser and parser.is_local and summer_time.remove_changes(stamps):
+        device.caveats.add(Caveat.SUMMER_TIME)
     stamps -= clock.offset_s
-    if period_s:
-        overflows = np.flatnonzero(np.abs(np.diff(stamps)) > period_s / 2)
-        if len(overflows):
-            return np.unwrap(stamps, period=period_s)
     return stamps
 
 

@@ -19,6 +19,7 @@ from kinetar.readers.tables import limits
 from kinetar.readers.tables.containers import NamedBytes, Unpacker
 from kinetar.readers.tables.table import guess_table
 from kinetar.recording import Sensor
+from kinetar.signals.clock_jumps import is_reordered
 
 _Path = str | PathLike[str]
 Source = _Path | bytes | Sequence[_Path | NamedBytes]
@@ -126,6 +127,8 @@ def _to_sensor(found: FoundDevice, options: ReadOptions) -> Sensor:
     motion = (s for kind, s in device.series.items() if kind.is_rate or kind.is_acceleration)
     for series in {id(series.time_s): series for series in motion}.values():
         plausibility.check_clock(series, unit_is_known=unit_is_known)
+        if is_reordered(series.time_s, series.values):
+            device.caveats.add(Caveat.REORDERED)
     del series  # Drop this reference, so that `merge` can free each series as it goes.
     plausibility.resolve_gravity(device, options)
     if options.signs or not any(kind.is_acceleration for kind in device.series):

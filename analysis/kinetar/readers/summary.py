@@ -66,7 +66,7 @@ def _summarise_sensor(name: str, sensor: Sensor, step_s: float) -> SensorSummary
 
 
 def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
-    notices = quality.caveat_notices(sensor)
+    notices = quality.caveat_notices(sensor) + quality.clock_jump_notices(sensor)
     strays = clock.outlier_times(sensor.time_s)
     if strays.any():
         notices.append(quality.outlier_times_notice(int(strays.sum())))

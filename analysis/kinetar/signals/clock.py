@@ -1,6 +1,4 @@
-"""Repairs time stamps that are unordered, repeated or bursty, and detects broken clocks."""
-
-from itertools import pairwise
+"""Repairs time stamps that are unordered, repeated or bursty, and finds outlying ones."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -11,7 +9,6 @@ _MIN_GAP_S = 0.1
 _OUTLIER_DISTANCE_S = 60.0
 _BURST_SMOOTHING_SAMPLES = 15
 _STEP_ESTIMATE_SAMPLES = 200_000
-_MIN_RUN_SAMPLES = 10
 
 
 def sort_samples(time_s: Floats, readings: Floats32) -> tuple[Floats, Floats]:
@@ -59,35 +56,6 @@ def outlier_times(time_s: Floats) -> Mask:
     stop = min(jumps[jumps >= len(ordered) - most], default=len(ordered))
     far: Mask = (time_s < ordered[first]) | (time_s > ordered[stop - 1])
     return far
-
-
-def backward_jump_s(time_s: Floats, readings: Floats32) -> float:
-    """Return how many seconds the clock was put back during a recording, or 0 if it was not.
-
-    The evidence is two runs of samples that overlap in time but hold different readings. Runs that
-    merely arrived in the wrong order, or twice, do not count.
-
-    Args:
-        time_s: The time stamps in the order in which they were received.
-        readings: One row for each time stamp.
-    """
-    present = ~np.isnan(readings[:, 0])
-    times, values = time_s[present], readings[present]
-    steps = np.diff(times)
-    if not (steps < -_MIN_GAP_S).any():
-        return 0.0
-    unbroken = runs(np.abs(steps) <= max_interpolated_step_s(sampling_step_s(times)))
-    long = [slice(start, stop + 1) for start, stop in unbroken if stop - start >= _MIN_RUN_SAMPLES]
-    for before, after in pairwise(long):
-        first_s = max(times[before.start], times[after.start])
-        last_s = min(times[before.stop - 1], times[after.stop - 1])
-        one, other = (
-            values[part][(first_s <= times[part]) & (times[part] <= last_s)]
-            for part in (before, after)
-        )
-        if last_s - first_s > _MIN_GAP_S and not np.array_equal(one, other):
-            return float(times[before.stop - 1] - times[after.start])
-    return 0.0
 
 
 def _separate_repeats(times: Floats, values: Floats) -> tuple[Floats, Floats]:

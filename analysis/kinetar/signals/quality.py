@@ -10,6 +10,7 @@ from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Notice
 from kinetar.signals import clock
+from kinetar.signals.clock_jumps import overlaps
 from kinetar.signals.faults import blanked, diagnose
 from kinetar.signals.gyro_unit import wrong_unit_notice
 from kinetar.signals.resampling import Signals
@@ -122,6 +123,17 @@ def without_mismatched(sensor: Sensor) -> Sensor:
 def caveat_notices(sensor: Sensor) -> list[Notice]:
     """Return a warning for each caveat that reading gave `sensor`."""
     return [Notice(caveat.value, caveat.message) for caveat in sensor.caveats]
+
+
+def clock_jump_notices(sensor: Sensor) -> list[Notice]:
+    """Return a warning if the clock of `sensor` was put back over earlier samples."""
+    if not (found := overlaps(sensor)):
+        return []
+    message = (
+        f"The clock jumped back by {found[0].jump_s:.1f} s, so different readings have the same "
+        "time: split the recording there, or give --rate."
+    )
+    return [Notice("clock-jump", message)]
 
 
 def outlier_times_notice(count: int) -> Notice:

@@ -10,7 +10,7 @@ from kinetar.errors import InputError, require
 from kinetar.orientation.motion import Motion, track
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
-from kinetar.signals.clock import backward_jump_s
+from kinetar.signals.clock_jumps import overlaps
 from kinetar.signals.quality import clean, gyro_clipped, quality_notices
 from kinetar.signals.resampling import resample, resample_acceleration
 from kinetar.tasks.description import MAX_TASK_DURATION_S, Task
@@ -115,9 +115,8 @@ def _fatal_fault(notices: list[Notice]) -> Notice | None:
 def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | Notice:
     """Return the sensor's motion, or why it has none. Its faults are added to `notices`."""
     has_gyro = sensor.gyro_rads is not None
-    readings = sensor.gyro_rads if has_gyro else sensor.accel_ms2
-    if readings is not None and (jump_s := backward_jump_s(sensor.time_s, readings)):
-        message = f"The clock jumped back by {jump_s:.1f} s in mid-task: record again."
+    if found := overlaps(sensor):
+        message = f"The clock jumped back by {found[0].jump_s:.1f} s in mid-task: record again."
         return Notice("clock-jump", message)
     inertial = replace(sensor, mag_ut=None)  # No task needs the magnetometer.
     try:

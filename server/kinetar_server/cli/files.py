@@ -40,9 +40,9 @@ def convert(reader: Reader, file: File, output: Output) -> None:
     Nothing else in FILE is copied.
     """
     from kinetar.exports import write_plain
-    from kinetar.signals.quality import caveat_notices
+    from kinetar.signals.quality import caveat_notices, clock_jump_notices
 
     reader.refuse_overwrite(output, [file])
     sensor = reader.read_one(file)
     write_plain(sensor, output)
-    print_warnings(caveat_notices(sensor))
+    print_warnings(caveat_notices(sensor) + clock_jump_notices(sensor))

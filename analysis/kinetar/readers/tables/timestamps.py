@@ -15,7 +15,7 @@ _TIME = re.compile(
     r"""(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})(?:[t_]|,?\s+))?
     (?P<whole>\d{1,2}:\d{1,2}(?::\d{1,2})? | (?(date)\d\d[.-]\d\d[.-]\d\d|(?!)))
     (?:[.,:](?P<fraction>\d{1,12}))?
-    \s*(?P<half>[ap]m)?\s*(?:z|utc|gmt)?(?P<zone>[+-]\d\d:?\d\d)?""",
+    \s*(?P<half>[ap]m)?\s*(?P<utc>z|utc|gmt)?(?P<zone>[+-]\d\d:?\d\d)?""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
@@ -31,11 +31,13 @@ class TimestampParser:
             `.79` means 79 ms and not 790 ms.
         has_date: Whether the cells have a date that can be used.
         period_s: The time after which timestamps without a date may wrap around, or None.
+        is_local: Whether the cells are times of day without a UTC offset, which summer time moves.
     """
 
     fraction_is_ms: bool
     has_date: bool
     period_s: float | None
+    is_local: bool
 
     def __call__(self, cell: str) -> float:
         """Return the time in `cell` in seconds, or NaN if the cell is empty.
@@ -46,7 +48,7 @@ class TimestampParser:
         match = _TIME.fullmatch(cell.strip())
         if match is None:
             return math.nan if is_missing(cell) else _raise_invalid(cell)
-        day, whole, fraction, am_pm, zone = match.groups()
+        day, whole, fraction, am_pm, _, zone = match.groups()
         fraction_s = (
             int(fraction) / (1000 if self.fraction_is_ms else 10 ** len(fraction))
             if fraction
@@ -72,8 +74,10 @@ def infer_parser(sample: Sequence[str]) -> TimestampParser | None:
     has_date = all(_days_since_epoch(match["date"] or "") is not None for match in matches)
     has_hours = len(re.findall(r"\d+", matches[0]["whole"])) == 3
     period_s = None if has_date else 12 * _HOUR_S if has_hours else _HOUR_S
+    is_local = has_hours and not (matches[0]["utc"] or matches[0]["zone"])
     as_decimal, as_ms = (
-        TimestampParser(fraction_is_ms, has_date, period_s) for fraction_is_ms in (False, True)
+        TimestampParser(fraction_is_ms, has_date, period_s, is_local)
+        for fraction_is_ms in (False, True)
     )
 
     def backward_steps(clock: TimestampParser) -> int:

@@ -21,8 +21,10 @@ from kinetar.recording import Placement, Recording, Sensor, Side, part_of
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.rig.limbs import pose_leg
 from kinetar.rig.skeleton import FORWARDS, Joints, arm_of, bone_orientation, elbow, supination_sign
+from kinetar.signals.clock_jumps import overlaps
 from kinetar.signals.quality import clean
 from kinetar.signals.resampling import resample
+from kinetar.signals.stalls import merged, within
 from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
 from kinetar.tasks.daily_wear.wear_detection import ROUND_S
 
@@ -62,6 +64,7 @@ def animate_round(recording: Recording, side: Side, start_s: float) -> Animation
 
 def _motion_in_round(sensor: Sensor, origin_s: float) -> Motion | None:
     rows = (origin_s <= sensor.time_s) & (sensor.time_s <= origin_s + ROUND_S)
+    rows &= ~within(sensor.time_s, merged([each.span for each in overlaps(sensor)]))
     if rows.sum() < _MIN_SAMPLES:
         return None
     return track(resample(clean(part_of(sensor, rows))[0], origin_s))

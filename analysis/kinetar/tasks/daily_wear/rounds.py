@@ -9,14 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.progress import Progress, ignore_progress
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice, Span
 from kinetar.signals import clock
+from kinetar.signals.clock_jumps import is_reordered, overlaps
 from kinetar.signals.faults import diagnose
 from kinetar.signals.quality import caveat_notices
-from kinetar.signals.stalls import stall_notices
+from kinetar.signals.stalls import merged, stall_notices
 from kinetar.tasks.daily_wear.features import feature_table
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
 from kinetar.tasks.daily_wear.wear_detection import (
@@ -143,9 +145,19 @@ def _without_faults(
         warnings.append(Notice(fault.code, f"The {limb} was not measured. {fault.message}"))
         return gyroscope.during(0, 0)
     warnings += stall_notices(faults.stalls.gyro, f"The {limb}'s sensor")
-    return gyroscope.without(
-        [Span(s.start_s + shift_s, s.end_s + shift_s) for s in faults.stalls.gyro]
-    )
+    if found := overlaps(sensor):
+        message = (
+            f"The {limb}'s clock jumped back by {found[0].jump_s:.1f} s. "
+            "The time that occurs twice was left out."
+        )
+        warnings.append(Notice("clock-jump", message))
+    # A reader finds this fault too, but a stream has passed through none.
+    reordered = Notice(Caveat.REORDERED.value, Caveat.REORDERED.message)
+    assert sensor.gyro_rads is not None, "`gyroscope` was taken from it"
+    if reordered not in warnings and is_reordered(sensor.time_s, sensor.gyro_rads):
+        warnings.append(reordered)
+    unusable = merged([*faults.stalls.gyro, *(each.span for each in found)])
+    return gyroscope.without([Span(s.start_s + shift_s, s.end_s + shift_s) for s in unusable])
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
