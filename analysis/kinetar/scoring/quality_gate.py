@@ -106,6 +106,12 @@ def why_too_damaged(
     frequency_hz = measures.frequency_hz if measures else 0
     if signals.sensor_rate_hz < max(_MIN_RATE_HZ, _MIN_SAMPLES_PER_CYCLE * frequency_hz):
         return rate_too_low(signals)
+    if bout.is_broken_up:
+        return Notice(
+            "too-few-cycles",
+            "The cycles come in parts of under ten, and the limb moved in another way between "
+            "them. A freeze cannot be told from a new start.",
+        )
     missing = _missing_share(bout)
     # A fade is graded by its depth and its onset, and a long gap can change both.
     may_fade = measures and (measures.decrement_pct or 0) > thresholds.decrement_pct / 2

@@ -9,7 +9,7 @@ import numpy as np
 
 from kinetar.segmentation.background import BAND_HZ
 from kinetar.segmentation.bout import Bout
-from kinetar.segmentation.edges import COMPLETE_STROKES
+from kinetar.segmentation.counting import COMPLETE_STROKES
 from kinetar.signals.filters import band_pass, integral
 
 # The slower strokes must clear the noise gate by this factor, or others may have been lost in it.

@@ -1,5 +1,6 @@
 """Finds the run of back-and-forth strokes in a recording, and the axis that they rotate about."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -15,7 +16,8 @@ from kinetar.segmentation.background import (
     measure_background,
     noise_gate,
 )
-from kinetar.segmentation.edges import COMPLETE_STROKES, with_fading_strokes
+from kinetar.segmentation.counting import is_complete, stroke_numbers
+from kinetar.segmentation.edges import with_fading_strokes
 from kinetar.segmentation.grouping import group_strokes
 from kinetar.segmentation.strokes import Stroke, Trace
 from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ, remove_tremor
@@ -30,6 +32,7 @@ _MIN_STROKE_SHARE, _MIN_FADING_SHARE = 0.12, 0.03
 _MAX_REBOUND_SHARE = 0.4
 _BANDWIDTH_HZ = 15.0
 _MIN_FIRST_BOUT_SHARE = 1 / 3
+_NEARLY_COMPLETE_STROKES = 17
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,8 @@ class Bout:
     """The share of the strokes' rotational energy that is about the axis."""
     other_bouts: int
     """How many other runs of strokes the recording holds."""
+    is_broken_up: bool
+    """Whether it is incomplete, and other movement separates it from more strokes like its own."""
     background: Background
     """The movement around and on top of the strokes."""
     is_asymmetric: bool
@@ -100,7 +105,8 @@ class Bout:
 
     def first_cycles(self, count: int) -> "Bout":
         """Return the bout as it would be if the person had stopped after `count` cycles."""
-        return replace(self, strokes=self.strokes[: 2 * count])
+        numbers = stroke_numbers(self.strokes, self.signals)
+        return replace(self, strokes=self.strokes[: max(MIN_STROKES, bisect(numbers, 2 * count))])
 
     def is_gapless(self, first: int, last: int) -> bool:
         """Return whether no sample is missing from `first` to `last`, or right beside them."""
@@ -197,7 +203,7 @@ def _bout_about(
     )
     if not groups:
         return None
-    main = strokes = _main_group(groups)
+    main = strokes = _main_group(groups, signals)
     if is_final and not signals.inferred:
         start = main[-1].first
         finer = turning_points(smooth_deg[start:], max(floor_deg, _MIN_FADING_SHARE * large_deg))
@@ -211,6 +217,7 @@ def _bout_about(
         strokes=tuple(strokes),
         axis_share=float(np.sum((voluntary @ axis) ** 2) / np.sum(voluntary**2)),
         other_bouts=sum(len(group) >= 2 * MIN_STROKES for group in groups if group is not main),
+        is_broken_up=_is_broken_up(main, groups, signals),
         background=background,
         # A rate that is inferred from acceleration flattens one end of any movement.
         is_asymmetric=options.is_asymmetric or signals.inferred,
@@ -224,7 +231,7 @@ def _frequency_hz(strokes: list[Stroke], step_s: float) -> float:
     return float(0.59 / 2 / max(travel_s, step_s))
 
 
-def _main_group(groups: list[list[Stroke]]) -> list[Stroke]:
+def _main_group(groups: list[list[Stroke]], signals: Signals) -> list[Stroke]:
     """Return the first complete run of strokes, so that a second attempt cannot change the score.
 
     A run that is far smaller than the one with the most movement, such as tremor, is passed over.
@@ -234,9 +241,20 @@ def _main_group(groups: list[list[Stroke]]) -> list[Stroke]:
     complete = (
         group
         for group in groups
-        if len(group) >= COMPLETE_STROKES and _median_size_deg(group) >= min_size_deg
+        if is_complete(group, signals) and _median_size_deg(group) >= min_size_deg
     )
     return next(complete, largest)
+
+
+def _is_broken_up(main: list[Stroke], groups: list[list[Stroke]], signals: Signals) -> bool:
+    if len(main) >= _NEARLY_COMPLETE_STROKES or is_complete(main, signals):
+        return False
+    size_deg = _median_size_deg(main)
+    return any(
+        group is not main
+        and sum(size_deg / 2 < stroke.size_deg < 2 * size_deg for stroke in group) >= MIN_STROKES
+        for group in groups
+    )
 
 
 def _median_size_deg(strokes: Sequence[Stroke]) -> float:

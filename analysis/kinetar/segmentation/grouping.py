@@ -6,7 +6,7 @@ import numpy as np
 
 from kinetar.arrays import Floats, unit
 from kinetar.segmentation.background import Background
-from kinetar.segmentation.edges import split_at_rests
+from kinetar.segmentation.edges import split_at_rests, without_restless_edges
 from kinetar.segmentation.strokes import Stroke, Trace
 from kinetar.signals.resampling import Signals
 
@@ -95,5 +95,10 @@ def group_strokes(
         if is_break(before, after):
             groups.append([])
         groups[-1].append(after)
-    bouts = (trim(bout) for group in groups for bout in split_at_rests(trim(group), signals))
+    runs = [run for group in groups if len(run := trim(group)) > 1]
+    if not background.exceeds_sway:  # Otherwise the noise gate has removed such strokes.
+        gyro_deg_s = np.gradient(integrated_gyro_deg, signals.step_s, axis=0)
+        off_axis_deg_s = np.linalg.norm(gyro_deg_s - np.outer(gyro_deg_s @ axis, axis), axis=1)
+        runs = [without_restless_edges(run, trace.rate_deg_s, off_axis_deg_s) for run in runs]
+    bouts = (trim(bout) for run in runs for bout in split_at_rests(run, signals))
     return [bout for bout in bouts if len(bout) > 1]

@@ -28,45 +28,71 @@ _MAX_EXTRA_DWELL_S = 0.5
 def find_halts(bout: Bout) -> tuple[Span, ...]:
     """Return the halts of `bout` in order of time.
 
-    A pause in which samples are missing is never a halt. In an asymmetric movement, each end is
-    compared with its own usual dwell.
+    Missing samples never make a halt, but a brief gap does not undo one that was seen around it. In
+    an asymmetric movement, each end is compared with its own usual dwell.
     """
     signals = bout.signals
     pauses = {
         (before.motion_end, after.motion_start): before.angle_deg > 0 and bout.is_asymmetric
         for before, after in pairwise(bout.strokes)
+    }
+    seen = {
+        (before.motion_end, after.motion_start)
+        for before, after in pairwise(bout.strokes)
         if bout.is_gapless(before.first, after.last)
     }
-    if not pauses:
+    if not seen:
         return ()
     travel = np.quantile([s.motion_end - s.motion_start for s in bout.strokes], _USUAL_QUANTILE)
 
     def usual_dwell(end: bool) -> float:
-        dwells = [stop - start for (start, stop), at in pauses.items() if at == end]
+        dwells = [stop - start for start, stop in seen if pauses[start, stop] == end]
         limit = _SINE_DWELL_SHARE * travel + signals.count(_MAX_EXTRA_DWELL_S)
         usual, brief = np.quantile(dwells, [_USUAL_QUANTILE, _BRIEF_QUANTILE])
         mostly_halts = usual - brief > max(signals.count(_CLEAR_HALT_S), travel)
         return float(min(brief if mostly_halts else usual, limit))
 
-    dwells = {end: usual_dwell(end) for end in set(pauses.values())}
+    dwells = {end: usual_dwell(end) for end in {pauses[pause] for pause in seen}}
     stroke_length = travel + np.mean(list(dwells.values()))
     shortest = max(signals.count(_MIN_HALT_S), _MIN_HALT_STROKES * stroke_length)
 
     halts = [
         (start + int(dwells[end] / 2), stop - int(dwells[end] / 2))
         for (start, stop), end in pauses.items()
+        if end in dwells
     ]
     for stroke in bout.strokes:
-        if bout.is_gapless(stroke.motion_start, stroke.motion_end):
-            rate = bout.trace.rate_deg_s[stroke.motion_start : stroke.motion_end] * np.sign(
-                stroke.angle_deg
-            )
-            stalls = runs(rate < _STALL_RATE_SHARE * stroke.peak_deg_s)
-            halts += [
-                (stroke.motion_start + start, stroke.motion_start + stop) for start, stop in stalls
-            ]
-    long_enough = sorted(halt for halt in halts if halt[1] - halt[0] >= shortest)
+        rate = bout.trace.rate_deg_s[stroke.motion_start : stroke.motion_end]
+        stalls = runs(rate * np.sign(stroke.angle_deg) < _STALL_RATE_SHARE * stroke.peak_deg_s)
+        halts += [
+            (stroke.motion_start + start, stroke.motion_start + stop) for start, stop in stalls
+        ]
+    long_enough = sorted(
+        part
+        for start, stop in halts
+        if stop - start >= shortest
+        for part in _observed_parts(bout, start, stop, shortest, round(stroke_length))
+    )
     return tuple(signals.span(*halt) for halt in _joined(long_enough, bout))
+
+
+def _observed_parts(
+    bout: Bout, start: int, stop: int, shortest: float, stroke_length: int
+) -> list[tuple[int, int]]:
+    """Return the parts of a halt that stand without the samples that are missing in or near it.
+
+    Args:
+        bout: The bout.
+        start: The halt's first sample.
+        stop: The sample after its last.
+        shortest: The fewest samples of a halt. Near a gap twice as many must be present, because
+            the strokes there are broken and their timing is unreliable.
+        stroke_length: The samples of a typical stroke.
+    """
+    if bout.is_gapless(start - stroke_length, stop + stroke_length):
+        return [(start, stop)]
+    present = start + np.flatnonzero(~bout.signals.missing[start:stop])
+    return [(int(present[0]), int(present[-1]) + 1)] if len(present) >= 2 * shortest else []
 
 
 def _joined(halts: list[tuple[int, int]], bout: Bout) -> list[tuple[int, int]]:

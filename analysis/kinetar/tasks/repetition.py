@@ -13,7 +13,7 @@ from kinetar.measures.repetition import Repetition, measure_repetition
 from kinetar.orientation.motion import Motion
 from kinetar.results import Notice, Span
 from kinetar.scale import RATED_CYCLES
-from kinetar.scoring.quality_gate import why_too_damaged
+from kinetar.scoring.quality_gate import NO_SINGLE_AXIS, why_too_damaged
 from kinetar.scoring.repetition import score_repetition
 from kinetar.scoring.separability import is_buried, is_score_stable
 from kinetar.scoring.thresholds import RepetitionThresholds
@@ -76,15 +76,17 @@ def bout_warnings(bout: Bout) -> list[Notice]:
     return warnings
 
 
-def involuntary_instead(bout: Bout, *, is_random: bool) -> Findings | None:
+def involuntary_instead(bout: Bout, *, is_random: bool, cause: Notice | None) -> Findings | None:
     """Return the findings without a score if the task is lost in involuntary movement.
 
     Args:
         bout: The strokes that were found.
         is_random: Whether the strokes themselves look like involuntary movement.
+        cause: Why the strokes seem to be another movement, if they do.
     """
     background = bout.background
-    if not (is_random or is_buried(bout)):
+    explains_cause = background.exceeds_sway and cause is NO_SINGLE_AXIS
+    if not (is_random or explains_cause or is_buried(bout)):
         return None
     if not background.exceeds_sway:  # The strokes are all the involuntary movement that there is.
         background = replace(background, on_axis_deg_s=bout.trace.rate_deg_s[bout.part].std())

@@ -52,9 +52,10 @@ def examine(prepared: Prepared, tap: Tap, thresholds: RepetitionThresholds) -> F
     if bout is None or cause:
         return Findings(unscored=cause)
     is_random = has_random_sizes(bout) and wanders_off_axis(bout)
-    if lost := involuntary_instead(bout, is_random=is_random):
+    cause = _why_not_tapping(bout)
+    if lost := involuntary_instead(bout, is_random=is_random, cause=cause):
         return lost
-    if cause := _why_not_tapping(bout):
+    if cause:
         return Findings(unscored=cause)
 
     halts = find_halts(bout)

@@ -56,9 +56,10 @@ def examine(prepared: Prepared, thresholds: TurningThresholds, side: Side | None
     bout, phases = turns.bout, turns.phases
     # An arm that was raised, and that turns about one axis, does the task however unevenly.
     is_random = has_random_sizes(bout) and (wanders_off_axis(bout) or not turns.lift)
-    if lost := involuntary_instead(bout, is_random=is_random):
+    cause = _why_not_turning(turns)
+    if lost := involuntary_instead(bout, is_random=is_random, cause=cause):
         return lost
-    if cause := _why_not_turning(turns):
+    if cause:
         return Findings(unscored=cause)
 
     halts = find_halts(bout)
