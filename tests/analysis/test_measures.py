@@ -37,11 +37,11 @@ def test_decrement_finds_the_depth_and_where_a_fifth_of_it_is_lost():
     assert (fit.loss_pct, fit.onset) == pytest.approx((50, 8))
 
 
-@pytest.mark.parametrize("final", [80, 20])
-def test_the_onset_does_not_depend_on_the_depth(final):
+@pytest.mark.parametrize(("final", "onset"), [(80, 8), (60, 8), (20, 7.25)])
+def test_a_fade_begins_a_fifth_of_the_way_down_or_once_a_tenth_is_lost(final, onset):
     positions = np.arange(20.0)
     fit = fit_decrement(positions, np.interp(positions, [6, 16], [100, final]))
-    assert (fit.onset, fit.scatter_pct) == pytest.approx((8, 0))
+    assert (fit.onset, fit.scatter_pct) == pytest.approx((onset, 0))
 
 
 def test_halts_are_left_out_of_the_rhythm_s_spread():

@@ -58,10 +58,12 @@ def with_rest_after(sensor: Sensor, duration_s: float) -> Sensor:
     """Return `sensor` followed by `duration_s` of rest, with times from its first sample."""
     rest_s = np.arange(1, 60 * duration_s) / 60
     time_s = sensor.time_s - sensor.time_s[0]
+    # Without noise, the rest would be a stalled sensor.
+    accel_noise, gyro_noise = np.random.default_rng(0).normal(size=(2, len(rest_s), 3))
     return Sensor(
         np.concatenate([time_s, time_s[-1] + rest_s]),
-        accel_ms2=np.vstack([sensor.accel_ms2, np.tile(sensor.accel_ms2[-1], (len(rest_s), 1))]),
-        gyro_rads=np.vstack([sensor.gyro_rads, np.zeros((len(rest_s), 3))]),
+        accel_ms2=np.vstack([sensor.accel_ms2, sensor.accel_ms2[-1] + 0.02 * accel_noise]),
+        gyro_rads=np.vstack([sensor.gyro_rads, 0.002 * gyro_noise]),
     )
 
 

@@ -26,7 +26,7 @@ def test_tremor_is_drawn_at_its_true_size_until_it_is_magnified(page, patient):
     file = as_file(forearm(simulate(shaking)))
     recording = upload(page, patient, file, task=shaking.task, side="right")
     page.goto(f"/#/recordings/{recording['id']}")
-    expect(region(page, "Machine’s score")).to_contain_text("essential tremor")
+    expect(region(page, "Machine’s score")).to_contain_text("Never compared with")
     expect(page.get_by_role("img", name="Tremor at 6")).to_be_visible()
     press(page, "Arm only")
 

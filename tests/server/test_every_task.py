@@ -7,6 +7,7 @@ from uuid import uuid4
 import pytest
 
 from kinetar import Side, assess
+from kinetar.results import METHOD_VERSION
 from kinetar.simulate import MARG, Tapping, Trembling, Turning, simulate
 from kinetar.tasks import TASKS
 from kinetar.tasks.tremor import TremorTask
@@ -95,9 +96,10 @@ async def test_a_visit_sums_each_side_s_newest_scores(clinician, anonymous, pati
     ]
     assert scores == [3, 2, 2, 3, None]
     [shown] = (await clinician.get("/visits", patient=patient.code))["items"]
+    versions = {"method_versions": [METHOD_VERSION]}
     assert shown["subtotals"] == [
-        {"side": "right", "score": 3, "items": ["3.15"]},
-        {"side": "left", "score": 4, "items": ["3.8", "3.17"]},
+        {"side": "right", "score": 3, "items": ["3.15"], **versions},
+        {"side": "left", "score": 4, "items": ["3.8", "3.17"], **versions},
     ]
 
 
@@ -120,4 +122,5 @@ async def test_uploads_join_a_visit_and_a_leg_s_tremor_is_not_an_arm_s(clinician
     points = (await clinician.get(f"/patients/{patient.code}/course"))["points"]
     assert [point["limb"] for point in points] == [*["arm"] * 7, "leg"]
     [visit] = (await clinician.get("/visits", patient=patient.code))["items"]
-    assert visit["subtotals"] == [{"side": "left", "score": 2, "items": ["3.17", "3.17 leg"]}]
+    [left] = visit["subtotals"]
+    assert (left["side"], left["score"], left["items"]) == ("left", 2, ["3.17", "3.17 leg"])

@@ -52,7 +52,9 @@ def split_at_rests(run: list[Stroke], signals: Signals) -> list[list[Stroke]]:
     return bouts
 
 
-def without_restless_edges(run: list[Stroke], rate_deg_s: Floats, off_axis_deg_s: Floats) -> list[Stroke]:
+def without_restless_edges(
+    run: list[Stroke], rate_deg_s: Floats, off_axis_deg_s: Floats
+) -> list[Stroke]:
     """Drop the strokes at both ends of a `run` that belong to a burst of involuntary movement.
 
     Such strokes turn much about the other axes: compared with their own speed, and also compared

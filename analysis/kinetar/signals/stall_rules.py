@@ -22,8 +22,8 @@ MOVING_SPREAD_MS2: Final = 0.3
 """An acceleration with a larger standard deviation shows movement."""
 MAX_REST_RADS: Final = radians(10)
 """The largest bias, and so the largest rate that a gyroscope at rest can hold."""
-GYRO_RESOLUTION_RADS: Final = (radians(0.005), radians(1.0))
-ACCEL_RESOLUTION_MS2: Final = (0.0005, 0.2)
+GYRO_RESOLUTION_RADS: Final = (radians(0.005), radians(4.0))
+ACCEL_RESOLUTION_MS2: Final = (0.0005, 0.25)
 """The finest and the coarsest resolution that a sensor is assumed to have."""
 GRAVITY_MS2: Final = 9.808
 """This lies midway between the two usual values, 9.80665 and 9.81."""

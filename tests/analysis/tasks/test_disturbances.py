@@ -11,12 +11,13 @@ from kinetar.simulate import (
     Dyskinesia,
     GripAdjustment,
     SecondBout,
+    Stall,
     Trembling,
     Turning,
     simulate,
 )
 from tests.support.disturbances import HEALTHY_DEG, SYMPTOMS, movement_for, random_disturbances
-from tests.support.recordings import changed, warning_codes
+from tests.support.recordings import changed, warning_codes, without_span
 
 TURNING = Turning.task
 every_task = pytest.mark.parametrize("task", HEALTHY_DEG)
@@ -105,6 +106,41 @@ def test_a_rest_after_ten_cycles_ends_the_task_and_one_before_is_a_freeze(task):
     assert warning_codes(twice) == ["several-bouts"]
     frozen = assessed(movement_for(task, cycles=9), SecondBout(rest_s=4))
     assert (frozen.score, frozen.measures["cycles"]) == (3, 18)
+
+
+@every_task
+def test_a_brief_gap_does_not_undo_a_freeze(task):
+    truth = simulate(movement_for(task, halts=1, halt_s=4.0))
+    [(placement, sensor)], [freeze] = truth.recording.sensors.items(), truth.halts
+    for start_s in (freeze.start_s + 0.3, freeze.start_s + 2, freeze.end_s - 0.5):
+        result = assess(Recording({placement: without_span(sensor, start_s, start_s + 0.2)}), task)
+        assert (result.score, len(result.halts)) == (3, 1)
+
+
+@every_task
+@pytest.mark.parametrize("duration_s", [0.2, 0.5])
+def test_cycles_that_a_stall_hides_count_towards_the_ten(task, duration_s):
+    movement = movement_for(task)
+    for share in (0.2, 0.45, 0.7):
+        bout = simulate(movement).bout
+        stall = Stall(start_s=bout.start_s + share * bout.duration_s, duration_s=duration_s)
+        result = assessed(movement, SecondBout(rest_s=4), stall)
+        assert (result.score, result.halts) == (0, ())
+
+
+def test_one_large_turn_well_before_ten_others_is_no_freeze():
+    adjustment = GripAdjustment(angle_deg=120, duration_s=0.6, pause_s=3.5)
+    assert assessed(Turning(), adjustment).score == 0
+
+
+def test_a_freeze_in_which_the_arm_moves_otherwise_gets_no_score():
+    truth = simulate(Turning(halts=1, halt_s=4.0), seed=1)
+    sensor, [freeze] = truth.recording.sensors["forearm"], truth.halts
+    since_s = (sensor.time_s - freeze.start_s - 1).clip(0, 2)
+    across = np.linalg.svd(sensor.gyro_rads, full_matrices=False)[2][1]
+    gyro_rads = sensor.gyro_rads + np.outer(np.sin(np.pi * since_s), across)
+    result = assess(Recording({"forearm": changed(sensor, gyro_rads=gyro_rads)}), TURNING)
+    assert (result.score, "freeze" in result.unscored) == (None, True)
 
 
 @pytest.mark.parametrize("scale", [0.5, 2])
