@@ -134,7 +134,7 @@ def test_method_versions_stay_apart_until_the_older_results_are_recomputed(page,
     press(page, "Recompute")
     page.get_by_role("dialog").get_by_role("button", name="Recompute").click()
     expect(page.get_by_text("Recomputed 1 result, 1 with a different score.")).to_be_visible()
-    expect(region(page, "Medians").get_by_role("rowheader")).to_have_text("Right")
+    expect(region(page, "Medians").get_by_role("rowheader")).to_have_text(["Right"])
 
 
 def test_involuntary_movement_is_marked_and_charted_even_without_a_score(page, server, patient):

@@ -13,7 +13,7 @@ from kinetar.segmentation.tremor_removal import TREMOR_BAND_HZ
 from kinetar.signals.filters import band_pass
 from kinetar.signals.resampling import Signals
 
-_STEP_BAND_HZ = (1.2, 3.0)
+_STEP_BAND_HZ, _FAST_BAND_HZ = (1.2, 3.0), (3.0, TREMOR_BAND_HZ[1])
 _STEP_PERIOD_S, _STRIDE_PERIOD_S, _SEVERAL_STEPS_S = (0.33, 0.72), (0.66, 1.44), (1.3, 2.0)
 _SEGMENT_S = 6.0
 _MIN_BOUNCE_MS2, _MIN_STEP_REGULARITY, _MIN_STEP_SHARE = 0.4, 0.6, 1 / 2
@@ -40,7 +40,7 @@ def has_steps(signals: Signals) -> bool:
     )
     # Noise in so narrow a band, or a few presses on the screen, repeat only for a step or two.
     regularity = np.minimum(next_step.max(axis=1), later_step.max(axis=1))
-    fast_power, _ = _autocorrelation(magnitude, signals, TREMOR_BAND_HZ, _STEP_PERIOD_S)
+    fast_power, _ = _autocorrelation(magnitude, signals, _FAST_BAND_HZ, _STEP_PERIOD_S)
     bounces = power > np.maximum(_MIN_BOUNCE_MS2**2, _MIN_BOUNCE_TO_FAST_RATIO * fast_power)
     is_walking = bounces & (regularity > _MIN_STEP_REGULARITY)
     return bool(is_walking.mean() >= _MIN_STEP_SHARE)
@@ -51,12 +51,13 @@ def has_stride_harmonics(signals: Signals) -> bool:
 
     A tremor keeps its own pace, whereas the harmonics of an arm's swing recur with each stride.
     """
-    (slow_power, slow), (fast_power, fast) = (
+    (slow_power, slow), (fast_power, fast), (any_tremor_power, _) = (
         _autocorrelation(signals.gyro_rads, signals, band_hz, _STRIDE_PERIOD_S)
-        for band_hz in (_STEP_BAND_HZ, TREMOR_BAND_HZ)
+        for band_hz in (_STEP_BAND_HZ, TREMOR_BAND_HZ, _FAST_BAND_HZ)
     )
     repeats = ((slow > _MIN_SWING_REGULARITY) & (fast > _MIN_HARMONIC_REGULARITY)).any(axis=1)
-    return bool((repeats & (slow_power > fast_power)).mean() >= _MIN_SWING_SHARE)
+    swings = slow_power > np.maximum(fast_power, _MIN_BOUNCE_TO_FAST_RATIO * any_tremor_power)
+    return bool((repeats & swings).mean() >= _MIN_SWING_SHARE)
 
 
 def is_irregular(signals: Signals, *, has_gyro: bool, reaching: bool) -> bool:

@@ -74,7 +74,12 @@ def moves_continuously(spectrogram: Spectrogram) -> bool:
 
 
 def measure_tremor(
-    spectrogram: Spectrogram, visible_cm: float, *, moving: bool, involuntary: bool = False
+    spectrogram: Spectrogram,
+    visible_cm: float,
+    *,
+    moving: bool,
+    irregular: bool = False,
+    involuntary: bool = False,
 ) -> Tremor | None:
     """Measure the tremor's size, frequency and duration.
 
@@ -82,6 +87,7 @@ def measure_tremor(
         spectrogram: The spectra of the recording.
         visible_cm: The smallest peak-to-peak size that counts as tremor.
         moving: Whether the task is to move. If not, windows with slow movement are skipped.
+        irregular: Whether the slow movement, if there is any, fails to repeat itself.
         involuntary: Whether the slow movement is taken to be involuntary. It is then skipped only
             where it could mimic or hide a tremor.
 
@@ -92,6 +98,9 @@ def measure_tremor(
     is_voluntary = _is_voluntary(spectrogram, peaks)
     is_masked = _is_masked(spectrogram, peaks, visible_cm)
     skipped = is_masked if involuntary else is_masked | is_voluntary
+    if irregular:  # Only a rhythm has harmonics, so a sharp peak beside other movement is tremor.
+        is_sharp = peaks.prominence >= _EPISODE_PROMINENCE[1]
+        skipped &= is_masked | ~is_sharp
     judged = np.ones_like(skipped) if moving else ~skipped
     if not judged.any():
         return None

@@ -50,6 +50,8 @@ class Findings:
     halts: tuple[Span, ...] = ()
     tremors: tuple[Span, ...] = ()
     spectrum: Spectrum | None = None
+    evidence: Evidence | None = None
+    """Replaces the task's evidence, if that does not apply to this recording's sensor."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +129,9 @@ class ScoredTask(TaskSpec[Assessment]):
             score_continuous=verdict.continuous if verdict else None,
             score_probabilities=probabilities,
             scorer="rules",
-            validation=validation_text(self.evidence, has_site_thresholds=self.has_site_thresholds),
+            validation=validation_text(
+                found.evidence or self.evidence, has_site_thresholds=self.has_site_thresholds
+            ),
             method_version=METHOD_VERSION,
             unscored=None,
             reasons=verdict.reasons if verdict else (),

@@ -8,7 +8,7 @@ from uuid import uuid4
 from sqlmodel import Session, func, select, update
 
 from kinetar import Assessment, Side
-from kinetar.tasks import TASKS, find_task
+from kinetar.tasks import TASKS
 from kinetar_server.accounts import users
 from kinetar_server.accounts.enums import Role
 from kinetar_server.app.hooks import PATIENT_HOOKS
@@ -134,7 +134,7 @@ def _store_visits(
                 patient_id=patient_id,
                 task=recording.movement.task,
                 side=recording.movement.side,
-                placements=find_task(recording.movement.task).placements[:1],
+                placements=[recording.placement],
                 recorded_at=began_at + position * _RECORDING_INTERVAL,
                 visit=visit_id,
             )

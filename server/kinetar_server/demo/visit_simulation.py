@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 from itertools import product
 
 from kinetar import Assessment, Rules, Side
-from kinetar.simulate import simulate
+from kinetar.recording import Placement
+from kinetar.simulate import Trembling, simulate
 from kinetar.synthetic.disturbances import Disturbance, Dyskinesia
 from kinetar.synthetic.movement import Movement
 from kinetar.tasks import TASKS, ScoredTask
@@ -41,6 +42,12 @@ class SimulatedRecording:
     disturbances: tuple[Disturbance, ...]
     seed: int
     rating: int | None
+
+    @property
+    def placement(self) -> Placement:
+        """Where the sensor is. For tremor it is a phone in the hand, as on the patient's page."""
+        is_tremor = isinstance(self.movement, Trembling)
+        return Placement.HAND if is_tremor else TASKS[self.movement.task].placements[0]
 
 
 @dataclass(frozen=True)
@@ -85,7 +92,7 @@ def simulate_and_assess(
     stored = StoredRecording(
         task=planned.movement.task,
         side=planned.movement.side,
-        placements=list(recording.sensors),
+        placements=[planned.placement],
         complete=True,
         payloads=[batch.payload for batch in packed],
         pushed=False,

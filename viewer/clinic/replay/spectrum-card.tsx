@@ -43,7 +43,7 @@ export function SpectrumCard({ spectrum, peakHz }: { spectrum: Spectrum; peakHz?
         />
       </svg>
       <p class="note">
-        {finding}. Values are in {unit}. Activity below 3 Hz is voluntary movement.
+        {finding}. Values are in {unit}. Activity below 3 Hz is other movement, and not tremor.
       </p>
     </Card>
   );

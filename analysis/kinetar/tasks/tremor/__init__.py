@@ -9,10 +9,10 @@ from random import Random
 from typing import TYPE_CHECKING, ClassVar
 
 from kinetar.recording import Placement, Side
-from kinetar.scoring.evidence import Evidence, RatedComparison
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, TREMOR, butt
 from kinetar.tasks.scored import Findings, ScoredTask
+from kinetar.tasks.tremor.evidence import AT_REST, UNCALIBRATED
 from kinetar.tasks.tremor.labels import CONSTANCY, OUTSTRETCHED, RESTING, TO_THE_NOSE
 from kinetar.tasks.tremor.thresholds import Condition, TremorThresholds
 
@@ -63,23 +63,6 @@ class TremorTask(ScoredTask):
 
 _THRESHOLDS = TremorThresholds.read_built_in(__file__)
 _ARM = (Placement.FOREARM, Placement.HAND)
-_UNCALIBRATED = Evidence(
-    remarks="The threshold for 1 was chosen on the wrists of 40 healthy people, and the others are "
-    "the scale's centimetres. The score may run low, as rest tremor's did before its calibration."
-)
-# tests/validation/test_rated_tremor.py computes these figures.
-_AT_REST = Evidence(
-    rated=RatedComparison(
-        data="563 recordings of an unknown number of people, from a phone in the hand",
-        kappa_linear=0.75,
-        interval=(0.69, 0.83),
-        held_out="each of ten blocks of files",
-        experts_kappa_linear=None,
-    ),
-    remarks="The source left out faint tremors, which flatters the kappa, and a tremor rated 1 "
-    "often scores 2. A leg, or a wrist sensor with a gyroscope, has uncalibrated thresholds and "
-    "may score low.",
-)
 
 TASKS = (
     TremorTask(
@@ -92,7 +75,7 @@ TASKS = (
         measures=(*TREMOR, INVOLUNTARY),
         condition="hold",
         thresholds=_THRESHOLDS["postural-tremor"],
-        evidence=_UNCALIBRATED,
+        evidence=UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=OUTSTRETCHED),
     ),
     TremorTask(
@@ -108,7 +91,7 @@ TASKS = (
         measures=(*TREMOR, INVOLUNTARY),
         condition="movement",
         thresholds=_THRESHOLDS["kinetic-tremor"],
-        evidence=_UNCALIBRATED,
+        evidence=UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=TO_THE_NOSE),
     ),
     TremorTask(
@@ -126,7 +109,7 @@ TASKS = (
         ),
         condition="rest",
         thresholds=_THRESHOLDS["rest-tremor"],
-        evidence=_AT_REST,
+        evidence=AT_REST,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=20, wording=RESTING),
     ),
 )

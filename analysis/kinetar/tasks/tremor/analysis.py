@@ -23,6 +23,7 @@ from kinetar.signals.filters import band_pass, low_pass
 from kinetar.signals.resampling import Signals
 from kinetar.tasks.preparation import Prepared
 from kinetar.tasks.scored import Findings
+from kinetar.tasks.tremor.evidence import AT_REST_NOT_HANDHELD
 from kinetar.tasks.tremor.scoring import HANDHELD_REST_RATINGS, constancy, score_tremor
 from kinetar.tasks.tremor.thresholds import Condition, TremorThresholds
 from kinetar.tasks.tremor_measurement import amplitude_warnings, spectra_during
@@ -90,13 +91,19 @@ def examine(prepared: Prepared, condition: Condition, thresholds: TremorThreshol
     steps_cm = thresholds.steps_cm(handheld=handheld)
     irregular = is_irregular(signals, has_gyro=prepared.has_gyro, reaching=moving)
     involuntary = irregular and moves_continuously(spectra)
-    tremor = measure_tremor(spectra, steps_cm[0], moving=moving, involuntary=involuntary)
+    tremor = measure_tremor(
+        spectra, steps_cm[0], moving=moving, irregular=irregular, involuntary=involuntary
+    )
     slow_deg_s = None
     if prepared.has_gyro:
         slow_deg_s = _involuntary_speed_deg_s(signals, tremor, moving=moving) if irregular else 0.0
     values: dict[str, float | None] = {"involuntary_deg_s": slow_deg_s}
     if cause := _why_unmeasurable(signals, tremor, moving=moving, involuntary=involuntary):
-        return Findings(unscored=cause, values=values if cause is INSEPARABLE else {})
+        if cause is not INSEPARABLE:
+            return Findings(unscored=cause)
+        return Findings(
+            unscored=cause, values=values, warnings=[involuntary_warning(slow_deg_s or None)]
+        )
     assert tremor is not None
 
     values |= {**tremor.measures, "constancy_score": constancy(tremor)}
@@ -136,6 +143,7 @@ def examine(prepared: Prepared, condition: Condition, thresholds: TremorThreshol
         phases=(Phase(whole.start_s, whole.end_s, condition),),
         tremors=tremor.spans,
         spectrum=tremor.spectrum,
+        evidence=AT_REST_NOT_HANDHELD if condition == "rest" and not handheld else None,
     )
 
 

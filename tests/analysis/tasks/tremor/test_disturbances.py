@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
-from kinetar import Recording, assess, read
+from kinetar import Recording, Sensor, assess, read
 from kinetar.simulate import (
     Device,
     Dyskinesia,
@@ -252,3 +252,19 @@ def test_cases_from_another_simulator(shared_data, case, task, score, cause):
     result = assess(Recording({"hand": read(shared_data / "home-life" / case / "in.csv")}), task)
     assert (result.score, result.unscored_code) == (score, cause)
     assert "very-still" not in warning_codes(result)
+
+
+@pytest.mark.parametrize("frequency_hz", [3.2, 3.3])
+def test_a_slow_and_perfectly_even_tremor_is_not_walking(frequency_hz):
+    time_s = np.arange(0, 20, 0.01)
+    wave = np.sin(2 * np.pi * frequency_hz * time_s)
+    accel_ms2 = np.outer(9.81 + 0.01 * (2 * np.pi * frequency_hz) ** 2 * wave, [0, 0, 1])
+    sensor = Sensor(time_s, accel_ms2=accel_ms2, gyro_rads=np.outer(wave, [1, 0, 0]))
+    assert assess(on_forearm(sensor), "rest-tremor").score == 2
+
+
+def test_only_a_hand_held_sensor_s_score_cites_the_comparison_with_clinicians():
+    [sensor] = simulate(Trembling(amplitude_cm=2)).recording.sensors.values()
+    for placement in ("hand", "forearm", "thigh"):
+        result = assess(Recording({placement: sensor}), "rest-tremor")
+        assert ("kappa" in result.validation) == (placement == "hand")
