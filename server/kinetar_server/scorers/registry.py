@@ -213,10 +213,17 @@ def activate(session: Session, uuid: UUID) -> None:
 def roll_back(session: Session, uuid: UUID) -> None:
     """Deactivate the scorer `uuid`, so that the one activated before it, if any, is in use again.
 
+    Scorers that need retraining are passed over, because they may not be activated.
+
     Raises:
         ServiceError: If there is no such scorer.
     """
-    find(session, uuid).activated_at = None
+    row, in_use = find(session, uuid), [each.id for each in active_scorers(session)]
+    row.activated_at = None
+    barred = update(ScorerRow).where(
+        col(ScorerRow.needs_retraining), col(ScorerRow.id).not_in(in_use)
+    )
+    session.exec(barred.values(activated_at=None))
 
 
 def remove(session: Session, uuid: UUID) -> None:

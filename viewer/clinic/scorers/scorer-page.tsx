@@ -197,8 +197,8 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
           send={() => unwrap(api.DELETE(activation, idParams(id)))}
         >
           <p>
-            The previous scorer takes over, or the built-in rules if there is none. Existing scores
-            are kept and still name this scorer.
+            The previous scorer takes over, or the built-in rules if there is none. A scorer that
+            needs retraining is passed over. Existing scores are kept and still name this scorer.
           </p>
         </ConfirmButton>
       )}
