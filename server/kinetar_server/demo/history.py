@@ -11,7 +11,7 @@ from kinetar import Assessment, Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts import users
 from kinetar_server.accounts.enums import Role
-from kinetar_server.app.hooks import PATIENT_HOOKS
+from kinetar_server.app.hooks import PATIENT_HOOKS, USER_HOOKS
 from kinetar_server.app.service import Service
 from kinetar_server.audit.enums import Channel
 from kinetar_server.core.clock import now
@@ -144,7 +144,7 @@ def _store_visits(
                 ratings.add(session, row.id, clinician.id, rating)
             if simulated_visit.report.bad_moment:
                 with suppress(ServiceError):  # A visitor may have changed the consent or the role.
-                    clips.assign(session, row, [RATER])
+                    clips.assign(session, row, [RATER], USER_HOOKS)
 
 
 def _add_backdated(

@@ -34,12 +34,16 @@ def raters_of(session: Session, recording: RecordingRow, hooks: UserHooks) -> Ra
     )
 
 
-def assign(session: Session, recording: RecordingRow, raters: Collection[str]) -> None:
+def assign(
+    session: Session, recording: RecordingRow, raters: Collection[str], hooks: UserHooks
+) -> None:
     """Replace the raters of `recording` by the users named in `raters`. Existing ratings are kept.
 
+    A rater who is not yet assigned has to be one of those whom `raters_of` offers under `hooks`.
+
     Raises:
-        ServiceError: If a name is not a rater's, the patient has not consented to research, or the
-            recording is not analysed.
+        ServiceError: If a name is not such a rater's, the patient has not consented to research, or
+            the recording is not analysed.
     """
     rater_ids = users.ids_in_role(session, raters, Role.RATER)
     if rater_ids and not _has_research_consent(session, recording):
@@ -51,6 +55,11 @@ def assign(session: Session, recording: RecordingRow, raters: Collection[str]) -
     of_recording = col(ClipRow.recording_id) == recording.id
     session.exec(delete(ClipRow).where(of_recording, col(ClipRow.user_id).not_in(rater_ids)))
     new_rater_ids = rater_ids - set(session.exec(select(ClipRow.user_id).where(of_recording)))
+    study_user_ids = hooks.study_user_ids(session)
+    for user in (session.get_one(UserRow, user_id) for user_id in sorted(new_rater_ids)):
+        if user.disabled or user.id in study_user_ids:
+            reason = "is disabled" if user.disabled else "rates only in a study"
+            raise ServiceError(ErrorCode.CONFLICT, f"{user.name} {reason}: choose another rater.")
     session.add_all(
         ClipRow(recording_id=recording.id, user_id=user_id) for user_id in new_rater_ids
     )

@@ -41,7 +41,7 @@ async def assign_raters(call: Call[RecordingServices], body: schemas.RaterChoice
     """Replace the raters who are assigned to a recording. Existing ratings are kept."""
     recording = await require_recording(call)
     call.audit(detail=", ".join(body.raters) or "nobody")
-    await call.commit(clips.assign, recording, body.raters)
+    await call.commit(clips.assign, recording, body.raters, call.service.user_hooks)
 
 
 @router.route("GET", "/api/v1/clips", Access.RATER, Action.SAW_LIST)

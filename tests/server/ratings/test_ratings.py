@@ -3,6 +3,7 @@ from uuid import uuid4
 import pytest
 
 from tests.server.clients import Phone, payloads, token_of
+from tests.server.study_setup import Study
 from tests.support.history import days_ago, history_of
 
 
@@ -109,3 +110,25 @@ async def test_consent_says_who_gave_it_and_the_patient_is_still_asked(
         (None, "refused"),
         ("clinician", "given"),
     ]
+
+
+async def test_a_disabled_rater_keeps_their_clips_but_gets_no_new_one(
+    admin, signed_in, patient, recording
+):
+    path, name = f"/recordings/{recording}/raters", f"r-{patient.code}"
+    await signed_in("rater", name)
+    await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
+    await admin.do("PUT", path, raters=[name])
+    await admin.do("PUT", f"/users/{name}", role="rater", disabled=True)
+    await admin.do("PUT", path, raters=[name])
+    await admin.do("PUT", path, raters=[])
+    assert f"409 {name} is disabled" in await admin.refusal("PUT", path, raters=[name])
+
+
+async def test_a_study_s_rater_gets_no_clip(admin, patient, recording):
+    await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
+    study = await Study.draft(admin)
+    await study.invite()
+    [rater] = (await study.get())["raters"]
+    path = f"/recordings/{recording}/raters"
+    assert "409" in await admin.refusal("PUT", path, raters=[rater["account"]])
