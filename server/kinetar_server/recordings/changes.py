@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from itertools import islice
 from statistics import fmean, stdev
 from typing import NamedTuple
 
 from sqlmodel import Session, case, col, delete, select
 
+from kinetar_server.core.clock import now
 from kinetar_server.recordings.enums import Medication
 from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
@@ -60,7 +62,8 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
 
     The baseline holds only earlier scores with the same task, side, limb, medication state, scorer
     and method version. Otherwise every wearing-off of a dose, and every new scorer, would be
-    flagged as a change.
+    flagged as a change. A flag that keeps its direction keeps its time, so that a change that a
+    clinician has reviewed is not shown as new.
     """
     result = session.get(ResultRow, row.id)
     if result is None or result.score_continuous is None or result.side is None:
@@ -85,14 +88,23 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
     limb = Limb.of(row.task, row.placements)
-    earlier = [
-        score
-        for score, placements in session.exec(comparable.limit(len(Limb) * _HISTORY_LENGTH))
-        if score is not None and Limb.of(row.task, placements) is limb
-    ]
-    session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))
-    if (usual := baseline_if_changed([result.score_continuous, *earlier])) is not None:
+    # The limb follows from the placements in Python, so rows are fetched until enough are of it.
+    with session.exec(comparable.execution_options(yield_per=2 * _HISTORY_LENGTH)) as rows:
+        of_limb = (
+            score
+            for score, placements in rows
+            if score is not None and Limb.of(row.task, placements) is limb
+        )
+        usual = baseline_if_changed([result.score_continuous, *islice(of_limb, _HISTORY_LENGTH)])
+    change = session.get(ChangeRow, row.id)
+    if usual is None:
+        session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))
+    elif change is None:
         session.add(ChangeRow(recording_id=row.id, usual_score=usual))
+    else:
+        if (result.score_continuous > usual) != (result.score_continuous > change.usual_score):
+            change.created_at = now()
+        change.usual_score = usual
 
 
 def find_flag_time(session: Session, row: RecordingRow) -> datetime:
