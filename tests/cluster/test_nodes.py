@@ -9,6 +9,7 @@ from tests.server.clients import (
     TASK,
     Phone,
     Viewer,
+    as_csv,
     assessed,
     eventually,
     payloads,
@@ -93,8 +94,9 @@ async def test_one_of_two_workers_trains_a_scorer_and_both_use_it(cluster):
     )
     [scorer] = done["items"]
     await admin.do("PUT", f"/scorers/{scorer['id']}/activation")
-    for worker in workers:
-        _, recording = await admin.upload("C-0", side=Side.RIGHT)
+    for number, worker in enumerate(workers):
+        file = as_csv(sample_recording().sensors["forearm"], slice(number, None))
+        _, recording = await admin.upload("C-0", {"forearm": file}, side=Side.RIGHT)
         assert recording["assessment"]["scorer"] == scorer["card"]["name"]
         worker.stop()
 

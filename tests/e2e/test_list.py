@@ -24,8 +24,8 @@ def test_a_row_gives_the_score_on_the_patients_clock_and_opens_the_replay(page, 
 
 
 def test_older_recordings_are_on_the_next_page(page, patient):
-    moment = as_file(SENSOR, slice(30))
     for day in range(1, 28):
+        moment = as_file(SENSOR, slice(30 + day))
         upload(page, patient, moment, recorded_at=f"2026-01-{day:02}T08:00:00+01:00")
     page.goto(f"/#/recordings?patient={patient.code}")
     times = page.get_by_role("rowheader")

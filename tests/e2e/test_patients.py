@@ -39,6 +39,19 @@ def test_the_list_puts_first_who_needs_attention_until_they_are_reviewed(page, s
     expect(rows.first).to_have_text(codes[25])
 
 
+def test_a_push_to_a_revoked_url_is_marked_and_the_remedy_given(page, patient):
+    assert page.request.post(f"/api/v1/patients/{patient.code}/link").ok
+    assert page.request.post(patient.push_url, data={}).status == 401
+    page.get_by_label("Search by code").fill(patient.code)
+    expect(page.get_by_role("row", name=patient.code)).to_contain_text("App uses a revoked URL")
+    follow(page, patient.code)
+    remedy = page.get_by_text("enter their current push URL")
+    expect(remedy).to_be_visible()
+    assert_accessible(page)
+    press(page, "Mark as reviewed")
+    expect(remedy).to_be_hidden()
+
+
 def test_a_clinician_sees_a_patient_once_an_admin_assigns_them(page_of, patient):
     name = f"locum-{patient.code}"
     locum, admin = page_of("clinician", name), page_of("admin")

@@ -20,8 +20,9 @@ def server(tmp_path_factory):
 @pytest.mark.slow
 def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(page_of, patient):
     page = page_of("admin")
-    file = as_file(simulated_recording(0, 3)[0].sensors["forearm"])
-    upload(page, patient, file, side="right")
+    sensor = simulated_recording(0, 3)[0].sensors["forearm"]
+    before, during, after = (as_file(sensor, slice(start, None)) for start in range(3))
+    upload(page, patient, before, side="right")
     follow(page, "Scorers")
     press(page, "Train a scorer")
     page.get_by_label("Method").select_option("latent-knn")
@@ -40,7 +41,7 @@ def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(pag
     expect(page.get_by_text("In use")).to_be_visible()
     card_url, name = page.url, page.locator("h1").inner_text().split()[1]
 
-    page.goto(f"/#/recordings/{upload(page, patient, file, side='right')['id']}")
+    page.goto(f"/#/recordings/{upload(page, patient, during, side='right')['id']}")
     expect(region(page, "Machine’s score")).to_contain_text(f"Scorer: {name}.")
     expect(region(page, "Nearest rated recordings").get_by_role("link").first).to_contain_text(
         "C-3"
@@ -51,4 +52,4 @@ def test_a_scorer_is_trained_read_activated_seen_in_a_replay_and_rolled_back(pag
     page.goto(card_url)
     press(page, "Roll back", "Stop using it")
     expect(page.get_by_text("Ready")).to_be_visible()
-    assert upload(page, patient, file)["assessment"]["scorer"] == "rules"
+    assert upload(page, patient, after)["assessment"]["scorer"] == "rules"

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from kinetar import Placement, Side
 from kinetar.simulate import MARG, Turning, simulate
 from tests.e2e.accessibility import assert_accessible
-from tests.e2e.recordings import as_file
+from tests.e2e.recordings import as_file, upload
 from tests.e2e.scene import palm_tilt_deg
 from tests.support.exports import EXPORTS, TWO_SENSORS
 from tests.support.writers import ACCEL, GYRO_DEG, save, table
@@ -37,6 +37,18 @@ def test_two_sensors_of_a_new_patient_lead_to_the_replay(page):
     expect(page.get_by_role("time")).to_have_text("1 Jul 2026, 18:30")
     expect(page.get_by_text("Measured: left")).to_contain_text("upper arm")
     expect(measure(page, "Cycles")).to_have_text("10")
+
+
+def test_a_repeated_upload_says_so_and_links_to_the_recording(page, patient):
+    file = as_file(simulate(Turning()).recording.sensors[Placement.FOREARM])
+    first = upload(page, patient, file, recorded_at="2026-03-02T09:15:00-05:00")
+    page.goto(f"/#/upload?patient={patient.code}")
+    page.get_by_label("Sensor file").set_input_files(file | {"name": "renamed.csv"})
+    submit(page)
+    expect(page.get_by_text("uploaded before, so nothing was added")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("link", name="the recording of 2 Mar 2026, 09:15").click()
+    page.wait_for_url(f"**/recordings/{first['id']}")
 
 
 def test_a_bad_file_is_named_as_plain_text_and_the_form_is_kept(page, patient):

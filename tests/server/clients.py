@@ -36,10 +36,10 @@ def assessed(recording: Recording, **options) -> dict:
     return json.loads(message.model_dump_json())["assessment"]
 
 
-def as_csv(sensor: Sensor) -> bytes:
+def as_csv(sensor: Sensor, rows=slice(None)) -> bytes:
     table = np.column_stack([sensor.time_s, sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut])
     file = io.BytesIO()
-    np.savetxt(file, table, "%.17g", ",", header="t,ax,ay,az,gx,gy,gz,mx,my,mz", comments="")
+    np.savetxt(file, table[rows], "%.17g", ",", header="t,ax,ay,az,gx,gy,gz,mx,my,mz", comments="")
     return file.getvalue()
 
 

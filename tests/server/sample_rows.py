@@ -10,7 +10,7 @@ from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.core.clock import now
 from kinetar_server.patients import consents
 from kinetar_server.patients import queries as patients
-from kinetar_server.patients.tables import MedicationChangeRow, PlanRow
+from kinetar_server.patients.tables import MedicationChangeRow, PlanRow, RevokedPushTokenRow
 from kinetar_server.ratings.tables import ClipRow, RatingRow
 from kinetar_server.recordings.tables import PushRow, ReanalysisRow, RecordingRow
 from kinetar_server.scorers.enums import TrainingState
@@ -57,6 +57,7 @@ def fill_wear_and_scorers(session) -> None:
     noted = {"patient_id": 1, "user_id": 1}
     rows = [
         ReanalysisRow(patient_id=1, running=False, total=2, failed=1, last_error=TEXT),
+        RevokedPushTokenRow(digest=b"\0", patient_id=1, refused_at=now()),
         ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
         TrainingPatientRow(scorer_id=scorer.id, patient_id=1),
         WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),

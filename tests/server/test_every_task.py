@@ -111,11 +111,12 @@ async def test_the_api_tells_what_a_task_is_and_not_how_it_is_analysed(clinician
 
 async def test_uploads_join_a_visit_and_a_leg_s_tremor_is_not_an_arm_s(clinician, patient):
     shaking, calm = (
-        as_csv(simulate(Trembling(amplitude_cm=cm), device=MARG).recording.sensors["forearm"])
+        simulate(Trembling(amplitude_cm=cm), device=MARG).recording.sensors["forearm"]
         for cm in (2, 0)
     )
     fields = {"task": "rest-tremor", "side": "left", "visit": str(uuid4())}
-    for files in [*[{"forearm": shaking}] * 7, {"thigh": calm}]:
+    arms = [{"forearm": as_csv(shaking, slice(start, None))} for start in range(7)]
+    for files in [*arms, {"thigh": as_csv(calm)}]:
         assert (await clinician.upload(patient.code, files, **fields))[0] == 201
 
     assert (await clinician.get(f"/patients/{patient.code}"))["attention"]["changes"] == []

@@ -764,7 +764,12 @@ export interface paths {
         /** @description List the recordings that the caller may see, newest first. */
         get: operations["list_recordings"];
         put?: never;
-        /** @description Store uploaded files. If they are stored in several parts, describe the first. */
+        /**
+         * @description Store uploaded files. If they are stored in several parts, describe the first.
+         *
+         *     If the patient already has an upload of the same samples, with the same task, placements and
+         *     side, nothing is added. The reply then describes that recording, with `already_stored` set.
+         */
         post: operations["upload_recording"];
         delete?: never;
         options?: never;
@@ -1649,6 +1654,11 @@ export interface components {
              * @description The number of planned visits that the patient missed in the last seven days.
              */
             missed_visits: number;
+            /**
+             * Refused Push At
+             * @description When the patient's app last pushed to a revoked URL, to within a minute.
+             */
+            refused_push_at: string | null;
             /**
              * Changes
              * @description The newest change for each task, side, limb and direction.
@@ -3675,6 +3685,12 @@ export interface components {
              * @description Whether the patient reported feeling worse than usual in the recording's visit.
              */
             bad_moment: boolean;
+            /**
+             * Already Stored
+             * @description True only in the reply to an upload whose samples were all stored before.
+             * @default false
+             */
+            already_stored: boolean;
         };
         /**
          * RecordingPage

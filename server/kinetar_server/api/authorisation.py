@@ -1,5 +1,6 @@
 """Identification of a request's caller, and the check of the route's access rule."""
 
+from contextlib import suppress
 from hmac import compare_digest
 
 from aiohttp import hdrs, web
@@ -60,8 +61,7 @@ async def authorise(request: web.Request, access: Access, database: Database) ->
 async def _identify(request: web.Request, access: Access, database: Database) -> Caller:
     """Return the caller by the push token in the path, a bearer token or the session cookie."""
     if access is Access.PUSHER:
-        token = request.match_info["token"]
-        return await database.read(links.identify, token, PatientTokenKind.PUSH)
+        return await _identify_pusher(request.match_info["token"], database)
     scheme, _, token = request.headers.get(hdrs.AUTHORIZATION, "").partition(" ")
     token = token.strip()
     if scheme.lower() != "bearer":
@@ -74,3 +74,19 @@ async def _identify(request: web.Request, access: Access, database: Database) ->
     if user := await database.read(user_tokens.identify, token, kind):
         return user
     raise ServiceError(ErrorCode.UNAUTHORIZED, failure_message)
+
+
+async def _identify_pusher(token: str, database: Database) -> Caller:
+    """Return the patient of a push token, and record the use of a revoked one for the clinic.
+
+    The app does not show the text of a refusal, so the patient may never learn of it.
+    """
+    try:
+        return await database.read(links.identify, token, PatientTokenKind.PUSH)
+    except ServiceError as error:
+        if error.code is ErrorCode.UNAUTHORIZED:
+            # A revoked token gets the same reply as an unknown one, even if the store fails.
+            with suppress(ServiceError):
+                if await database.read(links.is_refusal_news, token):
+                    await database.write(links.record_refusal, token)
+        raise

@@ -68,7 +68,8 @@ async def files(
     for file in tables:
         yield file
     for recording in details:
-        yield f"recordings/{recording.id}/recording.json", recording.model_dump_json().encode()
+        document = recording.model_dump_json(exclude={"already_stored"})
+        yield f"recordings/{recording.id}/recording.json", document.encode()
         async for name, content in _sample_files(service, caller, recording):
             yield f"recordings/{recording.id}/{name}", content
 

@@ -152,6 +152,8 @@ class Attention(Model):
     """The number of visits in which the patient could not do a task."""
     missed_visits: int
     """The number of planned visits that the patient missed in the last seven days."""
+    refused_push_at: datetime | None
+    """When the patient's app last pushed to a revoked URL, to within a minute."""
     changes: list[Change]
     """The newest change for each task, side, limb and direction."""
 
@@ -262,6 +264,8 @@ class RecordingDetail(RecordingSummary):
     last_dose: LastDose | None
     bad_moment: bool
     """Whether the patient reported feeling worse than usual in the recording's visit."""
+    already_stored: bool = False
+    """True only in the reply to an upload whose samples were all stored before."""
 
 
 class Subtotal(Model):

@@ -54,6 +54,19 @@ class PatientTokenRow(Row, table=True):
     kind: PatientTokenKind = enum_column(PatientTokenKind)
     patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", index=True)
     created_at: datetime = utc_time()
+    linked_since: datetime | None = optional_utc_time()
+    """If the token replaced another, since when the patient has had a link without a break."""
+
+
+class RevokedPushTokenRow(Row, table=True):
+    """A revoked push token. It grants nothing, and tells the clinic whose app still uses it."""
+
+    __tablename__ = "revoked_push_tokens"
+
+    digest: bytes = Field(primary_key=True)
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", index=True)
+    refused_at: datetime | None = optional_utc_time()
+    """When a push with this token was last refused, to within a minute."""
 
 
 class PlanRow(Row, table=True):

@@ -50,11 +50,6 @@ def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) ->
     return row.id
 
 
-def add_uploads(session: Session, parts: Sequence[tuple[NewRecording, Sequence[Batch]]]) -> int:
-    """Store and queue all `parts` of an upload in one transaction, and return the first's id."""
-    return min(add_upload(session, *part) for part in parts)
-
-
 def reopen(session: Session, row: RecordingRow, hooks: RecordingHooks) -> None:
     """Let the recording `row` take more samples, and have `hooks` invalidate its results."""
     if row.state is not RecordingState.RECEIVING:

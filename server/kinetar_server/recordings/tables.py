@@ -68,6 +68,7 @@ class RecordingRow(Row, table=True):
         Index(None, "recorded_at"),
         Index(None, "patient_id", "recorded_at"),
         Index(None, "patient_id", "received_at"),
+        Index(None, "patient_id", "samples_digest"),
         Index(None, "state", "recorded_at"),
         NEVER_REUSE_IDS,
     )
@@ -100,6 +101,8 @@ class RecordingRow(Row, table=True):
 
     Nodes detect silence by the counter not changing, so they need no synchronised clocks.
     """
+    samples_digest: bytes | None = None
+    """For an upload, the digest by which `uploads/duplicates.py` recognises its samples."""
 
 
 class PushRow(Row, table=True):

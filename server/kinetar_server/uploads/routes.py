@@ -2,8 +2,9 @@
 
 import asyncio
 from contextlib import suppress
-from datetime import timedelta
 from uuid import uuid4
+
+from sqlmodel import Session
 
 from kinetar.readers import ReadOptions
 from kinetar_server.accounts.access import Access
@@ -15,7 +16,7 @@ from kinetar_server.overview.schemas import RecordingDetail
 from kinetar_server.patients.routes import require_patient
 from kinetar_server.recordings import intake
 from kinetar_server.recordings.services import RecordingServices
-from kinetar_server.uploads import schemas, work
+from kinetar_server.uploads import duplicates, schemas, work
 from kinetar_server.uploads.forms import read_form
 
 _ANALYSIS_WAIT_S = 20  # After this wait, the response shows the recording as queued.
@@ -44,35 +45,38 @@ async def inspect_files(call: Call[RecordingServices]) -> schemas.Inspection:
     form=schemas.UploadForm,
 )
 async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
-    """Store uploaded files. If they are stored in several parts, describe the first."""
+    """Store uploaded files. If they are stored in several parts, describe the first.
+
+    If the patient already has an upload of the same samples, with the same task, placements and
+    side, nothing is added. The reply then describes that recording, with `already_stored` set.
+    """
     form, files = await read_form(call.request, schemas.UploadForm)
     kind = call.service.kinds.of(form.task)
     kind.check_start(form.task, files, form.visit)
     patient = await require_patient(call, form.patient)
     worker = call.service.request_worker
     parts, duration_s = await worker.call(work.read, kind, form.task, files, form.options)
-    began_at = kind.start_time(form.recorded_at, duration_s)
-    new_parts = [
-        (
-            intake.NewRecording(
-                uuid=uuid4(),
-                patient_id=patient.id,
-                task=form.task,
-                side=form.side,
-                placements=list(part.caveats),
-                recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
-                visit=form.visit,
-                caveats=part.caveats,
-            ),
-            part.batches,
-        )
-        for part in parts
-    ]
-    first_part = new_parts[0][0]
-    call.audit(recording=first_part.uuid)
-    recording_id = await call.commit(intake.add_uploads, new_parts)
+    upload = intake.NewRecording(
+        uuid=uuid4(),
+        patient_id=patient.id,
+        task=form.task,
+        side=form.side,
+        placements=list(files),
+        recorded_at=kind.start_time(form.recorded_at, duration_s),
+        visit=form.visit,
+    )
+
+    def store(session: Session) -> duplicates.StoredUpload:
+        stored = duplicates.store(session, upload, parts)
+        detail = "already stored" if stored.already_stored else None
+        call.audit(recording=stored.uuid, detail=detail)
+        return stored
+
+    await duplicates.add_missing_digests(call.database, patient.id, form.task)
+    stored = await call.commit(store)
     call.service.queue.wake()
     with suppress(TimeoutError):
         async with asyncio.timeout(_ANALYSIS_WAIT_S):
-            await call.service.queue.wait_until_finished(recording_id)
-    return await call.database.read(recording_list.detail, call.caller, first_part.uuid)
+            await call.service.queue.wait_until_finished(stored.recording_id)
+    recording = await call.database.read(recording_list.detail, call.caller, stored.uuid)
+    return recording.model_copy(update={"already_stored": stored.already_stored})

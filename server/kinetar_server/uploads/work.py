@@ -3,7 +3,8 @@
 Only samples and predefined caveat codes are taken from a file for storage.
 """
 
-from collections.abc import Mapping, Sequence
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ from kinetar_server.recordings.kinds import Part, RecordingKind
 from kinetar_server.uploads.schemas import Inspection
 
 _MAX_UNPACKED_BYTES = 256 * MIB
+_BATCH_POSITION_BYTES = 5  # A batch begins with its number and the index of its sensor.
 
 Files = Mapping[Placement, Sequence[NamedBytes]]
 
@@ -32,11 +34,13 @@ class PackedPart:
         batches: Its samples.
         caveats: What was assumed in reading each sensor's file. The keys are all the placements, in
             the order of the batches' sensor indices.
+        digest: The `samples_digest` of its samples.
     """
 
     start_s: float
     batches: list[batches.Batch]
     caveats: dict[Placement, tuple[Caveat, ...]]
+    digest: bytes
 
 
 def read(
@@ -82,9 +86,23 @@ def pack_part(part: Part) -> PackedPart:
     sensors = part.recording.sensors
     packed = batches.split_into_batches(sensors.values())
     check_length(batches=len(packed), samples=sum(batch.samples for batch in packed))
-    return PackedPart(
-        part.start_s, packed, {place: sensor.caveats for place, sensor in sensors.items()}
-    )
+    caveats = {place: sensor.caveats for place, sensor in sensors.items()}
+    return PackedPart(part.start_s, packed, caveats, samples_digest(packed, list(sensors)))
+
+
+def samples_digest(packed: Iterable[batches.Batch], placements: Sequence[str]) -> bytes:
+    """Return a digest of each placement's samples, which does not depend on the sensors' order.
+
+    Digests are stored, so a change to this function needs a migration that clears them.
+
+    Args:
+        packed: The batches of an upload, in order.
+        placements: The placement that each sensor index stands for.
+    """
+    sensors = [hashlib.sha256(placement.encode()) for placement in placements]
+    for batch in packed:
+        sensors[batch.sensor_index].update(batch.payload[_BATCH_POSITION_BYTES:])
+    return hashlib.sha256(b"".join(sorted(sensor.digest() for sensor in sensors))).digest()
 
 
 def inspect(files: Sequence[NamedBytes], options: ReadOptions) -> Inspection:

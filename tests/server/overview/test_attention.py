@@ -1,18 +1,19 @@
 from datetime import UTC, datetime, timedelta
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 import pytest
-from sqlmodel import update
+from sqlmodel import delete, func, select, update
 
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import PatientTokenRow, PlanRow
-from kinetar_server.recordings import visits
+from kinetar_server.recordings import changes, visits
 from kinetar_server.recordings.changes import baseline_if_changed
 from kinetar_server.recordings.schemas import VisitReport
+from kinetar_server.recordings.tables import ChangeRow, RecordingRow
 from tests.support.history import TASK, days_ago, history_of
 
 COUNTS = ("new_recordings", "bad_moments", "unable_visits", "missed_visits")
-NOTHING = dict.fromkeys(COUNTS, 0) | {"changes": []}
+NOTHING = dict.fromkeys(COUNTS, 0) | {"changes": [], "refused_push_at": None}
 USUAL = [1.0, 1.1, 0.9, 1.0, 1.2, 0.8]
 
 
@@ -72,7 +73,7 @@ async def test_a_review_clears_what_was_seen_and_not_what_came_meanwhile(
         history.add_visit(days_ago(1), bad_moment=True, not_done=[{"task": TASK, "side": "left"}])
         not_yet_flagged = history.add_visit(days_ago(2))
     seen = await clinician.get(own)
-    assert all(seen["attention"].values())
+    assert all(seen["attention"][reason] for reason in (*COUNTS, "changes"))
 
     with history_of(server, patient.code) as history:
         history.add_recording(days_ago(30), 1)  # Recorded long ago, and offline since.
@@ -116,6 +117,79 @@ async def test_missed_visits_follow_the_plan_on_the_patient_s_clock(
     assert (await attention(clinician, patient.code))["missed_visits"] == missed
     await clinician.do("DELETE", f"/patients/{patient.code}/link")
     assert (await attention(clinician, patient.code))["missed_visits"] == 0
+
+
+@pytest.mark.parametrize("change", [{}, {"visits_per_day": 3}, {"weekdays": []}])
+@pytest.mark.parametrize("has_plan", [True, False])
+async def test_a_new_plan_or_link_leaves_the_missed_visits(
+    server, clinician, patient, change, has_plan
+):
+    own = f"/patients/{patient.code}"
+    with history_of(server, patient.code) as history:
+        if has_plan:
+            plan_since(history, 30)
+        tokens = update(PatientTokenRow).filter_by(patient_id=history.patient_id)
+        history.session.exec(tokens.values(created_at=days_ago(30)))
+        for days in (20, 2):
+            history.add_visit(days_ago(days))
+    before = await clinician.get(own)
+    assert before["attention"]["missed_visits"] == 6
+    await clinician.do("PUT", f"{own}/plan", **before["plan"] | change)
+    assert await attention(clinician, patient.code) == before["attention"]
+    for _ in range(2):
+        await clinician.do("POST", f"{own}/link")
+        assert await attention(clinician, patient.code) == before["attention"]
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "missed"),
+    [(2, 2, 7 * 2), (1, 3, 4 + 1 + 2 * 3), (3, 1, 4 * 3 + 1 + 2)],
+)
+async def test_each_day_is_judged_by_the_plan_of_that_day(
+    server, clinician, patient, first, then, missed
+):
+    with history_of(server, patient.code) as history:
+        plan_since(history, 30, visits_per_day=first)
+        history.add_visit(days_ago(20))
+        plan = patients.DEFAULT_PLAN.model_copy(update={"visits_per_day": then})
+        patients.set_plan(history.session, history.patient_id, plan)
+        newest = history.session.exec(select(func.max(PlanRow.id))).one()
+        history.session.get(PlanRow, newest).created_at = days_ago(3, hour=23)
+    assert (await attention(clinician, patient.code))["missed_visits"] == missed
+
+
+async def test_another_medication_answer_renews_no_reviewed_change(server, clinician, patient):
+    own = f"/patients/{patient.code}"
+    with history_of(server, patient.code) as history:
+        series(history, USUAL)
+        for hour, medication in ((10, "on"), (11, "off")):
+            history.add_recording(days_ago(1, hour), 3.0 + hour % 2, medication=medication)
+    await clinician.do("PUT", f"{own}/review", as_of=(await clinician.get(own))["as_of"])
+    unflagged, flagged, *_ = (await clinician.get("/visits", patient=patient.code))["items"]
+
+    for visit, scores in ((flagged, []), (unflagged, [4.0])):
+        answers = {"bad_moment": False, "last_dose": None, "not_done": [], "finished": True}
+        report = VisitReport(started_at=visit["started_at"], medication="dyskinesia", **answers)
+        with history_of(server, patient.code) as history:
+            if scores:  # Take the other high score out of the baseline.
+                off = report.model_copy(update={"medication": "off"})
+                visits.merge_report(history.session, UUID(flagged["id"]), history.patient_id, off)
+            visits.merge_report(history.session, UUID(visit["id"]), history.patient_id, report)
+        found = (await attention(clinician, patient.code))["changes"]
+        assert [change["score"] for change in found] == scores
+
+
+async def test_many_scores_of_a_leg_do_not_hide_a_change_in_the_arm(server, clinician, patient):
+    with history_of(server, patient.code) as history:
+        *_, worse = ids = series(history, [*USUAL, *[1.0] * 50, 3.0])
+        for number, key in enumerate(ids):
+            row = history.session.exec(select(RecordingRow).filter_by(uuid=UUID(key))).one()
+            on_leg = number >= len(USUAL) and key != worse
+            row.task, row.placements = "rest-tremor", ["thigh" if on_leg else "hand"]
+        history.session.exec(delete(ChangeRow).filter_by(recording_id=row.id))
+        changes.flag_if_changed(history.session, row)
+    [change] = (await attention(clinician, patient.code))["changes"]
+    assert (change["recording"], change["limb"]) == (worse, "arm")
 
 
 async def test_a_change_is_judged_against_its_like(server, clinician, patient):

@@ -272,3 +272,52 @@ async def test_a_link_s_token_does_not_push(anonymous, patient):
     assert (await anonymous.request("POST", f"/push/{patient.link.partition('#')[2]}", json={}))[
         0
     ] == 401
+
+
+async def test_the_clinic_sees_pushes_with_a_revoked_token_and_the_app_learns_nothing(
+    server, clinician, anonymous, patient
+):
+    own, message = f"/patients/{patient.code}", stretch(0, 1)
+
+    async def push(url):
+        return await anonymous.request("POST", url.partition("/api/v1")[2], json=message)
+
+    async def refused_at():
+        [listed] = (await clinician.get("/patients", search=patient.code))["items"]
+        assert listed["attention"] == (await clinician.get(own))["attention"]
+        return listed["attention"].get("refused_push_at")
+
+    await clinician.do("POST", f"{own}/link")
+    unknown = await push(patient.push_url + "x")
+    assert unknown[0] == 401
+    assert await push("/api/v1/push/" + patient.link.partition("#")[2]) == unknown
+    assert await refused_at() is None
+
+    assert await push(patient.push_url) == unknown
+    first = await refused_at()
+    assert first is not None
+    await push(patient.push_url)
+    assert await refused_at() == first  # The store is not written for each message.
+    assert (await clinician.get("/recordings", patient=patient.code))["items"] == []
+
+    await clinician.do("PUT", f"{own}/review", as_of=(await clinician.get(own))["as_of"])
+    assert await refused_at() is None
+    await push(patient.push_url)
+    assert await refused_at() > first
+
+
+async def test_only_the_first_push_with_a_revoked_token_takes_the_writer(own_server, monkeypatch):
+    service, browser, _ = await own_server()
+    revoked = (await browser.do("POST", "/patients/P-1/link"))["push_url"].rpartition("/")[2]
+    await browser.do("DELETE", "/patients/P-1/link")
+    write, writers = service.database.write, []
+
+    async def spy(query, *arguments, **options):
+        writers.append(getattr(query, "__module__", None))
+        return await write(query, *arguments, **options)
+
+    monkeypatch.setattr(service.database, "write", spy)
+    for tokens, writes in ((range(5), 0), ([revoked] * 5, 1)):
+        for token in tokens:
+            assert (await browser.request("POST", f"/push/{token}", json={}))[0] == 401
+        assert writers.count(links.__name__) == writes

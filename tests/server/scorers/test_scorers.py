@@ -1,5 +1,6 @@
 import asyncio
 import json
+from itertools import count
 
 import numpy as np
 import pytest
@@ -36,9 +37,15 @@ async def trained(user, *orders: dict) -> list[dict]:
         await asyncio.sleep(0.1)
 
 
+_UPLOAD_NUMBERS = count()
+
+
 async def fresh(admin, level: int) -> dict:
     [sensor] = simulated_recording(level, 5 + level)[0].sensors.values()
-    _, recording = await admin.upload("C-0", {"forearm": b"".join(plain_csv(sensor))}, side="right")
+    header, *rows = b"".join(plain_csv(sensor)).splitlines(keepends=True)
+    # Each file is shorter than the one before, because a repeated upload is not stored again.
+    file = b"".join([header, *rows[: len(rows) - next(_UPLOAD_NUMBERS)]])
+    _, recording = await admin.upload("C-0", {"forearm": file}, side="right")
     return recording
 
 

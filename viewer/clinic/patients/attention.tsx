@@ -1,10 +1,19 @@
 import { useMutation } from "@tanstack/preact-query";
-import { Ban, CalendarX, Check, Flag, Inbox, TrendingDown, TrendingUp } from "lucide-preact";
+import {
+  Ban,
+  CalendarX,
+  Check,
+  Flag,
+  Inbox,
+  TrendingDown,
+  TrendingUp,
+  Unplug,
+} from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { api, unwrap } from "../../api/client";
 import type { Attention, Change, PatientDetail, PatientSummary } from "../../api/schema";
 import { DAY_MS } from "../../api/time";
-import { Badge } from "../../ui/feedback";
+import { Badge, Callout } from "../../ui/feedback";
 import { formatDateTime, pluralise } from "../core/format";
 import { ErrorMessage } from "../core/forms";
 import { codeParams } from "../core/queries";
@@ -21,7 +30,8 @@ export function needsAttention({ changes, ...counts }: Attention) {
  * its details.
  */
 export function AttentionBadges({ attention, code }: { attention: Attention; code?: string }) {
-  const { new_recordings, bad_moments, unable_visits, missed_visits, changes } = attention;
+  const { new_recordings, bad_moments, unable_visits, missed_visits, refused_push_at, changes } =
+    attention;
   const linked = (link: (code: string) => string, badge: ComponentChildren) =>
     code ? <a href={link(code)}>{badge}</a> : badge;
   return (
@@ -44,6 +54,13 @@ export function AttentionBadges({ attention, code }: { attention: Attention; cod
           links.visits,
           <Badge tone="caution" icon={Ban}>
             Could not do a task in {pluralise(unable_visits, "visit")}
+          </Badge>,
+        )}
+      {refused_push_at &&
+        linked(
+          links.care,
+          <Badge tone="caution" icon={Unplug}>
+            App uses a revoked URL
           </Badge>,
         )}
       {missed_visits > 0 &&
@@ -87,6 +104,27 @@ export function LastRecorded({ last_recorded_at, utc_offset_min }: PatientSummar
       {formatDateTime(last_recorded_at, utc_offset_min)}
       {days > 1 && <strong>, {days} days ago</strong>}
     </time>
+  );
+}
+
+/** A notice, with the remedy, that a patient's app has pushed to a revoked URL since the review. */
+export function RefusedPushNotice({ patient: { code, attention } }: { patient: PatientDetail }) {
+  if (!attention.refused_push_at) return null;
+  return (
+    <Callout tone="caution">
+      <p>
+        <strong>
+          Sensor Logger sent samples to a revoked push URL, last on{" "}
+          {formatDateTime(attention.refused_push_at)}.
+        </strong>{" "}
+        They were not stored, and the app may not have told the patient.
+      </p>
+      <p>
+        Have the patient enter their current push URL in the app’s settings. If they do not have it,
+        choose New link under <a href={links.care(code)}>Care</a>. To recover the samples, export
+        them from the app and <a href={links.upload(code)}>upload the file</a>.
+      </p>
+    </Callout>
   );
 }
 

@@ -5,7 +5,7 @@ import { Page, QueryView } from "../core/page";
 import { links } from "../core/routes";
 import { SimulatedBadge } from "../recordings/labels";
 import { StartRatingLink } from "../recordings/rating-queue";
-import { ReviewBar } from "./attention";
+import { RefusedPushNotice, ReviewBar } from "./attention";
 import { patientQuery } from "./queries";
 import { ReanalysisNotice } from "./reanalysis";
 import "./patients.css";
@@ -59,6 +59,7 @@ export function PatientLayout({ code, tab, actions, children }: Props) {
         {(patient) => (
           <>
             {tab !== "Care" && <ReviewBar patient={patient} />}
+            <RefusedPushNotice patient={patient} />
             {tab !== "Care" && <ReanalysisNotice key={code} code={code} />}
             {children(patient)}
           </>

@@ -1,12 +1,13 @@
 import { useMutation, useQuery } from "@tanstack/preact-query";
 import { Upload } from "lucide-preact";
 import type { TargetedSubmitEvent } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
-import type { Task, UploadForm } from "../../api/schema";
+import type { RecordingSummary, Task, UploadForm } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
+import { formatDateTime } from "../core/format";
 import { DAILY_WEAR } from "../core/labels";
 import { Page, QueryView } from "../core/page";
 import { PatientSelect } from "../core/patient-select";
@@ -40,16 +41,19 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
     upload.mutate(readForm(event.currentTarget), {
-      onSuccess: (recording) =>
-        navigate(
-          recording.task === DAILY_WEAR ? wearDayLink(recording) : links.replay(recording.id),
-        ),
+      onSuccess: (recording) => {
+        if (!recording.already_stored) navigate(linkTo(recording));
+      },
     });
   }
 
   return (
     <Page title="Upload a recording" width="medium">
-      <form class="card stack form" onSubmit={submit}>
+      <form
+        class="card stack form"
+        onSubmit={submit}
+        onInput={() => upload.isSuccess && upload.reset()}
+      >
         <div class="field-with-button">
           <PatientSelect
             required
@@ -64,12 +68,36 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
           {(tasks) => <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />}
         </QueryView>
         {upload.error && <Callout tone="danger">{withFieldNames(upload.error.message)}</Callout>}
+        {upload.data?.already_stored && <AlreadyStored recording={upload.data} />}
         <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
           <Upload />
           {upload.isPending ? "Uploading…" : "Upload and analyse"}
         </button>
       </form>
     </Page>
+  );
+}
+
+function linkTo(recording: RecordingSummary): string {
+  return recording.task === DAILY_WEAR ? wearDayLink(recording) : links.replay(recording.id);
+}
+
+function AlreadyStored({ recording }: { recording: RecordingSummary }) {
+  const message = useRef<HTMLParagraphElement>(null);
+  useEffect(() => {
+    message.current?.scrollIntoView({ block: "center" });
+  }, []);
+  return (
+    <Callout tone="info">
+      <p role="status" ref={message}>
+        <strong>These samples were uploaded before, so nothing was added.</strong> They are in{" "}
+        <a href={linkTo(recording)}>
+          the recording of {formatDateTime(recording.recorded_at, recording.utc_offset_min)}
+        </a>
+        . To store them with another time or visit, first delete{" "}
+        {recording.task === DAILY_WEAR ? "all parts of that wear" : "that recording"}.
+      </p>
+    </Callout>
   );
 }
 
