@@ -16,6 +16,8 @@ services:
       # Trust X-Forwarded-For from the whole Compose network. Only the proxy publishes ports, so
       # every outside request comes through it.
       KINETAR_PROXY: 172.29.84.0/24
+      # The record of erasures has to outlast the loss of the data volume.
+      KINETAR_ERASURES: /backups/erasures.json
 
   proxy:
     image: caddy:2

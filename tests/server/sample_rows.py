@@ -10,7 +10,13 @@ from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.core.clock import now
 from kinetar_server.patients import consents
 from kinetar_server.patients import queries as patients
-from kinetar_server.patients.tables import MedicationChangeRow, PlanRow, RevokedPushTokenRow
+from kinetar_server.patients.tables import (
+    ErasureKind,
+    ErasureRow,
+    MedicationChangeRow,
+    PlanRow,
+    RevokedPushTokenRow,
+)
 from kinetar_server.ratings.tables import ClipRow, RatingRow
 from kinetar_server.recordings.tables import PushRow, ReanalysisRow, RecordingRow
 from kinetar_server.scorers.enums import TrainingState
@@ -46,7 +52,7 @@ def fill_initial_tables(session) -> None:
     ]
     session.add_all(rows)
     erased = session.get_one(RecordingRow, add_queued(session)).patient_id
-    patients.erase(session, erased, PATIENT_HOOKS)
+    patients.delete_with_data(session, erased, PATIENT_HOOKS)
 
 
 def fill_wear_and_scorers(session) -> None:
@@ -56,6 +62,7 @@ def fill_wear_and_scorers(session) -> None:
     session.flush()
     noted = {"patient_id": 1, "user_id": 1}
     rows = [
+        ErasureRow(kind=ErasureKind.PATIENT, digest="0" * 64),
         ReanalysisRow(patient_id=1, running=False, total=2, failed=1, last_error=TEXT),
         RevokedPushTokenRow(digest=b"\0", patient_id=1, refused_at=now()),
         ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),

@@ -8,6 +8,7 @@ from functools import partial
 from kinetar import Rules
 from kinetar_server.accounts.revocations import Revocations
 from kinetar_server.accounts.sign_in import PasswordAuthenticator
+from kinetar_server.app.erasures import ErasureFile
 from kinetar_server.app.hooks import PATIENT_HOOKS, RECORDING_HOOKS, USER_HOOKS
 from kinetar_server.app.kinds import RECORDING_KINDS
 from kinetar_server.app.model_kinds import MODEL_KINDS
@@ -65,11 +66,14 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
     Raises:
         ServiceError: If another server uses the data directory, or the store or NATS cannot be
             reached.
+        InputError: If the file of erasures is damaged.
     """
     rules = settings.load_rules()
     async with AsyncExitStack() as stack:
         stack.enter_context(lock_data_directory(settings.data))
         database = stack.enter_context(closing(open_store(settings)))
+        erasure_file = ErasureFile(settings, database)
+        await erasure_file.catch_up()
         enter = stack.enter_async_context
         analysis_worker = await enter(new_worker(settings.analysis_timeout_s))
         request_worker = await enter(new_worker(settings.analysis_timeout_s))
@@ -103,6 +107,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
                 revocations.run(),
                 videos.sweep_forever(),
                 purger.run(),
+                erasure_file.save_forever(),
                 close_silent(Source.STREAM, settings.abandon_after_s, ingest.connected),
                 close_silent(Source.PUSH, settings.push_silence_s),
             )
@@ -129,6 +134,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             recording_hooks=RECORDING_HOOKS,
             after_commit=(
                 revocations.after_commit,
+                erasure_file.after_commit,
                 videos.after_commit,
                 partial(_purge_after, purger),
             ),

@@ -1,5 +1,8 @@
 """The manifest, which lists a backup's contents. docs/deployment.md describes the format."""
 
+import lzma
+import zipfile
+import zlib
 from datetime import UTC
 from typing import Annotated
 from uuid import UUID
@@ -12,6 +15,15 @@ from kinetar_server.recordings.tables import RecordingRow
 
 FORMAT = 1
 MANIFEST = "kinetar-backup.json"
+# `zipfile` raises RuntimeError for an encrypted archive or an unknown compression method.
+DAMAGED_ARCHIVE_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+)
 
 
 class Member(BaseModel):
@@ -38,6 +50,7 @@ class Manifest(AnyManifest):
         database: The SQLite file that holds all tables.
         videos: The video files, by name.
         missing_videos: The videos that a study refers to, but whose files were not found.
+        erasures_path: The file in which the server keeps its record of erasures up to date.
     """
 
     version: str
@@ -47,6 +60,7 @@ class Manifest(AnyManifest):
     database: Member
     videos: dict[UUID, Member]
     missing_videos: list[UUID]
+    erasures_path: str | None = None
 
 
 def video_path(name: UUID) -> str:

@@ -1,11 +1,11 @@
 """Restoring of a backup into an empty store. The whole backup is verified before it is applied."""
 
-import lzma
 import shutil
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from hashlib import sha256
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -15,40 +15,60 @@ from sqlmodel import Session
 
 from kinetar.errors import InputError
 from kinetar_server.accounts import users
+from kinetar_server.app import erasures
 from kinetar_server.app.store import METADATA, open_store
 from kinetar_server.audit import queries as audit
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.backups import manifest
-from kinetar_server.backups.manifest import MANIFEST, AnyManifest, Manifest, Member
+from kinetar_server.backups.erasure_sources import find_records
+from kinetar_server.backups.manifest import (
+    DAMAGED_ARCHIVE_ERRORS,
+    MANIFEST,
+    AnyManifest,
+    Manifest,
+    Member,
+)
 from kinetar_server.core.data_directory import lock_data_directory
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.db.engines import DATABASE_FILE
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.settings import Settings
+from kinetar_server.patients.tables import ErasureKind
+from kinetar_server.studies.entries import videos_in_use
 from kinetar_server.studies.video_files import CHUNK_BYTES, open_video_files
 
 _MAX_MANIFEST_BYTES = 64 * 2**20
-# `zipfile` raises RuntimeError for an encrypted archive or an unknown compression method.
-_DAMAGED_ARCHIVE_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-)
 
 
-async def restore(backup: Path, settings: Settings) -> Manifest:
-    """Restore a backup, and return its manifest.
+@dataclass(frozen=True)
+class Restored:
+    """The outcome of a restore.
+
+    Attributes:
+        contents: The backup's manifest.
+        records: Where records of erasures were found.
+        repeated: How many erasures of each kind were made again.
+    """
+
+    contents: Manifest
+    records: list[Path]
+    repeated: Counter[ErasureKind]
+
+
+async def restore(
+    backup: Path, settings: Settings, records: Sequence[Path] = (), *, repeats_erasures: bool = True
+) -> Restored:
+    """Restore a backup, without what has been erased since it was made.
 
     Args:
         backup: The backup file, or a folder into which it was unpacked.
         settings: The settings that name the store and the video storage to fill.
+        records: Records of erasures, besides those that `find_records` finds by itself.
+        repeats_erasures: Whether to look for records of erasures at all.
 
     Raises:
-        InputError: If the backup is unreadable, damaged or from a newer Kinetar, or the disk has
-            too little room.
+        InputError: If the backup is unreadable, damaged or from a newer Kinetar, the disk has too
+            little room, or a record of erasures is unreadable.
         ServiceError: With `conflict`, if the store is not empty or a server is using the data
             directory.
     """
@@ -56,6 +76,7 @@ async def restore(backup: Path, settings: Settings) -> Manifest:
         with _translate_errors(backup):
             folder = _find_manifest_folder(stack, backup)
             contents = _read_manifest(folder / MANIFEST)
+        found = find_records(backup, contents, settings, records) if repeats_erasures else {}
         stack.enter_context(lock_data_directory(settings.data))
         target = stack.enter_context(closing(open_store(settings)))
         target.read_blocking(_require_empty)
@@ -68,11 +89,13 @@ async def restore(backup: Path, settings: Settings) -> Manifest:
         entry = audit.NewEntry(Action.RESTORED, Channel.COMMAND_LINE)
         entry.detail = f"The backup of {contents.made_at:%Y-%m-%d %H:%M} UTC"
         source.write_blocking(audit.add, entry)
+        # Erasing in the unpacked copy keeps erased data out of the store and its logs altogether.
+        repeated = source.write_blocking(erasures.repeat, set().union(*found.values()))
         videos = open_video_files(settings)
-        for name in contents.videos:
+        for name in source.read_blocking(videos_in_use) & set(contents.videos):
             await videos.put(name, temp_dir / manifest.video_path(name))
         source.copy_to(target, METADATA)
-    return contents
+    return Restored(contents, list(found), repeated)
 
 
 def _require_empty(session: Session) -> None:
@@ -144,7 +167,7 @@ def _translate_errors(backup: Path) -> Iterator[None]:
         raise InputError(f"{backup}: {error}") from None
     except OSError as error:
         raise InputError(f"{backup}: {error.strerror or error}: check the path and disk.") from None
-    except _DAMAGED_ARCHIVE_ERRORS:
+    except DAMAGED_ARCHIVE_ERRORS:
         raise InputError(
             f"{backup} is damaged, or no backup: give a whole file that `kinetar backup` made."
         ) from None

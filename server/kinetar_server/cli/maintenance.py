@@ -1,6 +1,7 @@
 """`kinetar backup`, `kinetar restore` and `kinetar reanalyze`."""
 
 import json
+import os
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -27,33 +28,65 @@ def backup(
 
     from kinetar_server.app.store import open_existing_store
     from kinetar_server.audit import queries as audit
-    from kinetar_server.backups.saving import save
+    from kinetar_server.backups.saving import has_read_only_store, save
     from kinetar_server.core.settings import load_settings
-    from kinetar_server.studies.video_files import open_video_files
 
-    if output.exists():
+    if os.path.lexists(output):  # Unlike `Path.exists`, it accepts a folder that cannot be entered.
         raise InputError(f"{output} exists already: give a new name.")
     settings = load_settings(data=data)
+    _print_manifest(f"Saved to {output}", asyncio.run(save(settings, output)))
+    if has_read_only_store(settings):
+        typer.echo(f"{settings.data} is read-only, so its audit log lacks this backup.", err=True)
+        return
+    # The audit entry is written last, so that a store on a full disk can still be backed up.
     with closing(open_existing_store(settings)) as database:
-        manifest = asyncio.run(save(database, open_video_files(settings), output))
-        _print_manifest(f"Saved to {output}", manifest)
-        # The audit entry is written last, so that a store on a full disk can still be backed up.
         database.write_blocking(audit.add, audit.NewEntry(Action.BACKED_UP, Channel.COMMAND_LINE))
 
 
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file from `kinetar backup`.")],
     data: Data = None,
+    erasures: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PATH",
+            help="An erasures.json, the old data directory or a newer backup. Repeatable.",
+        ),
+    ] = None,
+    skip_erasures: Annotated[
+        bool, typer.Option("--skip-erasures", help="Also restore what has been erased since.")
+    ] = False,
 ) -> None:
-    """Fill a new data directory, or an empty PostgreSQL database, from a backup."""
+    """Fill a new data directory, or an empty PostgreSQL database, from a backup.
+
+    Later erasures and withdrawals of consent are made again, if a record of them is found.
+    """
     import asyncio
 
+    from kinetar_server.app.erasures import describe
     from kinetar_server.backups import restoring
     from kinetar_server.core.settings import load_settings
 
-    manifest = asyncio.run(restoring.restore(file, load_settings(data=data)))
+    if erasures and skip_erasures:
+        raise InputError("--erasures and --skip-erasures contradict each other: give one.")
+    settings = load_settings(data=data)
+    restored = asyncio.run(
+        restoring.restore(file, settings, erasures or (), repeats_erasures=not skip_erasures)
+    )
+    manifest = restored.contents
     _print_manifest(f"Restored as of {manifest.made_at:%Y-%m-%d %H:%M} UTC", manifest)
-    typer.echo("Erasures, revocations and withdrawals of consent since then must be made again.")
+    for path in restored.records:
+        typer.echo(f"Read the record of erasures in {path}.")
+    if restored.records:
+        typer.echo(f"Erased or withdrawn again: {describe(restored.repeated)}.")
+    if all(path.suffix == ".zip" for path in restored.records):
+        typer.echo(
+            "The server's own erasures.json was not read, so whatever was erased or withdrawn "
+            "after the newest backup here is back. If you have that file, "
+            "restore again with --erasures.",
+            err=True,
+        )
+    typer.echo("Links, tokens and accounts that were revoked since then must be revoked again.")
 
 
 def _print_manifest(heading: str, manifest: "Manifest") -> None:

@@ -47,6 +47,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     nats_url: SecretStr | None = None
     videos: str | None = None
+    erasures: Path | None = None
     metrics_token: SecretStr | None = None
     log_format: Literal["json", "text"] | None = None
     session_hours: float = Field(default=12, gt=0, le=24 * 365)

@@ -4,9 +4,10 @@ from sqlmodel import Session, col, select
 
 from kinetar_server.accounts.tables import UserRow
 from kinetar_server.audit.enums import Channel
+from kinetar_server.patients import erasure_record
 from kinetar_server.patients.hooks import PatientHooks
 from kinetar_server.patients.schemas import Consent
-from kinetar_server.patients.tables import ConsentRow
+from kinetar_server.patients.tables import ConsentRow, ErasureKind
 
 
 def history(session: Session, patient_id: int) -> list[Consent]:
@@ -53,3 +54,5 @@ def record(
     )
     if not research:
         hooks.leave_research(session, patient_id)
+        if latest and latest.research:
+            erasure_record.add(session, ErasureKind.CONSENT, patient_id)

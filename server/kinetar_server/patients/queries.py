@@ -12,7 +12,7 @@ from kinetar_server.accounts.names import check_name
 from kinetar_server.audit import queries as audit
 from kinetar_server.core.clock import now
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.patients import care, links
+from kinetar_server.patients import care, erasure_record, links
 from kinetar_server.patients.hooks import PatientHooks
 from kinetar_server.patients.schemas import (
     Erasure,
@@ -22,7 +22,7 @@ from kinetar_server.patients.schemas import (
     Plan,
     Step,
 )
-from kinetar_server.patients.tables import PatientRow, PlanRow
+from kinetar_server.patients.tables import ErasureKind, PatientRow, PlanRow
 from kinetar_server.patients.visibility import visible_to
 
 
@@ -160,6 +160,12 @@ def plan_history(session: Session, patient_id: int) -> list[dict[str, object]]:
 
 
 def erase(session: Session, patient_id: int, hooks: PatientHooks) -> Erasure:
+    """Delete the patient `patient_id` as `delete_with_data` does, and record the erasure."""
+    erasure_record.add(session, ErasureKind.PATIENT, patient_id)
+    return delete_with_data(session, patient_id, hooks)
+
+
+def delete_with_data(session: Session, patient_id: int, hooks: PatientHooks) -> Erasure:
     """Delete the patient `patient_id` for good, after `hooks` has taken them out of research.
 
     Foreign keys cascade, so deleting the patient deletes all their rows.

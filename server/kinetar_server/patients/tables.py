@@ -4,7 +4,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, Text
+from sqlalchemy import JSON, PrimaryKeyConstraint, Text
 from sqlmodel import Field
 
 from kinetar_server.audit.enums import Channel
@@ -96,6 +96,26 @@ class ConsentRow(Row, table=True):
     research: bool
     channel: Channel = enum_column(Channel)
     user_id: int | None = Field(foreign_key="users.id")
+
+
+class ErasureKind(StrEnum):
+    """What an erasure removed: a patient, one recording, or a consent to research."""
+
+    PATIENT = "patient"
+    RECORDING = "recording"
+    CONSENT = "consent"
+
+
+class ErasureRow(Row, table=True):
+    """An entry of the record of erasures. It identifies nobody, and is never deleted."""
+
+    __tablename__ = "erasures"
+    __table_args__ = (PrimaryKeyConstraint("digest", "at"),)
+
+    digest: str
+    """Names what was erased. `erasure_record.digest` computes it."""
+    at: datetime = utc_time()
+    kind: ErasureKind = enum_column(ErasureKind)
 
 
 class AssignmentRow(Row, table=True):

@@ -7,7 +7,8 @@ from sqlmodel import Session, col, func, select
 
 from kinetar_server.accounts.access import Caller
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.patients.tables import PatientRow
+from kinetar_server.patients import erasure_record
+from kinetar_server.patients.tables import ErasureKind, PatientRow
 from kinetar_server.patients.visibility import visible_to
 from kinetar_server.recordings.kinds import RecordingKinds
 from kinetar_server.recordings.tables import RecordingRow
@@ -22,6 +23,7 @@ def remove(session: Session, recording_id: int) -> None:
     row = session.get_one(RecordingRow, recording_id)
     if not row.state.is_finished:
         raise ServiceError(ErrorCode.CONFLICT, "This recording is not over yet: wait for its end.")
+    erasure_record.add(session, ErasureKind.RECORDING, row.patient_id, row.uuid)
     session.delete(row)
 
 

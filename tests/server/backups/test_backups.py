@@ -13,7 +13,6 @@ from kinetar_server.backups.restoring import restore
 from kinetar_server.backups.saving import save
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.settings import Settings
-from kinetar_server.studies.video_files import open_video_files
 from tests.server.clients import Phone, assessed, payloads, sample_recording
 from tests.server.sample_rows import fill_initial_tables, fill_wear_and_scorers
 from tests.server.stores import contents
@@ -84,7 +83,7 @@ def saved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("saved")
     with closing(Database(folder)) as database:
         database.write_blocking(fill_initial_tables)
-        asyncio.run(save(database, open_video_files(Settings(data=folder)), folder / "a.zip"))
+        asyncio.run(save(Settings(data=folder), folder / "a.zip"))
         return folder / "a.zip", database.read_blocking(contents)
 
 
@@ -151,4 +150,4 @@ async def test_a_bad_backup_is_refused_and_leaves_the_store_fit_for_a_good_one(
     damage(saved[0], tmp_path / "bad.zip")
     with pytest.raises(InputError, match=cause):
         await restore(tmp_path / "bad.zip", target)
-    assert (await restore(saved[0], target)).recordings == 8
+    assert (await restore(saved[0], target)).contents.recordings == 8

@@ -175,7 +175,7 @@ async def test_erasure_leaves_no_row_and_no_byte_and_spares_the_others(own_serve
     erased = await admin.do("DELETE", own)
     assert (erased["recordings"], on_disk()) == (8, [])
     assert (await phone.last_message())["code"] == "unauthorized"
-    assert await counts() == before | {"patients": [(601,)]}
+    assert await counts() == before | {"patients": [(601,)], "erasures": [(1,)]}
     entry = (await admin.get("/audit", action="erased-patient"))["items"][0]
     assert (entry["user"], entry["patient"], entry["patient_number"]) == (
         "admin",

@@ -3,7 +3,6 @@
 import asyncio
 import sqlite3
 import subprocess
-import sys
 from contextlib import contextmanager
 
 import pytest
@@ -20,9 +19,9 @@ CODE = "7f-ERASED-7"
 
 def is_on_disk(data) -> bool:
     # Closing a file in this process would release the locks of its SQLite connections.
-    search = f"import sys; print(any(b'{CODE}' in open(f, 'rb').read() for f in sys.argv[1:]))"
-    command = [sys.executable, "-IS", "-c", search, *data.glob("kinetar.db*")]
-    return subprocess.check_output(command, text=True).strip() == "True"
+    status = subprocess.run(["grep", "-q", CODE, *data.glob("kinetar.db*")]).returncode
+    assert status in (0, 1)
+    return status == 0
 
 
 async def until_purged(data):
