@@ -1,4 +1,5 @@
-# Every target sets up what it needs. It takes Python 3.11 or newer and nothing else.
+# Every target sets up what it needs. It takes Python 3.11 or newer; README.md says when it also
+# takes a compiler.
 
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
@@ -8,6 +9,7 @@ PAGES := server/kinetar_server/static/index.html
 VIEWER_SOURCES := $(shell find viewer -name node_modules -prune -o -type f -print) \
   analysis/kinetar/agreement/report/report.css
 COMPILED := .venv/compiled/kinetar
+MINIMUM := .venv/minimum
 WITH_COMPILED := PYTHONPATH=$(CURDIR)/.venv/compiled
 # BLAS threads would only compete with the other test processes. There are more workers than a
 # small machine has cores, because the tests often wait for a server or a browser. Runs that
@@ -25,7 +27,7 @@ $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 $(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib || true
 endef
 
-.PHONY: demo test test-accuracy test-cluster test-compiled test-deep validate validate-deep \
+.PHONY: demo test test-accuracy test-cluster test-compiled test-deep test-minimum validate validate-deep \
   bench bench-live lint format install-all viewer compiled browser services wheel avatar
 
 demo: $(PAGES)
@@ -51,6 +53,15 @@ test-compiled: $(COMPILED) $(PAGES) browser
 	$(WITH_COMPILED) $(PYTEST) $(POSING_TESTS) $(ARGS)
 	$(WITH_COMPILED) $(PYTEST) --numprocesses 2 --fork-server -m "slow or sqlite" \
 	  tests/analysis tests/e2e tests/server $(ARGS)
+
+# This tests with the oldest release of each dependency that pyproject.toml allows.
+test-minimum: $(PAGES) services
+	$(PYTHON) -m venv --clear $(MINIMUM)
+	$(PYTHON) tests/minimum_versions.py > $(MINIMUM)/constraints.txt
+	$(MINIMUM)/bin/python -m pip install --quiet --disable-pip-version-check \
+	  -c $(MINIMUM)/constraints.txt --editable '.[dev,cluster-tests]'
+	OMP_NUM_THREADS=1 $(MINIMUM)/bin/pytest --numprocesses 2 --dist loadfile --fork-server \
+	  -m "not slow" $(or $(ARGS),$(addprefix tests/,analysis release server cluster/test_nodes.py))
 
 test-deep: .venv/deep-installed
 	$(BIN)/pytest tests/deep $(ARGS)

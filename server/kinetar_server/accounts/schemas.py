@@ -4,14 +4,14 @@ from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from kinetar_server.accounts.enums import Role
-from kinetar_server.accounts.names import NAME_PATTERN
+from kinetar_server.accounts.names import NAME_PATTERN, explain_bad_name
 from kinetar_server.audit.enums import Channel
 from kinetar_server.core.schemas import Input, Model, RequiredText
 
-UserName = Annotated[str, Field(pattern=NAME_PATTERN)]
+UserName = Annotated[str, Field(pattern=NAME_PATTERN), BeforeValidator(explain_bad_name)]
 
 
 class Credentials(Input):

@@ -22,6 +22,7 @@ from kinetar_server.cli import (
     server,
     wear,
 )
+from kinetar_server.cli.output import describe_error
 from kinetar_server.cli.reading import with_reader
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.garbage_collection import tune_garbage_collector
@@ -69,9 +70,9 @@ def _options(
 
 
 def main() -> None:
-    """Run the command line. An input or service error ends it with one line and exit status 1."""
+    """Run the command line. An expected failure ends it with one line and exit status 1."""
     tune_garbage_collector()
     try:
         app(prog_name="kinetar")
-    except (InputError, ServiceError) as error:
-        sys.exit(" ".join(str(error).splitlines()))
+    except (InputError, ServiceError, MemoryError) as error:
+        sys.exit(describe_error(error))

@@ -11,6 +11,7 @@ import typer
 
 from kinetar.errors import InputError
 from kinetar_server.accounts.enums import Role
+from kinetar_server.accounts.names import check_name
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.options import Data, Json, Url
 from kinetar_server.cli.output import print_qr_code
@@ -42,10 +43,12 @@ def add_user(
     """
     from kinetar_server.accounts import passwords, users
 
+    check_name(name, "user name")
     chosen = _ask_password(from_stdin=password_stdin)
     password = secrets.token_urlsafe(15) if chosen is None else chosen
     password_hash = passwords.hash_password(password)
-    with _audited_transaction(data, Action.ADDED_USER, detail=f"{name} as {role}") as (session, _):
+    detail = f"{name} as {role}"
+    with _audited_transaction(data, Action.ADDED_USER, detail=detail, create=True) as (session, _):
         users.add(session, name, role, password_hash)
     typer.echo(f"Added {name} as {role}.")
     if chosen is None:
@@ -80,10 +83,11 @@ def add_patient(
     """Add a patient, and show their link once."""
     from kinetar_server.patients import queries as patients
 
-    with _audited_transaction(data, Action.ADDED_PATIENT, url=url, code=code) as (
-        session,
-        base_url,
-    ):
+    check_name(code, "patient code")
+    # A new store has no clinicians, so naming one means that an existing store is meant.
+    with _audited_transaction(
+        data, Action.ADDED_PATIENT, url=url, code=code, create=not clinician
+    ) as (session, base_url):
         issued = patients.enrol(session, code, base_url, clinician or ())
     _print_links(issued, as_json=as_json)
 
@@ -118,9 +122,13 @@ def _audited_transaction(
     url: str | None = None,
     code: str | None = None,
     detail: str | None = None,
+    create: bool = False,
 ) -> Iterator[tuple["Session", str]]:
-    """Yield a transaction and the base URL for links, and audit `action` in that transaction."""
-    from kinetar_server.app.store import open_store, store_exists
+    """Yield a transaction and the base URL for links, and audit `action` in that transaction.
+
+    A missing store is made only if `create` is set, so that a mistyped `--data` leaves nothing.
+    """
+    from kinetar_server.app.store import open_existing_store, open_store, store_exists
     from kinetar_server.audit import queries as audit
     from kinetar_server.core.network import addresses
     from kinetar_server.core.settings import load_settings
@@ -128,7 +136,8 @@ def _audited_transaction(
 
     settings = load_settings(data=data, url=url)
     is_new = not store_exists(settings)
-    with closing(open_store(settings)) as database, database.transaction() as session:
+    database = (open_store if create else open_existing_store)(settings)
+    with closing(database), database.transaction() as session:
         yield session, addresses.base_url_for_links(settings)
         patient_id = patients.require(session, code).id if code else None
         entry = audit.NewEntry(action, Channel.COMMAND_LINE, patient_id=patient_id, detail=detail)

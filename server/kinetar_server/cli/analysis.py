@@ -106,7 +106,7 @@ def analyze(
         try:
             recording = read_recording(reader, file, task, placement, sensor)
             assessment = kinetar.assess(recording, task, side=side, rules=thresholds, scorer=scorer)
-        except kinetar.InputError as error:
+        except (kinetar.InputError, MemoryError) as error:
             print_failure(file, error, as_json=as_json)
             failed = True
         else:

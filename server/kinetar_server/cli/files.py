@@ -27,7 +27,7 @@ def inspect(
     for file in files:
         try:
             print_summary(file, summarise(reader.read_all(file)), as_json=as_json)
-        except kinetar.InputError as error:
+        except (kinetar.InputError, MemoryError) as error:
             print_failure(file, error, as_json=as_json)
             failed = True
     if failed:

@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from kinetar_server.core.errors import OUT_OF_MEMORY
+
 if TYPE_CHECKING:
     from kinetar import Assessment, Notice
     from kinetar.readers.summary import Summary
@@ -130,9 +132,14 @@ def print_notes(notes: Iterable[str]) -> None:
         print(f"Note: {_printable(note)}")
 
 
+def describe_error(error: Exception) -> str:
+    """Return the cause of an expected `error` as one line."""
+    return OUT_OF_MEMORY if isinstance(error, MemoryError) else " ".join(str(error).splitlines())
+
+
 def print_failure(file: str, error: Exception, *, as_json: bool) -> None:
     """Print the `error` for `file` on stderr, and also as JSON on stdout if `as_json`."""
-    message = " ".join(str(error).splitlines())
+    message = describe_error(error)
     if as_json:
         print(json.dumps({"file": file, "error": message}), flush=True)
     print(

@@ -13,6 +13,8 @@ from kinetar_server.cli.output import print_assessment, print_failure, print_jso
 from kinetar_server.cli.reading import Reader
 from kinetar_server.core.errors import ServiceError
 
+_INTERRUPTED_STATUS = 130  # Shells report Ctrl-C with this status.
+
 
 def _check_speed(factor: float) -> float:
     if not factor > 0:  # Written this way so that NaN is rejected too.
@@ -76,6 +78,7 @@ def relay(
     from kinetar_server.relay.link import Link
 
     began_at = recorded_at and (recorded_at if recorded_at.tzinfo else recorded_at.astimezone())
+    stream = None
     try:
         address = Link.parse(link)
         kind = RECORDING_KINDS.of(task)
@@ -99,9 +102,15 @@ def relay(
                 ),
             )
             assessment = asyncio.run(stream.run())
-    except (kinetar.InputError, ServiceError) as error:
+    except (kinetar.InputError, ServiceError, MemoryError) as error:
         print_failure(file, error, as_json=as_json)
         raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        outcome = "Nothing was sent."
+        if stream and stream.has_begun:
+            outcome = "The server keeps what it has received, marked as broken off and unscored."
+        typer.echo(f"Interrupted. {outcome}", err=True)
+        raise typer.Exit(_INTERRUPTED_STATUS) from None
     if assessment:
         print_assessment(file, assessment, as_json=as_json)
     elif as_json:

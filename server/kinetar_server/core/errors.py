@@ -54,6 +54,9 @@ class ServiceError(Exception):
         return self.message
 
 
+OUT_OF_MEMORY = "There is not enough memory for this: use a shorter recording, or a larger machine."
+
+
 def as_service_error(error: Exception) -> ServiceError:
     """Return `error` as a `ServiceError` that is safe to show to a caller.
 
@@ -70,6 +73,8 @@ def describe_validation_error(error: "ValidationError") -> str:
     """Describe the first problem in `error` without the value, which may be a password or token."""
     problem = error.errors(include_input=False)[0]
     field = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "string_pattern_mismatch":  # Its message quotes a regular expression.
+        return describe_invalid_field(field, "It does not have the expected form")
     return describe_invalid_field(field, problem["msg"].removeprefix("Value error, "))
 
 

@@ -2,18 +2,14 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+from kinetar.formula_escaping import escape_formulas
 from kinetar_server.core.schemas import Model
 
 BYTE_ORDER_MARK = "\ufeff".encode()
 """The UTF-8 byte order mark. Without it, Excel reads a file in a legacy code page."""
-
-# A spreadsheet may split cells at semicolons or tabs instead of commas, so a formula can also start
-# after one of those, or after a line break.
-_FORMULA_START = re.compile(r'(^|[;\t\r\n])([ "]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 
 
 def csv_file(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
@@ -26,11 +22,6 @@ def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(map(_format_cell, row) for row in rows)
     return text.getvalue().encode()
-
-
-def escape_formulas(text: str) -> str:
-    """Return `text` with an apostrophe before whatever a spreadsheet would run as a formula."""
-    return _FORMULA_START.sub(r"\1'\2", text)
 
 
 def _format_cell(value: object) -> object:

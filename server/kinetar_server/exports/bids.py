@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from kinetar.agreement.ratings import MACHINE
 from kinetar.exports.bids import motion_files, tsv
+from kinetar.formula_escaping import escape_formulas
 from kinetar_server import __version__
 from kinetar_server.core.archive import ArchiveFile
-from kinetar_server.core.spreadsheet import escape_formulas
 from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probability_cells
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 from kinetar_server.recordings.work import StoredRecording

@@ -8,12 +8,11 @@ from pydantic import Field, model_validator
 
 from kinetar.recording import Side
 from kinetar.tasks import TASKS
-from kinetar_server.accounts.names import NAME_PATTERN
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.audit.enums import Channel
 from kinetar_server.core.schemas import Input, LocalTime, Model, RequiredText
 
-PatientCode = Annotated[str, Field(pattern=NAME_PATTERN)]
+PatientCode = UserName
 
 
 _MAX_TIME_AHEAD = timedelta(days=120)

@@ -97,6 +97,11 @@ class Relay:
         self._acknowledged = asyncio.Event()
         self._started_s: float | None = None
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether the server has accepted the recording."""
+        return self._started_s is not None
+
     async def run(self) -> Assessment | None:
         """Send the recording, and return its assessment, or None if its kind is not scored.
 

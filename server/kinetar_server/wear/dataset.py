@@ -21,15 +21,20 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     If there are more totals than training accepts, the newest are taken.
 
     Returns:
-        The training data, and the ids of the patients that it comes from.
+        The training data, and the ids of the patients that it comes from or that its notes name.
     """
     rows = select(MotorTotalRow, PatientRow).join(PatientRow).where(consents_to_research())
     exams: list[Exam] = []
     outdated_count = 0
-    counts, used_rounds, unmatched_count, simulated = Counter[int](), set(), 0, False
+    counts, used_rounds, simulated = Counter[int](), set(), False
+    surplus, unmatched, patient_ids = [], [], set()
     for row, patient in session.exec(rows.order_by(col(MotorTotalRow.at).desc())).all():
+        subject = Pseudonyms(patient.uuid).subject
+        name = f"{subject}, total {row.total}"  # A date could identify the patient to researchers.
+        patient_ids.add(patient.id)
         is_full = counts[patient.id] == training.MAX_TOTALS_PER_SUBJECT
         if is_full or len(exams) == training.MAX_TOTALS:
+            surplus.append(name)
             continue
         nearby = timeline.between(
             session, patient.id, row.at, -MAX_ROUND_DISTANCE_S, MAX_ROUND_DISTANCE_S
@@ -37,7 +42,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
         distances_s = [distance_s(each, 0) for each in nearby.rounds]
         origin = nearby.origins[distances_s.index(min(distances_s))] if distances_s else None
         if origin is None or origin in used_rounds:
-            unmatched_count += 1
+            unmatched.append(name)
             continue
         used_rounds.add(origin)
         outdated_count += origin.method_version != METHOD_VERSION
@@ -45,19 +50,18 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
         simulated |= patient.simulated
         exams.append(
             Exam(
-                subject=Pseudonyms(patient.uuid).subject,
+                subject=subject,
                 total=row.total,
                 state=training.STATES[row.state or ""],
                 features=stored_rounds.features_of(session, origin.recording_id)[origin.number],
                 rate_hz=origin.rate_hz,
             )
         )
-    notes = [f"{unmatched_count} totals have no round of their own within ten minutes."] * bool(
-        unmatched_count
-    )
+    notes = training.left_out_note("with no round of their own within ten minutes", unmatched)
+    notes += training.left_out_note("because newer ones reach the limit", surplus)
     if outdated_count:
         notes.append(
             f"An older method version measured the rounds of {outdated_count} totals: "
             "run `kinetar reanalyze --outdated`, and train again."
         )
-    return TrainingData(exams, simulated, notes), set(counts)
+    return TrainingData(exams, simulated, notes), patient_ids

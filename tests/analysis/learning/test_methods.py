@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -196,3 +197,19 @@ def test_the_mixed_model_matches_statsmodels_and_concordance_matches_the_auc():
     assert selection.mixed_model_t(values, labels, subjects) == pytest.approx(expected, rel=0.04)
     areas = [roc_auc_score(labels > 1, column) for column in values.T]
     assert selection.concordance(values, (labels > 1).astype(np.intp)) == pytest.approx(areas)
+
+
+@pytest.mark.parametrize("method", [Method.TREE, Method.LATENT_KNN, Method.MLP])
+def test_the_order_of_the_features_does_not_change_the_model(method):
+    def with_twins(step):
+        """Give each feature a twin that ties with it, and list them in the order of `step`."""
+        return TRAINING.with_items(
+            replace(item, measures=dict([*item.measures.items(), *twins(item)][::step]))
+            for item in TRAINING.items
+        )
+
+    def twins(item):
+        return [(f"twin of {name}", 2 * value) for name, value in item.measures.items()]
+
+    forwards, backwards = (fitted(method, with_twins(step)) for step in (1, -1))
+    assert forwards.features == backwards.features

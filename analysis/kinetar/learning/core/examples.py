@@ -91,12 +91,15 @@ class Examples:
 
     @cached_property
     def features(self) -> list[str]:
-        """The names of the features that a model may use, in order of first appearance.
+        """The names of the features that a model may use.
+
+        They are sorted, because ties between features are broken by position, and the order of a
+        table's columns must not change the model.
 
         Involuntary movement is left out. It is unvalidated, and it follows the medication, so a
         model could learn to score the dyskinesia instead of the task.
         """
-        names = dict.fromkeys(name for each in self.items for name in each.measures)
+        names = sorted({name for each in self.items for name in each.measures})
         return [name for name in names if name.rpartition(": ")[2] != INVOLUNTARY.key]
 
     @cached_property

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from kinetar.errors import InputError
+from kinetar.formula_escaping import unescape_formulas
 from kinetar.readers.tables import limits, table
 from kinetar.readers.tables.containers import Unpacker
 from kinetar.readers.tables.headings import alphanumeric, normalise
@@ -146,4 +147,5 @@ def _rows(
 
 
 def _clean(cell: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", cell).translate(_INVISIBLE_CHARS).split())
+    text = unicodedata.normalize("NFKC", unescape_formulas(cell))
+    return " ".join(text.translate(_INVISIBLE_CHARS).split())

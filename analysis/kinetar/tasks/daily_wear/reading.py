@@ -20,6 +20,7 @@ from kinetar.tasks.daily_wear.training import (
     State,
     TrainingData,
     check_counts,
+    left_out_note,
 )
 
 _HEADINGS_BY_ROLE = {
@@ -66,13 +67,16 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
     if columns["total"] is None or columns["wrist"] is None:
         raise InputError(f"Daily wear needs the columns {required_columns}: add what is missing.")
     by_files: dict[tuple[str, str], list[_TotalRow]] = defaultdict(list)
+    blank = []
     for row in sheet.rows:
-        if not cells.is_missing(row.cell(columns["total"])):
+        if cells.is_missing(row.cell(columns["total"])):
+            blank += [f"line {row.line}"] * bool(row.cell(columns["wrist"]))
+        else:
             names = row.cell(columns["wrist"]), row.cell(columns["ankle"])
             by_files[names].append(_parse_row(row, columns))
     check_counts([each.subject for group in by_files.values() for each in group])
 
-    exams, unmatched_lines = [], []
+    exams, unmatched = [], []
     for number, (names, entries) in enumerate(by_files.items()):
         progress(number / len(by_files), "Measuring the rounds")
         try:
@@ -89,7 +93,7 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
         for each in entries:
             distances_s = [distance_s(round_, each.time_s) for round_ in wear.rounds]
             if min(distances_s, default=MAX_ROUND_DISTANCE_S + 1) > MAX_ROUND_DISTANCE_S:
-                unmatched_lines.append(each.line)
+                unmatched.append(each)
                 continue
             if (nearest := distances_s.index(min(distances_s))) in used_rounds:
                 raise InputError(
@@ -105,11 +109,15 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
                     rate_hz=wear.rate_hz,
                 )
             )
-    left_out = f"{len(unmatched_lines)} totals have no wear within ten minutes, first in line"
+    unworn = [
+        f"line {each.line} ({each.subject[:30]}, total {each.total:g})"
+        for each in sorted(unmatched, key=lambda each: each.line)
+    ]
     return TrainingData(
         exams,
         any(parse_flag(row.cell(columns["simulated"])) for row in sheet.rows),
-        [f"{left_out} {min(unmatched_lines)}."] if unmatched_lines else [],
+        left_out_note("with no wear within ten minutes", unworn)
+        + left_out_note("because the cell is empty", blank),
     )
 
 

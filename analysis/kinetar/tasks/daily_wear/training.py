@@ -24,6 +24,8 @@ MAX_TOTALS, MAX_TOTALS_PER_SUBJECT = 1000, 40
 MAX_ROUND_DISTANCE_S = 600
 """The longest time between a motor total and the round that is paired with it."""
 
+_MAX_NAMED = 20
+
 State = Literal["on", "off"]
 STATES: dict[str, State | None] = {"on": "on", "off": "off", "": None}
 
@@ -136,6 +138,13 @@ class Pairs:
                 "each: add totals from before and after a dose."
             )
         return None
+
+
+def left_out_note(why: str, names: Sequence[str]) -> list[str]:
+    """Return a note that gives `why` the totals with `names` were left out, if there are any."""
+    more = f", and {len(names) - _MAX_NAMED} more" * (len(names) > _MAX_NAMED)
+    listed = "; ".join(names[:_MAX_NAMED])
+    return [f"Totals that are left out, {why}: {listed}{more}."] if names else []
 
 
 def check_counts(subjects: Sequence[str]) -> None:

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from kinetar.errors import InputError
 from kinetar_server.core import logs
-from kinetar_server.core.errors import ErrorCode, ServiceError
+from kinetar_server.core.errors import OUT_OF_MEMORY, ErrorCode, ServiceError
 from kinetar_server.core.garbage_collection import tune_garbage_collector
 from kinetar_server.core.workers import progress
 
@@ -90,6 +90,8 @@ def _run_call(call: bytes) -> object:
         return pickle.loads(call)()
     except ServiceError as error:
         return error
+    except MemoryError:
+        return ServiceError(ErrorCode.ANALYSIS_FAILED, OUT_OF_MEMORY)
     except InputError as error:
         return ServiceError(ErrorCode.UNUSABLE_INPUT, str(error))
     except Exception as error:

@@ -109,7 +109,7 @@ def test_the_command_trains_on_a_table_leaving_one_subject_out(tmp_path):
     [validation] = card["validations"]
     assert (card["totals"], validation["subjects"], validation["pairs"]["n"]) == (24, 12, 12)
     assert validation["majority"]["accuracy"] == 0  # A subject's own degree is then the rarest.
-    assert "first in line 26" in card["notes"][-1]
+    assert "within ten minutes: line 26 (" in " ".join(card["notes"])
     assert WearModel.load(tmp_path / "m").card.simulated
 
 
