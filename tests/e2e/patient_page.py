@@ -6,6 +6,7 @@ import numpy as np
 from playwright.sync_api import Page, expect
 
 from kinetar import Sensor
+from tests.e2e.accessibility import assert_accessible
 from tests.e2e.scene import NO_WEBGL
 from tests.support.waiting import wait_until
 
@@ -52,6 +53,19 @@ _STORED = """(store) => new Promise((resolve) => {
 _HOLD_STILL = """document.querySelector(".count") && phone.sense([0, 0, 0, -9.8, 0, 0, 0])"""
 
 _CDP_SENSORS = ("accelerometer", "linear-acceleration", "gyroscope")
+
+_BOXES = "[...document.querySelectorAll('button')].map((b) => b.getBoundingClientRect().toJSON())"
+
+
+def assert_fit_for_a_trembling_hand(page):
+    assert_accessible(page, narrow_px=320)
+    assert page.locator("input, textarea, select, [contenteditable]").count() == 0
+    assert page.evaluate("document.documentElement.scrollHeight") <= page.viewport_size["height"]
+    boxes = page.evaluate(_BOXES)
+    for index, box in enumerate(boxes):
+        assert min(box["width"], box["height"]) >= 88
+        for other in boxes[:index]:
+            assert max(box["left"] - other["right"], box["top"] - other["bottom"]) >= 24
 
 
 def with_rest_after(sensor: Sensor, duration_s: float) -> Sensor:
@@ -101,6 +115,19 @@ class PatientPage:
             if not self._cdp:
                 self.page.clock.fast_forward(2000)  # The page ignores quickly repeated taps.
             button.tap()
+
+    def slide_on(self, label: str) -> None:
+        """Touch a button and slide on it, so that the browser sends no click."""
+        button = self.page.get_by_role("button", name=label, exact=True)
+        button.wait_for()
+        self.page.clock.fast_forward(2000)
+        expect(button).to_be_enabled()
+        box = button.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        touch = self.page.context.new_cdp_session(self.page)
+        for kind, point_y in [("touchStart", y), ("touchMove", y + 30), ("touchEnd", None)]:
+            points = [] if point_y is None else [{"x": x, "y": point_y}]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
 
     def open_home(self, link: str) -> None:
         self.page.goto(link)

@@ -8,25 +8,17 @@ from playwright.sync_api import expect
 from kinetar import Side
 from kinetar.simulate import Turning, simulate
 from tests.e2e.accessibility import assert_accessible
-from tests.e2e.patient_page import PHONE_SCREEN, PatientPage, with_rest_after
+from tests.e2e.patient_page import (
+    PHONE_SCREEN,
+    PatientPage,
+    assert_fit_for_a_trembling_hand,
+    with_rest_after,
+)
 from tests.e2e.recordings import forearm
 from tests.support.waiting import wait_until
 
 STEADY = Turning(frequency_hz=1.0, amplitude_deg=150)
 WHOLE = with_rest_after(forearm(simulate(STEADY)), 4)
-
-_BOXES = "[...document.querySelectorAll('button')].map((b) => b.getBoundingClientRect().toJSON())"
-
-
-def assert_fit_for_a_trembling_hand(page):
-    assert_accessible(page, narrow_px=320)
-    assert page.locator("input, textarea, select, [contenteditable]").count() == 0
-    assert page.evaluate("document.documentElement.scrollHeight") <= page.viewport_size["height"]
-    boxes = page.evaluate(_BOXES)
-    for index, box in enumerate(boxes):
-        assert min(box["width"], box["height"]) >= 88
-        for other in boxes[:index]:
-            assert max(box["left"] - other["right"], box["top"] - other["bottom"]) >= 24
 
 
 def visits_of(page, patient):
@@ -41,7 +33,11 @@ def test_every_screen_of_a_bad_moment_in_german_is_accessible(new_page, page, pa
         ("Was aufgezeichnet wird", "Ihre Klinik sieht", "Weiter"),
         ("Dürfen Ihre Aufnahmen der Forschung dienen?", "", "Ja"),
         ("Ihre Aufgaben heute", "Linke Hand drehen", "Es geht mir gerade schlecht"),
-        ("Ein schlechter Moment", "Niemand sieht gerade zu. Im Notfall anrufen: 112", "Weiter"),
+        (
+            "Ein schlechter Moment",
+            "Niemand achtet hier auf Notfälle. Im Notfall anrufen: 112",
+            "Weiter",
+        ),
         ("Wie wirken Ihre Medikamente gerade?", "", "Sie wirken nicht"),
         ("Wie lange ist die letzte Einnahme her?", "", "Über 4 Stunden"),
         ("Rechte Hand drehen", "Handfläche", "Weiter"),
@@ -57,8 +53,9 @@ def test_every_screen_of_a_bad_moment_in_german_is_accessible(new_page, page, pa
     patient_page.shows("Angekommen")
     assert_fit_for_a_trembling_hand(phone)
 
-    primer, posture, *counts, cue, thanks = phone.evaluate("phone.said")
-    assert primer == ["", "de", "click"]  # An iPhone speaks only if it first did so in a tap.
+    at_touch_end, at_click, posture, *counts, cue, thanks = phone.evaluate("phone.said")
+    # An iPhone speaks only if it first did so in a tap.
+    assert [at_touch_end, at_click] == [["", "de", "touchend"], ["", "de", "click"]]
     assert [count[0] for count in counts] == list("54321")
     assert [words[0].split()[0] for words in (posture, cue, thanks)] == ["Legen", "Arm", "Fertig."]
     assert phone.locator("html").get_attribute("lang") == "de"
@@ -232,11 +229,6 @@ def test_the_page_is_small_installable_and_keeps_its_token_out_of_addresses(pati
     errors = phone.context.new_cdp_session(phone).send("Page.getInstallabilityErrors")
     assert {error["errorId"] for error in errors["installabilityErrors"]} <= {"in-incognito"}
     assert phone.locator("link[rel=manifest]").count() == 1
-
-    phone.add_init_script("navigator.standalone = false")  # Only an iPhone has this.
-    phone.reload()
-    patient_page.shows("Today’s tasks")
-    assert (phone.locator("link[rel=manifest]").count(), phone.url) == (0, patient.link)
 
 
 @pytest.mark.parametrize(

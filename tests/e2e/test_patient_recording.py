@@ -59,7 +59,8 @@ def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, 
     tilts_deg = page.evaluate("tilts")
 
     patient_page.shows(
-        "Received", "Nobody is watching live. In an emergency, call 112 or <b>ward 7</b>"
+        "Received",
+        "Nobody is monitoring for emergencies. In an emergency, call 112 or <b>ward 7</b>",
     )
     patient_page.page.locator(".avatar-preview [data-ready]").wait_for()
     expect(patient_page.page.get_by_text("Score")).to_have_count(0)

@@ -12,7 +12,7 @@
 import "./patient.css";
 import { render } from "preact";
 import { App } from "./app";
-import { blockingProblem, openProfile, refreshProfile } from "./core/profile";
+import { blockingProblem, openProfile, refreshProfile, token } from "./core/profile";
 import { prepareInstallation } from "./install/install";
 import { flush } from "./outbox/outbox";
 
@@ -38,7 +38,7 @@ if (isSecureContext) {
 }
 
 async function start(): Promise<void> {
-  prepareInstallation();
+  prepareInstallation(token);
   await openProfile();
   await flush();
   navigator.storage?.persist?.().catch(() => {});

@@ -21,17 +21,25 @@ interface Props {
   kind?: "primary" | "quiet";
   lang?: string;
   onPress: () => void;
+  /**
+   * Called before `onPress` and inside the browser's own event, for requests that need a user
+   * gesture. A tap calls it twice: when the touch ends, and on the click.
+   */
+  onGesture?: (event: Event) => void;
   children: ComponentChildren;
 }
 
 /** A large button that accepts sliding and long touches, and ignores rapidly repeated taps. */
-export function Button({ kind, lang, onPress, children }: Props) {
+export function Button({ kind, lang, onPress, onGesture, children }: Props) {
   const touchStarted = useRef(false);
+  const touchAccepted = useRef(false);
   const fallbackTimer = useRef<ReturnType<typeof setTimeout>>(undefined);
 
-  function press() {
+  function press(click?: Event) {
     clearTimeout(fallbackTimer.current);
-    if (acceptTap()) onPress();
+    if (!acceptTap()) return;
+    if (click) onGesture?.(click);
+    onPress();
   }
 
   function onPointerDown({ pointerType }: PointerEvent) {
@@ -41,9 +49,14 @@ export function Button({ kind, lang, onPress, children }: Props) {
   function onPointerUp({ currentTarget, clientX, clientY }: TargetedPointerEvent<HTMLElement>) {
     const { left, right, top, bottom } = currentTarget.getBoundingClientRect();
     const outsidePx = Math.max(left - clientX, clientX - right, top - clientY, clientY - bottom);
-    if (touchStarted.current && outsidePx < TOUCH_SLOP_PX)
-      fallbackTimer.current = setTimeout(press, CLICK_TIMEOUT_MS);
+    touchAccepted.current = touchStarted.current && outsidePx < TOUCH_SLOP_PX;
+    if (touchAccepted.current) fallbackTimer.current = setTimeout(() => press(), CLICK_TIMEOUT_MS);
     touchStarted.current = false;
+  }
+
+  function onTouchEnd(event: TouchEvent) {
+    if (touchAccepted.current) onGesture?.(event);
+    touchAccepted.current = false;
   }
 
   return (
@@ -55,6 +68,7 @@ export function Button({ kind, lang, onPress, children }: Props) {
       onClick={press}
       onPointerDown={onPointerDown}
       onPointerUp={onPointerUp}
+      onTouchEnd={onTouchEnd}
     >
       {children}
     </button>

@@ -44,14 +44,14 @@ export function Screen({ title, above, icon: Icon, tone, buttons, children }: Pr
   );
 }
 
-/** A notice that nobody is watching live, with the number to call in an emergency. */
+/** A notice that nobody monitors for emergencies, with the number to call in an emergency. */
 export function EmergencyNotice() {
   const t = text.value;
   return (
     <p class="box emergency">
       <Phone />
       <span>
-        {t.nobodyWatching}{" "}
+        {t.notMonitored}{" "}
         <strong>{t.emergency(profile.value?.home.emergency_contact ?? null)}</strong>
       </span>
     </p>

@@ -11,6 +11,7 @@ import { api, hasCode, unwrap } from "../../api/client";
 import type { Home, PackedAnimation, Step, Wording } from "../../api/schema";
 import { database, type Profile, updateRecord } from "../store/database";
 import { loadPreference, savePreference } from "../store/preferences";
+import { isAppleHomeScreenApp } from "./platform";
 import { authOptions } from "./requests";
 import { language, type Translations, text } from "./text";
 
@@ -22,8 +23,11 @@ export const profile = signal<Profile>();
 /** The problem that stops the page from working, if there is one. */
 export const blockingProblem = signal<ProblemCode>();
 
-// The token stays in the URL, because Safari may erase the page's storage after a week.
-const token = /^#([\w-]+)/.exec(location.hash)?.[1] ?? loadPreference("token");
+/**
+ * The token of the patient's link. It stays in the URL, because Safari may erase the page's storage
+ * after a week.
+ */
+export const token = /^#([\w-]+)/.exec(location.hash)?.[1] ?? loadPreference("token");
 
 /**
  * Load the profile at start-up. If the phone has a stored copy, use it and refresh it in the
@@ -31,7 +35,7 @@ const token = /^#([\w-]+)/.exec(location.hash)?.[1] ?? loadPreference("token");
  */
 export async function openProfile(): Promise<void> {
   if (!token) {
-    blockingProblem.value = "no-link";
+    blockingProblem.value = isAppleHomeScreenApp() ? "icon-without-link" : "no-link";
     return;
   }
   await reloadProfile();

@@ -10,8 +10,9 @@ const en = {
   back: "Back",
   toStart: "Back to the start",
   tryAgain: "Try again",
+  tapHere: "Tap here",
   couldNot: "I could not do this",
-  nobodyWatching: "Nobody is watching live.",
+  notMonitored: "Nobody is monitoring for emergencies.",
   emergency: (contact: string | null) =>
     `In an emergency, call ${contact ?? "your local emergency number"}`,
 
@@ -20,7 +21,7 @@ const en = {
     points: [
       "How your phone moves during a task, your answers, and the time.",
       "No picture, sound, name or location.",
-      "Your clinic sees this under a code, and as a figure that moves as you did.",
+      "Your clinic sees this under a code and as a moving figure, live or later.",
       "Keep your link to yourself: it opens your recordings.",
     ],
   },
@@ -126,6 +127,20 @@ const en = {
       "Open your own link",
       "The connection works. Now open the link, or scan the code, that your clinic gave you.",
     ],
+    "icon-without-link": [
+      "This icon lacks your link",
+      "Remove this icon. Scan your clinic’s code again, then tap Share and Add to Home Screen.",
+    ],
+    "needs-tap": [
+      "Please tap once more",
+      "The phone needs a short tap to allow sound and motion. Lay it down and tap briefly, " +
+        "without sliding. Someone else may tap for you.",
+    ],
+    "screen-may-lock": [
+      "Keep the screen on",
+      "This phone may lock during a task. Switch off its battery saver. In Settings, under " +
+        "Display, set Auto-Lock or Screen timeout to 5 minutes.",
+    ],
     revoked: [
       "This link no longer works",
       "Ask your clinic for a new one, and open it on this phone. Anything not yet sent goes then.",
@@ -157,8 +172,9 @@ const de: typeof en = {
   back: "Zurück",
   toStart: "Zurück zum Anfang",
   tryAgain: "Noch einmal",
+  tapHere: "Hier tippen",
   couldNot: "Das konnte ich nicht",
-  nobodyWatching: "Niemand sieht gerade zu.",
+  notMonitored: "Niemand achtet hier auf Notfälle.",
   emergency: (contact) => `Im Notfall anrufen: ${contact ?? "den örtlichen Notruf"}`,
 
   notice: {
@@ -166,7 +182,7 @@ const de: typeof en = {
     points: [
       "Wie sich Ihr Handy bei einer Aufgabe bewegt, Ihre Antworten und die Uhrzeit.",
       "Kein Bild, Ton, Name oder Standort.",
-      "Ihre Klinik sieht das unter einem Code und als Figur, die sich bewegt wie Sie.",
+      "Ihre Klinik sieht das unter einem Code und als bewegte Figur, live oder später.",
       "Geben Sie Ihren Link nicht weiter: Er öffnet Ihre Aufnahmen.",
     ],
   },
@@ -277,6 +293,21 @@ const de: typeof en = {
     "no-link": [
       "Öffnen Sie Ihren eigenen Link",
       "Die Verbindung steht. Öffnen Sie jetzt den Link oder scannen Sie den Code Ihrer Klinik.",
+    ],
+    "icon-without-link": [
+      "Diesem Symbol fehlt Ihr Link",
+      "Entfernen Sie dieses Symbol. Scannen Sie den Code Ihrer Klinik neu und tippen Sie auf " +
+        "„Teilen“ und „Zum Home-Bildschirm“.",
+    ],
+    "needs-tap": [
+      "Bitte noch einmal tippen",
+      "Das Handy erlaubt Ton und Sensoren erst nach kurzem Tippen. Legen Sie es hin und tippen " +
+        "Sie kurz, ohne zu wischen. Das darf auch jemand anderes tun.",
+    ],
+    "screen-may-lock": [
+      "Bildschirm anlassen",
+      "Dieses Handy kann sich bei einer Aufgabe sperren. Schalten Sie den Energiesparmodus aus. " +
+        "Stellen Sie in den Einstellungen unter „Anzeige“ die automatische Sperre auf 5 Minuten.",
     ],
     revoked: [
       "Dieser Link gilt nicht mehr",

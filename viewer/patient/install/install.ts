@@ -13,17 +13,26 @@ import { signal } from "@preact/signals";
 export const installPrompt = signal<{ prompt(): Promise<unknown> }>();
 
 /**
- * Register the service worker and listen for the install prompt. Neither works with an untrusted
- * certificate, and the page then runs without them.
+ * Prepare the home screen icon, register the service worker and listen for the install prompt. The
+ * last two do not work with an untrusted certificate, and the page then runs without them.
+ *
+ * @param token - The token of the patient's link, if the page has one.
  */
-export function prepareInstallation(): void {
-  // On an iPhone, a home screen app has separate storage, so its icon must open the full link with
-  // the token. Safari does that only if there is no manifest with a `start_url`.
-  if ("standalone" in navigator) document.querySelector("link[rel=manifest]")?.remove();
+export function prepareInstallation(token: string | null): void {
+  // On an iPhone, a home screen app has separate storage, so its icon must open the full link.
+  // Without a manifest, the icon opens the page's address. WebKit keeps the first manifest that a
+  // page links, even after the link is removed, so an iPhone must never see one.
+  if (!("standalone" in navigator)) linkManifest();
+  else if (token) history.replaceState(history.state, "", `#${token}`);
 
   addEventListener("beforeinstallprompt", (event) => {
     event.preventDefault();
     installPrompt.value = event as Event & { prompt(): Promise<unknown> };
   });
   navigator.serviceWorker?.register("/offline.js", { scope: "/p" }).catch(() => {});
+}
+
+function linkManifest(): void {
+  const href = document.querySelector<HTMLMetaElement>("meta[name=app-manifest]")?.content;
+  document.head.append(Object.assign(document.createElement("link"), { rel: "manifest", href }));
 }

@@ -22,9 +22,10 @@ export function installablePlugin(): Plugin {
       const file = this.getFileName(this.emitFile({ type: "asset", name: "app.json", source }));
       const html = bundle["patient.html"];
       if (html?.type === "asset") {
+        // The page only names the manifest. `install.ts` links it, except on an iPhone.
         html.source = `${html.source}`.replace(
           "</head>",
-          `<link rel="manifest" href="/${file}"></head>`,
+          `<meta name="app-manifest" content="/${file}"></head>`,
         );
       }
       const files = [

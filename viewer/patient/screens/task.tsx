@@ -8,11 +8,12 @@ import { ignoreTaps } from "../controls/tap-debounce";
 import { loadDemonstration, type ProblemCode, stepInstructions } from "../core/profile";
 import { text } from "../core/text";
 import { sleep } from "../core/timers";
-import { playTone, speak, unlockSound } from "../sensing/cues";
-import { checkSensors } from "../sensing/motion";
+import { checkAccess, requestAccess } from "../sensing/access";
+import { playTone, speak } from "../sensing/cues";
 import { type RecordingResult, record } from "../sensing/recorder";
-import { blockBackGesture, keepAwake } from "../sensing/screen";
+import { blockBackGesture, keepAwake, screenStaysOn } from "../sensing/screen";
 import type { Profile, Visit } from "../store/database";
+import { loadPreference, savePreference } from "../store/preferences";
 import { OutcomeScreen } from "./outcome";
 import { ProblemScreen } from "./problem";
 
@@ -21,6 +22,8 @@ const COUNTDOWN_S = 5;
  * How long taps are ignored after a recording, since the hand is still wrapped around the screen.
  */
 const TAP_BLOCK_AFTER_STOP_MS = 2000;
+
+let screenAdviceGiven = loadPreference("screen-advice") === "given";
 
 type Phase =
   | { name: "grip" | "demonstration" | "recording" }
@@ -52,15 +55,15 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
     return <Screen title={step.task} buttons={<Button onPress={onDone}>{t.next}</Button>} />;
 
   const start = async () => {
-    unlockSound();
     const releaseBack = blockBackGesture();
     setPhase({ name: "countdown" });
     try {
-      const problem = await checkSensors();
+      const problem = (await screenAdvice()) ?? (await checkAccess());
       if (problem) return setPhase({ name: "problem", problem });
       if (
         !(await countDown(instructions.posture, (count) => setPhase({ name: "countdown", count })))
       ) {
+        repeatScreenAdvice();
         return setPhase({ name: "demonstration" });
       }
       setPhase({ name: "recording" });
@@ -74,6 +77,7 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
       };
       const recorded = await record(metadata, instructions, patientProfile);
       announceStop(recorded);
+      if (recorded.stopReason === "locked") repeatScreenAdvice();
       const failed = recorded.stopReason === "storage";
       setPhase(failed ? { name: "problem", problem: "storage" } : { name: "outcome", recorded });
     } finally {
@@ -115,7 +119,7 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
           <Button kind="quiet" onPress={askCouldNot}>
             {t.couldNot}
           </Button>
-          <Button kind="primary" onPress={start}>
+          <Button kind="primary" onPress={start} onGesture={requestAccess}>
             {t.task.start}
           </Button>
         </div>
@@ -159,9 +163,15 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
       const buttons = (
         <div class="pair">
           {back}
-          <Button kind="primary" onPress={showDemonstration}>
-            {t.tryAgain}
-          </Button>
+          {phase.problem === "needs-tap" ? (
+            <Button kind="primary" onPress={start} onGesture={requestAccess}>
+              {t.tapHere}
+            </Button>
+          ) : (
+            <Button kind="primary" onPress={showDemonstration}>
+              {phase.problem === "screen-may-lock" ? t.next : t.tryAgain}
+            </Button>
+          )}
         </div>
       );
       return <ProblemScreen problem={phase.problem} buttons={buttons} />;
@@ -177,6 +187,22 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
         />
       );
   }
+}
+
+/**
+ * Return the advice to change the screen's timeout, if the page cannot keep the screen on. The page
+ * cannot see that setting, so it advises once, and again only after the screen has locked.
+ */
+async function screenAdvice(): Promise<ProblemCode | undefined> {
+  if (screenAdviceGiven || (await screenStaysOn())) return undefined;
+  screenAdviceGiven = true;
+  savePreference("screen-advice", "given");
+  return "screen-may-lock";
+}
+
+function repeatScreenAdvice(): void {
+  screenAdviceGiven = false;
+  savePreference("screen-advice", "due");
 }
 
 /**

@@ -5,6 +5,7 @@ import { language } from "../core/text";
 import { sleep } from "../core/timers";
 
 const SPEECH_TIMEOUT_MS = 8000;
+const UNLOCK_TIMEOUT_MS = 1000;
 
 let audio: AudioContext | undefined;
 
@@ -13,9 +14,18 @@ let audio: AudioContext | undefined;
  * is started by a tap.
  */
 export function unlockSound(): void {
+  // An iPhone's silent switch mutes a page's sound, unless the page declares it as media playback.
+  const { audioSession } = navigator as { audioSession?: { type: string } };
+  if (audioSession) audioSession.type = "playback";
   void speak("");
   audio ??= self.AudioContext && new AudioContext();
   audio?.resume().catch(() => {});
+}
+
+/** Return whether the browser still withholds sound, after giving it a moment to start. */
+export async function isSoundLocked(): Promise<boolean> {
+  await Promise.race([audio?.resume().catch(() => {}), sleep(UNLOCK_TIMEOUT_MS)]);
+  return audio?.state === "suspended";
 }
 
 /**

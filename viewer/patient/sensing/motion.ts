@@ -15,19 +15,28 @@ export interface Reading {
 
 const FIRST_READING_TIMEOUT_MS = 4000;
 
+/** The browser's answer on the sensors. `no-gesture`: it would not ask the patient. */
+export type SensorPermission = "granted" | "denied" | "no-gesture";
+
 /**
- * Ask for access to the motion sensors, and check that they deliver readings. Call it from a tap
- * handler, because Safari shows its permission prompt only then.
- *
- * @returns The problem, or undefined if the sensors work.
+ * Ask for access to the motion sensors. Safari shows its prompt only while it handles a user
+ * gesture, and repeats an earlier answer at any time.
  */
-export async function checkSensors(): Promise<"refused" | "no-gyroscope" | undefined> {
-  if (!("DeviceMotionEvent" in self)) return "no-gyroscope";
-  const motionEvent = DeviceMotionEvent as { requestPermission?: () => Promise<string> };
-  const permission = await motionEvent.requestPermission?.().catch(() => "unknown");
-  if (permission === "denied") return "refused";
+export async function requestSensors(): Promise<SensorPermission> {
+  const motionEvent = self.DeviceMotionEvent as
+    | { requestPermission?: () => Promise<string> }
+    | undefined;
+  try {
+    return (await motionEvent?.requestPermission?.()) === "denied" ? "denied" : "granted";
+  } catch {
+    return "no-gesture";
+  }
+}
+
+/** Check that permitted sensors deliver readings, and return the problem if they do not. */
+export async function checkReadings(): Promise<"refused" | "no-gyroscope" | undefined> {
   if (await receivesReadings()) return undefined;
-  return permission === "unknown" || (await isBlocked()) ? "refused" : "no-gyroscope";
+  return (await isBlocked()) ? "refused" : "no-gyroscope";
 }
 
 /**

@@ -1,7 +1,7 @@
 // Where site data is blocked, even reading the `localStorage` property throws, so every access is
 // guarded.
 
-type Key = "language" | "token";
+type Key = "language" | "token" | "screen-advice";
 
 /** Return a stored preference, or null if there is none or storage is blocked. */
 export function loadPreference(key: Key): string | null {
