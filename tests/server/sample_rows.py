@@ -69,6 +69,6 @@ def fill_wear_and_scorers(session) -> None:
         TrainingPatientRow(scorer_id=scorer.id, patient_id=1),
         WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),
         DoseTimesRow(**noted, day=date(2026, 3, 2), only_that_day=False, times=["08:00"]),
-        MotorTotalRow(**noted, at=now(), total=30, state=None),
+        MotorTotalRow(**noted, at=now(), utc_offset_min=60, total=30, state=None),
     ]
     session.add_all(rows)

@@ -4644,6 +4644,13 @@ export interface components {
              */
             recorded_at: string | null;
             /**
+             * Time Zone
+             * @description The patient's time zone, such as `Europe/Berlin`. It gives each part of daily wear its own
+             *     UTC offset, in place of that of `recorded_at`, so that the wear follows summer time.
+             * @default null
+             */
+            time_zone: string | null;
+            /**
              * Visit
              * @description The id of one of the patient's visits to join, or a new id to start a visit.
              * @default null
@@ -6951,6 +6958,13 @@ export interface operations {
                      * @default null
                      */
                     recorded_at?: string | null;
+                    /**
+                     * Time Zone
+                     * @description The patient's time zone, such as `Europe/Berlin`. It gives each part of daily wear its own
+                     *     UTC offset, in place of that of `recorded_at`, so that the wear follows summer time.
+                     * @default null
+                     */
+                    time_zone?: string | null;
                     /**
                      * Visit
                      * @description The id of one of the patient's visits to join, or a new id to start a visit.

@@ -74,6 +74,7 @@ def relay(
     import asyncio
 
     from kinetar_server.app.kinds import RECORDING_KINDS
+    from kinetar_server.core.clock import is_clock_reset, is_future
     from kinetar_server.relay.client import Relay
     from kinetar_server.relay.link import Link
 
@@ -87,7 +88,16 @@ def relay(
         parts, duration_s = kind.split(recording)
         if began_at or speed != 1:
             began_at = kind.start_time(began_at, duration_s)
+        if began_at and (is_future(began_at) or is_clock_reset(began_at)):
+            typer.echo(
+                "The server replaces a stream's date by the time of arrival if it is in the future "
+                "or before 2013. To keep an earlier date, upload the file.",
+                err=True,
+            )
         for part in parts:
+            part_at = began_at and began_at + timedelta(seconds=part.start_s)
+            if part_at and not (recorded_at and recorded_at.tzinfo):
+                part_at = part_at.astimezone()  # Summer time may start or end between two parts.
             stream = Relay(
                 address,
                 part.recording,
@@ -95,7 +105,7 @@ def relay(
                 kind=kind,
                 side=kinetar.Side(side) if side else None,
                 speed=speed,
-                recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
+                recorded_at=part_at,
                 cert=cert,
                 on_disconnect=lambda cause: typer.echo(
                     f"Resuming after a break ({cause}).", err=True

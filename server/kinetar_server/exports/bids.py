@@ -16,9 +16,10 @@ from kinetar_server.recordings.work import StoredRecording
 _README = """Motor tasks recorded with inertial sensors, exported from Kinetar.
 
 Subjects and recordings bear pseudonyms. Each subject's dates are shifted by a whole number of
-days of their own, and times of day are those of the subject's clock. Samples are as they were
-received, in the sensor's own axes; the latency channel gives each one's time from the start of
-the recording. The machine's scores are provisional, and not clinically validated.
+days of their own, and times of day are those of the subject's clock. A change of that clock, by
+summer time or travel, takes effect only at a break of over two hours between recordings. Samples
+are as they were received, in the sensor's own axes; the latency channel gives each one's time from
+the start of the recording. The machine's scores are provisional, and not clinically validated.
 """
 _SCAN_COLUMNS = {
     "recording": "The pseudonym that the CSV and FHIR exports give this recording.",

@@ -91,7 +91,7 @@ def _observation(item: ExportedRecording, code: str, exported: ExportedScore) ->
         "code": {"coding": [{"system": _NAMESPACE.urn, "code": code, "display": _ITEMS[code]}]},
         "subject": {"reference": _urn(item.subject)},
         "derivedFrom": [{"identifier": {"system": _urn("recordings"), "value": item.name}}],
-        "effectiveDateTime": f"{item.shifted_time.isoformat()}Z",
+        "effectiveDateTime": item.shifted_time.replace(tzinfo=item.nominal_zone).isoformat(),
         "bodySite": {"text": f"{item.side or 'unknown'} {item.limb}"},
         "method": {"text": method},
     }

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, tzinfo
+from functools import cache, partial
 from uuid import UUID
 
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from kinetar.agreement.ratings import MACHINE
-from kinetar_server.core.clock import to_local_time
+from kinetar_server.exports.times import ordered_local_times
 from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
@@ -82,6 +83,7 @@ class ExportedRecording:
         side: The side of the body, if known.
         limb: The limb that was recorded.
         shifted_time: The local start time, shifted by a number of days specific to the patient.
+        nominal_zone: One UTC offset for all of the patient's times, for a format that requires one.
         medication: The medication state that the patient reported at the visit.
         last_dose: How long before the visit they took their last dose.
         measures: The measures, by key.
@@ -99,6 +101,7 @@ class ExportedRecording:
     side: str | None
     limb: Limb
     shifted_time: datetime
+    nominal_zone: tzinfo | None
     medication: str | None
     last_dose: str | None
     measures: dict[str, float | None]
@@ -122,8 +125,9 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
         .outerjoin(VisitRow, col(VisitRow.id) == RecordingRow.visit_id)
         .where(*conditions)
     )
-    items = []
-    for row, patient, result, visit in session.exec(rows):
+    items, local_times = [], cache(partial(ordered_local_times, session))
+    for row, patient, result, visit in session.exec(rows).all():
+        local_time = local_times(patient.id)[row.id]
         pseudonyms, entry = Pseudonyms(patient.uuid), entries.get(row.id)
         score_source = entry if study and study.started_at else result
         items.append(
@@ -136,7 +140,8 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
                 task=row.task,
                 side=result.side if result else row.side,
                 limb=Limb.of(row.task, row.placements),
-                shifted_time=pseudonyms.shifted(to_local_time(row.recorded_at, row.utc_offset_min)),
+                shifted_time=pseudonyms.shifted(local_time),
+                nominal_zone=local_time.tzinfo,
                 medication=visit.medication if visit else None,
                 last_dose=visit.last_dose if visit else None,
                 measures=result.measures if result else {},

@@ -9,6 +9,7 @@ from uuid import uuid4
 import numpy as np
 from sqlmodel import Session, select
 
+from kinetar_server.core.clock import to_stored_time
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.push.schemas import PushQuery
 from kinetar_server.recordings import intake, samples
@@ -90,7 +91,7 @@ def add(
         ServiceError: With `too-long`, if the recording would exceed `MAX_READINGS`.
     """
     span, median_ns = _span_and_median(readings)
-    began_at = datetime.fromtimestamp(span.first_ns / 1e9, UTC)
+    began_at, _ = to_stored_time(datetime.fromtimestamp(span.first_ns / 1e9, UTC))
     key = hashlib.sha256(repr((patient_id, query.model_dump_json(), app_session)).encode()).digest()
     with_key = select(PushRow, RecordingRow).join(RecordingRow).where(PushRow.key == key)
     of_session = [_Pushed(*rows) for rows in session.exec(with_key)]

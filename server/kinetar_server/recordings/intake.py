@@ -9,11 +9,12 @@ from sqlmodel import Session, col, select, update
 
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side
-from kinetar_server.core.clock import now, to_stored_time
+from kinetar_server.core.clock import now, to_stored_time, utc_offset_min_of
 from kinetar_server.recordings import samples, visits
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.recordings.enums import RecordingState, Source
 from kinetar_server.recordings.hooks import RecordingHooks
+from kinetar_server.recordings.patient_clock import PatientClock
 from kinetar_server.recordings.tables import RecordingRow
 
 
@@ -90,7 +91,11 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
     """
     from_device = source is not Source.UPLOAD
     recorded_at, offset_min = to_stored_time(new.recorded_at, from_device=from_device)
-    visit = new.visit and visits.find_or_add(session, new.visit, new.patient_id, new.recorded_at)
+    if source is Source.PUSH:  # The app's times are in UTC, wherever the patient is.
+        offset_min = utc_offset_min_of(PatientClock(session, new.patient_id).at(recorded_at))
+    visit = new.visit and visits.find_or_add(
+        session, new.visit, new.patient_id, new.recorded_at, from_device=from_device
+    )
     row = RecordingRow(
         uuid=new.uuid,
         patient_id=new.patient_id,

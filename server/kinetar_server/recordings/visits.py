@@ -13,7 +13,12 @@ from kinetar_server.recordings.tables import RecordingRow, VisitRow
 
 
 def find_or_add(
-    session: Session, uuid: UUID, patient_id: int, started_at: datetime | None
+    session: Session,
+    uuid: UUID,
+    patient_id: int,
+    started_at: datetime | None,
+    *,
+    from_device: bool = True,
 ) -> VisitRow:
     """Return a visit, creating it if it does not exist.
 
@@ -23,13 +28,14 @@ def find_or_add(
         patient_id: The visit's patient.
         started_at: The start of a new visit, with the patient's UTC offset, or None for the current
             time.
+        from_device: Whether a device's clock gave `started_at`, and not a person.
 
     Raises:
         ServiceError: With `conflict`, if `uuid` is the id of another patient's visit.
     """
     row = session.exec(select(VisitRow).where(VisitRow.uuid == uuid)).first()
     if row is None:
-        time, offset_min = to_stored_time(started_at)
+        time, offset_min = to_stored_time(started_at, from_device=from_device)
         row = VisitRow(
             uuid=uuid,
             patient_id=patient_id,

@@ -6,7 +6,7 @@ the same placements, and the side that the upload names, if it names one.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import timedelta, tzinfo
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
@@ -36,7 +36,7 @@ class StoredUpload(NamedTuple):
 
 
 def store(
-    session: Session, upload: intake.NewRecording, parts: Sequence[PackedPart]
+    session: Session, upload: intake.NewRecording, parts: Sequence[PackedPart], zone: tzinfo | None
 ) -> StoredUpload:
     """Store and queue the parts of an upload that are not duplicates.
 
@@ -47,6 +47,7 @@ def store(
         session: The transaction.
         upload: The upload as a whole. Each part gets its own id, start, placements and caveats.
         parts: Its parts, in order.
+        zone: The time zone that gives each part its UTC offset, or None for that of the upload.
     """
     existing = [_find_duplicate(session, upload, part.digest) for part in parts]
     began_at = upload.recorded_at
@@ -59,11 +60,12 @@ def store(
     rows = []
     for part, row in zip(parts, existing, strict=True):
         if row is None:
+            part_at = began_at and began_at + timedelta(seconds=part.start_s)
             new = replace(
                 upload,
                 uuid=uuid4(),
                 placements=list(part.caveats),
-                recorded_at=began_at and began_at + timedelta(seconds=part.start_s),
+                recorded_at=part_at.astimezone(zone) if part_at and zone else part_at,
                 caveats=part.caveats,
             )
             added = session.get_one(RecordingRow, intake.add_upload(session, new, part.batches))

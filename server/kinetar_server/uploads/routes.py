@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 from uuid import uuid4
+from zoneinfo import ZoneInfo
 
 from sqlmodel import Session
 
@@ -65,9 +66,10 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
         recorded_at=kind.start_time(form.recorded_at, duration_s),
         visit=form.visit,
     )
+    zone = ZoneInfo(form.time_zone) if form.time_zone else None
 
     def store(session: Session) -> duplicates.StoredUpload:
-        stored = duplicates.store(session, upload, parts)
+        stored = duplicates.store(session, upload, parts, zone)
         detail = "already stored" if stored.already_stored else None
         call.audit(recording=stored.uuid, detail=detail)
         return stored

@@ -1,17 +1,20 @@
 """Forms and responses of the upload routes."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
+from functools import cache
 from uuid import UUID
+from zoneinfo import available_timezones
 
 from pydantic import Field, Json, field_validator
 
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.summary import Summary
 from kinetar.recording import Placement, Side
+from kinetar_server.core.clock import is_future
 from kinetar_server.core.schemas import Input, LocalTime, Model
 from kinetar_server.patients.schemas import PatientCode
 
-_MAX_CLOCK_SKEW = timedelta(minutes=10)
+_time_zones = cache(available_timezones)
 
 
 class FilesForm(Input):
@@ -38,12 +41,22 @@ class UploadForm(FilesForm):
     task: str
     side: Side | None = None
     recorded_at: LocalTime | None = None
+    time_zone: str | None = None
+    """The patient's time zone, such as `Europe/Berlin`. It gives each part of daily wear its own
+    UTC offset, in place of that of `recorded_at`, so that the wear follows summer time."""
     visit: UUID | None = None
     """The id of one of the patient's visits to join, or a new id to start a visit."""
 
     @field_validator("recorded_at")
     @classmethod
     def _is_past(cls, time: datetime | None) -> datetime | None:
-        if time and time > datetime.now(UTC) + _MAX_CLOCK_SKEW:
+        if time and is_future(time):
             raise ValueError("This time is in the future: check its date")
         return time
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        if name is not None and name not in _time_zones():
+            raise ValueError("Give the name of a time zone, such as Europe/Berlin")
+        return name

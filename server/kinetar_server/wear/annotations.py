@@ -1,39 +1,16 @@
 """What the clinic enters alongside daily wear: dose times and motor totals."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from uuid import UUID
 
-from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, delete, or_, select
 
 from kinetar_server.accounts.tables import UserRow
-from kinetar_server.core.clock import now, to_local_time
+from kinetar_server.core.clock import is_future, to_local_time, to_wall_time, utc_offset_min_of
 from kinetar_server.core.errors import ErrorCode, ServiceError
-from kinetar_server.recordings.tables import RecordingRow
+from kinetar_server.recordings.patient_clock import PatientClock
 from kinetar_server.wear.schemas import DoseTimes, MotorTotal, NewMotorTotal
 from kinetar_server.wear.tables import DoseTimesRow, MotorTotalRow
-
-
-def to_patient_time(session: Session, patient_id: int, moment: datetime) -> datetime:
-    """Convert `moment` to the local time of the patient `patient_id`.
-
-    The UTC offset is that of their last recording up to `moment` that has one, or else that of
-    their first recording after it.
-    """
-    recorded_at, offset = col(RecordingRow.recorded_at), col(RecordingRow.utc_offset_min)
-    known_offsets = select(offset).where(RecordingRow.patient_id == patient_id, offset.is_not(None))
-    before, after = (
-        known_offsets.where(recorded_at <= moment).order_by(recorded_at.desc()),
-        known_offsets.order_by(recorded_at),
-    )
-    offsets_min = (found for each in (before, after) for found in session.exec(each.limit(1)))
-    return to_local_time(moment, next(offsets_min, None))
-
-
-def local_midnight(session: Session, patient_id: int, day: date) -> datetime:
-    """Return the start of `day` in the local time of the patient `patient_id`."""
-    evening = datetime.combine(day, time(23), UTC)
-    return datetime.combine(day, time(), to_patient_time(session, patient_id, evening).tzinfo)
 
 
 def set_doses(session: Session, patient_id: int, user_id: int, new: DoseTimes) -> None:
@@ -89,37 +66,52 @@ def add_total(session: Session, patient_id: int, user_id: int, new: NewMotorTota
     Raises:
         ServiceError: If the time is in the future, or that minute already has a total.
     """
-    at = datetime.combine(new.day, new.time, local_midnight(session, patient_id, new.day).tzinfo)
-    if at > now() + timedelta(minutes=10):
+    clock, wall_time = PatientClock(session, patient_id), datetime.combine(new.day, new.time)
+    if is_future(at := clock.with_offset(wall_time)):
         raise ServiceError(ErrorCode.BAD_REQUEST, "This time is in the future: check it.")
-    if list_totals(session, patient_id, col(MotorTotalRow.at) == at):
+    minute = (wall_time, wall_time + timedelta(minutes=1))
+    if list_totals(session, clock, minute):
         raise ServiceError(ErrorCode.CONFLICT, "That minute has a total already: remove it first.")
     session.add(
         MotorTotalRow(
-            patient_id=patient_id, user_id=user_id, at=at, total=new.total, state=new.state
+            patient_id=patient_id,
+            user_id=user_id,
+            at=at,
+            utc_offset_min=utc_offset_min_of(at),
+            total=new.total,
+            state=new.state,
         )
     )
-    return list_totals(session, patient_id, col(MotorTotalRow.at) == at)[0]
+    return list_totals(session, clock, minute)[0]
+
+
+def wall_time_of(total: MotorTotalRow, clock: PatientClock) -> datetime:
+    """Return the day and time that were entered for `total`, whose patient has this `clock`."""
+    if total.utc_offset_min is None:
+        return to_wall_time(clock.at(total.at))
+    return to_wall_time(to_local_time(total.at, total.utc_offset_min))
 
 
 def list_totals(
-    session: Session, patient_id: int, *conditions: ColumnElement[bool]
+    session: Session,
+    clock: PatientClock,
+    between: tuple[datetime, datetime] | None = None,
 ) -> list[MotorTotal]:
-    """Return the patient's motor totals that meet `conditions`, oldest first."""
-    rows = select(MotorTotalRow, UserRow.name).join(UserRow).order_by(col(MotorTotalRow.at))
-    return [
-        MotorTotal.model_validate(
-            row.model_dump()
-            | {
-                "id": row.uuid,
-                "at": to_patient_time(session, patient_id, row.at),
-                "recorded_by": name,
-            }
-        )
-        for row, name in session.exec(
-            rows.where(MotorTotalRow.patient_id == patient_id, *conditions)
-        )
-    ]
+    """Return a patient's motor totals, oldest first.
+
+    Args:
+        session: The transaction.
+        clock: The patient's clock.
+        between: The wall times from which on, and before which, totals are listed. None lists all.
+    """
+    rows = select(MotorTotalRow, UserRow.name).join(UserRow)
+    totals = []
+    for row, name in session.exec(rows.where(MotorTotalRow.patient_id == clock.patient_id)).all():
+        wall_time = wall_time_of(row, clock)
+        if between is None or between[0] <= wall_time < between[1]:
+            shown = {"id": row.uuid, "at": clock.with_offset(wall_time), "recorded_by": name}
+            totals.append(MotorTotal.model_validate(row.model_dump() | shown))
+    return sorted(totals, key=lambda total: to_wall_time(total.at))
 
 
 def delete_total(session: Session, patient_id: int, uuid: UUID) -> None:

@@ -1,6 +1,7 @@
 """The training data of the fluctuation model, gathered from the store."""
 
 from collections import Counter
+from functools import cache, partial
 
 from sqlmodel import Session, col, select
 
@@ -11,7 +12,8 @@ from kinetar.tasks.daily_wear.training import MAX_ROUND_DISTANCE_S, Exam, Traini
 from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
-from kinetar_server.wear import stored_rounds, timeline
+from kinetar_server.recordings.patient_clock import PatientClock
+from kinetar_server.wear import annotations, stored_rounds, timeline
 from kinetar_server.wear.tables import MotorTotalRow
 
 
@@ -25,6 +27,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     """
     rows = select(MotorTotalRow, PatientRow).join(PatientRow).where(consents_to_research())
     exams: list[Exam] = []
+    clock_of = cache(partial(PatientClock, session))
     outdated_count = 0
     counts, used_rounds, simulated = Counter[int](), set(), False
     surplus, unmatched, patient_ids = [], [], set()
@@ -36,8 +39,13 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
         if is_full or len(exams) == training.MAX_TOTALS:
             surplus.append(name)
             continue
+        clock = clock_of(patient.id)
         nearby = timeline.between(
-            session, patient.id, row.at, -MAX_ROUND_DISTANCE_S, MAX_ROUND_DISTANCE_S
+            session,
+            clock,
+            annotations.wall_time_of(row, clock),
+            -MAX_ROUND_DISTANCE_S,
+            MAX_ROUND_DISTANCE_S,
         )
         distances_s = [distance_s(each, 0) for each in nearby.rounds]
         origin = nearby.origins[distances_s.index(min(distances_s))] if distances_s else None

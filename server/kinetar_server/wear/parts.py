@@ -11,6 +11,7 @@ import numpy as np
 from kinetar.errors import InputError
 from kinetar.recording import Placement, Recording, Sensor, part_of
 from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
+from kinetar_server.core.clock import is_future
 from kinetar_server.recordings.kinds import Part
 
 PART_S = 15 * 60
@@ -64,6 +65,6 @@ def start_time(given: datetime | None, length_s: float) -> datetime:
         InputError: If, from `given`, the wear would end over ten minutes in the future.
     """
     latest = datetime.now().astimezone() - timedelta(seconds=length_s)
-    if given and given > latest + timedelta(minutes=10):
+    if given and (is_future(given) or is_future(given + timedelta(seconds=length_s))):
         raise InputError("From that time, the wear would end in the future: give when it began.")
     return min(given, latest.astimezone(given.tzinfo)) if given else latest

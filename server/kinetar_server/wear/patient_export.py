@@ -8,6 +8,7 @@ from kinetar.tasks.daily_wear.symptoms import Symptoms
 from kinetar_server.core import spreadsheet
 from kinetar_server.exports.services import PatientExportSection
 from kinetar_server.recordings.enums import RecordingState
+from kinetar_server.recordings.patient_clock import PatientClock
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear import annotations, stored_rounds
 from kinetar_server.wear.schemas import MotorTotal
@@ -17,7 +18,7 @@ from kinetar_server.wear.tables import WearRow
 def export_section(session: Session, patient_id: int) -> PatientExportSection:
     """Return the dose times, motor totals and measured rounds of the patient `patient_id`."""
     doses = annotations.dose_history(session, patient_id)
-    totals = annotations.list_totals(session, patient_id)
+    totals = annotations.list_totals(session, PatientClock(session, patient_id))
     return PatientExportSection(
         fields={"dose_times": [each.model_dump(mode="json") for each in doses]},
         files=[

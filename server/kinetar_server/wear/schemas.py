@@ -1,6 +1,6 @@
 """Requests and responses of the daily-wear routes.
 
-Points in time that end in `_s` are seconds after the day's midnight, in the patient's local time.
+Points in time that end in `_s` are the time of day on the patient's clock, in seconds.
 """
 
 from datetime import date, datetime, time

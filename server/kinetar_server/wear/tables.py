@@ -58,5 +58,7 @@ class MotorTotalRow(Row, table=True):
     user_id: int = Field(foreign_key="users.id")
     created_at: datetime = utc_time()
     at: datetime = utc_time()
+    utc_offset_min: int | None
+    """The offset that was assumed for `at`. It gives back the time of day that was entered."""
     total: int
     state: str | None

@@ -1,8 +1,13 @@
-"""Joining a patient's stored parts of wear into one timeline."""
+"""Joining a patient's stored parts of wear into one timeline.
+
+Doses and motor totals are entered as times of day, so the timeline is in wall time: each part lies
+where the patient's clock stood when it was recorded.
+"""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache, partial
 from typing import TypeVar
 from uuid import UUID
@@ -13,7 +18,9 @@ from sqlmodel import Session, col
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
 from kinetar.tasks.daily_wear.rounds import Round, Wear, mark_sleep
+from kinetar_server.core.clock import to_wall_time
 from kinetar_server.core.db.tables import AnySelect
+from kinetar_server.recordings.patient_clock import MAX_UTC_OFFSET, PatientClock
 from kinetar_server.recordings.tables import RecordingRow
 from kinetar_server.wear import stored_rounds
 from kinetar_server.wear.tables import WearRow
@@ -25,6 +32,11 @@ _SLEEP_CONTEXT_S = 1800
 """How far past the end parts are loaded, because sleep is detected over half hours."""
 _MAX_OVERLAP_S = 20
 """A round that overlaps the previous one by more than this is dropped as a duplicate."""
+_CLOCK_CHANGED = Notice(
+    "clock-changed",
+    "The patient's clock was changed, by summer time or travel. Wear is shown at the time that "
+    "their clock showed, so some times of day occur twice or not at all.",
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +65,7 @@ class Timeline:
     """A patient's wear during a span of time.
 
     Attributes:
-        rounds: The rounds, in order of time.
+        rounds: The rounds, in order of wall time.
         origins: Where each of the rounds is stored.
         not_worn: The spans in which the sensor was not worn.
         side: The side of the body that the rounds are from, if known.
@@ -84,7 +96,7 @@ class Timeline:
 
 
 def between(
-    session: Session, patient_id: int, reference: datetime, start_s: float, end_s: float
+    session: Session, clock: PatientClock, reference: datetime, start_s: float, end_s: float
 ) -> Timeline:
     """Return a patient's wear during a span of time.
 
@@ -93,67 +105,110 @@ def between(
 
     Args:
         session: The transaction.
-        patient_id: The patient.
-        reference: The moment from which all times count, in the arguments and in the result.
+        clock: The patient's clock.
+        reference: The wall time from which all times count, in the arguments and in the result.
         start_s: The start of the span.
         end_s: The end of the span.
     """
+    parts = _load_parts(
+        session,
+        clock,
+        reference + timedelta(seconds=start_s) - _MAX_PART_LENGTH,
+        reference + timedelta(seconds=end_s + _SLEEP_CONTEXT_S),
+    )
+    # Duplicates and sleep are found in UTC, which neither repeats nor skips.
+    candidates: list[tuple[_Part, Round, Origin]] = []
+    not_worn: list[tuple[_Part, Span]] = []
+    warnings: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    for part in parts:
+        stored, wall_s = part.stored, (to_wall_time(part.began_at) - reference).total_seconds()
+        utc_s = wall_s - part.utc_offset_s
+        candidates += [
+            (
+                part,
+                _shifted(each, utc_s),
+                Origin(part.id, part.uuid, n, each.start_s, stored.rate_hz, part.method_version),
+            )
+            for n, each in enumerate(stored.rounds)
+        ]
+        not_worn += [(part, _shifted(each, utc_s)) for each in stored.not_worn]
+        for notice in stored.warnings:
+            if start_s <= wall_s < end_s and notice.code != "not-worn":
+                warnings[notice.code].append((wall_s, notice.message))
+
+    def is_inside(part: _Part, each: Round | Span) -> bool:
+        offset_s = part.utc_offset_s
+        return each.end_s + offset_s > start_s + 1 and each.start_s + offset_s < end_s
+
+    sides = Counter(
+        part.side for part, each, _ in candidates if part.side and is_inside(part, each)
+    )
+    chosen_side = max(sorted(sides), key=sides.__getitem__, default=None)
+    chosen: list[tuple[_Part, Round, Origin]] = []
+    for part, each, origin in sorted(candidates, key=lambda c: (c[1].start_s, c[0].id)):
+        if part.side in (chosen_side, None) and not (
+            chosen and each.start_s < chosen[-1][1].end_s - _MAX_OVERLAP_S
+        ):
+            chosen.append((part, each, origin))
+    not_worn = [(p, s) for p, s in not_worn if p.side in (chosen_side, None) or not chosen_side]
+    marked = mark_sleep([each for _, each, _ in chosen], {span for _, span in not_worn})
+    shown = [
+        (part, _shifted(each, part.utc_offset_s), origin)
+        for (part, _, origin), each in zip(chosen, marked, strict=True)
+        if is_inside(part, each)
+    ]
+    shown.sort(key=lambda each: each[1].start_s)
+    notices = [_merge_warnings(code, messages, reference) for code, messages in warnings.items()]
+    if len({part.utc_offset_s for part, _, _ in shown}) > 1:
+        notices.append(_CLOCK_CHANGED)
+    return Timeline(
+        rounds=[each for _, each, _ in shown],
+        origins=[origin for _, _, origin in shown],
+        not_worn=sorted(
+            {_shifted(s, part.utc_offset_s) for part, s in not_worn if is_inside(part, s)},
+            key=_start,
+        ),
+        side=chosen_side,
+        warnings=notices,
+    )
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A measured part of wear. `began_at` is in the patient's local time."""
+
+    id: int
+    uuid: UUID
+    side: Side | None
+    began_at: datetime
+    method_version: str
+    stored: stored_rounds.StoredRounds
+
+    @property
+    def utc_offset_s(self) -> float:
+        """How far the patient's clock was ahead of UTC."""
+        return (self.began_at.utcoffset() or timedelta()).total_seconds()
+
+
+def _load_parts(
+    session: Session, clock: PatientClock, after: datetime, before: datetime
+) -> Iterator[_Part]:
+    """Yield the measured parts that began between the wall times `after` and `before`."""
     recorded_at = col(RecordingRow.recorded_at)
     statement: AnySelect = (
         select(col(RecordingRow.id), col(RecordingRow.uuid), col(RecordingRow.side), recorded_at)
+        .add_columns(col(RecordingRow.utc_offset_min), col(RecordingRow.source))
         .add_columns(col(WearRow.method_version), col(WearRow.format), col(WearRow.document))
         .join_from(RecordingRow, WearRow)
-        .where(col(RecordingRow.patient_id) == patient_id)
-        .where(recorded_at > reference + timedelta(seconds=start_s) - _MAX_PART_LENGTH)
-        .where(recorded_at < reference + timedelta(seconds=end_s + _SLEEP_CONTEXT_S))
+        .where(col(RecordingRow.patient_id) == clock.patient_id)
+        .where(recorded_at > after.replace(tzinfo=UTC) - MAX_UTC_OFFSET)
+        .where(recorded_at < before.replace(tzinfo=UTC) + MAX_UTC_OFFSET)
     )
-    candidates: list[tuple[Side | None, Round, Origin]] = []
-    not_worn: list[tuple[Side | None, Span]] = []
-    warnings: dict[str, list[tuple[float, str]]] = defaultdict(list)
-    parts = session.connection().execute(statement)
-    for recording_id, uuid, side, began_at, method_version, *document in parts:
-        part, shift_s = stored_rounds.parse(*document), (began_at - reference).total_seconds()
-        candidates += [
-            (
-                side,
-                _shifted(each, shift_s),
-                Origin(recording_id, uuid, n, each.start_s, part.rate_hz, method_version),
-            )
-            for n, each in enumerate(part.rounds)
-        ]
-        not_worn += [(side, _shifted(each, shift_s)) for each in part.not_worn]
-        for notice in part.warnings:
-            if start_s <= shift_s < end_s and notice.code != "not-worn":
-                warnings[notice.code].append((shift_s, notice.message))
-
-    def is_inside(each: Round | Span) -> bool:
-        return each.end_s > start_s + 1 and each.start_s < end_s
-
-    sides = Counter(side for side, each, _ in candidates if side and is_inside(each))
-    chosen_side = max(sorted(sides), key=sides.__getitem__, default=None)
-    rounds: list[Round] = []
-    origins = []
-    for side, each, origin in sorted(
-        candidates, key=lambda candidate: (candidate[1].start_s, candidate[2].recording_id)
-    ):
-        if side in (chosen_side, None) and not (
-            rounds and each.start_s < rounds[-1].end_s - _MAX_OVERLAP_S
-        ):
-            rounds.append(each)
-            origins.append(origin)
-    unworn = sorted(
-        {s for side, s in not_worn if side in (chosen_side, None) or not chosen_side}, key=_start
-    )
-    rounds = mark_sleep(rounds, unworn)
-    return Timeline(
-        rounds=list(filter(is_inside, rounds)),
-        origins=[origin for origin, each in zip(origins, rounds, strict=True) if is_inside(each)],
-        not_worn=list(filter(is_inside, unworn)),
-        side=chosen_side,
-        warnings=[
-            _merge_warnings(code, messages, reference) for code, messages in warnings.items()
-        ],
-    )
+    for row in session.connection().execute(statement).all():
+        began_at = clock.of_recording(row.recorded_at, row.utc_offset_min, row.source)
+        if after < to_wall_time(began_at) < before:
+            stored = stored_rounds.parse(row.format, row.document)
+            yield _Part(row.id, row.uuid, row.side, began_at, row.method_version, stored)
 
 
 def _merge_warnings(code: str, messages: list[tuple[float, str]], reference: datetime) -> Notice:

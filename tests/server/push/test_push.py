@@ -3,6 +3,7 @@
 import asyncio
 import json
 import random
+from datetime import UTC, datetime, timedelta
 from itertools import groupby
 
 import numpy as np
@@ -321,3 +322,23 @@ async def test_only_the_first_push_with_a_revoked_token_takes_the_writer(own_ser
         for token in tokens:
             assert (await browser.request("POST", f"/push/{token}", json={}))[0] == 401
         assert writers.count(links.__name__) == writes
+
+
+@pytest.mark.parametrize("year", [2001, 2090])
+async def test_a_wrong_date_is_replaced_by_the_time_of_arrival(app, year):
+    by_ns = (year - 2026) * 365 * 86400 * 10**9
+    bodies = messages(phone(1))
+    for item in (item for body in bodies for item in body["payload"]):
+        item["time"] += by_ns
+    await app.push(bodies, task=TASK)
+    [recording] = await app.settled()
+    age = datetime.now(UTC) - datetime.fromisoformat(recording["recorded_at"])
+    assert timedelta() < age < timedelta(minutes=5)
+
+
+async def test_a_push_takes_the_utc_offset_of_the_patient_s_other_recordings(app):
+    await app.browser.upload("P-1", recorded_at="2026-03-01T09:00+05:45")
+    await app.push(messages(phone(1)), task=TASK)
+    assert [each["utc_offset_min"] for each in await app.settled(2)] == [345, 345]
+    day = await app.browser.get("/patients/P-1/wear", day="2026-03-02")
+    assert [round(each["at_s"]) for each in day["tasks"]] == [14 * 3600]

@@ -1,5 +1,6 @@
 """Phones whose calendar is wrong, or whose sensors' clock jumps."""
 
+import asyncio
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from uuid import uuid4
@@ -9,8 +10,9 @@ import pytest
 
 from kinetar import Placement
 from kinetar_server.recordings import batches
-from tests.server.clients import Phone, assessed, sample_recording, token_of
+from tests.server.clients import TASK, Phone, as_csv, assessed, sample_recording, token_of
 from tests.server.stores import stored
+from tests.support.server import kinetar
 
 
 async def send_shifted(phone, shift_s):
@@ -50,6 +52,21 @@ async def test_a_wrong_date_changes_no_score_and_hides_no_bad_moment(
     assert abs(dated - expected) < timedelta(minutes=5)
     [listed] = (await clinician.get("/patients", search=patient.code))["items"]
     assert (listed["attention"]["bad_moments"], listed["attention"]["new_recordings"]) == (1, 1)
+
+
+async def test_an_early_date_that_a_person_gives_is_kept_for_the_visit_too(clinician, patient):
+    _, recording = await clinician.upload(
+        patient.code, recorded_at="2010-05-04T09:00+02:00", visit=str(uuid4())
+    )
+    [visit] = (await clinician.get("/visits", patient=patient.code))["items"]
+    assert visit["started_at"] == recording["recorded_at"] == "2010-05-04T07:00:00Z"
+
+
+async def test_relay_says_that_a_wrong_date_will_be_replaced(patient, tmp_path):
+    (file := tmp_path / "in.csv").write_bytes(as_csv(sample_recording().sensors[Placement.FOREARM]))
+    options = [f"--task={TASK}", "--speed=1000", "--recorded-at=2010-05-04T09:00"]
+    done = await asyncio.to_thread(kinetar, "relay", file, "--link", patient.link, *options)
+    assert (done.returncode, "time of arrival" in done.stderr) == (0, True)
 
 
 @pytest.mark.parametrize("origin_s", [1.8e9, -1e5])

@@ -162,6 +162,13 @@ function readForm(element: HTMLFormElement): FormData {
       options[name.slice(OPTIONS_FIELD_PREFIX.length)] = JSON.parse(`${value}`);
     else form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
   }
+  // Wear may last across a change of summer time. A browser may also name a zone that is none.
+  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  if (
+    form.get("task") === DAILY_WEAR_TASK.name &&
+    Intl.supportedValuesOf("timeZone").includes(timeZone)
+  )
+    form.append("time_zone", timeZone);
   form.append("options", JSON.stringify(options));
   return form;
 }

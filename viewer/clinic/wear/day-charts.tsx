@@ -75,13 +75,13 @@ export function DayCharts({ code, wear, chosen }: Props) {
                 {asleep.map((span) => (
                   <rect key={span.start_s} class="asleep" {...columnRect(span, scales, domain)} />
                 ))}
-                {bars.map(({ round, symptoms }) => {
+                {bars.map(({ round, symptoms }, index) => {
                   const fullColumn = columnRect(round, scales, domain);
                   const top = Math.min(scales.y(symptoms[metric.key] ?? 0), scales.y(0) - 1);
                   const title = `${formatTime(round.start_s)} · ${describeMetric(symptoms, metric)}`;
                   return (
                     <a
-                      key={round.start_s}
+                      key={`${round.start_s} ${index}`}
                       class="round"
                       href={links.wear(code, { day, at: `${Math.ceil(round.start_s) + 1}` })}
                       aria-label={title}
