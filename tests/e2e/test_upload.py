@@ -45,7 +45,7 @@ def test_a_repeated_upload_says_so_and_links_to_the_recording(page, patient):
     page.goto(f"/#/upload?patient={patient.code}")
     page.get_by_label("Sensor file").set_input_files(file | {"name": "renamed.csv"})
     submit(page)
-    expect(page.get_by_text("uploaded before, so nothing was added")).to_be_visible()
+    expect(page.get_by_text("uploaded before, so nothing was added")).to_be_in_viewport()
     assert_accessible(page)
     page.get_by_role("link", name="the recording of 2 Mar 2026, 09:15").click()
     page.wait_for_url(f"**/recordings/{first['id']}")

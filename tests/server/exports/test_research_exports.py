@@ -114,8 +114,12 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
     sensors = sample_recording(upper_arm=True).sensors
     code = study.secrets[0]
     late = {"recorded_at": "2026-03-01T23:30:00-05:00"}
-    for _ in range(2):
-        await admin.upload(code, {place: as_csv(each) for place, each in sensors.items()}, **late)
+    for kept in (slice(None), slice(-1)):
+        takes = {
+            "forearm": as_csv(sensors["forearm"], kept),
+            "upperarm": as_csv(sensors["upperarm"]),
+        }
+        await admin.upload(code, takes, **late)
     files = await exported(study.team, format="bids", patient=code)
     validator = Path(sys.executable).with_name("bids-validator-deno")
     result = subprocess.run(  # noqa: ASYNC221
