@@ -192,7 +192,7 @@ def test_the_answer_on_research_can_be_changed_also_offline(patient_page, page, 
     patient_page.open_home(patient.link)
     assert wait_until(consent)["research"] is False
     patient_page.page.context.set_offline(True)
-    patient_page.press("Privacy", "Next")
+    patient_page.press("More", "Privacy", "Next")
     expect(patient_page.page.get_by_text("Your answer now: no.")).to_be_visible()
     patient_page.press("Yes", "Deutsch")
     patient_page.shows("Ihre Aufgaben heute", "Noch nicht gesendet")

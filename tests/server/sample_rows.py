@@ -1,6 +1,7 @@
 """Fills a store so that no table is empty."""
 
 from datetime import date
+from uuid import uuid4
 
 from kinetar_server.accounts import user_tokens, users
 from kinetar_server.accounts.enums import Role
@@ -8,6 +9,8 @@ from kinetar_server.app.hooks import PATIENT_HOOKS
 from kinetar_server.audit import queries as audit
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.core.clock import now
+from kinetar_server.device_checks.schemas import DeviceFindings
+from kinetar_server.device_checks.tables import DeviceCheckRow
 from kinetar_server.patients import consents
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import (
@@ -27,6 +30,7 @@ from tests.support.history import History, days_ago
 from tests.support.server import enrol
 
 TEXT = "Größe \U0001f590 'x' \\N\n%s"
+PASSED_CHECK = dict.fromkeys(DeviceFindings.model_fields, "passed")
 
 
 def fill_initial_tables(session) -> None:
@@ -56,7 +60,7 @@ def fill_initial_tables(session) -> None:
 
 
 def fill_wear_and_scorers(session) -> None:
-    """Fill the tables of wear, scorers and reanalyses. Call `fill_initial_tables` first."""
+    """Fill the tables that later migrations added. Call `fill_initial_tables` first."""
     scorer = ScorerRow(task="t", rater=None, order={"a": None}, state=TrainingState.FAILED)
     session.add(scorer)
     session.flush()
@@ -65,6 +69,7 @@ def fill_wear_and_scorers(session) -> None:
         ErasureRow(kind=ErasureKind.PATIENT, digest="0" * 64),
         ReanalysisRow(patient_id=1, running=False, total=2, failed=1, last_error=TEXT),
         RevokedPushTokenRow(digest=b"\0", patient_id=1, refused_at=now()),
+        DeviceCheckRow(patient_id=1, uuid=uuid4(), findings=PASSED_CHECK),
         ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
         TrainingPatientRow(scorer_id=scorer.id, patient_id=1),
         WearRow(recording_id=1, method_version="1", format=1, document=TEXT, features=b""),

@@ -1468,6 +1468,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/me/device-checks/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** @description Report a check of the calling patient's phone. A repeated report changes nothing. */
+        put: operations["report_device_check"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/patients/{code}/device-checks": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description List the checks of a patient's phone, newest first. */
+        get: operations["list_device_checks"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -1851,6 +1885,12 @@ export interface components {
          */
         Channel: "session" | "api-token" | "patient-link" | "command-line";
         /**
+         * CheckOutcome
+         * @description The outcome of a device check or of one of its items. The list runs from best to worst.
+         * @enum {string}
+         */
+        CheckOutcome: "passed" | "limited" | "not-tested" | "failed";
+        /**
          * ClipDetail
          * @description A clip with its phases, the gaps in its samples, and the rater's own ratings.
          */
@@ -2111,6 +2151,57 @@ export interface components {
              * @description The statements of the closing questionnaire. Raters give their agreement from 1 to 5.
              */
             questions: string[];
+        };
+        /**
+         * DeviceCheck
+         * @description A device check that a patient's page has reported.
+         */
+        DeviceCheck: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /**
+             * Received At
+             * Format: date-time
+             */
+            received_at: string;
+            /** @description The worst of the findings. */
+            verdict: components["schemas"]["CheckOutcome"];
+            findings: components["schemas"]["DeviceFindings"];
+        };
+        /**
+         * DeviceChecks
+         * @description A patient's device checks, newest first.
+         */
+        DeviceChecks: {
+            /** Items */
+            items: components["schemas"]["DeviceCheck"][];
+        };
+        /**
+         * DeviceFindings
+         * @description The outcome of each item of a device check.
+         */
+        DeviceFindings: {
+            /** @description Whether the browser allows the motion sensors. */
+            permission: components["schemas"]["CheckOutcome"];
+            /** @description Whether the phone reports its rate of rotation. */
+            gyroscope: components["schemas"]["CheckOutcome"];
+            /** @description Whether the sensors deliver enough samples a second. */
+            rate: components["schemas"]["CheckOutcome"];
+            /** @description Whether acceleration and rotation have the expected signs. */
+            signs: components["schemas"]["CheckOutcome"];
+            /** @description Whether the sensors' axes are the expected ones, and agree with each other. */
+            axes: components["schemas"]["CheckOutcome"];
+            /** @description Whether the patient heard the cues. */
+            sound: components["schemas"]["CheckOutcome"];
+            /** @description Whether the page can keep the screen on. */
+            wake_lock: components["schemas"]["CheckOutcome"];
+            /** @description Whether the phone can store a recording. */
+            storage: components["schemas"]["CheckOutcome"];
+            /** @description Whether a WebSocket to the server opens. */
+            socket: components["schemas"]["CheckOutcome"];
         };
         /**
          * DiaryAnswer
@@ -5032,6 +5123,7 @@ export type Card = components['schemas']['Card'];
 export type Caveat = components['schemas']['Caveat'];
 export type Change = components['schemas']['Change'];
 export type Channel = components['schemas']['Channel'];
+export type CheckOutcome = components['schemas']['CheckOutcome'];
 export type ClipDetail = components['schemas']['ClipDetail'];
 export type ClipList = components['schemas']['ClipList'];
 export type ClipSummary = components['schemas']['ClipSummary'];
@@ -5044,6 +5136,9 @@ export type Credentials = components['schemas']['Credentials'];
 export type DayFluctuation = components['schemas']['DayFluctuation'];
 export type DayQuery = components['schemas']['DayQuery'];
 export type Design = components['schemas']['Design'];
+export type DeviceCheck = components['schemas']['DeviceCheck'];
+export type DeviceChecks = components['schemas']['DeviceChecks'];
+export type DeviceFindings = components['schemas']['DeviceFindings'];
 export type DiaryAnswer = components['schemas']['DiaryAnswer'];
 export type DoseTimes = components['schemas']['DoseTimes'];
 export type Draw = components['schemas']['Draw'];
@@ -8596,6 +8691,70 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    report_device_check: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DeviceFindings"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_device_checks: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                code: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DeviceChecks"];
+                };
             };
             /** @description An error */
             default: {

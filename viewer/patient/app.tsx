@@ -3,7 +3,9 @@ import { Button } from "./controls/button";
 import { Screen } from "./controls/screen";
 import { blockingProblem, profile, researchConsent } from "./core/profile";
 import { text } from "./core/text";
+import { DeviceCheckScreens } from "./screens/device-check";
 import { HomeScreen } from "./screens/home";
+import { MoreScreen } from "./screens/more";
 import { PrivacyScreens } from "./screens/privacy";
 import { ProblemScreen } from "./screens/problem";
 import { VisitScreens } from "./screens/visit";
@@ -11,7 +13,7 @@ import type { Visit } from "./store/database";
 
 /** The root component, which selects the screen from the profile and the user's navigation. */
 export function App() {
-  const [route, setRoute] = useState<Visit | "privacy" | "home">("home");
+  const [route, setRoute] = useState<Visit | "more" | "check" | "privacy" | "home">("home");
   const goHome = () => setRoute("home");
   const patientProfile = profile.value;
   const problem = blockingProblem.value;
@@ -35,11 +37,17 @@ export function App() {
   const answer = researchConsent(patientProfile);
   if (answer === null || route === "privacy")
     return <PrivacyScreens answer={answer} onDone={goHome} />;
+  if (route === "check")
+    return <DeviceCheckScreens patientProfile={patientProfile} onLeave={goHome} />;
+  if (route === "more")
+    return (
+      <MoreScreen
+        onCheck={() => setRoute("check")}
+        onPrivacy={() => setRoute("privacy")}
+        onBack={goHome}
+      />
+    );
   return (
-    <HomeScreen
-      home={patientProfile.home}
-      onVisit={setRoute}
-      onPrivacy={() => setRoute("privacy")}
-    />
+    <HomeScreen home={patientProfile.home} onVisit={setRoute} onMore={() => setRoute("more")} />
   );
 }

@@ -12,6 +12,7 @@ from kinetar_server.accounts.services import AccountServices
 from kinetar_server.api import pages
 from kinetar_server.api.specification import build_document
 from kinetar_server.app.service import Service
+from kinetar_server.device_checks import routes as device_checks
 from kinetar_server.exports import routes as exports
 from kinetar_server.operations import routes as operations
 from kinetar_server.overview import routes as overview
@@ -55,4 +56,5 @@ ROUTES: tuple[Route[Service], ...] = (
     *scorers.router.routes,
     *exports.router.routes,
     *wear.router.routes,
+    *device_checks.router.routes,
 )

@@ -22,6 +22,7 @@ from kinetar_server.core.db.database import Database
 from kinetar_server.core.db.purging import Purger
 from kinetar_server.core.settings import Settings
 from kinetar_server.core.workers.worker import Worker
+from kinetar_server.device_checks import queries as device_checks
 from kinetar_server.exports.services import ExportServices
 from kinetar_server.patients.services import PatientServices
 from kinetar_server.recordings.enums import Source
@@ -138,7 +139,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
                 videos.after_commit,
                 partial(_purge_after, purger),
             ),
-            patient_export_sections=(wear_export.export_section,),
+            patient_export_sections=(wear_export.export_section, device_checks.export_section),
         )
 
 

@@ -7,6 +7,7 @@ from kinetar_server.core.db.engines import DATABASE_FILE
 from kinetar_server.core.db.tables import Row
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.settings import Settings
+from kinetar_server.device_checks import tables as device_check_tables
 from kinetar_server.patients import tables as patient_tables
 from kinetar_server.ratings import tables as rating_tables
 from kinetar_server.recordings import tables as recording_tables
@@ -19,6 +20,7 @@ from kinetar_server.wear import tables as wear_tables
 TABLE_MODULES = (
     account_tables,
     audit_tables,
+    device_check_tables,
     patient_tables,
     rating_tables,
     recording_tables,

@@ -31,7 +31,7 @@ RULES = [
     ),
     (set(), "receive_push"),  # Its token is in the path, and nothing else counts.
     (set(), "get_metrics"),  # It has a token of its own.
-    ({"patient"}, "get_home get_demonstration answer_consent report_visit"),
+    ({"patient"}, "get_home get_demonstration answer_consent report_visit report_device_check"),
     (with_tokens(*ROLES), "get_account"),
     (set(ROLES), "sign_out set_password list_own_tokens issue_token revoke_own_token"),
     ({"admin"}, "invite_user change_user reset_user list_tokens revoke_token"),
@@ -45,7 +45,7 @@ RULES = [
         replace_link revoke_link record_consent add_medication_change delete_medication_change
         inspect_files upload_recording delete_recording watch_recording list_ratings
         rate_recording get_wear get_fluctuation set_dose_times
-        add_motor_total delete_motor_total get_reanalysis request_reanalysis""",
+        add_motor_total delete_motor_total get_reanalysis request_reanalysis list_device_checks""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
     (

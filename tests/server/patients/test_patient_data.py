@@ -20,7 +20,8 @@ from kinetar_server.patients import queries as patients
 from kinetar_server.recordings import samples
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.journal import Journal, StreamWriter
-from tests.server.clients import Phone, payloads, raw_batch, sample_recording
+from tests.server.clients import Phone, payloads, raw_batch, sample_recording, token_of
+from tests.server.sample_rows import PASSED_CHECK
 from tests.server.stores import add_stream, sql
 from tests.support.history import History, days_ago, history_of
 from tests.support.server import ServerProcess, enrol
@@ -160,6 +161,8 @@ async def test_erasure_leaves_no_row_and_no_byte_and_spares_the_others(own_serve
     )
     await browser.do("POST", f"/recordings/{ids[0]}/ratings", score=1, note="Secret note")
     await browser.do("PUT", f"/recordings/{ids[0]}/raters", raters=["rater"])
+    page = new_browser(browser.url).with_bearer_token(token_of(links.link))
+    await page.do("PUT", f"/me/device-checks/{uuid4()}", **PASSED_CHECK)
     phone = Phone(browser, links.link)
     await phone.connect()
     await phone.store(60)

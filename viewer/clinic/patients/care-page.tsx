@@ -9,6 +9,7 @@ import { Card, QueryView } from "../core/page";
 import { codeParams, usersQuery } from "../core/queries";
 import { links, navigate } from "../core/routes";
 import { ADMIN_ROLES, hasRole } from "../session/roles";
+import { DeviceCheckCard } from "./device-check";
 import { PatientLayout } from "./layout";
 import { LinkCard } from "./link-card";
 import { MedicationCard } from "./medication-card";
@@ -19,7 +20,8 @@ interface Props {
 }
 
 /**
- * A patient's Care tab: plan, link, medication changes, clinicians, consent, export and erasure.
+ * A patient's Care tab: plan, link, medication changes, phone check, clinicians, consent, export
+ * and erasure.
  */
 export function CarePage({ code }: { code: string }) {
   return (
@@ -30,7 +32,10 @@ export function CarePage({ code }: { code: string }) {
             <PlanCard patient={patient} />
             <LinkCard patient={patient} />
           </div>
-          <MedicationCard patient={patient} />
+          <div class="stack">
+            <MedicationCard patient={patient} />
+            <DeviceCheckCard code={code} />
+          </div>
           <div class="stack">
             <Card title="Clinicians">
               {hasRole(ADMIN_ROLES) ? (

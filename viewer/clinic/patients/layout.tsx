@@ -6,6 +6,7 @@ import { links } from "../core/routes";
 import { SimulatedBadge } from "../recordings/labels";
 import { StartRatingLink } from "../recordings/rating-queue";
 import { RefusedPushNotice, ReviewBar } from "./attention";
+import { DeviceCheckNotice } from "./device-check";
 import { patientQuery } from "./queries";
 import { ReanalysisNotice } from "./reanalysis";
 import "./patients.css";
@@ -61,6 +62,7 @@ export function PatientLayout({ code, tab, actions, children }: Props) {
             {tab !== "Care" && <ReviewBar patient={patient} />}
             <RefusedPushNotice patient={patient} />
             {tab !== "Care" && <ReanalysisNotice key={code} code={code} />}
+            {tab !== "Care" && <DeviceCheckNotice code={code} />}
             {children(patient)}
           </>
         )}

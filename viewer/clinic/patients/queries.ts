@@ -22,6 +22,14 @@ export const patientQuery = (code: string) =>
     refetchInterval: DETAIL_REFRESH_MS,
   });
 
+/** Return the query for the checks of a patient's phone, newest first. */
+export const deviceChecksQuery = (code: string) =>
+  queryOptions({
+    queryKey: ["patient", code, "device-checks"],
+    queryFn: () => unwrap(api.GET("/api/v1/patients/{code}/device-checks", codeParams(code))),
+    refetchInterval: DETAIL_REFRESH_MS,
+  });
+
 /** Return the paged query for a patient's visits, newest first. */
 export const visitsQuery = (patient: string) =>
   infiniteQueryOptions({

@@ -29,7 +29,7 @@ const en = {
     title: "May your recordings be used for research?",
     detail:
       "Researchers would see them without your name, and computers would learn from them how " +
-      "to score. Your care is the same either way. You can change your answer under Privacy.",
+      "to score. Your care is the same either way. You can change your answer under More, then Privacy.",
     current: (agreed: boolean) => `Your answer now: ${agreed ? "yes" : "no"}.`,
     yes: "Yes",
     no: "No",
@@ -44,6 +44,7 @@ const en = {
     resume: "Go on where you stopped",
     extra: "Do the tasks anyway",
     badMoment: "This is a bad moment",
+    menu: "More",
     privacy: "Privacy",
     install: "Put on the home screen",
   },
@@ -190,7 +191,7 @@ const de: typeof en = {
     title: "Dürfen Ihre Aufnahmen der Forschung dienen?",
     detail:
       "Forschende sähen sie ohne Ihren Namen, und Computer lernten daran das Bewerten. Ihre " +
-      "Behandlung bleibt in jedem Fall gleich. Unter Datenschutz können Sie Ihre Antwort ändern.",
+      "Behandlung bleibt in jedem Fall gleich. Ihre Antwort ändern Sie unter „Mehr“, „Datenschutz“.",
     current: (agreed) => `Ihre bisherige Antwort: ${agreed ? "Ja" : "Nein"}.`,
     yes: "Ja",
     no: "Nein",
@@ -205,6 +206,7 @@ const de: typeof en = {
     resume: "Weitermachen",
     extra: "Aufgaben trotzdem machen",
     badMoment: "Es geht mir gerade schlecht",
+    menu: "Mehr",
     privacy: "Datenschutz",
     install: "Auf den Startbildschirm legen",
   },

@@ -8,13 +8,14 @@
 
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
-import type { Assessment } from "../../api/schema";
+import type { Assessment, DeviceFindings } from "../../api/schema";
 import { profile, reloadProfile } from "../core/profile";
 import { authOptions } from "../core/requests";
 import {
   database,
   type PendingRecording,
   type Profile,
+  type UnsentCheck,
   updateRecord,
   type Visit,
 } from "../store/database";
@@ -72,6 +73,30 @@ export async function deliver(recording: PendingRecording, { token }: Profile): 
   delivered.value = new Map(delivered.value).set(recording.id, assessment);
 }
 
+/**
+ * Queue the result of a device check for sending. If the phone cannot store it, which is one of the
+ * faults that it reports, send it at once.
+ *
+ * @returns False if the result could be neither stored nor sent.
+ */
+export async function reportDeviceCheck(
+  findings: DeviceFindings,
+  { token, home }: Profile,
+): Promise<boolean> {
+  const unsentCheck = { id: crypto.randomUUID(), findings };
+  try {
+    await updateRecord("profiles", home.patient, (stored) => ({ ...stored, unsentCheck }));
+    await reloadProfile();
+    await flush();
+    return true;
+  } catch {
+    return putCheck(unsentCheck, token).then(
+      () => true,
+      () => false,
+    );
+  }
+}
+
 async function sendAll(): Promise<void> {
   clearTimeout(retryTimer);
   let failed = false;
@@ -104,8 +129,10 @@ async function pendingRequests(patientProfile: Profile): Promise<(() => Promise<
     (visit) => belongsToPatient(visit) && visit.unsent,
   );
   const recordings = (await db.getAll("takes")).filter(belongsToPatient);
+  const { unsentCheck } = patientProfile;
   return [
     ...(patientProfile.unsentResearch === undefined ? [] : [() => sendConsent(patientProfile)]),
+    ...(unsentCheck ? [() => sendCheck(unsentCheck, patientProfile)] : []),
     ...visits.map((visit) => () => sendVisit(visit, patientProfile)),
     ...recordings.map(
       (recording) => () =>
@@ -144,6 +171,19 @@ async function sendConsent({ token, home, unsentResearch }: Profile): Promise<vo
       : stored,
   );
   await reloadProfile();
+}
+
+async function sendCheck(check: UnsentCheck, { token, home }: Profile): Promise<void> {
+  await putCheck(check, token);
+  await updateRecord("profiles", home.patient, (stored) =>
+    stored.unsentCheck?.id === check.id ? { ...stored, unsentCheck: undefined } : stored,
+  );
+  await reloadProfile();
+}
+
+async function putCheck({ id, findings }: UnsentCheck, token: string): Promise<void> {
+  const request = { params: { path: { id } }, body: findings, ...authOptions(token) };
+  await unwrap(api.PUT("/api/v1/me/device-checks/{id}", request));
 }
 
 async function markRevoked({ token, home }: Profile): Promise<void> {

@@ -45,9 +45,14 @@ export async function sendRecording(
   }
 }
 
+/** Open the WebSocket on which recordings are streamed. */
+export function openStreamSocket(): WebSocket {
+  return new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream`);
+}
+
 function sendOverSocket(hello: Hello): Promise<Assessment> {
   const id = hello.recording;
-  const socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/stream`);
+  const socket = openStreamSocket();
   const listeners = new AbortController();
   const { signal } = listeners;
   let watchdog: ReturnType<typeof setTimeout>;

@@ -16,11 +16,11 @@ const REFRESH_MS = 60_000;
 interface Props {
   home: Home;
   onVisit: (visit: Visit) => void;
-  onPrivacy: () => void;
+  onMore: () => void;
 }
 
 /** The start screen: what is due today, and buttons to start a visit or report a bad moment. */
-export function HomeScreen({ home, onVisit, onPrivacy }: Props) {
+export function HomeScreen({ home, onVisit, onMore }: Props) {
   const t = text.value.home;
   const [day, setDay] = useState<DayProgress>();
 
@@ -49,8 +49,8 @@ export function HomeScreen({ home, onVisit, onPrivacy }: Props) {
         </Button>
       )}
       <div class="pair">
-        <Button kind="quiet" onPress={onPrivacy}>
-          {t.privacy}
+        <Button kind="quiet" onPress={onMore}>
+          {t.menu}
         </Button>
         <LanguageButton />
       </div>

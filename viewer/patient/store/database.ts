@@ -3,13 +3,21 @@
  * wraps `localStorage`.
  *
  * The database may hold the only copy of a recording. Any change to a store's name or a record's
- * shape therefore needs a higher `VERSION` and a migration in `upgrade`.
+ * shape, other than a new optional field, therefore needs a higher `VERSION` and a migration in
+ * `upgrade`.
  *
  * @packageDocumentation
  */
 
 import { type DBSchema, type IDBPDatabase, openDB } from "idb";
-import type { Home, PackedAnimation, Placement, Step, VisitReport } from "../../api/schema";
+import type {
+  DeviceFindings,
+  Home,
+  PackedAnimation,
+  Placement,
+  Step,
+  VisitReport,
+} from "../../api/schema";
 
 const VERSION = 1;
 
@@ -23,6 +31,14 @@ export interface Profile {
   revoked: boolean;
   /** An answer on research consent that has not been sent to the server yet. */
   unsentResearch?: boolean;
+  /** The latest device check, if it has not been sent to the server yet. */
+  unsentCheck?: UnsentCheck;
+}
+
+/** The result of a device check. Its id is random, so that a repeated report counts once. */
+export interface UnsentCheck {
+  id: string;
+  findings: DeviceFindings;
 }
 
 /**
