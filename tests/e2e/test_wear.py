@@ -43,3 +43,16 @@ def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patien
     page.get_by_role("button", name="Delete this part").click()
     page.get_by_role("button", name="Delete for good").click()
     expect(page.get_by_text("No wear on this day")).to_be_visible()
+
+
+def test_uploaded_wear_follows_the_browser_s_time_zone_into_summer_time(page, patient):
+    page.goto(f"/#/patients/{patient.code}/wear")
+    page.get_by_role("link", name="Upload a file").click()
+    page.get_by_label("Start time").fill("2026-03-29T01:45")
+    page.get_by_label("Sensor file").set_input_files(as_file(worn(50, 1080, rate_hz=32)[0]))
+    page.get_by_role("button", name="Upload and analyse").click()
+
+    tremor = page.get_by_role("group", name="Time with tremor")
+    expect(tremor.get_by_role("link", name="01:57")).to_be_visible()
+    expect(tremor.get_by_role("link", name="03:00")).to_be_visible()
+    expect(page.get_by_text("The patient's clock was changed")).to_be_visible()
