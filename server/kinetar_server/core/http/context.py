@@ -93,5 +93,5 @@ class RequestContext(Generic[S_co]):
             web.HTTPRequestEntityTooLarge: If the body is longer than `limit_bytes`.
         """
         if (self.request.content_length or 0) > limit_bytes:
-            raise web.HTTPRequestEntityTooLarge(limit_bytes)
+            raise web.HTTPRequestEntityTooLarge(limit_bytes, self.request.content_length or 0)
         return await self.request.clone(client_max_size=limit_bytes).read()
