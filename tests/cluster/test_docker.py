@@ -13,7 +13,7 @@ from kinetar import assess
 from kinetar_server.core.settings import Settings
 from kinetar_server.relay.client import Relay
 from kinetar_server.relay.link import Link
-from tests.server.clients import TASK, sample_recording
+from tests.server.clients import TASK, eventually, sample_recording
 from tests.server.stores import stored
 from tests.support.services import Service, find_program, free_port
 from tests.support.waiting import wait_until
@@ -112,3 +112,22 @@ async def test_a_phone_behind_the_proxy_outlasts_its_node_and_no_token_is_logged
         path, trust = patient.push_url[len(nodes[0].url) :], ssl.create_default_context(cafile=cert)
         assert (await new_browser(url).http.post(path, ssl=trust)).status in (502, 503)
         assert path.rpartition("/")[2] not in log.read_text()
+
+
+async def test_the_proxy_keeps_a_node_in_service_while_nats_is_away(cluster, new_browser):
+    node = cluster.node(metrics_token=(token := "m" * 16))
+    cluster.nats.kill()
+    node.await_output("(NATS is away)")
+    direct = new_browser(node.url).http
+
+    async def fetch_metrics():
+        return await (
+            await direct.get("/metrics", headers={"Authorization": f"Bearer {token}"})
+        ).text()
+
+    with Proxy([node]) as proxy:
+        wait_until(lambda: "certificate obtained" in (proxy.folder / "log").read_text())
+        await eventually(fetch_metrics, lambda text: 'route="GET /readyz"' in text)
+        trust = ssl.create_default_context(cafile=proxy.folder / "pki/authorities/local/root.crt")
+        proxied = new_browser(f"https://127.0.0.1:{proxy.port}").http
+        assert (await proxied.get("/api/v1/site", ssl=trust)).status == 200

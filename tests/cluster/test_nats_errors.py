@@ -4,6 +4,9 @@ import asyncio
 import os
 import signal
 
+import pytest
+
+from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.nats_bus import open_nats_bus
 from tests.server.clients import Viewer, assessed, eventually, sample_recording
 from tests.server.stores import stored
@@ -76,3 +79,25 @@ async def test_a_subscription_that_was_denied_works_once_it_is_allowed(exit_stac
         assert not received
         nats.reload(user.format("other"))
         await eventually(send, bool)
+
+
+async def test_a_process_moves_on_to_the_next_listed_server(exit_stack):
+    servers = [exit_stack.enter_context(Nats()) for _ in range(2)]
+    bus = await exit_stack.enter_async_context(open_nats_bus(",".join(s.url for s in servers)))
+    used, spare = sorted(servers, key=lambda each: each.port != bus.client.connected_url.port)
+    used.kill()
+    await asyncio.to_thread(
+        wait_until, lambda: (url := bus.client.connected_url) and url.port == spare.port
+    )
+
+
+@pytest.mark.parametrize("cause", ["access denied", "connection refused"])
+async def test_a_first_connection_that_fails_names_its_cause(exit_stack, monkeypatch, cause):
+    monkeypatch.setattr("kinetar_server.core.nats_bus._CONNECT_TIMEOUT_S", 3)
+    nats = exit_stack.enter_context(Nats())
+    if cause == "access denied":
+        nats.reload(WRONG_TOKEN)
+    else:
+        nats.kill()
+    with pytest.raises(ServiceError, match=rf"Cannot reach NATS \({cause}\)"):
+        await exit_stack.enter_async_context(open_nats_bus(nats.url))
