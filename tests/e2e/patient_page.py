@@ -93,8 +93,8 @@ class PatientPage:
 
     def with_emulated_sensors(self) -> "PatientPage":
         """Use Chromium's sensor emulation, which delivers real events in real time."""
-        # The headless shell does not allow the sensors by default, as a full browser does.
-        self.page.context.grant_permissions(["accelerometer", "gyroscope"])
+        # The headless shell does not allow these by default, as a full browser does.
+        self.page.context.grant_permissions(["accelerometer", "gyroscope", "screen-wake-lock"])
         self._cdp = self.page.context.new_cdp_session(self.page)
         for kind in _CDP_SENSORS:
             self._cdp.send("Emulation.setSensorOverrideEnabled", {"enabled": True, "type": kind})

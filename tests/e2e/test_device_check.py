@@ -72,8 +72,8 @@ def test_a_phone_with_emulated_sensors_has_the_right_signs_and_axes(new_page, pa
     patient_page.play(sensor)
     patient_page.press("Yes")
     [check] = wait_until(lambda: checks_of(page, patient))
-    # The rate depends on this machine's load, and the wake lock on the browser's build.
-    assert check["findings"] | {"rate": "passed", "wake_lock": "passed"} == PASSED_CHECK
+    # The rate depends on this machine's load.
+    assert check["findings"] | {"rate": "passed"} == PASSED_CHECK
 
 
 PHONES = {

@@ -18,9 +18,12 @@ new MutationObserver((changes) => {
 """
 
 # Until it has an answer, WebKit rejects a request for the sensors that no gesture is handling.
-_PROMPT_ONLY_IN = """(gestures) => {
+_PROMPT_ONLY_IN_A_GESTURE = """(slidingCounts) => {
+  addEventListener("touchstart", () => { phone.slid = false; });
+  addEventListener("touchmove", () => { phone.slid = true; });
   DeviceMotionEvent.requestPermission = async () => {
-    phone.granted ||= gestures.includes(window.event?.type);
+    const type = window.event?.type;
+    phone.granted ||= type === "click" || (type === "touchend" && (slidingCounts || !phone.slid));
     if (!phone.granted) throw new DOMException("", "NotAllowedError");
     return "granted";
   };
@@ -84,18 +87,18 @@ def test_cues_are_played_as_media_which_the_silent_switch_does_not_mute(patient_
 
 def test_a_slid_touch_asks_for_the_sensors_while_it_is_handled(patient_page, patient):
     patient_page.reach_first_task(patient.link)
-    patient_page.page.evaluate(_PROMPT_ONLY_IN, ["touchend", "click"])
+    patient_page.page.evaluate(_PROMPT_ONLY_IN_A_GESTURE, True)
     patient_page.slide_on("Start")
     patient_page.shows("Get ready")
     assert patient_page.page.evaluate("phone.granted")
 
 
 @pytest.mark.parametrize(
-    "rule", [_PROMPT_ONLY_IN, _SOUND_ONLY_FROM_A_CLICK], ids=["sensors", "sound"]
+    "rule", [_PROMPT_ONLY_IN_A_GESTURE, _SOUND_ONLY_FROM_A_CLICK], ids=["sensors", "sound"]
 )
 def test_a_touch_that_is_no_gesture_leads_to_another_try(patient_page, patient, rule):
     patient_page.reach_first_task(patient.link)
-    patient_page.page.evaluate(rule, ["click"])
+    patient_page.page.evaluate(rule, False)
     patient_page.slide_on("Start")
     patient_page.shows("Please tap once more", "briefly")
     assert_fit_for_a_trembling_hand(patient_page.page)
