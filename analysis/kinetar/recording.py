@@ -15,6 +15,10 @@ from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
+LANDMARKS = 21
+"""The points of a tracked hand, in MediaPipe's order: the wrist, then four for each digit."""
+LANDMARK_COLUMNS = tuple(f"{axis}{number}" for number in range(LANDMARKS) for axis in "xyz")
+
 _ALIASES = {
     "wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh",
     "ankle": "shin", "shank": "shin",
@@ -62,6 +66,9 @@ class Placement(_Choice):
     LOWERBACK = "lowerback"
     POCKET = "pocket"
 
+    CAMERA = "camera"
+    """Not on the body: a camera that tracks the hand, and gives its landmarks."""
+
     LEFT_HAND = "lefthand"
     LEFT_FOREARM = "leftforearm"
     LEFT_UPPERARM = "leftupperarm"
@@ -87,18 +94,20 @@ class Sensor:
 
     NaN marks a missing value. Readings are kept in single precision, which is finer than any
     sensor, so that a file, a stream and the store hold the very same numbers. The arrays are
-    read-only, and a quantity without any reading is None.
+    read-only, and an inertial quantity without any reading is None.
 
     Args:
         time_s: The time of each sample in seconds, on any clock.
         accel_ms2: Acceleration in m/s², shaped (samples, 3), with +9.8 along "up" at rest.
         gyro_rads: Angular velocity in rad/s, shaped (samples, 3).
         mag_ut: The magnetic field in µT, shaped (samples, 3).
+        landmarks: Instead of the three above, the points of a hand that a camera tracked, shaped
+            (samples, 21, 3). In any one unit, x runs right, y down and z away from the camera.
         caveats: The codes of the warnings that reading the file gave. Assessments repeat them.
 
     Raises:
         InputError: There are no samples, a time is not finite, an array has the wrong shape, or
-            there is neither an accelerometer's nor a gyroscope's reading.
+            there are neither landmarks nor an accelerometer's or a gyroscope's readings, or both.
     """
 
     time_s: Floats
@@ -106,6 +115,7 @@ class Sensor:
     gyro_rads: Floats32 | None
     mag_ut: Floats32 | None
     caveats: tuple[Caveat, ...]
+    landmarks: Floats32 | None
 
     def __init__(
         self,
@@ -114,6 +124,7 @@ class Sensor:
         accel_ms2: ArrayLike | None = None,
         gyro_rads: ArrayLike | None = None,
         mag_ut: ArrayLike | None = None,
+        landmarks: ArrayLike | None = None,
         caveats: Iterable[Caveat] = (),
     ) -> None:
         object.__setattr__(self, "caveats", tuple(sorted(set(map(Caveat, caveats)))))
@@ -126,8 +137,15 @@ class Sensor:
         object.__setattr__(self, "time_s", times)
         triples = {"accel_ms2": accel_ms2, "gyro_rads": gyro_rads, "mag_ut": mag_ut}
         for name, values in triples.items():
-            object.__setattr__(self, name, _triple(name, values, times.size))
-        if self.accel_ms2 is None and self.gyro_rads is None:
+            readings = _readings(name, values, (times.size, 3))
+            is_absent = readings is None or np.isnan(readings[:, 0]).all()
+            object.__setattr__(self, name, None if is_absent else readings)
+        shape = (times.size, LANDMARKS, 3)
+        object.__setattr__(self, "landmarks", _readings("landmarks", landmarks, shape))
+        if landmarks is not None:
+            if any(getattr(self, name) is not None for name in triples):
+                raise InputError("A camera has no inertial readings: give those as another sensor.")
+        elif self.accel_ms2 is None and self.gyro_rads is None:
             raise InputError(
                 "There are no accelerometer or gyroscope readings: record at least one of them."
             )
@@ -138,12 +156,12 @@ class Sensor:
 
 def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
     """Return the selected `rows` of `sensor`, with `shift_s` added to their times."""
-    accel, gyro, mag = (
-        None if readings is None else readings[rows]
-        for readings in (sensor.accel_ms2, sensor.gyro_rads, sensor.mag_ut)
-    )
-    time_s = sensor.time_s[rows] + shift_s
-    return Sensor(time_s, accel_ms2=accel, gyro_rads=gyro, mag_ut=mag, caveats=sensor.caveats)
+    arrays = {
+        name: readings[rows]
+        for name in ("accel_ms2", "gyro_rads", "mag_ut", "landmarks")
+        if (readings := getattr(sensor, name)) is not None
+    }
+    return Sensor(sensor.time_s[rows] + shift_s, caveats=sensor.caveats, **arrays)
 
 
 def _must_copy(values: ArrayLike) -> bool | None:
@@ -151,21 +169,30 @@ def _must_copy(values: ArrayLike) -> bool | None:
     return None if isinstance(values, np.ndarray) and not values.flags.writeable else True
 
 
-def _triple(name: str, values: ArrayLike | None, count: int) -> Floats32 | None:
-    """Validate three-axis readings. A row with any value missing becomes missing as a whole."""
+def _readings(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Floats32 | None:
+    """Validate one quantity's readings. A sample with any value missing becomes missing as a whole."""
     if values is None:
         return None
     with np.errstate(over="ignore", invalid="ignore"):
         readings = np.array(values, dtype=np.float32, copy=_must_copy(values))
-    if readings.shape != (count, 3):
-        raise InputError(f"{name} has shape {readings.shape}: it must be ({count}, 3).")
-    incomplete: Mask = np.asarray(~np.isfinite(readings).all(axis=1))
-    if incomplete.all():
-        return None
-    if not np.isnan(readings[incomplete]).all():
-        readings = np.where(incomplete[:, None], np.float32("nan"), readings)
+    if readings.shape != shape:
+        raise InputError(f"{name} has shape {readings.shape}: it must be {shape}.")
+    incomplete = ~np.isfinite(readings).all(axis=tuple(range(1, len(shape))), keepdims=True)
+    if not np.isnan(readings[incomplete.ravel()]).all():
+        readings = np.where(incomplete, np.float32("nan"), readings)
     readings.flags.writeable = False
     return readings
+
+
+def _placement_of(sensor: Sensor, named: Placement) -> Placement:
+    require(sensor, Sensor, "kinetar.read(path)")
+    if sensor.landmarks is not None:
+        return Placement.CAMERA
+    if named is Placement.CAMERA:
+        raise InputError(
+            "The placement camera takes a hand's landmarks: say where this sensor was."
+        )
+    return named
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -173,12 +200,14 @@ class Recording:
     """One or more sensors on a person's body, on a shared clock.
 
     Args:
-        sensors: The sensors by their placement, which is a `Placement` or its name.
+        sensors: The sensors by their placement, which is a `Placement` or its name. A sensor with
+            landmarks is always placed at `camera`, whichever placement is named.
         phone_in_palm: Whether the sensor on the hand is a phone with its back against the palm, so
             that its z axis points out of the palm. Knowing this makes the detected side reliable.
 
     Raises:
-        InputError: There is no sensor, a placement is unknown, or two names mean one placement.
+        InputError: There is no sensor, a placement is unknown, two names mean one placement, or
+            the sensor at `camera` has no landmarks.
         TypeError: A value is not a `Sensor`.
     """
 
@@ -192,9 +221,9 @@ class Recording:
         phone_in_palm: bool = False,
     ) -> None:
         require(sensors, Mapping, "{placement: sensor}")
-        placed = {Placement(name): sensor for name, sensor in sensors.items()}
-        for sensor in placed.values():
-            require(sensor, Sensor, "kinetar.read(path)")
+        placed = {
+            _placement_of(sensor, Placement(name)): sensor for name, sensor in sensors.items()
+        }
         if not placed:
             raise InputError("A recording needs at least one sensor.")
         if len(placed) < len(sensors):

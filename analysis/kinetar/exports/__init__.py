@@ -5,19 +5,19 @@ Start with `write_animation` below. Each animation format is one module with an 
 """
 
 import gzip
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from kinetar.arrays import Floats, blocks
+from kinetar.arrays import Floats, Floats32, blocks
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.exports import bvh, glb, mp4
 from kinetar.orientation.motion import without_sign_flips
-from kinetar.recording import Sensor
+from kinetar.recording import LANDMARK_COLUMNS, Sensor
 from kinetar.results import Animation
 from kinetar.signals.quality import without_mismatched
 
@@ -84,18 +84,28 @@ def write_plain(sensor: Sensor, path: Path) -> None:
 
 
 def plain_csv(sensor: Sensor) -> Iterator[bytes]:
-    """Yield the samples of `sensor` in Kinetar's plain CSV format, in chunks.
+    """Yield the samples of `sensor` in Kinetar's plain or landmark format, in chunks.
 
     The numbers have enough digits to be read back exactly.
     """
+    if sensor.landmarks is not None:
+        yield from _csv(
+            sensor.time_s, LANDMARK_COLUMNS, [sensor.landmarks.reshape(len(sensor), -1)]
+        )
+        return
     accel = "linear_a" if Caveat.NO_GRAVITY in sensor.caveats else "a"
     sensor = without_mismatched(sensor)
     triples = {accel: sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
     present = {stem: values for stem, values in triples.items() if values is not None}
-    yield (",".join(["t", *(stem + axis for stem in present for axis in "xyz")]) + "\n").encode()
-    for rows in blocks(len(sensor)):
-        readings = np.hstack([values[rows] for values in present.values()]).astype(str).tolist()
-        times_s = sensor.time_s[rows].tolist()
+    headings = [stem + axis for stem in present for axis in "xyz"]
+    yield from _csv(sensor.time_s, headings, list(present.values()))
+
+
+def _csv(time_s: Floats, headings: Sequence[str], arrays: Sequence[Floats32]) -> Iterator[bytes]:
+    yield (",".join(["t", *headings]) + "\n").encode()
+    for rows in blocks(len(time_s)):
+        readings = np.hstack([values[rows] for values in arrays]).astype(str).tolist()
+        times_s = time_s[rows].tolist()
         lines = (f"{t!r},{','.join(row)}\n" for t, row in zip(times_s, readings, strict=True))
         yield "".join(lines).encode()
 

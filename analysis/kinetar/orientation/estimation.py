@@ -36,6 +36,8 @@ def orient(sensor: Sensor, *, filter: FilterName = "vqf", causal: bool = False) 
             clock was put back, or the units of time or acceleration are implausible.
     """
     require(sensor, Sensor, "kinetar.read(path)")
+    if sensor.landmarks is not None:
+        raise InputError("These are a hand's landmarks, and have no orientation: use `animate`.")
     # A turntable gives a constant rate, so only stalls are removed, and no sensor counts as dead.
     # The causal filter finds the stalls itself.
     cleaned, _ = clean(sensor if causal else without_stalls(sensor), find_faults=False)

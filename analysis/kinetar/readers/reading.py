@@ -11,7 +11,7 @@ import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import plausibility
+from kinetar.readers import landmarks, plausibility
 from kinetar.readers.discovery import FoundDevice, find_devices
 from kinetar.readers.merge import merge
 from kinetar.readers.options import ReadOptions
@@ -32,7 +32,7 @@ class Export:
     Attributes:
         format: The name of the detected format, such as `sensor-logger`. If the sensors came in
             different formats, their names are joined by commas.
-        sensors: The sensors, keyed by `phone`, `watch`, `sensor-1`, `sensor-2` and so on. The names
+        sensors: The sensors, keyed by `phone`, `watch`, `camera`, `sensor-1`, `sensor-2` and so on. The names
             in the file are never used, because they may identify a device.
     """
 
@@ -106,6 +106,9 @@ def read_export(source: Source, name: str | None, options: ReadOptions, max_byte
     with _prefix_errors(source, name), Unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
         documents = [each for part in _as_list(source, name) for each in unpacker.documents(part)]
         found = [
+            (landmarks.FORMAT_NAME, "camera", hand)
+            for hand in landmarks.read_hands(documents, options)
+        ] or [
             (each.format.name, each.device.role, _to_sensor(each, options))
             for each in find_devices(documents, options)
         ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinetar.arrays import Floats, blocks, norms
+from kinetar.arrays import Floats, Floats32, blocks, norms
 from kinetar.caveats import Caveat
 from kinetar.readers.reading import Export
 from kinetar.recording import Sensor
@@ -70,6 +70,8 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     strays = clock.outlier_times(sensor.time_s)
     if strays.any():
         notices.append(quality.outlier_times_notice(int(strays.sum())))
+    if sensor.landmarks is not None:
+        return notices + _unseen_notices(sensor.time_s[~strays], sensor.landmarks[~strays], step_s)
     time_s = sensor.time_s[~strays]
     time_s.sort()
     steps_s = (np.diff(time_s[rows.start : rows.stop + 1]) for rows in blocks(len(time_s)))
@@ -80,6 +82,14 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     if step_s * quality.LOW_RATE_HZ > 1:
         notices.append(quality.low_rate_notice(1 / step_s))
     return notices
+
+
+def _unseen_notices(time_s: Floats, landmarks: Floats32, step_s: float) -> list[Notice]:
+    """Return a warning if the hand was out of sight for longer than a frame or two."""
+    seen_s = time_s[~np.isnan(landmarks[:, 0, 0])]
+    steps_s = np.diff(np.sort([time_s.min(), *seen_s, time_s.max()]))
+    gaps_s = steps_s[steps_s > clock.max_interpolated_step_s(step_s)]
+    return [quality.gaps_notice(len(gaps_s), float(gaps_s.sum()))] if len(gaps_s) else []
 
 
 def _resolution_gap_s(time_s: Floats) -> float:

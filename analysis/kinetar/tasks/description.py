@@ -78,7 +78,12 @@ class Task:
         for placement in self.placements:
             if placement in present:
                 return placement
+        worn = " or ".join(each for each in self.placements if each is not Placement.CAMERA)
+        if present == {Placement.CAMERA}:
+            raise InputError(
+                f"{self.name} cannot be measured from a hand's landmarks: correct the task, or "
+                f"record it with a sensor on the {worn}."
+            )
         raise InputError(
-            f"{self.name} needs a sensor on the {' or '.join(self.placements)}: "
-            "add one, or correct the placement."
+            f"{self.name} needs a sensor on the {worn}: add one, or correct the placement."
         )

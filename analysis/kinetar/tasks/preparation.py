@@ -8,8 +8,9 @@ from scipy.spatial.transform import Rotation
 from kinetar.arrays import Floats
 from kinetar.errors import InputError, require
 from kinetar.orientation.motion import Motion, track
-from kinetar.recording import Placement, Recording, Sensor
+from kinetar.recording import Placement, Recording, Sensor, part_of
 from kinetar.results import Notice
+from kinetar.signals.clock import outlier_times
 from kinetar.signals.clock_jumps import overlaps
 from kinetar.signals.quality import clean, gyro_clipped, quality_notices
 from kinetar.signals.resampling import resample, resample_acceleration
@@ -51,7 +52,10 @@ def validate(recording: Recording, task: Task) -> None:
         InputError: The lead sensor is absent, has a wrong unit, or spans too long.
     """
     lead = recording.sensors[task.lead_placement(recording.sensors)]
-    _duration_s(clean(lead, find_faults=False)[0])
+    if lead.landmarks is None:
+        _duration_s(clean(lead, find_faults=False)[0])
+    else:
+        _duration_s(part_of(lead, ~outlier_times(lead.time_s)))
 
 
 def prepare(recording: Recording, task: Task) -> Prepared | Unusable:

@@ -11,10 +11,11 @@ import numpy as np
 from kinetar.arrays import Floats32
 from kinetar.errors import InputError
 from kinetar.orientation.causal import Samples
-from kinetar.recording import Placement, Recording, Sensor
+from kinetar.recording import LANDMARKS, Placement, Recording, Sensor
 from kinetar_server.core.errors import ErrorCode, ServiceError
 
 MAX_BATCH_SAMPLES = 4096
+_MAX_BATCH_FRAMES = 512  # So many landmarks take about as many bytes as the most inertial samples.
 MAX_RECORDING_SAMPLES = 1_000_000
 MAX_RECORDING_BATCHES = 50_000
 
@@ -23,6 +24,7 @@ _HEADER = struct.Struct("<IBBH")
 _TRIPLE = struct.Struct("<3f")
 _TIME, _READING = np.dtype("<f8"), np.dtype("<f4")
 _TRIPLE_BITS = {"accel_ms2": 1, "gyro_rads": 2, "mag_ut": 4}
+_LANDMARKS_BIT = 8
 
 
 class Batch(NamedTuple):
@@ -32,7 +34,7 @@ class Batch(NamedTuple):
         number: The batch's position in its recording, counted from 0.
         sensor_index: The index of its sensor among the recording's placements.
         triples: A bit mask of the readings it holds: 1 for acceleration, 2 for angular velocity and
-            4 for the magnetic field.
+            4 for the magnetic field. The mask 8 stands alone, for a hand's landmarks.
         samples: The number of samples.
         payload: The whole message, header included.
         parsed_time_s: The sample times, if `parse` has unpacked them. `pack` leaves them out, so
@@ -56,13 +58,16 @@ class Batch(NamedTuple):
         if len(payload) < _HEADER.size:
             raise _bad_batch(f"A batch has only {len(payload)} bytes: its header alone takes 8.")
         number, sensor_index, triples, samples = _HEADER.unpack_from(payload)
-        if not 1 <= triples <= sum(_TRIPLE_BITS.values()):
-            raise _bad_batch(f"Batch {number} names the triples {triples}: use 1 to 7.")
+        if not 1 <= triples <= _LANDMARKS_BIT:
+            raise _bad_batch(
+                f"Batch {number} names the triples {triples}: use 1 to 7, or 8 for landmarks."
+            )
         if not 1 <= samples <= MAX_BATCH_SAMPLES:
             raise _bad_batch(
                 f"Batch {number} has {samples} samples: send 1 to {MAX_BATCH_SAMPLES}."
             )
-        sample_bytes = _TIME.itemsize + triples.bit_count() * 3 * _READING.itemsize
+        points = LANDMARKS if triples == _LANDMARKS_BIT else triples.bit_count()
+        sample_bytes = _TIME.itemsize + points * _TRIPLE.size
         if len(payload) != (size := _HEADER.size + samples * sample_bytes):
             raise _bad_batch(f"Batch {number} has {len(payload)} bytes: its header implies {size}.")
         time_s = _time_format(samples).unpack_from(payload, _HEADER.size)
@@ -84,7 +89,7 @@ class Batch(NamedTuple):
         """
         time_s = sensor.time_s[rows]
         triples, arrays = 0, [time_s.astype(_TIME)]
-        for name, bit in _TRIPLE_BITS.items():
+        for name, bit in (_TRIPLE_BITS | {"landmarks": _LANDMARKS_BIT}).items():
             if (readings := getattr(sensor, name)) is not None:
                 triples |= bit
                 arrays.append(readings[rows].astype(_READING))
@@ -110,20 +115,37 @@ class Batch(NamedTuple):
         return Samples(self.time_s, rows[:accel_count], rows[accel_count:])
 
     @property
+    def has_landmarks(self) -> bool:
+        """Whether the batch holds a hand's landmarks instead of inertial readings."""
+        return self.triples == _LANDMARKS_BIT
+
+    @property
+    def landmarks(self) -> Floats32:
+        """The (samples, 21, 3) array of a batch that `has_landmarks`."""
+        offset = _HEADER.size + self.samples * _TIME.itemsize
+        return np.frombuffer(self.payload, _READING, offset=offset).reshape(-1, LANDMARKS, 3)
+
+    @property
     def readings(self) -> dict[str, Floats32]:
-        """The (samples, 3) arrays that the batch holds, keyed by their field names in `Sensor`."""
+        """The (samples, 3) inertial arrays that the batch holds, keyed by their field names in `Sensor`."""
         offset = _HEADER.size + self.samples * _TIME.itemsize
         blocks = np.frombuffer(self.payload, _READING, offset=offset).reshape(-1, self.samples, 3)
         names = (name for name, bit in _TRIPLE_BITS.items() if self.triples & bit)
         return dict(zip(names, blocks, strict=True))
 
 
+def max_batch_samples(sensor: Sensor) -> int:
+    """Return how many of the samples of `sensor` fit into one message."""
+    return MAX_BATCH_SAMPLES if sensor.landmarks is None else _MAX_BATCH_FRAMES
+
+
 def split_into_batches(sensors: Iterable[Sensor]) -> list[Batch]:
     """Pack all samples of `sensors` into as few batches as possible, one sensor after another."""
     batches: list[Batch] = []
     for index, sensor in enumerate(sensors):
-        for start in range(0, len(sensor), MAX_BATCH_SAMPLES):
-            rows = slice(start, start + MAX_BATCH_SAMPLES)
+        size = max_batch_samples(sensor)
+        for start in range(0, len(sensor), size):
+            rows = slice(start, start + size)
             batches.append(Batch.pack(len(batches), index, sensor, rows))
     return batches
 
@@ -151,6 +173,8 @@ def join_batches(batches: Iterable[Batch], placements: Sequence[Placement]) -> R
 def _join_sensor(batches: list[Batch]) -> Sensor:
     """Concatenate one sensor's batches, with NaN for the readings that a batch lacks."""
     time_s = np.concatenate([batch.time_s for batch in batches])
+    if batches[0].has_landmarks:
+        return Sensor(time_s, landmarks=np.concatenate([batch.landmarks for batch in batches]))
     triples = {name: np.full((len(time_s), 3), np.nan, _READING) for name in _TRIPLE_BITS}
     start = 0
     for batch in batches:

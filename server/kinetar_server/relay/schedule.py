@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kinetar.arrays import Floats
-from kinetar.recording import Recording
-from kinetar_server.recordings.batches import MAX_BATCH_SAMPLES, Batch
+from kinetar.recording import Recording, Sensor
+from kinetar_server.recordings.batches import Batch, max_batch_samples
 from kinetar_server.recordings.kinds import SCORED_TASK
 
 # Limit the time between samples, so that one wrong timestamp cannot stall the relay for years.
@@ -31,7 +30,7 @@ def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list
     cuts = [
         (due_s, index, rows)
         for index, sensor in enumerate(sensors)
-        for due_s, rows in _cut(sensor.time_s, origin_s, batch_s)
+        for due_s, rows in _cut(sensor, origin_s, batch_s)
     ]
     cuts.sort(key=lambda cut: cut[0])
     return [
@@ -40,12 +39,13 @@ def schedule(recording: Recording, batch_s: float = SCORED_TASK.batch_s) -> list
     ]
 
 
-def _cut(time_s: Floats, origin_s: float, batch_s: float) -> list[tuple[float, slice]]:
+def _cut(sensor: Sensor, origin_s: float, batch_s: float) -> list[tuple[float, slice]]:
     """Return the sending time in seconds and the rows of each batch of one sensor."""
+    time_s = sensor.time_s
     steps_s = np.clip(np.diff(time_s, prepend=origin_s), -_MAX_STEP_S, _MAX_STEP_S)
     elapsed_s = np.maximum.accumulate(np.cumsum(steps_s))
     starts_batch = np.diff(elapsed_s // batch_s, prepend=-1) > 0
-    starts_batch[::MAX_BATCH_SAMPLES] = True
+    starts_batch[:: max_batch_samples(sensor)] = True
     starts = np.flatnonzero(starts_batch).tolist()
     return [
         (float(elapsed_s[stop - 1]), slice(start, stop))

@@ -101,7 +101,7 @@ class Ingest:
         await self._journal.flush()  # Batches from an earlier socket may not be committed yet.
         new = _new_recording(patient_id, hello)
         recording_id, progress = await self._database.write(queries.open_stream, new, self._hooks)
-        receiver = Receiver(len(hello.sensors), progress)
+        receiver = Receiver(hello.sensors, progress)
         publisher = Publisher(self._bus, recording_id, progress.epoch, peer)
         with publisher.announce_presence(), _counted(self._senders_by_recording, recording_id):
             peer.send(Ready(next_batch=progress.batches))

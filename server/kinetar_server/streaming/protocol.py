@@ -4,12 +4,14 @@ It takes messages, and returns events or raises errors that have a code.
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from pydantic import TypeAdapter, ValidationError
 
 from kinetar.errors import InputError
+from kinetar.recording import Placement
 from kinetar_server.core.errors import ErrorCode, ServiceError, describe_validation_error
 from kinetar_server.core.schemas import Model
 from kinetar_server.recordings.batches import Batch, check_length
@@ -83,12 +85,12 @@ class Receiver:
     """The state of a connection after its hello. It accepts each batch once, and in order.
 
     Args:
-        sensor_count: The number of sensors that the hello lists.
+        sensors: The placements that the hello lists.
         progress: How much of the recording is already stored.
     """
 
-    def __init__(self, sensor_count: int, progress: StreamProgress) -> None:
-        self._sensor_count = sensor_count
+    def __init__(self, sensors: Sequence[Placement], progress: StreamProgress) -> None:
+        self._is_camera = [placement is Placement.CAMERA for placement in sensors]
         self._next_batch = progress.batches
         self._samples = progress.samples
         self._ended = progress.ended
@@ -123,11 +125,17 @@ class Receiver:
         return Stored(next_batch=self._next_batch - len(self._unstored_sizes))
 
     def _accept(self, batch: Batch) -> Batch | None:
-        if batch.sensor_index >= self._sensor_count:
+        if batch.sensor_index >= len(self._is_camera):
             raise ServiceError(
                 ErrorCode.BAD_BATCH,
                 f"Batch {batch.number} names sensor {batch.sensor_index}: "
-                f"the hello lists {self._sensor_count}, counted from 0.",
+                f"the hello lists {len(self._is_camera)}, counted from 0.",
+            )
+        if batch.has_landmarks != self._is_camera[batch.sensor_index]:
+            raise ServiceError(
+                ErrorCode.BAD_BATCH,
+                f"Batch {batch.number} does not suit its sensor: send landmarks, and nothing "
+                "else, for the placement camera.",
             )
         if batch.number < self._next_batch:
             return None

@@ -88,7 +88,7 @@ TASKS = (
             "Wear the sensor on the tip of the index finger, and a second, if there is one, on the "
             "thumb. Open the two wide and snap them together, quickly, ten times or more."
         ),
-        placements=(Placement.INDEX,),
+        placements=(Placement.INDEX, Placement.CAMERA),
         optional_placements=(Placement.THUMB,),
         measures=(*REPETITION, INVOLUNTARY, *THUMB, *_OPEN_AND_CLOSE),
         tap=Tap(posture="pinch", min_stroke_deg=2.5, max_stroke_deg=150, max_sway_deg_s=24),
@@ -118,7 +118,7 @@ TASKS = (
             "Wear the sensor on the tip of the index finger. Hold up a fist, spring it wide open "
             "and clench it again, quickly, ten times or more."
         ),
-        placements=(Placement.INDEX,),
+        placements=(Placement.INDEX, Placement.CAMERA),
         optional_placements=(),
         measures=(*REPETITION, INVOLUNTARY, *_OPEN_AND_CLOSE),
         tap=Tap(posture="fist", min_stroke_deg=4, max_stroke_deg=320, max_sway_deg_s=30),
