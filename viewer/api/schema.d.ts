@@ -3348,7 +3348,7 @@ export interface components {
          *     that name a side let one recording hold both arms or both legs.
          * @enum {string}
          */
-        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pocket" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
+        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pocket" | "camera" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
         /**
          * Plan
          * @description The tasks that the patient's page asks for, and how often.
@@ -7091,6 +7091,8 @@ export interface operations {
                     /** Format: binary */
                     pocket?: string;
                     /** Format: binary */
+                    camera?: string;
+                    /** Format: binary */
                     lefthand?: string;
                     /** Format: binary */
                     leftforearm?: string;
@@ -7214,6 +7216,8 @@ export interface operations {
                     lowerback?: string;
                     /** Format: binary */
                     pocket?: string;
+                    /** Format: binary */
+                    camera?: string;
                     /** Format: binary */
                     lefthand?: string;
                     /** Format: binary */
