@@ -170,7 +170,7 @@ def _must_copy(values: ArrayLike) -> bool | None:
 
 
 def _readings(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Floats32 | None:
-    """Validate one quantity's readings. A sample with any value missing becomes missing as a whole."""
+    """Validate one quantity's readings. A sample that lacks any value becomes missing."""
     if values is None:
         return None
     with np.errstate(over="ignore", invalid="ignore"):

@@ -32,8 +32,8 @@ class Export:
     Attributes:
         format: The name of the detected format, such as `sensor-logger`. If the sensors came in
             different formats, their names are joined by commas.
-        sensors: The sensors, keyed by `phone`, `watch`, `camera`, `sensor-1`, `sensor-2` and so on. The names
-            in the file are never used, because they may identify a device.
+        sensors: The sensors, keyed by `phone`, `watch`, `camera`, `sensor-1`, `sensor-2` and so
+            on. The names in the file are never used, because they may identify a device.
     """
 
     format: str

@@ -127,7 +127,7 @@ class Batch(NamedTuple):
 
     @property
     def readings(self) -> dict[str, Floats32]:
-        """The (samples, 3) inertial arrays that the batch holds, keyed by their field names in `Sensor`."""
+        """The (samples, 3) inertial arrays of the batch, keyed by their field names in `Sensor`."""
         offset = _HEADER.size + self.samples * _TIME.itemsize
         blocks = np.frombuffer(self.payload, _READING, offset=offset).reshape(-1, self.samples, 3)
         names = (name for name, bit in _TRIPLE_BITS.items() if self.triples & bit)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
+from kinetar import Placement
 from kinetar_server.app.kinds import RECORDING_KINDS
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.streaming.protocol import Receiver, StreamProgress, read_hello
@@ -84,16 +85,16 @@ BAD_MESSAGES = {
 
 @pytest.mark.parametrize(("progress", "message", "code"), BAD_MESSAGES.values(), ids=BAD_MESSAGES)
 def test_a_bad_message_gets_its_code(progress, message, code):
-    assert code_of(Receiver(1, progress).receive, message) == code
+    assert code_of(Receiver([Placement.HAND], progress).receive, message) == code
 
 
 def test_the_limits_themselves_are_allowed():
-    receiver = Receiver(1, StreamProgress(49_999, 1_000_000 - 4096))
+    receiver = Receiver([Placement.HAND], StreamProgress(49_999, 1_000_000 - 4096))
     assert receiver.receive(raw_batch(49_999, triples=7, samples=4096)).samples == 4096
 
 
 def test_acknowledgements_make_room_for_more():
-    receiver = Receiver(1, StreamProgress())
+    receiver = Receiver([Placement.HAND], StreamProgress())
     large = [raw_batch(number, triples=7, samples=4096) for number in range(6)]
     for payload in large[:5]:
         receiver.receive(payload)
@@ -105,7 +106,7 @@ def test_acknowledgements_make_room_for_more():
 @SEEDED
 @given(st.text() | st.binary() | st.binary(max_size=28).map(lambda b: b + raw_batch()[len(b) :]))
 def test_noise_raises_nothing_but_coded_errors(message):
-    for read in (read_any_hello, Receiver(1, StreamProgress()).receive):
+    for read in (read_any_hello, Receiver([Placement.HAND], StreamProgress()).receive):
         with suppress(ServiceError):
             read(message)
 
@@ -121,7 +122,9 @@ class UnreliableNetwork(RuleBasedStateMachine):
     @rule()
     def reconnect(self):
         self.unwritten = []
-        self.receiver = Receiver(1, StreamProgress(len(self.disk), len(self.disk), self.ended))
+        self.receiver = Receiver(
+            [Placement.HAND], StreamProgress(len(self.disk), len(self.disk), self.ended)
+        )
 
     @rule(ahead=st.integers(-3, 2))
     def send(self, ahead):
