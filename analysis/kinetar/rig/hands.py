@@ -14,14 +14,14 @@ from kinetar.rig.skeleton import Joints, rest_rotation, supination_sign
 
 _FINGERS = ("index", "middle", "ring", "little")
 # Each triple is the flexion of a finger's three joints, starting at the knuckle.
-_PINCHING_DEG, _SPREAD_DEG = (42.0, 44.0, 20.0), (-12.0, 0.0, 0.0)
-_CLENCHED_DEG, _FLAT_DEG = (80.0, 95.0, 55.0), (-8.0, 0.0, 0.0)
+PINCHING_DEG, _SPREAD_DEG = (42.0, 44.0, 20.0), (-12.0, 0.0, 0.0)
+CLENCHED_DEG, FLAT_DEG = (80.0, 95.0, 55.0), (-8.0, 0.0, 0.0)
 _CURLED_DEG, _POINTING_DEG = (64.0, 76.0, 44.0), (8.0, 6.0, 4.0)
 _OUT_OF_THE_WAY_DEG = (4.0, 10.0, 6.0)
 # These give the thumb's first joint about z, y and x, and then the flexion of its other two.
-_THUMB_PINCHING_DEG = (-16.0, 31.0, 73.0, 9.0, 9.0)
-_THUMB_OVER_FIST_DEG = (-18.0, 22.0, 68.0, 33.0, 39.0)
-_THUMB_OUT_DEG = (-50.0, 8.0, 60.0, 0.0, 0.0)
+THUMB_PINCHING_DEG = (-16.0, 31.0, 73.0, 9.0, 9.0)
+THUMB_OVER_FIST_DEG = (-18.0, 22.0, 68.0, 33.0, 39.0)
+THUMB_OUT_DEG = (-50.0, 8.0, 60.0, 0.0, 0.0)
 _ASSUMED_THUMB_SHARE = 0.3
 _MAX_THUMB_RAD = radians(55)
 _THUMB_OUT_AT_RAD = radians(70)
@@ -36,8 +36,8 @@ def pinch(side: Side, index_rad: float, thumb_rad: float | None) -> Joints:
         thumb_rad: The opening of the thumb, or None to assume a share of the index finger's.
     """
     thumb_rad = _ASSUMED_THUMB_SHARE * index_rad if thumb_rad is None else thumb_rad
-    joints = _fingers(side, ("index",), _opened_deg(_PINCHING_DEG, _SPREAD_DEG, index_rad))
-    joints |= _other_fingers(side, _OUT_OF_THE_WAY_DEG, _THUMB_PINCHING_DEG)
+    joints = _fingers(side, ("index",), _opened_deg(PINCHING_DEG, _SPREAD_DEG, index_rad))
+    joints |= _other_fingers(side, _OUT_OF_THE_WAY_DEG, THUMB_PINCHING_DEG)
     # The thumb swings about the same axis as the index finger, in the opposite direction.
     joints["thumb1"] = multiply(about_y(clamp(thumb_rad, 0.0, _MAX_THUMB_RAD)), joints["thumb1"])
     return joints
@@ -45,10 +45,10 @@ def pinch(side: Side, index_rad: float, thumb_rad: float | None) -> Joints:
 
 def fist(side: Side, opening_rad: float) -> Joints:
     """Return the finger joints of a fist on `side`, whose fingertips open by `opening_rad`."""
-    joints = _fingers(side, _FINGERS, _opened_deg(_CLENCHED_DEG, _FLAT_DEG, opening_rad))
+    joints = _fingers(side, _FINGERS, _opened_deg(CLENCHED_DEG, FLAT_DEG, opening_rad))
     # The thumb moves aside early, so that the fingers do not pass through it.
     share = clamp(opening_rad / _THUMB_OUT_AT_RAD, 0.0, 1.0)
-    ends = zip(_THUMB_OVER_FIST_DEG, _THUMB_OUT_DEG, strict=True)
+    ends = zip(THUMB_OVER_FIST_DEG, THUMB_OUT_DEG, strict=True)
     return joints | _thumb(side, *[closed + share * (out - closed) for closed, out in ends])
 
 
@@ -56,7 +56,7 @@ def fist(side: Side, opening_rad: float) -> Joints:
 def pointing_finger(side: Side) -> Joints:
     """Return the finger joints of a hand on `side` that points with its index finger."""
     index = _fingers(side, ("index",), _POINTING_DEG)
-    return index | _other_fingers(side, _CURLED_DEG, _THUMB_OVER_FIST_DEG)
+    return index | _other_fingers(side, _CURLED_DEG, THUMB_OVER_FIST_DEG)
 
 
 @cache
