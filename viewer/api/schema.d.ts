@@ -2034,6 +2034,7 @@ export interface components {
              */
             recording: string;
             limb: components["schemas"]["Limb"];
+            modality: components["schemas"]["Modality"];
             /** Score */
             score: number | null;
             /** Score Continuous */
@@ -2842,6 +2843,12 @@ export interface components {
          * @enum {string}
          */
         Method: "auto" | "tree" | "latent-knn" | "svm" | "logistic" | "mlp" | "svr" | "xceptiontime" | "latent-knn-wide" | "xceptiontime-amplitude";
+        /**
+         * Modality
+         * @description A motion sensor or a camera. They measure different angles, so trends keep them apart.
+         * @enum {string}
+         */
+        Modality: "sensor" | "camera";
         /**
          * MotorTotal
          * @description A recorded total score of Part III of the MDS-UPDRS.
@@ -3725,6 +3732,7 @@ export interface components {
             /** Placements */
             placements: components["schemas"]["Placement"][];
             limb: components["schemas"]["Limb"];
+            modality: components["schemas"]["Modality"];
             /**
              * Recorded At
              * Format: date-time
@@ -3872,6 +3880,7 @@ export interface components {
             /** Placements */
             placements: components["schemas"]["Placement"][];
             limb: components["schemas"]["Limb"];
+            modality: components["schemas"]["Modality"];
             /**
              * Recorded At
              * Format: date-time
@@ -4117,6 +4126,7 @@ export interface components {
             scorer: string;
             /** Method Version */
             method_version: string;
+            modality: components["schemas"]["Modality"];
             /** Text */
             text: string;
         };
@@ -5174,6 +5184,7 @@ export type Medication = components['schemas']['Medication'];
 export type MedicationChange = components['schemas']['MedicationChange'];
 export type Medium = components['schemas']['Medium'];
 export type Method = components['schemas']['Method'];
+export type Modality = components['schemas']['Modality'];
 export type MotorTotal = components['schemas']['MotorTotal'];
 export type NewDraw = components['schemas']['NewDraw'];
 export type NewMedicationChange = components['schemas']['NewMedicationChange'];

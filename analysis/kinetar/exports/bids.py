@@ -3,14 +3,26 @@
 import io
 import json
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from kinetar.arrays import Floats32
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Sensor
 from kinetar.signals.quality import without_mismatched
 
 _AXES = "xyz"
+
+
+class _Quantity(NamedTuple):
+    """Three channels, for x, y and z. `kind`, `point` and `unit` are those of `channels.tsv`."""
+
+    name: str
+    kind: str
+    point: str
+    unit: str
+    values: Floats32
 
 
 def motion_files(
@@ -29,6 +41,44 @@ def motion_files(
         The content of `motion.tsv`, `motion.json` and `channels.tsv`, keyed by these endings of
         their file names.
     """
+    system, quantities = (
+        _inertial(sensor, placement) if sensor.landmarks is None else _hand(sensor.landmarks)
+    )
+    channels = [("latency", "n/a", "LATENCY", "n/a", "s")] + [
+        (f"{each.name}_{axis}", axis, each.kind, each.point, each.unit)
+        for each in quantities
+        for axis in _AXES
+    ]
+    time_s = without_mismatched(sensor).time_s
+    order = np.argsort(time_s, kind="stable")
+    time_s = time_s[order] - zero_s
+    samples = io.BytesIO()
+    table = np.column_stack([time_s, *(each.values[order] for each in quantities)])
+    np.savetxt(samples, table, ["%.6f", *["%.9g"] * (len(channels) - 1)], "\t")
+    steps_s, duration_s = np.diff(np.unique(time_s)), float(np.ptp(time_s))
+    sidecar = {
+        "TaskName": task,
+        "TrackingSystemName": system,
+        "SamplingFrequency": round(float(1 / np.median(steps_s)), 3) if steps_s.size else 1,
+        "SamplingFrequencyEffective": round((len(time_s) - 1) / (duration_s or 1), 3),
+        "RecordingDuration": round(duration_s, 6),
+        "MissingValues": "n/a",
+        "MotionChannelCount": len(channels),
+        "TrackedPointsCount": len({each.point for each in quantities}),
+        "LATENCYChannelCount": 1,
+        **{
+            f"{kind}ChannelCount": len(_AXES) * sum(each.kind == kind for each in quantities)
+            for kind in ("ACCEL", "GYRO", "MAGN", "POS")
+        },
+    }
+    return {
+        "motion.tsv": samples.getvalue().replace(b"nan", b"n/a"),
+        "motion.json": json.dumps(sidecar, indent=2).encode(),
+        "channels.tsv": tsv([("name", "component", "type", "tracked_point", "units"), *channels]),
+    }
+
+
+def _inertial(sensor: Sensor, placement: Placement) -> tuple[str, list[_Quantity]]:
     gravity = "without" if Caveat.NO_GRAVITY in sensor.caveats else "with"
     sensor = without_mismatched(sensor)
     triples = {
@@ -36,35 +86,20 @@ def motion_files(
         ("GYRO", "rad/s"): sensor.gyro_rads,
         ("MAGN", "uT"): sensor.mag_ut,
     }
-    present = {key: values for key, values in triples.items() if values is not None}
-    channels = [("latency", "n/a", "LATENCY", "n/a", "s")] + [
-        (f"{kind.lower()}_{axis}", axis, kind, placement, unit)
-        for kind, unit in present
-        for axis in _AXES
+    return f"Inertial sensor on the {placement}; acceleration {gravity} gravity", [
+        _Quantity(kind.lower(), kind, placement, unit, values)
+        for (kind, unit), values in triples.items()
+        if values is not None
     ]
-    order = np.argsort(sensor.time_s, kind="stable")
-    time_s = sensor.time_s[order] - zero_s
-    samples = io.BytesIO()
-    table = np.column_stack([time_s, *(values[order] for values in present.values())])
-    np.savetxt(samples, table, ["%.6f", *["%.9g"] * (len(channels) - 1)], "\t")
-    steps_s, duration_s = np.diff(np.unique(time_s)), float(np.ptp(time_s))
-    sidecar = {
-        "TaskName": task,
-        "TrackingSystemName": f"Inertial sensor on the {placement}; acceleration {gravity} gravity",
-        "SamplingFrequency": round(float(1 / np.median(steps_s)), 3) if steps_s.size else 1,
-        "SamplingFrequencyEffective": round((len(time_s) - 1) / (duration_s or 1), 3),
-        "RecordingDuration": round(duration_s, 6),
-        "MissingValues": "n/a",
-        "MotionChannelCount": len(channels),
-        "TrackedPointsCount": 1,
-        "LATENCYChannelCount": 1,
-        **{f"{kind}ChannelCount": len(_AXES) * ((kind, unit) in present) for kind, unit in triples},
-    }
-    return {
-        "motion.tsv": samples.getvalue().replace(b"nan", b"n/a"),
-        "motion.json": json.dumps(sidecar, indent=2).encode(),
-        "channels.tsv": tsv([("name", "component", "type", "tracked_point", "units"), *channels]),
-    }
+
+
+def _hand(landmarks: Floats32) -> tuple[str, list[_Quantity]]:
+    system = "Hand landmarks from a camera, in MediaPipe's order; x right, y down, z away"
+    names = (f"landmark{number}" for number in range(landmarks.shape[1]))
+    return system, [
+        _Quantity(name, "POS", name, "arbitrary", landmarks[:, number])
+        for number, name in enumerate(names)
+    ]
 
 
 def tsv(rows: Iterable[Iterable[object]]) -> bytes:

@@ -13,7 +13,7 @@ from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probabilit
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 from kinetar_server.recordings.work import StoredRecording
 
-_README = """Motor tasks recorded with inertial sensors, exported from Kinetar.
+_README = """Motor tasks recorded with inertial sensors or by hand tracking, exported from Kinetar.
 
 Subjects and recordings bear pseudonyms. Each subject's dates are shifted by a whole number of
 days of their own, and times of day are those of the subject's clock. A change of that clock, by

@@ -10,6 +10,7 @@ from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
+from kinetar_server.recordings.modality import Modality
 
 Json = dict[str, Any]
 
@@ -79,7 +80,8 @@ def _observation(item: ExportedRecording, code: str, exported: ExportedScore) ->
         source: Json = {
             "device": {"display": f"Kinetar {exported.scorer} {exported.method_version}"}
         }
-        method = "Scored by machine from motion sensors; not clinically validated"
+        by = "hand tracking in video" if item.modality is Modality.CAMERA else "motion sensors"
+        method = f"Scored by machine from {by}; not clinically validated"
     else:
         source = {"performer": [{"display": exported.rater}]}
         method = f"Rated on {exported.medium}{', a second time' * exported.repeat}"

@@ -17,6 +17,7 @@ from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 from kinetar_server.studies import design, raters
 from kinetar_server.studies.enums import Medium
@@ -82,6 +83,7 @@ class ExportedRecording:
         task: The task's name.
         side: The side of the body, if known.
         limb: The limb that was recorded.
+        modality: Whether a motion sensor or a camera recorded it.
         shifted_time: The local start time, shifted by a number of days specific to the patient.
         nominal_zone: One UTC offset for all of the patient's times, for a format that requires one.
         medication: The medication state that the patient reported at the visit.
@@ -100,6 +102,7 @@ class ExportedRecording:
     task: str
     side: str | None
     limb: Limb
+    modality: Modality
     shifted_time: datetime
     nominal_zone: tzinfo | None
     medication: str | None
@@ -140,6 +143,7 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
                 task=row.task,
                 side=result.side if result else row.side,
                 limb=Limb.of(row.task, row.placements),
+                modality=Modality.of(row.task, row.placements),
                 shifted_time=pseudonyms.shifted(local_time),
                 nominal_zone=local_time.tzinfo,
                 medication=visit.medication if visit else None,

@@ -20,11 +20,11 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[ArchiveFile]:
         [
             *(item.name, item.subject),
             *(getattr(item, name) for name in _RECORDING_COLUMNS),
-            int(item.simulated),
+            *(int(item.simulated), item.modality),
         ]
         for item in items
     )
-    header = ["recording", "patient", *_RECORDING_COLUMNS, "simulated"]
+    header = ["recording", "patient", *_RECORDING_COLUMNS, "simulated", "modality"]
     yield "recordings.csv", csv_file(header, recordings)
 
     scores = (

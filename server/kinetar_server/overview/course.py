@@ -21,6 +21,7 @@ from kinetar_server.ratings import queries as ratings
 from kinetar_server.recordings import results
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.probabilities import describe_probabilities
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
@@ -60,6 +61,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             side=row.side,
             recording=row.uuid,
             limb=Limb.of(task, row.placements),
+            modality=Modality.of(task, row.placements),
             score=row.score,
             score_continuous=row.score_continuous,
             score_probabilities=row.score_probabilities,
@@ -72,7 +74,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
         )
         for row in rows
     ]
-    validations = _validations(session, rows)
+    validations = _validations(session, task, rows)
     return Course(
         tasks=tasks,
         task=task,
@@ -85,16 +87,19 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
     )
 
 
-def _validations(session: Session, rows: list[AnyRow]) -> list[ScorerValidation]:
-    """Return the newest validation text of each scorer and method version in `rows`."""
-    newest = {(row.scorer, row.method_version): row.id for row in rows}
+def _validations(session: Session, task: str, rows: list[AnyRow]) -> list[ScorerValidation]:
+    """Return the newest validation text of each scorer, method version and modality in `rows`."""
+    newest = {
+        (row.scorer, row.method_version, Modality.of(task, row.placements)): row.id for row in rows
+    }
     return [
         ScorerValidation(
             scorer=scorer,
             method_version=method_version,
+            modality=modality,
             text=results.require_assessment(session, recording_id).validation,
         )
-        for (scorer, method_version), recording_id in newest.items()
+        for (scorer, method_version, modality), recording_id in newest.items()
     ]
 
 

@@ -22,6 +22,7 @@ from kinetar_server.patients.schemas import (
 from kinetar_server.ratings.schemas import RatingSummary
 from kinetar_server.recordings.enums import LastDose, Medication, RecordingState, Source
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.modality import Modality
 
 
 class AuditFilter(Input):
@@ -86,6 +87,7 @@ class CoursePoint(Occasion):
 
     recording: UUID
     limb: Limb
+    modality: Modality
     score: int | None
     score_continuous: float | None
     score_probabilities: list[float] | None
@@ -108,6 +110,7 @@ class ScorerValidation(Model):
 
     scorer: str
     method_version: str
+    modality: Modality
     text: str
 
 
@@ -229,6 +232,7 @@ class RecordingSummary(Model):
     """The side that the sender gave, or else the detected side."""
     placements: list[Placement]
     limb: Limb
+    modality: Modality
     recorded_at: datetime
     """When the recording began, in UTC."""
     utc_offset_min: int | None

@@ -19,6 +19,7 @@ from kinetar_server.overview.schemas import (
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import VisitRow
 
 
@@ -59,7 +60,10 @@ def _subtotals(recordings: Sequence[RecordingSummary]) -> list[Subtotal]:
             subtotal = Subtotal(
                 side=side,
                 score=sum(each.score or 0 for each in newest.values()),
-                items=sorted(newest, key=lambda item: (len(item), item)),
+                items=[
+                    f"{item} camera" if newest[item].modality is Modality.CAMERA else item
+                    for item in sorted(newest, key=lambda item: (len(item), item))
+                ],
                 method_versions=sorted({each.method_version or "" for each in newest.values()}),
             )
             subtotals.append(subtotal)

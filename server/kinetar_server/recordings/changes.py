@@ -1,6 +1,6 @@
 """Detection of scores that lie outside a patient's usual variation. See docs/methods.md."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from itertools import islice
 from statistics import fmean, stdev
@@ -11,6 +11,7 @@ from sqlmodel import Session, case, col, delete, select
 from kinetar_server.core.clock import now
 from kinetar_server.recordings.enums import Medication
 from kinetar_server.recordings.limbs import Limb
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
 
 
@@ -60,10 +61,10 @@ def baseline_if_changed(newest_first: Sequence[float]) -> float | None:
 def flag_if_changed(session: Session, row: RecordingRow) -> None:
     """Record whether the score of the recording `row` departs from the patient's usual one.
 
-    The baseline holds only earlier scores with the same task, side, limb, medication state, scorer
-    and method version. Otherwise every wearing-off of a dose, and every new scorer, would be
-    flagged as a change. A flag that keeps its direction keeps its time, so that a change that a
-    clinician has reviewed is not shown as new.
+    The baseline holds only earlier scores with the same task, side, limb, modality, medication
+    state, scorer and method version. Otherwise every wearing-off of a dose, and every new scorer,
+    would be flagged as a change. A flag that keeps its direction keeps its time, so that a change
+    that a clinician has reviewed is not shown as new.
     """
     result = session.get(ResultRow, row.id)
     if result is None or result.score_continuous is None or result.side is None:
@@ -87,15 +88,19 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
         )
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
-    limb = Limb.of(row.task, row.placements)
-    # The limb follows from the placements in Python, so rows are fetched until enough are of it.
+
+    def series_of(placements: Collection[str]) -> tuple[Limb, Modality]:
+        return Limb.of(row.task, placements), Modality.of(row.task, placements)
+
+    # These two follow from the placements in Python, so rows are fetched until enough match.
+    series = series_of(row.placements)
     with session.exec(comparable.execution_options(yield_per=2 * _HISTORY_LENGTH)) as rows:
-        of_limb = (
+        earlier = (
             score
             for score, placements in rows
-            if score is not None and Limb.of(row.task, placements) is limb
+            if score is not None and series_of(placements) == series
         )
-        usual = baseline_if_changed([result.score_continuous, *islice(of_limb, _HISTORY_LENGTH)])
+        usual = baseline_if_changed([result.score_continuous, *islice(earlier, _HISTORY_LENGTH)])
     change = session.get(ChangeRow, row.id)
     if usual is None:
         session.exec(delete(ChangeRow).where(col(ChangeRow.recording_id) == row.id))

@@ -18,11 +18,15 @@ class Limb(StrEnum):
 
     @classmethod
     def of(cls, task: str, placements: Collection[str]) -> "Limb":
-        """Return the limb that a recording of `task` with sensors at `placements` measures.
+        """Return the limb that a recording of `task` with sensors at `placements` measures."""
+        return cls.LEG if lead_placement(task, placements).endswith(_ON_A_LEG) else cls.ARM
 
-        If no sensor suits the task, this returns the task's usual limb and raises no error, because
-        a pushed recording may not have received that sensor's readings yet.
-        """
-        suitable = TASKS[task].placements if task in TASKS else tuple(Placement)
-        lead = next((place for place in suitable if place in placements), suitable[0])
-        return cls.LEG if lead.endswith(_ON_A_LEG) else cls.ARM
+
+def lead_placement(task: str, placements: Collection[str]) -> Placement:
+    """Return the one of `placements` that `task` is measured from.
+
+    If no sensor suits the task, this returns the task's usual placement and raises no error,
+    because a pushed recording may not have received that sensor's readings yet.
+    """
+    suitable = TASKS[task].placements if task in TASKS else tuple(Placement)
+    return next((place for place in suitable if place in placements), suitable[0])

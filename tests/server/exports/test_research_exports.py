@@ -19,6 +19,7 @@ from tests.avatar_assets.gltf_tools import validator_problems
 from tests.server.clients import as_csv, sample_recording
 from tests.server.study_setup import Study, consenting, rate_all
 from tests.support.history import OLDER_METHOD, PROBABLY_1, days_ago, history_of
+from tests.support.landmarks import hand, landmark_csv
 from tests.support.server import kinetar
 
 FORMULA = "=1+1"
@@ -120,6 +121,7 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
             "upperarm": as_csv(sensors["upperarm"]),
         }
         await admin.upload(code, takes, **late)
+    await admin.upload(code, {"camera": landmark_csv()}, task="finger-tapping")
     files = await exported(study.team, format="bids", patient=code)
     validator = Path(sys.executable).with_name("bids-validator-deno")
     result = subprocess.run(  # noqa: ASYNC221
@@ -132,11 +134,13 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
 
     # The validator misses a header row, and a missing list of channels.
     motions = [name for name in files if name.endswith("_motion.tsv")]
-    assert len(motions) == 6
+    assert len(motions) == 7
     for name in motions:
         channels = rows(files[name.replace("_motion.tsv", "_channels.tsv")], "\t")
-        table = np.loadtxt(io.BytesIO(files[name]))
+        table = np.genfromtxt(io.BytesIO(files[name]))
         assert table.shape[1] == len(channels)
+        if "camera" in name:
+            assert np.array_equal(table[:, 1:].astype(np.float32), hand().landmarks.reshape(-1, 63), True)
         if "upperarm" in name:
             gyro = table[:, [row["type"] == "GYRO" for row in channels]].astype(np.float32)
             assert (gyro == sensors["upperarm"].gyro_rads).all()

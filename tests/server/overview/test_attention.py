@@ -192,6 +192,18 @@ async def test_many_scores_of_a_leg_do_not_hide_a_change_in_the_arm(server, clin
     assert (change["recording"], change["limb"]) == (worse, "arm")
 
 
+async def test_a_camera_s_score_is_not_compared_with_a_sensor_s(server, clinician, patient):
+    with history_of(server, patient.code) as history:
+        for key in series(history, [*USUAL, 3.0]):
+            row = history.session.exec(select(RecordingRow).filter_by(uuid=UUID(key))).one()
+            row.task, row.placements = "hand-movements", ["index"]
+        row.placements = ["camera"]
+        changes.flag_if_changed(history.session, row)
+    assert (await attention(clinician, patient.code))["changes"] == []
+    points = (await clinician.get(f"/patients/{patient.code}/course"))["points"]
+    assert [point["modality"] for point in points[-2:]] == ["sensor", "camera"]
+
+
 async def test_a_change_is_judged_against_its_like(server, clinician, patient):
     with history_of(server, patient.code) as history:
         series(history, USUAL)

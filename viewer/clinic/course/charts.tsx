@@ -92,6 +92,12 @@ export function CourseCharts({
       : `${metric.label}${metric.unit && ` in ${metric.unit}`}`;
   return (
     <>
+      {new Set(course.points.map(({ modality }) => modality)).size > 1 && (
+        <Callout tone="caution">
+          Some of these recordings come from a camera, and others from a sensor. The two measure
+          different angles, so each has charts and medians of its own.
+        </Callout>
+      )}
       {scorers.length > 1 && (
         <Callout tone="caution">
           These results come from {scorers.join(" and ")}, which may not be comparable: a step
@@ -143,9 +149,10 @@ export function CourseCharts({
           {metric === SCORE_METRIC && "The machine’s score is plotted as its continuous value."}
         </p>
         {course.validations.map((each) => (
-          <p key={scorerLabel(each)}>
+          <p key={scorerLabel(each) + each.modality}>
             <strong>
               Scorer: {scorerLabel(each)}
+              {each.modality === "camera" && ", on camera recordings"}
               {isOutdated(each.method_version) && ", an older method version"}.
             </strong>{" "}
             {each.text}

@@ -31,8 +31,8 @@ export interface ChartPoint extends CoursePoint {
 export type ScoredPoint = ChartPoint & { value: number };
 
 /**
- * The data of one plot: the recordings of one side and limb, and the times when the patient could
- * not do the task.
+ * The data of one plot: the recordings of one side, limb and modality, and the times when the patient
+ * could not do the task.
  */
 export interface SideSeries {
   side: Side | null;
@@ -74,7 +74,7 @@ const SIDES = [
 ] as const;
 
 /**
- * Prepare a course for charting: split it by side and limb, and compute the ranges of the axes.
+ * Prepare a course for charting: split it by side, limb and modality, and compute the axes.
  *
  * @param course - The recordings of one task.
  * @param metric - The score or the measure to plot.
@@ -108,20 +108,23 @@ export function buildSeries(
     ({ wallClockMs }) => wallClockMs >= startOfDay(first) && wallClockMs <= last + TREND_MAX_GAP_MS,
   );
   const end = Math.max(last, ...visibleChanges.map(({ wallClockMs }) => wallClockMs));
-  const limbs =
-    points.length > 0 ? [...new Set(points.map(({ limb }) => limb))].sort() : [undefined];
+  // A point's source is empty for the usual one, which is a sensor on the arm.
+  const sources = points.length > 0 ? [...new Set(points.map(sourceOf))].sort() : [""];
+  const usualName = sources.includes("camera") ? "sensor" : sources.includes("leg") && "arm";
   return {
     metric,
-    sides: limbs
-      .flatMap((limb) =>
+    sides: sources
+      .flatMap((source) =>
         SIDES.map(([side, name]) => {
-          const sidePoints = points.filter((point) => point.side === side && point.limb === limb);
+          const sidePoints = points.filter(
+            (point) => point.side === side && sourceOf(point) === source,
+          );
           return {
             side,
-            name: limbs.length > 1 || limb === "leg" ? `${name}, ${limb}` : name,
+            name: [name, source || usualName].filter(Boolean).join(", "),
             points: sidePoints,
             scored: sidePoints.filter((point): point is ScoredPoint => point.value !== null),
-            notDone: notDone.filter((occasion) => occasion.side === side && limb === limbs[0]),
+            notDone: notDone.filter((occasion) => occasion.side === side && source === sources[0]),
           };
         }),
       )
@@ -179,6 +182,10 @@ export function trendSegments(points: readonly ScoredPoint[], changes: readonly 
     });
     return pairs(line).filter(([from, to]) => to.wallClockMs - from.wallClockMs < TREND_MAX_GAP_MS);
   });
+}
+
+function sourceOf({ limb, modality }: CoursePoint): string {
+  return modality === "camera" ? modality : limb === "leg" ? limb : "";
 }
 
 function metricValue(point: CoursePoint, metric: Measure): number | null {

@@ -9,7 +9,14 @@ import {
   Hourglass,
   Radio,
 } from "lucide-preact";
-import type { Limb, RatingSummary, RecordingState, RecordingSummary, Side } from "../../api/schema";
+import type {
+  Limb,
+  Modality,
+  RatingSummary,
+  RecordingState,
+  RecordingSummary,
+  Side,
+} from "../../api/schema";
 import { Badge } from "../../ui/feedback";
 import { capitalise } from "../core/format";
 import { useIsOutdated, useTask } from "../core/queries";
@@ -109,17 +116,19 @@ interface TaskAndSide {
   task: string;
   side?: Side | null;
   limb?: Limb;
+  modality?: Modality;
 }
 
 /**
  * Return a task's title with the side, as in "Hand turning, left". "leg" is added if an arm's task
- * was recorded at the leg.
+ * was recorded at the leg, and "(camera)" if a camera recorded it.
  */
-export function useTitleWithSide({ task, side, limb }: TaskAndSide): string {
+export function useTitleWithSide({ task, side, limb, modality }: TaskAndSide): string {
   const title = useTaskTitle(task);
   const isArmTask = useTask(task)?.placements[0] === "forearm";
   const sideAndLimb = [side, isArmTask && limb === "leg" && limb].filter(Boolean).join(" ");
-  return sideAndLimb ? `${title}, ${sideAndLimb}` : title;
+  const suffix = modality === "camera" ? " (camera)" : "";
+  return (sideAndLimb ? `${title}, ${sideAndLimb}` : title) + suffix;
 }
 
 /** The text of {@link useTitleWithSide} as a component, for use in loops. */

@@ -18,12 +18,15 @@ const timeOf = ({ recorded_at }: RecordingSummary) => Date.parse(recorded_at);
  * A card that offers the patient's other recordings of the same task for a side-by-side comparison.
  */
 export function CompareCard({ recording }: { recording: RecordingSummary }) {
-  const { id, patient, task, limb } = recording;
+  const { id, patient, task, limb, modality } = recording;
   const query = useQuery({
     ...recordingsQuery({ patient, state: "analysed" }, MAX_CANDIDATES),
     refetchInterval: false,
     select: ({ items }) =>
-      items.filter((each) => each.task === task && each.limb === limb && each.id !== id),
+      items.filter(
+        (each) =>
+          each.task === task && each.limb === limb && each.modality === modality && each.id !== id,
+      ),
   });
   return (
     <Card title="Compare side by side">

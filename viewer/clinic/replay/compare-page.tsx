@@ -60,7 +60,7 @@ export function ComparePage({ ids }: { ids: string[] }) {
       <QueryView query={query} subject="the recordings">
         {(recordings) => (
           <>
-            <VersionWarning recordings={recordings} />
+            <ComparabilityWarning recordings={recordings} />
             <Movements recordings={recordings} byMovement={byMovement} />
             <ShortcutHints />
             <ResultsTable recordings={recordings} />
@@ -71,7 +71,15 @@ export function ComparePage({ ids }: { ids: string[] }) {
   );
 }
 
-function VersionWarning({ recordings }: { recordings: RecordingDetail[] }) {
+function ComparabilityWarning({ recordings }: { recordings: RecordingDetail[] }) {
+  if (new Set(recordings.map(({ modality }) => modality)).size > 1) {
+    return (
+      <Callout tone="caution">
+        One of these comes from a camera, and the other from a sensor. The two measure different
+        angles, so a difference in their scores or measures need not be a change in the patient.
+      </Callout>
+    );
+  }
   const [a, b] = recordings.map(({ method_version }) => method_version);
   if (!a || !b || a === b) return null;
   return (
