@@ -140,7 +140,9 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
         table = np.genfromtxt(io.BytesIO(files[name]))
         assert table.shape[1] == len(channels)
         if "camera" in name:
-            assert np.array_equal(table[:, 1:].astype(np.float32), hand().landmarks.reshape(-1, 63), True)
+            assert np.array_equal(
+                table[:, 1:].astype(np.float32), hand().landmarks.reshape(-1, 63), True
+            )
         if "upperarm" in name:
             gyro = table[:, [row["type"] == "GYRO" for row in channels]].astype(np.float32)
             assert (gyro == sensors["upperarm"].gyro_rads).all()
