@@ -1,12 +1,14 @@
 import { defineConfig } from "vite";
 import { compression } from "vite-plugin-compression2";
 import { installablePlugin } from "./patient/install/plugin.ts";
+import { trackerPlugin } from "./tracking/plugin.ts";
 
 export default defineConfig({
   plugins: [
     installablePlugin(),
+    trackerPlugin(),
     // The server sends the precompressed .gz file to browsers that accept gzip.
-    compression({ algorithms: ["gzip"], include: /assets.*\.(js|css|glb)$/ }),
+    compression({ algorithms: ["gzip"], include: /assets.*\.(js|css|glb|wasm|data|tflite)$/ }),
   ],
   build: {
     outDir: "../server/kinetar_server/static",

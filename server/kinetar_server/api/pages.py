@@ -44,7 +44,7 @@ async def asset(call: Call[AccountServices]) -> web.FileResponse:
     file = STATIC / "assets" / path
     if not (_ASSET_PATH.fullmatch(path) and file.is_file()):
         raise web.HTTPNotFound
-    # An asset's name contains a hash of its content, so it can be cached indefinitely.
+    # An asset's path contains a hash or a version, so it can be cached indefinitely.
     return web.FileResponse(file, headers={hdrs.CACHE_CONTROL: "max-age=31536000, immutable"})
 
 

@@ -7,7 +7,9 @@ from kinetar_server.core.errors import ErrorCode, ServiceError
 _SECURITY_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'; "
-        "object-src 'none'; media-src 'self' blob:"
+        "object-src 'none'; media-src 'self' blob:; "
+        # The hand tracker compiles WebAssembly. This does not allow JavaScript's `eval`.
+        "script-src 'self' 'wasm-unsafe-eval'"
     ),
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
