@@ -18,6 +18,7 @@ from kinetar.modelling import files
 from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.recording import Recording
 from kinetar.results import METHOD_VERSION, Assessment, Notice
+from kinetar.scoring.evidence import unlike_training
 from kinetar.tasks import TASKS
 
 _KIND = "scorer"
@@ -200,9 +201,7 @@ class Scorer:
         anomalies = self.novelty_detector.anomalies(item, self.card.features)[:_MAX_ANOMALIES]
         if item.placement and self.card.placements and item.placement not in self.card.placements:
             anomalies.insert(0, f"none of those had a sensor on the {item.placement}")
-        listed = "; ".join(anomalies)
-        message = f"This is unlike what the scorer learnt from, so doubt its score: {listed}."
-        return [Notice("unlike-training", message)] if anomalies else []
+        return [unlike_training(anomalies)] if anomalies else []
 
     def relabelled(self, examples: Examples) -> "Scorer":
         """Return a latent-knn scorer with new reference examples, without training its encoder.

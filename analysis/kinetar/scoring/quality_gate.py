@@ -106,6 +106,29 @@ def why_too_damaged(
     frequency_hz = measures.frequency_hz if measures else 0
     if signals.sensor_rate_hz < max(_MIN_RATE_HZ, _MIN_SAMPLES_PER_CYCLE * frequency_hz):
         return rate_too_low(signals)
+    if (cause := why_incomplete(bout, measures, thresholds)) or measures is None:
+        return cause
+    edges_s = signals.time_s[[*(stroke.first for stroke in bout.strokes), bout.strokes[-1].last]]
+    clipped = np.mean(np.histogram(clipped_s, edges_s)[0] > 0)
+    if clipped > _MAX_CLIPPED_SHARE and is_slow(measures, thresholds):
+        return Notice(
+            "gyro-clipped",
+            "The gyroscope reached its limit below normal speed, so slowness cannot be judged. "
+            "Set its range to 2000°/s.",
+        )
+    return None
+
+
+def why_incomplete(
+    bout: Bout, measures: Repetition | None, thresholds: RepetitionThresholds
+) -> Notice | None:
+    """Check that enough of a bout was recorded in one piece. It never passes without `measures`.
+
+    Args:
+        bout: The bout, which is known to be the task.
+        measures: Its measures, or None if every stroke has a gap.
+        thresholds: The task's thresholds, which say what counts as a fade.
+    """
     if bout.is_broken_up:
         return Notice(
             "too-few-cycles",
@@ -122,14 +145,6 @@ def why_too_damaged(
         or len(bout.gapless_strokes) < max(MIN_STROKES, measures.cycles)
     ):
         return too_many_missing(missing, "movement")
-    edges_s = signals.time_s[[*(stroke.first for stroke in bout.strokes), bout.strokes[-1].last]]
-    clipped = np.mean(np.histogram(clipped_s, edges_s)[0] > 0)
-    if clipped > _MAX_CLIPPED_SHARE and is_slow(measures, thresholds):
-        return Notice(
-            "gyro-clipped",
-            "The gyroscope reached its limit below normal speed, so slowness cannot be judged. "
-            "Set its range to 2000°/s.",
-        )
     return None
 
 

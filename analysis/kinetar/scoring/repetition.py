@@ -19,7 +19,9 @@ _STEADY_SCATTER_PCT = 4.0
 
 
 @dataclass(frozen=True)
-class _Finding:
+class Finding:
+    """What one criterion found: its grade from 0 to 4, and the reason in words."""
+
     grade: float
     text: str
 
@@ -42,7 +44,7 @@ def score_repetition(
         *by_rate,
         _interruptions,
         _freeze,
-        _decrement,
+        fading_finding,
         _irregularity,
         _amplitude_variation,
     )
@@ -61,7 +63,13 @@ def is_slow(measures: Repetition, thresholds: RepetitionThresholds) -> bool:
     return finding is not None and round_half_up(finding.grade) > 0
 
 
-def _barely_possible(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def halt_findings(measures: Repetition, thresholds: RepetitionThresholds) -> list[Finding]:
+    """Grade the number of halts in `measures`, and any long freeze, by `thresholds`."""
+    findings = (_interruptions(measures, thresholds), _freeze(measures, thresholds))
+    return [finding for finding in findings if finding]
+
+
+def _barely_possible(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     share = max(
         measures.amplitude_deg / thresholds.barely_amplitude_deg,
         measures.speed_deg_s / thresholds.barely_speed_deg_s,
@@ -73,10 +81,10 @@ def _barely_possible(measures: Repetition, thresholds: RepetitionThresholds) -> 
         f"{measures.speed_deg_s:.0f}°/s, under {thresholds.barely_amplitude_deg:g}° and "
         f"{thresholds.barely_speed_deg_s:g}°/s"
     )
-    return _Finding(min(4.0, 4.5 - share), text)
+    return Finding(min(4.0, 4.5 - share), text)
 
 
-def _slowing(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _slowing(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     text = ("Normal speed", "Slow")
     if thresholds.slow_deg_s:
         return _graded(
@@ -87,20 +95,20 @@ def _slowing(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding
     )
 
 
-def _low_rate(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _low_rate(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     return _graded(measures.frequency_hz, thresholds.slow_hz, ("Normal rate", "Slow"), " Hz")
 
 
-def _small_amplitude(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _small_amplitude(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     return _graded(measures.amplitude_deg, thresholds.small_deg, ("Normal size", "Small"), "°")
 
 
-def _irregularity(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _irregularity(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     text = ("Regular rhythm", "Irregular rhythm")
     return _graded(measures.rhythm_spread_pct, thresholds.irregular_pct, text, " %", " of spread")
 
 
-def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     text = ("Even strokes", "Uneven strokes")
     value, what = measures.amplitude_cv_pct, " of variation"
     # A deep fade varies the amplitude too, but the scale grades a fade only by when it begins.
@@ -111,7 +119,7 @@ def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds)
 
 def _graded(
     value: float | None, steps: Steps | None, text: tuple[str, str], unit: str, what: str = ""
-) -> _Finding | None:
+) -> Finding | None:
     """Grade a value so that passing each of the steps gives 1, 2 and 3.
 
     `text` holds the wording for a normal and for an abnormal value.
@@ -128,27 +136,27 @@ def _graded(
     decimals += round(value, decimals) in steps  # One more digit avoids "0.6, under 0.6".
     figure = f"{value:.{decimals}f}{unit}{what}"
     if not (score := round_half_up(float(grade))):
-        return _Finding(float(grade), f"{text[0]}: {figure}")
+        return Finding(float(grade), f"{text[0]}: {figure}")
     limit = f"{'under' if falls else 'over'} {steps[score - 1]:g}{unit}"
-    return _Finding(float(grade), f"{text[1]}: {figure}, {limit}")
+    return Finding(float(grade), f"{text[1]}: {figure}, {limit}")
 
 
-def _interruptions(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding:
+def _interruptions(measures: Repetition, thresholds: RepetitionThresholds) -> Finding:
     count = measures.interruptions
     edges = [max(count_limit - 0.5, count_limit / 2) for count_limit in thresholds.interruptions]
     grade = float(
         np.interp(count, [0, *edges, 2 * edges[-1]], [0, 0.5, 1.5, 2.5, _MAX_GRADE_FOR_3])
     )
     text = {0: "No interruptions", 1: "1 interruption"}.get(count, f"{count} interruptions")
-    return _Finding(grade, text)
+    return Finding(grade, text)
 
 
-def _freeze(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def _freeze(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     share = measures.longest_halt_s / thresholds.long_freeze_s
     if share < 1:
         return None
     text = f"A long freeze of {measures.longest_halt_s:.1f} s, over {thresholds.long_freeze_s:g} s"
-    return _Finding(min(_MAX_GRADE_FOR_3, 2 + share / 2), text)
+    return Finding(min(_MAX_GRADE_FOR_3, 2 + share / 2), text)
 
 
 def _min_fade_pct(measures: Repetition, thresholds: RepetitionThresholds) -> float:
@@ -166,7 +174,8 @@ def _fades(measures: Repetition, thresholds: RepetitionThresholds) -> bool:
     return has_onset and (measures.decrement_pct or 0) >= _min_fade_pct(measures, thresholds)
 
 
-def _decrement(measures: Repetition, thresholds: RepetitionThresholds) -> _Finding | None:
+def fading_finding(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
+    """Grade the loss of amplitude in `measures` by `thresholds`, if it could be measured."""
     loss_pct, onset = measures.decrement_pct, measures.decrement_onset_cycle
     if loss_pct is None:
         return None
@@ -175,7 +184,7 @@ def _decrement(measures: Repetition, thresholds: RepetitionThresholds) -> _Findi
         text = "The amplitude holds up"
         if loss_pct >= thresholds.decrement_pct:
             text = f"The amplitude falls by {loss_pct:.0f} %, too little to tell from its scatter"
-        return _Finding(_MAX_GRADE_FOR_0 * min(1, max(0, loss_pct / min_pct)), text)
+        return Finding(_MAX_GRADE_FOR_0 * min(1, max(0, loss_pct / min_pct)), text)
     third = min(2, int(3 * (onset - 0.5) / measures.cycles))
     when = ("from the start", "midway", "near the end")[third]
     depth = 0.99 * (loss_pct - min_pct) / max(1, 100 - min_pct)
@@ -183,4 +192,4 @@ def _decrement(measures: Repetition, thresholds: RepetitionThresholds) -> _Findi
         f"The amplitude fades by {loss_pct:.0f} %, over {thresholds.decrement_pct:g} %, "
         f"beginning {when}, in cycle {onset}"
     )
-    return _Finding(2.5 - third + depth, text)
+    return Finding(2.5 - third + depth, text)

@@ -53,9 +53,9 @@ def validate(recording: Recording, task: Task) -> None:
     """
     lead = recording.sensors[task.lead_placement(recording.sensors)]
     if lead.landmarks is None:
-        _duration_s(clean(lead, find_faults=False)[0])
+        checked_duration_s(clean(lead, find_faults=False)[0])
     else:
-        _duration_s(part_of(lead, ~outlier_times(lead.time_s)))
+        checked_duration_s(part_of(lead, ~outlier_times(lead.time_s)))
 
 
 def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
@@ -68,7 +68,7 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
     require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
     placement = task.lead_placement(recording.sensors)
     sensor, warnings = clean(recording.sensors[placement])
-    origin_s, duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    origin_s, duration_s = float(sensor.time_s.min()), checked_duration_s(sensor)
     lead = _fatal_fault(warnings) or _track(sensor, origin_s, warnings)
 
     others = {}
@@ -98,7 +98,8 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
     )
 
 
-def _duration_s(sensor: Sensor) -> float:
+def checked_duration_s(sensor: Sensor) -> float:
+    """Return the time that the samples of `sensor` span, or raise if that is too long."""
     duration_s = float(np.ptp(sensor.time_s))
     if duration_s > MAX_TASK_DURATION_S:
         raise InputError(
@@ -146,7 +147,7 @@ def _track_optional(
     if fault := _fatal_fault(left_out) or dead_gyro:
         raise InputError(fault.message)
     notices += left_out
-    start_s, own_duration_s = float(sensor.time_s.min()), _duration_s(sensor)
+    start_s, own_duration_s = float(sensor.time_s.min()), checked_duration_s(sensor)
     overlap_s = min(origin_s + duration_s, start_s + own_duration_s) - max(origin_s, start_s)
     if overlap_s < min(duration_s, own_duration_s) / 2:
         message = "It has a clock of its own, so it is taken to have started with the other."

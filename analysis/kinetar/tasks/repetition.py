@@ -165,11 +165,15 @@ def _score_first_cycles(
         return None, cause
     if bout.background.exceeds_sway and not is_score_stable(rated, score_of):
         return None, INSEPARABLE
-    verdict = judge(measures)
-    if len(bout.strokes) > len(rated.strokes) + 1:
-        scope = f"The first ten of {len(bout.strokes) / 2:g} cycles were scored"
-        verdict = replace(verdict, reasons=(*verdict.reasons, scope))
-    return verdict, None
+    return with_scope(judge(measures), bout, rated), None
+
+
+def with_scope(verdict: Verdict, bout: Bout, rated: Bout) -> Verdict:
+    """Add to the reasons of `verdict` that only the part `rated` of `bout` was scored, if so."""
+    if len(bout.strokes) <= len(rated.strokes) + 1:
+        return verdict
+    scope = f"The first ten of {len(bout.strokes) / 2:g} cycles were scored"
+    return replace(verdict, reasons=(*verdict.reasons, scope))
 
 
 def _needs_gyro(key: str) -> bool:

@@ -3,13 +3,13 @@
 import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kinetar.errors import InputError
+from kinetar.errors import InputError, require
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import (
     FRAME_RATE_HZ,
@@ -52,6 +52,19 @@ class Findings:
     spectrum: Spectrum | None = None
     evidence: Evidence | None = None
     """Replaces the task's evidence, if that does not apply to this recording's sensor."""
+    scorer: str = "rules"
+    validation: str | None = None
+    """Replaces all that the assessment would say of the rules' evidence."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Examination:
+    """The findings in a recording, with what reading its samples showed."""
+
+    findings: Findings
+    duration_s: float
+    warnings: Sequence[Notice]
+    gaps: tuple[Span, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +121,44 @@ class ScoredTask(TaskSpec[Assessment]):
         return Assessment
 
     def analyse(self, recording: Recording, side: Side | None = None) -> Assessment:
-        """Score `recording` by the rules, or say why it cannot be scored."""
+        """Score `recording`, or say why it cannot be scored."""
+        require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+        examination = self.examine_recording(recording, side)
+        found = examination.findings
+        verdict, values = found.verdict, found.values
+        result = Assessment(
+            task=self.name,
+            item=self.item,
+            side=side or found.side,
+            samples=sum(map(len, recording.sensors.values())),
+            duration_s=round(examination.duration_s, 3),
+            score=verdict.score if verdict else None,
+            score_continuous=verdict.continuous if verdict else None,
+            score_probabilities=verdict.probabilities if verdict else None,
+            scorer=found.scorer,
+            validation=found.validation
+            or validation_text(
+                found.evidence or self.evidence, has_site_thresholds=self.has_site_thresholds
+            ),
+            method_version=METHOD_VERSION,
+            unscored=None,
+            reasons=verdict.reasons if verdict else (),
+            warnings=(*examination.warnings, *found.warnings),
+            phases=found.phases,
+            cycles=found.cycles,
+            halts=found.halts,
+            gaps=examination.gaps,
+            measures={m.key: _rounded(values.get(m.key)) for m in self.measures} if values else {},
+            tremors=found.tremors,
+            spectrum=found.spectrum,
+        )
+        return without_score(result, found.unscored) if found.unscored else result
+
+    def examine_recording(self, recording: Recording, side: Side | None) -> Examination:
+        """Prepare the inertial sensors of `recording`, and `examine` them for `side`.
+
+        A task that also takes another kind of input overrides this.
+        """
         from kinetar.tasks.preparation import Prepared, prepare
 
         prepared = prepare(recording, self)
@@ -116,35 +166,12 @@ class ScoredTask(TaskSpec[Assessment]):
             found, gaps = self.examine(prepared, side), prepared.lead.signals.gaps
         else:
             found, gaps = Findings(unscored=prepared.cause), ()
-        verdict, values = found.verdict, found.values
-        # The probabilities were fitted to the scores of the built-in thresholds.
-        probabilities = verdict.probabilities if verdict and not self.has_site_thresholds else None
-        result = Assessment(
-            task=self.name,
-            item=self.item,
-            side=side or found.side,
-            samples=sum(map(len, recording.sensors.values())),
-            duration_s=round(prepared.duration_s, 3),
-            score=verdict.score if verdict else None,
-            score_continuous=verdict.continuous if verdict else None,
-            score_probabilities=probabilities,
-            scorer="rules",
-            validation=validation_text(
-                found.evidence or self.evidence, has_site_thresholds=self.has_site_thresholds
-            ),
-            method_version=METHOD_VERSION,
-            unscored=None,
-            reasons=verdict.reasons if verdict else (),
-            warnings=(*prepared.warnings, *found.warnings),
-            phases=found.phases,
-            cycles=found.cycles,
-            halts=found.halts,
-            gaps=gaps,
-            measures={m.key: _rounded(values.get(m.key)) for m in self.measures} if values else {},
-            tremors=found.tremors,
-            spectrum=found.spectrum,
+        if found.verdict and self.has_site_thresholds:
+            # The probabilities were fitted to the scores of the built-in thresholds.
+            found = replace(found, verdict=replace(found.verdict, probabilities=None))
+        return Examination(
+            findings=found, duration_s=prepared.duration_s, warnings=prepared.warnings, gaps=gaps
         )
-        return without_score(result, found.unscored) if found.unscored else result
 
     def animate(
         self, recording: Recording, side: Side | None = None, start_s: float = 0.0

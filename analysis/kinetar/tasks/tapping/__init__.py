@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Recording, Side
 from kinetar.scoring.evidence import Evidence, RatedComparison
 from kinetar.scoring.probabilities import OrderedLogit
 from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, butt
-from kinetar.tasks.scored import Findings, ScoredTask
+from kinetar.tasks.scored import Examination, Findings, ScoredTask
 from kinetar.tasks.tapping.labels import STOMPING, THUMB
 from kinetar.tasks.tapping.tap import Tap
 
@@ -32,6 +32,17 @@ class TappingTask(ScoredTask):
     tap: Tap
     rating_model: OrderedLogit | None = None
     """What a clinician is likely to give for each score, if there are ratings for this task."""
+
+    def examine_recording(self, recording: Recording, side: Side | None) -> Examination:
+        """Examine the camera's landmarks if the task is measured from them, or else the sensors."""
+        if self.lead_placement(recording.sensors) is not Placement.CAMERA:
+            return super().examine_recording(recording, side)
+        from kinetar.tasks.tapping.camera.analysis import CameraTask, examine_landmarks
+
+        task = CameraTask(
+            tap=self.tap, thresholds=self.thresholds, built_in_thresholds=_THRESHOLDS[self.name]
+        )
+        return examine_landmarks(recording, task)
 
     def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
         """Score the taps. They look the same on either side."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from kinetar.measures import butt
 from kinetar.measures.repetition import measure_repetition
 from kinetar.recording import Placement
-from kinetar.results import Notice, PhaseName
+from kinetar.results import Notice, Phase, PhaseName
 from kinetar.scoring.quality_gate import NO_SINGLE_AXIS, another_movement, why_no_repetition
 from kinetar.scoring.separability import has_random_sizes, wanders_off_axis
 from kinetar.scoring.thresholds import RepetitionThresholds
@@ -52,7 +52,7 @@ def examine(prepared: Prepared, tap: Tap, thresholds: RepetitionThresholds) -> F
     if bout is None or cause:
         return Findings(unscored=cause)
     is_random = has_random_sizes(bout) and wanders_off_axis(bout)
-    cause = _why_not_tapping(bout)
+    cause = why_not_tapping(bout)
     if lost := involuntary_instead(bout, is_random=is_random, cause=cause):
         return lost
     if cause:
@@ -70,18 +70,24 @@ def examine(prepared: Prepared, tap: Tap, thresholds: RepetitionThresholds) -> F
             values |= (of_thumb := thumb_measures(bout, thumb.signals))
             warnings += [] if of_thumb else [_THUMB_OUT_OF_STEP]
 
+    scored = score_bout(
+        prepared, bout, repetition, thresholds, halts=halts, values=values, warnings=warnings
+    )
+    return replace(scored, phases=tapping_phases(bout))
+
+
+def tapping_phases(bout: Bout) -> tuple[Phase, ...]:
+    """Return the movement of `bout`, and the rest before and after it."""
     starts: list[tuple[PhaseName, int]] = [
         ("rest", 0),
         ("movement", bout.part.start),
         ("rest", bout.part.stop - 1),
     ]
-    scored = score_bout(
-        prepared, bout, repetition, thresholds, halts=halts, values=values, warnings=warnings
-    )
-    return replace(scored, phases=phases_from(bout.signals, starts))
+    return phases_from(bout.signals, starts)
 
 
-def _why_not_tapping(bout: Bout) -> Notice | None:
+def why_not_tapping(bout: Bout) -> Notice | None:
+    """Check that the strokes of `bout` are quick enough for taps, and turn about one axis."""
     if bout.stroke_s > _MAX_STROKE_S:
         return another_movement(f"a stroke takes {bout.stroke_s:.0f} s")
     return None if bout.axis_share >= _MIN_AXIS_SHARE else NO_SINGLE_AXIS

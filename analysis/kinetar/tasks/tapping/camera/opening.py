@@ -1,0 +1,93 @@
+"""How far the hand is open, as one angle on an even time grid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kinetar.arrays import Floats, unit
+from kinetar.recording import Sensor
+from kinetar.signals.resampling import Signals, resample
+from kinetar.tasks.tapping.camera.tracking import HandTrack
+from kinetar.tasks.tapping.tap import PostureName
+
+_WRIST, _THUMB_TIP, _INDEX_TIP = 0, 4, 8
+_FINGER_CHAINS = [[_WRIST, *range(base, base + 4)] for base in (5, 9, 13, 17)]
+
+
+def pinch_deg(landmarks: Floats) -> Floats:
+    """Return the angle at the wrist between the tips of the thumb and the index finger.
+
+    It is measured in the picture's plane, as in the videos that the model was trained on.
+    """
+    return pinch_in_space_deg(landmarks[..., :2])
+
+
+def pinch_in_space_deg(landmarks: Floats) -> Floats:
+    """Return the angle of `pinch_deg`, but from all the coordinates of `landmarks`."""
+    wrist = landmarks[:, _WRIST]
+    return _between_deg(landmarks[:, _THUMB_TIP] - wrist, landmarks[:, _INDEX_TIP] - wrist)
+
+
+def fist_deg(landmarks: Floats) -> Floats:
+    """Return minus the mean flexion of the four fingers, each summed over its three joints.
+
+    It changes as the angle of a sensor on a fingertip does, so the same thresholds apply.
+    """
+    bones = np.diff(landmarks[:, _FINGER_CHAINS], axis=2)
+    return np.asarray(-_between_deg(bones[:, :, :-1], bones[:, :, 1:]).sum(axis=2).mean(axis=1))
+
+
+def _between_deg(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.degrees(np.arccos((unit(first) * unit(second)).sum(axis=-1).clip(-1, 1))))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpeningAngle:
+    """The angle that a task moves."""
+
+    of_landmarks: Callable[[Floats], Floats]
+    """A function from landmarks of shape (frames, 21, 3) to degrees, which rise on opening."""
+    min_stroke_deg: float
+    """A smaller change of the angle is never a stroke."""
+    noise_deg_per_palm: float
+    """The angle's standard deviation for each palm length of `HandTrack.jitter_palms`."""
+
+
+OPENING_ANGLES: dict[PostureName, OpeningAngle] = {
+    "pinch": OpeningAngle(of_landmarks=pinch_deg, min_stroke_deg=3.5, noise_deg_per_palm=40),
+    "fist": OpeningAngle(of_landmarks=fist_deg, min_stroke_deg=12, noise_deg_per_palm=250),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Opening:
+    """The opening angle of a whole recording."""
+
+    signals: Signals
+    """The angle's rate as a rotation about x, which lets the sensors' segmentation work on it."""
+    angle_deg: Floats
+    """The angle at each of the signals' grid points. It is a straight line across a gap."""
+
+
+def resample_opening(hand: HandTrack, angle: OpeningAngle, span_s: tuple[float, float]) -> Opening:
+    """Put the opening angle on an even grid, on which all frames that `hand` lacks are missing.
+
+    Args:
+        hand: Three frames or more.
+        angle: The angle to measure.
+        span_s: The times of the recording's first and last samples. The first becomes time 0.
+
+    Raises:
+        InputError: The frames have too few distinct times.
+    """
+    # `resample` takes triples, and bridges gaps in those that it is given as acceleration.
+    triples = np.full((len(hand.time_s) + 2, 3), np.nan, dtype=np.float32)
+    triples[1:-1] = angle.of_landmarks(hand.landmarks)[:, None]
+    time_s = np.concatenate([span_s[:1], hand.time_s, span_s[1:]])
+    grid = resample(Sensor(time_s, accel_ms2=triples, gyro_rads=triples), span_s[0])
+    assert grid.accel_ms2 is not None
+    angle_deg = grid.accel_ms2[:, 0]
+    rate_rads = np.zeros_like(grid.gyro_rads)
+    rate_rads[:, 0] = np.where(grid.missing, 0, np.radians(np.gradient(angle_deg, grid.step_s)))
+    return Opening(replace(grid, gyro_rads=rate_rads, accel_ms2=None), angle_deg)
