@@ -7,7 +7,9 @@ from kinetar.tasks import find_task
 
 
 def animate(recording: Recording, task: str, *, side: Side | str | None = None) -> Animation:
-    """Compute the avatar's joint rotations at 60 Hz. Nothing is smoothed, so tremor stays in.
+    """Compute the avatar's joint rotations at 60 Hz.
+
+    Inertial readings are not smoothed, so tremor stays in. A camera's landmarks are smoothed.
 
     Args:
         recording: The sensors' samples, spanning at most ten minutes.
@@ -18,8 +20,8 @@ def animate(recording: Recording, task: str, *, side: Side | str | None = None) 
         The frames from the lead sensor's first sample to its last.
 
     Raises:
-        InputError: The task or the side is unknown, no sensor with a gyroscope suits the task, or
-            the samples are too few, span too long or have a broken clock.
+        InputError: The task or the side is unknown, no camera and no sensor with a gyroscope suits
+            the task, or the samples are too few, span too long or have a broken clock.
         TypeError: `recording` is not a `Recording`.
     """
     given_side = None if side is None else Side(side)

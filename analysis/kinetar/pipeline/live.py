@@ -154,3 +154,5 @@ def warm_up() -> None:
         arm_of(side)
     for task in TASKS.values():
         task.pose_model(task.placements[0], None)
+        if Placement.CAMERA in task.placements:
+            task.landmark_pose(None)

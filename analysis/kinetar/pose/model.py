@@ -1,9 +1,9 @@
-"""The interface through which both replays and live streams are posed."""
+"""The interfaces through which both replays and live streams are posed."""
 
 from collections.abc import Mapping
 from typing import Protocol
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.orientation.motion import Motion
 from kinetar.pose.frames import Frame
 from kinetar.pose.history import History
@@ -57,4 +57,26 @@ class PoseModel(Protocol):
             lead: The lead sensor's orientation in each new frame.
             others: The optional sensors' histories, which may lag behind the lead sensor's.
             first_frame: The number of the first new frame.
+        """
+
+
+class LandmarkPose(Protocol):
+    """Poses the avatar from a camera's landmarks. A replay adds all samples at once."""
+
+    side: Side
+    """The side that moves. New samples may change it, unless the caller gave one."""
+
+    @property
+    def seen_until_s(self) -> float | None:
+        """The time of the newest sample that shows the hand, if there is one."""
+
+    def add(self, time_s: Floats, landmarks: Floats32) -> None:
+        """Take the next samples, with `landmarks` of shape (samples, 21, 3)."""
+
+    def frames(self, time_s: Floats, max_step_s: float) -> tuple[list[Frame], Mask]:
+        """Return the next frames, and which of them lie in a gap. A hand must have been seen.
+
+        Args:
+            time_s: The times of consecutive frames, later than those of the last call.
+            max_step_s: The longest step between two samples that is not a gap.
         """

@@ -28,7 +28,7 @@ from kinetar.scoring.verdict import Verdict
 from kinetar.tasks.base import TaskSpec
 
 if TYPE_CHECKING:
-    from kinetar.pose.model import PoseModel
+    from kinetar.pose.model import LandmarkPose, PoseModel
     from kinetar.synthetic.movement import Movement
     from kinetar.tasks.preparation import Prepared
 
@@ -94,6 +94,13 @@ class ScoredTask(TaskSpec[Assessment]):
             lead: The placement of the sensor that the task is measured from.
             side: The side that the caller gave, if any.
         """
+
+    def landmark_pose(self, side: Side | None) -> "LandmarkPose":
+        """Return a new pose model for a camera's landmarks, on `side` if the caller gave one.
+
+        A task overrides this if the camera is among its placements.
+        """
+        raise NotImplementedError(f"A camera cannot record {self.name}.")
 
     @abstractmethod
     def demonstration(self, side: Side) -> "Movement":

@@ -70,7 +70,9 @@ class _Camera:
         self, animation: Animation, subject: body.SkinnedMesh, matrices: Floats, side_px: int
     ) -> None:
         azimuth_deg, elevation_deg = 54, 28
-        if Placement.INDEX in animation.measured:
+        if Placement.CAMERA in animation.measured:
+            azimuth_deg, elevation_deg = 0, 4
+        elif Placement.INDEX in animation.measured:
             azimuth_deg, elevation_deg = -40, 8
         elif {Placement.THIGH, Placement.FOOT} & set(animation.measured):
             azimuth_deg, elevation_deg = 72, 10

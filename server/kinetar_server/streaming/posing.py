@@ -4,9 +4,11 @@ import struct
 from functools import cache
 
 from kinetar.pipeline.live import LivePose
+from kinetar.pipeline.live_camera import LiveCameraPose
 from kinetar.pose.frames import Frames
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ
+from kinetar.tasks import find_task
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.streaming.publisher import Publisher
 from kinetar_server.streaming.schemas import Hello, PoseLayout
@@ -31,15 +33,26 @@ class StreamPoser:
 
     def __init__(self, hello: Hello, publisher: Publisher) -> None:
         self.hello, self._publisher = hello, publisher
-        self._live = LivePose(hello.task, hello.sensors, hello.side)
+        is_camera = find_task(hello.task).lead_placement(hello.sensors) is Placement.CAMERA
+        self._live = (
+            LiveCameraPose(hello.task, hello.side)
+            if is_camera
+            else LivePose(hello.task, hello.sensors, hello.side)
+        )
         self._message = b""
         self.batches: list[Batch] = []
         self.is_broken = False
 
     def track(self) -> None:
-        """Update the sensors' orientations with the pending batches."""
-        for batch in self.batches:
-            self._live.push(self.hello.sensors[batch.sensor_index], batch.motion)
+        """Update the sensors' orientations, or the hand's landmarks, with the pending batches."""
+        live = self._live
+        if isinstance(live, LivePose):
+            for batch in self.batches:
+                live.push(self.hello.sensors[batch.sensor_index], batch.motion)
+        else:
+            for batch in self.batches:
+                if batch.has_landmarks:
+                    live.push(batch.time_s, batch.landmarks)
         self.batches.clear()
 
     def skip(self) -> None:
@@ -62,11 +75,13 @@ class StreamPoser:
     @property
     def wants_refit(self) -> bool:
         """Whether the stream has a viewer, and its pose model is due to be fitted again."""
-        return self._live.refit_is_due and self._publisher.is_watched
+        live = self._live
+        return isinstance(live, LivePose) and live.refit_is_due and self._publisher.is_watched
 
     def refit(self) -> None:
         """Fit the pose model again. This takes much longer than the other stages."""
-        self._live.refit()
+        if isinstance(self._live, LivePose):
+            self._live.refit()
 
 
 def _encode_frames(frames: Frames) -> bytes:

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
+from kinetar.errors import require
 from kinetar.recording import Placement, Recording, Side
+from kinetar.results import Animation
 from kinetar.scoring.evidence import Evidence, RatedComparison
 from kinetar.scoring.probabilities import OrderedLogit
 from kinetar.scoring.thresholds import RepetitionThresholds
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from kinetar.pose.model import PoseModel
     from kinetar.synthetic.movement import Movement
     from kinetar.tasks.preparation import Prepared
+    from kinetar.tasks.tapping.camera.pose import HandPose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +63,25 @@ class TappingTask(ScoredTask):
         from kinetar.tasks.tapping.pose import TappingPose
 
         return TappingPose(self.tap, lead, side or Side.RIGHT)
+
+    def landmark_pose(self, side: Side | None) -> "HandPose":
+        """Return a model in which the landmarks drive all five digits and the wrist."""
+        from kinetar.tasks.tapping.camera.pose import HandPose
+
+        return HandPose(self.tap.posture, side)
+
+    def animate(
+        self, recording: Recording, side: Side | None = None, start_s: float = 0.0
+    ) -> Animation:
+        """Pose the whole of `recording`, from its inertial sensors or from its landmarks."""
+        from kinetar.tasks.preparation import validate
+        from kinetar.tasks.tapping.camera.pose import replay
+
+        require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+        if self.lead_placement(recording.sensors) is not Placement.CAMERA:
+            return super().animate(recording, side, start_s)
+        validate(recording, self)
+        return replay(recording.sensors[Placement.CAMERA], self.landmark_pose(side))
 
     def demonstration(self, side: Side) -> "Movement":
         """Return taps of a healthy size and pace."""
