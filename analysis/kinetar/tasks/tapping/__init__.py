@@ -81,7 +81,7 @@ class TappingTask(ScoredTask):
         if self.lead_placement(recording.sensors) is not Placement.CAMERA:
             return super().animate(recording, side, start_s)
         validate(recording, self)
-        return replay(recording.sensors[Placement.CAMERA], self.landmark_pose(side))
+        return replay(recording.sensors[Placement.CAMERA], self.tap.posture, side)
 
     def demonstration(self, side: Side) -> "Movement":
         """Return taps of a healthy size and pace."""

@@ -10,14 +10,15 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.errors import InputError
 from kinetar.pose.frames import Frame, to_animation
-from kinetar.recording import Placement, Sensor, Side
+from kinetar.recording import Placement, Sensor, Side, part_of
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.rig import hands
-from kinetar.rig.digits import BENDS
 from kinetar.signals.clock import max_interpolated_step_s, outlier_times, sampling_step_s
 from kinetar.tasks.tapping.camera import pose_angles, pose_contact
+from kinetar.tasks.tapping.camera.opening import OPENING_ANGLES
 from kinetar.tasks.tapping.camera.pose_filter import JitterFilter, palm_length
 from kinetar.tasks.tapping.camera.pose_joints import avatar_joints
+from kinetar.tasks.tapping.camera.tracking import follow_hand
 from kinetar.tasks.tapping.tap import PostureName
 
 # The tracked tips of a closed pinch stay apart, by an amount that depends on the hand and the
@@ -40,6 +41,7 @@ class HandPose:
     def __init__(self, posture: PostureName, side: Side | None) -> None:
         self.side = side or Side.RIGHT
         self._is_pinch, self._detects_side = posture == "pinch", side is None
+        self._opening_deg = OPENING_ANGLES[posture].of_landmarks
         self._filter = JitterFilter()
         self._rightness = 0.0
         self._contact = _MAX_CONTACT
@@ -50,7 +52,7 @@ class HandPose:
         """The time of the newest sample that shows the hand, if there is one."""
         return float(self._time_s[-1]) if len(self._time_s) else None
 
-    def add(self, time_s: Floats, landmarks: Floats32) -> None:
+    def add(self, time_s: Floats, landmarks: Floats | Floats32) -> None:
         """Filter the next samples. Those without a hand, or out of order, are left out."""
         with np.errstate(invalid="ignore"):
             points = landmarks.astype(np.float64)
@@ -89,13 +91,12 @@ class HandPose:
             pose_rad = pose_contact.with_thumb_clear(pose_rad, slice(2, 5))
             pose_rad = pose_contact.with_pinch_gap(pose_rad, self._pinch_gap(points))
             pose_rad = pose_contact.with_fingers_in_order(pose_rad)
-            thumb, index = (points[:, tip, 0] + 1j * points[:, tip, 1] for tip in (4, 8))
-            angle_rad = np.abs(np.angle(index * thumb.conj()))
         else:
             pose_rad = pose_contact.with_fingers_in_order(pose_rad)
             pose_rad = pose_contact.with_thumb_clear(pose_rad, slice(1, 5))
-            bent_rad = pose_rad[:, 1:, BENDS].sum(axis=-1).mean(axis=-1)
-            angle_rad = (np.radians(sum(hands.CLENCHED_DEG)) - bent_rad).clip(0)
+        # The angle is the one that is scored. For a fist, its zero is moved to the clenched hand.
+        zero_deg = 0.0 if self._is_pinch else -sum(hands.CLENCHED_DEG)
+        angle_rad = np.radians(self._opening_deg(points) - zero_deg)
         return list(zip(avatar_joints(self.side, axes, pose_rad), angle_rad.tolist(), strict=True))
 
     def _pinch_gap(self, points: Floats) -> Floats:
@@ -108,21 +109,21 @@ class HandPose:
         return np.asarray((distance - contact - _CONTACT_MARGIN).clip(0))
 
 
-def replay(sensor: Sensor, model: HandPose) -> Animation:
-    """Pose all of a camera's samples with a new `model`. Time 0 is the first sample.
+def replay(sensor: Sensor, posture: PostureName, side: Side | None) -> Animation:
+    """Pose the frames of `sensor` that the analysis uses. The other arguments are `HandPose`'s.
+
+    Time 0 is the first sample, whether or not it shows the hand.
 
     Raises:
         InputError: No sample shows a hand.
     """
-    assert sensor.landmarks is not None, "a camera has landmarks"
-    rows = np.flatnonzero(~outlier_times(sensor.time_s))
-    rows = rows[np.argsort(sensor.time_s[rows], kind="stable")]
-    known_s = sensor.time_s[rows] - sensor.time_s[rows[0]]
-    model.add(known_s, sensor.landmarks[rows])
+    sensor = part_of(sensor, ~outlier_times(sensor.time_s))
+    hand, model = follow_hand(sensor, OPENING_ANGLES[posture].of_landmarks), HandPose(posture, side)
+    model.add(hand.time_s - sensor.time_s.min(), hand.landmarks)
     if model.seen_until_s is None:
         raise InputError("The camera never saw a hand: record again, with the hand in view.")
-    time_s = np.arange(floor(known_s[-1] * FRAME_RATE_HZ + 1e-6) + 1) / FRAME_RATE_HZ
-    max_step_s = max_interpolated_step_s(sampling_step_s(known_s))
+    time_s = np.arange(floor(np.ptp(sensor.time_s) * FRAME_RATE_HZ + 1e-6) + 1) / FRAME_RATE_HZ
+    max_step_s = max_interpolated_step_s(sampling_step_s(sensor.time_s))
     blocks = [
         model.frames(time_s[start : start + _BLOCK_FRAMES], max_step_s)
         for start in range(0, len(time_s), _BLOCK_FRAMES)
