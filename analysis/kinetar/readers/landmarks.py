@@ -53,6 +53,10 @@ def _read_hand(table: Table, options: ReadOptions) -> Sensor:
         limits.check_count(sum(map(len, blocks)), _MAX_FRAMES, "frames")
     rows = np.vstack(blocks)
     landmarks = rows[:, : len(LANDMARK_COLUMNS)].reshape(-1, LANDMARKS, 3)
+    is_filled = np.isfinite(landmarks).any(axis=0).ravel()
+    if is_filled.any() and not is_filled.all():
+        name = LANDMARK_COLUMNS[int(is_filled.argmin())]
+        raise InputError(f"The column {name} is empty: fill it in, with 0 for an unknown depth.")
     if clock is None:
         time_s = np.arange(len(rows)) / (options.rate_hz or 1)
     else:

@@ -50,6 +50,12 @@ def test_an_absent_column_is_named():
         read(landmark_csv().replace(b"z8,", b"other,"))
 
 
+def test_an_empty_column_is_named():
+    header, *rows = landmark_csv().splitlines()
+    with pytest.raises(InputError, match="column z20 is empty"):
+        read(b"\n".join([header, *(row.rpartition(b",")[0] + b"," for row in rows)]))
+
+
 def test_inspection_reports_the_time_in_which_the_hand_was_not_seen():
     summary = summarise(read_all(landmark_csv()))
     [sensor], [warning] = summary.sensors, summary.warnings
