@@ -23,7 +23,7 @@ const ARM_REACH_M: Point[] = [
   [0.17, 1.15, 0.34], // fingertips of an upright forearm
 ];
 
-const VIEW_PRESETS: Record<Exclude<View, "grip">, CameraPreset> = {
+const VIEW_PRESETS: Record<Exclude<View, "grip"> | "tracked-hand", CameraPreset> = {
   body: {
     azimuthDeg: 46,
     elevationDeg: 24,
@@ -51,6 +51,18 @@ const VIEW_PRESETS: Record<Exclude<View, "grip">, CameraPreset> = {
       [-0.08, 0.17, 0.1],
       [0.08, -0.07, 0.2],
       [0, -0.08, -0.06],
+    ],
+  },
+  // A hand that a camera tracked is shown from where that camera stood, because it measures least
+  // well along its line of sight. The points are relative to the wrist.
+  "tracked-hand": {
+    azimuthDeg: 0,
+    elevationDeg: 4,
+    keepInViewM: [
+      [0, 0.2, 0.03],
+      [-0.15, 0.06, 0.06],
+      [0.15, 0.06, 0.06],
+      [0, -0.04, 0],
     ],
   },
   legs: {
@@ -96,7 +108,7 @@ export function directionFromAngles(side: Side, azimuthDeg: number, elevationDeg
  * @param angle - Overrides the direction, unless it is `oblique`.
  * @param side - The active side.
  * @param camera - Gives the field of view and the aspect ratio.
- * @param wristM - The wrist's world position, on which the `hand` view is centred.
+ * @param wristM - The wrist's world position, on which the views of a hand are centred.
  */
 export function frameView(
   view: keyof typeof VIEW_PRESETS,
@@ -112,7 +124,7 @@ export function frameView(
   const backwards = directionFromAngles(side, azimuthDeg, elevationDeg);
   const toWorld = new Matrix4().lookAt(backwards, new Vector3(), Object3D.DEFAULT_UP);
   const toCamera = toWorld.clone().invert();
-  const origin = view === "hand" ? new Vector3(...wristM) : new Vector3();
+  const origin = view.endsWith("hand") ? new Vector3(...wristM) : new Vector3();
   const points = keepInViewM.map(([x, y, z]) =>
     new Vector3(x * OUTWARD_SIGN[side], y, z).add(origin).applyMatrix4(toCamera),
   );

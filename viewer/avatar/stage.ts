@@ -162,10 +162,12 @@ export class AvatarStage {
   /** Return the camera to the current view's default position. A double click does the same. */
   resetCamera(): void {
     const wristM = this.jointState(`hand_${JOINT_SUFFIX[this.side]}`).positionM;
+    const isTracked = this.view === "hand" && this.measured.includes("camera");
+    const view = isTracked ? "tracked-hand" : this.view;
     const { position, target } =
-      this.view === "grip"
+      view === "grip"
         ? frameGrip(this.model.phone, this.side, this.camera)
-        : frameView(this.view, this.angle, this.side, this.camera, wristM);
+        : frameView(view, this.angle, this.side, this.camera, wristM);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();

@@ -10,9 +10,12 @@ export type CameraAngle = "oblique" | "front" | "side" | "above";
 /** The page's colour scheme. */
 export type Theme = "light" | "dark";
 type LimbSegment = "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
-/** A body segment that can carry a sensor. A limb's without a side lies on the side that moves. */
+/**
+ * A body segment that can carry a sensor. A limb's without a side lies on the side that moves.
+ * `camera` stands for a hand and its digits, as a camera tracks them.
+ */
 export type Segment =
-  LimbSegment | `${Side}${LimbSegment}` | "head" | "chest" | "lowerback" | "pocket";
+  LimbSegment | `${Side}${LimbSegment}` | "head" | "chest" | "lowerback" | "pocket" | "camera";
 
 /**
  * A joint's position and rotation in glTF world coordinates: y is up, and the avatar faces +z with

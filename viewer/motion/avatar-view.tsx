@@ -33,6 +33,7 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
   const { container, stage, error } = useStage(pose);
   const cameraSettings = camera.value;
   const layout = useComputed(() => pose.value?.layout).value;
+  const isFromCamera = layout?.measured.includes("camera");
 
   useEffect(() => {
     stage?.setView(cameraSettings.view);
@@ -64,17 +65,23 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
             )}
             {missing.value && (
               <Badge tone="caution" icon={Unplug}>
-                No data: the pose is held
+                {isFromCamera ? "Hand not seen" : "No data"}: the pose is held
               </Badge>
             )}
           </div>
           {layout && (
             <ul class="avatar-legend note">
               <li class="measured">
-                Measured: {sideKnown && layout.side} {listPlacements(layout.measured)}
+                Measured: {sideKnown && layout.side}{" "}
+                {isFromCamera ? "hand and fingers" : listPlacements(layout.measured)}
                 {!sideKnown && " (side unknown)"}
               </li>
               <li class="assumed">Assumed: the rest</li>
+              {isFromCamera && (
+                <li class="source">
+                  From a camera. Jitter is smoothed. Tremor is not measured this way.
+                </li>
+              )}
             </ul>
           )}
         </div>

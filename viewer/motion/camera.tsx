@@ -32,7 +32,8 @@ export type Camera = Signal<{ view: View; angle: CameraAngle }>;
 
 /** Create the camera state, starting with the view that best shows the given sensor placements. */
 export function useCamera(placements: readonly Placement[]): Camera {
-  const armView = placements.includes("index") ? "hand" : "upper-body";
+  const showsFingers = placements.includes("index") || placements.includes("camera");
+  const armView = showsFingers ? "hand" : "upper-body";
   const defaultView = placements.includes("shin") ? "body" : armView;
   return useSignal({ view: isLegRecording(placements) ? "legs" : defaultView, angle: "oblique" });
 }

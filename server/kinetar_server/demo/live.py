@@ -27,7 +27,8 @@ log = logging.getLogger(__name__)
 async def stream_forever(server: Server) -> None:
     """Stream one simulated recording after another to `server`, until cancelled."""
     for seed, movement in enumerate(cycle(personas.LIVE_MOVEMENTS)):
-        simulation = await asyncio.to_thread(simulate, movement, seed=seed)
+        camera = movement is personas.LIVE_CAMERA_MOVEMENT
+        simulation = await asyncio.to_thread(simulate, movement, seed=seed, camera=camera)
         try:
             link = await server.service.database.write(prepare_recording, server.local_url)
             cert = server.service.settings.cert

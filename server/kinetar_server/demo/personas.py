@@ -36,6 +36,7 @@ class Person:
         code: The patient's code.
         severity: Gives their impairment, from 0 for unimpaired to 1 for barely able.
         has_dyskinesia: Whether they move involuntarily while a dose is near its peak.
+        uses_camera: Whether they tap in front of a camera, instead of turning a phone.
         weekdays: The days on which they record, with 1 for Monday.
         off_after_h: The time after a dose from which they report being OFF, or None for never.
         consents: Whether they consent to research.
@@ -50,6 +51,7 @@ class Person:
     code: str
     severity: Callable[[Moment], float]
     has_dyskinesia: bool = False
+    uses_camera: bool = False
     weekdays: tuple[int, ...] = (1, 3, 5)
     off_after_h: float | None = None
     consents: bool = True
@@ -130,6 +132,15 @@ PEOPLE = (
         consents=False,
         reviewed_on=HISTORY_DAYS + 1,
     ),
+    # Has only a phone's camera, and is affected more on the right.
+    Person(
+        code="SIM-09",
+        severity=lambda moment: 0.62 if moment.side is RIGHT else 0.25,
+        uses_camera=True,
+        weekdays=(2, 5),
+        reviewed_on=HISTORY_DAYS + 1,
+        full_exam_days=(HISTORY_DAYS - 1,),
+    ),
     # Stable, with every recording rated, so that there are enough people to train a scorer.
     *(
         Person(
@@ -144,10 +155,13 @@ PEOPLE = (
 )
 
 LIVE_PATIENT = "SIM-07"
+LIVE_CAMERA_MOVEMENT = Tapping(side=LEFT, cycles=50, size=0.9, pace=0.7, decrement=0.5, halts=2)
+"""The one of `LIVE_MOVEMENTS` that a camera records."""
 LIVE_MOVEMENTS: tuple[Movement, ...] = (
     Turning(side=RIGHT, cycles=40, frequency_hz=1.3, decrement=0.3, halts=2),
     Turning(side=LEFT, cycles=40, frequency_hz=1.1, amplitude_deg=130, halts=3, tremor_deg=2),
     Tapping(task="finger-tapping", cycles=50, size=0.6, pace=0.7, decrement=0.5, halts=2),
+    LIVE_CAMERA_MOVEMENT,
     Trembling(task="rest-tremor", side=LEFT, amplitude_cm=1.8, duration_s=20),
     Tapping(task="leg-agility", side=LEFT, cycles=35, pace=0.6, halts=1),
 )

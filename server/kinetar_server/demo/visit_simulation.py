@@ -33,6 +33,7 @@ class SimulatedRecording:
     Attributes:
         movement: The movement to simulate.
         disturbances: What else happens during the recording.
+        camera: Whether a camera records it.
         seed: The seed of the simulation.
         rating: The simulated clinician's score, if they rate it. It is derived from the person's
             severity, not from the samples.
@@ -40,12 +41,15 @@ class SimulatedRecording:
 
     movement: Movement
     disturbances: tuple[Disturbance, ...]
+    camera: bool
     seed: int
     rating: int | None
 
     @property
     def placement(self) -> Placement:
         """Where the sensor is. For tremor it is a phone in the hand, as on the patient's page."""
+        if self.camera:
+            return Placement.CAMERA
         is_tremor = isinstance(self.movement, Trembling)
         return Placement.HAND if is_tremor else TASKS[self.movement.task].placements[0]
 
@@ -86,7 +90,10 @@ def simulate_and_assess(
     stored.
     """
     recording = simulate(
-        planned.movement, seed=planned.seed, disturbances=planned.disturbances
+        planned.movement,
+        seed=planned.seed,
+        disturbances=planned.disturbances,
+        camera=planned.camera,
     ).recording
     packed = batches.split_into_batches(recording.sensors.values())
     stored = StoredRecording(
@@ -115,7 +122,10 @@ def _simulate_visit(
     disturbances = (Dyskinesia(rms_deg=dyskinesia_deg),) if dyskinesia_deg else ()
     on = Medication.DYSKINESIA if dyskinesia_deg >= _TROUBLESOME_DYSKINESIA_DEG else Medication.ON
     recordings, not_done = [], []
-    tasks = list(TASKS.values())[: None if day in person.full_exam_days else 1]
+    tasks = [
+        t for t in TASKS.values() if Placement.CAMERA in t.placements or not person.uses_camera
+    ]
+    tasks = tasks[: None if day in person.full_exam_days else 1]
     for task, side in product(tasks, (personas.RIGHT, personas.LEFT)):
         severity = person.severity(personas.Moment(day, since_dose_h, side))
         severity += rng.gauss(0.12 if bad_moment else 0, 0.04)
@@ -129,6 +139,7 @@ def _simulate_visit(
             SimulatedRecording(
                 movement=movement,
                 disturbances=disturbances,
+                camera=person.uses_camera,
                 seed=rng.getrandbits(32),
                 rating=rating if is_rated else None,
             )

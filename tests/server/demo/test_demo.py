@@ -45,6 +45,12 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
 
         assert await median("SIM-02", state("off")) > await median("SIM-02", state("on")) + 1
         assert await median("SIM-03", side("left")) > await median("SIM-03", side("right")) + 1
+        assert await median("SIM-09", side("right")) > await median("SIM-09", side("left")) + 0.5
+        filmed = (await browser.get("/recordings?patient=SIM-09"))["items"]
+        assert {(each["task"], *each["placements"]) for each in filmed} == {
+            ("finger-tapping", "camera"),
+            ("hand-movements", "camera"),
+        }
         [change] = (await browser.get("/patients/SIM-04"))["medication_changes"]
         before = await median("SIM-04", lambda point: point["at"] < change["day"])
         assert before > await median("SIM-04", lambda point: point["at"] > change["day"]) + 1

@@ -3,8 +3,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from kinetar import Placement, Side
+from kinetar import Placement, Side, animate
 from kinetar.pipeline.live import LivePose
+from kinetar.simulate import Tapping, simulate
 from kinetar_server.recordings.batches import Batch
 from tests.server.clients import TASK, Phone, Viewer, payloads
 
@@ -79,3 +80,21 @@ async def test_a_viewer_that_talks_nonsense_is_refused(clinician, phone, message
     socket = await clinician.watch(phone.id)
     await socket.send_str(message)
     assert [message.json() async for message in socket][-1]["code"] == "bad-message"
+
+
+async def test_a_viewer_sees_the_fingers_that_a_camera_tracks(clinician, anonymous, patient):
+    recording = simulate(Tapping(side=Side.LEFT), camera=True).recording
+    phone = Phone(anonymous, patient.link, task="finger-tapping", sensors=["camera"], side=None)
+    await phone.connect()
+    viewer = Viewer(await clinician.watch(phone.id))
+    await viewer.read()
+    for number in range(16):
+        rows = slice(5 * number, 5 * number + 5)
+        await phone.send([Batch.pack(number, 0, recording.sensors["camera"], rows).payload])
+        while len(viewer.spans) == number:
+            assert await viewer.read(), viewer.texts
+
+    assert (viewer.texts[1]["side"], viewer.texts[1]["measured"]) == ("left", ["camera"])
+    live, replay = np.vstack(viewer.rotations), animate(recording, "finger-tapping")
+    assert np.ptp(live[:, replay.joints.index("index1_L")], axis=0).max() > 0.1
+    np.testing.assert_allclose(live, replay.rotations_xyzw[: len(live)], atol=1e-4)

@@ -45,7 +45,11 @@ function LiveView({ recording }: { recording: RecordingDetail }) {
           missing={missing}
           sideKnown={recording.side !== null}
         />
-        <RollingTrace history={history} ended={ended} />
+        <RollingTrace
+          history={history}
+          ended={ended}
+          isFromCamera={recording.placements.includes("camera")}
+        />
       </section>
       <div class="sidebar">
         <StreamStatus recording={recording} connection={connection.value} />
@@ -58,17 +62,15 @@ function LiveView({ recording }: { recording: RecordingDetail }) {
 interface RollingTraceProps {
   history: ReadonlySignal<AngleHistory | undefined>;
   ended: boolean;
+  isFromCamera: boolean;
 }
 
-function RollingTrace({ history, ended }: RollingTraceProps) {
+function RollingTrace({ history, ended, isFromCamera }: RollingTraceProps) {
   if (!history.value) {
-    return (
-      <p class="padded muted">
-        {ended
-          ? "Nothing is streaming."
-          : "Waiting for movement… None can be shown if the device has no gyroscope."}
-      </p>
-    );
+    const waiting = isFromCamera
+      ? "Waiting for the camera to see a hand…"
+      : "Waiting for movement… None can be shown if the device has no gyroscope.";
+    return <p class="padded muted">{ended ? "Nothing is streaming." : waiting}</p>;
   }
   const { trace, gaps, visibleSpan } = history.value;
   const label = `Angle in the last ${HISTORY_S} seconds`;

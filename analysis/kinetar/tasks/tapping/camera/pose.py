@@ -79,9 +79,10 @@ class HandPose:
         share = np.where(is_bridged, since_s / np.maximum(step_s, 1e-9), 0)[:, None, None]
         points = (1 - share) * self._points[before] + share * self._points[after]
         self._time_s, self._points = known_s[before[-1] :], self._points[before[-1] :]
-        return self._pose(points), ~is_bridged & (np.abs(since_s) > 0.5 / FRAME_RATE_HZ)
+        missing = ~is_bridged & (np.abs(since_s) > 0.5 / FRAME_RATE_HZ)
+        return self._pose(points, missing), missing
 
-    def _pose(self, points: Floats) -> list[Frame]:
+    def _pose(self, points: Floats, missing: Mask) -> list[Frame]:
         if self.side == Side.RIGHT:
             points = points * [-1, 1, 1]
         deep = pose_angles.with_depth(points)
@@ -89,7 +90,7 @@ class HandPose:
         pose_rad = pose_angles.joint_angles_rad(deep, axes)
         if self._is_pinch:
             pose_rad = pose_contact.with_thumb_clear(pose_rad, slice(2, 5))
-            pose_rad = pose_contact.with_pinch_gap(pose_rad, self._pinch_gap(points))
+            pose_rad = pose_contact.with_pinch_gap(pose_rad, self._pinch_gap(points, missing))
             pose_rad = pose_contact.with_fingers_in_order(pose_rad)
         else:
             pose_rad = pose_contact.with_fingers_in_order(pose_rad)
@@ -99,10 +100,10 @@ class HandPose:
         angle_rad = np.radians(self._opening_deg(points) - zero_deg)
         return list(zip(avatar_joints(self.side, axes, pose_rad), angle_rad.tolist(), strict=True))
 
-    def _pinch_gap(self, points: Floats) -> Floats:
+    def _pinch_gap(self, points: Floats, missing: Mask) -> Floats:
         """Return how far the two tips are from a contact in consecutive frames, in palm lengths."""
         distance = np.linalg.norm((points[:, 8] - points[:, 4]) * _GAP_WEIGHTS, axis=1)
-        risen = _CONTACT_RISE_PER_S / FRAME_RATE_HZ * np.arange(1, len(points) + 1)
+        risen = _CONTACT_RISE_PER_S / FRAME_RATE_HZ * np.cumsum(~missing)
         lowest = np.minimum.accumulate(np.minimum(distance - risen, self._contact))
         contact = np.minimum(lowest + risen, _MAX_CONTACT)
         self._contact = float(contact[-1])

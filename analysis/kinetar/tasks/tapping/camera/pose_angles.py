@@ -9,6 +9,8 @@ import numpy as np
 from kinetar.arrays import Floats, Mask, unit
 from kinetar.rig.digits import BENDS, FIRST_BEND, ROLL, SPREAD, finger_deg
 
+FACING_CAMERA = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
+"""The `palm_axes` of a left hand that points up, with its palm towards the camera."""
 # A tracker cannot see the thumb's rotation about its own axis, so that is fixed.
 _THUMB_ROLL_DEG = 65
 _LOWEST_RAD = np.radians(
@@ -63,7 +65,10 @@ def palm_axes(points: Floats) -> Floats:
     """Return the hand's x, y and z axes in the picture's frame, as the columns of matrices."""
     along = unit(points[:, 5] + points[:, 9] + points[:, 13])
     back = unit(np.cross(along, points[:, 17] - points[:, 5]))
-    return np.stack([along, np.cross(back, along), back], axis=-1)
+    axes = np.stack([along, np.cross(back, along), back], axis=-1)
+    # A palm whose landmarks lie on one line has no orientation.
+    axes[np.linalg.norm(back, axis=-1) < 0.5] = FACING_CAMERA
+    return axes
 
 
 def joint_angles_rad(points: Floats, axes: Floats) -> Floats:

@@ -5,9 +5,11 @@ would leave a pinch open or crossed. Each adjustment moves the digits along a pa
 stops at the first one that has the required distance.
 """
 
+from functools import cache
+
 import numpy as np
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, unit
 from kinetar.rig import hands
 from kinetar.rig.digits import SPREAD, avatar_digits_m, finger_deg
 
@@ -19,6 +21,7 @@ _THUMB_OUT_RAD = np.radians(hands.THUMB_OUT_DEG)
 _GAP_M_PER_PALM = 0.08
 # The axes of two digits that touch lie this far apart.
 _TOUCHING_M = 0.016
+_PARTED_M = 0.025
 _SHARES = np.linspace(0, 1, 7)
 
 
@@ -29,10 +32,12 @@ def with_pinch_gap(pose_rad: Floats, gap: Floats) -> Floats:
         pose_rad: The measured poses, in the form of `rig.digits`.
         gap: The tracked tips' distance beyond that of a contact, in palm lengths.
     """
-    measured = pose_rad[:, :2]
-    path = np.concatenate([_path(_PINCHED_RAD, measured), _path(measured, _WIDE_RAD)], axis=1)
-    tips_m = avatar_digits_m()[:2].points(path)[..., -1, :]
-    distance_m = np.linalg.norm(tips_m[:, :, 1] - tips_m[:, :, 0], axis=-1)
+    # The measured pose may have the two digits crossed, so it is first opened until they are not.
+    widening = _path(pose_rad[:, :2], _WIDE_RAD)
+    parted_m = _thumb_to_index_m(widening) @ _parting_direction()
+    parted = _first_reaching(widening, parted_m, np.full(len(gap), _PARTED_M))
+    path = np.concatenate([_path(_PINCHED_RAD, parted), _path(parted, _WIDE_RAD)], axis=1)
+    distance_m = np.linalg.norm(_thumb_to_index_m(path), axis=-1)
     pinching = _first_reaching(path, distance_m - distance_m[:, :1], _GAP_M_PER_PALM * gap)
     return np.concatenate([pinching, pose_rad[:, 2:]], axis=1)
 
@@ -59,6 +64,18 @@ def with_fingers_in_order(pose_rad: Floats) -> Floats:
     ordered = pose_rad.copy()
     ordered[:, 1:, SPREAD] = np.maximum.accumulate(pose_rad[:, 1:, SPREAD], axis=1)
     return ordered
+
+
+def _thumb_to_index_m(pinch_rad: Floats) -> Floats:
+    """Return the vector between the tips, for poses of only the thumb and the index finger."""
+    tips_m = avatar_digits_m()[:2].points(pinch_rad)[..., -1, :]
+    return np.asarray(tips_m[..., 1, :] - tips_m[..., 0, :])
+
+
+@cache
+def _parting_direction() -> Floats:
+    """Return the direction from the thumb's tip to the index finger's in a slightly open pinch."""
+    return unit(_thumb_to_index_m(_PINCHED_RAD + 0.1 * (_WIDE_RAD - _PINCHED_RAD)))
 
 
 def _path(start_rad: Floats, end_rad: Floats) -> Floats:

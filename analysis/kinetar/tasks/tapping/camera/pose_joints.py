@@ -20,7 +20,9 @@ from kinetar.rig.skeleton import Joints, arm_of
 _ARM = ArmPosture(slope_deg=-48, inward_deg=-10, roll_deg=4, flexion_deg=116, supination_deg=-4)
 # The picture has x right, y down and z away. The body has x forwards, y left and z up.
 _PICTURE_TO_BODY = np.array([[0, 0, -1], [1, 0, 0], [0, -1, 0]])
-_SUPINATION_RAD = radians(-40), radians(200)
+# A forearm supinates to about 200°. The range goes further, because people who film their own hand
+# see it from behind and from the thumb's side, and the pinch would otherwise be hidden.
+_SUPINATION_RAD = radians(-40), radians(260)
 # The wrist's range: extension and flexion, then deviation towards the thumb and away from it.
 _WRIST_RAD = np.radians([[-70, -30], [70, 40]])
 _TWIST_BONES = [f"forearm_twist{n}" for n in (1, 2, 3, 4)]

@@ -10,6 +10,7 @@ from kinetar.recording import Placement, Recording, Sensor, Side
 from kinetar.rig.digits import BENDS, Digits, finger_deg
 from kinetar.synthetic.movement import Movement, Simulation
 from kinetar.synthetic.sensors import Device
+from kinetar.tasks.tapping.camera.pose_angles import FACING_CAMERA
 
 CAMERA = Device(rate_hz=30, jitter_s=0.001)
 
@@ -40,8 +41,6 @@ _WIDE_DEG = [
 ]
 _FIST_DEG = [[-22, 26, 68, 30, 40], *[finger_deg((80, 95, 55))] * 4]
 _FLAT_DEG = [[-52, 8, 60, 0, 0], *[finger_deg((-8, 0, 0), spread) for spread in (-10, 0, 8, 20)]]
-# These are the hand's axes in the picture's, for a left hand that points up and faces the camera.
-_FACING_CAMERA = Rotation.from_matrix([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
 
 
 def film(movement: Movement, device: Device = CAMERA, seed: int = 0) -> Simulation:
@@ -73,7 +72,7 @@ def film(movement: Movement, device: Device = CAMERA, seed: int = 0) -> Simulati
     )
     # People turn the palm a little towards their midline, and lean the hand towards the camera.
     view_deg = setting.uniform([-45, 0, -12], [-20, 20, 12])
-    view = _FACING_CAMERA * Rotation.from_euler("XYZ", view_deg, degrees=True)
+    view = Rotation.from_matrix(FACING_CAMERA) * Rotation.from_euler("XYZ", view_deg, degrees=True)
 
     if movement.task == "finger-tapping":
         pose_rad = _pinch_rad(hand, view, _WRIST_ANGLE_PER_INDEX_ANGLE * opening_deg)
