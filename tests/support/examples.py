@@ -8,7 +8,7 @@ import numpy as np
 from kinetar import assess
 from kinetar.exports import write_plain
 from kinetar.learning.core.examples import Example, Examples
-from kinetar.simulate import Turning, simulate
+from kinetar.simulate import Tapping, Turning, simulate
 
 
 def synthetic_examples(
@@ -42,6 +42,14 @@ def simulated_recording(level: int, subject: int):
     """Return a simulated recording of severity `level`, and its assessment by the rules."""
     recording = simulate(_turning_movement(level, subject), seed=subject).recording
     return recording, assess(recording, Turning.task, side="right")
+
+
+@cache
+def filmed_recording(level: int, subject: int):
+    """Return a camera's recording of finger taps that worsen with `level`, and its assessment."""
+    taps = Tapping(size=1.1 - 0.3 * level, pace=1 - 0.15 * level)
+    recording = simulate(taps, seed=subject, camera=True).recording
+    return recording, assess(recording, taps.task)
 
 
 def labelled_folder(folder, subjects=12):

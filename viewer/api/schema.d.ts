@@ -4085,6 +4085,7 @@ export interface components {
             id: string;
             /** Task */
             task: string;
+            modality: components["schemas"]["Modality"];
             /** Rater */
             rater: string | null;
             method: components["schemas"]["Method"];
@@ -4704,6 +4705,11 @@ export interface components {
              * @default avatar
              */
             medium: components["schemas"]["Medium"];
+            /**
+             * @description Whether to learn from, and later to score, a motion sensor's recordings or a camera's.
+             * @default sensor
+             */
+            modality: components["schemas"]["Modality"];
             /**
              * Rater
              * @description The rater for a personal scorer. Without one, each label is the raters' most common score.

@@ -6,6 +6,7 @@ from kinetar.agreement import formatting
 from kinetar.learning.core.settings import Method, Settings
 from kinetar.learning.evaluation import Evaluation
 from kinetar.learning.input_changes import describe_changes
+from kinetar.recording import Placement
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,11 @@ class Card:
     evaluation: Evaluation
 
     @property
+    def is_for_camera(self) -> bool:
+        """Whether it learnt from a camera's recordings. It then scores no sensor's."""
+        return Placement.CAMERA in self.placements
+
+    @property
     def changed_inputs(self) -> str | None:
         """How the analysis has changed this scorer's inputs since training. None if it has not."""
         return describe_changes(
@@ -59,7 +65,8 @@ class Card:
         bounds = formatting.interval(evaluation.intervals["mae"]) or "no interval"
         return (
             f"{'Trained on SIMULATED data. ' * self.simulated}"
-            f"Learnt from {self.recordings} recordings of {self.subjects} people, "
+            f"Learnt from {self.recordings} {'camera ' * self.is_for_camera}recordings "
+            f"of {self.subjects} people, "
             f"labelled by {labeller} (medium: {self.medium}). "
             f"On unseen people its mean error was {evaluation.mae:.2f} "
             f"({bounds}), and a constant guess's {evaluation.majority.mae:.2f}"

@@ -13,7 +13,6 @@ from kinetar.results import Assessment, Span
 from kinetar.signals.filters import low_pass
 from kinetar.signals.resampling import Signals
 from kinetar.tasks import find_task
-from kinetar.tasks.preparation import Prepared, Unusable, prepare
 
 _WINDOW_RATE_HZ = 80
 _WINDOW_SAMPLES = 5 * _WINDOW_RATE_HZ
@@ -39,18 +38,21 @@ def extract_example(
         item,
         measures=by_rules.measures,
         rules=None if score is None or continuous is None else (score, continuous),
-        windows=_windows(prepare(recording, task), by_rules) if with_windows else {},
+        windows=_windows(task.lead_signals(recording), by_rules) if with_windows else {},
         task=task.name,
         placement=task.lead_placement(recording.sensors),
     )
 
 
-def _windows(prepared: Prepared | Unusable, assessment: Assessment) -> dict[str, Floats32]:
+def _windows(signals: Signals | None, assessment: Assessment) -> dict[str, Floats32]:
     """Return the input of Singh et al.'s network for the movement phase, by quantity."""
-    if isinstance(prepared, Unusable):
+    if signals is None:
         return {}
-    signals = prepared.lead.signals
-    vectors_by_quantity = (signals.accel_ms2, signals.gyro_rads if prepared.has_gyro else None)
+    # Without a gyroscope, the rate is zero throughout.
+    vectors_by_quantity = (
+        signals.accel_ms2,
+        signals.gyro_rads if signals.gyro_rads.any() else None,
+    )
     whole = Span(signals.start_s, float(signals.time_s[-1]))
     movement = next((phase for phase in assessment.phases if phase.name == "movement"), whole)
     return {

@@ -26,7 +26,7 @@ _HEADINGS_BY_ROLE = {
     "recording": ("recording", "recordingid", "id"),
     "method_version": ("methodversion",),
     **{name: (name,) for name in ("file", "task", "side", "visit", "placement")},
-    **{name: (name,) for name in ("medium", "simulated", "rules")},
+    **{name: (name,) for name in ("medium", "simulated", "rules", "modality")},
 }
 _NEGATIVE_GROUP_NAMES = (
     "healthy",
@@ -180,6 +180,7 @@ class _ExampleReader:
         rules = None if (n := self._columns["rules"]) is None else self._number(row, n, "")
         if rules is not None and not 0 <= rules <= 4:
             raise InputError(f"Line {row.line} has {rules:g} in the column rules: give 0 to 4.")
+        sources = {self._cell(row, role).casefold() for role in ("modality", "placement")}
         return Example(
             name=self._cell(row, "recording") or self._cell(row, "file") or f"line {row.line}",
             subject=subject.casefold(),
@@ -187,6 +188,7 @@ class _ExampleReader:
             ratings=ratings,
             rules=None if rules is None else (int(rules + 0.5), rules),
             task=self._cell(row, "task") or self._task or "",
+            placement=Placement.CAMERA if Placement.CAMERA in sources else "",
             visit=self._cell(row, "visit"),
         )
 

@@ -142,7 +142,7 @@ class Scorer:
         Returns:
             The assessment with this model's score, reasons and validation. What the rules could not
             score, such as a phone left on a table, stays unscored. If the model lacks its input,
-            the rules' score is kept and a warning is added.
+            or learnt from the other of camera and sensor, the score is kept and a warning is added.
 
         Raises:
             InputError: If the model does not suit the task.
@@ -178,7 +178,7 @@ class Scorer:
             The score and its reasons, with warnings if the example is unlike the training data or
             the inputs have changed. If the model lacks its input, there is only a warning.
         """
-        if reason := self.learner.missing_input(item):
+        if reason := self._other_modality(item) or self.learner.missing_input(item):
             unused = Notice("scorer-unused", f"{self.card.name} cannot score this: {reason}.")
             return ScoredExample(example=item.name, subject=item.subject, warnings=(unused,))
         prediction, groups = self.learner.predict([item]), self.card.evaluation.groups
@@ -192,6 +192,12 @@ class Scorer:
             reasons=tuple(self.learner.explain(item)),
             warnings=(*self._novelty_warnings(item), *self._version_warnings()),
         )
+
+    def _other_modality(self, item: Example) -> str | None:
+        if item.is_camera == self.card.is_for_camera:
+            return None
+        learnt, given = ("sensor", "camera") if item.is_camera else ("camera", "sensor")
+        return f"it learnt from a {learnt}'s recordings, and this counts as a {given}'s"
 
     def _version_warnings(self) -> list[Notice]:
         changes = self.card.changed_inputs
@@ -211,7 +217,7 @@ class Scorer:
 
         Raises:
             InputError: If the method is not latent-knn, or if the examples are too few, lack the
-                model's features or have another kind of label.
+                model's features, or have another kind of label or of input.
         """
         if not isinstance(self.learner, LatentKnn):
             raise InputError(
@@ -219,6 +225,8 @@ class Scorer:
             )
         if examples.groups != self.card.evaluation.groups:
             raise InputError("These labels are of another kind than the model's: train anew.")
+        if any(map(self._other_modality, examples.items)):
+            raise InputError("One scorer cannot serve both a camera and a sensor: train anew.")
         usable = examples.with_items(
             each for each in examples.items if not self.learner.missing_input(each)
         )

@@ -29,6 +29,7 @@ from kinetar.tasks.base import TaskSpec
 
 if TYPE_CHECKING:
     from kinetar.pose.model import LandmarkPose, PoseModel
+    from kinetar.signals.resampling import Signals
     from kinetar.synthetic.movement import Movement
     from kinetar.tasks.preparation import Prepared
 
@@ -179,6 +180,13 @@ class ScoredTask(TaskSpec[Assessment]):
         return Examination(
             findings=found, duration_s=prepared.duration_s, warnings=prepared.warnings, gaps=gaps
         )
+
+    def lead_signals(self, recording: Recording) -> "Signals | None":
+        """Return the resampled signals that `recording` is measured from, if they are usable."""
+        from kinetar.tasks.preparation import Prepared, prepare
+
+        prepared = prepare(recording, self)
+        return prepared.lead.signals if isinstance(prepared, Prepared) else None
 
     def animate(
         self, recording: Recording, side: Side | None = None, start_s: float = 0.0

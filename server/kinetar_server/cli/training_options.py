@@ -12,6 +12,7 @@ from kinetar.errors import InputError
 from kinetar.learning.core.settings import METHOD_ADVICE, FineTuning, Method, Selection, Settings
 from kinetar.progress import Progress
 from kinetar_server.audit.enums import Action, Channel
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.studies.enums import Medium
 
 if TYPE_CHECKING:
@@ -56,6 +57,13 @@ class Source:
         typer.Option(
             help="Whether the labels are ratings of the avatar or of video.",
             show_default="avatar, in a store",
+        ),
+    ] = None
+    modality: Annotated[
+        Modality | None,
+        typer.Option(
+            help="Take only the recordings by sensor, or only those by camera.",
+            show_default="sensor, for one task in a store",
         ),
     ] = None
     two_groups: Annotated[
@@ -109,6 +117,9 @@ class Source:
             )
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        if self.modality:
+            is_camera = self.modality is Modality.CAMERA
+            examples = examples.with_items(e for e in examples.items if e.is_camera == is_camera)
         examples = replace(examples, medium=self.medium or examples.medium)
         return examples.labelled_by(self.rater) if self.rater else examples
 
@@ -125,6 +136,9 @@ class Source:
         settings = load_settings(data=self.data)
         query = DatasetQuery(
             task=self.task and find_task(self.task).name,
+            # A visit's features keep the two modalities apart, so it may hold both.
+            modality=self.modality
+            or (None if self.two_groups is TwoGroups.VISITS else Modality.SENSOR),
             medium=self.medium or Medium.AVATAR,
             rater=self.rater,
             with_windows=method.needs_samples,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sqlmodel import Session
 
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import RecordingRow
 
 
@@ -17,10 +18,10 @@ class RecordingHooks:
             that was derived from its earlier ones.
         is_in_use: Takes a recording's id, and returns whether it is rated, is assigned to a rater,
             or is in a study.
-        active_model: Takes a task's name, and returns the model file that scores it, or None
-            where the rules do.
+        active_model: Takes a task's name and a modality, and returns the model file that scores
+            such recordings, or None where the built-in scorer does.
     """
 
     on_reopen: Callable[[Session, RecordingRow], None]
     is_in_use: Callable[[Session, int], bool]
-    active_model: Callable[[Session, str], bytes | None]
+    active_model: Callable[[Session, str, Modality], bytes | None]

@@ -17,6 +17,7 @@ from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings import queries as ratings
 from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.samples import load_recording
 from kinetar_server.recordings.tables import RecordingRow, ResultRow
 from kinetar_server.scorers import work
@@ -32,6 +33,7 @@ class DatasetQuery:
 
     Attributes:
         task: The task, or None for all tasks.
+        modality: Whether to take recordings by sensor or by camera, or None for both.
         medium: Whether to take ratings of the avatar or of video.
         rater: The one rater whose ratings are the labels, or None for the raters' consensus.
         with_windows: Whether to include windows of samples, which a neural network needs.
@@ -39,6 +41,7 @@ class DatasetQuery:
     """
 
     task: str | None
+    modality: Modality | None
     medium: Medium
     rater: str | None
     with_windows: bool
@@ -102,7 +105,11 @@ def _select_examples(session: Session, query: DatasetQuery) -> tuple[Examples, l
         notes += _unblinded_rating_notes(session, conditions)
     scored = select(RecordingRow, PatientRow).join(PatientRow).join(ResultRow)
     scored = scored.where(*conditions, col(ResultRow.score).is_not(None))
-    candidates = session.exec(scored.order_by(col(RecordingRow.id).desc())).all()
+    candidates = [
+        (row, patient)
+        for row, patient in session.exec(scored.order_by(col(RecordingRow.id).desc()))
+        if query.modality in (None, Modality.of(row.task, row.placements))
+    ]
     unrated = [each for each in candidates if not scores[each[0].id]][
         : _MAX_UNRATED * query.with_unrated
     ]

@@ -9,6 +9,7 @@ from kinetar.learning.scorer import Scorer
 from kinetar.progress import Progress
 from kinetar.tasks import find_task
 from kinetar_server.core.workers.worker import Worker
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.scorers.schemas import AnyCard
 
 if TYPE_CHECKING:  # Worker processes import this module, and need no database.
@@ -25,6 +26,7 @@ class PackedModel:
         content: Its model file.
         method: The learning method.
         rater: The one rater whose ratings it learnt from, if it is a personal scorer.
+        modality: The kind of recording that it learnt from, and scores.
     """
 
     task: str
@@ -32,6 +34,7 @@ class PackedModel:
     content: bytes
     method: Method = Method.AUTO
     rater: str | None = None
+    modality: Modality = Modality.SENSOR
 
     @classmethod
     def of(cls, scorer: Scorer) -> Self:
@@ -47,6 +50,7 @@ class PackedModel:
             content=scorer.pack(),
             method=card.settings.method,
             rater=card.rater,
+            modality=Modality.CAMERA if card.is_for_camera else Modality.SENSOR,
         )
 
 

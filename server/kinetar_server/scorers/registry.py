@@ -14,6 +14,7 @@ from kinetar.errors import InputError
 from kinetar.learning.core.settings import METHOD_ADVICE, Method
 from kinetar.learning.methods import is_installed, require_installed
 from kinetar.learning.scorer import Scorer
+from kinetar.recording import Placement
 from kinetar.tasks import find_task
 from kinetar_server.accounts.tables import UserRow
 from kinetar_server.core.clock import now
@@ -22,6 +23,7 @@ from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.scorers.model_kinds import ModelKinds, PackedModel
 from kinetar_server.scorers.schemas import (
@@ -82,20 +84,26 @@ def model_file(session: Session, uuid: UUID) -> bytes:
 def active_scorers(session: Session, *conditions: ColumnElement[bool]) -> list[ScorerRow]:
     """Return the scorers in use that meet `conditions`.
 
-    For each task and rater, this is the one that was activated last.
+    For each task, modality and rater, this is the one that was activated last.
     """
     rows = select(ScorerRow).where(col(ScorerRow.activated_at).is_not(None), *conditions)
     by_activation = session.exec(rows.order_by(col(ScorerRow.activated_at)))
-    return list({(row.task, row.rater): row for row in by_activation}.values())
+    return list({(row.task, modality_of(row), row.rater): row for row in by_activation}.values())
 
 
-def active_model(session: Session, task: str) -> bytes | None:
-    """Return the model file of the clinic's active model for `task`.
+def modality_of(row: ScorerRow) -> Modality:
+    """Return what the scorer `row` scores. An order that names no modality is for sensors."""
+    return Modality(row.order.get("modality", Modality.SENSOR))
+
+
+def active_model(session: Session, task: str, modality: Modality = Modality.SENSOR) -> bytes | None:
+    """Return the model file of the clinic's active model for `task` and `modality`.
 
     Returns:
         The file, or None if no model is active. A catalogue task is then scored by the rules.
     """
     rows = active_scorers(session, col(ScorerRow.task) == task, col(ScorerRow.rater).is_(None))
+    rows = [row for row in rows if modality_of(row) is modality]
     return model_file(session, rows[0].uuid) if rows else None
 
 
@@ -108,7 +116,7 @@ def queue_training(session: Session, order: TrainingOrder, kinds: ModelKinds) ->
         kinds: The kinds of model that can be ordered besides the scorers of catalogue tasks.
 
     Raises:
-        InputError: If the task is unknown, or the method is not installed.
+        InputError: If the task is unknown or lacks the modality, or the method is not installed.
         ServiceError: If the queue is full.
     """
     require_installed(order.method)
@@ -118,7 +126,9 @@ def queue_training(session: Session, order: TrainingOrder, kinds: ModelKinds) ->
     if order.task in kinds:
         order = TrainingOrder(task=order.task)  # The other options do not apply to such a model.
     else:
-        find_task(order.task)
+        placements = find_task(order.task).placements
+        if order.modality is Modality.CAMERA and Placement.CAMERA not in placements:
+            raise InputError(f"A camera does not record {order.task}: train on sensors.")
     return _summary(_add(session, order), active=False)
 
 
@@ -189,7 +199,9 @@ def add_trained(
     Raises:
         ServiceError: If one of these patients no longer consents to research.
     """
-    row = _add(session, TrainingOrder(task=model.task, method=model.method))
+    row = _add(
+        session, TrainingOrder(task=model.task, method=model.method, modality=model.modality)
+    )
     row.rater = model.rater
     finish(session, row.id, model, patients)
     return _summary(row, active=False)
@@ -276,5 +288,5 @@ def _store_model(session: Session, row: ScorerRow, model: PackedModel) -> None:
 def _summary(row: ScorerRow, *, active: bool) -> ScorerSummary:
     card = _CARD.validate_json(row.card) if row.card else None
     overrides = {"id": row.uuid, "method": row.order["method"], "active": active}
-
+    overrides["modality"] = modality_of(row)
     return ScorerSummary.model_validate(row.model_dump() | overrides | card_fields(card))

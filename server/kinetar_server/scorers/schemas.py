@@ -12,6 +12,7 @@ from kinetar.tasks.daily_wear.model import WearCard
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.overview.schemas import RecordingSummary
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.studies.enums import Medium
 
@@ -28,6 +29,8 @@ class TrainingOrder(Input):
     fine_tuning: FineTuning = FineTuning.ALL
     medium: Medium = Medium.AVATAR
     """Whether to learn from ratings of the avatar or of video. Video is rated only in studies."""
+    modality: Modality = Modality.SENSOR
+    """Whether to learn from, and later to score, a motion sensor's recordings or a camera's."""
     rater: UserName | None = None
     """The rater for a personal scorer. Without one, each label is the raters' most common score."""
     relabel: UUID | None = None
@@ -39,6 +42,7 @@ class ScorerSummary(Model):
 
     id: UUID
     task: str
+    modality: Modality
     rater: str | None
     method: Method
     created_at: datetime

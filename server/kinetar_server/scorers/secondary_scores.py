@@ -9,6 +9,7 @@ from kinetar_server.accounts.access import Caller
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to
 from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import RecordingRow, ResultRow
 from kinetar_server.scorers import registry
 from kinetar_server.scorers.tables import ScorerRow
@@ -27,7 +28,8 @@ class SecondaryScorers:
         latent: The model file of the task's newest latent-knn scorer, if there is one.
         candidates: The measures of the rated recordings that may be neighbours, by recording id.
             They come from the store and not from the model, so a new rating takes effect at once.
-            All have the recording's own method version, because other measures are not comparable.
+            All have the recording's own method version and modality, because other measures are
+            not comparable.
     """
 
     personal: list[bytes]
@@ -38,19 +40,20 @@ class SecondaryScorers:
 def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) -> SecondaryScorers:
     """Load the scorers for the recording `row`, and the neighbours that `caller` may see."""
     of_task = col(ScorerRow.task) == row.task
+    modality = Modality.of(row.task, row.placements)
     personal = registry.active_scorers(session, of_task, col(ScorerRow.rater).is_not(None))
     latent = next(
         (
             each.id
             for each in registry.summaries(session, of_task)
-            if each.card and each.card.method.stores_examples
+            if each.modality is modality and each.card and each.card.method.stores_examples
         ),
         None,
     )
     rated = select(RatingRow.recording_id).where(col(RatingRow.current), col(RatingRow.score) >= 0)
     result = session.get(ResultRow, row.id)
     others = (
-        select(RecordingRow.id, ResultRow.measures)
+        select(RecordingRow.id, RecordingRow.placements, ResultRow.measures)
         .join_from(RecordingRow, PatientRow)
         .join(ResultRow)
         .where(visible_to(caller), RecordingRow.task == row.task, RecordingRow.id != row.id)
@@ -59,8 +62,13 @@ def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) 
         .order_by(col(RecordingRow.id).desc())
         .limit(_MAX_CANDIDATES)
     )
+    candidates = {
+        key: measures
+        for key, placements, measures in (session.exec(others) if latent else ())
+        if Modality.of(row.task, placements) is modality
+    }
     return SecondaryScorers(
         personal=[registry.model_file(session, each.uuid) for each in personal],
         latent=registry.model_file(session, latent) if latent else None,
-        candidates=dict(session.exec(others).all()) if latent else {},
+        candidates=candidates,
     )

@@ -89,6 +89,7 @@ class Trainer:
         needs_samples = order.method.needs_samples
         query = DatasetQuery(
             task=row.task,
+            modality=order.modality,
             medium=order.medium,
             rater=order.rater,
             with_windows=needs_samples,

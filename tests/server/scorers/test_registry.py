@@ -25,3 +25,15 @@ def test_a_roll_back_skips_a_scorer_that_learnt_from_a_patient_who_withdrew(data
         session.add_all(rows)
         registry.roll_back(session, newest.uuid)
         assert [row.id for row in registry.active_scorers(session)] == [oldest.id, of_other_task.id]
+
+
+def test_a_task_has_one_active_scorer_for_sensors_and_one_for_cameras(database):
+    with database.transaction() as session:
+        rows = [
+            ScorerRow(
+                task="a", rater=None, order=order, state=TrainingState.READY, activated_at=now()
+            )
+            for order in ({}, {"modality": "camera"})
+        ]
+        session.add_all(rows)
+        assert {row.id for row in registry.active_scorers(session)} == {row.id for row in rows}

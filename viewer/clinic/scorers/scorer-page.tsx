@@ -79,7 +79,7 @@ function TaskScorerDetails({ scorer, card }: { scorer: ScorerSummary; card: Mode
       <div class="sidebar">
         <Card title="Model card">
           <p>
-            <TaskTitle task={scorer.task} />. {METHOD_LABELS[method]}
+            <TaskTitle task={scorer.task} modality={scorer.modality} />. {METHOD_LABELS[method]}
             {scorer.method === "auto" && ", chosen by nested validation"}.
           </p>
           <p class="user-text">
@@ -176,6 +176,7 @@ function Actions({ scorer }: { scorer: ScorerSummary }) {
             return startTraining({
               ...DEFAULT_TRAINING_OPTIONS,
               task,
+              modality: scorer.modality,
               rater,
               medium,
               method: card.method,

@@ -49,7 +49,7 @@ export function ScorersPage() {
                       </a>
                     </th>
                     <td>
-                      <TaskTitle task={scorer.task} />
+                      <TaskTitle task={scorer.task} modality={scorer.modality} />
                     </td>
                     <td class="user-text">{scorer.rater ?? "The clinic"}</td>
                     <td class="tabular-nums">
@@ -75,7 +75,8 @@ export function ScorersPage() {
       </div>
       {!!query.data?.items.length && (
         <p class="note">
-          The built-in rules score any task for which the clinic has no scorer in use.
+          The built-in rules score any task for which the clinic has no scorer in use. For finger
+          tapping by camera, a built-in model does.
         </p>
       )}
     </Page>

@@ -13,6 +13,10 @@ const MEDIA = [
   ["avatar", "The avatar"],
   ["video", "Video, in studies"],
 ] as const;
+const MODALITIES = [
+  ["sensor", "A motion sensor"],
+  ["camera", "A camera"],
+] as const;
 const FEATURE_SELECTIONS = [
   ["lasso", "LASSO"],
   ["kruskal-wallis", "Kruskal-Wallis"],
@@ -30,6 +34,7 @@ const FINE_TUNINGS = [
 export const DEFAULT_TRAINING_OPTIONS = {
   method: "auto",
   selection: null,
+  modality: "sensor",
   medium: "avatar",
   fine_tuning: "all",
   rater: null,
@@ -72,8 +77,17 @@ export function TrainButton({ available }: { available: ScorerList }) {
           title,
         ])}
         value={request.task}
-        onChange={(task) => update({ task })}
+        onChange={(task) => update({ task, modality: "sensor" })}
       />
+      {tasks.find(({ name }) => name === request.task)?.placements.includes("camera") && (
+        <SelectField
+          label="Recorded by"
+          hint="A scorer scores only the kind of recording that it learnt from."
+          options={MODALITIES}
+          value={request.modality}
+          onChange={(modality) => update({ modality })}
+        />
+      )}
       {request.task === DAILY_WEAR ? (
         <p>
           The model learns from the motor totals that clinicians have entered for times when the

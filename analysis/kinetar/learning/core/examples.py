@@ -12,6 +12,7 @@ import numpy as np
 from kinetar.arrays import Floats, Floats32, Indices
 from kinetar.errors import InputError
 from kinetar.modelling.datasets import MIN_SUBJECTS, MIN_SUBJECTS_PER_CLASS
+from kinetar.recording import Placement
 from kinetar.tasks.labels import INVOLUNTARY
 
 MAX_EXAMPLES = 10_000
@@ -40,7 +41,7 @@ class Example:
         windows: The input of the deep network, keyed by the names in `WINDOW_QUANTITIES`. Each
             array has the shape (windows, channels, samples), and is not yet standardised.
         task: The name of the task.
-        placement: Where the main sensor was worn.
+        placement: Where the main sensor was worn, or `camera`.
         visit: The identifier of the visit.
     """
 
@@ -54,6 +55,11 @@ class Example:
     task: str = ""
     placement: str = ""
     visit: str = ""
+
+    @property
+    def is_camera(self) -> bool:
+        """Whether it comes from a camera, whose measures are not comparable with a sensor's."""
+        return self.placement == Placement.CAMERA
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -126,11 +132,16 @@ class Examples:
 
         Raises:
             InputError: If there are too many examples, too few rated subjects, or fewer than two
-                classes with enough subjects each.
+                classes with enough subjects each; or if cameras and sensors are mixed.
         """
         rated = self.rated.items
         if len(self) > MAX_EXAMPLES:
             raise InputError(f"There are {len(self):,} examples: give up to {MAX_EXAMPLES:,}.")
+        if len({each.is_camera for each in self.items}) > 1:
+            raise InputError(
+                "The examples mix a camera's recordings with a sensor's, and these measure "
+                "different angles: choose one kind with --modality."
+            )
         if (count := self.rated.subject_count) < MIN_SUBJECTS:
             raise InputError(
                 f"There are ratings of {count} subjects, and validation by subject needs "
@@ -212,9 +223,10 @@ class Examples:
     def _visit_example(self, subject: str, visit: str, parts: Sequence[Example]) -> Example:
         values = defaultdict(list)
         for part in parts:
+            source = f"{part.task} by camera".strip() if part.is_camera else part.task
             for key, value in part.measures.items():
                 if value is not None:
-                    values[f"{part.task}: {key}" if part.task else key].append(value)
+                    values[f"{source}: {key}" if source else key].append(value)
         labels = {part.label for part in parts if part.label is not None}
         if self.groups and len(labels) > 1:
             raise InputError(f"The visit {visit[:30]!r} of {subject[:30]!r} is in both groups.")

@@ -22,6 +22,7 @@ from kinetar.tasks.tapping.tap import Tap
 
 if TYPE_CHECKING:
     from kinetar.pose.model import PoseModel
+    from kinetar.signals.resampling import Signals
     from kinetar.synthetic.movement import Movement
     from kinetar.tasks.preparation import Prepared
     from kinetar.tasks.tapping.camera.pose import HandPose
@@ -46,6 +47,16 @@ class TappingTask(ScoredTask):
             tap=self.tap, thresholds=self.thresholds, built_in_thresholds=_THRESHOLDS[self.name]
         )
         return examine_landmarks(recording, task)
+
+    def lead_signals(self, recording: Recording) -> "Signals | None":
+        """Return the lead sensor's signals, or for a camera the rate of the hand's opening."""
+        if self.lead_placement(recording.sensors) is not Placement.CAMERA:
+            return super().lead_signals(recording)
+        from kinetar.tasks.tapping.camera.opening import OPENING_ANGLES, measure_opening
+
+        sensor = recording.sensors[Placement.CAMERA]
+        opening = measure_opening(sensor, OPENING_ANGLES[self.tap.posture])
+        return opening.signals if opening else None
 
     def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
         """Score the taps. They look the same on either side."""

@@ -9,7 +9,6 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from kinetar.errors import InputError
 from kinetar.measures import butt
 from kinetar.measures.repetition import Repetition, measure_repetition
 from kinetar.recording import Placement, Recording, part_of
@@ -32,25 +31,31 @@ from kinetar.tasks.tapping.camera import evidence
 from kinetar.tasks.tapping.camera.features import tapping_features
 from kinetar.tasks.tapping.camera.model import TappingModel, model_file
 from kinetar.tasks.tapping.camera.opening import (
+    MIN_FRAMES,
     OPENING_ANGLES,
     Opening,
+    measure_opening,
     pinch_deg,
     pinch_in_space_deg,
-    resample_opening,
 )
 from kinetar.tasks.tapping.camera.scoring import score_taps, uses_site_limits
-from kinetar.tasks.tapping.camera.tracking import HandTrack, follow_hand
+from kinetar.tasks.tapping.camera.tracking import HandTrack
 from kinetar.tasks.tapping.tap import Tap
 
-_MIN_FRAMES = 10
+_MIN_DURATION_S = 0.5
 # A camera that is set to 15 frames a second often delivers slightly fewer.
 _MIN_RATE_HZ, _LOW_RATE_HZ = 13.0, 22.0
 _MIN_FRAMES_PER_CYCLE = 3.5
 _MIN_STROKE_NOISE_SDS = 5.0
+_MAX_JITTER_PALMS = 0.1
 _OPEN_QUANTILE, _MIN_VISIBLE_SHARE = 0.9, 0.6
 
+_TOO_SHORT = Notice("too-short", "There are too few frames: record for longer.")
 _NOT_SEEN = Notice(
     "gaps", "The hand was hardly seen, or the picture was frozen. Record again, in good light."
+)
+_UNSTEADY = Notice(
+    "gaps", "The landmarks jitter too much to follow the hand. Record again, in good light."
 )
 _NO_MOVEMENT = Notice(
     "too-few-cycles", "The hand did not open and close: a score needs two cycles at least."
@@ -76,7 +81,7 @@ def examine_landmarks(recording: Recording, task: CameraTask) -> Examination:
     Raises:
         InputError: The samples span too long.
     """
-    sensor, angle = recording.sensors[Placement.CAMERA], OPENING_ANGLES[task.tap.posture]
+    sensor = recording.sensors[Placement.CAMERA]
     warnings = caveat_notices(sensor)
     if (is_stray := clock.outlier_times(sensor.time_s)).any():
         warnings.append(outlier_times_notice(int(is_stray.sum())))
@@ -87,24 +92,15 @@ def examine_landmarks(recording: Recording, task: CameraTask) -> Examination:
         for other in recording.sensors
         if other is not Placement.CAMERA
     ]
-
-    def examination(found: Findings, signals: Signals | None = None) -> Examination:
-        return Examination(
-            findings=_with_scorer(found, task),
-            duration_s=duration_s,
-            warnings=[*warnings, *(_tracking_warnings(signals) if signals else ())],
-            gaps=signals.gaps if signals else (),
-        )
-
-    hand = follow_hand(sensor, angle.of_landmarks)
-    if len(hand.time_s) < _MIN_FRAMES:
-        too_short = Notice("too-short", "There are too few frames: record for longer.")
-        return examination(Findings(unscored=too_short if len(sensor) < _MIN_FRAMES else _NOT_SEEN))
-    try:
-        opening = resample_opening(hand, angle, (sensor.time_s.min(), sensor.time_s.max()))
-    except InputError as error:
-        return examination(Findings(unscored=Notice("too-short", str(error))))
-    return examination(_examine_opening(hand, opening, task), opening.signals)
+    if opening := measure_opening(sensor, OPENING_ANGLES[task.tap.posture]):
+        found, gaps = _examine_opening(opening, task), opening.signals.gaps
+        warnings += _tracking_warnings(opening.signals)
+    else:
+        is_short = len(sensor) < MIN_FRAMES or duration_s < _MIN_DURATION_S
+        found, gaps = Findings(unscored=_TOO_SHORT if is_short else _NOT_SEEN), ()
+    return Examination(
+        findings=_with_scorer(found, task), duration_s=duration_s, warnings=warnings, gaps=gaps
+    )
 
 
 def _with_scorer(found: Findings, task: CameraTask) -> Findings:
@@ -119,11 +115,13 @@ def _with_scorer(found: Findings, task: CameraTask) -> Findings:
     return replace(found, scorer=evidence.MODEL_NAME, validation=validation)
 
 
-def _examine_opening(hand: HandTrack, opening: Opening, task: CameraTask) -> Findings:
+def _examine_opening(opening: Opening, task: CameraTask) -> Findings:
     signals, angle = opening.signals, OPENING_ANGLES[task.tap.posture]
     if signals.sensor_rate_hz < _MIN_RATE_HZ:
         return Findings(unscored=_rate_too_low(signals))
-    noise_deg = angle.noise_deg_per_palm * hand.jitter_palms
+    if (jitter_palms := opening.hand.jitter_palms) > _MAX_JITTER_PALMS:
+        return Findings(unscored=_UNSTEADY)
+    noise_deg = angle.noise_deg_per_palm * jitter_palms
     options = BoutOptions(
         min_stroke_deg=max(angle.min_stroke_deg, _MIN_STROKE_NOISE_SDS * noise_deg),
         max_sway_deg_s=math.inf,  # Moving the whole hand does not change the opening angle.
@@ -156,14 +154,13 @@ def _examine_opening(hand: HandTrack, opening: Opening, task: CameraTask) -> Fin
     if cause or first_ten is None:
         return replace(found, unscored=cause)
     if task.tap.posture == "pinch":
-        return _scored_by_model(found, hand, opening, bout, first_ten, task.thresholds)
+        return _scored_by_model(found, opening, bout, first_ten, task.thresholds)
     verdict = score_repetition(first_ten, task.thresholds)
     return replace(found, verdict=with_scope(verdict, bout, rated))
 
 
 def _scored_by_model(
     found: Findings,
-    hand: HandTrack,
     opening: Opening,
     bout: Bout,
     first_ten: Repetition,
@@ -173,7 +170,7 @@ def _scored_by_model(
         return replace(found, unscored=_TOO_FEW_TAPS)
     model = TappingModel.from_toml(model_file())
     anomalies = model.anomalies(features)
-    if _opens_towards_camera(hand):
+    if _opens_towards_camera(opening.hand):
         anomalies.insert(0, "the fingers open towards the camera, so the taps look too small")
     warnings = list(found.warnings)
     if anomalies:

@@ -13,6 +13,7 @@ import numpy as np
 from kinetar.scoring.probabilities import OrderedLogit
 
 MODEL_FILE = Path(__file__).with_name("model.toml")
+_SLIGHT_SHARE = 0.5
 
 
 class _Wording(NamedTuple):
@@ -92,9 +93,12 @@ class TappingModel:
         reasons = []
         for key in sorted(self.terms, key=lambda key: -self.terms[key].points(features[key])):
             term, (_, normal, impaired, figure) = self.terms[key], _WORDING[key]
-            is_impaired = term.points(features[key]) > term.points(term.normal_limit)
+            # Several slight findings can add up to a score, so none of them is called normal.
+            share = term.points(features[key]) / term.points(term.normal_limit)
+            slight = f"Slightly {impaired.lower()}"
+            finding = impaired if share > 1 else slight if share > _SLIGHT_SHARE else normal
             reasons.append(
-                f"{impaired if is_impaired else normal}: {figure.format(features[key])}, "
+                f"{finding}: {figure.format(features[key])}, "
                 f"against {figure.format(term.normal)} in hands rated 0"
             )
         return reasons

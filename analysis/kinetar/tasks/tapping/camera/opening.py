@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from kinetar.arrays import Floats, unit
-from kinetar.recording import Sensor
+from kinetar.recording import Sensor, part_of
+from kinetar.signals.clock import outlier_times
 from kinetar.signals.resampling import Signals, resample
-from kinetar.tasks.tapping.camera.tracking import HandTrack
+from kinetar.tasks.tapping.camera.tracking import HandTrack, follow_hand
 from kinetar.tasks.tapping.tap import PostureName
 
+MIN_FRAMES = 10
+_MIN_TRACKED_S = 0.1
 _WRIST, _THUMB_TIP, _INDEX_TIP = 0, 4, 8
 _FINGER_CHAINS = [[_WRIST, *range(base, base + 4)] for base in (5, 9, 13, 17)]
 
@@ -64,30 +67,36 @@ OPENING_ANGLES: dict[PostureName, OpeningAngle] = {
 class Opening:
     """The opening angle of a whole recording."""
 
+    hand: HandTrack
+    """The frames that it was measured in."""
     signals: Signals
     """The angle's rate as a rotation about x, which lets the sensors' segmentation work on it."""
     angle_deg: Floats
     """The angle at each of the signals' grid points. It is a straight line across a gap."""
 
 
-def resample_opening(hand: HandTrack, angle: OpeningAngle, span_s: tuple[float, float]) -> Opening:
-    """Put the opening angle on an even grid, on which all frames that `hand` lacks are missing.
+def measure_opening(sensor: Sensor, angle: OpeningAngle) -> Opening | None:
+    """Put the opening angle on an even grid, which is missing wherever the hand was not tracked.
 
     Args:
-        hand: Three frames or more.
+        sensor: A camera's samples. Time 0 is the first of them, whether it shows the hand or not.
         angle: The angle to measure.
-        span_s: The times of the recording's first and last samples. The first becomes time 0.
 
-    Raises:
-        InputError: The frames have too few distinct times.
+    Returns:
+        The angle, or None if the hand was tracked in too few frames.
     """
+    sensor = part_of(sensor, ~outlier_times(sensor.time_s))
+    hand = follow_hand(sensor, angle.of_landmarks)
+    if len(hand.time_s) < MIN_FRAMES or np.ptp(hand.time_s) < _MIN_TRACKED_S:
+        return None
+    first_s, last_s = sensor.time_s.min(), sensor.time_s.max()
     # `resample` takes triples, and bridges gaps in those that it is given as acceleration.
     triples = np.full((len(hand.time_s) + 2, 3), np.nan, dtype=np.float32)
     triples[1:-1] = angle.of_landmarks(hand.landmarks)[:, None]
-    time_s = np.concatenate([span_s[:1], hand.time_s, span_s[1:]])
-    grid = resample(Sensor(time_s, accel_ms2=triples, gyro_rads=triples), span_s[0])
+    time_s = np.concatenate([[first_s], hand.time_s, [last_s]])
+    grid = resample(Sensor(time_s, accel_ms2=triples, gyro_rads=triples), first_s)
     assert grid.accel_ms2 is not None
     angle_deg = grid.accel_ms2[:, 0]
     rate_rads = np.zeros_like(grid.gyro_rads)
     rate_rads[:, 0] = np.where(grid.missing, 0, np.radians(np.gradient(angle_deg, grid.step_s)))
-    return Opening(replace(grid, gyro_rads=rate_rads, accel_ms2=None), angle_deg)
+    return Opening(hand, replace(grid, gyro_rads=rate_rads, accel_ms2=None), angle_deg)
