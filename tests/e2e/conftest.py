@@ -42,6 +42,8 @@ def browser():
                 "--disable-background-networking",
                 "--enable-unsafe-swiftshader",
                 "--no-proxy-server",
+                "--use-fake-device-for-media-stream",
+                "--use-fake-ui-for-media-stream",
                 # This name resolves to loopback but, unlike localhost, is not a secure context.
                 "--host-resolver-rules=MAP clinic.test 127.0.0.1",
             ],

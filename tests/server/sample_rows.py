@@ -14,6 +14,7 @@ from kinetar_server.device_checks.tables import DeviceCheckRow
 from kinetar_server.patients import consents
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import (
+    CameraAgreementRow,
     ErasureKind,
     ErasureRow,
     MedicationChangeRow,
@@ -69,6 +70,7 @@ def fill_wear_and_scorers(session) -> None:
         ErasureRow(kind=ErasureKind.PATIENT, digest="0" * 64),
         ReanalysisRow(patient_id=1, running=False, total=2, failed=1, last_error=TEXT),
         RevokedPushTokenRow(digest=b"\0", patient_id=1, refused_at=now()),
+        CameraAgreementRow(patient_id=1, agreed=True),
         DeviceCheckRow(patient_id=1, uuid=uuid4(), findings=PASSED_CHECK),
         ScorerFileRow(scorer_id=scorer.id, content=bytes(range(256))),
         TrainingPatientRow(scorer_id=scorer.id, patient_id=1),

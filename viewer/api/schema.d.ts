@@ -474,6 +474,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/me/camera-agreement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** @description Give or withdraw the calling patient's agreement that their page may use the camera. */
+        put: operations["answer_about_camera"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/recordings/{id}/animation": {
         parameters: {
             query?: never;
@@ -1527,7 +1544,7 @@ export interface components {
          * @description An action that the audit log records.
          * @enum {string}
          */
-        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token" | "backed-up" | "restored" | "reanalysed";
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "answered-about-camera" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token" | "backed-up" | "restored" | "reanalysed";
         /**
          * AnimationQuery
          * @description The part of a recording to animate.
@@ -1783,6 +1800,52 @@ export interface components {
              * @default 50
              */
             limit: number;
+        };
+        /**
+         * CameraAgreement
+         * @description A recorded answer to whether the patient's page may use the phone's camera.
+         */
+        CameraAgreement: {
+            /** Agreed */
+            agreed: boolean;
+            /**
+             * Answered At
+             * Format: date-time
+             */
+            answered_at: string;
+        };
+        /**
+         * CameraAnswer
+         * @description A patient's answer to whether their page may use the phone's camera.
+         */
+        CameraAnswer: {
+            /** Agreed */
+            agreed: boolean;
+        };
+        /**
+         * CameraUse
+         * @description How the patient's page records a task with the phone's camera.
+         */
+        CameraUse: {
+            /**
+             * Cycles
+             * @description Recording ends at the first pause after this many cycles.
+             */
+            cycles: number;
+            /**
+             * Longest S
+             * @description The time after which recording ends in any case.
+             */
+            longest_s: number;
+            /**
+             * Closing Landmarks
+             * @description The two landmarks that approach each other once in each cycle, by which the page counts.
+             */
+            closing_landmarks: number[];
+            /** Wording */
+            wording: {
+                [key: string]: components["schemas"]["Wording"];
+            };
         };
         /**
          * Card
@@ -2683,6 +2746,11 @@ export interface components {
              * @description Whether the patient consents to research. Null until they have answered.
              */
             research: boolean | null;
+            /**
+             * Camera Agreed
+             * @description Whether the page may use the camera. Null until the patient has answered.
+             */
+            camera_agreed: boolean | null;
             /** Emergency Contact */
             emergency_contact: string | null;
             /**
@@ -3157,6 +3225,8 @@ export interface components {
             reviewed_by: string | null;
             plan: components["schemas"]["Plan"];
             consent: components["schemas"]["Consent"] | null;
+            /** @description The patient's latest answer about the camera. Null until they have answered. */
+            camera_agreement: components["schemas"]["CameraAgreement"] | null;
             /**
              * Link Issued At
              * @description When the patient's link was issued. Null if they have no valid link.
@@ -4327,6 +4397,22 @@ export interface components {
             finished: boolean;
         };
         /**
+         * SkipReason
+         * @description Why a task with the camera was left out.
+         * @enum {string}
+         */
+        SkipReason: "declined" | "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark" | "not-in-view";
+        /**
+         * SkippedStep
+         * @description A step that was left out for a reason that says nothing about the patient's ability.
+         */
+        SkippedStep: {
+            /** Task */
+            task: string;
+            side: components["schemas"]["Side"];
+            reason: components["schemas"]["SkipReason"];
+        };
+        /**
          * Source
          * @description How a recording's samples reached the server.
          * @enum {string}
@@ -4605,8 +4691,13 @@ export interface components {
             optional_placements: components["schemas"]["Placement"][];
             /** Measures */
             measures: components["schemas"]["Measure"][];
-            /** @description None where a phone cannot sense the task. */
+            /** @description None where a phone's motion sensors cannot sense the task. */
             phone: components["schemas"]["PhoneUse"] | null;
+            /**
+             * @description None where a phone's camera cannot record the task.
+             * @default null
+             */
+            camera: components["schemas"]["CameraUse"] | null;
         };
         /**
          * TaskDone
@@ -4862,6 +4953,8 @@ export interface components {
             last_dose: components["schemas"]["LastDose"] | null;
             /** Not Done */
             not_done: components["schemas"]["Step"][];
+            /** Skipped */
+            skipped: components["schemas"]["SkippedStep"][];
             /** Finished */
             finished: boolean;
             /** Recordings */
@@ -4925,6 +5018,8 @@ export interface components {
              * @description The steps for which the patient answered "I could not do this".
              */
             not_done: components["schemas"]["Step"][];
+            /** Skipped */
+            skipped?: components["schemas"]["SkippedStep"][];
             /** Finished */
             finished: boolean;
         };
@@ -5060,7 +5155,7 @@ export interface components {
             right: string;
             /**
              * Grip
-             * @description How to hold the phone.
+             * @description How to hold the phone, or where to put it.
              */
             grip: string;
             /**
@@ -5135,6 +5230,9 @@ export type AuditEntry = components['schemas']['AuditEntry'];
 export type AuditFilter = components['schemas']['AuditFilter'];
 export type AuditPage = components['schemas']['AuditPage'];
 export type AuditQuery = components['schemas']['AuditQuery'];
+export type CameraAgreement = components['schemas']['CameraAgreement'];
+export type CameraAnswer = components['schemas']['CameraAnswer'];
+export type CameraUse = components['schemas']['CameraUse'];
 export type Card = components['schemas']['Card'];
 export type Caveat = components['schemas']['Caveat'];
 export type Change = components['schemas']['Change'];
@@ -5267,6 +5365,8 @@ export type SignInToken = components['schemas']['SignInToken'];
 export type Signs = components['schemas']['Signs'];
 export type Site = components['schemas']['Site'];
 export type Sitting = components['schemas']['Sitting'];
+export type SkipReason = components['schemas']['SkipReason'];
+export type SkippedStep = components['schemas']['SkippedStep'];
 export type Source = components['schemas']['Source'];
 export type Span = components['schemas']['Span'];
 export type Spectrum = components['schemas']['Spectrum'];
@@ -6341,6 +6441,37 @@ export interface operations {
         requestBody: {
             content: {
                 "application/json": components["schemas"]["ConsentAnswer"];
+            };
+        };
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    answer_about_camera: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CameraAnswer"];
             };
         };
         responses: {

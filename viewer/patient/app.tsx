@@ -1,8 +1,15 @@
 import { useState } from "preact/hooks";
 import { Button } from "./controls/button";
 import { Screen } from "./controls/screen";
-import { blockingProblem, profile, researchConsent } from "./core/profile";
+import {
+  blockingProblem,
+  cameraAgreement,
+  cameraInstructions,
+  profile,
+  researchConsent,
+} from "./core/profile";
 import { text } from "./core/text";
+import { CameraAgreementScreens } from "./screens/camera-agreement";
 import { DeviceCheckScreens } from "./screens/device-check";
 import { HomeScreen } from "./screens/home";
 import { MoreScreen } from "./screens/more";
@@ -13,7 +20,9 @@ import type { Visit } from "./store/database";
 
 /** The root component, which selects the screen from the profile and the user's navigation. */
 export function App() {
-  const [route, setRoute] = useState<Visit | "more" | "check" | "privacy" | "home">("home");
+  const [route, setRoute] = useState<Visit | "more" | "check" | "privacy" | "camera" | "home">(
+    "home",
+  );
   const goHome = () => setRoute("home");
   const patientProfile = profile.value;
   const problem = blockingProblem.value;
@@ -39,15 +48,26 @@ export function App() {
     return <PrivacyScreens answer={answer} onDone={goHome} />;
   if (route === "check")
     return <DeviceCheckScreens patientProfile={patientProfile} onLeave={goHome} />;
+  const { home } = patientProfile;
+  const cameraAnswer = cameraAgreement(patientProfile);
+  if (route === "camera")
+    return <CameraAgreementScreens answer={cameraAnswer} onBack={goHome} onAnswered={goHome} />;
+  const concernsCamera =
+    cameraAnswer !== null || home.plan.steps.some((step) => cameraInstructions(step, home));
   if (route === "more")
     return (
       <MoreScreen
         onCheck={() => setRoute("check")}
         onPrivacy={() => setRoute("privacy")}
+        onCamera={concernsCamera ? () => setRoute("camera") : undefined}
         onBack={goHome}
       />
     );
   return (
-    <HomeScreen home={patientProfile.home} onVisit={setRoute} onMore={() => setRoute("more")} />
+    <HomeScreen
+      patientProfile={patientProfile}
+      onVisit={setRoute}
+      onMore={() => setRoute("more")}
+    />
   );
 }

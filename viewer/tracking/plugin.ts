@@ -1,5 +1,4 @@
 import type { Plugin } from "vite";
-import manifest from "../package.json" with { type: "json" };
 
 const PACKAGE = "@mediapipe/hands";
 
@@ -22,15 +21,20 @@ const FILES = [
  * the package's pinned version, so browsers may cache them indefinitely.
  */
 export function trackerPlugin(): Plugin {
-  const folder = `assets/tracker-${manifest.dependencies[PACKAGE]}`;
+  let folder = "";
   const sizes: Record<string, number> = {};
   return {
     name: "tracker",
     async buildStart() {
-      for (const name of FILES) {
+      const read = async (name: string) => {
         const file = await this.resolve(`${PACKAGE}/${name}`);
         if (!file) return this.error(`${PACKAGE} has no file ${name}: run \`npm ci\`.`);
-        const source = await this.fs.readFile(file.id);
+        return this.fs.readFile(file.id);
+      };
+      const { version } = JSON.parse(new TextDecoder().decode(await read("package.json")));
+      folder = `assets/tracker-${version}`;
+      for (const name of FILES) {
+        const source = await read(name);
         sizes[name] = source.byteLength;
         this.emitFile({ type: "asset", fileName: `${folder}/${name}`, source });
       }

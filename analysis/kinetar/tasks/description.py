@@ -30,7 +30,7 @@ class Wording:
     right: str
     """The title for the right side."""
     grip: str
-    """How to hold the phone."""
+    """How to hold the phone, or where to put it."""
     movement: str
     """What to do."""
     posture: str
@@ -52,6 +52,19 @@ class PhoneUse:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CameraUse:
+    """How the patient's page records a task with the phone's camera."""
+
+    cycles: int
+    """Recording ends at the first pause after this many cycles."""
+    longest_s: float
+    """The time after which recording ends in any case."""
+    closing_landmarks: tuple[int, ...]
+    """The two landmarks that approach each other once in each cycle, by which the page counts."""
+    wording: dict[Literal["en", "de"], Wording]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Task:
     """A task as users see it."""
 
@@ -66,7 +79,9 @@ class Task:
     """Further sensors that refine the avatar or add measures."""
     measures: tuple[Measure, ...]
     phone: PhoneUse | None
-    """None where a phone cannot sense the task."""
+    """None where a phone's motion sensors cannot sense the task."""
+    camera: CameraUse | None = None
+    """None where a phone's camera cannot record the task."""
 
     def lead_placement(self, placements: Iterable[Placement]) -> Placement:
         """Choose, among a recording's `placements`, the one that the task is measured from.

@@ -16,10 +16,16 @@ from kinetar_server.core.concurrency import run_periodically
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.settings import Settings
-from kinetar_server.patients import erasure_record
+from kinetar_server.patients import camera_agreements, erasure_record
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.erasure_record import Entry, digest
-from kinetar_server.patients.tables import ConsentRow, ErasureKind, ErasureRow, PatientRow
+from kinetar_server.patients.tables import (
+    CameraAgreementRow,
+    ConsentRow,
+    ErasureKind,
+    ErasureRow,
+    PatientRow,
+)
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.recordings.tables import RecordingRow
 
@@ -27,7 +33,9 @@ _ACTIONS = {
     ErasureKind.PATIENT: Action.ERASED_PATIENT,
     ErasureKind.RECORDING: Action.DELETED_RECORDING,
     ErasureKind.CONSENT: Action.RECORDED_CONSENT,
+    ErasureKind.CAMERA_AGREEMENT: Action.ANSWERED_ABOUT_CAMERA,
 }
+_WITHDRAWALS = (ErasureKind.CONSENT, ErasureKind.CAMERA_AGREEMENT)
 _SAVE_INTERVAL_S = 60
 _SAVE_FAILED = "The record of erasures was not saved."
 
@@ -77,6 +85,8 @@ def _candidates(session: Session, kind: ErasureKind) -> Iterator[tuple[str, int,
     keys = select(PatientRow.id, PatientRow.uuid)
     if kind is ErasureKind.CONSENT:
         keys = keys.where(consents_to_research())
+    elif kind is ErasureKind.CAMERA_AGREEMENT:
+        keys = keys.where(camera_agreements.agrees())
     for patient_id, key in session.exec(keys).all():
         yield digest(kind, key), patient_id, None
 
@@ -98,7 +108,11 @@ def _erase(session: Session, entry: Entry, patient_id: int, recording_id: int | 
             )
             session.add(refusal)
             PATIENT_HOOKS.leave_research(session, patient_id)
-    what = "withdrawal" if entry.kind is ErasureKind.CONSENT else "erasure"
+        case ErasureKind.CAMERA_AGREEMENT:
+            session.add(
+                CameraAgreementRow(patient_id=patient_id, created_at=entry.at, agreed=False)
+            )
+    what = "withdrawal" if entry.kind in _WITHDRAWALS else "erasure"
     detail = f"Repeats the {what} of {entry.at:%Y-%m-%d %H:%M} UTC, after a restore"
     audit.add(
         session, audit.NewEntry(_ACTIONS[entry.kind], channel, patient_id=patient_id, detail=detail)

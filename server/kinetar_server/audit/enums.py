@@ -42,6 +42,7 @@ class Action(StrEnum):
     ISSUED_LINK = "issued-link"
     REVOKED_LINK = "revoked-link"
     RECORDED_CONSENT = "recorded-consent"
+    ANSWERED_ABOUT_CAMERA = "answered-about-camera"
     ASSIGNED_CLINICIANS = "assigned-clinicians"
     ASSIGNED_RATERS = "assigned-raters"
     ADDED_MEDICATION_CHANGE = "added-medication-change"

@@ -24,7 +24,7 @@ from kinetar_server.overview.schemas import (
     RecordingSummary,
     VisitQuery,
 )
-from kinetar_server.patients import consents
+from kinetar_server.patients import camera_agreements, consents
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.schemas import MedicationChange
 from kinetar_server.patients.tables import PatientRow
@@ -113,6 +113,9 @@ def _tables(
         **{key: value for section in sections for key, value in section.fields.items()},
         "plans": patients.plan_history(session, patient.id),
         "consents": [c.model_dump(mode="json") for c in consents.history(session, patient.id)],
+        "camera_agreements": [
+            each.model_dump(mode="json") for each in camera_agreements.history(session, patient.id)
+        ],
     }
     rating_rows = (
         [recording.id, *dict(rating).values()]
@@ -124,6 +127,7 @@ def _tables(
             *spreadsheet.attribute_cells(visit, _VISIT_COLUMNS),
             " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
             " ".join(str(recording.id) for recording in visit.recordings),
+            " ".join(f"{step.task}/{step.side}/{step.reason}" for step in visit.skipped),
         ]
         for visit in visits
     )
@@ -132,7 +136,9 @@ def _tables(
         ("recordings.csv", _recording_table(details)),
         (
             "visits.csv",
-            spreadsheet.csv_file([*_VISIT_COLUMNS, "not_done", "recordings"], visit_rows),
+            spreadsheet.csv_file(
+                [*_VISIT_COLUMNS, "not_done", "recordings", "skipped"], visit_rows
+            ),
         ),
         ("ratings.csv", spreadsheet.csv_file(["recording", *Rating.model_fields], rating_rows)),
         ("medication.csv", models_to_csv(MedicationChange, detail.medication_changes)),

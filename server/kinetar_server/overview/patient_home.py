@@ -8,7 +8,7 @@ from kinetar.tasks import TASKS
 from kinetar_server.audit.enums import Channel
 from kinetar_server.core.clock import now
 from kinetar_server.overview.schemas import FinishedVisit, Home
-from kinetar_server.patients import consents
+from kinetar_server.patients import camera_agreements, consents
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.recordings.tables import VisitRow
@@ -28,11 +28,13 @@ def describe_home(session: Session, patient_id: int, emergency_contact: str | No
         col(VisitRow.finished),
         col(VisitRow.flagged_at).is_(None),
     )
+    camera = camera_agreements.current(session, patient_id)
     return Home(
         patient=session.get_one(PatientRow, patient_id).uuid,
         plan=patients.plan_of(session, patient_id),
-        tasks=[task for task in TASKS.values() if task.phone],
+        tasks=[task for task in TASKS.values() if task.phone or task.camera],
         research=answers[0].research if was_asked else None,
+        camera_agreed=camera.agreed if camera else None,
         emergency_contact=emergency_contact,
         recent_visits=[FinishedVisit(id=uuid, started_at=at) for uuid, at in session.exec(recent)],
     )

@@ -9,7 +9,7 @@ from kinetar_server.accounts.tables import UserRow
 from kinetar_server.core.clock import now
 from kinetar_server.overview import attention
 from kinetar_server.overview.schemas import PatientDetail, PatientPage, PatientQuery, PatientSummary
-from kinetar_server.patients import care, consents, links
+from kinetar_server.patients import camera_agreements, care, consents, links
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.schemas import PatientProfile
 from kinetar_server.patients.tables import PatientRow
@@ -55,6 +55,7 @@ def detail(session: Session, patient_id: int, kinds: RecordingKinds) -> PatientD
         reviewed_by=session.get_one(UserRow, by).name if (by := patient.reviewed_by) else None,
         plan=patients.plan_of(session, patient_id),
         consent=consents.current(session, patient_id),
+        camera_agreement=camera_agreements.current(session, patient_id),
         link_issued_at=links.issued_at(session, patient_id),
         medication_changes=care.medication_changes(session, patient_id),
     )

@@ -12,6 +12,7 @@ from kinetar_server.accounts.schemas import UserName
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.core.schemas import Input, Model, PageSize, TimeCursor
 from kinetar_server.patients.schemas import (
+    CameraAgreement,
     Consent,
     MedicationChange,
     PatientCode,
@@ -23,6 +24,7 @@ from kinetar_server.ratings.schemas import RatingSummary
 from kinetar_server.recordings.enums import LastDose, Medication, RecordingState, Source
 from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.schemas import SkippedStep
 
 
 class AuditFilter(Input):
@@ -179,6 +181,8 @@ class PatientDetail(PatientSummary):
     reviewed_by: str | None
     plan: Plan
     consent: Consent | None
+    camera_agreement: CameraAgreement | None
+    """The patient's latest answer about the camera. Null until they have answered."""
     link_issued_at: datetime | None
     """When the patient's link was issued. Null if they have no valid link."""
     medication_changes: list[MedicationChange]
@@ -298,6 +302,7 @@ class Visit(Model):
     medication: Medication | None
     last_dose: LastDose | None
     not_done: list[Step]
+    skipped: list[SkippedStep]
     finished: bool
     recordings: list[RecordingSummary]
     subtotals: list[Subtotal]
@@ -335,6 +340,8 @@ class Home(Model):
     tasks: list[Task]
     research: bool | None
     """Whether the patient consents to research. Null until they have answered."""
+    camera_agreed: bool | None
+    """Whether the page may use the camera. Null until the patient has answered."""
     emergency_contact: str | None
     recent_visits: list[FinishedVisit]
     """The planned visits that the patient finished in the last two days."""

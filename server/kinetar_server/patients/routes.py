@@ -7,7 +7,7 @@ from kinetar_server.accounts.enums import Role
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.accounts.services import AccountServices
 from kinetar_server.audit.enums import Action, Channel
-from kinetar_server.patients import care, consents, links, queries, schemas
+from kinetar_server.patients import camera_agreements, care, consents, links, queries, schemas
 from kinetar_server.patients.services import PatientServices
 from kinetar_server.patients.tables import PatientRow
 
@@ -171,3 +171,17 @@ async def answer_consent(call: Call[PatientServices], body: schemas.ConsentAnswe
         call.service.patient_hooks,
         research=body.research,
     )
+
+
+@router.route(
+    "PUT",
+    "/api/v1/me/camera-agreement",
+    Access.PATIENT,
+    Action.ANSWERED_ABOUT_CAMERA,
+    status=204,
+    audits_patients=True,
+)
+async def answer_about_camera(call: Call[PatientServices], body: schemas.CameraAnswer) -> None:
+    """Give or withdraw the calling patient's agreement that their page may use the camera."""
+    call.audit(detail="agreed" if body.agreed else "declined")
+    await call.commit(camera_agreements.record, call.own_patient_id, agreed=body.agreed)

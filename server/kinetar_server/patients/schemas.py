@@ -57,7 +57,7 @@ class Plan(Input):
 
     @model_validator(mode="after")
     def _check_steps_and_weekdays(self) -> Self:
-        phone_tasks = [task.name for task in TASKS.values() if task.phone]
+        phone_tasks = [task.name for task in TASKS.values() if task.phone or task.camera]
         if any(step.task not in phone_tasks for step in self.steps):
             raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(phone_tasks)}")
         if len(set(self.steps)) < len(self.steps) or len(set(self.weekdays)) < len(self.weekdays):
@@ -85,6 +85,19 @@ class Consent(Model):
     channel: Channel
     """`patient-link` if the patient answered, and otherwise how the clinic recorded the answer."""
     recorded_by: str | None
+
+
+class CameraAnswer(Input):
+    """A patient's answer to whether their page may use the phone's camera."""
+
+    agreed: bool
+
+
+class CameraAgreement(Model):
+    """A recorded answer to whether the patient's page may use the phone's camera."""
+
+    agreed: bool
+    answered_at: datetime
 
 
 class Team(Input):

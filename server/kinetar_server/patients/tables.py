@@ -98,12 +98,25 @@ class ConsentRow(Row, table=True):
     user_id: int | None = Field(foreign_key="users.id")
 
 
+class CameraAgreementRow(Row, table=True):
+    """A patient's own answer about the use of their phone's camera. The newest applies."""
+
+    __tablename__ = "camera_agreements"
+    __table_args__ = (NEVER_REUSE_IDS,)
+
+    id: int = serial()
+    patient_id: int = Field(foreign_key="patients.id", ondelete="CASCADE", index=True)
+    created_at: datetime = utc_time()
+    agreed: bool
+
+
 class ErasureKind(StrEnum):
-    """What an erasure removed: a patient, one recording, or a consent to research."""
+    """What an erasure removed: a patient, one recording, or a patient's consent or agreement."""
 
     PATIENT = "patient"
     RECORDING = "recording"
     CONSENT = "consent"
+    CAMERA_AGREEMENT = "camera-agreement"
 
 
 class ErasureRow(Row, table=True):

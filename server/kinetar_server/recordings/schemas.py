@@ -1,5 +1,7 @@
 """Queries, bodies and responses of the recording routes."""
 
+from enum import StrEnum
+
 from pydantic import Field
 
 from kinetar.recording import Placement, Side
@@ -63,6 +65,30 @@ class Reanalysis(Model):
     """The latest request to recompute them, if there was one."""
 
 
+class SkipReason(StrEnum):
+    """Why a task with the camera was left out."""
+
+    DECLINED = "declined"
+    """The patient has not agreed to the camera."""
+    BLOCKED = "blocked"
+    """The browser denied the page the camera."""
+    NO_CAMERA = "no-camera"
+    BUSY = "busy"
+    """The camera did not start, or gave no pictures."""
+    NO_TRACKER = "no-tracker"
+    """The hand tracker could not be downloaded or run."""
+    SLOW = "slow"
+    DARK = "dark"
+    NOT_IN_VIEW = "not-in-view"
+    """The hand was not seen alone, whole and large enough."""
+
+
+class SkippedStep(Step):
+    """A step that was left out for a reason that says nothing about the patient's ability."""
+
+    reason: SkipReason
+
+
 class VisitReport(Input):
     """The patient's answers in a visit so far. The whole report is sent after every change."""
 
@@ -73,4 +99,5 @@ class VisitReport(Input):
     last_dose: LastDose | None
     not_done: list[Step] = Field(max_length=32)
     """The steps for which the patient answered "I could not do this"."""
+    skipped: list[SkippedStep] = Field(default_factory=list, max_length=32)
     finished: bool

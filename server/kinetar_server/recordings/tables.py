@@ -44,6 +44,9 @@ class VisitRow(Row, table=True):
     """When the server learnt that the patient reported a bad moment."""
     medication: Medication | None = enum_column(Medication)
     last_dose: LastDose | None = enum_column(LastDose)
+    skipped: list[dict[str, str]] = Field(
+        default_factory=list, sa_type=JSON, sa_column_kwargs={"server_default": "[]"}
+    )
     not_done: list[dict[str, str]] = Field(default_factory=list, sa_type=JSON)
     unable_at: datetime | None = optional_utc_time()
     """When the server last learnt of a step that the patient could not do."""

@@ -76,3 +76,5 @@ def merge_report(session: Session, uuid: UUID, patient_id: int, reported: VisitR
         row.unable_at = now()
     if len(reported.not_done) >= len(row.not_done):
         row.not_done = [step.model_dump(mode="json") for step in reported.not_done]
+    if len(reported.skipped) > len(row.skipped):
+        row.skipped = [step.model_dump(mode="json") for step in reported.skipped]

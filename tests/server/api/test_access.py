@@ -31,7 +31,11 @@ RULES = [
     ),
     (set(), "receive_push"),  # Its token is in the path, and nothing else counts.
     (set(), "get_metrics"),  # It has a token of its own.
-    ({"patient"}, "get_home get_demonstration answer_consent report_visit report_device_check"),
+    (
+        {"patient"},
+        """get_home get_demonstration answer_consent answer_about_camera report_visit
+        report_device_check""",
+    ),
     (with_tokens(*ROLES), "get_account"),
     (set(ROLES), "sign_out set_password list_own_tokens issue_token revoke_own_token"),
     ({"admin"}, "invite_user change_user reset_user list_tokens revoke_token"),

@@ -17,10 +17,11 @@ from kinetar_server.backups.restoring import restore
 from kinetar_server.backups.saving import save
 from kinetar_server.core.db.database import Database
 from kinetar_server.core.settings import Settings
-from kinetar_server.patients import consents, erasure_record
+from kinetar_server.patients import camera_agreements, consents, erasure_record
 from kinetar_server.patients import queries as patients
 from kinetar_server.patients.tables import ErasureKind, PatientRow
 from kinetar_server.recordings.tables import RecordingRow
+from tests.server.clients import token_of
 from tests.server.stores import sql
 from tests.support.databases import open_database, store_settings
 from tests.support.history import History, days_ago
@@ -83,23 +84,33 @@ async def test_what_a_server_erased_after_a_backup_stays_erased(
     await service.database.write(add_recordings, ERASED)
     deleted, kept = await service.database.write(add_recordings, "P-1")
     await browser.do("PUT", "/patients/P-1/consent", research=True)
+    link = (await admin.do("POST", "/patients/P-1/link"))["link"]
+    phone = new_browser(browser.url).with_bearer_token(token_of(link))
+    await phone.do("PUT", "/me/camera-agreement", agreed=True)
     identifiers = [*query(data, CODES), *map(str, query(data, "SELECT uuid FROM patients"))]
     assert kinetar("backup", "--data", data, "-o", backups / "monday.zip").returncode == 0
     await admin.do("DELETE", f"/patients/{ERASED}")
     await admin.do("DELETE", f"/recordings/{deleted}")
     await browser.do("PUT", "/patients/P-1/consent", research=False)
+    await phone.do("PUT", "/me/camera-agreement", agreed=False)
 
     done = kinetar("restore", backups / "monday.zip", "--data", new)
     assert query(new, CODES) == ["P-1"]
-    assert "again: patients 1, recordings 1, consents 1." in done.stdout
+    assert "again: patients 1, recordings 1, consents 1, camera-agreements 1." in done.stdout
     assert not any(ERASED.encode() in file.read_bytes() for file in new.iterdir())
     with closing(open_database(new)) as database, database.transaction() as session:
         assert [str(uuid) for uuid in session.exec(select(RecordingRow.uuid))] == [kept]
         assert not consents.current(session, patients.require(session, "P-1").id).research
+        assert not camera_agreements.current(session, patients.require(session, "P-1").id).agreed
     repeats = query(new, "SELECT action FROM audit WHERE detail LIKE 'Repeats%%' ORDER BY id")
-    assert repeats == ["erased-patient", "deleted-recording", "recorded-consent"]
+    assert repeats == [
+        "erased-patient",
+        "deleted-recording",
+        "recorded-consent",
+        "answered-about-camera",
+    ]
     text = (data / "erasures.json").read_text()
-    assert [set(entry) for entry in json.loads(text)["erasures"]] == [{"kind", "digest", "at"}] * 3
+    assert [set(entry) for entry in json.loads(text)["erasures"]] == [{"kind", "digest", "at"}] * 4
     for identifier in (*identifiers, deleted):
         assert identifier not in text
         assert identifier.replace("-", "") not in text

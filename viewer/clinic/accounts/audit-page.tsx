@@ -39,6 +39,7 @@ const ACTION_LABELS: Record<Action, string> = {
   "issued-link": "Issued a link",
   "revoked-link": "Revoked a link",
   "recorded-consent": "Recorded consent",
+  "answered-about-camera": "Answered about the camera",
   "assigned-clinicians": "Assigned clinicians",
   "assigned-raters": "Assigned raters",
   "set-dose-times": "Set the times of doses",

@@ -20,8 +20,8 @@ interface Props {
 }
 
 /**
- * A patient's Care tab: plan, link, medication changes, phone check, clinicians, consent, export
- * and erasure.
+ * A patient's Care tab: plan, link, medication changes, phone check, clinicians, consent, camera
+ * agreement, export and erasure.
  */
 export function CarePage({ code }: { code: string }) {
   return (
@@ -35,6 +35,7 @@ export function CarePage({ code }: { code: string }) {
           <div class="stack">
             <MedicationCard patient={patient} />
             <DeviceCheckCard code={code} />
+            <CameraCard patient={patient} />
           </div>
           <div class="stack">
             <Card title="Clinicians">
@@ -133,6 +134,19 @@ function ConsentCard({ patient: { code, consent } }: Props) {
 function describeConsent({ research, answered_at, recorded_by }: Consent): string {
   const source = recorded_by ? `as recorded by ${recorded_by}` : "by the patient";
   return `${research ? "Given" : "Refused"} on ${formatDateTime(answered_at)}, ${source}.`;
+}
+
+function CameraCard({ patient: { camera_agreement: answer } }: Props) {
+  return (
+    <Card title="Camera">
+      <p class="muted">
+        {answer
+          ? `The patient ${answer.agreed ? "agreed" : "declined"} on ${formatDateTime(answer.answered_at)}. ` +
+            "Only they can change this, on their page under More."
+          : "The patient has not answered. They are asked at their first task with the camera."}
+      </p>
+    </Card>
+  );
 }
 
 function DataCard({ patient: { code } }: Props) {

@@ -15,7 +15,7 @@ const SIDES = ["right", "left"] as const;
 /** The form for a patient's plan: which tasks they do, on which days and how often. */
 export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientDetail }) {
   const [plan, setPlan] = useState(saved);
-  const tasks = useQuery(tasksQuery).data?.filter(({ phone }) => phone) ?? [];
+  const tasks = useQuery(tasksQuery).data?.filter(({ phone, camera }) => phone || camera) ?? [];
   const saving = useMutation({
     mutationFn: (body: Plan) =>
       unwrap(api.PUT("/api/v1/patients/{code}/plan", { ...codeParams(code), body })),
@@ -47,9 +47,9 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
   return (
     <form class="card padded stack" aria-label="Plan" onSubmit={submit}>
       <h2>Plan</h2>
-      {tasks.map(({ name: task, title }) => (
+      {tasks.map(({ name: task, title, camera }) => (
         <fieldset key={task} class="choices row">
-          <legend>{title}</legend>
+          <legend>{camera ? `${title}, with the camera` : title}</legend>
           {SIDES.map((side) => (
             <Checkbox
               key={side}
@@ -61,6 +61,12 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
           ))}
         </fieldset>
       ))}
+      {tasks.some(({ name, camera }) => camera && plan.steps.some(({ task }) => task === name)) && (
+        <p class="note">
+          The patient is asked before the camera is first used, and may decline. The phone sends
+          only the positions of the hand’s joints, and no picture.
+        </p>
+      )}
       <fieldset class="choices row">
         <legend>Days</legend>
         {WEEKDAYS.map((name, index) => (

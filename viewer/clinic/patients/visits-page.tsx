@@ -1,6 +1,6 @@
 import { useInfiniteQuery } from "@tanstack/preact-query";
-import { Ban, CircleDashed, Inbox } from "lucide-preact";
-import type { RecordingSummary, Step, Visit } from "../../api/schema";
+import { Ban, CameraOff, CircleDashed, Inbox } from "lucide-preact";
+import type { RecordingSummary, SkipReason, Step, Visit } from "../../api/schema";
 import { Badge, Placeholder } from "../../ui/feedback";
 import { formatDateTime } from "../core/format";
 import { formatAnswers } from "../core/labels";
@@ -59,6 +59,17 @@ function VisitList({ patient }: { patient: string }) {
   );
 }
 
+const SKIP_REASONS: Record<SkipReason, string> = {
+  declined: "camera declined",
+  blocked: "camera blocked",
+  "no-camera": "no camera",
+  busy: "camera did not start",
+  "no-tracker": "tracker did not load",
+  slow: "phone too slow",
+  dark: "too dark",
+  "not-in-view": "hand not in view",
+};
+
 function VisitItem({ visit }: { visit: Visit }) {
   const { started_at, utc_offset_min, bad_moment, finished, recordings } = visit;
   const isUploaded = recordings.length > 0 && recordings.every(({ source }) => source === "upload");
@@ -84,6 +95,11 @@ function VisitItem({ visit }: { visit: Visit }) {
         ))}
         {visit.not_done.map((step) => (
           <NotDoneBadge key={step.task + step.side} step={step} />
+        ))}
+        {visit.skipped.map(({ reason, ...step }) => (
+          <Badge key={step.task + step.side} icon={CameraOff}>
+            <TaskTitle {...step} />: {SKIP_REASONS[reason]}
+          </Badge>
         ))}
       </div>
       {!visit.recordings.some(isMachineScoreHidden) && <Subtotals visit={visit} />}

@@ -13,13 +13,14 @@ interface Props {
   label: string;
   /** Show a still close-up of the hand with the phone instead of the movement. */
   grip?: boolean;
+  /** Show a close-up of the moving hand, without a phone. */
+  emptyHand?: boolean;
 }
 
 /**
- * The avatar with a phone in its hand, looping an animation. If it cannot be shown, its space stays
- * empty.
+ * The avatar, looping an animation. If it cannot be shown, its space stays empty.
  */
-export function AvatarPreview({ load, label, grip }: Props) {
+export function AvatarPreview({ load, label, grip, emptyHand }: Props) {
   const pose = useMemo(() => signal<Pose>(), []);
   const { container, stage } = useStage(pose);
 
@@ -34,11 +35,12 @@ export function AvatarPreview({ load, label, grip }: Props) {
         pose.value = { layout, rotationsXyzw, timeS };
       };
       stage.setSide(layout.side);
-      stage.setPhone(true);
+      stage.setPhone(!emptyHand);
       if (grip) stage.showGrip();
       else {
         show(0);
-        stage.setView(isLegRecording(layout.measured) ? "body" : "upper-body");
+        if (emptyHand) stage.setView("hand");
+        else stage.setView(isLegRecording(layout.measured) ? "body" : "upper-body");
         const durationS = angleDeg.length / frameRateHz;
         stop = startTicker((elapsedS) => show(((pose.value?.timeS ?? 0) + elapsedS) % durationS));
       }
@@ -48,7 +50,7 @@ export function AvatarPreview({ load, label, grip }: Props) {
       mounted = false;
       stop?.();
     };
-  }, [stage, load, grip, pose, container]);
+  }, [stage, load, grip, emptyHand, pose, container]);
 
   return (
     <div class="avatar-preview" role="img" aria-label={label}>

@@ -8,7 +8,15 @@
 
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
-import type { Home, PackedAnimation, Step, Wording } from "../../api/schema";
+import type {
+  CameraUse,
+  Home,
+  PackedAnimation,
+  PhoneUse,
+  Side,
+  Step,
+  Wording,
+} from "../../api/schema";
 import { database, type Profile, updateRecord } from "../store/database";
 import { loadPreference, savePreference } from "../store/preferences";
 import { isAppleHomeScreenApp } from "./platform";
@@ -55,6 +63,7 @@ export async function reloadProfile(): Promise<void> {
  */
 export async function refreshProfile(): Promise<void> {
   if (!token) return;
+  const before = profile.value;
   let home: Home;
   try {
     home = await unwrap(api.GET("/api/v1/me", authOptions(token)));
@@ -69,6 +78,9 @@ export async function refreshProfile(): Promise<void> {
   // The reply may predate a consent answer that was just given, so keep the stored answer if the
   // reply has none.
   home.research ??= stored?.home.research ?? null;
+  // Likewise, a reply must not undo an answer about the camera that was sent while it was under way.
+  if (before && stored && before.home.camera_agreed !== stored.home.camera_agreed)
+    home.camera_agreed = stored.home.camera_agreed;
   await Promise.all([store.put({ ...stored, token, home, revoked: false }), done]);
   savePreference("token", token);
   await reloadProfile();
@@ -88,6 +100,17 @@ export function researchConsent({ unsentResearch, home }: Profile): boolean | nu
   return unsentResearch ?? home.research;
 }
 
+/** Store whether the patient agrees to the camera, for the outbox to send. */
+export async function saveCameraAgreement(agreed: boolean): Promise<void> {
+  await updateProfile({ unsentCamera: agreed });
+}
+
+/** Return the patient's latest answer about the camera, sent or not, or null if there is none. */
+export function cameraAgreement({ unsentCamera, home }: Profile): boolean | null {
+  // A profile that an earlier release stored lacks the field.
+  return unsentCamera ?? home.camera_agreed ?? null;
+}
+
 /** Return the message that explains why data has not been sent yet. */
 export function unsentMessage(): string {
   return profile.value?.revoked ? text.value.sent.refused : text.value.sent.waiting;
@@ -95,12 +118,20 @@ export function unsentMessage(): string {
 
 /**
  * Return the catalogue's instructions and stop conditions for a step, in the page's language. The
- * result is empty if the catalogue has none for a phone.
+ * result is empty if the catalogue has none for the motion sensors.
  */
 export function stepInstructions({ task, side }: Step, { tasks }: Home) {
-  const phoneUse = tasks.find(({ name }) => name === task)?.phone;
-  const wording: Wording | undefined = phoneUse?.wording[language.value];
-  return phoneUse && wording && { ...phoneUse, ...wording, title: wording[side] };
+  return worded(tasks.find(({ name }) => name === task)?.phone, side);
+}
+
+/** Return what {@link stepInstructions} does, for a step with the camera. */
+export function cameraInstructions({ task, side }: Step, { tasks }: Home) {
+  return worded(tasks.find(({ name }) => name === task)?.camera, side);
+}
+
+function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, side: Side) {
+  const wording: Wording | undefined = use?.wording[language.value];
+  return use && wording ? { ...use, ...wording, title: wording[side] } : undefined;
 }
 
 /**

@@ -19,8 +19,8 @@ const en = {
   notice: {
     title: "What is recorded",
     points: [
-      "How your phone moves during a task, your answers, and the time.",
-      "No picture, sound, name or location.",
+      "How your phone or hand moves during a task, your answers, and the time.",
+      "No picture, sound, name or location. The camera is used only if you agree.",
       "Your clinic sees this under a code and as a moving figure, live or later.",
       "Keep your link to yourself: it opens your recordings.",
     ],
@@ -33,6 +33,21 @@ const en = {
     current: (agreed: boolean) => `Your answer now: ${agreed ? "yes" : "no"}.`,
     yes: "Yes",
     no: "No",
+  },
+  camera: {
+    menu: "Camera",
+    title: "Tasks with the camera",
+    points: [
+      "The camera watches your hand, only during these tasks.",
+      "The phone finds 21 points on your hand, and sends only their positions.",
+      "No picture is stored or leaves the phone. There is no sound.",
+      "Your clinic sees a drawn hand that moves like yours.",
+    ],
+    question: "May this page use the camera?",
+    detail:
+      "If you say no, these tasks are left out, and your clinic sees why. Your care is the same " +
+      "either way. You can change your answer under More, then Camera.",
+    leftOut: (task: string) => `${task} (left out)`,
   },
   home: {
     due: "Today’s tasks",
@@ -181,8 +196,8 @@ const de: typeof en = {
   notice: {
     title: "Was aufgezeichnet wird",
     points: [
-      "Wie sich Ihr Handy bei einer Aufgabe bewegt, Ihre Antworten und die Uhrzeit.",
-      "Kein Bild, Ton, Name oder Standort.",
+      "Wie sich Handy oder Hand bei einer Aufgabe bewegen, Ihre Antworten und die Uhrzeit.",
+      "Kein Bild, Ton, Name oder Standort. Die Kamera nur, wenn Sie zustimmen.",
       "Ihre Klinik sieht das unter einem Code und als bewegte Figur, live oder später.",
       "Geben Sie Ihren Link nicht weiter: Er öffnet Ihre Aufnahmen.",
     ],
@@ -195,6 +210,21 @@ const de: typeof en = {
     current: (agreed) => `Ihre bisherige Antwort: ${agreed ? "Ja" : "Nein"}.`,
     yes: "Ja",
     no: "Nein",
+  },
+  camera: {
+    menu: "Kamera",
+    title: "Aufgaben mit Kamera",
+    points: [
+      "Die Kamera sieht Ihre Hand, nur bei diesen Aufgaben.",
+      "Das Handy erkennt 21 Punkte der Hand und sendet nur deren Lage.",
+      "Kein Bild wird gespeichert oder verlässt das Handy. Es gibt keinen Ton.",
+      "Ihre Klinik sieht eine gezeichnete Hand, die sich wie Ihre bewegt.",
+    ],
+    question: "Darf diese Seite die Kamera nutzen?",
+    detail:
+      "Bei Nein entfallen diese Aufgaben, und Ihre Klinik sieht den Grund. Ihre Behandlung " +
+      "bleibt in jedem Fall gleich. Ihre Antwort ändern Sie unter „Mehr“, „Kamera“.",
+    leftOut: (task) => `${task} (entfällt)`,
   },
   home: {
     due: "Ihre Aufgaben heute",

@@ -22,6 +22,8 @@ const worker = self as unknown as {
 
 const PAGE = "/p";
 const CACHE = `page ${FILES.join(" ")}`;
+/** `tracker-cache.ts` fills this cache. It outlasts updates of the page, because it is large. */
+const TRACKER_CACHE = "tracker";
 
 worker.addEventListener("install", (event) => {
   event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll([PAGE, ...FILES])));
@@ -33,15 +35,17 @@ worker.addEventListener("activate", (event) => {
 
 worker.addEventListener("fetch", (event) => {
   const { pathname } = new URL(event.request.url);
-  if (pathname === PAGE || FILES.includes(pathname)) {
-    const cached = caches.match(pathname, { cacheName: CACHE, ignoreVary: true });
+  const isTracker = pathname.startsWith("/assets/tracker-");
+  if (pathname === PAGE || FILES.includes(pathname) || isTracker) {
+    const cacheName = isTracker ? TRACKER_CACHE : CACHE;
+    const cached = caches.match(pathname, { cacheName, ignoreVary: true });
     event.respondWith(cached.then((response) => response ?? fetch(event.request)));
   }
 });
 
 async function deleteOldCaches(): Promise<void> {
   for (const name of await caches.keys()) {
-    if (name !== CACHE) await caches.delete(name);
+    if (name !== CACHE && name !== TRACKER_CACHE) await caches.delete(name);
   }
 }
 

@@ -129,9 +129,10 @@ async function pendingRequests(patientProfile: Profile): Promise<(() => Promise<
     (visit) => belongsToPatient(visit) && visit.unsent,
   );
   const recordings = (await db.getAll("takes")).filter(belongsToPatient);
-  const { unsentCheck } = patientProfile;
+  const { unsentCheck, unsentCamera } = patientProfile;
   return [
     ...(patientProfile.unsentResearch === undefined ? [] : [() => sendConsent(patientProfile)]),
+    ...(unsentCamera === undefined ? [] : [() => sendCameraAnswer(unsentCamera, patientProfile)]),
     ...(unsentCheck ? [() => sendCheck(unsentCheck, patientProfile)] : []),
     ...visits.map((visit) => () => sendVisit(visit, patientProfile)),
     ...recordings.map(
@@ -168,6 +169,16 @@ async function sendConsent({ token, home, unsentResearch }: Profile): Promise<vo
   await updateRecord("profiles", home.patient, (stored) =>
     stored.unsentResearch === research
       ? { ...stored, home: { ...stored.home, research }, unsentResearch: undefined }
+      : stored,
+  );
+  await reloadProfile();
+}
+
+async function sendCameraAnswer(agreed: boolean, { token, home }: Profile): Promise<void> {
+  await unwrap(api.PUT("/api/v1/me/camera-agreement", { body: { agreed }, ...authOptions(token) }));
+  await updateRecord("profiles", home.patient, (stored) =>
+    stored.unsentCamera === agreed
+      ? { ...stored, home: { ...stored.home, camera_agreed: agreed }, unsentCamera: undefined }
       : stored,
   );
   await reloadProfile();

@@ -1,26 +1,26 @@
 import { CircleCheck, CloudOff } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import type { Home } from "../../api/schema";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
-import { stepInstructions } from "../core/profile";
+import { cameraAgreement, cameraInstructions, stepInstructions } from "../core/profile";
 import { text } from "../core/text";
 import { installPrompt } from "../install/install";
 import { hasUnsentData } from "../outbox/outbox";
 import { type DayProgress, loadDayProgress, newVisit } from "../outbox/visits";
-import type { Visit } from "../store/database";
+import type { Profile, Visit } from "../store/database";
 
 const MAX_LISTED_STEPS = 4;
 const REFRESH_MS = 60_000;
 
 interface Props {
-  home: Home;
+  patientProfile: Profile;
   onVisit: (visit: Visit) => void;
   onMore: () => void;
 }
 
 /** The start screen: what is due today, and buttons to start a visit or report a bad moment. */
-export function HomeScreen({ home, onVisit, onMore }: Props) {
+export function HomeScreen({ patientProfile, onVisit, onMore }: Props) {
+  const { home } = patientProfile;
   const t = text.value.home;
   const [day, setDay] = useState<DayProgress>();
 
@@ -63,7 +63,7 @@ export function HomeScreen({ home, onVisit, onMore }: Props) {
       tone={isDone ? "good" : undefined}
       buttons={buttons}
     >
-      {isDue && <StepList home={home} />}
+      {isDue && <StepList patientProfile={patientProfile} />}
       {day.planned > 1 && <p>{t.rounds(day.done, day.planned)}</p>}
       {hasUnsentData.value && (
         <p class="box">
@@ -75,8 +75,14 @@ export function HomeScreen({ home, onVisit, onMore }: Props) {
   );
 }
 
-function StepList({ home }: { home: Home }) {
-  const titles = home.plan.steps.map((step) => stepInstructions(step, home)?.title);
+function StepList({ patientProfile }: { patientProfile: Profile }) {
+  const { home } = patientProfile;
+  const declined = cameraAgreement(patientProfile) === false;
+  const titles = home.plan.steps.flatMap((step) => {
+    const withCamera = cameraInstructions(step, home)?.title;
+    if (withCamera && declined) return text.value.camera.leftOut(withCamera);
+    return withCamera ?? stepInstructions(step, home)?.title ?? [];
+  });
   const listed = titles.length > MAX_LISTED_STEPS ? MAX_LISTED_STEPS - 1 : titles.length;
   return (
     <ul>

@@ -19,6 +19,8 @@ interface Props {
   above: string;
   recorded: RecordingResult;
   patientProfile: Profile;
+  /** For a recording by camera, the texts that replace those about the motion sensors. */
+  cameraReasons?: Record<string, string>;
   onRetry: () => void;
   onDone: () => void;
   onCouldNot: () => void;
@@ -32,6 +34,7 @@ export function OutcomeScreen({
   above,
   recorded,
   patientProfile: { token, home },
+  cameraReasons,
   onRetry,
   onDone,
   onCouldNot,
@@ -81,7 +84,7 @@ export function OutcomeScreen({
     );
   }
   if (failureCode) {
-    const reasons: Record<string, string> = t.unusable;
+    const reasons: Record<string, string> = { ...t.unusable, ...cameraReasons };
     const buttons = (
       <>
         <Button kind="primary" onPress={onRetry}>
@@ -104,7 +107,7 @@ export function OutcomeScreen({
     const score = home.plan.show_scores ? assessment?.score : undefined;
     return (
       <Screen above={above} title={t.sent.received} icon={CircleCheck} tone="good" buttons={next}>
-        <AvatarPreview load={loadReplay} label={t.task.replay} />
+        <AvatarPreview load={loadReplay} label={t.task.replay} emptyHand={!!cameraReasons} />
         {score != null && <p>{t.task.score(score)}</p>}
         <EmergencyNotice />
       </Screen>

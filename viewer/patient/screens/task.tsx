@@ -1,29 +1,27 @@
 import { CircleDot } from "lucide-preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
-import type { Step } from "../../api/schema";
 import { AvatarPreview } from "../controls/avatar-preview";
 import { Button } from "../controls/button";
 import { Screen } from "../controls/screen";
-import { ignoreTaps } from "../controls/tap-debounce";
 import { loadDemonstration, type ProblemCode, stepInstructions } from "../core/profile";
 import { text } from "../core/text";
 import { sleep } from "../core/timers";
 import { checkAccess, requestAccess } from "../sensing/access";
 import { playTone, speak } from "../sensing/cues";
+import { motionSource } from "../sensing/motion-source";
 import { type RecordingResult, record } from "../sensing/recorder";
-import { blockBackGesture, keepAwake, screenStaysOn } from "../sensing/screen";
-import type { Profile, Visit } from "../store/database";
-import { loadPreference, savePreference } from "../store/preferences";
+import { blockBackGesture, keepAwake } from "../sensing/screen";
 import { OutcomeScreen } from "./outcome";
 import { ProblemScreen } from "./problem";
+import {
+  announceStop,
+  CouldNotScreen,
+  repeatScreenAdvice,
+  screenAdvice,
+  type TaskProps,
+} from "./task-parts";
 
 const COUNTDOWN_S = 5;
-/**
- * How long taps are ignored after a recording, since the hand is still wrapped around the screen.
- */
-const TAP_BLOCK_AFTER_STOP_MS = 2000;
-
-let screenAdviceGiven = loadPreference("screen-advice") === "given";
 
 type Phase =
   | { name: "grip" | "demonstration" | "recording" }
@@ -32,20 +30,18 @@ type Phase =
   | { name: "problem"; problem: ProblemCode }
   | { name: "outcome"; recorded: RecordingResult };
 
-interface Props {
-  visit: Visit;
-  step: Step;
-  patientProfile: Profile;
-  onBack: () => void;
-  onDone: () => void;
-  onCouldNot: () => void;
-}
-
 /**
- * The screens of one task on one side: grip, demonstration, countdown, recording and outcome.
+ * The screens of one task with the motion sensors: grip, demonstration, countdown, recording and outcome.
  * Everything specific to the task comes from the catalogue.
  */
-export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCouldNot }: Props) {
+export function TaskScreens({
+  visit,
+  step,
+  patientProfile,
+  onBack,
+  onDone,
+  onCouldNot,
+}: TaskProps) {
   const t = text.value;
   const [phase, setPhase] = useState<Phase>({ name: "grip" });
   const load = useCallback(() => loadDemonstration(step), [step]);
@@ -75,9 +71,8 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
         step,
         placement: instructions.placement,
       };
-      const recorded = await record(metadata, instructions, patientProfile);
+      const recorded = await record(metadata, motionSource(instructions), patientProfile);
       announceStop(recorded);
-      if (recorded.stopReason === "locked") repeatScreenAdvice();
       const failed = recorded.stopReason === "storage";
       setPhase(failed ? { name: "problem", problem: "storage" } : { name: "outcome", recorded });
     } finally {
@@ -131,19 +126,14 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
         </Screen>
       );
     }
-    // The Back button appears where the finger just tapped, so a second accidental tap undoes the
-    // first.
-    case "could-not": {
-      const buttons = (
-        <>
-          <Button kind="primary" onPress={onCouldNot}>
-            {t.task.yesCouldNot}
-          </Button>
-          <Button onPress={() => setPhase(phase.back)}>{t.back}</Button>
-        </>
+    case "could-not":
+      return (
+        <CouldNotScreen
+          task={instructions.title}
+          onConfirm={onCouldNot}
+          onBack={() => setPhase(phase.back)}
+        />
       );
-      return <Screen above={instructions.title} title={t.task.confirmCouldNot} buttons={buttons} />;
-    }
     // The next two screens have no buttons and no avatar, because a busy page loses samples.
     case "countdown":
       return (
@@ -190,22 +180,6 @@ export function TaskScreens({ visit, step, patientProfile, onBack, onDone, onCou
 }
 
 /**
- * Return the advice to change the screen's timeout, if the page cannot keep the screen on. The page
- * cannot see that setting, so it advises once, and again only after the screen has locked.
- */
-async function screenAdvice(): Promise<ProblemCode | undefined> {
-  if (screenAdviceGiven || (await screenStaysOn())) return undefined;
-  screenAdviceGiven = true;
-  savePreference("screen-advice", "given");
-  return "screen-may-lock";
-}
-
-function repeatScreenAdvice(): void {
-  screenAdviceGiven = false;
-  savePreference("screen-advice", "due");
-}
-
-/**
  * Speak the posture and count down. Return false if the page was hidden meanwhile, since the
  * patient is then not ready to record.
  */
@@ -224,11 +198,4 @@ async function countDown(posture: string, show: (count: number) => void): Promis
   const stayedVisible = !visibility.signal.aborted;
   visibility.abort();
   return stayedVisible;
-}
-
-function announceStop({ stopReason }: RecordingResult): void {
-  ignoreTaps(TAP_BLOCK_AFTER_STOP_MS);
-  playTone(440, 0.5);
-  navigator.vibrate?.(300); // Vibrate only after recording, or the sensors would pick it up.
-  void speak(stopReason === "complete" ? text.value.task.stopped : text.value.unusable.title);
 }

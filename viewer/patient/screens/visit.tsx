@@ -1,20 +1,21 @@
 /**
  * The screens of the patient's page. Start reading here: a visit asks two questions on medication,
- * then runs `task.tsx` for each step of the plan.
+ * then runs `task.tsx` or `camera-step.tsx` for each step of the plan.
  *
  * @packageDocumentation
  */
 
 import { CircleCheck, CloudOff, Flag } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import type { VisitReport } from "../../api/schema";
+import type { SkipReason, VisitReport } from "../../api/schema";
 import { Button } from "../controls/button";
 import { EmergencyNotice, Screen } from "../controls/screen";
-import { unsentMessage } from "../core/profile";
+import { cameraInstructions, unsentMessage } from "../core/profile";
 import { text } from "../core/text";
 import { hasUnsentData } from "../outbox/outbox";
 import { saveVisit } from "../outbox/visits";
 import type { Profile, Visit } from "../store/database";
+import { CameraStep } from "./camera-step";
 import { TaskScreens } from "./task";
 
 interface Props {
@@ -65,17 +66,19 @@ export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
   }
   const step = steps[stepsDone];
   if (!step) return <EndScreen onLeave={onLeave} />;
-  return (
-    <TaskScreens
-      key={stepsDone}
-      visit={visit}
-      step={step}
-      patientProfile={patientProfile}
-      onBack={stepsDone === 0 ? () => saveProgress({ last_dose: null }) : onLeave}
-      onDone={() => saveProgress({}, stepsDone + 1)}
-      onCouldNot={() => saveProgress({ not_done: [...report.not_done, step] }, stepsDone + 1)}
-    />
-  );
+  const task = {
+    visit,
+    step,
+    patientProfile,
+    onBack: stepsDone === 0 ? () => saveProgress({ last_dose: null }) : onLeave,
+    onDone: () => saveProgress({}, stepsDone + 1),
+    onCouldNot: () => saveProgress({ not_done: [...report.not_done, step] }, stepsDone + 1),
+  };
+  if (!cameraInstructions(step, patientProfile.home))
+    return <TaskScreens key={stepsDone} {...task} />;
+  const skip = (reason: SkipReason) =>
+    saveProgress({ skipped: [...(report.skipped ?? []), { ...step, reason }] }, stepsDone + 1);
+  return <CameraStep key={stepsDone} {...task} onSkip={skip} />;
 }
 
 interface QuestionScreenProps<Key extends string> {

@@ -1,4 +1,4 @@
-// Audio cues. The screen faces away from the patient during a task, so every cue is spoken, and has
+// Audio cues. The screen may face away from the patient during a task, so every cue is spoken, and has
 // a tone for phones without speech synthesis.
 
 import { language } from "../core/text";
@@ -42,6 +42,11 @@ export async function speak(sentence: string): Promise<void> {
   });
   speechSynthesis.speak(utterance);
   await Promise.race([spoken, sleep(SPEECH_TIMEOUT_MS)]);
+}
+
+/** Break off the sentence that is being spoken, and drop those that wait. */
+export function stopSpeaking(): void {
+  self.speechSynthesis?.cancel();
 }
 
 /** Play a sine tone. It is silent until {@link unlockSound} has been called. */

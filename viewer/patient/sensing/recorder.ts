@@ -1,30 +1,40 @@
 /**
- * Records a task with the phone's motion sensors, and gives the cues around it. Start reading here:
- * this module writes samples to the phone's database, from where they are streamed to the server.
+ * Records a task, reads the motion sensors, and gives the cues. Start reading here: this module
+ * writes a source's samples to the phone's database, from where they are streamed to the server.
  *
  * @packageDocumentation
  */
 
-import type { PhoneUse } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { sleep } from "../core/timers";
 import { deliver, flush, withRecordingLock } from "../outbox/outbox";
 import { addBatch, endRecording } from "../outbox/recordings";
 import type { PendingRecording, Profile } from "../store/database";
-import { packBatch } from "./batch";
-import { onReading, type Reading } from "./motion";
-import { StopRule } from "./stop-rule";
 
 const BATCH_S = 0.045;
-const SENSOR_TIMEOUT_MS = 4000;
 const RECONNECT_DELAY_MS = 2000;
 
 /**
  * Why a recording stopped. `still`: the phone never moved. `locked`: the page was hidden. `gaps`:
- * the sensors stopped delivering. `storage`: a write to the database failed.
+ * the source stopped delivering. `storage`: a write to the database failed.
  */
 export type StopReason = "complete" | "still" | "locked" | "gaps" | "storage";
-type RecordingMetadata = Pick<PendingRecording, "patient" | "visit" | "step" | "placement">;
+/** What a recording is of. */
+export type RecordingMetadata = Pick<PendingRecording, "patient" | "visit" | "step" | "placement">;
+
+/** Where the samples of one recording come from: the motion sensors or the hand tracker. */
+export interface Source<Sample extends { timeS: number }> {
+  /** Pass each sample to `onSample` until `signal` aborts, and call `end` if the samples cease. */
+  listen(
+    onSample: (sample: Sample) => void,
+    end: (reason: StopReason) => void,
+    signal: AbortSignal,
+  ): void;
+  /** Encode samples as a batch. */
+  pack(batchNumber: number, samples: readonly Sample[]): ArrayBuffer;
+  /** Return why the recording should stop after this sample, whose time counts from the first. */
+  stopReasonAfter(sample: Sample): StopReason | undefined;
+}
 
 /** A recording that has just stopped. */
 export interface RecordingResult {
@@ -41,13 +51,13 @@ export interface RecordingResult {
  * Record one task, and stream it to the server meanwhile.
  *
  * @param metadata - The patient, visit, step and sensor placement.
- * @param task - The catalogue's conditions for stopping.
+ * @param source - The source of the samples, which also decides when to stop.
  * @param patientProfile - The profile whose token is used for sending.
  * @returns A promise that resolves when recording stops, without waiting for the server.
  */
-export function record(
+export function record<Sample extends { timeS: number }>(
   metadata: RecordingMetadata,
-  task: PhoneUse,
+  source: Source<Sample>,
   patientProfile: Profile,
 ): Promise<RecordingResult> {
   const recording = {
@@ -59,7 +69,7 @@ export function record(
     const firstDelivery = withRecordingLock(recording.id, async () => {
       let over = false;
       let streaming: Promise<void> | undefined;
-      const stopReason = await capture(recording, new StopRule(task), () => {
+      const stopReason = await capture(recording, source, () => {
         streaming = stream(recording, patientProfile, () => over);
       });
       over = true;
@@ -89,14 +99,14 @@ async function stream(
   }
 }
 
-async function capture(
+async function capture<Sample extends { timeS: number }>(
   recording: PendingRecording,
-  rule: StopRule,
+  source: Source<Sample>,
   onFirstBatch: () => void,
 ): Promise<StopReason> {
   const listeners = new AbortController();
   const { signal } = listeners;
-  let pending: Reading[] = [];
+  let pending: Sample[] = [];
   let batchCount = 0;
   // Writes are chained, so that none follows a failed one and leaves a gap in the batch numbers.
   let writing = Promise.resolve();
@@ -104,7 +114,7 @@ async function capture(
   function write(): Promise<void> {
     if (pending.length === 0) return writing;
     const batchNumber = batchCount++;
-    const batch = packBatch(batchNumber, pending);
+    const batch = source.pack(batchNumber, pending);
     pending = [];
     writing = writing.then(() => addBatch(recording, batchNumber, batch));
     return batchNumber === 0 ? writing.then(onFirstBatch) : writing;
@@ -115,17 +125,16 @@ async function capture(
       listeners.abort();
       resolve(reason);
     }
-    let stallTimer = setTimeout(end, SENSOR_TIMEOUT_MS, "gaps");
     let originS: number | undefined;
-    onReading((reading) => {
-      clearTimeout(stallTimer);
-      stallTimer = setTimeout(end, SENSOR_TIMEOUT_MS, "gaps");
-      originS ??= reading.timeS; // Raw timestamps would reveal how long the page has been open.
-      const timeS = reading.timeS - originS;
-      pending.push({ ...reading, timeS });
-      if (timeS - (pending[0]?.timeS ?? 0) >= BATCH_S) write().catch(() => end("storage"));
-      if (rule.shouldStopAfter(reading)) end(rule.lacksMovement ? "still" : "complete");
-    }, signal);
+    function onSample(raw: Sample) {
+      originS ??= raw.timeS; // Raw timestamps would reveal how long the page has been open.
+      const sample = { ...raw, timeS: raw.timeS - originS };
+      pending.push(sample);
+      if (sample.timeS - (pending[0]?.timeS ?? 0) >= BATCH_S) write().catch(() => end("storage"));
+      const reason = source.stopReasonAfter(sample);
+      if (reason) end(reason);
+    }
+    source.listen(onSample, end, signal);
     document.addEventListener("visibilitychange", () => end("locked"), { signal });
     if (document.hidden) end("locked");
   });

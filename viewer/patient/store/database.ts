@@ -31,6 +31,8 @@ export interface Profile {
   revoked: boolean;
   /** An answer on research consent that has not been sent to the server yet. */
   unsentResearch?: boolean;
+  /** An answer about the camera that has not been sent to the server yet. */
+  unsentCamera?: boolean;
   /** The latest device check, if it has not been sent to the server yet. */
   unsentCheck?: UnsentCheck;
 }

@@ -14,10 +14,10 @@ from kinetar.results import Animation
 from kinetar.scoring.evidence import Evidence, RatedComparison
 from kinetar.scoring.probabilities import OrderedLogit
 from kinetar.scoring.thresholds import RepetitionThresholds
-from kinetar.tasks.description import PhoneUse
+from kinetar.tasks.description import CameraUse, PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, butt
 from kinetar.tasks.scored import Examination, Findings, ScoredTask
-from kinetar.tasks.tapping.labels import STOMPING, THUMB
+from kinetar.tasks.tapping.labels import FINGER_TAPPING, HAND_OPENING, STOMPING, THUMB
 from kinetar.tasks.tapping.tap import Tap
 
 if TYPE_CHECKING:
@@ -153,6 +153,8 @@ TASKS = (
             "less on others. No real sensor has been compared with ratings.",
         ),
         phone=None,
+        # The landmarks are the tips of the thumb and the index finger.
+        camera=CameraUse(cycles=10, longest_s=30, closing_landmarks=(4, 8), wording=FINGER_TAPPING),
     ),
     TappingTask(
         name="hand-movements",
@@ -169,6 +171,8 @@ TASKS = (
         thresholds=_THRESHOLDS["hand-movements"],
         evidence=_UNCALIBRATED,
         phone=None,
+        # The landmarks are the wrist and the tip of the middle finger.
+        camera=CameraUse(cycles=10, longest_s=30, closing_landmarks=(0, 12), wording=HAND_OPENING),
     ),
     TappingTask(
         name="toe-tapping",

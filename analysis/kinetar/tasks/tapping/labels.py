@@ -1,4 +1,4 @@
-"""The labels of tapping's own measures, and what the patient's page says about stomping."""
+"""The labels of tapping's own measures, and what the patient's page says about its tasks."""
 
 from kinetar.tasks.description import Measure, Wording
 from kinetar.tasks.labels import FIRM_GRIP, Wordings
@@ -7,6 +7,61 @@ THUMB = (
     Measure("thumb_amplitude_deg", "Thumb's amplitude", "°"),
     Measure("aperture_deg", "Opening of both fingers", "°"),
 )
+
+_PROP_UP = {
+    "en": "Tap Start. Then lean the phone on something firm, an arm’s length away, facing you.",
+    "de": "Tippen Sie auf Start. Lehnen Sie das Handy dann eine Armlänge vor sich an etwas Festes.",
+}
+
+FINGER_TAPPING: Wordings = {
+    "en": Wording(
+        left="Tap your left finger and thumb",
+        right="Tap your right finger and thumb",
+        grip=_PROP_UP["en"],
+        movement=(
+            "Tap your index finger on your thumb, as wide and as fast as you can, at least ten "
+            "times. Then hold still."
+        ),
+        posture="Spread your thumb and index finger, so that the camera sees the gap.",
+        cue="Tap, wide and fast.",
+    ),
+    "de": Wording(
+        left="Links mit dem Finger tippen",
+        right="Rechts mit dem Finger tippen",
+        grip=_PROP_UP["de"],
+        movement=(
+            "Tippen Sie mit dem Zeigefinger auf den Daumen, so weit und so schnell es geht, "
+            "mindestens zehnmal. Dann stillhalten."
+        ),
+        posture="Spreizen Sie Daumen und Zeigefinger, sodass die Kamera die Lücke sieht.",
+        cue="Tippen, weit und schnell.",
+    ),
+}
+
+HAND_OPENING: Wordings = {
+    "en": Wording(
+        left="Open and close your left hand",
+        right="Open and close your right hand",
+        grip=_PROP_UP["en"],
+        movement=(
+            "Make a fist and open it, as wide and as fast as you can, at least ten times. Then "
+            "hold still."
+        ),
+        posture="Open your hand, with the palm towards the camera.",
+        cue="Close and open, wide and fast.",
+    ),
+    "de": Wording(
+        left="Linke Hand öffnen und schließen",
+        right="Rechte Hand öffnen und schließen",
+        grip=_PROP_UP["de"],
+        movement=(
+            "Machen Sie eine Faust und öffnen Sie sie, so weit und so schnell es geht, "
+            "mindestens zehnmal. Dann stillhalten."
+        ),
+        posture="Öffnen Sie die Hand, mit der Handfläche zur Kamera.",
+        cue="Schließen und öffnen, weit und schnell.",
+    ),
+}
 
 STOMPING: Wordings = {
     "en": Wording(
