@@ -83,7 +83,9 @@ class RatedVideos:
     def without(self, person: int) -> "RatedVideos":
         """Return the videos of everyone but `person`."""
         kept = np.flatnonzero(self.people != person)
-        return RatedVideos([self.features[n] for n in kept], self.ratings[kept], self.people[kept])
+        return RatedVideos(
+            [self.features[int(n)] for n in kept], self.ratings[kept], self.people[kept]
+        )
 
 
 def fit(videos: RatedVideos) -> TappingModel:
@@ -142,7 +144,7 @@ def cross_validate(videos: RatedVideos) -> dict[str, float | tuple[float, ...]]:
     scores = np.zeros_like(videos.ratings)
     for own in videos_by_person:
         model = _fit_score(videos.without(videos.people[own[0]]))
-        scores[own] = [round_half_up(model.continuous(videos.features[n])) for n in own]
+        scores[own] = [round_half_up(model.continuous(videos.features[int(n)])) for n in own]
 
     def kappa(people: Indices) -> float:
         drawn = np.concatenate([videos_by_person[n] for n in people])

@@ -52,7 +52,7 @@ def follow_hand(sensor: Sensor, opening_deg: Callable[[Floats], Floats]) -> Hand
     """
     assert sensor.landmarks is not None
     rows = sensor.landmarks.reshape(len(sensor), -1)
-    is_seen = np.isfinite(rows).all(axis=1)
+    is_seen: Mask = np.asarray(np.isfinite(rows).all(axis=1))
     is_seen[is_seen] = _palm_lengths(sensor.landmarks[is_seen].astype(np.float64)) > 0
     if is_seen.sum() < 2:
         return HandTrack(np.empty(0), np.empty((0, *sensor.landmarks.shape[1:])))
