@@ -89,19 +89,20 @@ class TappingModel:
         return math.floor(100 * score) / 100
 
     def reasons(self, features: Mapping[str, float]) -> list[str]:
-        """Return a phrase for each of the `features`, the one that adds most first."""
-        reasons = []
+        """Return a phrase for each of the `features`: first the impaired, by what they add."""
+        reasons: list[str] = []
+        normal_reasons: list[str] = []
         for key in sorted(self.terms, key=lambda key: -self.terms[key].points(features[key])):
             term, (_, normal, impaired, figure) = self.terms[key], _WORDING[key]
             # Several slight findings can add up to a score, so none of them is called normal.
             share = term.points(features[key]) / term.points(term.normal_limit)
             slight = f"Slightly {impaired.lower()}"
             finding = impaired if share > 1 else slight if share > _SLIGHT_SHARE else normal
-            reasons.append(
+            (normal_reasons if finding == normal else reasons).append(
                 f"{finding}: {figure.format(features[key])}, "
                 f"against {figure.format(term.normal)} in hands rated 0"
             )
-        return reasons
+        return reasons + normal_reasons
 
     def anomalies(self, features: Mapping[str, float]) -> list[str]:
         """Return a phrase for each of the `features` that the training data hardly covers."""
