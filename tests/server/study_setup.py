@@ -20,9 +20,9 @@ async def consenting(server, admin, *scores) -> tuple[str, list[str]]:
 
 class Study:
     @classmethod
-    async def draft(cls, team, recordings=(), group="", **design) -> "Study":
+    async def draft(cls, team, recordings=(), group="", task=TASK, **design) -> "Study":
         self = cls()
-        self.team, self.id = team, (await team.do("POST", "/studies", title="T", task=TASK))["id"]
+        self.team, self.id = team, (await team.do("POST", "/studies", title="T", task=task))["id"]
         self.path = f"/studies/{self.id}"
         await self.do("PUT", "/design", **(await self.get())["design"] | design)
         if recordings:

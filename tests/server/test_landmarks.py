@@ -11,6 +11,7 @@ import pytest
 from kinetar import Recording, Sensor, assess, read
 from kinetar.exports import plain_csv
 from tests.server.clients import Phone, raw_batch
+from tests.server.study_setup import Study
 from tests.support.landmarks import hand, landmark_csv
 from tests.support.server import kinetar
 from tests.support.waiting import wait_until
@@ -86,3 +87,16 @@ async def test_landmarks_are_backed_up_and_erased(server, admin, patient, tmp_pa
     assert holds_frame(tmp_path / "copy")
     await admin.do("DELETE", f"/patients/{patient.code}")
     wait_until(lambda: not holds_frame(server.data))
+
+
+async def test_a_study_freezes_the_replay_of_a_camera_recording(
+    server, admin, patient, new_browser
+):
+    _, uploaded = await admin.upload(patient.code, {"camera": landmark_csv()}, task=TASK)
+    await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
+    study = await Study.draft(admin, [uploaded["id"]], task=TASK, media=["avatar"])
+    rater = await new_browser(server.url).follow(await study.invite())
+    await study.do("POST", "/start")
+    frozen = (await rater.get("/sitting/showings/1/replay"))["animation"]
+    assert frozen["measured"] == ["camera"]
+    assert frozen == await admin.get(f"/recordings/{uploaded['id']}/animation")

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Floats32, Indices, unit
-from kinetar.recording import Placement
+from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
-from kinetar.rig.skeleton import supination_sign
+from kinetar.rig.digits import DIGITS
+from kinetar.rig.skeleton import joint_name, supination_sign
 from kinetar.video import body, raster
 from kinetar.video.encoding import Picture
+from kinetar_avatar import load_rig
 
 _BACKGROUND_RGB = (226, 231, 236)
 _KEY_LIGHT = unit(np.array([-0.35, 0.65, 0.68]))
@@ -44,7 +46,10 @@ def render_frames(
         mesh.submesh(mesh.triangles[moving_triangles]),
         mesh.submesh(mesh.triangles[~moving_triangles]),
     )
-    camera = _Camera(animation, moving if moving_triangles.any() else static, matrices, side_px)
+    subject = moving if moving_triangles.any() else static
+    if Placement.CAMERA in animation.measured:
+        subject = _hand(mesh, animation.side)
+    camera = _Camera(animation, subject, matrices, side_px)
 
     # The static part of the mesh is drawn once, and only the moving part for each frame.
     background = np.full((side_px, side_px, 3), _BACKGROUND_RGB, dtype=np.uint8)
@@ -58,6 +63,14 @@ def render_frames(
             picture = picture // 2 + np.array(_BACKGROUND_RGB, dtype=np.uint8) // 2
             picture[hatching] = 140
         yield (frame - int(frames[0])) / FRAME_RATE_HZ, picture
+
+
+def _hand(mesh: body.SkinnedMesh, side: Side) -> body.SkinnedMesh:
+    """Return the part of `mesh` that is the hand on `side`."""
+    names = [joint_name(f"{digit}{n}", side) for digit in DIGITS for n in (1, 2, 3)]
+    is_hand = [joint.name in (joint_name("hand", side), *names) for joint in load_rig().joints]
+    vertices = mesh.weights @ np.array([*is_hand, False]) > 0.5
+    return mesh.submesh(mesh.triangles[vertices[mesh.triangles].any(axis=1)])
 
 
 class _Camera:

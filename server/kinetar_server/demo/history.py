@@ -18,10 +18,10 @@ from kinetar_server.core.clock import now
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.core.workers.worker import Worker
 from kinetar_server.demo import personas, visit_simulation
-from kinetar_server.patients import care, consents, links
+from kinetar_server.patients import camera_agreements, care, consents, links
 from kinetar_server.patients import queries as patients
-from kinetar_server.patients.schemas import NewMedicationChange
-from kinetar_server.patients.tables import ConsentRow, PatientTokenRow, PlanRow
+from kinetar_server.patients.schemas import NewMedicationChange, Step
+from kinetar_server.patients.tables import CameraAgreementRow, ConsentRow, PatientTokenRow, PlanRow
 from kinetar_server.ratings import clips
 from kinetar_server.ratings import queries as ratings
 from kinetar_server.ratings.schemas import NewRating
@@ -100,6 +100,10 @@ def _enrol_people(session: Session) -> None:
             session, patient.id, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=person.consents
         )
         plan = patients.DEFAULT_PLAN.model_copy(update={"weekdays": list(person.weekdays)})
+        if person.uses_camera:
+            steps = [Step(task="finger-tapping", side=side) for side in (Side.RIGHT, Side.LEFT)]
+            plan = plan.model_copy(update={"steps": steps})
+            camera_agreements.record(session, patient.id, agreed=True)
         patients.set_plan(session, patient.id, plan)
         links.issue(session, patient, "")
         for day, description in person.medication_changes.items():
@@ -107,7 +111,7 @@ def _enrol_people(session: Session) -> None:
                 day=enrolled.date() + timedelta(day), description=description
             )
             care.add_medication_change(session, patient.id, clinician.id, change)
-    for table in (PlanRow, PatientTokenRow, ConsentRow):
+    for table in (PlanRow, PatientTokenRow, ConsentRow, CameraAgreementRow):
         session.exec(update(table).values(created_at=enrolled))
     care.assign(
         session, patients.add(session, personas.LIVE_PATIENT, simulated=True).id, [CLINICIAN]

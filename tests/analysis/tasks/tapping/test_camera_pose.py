@@ -13,7 +13,8 @@ from kinetar.pipeline.live_camera import LiveCameraPose
 from kinetar.rig.digits import DIGITS
 from kinetar.simulate import Device, Dyskinesia, Tapping, Turning, simulate
 from kinetar.tasks.tapping.camera.opening import pinch_deg
-from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of
+from kinetar.video.rendering import render_frames
+from tests.support.poses import AVATAR, bone_of, frame_times_s, pose_of, rms_deg
 
 TAPPING, OPENING = "finger-tapping", "hand-movements"
 
@@ -155,6 +156,22 @@ def test_a_still_hand_loses_most_of_its_jitter():
     _, camera = filmed(size=0)
     shown_deg = posed(camera.time_s, camera.landmarks).angle_deg[::2]
     assert np.diff(shown_deg).std() < 0.5 * np.diff(pinch_deg(camera.landmarks)).std()
+
+
+def test_noisy_depth_hardly_shakes_the_wrist():
+    _, camera = filmed()
+    noisy = camera.landmarks.copy()
+    tilts = np.random.default_rng(0).normal(0, np.radians(5), (len(camera), 1))
+    noisy[..., 2] += tilts * (noisy[..., 1] - noisy[:, :1, 1])
+    hand = bone_of(posed(camera.time_s, noisy), "hand")
+    assert rms_deg(hand[:-2].inv() * hand[2:]) < 1.5
+
+
+def test_a_film_shows_the_hand_large():
+    simulation, _ = filmed()
+    [(_, picture)] = render_frames(animate(simulation.recording, TAPPING), np.array([0]), 100)
+    is_palm = picture[..., 2].astype(int) - picture[..., 0] > 50
+    assert is_palm.any(axis=1).sum() > 45
 
 
 @pytest.mark.parametrize("rate_hz", [20, 30, 60])

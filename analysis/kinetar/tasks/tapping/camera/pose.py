@@ -16,7 +16,7 @@ from kinetar.rig import hands
 from kinetar.signals.clock import max_interpolated_step_s, outlier_times, sampling_step_s
 from kinetar.tasks.tapping.camera import pose_angles, pose_contact
 from kinetar.tasks.tapping.camera.opening import OPENING_ANGLES
-from kinetar.tasks.tapping.camera.pose_filter import JitterFilter, palm_length
+from kinetar.tasks.tapping.camera.pose_filter import DepthFilter, JitterFilter, palm_length
 from kinetar.tasks.tapping.camera.pose_joints import avatar_joints
 from kinetar.tasks.tapping.camera.tracking import follow_hand
 from kinetar.tasks.tapping.tap import PostureName
@@ -42,7 +42,7 @@ class HandPose:
         self.side = side or Side.RIGHT
         self._is_pinch, self._detects_side = posture == "pinch", side is None
         self._opening_deg = OPENING_ANGLES[posture].of_landmarks
-        self._filter = JitterFilter()
+        self._filter, self._depth_filter = JitterFilter(), DepthFilter()
         self._rightness = 0.0
         self._contact = _MAX_CONTACT
         self._time_s, self._points = np.empty(0), np.empty((0, 21, 3))
@@ -86,8 +86,8 @@ class HandPose:
         if self.side == Side.RIGHT:
             points = points * [-1, 1, 1]
         deep = pose_angles.with_depth(points)
-        axes = pose_angles.palm_axes(deep)
-        pose_rad = pose_angles.joint_angles_rad(deep, axes)
+        axes = pose_angles.palm_axes(self._depth_filter.apply(deep, missing))
+        pose_rad = pose_angles.joint_angles_rad(deep)
         if self._is_pinch:
             pose_rad = pose_contact.with_thumb_clear(pose_rad, slice(2, 5))
             pose_rad = pose_contact.with_pinch_gap(pose_rad, self._pinch_gap(points, missing))

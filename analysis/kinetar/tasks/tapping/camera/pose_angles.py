@@ -71,9 +71,9 @@ def palm_axes(points: Floats) -> Floats:
     return axes
 
 
-def joint_angles_rad(points: Floats, axes: Floats) -> Floats:
-    """Return the pose in the form of `rig.digits`, within a hand's range. `axes` are the palm's."""
-    bones = np.diff((points[:, 1:] @ axes).reshape(-1, 5, 4, 3), axis=2)
+def joint_angles_rad(points: Floats) -> Floats:
+    """Return the pose in the form of `rig.digits`, within a hand's range."""
+    bones = np.diff((points[:, 1:] @ palm_axes(points)).reshape(-1, 5, 4, 3), axis=2)
     x, y, z = np.moveaxis(bones, -1, 0)
     pose = np.zeros((len(points), 5, 5))
 

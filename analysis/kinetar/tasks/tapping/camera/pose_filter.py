@@ -9,7 +9,8 @@ from math import exp, inf, pi
 
 import numpy as np
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, Mask
+from kinetar.results import FRAME_RATE_HZ
 
 _PALM = [0, 1, 5, 9, 13, 17]
 # Each landmark is filtered like the one named here, so that a digit moves as a whole. The palm's
@@ -22,6 +23,7 @@ _JITTER = 0.018
 _AXIS_WEIGHTS = np.array([1.0, 1.0, 0.3])
 # The time constants with which a movement is forgotten, and with which the palm's length adapts.
 _RELEASE_S, _SIZE_S = 0.07, 0.5
+_DEPTH_CUTOFF_HZ = 1.0
 _PALM_LENGTH_PER_WIDTH = 1.2
 
 
@@ -63,3 +65,25 @@ class JitterFilter:
             self._points += -np.expm1(-2 * pi * step_s * cutoff_hz)[:, None] * change
             filtered[row] = self._points
         return filtered - filtered[:, :1]
+
+
+class DepthFilter:
+    """Low-passes depth, for the hand's orientation.
+
+    A tracker's error in depth mostly tilts the whole hand. That leaves the joint angles right, but
+    would make the avatar's wrist shake.
+    """
+
+    def __init__(self) -> None:
+        self._depth: Floats | None = None
+
+    def apply(self, points: Floats, missing: Mask) -> Floats:
+        """Return the next frames' `points` with a steady depth, which is held where `missing`."""
+        steady, share = points.copy(), 1 - exp(-2 * pi * _DEPTH_CUTOFF_HZ / FRAME_RATE_HZ)
+        depth = points[0, :, 2] if self._depth is None else self._depth
+        for row, is_missing in enumerate(missing.tolist()):
+            if not is_missing:
+                depth = depth + share * (points[row, :, 2] - depth)
+            steady[row, :, 2] = depth
+        self._depth = depth
+        return steady
