@@ -10,6 +10,7 @@ import pytest
 
 from kinetar import Recording, Sensor, assess, read
 from kinetar.exports import plain_csv
+from kinetar.recording import part_of
 from tests.server.clients import Phone, raw_batch
 from tests.server.study_setup import Study
 from tests.support.landmarks import hand, landmark_csv
@@ -92,11 +93,15 @@ async def test_landmarks_are_backed_up_and_erased(server, admin, patient, tmp_pa
 async def test_a_study_freezes_the_replay_of_a_camera_recording(
     server, admin, patient, new_browser
 ):
-    _, uploaded = await admin.upload(patient.code, {"camera": landmark_csv()}, task=TASK)
+    files = [
+        {"camera": b"".join(plain_csv(sensor))}
+        for sensor in (hand(), part_of(hand(), slice(9, None)))
+    ]
+    ids = [(await admin.upload(patient.code, file, task=TASK))[1]["id"] for file in files]
     await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
-    study = await Study.draft(admin, [uploaded["id"]], task=TASK, media=["avatar"])
+    study = await Study.draft(admin, ids, task=TASK, media=["avatar"])
     rater = await new_browser(server.url).follow(await study.invite())
     await study.do("POST", "/start")
     frozen = (await rater.get("/sitting/showings/1/replay"))["animation"]
     assert frozen["measured"] == ["camera"]
-    assert frozen == await admin.get(f"/recordings/{uploaded['id']}/animation")
+    assert frozen in [await admin.get(f"/recordings/{each}/animation") for each in ids]

@@ -82,9 +82,9 @@ class _Camera:
     def __init__(
         self, animation: Animation, subject: body.SkinnedMesh, matrices: Floats, side_px: int
     ) -> None:
-        azimuth_deg, elevation_deg = 54, 28
+        azimuth_deg, elevation_deg, min_extent_m = 54, 28, 0.3
         if Placement.CAMERA in animation.measured:
-            azimuth_deg, elevation_deg = 0, 4
+            azimuth_deg, elevation_deg, min_extent_m = 0, 4, 0.2
         elif Placement.INDEX in animation.measured:
             azimuth_deg, elevation_deg = -40, 8
         elif {Placement.THIGH, Placement.FOOT} & set(animation.measured):
@@ -94,7 +94,7 @@ class _Camera:
         poses = matrices[:: max(1, len(matrices) // _FRAMING_POSES)]
         in_camera_m = np.vstack([subject.deformed(pose)[0] for pose in poses]) @ self._to_camera
         self._centre_m = (in_camera_m.min(axis=0) + in_camera_m.max(axis=0)) / 2
-        px_per_m = side_px / (_MARGIN * max(np.ptp(in_camera_m[:, :2], axis=0).max(), 0.3))
+        px_per_m = side_px / (_MARGIN * max(np.ptp(in_camera_m[:, :2], axis=0).max(), min_extent_m))
         self._px_per_m, self._centre_px = px_per_m * np.array([1, -1, 1]), side_px / 2
 
     def draw(

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.signal import find_peaks
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
@@ -263,14 +264,23 @@ def test_nonsense_gives_rotations_within_a_hand_s_range(task):
             assert rotation.as_rotvec(degrees=True)[:, 1].min() > -21
 
 
+@pytest.mark.slow
 def test_real_hands_have_their_side_and_close_without_crossing(shared_data):
     folder = shared_data / "rated-hands"
     rows = list(csv.DictReader((folder / "index.csv").read_text().splitlines()))
-    is_apart = []
+    is_apart, meets = [], []
     for row in rows:
         camera = read(folder / row["landmarks"])
         animation = posed(camera.time_s, camera.landmarks)
         assert animation.side == row["side"]
-        assert skin_gap_m(animation, gap_m(animation).argmin()) < 0.003
+        assert posed(camera.time_s, camera.landmarks * [1, 1, 0]).side == row["side"]
+        gap = gap_m(animation)
+        assert skin_gap_m(animation, gap.argmin()) < 0.003
+        tips = np.linalg.norm((camera.landmarks[:, 8] - camera.landmarks[:, 4])[:, :2], axis=1)
+        tips = np.interp(frame_times_s(animation), camera.time_s - camera.time_s[0], tips)
+        assert np.corrcoef(gap, tips)[0, 1] > 0.95
+        tracked, _ = find_peaks(-tips, prominence=np.ptp(np.percentile(tips, [5, 95])) / 2)
+        meets += [gap[max(0, at - 3) : at + 4].min() < gap.min() + 0.002 for at in tracked]
         is_apart.append(closest_axes_m(animation) > 0.009)
-    assert np.concatenate(is_apart).mean() > 0.99
+    assert np.concatenate(is_apart).mean() > 0.999
+    assert np.mean(meets) > 0.9
