@@ -92,6 +92,19 @@ def test_several_files_go_together_and_one_of_several_sensors_is_chosen(page, pa
     expect(measure(page, "Cycles")).to_have_text("4")
 
 
+def test_chosen_files_stay_when_the_task_changes(page, patient):
+    sensors = simulate(Turning(), device=MARG, upper_arm=True).recording.sensors
+    page.goto(f"/#/upload?patient={patient.code}")
+    page.get_by_label("Sensor file").set_input_files(as_file(sensors[Placement.FOREARM]))
+    page.get_by_label("Upper arm file").set_input_files(as_file(sensors[Placement.UPPERARM]))
+    page.get_by_label("Task").select_option("toe-tapping")
+    expect(page.get_by_text("no sensor on the upper arm, so this file will not")).to_be_visible()
+    page.get_by_label("Task").select_option("pronation-supination")
+    submit(page)
+    expect(page.get_by_text("Measured: ")).to_contain_text("upper arm")
+    expect(measure(page, "Cycles")).to_have_text("10")
+
+
 def test_a_real_recording_is_measured_and_replayed(shared_data, page, patient):
     page.goto(f"/#/upload?patient={patient.code}")
     page.get_by_label("Side").select_option("Right")

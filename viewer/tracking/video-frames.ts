@@ -7,49 +7,43 @@ const DISPLAY_TIME_S = 0.05;
 /** A browser need not show a frame again after a seek within it, so the wait for one is limited. */
 const SEEK_WAIT_MS = 500;
 
-/** One frame of a video file. */
-export interface Frame {
-  /** The upright picture. The same canvas is used for the next frame. */
-  picture: HTMLCanvasElement;
-  /** The frame's own time in the video. */
-  timeS: number;
-  /** The duration of the whole video. */
+/** A video file that is read frame by frame. */
+export interface OpenVideo {
   durationS: number;
+  /** The current frame, upright. */
+  picture: HTMLCanvasElement;
+  /**
+   * Draw every frame into `picture` in order and yield its time in the video, however long the
+   * caller takes over each.
+   */
+  frames(): AsyncGenerator<number>;
+  close(): void;
 }
 
 /**
- * Yield every frame of a video file in order, however long the caller takes over each.
- *
- * The video plays for one frame at a time, because a seek decodes everything since the last key
- * frame. Where playing may have skipped a frame, seeking finds it.
+ * Open a video file, or throw if the browser cannot play it.
  *
  * @param file - The video, in any format that the browser plays.
  * @param signal - Stops the reading, which then throws the signal's reason.
  */
-export async function* readFrames(file: Blob, signal: AbortSignal): AsyncGenerator<Frame> {
+export async function openVideo(file: Blob, signal: AbortSignal): Promise<OpenVideo> {
   const video = document.createElement("video");
   if (!video.requestVideoFrameCallback) {
     throw new Error("This browser cannot step through a video. Use a newer one.");
   }
   const stepper = new VideoStepper(video, signal);
   const url = URL.createObjectURL(file);
-  try {
-    const durationS = await stepper.open(url);
-    const recentIntervalsS: number[] = [];
-    let timeS = await stepper.seek(0);
-    if (timeS === undefined) throw unplayable();
-    while (timeS !== undefined) {
-      yield { picture: stepper.picture, timeS, durationS };
-      const intervalS = recentIntervalsS.length ? Math.min(...recentIntervalsS) : undefined;
-      const nextS: number | undefined = await stepper.next(timeS, intervalS ?? SHORTEST_INTERVAL_S);
-      if (nextS !== undefined) recentIntervalsS.unshift(nextS - timeS);
-      recentIntervalsS.splice(3);
-      timeS = nextS;
-    }
-  } finally {
+  function close() {
     video.removeAttribute("src");
     video.load();
     URL.revokeObjectURL(url);
+  }
+  try {
+    const durationS = await stepper.open(url);
+    return { durationS, picture: stepper.picture, frames: () => stepper.frames(), close };
+  } catch (error) {
+    close();
+    throw error;
   }
 }
 
@@ -59,7 +53,12 @@ function unplayable(): Error {
   );
 }
 
-/** Moves a video element from frame to frame, and copies each frame that it stops at. */
+/**
+ * Moves a video element from frame to frame, and copies each frame that it stops at.
+ *
+ * The video plays for one frame at a time, because a seek decodes everything since the last key
+ * frame. Where playing may have skipped a frame, seeking finds it.
+ */
 class VideoStepper {
   readonly picture = document.createElement("canvas");
   private readonly video: HTMLVideoElement;
@@ -86,11 +85,25 @@ class VideoStepper {
     return video.duration;
   }
 
+  /** Go to each frame in turn, and yield its time. */
+  async *frames(): AsyncGenerator<number> {
+    let timeS = await this.seek(0);
+    if (timeS === undefined) throw unplayable();
+    let recentIntervalsS = [SHORTEST_INTERVAL_S];
+    while (true) {
+      yield timeS;
+      const nextS: number | undefined = await this.next(timeS, Math.min(...recentIntervalsS));
+      if (nextS === undefined) return;
+      recentIntervalsS = [nextS - timeS, ...recentIntervalsS.slice(0, 1)];
+      timeS = nextS;
+    }
+  }
+
   /**
    * Go to the frame after the one at `afterS`, and return its time, or undefined at the end.
    * `intervalS` is the expected time between frames.
    */
-  async next(afterS: number, intervalS: number): Promise<number | undefined> {
+  private async next(afterS: number, intervalS: number): Promise<number | undefined> {
     const playedS = await this.play(intervalS);
     if (playedS !== undefined && playedS > afterS && playedS < afterS + 1.5 * intervalS) {
       return playedS;
@@ -103,7 +116,7 @@ class VideoStepper {
   }
 
   /** Seek to `timeS`, and return the time of the frame there, or undefined if none is shown. */
-  seek(timeS: number): Promise<number | undefined> {
+  private seek(timeS: number): Promise<number | undefined> {
     return this.waitForFrame((giveUp, signal) => {
       // Animation frames stop in a hidden tab, as video frames do, so no frame is lost there.
       const giveUpSoon = () =>

@@ -1,6 +1,6 @@
 /**
- * Uploading sensor files, with a preview of what the server detects in them. Start reading at
- * `upload-page.tsx`.
+ * Uploading sensor files, with a preview of what the server detects in them, and the landmarks that
+ * the browser tracks in a video. Start reading at `upload-page.tsx`.
  *
  * @packageDocumentation
  */

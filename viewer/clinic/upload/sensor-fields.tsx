@@ -1,54 +1,125 @@
 import { useState } from "preact/hooks";
-import type { Placement, Task } from "../../api/schema";
+import type { Placement, Side, Task } from "../../api/schema";
 import { PLACEMENT_LABELS } from "../../motion/labels";
-import { Field } from "../../ui/controls";
+import { SelectField } from "../../ui/controls";
+import { Callout } from "../../ui/feedback";
 import { capitalise } from "../core/format";
-import { SensorFiles } from "./sensor-files";
+import { FileField, isVideo, mayBeLandmarks, NO_FILES, type Selection } from "./file-field";
+import { FileInspection } from "./file-inspection";
+import { VideoTracking } from "./video-tracking";
+
+const NO_VIDEOS =
+  "A video works only as the main file of finger tapping or hand opening. Choose another task or file.";
+
+interface Props {
+  task: Pick<Task, "placements" | "optional_placements">;
+  /** Receives the side of the hand that was tracked in a video, or undefined if there is none. */
+  onTrackedSide: (side: Side | undefined) => void;
+}
 
 /**
- * The file fields for a task's main sensor and its optional ones. Each field is named after the
- * sensor's placement.
+ * The file fields for a task's main sensor and its optional ones. Each field that is uploaded is
+ * named after the sensor's placement. Chosen files stay when the task changes.
  */
-export function SensorFields({ task }: { task: Pick<Task, "placements" | "optional_placements"> }) {
-  const [mainPlacement, setMainPlacement] = useState(task.placements[0]);
+export function SensorFields({ task, onTrackedSide }: Props) {
+  const [chosenPlacement, setChosenPlacement] = useState<Placement>();
+  const [main, setMain] = useState(NO_FILES);
+  const [hasLandmarks, setHasLandmarks] = useState(false);
+  const [optional, setOptional] = useState<Partial<Record<Placement, Selection>>>({});
+
+  const takesVideo = task.placements.includes("camera");
+  const isKnownVideo = main.files.some(isVideo);
+  const isFromCamera = isKnownVideo || hasLandmarks;
+  const wanted = isFromCamera ? "camera" : chosenPlacement;
+  const placement = task.placements.find((each) => each === wanted) ?? task.placements[0];
+  if (!placement) return null;
+  // A file of unknown type may be a video too, so it is never sent as the camera's file.
+  const hasVideo =
+    isKnownVideo || (chosenPlacement === "camera" && !main.files.every(mayBeLandmarks));
+  const video = hasVideo && main.files.length === 1 ? main.files[0] : undefined;
+
+  const usedOptional = placement === "camera" ? [] : task.optional_placements;
+  const withFiles = (Object.keys(optional) as Placement[]).filter((p) => optional[p]?.files.length);
   return (
     <>
-      <Field
-        label="Sensor worn on"
+      <SelectField
+        label={takesVideo ? "Sensor worn on, or camera" : "Sensor worn on"}
+        hint={placement === "forearm" ? "Choose Forearm for a sensor on the wrist too." : undefined}
+        options={(isFromCamera ? [placement] : task.placements).map((each) => [
+          each,
+          capitalise(PLACEMENT_LABELS[each]),
+        ])}
+        value={placement}
+        onChange={setChosenPlacement}
+      />
+      <FileField
+        label={takesVideo ? "Sensor file, landmark file or video" : "Sensor file"}
         hint={
-          mainPlacement === "forearm" ? "Choose Forearm for a sensor on the wrist too." : undefined
+          "As the app or device exported it: CSV, zip, JSON or a workbook. Choose all files of the recording together." +
+          (takesVideo ? " A video stays on this computer: only the hand’s landmarks are sent." : "")
         }
+        name={hasVideo ? undefined : placement}
+        problem={
+          hasVideo && (takesVideo ? !video && "Choose one video, without other files." : NO_VIDEOS)
+        }
+        required
+        selection={main}
+        onChange={(selection) => {
+          setMain(selection);
+          setHasLandmarks(false);
+          // The camera, if it was chosen for an earlier task, does not apply to these files.
+          if (!takesVideo && chosenPlacement === "camera") setChosenPlacement(undefined);
+        }}
       >
-        {(control) => (
-          <select
-            {...control}
-            value={mainPlacement}
-            onChange={(event) => setMainPlacement(event.currentTarget.value as Placement)}
-          >
-            {task.placements.map((placement) => (
-              <option key={placement} value={placement}>
-                {capitalise(PLACEMENT_LABELS[placement])}
-              </option>
-            ))}
-          </select>
+        {video && takesVideo && <VideoTracking file={video} onSide={onTrackedSide} />}
+        {!hasVideo && (
+          <FileInspection
+            files={main.files}
+            placement={placement}
+            onLandmarks={() => setHasLandmarks(true)}
+          />
         )}
-      </Field>
-      {mainPlacement && (
-        <SensorFiles
-          label="Sensor file"
-          hint="As the app or device exported it: CSV, zip, JSON or a workbook. Choose all files of the recording together."
-          placement={mainPlacement}
-          required
-        />
-      )}
-      {task.optional_placements.map((placement) => (
-        <SensorFiles
-          key={placement}
-          label={`${capitalise(PLACEMENT_LABELS[placement])} file (optional)`}
-          hint="From an additional sensor whose timestamps use the same clock."
-          placement={placement}
+      </FileField>
+      {[...new Set([...usedOptional, ...withFiles])].map((each) => (
+        <OptionalSensor
+          key={each}
+          placement={each}
+          isUsed={usedOptional.includes(each)}
+          selection={optional[each] ?? NO_FILES}
+          onChange={(selection) => setOptional({ ...optional, [each]: selection })}
         />
       ))}
     </>
+  );
+}
+
+interface OptionalSensorProps {
+  placement: Placement;
+  /** Whether the task, with its main sensor, takes a sensor at this placement. */
+  isUsed: boolean;
+  selection: Selection;
+  onChange: (selection: Selection) => void;
+}
+
+function OptionalSensor({ placement, isUsed, selection, onChange }: OptionalSensorProps) {
+  const hasVideo = selection.files.some(isVideo);
+  const isSent = isUsed && !hasVideo;
+  return (
+    <FileField
+      label={`${capitalise(PLACEMENT_LABELS[placement])} file (optional)`}
+      hint="From an additional sensor whose timestamps use the same clock."
+      name={isSent ? placement : undefined}
+      problem={isUsed && hasVideo && NO_VIDEOS}
+      selection={selection}
+      onChange={onChange}
+    >
+      {isSent && <FileInspection files={selection.files} placement={placement} />}
+      {!isUsed && (
+        <Callout tone="caution">
+          This recording takes no sensor on the {PLACEMENT_LABELS[placement]}, so this file will not
+          be uploaded.
+        </Callout>
+      )}
+    </FileField>
   );
 }

@@ -3,9 +3,9 @@ import { Upload } from "lucide-preact";
 import type { TargetedSubmitEvent } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
-import type { RecordingSummary, Task, UploadForm } from "../../api/schema";
+import type { RecordingSummary, Side, Task, UploadForm } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
-import { Field } from "../../ui/controls";
+import { Field, SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { formatDateTime } from "../core/format";
 import { DAILY_WEAR } from "../core/labels";
@@ -15,9 +15,9 @@ import { tasksQuery } from "../core/queries";
 import { links, navigate } from "../core/routes";
 import { AddPatientButton } from "../patients/add-patient";
 import { wearDayLink } from "../wear/time";
+import { OPTIONS_FIELD_PREFIX } from "./file-inspection";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
-import { OPTIONS_FIELD_PREFIX } from "./sensor-files";
 import { VisitField } from "./visit-field";
 import "./upload.css";
 
@@ -103,6 +103,8 @@ function AlreadyStored({ recording }: { recording: RecordingSummary }) {
 
 function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
   const [task, setTask] = useState(forWear ? DAILY_WEAR_TASK : (tasks[0] ?? DAILY_WEAR_TASK));
+  const [chosenSide, setChosenSide] = useState<Side | "">("");
+  const [trackedSide, setTrackedSide] = useState<Side>();
   return (
     <>
       <Field label="Task" hint={task.instructions}>
@@ -125,15 +127,17 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
         )}
       </Field>
       <div class="field-pair">
-        <Field label="Side">
-          {(control) => (
-            <select {...control} name="side">
-              <option value="">Not known (detected in hand turning)</option>
-              <option value="left">Left</option>
-              <option value="right">Right</option>
-            </select>
-          )}
-        </Field>
+        <SelectField<Side | "">
+          label="Side"
+          name="side"
+          options={[
+            ["", "Detect (hand turning, videos)"],
+            ["left", "Left"],
+            ["right", "Right"],
+          ]}
+          value={chosenSide || (trackedSide ?? "")}
+          onChange={setChosenSide}
+        />
         <Field
           label={
             task === DAILY_WEAR_TASK
@@ -144,7 +148,13 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
           {(control) => <input {...control} name="recorded_at" type="datetime-local" />}
         </Field>
       </div>
-      <SensorFields key={task.name} task={task} />
+      <SensorFields task={task} onTrackedSide={setTrackedSide} />
+      {chosenSide && trackedSide && chosenSide !== trackedSide && (
+        <Callout tone="caution">
+          You chose the {chosenSide} side, but the tracked hand looks like a {trackedSide} hand.
+          Check the side, and whether the video is mirrored.
+        </Callout>
+      )}
     </>
   );
 }

@@ -2,7 +2,7 @@ import { keepPreviousData, useQuery } from "@tanstack/preact-query";
 import { useEffect, useId, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { FilesForm, Placement, SensorSummary, Summary } from "../../api/schema";
-import { Field, SelectField } from "../../ui/controls";
+import { SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { formatQuantity } from "../core/format";
 import { completedOptions, type DraftOptions, OptionsForm, withFieldNames } from "./options-form";
@@ -13,52 +13,24 @@ import { completedOptions, type DraftOptions, OptionsForm, withFieldNames } from
  */
 export const OPTIONS_FIELD_PREFIX = "options-of-";
 
+/** The format that the server reports for a file of hand landmarks. */
+const LANDMARK_FORMAT = "landmarks";
+
 interface Props {
-  label: string;
-  hint: string;
+  files: File[];
   placement: Placement;
-  required?: boolean;
+  /** Called when the files turn out to hold hand landmarks. */
+  onLandmarks?: () => void;
 }
 
-/**
- * The file field for one sensor, with what the server detected in the files and a form to correct
- * it.
- */
-export function SensorFiles({ label, hint, placement, required }: Props) {
-  const [chosen, setChosen] = useState({ files: [] as File[], selections: 0 });
-  return (
-    <div class="stack tight">
-      <Field label={label} hint={hint}>
-        {(control) => (
-          <input
-            {...control}
-            name={placement}
-            type="file"
-            multiple
-            required={required}
-            onChange={(event) =>
-              setChosen({
-                files: [...(event.currentTarget.files ?? [])],
-                selections: chosen.selections + 1,
-              })
-            }
-          />
-        )}
-      </Field>
-      {chosen.files.length > 0 && (
-        <FileInspection key={chosen.selections} files={chosen.files} placement={placement} />
-      )}
-    </div>
-  );
-}
-
-function FileInspection({ files, placement }: { files: File[]; placement: Placement }) {
+/** What the server detects in one sensor's files, and a form to correct it. */
+export function FileInspection({ files, placement, onLandmarks }: Props) {
   const [draft, setDraft] = useState<DraftOptions>({});
   const [device, setDevice] = useState("");
   const [open, setOpen] = useState(false);
   const options = completedOptions(draft);
   const { data, error, isFetching } = useQuery({
-    queryKey: ["inspection", useId(), options],
+    queryKey: ["inspection", useId(), placement, options],
     queryFn: () => inspect(files, placement, options),
     placeholderData: keepPreviousData,
     staleTime: "static",
@@ -68,6 +40,10 @@ function FileInspection({ files, placement }: { files: File[]; placement: Placem
   const summary = problem ? undefined : data?.summary;
   // The form of options opens if the error names a command-line option, which the form can set.
   useEffect(() => setOpen((open) => open || Boolean(problem?.includes("--"))), [problem]);
+  const hasLandmarks = summary?.format === LANDMARK_FORMAT;
+  useEffect(() => {
+    if (hasLandmarks) onLandmarks?.();
+  }, [hasLandmarks]);
 
   const sensors = summary?.sensors ?? [];
   const value = JSON.stringify(
@@ -106,7 +82,7 @@ function FileSummary({ summary: { format, sensors, warnings } }: { summary: Summ
       </p>
       {sensors.map((sensor) => (
         <p key={sensor.name} class="note">
-          {sensor.name}: {describeSensor(sensor)}
+          {sensor.name}: {describeSensor(sensor, format)}
         </p>
       ))}
       {warnings.map(({ message }) => (
@@ -118,10 +94,13 @@ function FileSummary({ summary: { format, sensors, warnings } }: { summary: Summ
   );
 }
 
-function describeSensor(sensor: SensorSummary): string {
+function describeSensor(sensor: SensorSummary, format: string): string {
   const { duration_s, rate_hz, gravity, accel_median_ms2, gyro_max_rads } = sensor;
+  const timing =
+    formatQuantity(duration_s, "s") + (rate_hz ? ` at ${formatQuantity(rate_hz, "Hz")}` : "");
+  if (format === LANDMARK_FORMAT) return `${timing} · the landmarks of one hand`;
   return [
-    formatQuantity(duration_s, "s") + (rate_hz ? ` at ${formatQuantity(rate_hz, "Hz")}` : ""),
+    timing,
     accel_median_ms2 === null
       ? "no accelerometer"
       : `median acceleration ${formatQuantity(accel_median_ms2, "m/s²")} ${gravity ? "with" : "without"} gravity`,
