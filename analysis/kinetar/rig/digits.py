@@ -65,6 +65,6 @@ def avatar_digits_m() -> Digits:
     return Digits(chains_m[:, 0], np.column_stack([chains_m[:, 1:, 0], _LAST_BONES_M]))
 
 
-def finger_deg(bends_deg: tuple[float, float, float], spread_deg: float = 0.0) -> list[float]:
+def finger_deg(bends_deg: tuple[float, float, float], spread_deg: float = 0.0) -> tuple[float, ...]:
     """Return a finger's five angles, given the flexion of its three joints."""
-    return [spread_deg, bends_deg[0], 0.0, bends_deg[1], bends_deg[2]]
+    return spread_deg, bends_deg[0], 0.0, bends_deg[1], bends_deg[2]

@@ -15,13 +15,13 @@ FACING_CAMERA = np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]])
 _THUMB_ROLL_DEG = 65
 _LOWEST_RAD = np.radians(
     [
-        [-75, 0, _THUMB_ROLL_DEG, -10, -15],
+        (-75, 0, _THUMB_ROLL_DEG, -10, -15),
         *[finger_deg((-20, 0, 0), spread) for spread in (-22, -6, -2, 0)],
     ]
 )
 _HIGHEST_RAD = np.radians(
     [
-        [-12, 48, _THUMB_ROLL_DEG, 45, 60],
+        (-12, 48, _THUMB_ROLL_DEG, 45, 60),
         *[finger_deg((82, 96, 56), spread) for spread in (0, 10, 20, 35)],
     ]
 )

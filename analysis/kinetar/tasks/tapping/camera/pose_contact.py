@@ -14,7 +14,7 @@ from kinetar.rig import hands
 from kinetar.rig.digits import SPREAD, avatar_digits_m, finger_deg
 
 _PINCHED_RAD = np.radians([hands.THUMB_PINCHING_DEG, finger_deg(hands.PINCHING_DEG, -2)])
-_WIDE_RAD = np.radians([[-75, 25, 65, -10, -15], finger_deg((-20, 0, 0), -4)])
+_WIDE_RAD = np.radians([(-75, 25, 65, -10, -15), finger_deg((-20, 0, 0), -4)])
 _THUMB_OUT_RAD = np.radians(hands.THUMB_OUT_DEG)
 # The avatar's fingertips part by this much for each palm length that the tracked ones do. That is
 # less than its palm's length, since its fingers are short for its palm.

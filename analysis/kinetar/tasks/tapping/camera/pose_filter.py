@@ -64,7 +64,7 @@ class JitterFilter:
             cutoff_hz = _RESTING_CUTOFF_HZ * (1 + (self._movement / _JITTER) ** 3)
             self._points += -np.expm1(-2 * pi * step_s * cutoff_hz)[:, None] * change
             filtered[row] = self._points
-        return filtered - filtered[:, :1]
+        return np.asarray(filtered - filtered[:, :1])
 
 
 class DepthFilter:

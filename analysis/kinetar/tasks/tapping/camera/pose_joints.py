@@ -57,7 +57,8 @@ def avatar_joints(side: Side, axes: Floats, pose_rad: Floats) -> list[Joints]:
     if side == Side.RIGHT:
         xyzw *= _MIRROR_XYZW
     arm = _still_arm(side)
-    return [arm | dict(zip(_MOVING, map(tuple, row), strict=True)) for row in xyzw.tolist()]
+    rows = [[(a, b, c, d) for a, b, c, d in row] for row in xyzw.tolist()]
+    return [arm | dict(zip(_MOVING, row, strict=True)) for row in rows]
 
 
 @cache

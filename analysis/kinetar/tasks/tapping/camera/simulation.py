@@ -33,14 +33,14 @@ _JITTER = np.array([0.008, 0.008, 0.025])
 _WRIST_ANGLE_PER_INDEX_ANGLE = 35 / 60
 
 _IDLE_FINGERS_DEG = [finger_deg((12, 14, 8), spread) for spread in (1, 7, 16)]
-_PINCH_DEG = [[-10, 30, 65, 10, 12], finger_deg((42, 40, 20), -6), *_IDLE_FINGERS_DEG]
+_PINCH_DEG = [(-10, 30, 65, 10, 12), finger_deg((42, 40, 20), -6), *_IDLE_FINGERS_DEG]
 _WIDE_DEG = [
-    [-62, 36, 65, -8, -12],
+    (-62, 36, 65, -8, -12),
     finger_deg((-8, 0, 0), -6),
     *[finger_deg((0, 6, 4), spread) for spread in (1, 8, 18)],
 ]
-_FIST_DEG = [[-22, 26, 68, 30, 40], *[finger_deg((80, 95, 55))] * 4]
-_FLAT_DEG = [[-52, 8, 60, 0, 0], *[finger_deg((-8, 0, 0), spread) for spread in (-10, 0, 8, 20)]]
+_FIST_DEG = [(-22, 26, 68, 30, 40), *[finger_deg((80, 95, 55))] * 4]
+_FLAT_DEG = [(-52, 8, 60, 0, 0), *[finger_deg((-8, 0, 0), spread) for spread in (-10, 0, 8, 20)]]
 
 
 def film(movement: Movement, device: Device = CAMERA, seed: int = 0) -> Simulation:
