@@ -1,5 +1,6 @@
 """What the patient sees, hears and touches."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -269,3 +270,15 @@ def test_plain_http_and_a_wrong_link_get_a_remedy(patient_page, patient):
     patient_page.shows("This link no longer works")
     patient_page.page.goto(patient.link.replace("127.0.0.1", "clinic.test"))
     patient_page.shows("This link is not secure", "https")
+
+
+def test_every_script_of_the_page_loads_offline_without_the_http_cache(new_page, patient):
+    page = new_page()
+    page.goto(patient.link)
+    page.wait_for_function("() => navigator.serviceWorker.controller")
+    scripts = re.findall(r'/assets/[\w-]+\.js(?=")', page.request.get("/offline.js").text())
+    # Unlike going offline, a route also stops the worker's own requests and bypasses the cache.
+    page.context.route("**/assets/**", lambda route: route.abort("internetdisconnected"))
+    assert scripts
+    for path in scripts:
+        assert page.evaluate("path => fetch(path).then(({ok}) => ok, () => false)", path), path

@@ -35,7 +35,8 @@ worker.addEventListener("activate", (event) => {
 
 worker.addEventListener("fetch", (event) => {
   const { pathname } = new URL(event.request.url);
-  const isTracker = pathname.startsWith("/assets/tracker-");
+  // The tracker's files are in a folder. A script of the page may have a name that starts alike.
+  const isTracker = /^\/assets\/tracker-[^/]+\//.test(pathname);
   if (pathname === PAGE || FILES.includes(pathname) || isTracker) {
     const cacheName = isTracker ? TRACKER_CACHE : CACHE;
     const cached = caches.match(pathname, { cacheName, ignoreVary: true });
