@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.signal import find_peaks
 
 from kinetar import Side
 from kinetar_server.recordings.batches import Batch
@@ -152,11 +153,11 @@ def test_from_the_link_to_received_while_the_clinic_watches(phone, camera, page,
     page.get_by_role("link", name=f"Watch {patient.code}").click()
     gaps_m = []
 
-    def saw_fingers_move():
+    def saw_two_taps():
         gaps_m.append(np.linalg.norm(np.subtract(*(position_m(page, j) for j in FINGERTIPS))))
-        return np.ptp(gaps_m) > 0.02 and np.ptp(np.sign(np.diff(gaps_m))) == 2
+        return len(find_peaks(gaps_m, prominence=0.02)[0]) >= 2
 
-    wait_until(saw_fingers_move)
+    wait_until(saw_two_taps)
     assert page.get_by_role("region", name="Stream").is_visible()
     page.goto("about:blank")  # Drawing would take the processor from the tracker.
     expect(phone.title).to_have_text("Received", timeout=600_000)
