@@ -53,9 +53,12 @@ class Case:
     placement: str | None = None
     task: str | None = None
     side: str | None = None
+    camera: bool = False
 
     def recording(self):
         both = self.second_sensor
+        if self.camera:
+            return simulate(self.movement, seed=11, camera=True).recording
         truth = simulate(self.movement, device=self.device, seed=11, upper_arm=both, thumb=both)
         sensors = truth.recording.sensors.items()
         damage = self.damage or (lambda sensor: sensor)
@@ -85,6 +88,8 @@ def _cases():
         yield f"{well.task}/gap", Case(badly, damage=_with_gap)
         yield f"{well.task}/no-gyroscope", Case(badly, MARG, damage=_without_gyroscope)
         yield f"{well.task}/no-accelerometer", Case(badly, MARG, damage=_without_accelerometer)
+    for task in ("finger-tapping", "hand-movements"):
+        yield f"{task}/camera", Case(Tapping(task=task, side=left, **impaired), camera=True)
     turning = Turning.task
     yield f"{turning}/no-lift", Case(Turning(lift=False))
     yield f"{turning}/wrong-side", Case(Turning(cycles=6), side="left")
@@ -117,8 +122,9 @@ def outcome(name):
         results["replay"] = str(error)
     else:
         results["replay"], arrays["replay"] = _layout(replay), _sampled([replay])
-        parts = streamed(recording, case.side and Side(case.side), task)
-        results["live"], arrays["live"] = _layout(parts[-1]), _sampled(parts)
+        if not case.camera:  # A camera's live frames equal its replay's, which another test checks.
+            parts = streamed(recording, case.side and Side(case.side), task)
+            results["live"], arrays["live"] = _layout(parts[-1]), _sampled(parts)
     return json.loads(json.dumps(results)), arrays
 
 

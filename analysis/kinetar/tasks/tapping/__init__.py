@@ -129,8 +129,8 @@ TASKS = (
         item="3.4",
         title="Finger tapping",
         instructions=(
-            "Wear the sensor on the tip of the index finger, and a second, if there is one, on the "
-            "thumb. Open the two wide and snap them together, quickly, ten times or more."
+            "Open thumb and index finger wide and snap them together, quickly, ten times or more. "
+            "Film the hand, or wear a sensor on the index finger's tip and any second on the thumb."
         ),
         placements=(Placement.INDEX, Placement.CAMERA),
         optional_placements=(Placement.THUMB,),
@@ -161,8 +161,8 @@ TASKS = (
         item="3.5",
         title="Opening the fist",
         instructions=(
-            "Wear the sensor on the tip of the index finger. Hold up a fist, spring it wide open "
-            "and clench it again, quickly, ten times or more."
+            "Hold up a fist, spring it wide open and clench it again, quickly, ten times or more. "
+            "Film the hand, or wear a sensor on the index finger's tip."
         ),
         placements=(Placement.INDEX, Placement.CAMERA),
         optional_placements=(),
