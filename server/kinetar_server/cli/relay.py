@@ -118,7 +118,7 @@ def relay(
     except KeyboardInterrupt:
         outcome = "Nothing was sent."
         if stream and stream.has_begun:
-            outcome = "The server keeps what it has received, marked as broken off and unscored."
+            outcome = "The server keeps what it has received, and will mark it as broken off."
         typer.echo(f"Interrupted. {outcome}", err=True)
         raise typer.Exit(_INTERRUPTED_STATUS) from None
     if assessment:

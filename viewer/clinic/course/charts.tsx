@@ -139,7 +139,7 @@ export function CourseCharts({
       <div class="course-notes note">
         <p>
           {scorers.length > 1 &&
-            `The medians in the three small charts are of ${scorers.at(-1)} alone, and the other results are pale. `}
+            `The medians in the three small charts are of ${series.currentScorers.join(" and ")} alone, and the other results are pale. `}
           {series.lastChangeMs > firstMs &&
             "In the three small charts, pale dots are recordings from before the last change of medication; the medians exclude them. "}
           {metric.unit === "cm" &&

@@ -85,7 +85,7 @@ export function GroupedPlot({
     return at === undefined ? [] : { ...point, binX: at };
   });
   const isCurrent = (point: ChartPoint) =>
-    point.wallClockMs >= series.lastChangeMs && scorerLabel(point) === series.scorers.at(-1);
+    point.wallClockMs >= series.lastChangeMs && series.currentScorers.includes(scorerLabel(point));
   const byBin = [...group(placed.filter(isCurrent), ({ binX }) => Math.floor(binX))];
   return (
     <Plot

@@ -61,8 +61,10 @@ export interface Series {
    * none.
    */
   lastChangeMs: number;
-  /** The scorers that gave the values, as `scorerLabel` names them, in order of their last use. */
+  /** The scorers that share a plot with another, as `scorerLabel` names them, by their last use. */
   scorers: string[];
+  /** The scorer that was used last, for each modality. */
+  currentScorers: string[];
   /** The bad moments for which there is no recording. */
   badMoments: (Occasion & { wallClockMs: number })[];
 }
@@ -90,6 +92,9 @@ export function buildSeries(
     value: metricValue(point, metric),
   }));
   const valued = points.filter(({ value }) => value !== null);
+  const scorersByModality = [...group(valued, ({ modality }) => modality).values()].map((own) =>
+    [...new Set(own.map(scorerLabel).reverse())].reverse(),
+  );
   const notDone = course.not_done.map(withWallClock);
   const badMoments = course.bad_moments
     .map(withWallClock)
@@ -136,7 +141,8 @@ export function buildSeries(
       visibleChanges
         .filter((change) => points.some((point) => point.wallClockMs >= change.wallClockMs))
         .at(-1)?.wallClockMs ?? 0,
-    scorers: [...new Set(valued.map(scorerLabel).reverse())].reverse(),
+    scorers: [...new Set(scorersByModality.filter(({ length }) => length > 1).flat())],
+    currentScorers: [...new Set(scorersByModality.flatMap((scorers) => scorers.slice(-1)))],
     badMoments,
   };
 }

@@ -202,3 +202,22 @@ def test_fitting_names_what_a_table_lacks(tmp_path):
     (tmp_path / "features.csv").write_text("subject,score\n1,2\n")
     with pytest.raises(InputError, match="lacks the column 'amplitude_median_denoised'"):
         RatedVideos.read(tmp_path / "features.csv")
+
+
+def test_a_freeze_in_mid_stroke_stays_whole_in_heavy_jitter():
+    time_s, landmarks = frames(size=0.6)
+    palm = np.linalg.norm(landmarks[0, 9] - landmarks[0, 0])
+    first = np.searchsorted(time_s, filmed(size=0.6).bout.start_s + 1)
+    for at in range(first, first + 8):
+        held = landmarks[at] + np.random.default_rng(at).normal(0, 0.03 * palm, (120, 21, 3))
+        longer = np.concatenate([landmarks[:at], held, landmarks[at:]])
+        result = assessed(np.arange(len(longer)) / 30, longer)
+        assert (result.score, result.measures["longest_halt_s"] > 3.5) == (3, True)
+
+
+def test_a_gap_in_the_first_ten_of_many_taps_leaves_the_model_s_score():
+    time_s, landmarks = frames(cycles=35)
+    start_s = filmed(cycles=35).bout.start_s + 1
+    landmarks[(time_s > start_s) & (time_s < start_s + 1.2)] = np.nan
+    result = assessed(time_s, landmarks)
+    assert (result.score, result.halts, codes(result)) == (0, (), ["gaps"])

@@ -151,9 +151,14 @@ def _examine_opening(opening: Opening, task: CameraTask) -> Findings:
     if first_ten and signals.sensor_rate_hz < _MIN_FRAMES_PER_CYCLE * first_ten.frequency_hz:
         return replace(found, unscored=_rate_too_low(signals))
     cause = why_incomplete(rated, first_ten, task.thresholds)
+    is_by_model = task.tap.posture == "pinch"
+    if cause and first_ten and repetition and is_by_model:
+        # The model reads the whole bout. Only a fade in the first ten cycles cannot be judged.
+        first_ten, repetition = (replace(m, decrement_pct=None) for m in (first_ten, repetition))
+        cause = why_incomplete(bout, repetition, task.thresholds)
     if cause or first_ten is None:
         return replace(found, unscored=cause)
-    if task.tap.posture == "pinch":
+    if is_by_model:
         return _scored_by_model(found, opening, bout, first_ten, task.thresholds)
     verdict = score_repetition(first_ten, task.thresholds)
     return replace(found, verdict=with_scope(verdict, bout, rated))

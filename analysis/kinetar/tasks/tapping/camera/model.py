@@ -34,7 +34,7 @@ _WORDING = {
         "Wide spread of the taps' times",
         "{:.2f} s",
     ),
-    "speed_deg_s": _Wording("the speed", "Normal speed", "Slow", "{:.0f}°/s"),
+    "speed_deg_s": _Wording("the speed", "Normal median speed", "Low median speed", "{:.0f}°/s"),
 }
 
 

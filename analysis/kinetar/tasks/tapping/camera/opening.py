@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import uniform_filter1d
 
-from kinetar.arrays import Floats, unit
+from kinetar.arrays import Floats, runs, unit
 from kinetar.recording import Sensor, part_of
 from kinetar.signals.clock import outlier_times
 from kinetar.signals.resampling import Signals, resample
@@ -14,6 +16,9 @@ from kinetar.tasks.tapping.tap import PostureName
 
 MIN_FRAMES = 10
 _MIN_TRACKED_S = 0.1
+_STILL_WINDOW_S, _MIN_STILL_FRAMES = 0.6, 9
+# A still hand's angle varies by under this share of its range, and little more than jitter does.
+_MAX_STILL_SHARE, _MAX_STILL_TO_JITTER_RATIO = 0.1, 1.6
 _WRIST, _THUMB_TIP, _INDEX_TIP = 0, 4, 8
 _FINGER_CHAINS = [[_WRIST, *range(base, base + 4)] for base in (5, 9, 13, 17)]
 
@@ -92,7 +97,7 @@ def measure_opening(sensor: Sensor, angle: OpeningAngle) -> Opening | None:
     first_s, last_s = sensor.time_s.min(), sensor.time_s.max()
     # `resample` takes triples, and bridges gaps in those that it is given as acceleration.
     triples = np.full((len(hand.time_s) + 2, 3), np.nan, dtype=np.float32)
-    triples[1:-1] = angle.of_landmarks(hand.landmarks)[:, None]
+    triples[1:-1] = _steadied(angle.of_landmarks(hand.landmarks), hand.time_s)[:, None]
     time_s = np.concatenate([[first_s], hand.time_s, [last_s]])
     grid = resample(Sensor(time_s, accel_ms2=triples, gyro_rads=triples), first_s)
     assert grid.accel_ms2 is not None
@@ -100,3 +105,25 @@ def measure_opening(sensor: Sensor, angle: OpeningAngle) -> Opening | None:
     rate_rads = np.zeros_like(grid.gyro_rads)
     rate_rads[:, 0] = np.where(grid.missing, 0, np.radians(np.gradient(angle_deg, grid.step_s)))
     return Opening(hand, replace(grid, gyro_rads=rate_rads, accel_ms2=None), angle_deg)
+
+
+def _steadied(angle_deg: Floats, time_s: Floats) -> Floats:
+    """Smooth the frames in which the hand is still, so that jitter cannot break up a freeze.
+
+    Jitter is independent from frame to frame, so its size follows from the second differences.
+    Even tiny taps vary far more than their second differences imply.
+    """
+    size = max(_MIN_STILL_FRAMES, round(_STILL_WINDOW_S * (len(time_s) - 1) / np.ptp(time_s)))
+    if len(angle_deg) < size:
+        return angle_deg
+    windows = sliding_window_view(angle_deg, size)
+    spread_deg, jitter_deg = windows.std(axis=1), np.diff(windows, 2).std(axis=1) / np.sqrt(6)
+    range_deg = np.ptp(np.quantile(angle_deg, [0.02, 0.98]))
+    limit_deg = np.minimum(_MAX_STILL_SHARE * range_deg, _MAX_STILL_TO_JITTER_RATIO * jitter_deg)
+    # A window that catches the end of a stroke has a far outlier, and is not still.
+    is_calm = np.ptp(windows, axis=1) < 5 * jitter_deg
+    is_still = np.convolve((spread_deg < limit_deg) & is_calm, np.ones(size)) > 0
+    steadied = angle_deg.copy()
+    for start, stop in runs(is_still):
+        steadied[start:stop] = uniform_filter1d(angle_deg[start:stop], 2 * size, mode="reflect")
+    return steadied
