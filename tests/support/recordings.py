@@ -9,7 +9,7 @@ _COLUMNS = {"accel_ms2": "ax,ay,az", "gyro_rads": "gx,gy,gz", "mag_ut": "mx,my,m
 
 
 def arrays_of(sensor: Sensor) -> dict:
-    return {name: values for name, values in vars(sensor).items() if name != "caveats"}
+    return {name: getattr(sensor, name) for name in ("time_s", *_COLUMNS)}
 
 
 def changed(sensor, rows=slice(None), **arrays):

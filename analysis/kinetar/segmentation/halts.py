@@ -20,6 +20,7 @@ _USUAL_QUANTILE = 0.35
 # If even that dwell is a clear halt longer than the briefest ones, those are the usual dwell.
 _BRIEF_QUANTILE, _CLEAR_HALT_S = 0.05, 0.35
 _CREEP_RATE_SHARE = 0.35
+_MAX_BLIP_S, _MAX_BLIP_SHARE = 0.08, 0.25
 # A sine dwells for 0.7 of its travel time. A much longer dwell at every turn counts as halts.
 _SINE_DWELL_SHARE = 0.7
 _MAX_EXTRA_DWELL_S = 0.5
@@ -96,13 +97,18 @@ def _observed_parts(
 
 
 def _joined(halts: list[tuple[int, int]], bout: Bout) -> list[tuple[int, int]]:
-    """Join halts between which the limb only creeps, so that sway cannot break up a freeze."""
-    joined = halts[:1]
+    """Join halts between which the limb hardly moves, so that noise cannot break up a freeze."""
+    joined, angle_deg = halts[:1], bout.trace.angle_deg
     for start, stop in halts[1:]:
         first, last = joined[-1]
         peaks_deg_s = [s.peak_deg_s for s in bout.strokes if s.first <= start and s.last >= last]
         between_deg_s = np.abs(bout.trace.rate_deg_s[last:start]).max(initial=0)
-        if between_deg_s < _CREEP_RATE_SHARE * min(peaks_deg_s, default=np.inf):
+        creeps = between_deg_s < _CREEP_RATE_SHARE * min(peaks_deg_s, default=np.inf)
+        is_blip = (
+            start - last < bout.signals.count(_MAX_BLIP_S)
+            and abs(angle_deg[start] - angle_deg[last]) < _MAX_BLIP_SHARE * bout.size_deg
+        )
+        if creeps or is_blip:
             joined[-1] = first, max(last, stop)
         else:
             joined.append((start, stop))

@@ -204,7 +204,7 @@ def test_fitting_names_what_a_table_lacks(tmp_path):
         RatedVideos.read(tmp_path / "features.csv")
 
 
-def test_a_freeze_in_mid_stroke_stays_whole_in_heavy_jitter():
+def test_heavy_jitter_does_not_split_a_freeze_in_mid_stroke():
     time_s, landmarks = frames(size=0.6)
     palm = np.linalg.norm(landmarks[0, 9] - landmarks[0, 0])
     first = np.searchsorted(time_s, filmed(size=0.6).bout.start_s + 1)
@@ -212,7 +212,7 @@ def test_a_freeze_in_mid_stroke_stays_whole_in_heavy_jitter():
         held = landmarks[at] + np.random.default_rng(at).normal(0, 0.03 * palm, (120, 21, 3))
         longer = np.concatenate([landmarks[:at], held, landmarks[at:]])
         result = assessed(np.arange(len(longer)) / 30, longer)
-        assert (result.score, result.measures["longest_halt_s"] > 3.5) == (3, True)
+        assert (result.score, len(result.halts)) == (3, 1)
 
 
 def test_a_gap_in_the_first_ten_of_many_taps_leaves_the_model_s_score():
