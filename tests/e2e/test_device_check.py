@@ -65,6 +65,7 @@ def checks_of(page, patient):
     return page.request.get(path).json()["items"]
 
 
+@pytest.mark.slow
 def test_a_phone_with_emulated_sensors_has_the_right_signs_and_axes(new_page, page, patient):
     patient_page, sensor = PatientPage(new_page(**PHONE_SCREEN)).with_emulated_sensors(), turned()
     open_check(patient_page, patient)
@@ -92,6 +93,7 @@ PHONES = {
 }
 
 
+@pytest.mark.slow
 def test_each_fault_of_the_sensors_is_named_to_the_patient_and_the_clinic(
     patient_page, page, patient
 ):

@@ -47,6 +47,7 @@ def assert_holds_the_turns(stored):
             assert_allclose(getattr(stored, name), sent, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, page, patient):
     sensor = forearm(simulate(Turning(frequency_hz=0.9, amplitude_deg=80)))
     patient_page = PatientPage(new_page(**PHONE_SCREEN)).with_emulated_sensors()

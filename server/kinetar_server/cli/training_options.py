@@ -12,7 +12,7 @@ from kinetar.errors import InputError
 from kinetar.learning.core.settings import METHOD_ADVICE, FineTuning, Method, Selection, Settings
 from kinetar.progress import Progress
 from kinetar_server.audit.enums import Action, Channel
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
 from kinetar_server.studies.enums import Medium
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from kinetar.agreement.ratings import MACHINE
 from kinetar.tasks import TASKS
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
 
 Json = dict[str, Any]
 

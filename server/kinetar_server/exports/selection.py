@@ -15,9 +15,9 @@ from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
-from kinetar_server.recordings.enums import RecordingState
+from kinetar_server.recordings.enums import Modality, RecordingState
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 from kinetar_server.studies import design, raters
 from kinetar_server.studies.enums import Medium
@@ -143,7 +143,7 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
                 task=row.task,
                 side=result.side if result else row.side,
                 limb=Limb.of(row.task, row.placements),
-                modality=Modality.of(row.task, row.placements),
+                modality=modality_of(row.task, row.placements),
                 shifted_time=pseudonyms.shifted(local_time),
                 nominal_zone=local_time.tzinfo,
                 medication=visit.medication if visit else None,

@@ -21,7 +21,7 @@ from kinetar_server.ratings import queries as ratings
 from kinetar_server.recordings import results
 from kinetar_server.recordings.enums import RecordingState
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.probabilities import describe_probabilities
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
 
@@ -61,7 +61,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             side=row.side,
             recording=row.uuid,
             limb=Limb.of(task, row.placements),
-            modality=Modality.of(task, row.placements),
+            modality=modality_of(task, row.placements),
             score=row.score,
             score_continuous=row.score_continuous,
             score_probabilities=row.score_probabilities,
@@ -90,7 +90,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
 def _validations(session: Session, task: str, rows: list[AnyRow]) -> list[ScorerValidation]:
     """Return the newest validation text of each scorer, method version and modality in `rows`."""
     newest = {
-        (row.scorer, row.method_version, Modality.of(task, row.placements)): row.id for row in rows
+        (row.scorer, row.method_version, modality_of(task, row.placements)): row.id for row in rows
     }
     return [
         ScorerValidation(

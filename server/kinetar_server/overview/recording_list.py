@@ -24,7 +24,7 @@ from kinetar_server.ratings import queries as ratings
 from kinetar_server.recordings import results
 from kinetar_server.recordings.kinds import RecordingKinds
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.probabilities import describe_probabilities
 from kinetar_server.recordings.queries import is_scored
 from kinetar_server.recordings.tables import RecordingRow, ResultRow, VisitRow
@@ -144,7 +144,7 @@ def _summarise(
             side=row.side or detected_side,
             placements=[Placement(name) for name in row.placements],
             limb=Limb.of(row.task, row.placements),
-            modality=Modality.of(row.task, row.placements),
+            modality=modality_of(row.task, row.placements),
             recorded_at=row.recorded_at,
             utc_offset_min=row.utc_offset_min,
             source=row.source,

@@ -21,9 +21,8 @@ from kinetar_server.patients.schemas import (
     Step,
 )
 from kinetar_server.ratings.schemas import RatingSummary
-from kinetar_server.recordings.enums import LastDose, Medication, RecordingState, Source
+from kinetar_server.recordings.enums import LastDose, Medication, Modality, RecordingState, Source
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.schemas import SkippedStep
 
 

@@ -18,8 +18,8 @@ from kinetar_server.overview.schemas import (
 )
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to
+from kinetar_server.recordings.enums import Modality
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
 from kinetar_server.recordings.tables import VisitRow
 
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from sqlmodel import Session, case, col, delete, select
 
 from kinetar_server.core.clock import now
-from kinetar_server.recordings.enums import Medication
+from kinetar_server.recordings.enums import Medication, Modality
 from kinetar_server.recordings.limbs import Limb
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, ResultRow, VisitRow
 
 
@@ -90,7 +90,7 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
     )
 
     def series_of(placements: Collection[str]) -> tuple[Limb, Modality]:
-        return Limb.of(row.task, placements), Modality.of(row.task, placements)
+        return Limb.of(row.task, placements), modality_of(row.task, placements)
 
     # These two follow from the placements in Python, so rows are fetched until enough match.
     series = series_of(row.placements)

@@ -55,3 +55,10 @@ class Signs(StrEnum):
 
     STANDARD = "standard"
     IOS = "ios"
+
+
+class Modality(StrEnum):
+    """A motion sensor or a camera. They measure different angles, so trends keep them apart."""
+
+    SENSOR = "sensor"
+    CAMERA = "camera"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sqlmodel import Session
 
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
 from kinetar_server.recordings.tables import RecordingRow
 
 

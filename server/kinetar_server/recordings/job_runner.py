@@ -12,7 +12,7 @@ from kinetar_server.core.workers.worker import Worker, WorkerLostError
 from kinetar_server.recordings import jobs
 from kinetar_server.recordings.hooks import RecordingHooks
 from kinetar_server.recordings.kinds import RecordingKinds
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.queue import JOB_FINISHED
 from kinetar_server.recordings.samples import load_recording
 from kinetar_server.recordings.tables import RecordingRow
@@ -61,7 +61,7 @@ class JobRunner:
         kind = self.kinds.of(row.task)
         stored = await self._database.read(load_recording, row)
         if kind.is_scored:
-            modality = Modality.of(row.task, row.placements)
+            modality = modality_of(row.task, row.placements)
             model = await self._database.read(self._hooks.active_model, row.task, modality)
             stored = replace(stored, scorer=model)
         return await self._worker.call(kind.analyse, stored, self._rules)

@@ -17,7 +17,8 @@ from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings import queries as ratings
 from kinetar_server.ratings.tables import RatingRow
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.samples import load_recording
 from kinetar_server.recordings.tables import RecordingRow, ResultRow
 from kinetar_server.scorers import work
@@ -108,7 +109,7 @@ def _select_examples(session: Session, query: DatasetQuery) -> tuple[Examples, l
     candidates = [
         (row, patient)
         for row, patient in session.exec(scored.order_by(col(RecordingRow.id).desc()))
-        if query.modality in (None, Modality.of(row.task, row.placements))
+        if query.modality in (None, modality_of(row.task, row.placements))
     ]
     unrated = [each for each in candidates if not scores[each[0].id]][
         : _MAX_UNRATED * query.with_unrated

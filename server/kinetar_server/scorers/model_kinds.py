@@ -9,7 +9,7 @@ from kinetar.learning.scorer import Scorer
 from kinetar.progress import Progress
 from kinetar.tasks import find_task
 from kinetar_server.core.workers.worker import Worker
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
 from kinetar_server.scorers.schemas import AnyCard
 
 if TYPE_CHECKING:  # Worker processes import this module, and need no database.

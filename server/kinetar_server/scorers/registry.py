@@ -23,7 +23,8 @@ from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.scorers.model_kinds import ModelKinds, PackedModel
 from kinetar_server.scorers.schemas import (

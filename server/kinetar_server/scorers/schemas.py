@@ -12,7 +12,7 @@ from kinetar.tasks.daily_wear.model import WearCard
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.overview.schemas import RecordingSummary
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.enums import Modality
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.studies.enums import Medium
 

@@ -9,7 +9,7 @@ from kinetar_server.accounts.access import Caller
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import visible_to
 from kinetar_server.ratings.tables import RatingRow
-from kinetar_server.recordings.modality import Modality
+from kinetar_server.recordings.modality import modality_of
 from kinetar_server.recordings.tables import RecordingRow, ResultRow
 from kinetar_server.scorers import registry
 from kinetar_server.scorers.tables import ScorerRow
@@ -40,7 +40,7 @@ class SecondaryScorers:
 def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) -> SecondaryScorers:
     """Load the scorers for the recording `row`, and the neighbours that `caller` may see."""
     of_task = col(ScorerRow.task) == row.task
-    modality = Modality.of(row.task, row.placements)
+    modality = modality_of(row.task, row.placements)
     personal = registry.active_scorers(session, of_task, col(ScorerRow.rater).is_not(None))
     latent = next(
         (
@@ -65,7 +65,7 @@ def find_secondary_scorers(session: Session, caller: Caller, row: RecordingRow) 
     candidates = {
         key: measures
         for key, placements, measures in (session.exec(others) if latent else ())
-        if Modality.of(row.task, placements) is modality
+        if modality_of(row.task, placements) is modality
     }
     return SecondaryScorers(
         personal=[registry.model_file(session, each.uuid) for each in personal],

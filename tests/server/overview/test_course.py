@@ -20,6 +20,7 @@ async def test_a_course_has_each_result_with_its_circumstances(server, clinician
     assert course["points"][1] == {
         "recording": newer,
         "limb": "arm",
+        "modality": "sensor",
         "side": "right",
         "at": days_ago(40, 23).isoformat(),
         "medication": "off",

@@ -40,7 +40,8 @@ async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(
     [shown] = (await clinician.get("/visits", patient=patient.code))["items"]
     assert [recording["id"] for recording in shown.pop("recordings")] == [phone.id]
     times = {"started_at": "2026-03-02T14:15:00Z", "utc_offset_min": -300}
-    assert shown == REPORT | times | {"id": visit, "patient": patient.code, "subtotals": []}
+    empty = {"subtotals": [], "skipped": []}
+    assert shown == REPORT | times | empty | {"id": visit, "patient": patient.code}
 
 
 async def test_another_patient_can_neither_see_nor_join_a_visit(
