@@ -24,7 +24,6 @@ from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
 from kinetar_server.recordings.enums import Modality
-from kinetar_server.recordings.modality import modality_of
 from kinetar_server.scorers.enums import TrainingState
 from kinetar_server.scorers.model_kinds import ModelKinds, PackedModel
 from kinetar_server.scorers.schemas import (
@@ -89,10 +88,12 @@ def active_scorers(session: Session, *conditions: ColumnElement[bool]) -> list[S
     """
     rows = select(ScorerRow).where(col(ScorerRow.activated_at).is_not(None), *conditions)
     by_activation = session.exec(rows.order_by(col(ScorerRow.activated_at)))
-    return list({(row.task, modality_of(row), row.rater): row for row in by_activation}.values())
+    return list(
+        {(row.task, _scored_modality(row), row.rater): row for row in by_activation}.values()
+    )
 
 
-def modality_of(row: ScorerRow) -> Modality:
+def _scored_modality(row: ScorerRow) -> Modality:
     """Return what the scorer `row` scores. An order that names no modality is for sensors."""
     return Modality(row.order.get("modality", Modality.SENSOR))
 
@@ -104,7 +105,7 @@ def active_model(session: Session, task: str, modality: Modality = Modality.SENS
         The file, or None if no model is active. A catalogue task is then scored by the rules.
     """
     rows = active_scorers(session, col(ScorerRow.task) == task, col(ScorerRow.rater).is_(None))
-    rows = [row for row in rows if modality_of(row) is modality]
+    rows = [row for row in rows if _scored_modality(row) is modality]
     return model_file(session, rows[0].uuid) if rows else None
 
 
@@ -289,5 +290,5 @@ def _store_model(session: Session, row: ScorerRow, model: PackedModel) -> None:
 def _summary(row: ScorerRow, *, active: bool) -> ScorerSummary:
     card = _CARD.validate_json(row.card) if row.card else None
     overrides = {"id": row.uuid, "method": row.order["method"], "active": active}
-    overrides["modality"] = modality_of(row)
+    overrides["modality"] = _scored_modality(row)
     return ScorerSummary.model_validate(row.model_dump() | overrides | card_fields(card))
