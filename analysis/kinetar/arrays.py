@@ -15,10 +15,16 @@ _BLOCK_ROWS = 100_000
 
 def runs(mask: Mask) -> list[tuple[int, int]]:
     """Return the start and the stop (exclusive) of each run of true values in `mask`."""
+    starts, stops = run_bounds(mask)
+    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+
+
+def run_bounds(mask: Mask) -> tuple[Indices, Indices]:
+    """Return the `runs` of `mask` as two arrays, since a day of samples can have millions."""
     padded = np.zeros(len(mask) + 2, dtype=bool)
     padded[1:-1] = mask
-    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
+    return edges[::2], edges[1::2]
 
 
 def unit(vectors: Floats) -> Floats:

@@ -6,7 +6,6 @@ No recording with clinicians' dyskinesia ratings was at hand, so the measure is 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from kinetar.arrays import Floats, Mask
 from kinetar.results import Notice
 from kinetar.segmentation.background import BAND_HZ
 from kinetar.signals.filters import band_pass
@@ -15,25 +14,21 @@ from kinetar.signals.resampling import Signals
 _WINDOW_S = 1.0
 
 
-def involuntary_deg_s(signals: Signals, judged: Mask, task_axis: Floats | None) -> float | None:
-    """Return the typical speed of slow rotation that the task does not ask for.
+def involuntary_deg_s(signals: Signals) -> float | None:
+    """Return the typical speed of slow rotation in the band of dyskinesia.
 
     It is the median over windows of 1 s, so that a single adjustment of the posture does not count.
 
     Args:
         signals: The signals of a sensor with a gyroscope.
-        judged: The samples to use.
-        task_axis: The axis that the task itself rotates about, which is left out, if there is one.
 
     Returns:
         The RMS speed in °/s, or None if under one window is left to judge.
     """
-    judged = judged & ~signals.missing
+    judged = ~signals.missing
     if judged.sum() < signals.count(_WINDOW_S):
         return None
     rate_deg_s = band_pass(np.degrees(signals.gyro_rads), *BAND_HZ, signals.step_s)
-    if task_axis is not None:
-        rate_deg_s -= np.outer(rate_deg_s @ task_axis, task_axis)
     power = uniform_filter1d((rate_deg_s[judged] ** 2).sum(axis=1), signals.count(_WINDOW_S))
     return float(np.sqrt(np.median(power)))
 

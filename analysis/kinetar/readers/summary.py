@@ -12,8 +12,6 @@ from kinetar.results import Notice
 from kinetar.signals import clock, quality
 from kinetar.signals.faults import diagnose
 
-_LOW_FRAME_RATE_HZ = 13.0
-
 
 @dataclass(frozen=True, kw_only=True)
 class SensorSummary:
@@ -73,7 +71,7 @@ def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
     if strays.any():
         notices.append(quality.outlier_times_notice(int(strays.sum())))
     if sensor.landmarks is not None:
-        if step_s * _LOW_FRAME_RATE_HZ > 1:
+        if step_s * quality.MIN_FRAME_RATE_HZ > 1:
             message = f"There are only {1 / step_s:.3g} frames a second: check the unit of time."
             notices.append(Notice("low-rate", message))
         return notices + _unseen_notices(sensor.time_s[~strays], sensor.landmarks[~strays], step_s)

@@ -16,7 +16,7 @@ from kinetar.segmentation.background import (
     measure_background,
     noise_gate,
 )
-from kinetar.segmentation.counting import is_complete, stroke_numbers
+from kinetar.segmentation.counting import COMPLETE_STROKES, is_complete, stroke_numbers
 from kinetar.segmentation.edges import with_fading_strokes
 from kinetar.segmentation.grouping import group_strokes
 from kinetar.segmentation.strokes import Stroke, Trace
@@ -204,7 +204,7 @@ def _bout_about(
     if not groups:
         return None
     main = strokes = _main_group(groups, signals)
-    if is_final and not signals.inferred:
+    if is_final and not signals.inferred and len(main) < COMPLETE_STROKES:
         start = main[-1].first
         finer = turning_points(smooth_deg[start:], max(floor_deg, _MIN_FADING_SHARE * large_deg))
         finer = _refine_turns([start + turn for turn in finer], smooth_deg, trace)

@@ -92,7 +92,7 @@ def with_fading_strokes(bout: list[Stroke], finer: list[Stroke]) -> list[Stroke]
         bout: The strokes that were found.
         finer: The strokes that a lower hysteresis finds, from the bout's last stroke on.
     """
-    if not _NEIGHBOURS <= len(bout) < COMPLETE_STROKES:
+    if len(bout) < _NEIGHBOURS:
         return bout
     usual = median(again.middle - once.middle for once, again in zip(bout, bout[2:], strict=False))
     longer = [*bout[:-1], *finer[:1]]

@@ -72,15 +72,15 @@ def find_halts(bout: Bout) -> tuple[Span, ...]:
         part
         for start, stop in halts
         if stop - start >= shortest
-        for part in _observed_parts(bout, start, stop, shortest, round(stroke_length))
+        if (part := _observed_part(bout, start, stop, shortest, round(stroke_length)))
     )
     return tuple(signals.span(*halt) for halt in _joined(long_enough, bout))
 
 
-def _observed_parts(
+def _observed_part(
     bout: Bout, start: int, stop: int, shortest: float, stroke_length: int
-) -> list[tuple[int, int]]:
-    """Return the parts of a halt that stand without the samples that are missing in or near it.
+) -> tuple[int, int] | None:
+    """Return a halt from its first present sample to its last, or None if too few are present.
 
     Args:
         bout: The bout.
@@ -91,9 +91,9 @@ def _observed_parts(
         stroke_length: The samples of a typical stroke.
     """
     if bout.is_gapless(start - stroke_length, stop + stroke_length):
-        return [(start, stop)]
+        return start, stop
     present = start + np.flatnonzero(~bout.signals.missing[start:stop])
-    return [(int(present[0]), int(present[-1]) + 1)] if len(present) >= 2 * shortest else []
+    return (int(present[0]), int(present[-1]) + 1) if len(present) >= 2 * shortest else None
 
 
 def _joined(halts: list[tuple[int, int]], bout: Bout) -> list[tuple[int, int]]:

@@ -16,6 +16,8 @@ from kinetar.signals.gyro_unit import wrong_unit_notice
 from kinetar.signals.resampling import Signals
 from kinetar.signals.stalls import Stalls, find_stalls, lasting, merged
 
+# A camera that is set to 15 frames a second often delivers slightly fewer.
+MIN_FRAME_RATE_HZ = 13.0
 LOW_RATE_HZ = 45.0
 _AVERAGED_SAMPLES = 50
 GYRO_UNIT_MESSAGE = (

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kinetar.arrays import Floats, Floats32, Indices, Mask, blocks, norms, unit
+from kinetar.arrays import Floats, Floats32, Indices, Mask, blocks, norms, run_bounds, runs, unit
 from kinetar.quaternions import ZERO, Vector, to_vector
 from kinetar.results import Notice, Span
 from kinetar.signals import stall_rules as rules
@@ -150,7 +150,7 @@ class _Readings:
         Args:
             max_rest: The largest size that a reading can have at rest.
         """
-        first, stop = _bounds(self.steps == 0)
+        first, stop = run_bounds(self.steps == 0)
         first -= 1  # The reading that is repeated lies before the first step of zero.
         duration_s = self.time_s[stop - 1] - self.time_s[first]
         kept = (stop - first >= rules.MIN_STALL_ROWS) & (duration_s >= rules.MIN_STALL_S)
@@ -276,7 +276,7 @@ def _lost_gravity(accel: _Readings) -> list[Span]:
     sizes_ms2 = norms(accel.values[others[:: -(-len(others) // _MAX_SAMPLED_ROWS)]])
     if np.median(sizes_ms2) < rules.GRAVITY_MS2 / 2:
         return []
-    return [accel.span(first, stop) for first, stop in zip(*_bounds(is_zero), strict=True)]
+    return [accel.span(first, stop) for first, stop in runs(is_zero)]
 
 
 def spread(values: Floats32) -> float:
@@ -290,12 +290,6 @@ def _is_held(values: Floats32) -> bool:
     return bool(
         len(values) and (values == values[0]).all() and (len(values) > 1 or not values.any())
     )
-
-
-def _bounds(mask: Mask) -> tuple[Indices, Indices]:
-    """Return what `runs` does as two arrays, since a day of samples can have millions of runs."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
 
 
 def _vector(reading: Floats32) -> Vector:

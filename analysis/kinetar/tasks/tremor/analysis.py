@@ -173,7 +173,7 @@ def _involuntary_speed_deg_s(
         slow_rads = band_pass(gyro_rads, *BAND_HZ, signals.step_s)
         least_axis = np.linalg.eigh(np.cov(slow_rads.T))[1][:, 0]
         gyro_rads = np.sqrt(3) * np.outer(gyro_rads @ least_axis, least_axis)
-    speed_deg_s = involuntary_deg_s(replace(signals, gyro_rads=gyro_rads), ~signals.missing, None)
+    speed_deg_s = involuntary_deg_s(replace(signals, gyro_rads=gyro_rads))
     limit_deg_s = _INVOLUNTARY_ON_REACH_DEG_S if moving else _INVOLUNTARY_DEG_S
     return 0.0 if speed_deg_s and speed_deg_s < limit_deg_s else speed_deg_s
 

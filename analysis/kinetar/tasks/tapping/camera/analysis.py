@@ -21,7 +21,7 @@ from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.segmentation.bout import MIN_STROKES, Bout, BoutOptions, find_bout
 from kinetar.segmentation.halts import find_halts
 from kinetar.signals import clock
-from kinetar.signals.quality import caveat_notices, outlier_times_notice
+from kinetar.signals.quality import MIN_FRAME_RATE_HZ, caveat_notices, outlier_times_notice
 from kinetar.signals.resampling import Signals
 from kinetar.tasks.preparation import checked_duration_s
 from kinetar.tasks.repetition import bout_warnings, with_scope
@@ -43,8 +43,7 @@ from kinetar.tasks.tapping.camera.tracking import HandTrack
 from kinetar.tasks.tapping.tap import Tap
 
 _MIN_DURATION_S = 0.5
-# A camera that is set to 15 frames a second often delivers slightly fewer.
-_MIN_RATE_HZ, _LOW_RATE_HZ = 13.0, 22.0
+_LOW_RATE_HZ = 22.0
 _MIN_FRAMES_PER_CYCLE = 3.5
 _MIN_STROKE_NOISE_SDS = 5.0
 _MAX_JITTER_PALMS = 0.1
@@ -117,7 +116,7 @@ def _with_scorer(found: Findings, task: CameraTask) -> Findings:
 
 def _examine_opening(opening: Opening, task: CameraTask) -> Findings:
     signals, angle = opening.signals, OPENING_ANGLES[task.tap.posture]
-    if signals.sensor_rate_hz < _MIN_RATE_HZ:
+    if signals.sensor_rate_hz < MIN_FRAME_RATE_HZ:
         return Findings(unscored=_rate_too_low(signals))
     if (jitter_palms := opening.hand.jitter_palms) > _MAX_JITTER_PALMS:
         return Findings(unscored=_UNSTEADY)
