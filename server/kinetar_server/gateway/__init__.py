@@ -1,0 +1,1 @@
+"""`kinetar gateway`, which records body-worn Bluetooth sensors and sends them to a server."""
