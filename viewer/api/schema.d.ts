@@ -3385,9 +3385,10 @@ export interface components {
         };
         /**
          * PhoneUse
-         * @description How the patient's page records a task with the phone's own sensors.
+         * @description How the patient's page records a task from motion sensors: the phone's, or worn ones.
          */
         PhoneUse: {
+            /** @description The place of the phone, or of the worn sensor that the task is measured from. */
             placement: components["schemas"]["Placement"];
             /**
              * Cycles
@@ -3442,6 +3443,12 @@ export interface components {
             visits_per_day: number;
             /** Show Scores */
             show_scores: boolean;
+            /**
+             * Sensors
+             * @description The patient's body-worn sensors. A task uses them instead of the phone's own, if it can.
+             * @default []
+             */
+            sensors: components["schemas"]["WornSensor"][];
         };
         /**
          * PoseLayout
@@ -4239,6 +4246,12 @@ export interface components {
             connected: boolean;
         };
         /**
+         * SensorModel
+         * @description A make of body-worn Bluetooth sensor for which Kinetar has a driver.
+         * @enum {string}
+         */
+        SensorModel: "movella-dot" | "witmotion";
+        /**
          * SensorSummary
          * @description The length, sample rate and magnitudes of one sensor's readings.
          */
@@ -4698,6 +4711,11 @@ export interface components {
              * @default null
              */
             camera: components["schemas"]["CameraUse"] | null;
+            /**
+             * @description None where the page cannot record the task from body-worn Bluetooth sensors.
+             * @default null
+             */
+            worn: components["schemas"]["PhoneUse"] | null;
         };
         /**
          * TaskDone
@@ -5155,7 +5173,7 @@ export interface components {
             right: string;
             /**
              * Grip
-             * @description How to hold the phone, or where to put it.
+             * @description How to hold the phone or wear the sensor, or where to put it.
              */
             grip: string;
             /**
@@ -5196,6 +5214,12 @@ export interface components {
             speed_deg_s: number | null;
         };
         /**
+         * WornPlacement
+         * @description Where a plan may put a body-worn sensor. Each value is also that of a `Placement`.
+         * @enum {string}
+         */
+        WornPlacement: "rightforearm" | "leftforearm" | "rightupperarm" | "leftupperarm" | "rightthigh" | "leftthigh" | "rightshin" | "leftshin" | "rightfoot" | "leftfoot";
+        /**
          * WornRound
          * @description A round of wear, timed in seconds after local midnight, and the recording that holds it.
          */
@@ -5211,6 +5235,14 @@ export interface components {
              * @description When the round begins, in seconds from the start of its recording.
              */
             recording_start_s: number;
+        };
+        /**
+         * WornSensor
+         * @description A Bluetooth sensor that a patient has, and where they usually wear it.
+         */
+        WornSensor: {
+            model: components["schemas"]["SensorModel"];
+            placement: components["schemas"]["WornPlacement"];
         };
     };
     responses: never;
@@ -5356,6 +5388,7 @@ export type ScorerValidation = components['schemas']['ScorerValidation'];
 export type Seen = components['schemas']['Seen'];
 export type Selection = components['schemas']['Selection'];
 export type SenderPresence = components['schemas']['SenderPresence'];
+export type SensorModel = components['schemas']['SensorModel'];
 export type SensorSummary = components['schemas']['SensorSummary'];
 export type Settings = components['schemas']['Settings'];
 export type Severity = components['schemas']['Severity'];
@@ -5405,7 +5438,9 @@ export type WearDay = components['schemas']['WearDay'];
 export type WearValidation = components['schemas']['WearValidation'];
 export type Wording = components['schemas']['Wording'];
 export type WornHour = components['schemas']['WornHour'];
+export type WornPlacement = components['schemas']['WornPlacement'];
 export type WornRound = components['schemas']['WornRound'];
+export type WornSensor = components['schemas']['WornSensor'];
 export type $defs = Record<string, never>;
 export interface operations {
     describe_api: {

@@ -30,7 +30,7 @@ class Wording:
     right: str
     """The title for the right side."""
     grip: str
-    """How to hold the phone, or where to put it."""
+    """How to hold the phone or wear the sensor, or where to put it."""
     movement: str
     """What to do."""
     posture: str
@@ -41,9 +41,10 @@ class Wording:
 
 @dataclass(frozen=True, kw_only=True)
 class PhoneUse:
-    """How the patient's page records a task with the phone's own sensors."""
+    """How the patient's page records a task from motion sensors: the phone's, or worn ones."""
 
     placement: Placement
+    """The place of the phone, or of the worn sensor that the task is measured from."""
     cycles: int | None
     """Recording ends at the first pause after this many cycles. With None, it runs in full."""
     longest_s: float
@@ -82,6 +83,8 @@ class Task:
     """None where a phone's motion sensors cannot sense the task."""
     camera: CameraUse | None = None
     """None where a phone's camera cannot record the task."""
+    worn: PhoneUse | None = None
+    """None where the page cannot record the task from body-worn Bluetooth sensors."""
 
     def lead_placement(self, placements: Iterable[Placement]) -> Placement:
         """Choose, among a recording's `placements`, the one that the task is measured from.

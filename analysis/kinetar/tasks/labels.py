@@ -3,6 +3,7 @@
 docs/measures.md defines the measures.
 """
 
+from dataclasses import replace
 from typing import Literal
 
 from kinetar.tasks.description import Measure, Wording
@@ -12,6 +13,11 @@ Wordings = dict[Literal["en", "de"], Wording]
 FIRM_GRIP = {
     "en": "Sit down and grip the phone firmly, with its back against your palm.",
     "de": "Setzen Sie sich. Halten Sie das Handy gut fest, mit der Rückseite in der Handfläche.",
+}
+
+WRIST_STRAP = {
+    "en": "Sit down and put the phone aside. The sensor should sit firmly on your wrist.",
+    "de": "Setzen Sie sich und legen Sie das Handy weg. Der Sensor sitzt fest am Handgelenk.",
 }
 
 REPETITION = (
@@ -50,6 +56,14 @@ _BUTT = {
     "fundamental_hz": ("Acceleration's fundamental frequency", "Hz"),
     "peak_power_m2_s3": ("Acceleration's peak spectral density", "m²/s³"),
 }
+
+
+def reworded(wordings: Wordings, **texts: dict[str, str]) -> Wordings:
+    """Return `wordings` with some `texts` replaced. Each is a field's name and its translations."""
+    return {
+        language: replace(wording, **{field: text[language] for field, text in texts.items()})
+        for language, wording in wordings.items()
+    }
 
 
 def from_paper(source: str, *measures: tuple[str, ...]) -> tuple[Measure, ...]:

@@ -32,7 +32,7 @@ def describe_home(session: Session, patient_id: int, emergency_contact: str | No
     return Home(
         patient=session.get_one(PatientRow, patient_id).uuid,
         plan=patients.plan_of(session, patient_id),
-        tasks=[task for task in TASKS.values() if task.phone or task.camera],
+        tasks=[task for task in TASKS.values() if task.phone or task.camera or task.worn],
         research=answers[0].research if was_asked else None,
         camera_agreed=camera.agreed if camera else None,
         emergency_contact=emergency_contact,

@@ -4,13 +4,14 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Self
 from uuid import UUID
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from kinetar.recording import Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.audit.enums import Channel
 from kinetar_server.core.schemas import Input, LocalTime, Model, RequiredText
+from kinetar_server.patients.enums import SensorModel, WornPlacement
 
 PatientCode = UserName
 
@@ -46,22 +47,47 @@ class Step(Input):
     side: Side
 
 
+class WornSensor(Input):
+    """A Bluetooth sensor that a patient has, and where they usually wear it."""
+
+    model: SensorModel
+    placement: WornPlacement
+
+
 class Plan(Input):
     """The tasks that the patient's page asks for, and how often."""
+
+    # A plan is both sent and received, and the OpenAPI document has one schema for both.
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
 
     steps: list[Step] = Field(min_length=1, max_length=32)
     weekdays: list[Annotated[int, Field(ge=1, le=7)]] = Field(max_length=7)
     """The days on which visits are due, from 1 (Monday) to 7 (Sunday), in the patient's time."""
     visits_per_day: int = Field(ge=1, le=8)
     show_scores: bool
+    sensors: list[WornSensor] = Field(default=[], max_length=4)
+    """The patient's body-worn sensors. A task uses them instead of the phone's own, if it can."""
 
     @model_validator(mode="after")
     def _check_steps_and_weekdays(self) -> Self:
-        phone_tasks = [task.name for task in TASKS.values() if task.phone or task.camera]
-        if any(step.task not in phone_tasks for step in self.steps):
-            raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(phone_tasks)}")
+        possible = [
+            task.name
+            for task in TASKS.values()
+            if task.phone or task.camera or (task.worn and self.sensors)
+        ]
+        for step in self.steps:
+            if step.task in TASKS and step.task not in possible:
+                raise ValueError(f"A phone cannot do {step.task} alone: add a sensor to the plan")
+            if step.task not in possible:
+                raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(possible)}")
         if len(set(self.steps)) < len(self.steps) or len(set(self.weekdays)) < len(self.weekdays):
             raise ValueError("A step or a weekday comes twice: name each once")
+        return self
+
+    @model_validator(mode="after")
+    def _check_sensors(self) -> Self:
+        if len({sensor.placement for sensor in self.sensors}) < len(self.sensors):
+            raise ValueError("Two sensors have the same placement: give each its own")
         return self
 
 

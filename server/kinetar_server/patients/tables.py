@@ -82,6 +82,9 @@ class PlanRow(Row, table=True):
     weekdays: list[int] = Field(sa_type=JSON)
     visits_per_day: int
     show_scores: bool
+    sensors: list[dict[str, str]] = Field(
+        default_factory=list, sa_type=JSON, sa_column_kwargs={"server_default": "[]"}
+    )
 
 
 class ConsentRow(Row, table=True):

@@ -19,6 +19,8 @@ PLAN = {
     "visits_per_day": 2,
     "show_scores": True,
 }
+TOE_TAPPING = [{"task": "toe-tapping", "side": "left"}]
+WRIST_SENSOR = {"model": "movella-dot", "placement": "leftforearm"}
 
 
 @pytest.fixture
@@ -62,7 +64,16 @@ async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
     assert (len(before["plan"]["steps"]), before["plan"]["show_scores"]) == (2, False)
     for plan in (PLAN | {"weekdays": []}, PLAN):
         await clinician.request("PUT", f"/patients/{patient.code}/plan", json=plan)
-    assert (await own.get("/me"))["plan"] == PLAN
+    assert (await own.get("/me"))["plan"] == PLAN | {"sensors": []}
+
+
+async def test_a_plan_with_a_sensor_may_have_toe_tapping(clinician, as_patient, patient):
+    plan = PLAN | {"steps": TOE_TAPPING, "sensors": [WRIST_SENSOR]}
+    await clinician.request("PUT", f"/patients/{patient.code}/plan", json=plan)
+    home = await as_patient(patient.link).get("/me")
+    assert home["plan"] == plan
+    (toe_tapping,) = (task for task in home["tasks"] if task["name"] == "toe-tapping")
+    assert (toe_tapping["phone"], toe_tapping["worn"]["placement"]) == (None, "foot")
 
 
 @pytest.mark.parametrize(
@@ -71,6 +82,10 @@ async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
         ({"steps": [{"task": "juggling", "side": "left"}]}, "A phone cannot do"),
         ({"steps": PLAN["steps"] * 2}, "twice"),
         ({"steps": []}, "steps"),
+        ({"steps": TOE_TAPPING}, "add a sensor"),
+        ({"sensors": [WRIST_SENSOR] * 2}, "same placement"),
+        ({"sensors": [WRIST_SENSOR] * 5}, "at most 4"),
+        ({"sensors": [WRIST_SENSOR | {"placement": "forearm"}]}, "leftforearm"),
         ({"weekdays": [0]}, "weekdays"),
     ],
 )
@@ -81,12 +96,13 @@ async def test_a_plan_that_cannot_be_followed_is_refused(clinician, patient, cha
     assert (status, cause in problem["message"]) == (400, True)
 
 
-@pytest.mark.parametrize("task", [task for task in TASKS.values() if task.phone])
+@pytest.mark.parametrize("task", [task for task in TASKS.values() if task.phone or task.worn])
 async def test_every_task_for_phones_has_both_languages_and_a_demonstration(
     as_patient, patient, task
 ):
-    assert set(task.phone.wording) == {"en", "de"}
-    assert task.phone.placement in task.placements
+    for use in filter(None, (task.phone, task.worn)):
+        assert set(use.wording) == {"en", "de"}
+        assert use.placement in task.placements
     for side in ("left", "right"):
         shown = await as_patient(patient.link).get("/me/demonstration", task=task.name, side=side)
         assert (shown["side"], shown["frames"] > 300) == (side, True)

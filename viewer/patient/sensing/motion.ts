@@ -1,16 +1,22 @@
 // Converts the browser's `devicemotion` events to Kinetar's units and sign conventions.
 
-/** A vector in the phone's axes. */
+import { watchMagnetometer } from "./magnetometer";
+
+/** A vector in a sensor's axes. */
 export type Vector3 = [x: number, y: number, z: number];
 
 /**
- * One sample of the phone's sensors. Acceleration includes gravity, and is NaN if the browser gives
- * none.
+ * One sample of the phone's sensors, or of a body-worn one. Acceleration includes gravity, and is
+ * NaN if the browser gives none.
  */
 export interface Reading {
   timeS: number;
   accelMs2: Vector3;
   gyroRads: Vector3;
+  /** The magnetic field, if it was measured anew for this sample. */
+  magUt?: Vector3;
+  /** The sensor's index among the recording's placements. Without it, this is the first. */
+  sensor?: number;
 }
 
 const FIRST_READING_TIMEOUT_MS = 4000;
@@ -44,6 +50,7 @@ export async function checkReadings(): Promise<"refused" | "no-gyroscope" | unde
  * skipped.
  */
 export function onReading(listener: (reading: Reading) => void, signal: AbortSignal): void {
+  const takeField = watchMagnetometer(signal);
   function convert(event: DeviceMotionEvent) {
     const { alpha, beta, gamma } = event.rotationRate ?? {};
     if (alpha == null || beta == null || gamma == null) return;
@@ -55,6 +62,7 @@ export function onReading(listener: (reading: Reading) => void, signal: AbortSig
       // In every browser these rates are about x, y and z, unlike the orientation angles of the
       // same names.
       gyroRads: [radians(alpha), radians(beta), radians(gamma)],
+      magUt: takeField(),
     });
   }
   addEventListener("devicemotion", convert, { signal });

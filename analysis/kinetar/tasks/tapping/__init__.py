@@ -17,7 +17,14 @@ from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.tasks.description import CameraUse, PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, butt
 from kinetar.tasks.scored import Examination, Findings, ScoredTask
-from kinetar.tasks.tapping.labels import FINGER_TAPPING, HAND_OPENING, STOMPING, THUMB
+from kinetar.tasks.tapping.labels import (
+    FINGER_TAPPING,
+    HAND_OPENING,
+    STOMPING,
+    THUMB,
+    TOE_TAPPING,
+    WORN_STOMPING,
+)
 from kinetar.tasks.tapping.tap import Tap
 
 if TYPE_CHECKING:
@@ -195,6 +202,7 @@ TASKS = (
         thresholds=_THRESHOLDS["toe-tapping"],
         evidence=_UNCALIBRATED,
         phone=None,
+        worn=PhoneUse(placement=Placement.FOOT, cycles=None, longest_s=10, wording=TOE_TAPPING),
     ),
     TappingTask(
         name="leg-agility",
@@ -222,5 +230,6 @@ TASKS = (
         thresholds=_THRESHOLDS["leg-agility"],
         evidence=_UNCALIBRATED,
         phone=PhoneUse(placement=Placement.THIGH, cycles=None, longest_s=10, wording=STOMPING),
+        worn=PhoneUse(placement=Placement.THIGH, cycles=None, longest_s=10, wording=WORN_STOMPING),
     ),
 )

@@ -1,7 +1,7 @@
 """The labels of tapping's own measures, and what the patient's page says about its tasks."""
 
 from kinetar.tasks.description import Measure, Wording
-from kinetar.tasks.labels import FIRM_GRIP, Wordings
+from kinetar.tasks.labels import FIRM_GRIP, Wordings, reworded
 
 THUMB = (
     Measure("thumb_amplitude_deg", "Thumb's amplitude", "°"),
@@ -85,5 +85,43 @@ STOMPING: Wordings = {
         ),
         posture="Drücken Sie das Handy nahe am Knie auf den Oberschenkel. Beide Füße am Boden.",
         cue="Stampfen, hoch und schnell.",
+    ),
+}
+
+WORN_STOMPING = reworded(
+    STOMPING,
+    grip={
+        "en": "Sit down and put the phone aside. The sensor should sit firmly on your thigh.",
+        "de": "Setzen Sie sich und legen Sie das Handy weg. Der Sensor sitzt fest am Oberschenkel.",
+    },
+    movement={
+        "en": "Lift your knee and stomp, as high and as fast as you can, until the tone.",
+        "de": "Heben Sie das Knie und stampfen Sie bis zum Ton, so hoch und so schnell es geht.",
+    },
+    posture={"en": "Put both feet on the floor.", "de": "Stellen Sie beide Füße auf den Boden."},
+)
+
+TOE_TAPPING: Wordings = {
+    "en": Wording(
+        left="Tap your left foot",
+        right="Tap your right foot",
+        grip="Sit down and put the phone aside. The sensor should sit firmly on top of your foot.",
+        movement=(
+            "Keep your heel on the floor. Tap with the front of your foot, as high and as fast as "
+            "you can, until the tone."
+        ),
+        posture="Put both feet flat on the floor.",
+        cue="Tap, high and fast.",
+    ),
+    "de": Wording(
+        left="Mit dem linken Fuß tippen",
+        right="Mit dem rechten Fuß tippen",
+        grip="Setzen Sie sich und legen Sie das Handy weg. Der Sensor sitzt fest oben auf dem Fuß.",
+        movement=(
+            "Lassen Sie die Ferse am Boden. Tippen Sie bis zum Ton mit der Fußspitze, so hoch und "
+            "so schnell es geht."
+        ),
+        posture="Stellen Sie beide Füße flach auf den Boden.",
+        cue="Tippen, hoch und schnell.",
     ),
 }

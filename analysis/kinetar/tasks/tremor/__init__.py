@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from kinetar.recording import Placement, Side
 from kinetar.tasks.description import PhoneUse
-from kinetar.tasks.labels import INVOLUNTARY, TREMOR, butt
+from kinetar.tasks.labels import INVOLUNTARY, TREMOR, WRIST_STRAP, Wordings, butt, reworded
 from kinetar.tasks.scored import Findings, ScoredTask
 from kinetar.tasks.tremor.evidence import AT_REST, UNCALIBRATED
 from kinetar.tasks.tremor.labels import CONSTANCY, OUTSTRETCHED, RESTING, TO_THE_NOSE
@@ -61,6 +61,15 @@ class TremorTask(ScoredTask):
         return Trembling(task=self.name, side=side, amplitude_cm=size_cm, duration_s=10)
 
 
+def _on_wrist(longest_s: float, wording: Wordings) -> PhoneUse:
+    return PhoneUse(
+        placement=Placement.FOREARM,
+        cycles=None,
+        longest_s=longest_s,
+        wording=reworded(wording, grip=WRIST_STRAP),
+    )
+
+
 _THRESHOLDS = TremorThresholds.read_built_in(__file__)
 _ARM = (Placement.FOREARM, Placement.HAND)
 
@@ -77,6 +86,7 @@ TASKS = (
         thresholds=_THRESHOLDS["postural-tremor"],
         evidence=UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=OUTSTRETCHED),
+        worn=_on_wrist(15, OUTSTRETCHED),
     ),
     TremorTask(
         name="kinetic-tremor",
@@ -93,6 +103,7 @@ TASKS = (
         thresholds=_THRESHOLDS["kinetic-tremor"],
         evidence=UNCALIBRATED,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=15, wording=TO_THE_NOSE),
+        worn=_on_wrist(15, TO_THE_NOSE),
     ),
     TremorTask(
         name="rest-tremor",
@@ -111,5 +122,6 @@ TASKS = (
         thresholds=_THRESHOLDS["rest-tremor"],
         evidence=AT_REST,
         phone=PhoneUse(placement=Placement.HAND, cycles=None, longest_s=20, wording=RESTING),
+        worn=_on_wrist(20, RESTING),
     ),
 )

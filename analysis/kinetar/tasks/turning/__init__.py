@@ -13,7 +13,7 @@ from kinetar.scoring.evidence import Evidence
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.labels import INVOLUNTARY, REPETITION, TREMOR, butt
 from kinetar.tasks.scored import Findings, ScoredTask
-from kinetar.tasks.turning.labels import PIRO, SANCHEZ, WORDING
+from kinetar.tasks.turning.labels import PIRO, SANCHEZ, WORDING, WORN_WORDING
 from kinetar.tasks.turning.thresholds import TurningThresholds
 
 if TYPE_CHECKING:
@@ -100,5 +100,6 @@ TASKS = (
             "did for finger tapping. The angle matches optical markers on one healthy arm."
         ),
         phone=PhoneUse(placement=Placement.HAND, cycles=10, longest_s=60, wording=WORDING),
+        worn=PhoneUse(placement=Placement.FOREARM, cycles=10, longest_s=60, wording=WORN_WORDING),
     ),
 )

@@ -1,7 +1,7 @@
 """The labels of hand turning's own measures, and what the patient's page says about the task."""
 
 from kinetar.tasks.description import Wording
-from kinetar.tasks.labels import FIRM_GRIP, Wordings, from_paper
+from kinetar.tasks.labels import FIRM_GRIP, WRIST_STRAP, Wordings, from_paper, reworded
 
 PIRO = from_paper(
     "Piro et al.",
@@ -67,3 +67,12 @@ WORDING: Wordings = {
         cue="Arm vor. Zehnmal weit und schnell drehen, dann ablegen.",
     ),
 }
+
+WORN_WORDING = reworded(
+    WORDING,
+    grip=WRIST_STRAP,
+    posture={
+        "en": "Rest your hand on your thigh, with the palm down.",
+        "de": "Legen Sie die Hand auf den Oberschenkel, die Handfläche nach unten.",
+    },
+)
