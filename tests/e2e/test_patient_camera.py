@@ -103,9 +103,7 @@ def assert_stores_no_picture(phone, page):
     for animation in stores.pop("kinetar/demonstrations"):
         assert animation["joints"]
     (profile,) = stores.pop("kinetar/profiles")
-    assert profile["home"].pop("tasks") == [
-        task for task in read(page, "tasks")["items"] if task["phone"] or task["camera"]
-    ]
+    assert profile["home"].pop("tasks") == read(page, "tasks")["items"]
     assert len(json.dumps([profile, stores, storage["local"]])) < 2000
     assert (storage["files"], storage["cookie"]) == ([], "")
     assert any("tracker" in url for url in storage["cached"])

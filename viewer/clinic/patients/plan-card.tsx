@@ -2,20 +2,24 @@ import { useMutation, useQuery } from "@tanstack/preact-query";
 import type { TargetedSubmitEvent } from "preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
-import type { PatientDetail, Plan, Step } from "../../api/schema";
+import type { PatientDetail, Plan, Step, Task } from "../../api/schema";
 import { Checkbox, Field } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { capitalise } from "../core/format";
 import { ErrorMessage } from "../core/forms";
 import { codeParams, tasksQuery } from "../core/queries";
+import { PlanSensors } from "./plan-sensors";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const SIDES = ["right", "left"] as const;
 
-/** The form for a patient's plan: which tasks they do, on which days and how often. */
+/** The form for a patient's plan: which tasks they do, with which sensors, and when. */
 export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientDetail }) {
   const [plan, setPlan] = useState(saved);
-  const tasks = useQuery(tasksQuery).data?.filter(({ phone, camera }) => phone || camera) ?? [];
+  const tasks =
+    useQuery(tasksQuery).data?.filter((task) => task.phone || task.camera || task.worn) ?? [];
+  const plannedTasks = tasks.filter(({ name }) => plan.steps.some(({ task }) => task === name));
+  const lackingSensor = plan.sensors.length === 0 && plannedTasks.find(needsSensor);
   const saving = useMutation({
     mutationFn: (body: Plan) =>
       unwrap(api.PUT("/api/v1/patients/{code}/plan", { ...codeParams(code), body })),
@@ -47,26 +51,27 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
   return (
     <form class="card padded stack" aria-label="Plan" onSubmit={submit}>
       <h2>Plan</h2>
-      {tasks.map(({ name: task, title, camera }) => (
-        <fieldset key={task} class="choices row">
-          <legend>{camera ? `${title}, with the camera` : title}</legend>
+      {tasks.map((task) => (
+        <fieldset key={task.name} class="choices row">
+          <legend>{legendOf(task)}</legend>
           {SIDES.map((side) => (
             <Checkbox
               key={side}
-              checked={isPlanned({ task, side })}
-              onChange={(on) => toggleStep({ task, side }, on)}
+              checked={isPlanned({ task: task.name, side })}
+              onChange={(on) => toggleStep({ task: task.name, side }, on)}
             >
               {capitalise(side)}
             </Checkbox>
           ))}
         </fieldset>
       ))}
-      {tasks.some(({ name, camera }) => camera && plan.steps.some(({ task }) => task === name)) && (
+      {plannedTasks.some(({ camera }) => camera) && (
         <p class="note">
           The patient is asked before the camera is first used, and may decline. The phone sends
           only the positions of the hand’s joints, and no picture.
         </p>
       )}
+      <PlanSensors sensors={plan.sensors} onChange={(sensors) => change({ sensors })} />
       <fieldset class="choices row">
         <legend>Days</legend>
         {WEEKDAYS.map((name, index) => (
@@ -100,9 +105,18 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
           Choose at least one task. To pause the plan, untick all days.
         </Callout>
       )}
+      {lackingSensor && (
+        <Callout tone="caution">
+          {lackingSensor.title} needs a body-worn sensor. Add one, or untick the task.
+        </Callout>
+      )}
       <ErrorMessage of={saving} />
       <div class="row">
-        <button type="submit" class="button" disabled={saving.isPending || plan.steps.length === 0}>
+        <button
+          type="submit"
+          class="button"
+          disabled={saving.isPending || plan.steps.length === 0 || Boolean(lackingSensor)}
+        >
           Save the plan
         </button>
         <span role="status" class="muted">
@@ -111,6 +125,15 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
       </div>
     </form>
   );
+}
+
+function needsSensor({ phone, camera }: Task): boolean {
+  return !phone && !camera;
+}
+
+function legendOf(task: Task): string {
+  if (needsSensor(task)) return `${task.title}, with a body-worn sensor`;
+  return task.camera ? `${task.title}, with the camera` : task.title;
 }
 
 function isSameStep(a: Step, b: Step): boolean {
