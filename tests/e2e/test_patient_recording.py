@@ -73,6 +73,25 @@ def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, 
     assert stored["score_continuous"] == directly(samples_of(page, recording)).score_continuous
 
 
+def test_the_phones_field_is_stored_where_the_browser_offers_it(patient_page, page, patient):
+    phone = patient_page.page
+    phone.context.grant_permissions(["magnetometer"])
+    emulation, sensor = phone.context.new_cdp_session(phone), {"type": "magnetometer"}
+    emulation.send("Emulation.setSensorOverrideEnabled", {**sensor, "enabled": True})
+    patient_page.reach_first_task(patient.link)
+    patient_page.start()
+    phone.evaluate("(window.witness = new Magnetometer()).start()")
+    field = {"xyz": {"x": 20, "y": -5, "z": -40}}
+    emulation.send("Emulation.setSensorOverrideReadings", {**sensor, "reading": field})
+    wait_until(lambda: phone.evaluate("witness.x") == 20)
+    patient_page.play(WHOLE)
+    patient_page.shows("Received")
+
+    stored = samples_of(page, *recordings_of(page, patient))
+    assert_holds_the_turns(changed(stored, mag_ut=None))
+    assert stored.mag_ut[np.isfinite(stored.mag_ut[:, 0])].tolist() == [[20, -5, -40]]
+
+
 def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
     patient_page, page, patient
 ):

@@ -128,3 +128,26 @@ def test_erasure_asks_for_the_code_and_leaves_a_number_in_the_log(page_of, patie
     expect(admin.get_by_role("row", name="Erased a patient")).to_contain_text(alias)
     expect(admin.get_by_role("main")).not_to_contain_text(patient.code)
     assert_accessible(admin)
+
+
+def test_toe_tapping_can_be_planned_once_the_patient_has_a_sensor(page, patient):
+    page.goto(f"/#/patients/{patient.code}/care")
+    page.get_by_role("group", name="Toe tapping").get_by_label("Left").check()
+    expect(page.get_by_text("Toe tapping needs a body-worn sensor")).to_be_visible()
+    expect(page.get_by_role("button", name="Save the plan")).to_be_disabled()
+
+    for _ in range(4):
+        press(page, "Add a sensor")
+    expect(page.get_by_role("button", name="Add a sensor")).to_have_count(0)
+    press(page, "Remove sensor 2")
+    page.get_by_label("Sensor 3", exact=True).select_option("WitMotion")
+    page.get_by_label("Worn on").last.select_option("Left foot")
+    assert_accessible(page)
+    press(page, "Save the plan")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+
+    assert page.request.get(f"/api/v1/patients/{patient.code}").json()["plan"]["sensors"] == [
+        {"model": "movella-dot", "placement": "rightforearm"},
+        {"model": "movella-dot", "placement": "rightupperarm"},
+        {"model": "witmotion", "placement": "leftfoot"},
+    ]
