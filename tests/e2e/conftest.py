@@ -40,6 +40,7 @@ def browser():
             executable_path=installed and (shutil.which(installed) or installed),
             args=[
                 "--disable-background-networking",
+                "--enable-features=GenericSensorExtraClasses,WebBluetooth",
                 "--enable-unsafe-swiftshader",
                 "--no-proxy-server",
                 "--use-fake-device-for-media-stream",
