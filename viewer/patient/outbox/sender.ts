@@ -30,7 +30,7 @@ export async function sendRecording(
     token,
     recording: recording.id,
     ...recording.step,
-    sensors: [recording.placement],
+    sensors: recording.placements,
     recorded_at: recording.recordedAt,
     // From the visit, the server knows that a phone in the hand has its back against the palm.
     visit: recording.visit,

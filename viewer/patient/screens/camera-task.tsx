@@ -108,7 +108,7 @@ export function CameraTaskScreens(props: CameraTaskProps) {
           patient: visit.patient,
           visit: visit.id,
           step,
-          placement: "camera" as const,
+          placements: ["camera" as const],
         };
         return (
           <CameraTakeScreen

@@ -69,7 +69,7 @@ export function TaskScreens({
         patient: visit.patient,
         visit: visit.id,
         step,
-        placement: instructions.placement,
+        placements: [instructions.placement],
       };
       const recorded = await record(metadata, motionSource(instructions), patientProfile);
       announceStop(recorded);

@@ -19,9 +19,6 @@ export function motionSource(task: PhoneUse): Source<Reading> {
       }, signal);
     },
     pack: packReadings,
-    stopReasonAfter(reading) {
-      if (!rule.shouldStopAfter(reading)) return undefined;
-      return rule.lacksMovement ? "still" : "complete";
-    },
+    stopReasonAfter: (reading) => rule.stopReasonAfter(reading),
   };
 }

@@ -12,6 +12,8 @@ import { addBatch, endRecording } from "../outbox/recordings";
 import type { PendingRecording, Profile } from "../store/database";
 
 const BATCH_S = 0.045;
+/** Bounds a batch even if its sensor's clock stands still. The protocol allows 4,096 samples. */
+const MAX_BATCH_SAMPLES = 256;
 const RECONNECT_DELAY_MS = 2000;
 
 /**
@@ -20,17 +22,26 @@ const RECONNECT_DELAY_MS = 2000;
  */
 export type StopReason = "complete" | "still" | "locked" | "gaps" | "storage";
 /** What a recording is of. */
-export type RecordingMetadata = Pick<PendingRecording, "patient" | "visit" | "step" | "placement">;
+export type RecordingMetadata = Pick<PendingRecording, "patient" | "visit" | "step" | "placements">;
 
-/** Where the samples of one recording come from: the motion sensors or the hand tracker. */
-export interface Source<Sample extends { timeS: number }> {
+/** What the recorder needs of a sample. `sensor` is its index in `placements`, and 0 by default. */
+interface TimedSample {
+  timeS: number;
+  sensor?: number;
+}
+
+/**
+ * Where the samples of one recording come from: the phone's sensors, body-worn sensors or the hand
+ * tracker. Samples of different sensors share a clock, but need not arrive in the order of time.
+ */
+export interface Source<Sample extends TimedSample> {
   /** Pass each sample to `onSample` until `signal` aborts, and call `end` if the samples cease. */
   listen(
     onSample: (sample: Sample) => void,
     end: (reason: StopReason) => void,
     signal: AbortSignal,
   ): void;
-  /** Encode samples as a batch. */
+  /** Encode samples of one sensor as a batch. */
   pack(batchNumber: number, samples: readonly Sample[]): ArrayBuffer;
   /** Return why the recording should stop after this sample, whose time counts from the first. */
   stopReasonAfter(sample: Sample): StopReason | undefined;
@@ -50,12 +61,12 @@ export interface RecordingResult {
 /**
  * Record one task, and stream it to the server meanwhile.
  *
- * @param metadata - The patient, visit, step and sensor placement.
+ * @param metadata - The patient, visit, step and sensor placements.
  * @param source - The source of the samples, which also decides when to stop.
  * @param patientProfile - The profile whose token is used for sending.
  * @returns A promise that resolves when recording stops, without waiting for the server.
  */
-export function record<Sample extends { timeS: number }>(
+export function record<Sample extends TimedSample>(
   metadata: RecordingMetadata,
   source: Source<Sample>,
   patientProfile: Profile,
@@ -99,23 +110,22 @@ async function stream(
   }
 }
 
-async function capture<Sample extends { timeS: number }>(
+async function capture<Sample extends TimedSample>(
   recording: PendingRecording,
   source: Source<Sample>,
   onFirstBatch: () => void,
 ): Promise<StopReason> {
   const listeners = new AbortController();
   const { signal } = listeners;
-  let pending: Sample[] = [];
+  const pendingBySensor = new Map<number, Sample[]>();
   let batchCount = 0;
   // Writes are chained, so that none follows a failed one and leaves a gap in the batch numbers.
   let writing = Promise.resolve();
 
-  function write(): Promise<void> {
-    if (pending.length === 0) return writing;
+  function write(sensor: number, samples: Sample[]): Promise<void> {
     const batchNumber = batchCount++;
-    const batch = source.pack(batchNumber, pending);
-    pending = [];
+    const batch = source.pack(batchNumber, samples);
+    pendingBySensor.delete(sensor);
     writing = writing.then(() => addBatch(recording, batchNumber, batch));
     return batchNumber === 0 ? writing.then(onFirstBatch) : writing;
   }
@@ -129,8 +139,13 @@ async function capture<Sample extends { timeS: number }>(
     function onSample(raw: Sample) {
       originS ??= raw.timeS; // Raw timestamps would reveal how long the page has been open.
       const sample = { ...raw, timeS: raw.timeS - originS };
-      pending.push(sample);
-      if (sample.timeS - (pending[0]?.timeS ?? 0) >= BATCH_S) write().catch(() => end("storage"));
+      const { sensor = 0 } = sample;
+      const pending = [...(pendingBySensor.get(sensor) ?? []), sample];
+      pendingBySensor.set(sensor, pending);
+      const spanS = Math.abs(sample.timeS - (pending[0]?.timeS ?? 0));
+      if (spanS >= BATCH_S || pending.length >= MAX_BATCH_SAMPLES) {
+        write(sensor, pending).catch(() => end("storage"));
+      }
       const reason = source.stopReasonAfter(sample);
       if (reason) end(reason);
     }
@@ -140,7 +155,8 @@ async function capture<Sample extends { timeS: number }>(
   });
 
   try {
-    await write();
+    for (const [sensor, samples] of pendingBySensor) await write(sensor, samples);
+    await writing;
   } catch {
     stopReason = "storage";
   }

@@ -9,7 +9,7 @@
  * @packageDocumentation
  */
 
-import { type DBSchema, type IDBPDatabase, openDB } from "idb";
+import { type DBSchema, type IDBPDatabase, type IDBPObjectStore, openDB, type StoreNames } from "idb";
 import type {
   DeviceFindings,
   Home,
@@ -19,7 +19,7 @@ import type {
   VisitReport,
 } from "../../api/schema";
 
-const VERSION = 1;
+const VERSION = 2;
 
 /**
  * A patient's token and the last copy of their plan. There is one for each patient who has used
@@ -69,7 +69,8 @@ export interface PendingRecording {
   patient: string;
   visit: string;
   step: Step;
-  placement: Placement;
+  /** The placement of each sensor, in the order of the sensor indices in the batches. */
+  placements: Placement[];
   recordedAt: string;
   end?: { interrupted: boolean };
 }
@@ -91,12 +92,15 @@ let opening: Promise<IDBPDatabase<Schema>> | undefined;
  */
 export async function database(): Promise<IDBPDatabase<Schema>> {
   opening ??= openDB<Schema>("kinetar", VERSION, {
-    upgrade(db) {
-      db.createObjectStore("profiles", { keyPath: "home.patient" });
-      db.createObjectStore("visits", { keyPath: "id" });
-      db.createObjectStore("takes", { keyPath: "id" });
-      db.createObjectStore("batches");
-      db.createObjectStore("demonstrations");
+    upgrade(db, oldVersion, _, transaction) {
+      if (oldVersion < 1) {
+        db.createObjectStore("profiles", { keyPath: "home.patient" });
+        db.createObjectStore("visits", { keyPath: "id" });
+        db.createObjectStore("takes", { keyPath: "id" });
+        db.createObjectStore("batches");
+        db.createObjectStore("demonstrations");
+      }
+      if (oldVersion < 2) void listPlacements(transaction.objectStore("takes"));
     },
     // Close the connection when a newer page in another tab needs to upgrade, or when Safari drops
     // it for being idle. The next call reopens it.
@@ -104,6 +108,16 @@ export async function database(): Promise<IDBPDatabase<Schema>> {
     terminated: () => void close(),
   });
   return opening;
+}
+
+/** Migrate the recordings of version 1, which have one `placement`, to a list of `placements`. */
+async function listPlacements(
+  takes: IDBPObjectStore<Schema, StoreNames<Schema>[], "takes", "versionchange">,
+): Promise<void> {
+  for (const stored of await takes.getAll()) {
+    const { placement, ...recording } = stored as PendingRecording & { placement: Placement };
+    await takes.put({ ...recording, placements: [placement] });
+  }
 }
 
 async function close(): Promise<void> {
