@@ -6,7 +6,7 @@ import { StopRule } from "../sensing/stop-rule";
 import type { SensorLink } from "./link";
 
 /** This leaves time to notice a silent link, and for several attempts to reconnect. */
-const LEAD_TIMEOUT_MS = 12_000;
+const LEAD_TIMEOUT_MS = 15_000;
 
 /**
  * Return body-worn sensors as the source of one recording. A sensor that drops out leaves a gap in
@@ -29,6 +29,7 @@ export function wornSource(use: PhoneUse, links: readonly SensorLink[]): Source<
       }
     },
     pack: packReadings,
-    stopReasonAfter: (reading) => (reading.sensor === 0 ? rule.stopReasonAfter(reading) : undefined),
+    stopReasonAfter: (reading) =>
+      reading.sensor === 0 ? rule.stopReasonAfter(reading) : undefined,
   };
 }

@@ -1,6 +1,14 @@
-/** Return a promise that resolves after the given time. */
-export function sleep(durationMs: number): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, durationMs));
+/** Return a promise that resolves after the given time, or as soon as `signal` aborts. */
+export function sleep(durationMs: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    function wake() {
+      signal?.removeEventListener("abort", wake);
+      resolve();
+    }
+    setTimeout(wake, durationMs);
+    signal?.addEventListener("abort", wake);
+    if (signal?.aborted) wake();
+  });
 }
 
 /**

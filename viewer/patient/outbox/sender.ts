@@ -8,6 +8,8 @@ import { readRecording, recordingChanges } from "./recordings";
 const CONNECT_TIMEOUT_MS = 5000;
 const IDLE_TIMEOUT_MS = 20_000;
 const POST_TIMEOUT_MS = 120_000;
+/** The protocol's limit on batches that are not yet acknowledged. Four sensors can reach it. */
+const MAX_UNSTORED_BYTES = 1024 * 1024;
 
 class SocketUnavailableError extends Error {}
 
@@ -62,6 +64,9 @@ function sendOverSocket(hello: Hello): Promise<Assessment> {
     let ended = false;
     let nextBatch: number | undefined;
     let sending = Promise.resolve();
+    // The sizes of the batches that have been sent but not acknowledged, oldest first.
+    const unstoredSizes: number[] = [];
+    let isThrottled = false;
 
     function onConnectionLost() {
       reject(
@@ -73,8 +78,15 @@ function sendOverSocket(hello: Hello): Promise<Assessment> {
       if (nextBatch === undefined || ended) return;
       const { batches, end } = await readRecording(id, nextBatch);
       if (socket.readyState !== socket.OPEN) return;
-      for (const batch of batches) socket.send(batch);
-      nextBatch += batches.length;
+      let unstoredBytes = unstoredSizes.reduce((sum, size) => sum + size, 0);
+      for (const batch of batches) {
+        unstoredBytes += batch.byteLength;
+        isThrottled = unstoredBytes > MAX_UNSTORED_BYTES;
+        if (isThrottled) return;
+        socket.send(batch);
+        unstoredSizes.push(batch.byteLength);
+        nextBatch++;
+      }
       if (end)
         socket.send(JSON.stringify({ type: "end", batches: nextBatch, ...end } satisfies End));
       ended = end !== undefined;
@@ -102,6 +114,13 @@ function sendOverSocket(hello: Hello): Promise<Assessment> {
       if (message.type === "ready") {
         nextBatch = message.next_batch;
         queueSend();
+      }
+      if (message.type === "stored" && nextBatch !== undefined) {
+        unstoredSizes.splice(0, unstoredSizes.length - (nextBatch - message.next_batch));
+        if (isThrottled) {
+          isThrottled = false;
+          queueSend();
+        }
       }
     };
     socket.onclose = onConnectionLost;

@@ -14,6 +14,8 @@ const REST_AFTER_ALL_CYCLES_S = 3;
  */
 const REST_BEFORE_ALL_CYCLES_S = 10;
 const WAIT_FOR_START_S = 20;
+/** The limb may have moved during a longer gap in the samples, so the rest is timed anew after it. */
+const GAP_S = 0.5;
 
 /**
  * Decides when a recording should stop: at the task's time limit, or when the movement has paused
@@ -33,18 +35,19 @@ export class StopRule {
 
   constructor(private readonly task: Pick<PhoneUse, "cycles" | "longest_s">) {}
 
-  /** True if the task calls for repeated movement and none has been detected. */
-  get lacksMovement(): boolean {
-    return this.task.cycles !== null && !this.direction;
-  }
-
-  /** Process the next reading, and return whether the recording should stop. */
-  shouldStopAfter({ timeS, gyroRads }: Reading): boolean {
+  /**
+   * Process one sensor's next reading, and return why the recording should stop, if it should.
+   * `still`: the task calls for repeated movement, and none was detected.
+   */
+  stopReasonAfter({ timeS, gyroRads }: Reading): "complete" | "still" | undefined {
     const stepS = timeS - (this.previousS ?? timeS);
+    if (stepS < 0) return undefined;
     this.previousS = timeS;
     this.elapsedS += stepS;
+    if (stepS > GAP_S) this.restS = 0;
     this.trackMovement(gyroRads, Math.min(stepS, 0.1));
-    return this.elapsedS >= this.task.longest_s || this.restS >= this.maxRestS();
+    if (this.elapsedS < this.task.longest_s && this.restS < this.maxRestS()) return undefined;
+    return this.task.cycles !== null && !this.direction ? "still" : "complete";
   }
 
   private trackMovement(gyroRads: Vector3, stepS: number): void {
