@@ -4411,10 +4411,10 @@ export interface components {
         };
         /**
          * SkipReason
-         * @description Why a task with the camera was left out.
+         * @description Why a task with the camera or with body-worn sensors was left out.
          * @enum {string}
          */
-        SkipReason: "declined" | "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark" | "not-in-view";
+        SkipReason: "declined" | "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark" | "not-in-view" | "no-bluetooth" | "no-sensor";
         /**
          * SkippedStep
          * @description A step that was left out for a reason that says nothing about the patient's ability.

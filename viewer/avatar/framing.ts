@@ -41,6 +41,26 @@ const VIEW_PRESETS: Record<Exclude<View, "grip"> | "tracked-hand", CameraPreset>
     elevationDeg: 14,
     keepInViewM: [...ARM_REACH_M, [0, 1.29, 0.02], [-0.24, 0.92, 0], [0.17, 0.44, 0.45]],
   },
+  torso: {
+    azimuthDeg: 40,
+    elevationDeg: 18,
+    keepInViewM: [
+      [0, 1.29, 0.02], // top of the head
+      [-0.24, 0.92, 0], // far shoulder
+      [0.3, 0.61, -0.05], // hanging elbow
+      [0.17, 0.48, 0.47], // fingertips on the knee
+    ],
+  },
+  "lower-body": {
+    azimuthDeg: 42,
+    elevationDeg: 20,
+    keepInViewM: [
+      [0.2, 0.66, 0], // hip
+      [0.22, 0, 0.62], // toes
+      [-0.2, 0, 0.62],
+      [0.18, 0, -0.15], // stool
+    ],
+  },
   arm: { azimuthDeg: 55, elevationDeg: 36, keepInViewM: ARM_REACH_M },
   // The camera is on the thumb's side, where no finger hides the pinch. The points are relative to
   // the wrist.

@@ -7,4 +7,4 @@
 
 export { FRAME_RATE_HZ, samplePose } from "./clip";
 export { AvatarStage, StageError } from "./stage";
-export type { CameraAngle, JointState, Segment, Side, Theme, View } from "./types";
+export type { CameraAngle, JointState, Segment, Side, StrapSite, Theme, View } from "./types";

@@ -2,11 +2,13 @@ import { Bone, type Group, Mesh, Quaternion, SkinnedMesh, Vector3 } from "three"
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import avatarUrl from "../../avatar_assets/kinetar_avatar/avatar.glb?url";
 import { gripRotations, Phone, thighPenetrationM } from "./phone";
+import { Strap } from "./strap";
 import {
   JOINT_SUFFIX,
   type JointState,
   OUTWARD_SIGN,
   type Side,
+  type StrapSite,
   showsOnlyArm,
   type View,
 } from "./types";
@@ -15,6 +17,7 @@ import {
 export class AvatarModel {
   readonly meshes: Mesh[] = [];
   readonly phone = new Phone();
+  private readonly strap = new Strap();
   /** The forearm bone of the arm that holds the phone, if one does. */
   private phoneElbow: Bone | undefined;
   private gripPose: ReturnType<typeof gripRotations> = [];
@@ -75,6 +78,12 @@ export class AvatarModel {
     this.bone(`hand_${JOINT_SUFFIX[side]}`).add(this.phone);
   }
 
+  /** Strap a sensor to a limb on `side`, or remove it. */
+  wearSensor(site: StrapSite | undefined, side: Side): void {
+    this.strap.removeFromParent();
+    if (site) this.bone(this.strap.fitTo(site, side)).add(this.strap);
+  }
+
   /** Take the rest pose, with one forearm raised a little and its palm facing up. */
   turnPalmUp(side: Side): void {
     this.setPose([], []);
@@ -100,9 +109,9 @@ export class AvatarModel {
     };
   }
 
-  /** Free the GPU resources of the avatar and the phone. */
+  /** Free the GPU resources of the avatar, the phone and the strap. */
   dispose(): void {
-    for (const mesh of [...this.meshes, ...this.phone.meshes]) {
+    for (const mesh of [...this.meshes, ...this.phone.meshes, ...this.strap.meshes]) {
       mesh.geometry.dispose();
       for (const material of [mesh.material].flat()) material.dispose();
       if (mesh instanceof SkinnedMesh) mesh.skeleton.dispose();

@@ -10,6 +10,7 @@ import {
   type JointState,
   type Segment,
   type Side,
+  type StrapSite,
   type Theme,
   type View,
 } from "./types";
@@ -45,6 +46,7 @@ export class AvatarStage {
   private angle: CameraAngle = "oblique";
   private measured: readonly Segment[] = [];
   private holdsPhone = false;
+  private strapSite: StrapSite | undefined;
   private userMovedCamera = false;
   private pendingFrame: number | undefined;
 
@@ -143,6 +145,12 @@ export class AvatarStage {
     this.applySettings();
   }
 
+  /** Strap a sensor to a limb of the active side, or remove it. */
+  setStrap(site: StrapSite | undefined): void {
+    this.strapSite = site;
+    this.applySettings();
+  }
+
   /**
    * Show a close-up of how the phone is held, palm up. The next `setPose` replaces this posture.
    */
@@ -201,6 +209,7 @@ export class AvatarStage {
   private applySettings(): void {
     this.model.setVisibleParts(this.view, this.side);
     this.model.holdPhone(this.holdsPhone ? this.side : undefined);
+    this.model.wearSensor(this.strapSite, this.side);
     this.highlight.setMeasured(this.measured, this.side);
     this.environment.setSide(this.side);
     this.environment.setView(this.view);

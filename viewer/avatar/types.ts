@@ -2,14 +2,17 @@
 export type Side = "left" | "right";
 /**
  * The part of the body that the camera shows. `hand` is a close-up of the hand in its current pose,
- * and `grip` one of the phone in it.
+ * and `grip` one of the phone in it. `torso` and `lower-body` are the two halves of the body at rest.
  */
-export type View = "body" | "upper-body" | "arm" | "hand" | "legs" | "grip";
+export type View =
+  "body" | "upper-body" | "torso" | "lower-body" | "arm" | "hand" | "legs" | "grip";
 /** The direction from which the camera looks. `oblique` is each view's default. */
 export type CameraAngle = "oblique" | "front" | "side" | "above";
 /** The page's colour scheme. */
 export type Theme = "light" | "dark";
-type LimbSegment = "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "shin" | "foot";
+/** A part of a limb to which a sensor can be strapped. */
+export type StrapSite = "hand" | "forearm" | "upperarm" | "thigh" | "shin" | "foot";
+type LimbSegment = StrapSite | "index" | "thumb";
 /**
  * A body segment that can carry a sensor. A limb's without a side lies on the side that moves.
  * `camera` stands for a hand and its digits, as a camera tracks them.

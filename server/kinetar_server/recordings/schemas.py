@@ -66,7 +66,7 @@ class Reanalysis(Model):
 
 
 class SkipReason(StrEnum):
-    """Why a task with the camera was left out."""
+    """Why a task with the camera or with body-worn sensors was left out."""
 
     DECLINED = "declined"
     """The patient has not agreed to the camera."""
@@ -81,6 +81,10 @@ class SkipReason(StrEnum):
     DARK = "dark"
     NOT_IN_VIEW = "not-in-view"
     """The hand was not seen alone, whole and large enough."""
+    NO_BLUETOOTH = "no-bluetooth"
+    """The task needs a body-worn sensor, and the browser's Bluetooth is missing or off."""
+    NO_SENSOR = "no-sensor"
+    """The task needs a body-worn sensor, and none was connected and in place."""
 
 
 class SkippedStep(Step):

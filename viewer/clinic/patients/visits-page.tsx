@@ -68,6 +68,8 @@ const SKIP_REASONS: Record<SkipReason, string> = {
   slow: "phone too slow",
   dark: "too dark",
   "not-in-view": "hand not in view",
+  "no-bluetooth": "no Bluetooth",
+  "no-sensor": "no sensor worn",
 };
 
 function VisitItem({ visit }: { visit: Visit }) {

@@ -38,7 +38,8 @@ export type Progress =
   | { name: "recording" };
 
 /** Why a take ended before it recorded. */
-export type TakeProblem = Obstacle | Exclude<SkipReason, "declined" | "not-in-view">;
+export type TakeProblem =
+  Obstacle | Exclude<SkipReason, "declined" | "not-in-view" | "no-bluetooth" | "no-sensor">;
 
 /** What a take needs. */
 export interface Take {

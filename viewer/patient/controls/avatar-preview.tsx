@@ -1,6 +1,7 @@
 import { signal } from "@preact/signals";
 import { useEffect, useMemo } from "preact/hooks";
 import type { PackedAnimation } from "../../api/schema";
+import type { StrapSite } from "../../avatar";
 import { isLegRecording, type Pose, unpackClip } from "../../motion/clip";
 import { startTicker } from "../../motion/ticker";
 import { useStage } from "../../motion/use-stage";
@@ -15,12 +16,14 @@ interface Props {
   grip?: boolean;
   /** Show a close-up of the moving hand, without a phone. */
   emptyHand?: boolean;
+  /** Show a sensor strapped to this part of the moving limb, without a phone. */
+  strap?: StrapSite;
 }
 
 /**
  * The avatar, looping an animation. If it cannot be shown, its space stays empty.
  */
-export function AvatarPreview({ load, label, grip, emptyHand }: Props) {
+export function AvatarPreview({ load, label, grip, emptyHand, strap }: Props) {
   const pose = useMemo(() => signal<Pose>(), []);
   const { container, stage } = useStage(pose);
 
@@ -35,7 +38,8 @@ export function AvatarPreview({ load, label, grip, emptyHand }: Props) {
         pose.value = { layout, rotationsXyzw, timeS };
       };
       stage.setSide(layout.side);
-      stage.setPhone(!emptyHand);
+      stage.setPhone(!emptyHand && !strap);
+      stage.setStrap(strap);
       if (grip) stage.showGrip();
       else {
         show(0);
@@ -50,7 +54,7 @@ export function AvatarPreview({ load, label, grip, emptyHand }: Props) {
       mounted = false;
       stop?.();
     };
-  }, [stage, load, grip, emptyHand, pose, container]);
+  }, [stage, load, grip, emptyHand, strap, pose, container]);
 
   return (
     <div class="avatar-preview" role="img" aria-label={label}>

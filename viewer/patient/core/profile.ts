@@ -129,6 +129,11 @@ export function cameraInstructions({ task, side }: Step, { tasks }: Home) {
   return worded(tasks.find(({ name }) => name === task)?.camera, side);
 }
 
+/** Return what {@link stepInstructions} does, for a step with body-worn sensors. */
+export function wornInstructions({ task, side }: Step, { tasks }: Home) {
+  return worded(tasks.find(({ name }) => name === task)?.worn, side);
+}
+
 function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, side: Side) {
   const wording: Wording | undefined = use?.wording[language.value];
   return use && wording ? { ...use, ...wording, title: wording[side] } : undefined;

@@ -19,7 +19,7 @@ const en = {
   notice: {
     title: "What is recorded",
     points: [
-      "How your phone or hand moves during a task, your answers, and the time.",
+      "How your phone or body moves during a task, your answers, and the time.",
       "No picture, sound, name or location. The camera is used only if you agree.",
       "Your clinic sees this under a code and as a moving figure, live or later.",
       "Keep your link to yourself: it opens your recordings.",
@@ -105,6 +105,7 @@ const en = {
     received: "Received",
     saved: "Saved on this phone",
     allReceived: "Thank you. Your clinic has everything. You can close this page.",
+    takeOff: "Take off your sensors, and charge them for next time.",
     refused: "Not sent: this link no longer works. Ask your clinic for a new one.",
     waiting: "Not sent yet. It goes to your clinic when this page is open and has a connection.",
   },
@@ -196,7 +197,7 @@ const de: typeof en = {
   notice: {
     title: "Was aufgezeichnet wird",
     points: [
-      "Wie sich Handy oder Hand bei einer Aufgabe bewegen, Ihre Antworten und die Uhrzeit.",
+      "Wie sich Handy oder Körper bei einer Aufgabe bewegen, Ihre Antworten und die Uhrzeit.",
       "Kein Bild, Ton, Name oder Standort. Die Kamera nur, wenn Sie zustimmen.",
       "Ihre Klinik sieht das unter einem Code und als bewegte Figur, live oder später.",
       "Geben Sie Ihren Link nicht weiter: Er öffnet Ihre Aufnahmen.",
@@ -282,6 +283,7 @@ const de: typeof en = {
     received: "Angekommen",
     saved: "Auf dem Handy gespeichert",
     allReceived: "Vielen Dank. Ihre Klinik hat alles. Sie können die Seite schließen.",
+    takeOff: "Legen Sie die Sensoren ab und laden Sie sie für das nächste Mal.",
     refused: "Nicht gesendet: Dieser Link gilt nicht mehr. Bitten Sie Ihre Klinik um einen neuen.",
     waiting:
       "Noch nicht gesendet. Es geht an Ihre Klinik, sobald diese Seite offen ist und Internet hat.",

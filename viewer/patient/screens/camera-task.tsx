@@ -7,17 +7,23 @@ import type { TakeProblem } from "../camera/take";
 import { cameraText } from "../camera/text";
 import { AvatarPreview } from "../controls/avatar-preview";
 import { Button } from "../controls/button";
+import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
 import { cameraInstructions, loadDemonstration } from "../core/profile";
 import { text } from "../core/text";
 import { keepTrackerOffline } from "../install/tracker-cache";
-import { unlockSound } from "../sensing/cues";
 import type { RecordingResult } from "../sensing/recorder";
-import { keepAwake, requestWakeLock } from "../sensing/screen";
+import { keepAwake } from "../sensing/screen";
 import { CameraTakeScreen } from "./camera-take";
 import { OutcomeScreen } from "./outcome";
 import { ProblemScreen } from "./problem";
-import { announceStop, CouldNotScreen, screenAdvice, type TaskProps } from "./task-parts";
+import {
+  allowSoundAndWakeLock,
+  announceStop,
+  CouldNotScreen,
+  screenAdvice,
+  type TaskProps,
+} from "./task-parts";
 
 type Phase =
   | { name: "demonstration" | "prop-up" | "screen-advice" | "take" }
@@ -25,17 +31,11 @@ type Phase =
   | { name: "problem"; problem: TakeProblem }
   | { name: "outcome"; recorded: RecordingResult };
 
-/** The properties of a task with the camera. */
-export interface CameraTaskProps extends TaskProps {
-  /** Leaves the step out, for a reason that says nothing about the patient's ability. */
-  onSkip: (reason: SkipReason) => void;
-}
-
 /**
  * The screens of one task with the camera: demonstration, loading the tracker, propping up the
  * phone, the take and its outcome.
  */
-export function CameraTaskScreens(props: CameraTaskProps) {
+export function CameraTaskScreens(props: TaskProps) {
   const { visit, step, patientProfile, onBack, onDone, onCouldNot, onSkip } = props;
   const [t, c] = [text.value, cameraText.value];
   const [phase, setPhase] = useState<Phase>({ name: "demonstration" });
@@ -65,14 +65,7 @@ export function CameraTaskScreens(props: CameraTaskProps) {
   switch (phase.name) {
     case "demonstration": {
       const buttons = (
-        <div class="pair">
-          <Button kind="quiet" onPress={askCouldNot}>
-            {t.couldNot}
-          </Button>
-          <Button kind="primary" onPress={showPropUp}>
-            {t.next}
-          </Button>
-        </div>
+        <ButtonPair otherLabel={t.couldNot} onOther={askCouldNot} onPress={showPropUp} />
       );
       return (
         <Screen above={above} title={instructions.title} buttons={buttons}>
@@ -118,14 +111,12 @@ export function CameraTaskScreens(props: CameraTaskProps) {
         );
       }
       const buttons = (
-        <div class="pair">
-          <Button kind="quiet" onPress={onBack}>
-            {t.back}
-          </Button>
-          <Button kind="primary" onPress={start} onGesture={allowSoundAndWakeLock}>
-            {t.task.start}
-          </Button>
-        </div>
+        <ButtonPair
+          onOther={onBack}
+          label={t.task.start}
+          onPress={start}
+          onGesture={allowSoundAndWakeLock}
+        />
       );
       return (
         <Screen above={above} title={c.propUp} buttons={buttons}>
@@ -160,7 +151,8 @@ export function CameraTaskScreens(props: CameraTaskProps) {
         <OutcomeScreen
           {...{ above, patientProfile, onDone }}
           recorded={phase.recorded}
-          cameraReasons={c.unusable}
+          reasons={c.unusable}
+          emptyHand
           onCouldNot={askCouldNot}
           onRetry={showDemonstration}
         />
@@ -199,11 +191,6 @@ function LoadingScreen({ onLoaded, onFailed, onBack }: LoadingProps) {
       <p>{loadingDetail}</p>
     </Screen>
   );
-}
-
-function allowSoundAndWakeLock(): void {
-  unlockSound();
-  requestWakeLock();
 }
 
 function skipReason(problem: TakeProblem): SkipReason {

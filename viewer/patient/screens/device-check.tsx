@@ -6,6 +6,7 @@ import { POSES, type Pose, recordPoses } from "../check/poses";
 import { judgeSensors } from "../check/sensor-findings";
 import { checkText } from "../check/text";
 import { Button } from "../controls/button";
+import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
 import { text } from "../core/text";
 import { reportDeviceCheck } from "../outbox/outbox";
@@ -56,14 +57,7 @@ export function DeviceCheckScreens({ patientProfile, onLeave }: Props) {
   }
 
   const startButtons = (label: string) => (
-    <div class="pair">
-      <Button kind="quiet" onPress={onLeave}>
-        {common.back}
-      </Button>
-      <Button kind="primary" onPress={start} onGesture={requestAccess}>
-        {label}
-      </Button>
-    </div>
+    <ButtonPair onOther={onLeave} label={label} onPress={start} onGesture={requestAccess} />
   );
 
   switch (phase.name) {

@@ -2,7 +2,12 @@ import { CircleCheck, CloudOff } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import { Button } from "../controls/button";
 import { LanguageButton, Screen } from "../controls/screen";
-import { cameraAgreement, cameraInstructions, stepInstructions } from "../core/profile";
+import {
+  cameraAgreement,
+  cameraInstructions,
+  stepInstructions,
+  wornInstructions,
+} from "../core/profile";
 import { text } from "../core/text";
 import { installPrompt } from "../install/install";
 import { hasUnsentData } from "../outbox/outbox";
@@ -81,7 +86,9 @@ function StepList({ patientProfile }: { patientProfile: Profile }) {
   const titles = home.plan.steps.flatMap((step) => {
     const withCamera = cameraInstructions(step, home)?.title;
     if (withCamera && declined) return text.value.camera.leftOut(withCamera);
-    return withCamera ?? stepInstructions(step, home)?.title ?? [];
+    return (
+      withCamera ?? (stepInstructions(step, home) ?? wornInstructions(step, home))?.title ?? []
+    );
   });
   const listed = titles.length > MAX_LISTED_STEPS ? MAX_LISTED_STEPS - 1 : titles.length;
   return (

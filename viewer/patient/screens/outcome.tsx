@@ -1,6 +1,7 @@
 import { CircleCheck, CloudOff, RotateCcw } from "lucide-preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
+import type { StrapSite } from "../../avatar";
 import { AvatarPreview } from "../controls/avatar-preview";
 import { Button } from "../controls/button";
 import { EmergencyNotice, Screen } from "../controls/screen";
@@ -19,8 +20,12 @@ interface Props {
   above: string;
   recorded: RecordingResult;
   patientProfile: Profile;
-  /** For a recording by camera, the texts that replace those about the motion sensors. */
-  cameraReasons?: Record<string, string>;
+  /** The texts that replace those about the phone's own motion sensors. */
+  reasons?: Record<string, string>;
+  /** Replay a close-up of the hand, without a phone. */
+  emptyHand?: boolean;
+  /** Replay with a sensor strapped here, without a phone. */
+  strap?: StrapSite;
   onRetry: () => void;
   onDone: () => void;
   onCouldNot: () => void;
@@ -34,7 +39,9 @@ export function OutcomeScreen({
   above,
   recorded,
   patientProfile: { token, home },
-  cameraReasons,
+  reasons,
+  emptyHand,
+  strap,
   onRetry,
   onDone,
   onCouldNot,
@@ -84,7 +91,7 @@ export function OutcomeScreen({
     );
   }
   if (failureCode) {
-    const reasons: Record<string, string> = { ...t.unusable, ...cameraReasons };
+    const texts: Record<string, string> = { ...t.unusable, ...reasons };
     const buttons = (
       <>
         <Button kind="primary" onPress={onRetry}>
@@ -98,7 +105,7 @@ export function OutcomeScreen({
     );
     return (
       <Screen title={t.unusable.title} icon={RotateCcw} tone="caution" buttons={buttons}>
-        <p>{reasons[failureCode] ?? t.unusable.other}</p>
+        <p>{texts[failureCode] ?? t.unusable.other}</p>
       </Screen>
     );
   }
@@ -107,7 +114,7 @@ export function OutcomeScreen({
     const score = home.plan.show_scores ? assessment?.score : undefined;
     return (
       <Screen above={above} title={t.sent.received} icon={CircleCheck} tone="good" buttons={next}>
-        <AvatarPreview load={loadReplay} label={t.task.replay} emptyHand={!!cameraReasons} />
+        <AvatarPreview load={loadReplay} label={t.task.replay} {...{ emptyHand, strap }} />
         {score != null && <p>{t.task.score(score)}</p>}
         <EmergencyNotice />
       </Screen>

@@ -1,14 +1,14 @@
 // What tasks with the motion sensors and tasks with the camera have in common.
 
-import type { Step } from "../../api/schema";
+import type { SkipReason, Step } from "../../api/schema";
 import { Button } from "../controls/button";
 import { Screen } from "../controls/screen";
 import { ignoreTaps } from "../controls/tap-debounce";
 import type { ProblemCode } from "../core/profile";
 import { text } from "../core/text";
-import { playTone, speak } from "../sensing/cues";
+import { playTone, speak, unlockSound } from "../sensing/cues";
 import type { RecordingResult } from "../sensing/recorder";
-import { screenStaysOn } from "../sensing/screen";
+import { requestWakeLock, screenStaysOn } from "../sensing/screen";
 import type { Profile, Visit } from "../store/database";
 import { loadPreference, savePreference } from "../store/preferences";
 
@@ -27,6 +27,8 @@ export interface TaskProps {
   onBack: () => void;
   onDone: () => void;
   onCouldNot: () => void;
+  /** Leaves the step out, for a reason that says nothing about the patient's ability. */
+  onSkip: (reason: SkipReason) => void;
 }
 
 interface CouldNotProps {
@@ -68,6 +70,12 @@ export async function screenAdvice(): Promise<ProblemCode | undefined> {
 export function repeatScreenAdvice(): void {
   screenAdviceGiven = false;
   savePreference("screen-advice", "due");
+}
+
+/** Request what a task needs apart from its sensors. Pass it to a button as `onGesture`. */
+export function allowSoundAndWakeLock(): void {
+  unlockSound();
+  requestWakeLock();
 }
 
 /** Tell the patient by sound and vibration that a recording has stopped. */

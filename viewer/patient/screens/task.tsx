@@ -1,15 +1,17 @@
 import { CircleDot } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
+import type { Placement, Wording } from "../../api/schema";
+import type { StrapSite } from "../../avatar";
 import { AvatarPreview } from "../controls/avatar-preview";
-import { Button } from "../controls/button";
+import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
-import { loadDemonstration, type ProblemCode, stepInstructions } from "../core/profile";
+import { loadDemonstration, type ProblemCode } from "../core/profile";
 import { text } from "../core/text";
 import { sleep } from "../core/timers";
-import { checkAccess, requestAccess } from "../sensing/access";
 import { playTone, speak } from "../sensing/cues";
-import { motionSource } from "../sensing/motion-source";
-import { type RecordingResult, record } from "../sensing/recorder";
+import type { Reading } from "../sensing/motion";
+import { type RecordingResult, record, type Source } from "../sensing/recorder";
 import { blockBackGesture, keepAwake } from "../sensing/screen";
 import { OutcomeScreen } from "./outcome";
 import { ProblemScreen } from "./problem";
@@ -23,32 +25,56 @@ import {
 
 const COUNTDOWN_S = 5;
 
+type Problem = ProblemCode | "not-connected";
 type Phase =
-  | { name: "grip" | "demonstration" | "recording" }
+  | { name: "preparation" | "demonstration" | "recording" }
   | { name: "countdown"; count?: number }
   | { name: "could-not"; back: Phase }
-  | { name: "problem"; problem: ProblemCode }
+  | { name: "problem"; problem: Problem }
   | { name: "outcome"; recorded: RecordingResult };
 
+/** What a task is recorded with: the phone's own motion sensors, or body-worn ones. */
+export interface Equipment {
+  /** The placement of each sensor, in the order of the source's sensor indices. */
+  placements: Placement[];
+  /** Returns the source of one new recording. */
+  source: () => Source<Reading>;
+  /** Requests, inside the tap on Start, what needs a user gesture. */
+  requestAccess: (gesture: Event) => void;
+  /** Returns why the recording cannot start, if it cannot. */
+  checkAccess: () => Promise<Problem | undefined>;
+  /** Shown on the first screen, above the sentence on how to hold or wear the sensor. */
+  preparation: ComponentChildren;
+  /** What body-worn sensors add to the screens. */
+  worn?: {
+    /** Where the avatar wears a sensor, instead of holding a phone. */
+    site: StrapSite;
+    /** Warns of a lost connection or a low battery. */
+    warning: ComponentChildren;
+    optionsButton: ComponentChildren;
+    /** The texts on unusable recordings that replace those about the phone. */
+    reasons: Record<string, string>;
+    /** Returns the screen for the problem `not-connected`. */
+    notConnected: (onRetry: () => void) => VNode;
+  };
+}
+
+interface Props extends TaskProps {
+  instructions: Wording & { title: string };
+  equipment: Equipment;
+}
+
 /**
- * The screens of one task with the motion sensors: grip, demonstration, countdown, recording and outcome.
- * Everything specific to the task comes from the catalogue.
+ * The screens of one task with motion sensors: preparation, demonstration, countdown, recording and
+ * outcome. Everything specific to the task comes from the catalogue.
  */
-export function TaskScreens({
-  visit,
-  step,
-  patientProfile,
-  onBack,
-  onDone,
-  onCouldNot,
-}: TaskProps) {
+export function TaskScreens({ instructions, equipment, ...props }: Props) {
+  const { visit, step, patientProfile, onBack, onDone, onCouldNot } = props;
+  const { placements, requestAccess, checkAccess, worn } = equipment;
   const t = text.value;
-  const [phase, setPhase] = useState<Phase>({ name: "grip" });
+  const [phase, setPhase] = useState<Phase>({ name: "preparation" });
   const load = useCallback(() => loadDemonstration(step), [step]);
   useEffect(keepAwake, []);
-  const instructions = stepInstructions(step, patientProfile.home);
-  if (!instructions)
-    return <Screen title={step.task} buttons={<Button onPress={onDone}>{t.next}</Button>} />;
 
   const start = async () => {
     const releaseBack = blockBackGesture();
@@ -65,13 +91,8 @@ export function TaskScreens({
       setPhase({ name: "recording" });
       playTone(1320, 0.3);
       void speak(instructions.cue);
-      const metadata = {
-        patient: visit.patient,
-        visit: visit.id,
-        step,
-        placements: [instructions.placement],
-      };
-      const recorded = await record(metadata, motionSource(instructions), patientProfile);
+      const metadata = { patient: visit.patient, visit: visit.id, step, placements };
+      const recorded = await record(metadata, equipment.source(), patientProfile);
       announceStop(recorded);
       const failed = recorded.stopReason === "storage";
       setPhase(failed ? { name: "problem", problem: "storage" } : { name: "outcome", recorded });
@@ -85,44 +106,37 @@ export function TaskScreens({
     title: instructions.title,
     above: t.task.place(visit.stepsDone + 1, visit.steps.length),
   };
-  const back = (
-    <Button kind="quiet" onPress={onBack}>
-      {t.back}
-    </Button>
-  );
 
   switch (phase.name) {
-    case "grip": {
+    case "preparation": {
       const buttons = (
-        <div class="pair">
-          {back}
-          <Button kind="primary" onPress={showDemonstration}>
-            {t.next}
-          </Button>
-        </div>
+        <>
+          {worn?.optionsButton}
+          <ButtonPair onOther={onBack} onPress={showDemonstration} />
+        </>
       );
       return (
         <Screen {...heading} buttons={buttons}>
-          <AvatarPreview load={load} label={t.task.gripPicture} grip />
+          {equipment.preparation}
           <p>{instructions.grip}</p>
         </Screen>
       );
     }
     case "demonstration": {
       const buttons = (
-        <div class="pair">
-          <Button kind="quiet" onPress={askCouldNot}>
-            {t.couldNot}
-          </Button>
-          <Button kind="primary" onPress={start} onGesture={requestAccess}>
-            {t.task.start}
-          </Button>
-        </div>
+        <ButtonPair
+          otherLabel={t.couldNot}
+          onOther={askCouldNot}
+          label={t.task.start}
+          onPress={start}
+          onGesture={requestAccess}
+        />
       );
       return (
         <Screen {...heading} buttons={buttons}>
-          <AvatarPreview load={load} label={t.task.demonstration} />
+          <AvatarPreview load={load} label={t.task.demonstration} strap={worn?.site} />
           <p>{instructions.movement}</p>
+          {worn?.warning}
         </Screen>
       );
     }
@@ -140,6 +154,7 @@ export function TaskScreens({
         <Screen title={t.task.getReady} tone="recording">
           <p>{instructions.posture}</p>
           <p class="count">{phase.count}</p>
+          {worn?.warning}
         </Screen>
       );
     case "recording":
@@ -147,23 +162,26 @@ export function TaskScreens({
         <Screen title={t.task.recording} icon={CircleDot} tone="recording">
           <p>{instructions.movement}</p>
           <p>{t.task.stopsByItself}</p>
+          {worn?.warning}
         </Screen>
       );
     case "problem": {
-      const buttons = (
-        <div class="pair">
-          {back}
-          {phase.problem === "needs-tap" ? (
-            <Button kind="primary" onPress={start} onGesture={requestAccess}>
-              {t.tapHere}
-            </Button>
-          ) : (
-            <Button kind="primary" onPress={showDemonstration}>
-              {phase.problem === "screen-may-lock" ? t.next : t.tryAgain}
-            </Button>
-          )}
-        </div>
-      );
+      if (phase.problem === "not-connected") return worn?.notConnected(showDemonstration);
+      const buttons =
+        phase.problem === "needs-tap" ? (
+          <ButtonPair
+            onOther={onBack}
+            label={t.tapHere}
+            onPress={start}
+            onGesture={requestAccess}
+          />
+        ) : (
+          <ButtonPair
+            onOther={onBack}
+            label={phase.problem === "screen-may-lock" ? t.next : t.tryAgain}
+            onPress={showDemonstration}
+          />
+        );
       return <ProblemScreen problem={phase.problem} buttons={buttons} />;
     }
     case "outcome":
@@ -173,7 +191,10 @@ export function TaskScreens({
           {...{ patientProfile, onDone }}
           onCouldNot={askCouldNot}
           recorded={phase.recorded}
-          onRetry={showDemonstration}
+          reasons={worn?.reasons}
+          strap={worn?.site}
+          // A failed recording may be due to a misplaced sensor, which the first screen can change.
+          onRetry={() => setPhase({ name: worn ? "preparation" : "demonstration" })}
         />
       );
   }

@@ -1,6 +1,6 @@
 /**
  * The screens of the patient's page. Start reading here: a visit asks two questions on medication,
- * then runs `task.tsx` or `camera-step.tsx` for each step of the plan.
+ * then runs `step.tsx` for each step of the plan.
  *
  * @packageDocumentation
  */
@@ -8,15 +8,15 @@
 import { CircleCheck, CloudOff, Flag } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import type { SkipReason, VisitReport } from "../../api/schema";
+import { chosenLinks, dropSensors, holdSensors } from "../bluetooth/visit-sensors";
 import { Button } from "../controls/button";
 import { EmergencyNotice, Screen } from "../controls/screen";
-import { cameraInstructions, unsentMessage } from "../core/profile";
+import { unsentMessage } from "../core/profile";
 import { text } from "../core/text";
 import { hasUnsentData } from "../outbox/outbox";
 import { saveVisit } from "../outbox/visits";
 import type { Profile, Visit } from "../store/database";
-import { CameraStep } from "./camera-step";
-import { TaskScreens } from "./task";
+import { StepScreens } from "./step";
 
 interface Props {
   initialVisit: Visit;
@@ -33,6 +33,7 @@ export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
   const [visit, setVisit] = useState(initialVisit);
   const { report, steps, stepsDone } = visit;
   const [noticeSeen, setNoticeSeen] = useState(!report.bad_moment || report.medication !== null);
+  useEffect(() => holdSensors(visit.id), [visit.id]);
 
   async function saveProgress(answers: Partial<VisitReport>, done = stepsDone) {
     const finished = done === steps.length;
@@ -73,12 +74,10 @@ export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
     onBack: stepsDone === 0 ? () => saveProgress({ last_dose: null }) : onLeave,
     onDone: () => saveProgress({}, stepsDone + 1),
     onCouldNot: () => saveProgress({ not_done: [...report.not_done, step] }, stepsDone + 1),
+    onSkip: (reason: SkipReason) =>
+      saveProgress({ skipped: [...(report.skipped ?? []), { ...step, reason }] }, stepsDone + 1),
   };
-  if (!cameraInstructions(step, patientProfile.home))
-    return <TaskScreens key={stepsDone} {...task} />;
-  const skip = (reason: SkipReason) =>
-    saveProgress({ skipped: [...(report.skipped ?? []), { ...step, reason }] }, stepsDone + 1);
-  return <CameraStep key={stepsDone} {...task} onSkip={skip} />;
+  return <StepScreens key={stepsDone} {...task} />;
 }
 
 interface QuestionScreenProps<Key extends string> {
@@ -141,12 +140,15 @@ function BadMomentScreen({ visit, onNext, onLeave }: BadMomentScreenProps) {
 
 function EndScreen({ onLeave }: { onLeave: () => void }) {
   const { sent, toStart } = text.value;
+  const [woreSensors] = useState(chosenLinks.value.length > 0);
+  useEffect(() => dropSensors(), []);
   const appearance = hasUnsentData.value
     ? { title: sent.saved, icon: CloudOff }
     : ({ title: sent.received, icon: CircleCheck, tone: "good" } as const);
   return (
     <Screen {...appearance} buttons={<Button onPress={onLeave}>{toStart}</Button>}>
       <p>{hasUnsentData.value ? unsentMessage() : sent.allReceived}</p>
+      {woreSensors && <p>{sent.takeOff}</p>}
       <EmergencyNotice />
     </Screen>
   );
