@@ -3,12 +3,13 @@
 import os
 import re
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from uuid import uuid4
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.e2e.emulated_bluetooth import EmulatedBluetooth
 from tests.e2e.patient_page import PHONE_SCREEN, PatientPage
 from tests.e2e.scene import CHEAP_DRAWING, OBSERVE_SCENES
 from tests.support.server import ServerProcess
@@ -85,6 +86,13 @@ def visitor(new_page):
 def patient_page(new_page):
     """The patient's page on a phone whose sensor events and clock the test controls."""
     return PatientPage(new_page(**PHONE_SCREEN)).scripted()
+
+
+@pytest.fixture
+def bluetooth(patient_page):
+    """An emulated Bluetooth adapter for the patient's page."""
+    with closing(EmulatedBluetooth(patient_page.page)) as adapter:
+        yield adapter
 
 
 @pytest.fixture

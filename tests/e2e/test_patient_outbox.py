@@ -34,9 +34,10 @@ _STORE_IN_VERSION_1 = """([recording, batches]) => new Promise((resolve) => {
 
 def leave_on_the_phone(phone, patient, sensor: Sensor) -> None:
     """Store `sensor` as a finished recording, as version 1 of the page did."""
+    headers = {"Authorization": f"Bearer {patient.link.partition('#')[2]}"}
     recording = {
         "id": str(uuid4()),
-        "patient": patient.code,
+        "patient": phone.request.get("/api/v1/me", headers=headers).json()["patient"],
         "visit": str(uuid4()),
         "step": {"task": TASK, "side": "right"},
         "placement": "hand",
