@@ -21,7 +21,7 @@ export interface ConnectionListener {
  * @param driverClass - The driver of the device's model.
  * @param listener - Receives the readings and the battery's charge.
  * @param released - Aborts when the sensor should be stopped.
- * @throws `SensorError` or `DOMException` if connecting, starting or stopping fails.
+ * @throws `SensorError` or `DOMException` if connecting or starting fails.
  */
 export async function runConnection(
   server: BluetoothRemoteGATTServer,
@@ -31,7 +31,6 @@ export async function runConnection(
 ): Promise<void> {
   const gatt = new WebGatt(server);
   let silentS = 0;
-  let isConnected = false;
   function onReading(reading: Reading) {
     silentS = 0;
     listener.onReading(reading);
@@ -41,20 +40,21 @@ export async function runConnection(
   gatt.closed.addEventListener("abort", () => ending.abort());
   function onRelease() {
     ending.abort();
-    setTimeout(() => gatt.close(), isConnected ? STOP_TIMEOUT_MS : 0);
+    void sleep(STOP_TIMEOUT_MS).then(() => gatt.close()); // This ends a start that hangs.
   }
   released.addEventListener("abort", onRelease, { signal: gatt.closed });
 
   try {
     await gatt.connect();
-    isConnected = true;
+    if (released.aborted) return;
     await driver.start();
     // Counting ticks, instead of reading the clock, keeps a page that was suspended from dropping
     // a link whose notifications are still queued.
     while (!ending.signal.aborted && silentS++ < MAX_SILENT_S) await sleep(1000, ending.signal);
-    if (released.aborted) await driver.stop();
   } finally {
-    driver.close();
+    // A silent sensor is stopped too. Chrome keeps a subscription that was not ended for as long as
+    // the radio link lasts, and would not renew it on the next connection.
+    await Promise.race([driver.stop().catch(() => undefined), sleep(STOP_TIMEOUT_MS)]);
     gatt.close();
   }
 }

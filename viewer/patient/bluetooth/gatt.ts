@@ -19,7 +19,10 @@ export class WebGatt implements Gatt {
   constructor(private readonly server: BluetoothRemoteGATTServer) {}
 
   async connect(): Promise<void> {
-    await this.enqueue(() => this.server.connect(), CONNECT_TIMEOUT_MS);
+    await this.enqueue(() => this.server.connect(), CONNECT_TIMEOUT_MS).catch((error) => {
+      this.close();
+      throw error;
+    });
     this.server.device.addEventListener("gattserverdisconnected", () => this.close(), {
       signal: this.closed,
     });
