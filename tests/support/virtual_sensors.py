@@ -334,7 +334,10 @@ class VirtualGatt:
 
     async def start(self, driver) -> None:
         """Start `driver`, whose waits take real time, while the sensor runs."""
-        starting = asyncio.ensure_future(driver.start())
+        await self.run_until(driver.start())
+
+    async def run_until(self, awaitable) -> None:
+        starting = asyncio.ensure_future(awaitable)
         while not starting.done():
             await self.run(0.02)
             await asyncio.wait([starting], timeout=0.005)

@@ -10,11 +10,18 @@ from kinetar_server.gateway.clocks.slew import Slew
 
 Sample = TypeVar("Sample")
 
-ENVELOPE = EnvelopeSettings(bin_s=0.25, bins=120, settling_s=1.0, max_drift=0.05)
-MIN_LOSS_S = 0.025
+ENVELOPE = EnvelopeSettings(bin_s=0.25, bins=120, offset_bins=8, settling_s=1.0, max_drift=0.05)
+# A burst that is this late may follow a loss. One lost burst of four samples makes it 40 ms late.
+MIN_LOSS_S = 0.03
+# A stream is steady when the lateness of this much of it stays within the spread.
 STEADY_S = 0.4
 STEADY_SPREAD_S = 0.06
+# Fewer late bursts than this, which are late by less than the limit, do not prove a loss.
+MIN_LATE_BURSTS = 4
+MAX_LONE_DELAY_S = 0.1
+# These limit the held samples of a stream that is never steady, and of one that is catching up.
 MAX_HOLD_S = 3.0
+MAX_BACKLOG_S = 30.0
 
 
 class BurstClock(Generic[Sample]):
@@ -58,22 +65,31 @@ class BurstClock(Generic[Sample]):
             if is_in_doubt and not is_final and not self._can_decide(lateness_s):
                 break
             lost = 0
-            if self._fit.is_empty or least_s <= -MIN_LOSS_S:
-                # No burst can be early, so the line itself is late.
-                self._fit.shift(least_s)
-            elif is_in_doubt:
+            if self._fit.is_empty:
+                first_s = len(self._held[0][0]) * self._period_s
+                self._fit.add(first_s, first_s + least_s)
+                least_s = 0.0
+            elif least_s <= -MIN_LOSS_S:
+                # No burst can be early, so an earlier delay was taken for a loss.
+                self._fit.split()
+            elif is_in_doubt and not self._is_delay_before_loss(lateness_s):
                 # The radio loses whole notifications.
                 size = max(len(samples) for samples, _ in self._held)
                 lost = size * math.floor(least_s / (size * self._true_period_s()) + 0.5)
-            timed += self._release_first(lost)
+                self._fit.split()
+            timed += self._release_first(lost, least_s)
         return timed
 
-    def _release_first(self, lost: int) -> list[tuple[float, Sample]]:
+    def _release_first(self, lost: int, least_s: float) -> list[tuple[float, Sample]]:
         samples, arrival_s = self._held.popleft()
         self._count += lost
         sent_s = (self._count + len(samples)) * self._period_s
-        # A backlog says nothing about the rate, so its delay is capped.
-        self._fit.add(sent_s, min(arrival_s, self._fit.host_s(sent_s) + MIN_LOSS_S))
+        fitted_s = self._fit.host_s(sent_s)
+        # A burst from a backlog says nothing about the clock.
+        if arrival_s - fitted_s < MAX_LONE_DELAY_S:
+            # The burst cannot have been sent later than the bursts behind it imply.
+            delay_s = min(MIN_LOSS_S, least_s - lost * self._true_period_s())
+            self._fit.add(sent_s, fitted_s + delay_s)
         timed = []
         for sample in samples:
             self._count += 1
@@ -93,6 +109,12 @@ class BurstClock(Generic[Sample]):
             lateness_s.append(arrival_s - self._fit.host_s(count * self._period_s))
         return lateness_s
 
+    def _is_delay_before_loss(self, lateness_s: list[float]) -> bool:
+        """Return whether only a few bursts are slightly late, before others that are much later."""
+        least_s = min(lateness_s)
+        similar = sum(each_s < least_s + STEADY_SPREAD_S for each_s in lateness_s)
+        return least_s < MAX_LONE_DELAY_S and similar < min(MIN_LATE_BURSTS, len(lateness_s))
+
     def _can_decide(self, lateness_s: list[float]) -> bool:
         """Return whether the newest bursts have stopped catching up, or too many are held."""
         held_s, recent_s = 0.0, []
@@ -101,4 +123,5 @@ class BurstClock(Generic[Sample]):
                 recent_s.append(lateness_s[index])
             held_s += len(self._held[index][0]) * self._period_s
         is_steady = held_s >= STEADY_S and max(recent_s) - min(recent_s) < STEADY_SPREAD_S
-        return is_steady or held_s >= MAX_HOLD_S
+        is_catching_up = recent_s[-1] - recent_s[0] >= STEADY_SPREAD_S
+        return is_steady or held_s >= (MAX_BACKLOG_S if is_catching_up else MAX_HOLD_S)

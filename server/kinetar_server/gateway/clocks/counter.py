@@ -1,5 +1,6 @@
 """The clock of a sensor that sends a 32-bit microsecond counter with each sample."""
 
+import math
 from typing import Generic, TypeVar
 
 from kinetar_server.gateway.clocks.envelope import EnvelopeFit, EnvelopeSettings
@@ -8,7 +9,7 @@ from kinetar_server.gateway.clocks.slew import Slew
 Sample = TypeVar("Sample")
 
 COUNTER_RANGE = 2**32
-ENVELOPE = EnvelopeSettings(bin_s=1.0, bins=120, settling_s=20.0, max_drift=500e-6)
+ENVELOPE = EnvelopeSettings(bin_s=1.0, bins=120, offset_bins=30, settling_s=20.0, max_drift=500e-6)
 WARM_UP_S = 0.3
 MAX_DISAGREEMENT_S = 2.0
 MAX_BACKLOG_S = 10.0
@@ -29,7 +30,7 @@ class CounterClock(Generic[Sample]):
         self._fit = EnvelopeFit(ENVELOPE)
         self._counter_us: int | None = None
         self._sensor_s = 0.0
-        self._on_time_at_s = 0.0
+        self._late_since_s = math.inf
         self._held: list[tuple[float, float, Sample]] = []
 
     def push(self, sample: Sample, counter_us: int, arrival_s: float) -> list[tuple[float, Sample]]:
@@ -51,16 +52,16 @@ class CounterClock(Generic[Sample]):
         timed = []
         lateness_s = arrival_s - self._fit.host_s(self._sensor_s)
         # A counter that restarts seems to leap ahead, or to stay behind for longer than a backlog.
-        is_behind = (
-            lateness_s > MAX_DISAGREEMENT_S and arrival_s - self._on_time_at_s > MAX_BACKLOG_S
-        )
+        is_behind = arrival_s - self._late_since_s > MAX_BACKLOG_S
         if self._fit.is_empty or lateness_s < -MAX_DISAGREEMENT_S or is_behind:
             timed = self.flush()
             self._fit = EnvelopeFit(ENVELOPE)
             self._sensor_s, step_s, lateness_s = 0.0, self._period_s, 0.0
         if lateness_s <= MAX_DISAGREEMENT_S:
-            self._on_time_at_s = arrival_s
+            self._late_since_s = math.inf
             self._fit.add(self._sensor_s, arrival_s)
+        else:
+            self._late_since_s = min(self._late_since_s, arrival_s)
         self._held.append((self._sensor_s, step_s, sample))
         return timed + self.flush() if self._sensor_s >= WARM_UP_S else timed
 

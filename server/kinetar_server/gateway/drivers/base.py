@@ -75,7 +75,7 @@ class Driver(ABC):
     Args:
         gatt: The open connection.
         on_reading: Is called with each reading, in order of strictly rising time. A reading can be
-            held back until its time is known: usually under 0.5 s, and at most 3 s of samples.
+            held back until its time is known: about 0.4 s at the start and after a loss.
         on_battery: Is called with the charge in percent.
     """
 

@@ -3,11 +3,18 @@
 import { EnvelopeFit } from "./envelope.ts";
 import { Slew, type Timed } from "./slew.ts";
 
-const ENVELOPE = { binS: 0.25, bins: 120, settlingS: 1, maxDrift: 0.05 };
-const MIN_LOSS_S = 0.025;
+const ENVELOPE = { binS: 0.25, bins: 120, offsetBins: 8, settlingS: 1, maxDrift: 0.05 };
+// A burst that is this late may follow a loss. One lost burst of four samples makes it 40 ms late.
+const MIN_LOSS_S = 0.03;
+// A stream is steady when the lateness of this much of it stays within the spread.
 const STEADY_S = 0.4;
 const STEADY_SPREAD_S = 0.06;
+// Fewer late bursts than this, which are late by less than the limit, do not prove a loss.
+const MIN_LATE_BURSTS = 4;
+const MAX_LONE_DELAY_S = 0.1;
+// These limit the held samples of a stream that is never steady, and of one that is catching up.
 const MAX_HOLD_S = 3;
+const MAX_BACKLOG_S = 30;
 
 interface Burst<Sample> {
   samples: Sample[];
@@ -53,29 +60,39 @@ export class BurstClock<Sample> {
     const timed: Timed<Sample>[] = [];
     while (this.held.length > 0) {
       const latenessS = this.latenessS();
-      const leastS = Math.min(...latenessS);
+      let leastS = Math.min(...latenessS);
       const isInDoubt = this.fit.isEmpty || leastS >= MIN_LOSS_S;
       if (isInDoubt && !isFinal && !this.canDecide(latenessS)) break;
       let lost = 0;
-      if (this.fit.isEmpty || leastS <= -MIN_LOSS_S) {
-        // No burst can be early, so the line itself is late.
-        this.fit.shift(leastS);
-      } else if (isInDoubt) {
+      if (this.fit.isEmpty) {
+        const firstS = (this.held[0] as Burst<Sample>).samples.length * this.periodS;
+        this.fit.add(firstS, firstS + leastS);
+        leastS = 0;
+      } else if (leastS <= -MIN_LOSS_S) {
+        // No burst can be early, so an earlier delay was taken for a loss.
+        this.fit.split();
+      } else if (isInDoubt && !this.isDelayBeforeLoss(latenessS)) {
         // The radio loses whole notifications.
         const size = Math.max(...this.held.map(({ samples }) => samples.length));
         lost = size * Math.round(leastS / (size * this.truePeriodS()));
+        this.fit.split();
       }
-      timed.push(...this.releaseFirst(lost));
+      timed.push(...this.releaseFirst(lost, leastS));
     }
     return timed;
   }
 
-  private releaseFirst(lost: number): Timed<Sample>[] {
+  private releaseFirst(lost: number, leastS: number): Timed<Sample>[] {
     const { samples, arrivalS } = this.held.shift() as Burst<Sample>;
     this.count += lost;
     const sentS = (this.count + samples.length) * this.periodS;
-    // A backlog says nothing about the rate, so its delay is capped.
-    this.fit.add(sentS, Math.min(arrivalS, this.fit.hostS(sentS) + MIN_LOSS_S));
+    const fittedS = this.fit.hostS(sentS);
+    // A burst from a backlog says nothing about the clock.
+    if (arrivalS - fittedS < MAX_LONE_DELAY_S) {
+      // The burst cannot have been sent later than the bursts behind it imply.
+      const delayS = Math.min(MIN_LOSS_S, leastS - lost * this.truePeriodS());
+      this.fit.add(sentS, fittedS + delayS);
+    }
     return samples.map((sample, index) => {
       this.count += 1;
       const stepS = (index === 0 ? 1 + lost : 1) * this.truePeriodS();
@@ -96,6 +113,13 @@ export class BurstClock<Sample> {
     });
   }
 
+  /** Return whether only a few bursts are slightly late, before others that are much later. */
+  private isDelayBeforeLoss(latenessS: number[]): boolean {
+    const leastS = Math.min(...latenessS);
+    const similar = latenessS.filter((eachS) => eachS < leastS + STEADY_SPREAD_S).length;
+    return leastS < MAX_LONE_DELAY_S && similar < Math.min(MIN_LATE_BURSTS, latenessS.length);
+  }
+
   /** Return whether the newest bursts have stopped catching up, or too many are held. */
   private canDecide(latenessS: number[]): boolean {
     let [heldS, recent] = [0, 0];
@@ -105,6 +129,8 @@ export class BurstClock<Sample> {
     }
     const recentS = latenessS.slice(-recent);
     const spreadS = Math.max(...recentS) - Math.min(...recentS);
-    return (heldS >= STEADY_S && spreadS < STEADY_SPREAD_S) || heldS >= MAX_HOLD_S;
+    const isSteady = heldS >= STEADY_S && spreadS < STEADY_SPREAD_S;
+    const isCatchingUp = (recentS[0] as number) - (recentS.at(-1) as number) >= STEADY_SPREAD_S;
+    return isSteady || heldS >= (isCatchingUp ? MAX_BACKLOG_S : MAX_HOLD_S);
   }
 }

@@ -3,7 +3,7 @@
 import { EnvelopeFit } from "./envelope.ts";
 import { Slew, type Timed } from "./slew.ts";
 
-const ENVELOPE = { binS: 1, bins: 120, settlingS: 20, maxDrift: 500e-6 };
+const ENVELOPE = { binS: 1, bins: 120, offsetBins: 30, settlingS: 20, maxDrift: 500e-6 };
 const WARM_UP_S = 0.3;
 const MAX_DISAGREEMENT_S = 2;
 const MAX_BACKLOG_S = 10;
@@ -18,7 +18,7 @@ export class CounterClock<Sample> {
   private fit = new EnvelopeFit(ENVELOPE);
   private counterUs: number | undefined;
   private sensorS = 0;
-  private onTimeAtS = 0;
+  private lateSinceS = Infinity;
   private readonly held: [sensorS: number, stepS: number, sample: Sample][] = [];
 
   /** @param rateHz The sensor's nominal sample rate. */
@@ -43,15 +43,17 @@ export class CounterClock<Sample> {
     let timed: Timed<Sample>[] = [];
     let latenessS = arrivalS - this.fit.hostS(this.sensorS);
     // A counter that restarts seems to leap ahead, or to stay behind for longer than a backlog.
-    const isBehind = latenessS > MAX_DISAGREEMENT_S && arrivalS - this.onTimeAtS > MAX_BACKLOG_S;
+    const isBehind = arrivalS - this.lateSinceS > MAX_BACKLOG_S;
     if (this.fit.isEmpty || latenessS < -MAX_DISAGREEMENT_S || isBehind) {
       timed = this.flush();
       this.fit = new EnvelopeFit(ENVELOPE);
       [this.sensorS, stepS, latenessS] = [0, this.periodS, 0];
     }
     if (latenessS <= MAX_DISAGREEMENT_S) {
-      this.onTimeAtS = arrivalS;
+      this.lateSinceS = Infinity;
       this.fit.add(this.sensorS, arrivalS);
+    } else {
+      this.lateSinceS = Math.min(this.lateSinceS, arrivalS);
     }
     this.held.push([this.sensorS, stepS, sample]);
     return this.sensorS >= WARM_UP_S ? [...timed, ...this.flush()] : timed;

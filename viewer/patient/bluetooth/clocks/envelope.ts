@@ -7,6 +7,8 @@ export interface EnvelopeSettings {
   binS: number;
   /** How many bins it keeps, which bounds its memory and lets it follow a changing rate. */
   bins: number;
+  /** How many of the newest bins set the line's offset. */
+  offsetBins: number;
   /**
    * The length of history at which it applies half of the drift that it measures. Over a shorter
    * history, jitter would pass for drift.
@@ -19,17 +21,19 @@ export interface EnvelopeSettings {
 interface Point {
   sensorS: number;
   offsetS: number;
+  segment: number;
 }
 
 /**
- * The line under all recent points (sensor's time, arrival time) that lies closest to them. The
- * radio can delay a packet but never advance it, so the fastest packets show the clock best.
+ * A line along the lower edge of the recent points (sensor's time, arrival time). The radio can
+ * delay a packet but never advance it, so the fastest packets show the clock best.
  */
 export class EnvelopeFit {
   drift = 0;
   private readonly settings: EnvelopeSettings;
   private readonly points: Point[] = [];
   private binEndS = -Infinity;
+  private segment = 0;
   private offsetS = 0;
 
   constructor(settings: EnvelopeSettings) {
@@ -49,7 +53,7 @@ export class EnvelopeFit {
   /** Add a packet that was sent at `sensorS` and reached the host at `arrivalS`. */
   add(sensorS: number, arrivalS: number): void {
     const { points } = this;
-    const point = { sensorS, offsetS: arrivalS - sensorS };
+    const point = { sensorS, offsetS: arrivalS - sensorS, segment: this.segment };
     if (sensorS >= this.binEndS) {
       this.binEndS = sensorS + this.settings.binS;
       this.refit();
@@ -62,10 +66,13 @@ export class EnvelopeFit {
     }
   }
 
-  /** Move the line and its history by `stepS` on the host's clock, keeping the drift. */
-  shift(stepS: number): void {
-    this.offsetS += stepS;
-    for (const point of this.points) point.offsetS += stepS;
+  /**
+   * Start a new segment, because the sensor's time has made a step of uncertain size. Drift is
+   * measured only within segments, so that a misjudged step cannot bias it.
+   */
+  split(): void {
+    this.segment += 1;
+    this.binEndS = -Infinity;
   }
 
   private interceptS(point: Point): number {
@@ -74,23 +81,35 @@ export class EnvelopeFit {
 
   private refit(): void {
     if (this.points.length < 2) return;
-    // The closest line is the edge of the lower convex hull that spans the middle.
-    const hull: Point[] = [];
-    for (const point of this.points) {
-      while (hull.length > 1 && slope(at(hull, -2), at(hull, -1)) >= slope(at(hull, -1), point)) {
-        hull.pop();
+    const { settlingS, maxDrift, offsetBins } = this.settings;
+    // A slope's variance falls with the cube of its span. The prior is a drift of zero.
+    let [total, weights] = [0, settlingS ** 3];
+    for (const segment of new Set(this.points.map((point) => point.segment))) {
+      const points = this.points.filter((point) => point.segment === segment);
+      if (points.length > 1) {
+        const weight = (at(points, -1).sensorS - at(points, 0).sensorS) ** 3;
+        total += weight * envelopeSlope(points);
+        weights += weight;
       }
-      hull.push(point);
     }
-    const spanS = at(hull, -1).sensorS - at(hull, 0).sensorS;
-    const middleS = at(hull, 0).sensorS + spanS / 2;
-    const right = hull.findIndex((point) => point.sensorS > middleS);
-    const { settlingS, maxDrift } = this.settings;
-    const weight = (spanS * spanS) / (spanS * spanS + settlingS * settlingS);
-    const drift = weight * slope(at(hull, right - 1), at(hull, right));
-    this.drift = Math.max(-maxDrift, Math.min(maxDrift, drift));
-    this.offsetS = Math.min(...hull.map((point) => this.interceptS(point)));
+    this.drift = Math.max(-maxDrift, Math.min(maxDrift, total / weights));
+    const newest = this.points.slice(-offsetBins);
+    this.offsetS = Math.min(...newest.map((point) => this.interceptS(point)));
   }
+}
+
+/** Return the slope of the closest line under `points`: their lower convex hull's, midway. */
+function envelopeSlope(points: Point[]): number {
+  const hull: Point[] = [];
+  for (const point of points) {
+    while (hull.length > 1 && slope(at(hull, -2), at(hull, -1)) >= slope(at(hull, -1), point)) {
+      hull.pop();
+    }
+    hull.push(point);
+  }
+  const middleS = (at(hull, 0).sensorS + at(hull, -1).sensorS) / 2;
+  const right = hull.findIndex((point) => point.sensorS > middleS);
+  return slope(at(hull, right - 1), at(hull, right));
 }
 
 function at(points: Point[], index: number): Point {

@@ -57,7 +57,7 @@ export abstract class Driver {
   /**
    * @param gatt The open connection.
    * @param onReading Is called with each reading, in order of strictly rising time. A reading can be
-   * held back until its time is known: usually for under 0.5 s, and by at most 3 s of samples.
+   * held back until its time is known: about 0.4 s at the start and after a loss.
    * @param onBattery Is called with the charge in percent.
    */
   constructor(
