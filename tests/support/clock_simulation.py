@@ -126,15 +126,18 @@ def print_figures(seeds: range, duration_s: float = 120) -> None:
         run = time_samples(model, stream(model, Radio(interval_s=interval_s), duration_s))
         worst_ms = 1000 * run.error_s[run.true_s > SETTLED_S].max()
         print(f"{model} at {interval_s} s: {worst_ms:.0f} ms late, {len(run.gaps_s)} false gaps")
-    for bursts in (1, 2, 5, 25):
+    links = [random_link(WIT, seed, 20, is_poor=False) for seed in seeds]
+    for lost in (1, 2, 3, 4, 8, 20, 100):
         found = exact = 0
-        for seed in seeds:
-            sent = [each for each in random_link(WIT, seed, 20, is_poor=False) if each.sampled_s]
-            gaps_s = time_samples(WIT, sent[:375] + sent[375 + bursts :]).gaps_s
-            near_s = gaps_s[np.abs(gaps_s[:, 0] - sent[375 + bursts].sampled_s[0]) < 0.2, 1]
+        for link in links:
+            bursts = [each for each in link if each.sampled_s]
+            first, *rest = bursts[375 + lost // 4 :]
+            first = first._replace(sampled_s=first.sampled_s[lost % 4 :])
+            gaps_s = time_samples(WIT, [*bursts[:375], first, *rest]).gaps_s
+            near_s = gaps_s[np.abs(gaps_s[:, 0] - first.sampled_s[0]) < 0.2, 1]
             found += near_s.size > 0
-            exact += abs(near_s.sum() - bursts * 4 / 99.26) < 0.01
-        print(f"{bursts} lost bursts: {found} of {len(seeds)} marked, {exact} at their length")
+            exact += near_s.size > 0 and abs(near_s.sum() - lost / 99.26) < 0.008
+        print(f"{lost} lost samples: {found} of {len(seeds)} marked, {exact} at their length")
 
 
 if __name__ == "__main__":
