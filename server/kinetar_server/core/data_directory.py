@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 from kinetar_server.core.errors import ErrorCode, ServiceError
@@ -47,23 +47,36 @@ def sync_folder(folder: Path) -> None:
 
 
 @contextmanager
-def lock_data_directory(directory: Path) -> Iterator[None]:
-    """Hold an exclusive lock on the data directory `directory` for the duration of the block.
+def exclusive_lock(directory: Path, name: str, conflict: str) -> Iterator[None]:
+    """Hold an exclusive lock on a file for the duration of the block.
 
-    A second server would not be notified of the first one's streams, and would delete its temporary
-    files. SQLite's file lock is used because it is portable and is released however the process
-    ends.
+    SQLite's file lock is used because it is portable and is released however the process ends.
+
+    Args:
+        directory: The directory that holds the file.
+        name: The file's name.
+        conflict: The error message if another process holds the lock.
 
     Raises:
         ServiceError: With `conflict`, if another process holds the lock.
     """
-    with closing(sqlite3.connect(ensure_private_file(directory, "server.lock"), timeout=0)) as lock:
+    with closing(sqlite3.connect(ensure_private_file(directory, name), timeout=0)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.OperationalError:
-            raise ServiceError(
-                ErrorCode.CONFLICT,
-                f"Another server is using {directory}: stop it, or give another directory.",
-            ) from None
+            raise ServiceError(ErrorCode.CONFLICT, conflict) from None
         yield
+
+
+def lock_data_directory(directory: Path) -> AbstractContextManager[None]:
+    """Hold an exclusive lock on the data directory `directory` for the duration of the block.
+
+    A second server would not be notified of the first one's streams, and would delete its temporary
+    files.
+
+    Raises:
+        ServiceError: With `conflict`, if another process holds the lock.
+    """
+    conflict = f"Another server is using {directory}: stop it, or give another directory."
+    return exclusive_lock(directory, "server.lock", conflict)

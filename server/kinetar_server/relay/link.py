@@ -40,6 +40,11 @@ class Link:
         return cls(f"ws{match['base']}{STREAM_PATH}", match["token"])
 
     @property
+    def base_url(self) -> str:
+        """The HTTP URL of the server, without a path."""
+        return "http" + self.stream_url.removeprefix("ws").removesuffix(STREAM_PATH)
+
+    @property
     def address(self) -> str:
         """The server's host, and its port if the link gives one."""
         return urlsplit(self.stream_url).netloc
