@@ -16,6 +16,7 @@ from kinetar_server.cli import (
     analysis,
     export,
     files,
+    gateway,
     learning,
     maintenance,
     relay,
@@ -41,6 +42,7 @@ for command in (
     relay.relay,
 ):
     app.command()(with_reader(command))
+app.command()(gateway.gateway)
 app.command()(agreement.agreement)
 app.command()(export.export)
 app.command()(learning.with_training_options(learning.evaluate))

@@ -29,7 +29,8 @@ def _parse_task(name: str) -> str:
         raise typer.BadParameter(str(error)) from None
 
 
-def _parse_side(name: str | None) -> str | None:
+def parse_side(name: str | None) -> str | None:
+    """Return the side that `name` stands for, or None if there is no name."""
     try:
         return None if name is None else kinetar.Side(name)
     except kinetar.InputError as error:
@@ -51,7 +52,7 @@ SideName = Annotated[
     typer.Option(
         "--side",
         metavar="left|right",
-        callback=_parse_side,
+        callback=parse_side,
         help="The side of the body. Detected if left out.",
     ),
 ]

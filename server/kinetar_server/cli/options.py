@@ -45,3 +45,9 @@ RecordingFilter = Annotated[
         "--recording", metavar="ID", help="Only this recording, by the id in its page's URL."
     ),
 ]
+PatientLink = Annotated[
+    str, typer.Option(envvar="KINETAR_LINK", help="The patient's link, BASE/p#TOKEN.")
+]
+TrustedCert = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A server certificate to trust.")
+]

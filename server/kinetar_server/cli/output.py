@@ -71,7 +71,7 @@ def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:
 
 def print_json(content: object) -> None:
     """Print `content` as one line of JSON."""
-    print(json.dumps(content, allow_nan=False))
+    print(json.dumps(content, allow_nan=False), flush=True)
 
 
 def print_warnings(warnings: Iterable["Notice"]) -> None:

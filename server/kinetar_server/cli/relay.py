@@ -1,19 +1,18 @@
 """`kinetar relay`, which streams a file to a server."""
 
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import kinetar
 from kinetar_server.cli import analysis
-from kinetar_server.cli.options import Json
+from kinetar_server.cli.options import Json, PatientLink, TrustedCert
 from kinetar_server.cli.output import print_assessment, print_failure, print_json
 from kinetar_server.cli.reading import Reader
 from kinetar_server.core.errors import ServiceError
 
-_INTERRUPTED_STATUS = 130  # Shells report Ctrl-C with this status.
+INTERRUPTED_STATUS = 130  # Shells report Ctrl-C with this status.
 
 
 def _check_speed(factor: float) -> float:
@@ -22,7 +21,8 @@ def _check_speed(factor: float) -> float:
     return factor
 
 
-def _check_task(name: str) -> str:
+def check_task(name: str) -> str:
+    """Return `name`, which must be that of a task or of another kind of recording."""
     from kinetar_server.app.kinds import RECORDING_KINDS
 
     try:
@@ -44,12 +44,10 @@ def _parse_time(text: str) -> datetime:
 def relay(
     reader: Reader,
     file: analysis.File,
-    link: Annotated[
-        str, typer.Option(envvar="KINETAR_LINK", help="The patient's link, BASE/p#TOKEN.")
-    ],
+    link: PatientLink,
     task: Annotated[
         str,
-        typer.Option("--task", metavar="TASK", callback=_check_task, help="A task, or daily-wear."),
+        typer.Option("--task", metavar="TASK", callback=check_task, help="A task, or daily-wear."),
     ],
     side: analysis.SideName = None,
     placement: analysis.PlacementName = None,
@@ -65,9 +63,7 @@ def relay(
             help="When the recording began, such as 2026-03-01T08:00+01:00.",
         ),
     ] = None,
-    cert: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A server certificate to trust.")
-    ] = None,
+    cert: TrustedCert = None,
     as_json: Json = False,
 ) -> None:
     """Stream a file to a server as a phone would, and print its assessment."""
@@ -120,7 +116,7 @@ def relay(
         if stream and stream.has_begun:
             outcome = "The server keeps what it has received, and will mark it as broken off."
         typer.echo(f"Interrupted. {outcome}", err=True)
-        raise typer.Exit(_INTERRUPTED_STATUS) from None
+        raise typer.Exit(INTERRUPTED_STATUS) from None
     if assessment:
         print_assessment(file, assessment, as_json=as_json)
     elif as_json:

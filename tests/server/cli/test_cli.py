@@ -23,7 +23,7 @@ def assert_one_line(result, cause):
 def test_the_command_starts_without_its_heavy_libraries():
     program = "import sys, kinetar_server.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert not {"numpy", "aiohttp", "sqlalchemy", "pydantic"} & set(loaded)
+    assert not {"numpy", "aiohttp", "sqlalchemy", "pydantic", "bleak"} & set(loaded)
     assert kinetar("--version").stdout == f"kinetar {__version__}\n"
 
 
