@@ -49,6 +49,7 @@ export class Phone extends Group {
 
   constructor() {
     super();
+    this.name = "phone";
     this.meshes[1].position.z = -SIZE_M[2] / 2;
     this.add(...this.meshes);
   }

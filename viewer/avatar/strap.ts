@@ -38,6 +38,7 @@ export class Strap extends Group {
 
   constructor() {
     super();
+    this.name = "strap";
     this.add(...this.meshes);
   }
 

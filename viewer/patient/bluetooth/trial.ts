@@ -1,4 +1,4 @@
-import { identifyMoved, type Rate } from "./identification";
+import { identifyMoved, type Rate } from "./identification.ts";
 import type { SensorLink } from "./link";
 
 /** The patient has this long to hear the request and to come to rest. */

@@ -18,6 +18,7 @@ export function SensorList({ sensors }: Props) {
     <ul class="sensors" aria-label={status.label}>
       {sensors.map(({ link, current }, index) => {
         const chargePct = link.batteryPct.value;
+        const battery = isLow(link) ? status.lowBattery : status.battery;
         const Icon = isLost(link) ? BluetoothSearching : isLow(link) ? BatteryLow : BatteryMedium;
         return (
           <li key={current ?? index} data-caution={isLost(link) || isLow(link) || undefined}>
@@ -25,7 +26,7 @@ export function SensorList({ sensors }: Props) {
             <span>{isLost(link) ? status.reconnecting : status.connected}</span>
             <span>
               <Icon />
-              {chargePct !== undefined && status.battery(Math.round(chargePct))}
+              {chargePct !== undefined && battery(Math.round(chargePct))}
             </span>
           </li>
         );
