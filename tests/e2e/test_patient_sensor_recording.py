@@ -1,6 +1,5 @@
 """From virtual Bluetooth sensors, through the patient's page, to a stored recording."""
 
-
 import numpy as np
 import pytest
 
@@ -123,11 +122,12 @@ def test_a_real_arm_keeps_its_measures_through_bursts_a_wrap_and_dropped_links(
     sensors = prescribe(page, patient, bluetooth, rightforearm=model, rightupperarm=model)
     wrist, arm = sensors.values()
     moves_at_s = 120
-    if model == DOT:
-        wrist.zero_at_s, arm.zero_at_s = moves_at_s + 9, moves_at_s + 3
+    if model == DOT:  # Each counter wraps while its link is up and the arm is moving.
+        wrist.zero_at_s, arm.zero_at_s = moves_at_s + 9, moves_at_s + 4
     wearer.phone.open_home(patient.link)
     put_on(wearer, sensors)
-    bluetooth.run_until(lambda: bluetooth.now_s > moves_at_s - 16, limit_s=moves_at_s)
+    wearer.phone.page.clock.fast_forward(round(1000 * (moves_at_s - 16 - bluetooth.now_s)))
+    bluetooth.run(0.1)
     stalls = ((3, 0.24), (10, 0.24))
     wrist.radio = Radio(stalls=stalls, drops=((wrist_drops_at_s, 0.5),))
     arm.radio = Radio(stalls=stalls, drops=((6, 0.5),))
