@@ -11,6 +11,7 @@ METHOD_VERSION = "2"
 """The version of the analysis. Raise it whenever the same samples give another assessment."""
 
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
+HeadingSource = Literal["magnetometer", "movement", "both"]
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,9 @@ class Animation:
     """The segments that a sensor drives. The rest of the body is assumed."""
     first_frame: int = 0
     """The number of the first frame, which is above 0 for a part of a live stream."""
+    aligned_by: HeadingSource | None = None
+    """What aligned the sensors' headings in a replay: `both` means each for a part of the time.
+    It is None where no two sensors had to be aligned."""
 
     def __len__(self) -> int:
         return len(self.angle_deg)

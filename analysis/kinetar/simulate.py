@@ -55,7 +55,7 @@ def simulate(
         movement: A `Turning`, `Tapping` or `Trembling`. The default is healthy hand turning.
         device: The sample rate and the errors of every sensor.
         seed: Seeds the movement's irregularities, the mounting, the heading and the errors.
-        upper_arm: Whether to add a sensor on the upper arm. Only hand turning has one.
+        upper_arm: Whether to add a sensor on the upper arm. Hand turning and tremor have one.
         thumb: Whether to add a sensor on the thumb. Only finger tapping has one.
         disturbances: What else happens during the recording. With the same seed, the movement,
             the mounting and the heading stay as they are without them.

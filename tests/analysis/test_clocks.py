@@ -169,7 +169,7 @@ def test_a_stray_stamp_does_not_freeze_a_second_sensor(rows):
             for placement, sensor in (("forearm", TWO_SENSORS["forearm"]), ("upperarm", upper)):
                 live.push(Placement(placement), samples_of(sensor, slice(start, start + 5)))
         history = live._others[Placement.UPPERARM]
-        return history.stop, history.since(history.stop - 60)[0]
+        return history.stop, history.between(history.stop - 60, history.stop)[0]
 
     upper = TWO_SENSORS["upperarm"]
     (stop, rates), (usual_stop, usual) = map(last_frames, (stamped_ahead(upper, rows, 40), upper))

@@ -34,7 +34,7 @@ def rms_deg(rotations):
 
 
 def push(live, placement, sensor, rows):
-    live.push(placement, samples_of(sensor, rows)._replace(mag_ut=()))
+    live.push(placement, samples_of(sensor, rows))
 
 
 def posed(live, placement, sensor, rows=slice(None)):

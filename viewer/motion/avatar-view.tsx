@@ -8,6 +8,12 @@ import { listPlacements } from "./labels";
 import { useStage } from "./use-stage";
 import "./avatar-view.css";
 
+const ALIGNED_BY = {
+  magnetometer: "compass",
+  movement: "their movement",
+  both: "compass and their movement",
+};
+
 interface Props {
   pose: ReadonlySignal<Pose | undefined>;
   /**
@@ -77,6 +83,9 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
                 {!sideKnown && " (side unknown)"}
               </li>
               <li class="assumed">Assumed: the rest</li>
+              {layout.alignedBy && (
+                <li class="source">Sensors aligned by {ALIGNED_BY[layout.alignedBy]}</li>
+              )}
               {isFromCamera && (
                 <li class="source">
                   From a camera. Jitter is smoothed. Tremor is not measured this way.

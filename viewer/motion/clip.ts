@@ -5,6 +5,8 @@ export interface Layout {
   side: Side;
   joints: readonly string[];
   measured: readonly Placement[];
+  /** What aligned the headings of several sensors. Only a replay says. */
+  alignedBy?: PackedAnimation["aligned_by"];
 }
 
 /** The pose to show, given as a time within a sequence of frames. */
@@ -33,7 +35,7 @@ export interface Clip {
 export function unpackClip(packed: PackedAnimation): Clip {
   const { side, joints, measured } = packed;
   return {
-    layout: { side, joints, measured },
+    layout: { side, joints, measured, alignedBy: packed.aligned_by },
     frameRateHz: packed.frame_rate_hz,
     showsTremor: packed.shows_tremor,
     rotationsXyzw: decodeFloats(packed.rotations_xyzw),

@@ -34,6 +34,7 @@ def extract_example(
         A copy of `item` with its measures, rule scores, windows, task and placement.
     """
     task, score, continuous = find_task(by_rules.task), by_rules.score, by_rules.score_continuous
+    recording = task.on_side(recording, by_rules.side)
     return replace(
         item,
         measures=by_rules.measures,

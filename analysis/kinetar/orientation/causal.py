@@ -84,6 +84,7 @@ class CausalTracker:
         rate_hz: The number of ticks per second.
         on_limb: Whether the sensor is on a limb, which cannot turn at a constant rate from the
             first sample on, as a turntable can.
+        use_magnetometer: Whether a magnetometer, if there is one, sets the heading.
     """
 
     def __init__(
@@ -93,7 +94,9 @@ class CausalTracker:
         rate_hz: float = RATE_HZ,
         *,
         on_limb: bool = False,
+        use_magnetometer: bool = True,
     ) -> None:
+        self._use_magnetometer = use_magnetometer
         self.origin_s, self._rate_hz = origin_s, rate_hz
         self._new_filter = find_filter(filter)
         self._filter = self._new_filter(1 / self._rate_hz)
@@ -120,19 +123,19 @@ class CausalTracker:
         """Filter a batch of `samples`, and return the new ticks, split into blocks at each gap.
 
         Samples that are late or have a repeated time are ignored, and those of a stalled sensor
-        count as a gap. A magnetometer is used if it is given.
+        count as a gap.
         """
         times_s, accels, gyros, mags = samples
         blocks: list[TickBlock] = []
         block = TickBlock(self._next_tick)
         for index in range(len(times_s)):
-            if accels and _is_finite(accel := accels[index]):
+            if accels and is_finite(accel := accels[index]):
                 self._accel = accel
                 self.has_accel = self.has_accel or not is_zero(accel)
-            if mags and _is_finite(mag := mags[index]):
+            if self._use_magnetometer and mags and is_finite(mag := mags[index]):
                 self._mag, self._has_mag = mag, True
             time_s = times_s[index] - self.origin_s
-            if time_s <= self._newest_s or not gyros or not _is_finite(gyro := gyros[index]):
+            if time_s <= self._newest_s or not gyros or not is_finite(gyro := gyros[index]):
                 continue
             self._newest_s, readings = time_s, (gyro, self._accel, self._mag)
             state = self._stalls.push(time_s, gyro, self._accel)
@@ -223,7 +226,8 @@ class CausalTracker:
             self._bias_rads, self._bias_window = to_vector(bias_rads), None
 
 
-def _is_finite(reading: Vector) -> bool:
+def is_finite(reading: Vector) -> bool:
+    """Return whether `reading` is present."""
     return -inf < reading[0] + reading[1] + reading[2] < inf
 
 

@@ -16,6 +16,14 @@ _SENSOR_DELAY_S = 0.002
 
 
 @dataclass(frozen=True, eq=False)
+class FieldReadings:
+    """A magnetometer's readings in the sensor's axes. They may be sparse, and have any scale."""
+
+    time_s: Floats
+    vectors: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Motion:
     """A sensor's evenly sampled signals, together with its orientation."""
 
@@ -23,6 +31,8 @@ class Motion:
     """The signals with the gyroscope's bias removed."""
     orientation: Rotation
     """Sensor to world, one per sample. Without an accelerometer, the start counts as level."""
+    field: FieldReadings | None = None
+    """The readings for aligning this sensor with others. They do not affect `orientation`."""
 
     def at(self, time_s: Floats) -> Rotation:
         """Interpolate the orientation at the times `time_s`."""

@@ -5,6 +5,7 @@ from math import radians
 from typing import Final
 
 from kinetar.orientation.causal import Samples
+from kinetar.orientation.motion import Motion
 from kinetar.orientation.stray_times import MAX_LATE_S, StrayTimeGate
 from kinetar.pose.frames import Frames
 from kinetar.pose.history import History
@@ -20,18 +21,27 @@ _MOVING_RADS: Final = radians(15)
 _MAX_FITS: Final = 40
 _CLOCK_CHANGE_GAP_S: Final = 0.25
 _MAX_EXTRA_FRAMES: Final = 5 * FRAME_RATE_HZ
+# A frame waits this long for the optional sensors. Bluetooth delays them by up to about 0.4 s.
+_MAX_WAIT_FRAMES: Final = FRAME_RATE_HZ // 2
+# After a gap, the sensors are aligned at doubling intervals for this long, as evidence accrues.
+_REALIGNING_FRAMES: Final = 16 * FRAME_RATE_HZ
+_MIN_REALIGN_FRAMES: Final = FRAME_RATE_HZ // 4
 
 
 class LivePose:
     """The poses of one stream.
 
     How the sensor is mounted is only a guess at first. The caller improves it by calling `refit`
-    whenever `refit_is_due`, until the pose model reports a reliable fit.
+    whenever `refit_is_due`, until the pose model reports a reliable fit. A refit is also due when
+    an optional sensor has joined, and after a gap in a stream that has one.
 
     Args:
         task: The task's name.
         placements: The sensors that the stream will send.
         side: The side that does the task, or None to detect it.
+
+    Attributes:
+        uses_field: Whether the poses can use magnetometers, which takes a second sensor.
 
     Raises:
         InputError: The task is unknown, or no sensor suits it.
@@ -41,9 +51,13 @@ class LivePose:
         self, task: str, placements: Iterable[Placement], side: Side | None = None
     ) -> None:
         spec = find_task(task)
-        self._lead_placement = spec.lead_placement(placements)
+        named = list(placements)
+        segments = spec.segments(named, side)
+        self._segments = dict(zip(named, segments, strict=True))
+        self._lead_placement = spec.lead_placement(segments)
         used = [self._lead_placement, *spec.optional_placements]
         self._gates = {placement: StrayTimeGate() for placement in used}
+        self.uses_field = any(each in segments for each in spec.optional_placements)
         self._model = spec.pose_model(self._lead_placement, side)
         self._origin_s = 0.0
         self._lead: History | None = None
@@ -54,6 +68,9 @@ class LivePose:
         self._reversals_due = 0
         self._due_since: int | None = None
         self._stroke_rads = ZERO
+        self._resumed_at = -1
+        self._realign_from: int | None = None
+        self._fitted_at = 0
 
     def push(self, placement: Placement, samples: Samples) -> None:
         """Filter a batch of `samples` from the sensor at `placement`.
@@ -62,6 +79,8 @@ class LivePose:
         after the longest task or with a stray time stamp are ignored, and so are those of sensors
         that the task does not use. If the clock is changed, the frames continue after a short gap.
         """
+        if placement not in self._gates:
+            placement = self._segments.get(placement, placement)
         gate, is_lead = self._gates.get(placement), placement == self._lead_placement
         if gate is None or (self._lead is None and not is_lead):
             return
@@ -83,30 +102,48 @@ class LivePose:
         if placement != self._lead_placement:
             other = self._others.get(placement)
             if other is None or elapsed_s < other.stop / FRAME_RATE_HZ - MAX_LATE_S / 2:
-                self._others[placement] = History(self._origin_s)
+                self._others[placement] = History(self._origin_s, self.uses_field)
         elif lead is None:
-            self._origin_s, self._lead = time_s, History(time_s)
+            self._origin_s, self._lead = time_s, History(time_s, self.uses_field)
         elif not lead.stop / FRAME_RATE_HZ - MAX_LATE_S / 2 <= elapsed_s <= MAX_TASK_DURATION_S:
             self._origin_s = time_s - lead.stop / FRAME_RATE_HZ - _CLOCK_CHANGE_GAP_S
             for history in [lead, *self._others.values()]:
                 history.move_origin(self._origin_s)
 
     def frames(self, limit: int) -> Frames | None:
-        """Pose the frames that are new since the last call, or the newest `limit` of them."""
+        """Pose the frames that are new since the last call, or the newest `limit` of them.
+
+        A frame waits up to half a second for an optional sensor, and then holds that one's pose.
+        """
         lead = self._lead
-        if lead is None or lead.stop == self._posed_until:
+        if lead is None:
+            return None
+        stop = self._await_others(lead) if self._others else lead.stop
+        if stop <= self._posed_until or stop <= lead.start:
             return None
         if self._fits_left == _MAX_FITS:
             self._fit()
-        start = max(self._posed_until, lead.start, lead.stop - limit)
-        self._posed_until = lead.stop
-        rates, orientations, missing = lead.since(start)
+        start = max(self._posed_until, lead.start, stop - limit)
+        self._posed_until = stop
+        rates, orientations, missing = lead.between(start, stop)
         if self._fits_left:
             self._count_reversals(rates)
-            if self._due_since is None and self.refit_is_due:
+            if self._due_since is None and self._mounting_is_due:
                 self._due_since = self._posed_until
         frames = self._model.advance(orientations, self._others, start)
         return Frames(self._model.side, frames, missing, self._model.measured, start)
+
+    def _await_others(self, lead: History) -> int:
+        """Return the frame to pose up to, and schedule an alignment if a heading is new."""
+        stop, resumed_at = lead.stop, lead.resumed_at
+        for other in self._others.values():
+            stop = min(stop, other.stop)
+            if other.stop > other.start:
+                resumed_at = max(resumed_at, other.resumed_at)
+                if resumed_at > self._resumed_at:
+                    self._resumed_at = resumed_at
+                    self._realign_from = max(resumed_at + 1, self._fitted_at + _MIN_REALIGN_FRAMES)
+        return max(stop, lead.stop - _MAX_WAIT_FRAMES)
 
     def skip(self) -> None:
         """Drop the new frames without posing them, for a stream that nobody is watching."""
@@ -115,15 +152,34 @@ class LivePose:
 
     @property
     def refit_is_due(self) -> bool:
-        """Whether to refit: half a second into the movement, and then after every few strokes."""
+        """Whether the lead sensor's mounting, or the other sensors' alignment, needs a refit."""
+        realign_from = self._realign_from
+        is_unaligned = realign_from is not None and self._posed_until >= realign_from
+        return is_unaligned or self._mounting_is_due
+
+    @property
+    def _mounting_is_due(self) -> bool:
+        """True half a second into the movement, and then after every few strokes."""
         is_time = self._refit_from is not None and self._posed_until >= self._refit_from
         return is_time and self._fits_left > 0 and self._reversals_due <= 0
 
     def refit(self) -> None:
         """Fit the model again. That costs as much as 100 batches, so a busy server may delay it."""
-        self._fit()
-        self._refit_from = self._posed_until + _REFIT_FRAMES
-        self._reversals_due, self._due_since = _REFIT_REVERSALS, None
+        lead, now = self._lead, self._posed_until
+        assert lead is not None, "a fit follows the first frame"
+        is_realigning = self._realign_from is not None and now >= self._realign_from
+        if self._mounting_is_due or not is_realigning or self._fits_left == _MAX_FITS:
+            self._fit()
+            self._refit_from = now + _REFIT_FRAMES
+            self._reversals_due, self._due_since = _REFIT_REVERSALS, None
+        else:
+            self._model.fit_others(lead.motion(), self._other_motions())
+        if is_realigning:
+            self._fitted_at, elapsed = now, max(now - self._resumed_at, _MIN_REALIGN_FRAMES)
+            self._realign_from = now + elapsed if elapsed < _REALIGNING_FRAMES else None
+
+    def _other_motions(self) -> dict[Placement, Motion]:
+        return {place: h.motion() for place, h in self._others.items() if h.stop > h.start}
 
     def _fit(self) -> None:
         lead = self._lead
@@ -131,7 +187,7 @@ class LivePose:
         # Limit a delayed fit to 5 s of extra samples, so that its cost stays bounded.
         due_at = max(self._due_since or lead.stop, lead.start)
         motion = lead.motion(due_at + _MAX_EXTRA_FRAMES - lead.start)
-        others = {place: h.motion() for place, h in self._others.items() if h.stop > h.start}
+        others = self._other_motions()
         self._fits_left = 0 if self._model.fit_live(motion, others) else self._fits_left - 1
 
     def _count_reversals(self, rates_rads: list[Vector]) -> None:

@@ -9,6 +9,7 @@ from kinetar.pose.frames import Frame
 from kinetar.pose.history import History
 from kinetar.quaternions import Xyzw
 from kinetar.recording import Placement, Side
+from kinetar.results import HeadingSource
 
 
 class PoseModel(Protocol):
@@ -25,6 +26,8 @@ class PoseModel(Protocol):
     """The side that moves. A fit may change it, unless the caller gave one."""
     measured: tuple[Placement, ...]
     """The segments that a sensor drives, as of the latest fit."""
+    aligned_by: HeadingSource | None
+    """What the latest fit aligned the sensors' headings by, if it had to."""
 
     def replay(
         self, lead: Motion, others: Mapping[Placement, Motion], time_s: Floats
@@ -46,6 +49,12 @@ class PoseModel(Protocol):
 
         Returns:
             Whether the fit is reliable, so that it need not be repeated.
+        """
+
+    def fit_others(self, lead: Motion, others: Mapping[Placement, Motion]) -> None:
+        """Fit only the optional sensors again, after one has joined or any has had a gap.
+
+        The arguments are those of `fit_live`, which has been called before.
         """
 
     def advance(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from kinetar.errors import InputError
-from kinetar.recording import Placement
+from kinetar.recording import Placement, Side
 
 MAX_TASK_DURATION_S = 600
 
@@ -85,6 +85,18 @@ class Task:
     """None where a phone's camera cannot record the task."""
     worn: PhoneUse | None = None
     """None where the page cannot record the task from body-worn Bluetooth sensors."""
+
+    def segments(self, placements: Iterable[Placement], side: Side | None) -> list[Placement]:
+        """Return `placements`, without the side's name on those that this task uses on `side`.
+
+        With the side left, `leftforearm` becomes `forearm`. It stays if another sensor has that
+        name already, or if another sensor without a side can lead the task.
+        """
+        named = list(placements)
+        has_lead = any(each in named for each in self.placements)
+        wanted = (*self.optional_placements, *(() if has_lead else self.placements))
+        plain = {f"{side}{each}": each for each in wanted if each not in named}
+        return [plain.get(each, each) for each in named]
 
     def lead_placement(self, placements: Iterable[Placement]) -> Placement:
         """Choose, among a recording's `placements`, the one that the task is measured from.

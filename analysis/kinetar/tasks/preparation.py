@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
 from kinetar.errors import InputError, require
-from kinetar.orientation.motion import Motion, track
+from kinetar.orientation.motion import FieldReadings, Motion, track
 from kinetar.recording import Placement, Recording, Sensor, part_of
 from kinetar.results import Notice
 from kinetar.signals.clock import outlier_times
@@ -79,7 +79,8 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
                 others[other] = _track_optional(other, raw, origin_s, duration_s, notices)
             except InputError as error:
                 notices.append(Notice("sensor-unused", f"It was not used. {error}"))
-        elif other != placement:
+        elif other != placement and {other, placement} == {Placement.FOREARM, Placement.HAND}:
+            # Only a rival of the lead sensor is named. Sensors elsewhere on the body are routine.
             notices.append(
                 Notice("sensor-unused", f"It was not used: the {placement}'s is enough.")
             )
@@ -123,7 +124,7 @@ def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | N
     if found := overlaps(sensor):
         message = f"The clock jumped back by {found[0].jump_s:.1f} s in mid-task: record again."
         return Notice("clock-jump", message)
-    inertial = replace(sensor, mag_ut=None)  # No task needs the magnetometer.
+    inertial = replace(sensor, mag_ut=None)  # A magnetometer may be too sparse for the grid.
     try:
         signals = (resample if has_gyro else resample_acceleration)(inertial, origin_s)
     except InputError as error:
@@ -135,7 +136,16 @@ def _track(sensor: Sensor, origin_s: float, notices: list[Notice]) -> Motion | N
             notices[notices.index(stall)] = Notice("gaps", f"{notice.message} {stall.message}")
         else:
             notices.append(notice)
-    return track(signals) if has_gyro else Motion(signals, Rotation.identity(len(signals)))
+    if not has_gyro:
+        return Motion(signals, Rotation.identity(len(signals)))
+    return replace(track(signals), field=_field_readings(sensor, origin_s))
+
+
+def _field_readings(sensor: Sensor, origin_s: float) -> FieldReadings | None:
+    if sensor.mag_ut is None:
+        return None
+    is_read = np.isfinite(sensor.mag_ut[:, 0])
+    return FieldReadings(sensor.time_s[is_read] - origin_s, sensor.mag_ut[is_read].astype(float))
 
 
 def _track_optional(

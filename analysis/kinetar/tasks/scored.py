@@ -128,9 +128,16 @@ class ScoredTask(TaskSpec[Assessment]):
         """Every scored task gives an `Assessment`."""
         return Assessment
 
+    def on_side(self, recording: Recording, side: Side | None) -> Recording:
+        """Return `recording` with its sensors named as the `segments` of this task on `side`."""
+        require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+        names = self.segments(recording.sensors, side)
+        sensors = dict(zip(names, recording.sensors.values(), strict=True))
+        return Recording(sensors, phone_in_palm=recording.phone_in_palm)
+
     def analyse(self, recording: Recording, side: Side | None = None) -> Assessment:
         """Score `recording`, or say why it cannot be scored."""
-        require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+        recording = self.on_side(recording, side)
         examination = self.examine_recording(recording, side)
         found = examination.findings
         verdict, values = found.verdict, found.values
@@ -195,7 +202,7 @@ class ScoredTask(TaskSpec[Assessment]):
         from kinetar.pose.frames import to_animation
         from kinetar.tasks.preparation import Prepared, prepare
 
-        prepared = prepare(recording, self)
+        prepared = prepare(self.on_side(recording, side), self)
         if not isinstance(prepared, Prepared):
             raise InputError(prepared.cause.message)
         if not prepared.has_gyro:
@@ -208,7 +215,8 @@ class ScoredTask(TaskSpec[Assessment]):
         model = self.pose_model(prepared.placement, side)
         frames = model.replay(prepared.lead, prepared.others, time_s)
         missing = np.interp(time_s, signals.time_s, signals.missing) > 0.5
-        return to_animation(model.side, frames, missing, model.measured)
+        animation = to_animation(model.side, frames, missing, model.measured)
+        return replace(animation, aligned_by=model.aligned_by)
 
     def simulate(self, side: Side, severity: float = 0.0, seed: int = 0) -> Recording:
         """Record `impaired_movement` without halts, with all of the task's optional sensors."""

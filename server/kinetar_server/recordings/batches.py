@@ -106,13 +106,21 @@ class Batch(NamedTuple):
 
     @property
     def motion(self) -> Samples:
-        """The times, accelerations and angular velocities. Live poses need no magnetometer."""
+        """The times, accelerations and angular velocities, which a single sensor is posed from."""
         _, _, triples, samples, payload, _ = self
         start = _HEADER.size + samples * _TIME.itemsize
         stop = start + samples * _TRIPLE.size * (triples & 3).bit_count()
         rows = list(_TRIPLE.iter_unpack(payload[start:stop]))
         accel_count = samples * (triples & 1)
         return Samples(self.time_s, rows[:accel_count], rows[accel_count:])
+
+    @property
+    def motion_and_field(self) -> Samples:
+        """The `motion` with the magnetic field, which aligns several sensors."""
+        if not self.triples & _TRIPLE_BITS["mag_ut"]:
+            return self.motion
+        field = _TRIPLE.iter_unpack(self.payload[-self.samples * _TRIPLE.size :])
+        return self.motion._replace(mag_ut=list(field))
 
     @property
     def has_landmarks(self) -> bool:

@@ -14,7 +14,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from uuid import UUID
 
-from kinetar.recording import Placement, Recording
+from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Assessment
 from kinetar.tasks import find_task
 from kinetar.tasks.preparation import validate
@@ -65,6 +65,18 @@ class RecordingKind(ABC, Generic[Result]):
     final_state: ClassVar[RecordingState]
     max_part_s: ClassVar[int | None]
     batch_s: ClassVar[float]
+
+    def segments(
+        self, task: str, placements: Collection[Placement], side: Side | None
+    ) -> list[Placement]:
+        """Return the names under which the sensors at `placements` are stored, in their order.
+
+        Args:
+            task: The task's name.
+            placements: Where the sender says that the sensors are.
+            side: The side that does the task, if it was given.
+        """
+        return list(placements)
 
     @abstractmethod
     def check_start(
@@ -146,6 +158,12 @@ class ScoredTaskKind(RecordingKind[Assessment]):
     final_state = RecordingState.ANALYSED
     max_part_s = None
     batch_s = 0.05
+
+    def segments(
+        self, task: str, placements: Collection[Placement], side: Side | None
+    ) -> list[Placement]:
+        """Drop the task's own side from the names, so that a series does not depend on them."""
+        return find_task(task).segments(placements, side)
 
     def check_start(
         self, task: str, placements: Collection[Placement], visit: UUID | None = None

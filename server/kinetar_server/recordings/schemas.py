@@ -5,7 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ
+from kinetar.results import FRAME_RATE_HZ, HeadingSource
 from kinetar_server.core.schemas import Input, LocalTime, Model
 from kinetar_server.patients.schemas import Step
 from kinetar_server.recordings.enums import LastDose, Medication
@@ -30,6 +30,8 @@ class PackedAnimation(Model):
     side: Side
     joints: tuple[str, ...]
     measured: tuple[Placement, ...]
+    aligned_by: HeadingSource | None = None
+    """What aligned the headings of several sensors: `both` means each for a part of the time."""
     shows_tremor: bool
     """Whether its fast component is tremor, which a viewer may offer to magnify."""
     frame_rate_hz: int = FRAME_RATE_HZ

@@ -140,6 +140,7 @@ def _pack_animation(animation: Animation, task: str) -> PackedAnimation:
         side=animation.side,
         joints=animation.joints,
         measured=animation.measured,
+        aligned_by=animation.aligned_by,
         shows_tremor=ALL_TASKS[task].shows_tremor,
         frames=len(animation),
         rotations_xyzw=_base64(animation.rotations_xyzw),

@@ -48,7 +48,8 @@ class StreamPoser:
         live = self._live
         if isinstance(live, LivePose):
             for batch in self.batches:
-                live.push(self.hello.sensors[batch.sensor_index], batch.motion)
+                samples = batch.motion_and_field if live.uses_field else batch.motion
+                live.push(self.hello.sensors[batch.sensor_index], samples)
         else:
             for batch in self.batches:
                 if batch.has_landmarks:

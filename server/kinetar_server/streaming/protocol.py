@@ -67,7 +67,12 @@ def read_hello(message: str | bytes, kinds: RecordingKinds) -> Hello:
                 f"This server does not speak version {version}: use {PROTOCOL_VERSION}.",
             )
         hello = Hello.model_validate_json(message)
-        kinds.of(hello.task).check_start(hello.task, hello.sensors)
+        kind = kinds.of(hello.task)
+        sensors = tuple(kind.segments(hello.task, hello.sensors, hello.side))
+        renamed = dict(zip(hello.sensors, sensors, strict=True))
+        caveats = {renamed.get(place, place): each for place, each in hello.caveats.items()}
+        hello = hello.model_copy(update={"sensors": sensors, "caveats": caveats})
+        kind.check_start(hello.task, hello.sensors)
     except ValidationError as error:
         raise ServiceError(
             ErrorCode.BAD_MESSAGE, f"Bad hello: {describe_validation_error(error)}"

@@ -53,10 +53,13 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
     """
     form, files = await read_form(call.request, schemas.UploadForm)
     kind = call.service.kinds.of(form.task)
+    renamed = dict(zip(files, kind.segments(form.task, files, form.side), strict=True))
+    files = {renamed[place]: each for place, each in files.items()}
+    options = {renamed.get(place, place): each for place, each in form.options.items()}
     kind.check_start(form.task, files, form.visit)
     patient = await require_patient(call, form.patient)
     worker = call.service.request_worker
-    parts, duration_s = await worker.call(work.read, kind, form.task, files, form.options)
+    parts, duration_s = await worker.call(work.read, kind, form.task, files, options)
     upload = intake.NewRecording(
         uuid=uuid4(),
         patient_id=patient.id,

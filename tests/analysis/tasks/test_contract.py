@@ -93,15 +93,25 @@ def test_two_samples_or_a_sensor_on_a_table_get_no_score_but_a_cause(task):
 
 
 @every_scored_task
-def test_sensors_elsewhere_on_the_body_are_named_and_change_no_measure(task):
+def test_sensors_elsewhere_on_the_body_change_nothing_and_give_no_warning(task):
     recording = simulated(task.name, 0.6)
     sensor = recording.sensors[task.placements[0]]
-    elsewhere = dict.fromkeys(["lower back", "left-ankle", "right_shin"], sensor)
+    elsewhere = dict.fromkeys(["lower back", "left-ankle", "right_shin", "rightforearm"], sensor)
     alone, with_others = map(
         task.analyse, (recording, Recording({**recording.sensors, **elsewhere}))
     )
     assert with_others.measures == alone.measures
-    assert [w.code for w in with_others.warnings].count("sensor-unused") == 3
+    assert (with_others.score, with_others.warnings) == (alone.score, alone.warnings)
+
+
+@every_scored_task
+def test_a_sensor_that_names_the_tasks_side_counts_as_that_segment(task):
+    plain = simulated(task.name, 0.6)
+    named = Recording({f"left{place}": sensor for place, sensor in plain.sensors.items()})
+    assert task.analyse(named, Side.LEFT) == task.analyse(plain, Side.LEFT)
+    assert task.animate(named, Side.LEFT).measured == tuple(plain.sensors)
+    with pytest.raises(InputError, match="needs a sensor"):
+        task.analyse(named, Side.RIGHT)
 
 
 @every_scored_task

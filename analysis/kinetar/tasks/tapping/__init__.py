@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
-from kinetar.errors import require
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Animation
 from kinetar.scoring.evidence import Evidence, RatedComparison
@@ -95,7 +94,7 @@ class TappingTask(ScoredTask):
         from kinetar.tasks.preparation import validate
         from kinetar.tasks.tapping.camera.pose import replay
 
-        require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
+        recording = self.on_side(recording, side)
         if self.lead_placement(recording.sensors) is not Placement.CAMERA:
             return super().animate(recording, side, start_s)
         validate(recording, self)

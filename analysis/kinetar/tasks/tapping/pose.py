@@ -18,6 +18,7 @@ from kinetar.pose.history import History
 from kinetar.pose.online_filters import integrate_rotations
 from kinetar.quaternions import ZERO, Vector, Xyzw, to_vector
 from kinetar.recording import Placement, Side
+from kinetar.results import HeadingSource
 from kinetar.signals.filters import integral
 from kinetar.signals.resampling import Signals
 from kinetar.tasks.tapping.contact import find_taps, opening_sign
@@ -36,6 +37,7 @@ class TappingPose:
     """
 
     measured: tuple[Placement, ...]
+    aligned_by: HeadingSource | None = None
 
     def __init__(self, tap: Tap, lead: Placement, side: Side) -> None:
         self._tap, self._lead, self.side = tap, lead, side
@@ -60,6 +62,11 @@ class TappingPose:
         hinge = self._fit(lead, others)
         self._live.refit(hinge, self._thumb_axis or ZERO)
         return hinge.is_reliable
+
+    def fit_others(self, lead: Motion, others: Mapping[Placement, Motion]) -> None:
+        """Find the axis of a thumb that has joined late. A gap does not change an axis."""
+        if self._thumb_axis is None:
+            self.fit_live(lead, others)
 
     def advance(
         self, lead: list[Xyzw], others: Mapping[Placement, History], first_frame: int

@@ -80,7 +80,7 @@ TASKS = (
         title="Tremor with the arm out",
         instructions="Hold the arm out ahead of you, palm down, for ten seconds or more.",
         placements=_ARM,
-        optional_placements=(),
+        optional_placements=(Placement.UPPERARM,),
         measures=(*TREMOR, INVOLUNTARY),
         condition="hold",
         thresholds=_THRESHOLDS["postural-tremor"],
@@ -97,7 +97,7 @@ TASKS = (
             "Go on for ten seconds or more."
         ),
         placements=_ARM,
-        optional_placements=(),
+        optional_placements=(Placement.UPPERARM,),
         measures=(*TREMOR, INVOLUNTARY),
         condition="movement",
         thresholds=_THRESHOLDS["kinetic-tremor"],
@@ -111,7 +111,7 @@ TASKS = (
         title="Tremor at rest",
         instructions="Sit at ease, with the hands lying loose, for ten seconds or more.",
         placements=(*_ARM, Placement.THIGH),
-        optional_placements=(),
+        optional_placements=(Placement.UPPERARM,),
         measures=(
             *TREMOR,
             CONSTANCY,

@@ -11,6 +11,7 @@ from kinetar.arrays import Floats, horizontal
 from kinetar.orientation.motion import Motion
 from kinetar.pose.frames import Frame
 from kinetar.pose.history import History
+from kinetar.pose.upper_arm import UpperArm
 from kinetar.quaternions import (
     Vector,
     Xyzw,
@@ -22,13 +23,12 @@ from kinetar.quaternions import (
     to_xyzw_list,
 )
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ
-from kinetar.rig.skeleton import FORWARDS
+from kinetar.results import FRAME_RATE_HZ, HeadingSource
+from kinetar.rig.skeleton import FORWARDS, arm_of
 from kinetar.tasks.turning.mounting import fit_mounting
 from kinetar.tasks.turning.retarget import retarget
 from kinetar.tasks.turning.segmentation import Turns, find_turns
 from kinetar.tasks.turning.thigh_collision import lookup_table
-from kinetar.tasks.turning.upper_arm import fit_upper_arm
 
 # The forearm's mean heading over about this long counts as straight ahead, which removes drift.
 _HEADING_WINDOW_S: Final = 5.0
@@ -53,7 +53,8 @@ class TurningPose:
 
     def __init__(self, lead: Placement, side: Side | None) -> None:
         self._lead, self._given_side = lead, side
-        self._upper_arm: tuple[Xyzw, Vector] | None = None
+        self.aligned_by: HeadingSource | None = None
+        self._upper: UpperArm | None = None
         lookup_table()  # Creating a model fills this cache, so that no frame has to wait for it.
 
     def replay(
@@ -66,8 +67,7 @@ class TurningPose:
         for _ in range(2):
             ahead = uniform_filter1d(ahead, round(2 * _HEADING_WINDOW_S * FRAME_RATE_HZ), axis=0)
         headings_rad = np.angle(horizontal(ahead)).tolist()
-        upper = others.get(Placement.UPPERARM)
-        uppers = to_xyzw_list(upper.at(time_s)) if upper else None
+        uppers = to_xyzw_list(self._upper.at(time_s)) if self._upper else None
         return [
             self._frame(about_z(-headings_rad[index]), each, uppers[index] if uppers else None)
             for index, each in enumerate(to_xyzw_list(orientations))
@@ -83,14 +83,27 @@ class TurningPose:
             return False
         return bool(turns.bout.size_deg > _RELIABLE_STROKE_DEG)
 
+    def fit_others(self, lead: Motion, others: Mapping[Placement, Motion]) -> None:
+        """Fit the sensor on the upper arm, if there is one."""
+        if Placement.UPPERARM not in others:
+            return
+        mounting = self._mounting
+        upright = Motion(lead.signals, mounting.levelling * lead.orientation, lead.field)
+        along = mounting.hand_to_sensor.apply(FORWARDS)
+        slope_rad = arm_of(self.side).seated_upper_slope_rad
+        upper = UpperArm(others[Placement.UPPERARM], upright, along, slope_rad, self._upper)
+        self._upper = upper
+        self._upper_axis: Vector = to_vector(upper.axis)
+        self.measured, self.aligned_by = (self._lead, Placement.UPPERARM), upper.alignment.source
+
     def advance(
         self, lead: list[Xyzw], others: Mapping[Placement, History], first_frame: int
     ) -> list[Frame]:
         """Return the frames for the lead sensor's next orientations."""
         facing = self._update_facing(lead)
-        upper = others[Placement.UPPERARM] if self._upper_arm else None
+        upper = self._upper
         return [
-            self._frame(facing, each, upper.orientation(number) if upper else None)
+            self._frame(facing, each, upper.live(others, number) if upper else None)
             for number, each in enumerate(lead, first_frame)
         ]
 
@@ -99,17 +112,11 @@ class TurningPose:
         self._levelling = to_xyzw(mounting.levelling)
         self._hand_to_sensor = to_xyzw(mounting.hand_to_sensor)
         self.side, self.measured = mounting.side, (self._lead,)
-        if Placement.UPPERARM in others:
-            upper = fit_upper_arm(others[Placement.UPPERARM], lead, mounting)
-            self._upper_arm = to_xyzw(upper.heading), to_vector(upper.axis)
-            self.measured = (self._lead, Placement.UPPERARM)
+        self.fit_others(lead, others)
 
     def _frame(self, facing: Xyzw, lead: Xyzw, upper: Xyzw | None) -> Frame:
         """Pose one frame. `facing` turns the world about the vertical so that x is ahead."""
-        direction = None
-        if upper is not None and self._upper_arm is not None:
-            heading, axis = self._upper_arm
-            direction = rotate(multiply(multiply(facing, heading), upper), axis)
+        direction = None if upper is None else rotate(multiply(facing, upper), self._upper_axis)
         return retarget(self._mounting, multiply(facing, self._hand(lead)), direction)
 
     def _hand(self, orientation: Xyzw) -> Xyzw:

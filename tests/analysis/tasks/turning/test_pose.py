@@ -63,7 +63,7 @@ def test_an_upper_arm_sensor_drives_the_upper_arm():
     truth = simulate(upper_arm=True, seed=2)
     animation = animate(truth.recording, TASK)
     assert animation.measured == (Placement.FOREARM, Placement.UPPERARM)
-    assert upper_arm_error_deg(truth, animation).max() < 16  # The sensor is 13° off the bone.
+    assert upper_arm_error_deg(truth, animation).max() < 6  # The sensor is 13° off the bone.
     assert rms_deg(hand_error(truth, animation)) < 4
 
     sensors = dict(truth.recording.sensors)
