@@ -62,6 +62,8 @@ class UpperArm:
         swing_together: bool = True,
     ) -> None:
         self._min_contrast = _MIN_CONTRAST if swing_together else 1.0
+        if lead.signals.start_s <= 0:  # This fit still has all that the earlier one had.
+            earlier = None
         self._motion, self._lead = upper, lead
         motions = upper, lead = with_wider_gaps(upper), with_wider_gaps(lead)
         is_usable = all(m.signals.accel_ms2 is not None and len(m.signals) > 1 for m in motions)
