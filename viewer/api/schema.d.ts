@@ -3154,6 +3154,12 @@ export interface components {
             /** Measured */
             measured: components["schemas"]["Placement"][];
             /**
+             * Aligned By
+             * @description What aligned the headings of several sensors: `both` means each for a part of the time.
+             * @default null
+             */
+            aligned_by: ("magnetometer" | "movement" | "both") | null;
+            /**
              * Shows Tremor
              * @description Whether its fast component is tremor, which a viewer may offer to magnify.
              */

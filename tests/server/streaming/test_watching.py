@@ -5,9 +5,9 @@ import pytest
 
 from kinetar import Placement, Side, animate
 from kinetar.pipeline.live import LivePose
-from kinetar.simulate import Tapping, simulate
+from kinetar.simulate import MARG, Tapping, Turning, simulate
 from kinetar_server.recordings.batches import Batch
-from tests.server.clients import TASK, Phone, Viewer, payloads
+from tests.server.clients import TASK, Phone, Viewer, as_csv, payloads
 
 
 @pytest.fixture
@@ -98,3 +98,27 @@ async def test_a_viewer_sees_the_fingers_that_a_camera_tracks(clinician, anonymo
     live, replay = np.vstack(viewer.rotations), animate(recording, "finger-tapping")
     assert np.ptp(live[:, replay.joints.index("index1_L")], axis=0).max() > 0.1
     np.testing.assert_allclose(live, replay.rotations_xyzw[: len(live)], atol=1e-4)
+
+
+async def test_sensors_named_with_the_tasks_side_are_stored_as_its_segments(
+    anonymous, patient, clinician
+):
+    phone = Phone(anonymous, patient.link, side="left", sensors=["leftforearm", "rightforearm"])
+    await phone.connect()
+    await phone.store(3)
+    streamed = await clinician.get(f"/recordings/{phone.id}")
+    assert streamed["placements"] == ["forearm", "rightforearm"]
+
+    sensors = simulate(Turning(side="left"), device=MARG, upper_arm=True).recording.sensors
+    files = {f"left{place}": as_csv(sensor) for place, sensor in sensors.items()}
+    _, uploaded = await clinician.upload(patient.code, files, side="left")
+    assert uploaded["placements"] == ["forearm", "upperarm"]
+    animation = await clinician.get(f"/recordings/{uploaded['id']}/animation")
+    assert animation["aligned_by"] == "magnetometer"
+
+
+def test_a_batch_gives_its_field_only_on_request():
+    sensor = simulate(device=MARG).recording.sensors["forearm"]
+    batch = Batch.pack(0, 0, sensor, slice(5))
+    assert np.array_equal(batch.motion_and_field.mag_ut, sensor.mag_ut[:5])
+    assert batch.motion_and_field._replace(mag_ut=()) == batch.motion

@@ -30,7 +30,7 @@ from kinetar.quaternions import (
 from kinetar.recording import Placement, Side
 from kinetar.rig.hands import pointing_finger
 from kinetar.rig.limbs import ArmPosture
-from kinetar.rig.skeleton import FORWARDS, Joints, arm_of, elbow, rest_rotation, supination_sign
+from kinetar.rig.skeleton import Joints, arm_of, elbow, rest_rotation, supination_sign
 
 _MAX_FLEXION_RAD = radians(145)
 # A real elbow is nearly a hinge, so more sideways bending than this is an error of the fit.
@@ -134,7 +134,7 @@ class WholeArm:
 
 def _bone_to_sensor(along: Floats, hinges: Floats) -> Xyzw:
     """Return the bone's axes in the sensor's: x is `along`, and y the mean of the `hinges`."""
-    targets, axes = [along, unit(hinges.sum(axis=0))], [FORWARDS, [0, 1, 0]]
+    targets, axes = [along, unit(hinges.sum(axis=0))], np.eye(3)[:2]
     return to_xyzw(Rotation.align_vectors(targets, axes, weights=[np.inf, 1])[0])
 
 
