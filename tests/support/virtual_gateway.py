@@ -19,6 +19,7 @@ from unittest.mock import patch
 import numpy as np
 
 from kinetar import Placement, Sensor, Side
+from kinetar.simulate import Turning
 from kinetar.tasks import TASKS
 from kinetar_server import cli
 from kinetar_server.gateway import recorder, run
@@ -26,7 +27,7 @@ from kinetar_server.gateway.identification import MOVE_CUE, STOP_CUE
 from kinetar_server.gateway.placements import Site
 from kinetar_server.gateway.terminal import Terminal
 from tests.support.virtual_bluetooth import Room, SimulatedTimeLoop
-from tests.support.virtual_sensors import virtual_sensor
+from tests.support.virtual_sensors import simulated_arm, virtual_sensor
 
 ARMS = ("left wrist", "left upper arm", "right wrist", "right upper arm")
 _REACTION_S = 0.6
@@ -83,7 +84,7 @@ class Person:
             self._move({})
             self._set_speed(math.inf)
         elif line == MOVE_CUE:
-            self._move(_MOVES_DEG[self._asked.segment])
+            self._move(_MOVES_DEG.get(self._asked.segment, {}))
         elif line == STOP_CUE:
             self._move({})
         elif moved := re.match(r"First move one of the sensors to the (.*)\.", line):
@@ -113,8 +114,14 @@ class Person:
     def _do_task(self):
         if self._task:
             task, side = self._task
-            source = next(iter(task.simulate(side, severity=0.2).sensors.values()))
-            self.worn[Site(side, task.worn.placement)].play(self.room.now_s, source)
+            sources = list(task.simulate(side, severity=0.2).sensors.values())[:1]
+            if task.name == Turning.task:
+                sources = simulated_arm(Turning(side=side))
+            for sensor in self.worn.values():
+                sensor.play(math.inf)  # It rests, with noise.
+            for segment, source in zip((task.worn.placement, "upperarm"), sources, strict=False):
+                if sensor := self.worn.get(Site(side, Placement(segment))):
+                    sensor.play(self.room.now_s, source)
         else:
             for sensor in self.worn.values():
                 sensor.play(self.room.now_s, swinging((40, 0.3), (5, 5), duration_s=1000))

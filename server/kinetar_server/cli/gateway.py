@@ -157,8 +157,10 @@ def _print_delivery(delivery: "Delivery", *, as_json: bool) -> None:
     name = str(header.recording) if header else "queue"
     if delivery.error:
         print_failure(name, delivery.error, as_json=as_json)
-    elif delivery.assessment:
-        print_assessment(name, delivery.assessment, as_json=as_json)
+    elif header and delivery.assessment:
+        # The time tells a reader this run's result from one that an earlier run left queued.
+        title = f"Recorded {header.recorded_at:%Y-%m-%d %H:%M:%S} ({name})"
+        print_assessment(name if as_json else title, delivery.assessment, as_json=as_json)
     elif header and as_json:
         print_json(
             {"file": name, "task": header.task, "recorded_at": header.recorded_at.isoformat()}
