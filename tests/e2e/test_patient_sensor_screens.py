@@ -328,6 +328,18 @@ def test_a_bad_moment_asks_for_no_sensor_and_loads_none_of_their_code(patient_pa
     assert finished_visit(page, patient)["skipped"] == [TAP_RIGHT | {"reason": "no-sensor"}]
 
 
+def test_a_visit_finishes_although_the_clinic_has_removed_its_sensors(patient_page, page, patient):
+    plan(page, patient, [TAP_RIGHT], ["rightforearm"])
+    patient_page.open_home(patient.link)
+    patient_page.press(*TO_THE_TASK)
+    expect(patient_page.page.get_by_role("button", name="Use the phone alone")).to_be_visible()
+    plan(page, patient, [TURN_RIGHT], [])
+    patient_page.page.reload()
+    patient_page.shows("Today’s tasks", "Turn your right hand")
+    patient_page.press("Go on where you stopped")
+    assert finished_visit(page, patient)["skipped"] == [TAP_RIGHT | {"reason": "no-sensor"}]
+
+
 _WORN_AND_HELD = """() => {
   const found = [];
   window.drawnScene?.traverse((node) => node.name.match(/^(strap|phone)$/) && found.push(

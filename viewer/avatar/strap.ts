@@ -48,7 +48,11 @@ export class Strap extends Group {
     const [band, sensor] = this.meshes;
     this.position.set(centreM[0], centreM[1] * OUTWARD_SIGN[side], centreM[2]);
     band.scale.set(1, ...radiiM);
-    sensor.position.z = radiiM[1] + SENSOR_SIZE_M[2] / 3;
+    // The resting hand would hide a sensor on top of the thigh, so that one sits on the outside.
+    const angleRad = site === "thigh" ? (-OUTWARD_SIGN[side] * Math.PI) / 2 : 0;
+    const heightM = (angleRad ? radiiM[0] : radiiM[1]) + SENSOR_SIZE_M[2] / 3;
+    sensor.rotation.x = angleRad;
+    sensor.position.set(0, 0, heightM).applyEuler(sensor.rotation);
     return `${joint}_${JOINT_SUFFIX[side]}`;
   }
 }

@@ -44,6 +44,7 @@ export function AvatarPreview({ load, label, grip, emptyHand, strap }: Props) {
       else {
         show(0);
         if (emptyHand) stage.setView("hand");
+        else if (strap === "foot") stage.setView("lower-body");
         else stage.setView(isLegRecording(layout.measured) ? "body" : "upper-body");
         const durationS = angleDeg.length / frameRateHz;
         stop = startTicker((elapsedS) => show(((pose.value?.timeS ?? 0) + elapsedS) % durationS));

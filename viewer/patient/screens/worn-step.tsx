@@ -69,9 +69,9 @@ export function WornStep({ need, ...props }: TaskProps & { need: Need }) {
   }
 
   const lead = sensors.find(({ current }) => current === need.lead);
-  const move = !declinedReturn && nextMove(sensors, need);
-  if (move) {
-    const isNeeded = !lead && !need.hasFallback;
+  const move = nextMove(sensors, need);
+  const isNeeded = !lead && !need.hasFallback;
+  if (move && (isNeeded || !declinedReturn)) {
     const onDecline = () => (isNeeded ? onSkip("no-sensor") : setDeclinedReturn(true));
     return <MoveScreens key={move.to} {...{ move, onDecline, onBack, onOptions }} />;
   }
