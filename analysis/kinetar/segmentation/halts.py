@@ -93,7 +93,11 @@ def _observed_part(
     if bout.is_gapless(start - stroke_length, stop + stroke_length):
         return start, stop
     present = start + np.flatnonzero(~bout.signals.missing[start:stop])
-    return (int(present[0]), int(present[-1]) + 1) if len(present) >= 2 * shortest else None
+    # A gap as long as a stroke may hide movement, so the dwells on its two sides do not add up.
+    stretches = np.split(present, np.flatnonzero(np.diff(present) > stroke_length) + 1)
+    if max(map(len, stretches)) < 2 * shortest:
+        return None
+    return int(present[0]), int(present[-1]) + 1
 
 
 def _joined(halts: list[tuple[int, int]], bout: Bout) -> list[tuple[int, int]]:

@@ -18,6 +18,7 @@ from kinetar.simulate import (
 )
 from tests.support.disturbances import HEALTHY_DEG, SYMPTOMS, movement_for, random_disturbances
 from tests.support.recordings import changed, warning_codes, without_span
+from tests.support.virtual_sensors import real_arm
 
 TURNING = Turning.task
 every_task = pytest.mark.parametrize("task", HEALTHY_DEG)
@@ -115,6 +116,13 @@ def test_a_brief_gap_does_not_undo_a_freeze(task):
     for start_s in (freeze.start_s + 0.3, freeze.start_s + 2, freeze.end_s - 0.5):
         result = assess(Recording({placement: without_span(sensor, start_s, start_s + 0.2)}), task)
         assert (result.score, len(result.halts)) == (3, 1)
+
+
+def test_the_dwells_on_both_sides_of_a_long_gap_make_no_halt(shared_data):
+    forearm, _ = real_arm(shared_data)
+    dropped = changed(forearm, (forearm.time_s < 5) | (forearm.time_s > 6.3))
+    result = assess(Recording({"forearm": dropped}), TURNING, side="right")
+    assert (len(result.gaps), result.halts) == (1, ())
 
 
 @every_task
