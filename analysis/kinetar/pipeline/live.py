@@ -118,7 +118,11 @@ class LivePose:
         lead = self._lead
         if lead is None:
             return None
-        stop = self._await_others(lead) if self._others else lead.stop
+        stop = lead.stop
+        if self._others:
+            stop = self._await_others(lead)
+        elif self.uses_field and stop <= _MAX_WAIT_FRAMES:
+            return None  # The optional sensor's first samples may be on their way.
         if stop <= self._posed_until or stop <= lead.start:
             return None
         if self._fits_left == _MAX_FITS:
