@@ -119,6 +119,7 @@ def test_simulated_fields(name, movement, figures):
         return np.array(errors_deg), sum(each.aligned_by == "magnetometer" for each in animations)
 
     without_deg, _ = results(arm.without_field(truth.recording) for truth in truths)
+    assert without_deg.mean() < 8
     lines = [f"| No magnetometer | 0 | {without_deg.mean():.1f}° | |"]
     for title, disturb in FIELDS.items():
         errors_deg, used = results(disturb(truth, seed) for seed, truth in enumerate(truths))

@@ -17,6 +17,7 @@ from kinetar.signals.resampling import interpolate_linearly
 _HEADINGS_RAD = np.radians(np.arange(-180, 180, 2))
 _RIVAL_RAD = np.radians(45)
 _RIDGE_RADS2 = 0.1
+_GUESS_RADS2 = 0.3
 _NOISE_MS2 = 0.05
 _MIN_DURATION_S = 0.5
 _LEVERS, _ACCELERATIONS = [0, 1, 2, 4, 5, 6], [3, 7]
@@ -37,8 +38,13 @@ class JointCentre:
         of_child = interpolate_linearly(child_s, _world_terms(child).reshape(-1, 12), self._time_s)
         self._terms = np.concatenate([_world_terms(parent), of_child.reshape(-1, 3, 4)], axis=2)
 
-    def heading(self, span: Span) -> tuple[float, float]:
+    def heading(self, span: Span, child_m: Floats | None = None) -> tuple[float, float]:
         """Find the rotation about the vertical from the child's world frame to the parent's.
+
+        Args:
+            span: The time to use.
+            child_m: A rough guess of the vector from the joint to the child, in its own axes. It
+                rules out the mirrored solution that a slow movement nearly allows.
 
         Returns:
             The angle in rad within `span`, and its contrast: how many times larger the squared
@@ -47,7 +53,11 @@ class JointCentre:
         terms = self._within(span)
         if len(terms) * self._step_s < _MIN_DURATION_S:
             return 0.0, 1.0
-        _, residuals = _solve(_moments(terms, _HEADINGS_RAD) / len(terms))
+        moments = _moments(terms, _HEADINGS_RAD) / len(terms)
+        if child_m is not None:
+            guess = _GUESS_RADS2 * np.column_stack([np.zeros((3, 4)), np.eye(3), child_m])
+            moments = moments + guess.T @ guess
+        _, residuals = _solve(moments)
         best = np.argmin(residuals)
         is_rival = np.cos(_HEADINGS_RAD - _HEADINGS_RAD[best]) <= np.cos(_RIVAL_RAD)
         contrast = (residuals[is_rival].min() + _NOISE_MS2**2) / (residuals[best] + _NOISE_MS2**2)

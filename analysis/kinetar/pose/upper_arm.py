@@ -29,6 +29,7 @@ _NOISE_RAD2_S = 1e-3
 # overrule the magnetometers.
 _MIN_CONTRAST, _STRONG_CONTRAST = 1.2, 2.0
 _MAX_BESIDE_BONE_RAD = np.radians(35)
+_ABOVE_ELBOW_M = 0.12
 _NEARLY_LOWEST = 0.1
 
 
@@ -97,10 +98,12 @@ class UpperArm:
 
     def _align(self, axis: Floats | None) -> None:
         swings = _Swings(self._motion, self._lead, axis, self.forearm_axis)
+        guess_m = None if self._shown_axis is None else -_ABOVE_ELBOW_M * self._shown_axis
 
         def by_movement(span: Span) -> MovementHeading:
             if span not in self._by_elbow:
-                self._by_elbow[span] = self._elbow.heading(span) if self._elbow else (0.0, 1.0)
+                found = self._elbow.heading(span, guess_m) if self._elbow else (0.0, 1.0)
+                self._by_elbow[span] = found
             offset_rad, contrast = self._by_elbow[span]
             if contrast > self._min_contrast:
                 return MovementHeading(offset_rad, contrast >= _STRONG_CONTRAST)

@@ -36,6 +36,8 @@ _MAX_FLEXION_RAD = radians(145)
 # A real elbow is nearly a hinge, so more sideways bending than this is an error of the fit.
 _MAX_SIDEWAYS_RAD = radians(15)
 _MIN_REACH_RAD = radians(30)
+# The task includes a full reach, so an elbow that stays bent further suggests a wrong heading.
+_MAX_EXTENDED_RAD = radians(45)
 _STILL_UPPER_SLOPE_RAD = radians(-25)
 
 
@@ -96,6 +98,9 @@ class WholeArm:
         # Each bone's y axis is the elbow's hinge axis, which is clearest when the elbow is bent.
         bone = uppers.apply(axis)
         straightness = (1 + (bone * forearm).sum(axis=1)) / 2
+        never_extends = 2 * straightness[rows].max() - 1 < np.cos(_MAX_EXTENDED_RAD)
+        if never_extends and upper.alignment.source == "movement":
+            return earlier
         hinge = (np.cross(forearm, bone) * (1 - straightness[:, None]) ** 2)[rows]
         return WholeArm(
             side=side,
