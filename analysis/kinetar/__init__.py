@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from kinetar.pipeline.assessment import assess
     from kinetar.pipeline.rules import Rules
     from kinetar.readers import Export, ReadOptions, read, read_all
-    from kinetar.recording import Placement, Recording, Sensor, Side
-    from kinetar.results import Animation, Assessment, Notice, Phase, Span
+    from kinetar.recording import Placement, Recording, Sensor, Side, Support
+    from kinetar.results import Animation, Assessment, Event, Notice, Phase, Span
 
 __all__ = [
-    "Animation", "Assessment", "Export", "InputError", "Notice", "Phase", "Placement",
-    "ReadOptions", "Recording", "Rules", "Scorer", "Sensor", "Side", "Span", "animate", "assess",
-    "orient", "read", "read_all", "write_animation",
+    "Animation", "Assessment", "Event", "Export", "InputError", "Notice", "Phase", "Placement",
+    "ReadOptions", "Recording", "Rules", "Scorer", "Sensor", "Side", "Span", "Support", "animate",
+    "assess", "orient", "read", "read_all", "write_animation",
 ]  # fmt: skip
 
 # Each name is imported on first use, because importing scipy alone takes a second.
@@ -35,8 +35,8 @@ _NAMES_BY_MODULE = {
     "pipeline.assessment": ["assess"],
     "pipeline.rules": ["Rules"],
     "readers": ["Export", "ReadOptions", "read", "read_all"],
-    "recording": ["Placement", "Recording", "Sensor", "Side"],
-    "results": ["Animation", "Assessment", "Notice", "Phase", "Span"],
+    "recording": ["Placement", "Recording", "Sensor", "Side", "Support"],
+    "results": ["Animation", "Assessment", "Event", "Notice", "Phase", "Span"],
 }
 
 

@@ -18,19 +18,22 @@ from kinetar.errors import InputError, require
 LANDMARKS = 21
 """The points of a tracked hand, in MediaPipe's order: the wrist, then four for each digit."""
 LANDMARK_COLUMNS = tuple(f"{axis}{number}" for number in range(LANDMARKS) for axis in "xyz")
+HEIGHT_RANGE_M = (1.0, 2.5)
 
 _ALIASES = {
     "wrist": "forearm", "finger": "index", "indexfinger": "index", "leg": "thigh",
-    "ankle": "shin", "shank": "shin",
+    "ankle": "shin", "shank": "shin", "lowerleg": "shin", "upperleg": "thigh",
+    "lumbar": "lowerback", "upperback": "chest", "hip": "pelvis",
 }  # fmt: skip
 
 
 class _Choice(StrEnum):
-    """An enumeration that accepts any capitals, separators and the aliases above."""
+    """An enumeration that accepts any capitals, separators, a side at the end, and `_ALIASES`."""
 
     @classmethod
     def _missing_(cls, value: object) -> Self:
         spelling = re.sub("[-_ ]", "", str(value).strip().lower())
+        spelling = re.sub("^(.+)(left|right)$", r"\2\1", spelling)
         part = re.sub("^(left|right)", "", spelling)
         for member in cls:
             if member.value == spelling.removesuffix(part) + _ALIASES.get(part, part):
@@ -43,6 +46,18 @@ class Side(_Choice):
 
     LEFT = "left"
     RIGHT = "right"
+
+
+class Support(_Choice):
+    """The most help that a person says they used in a standing task. No sensor can see it."""
+
+    NONE = "none"
+    HANDS = "hands"
+    """They pushed themselves up with their hands, or held on to furniture."""
+    AID = "aid"
+    """They used a stick, a crutch or a walking frame."""
+    HELPER = "helper"
+    """Another person held or lifted them."""
 
 
 class Placement(_Choice):
@@ -64,7 +79,9 @@ class Placement(_Choice):
     HEAD = "head"
     CHEST = "chest"
     LOWERBACK = "lowerback"
+    PELVIS = "pelvis"
     POCKET = "pocket"
+    """A front pocket of the trousers, which moves with the thigh."""
 
     CAMERA = "camera"
     """Not on the body: a camera that tracks the hand, and gives its landmarks."""
@@ -204,21 +221,27 @@ class Recording:
             landmarks is always placed at `camera`, whichever placement is named.
         phone_in_palm: Whether the sensor on the hand is a phone with its back against the palm, so
             that its z axis points out of the palm. Knowing this makes the detected side reliable.
+        height_m: The person's height. The standing tasks need it for speed and stride length.
+        support: The help that the person used in a standing task, or None if they did not say.
 
     Raises:
-        InputError: There is no sensor, a placement is unknown, two names mean one placement, or
-            the sensor at `camera` has no landmarks.
+        InputError: There is no sensor, a placement or the support is unknown, two names mean one
+            placement, the sensor at `camera` has no landmarks, or the height is implausible.
         TypeError: A value is not a `Sensor`.
     """
 
     sensors: Mapping[Placement, Sensor]
     phone_in_palm: bool
+    height_m: float | None
+    support: Support | None
 
     def __init__(
         self,
         sensors: Mapping[Placement, Sensor] | Mapping[str, Sensor],
         *,
         phone_in_palm: bool = False,
+        height_m: float | None = None,
+        support: Support | str | None = None,
     ) -> None:
         require(sensors, Mapping, "{placement: sensor}")
         placed = {
@@ -228,9 +251,14 @@ class Recording:
             raise InputError("A recording needs at least one sensor.")
         if len(placed) < len(sensors):
             raise InputError("Two sensors have the same placement: give each its own.")
+        if height_m is not None and not HEIGHT_RANGE_M[0] <= height_m <= HEIGHT_RANGE_M[1]:
+            raise InputError(f"The height is {height_m:g} m: give it in metres, such as 1.72.")
         object.__setattr__(self, "sensors", MappingProxyType(placed))
         object.__setattr__(self, "phone_in_palm", phone_in_palm)
+        object.__setattr__(self, "height_m", height_m)
+        object.__setattr__(self, "support", None if support is None else Support(support))
 
     def __reduce__(self) -> tuple[Callable[..., Self], tuple[dict[Placement, Sensor]]]:
         # A mapping proxy cannot be pickled, which sending it to a worker process requires.
-        return partial(type(self), phone_in_palm=self.phone_in_palm), (dict(self.sensors),)
+        facts = {name: value for name, value in vars(self).items() if name != "sensors"}
+        return partial(type(self), **facts), (dict(self.sensors),)

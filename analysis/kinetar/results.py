@@ -11,6 +11,7 @@ METHOD_VERSION = "2"
 """The version of the analysis. Raise it whenever the same samples give another assessment."""
 
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
+EventKind = Literal["rise", "walk", "step", "turn", "freeze", "sit"]
 HeadingSource = Literal["magnetometer", "movement", "both"]
 
 
@@ -32,6 +33,15 @@ class Phase(Span):
     """A named part of a task. One `movement` phase spans all repetitions, halts included."""
 
     name: PhaseName
+
+
+@dataclass(frozen=True)
+class Event(Span):
+    """Something that happened in a standing task. A step starts at its heel contact."""
+
+    kind: EventKind
+    side: Side | None = None
+    """The foot of a step or the direction of a turn, where the sensors show it."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +102,8 @@ class Assessment:
     """The spectrum of the movement. Only the tremor tasks fill this in."""
     score_probabilities: tuple[float, ...] | None = None
     """The chances that a clinician gives 0 to 4. It is None where no rated data supports them."""
+    events: tuple[Event, ...] = ()
+    """What happened, in the order of `start_s`. Only the standing tasks fill this in."""
 
 
 def without_score(result: Assessment, cause: Notice) -> Assessment:
@@ -105,6 +117,18 @@ def without_score(result: Assessment, cause: Notice) -> Assessment:
         unscored=cause.message,
         unscored_code=cause.code,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Footprint(Span):
+    """Where and for how long one of the avatar's feet stands on the floor, in glTF's world."""
+
+    side: Side
+    x_m: float
+    z_m: float
+    """With `x_m`, the point on the floor below the ankle."""
+    heading_deg: float
+    """The direction of the toes: 0 along +z, and 90 along +x."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -126,6 +150,12 @@ class Animation:
     aligned_by: HeadingSource | None = None
     """What aligned the sensors' headings in a replay: `both` means each for a part of the time.
     It is None where no two sensors had to be aligned."""
+    root_m: Floats32 | None = None
+    """Shape (frames, 3): the glTF translation of the joint `pelvis`, or None if it stays seated."""
+    footprints: tuple[Footprint, ...] = ()
+    """The places where the feet stood, in the replay of a standing task."""
+    assumptions: tuple[str, ...] = ()
+    """Sentences that say what else in the movement was assumed, such as the length of a step."""
 
     def __len__(self) -> int:
         return len(self.angle_deg)

@@ -1682,6 +1682,12 @@ export interface components {
              * @default null
              */
             score_probabilities: number[] | null;
+            /**
+             * Events
+             * @description What happened, in the order of `start_s`. Only the standing tasks fill this in.
+             * @default []
+             */
+            events: components["schemas"]["Event"][];
         };
         /**
          * Attention
@@ -2355,6 +2361,11 @@ export interface components {
              * @default false
              */
             interrupted: boolean;
+            /**
+             * @description For a standing task, the most help that the patient says they used.
+             * @default null
+             */
+            support: components["schemas"]["Support"] | null;
         };
         /**
          * Entry
@@ -2524,6 +2535,26 @@ export interface components {
             notes: string[];
         };
         /**
+         * Event
+         * @description Something that happened in a standing task. A step starts at its heel contact.
+         */
+        Event: {
+            /** Start S */
+            start_s: number;
+            /** End S */
+            end_s: number;
+            /**
+             * Kind
+             * @enum {string}
+             */
+            kind: "rise" | "walk" | "step" | "turn" | "freeze" | "sit";
+            /**
+             * @description The foot of a step or the direction of a turn, where the sensors show it.
+             * @default null
+             */
+            side: components["schemas"]["Side"] | null;
+        };
+        /**
          * Examined
          * @description The fluctuation according to a clinician's motor totals alone, without any sensor.
          */
@@ -2667,6 +2698,29 @@ export interface components {
             password: string;
         };
         /**
+         * Footprint
+         * @description Where and for how long one of the avatar's feet stands on the floor, in glTF's world.
+         */
+        Footprint: {
+            /** Start S */
+            start_s: number;
+            /** End S */
+            end_s: number;
+            side: components["schemas"]["Side"];
+            /** X M */
+            x_m: number;
+            /**
+             * Z M
+             * @description With `x_m`, the point on the floor below the ankle.
+             */
+            z_m: number;
+            /**
+             * Heading Deg
+             * @description The direction of the toes: 0 along +z, and 90 along +x.
+             */
+            heading_deg: number;
+        };
+        /**
          * Health
          * @description The response of a health check that passed.
          */
@@ -2726,6 +2780,12 @@ export interface components {
             caveats?: {
                 [key: string]: components["schemas"]["Caveat"][];
             };
+            /**
+             * Height M
+             * @description For a standing task, the patient's height. By default, that in their plan.
+             * @default null
+             */
+            height_m: number | null;
         };
         /**
          * Home
@@ -3181,6 +3241,23 @@ export interface components {
              * @description Base64 of little-endian float32, (frames,): NaN where samples are missing.
              */
             angle_deg: string;
+            /**
+             * Root M
+             * @description Base64 of little-endian float32, (frames, 3): the pelvis's glTF translation, if it moves.
+             * @default null
+             */
+            root_m: string | null;
+            /**
+             * Footprints
+             * @default []
+             */
+            footprints: components["schemas"]["Footprint"][];
+            /**
+             * Assumptions
+             * @description Sentences that say what in the movement was assumed, besides the unmeasured segments.
+             * @default []
+             */
+            assumptions: string[];
         };
         /**
          * PasswordChange
@@ -3432,7 +3509,7 @@ export interface components {
          *     that name a side let one recording hold both arms or both legs.
          * @enum {string}
          */
-        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pocket" | "camera" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
+        Placement: "hand" | "forearm" | "upperarm" | "index" | "thumb" | "thigh" | "foot" | "shin" | "head" | "chest" | "lowerback" | "pelvis" | "pocket" | "camera" | "lefthand" | "leftforearm" | "leftupperarm" | "leftindex" | "leftthumb" | "leftthigh" | "leftfoot" | "leftshin" | "righthand" | "rightforearm" | "rightupperarm" | "rightindex" | "rightthumb" | "rightthigh" | "rightfoot" | "rightshin";
         /**
          * Plan
          * @description The tasks that the patient's page asks for, and how often.
@@ -3455,6 +3532,18 @@ export interface components {
              * @default []
              */
             sensors: components["schemas"]["WornSensor"][];
+            /**
+             * Standing Allowed
+             * @description Whether a clinician judges the standing tasks safe for this patient to do at home.
+             * @default false
+             */
+            standing_allowed: boolean;
+            /**
+             * Height M
+             * @description The patient's height, from which the standing tasks estimate speed and stride length.
+             * @default null
+             */
+            height_m: number | null;
         };
         /**
          * PoseLayout
@@ -4428,7 +4517,8 @@ export interface components {
         SkippedStep: {
             /** Task */
             task: string;
-            side: components["schemas"]["Side"];
+            /** @default null */
+            side: components["schemas"]["Side"] | null;
             reason: components["schemas"]["SkipReason"];
         };
         /**
@@ -4461,12 +4551,13 @@ export interface components {
         };
         /**
          * Step
-         * @description One task of a plan, on one side of the body.
+         * @description One task of a plan, on one side of the body unless it is a standing task.
          */
         Step: {
             /** Task */
             task: string;
-            side: components["schemas"]["Side"];
+            /** @default null */
+            side: components["schemas"]["Side"] | null;
         };
         /**
          * Stored
@@ -4642,6 +4733,12 @@ export interface components {
             sensors: components["schemas"]["SensorSummary"][];
         };
         /**
+         * Support
+         * @description The most help that a person says they used in a standing task. No sensor can see it.
+         * @enum {string}
+         */
+        Support: "none" | "hands" | "aid" | "helper";
+        /**
          * Symptoms
          * @description Tremor and movement of one limb during one round.
          */
@@ -4722,6 +4819,13 @@ export interface components {
              * @default null
              */
             worn: components["schemas"]["PhoneUse"] | null;
+            /**
+             * Standing
+             * @description Whether the patient leaves their chair. Such a task is done once with the whole body, and not
+             *     on each side. A clinician must allow it, and its score depends on the `Support` that was used.
+             * @default false
+             */
+            standing: boolean;
         };
         /**
          * TaskDone
@@ -5301,6 +5405,7 @@ export type Erasure = components['schemas']['Erasure'];
 export type ErrorCode = components['schemas']['ErrorCode'];
 export type Estimate = components['schemas']['Estimate'];
 export type Evaluation = components['schemas']['Evaluation'];
+export type Event = components['schemas']['Event'];
 export type Examined = components['schemas']['Examined'];
 export type ExportFormat = components['schemas']['ExportFormat'];
 export type ExportQuery = components['schemas']['ExportQuery'];
@@ -5310,6 +5415,7 @@ export type FineTuning = components['schemas']['FineTuning'];
 export type Finished = components['schemas']['Finished'];
 export type FinishedVisit = components['schemas']['FinishedVisit'];
 export type FirstAdmin = components['schemas']['FirstAdmin'];
+export type Footprint = components['schemas']['Footprint'];
 export type Health = components['schemas']['Health'];
 export type Hello = components['schemas']['Hello'];
 export type Home = components['schemas']['Home'];
@@ -5420,6 +5526,7 @@ export type StudySummary = components['schemas']['StudySummary'];
 export type StudyTeam = components['schemas']['StudyTeam'];
 export type Subtotal = components['schemas']['Subtotal'];
 export type Summary = components['schemas']['Summary'];
+export type Support = components['schemas']['Support'];
 export type Symptoms = components['schemas']['Symptoms'];
 export type Task = components['schemas']['Task'];
 export type TaskDone = components['schemas']['TaskDone'];
@@ -6726,7 +6833,7 @@ export interface operations {
         parameters: {
             query: {
                 task: string;
-                side: components["schemas"]["Side"];
+                side?: components["schemas"]["Side"] | null;
             };
             header?: never;
             path?: never;
@@ -7278,6 +7385,8 @@ export interface operations {
                     /** Format: binary */
                     lowerback?: string;
                     /** Format: binary */
+                    pelvis?: string;
+                    /** Format: binary */
                     pocket?: string;
                     /** Format: binary */
                     camera?: string;
@@ -7403,6 +7512,8 @@ export interface operations {
                     chest?: string;
                     /** Format: binary */
                     lowerback?: string;
+                    /** Format: binary */
+                    pelvis?: string;
                     /** Format: binary */
                     pocket?: string;
                     /** Format: binary */

@@ -213,6 +213,8 @@ def warm_up() -> None:
     for side in Side:
         arm_of(side)
     for task in TASKS.values():
+        if task.standing:  # TODO: remove once the standing tasks have a pose model.
+            continue
         task.pose_model(task.placements[0], None)
         if Placement.CAMERA in task.placements:
             task.landmark_pose(None)

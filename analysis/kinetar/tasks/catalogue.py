@@ -5,12 +5,16 @@ from types import MappingProxyType
 from typing import Any
 
 from kinetar.errors import InputError
-from kinetar.tasks import daily_wear, tapping, tremor, turning
+from kinetar.tasks import daily_wear, standing, tapping, tremor, turning
 from kinetar.tasks.base import TaskSpec
 from kinetar.tasks.scored import ScoredTask
 
 ALL_TASKS: Mapping[str, TaskSpec[Any]] = MappingProxyType(
-    {task.name: task for kind in (turning, tapping, tremor, daily_wear) for task in kind.TASKS}
+    {
+        task.name: task
+        for kind in (turning, tapping, tremor, standing, daily_wear)
+        for task in kind.TASKS
+    }
 )
 """Everything that a recording can hold, by name."""
 

@@ -85,6 +85,9 @@ class Task:
     """None where a phone's camera cannot record the task."""
     worn: PhoneUse | None = None
     """None where the page cannot record the task from body-worn Bluetooth sensors."""
+    standing: bool = False
+    """Whether the patient leaves their chair. Such a task is done once with the whole body, and not
+    on each side. A clinician must allow it, and its score depends on the `Support` used."""
 
     def segments(self, placements: Iterable[Placement], side: Side | None) -> list[Placement]:
         """Return `placements`, without the side's name on those that this task uses on `side`.
@@ -93,6 +96,8 @@ class Task:
         name already, or if another sensor without a side can lead the task.
         """
         named = list(placements)
+        if self.standing:
+            return named
         has_lead = any(each in named for each in self.placements)
         wanted = (*self.optional_placements, *(() if has_lead else self.placements))
         plain = {f"{side}{each}": each for each in wanted if each not in named}

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from kinetar.arrays import Floats
 from kinetar.errors import InputError, require
 from kinetar.orientation.motion import FieldReadings, Motion, track
-from kinetar.recording import Placement, Recording, Sensor, part_of
+from kinetar.recording import Placement, Recording, Sensor, Support, part_of
 from kinetar.results import Notice
 from kinetar.signals.clock import outlier_times
 from kinetar.signals.clock_jumps import overlaps
@@ -34,6 +34,13 @@ class Prepared:
     others: dict[Placement, Motion]
     """The task's optional sensors that could be used."""
     warnings: list[Notice]
+    height_m: float | None = None
+    support: Support | None = None
+
+    @property
+    def motions(self) -> dict[Placement, Motion]:
+        """The motion of every sensor that could be used, the lead sensor's first."""
+        return {self.placement: self.lead, **self.others}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +81,7 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
     others = {}
     for other, raw in recording.sensors.items():
         notices: list[Notice] = []
-        if other in task.optional_placements:
+        if other != placement and other in task.optional_placements:
             try:
                 others[other] = _track_optional(other, raw, origin_s, duration_s, notices)
             except InputError as error:
@@ -96,6 +103,8 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
         clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
         others=others,
         warnings=warnings,
+        height_m=recording.height_m,
+        support=recording.support,
     )
 
 

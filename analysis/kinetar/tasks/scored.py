@@ -16,6 +16,7 @@ from kinetar.results import (
     METHOD_VERSION,
     Animation,
     Assessment,
+    Event,
     Notice,
     Phase,
     Span,
@@ -51,6 +52,7 @@ class Findings:
     halts: tuple[Span, ...] = ()
     tremors: tuple[Span, ...] = ()
     spectrum: Spectrum | None = None
+    events: tuple[Event, ...] = ()
     evidence: Evidence | None = None
     """Replaces the task's evidence, if that does not apply to this recording's sensor."""
     scorer: str = "rules"
@@ -133,7 +135,7 @@ class ScoredTask(TaskSpec[Assessment]):
         require(recording, Recording, "kinetar.Recording({placement: kinetar.read(path)})")
         names = self.segments(recording.sensors, side)
         sensors = dict(zip(names, recording.sensors.values(), strict=True))
-        return Recording(sensors, phone_in_palm=recording.phone_in_palm)
+        return replace(recording, sensors=sensors)
 
     def analyse(self, recording: Recording, side: Side | None = None) -> Assessment:
         """Score `recording`, or say why it cannot be scored."""
@@ -144,7 +146,7 @@ class ScoredTask(TaskSpec[Assessment]):
         result = Assessment(
             task=self.name,
             item=self.item,
-            side=side or found.side,
+            side=None if self.standing else side or found.side,
             samples=sum(map(len, recording.sensors.values())),
             duration_s=round(examination.duration_s, 3),
             score=verdict.score if verdict else None,
@@ -166,6 +168,7 @@ class ScoredTask(TaskSpec[Assessment]):
             measures={m.key: _rounded(values.get(m.key)) for m in self.measures} if values else {},
             tremors=found.tremors,
             spectrum=found.spectrum,
+            events=found.events,
         )
         return without_score(result, found.unscored) if found.unscored else result
 

@@ -37,6 +37,13 @@ def parse_side(name: str | None) -> str | None:
         raise typer.BadParameter(str(error)) from None
 
 
+def _parse_support(name: str | None) -> str | None:
+    try:
+        return None if name is None else kinetar.Support(name)
+    except kinetar.InputError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 File = Annotated[str, typer.Argument(metavar="FILE", help="A recording: a file, folder or zip.")]
 TaskName = Annotated[
     str,
@@ -72,6 +79,25 @@ ExtraSensors = Annotated[
         help="An additional sensor, on a placement such as upperarm or thumb.",
     ),
 ]
+Height = Annotated[
+    float | None,
+    typer.Option(
+        "--height-m",
+        metavar="M",
+        min=1.0,
+        max=2.5,
+        help="The person's height in metres, for speed and stride length in the standing tasks.",
+    ),
+]
+SupportName = Annotated[
+    str | None,
+    typer.Option(
+        "--support",
+        metavar="none|hands|aid|helper",
+        callback=_parse_support,
+        help="The most help that the person used in a standing task.",
+    ),
+]
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
 
 
@@ -84,6 +110,8 @@ def analyze(
     side: SideName = None,
     placement: PlacementName = None,
     sensor: ExtraSensors = None,
+    height_m: Height = None,
+    support: SupportName = None,
     rules: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file of the site's own thresholds.")
     ] = None,
@@ -105,7 +133,7 @@ def analyze(
     failed = False
     for file in files:
         try:
-            recording = read_recording(reader, file, task, placement, sensor)
+            recording = read_recording(reader, file, task, placement, sensor, height_m, support)
             assessment = kinetar.assess(recording, task, side=side, rules=thresholds, scorer=scorer)
         except (kinetar.InputError, MemoryError) as error:
             print_failure(file, error, as_json=as_json)
@@ -147,16 +175,23 @@ def animate(
     side: SideName = None,
     placement: PlacementName = None,
     sensor: ExtraSensors = None,
+    height_m: Height = None,
 ) -> None:
     """Replay a recording on the avatar, and write it as OUT.glb, OUT.bvh or OUT.mp4."""
     reader.refuse_overwrite(output, [*_files_by_placement(file, task, placement, sensor).values()])
-    recording = read_recording(reader, file, task, placement, sensor)
+    recording = read_recording(reader, file, task, placement, sensor, height_m)
     kinetar.write_animation(kinetar.animate(recording, task, side=side), output)
     print_warnings(kinetar.assess(recording, task, side=side).warnings)
 
 
 def read_recording(
-    reader: Reader, file: str, task: str, placement: str | None, sensors: list[str] | None
+    reader: Reader,
+    file: str,
+    task: str,
+    placement: str | None,
+    sensors: list[str] | None,
+    height_m: float | None = None,
+    support: str | None = None,
 ) -> "Recording":
     """Read a recording from a command's FILE and its `--sensor` options.
 
@@ -166,6 +201,8 @@ def read_recording(
         task: The task, whose usual placement is the default for `placement`.
         placement: Where the main sensor was worn.
         sensors: Additional sensors, each as PLACEMENT=FILE.
+        height_m: The person's height.
+        support: The name of the help that the person used.
 
     Raises:
         InputError: If a file cannot be read.
@@ -176,7 +213,9 @@ def read_recording(
         {
             main_placement: reader.read_one(file),
             **{place: reader.read_additional(path) for place, path in others},
-        }
+        },
+        height_m=height_m,
+        support=support,
     )
 
 

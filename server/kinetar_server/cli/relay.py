@@ -52,6 +52,8 @@ def relay(
     side: analysis.SideName = None,
     placement: analysis.PlacementName = None,
     sensor: analysis.ExtraSensors = None,
+    height_m: analysis.Height = None,
+    support: analysis.SupportName = None,
     speed: Annotated[
         float, typer.Option(callback=_check_speed, help="The speed, as a multiple of real time.")
     ] = 1.0,
@@ -80,7 +82,9 @@ def relay(
         address = Link.parse(link)
         kind = RECORDING_KINDS.of(task)
         placement = placement or kind.usual_placement(task)
-        recording = analysis.read_recording(reader, file, task, placement, sensor)
+        recording = analysis.read_recording(
+            reader, file, task, placement, sensor, height_m, support
+        )
         parts, duration_s = kind.split(recording)
         if began_at or speed != 1:
             began_at = kind.start_time(began_at, duration_s)

@@ -42,8 +42,12 @@ def mark_reviewed(session: Session, patient_id: int, user_id: int, as_of: dateti
 
 
 def steps_for_tasks(tasks: Iterable[str]) -> list[Step]:
-    """Return the plan steps for the named `tasks`: each on the right side, and then on the left."""
-    return [Step(task=task, side=side) for task in tasks for side in (Side.RIGHT, Side.LEFT)]
+    """Return the plan steps for the named `tasks`: each right and then left, if it has sides."""
+    return [
+        Step(task=task, side=side)
+        for task in tasks
+        for side in ((None,) if TASKS[task].standing else (Side.RIGHT, Side.LEFT))
+    ]
 
 
 DEFAULT_PLAN = Plan(

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from pydantic import ConfigDict, Field, model_validator
 
-from kinetar.recording import Side
+from kinetar.recording import HEIGHT_RANGE_M, Side
 from kinetar.tasks import TASKS
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.audit.enums import Channel
@@ -14,6 +14,7 @@ from kinetar_server.core.schemas import Input, LocalTime, Model, RequiredText
 from kinetar_server.patients.enums import SensorModel, WornPlacement
 
 PatientCode = UserName
+HeightM = Annotated[float, Field(ge=HEIGHT_RANGE_M[0], le=HEIGHT_RANGE_M[1])]
 
 
 _MAX_TIME_AHEAD = timedelta(days=120)
@@ -41,10 +42,22 @@ class IssuedLinks(PatientLinks):
 
 
 class Step(Input):
-    """One task of a plan, on one side of the body."""
+    """One task of a plan, on one side of the body unless it is a standing task."""
+
+    # A step is both sent and received, and the OpenAPI document has one schema for both.
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
 
     task: str = Field(max_length=64)
-    side: Side
+    side: Side | None = None
+
+    @model_validator(mode="after")
+    def _check_side(self) -> Self:
+        if task := TASKS.get(self.task):
+            if task.standing and self.side:
+                raise ValueError(f"{self.task} is done with the whole body: leave out the side")
+            if not task.standing and not self.side:
+                raise ValueError(f"{self.task} is done on one side: give the side")
+        return self
 
 
 class WornSensor(Input):
@@ -67,6 +80,10 @@ class Plan(Input):
     show_scores: bool
     sensors: list[WornSensor] = Field(default=[], max_length=4)
     """The patient's body-worn sensors. A task uses them instead of the phone's own, if it can."""
+    standing_allowed: bool = False
+    """Whether a clinician judges the standing tasks safe for this patient to do at home."""
+    height_m: HeightM | None = None
+    """The patient's height, from which the standing tasks estimate speed and stride length."""
 
     @model_validator(mode="after")
     def _check_steps_and_weekdays(self) -> Self:
@@ -82,6 +99,13 @@ class Plan(Input):
                 raise ValueError(f"A phone cannot do one of these tasks: use {', '.join(possible)}")
         if len(set(self.steps)) < len(self.steps) or len(set(self.weekdays)) < len(self.weekdays):
             raise ValueError("A step or a weekday comes twice: name each once")
+        return self
+
+    @model_validator(mode="after")
+    def _check_standing_is_allowed(self) -> Self:
+        for step in self.steps:
+            if TASKS[step.task].standing and not self.standing_allowed:
+                raise ValueError(f"{step.task} is a standing task: allow those, if they are safe")
         return self
 
     @model_validator(mode="after")

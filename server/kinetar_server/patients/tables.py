@@ -4,7 +4,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from uuid import UUID, uuid4
 
-from sqlalchemy import JSON, PrimaryKeyConstraint, Text
+from sqlalchemy import JSON, PrimaryKeyConstraint, Text, false
 from sqlmodel import Field
 
 from kinetar_server.audit.enums import Channel
@@ -85,6 +85,8 @@ class PlanRow(Row, table=True):
     sensors: list[dict[str, str]] = Field(
         default_factory=list, sa_type=JSON, sa_column_kwargs={"server_default": "[]"}
     )
+    standing_allowed: bool = Field(default=False, sa_column_kwargs={"server_default": false()})
+    height_m: float | None = None
 
 
 class ConsentRow(Row, table=True):

@@ -8,8 +8,10 @@ from uuid import UUID
 from sqlmodel import Session, col, select, update
 
 from kinetar.caveats import Caveat
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Side, Support
+from kinetar.tasks import TASKS
 from kinetar_server.core.clock import now, to_stored_time, utc_offset_min_of
+from kinetar_server.patients.queries import plan_of
 from kinetar_server.recordings import samples, visits
 from kinetar_server.recordings.batches import Batch
 from kinetar_server.recordings.enums import RecordingState, Source
@@ -31,6 +33,8 @@ class NewRecording:
         recorded_at: When it began, with the patient's UTC offset, or None for the current time.
         visit: The public id of its visit, which is created if it does not exist.
         caveats: For each placement, what was assumed in reading the sensor's file.
+        height_m: The patient's height, if the sender gave it.
+        support: The help that the patient used in a standing task, if it is known already.
     """
 
     uuid: UUID
@@ -41,6 +45,8 @@ class NewRecording:
     recorded_at: datetime | None
     visit: UUID | None = None
     caveats: Mapping[Placement, Sequence[Caveat]] = field(default_factory=dict)
+    height_m: float | None = None
+    support: Support | None = None
 
 
 def add_upload(session: Session, new: NewRecording, batches: Sequence[Batch]) -> int:
@@ -108,7 +114,10 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
         utc_offset_min=offset_min,
         source=source,
         state=RecordingState.RECEIVING,
+        support=new.support,
     )
+    if new.task in TASKS and TASKS[new.task].standing:
+        row.height_m = new.height_m or plan_of(session, new.patient_id).height_m
     session.add(row)
     session.flush()
     return row

@@ -30,6 +30,8 @@ def load_recording(session: Session, row: RecordingRow) -> StoredRecording:
         pushed=push is not None,
         signs=push.signs if push else None,
         phone_in_palm=_is_phone_in_palm(row),
+        height_m=row.height_m,
+        support=row.support,
     )
 
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ, HeadingSource
+from kinetar.results import FRAME_RATE_HZ, Footprint, HeadingSource
 from kinetar_server.core.schemas import Input, LocalTime, Model
 from kinetar_server.patients.schemas import Step
 from kinetar_server.recordings.enums import LastDose, Medication
@@ -40,6 +40,11 @@ class PackedAnimation(Model):
     """Base64 of little-endian float32, (frames, joints, 4): glTF node rotations."""
     angle_deg: str
     """Base64 of little-endian float32, (frames,): NaN where samples are missing."""
+    root_m: str | None = None
+    """Base64 of little-endian float32, (frames, 3): the pelvis's glTF translation, if it moves."""
+    footprints: tuple[Footprint, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    """Sentences that say what in the movement was assumed, besides the unmeasured segments."""
 
 
 class ReanalysisProgress(Model):

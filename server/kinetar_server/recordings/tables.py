@@ -6,7 +6,7 @@ from uuid import UUID
 from sqlalchemy import JSON, BigInteger, CheckConstraint, Index, Text, false
 from sqlmodel import Field
 
-from kinetar.recording import Side
+from kinetar.recording import Side, Support
 from kinetar_server.core.db.tables import (
     NEVER_REUSE_IDS,
     Row,
@@ -106,6 +106,9 @@ class RecordingRow(Row, table=True):
     """
     samples_digest: bytes | None = None
     """For an upload, the digest by which `uploads/duplicates.py` recognises its samples."""
+    height_m: float | None = None
+    """For a standing task, the height that the sender gave, or else the plan's at the time."""
+    support: Support | None = enum_column(Support)
 
 
 class PushRow(Row, table=True):

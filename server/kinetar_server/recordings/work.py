@@ -20,6 +20,7 @@ from kinetar import (
     Scorer,
     Sensor,
     Side,
+    Support,
     assess,
 )
 from kinetar.arrays import Floats32
@@ -50,6 +51,8 @@ class StoredRecording:
         pushed: Whether `payloads` holds pushed readings instead of batches.
         signs: The sign convention of pushed readings, if the sender gave it.
         phone_in_palm: Whether the sensor is a phone with its back against the palm.
+        height_m: The patient's height, if it is known.
+        support: The help that the patient used in a standing task, if they said.
         scorer: The model file that scores it, or None if the rules do.
     """
 
@@ -62,10 +65,16 @@ class StoredRecording:
     pushed: bool
     signs: Signs | None
     phone_in_palm: bool = False
+    height_m: float | None = None
+    support: Support | None = None
     scorer: bytes | None = None
 
     def decode(self) -> tuple[Recording, tuple[Notice, ...]]:
         """Return the recording, and warnings about what had to be assumed to read it."""
+        recording, assumed = self._decode_samples()
+        return replace(recording, height_m=self.height_m, support=self.support), assumed
+
+    def _decode_samples(self) -> tuple[Recording, tuple[Notice, ...]]:
         if not self.pushed:
             joined = batches.join_batches(map(batches.Batch.parse, self.payloads), self.placements)
             sensors = {p: self._with_caveats(p, s) for p, s in joined.sensors.items()}
@@ -130,9 +139,9 @@ def export_stored(stored: StoredRecording, placement: Placement) -> bytes:
 
 
 @cache
-def animate_demonstration(task: str, side: Side) -> PackedAnimation:
+def animate_demonstration(task: str, side: Side | None) -> PackedAnimation:
     """Return the animation that shows a patient how to do `task` on `side`."""
-    return _pack_animation(demonstrate(task, side), task)
+    return _pack_animation(demonstrate(task, side or Side.RIGHT), task)
 
 
 def _pack_animation(animation: Animation, task: str) -> PackedAnimation:
@@ -145,6 +154,9 @@ def _pack_animation(animation: Animation, task: str) -> PackedAnimation:
         frames=len(animation),
         rotations_xyzw=_base64(animation.rotations_xyzw),
         angle_deg=_base64(animation.angle_deg),
+        root_m=None if animation.root_m is None else _base64(animation.root_m),
+        footprints=animation.footprints,
+        assumptions=animation.assumptions,
     )
 
 

@@ -237,7 +237,9 @@ class Relay(Sender):
             sensors=tuple(recording.sensors),
             recorded_at=recorded_at or datetime.now().astimezone(),
             caveats={place: sensor.caveats for place, sensor in recording.sensors.items()},
+            height_m=recording.height_m,
         )
+        self._end = messages.End(batches=len(self._scheduled), support=recording.support)
         super().__init__(link, hello, self._when_due, cert=cert, on_disconnect=on_disconnect)
 
     async def _when_due(self, first_batch: int) -> AsyncIterator[bytes | messages.End]:
@@ -250,4 +252,4 @@ class Relay(Sender):
         for scheduled in self._scheduled[first_batch:]:
             await asyncio.sleep(started_s + scheduled.due_s / self._speed - time.monotonic())
             yield scheduled.batch.payload
-        yield messages.End(batches=len(self._scheduled))
+        yield self._end

@@ -108,9 +108,12 @@ class Ingest:
             with await self._start_posing(recording_id, hello, progress, publisher) as pose:
                 end = await self._receive_batches(recording_id, peer, receiver, pose)
             await self._journal.flush()
-            complete = not end.interrupted
             await self._database.write(
-                queries.close_stream, recording_id, self._hooks, complete=complete
+                queries.close_stream,
+                recording_id,
+                self._hooks,
+                complete=not end.interrupted,
+                support=end.support,
             )
         self._queue.wake()
         if not self._kinds.of(hello.task).is_scored:
@@ -160,6 +163,7 @@ def _new_recording(patient_id: int, hello: Hello) -> intake.NewRecording:
         recorded_at=hello.recorded_at,
         visit=hello.visit,
         caveats=hello.caveats,
+        height_m=hello.height_m,
     )
 
 

@@ -2,6 +2,7 @@
 
 from sqlmodel import Session, select
 
+from kinetar.recording import Support
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.recordings import samples
 from kinetar_server.recordings.enums import Source
@@ -55,7 +56,12 @@ def resume_stream(session: Session, recording_id: int, hooks: RecordingHooks) ->
 
 
 def close_stream(
-    session: Session, recording_id: int, hooks: RecordingHooks, *, complete: bool
+    session: Session,
+    recording_id: int,
+    hooks: RecordingHooks,
+    *,
+    complete: bool,
+    support: Support | None = None,
 ) -> None:
     """Queue a streamed recording for analysis, unless its sender has completed it before.
 
@@ -64,8 +70,10 @@ def close_stream(
         recording_id: The recording.
         hooks: Invalidates any result that was derived from only some of its samples.
         complete: Whether the recording holds the whole task.
+        support: The help that the patient used in a standing task, if they said.
     """
     row = session.get_one(RecordingRow, recording_id)
     if not row.complete:
         reopen(session, row, hooks)  # Another node may have timed the recording out meanwhile.
+        row.support = support
         enqueue(row, complete=complete)

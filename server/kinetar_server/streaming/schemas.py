@@ -6,10 +6,11 @@ from uuid import UUID
 from pydantic import Field
 
 from kinetar.caveats import Caveat
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Side, Support
 from kinetar.results import FRAME_RATE_HZ, Assessment
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.schemas import LocalTime, Model
+from kinetar_server.patients.schemas import HeightM
 
 PROTOCOL_VERSION = 1
 STREAM_PATH = "/api/v1/stream"
@@ -46,6 +47,8 @@ class Hello(Model):
         default_factory=dict
     )
     """What was assumed in reading a file, for each sensor. The assessment warns of it."""
+    height_m: HeightM | None = None
+    """For a standing task, the patient's height. By default, that in their plan."""
 
 
 class End(Model):
@@ -56,6 +59,8 @@ class End(Model):
     """The total number of batches in the recording."""
     interrupted: bool = False
     """Whether the recording was cut short, as by a locked screen. It then gets no score."""
+    support: Support | None = None
+    """For a standing task, the most help that the patient says they used."""
 
 
 class Ready(Model):

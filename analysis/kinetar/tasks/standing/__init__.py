@@ -1,0 +1,114 @@
+"""The standing exam: rising from a chair, walking with turns, and turning on the spot.
+
+This module defines the three tasks. Read `timeline.py` next for the events, `analysis.py` for the
+measures and the score, or `pose/` for the avatar.
+"""
+
+from dataclasses import dataclass
+from random import Random
+from typing import TYPE_CHECKING
+
+from kinetar.recording import Placement, Side
+from kinetar.scoring.evidence import Evidence
+from kinetar.tasks.description import PhoneUse
+from kinetar.tasks.scored import Findings, ScoredTask
+from kinetar.tasks.standing import labels
+from kinetar.tasks.standing.thresholds import StandingThresholds
+
+if TYPE_CHECKING:
+    from kinetar.pose.model import PoseModel
+    from kinetar.synthetic.movement import Movement
+    from kinetar.tasks.preparation import Prepared
+
+
+@dataclass(frozen=True, kw_only=True)
+class StandingTask(ScoredTask):
+    """The kind of task in which the whole body moves, and which is measured by its events."""
+
+    standing: bool = True
+    thresholds: StandingThresholds
+
+    def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
+        """Find the events, and measure and score them."""
+        raise NotImplementedError
+
+    def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
+        """Return a model of the whole body."""
+        raise NotImplementedError
+
+    def demonstration(self, side: Side) -> "Movement":
+        """Return the task at a comfortable pace."""
+        raise NotImplementedError
+
+    def impaired_movement(
+        self, side: Side, severity: float, halts: int, random: Random
+    ) -> "Movement":
+        """Return the task with a slower rise, shorter steps and slower turns."""
+        raise NotImplementedError
+
+
+_TRUNK = (Placement.LOWERBACK, Placement.PELVIS)
+_THIGHS = (Placement.THIGH, Placement.LEFT_THIGH, Placement.RIGHT_THIGH)
+_LOWER_LEGS = (
+    Placement.SHIN, Placement.LEFT_SHIN, Placement.RIGHT_SHIN,
+    Placement.FOOT, Placement.LEFT_FOOT, Placement.RIGHT_FOOT,
+)  # fmt: skip
+_UPPER_BODY = (
+    Placement.CHEST, Placement.HEAD, Placement.FOREARM,
+    Placement.LEFT_UPPERARM, Placement.LEFT_FOREARM, Placement.LEFT_HAND,
+    Placement.RIGHT_UPPERARM, Placement.RIGHT_FOREARM, Placement.RIGHT_HAND,
+)  # fmt: skip
+_HIPS = (Placement.POCKET, *_TRUNK, *_THIGHS)
+_WHOLE_BODY = (*_HIPS, *_LOWER_LEGS, *_UPPER_BODY)
+
+_THRESHOLDS = StandingThresholds.read_built_in(__file__)
+_UNRATED = Evidence(remarks="The thresholds come from judgement.")
+
+TASKS = (
+    StandingTask(
+        name="arising-from-chair",
+        item="3.9",
+        title="Rising from a chair",
+        instructions=(
+            "Sit back in a firm chair, with the phone in a front trouser pocket. Fold your arms, "
+            "stand up, and stay standing for a moment. Use your hands if you need them."
+        ),
+        placements=_HIPS,
+        optional_placements=_WHOLE_BODY,
+        measures=labels.RISING,
+        thresholds=_THRESHOLDS["arising-from-chair"],
+        evidence=_UNRATED,
+        phone=PhoneUse(placement=Placement.POCKET, cycles=None, longest_s=45, wording=labels.RISE),
+    ),
+    StandingTask(
+        name="gait",
+        item="3.10",
+        title="Walking",
+        instructions=(
+            "With the phone in a front trouser pocket, get up from a chair, walk three metres or "
+            "more at your usual pace, turn, walk back and sit down. The chair may be left out."
+        ),
+        placements=(*_HIPS, *_LOWER_LEGS),
+        optional_placements=_WHOLE_BODY,
+        measures=(*labels.WALKING, *labels.TURNING, *labels.RISING, *labels.FREEZING),
+        thresholds=_THRESHOLDS["gait"],
+        evidence=_UNRATED,
+        phone=PhoneUse(placement=Placement.POCKET, cycles=None, longest_s=120, wording=labels.WALK),
+    ),
+    StandingTask(
+        name="turning-in-place",
+        item="3.11",
+        title="Turning on the spot",
+        instructions=(
+            "Wear a sensor on the ankle, and stand within reach of a support. Turn a full circle "
+            "to one side and then to the other, at your own pace, for half a minute or more."
+        ),
+        placements=(*_LOWER_LEGS, *_HIPS),
+        optional_placements=_WHOLE_BODY,
+        measures=(*labels.FREEZING, *labels.TURNING),
+        thresholds=_THRESHOLDS["turning-in-place"],
+        evidence=_UNRATED,
+        phone=None,
+        worn=PhoneUse(placement=Placement.SHIN, cycles=None, longest_s=40, wording=labels.TURN),
+    ),
+)
