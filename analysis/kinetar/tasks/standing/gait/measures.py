@@ -1,0 +1,110 @@
+"""The measures of walking, taken from the steady steps on a straight path."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from kinetar.orientation.motion import Motion
+from kinetar.recording import Placement, Side
+from kinetar.results import Span
+from kinetar.tasks.standing.gait.arm_swing import arm_swing_deg
+from kinetar.tasks.standing.gait.detection import step_sensors
+from kinetar.tasks.standing.gait.step import Step, bouts, touches
+
+_MIN_STRIDES = 2
+_MIN_STEPS_FOR_VARIATION = 12
+_MIN_STEPS_PER_SIDE = 5
+# A step this much longer or shorter than the median is taken for a missed or a false contact.
+_MAX_STEP_TIME_RATIO = 1.6
+
+Stride = tuple[Step, Step, Step]
+
+
+def walking_measures(
+    steps: Sequence[Step],
+    motions: Mapping[Placement, Motion],
+    *,
+    excluded: Sequence[Span] = (),
+    side: Side | None = None,
+) -> dict[str, float | None]:
+    """Return the measures of `labels.WALKING`, each None where it cannot be taken.
+
+    Args:
+        steps: What `find_steps` found in `motions`.
+        motions: The sensors' motions, for their gaps and for the swing of the arms.
+        excluded: The turns and the freezes. Their steps are counted, but not measured.
+        side: The side of a wrist sensor whose placement names none.
+    """
+    gaps = [
+        gap
+        for placements in step_sensors(motions)[:1]
+        for placement in placements
+        for gap in motions[placement].signals.gaps
+    ]
+    strides = _steady_strides(steps, [*excluded, *gaps])
+    spans = [Span(first.time_s, last.time_s) for first, _, last in strides]
+    measured = [stride for stride in strides if all(step.length_measured for step in stride[1:])]
+    length_m = _mean([second.length_m + last.length_m for _, second, last in measured])
+    measured_s = _mean([last.time_s - first.time_s for first, _, last in measured])
+    stride_s = _mean([span.duration_s for span in spans])
+    variation_pct, asymmetry_pct = _step_time_spread_pct(strides)
+    arms_deg = arm_swing_deg(motions, spans, side)
+    return {
+        "speed_m_s": length_m / measured_s if length_m and measured_s else None,
+        "stride_length_m": length_m,
+        "cadence_spm": 120 / stride_s if stride_s else None,
+        "steps": len(steps),
+        "step_time_cv_pct": variation_pct,
+        "step_time_asymmetry_pct": asymmetry_pct,
+        "arm_swing_left_deg": arms_deg.get(Side.LEFT),
+        "arm_swing_right_deg": arms_deg.get(Side.RIGHT),
+    }
+
+
+def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Stride]:
+    """Return each three contacts in a row, apart from a bout's first and last step."""
+    strides = [
+        (first, second, last)
+        for bout in bouts(steps)
+        for first, second, last in zip(bout, bout[1:], bout[2:-1], strict=False)
+        if not touches(excluded, first.time_s, last.time_s)
+        and (first.side is None or first.side != second.side != last.side)
+    ]
+    if not strides:
+        return []
+    times_s = np.diff([[step.time_s for step in stride] for stride in strides])
+    ratios = times_s / np.median(times_s, axis=0)
+    regular = (np.maximum(ratios, 1 / ratios) < _MAX_STEP_TIME_RATIO).all(axis=1)
+    return [stride for stride, keep in zip(strides, regular, strict=True) if keep]
+
+
+def _mean(per_stride: list[float]) -> float | None:
+    return float(np.mean(per_stride)) if len(per_stride) >= _MIN_STRIDES else None
+
+
+def _step_time_spread_pct(strides: list[Stride]) -> tuple[float | None, float | None]:
+    """Return the variation and the asymmetry of step time, which need both feet seen alike.
+
+    The variance is taken within each side, so that asymmetry does not count as variation (Galna
+    et al., 2013).
+    """
+    times_s = {
+        after: after.time_s - before.time_s
+        for stride in strides
+        for before, after in pairwise(stride)
+        if after.sensor_leg is None
+    }
+    left, right = (
+        np.array([time_s for step, time_s in times_s.items() if step.side is side])
+        for side in (Side.LEFT, Side.RIGHT)
+    )
+    if min(len(left), len(right)) < _MIN_STEPS_PER_SIDE:
+        return None, None
+    mean_s = (left.mean() + right.mean()) / 2
+    deviation_s = np.sqrt((left.var(ddof=1) + right.var(ddof=1)) / 2)
+    enough = len(left) + len(right) >= _MIN_STEPS_FOR_VARIATION
+    return (
+        float(100 * deviation_s / mean_s) if enough else None,
+        float(100 * abs(left.mean() - right.mean()) / mean_s),
+    )
