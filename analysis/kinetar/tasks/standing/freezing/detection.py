@@ -1,27 +1,60 @@
-"""Finds the freezes in a recording, and measures them."""
+"""Finds the freezes in a recording, and measures them.
 
-from collections.abc import Mapping
+The model only says where effective steps are absent, which is also true of standing and sitting.
+Such a stretch is a freeze if the leg keeps moving in it, and the person is trying to step.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.special import logit
 
-from kinetar.arrays import runs
+from kinetar.arrays import Floats, Mask, runs
 from kinetar.orientation.motion import Motion
 from kinetar.recording import Placement
-from kinetar.results import Event
+from kinetar.results import Event, Span
+from kinetar.tasks.standing.freezing.features import (
+    FRAME_S,
+    LegFeatures,
+    frame_times,
+    leg_features,
+)
+from kinetar.tasks.standing.freezing.model import FreezingModel, built_in_model
 
 _SHANKS = (Placement.SHIN, Placement.LEFT_SHIN, Placement.RIGHT_SHIN)
 _FEET = (Placement.FOOT, Placement.LEFT_FOOT, Placement.RIGHT_FOOT)
 
+# The model's window blurs short freezes, so at even odds the time frozen comes out too low.
+_MIN_CHANCE = 0.4
+_MIN_FREEZE_S = 1.0
+_MIN_MOVING_SHARE = 0.5
+# Stillness of this length is a rest, and ends a bout of the task.
+_MIN_REST_S = 5.0
+# A gap of this length splits a freeze, since the person may have stepped in it.
+_MIN_SPLITTING_GAP_S = 1.0
+
+# Before a bout's first step and after its last, people also shift their feet or sit down. There a
+# freeze must either tremble, or last long and turn the person a little.
+_MIN_TREMBLING_S, _MIN_TREMBLING_RATIO = 3.0, 0.45
+_MIN_CREEPING_S, _MIN_CREEPING_DEG = 10.0, 45.0
+
+# A leg that bears weight stays near one attitude, and travels or turns. A turning hand does not.
+_MAX_TILT_DEG, _MIN_UPRIGHT_SHARE = 50.0, 0.75
+_MIN_RADIUS_M, _MIN_TURN_DEG = 0.1, 180.0
+# The task needs a few steps, or else a long attempt that shifts the heading.
+_MIN_STEPPING_S = 3.0
+_MIN_ATTEMPT_S, _MIN_ATTEMPT_DEG = 10.0, 10.0
+
 
 @dataclass(frozen=True)
 class Freezing:
-    """What the shanks or the feet show of a task."""
+    """What the shanks or the feet show of a task. Gaps count towards neither of its times."""
 
-    freezes: tuple[Event, ...]
-    task_s: float
-    """The time from the first attempt to step to the last, without gaps. It is 0 without any."""
+    freezes: tuple[Event, ...] = ()
+    task_s: float = 0.0
+    """The time spent stepping or frozen. It is 0 if the legs do not show the task."""
+    frozen_s: float = 0.0
 
     @property
     def shows_task(self) -> bool:
@@ -33,11 +66,10 @@ class Freezing:
         """The measures of `labels.FREEZING`, which are None if the legs do not show the task."""
         if not self.shows_task:
             return dict.fromkeys(("frozen_pct", "freezes", "longest_freeze_s"))
-        durations_s = [freeze.duration_s for freeze in self.freezes]
         return {
-            "frozen_pct": min(100.0, 100 * sum(durations_s) / self.task_s),
-            "freezes": len(durations_s),
-            "longest_freeze_s": max(durations_s, default=0.0),
+            "frozen_pct": 100 * self.frozen_s / self.task_s,
+            "freezes": len(self.freezes),
+            "longest_freeze_s": max((each.duration_s for each in self.freezes), default=0.0),
         }
 
 
@@ -47,18 +79,110 @@ def find_freezes(motions: Mapping[Placement, Motion]) -> list[Event] | None:
     return None if found is None else list(found.freezes)
 
 
-def detect_freezing(motions: Mapping[Placement, Motion]) -> Freezing | None:
-    """Return the freezing in `motions`, or None without a sensor on a shank or a foot."""
-    legs = [motions[place].signals for place in (*_SHANKS, *_FEET) if place in motions]
-    if not legs:
+def detect_freezing(
+    motions: Mapping[Placement, Motion],
+    seated: Iterable[Span] = (),
+    model: FreezingModel | None = None,
+) -> Freezing | None:
+    """Find and measure freezing from the shanks, or from the feet if no shank shows the task.
+
+    Args:
+        motions: The recording's sensors, on one clock.
+        seated: The times at which other sensors show the person sitting, rising or sitting down.
+        model: A model in place of the built-in one.
+
+    Returns:
+        None if no shank or foot has a sensor with both a gyroscope and an accelerometer.
+    """
+    usable = {
+        place: motion
+        for place, motion in motions.items()
+        if place in (*_SHANKS, *_FEET)
+        and motion.signals.accel_ms2 is not None
+        and motion.signals.gyro_rads.any()
+    }
+    if not usable:
         return None
-    leg = legs[0]
-    power = uniform_filter1d((leg.gyro_rads**2).sum(axis=1), round(3 / leg.step_s))
-    moving = np.flatnonzero(power > np.radians(5) ** 2)
-    if not len(moving):
-        return Freezing((), 0.0)
-    task = ~leg.missing
-    task[: moving[0]] = task[moving[-1] :] = False
-    spans = [leg.span(*run) for run in runs(task & (power < np.radians(45) ** 2))]
-    freezes = [Event(each.start_s, each.end_s, "freeze") for each in spans if each.duration_s > 2]
-    return Freezing(tuple(freezes), float(task.sum() * leg.step_s))
+    model = model or built_in_model()
+    time_s = frame_times(*usable.values())
+    standing = np.ones(len(time_s), dtype=bool)
+    for span in seated:
+        standing &= (time_s < span.start_s) | (span.end_s < time_s)
+    for places in (_SHANKS, _FEET):
+        legs = [leg_features(usable[place], time_s) for place in places if place in usable]
+        # Each leg is first judged alone, so that a sensor left on a table cannot outvote the other.
+        legs = [leg for leg in legs if _shows_task(leg, standing, model)]
+        if legs:
+            return _measure(time_s, *_classify(legs, standing, model))
+    return Freezing()
+
+
+def _shows_task(leg: LegFeatures, standing: Mask, model: FreezingModel) -> bool:
+    """Return whether `leg` moves like the leg of a person who steps or tries to."""
+    moving = leg.moving & standing
+    if not moving.any() or np.mean(leg.tilt_deg[moving] < _MAX_TILT_DEG) < _MIN_UPRIGHT_SHARE:
+        return False
+    turned_deg = np.ptp(leg.heading_deg[moving])
+    if np.median(leg.radius_m[moving]) < _MIN_RADIUS_M and turned_deg < _MIN_TURN_DEG:
+        return False
+    stepping, frozen = _classify([leg], standing, model)
+    return bool(
+        stepping.sum() * FRAME_S >= _MIN_STEPPING_S
+        or (frozen.sum() * FRAME_S >= _MIN_ATTEMPT_S and turned_deg >= _MIN_ATTEMPT_DEG)
+    )
+
+
+def _classify(
+    legs: Sequence[LegFeatures], standing: Mask, model: FreezingModel
+) -> tuple[Mask, Mask]:
+    """Return the frames in which the person steps, and those in which they are frozen."""
+    weights = np.array([leg.observed for leg in legs])
+    # The frames on both sides of a gap are treated as neighbours, so that it does not end a bout.
+    kept = weights.any(axis=0)
+
+    def mean(values: Sequence[Floats]) -> Floats:
+        return np.asarray(np.average(np.array(values)[:, kept], axis=0, weights=weights[:, kept]))
+
+    halted = mean([model.log_odds(leg) for leg in legs]) > logit(_MIN_CHANCE)
+    ratio = mean([leg.trembling_deg_s / leg.stepping_deg_s.clip(1e-6) for leg in legs])
+    headings_deg = np.array([leg.heading_deg[kept] for leg in legs])
+    moving = np.any([leg.moving & (leg.tilt_deg < _MAX_TILT_DEG) for leg in legs], axis=0)[kept]
+    in_bout = _bridged(moving, _MIN_REST_S) & standing[kept]
+    halted = _bridged(halted, _MIN_FREEZE_S)
+
+    stepping, frozen = in_bout & ~halted, np.zeros_like(halted)
+    for start, stop in runs(in_bout & halted):
+        part, duration_s = slice(start, stop), (stop - start) * FRAME_S
+        if duration_s < _MIN_FREEZE_S or moving[part].mean() < _MIN_MOVING_SHARE:
+            continue
+        between_steps = start > 0 and stop < len(halted) and stepping[start - 1] and stepping[stop]
+        trembles = duration_s >= _MIN_TREMBLING_S and np.median(ratio[part]) >= _MIN_TREMBLING_RATIO
+        turned_deg = np.ptp(headings_deg[:, part], axis=1).max()
+        creeps = duration_s >= _MIN_CREEPING_S and turned_deg >= _MIN_CREEPING_DEG
+        frozen[part] = between_steps or trembles or creeps
+
+    all_stepping, all_frozen = np.zeros_like(kept), np.zeros_like(kept)
+    all_stepping[kept], all_frozen[kept] = stepping, frozen
+    return all_stepping, all_frozen
+
+
+def _measure(time_s: Floats, stepping: Mask, frozen: Mask) -> Freezing:
+    """Turn the classified frames, whose middles are at `time_s`, into events and times."""
+    edges_s = np.append(time_s - FRAME_S / 2, time_s[-1] + FRAME_S / 2).round(3).tolist()
+    return Freezing(
+        freezes=tuple(
+            Event(edges_s[start], edges_s[stop], "freeze")
+            for start, stop in runs(_bridged(frozen, _MIN_SPLITTING_GAP_S))
+        ),
+        task_s=float((stepping | frozen).sum() * FRAME_S),
+        frozen_s=float(frozen.sum() * FRAME_S),
+    )
+
+
+def _bridged(mask: Mask, shorter_than_s: float) -> Mask:
+    """Return `mask` with the breaks between its runs filled, if they are `shorter_than_s`."""
+    filled = mask.copy()
+    for start, stop in runs(~mask):
+        if start > 0 and stop < len(mask) and stop - start < round(shorter_than_s / FRAME_S):
+            filled[start:stop] = True
+    return filled
