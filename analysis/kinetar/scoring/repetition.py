@@ -1,29 +1,16 @@
-"""Scores a repeated movement by rules. Each criterion gives a grade, and the worst one decides.
-
-A grade is a continuous function of its measure, and rounds to the whole score.
-"""
-
-import math
-from dataclasses import dataclass
+"""Scores a repeated movement by rules. The worst of its findings decides."""
 
 import numpy as np
 
 from kinetar.measures.repetition import Repetition
-from kinetar.scoring.thresholds import RepetitionThresholds, Steps
+from kinetar.scoring.findings import Finding, graded, worst_of
+from kinetar.scoring.thresholds import RepetitionThresholds
 from kinetar.scoring.verdict import Verdict, round_half_up
 
 # These are the highest grades that still round to 0 and to 3.
 _MAX_GRADE_FOR_0, _MAX_GRADE_FOR_3 = 0.49, 3.49
 # `decrement_pct` already allows for this much scatter of the strokes, which even steady ones have.
 _STEADY_SCATTER_PCT = 4.0
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What one criterion found: its grade from 0 to 4, and the reason in words."""
-
-    grade: float
-    text: str
 
 
 def score_repetition(
@@ -48,13 +35,7 @@ def score_repetition(
         _irregularity,
         _amplitude_variation,
     )
-    findings = [finding for criterion in criteria if (finding := criterion(measures, thresholds))]
-    findings.sort(key=lambda finding: -finding.grade)
-    reasons = [
-        f"{f.text} (gives {round_half_up(f.grade)})" for f in findings if round_half_up(f.grade)
-    ]
-    worst = findings[0].grade
-    return Verdict(math.floor(100 * worst) / 100, tuple(reasons or (f.text for f in findings)))
+    return worst_of(criterion(measures, thresholds) for criterion in criteria)
 
 
 def is_slow(measures: Repetition, thresholds: RepetitionThresholds) -> bool:
@@ -87,25 +68,23 @@ def _barely_possible(measures: Repetition, thresholds: RepetitionThresholds) -> 
 def _slowing(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     text = ("Normal speed", "Slow")
     if thresholds.slow_deg_s:
-        return _graded(
+        return graded(
             measures.speed_deg_s, thresholds.slow_deg_s, text, "°/s", " at the peak of a stroke"
         )
-    return _graded(
-        measures.mean_speed_deg_s, thresholds.slow_mean_deg_s, text, "°/s", " on average"
-    )
+    return graded(measures.mean_speed_deg_s, thresholds.slow_mean_deg_s, text, "°/s", " on average")
 
 
 def _low_rate(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
-    return _graded(measures.frequency_hz, thresholds.slow_hz, ("Normal rate", "Slow"), " Hz")
+    return graded(measures.frequency_hz, thresholds.slow_hz, ("Normal rate", "Slow"), " Hz")
 
 
 def _small_amplitude(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
-    return _graded(measures.amplitude_deg, thresholds.small_deg, ("Normal size", "Small"), "°")
+    return graded(measures.amplitude_deg, thresholds.small_deg, ("Normal size", "Small"), "°")
 
 
 def _irregularity(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
     text = ("Regular rhythm", "Irregular rhythm")
-    return _graded(measures.rhythm_spread_pct, thresholds.irregular_pct, text, " %", " of spread")
+    return graded(measures.rhythm_spread_pct, thresholds.irregular_pct, text, " %", " of spread")
 
 
 def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds) -> Finding | None:
@@ -114,31 +93,7 @@ def _amplitude_variation(measures: Repetition, thresholds: RepetitionThresholds)
     # A deep fade varies the amplitude too, but the scale grades a fade only by when it begins.
     if _fades(measures, thresholds):
         value, what = measures.amplitude_scatter_pct, " of variation around the fade"
-    return _graded(value, thresholds.uneven_pct, text, " %", what)
-
-
-def _graded(
-    value: float | None, steps: Steps | None, text: tuple[str, str], unit: str, what: str = ""
-) -> Finding | None:
-    """Grade a value so that passing each of the steps gives 1, 2 and 3.
-
-    `text` holds the wording for a normal and for an abnormal value.
-    """
-    if value is None or steps is None:
-        return None
-    slight, mild, moderate = steps
-    grades = [0, 0.5, 1.5, 2.5, _MAX_GRADE_FOR_3]
-    if falls := slight > moderate:
-        grade = np.interp(value, [0, moderate, mild, slight, 1.35 * slight], grades[::-1])
-    else:
-        grade = np.interp(value, [slight / 2, slight, mild, moderate, 2 * moderate], grades)
-    decimals = 0 if value >= 10 else 1
-    decimals += round(value, decimals) in steps  # One more digit avoids "0.6, under 0.6".
-    figure = f"{value:.{decimals}f}{unit}{what}"
-    if not (score := round_half_up(float(grade))):
-        return Finding(float(grade), f"{text[0]}: {figure}")
-    limit = f"{'under' if falls else 'over'} {steps[score - 1]:g}{unit}"
-    return Finding(float(grade), f"{text[1]}: {figure}, {limit}")
+    return graded(value, thresholds.uneven_pct, text, " %", what)
 
 
 def _interruptions(measures: Repetition, thresholds: RepetitionThresholds) -> Finding:

@@ -38,7 +38,7 @@ class Thresholds:
             if key not in known and key not in self._IGNORED_KEYS:
                 raise InputError(f"Unknown threshold {key!r}: use {', '.join(known)}.")
             if isinstance(known.get(key), tuple):
-                _check_steps(key, value, falling=known[key][0] > known[key][-1])
+                _check_steps(key, value, known[key])
             elif not _is_positive(value):
                 raise InputError(f"{key} must be a number above 0.")
         return replace(self, **{key: changes[key] for key in changes if key in known})
@@ -68,11 +68,17 @@ def _with_tuples(table: Mapping[str, Any]) -> dict[str, Any]:
     return {key: tuple(value) if isinstance(value, list) else value for key, value in table.items()}
 
 
-def _check_steps(key: str, value: Any, *, falling: bool) -> None:
-    is_three = isinstance(value, tuple) and len(value) == 3 and all(map(_is_positive, value))
-    if not is_three or list(value) != sorted(set(value), reverse=falling):
-        direction = "falling" if falling else "rising"
-        raise InputError(f"{key} must be three {direction} numbers above 0.")
+def _check_steps(key: str, value: Any, built_in: tuple[float, ...]) -> None:
+    falling = built_in[0] > built_in[-1]
+    fits = (
+        isinstance(value, tuple) and len(value) == len(built_in) and all(map(_is_positive, value))
+    )
+    if not fits or list(value) != sorted(set(value), reverse=falling):
+        number, direction = (
+            {2: "two", 3: "three"}[len(built_in)],
+            "falling" if falling else "rising",
+        )
+        raise InputError(f"{key} must be {number} {direction} numbers above 0.")
 
 
 def _is_positive(value: object) -> bool:

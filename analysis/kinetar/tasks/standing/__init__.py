@@ -13,7 +13,8 @@ from kinetar.scoring.evidence import Evidence
 from kinetar.tasks.description import PhoneUse
 from kinetar.tasks.scored import Findings, ScoredTask
 from kinetar.tasks.standing import labels
-from kinetar.tasks.standing.thresholds import StandingThresholds
+from kinetar.tasks.standing.placements import HIPS, LOWER_LEGS, WHOLE_BODY
+from kinetar.tasks.standing.thresholds import Focus, StandingThresholds
 
 if TYPE_CHECKING:
     from kinetar.pose.model import PoseModel
@@ -26,11 +27,15 @@ class StandingTask(ScoredTask):
     """The kind of task in which the whole body moves, and which is measured by its events."""
 
     standing: bool = True
+    focus: Focus
+    """The part of the movement that is scored."""
     thresholds: StandingThresholds
 
     def examine(self, prepared: "Prepared", side: Side | None) -> Findings:
         """Find the events, and measure and score them."""
-        raise NotImplementedError
+        from kinetar.tasks.standing.analysis import examine
+
+        return examine(prepared, self.focus, self.thresholds)
 
     def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
         """Return a model of the whole body."""
@@ -47,34 +52,24 @@ class StandingTask(ScoredTask):
         raise NotImplementedError
 
 
-_TRUNK = (Placement.LOWERBACK, Placement.PELVIS)
-_THIGHS = (Placement.THIGH, Placement.LEFT_THIGH, Placement.RIGHT_THIGH)
-_LOWER_LEGS = (
-    Placement.SHIN, Placement.LEFT_SHIN, Placement.RIGHT_SHIN,
-    Placement.FOOT, Placement.LEFT_FOOT, Placement.RIGHT_FOOT,
-)  # fmt: skip
-_UPPER_BODY = (
-    Placement.CHEST, Placement.HEAD, Placement.FOREARM,
-    Placement.LEFT_UPPERARM, Placement.LEFT_FOREARM, Placement.LEFT_HAND,
-    Placement.RIGHT_UPPERARM, Placement.RIGHT_FOREARM, Placement.RIGHT_HAND,
-)  # fmt: skip
-_HIPS = (Placement.POCKET, *_TRUNK, *_THIGHS)
-_WHOLE_BODY = (*_HIPS, *_LOWER_LEGS, *_UPPER_BODY)
-
 _THRESHOLDS = StandingThresholds.read_built_in(__file__)
-_UNRATED = Evidence(remarks="The thresholds come from judgement.")
+_UNRATED = Evidence(
+    remarks="No rated data stands behind the thresholds: they come from judgement. Sensors cannot "
+    "see hands, a walking aid or a helper, so scores for those rest on the patient's own answer."
+)
 
 TASKS = (
     StandingTask(
         name="arising-from-chair",
         item="3.9",
+        focus="rise",
         title="Rising from a chair",
         instructions=(
             "Sit back in a firm chair, with the phone in a front trouser pocket. Fold your arms, "
             "stand up, and stay standing for a moment. Use your hands if you need them."
         ),
-        placements=_HIPS,
-        optional_placements=_WHOLE_BODY,
+        placements=HIPS,
+        optional_placements=WHOLE_BODY,
         measures=labels.RISING,
         thresholds=_THRESHOLDS["arising-from-chair"],
         evidence=_UNRATED,
@@ -83,13 +78,14 @@ TASKS = (
     StandingTask(
         name="gait",
         item="3.10",
+        focus="walk",
         title="Walking",
         instructions=(
             "With the phone in a front trouser pocket, get up from a chair, walk three metres or "
             "more at your usual pace, turn, walk back and sit down. The chair may be left out."
         ),
-        placements=(*_HIPS, *_LOWER_LEGS),
-        optional_placements=_WHOLE_BODY,
+        placements=(*HIPS, *LOWER_LEGS),
+        optional_placements=WHOLE_BODY,
         measures=(*labels.WALKING, *labels.TURNING, *labels.RISING, *labels.FREEZING),
         thresholds=_THRESHOLDS["gait"],
         evidence=_UNRATED,
@@ -98,13 +94,14 @@ TASKS = (
     StandingTask(
         name="turning-in-place",
         item="3.11",
+        focus="freeze",
         title="Turning on the spot",
         instructions=(
             "Wear a sensor on the ankle, and stand within reach of a support. Turn a full circle "
             "to one side and then to the other, at your own pace, for half a minute or more."
         ),
-        placements=(*_LOWER_LEGS, *_HIPS),
-        optional_placements=_WHOLE_BODY,
+        placements=(*LOWER_LEGS, *HIPS),
+        optional_placements=WHOLE_BODY,
         measures=(*labels.FREEZING, *labels.TURNING),
         thresholds=_THRESHOLDS["turning-in-place"],
         evidence=_UNRATED,

@@ -1,0 +1,292 @@
+"""Finds rises from a chair, failed attempts to rise, and sitting down.
+
+A thigh tilts between sitting and standing, so its tilt times a transition, and the change of height
+only confirms it. The trunk ends as upright as it began, so there the height decides.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+from scipy.signal import find_peaks
+
+from kinetar.arrays import Floats, Indices, Mask, runs, unit
+from kinetar.results import Span
+from kinetar.signals.resampling import interpolate_linearly
+from kinetar.tasks.standing.body_signals import (
+    BodySignals,
+    angle_deg,
+    count,
+    derivative,
+    smoothed,
+)
+
+# A phone that lies high in a pocket tilts little. No thigh tilts beyond the upper limit.
+_SEATED_TILT_DEG = (10.0, 120.0)
+_MIN_THIGH_LIFT_M, _MIN_TRUNK_LIFT_M, _MAX_LIFT_M = 0.06, 0.18, 0.7
+_MIN_ATTEMPT_M = 0.03
+_MIN_ATTEMPT_SHARE = 0.2
+_MAX_RETRY_S = 20.0
+_MIN_LEAN_DEG = 8.0
+_STEADY_DEG_S = 6.0
+_MIN_STAND_S = 0.8
+_MAX_UPRIGHT_DEG = 25.0
+_MAX_SLIP_DEG = 35.0
+_MAX_SWAY_S = 2.5
+_MAX_TRANSITION_S = 15.0
+# A thigh rises about one level axis. A phone that is taken out of a pocket also turns or rolls.
+_MAX_OFF_AXIS_DEG = 40.0
+_MIN_LIFT_M_S = 0.02
+_MAX_PAUSE_S = 1.5
+
+
+@dataclass(frozen=True)
+class Stand:
+    """A time on the feet. The recording may begin after its rise, or end before its sitting."""
+
+    span: Span
+    """From the start of the rise to the end of the sitting."""
+    rise: Span | None = None
+    sit: Span | None = None
+    failed_attempts: tuple[Span, ...] = ()
+    """The times before the rise at which the person left the seat and fell back."""
+
+    @property
+    def upright(self) -> Span:
+        """The time between the rise and the sitting."""
+        start_s = self.rise.end_s if self.rise else self.span.start_s
+        return Span(start_s, max(start_s, self.sit.start_s if self.sit else self.span.end_s))
+
+
+def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
+    """Return the times on the feet, from a sensor in a pocket or on a thigh.
+
+    Args:
+        body: The sensor's signals.
+        is_walking: The samples in which the person is known to be on their feet. Without any, each
+            posture that was held is tried as the upright one, and the highest rise decides.
+    """
+    if is_walking.any():
+        return _stands_at(body, _walking_posture(body, is_walking), is_walking)
+
+    def lift_m(stands: list[Stand]) -> float:
+        return max((_lift_m(body, each.rise) for each in stands if each.rise), default=0.0)
+
+    uprights = (np.broadcast_to(each, body.up.shape) for each in _held_postures(body))
+    tried = (_stands_at(body, upright, is_walking) for upright in uprights)
+    return max(tried, key=lift_m, default=[])
+
+
+def _walking_posture(body: BodySignals, is_walking: Mask) -> Floats:
+    """Return the upright posture at each sample. It changes when a phone slips in its pocket."""
+    off_deg = angle_deg(body.posture, unit(np.median(body.posture[is_walking], axis=0)))
+    usable = is_walking & (off_deg <= max(_MAX_SLIP_DEG, np.median(off_deg[is_walking])))
+    typical = median_filter(body.posture[usable], (count(3) + 1, 1), mode="mirror")
+    return unit(interpolate_linearly(body.time_s[usable], typical, body.time_s))
+
+
+def _held_postures(body: BodySignals) -> list[Floats]:
+    """Return the distinct postures that were held, the longest first."""
+    postures: list[Floats] = []
+    steady = runs(body.tilt_deg_s < _STEADY_DEG_S)
+    for start, stop in sorted(steady, key=lambda run: run[0] - run[1]):
+        posture = unit(np.median(body.posture[start:stop], axis=0))
+        if all(angle_deg(posture, known) > _SEATED_TILT_DEG[0] / 2 for known in postures):
+            postures.append(posture)
+    return postures
+
+
+def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Stand]:
+    """Return the stands, given the direction that is up in the standing sensor at each sample."""
+    tilt_deg = angle_deg(body.posture, upright)
+    if not is_walking[-1]:
+        # The filter hides a sitting that the end of the recording cuts short.
+        tilt_deg[-1] = max(tilt_deg[-1], float(angle_deg(body.up[-1], upright[-1])))
+    is_upright = np.ones(len(tilt_deg), dtype=bool)
+    # Each departure from upright is cut at half of its own size, because pockets differ so much.
+    for start, stop in runs(tilt_deg > _SEATED_TILT_DEG[0]):
+        tilted = tilt_deg[start:stop]
+        is_inside = start > 0 and stop < len(tilt_deg)
+        is_brief = is_inside and stop - start < count(_MAX_SWAY_S)
+        if tilted.max() > _MAX_UPRIGHT_DEG or not (is_brief or is_walking[start:stop].all()):
+            is_upright[start:stop] = tilted < min(tilted.max() / 2, _MAX_UPRIGHT_DEG)
+
+    stands = []
+    found = [
+        (start, stop)
+        for start, stop in runs(is_upright)
+        if stop - start >= count(_MIN_STAND_S) and tilt_deg[start:stop].min() < _SEATED_TILT_DEG[0]
+    ]
+    for index, (start, stop) in enumerate(found):
+        earliest = found[index - 1][1] if index else 0
+        latest = found[index + 1][0] if index + 1 < len(found) else len(tilt_deg)
+        walks = bool(is_walking[start:stop].any())
+        # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
+        min_lift_m = 0.02 if walks else _MIN_THIGH_LIFT_M
+        back, ahead = np.arange(stop - 1, earliest - 1, -1), np.arange(start, latest)
+        rise = _thigh_transition(body, upright[start], back, stop - start, min_lift_m)
+        sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start, min_lift_m)
+        if rise and not _is_about_one_axis(body, rise, upright[start]):
+            rise = None
+        if rise or walks:
+            inner = body.span(start, stop - 1)
+            attempts = _thigh_attempts(body, upright[start], earliest, rise) if rise else ()
+            span = Span((rise or inner).start_s, (sit or inner).end_s)
+            stands.append(Stand(span, rise, sit, attempts))
+    return stands
+
+
+def _thigh_transition(
+    body: BodySignals, upright: Floats, order: Indices, standing: int, min_lift_m: float
+) -> Span | None:
+    """Return the transition between standing and the nearest seated posture, if there is one.
+
+    Args:
+        body: The sensor's signals.
+        upright: The direction of gravity in the sensor's axes while standing.
+        order: The indices through a stand and beyond it. They run backwards to find its rise.
+        standing: How many of these belong to the stand.
+        min_lift_m: How much higher the sensor must be in standing than in sitting.
+    """
+    beyond = order[standing : standing + count(_MAX_TRANSITION_S)]
+    if not len(beyond):
+        return None
+    # The seat is the first posture from which the thigh goes no further down, a pause aside.
+    tilt_deg, height_m = angle_deg(body.posture[beyond], upright), body.height_m[beyond]
+    seat = len(beyond) - 1
+    for index in np.flatnonzero(np.diff(tilt_deg) < _STEADY_DEG_S / count(1)):
+        ahead = slice(index, index + count(2 * _MAX_PAUSE_S))
+        further = index + int(tilt_deg[ahead].argmax())
+        is_lower = height_m[index] - height_m[further] > _MIN_ATTEMPT_M
+        if tilt_deg[further] < 1.2 * tilt_deg[index] or not is_lower:
+            seat = int(index)
+            break
+    seated = body.up[beyond[seat]]
+    if not _SEATED_TILT_DEG[0] <= angle_deg(seated, upright) <= _SEATED_TILT_DEG[1]:
+        return None
+    order = order[: standing + seat + 1]
+    flexion = _flexion(smoothed(body.up, 0.1)[order], upright, seated)
+    if not len(straight := np.flatnonzero(flexion[:standing] < 0.1)):
+        return None
+    bent = np.flatnonzero(flexion[straight[-1] :] > 0.97)
+    ends = order[straight[-1]], order[straight[-1] + bent[0] if len(bent) else -1]
+    span = body.span(min(ends), max(ends))
+    lift_m = _lift_m(body, span) * (order[0] - order[1])
+    return span if min_lift_m <= lift_m <= _MAX_LIFT_M else None
+
+
+def _flexion(up: Floats, upright: Floats, seated: Floats) -> Floats:
+    """Return the tilt towards the seated posture: 0 when upright, and 1 when seated."""
+    forward = unit(seated - (seated @ upright) * upright)
+    angles = np.arctan2(up @ forward, up @ upright)
+    return np.asarray(angles / np.arctan2(seated @ forward, seated @ upright))
+
+
+def _is_about_one_axis(body: BodySignals, rise: Span, upright: Floats) -> bool:
+    inside = body.within(rise)
+    up, yaw_deg = body.up[inside], body.yaw_deg[inside]
+    roll_deg = np.abs(90 - angle_deg(up, unit(np.cross(up[0], upright))))
+    # A person may begin to turn before they are quite upright.
+    return bool(max(roll_deg.max(), np.ptp(yaw_deg[: len(up) * 3 // 4 + 1])) < _MAX_OFF_AXIS_DEG)
+
+
+def _thigh_attempts(
+    body: BodySignals, upright: Floats, earliest: int, rise: Span
+) -> tuple[Span, ...]:
+    """Return the times before `rise` at which the thigh went part of the way up, and back."""
+    start = int(body.within(rise).argmax())
+    first = max(earliest, start - count(3 * _MAX_RETRY_S))
+    raised = 1 - _flexion(smoothed(body.up, 0.1)[first : start + 1], upright, body.up[start])
+    peaks, shape = find_peaks(raised, prominence=_MIN_ATTEMPT_SHARE, width=0, rel_height=0.85)
+    attempts = []
+    for peak, left, right in zip(peaks, shape["left_ips"], shape["right_ips"], strict=True):
+        up, top, down = first + int(left), first + peak, first + int(np.ceil(right))
+        span = body.span(up, down)
+        # The filter on the height spreads a short lift over the time around it.
+        around_m = body.height_m[[max(0, up - count(0.3)), min(start, down + count(0.3))]]
+        is_from_seat = np.abs(raised[[up - first, down - first]]).max() < _MIN_ATTEMPT_SHARE
+        is_lifted = body.height_m[top] - around_m.mean() >= _MIN_ATTEMPT_M / 3
+        if is_from_seat and is_lifted and _is_about_one_axis(body, span, upright):
+            attempts.append(span)
+    return _leading_up_to(rise, attempts)
+
+
+def _leading_up_to(rise: Span, attempts: list[Span]) -> tuple[Span, ...]:
+    """Keep the `attempts` that were each soon followed by another one, or by `rise`."""
+    kept = [rise]
+    for attempt in reversed(attempts):
+        if kept[0].start_s - attempt.end_s <= _MAX_RETRY_S:
+            kept.insert(0, attempt)
+    return tuple(kept[:-1])
+
+
+def _lift_m(body: BodySignals, span: Span) -> float:
+    """Return the gain of height over `span`, which is widened by the reach of the filter."""
+    before_m, after_m = np.interp(
+        [span.start_s - 0.5, span.end_s + 0.5], body.time_s, body.height_m
+    )
+    return float(after_m - before_m)
+
+
+def trunk_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
+    """Return the times on the feet, from a sensor on the lower back or the pelvis.
+
+    Args:
+        body: The sensor's signals.
+        is_walking: The samples in which the person is known to be on their feet.
+    """
+    whole = body.span(0, len(body.time_s) - 1)
+    stands: list[Stand] = []
+    current: Stand | None = Stand(whole)
+    attempts: list[Span] = []
+    lifted: Span | None = None
+    for span, lift_m in sorted(_height_changes(body, is_walking), key=lambda c: c[0].start_s):
+        is_full = _MIN_TRUNK_LIFT_M <= abs(lift_m) <= _MAX_LIFT_M
+        if lift_m > 0 and not is_full:
+            lifted = span
+        elif lift_m > 0:
+            if current and is_walking[body.within(Span(current.span.start_s, span.start_s))].any():
+                # The sitting was missed, or the person bent down and straightened up again.
+                continue
+            rest = Span(span.start_s, whole.end_s)
+            current, lifted = Stand(rest, span, None, _leading_up_to(span, attempts)), None
+        elif current and current.rise and is_full and _falls_back(current.rise, span):
+            attempts.append(Span(current.rise.start_s, span.end_s))
+            current = None
+        elif lifted and _falls_back(lifted, span):
+            attempts.append(Span(lifted.start_s, span.end_s))
+            lifted = None
+        elif current and is_full:
+            until_seated = Span(current.span.start_s, span.end_s)
+            stands.append(Stand(until_seated, current.rise, span, current.failed_attempts))
+            current, attempts = None, []
+    stands += [current] if current else []
+    return [each for each in stands if each.rise or is_walking[body.within(each.span)].any()]
+
+
+def _falls_back(up: Span, down: Span) -> bool:
+    return down.start_s - up.end_s < _MIN_STAND_S
+
+
+def _height_changes(body: BodySignals, is_walking: Mask) -> Iterator[tuple[Span, float]]:
+    """Yield each move up or down during which the trunk leant, with its gain of height."""
+    velocity_m_s = derivative(body.height_m)
+    up = smoothed(body.up, 0.1)
+    for sign in (1, -1):
+        moves: list[tuple[int, int]] = []
+        for start, stop in runs(sign * velocity_m_s > _MIN_LIFT_M_S):
+            if abs(body.height_m[stop - 1] - body.height_m[start]) < _MIN_ATTEMPT_M:
+                continue
+            if moves and start - moves[-1][1] < count(_MAX_PAUSE_S):
+                pause = slice(moves[-1][1], start)
+                if np.ptp(body.height_m[pause]) < _MIN_ATTEMPT_M and not is_walking[pause].any():
+                    start = moves.pop()[0]
+            moves.append((start, stop - 1))
+        for start, last in moves:
+            lift_m = float(body.height_m[last] - body.height_m[start])
+            share = (body.height_m[start : last + 1] - body.height_m[start]) / lift_m
+            first, last = (start + int((share >= limit).argmax()) for limit in (0.05, 0.92))
+            around = up[max(0, first - count(1)) : last + count(0.5)]
+            if max(angle_deg(around, end).max() for end in around[[0, -1]]) >= _MIN_LEAN_DEG:
+                yield body.span(first, last), lift_m
