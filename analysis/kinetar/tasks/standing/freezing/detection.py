@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_opening
 from scipy.special import logit
 
 from kinetar.arrays import Floats, Mask, runs
@@ -27,15 +28,19 @@ _FEET = (Placement.FOOT, Placement.LEFT_FOOT, Placement.RIGHT_FOOT)
 
 # The model's window blurs short freezes, so at even odds the time frozen comes out too low.
 _MIN_CHANCE = 0.4
-_MIN_FREEZE_S = 1.0
-_MIN_MOVING_SHARE = 0.5
+# A shorter halt is as likely the pause at which a slow person changes direction.
+_MIN_FREEZE_S = 2.0
+# Freezes are counted separately if this much lies between them: steps, or a gap that may hide some.
+_MIN_BREAK_S = 1.0
+# A frozen leg keeps moving. Only a long freeze may hold much stillness.
+_MIN_MOVING_SHARE = 0.8
+_LONG_FREEZE_S, _MIN_MOVING_SHARE_IF_LONG = 15.0, 0.5
 # Stillness of this length is a rest, and ends a bout of the task.
 _MIN_REST_S = 5.0
-# A gap of this length splits a freeze, since the person may have stepped in it.
-_MIN_SPLITTING_GAP_S = 1.0
 
 # Before a bout's first step and after its last, people also shift their feet or sit down. There a
-# freeze must either tremble, or last long and turn the person a little.
+# freeze must either tremble, or last long and turn the person a little. A short bout has none.
+_MIN_BOUT_S = 10.0
 _MIN_TREMBLING_S, _MIN_TREMBLING_RATIO = 3.0, 0.45
 _MIN_CREEPING_S, _MIN_CREEPING_DEG = 10.0, 45.0
 
@@ -148,18 +153,20 @@ def _classify(
     headings_deg = np.array([leg.heading_deg[kept] for leg in legs])
     moving = np.any([leg.moving & (leg.tilt_deg < _MAX_TILT_DEG) for leg in legs], axis=0)[kept]
     in_bout = _bridged(moving, _MIN_REST_S) & standing[kept]
-    halted = _bridged(halted, _MIN_FREEZE_S)
+    halted = _bridged(halted, _MIN_BREAK_S)
+    in_long_bout = _without_short_runs(in_bout, _MIN_BOUT_S)
 
     stepping, frozen = in_bout & ~halted, np.zeros_like(halted)
-    for start, stop in runs(in_bout & halted):
+    for start, stop in runs(_without_short_runs(in_bout & halted, _MIN_FREEZE_S)):
         part, duration_s = slice(start, stop), (stop - start) * FRAME_S
-        if duration_s < _MIN_FREEZE_S or moving[part].mean() < _MIN_MOVING_SHARE:
+        min_share = _MIN_MOVING_SHARE if duration_s < _LONG_FREEZE_S else _MIN_MOVING_SHARE_IF_LONG
+        if moving[part].mean() < min_share:
             continue
         between_steps = start > 0 and stop < len(halted) and stepping[start - 1] and stepping[stop]
         trembles = duration_s >= _MIN_TREMBLING_S and np.median(ratio[part]) >= _MIN_TREMBLING_RATIO
         turned_deg = np.ptp(headings_deg[:, part], axis=1).max()
         creeps = duration_s >= _MIN_CREEPING_S and turned_deg >= _MIN_CREEPING_DEG
-        frozen[part] = between_steps or trembles or creeps
+        frozen[part] = between_steps or (in_long_bout[start] and (trembles or creeps))
 
     all_stepping, all_frozen = np.zeros_like(kept), np.zeros_like(kept)
     all_stepping[kept], all_frozen[kept] = stepping, frozen
@@ -169,10 +176,12 @@ def _classify(
 def _measure(time_s: Floats, stepping: Mask, frozen: Mask) -> Freezing:
     """Turn the classified frames, whose middles are at `time_s`, into events and times."""
     edges_s = np.append(time_s - FRAME_S / 2, time_s[-1] + FRAME_S / 2).round(3).tolist()
+    spans = _without_short_runs(_bridged(frozen, _MIN_BREAK_S), _MIN_BREAK_S)
+    frozen = frozen & spans
     return Freezing(
         freezes=tuple(
             Event(edges_s[start], edges_s[stop], "freeze")
-            for start, stop in runs(_bridged(frozen, _MIN_SPLITTING_GAP_S))
+            for start, stop in runs(spans)
         ),
         task_s=float((stepping | frozen).sum() * FRAME_S),
         frozen_s=float(frozen.sum() * FRAME_S),
@@ -186,3 +195,8 @@ def _bridged(mask: Mask, shorter_than_s: float) -> Mask:
         if start > 0 and stop < len(mask) and stop - start < round(shorter_than_s / FRAME_S):
             filled[start:stop] = True
     return filled
+
+
+def _without_short_runs(mask: Mask, shorter_than_s: float) -> Mask:
+    """Return `mask` without the runs that are `shorter_than_s`."""
+    return np.asarray(binary_opening(mask, np.ones(round(shorter_than_s / FRAME_S))))
