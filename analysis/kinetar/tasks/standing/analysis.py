@@ -188,7 +188,10 @@ def _scored_span(timeline: Timeline, focus: Focus, values: scoring.Values) -> Sp
         has_walk = values["cadence_spm"] is not None and len(timeline.steps) > MIN_WALK_STEPS
         return _movement(timeline) if has_walk else None
     freezing = timeline.freezing
-    has_tried = freezing and freezing.task_s >= _MIN_TURNING_S and timeline.turns
+    if not freezing or freezing.task_s < _MIN_TURNING_S:
+        return None
+    # A person who is frozen throughout may never complete a turn.
+    has_tried = timeline.turns or freezing.frozen_s >= _MIN_TURNING_S
     return _movement(timeline) if has_tried else None
 
 

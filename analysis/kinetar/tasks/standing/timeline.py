@@ -1,7 +1,7 @@
 """Joins rises, steps, turns, freezes and sitting into one account, for the score and the avatar."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -81,12 +81,11 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         height_m: The person's height, from which the lengths of the steps are estimated.
     """
     steps = find_steps(motions, height_m)
-    freezing = detect_freezing(motions)
     bodies = _usable(motions)
     if not bodies:
         # An accelerometer alone shows steps, but neither turns nor a change of height.
         stands = tuple(Stand(_span_of(bout)) for bout in bouts(steps))
-        return Timeline(stands=stands, steps=steps, freezing=freezing)
+        return Timeline(stands=stands, steps=steps, freezing=detect_freezing(motions))
 
     turner, body = next(iter(bodies.items()))
     rejected: list[str] = []
@@ -111,7 +110,7 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         stands=stands,
         steps=_while_upright(steps, stands),
         turns=find_turns(body, may_turn),
-        freezing=freezing and _without_seated(freezing, stands),
+        freezing=detect_freezing(motions, _seated(stands)),
         other_movement=next(iter(rejected), None),
     )
 
@@ -150,19 +149,13 @@ def _while_upright(steps: Sequence[Step], stands: Sequence[Stand]) -> tuple[Step
     )
 
 
-def _without_seated(freezing: Freezing, stands: Sequence[Stand]) -> Freezing:
-    """Drop the freezes of a person who is seen to sit, such as a resting leg's tremor."""
+def _seated(stands: Sequence[Stand]) -> list[Span]:
+    """Return the times off the feet, if a rise or a sitting shows that there are any."""
     if not any(each.rise or each.sit for each in stands):
-        return freezing
-    freezes = tuple(
-        replace(freeze, start_s=start_s, end_s=end_s)
-        for freeze in freezing.freezes
-        for stand in stands
-        if (start_s := max(freeze.start_s, stand.upright.start_s))
-        < (end_s := min(freeze.end_s, stand.upright.end_s))
-    )
-    upright_s = sum(stand.upright.duration_s for stand in stands)
-    return replace(freezing, freezes=freezes, task_s=min(freezing.task_s, upright_s))
+        return []
+    ends_s = [-np.inf, *(each.upright.end_s for each in stands)]
+    starts_s = [*(each.upright.start_s for each in stands), np.inf]
+    return [Span(*edges_s) for edges_s in zip(ends_s, starts_s, strict=True)]
 
 
 def _span_of(bout: Sequence[Step]) -> Span:

@@ -22,9 +22,7 @@ from kinetar.tasks.standing.freezing.features import (
     leg_features,
 )
 from kinetar.tasks.standing.freezing.model import FreezingModel, built_in_model
-
-_SHANKS = (Placement.SHIN, Placement.LEFT_SHIN, Placement.RIGHT_SHIN)
-_FEET = (Placement.FOOT, Placement.LEFT_FOOT, Placement.RIGHT_FOOT)
+from kinetar.tasks.standing.placements import FEET, LOWER_LEGS, SHANKS
 
 # The model's window blurs short freezes, so at even odds the time frozen comes out too low.
 _MIN_CHANCE = 0.4
@@ -102,7 +100,7 @@ def detect_freezing(
     usable = {
         place: motion
         for place, motion in motions.items()
-        if place in (*_SHANKS, *_FEET)
+        if place in LOWER_LEGS
         and motion.signals.accel_ms2 is not None
         and motion.signals.gyro_rads.any()
     }
@@ -113,7 +111,7 @@ def detect_freezing(
     standing = np.ones(len(time_s), dtype=bool)
     for span in seated:
         standing &= (time_s < span.start_s) | (span.end_s < time_s)
-    for places in (_SHANKS, _FEET):
+    for places in (SHANKS, FEET):
         legs = [leg_features(usable[place], time_s) for place in places if place in usable]
         # Each leg is first judged alone, so that a sensor left on a table cannot outvote the other.
         legs = [leg for leg in legs if _shows_task(leg, standing, model)]
@@ -153,7 +151,7 @@ def _classify(
     headings_deg = np.array([leg.heading_deg[kept] for leg in legs])
     moving = np.any([leg.moving & (leg.tilt_deg < _MAX_TILT_DEG) for leg in legs], axis=0)[kept]
     in_bout = _bridged(moving, _MIN_REST_S) & standing[kept]
-    halted = _bridged(halted, _MIN_BREAK_S)
+    halted = _without_short_runs(_bridged(halted, _MIN_BREAK_S), _MIN_FREEZE_S)
     in_long_bout = _without_short_runs(in_bout, _MIN_BOUT_S)
 
     stepping, frozen = in_bout & ~halted, np.zeros_like(halted)
@@ -180,8 +178,7 @@ def _measure(time_s: Floats, stepping: Mask, frozen: Mask) -> Freezing:
     frozen = frozen & spans
     return Freezing(
         freezes=tuple(
-            Event(edges_s[start], edges_s[stop], "freeze")
-            for start, stop in runs(spans)
+            Event(edges_s[start], edges_s[stop], "freeze") for start, stop in runs(spans)
         ),
         task_s=float((stepping | frozen).sum() * FRAME_S),
         frozen_s=float(frozen.sum() * FRAME_S),
