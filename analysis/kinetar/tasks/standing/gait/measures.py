@@ -13,6 +13,7 @@ from kinetar.tasks.standing.gait.detection import step_sensors
 from kinetar.tasks.standing.gait.step import Step, bouts, touches
 
 _MIN_STRIDES = 2
+_FULL_STEP_SHARE = 0.75
 _MIN_STEPS_FOR_VARIATION = 12
 _MIN_STEPS_PER_SIDE = 5
 # A step this much longer or shorter than the median is taken for a missed or a false contact.
@@ -63,11 +64,11 @@ def walking_measures(
 
 
 def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Stride]:
-    """Return each three contacts in a row, apart from a bout's first and last step."""
+    """Return each three contacts in a row that belong to steady walking."""
     strides = [
         (first, second, last)
-        for bout in bouts(steps)
-        for first, second, last in zip(bout, bout[1:], bout[2:-1], strict=False)
+        for bout in map(_without_start_and_stop, bouts(steps))
+        for first, second, last in zip(bout, bout[1:], bout[2:], strict=False)
         if not touches(excluded, first.time_s, last.time_s)
         and (first.side is None or first.side != second.side != last.side)
     ]
@@ -77,6 +78,16 @@ def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Str
     ratios = times_s / np.median(times_s, axis=0)
     regular = (np.maximum(ratios, 1 / ratios) < _MAX_STEP_TIME_RATIO).all(axis=1)
     return [stride for stride, keep in zip(strides, regular, strict=True) if keep]
+
+
+def _without_start_and_stop(bout: list[Step]) -> list[Step]:
+    """Drop the first and last step of `bout`, and the short steps next to them.
+
+    The contact that ends the start is kept, since the first steady step is timed from it.
+    """
+    lengths_m = np.array([step.length_m for step in bout])
+    full = np.flatnonzero(lengths_m >= _FULL_STEP_SHARE * np.percentile(lengths_m, 75))
+    return bout[max(full[0], 1) - 1 : min(full[-1] + 1, len(bout) - 1)]
 
 
 def _mean(per_stride: list[float]) -> float | None:

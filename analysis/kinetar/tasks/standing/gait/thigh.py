@@ -1,7 +1,8 @@
 """Both legs' steps from a sensor on one thigh, or a phone in a front trouser pocket.
 
-The thigh's own foot lands soon after the thigh is furthest forward, and the other foot lands when
-it is furthest back. The angle between the two gives the length of a step.
+The thigh's own foot lands soon after the thigh has swung forward, and the other foot lands about
+half a stride later. A pocket may follow only half of the thigh's angle, so the length of a step
+comes from the rise of the hip instead.
 """
 
 from itertools import pairwise
@@ -9,92 +10,114 @@ from itertools import pairwise
 import numpy as np
 from scipy.signal import find_peaks
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, Indices
 from kinetar.orientation.motion import Motion
 from kinetar.signals.filters import high_pass, integral
+from kinetar.signals.resampling import Signals
 from kinetar.tasks.standing.gait.kinematics import pitch_rate_rads, smooth, vertical_accel_ms2
-from kinetar.tasks.standing.gait.step import (
-    LEG_PER_HEIGHT,
-    LONGEST_STEP_S,
-    SHORTEST_STEP_S,
-    Step,
-)
+from kinetar.tasks.standing.gait.pendulum import rise_in_stride_m, step_length_m
+from kinetar.tasks.standing.gait.step import LONGEST_STEP_S, SHORTEST_STEP_S, Step
 
-_SMOOTHING_S = 0.07
-_MIN_SWING_DEG = 4.0
-_MIN_SHARE_OF_NEIGHBOURS = 0.2
-_MAX_FROM_UPRIGHT_DEG = 45.0
-# The thigh is furthest forward at about 88 % of a stride, which ends with the heel contact.
-_CONTACT_DELAY_STRIDES = 0.12
-_MAX_LIFT_CORRELATION = 0.85
-_LENGTH_FACTOR = 1.1
+_SMOOTHING_S = 0.1
+_MIN_SWING_DEG = 3.0
+_MIN_SHARE_OF_TYPICAL = 0.15
+_MIN_SEATED_DEG = 15.0
+_MAX_FROM_TYPICAL_DEG = 35.0
+_MAX_LIFT_CORRELATION = 0.9
+# The thigh swings fastest at about 72 % of a stride, which ends with the heel contact.
+_CONTACT_AFTER_SWING_STRIDES = 0.28
+_LONGEST_SWING_STRIDE_S = 1.3
+_USUAL_STRIDE_S = 1.1
 
 
 def thigh_steps(motion: Motion, height_m: float) -> list[Step]:
     """Find both legs' steps in `motion`, which has all readings, of a person `height_m` tall."""
     signals = motion.signals
+    accel = vertical_accel_ms2(motion)
     rate = smooth(pitch_rate_rads(motion), _SMOOTHING_S, signals.step_s)
-    rate *= _forward_sign(rate, motion)
-    angle_deg = np.degrees(integral(rate, signals.step_s))
-    fronts, backs = _extremes(angle_deg, motion), _extremes(-angle_deg, motion)
-    if not fronts or not backs:
-        return []
-    strides = np.concatenate([np.diff(fronts), np.diff(backs)]) * signals.step_s
-    stride_s = float(np.median(strides)) if len(strides) else 1.0
-    delay_s = _CONTACT_DELAY_STRIDES * min(stride_s, 1.5)
-    climb = high_pass(integral(vertical_accel_ms2(motion), signals.step_s), 0.4, signals.step_s)
-    extremes = sorted(fronts + backs)
+    rate *= _forward_sign(rate, signals)
+    swings = _swings(rate, signals)
+    climb = high_pass(integral(accel, signals.step_s), 0.4, signals.step_s)
+    swings = swings[[not _is_seated(rate, climb, at, signals) for at in swings]]
     steps = []
-    for before, at in zip([extremes[0], *extremes], extremes, strict=False):
-        around = slice(max(0, at - signals.count(stride_s)), at + signals.count(stride_s))
-        # A seated thigh lifts the sensor once per cycle, whereas walking lifts it twice.
-        if abs(np.corrcoef(rate[around], climb[around])[0, 1]) > _MAX_LIFT_CORRELATION:
+    pauses = np.flatnonzero(np.diff(swings) > signals.count(2 * LONGEST_STEP_S)) + 1
+    for bout in np.split(swings, pauses):
+        if len(bout) < 2:
             continue
-        is_front = at in fronts
-        follows = 0 < at - before < signals.count(LONGEST_STEP_S) and is_front != (before in fronts)
-        swing_deg = abs(angle_deg[at] - angle_deg[before]) if follows else 15.0
-        chord_m = 2 * LEG_PER_HEIGHT * height_m * np.sin(np.radians(min(swing_deg, 70.0)) / 2)
-        steps.append(
-            Step(
-                time_s=signals.start_s + at * signals.step_s + delay_s * is_front,
-                length_m=_LENGTH_FACTOR * float(chord_m),
-                length_measured=follows,
-                sensor_leg=is_front,
+        stride = int(np.median(np.diff(bout)))
+        delay = _CONTACT_AFTER_SWING_STRIDES * min(stride, signals.count(_LONGEST_SWING_STRIDE_S))
+        own = bout + round(delay)
+        contacts = {int(at): True for at in own} | {(a + b) // 2: False for a, b in pairwise(own)}
+        # The other leg may open or close the bout, which shows as this thigh moving back.
+        for at in (own[0] - stride // 2, own[-1] + stride // 2):
+            if _is_extended(rate, at, stride, signals):
+                contacts[at] = False
+        for at, is_own in sorted(contacts.items()):
+            if at >= len(signals) or signals.missing[at]:
+                continue
+            part = slice(max(0, at - stride * 3 // 4), at + stride // 4)
+            is_whole = at > own[0] and part.stop <= len(signals) and not signals.missing[part].any()
+            steps.append(
+                Step(
+                    time_s=signals.start_s + at * signals.step_s,
+                    length_m=step_length_m(rise_in_stride_m(accel[part], signals.step_s), height_m),
+                    length_measured=bool(is_whole),
+                    sensor_leg=is_own,
+                )
             )
-        )
-    return sorted(steps, key=lambda step: step.time_s)
+    return steps
 
 
-def _forward_sign(rate: Floats, motion: Motion) -> float:
-    """Return the sign of `rate` that flexes the hip. The thigh swings forward faster than back."""
-    angle_deg = np.degrees(integral(rate, motion.signals.step_s))
-    extremes = sorted(_extremes(angle_deg, motion) + _extremes(-angle_deg, motion))
-    walking = [
-        rate[a:b] for a, b in pairwise(extremes) if b - a < motion.signals.count(LONGEST_STEP_S)
-    ]
-    if not walking:
+def _forward_sign(rate: Floats, signals: Signals) -> float:
+    """Return the sign of `rate` that flexes the hip.
+
+    Sitting flexes it further than any step. Otherwise, the thigh swings forward faster than back.
+    """
+    swings = np.concatenate([_swings(rate, signals), _swings(-rate, signals)])
+    if not len(swings):
         return 1.0
-    rates = np.concatenate(walking)
-    return 1.0 if ((rates - rates.mean()) ** 3).sum() >= 0 else -1.0
+    walking = slice(swings.min(), swings.max() + 1)
+    angle_deg = np.degrees(integral(rate, signals.step_s))
+    low, high = np.percentile(angle_deg[walking], [5, 95])
+    beyond_deg = (angle_deg.max() - high) - (low - angle_deg.min())
+    if abs(beyond_deg) > _MIN_SEATED_DEG:
+        return float(np.sign(beyond_deg))
+    return 1.0 if ((rate[walking] - rate[walking].mean()) ** 3).sum() >= 0 else -1.0
 
 
-def _extremes(angle_deg: Floats, motion: Motion) -> list[int]:
-    """Return the index of each peak of `angle_deg` that the thigh swings up to and back from."""
-    signals = motion.signals
+def _swings(rate: Floats, signals: Signals) -> Indices:
+    """Return the index of the highest `rate` in each swing that the thigh comes back from."""
+    angle_deg = np.degrees(integral(rate, signals.step_s))
     peaks, found = find_peaks(
         angle_deg,
         distance=signals.count(2 * SHORTEST_STEP_S),
         prominence=_MIN_SWING_DEG,
-        wlen=signals.count(LONGEST_STEP_S),
+        wlen=signals.count(2 * LONGEST_STEP_S),
     )
-    swings_deg = found["prominences"]
-    kept = []
-    for peak, swing_deg in zip(peaks, swings_deg, strict=True):
+    swings_deg, fastest = found["prominences"], []
+    for before, peak, swing_deg in zip([0, *peaks], peaks, swings_deg, strict=False):
         near = np.abs(peaks - peak) < signals.count(2 * LONGEST_STEP_S)
+        start = max(before, peak - signals.count(LONGEST_STEP_S / 2))
         if (
-            swing_deg > _MIN_SHARE_OF_NEIGHBOURS * np.median(swings_deg[near])
-            and abs(angle_deg[peak] - np.median(angle_deg[peaks[near]])) < _MAX_FROM_UPRIGHT_DEG
-            and not signals.missing[peak]
+            swing_deg > _MIN_SHARE_OF_TYPICAL * np.median(swings_deg[near])
+            and abs(angle_deg[peak] - np.median(angle_deg[peaks[near]])) < _MAX_FROM_TYPICAL_DEG
         ):
-            kept.append(int(peak))
-    return kept
+            fastest.append(start + rate[start:peak].argmax())
+    return np.array(fastest, dtype=np.intp)
+
+
+def _is_seated(rate: Floats, climb: Floats, at: int, signals: Signals) -> bool:
+    """Return whether the sensor rises in time with the thigh, as it does when that lies level."""
+    reach = signals.count(_USUAL_STRIDE_S)
+    part = slice(max(0, at - reach), at + reach)
+    size = np.linalg.norm(rate[part]) * np.linalg.norm(climb[part])
+    return bool(abs(rate[part] @ climb[part]) >= _MAX_LIFT_CORRELATION * size)
+
+
+def _is_extended(rate: Floats, at: int, stride: int, signals: Signals) -> bool:
+    """Return whether the thigh moved back in the half of a `stride` that ends at the index `at`."""
+    if not stride // 2 <= at < len(rate):
+        return False
+    return bool(
+        np.degrees(-rate[at - stride // 2 : at].sum() * signals.step_s) > 2 * _MIN_SWING_DEG
+    )

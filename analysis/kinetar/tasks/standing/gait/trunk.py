@@ -7,58 +7,76 @@ lowest, and pushed up hardest, just after each heel contact, and its rise gives 
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import detrend, find_peaks
+from scipy.signal import find_peaks
 
 from kinetar.arrays import Floats, Indices, unit
 from kinetar.orientation.motion import Motion
-from kinetar.recording import Side
-from kinetar.signals.filters import high_pass, integral
+from kinetar.signals.resampling import Signals
 from kinetar.tasks.standing.gait.kinematics import smooth, upward, vertical_accel_ms2
-from kinetar.tasks.standing.gait.step import (
-    LEG_PER_HEIGHT,
-    LONGEST_STEP_S,
-    SHORTEST_STEP_S,
-    Step,
-)
+from kinetar.tasks.standing.gait.pendulum import rise_m, step_length_m
+from kinetar.tasks.standing.gait.sides import sides_from_sway
+from kinetar.tasks.standing.gait.step import LONGEST_STEP_S, SHORTEST_STEP_S, Step
 
 # This width merges the peaks of one landing, and leaves 4 % of a tremor at 4 Hz.
 _SMOOTHING_S = 0.1
 _MIN_PROMINENCE_MS2 = 0.12
-_MIN_SHARE_OF_NEIGHBOURS = 0.1
-_MIN_SHARE_OF_STEP_TIME = 0.6
-_NEIGHBOURHOOD_S = 2.5
 _MIN_TYPICAL_PROMINENCE_MS2 = 0.25
+_NEIGHBOURHOOD_S = 2.5
+_MIN_SHARE_OF_TYPICAL = 0.1
+_STRONG_SHARE_OF_TYPICAL = 1 / 3
+_MIN_SHARE_OF_STEP_TIME = 0.6
 _MAX_LEAN_DEG = 25.0
+# The heel lands at the steepest rise of acceleration, at most this long before its peak.
 _LOADING_S = 0.2
-# The pendulum leaves out the advance while both feet are down.
-_LENGTH_FACTOR = 1.15
-_SIDE_REPEAT_COST = 1.5
+_JERK_SMOOTHING_S = 0.08
+# Smoothing spreads the impact, which moves its steepest rise earlier by about this much.
+_SMOOTHING_LEAD_S = 0.05
+_SOFT_SMOOTHING_S = 0.04
+_MIN_SOFT_JERK_MS3 = 0.5
 
 
 def trunk_steps(motion: Motion, height_m: float) -> list[Step]:
     """Find the steps in `motion`, which has acceleration, of a person `height_m` tall."""
     signals = motion.signals
     accel = vertical_accel_ms2(motion)
-    peaks = _landings(motion, accel)
-    jerk = np.gradient(smooth(accel, 0.03, signals.step_s))
+    peaks, prominences = _landings(motion, accel)
+    jerk = np.gradient(smooth(accel, _JERK_SMOOTHING_S, signals.step_s), signals.step_s)
+    fine_jerk = np.gradient(smooth(accel, _SOFT_SMOOTHING_S, signals.step_s), signals.step_s)
+    pauses = np.flatnonzero(np.diff(peaks) > signals.count(LONGEST_STEP_S)) + 1
+    first_s = signals.start_s + _SMOOTHING_LEAD_S
     steps = []
-    for bout in np.split(peaks, np.flatnonzero(np.diff(peaks) > signals.count(LONGEST_STEP_S)) + 1):
-        if len(bout) < 2:
+    for bout, sizes in zip(np.split(peaks, pauses), np.split(prominences, pauses), strict=True):
+        if len(bout) < 3:
             continue
+        # The shift of weight before the first step leaves a small peak of its own.
+        if sizes[0] < _STRONG_SHARE_OF_TYPICAL * sizes[1:3].mean():
+            bout = bout[1:]
         starts = np.maximum(bout - signals.count(_LOADING_S), 0)
-        contacts = [a + jerk[a : b + 1].argmax() for a, b in zip(starts, bout, strict=True)]
-        lengths = [_length_m(accel[a:b], signals.step_s, height_m) for a, b in pairwise(bout)]
+        firm = [int(a + jerk[a : b + 1].argmax()) for a, b in zip(starts, bout, strict=True)]
+        stops_abruptly = sizes[-1] > _STRONG_SHARE_OF_TYPICAL * np.median(sizes)
+        contacts = sorted(firm + _soft_contacts(firm, fine_jerk, signals, closing=stops_abruptly))
+        lag = int(np.median(bout - firm))
+        lowest = np.minimum(np.add(contacts, lag), len(accel) - 1)
+        lengths_m = [
+            step_length_m(rise_m(accel[a:b], signals.step_s), height_m) for a, b in pairwise(lowest)
+        ]
         steps += [
-            Step(time_s=float(signals.start_s + at * signals.step_s), length_m=length, side=side)
-            for at, length, side in zip(
-                contacts, [lengths[0] / 2, *lengths], _sides(motion, accel, bout), strict=True
+            Step(time_s=first_s + at * signals.step_s, length_m=length_m, side=side)
+            for at, length_m, side in zip(
+                contacts,
+                [lengths_m[0] / 2, *lengths_m],
+                sides_from_sway(motion, accel, lowest),
+                strict=True,
             )
         ]
     return steps
 
 
-def _landings(motion: Motion, accel: Floats) -> Indices:
-    """Return the index of the peak of upward acceleration that follows each heel contact."""
+def _landings(motion: Motion, accel: Floats) -> tuple[Indices, Floats]:
+    """Return the index and the prominence of the peak of `accel` after each heel contact.
+
+    Each peak is judged against its neighbours, so that shuffling needs no threshold of its own.
+    """
     signals = motion.signals
     peaks, found = find_peaks(
         smooth(accel, _SMOOTHING_S, signals.step_s),
@@ -68,70 +86,39 @@ def _landings(motion: Motion, accel: Floats) -> Indices:
     )
     prominences, time_s = found["prominences"], peaks * signals.step_s
     up = upward(motion)[peaks]
-    kept: list[int] = []
+    kept = np.zeros(len(peaks), dtype=bool)
     for index in np.argsort(-prominences):
-        near = np.abs(time_s - time_s[index]) < _NEIGHBOURHOOD_S
+        apart_s = np.abs(time_s - time_s[index])
+        near = apart_s < _NEIGHBOURHOOD_S
         typical = np.percentile(prominences[near], 75)
-        strong = near & (prominences > typical / 3)
+        strong = near & (prominences > _STRONG_SHARE_OF_TYPICAL * typical)
         if strong.sum() < 2 or typical < _MIN_TYPICAL_PROMINENCE_MS2:
             continue
-        closest_s = _MIN_SHARE_OF_STEP_TIME * min(np.median(np.diff(time_s[strong])), 0.7)
-        if (
-            prominences[index] > _MIN_SHARE_OF_NEIGHBOURS * typical
+        step_time_s = min(np.median(np.diff(time_s[strong])), LONGEST_STEP_S / 2)
+        kept[index] = (
+            prominences[index] > _MIN_SHARE_OF_TYPICAL * typical
             and up[index] @ unit(np.median(up[near], axis=0)) > np.cos(np.radians(_MAX_LEAN_DEG))
-            and not (np.abs(time_s[kept] - time_s[index]) < closest_s).any()
+            and not (apart_s[kept] < _MIN_SHARE_OF_STEP_TIME * step_time_s).any()
             and not signals.missing[peaks[index]]
-        ):
-            kept.append(index)
-    return np.sort(peaks[kept])
+        )
+    return peaks[kept], prominences[kept]
 
 
-def _length_m(accel: Floats, step_s: float, height_m: float) -> float:
-    """Return a step's length from the vertical `accel` between two of the body's lowest points."""
-    rise_m = float(
-        np.ptp(integral(detrend(integral(accel - accel.mean(), step_s), type="constant"), step_s))
-    )
-    leg_m = LEG_PER_HEIGHT * height_m
-    rise_m = min(rise_m, leg_m / 6)
-    return _LENGTH_FACTOR * 2 * float(np.sqrt(2 * leg_m * rise_m - rise_m**2))
+def _soft_contacts(firm: list[int], jerk: Floats, signals: Signals, *, closing: bool) -> list[int]:
+    """Return the contacts that hardly lift the body, where the rhythm of the `firm` ones has room.
 
-
-def _sides(motion: Motion, accel: Floats, peaks: Indices) -> list[Side | None]:
-    """Return the foot of each landing of a bout, or None for all if the sway does not show it.
-
-    The body slows as it rises, which shows where forward is. While it stands on one foot, it
-    accelerates towards the other.
+    Args:
+        firm: The indices of a bout's contacts so far.
+        jerk: The rate of change of vertical acceleration, in m/s³.
+        signals: The sensor's signals.
+        closing: Whether the bout ends on a full step, after which the other foot must catch up.
     """
-    signals = motion.signals
-    assert signals.accel_ms2 is not None
-    step = int(np.median(np.diff(peaks)))
-    part = slice(peaks[0], peaks[-1] + step)
-    up, measured = upward(motion)[part], signals.accel_ms2[part]
-    level = measured - up * (measured * up).sum(axis=1, keepdims=True)
-    level = high_pass(level, 0.3, signals.step_s)
-    climb = high_pass(integral(accel[part], signals.step_s), 0.7, signals.step_s)
-    leftward = level @ unit(np.cross(up.mean(axis=0), -climb @ level))
-    sway = np.array([-each.mean() for each in np.split(leftward, peaks[1:] - peaks[0])])
-    evidence = np.clip(sway / max(np.median(np.abs(sway)), 1e-9), -1, 1)
-    is_left = _mostly_alternating(evidence)
-    if np.mean(np.where(is_left, evidence, -evidence)) < 0.4:
-        return [None] * len(peaks)
-    return [Side.LEFT if left else Side.RIGHT for left in is_left]
-
-
-def _mostly_alternating(evidence: Floats) -> list[bool]:
-    """Return whether each step is a left one, for which `evidence` is positive (Viterbi).
-
-    The feet alternate, except after a step that was missed.
-    """
-    best: dict[bool, tuple[float, list[bool]]] = {True: (0.0, []), False: (0.0, [])}
-    for value in evidence:
-        before = {
-            left: max(best[not left], (best[left][0] - _SIDE_REPEAT_COST, best[left][1]))
-            for left in best
-        }
-        best = {
-            left: (score + (value if left else -value), [*path, left])
-            for left, (score, path) in before.items()
-        }
-    return max(best.values())[1]
+    step = float(np.median(np.diff(firm)))
+    expected = [(a + b) / 2 for a, b in pairwise(firm) if b - a > 1.7 * step]
+    contacts = []
+    for centre in expected + [firm[-1] + step] * int(closing):
+        start, stop = round(centre - 0.3 * step), round(centre + 0.3 * step) + 1
+        if stop <= len(jerk) and not signals.missing[start:stop].any():
+            at = start + int(jerk[start:stop].argmax())
+            contacts += [at] if jerk[at] > _MIN_SOFT_JERK_MS3 else []
+    return contacts
