@@ -18,6 +18,7 @@ WALKING = (
     Measure("step_time_asymmetry_pct", "Asymmetry of step time", "%"),
     Measure("arm_swing_left_deg", "Left arm's swing", "°"),
     Measure("arm_swing_right_deg", "Right arm's swing", "°"),
+    Measure("arm_swing_deg", "Arm's swing, side not given", "°"),
 )
 
 TURNING = (

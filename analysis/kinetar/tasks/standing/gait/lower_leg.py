@@ -16,8 +16,6 @@ _SMOOTHING_S = 0.03
 _MOVING_RADS = 0.15
 _MIN_SWING_DEG = 5.0
 _SWING_S = (0.15, 1.2)
-_MIN_SHARE_OF_NEIGHBOURS = 0.15
-_MAX_STANCE_RATE_SHARE = 0.75
 # A standing shank pivots about the ankle, so a sensor this far above the joint still moves.
 _ABOVE_ANKLE_M = 0.1
 
@@ -39,13 +37,12 @@ def lower_leg_steps(motion: Motion, *, on_foot: bool) -> list[Step]:
     reach = signals.count(LONGEST_STEP_S / 2)
     ends = [0, *(stop for _, stop in swings)]
     starts = [*(start for start, _ in swings), len(rate)]
-    steps, rate_shares = [], []
+    steps = []
     for index, (start, stop) in enumerate(swings):
         before = _stillest(unrest, max(ends[index], start - 2 * reach), start)
         after = _stillest(unrest, stop, min(starts[index + 1], stop + 2 * reach))
         stride_m = _stride_m(motion, before, after, 0.0 if on_foot else _ABOVE_ANKLE_M)
         is_whole = before > 0 and after < len(rate) - 1 and not signals.missing[before:after].any()
-        rate_shares.append(-rate[after] / rate[start:stop].max())
         steps.append(
             Step(
                 time_s=signals.start_s + stop * signals.step_s,

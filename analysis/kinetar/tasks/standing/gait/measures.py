@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from kinetar.recording import Placement, Side
 from kinetar.results import Span
 from kinetar.tasks.standing.gait.arm_swing import arm_swing_deg
 from kinetar.tasks.standing.gait.detection import step_sensors
-from kinetar.tasks.standing.gait.step import Step, bouts, touches
+from kinetar.tasks.standing.gait.step import Step, bouts
 
 _MIN_STRIDES = 2
 _FULL_STEP_SHARE = 0.75
@@ -18,6 +19,11 @@ _MIN_STEPS_FOR_VARIATION = 12
 _MIN_STEPS_PER_SIDE = 5
 # A step this much longer or shorter than the median is taken for a missed or a false contact.
 _MAX_STEP_TIME_RATIO = 1.6
+_WRISTS = {
+    "arm_swing_left_deg": Placement.LEFT_FOREARM,
+    "arm_swing_right_deg": Placement.RIGHT_FOREARM,
+    "arm_swing_deg": Placement.FOREARM,
+}
 
 Stride = tuple[Step, Step, Step]
 
@@ -27,7 +33,6 @@ def walking_measures(
     motions: Mapping[Placement, Motion],
     *,
     excluded: Sequence[Span] = (),
-    side: Side | None = None,
 ) -> dict[str, float | None]:
     """Return the measures of `labels.WALKING`, each None where it cannot be taken.
 
@@ -35,14 +40,8 @@ def walking_measures(
         steps: What `find_steps` found in `motions`.
         motions: The sensors' motions, for their gaps and for the swing of the arms.
         excluded: The turns and the freezes. Their steps are counted, but not measured.
-        side: The side of a wrist sensor whose placement names none.
     """
-    gaps = [
-        gap
-        for placements in step_sensors(motions)[:1]
-        for placement in placements
-        for gap in motions[placement].signals.gaps
-    ]
+    gaps = [gap for motion in step_sensors(motions).values() for gap in motion.signals.gaps]
     strides = _steady_strides(steps, [*excluded, *gaps])
     spans = [Span(first.time_s, last.time_s) for first, _, last in strides]
     measured = [stride for stride in strides if all(step.length_measured for step in stride[1:])]
@@ -50,7 +49,6 @@ def walking_measures(
     measured_s = _mean([last.time_s - first.time_s for first, _, last in measured])
     stride_s = _mean([span.duration_s for span in spans])
     variation_pct, asymmetry_pct = _step_time_spread_pct(strides)
-    arms_deg = arm_swing_deg(motions, spans, side)
     return {
         "speed_m_s": length_m / measured_s if length_m and measured_s else None,
         "stride_length_m": length_m,
@@ -58,8 +56,7 @@ def walking_measures(
         "steps": len(steps),
         "step_time_cv_pct": variation_pct,
         "step_time_asymmetry_pct": asymmetry_pct,
-        "arm_swing_left_deg": arms_deg.get(Side.LEFT),
-        "arm_swing_right_deg": arms_deg.get(Side.RIGHT),
+        **{key: arm_swing_deg(motions.get(wrist), spans) for key, wrist in _WRISTS.items()},
     }
 
 
@@ -69,7 +66,7 @@ def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Str
         (first, second, last)
         for bout in map(_without_start_and_stop, bouts(steps))
         for first, second, last in zip(bout, bout[1:], bout[2:], strict=False)
-        if not touches(excluded, first.time_s, last.time_s)
+        if not any(span.start_s < last.time_s and first.time_s < span.end_s for span in excluded)
         and (first.side is None or first.side != second.side != last.side)
     ]
     if not strides:
@@ -91,7 +88,7 @@ def _without_start_and_stop(bout: list[Step]) -> list[Step]:
 
 
 def _mean(per_stride: list[float]) -> float | None:
-    return float(np.mean(per_stride)) if len(per_stride) >= _MIN_STRIDES else None
+    return fmean(per_stride) if len(per_stride) >= _MIN_STRIDES else None
 
 
 def _step_time_spread_pct(strides: list[Stride]) -> tuple[float | None, float | None]:
@@ -106,16 +103,16 @@ def _step_time_spread_pct(strides: list[Stride]) -> tuple[float | None, float | 
         for before, after in pairwise(stride)
         if after.sensor_leg is None
     }
-    left, right = (
-        np.array([time_s for step, time_s in times_s.items() if step.side is side])
-        for side in (Side.LEFT, Side.RIGHT)
-    )
-    if min(len(left), len(right)) < _MIN_STEPS_PER_SIDE:
-        return None, None
-    mean_s = (left.mean() + right.mean()) / 2
-    deviation_s = np.sqrt((left.var(ddof=1) + right.var(ddof=1)) / 2)
-    enough = len(left) + len(right) >= _MIN_STEPS_FOR_VARIATION
-    return (
-        float(100 * deviation_s / mean_s) if enough else None,
-        float(100 * abs(left.mean() - right.mean()) / mean_s),
-    )
+    by_side = {
+        side: [time_s for step, time_s in times_s.items() if step.side is side]
+        for side in (Side.LEFT, Side.RIGHT, None)
+    }
+    variation_pct = asymmetry_pct = None
+    if len(times_s) >= _MIN_STEPS_FOR_VARIATION:
+        groups = [group for group in by_side.values() if group]
+        variance = sum(len(each) * np.var(each) for each in groups) / (len(times_s) - len(groups))
+        variation_pct = float(100 * np.sqrt(variance) / fmean(times_s.values()))
+    if min(len(by_side[side]) for side in Side) >= _MIN_STEPS_PER_SIDE:
+        left_s, right_s = fmean(by_side[Side.LEFT]), fmean(by_side[Side.RIGHT])
+        asymmetry_pct = 200 * abs(left_s - right_s) / (left_s + right_s)
+    return variation_pct, asymmetry_pct

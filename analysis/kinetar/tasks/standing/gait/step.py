@@ -1,10 +1,10 @@
 """One step, and the grouping of steps into walking bouts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kinetar.recording import Side
-from kinetar.results import Event, Span
+from kinetar.results import Event
 
 SHORTEST_STEP_S = 0.25
 LONGEST_STEP_S = 1.6
@@ -43,8 +43,3 @@ def bouts(steps: Iterable[Step]) -> list[list[Step]]:
         else:
             groups.append([step])
     return groups
-
-
-def touches(spans: Sequence[Span], start_s: float, end_s: float) -> bool:
-    """Return whether any of `spans` overlaps the interval from `start_s` to `end_s`."""
-    return any(span.start_s < end_s and start_s < span.end_s for span in spans)

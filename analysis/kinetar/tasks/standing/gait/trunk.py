@@ -22,54 +22,75 @@ _SMOOTHING_S = 0.1
 _MIN_PROMINENCE_MS2 = 0.12
 _MIN_TYPICAL_PROMINENCE_MS2 = 0.25
 _NEIGHBOURHOOD_S = 2.5
-_MIN_SHARE_OF_TYPICAL = 0.1
+_MIN_SHARE_OF_TYPICAL = 0.15
 _STRONG_SHARE_OF_TYPICAL = 1 / 3
-_MIN_SHARE_OF_STEP_TIME = 0.6
+_MIN_SHARE_OF_STEP_TIME = 0.7
 _MAX_LEAN_DEG = 25.0
-# The heel lands at the steepest rise of acceleration, at most this long before its peak.
-_LOADING_S = 0.2
-_JERK_SMOOTHING_S = 0.08
+# The heel lands at most this long before the peak of acceleration.
+_LOADING_S = 0.3
+_RISE_SMOOTHING_S = 0.08
 # Smoothing spreads the impact, which moves its steepest rise earlier by about this much.
-_SMOOTHING_LEAD_S = 0.05
-_SOFT_SMOOTHING_S = 0.04
-_MIN_SOFT_JERK_MS3 = 0.5
+_RISE_LEAD_S = 0.04
+_MIN_IMPACT_MS3 = 3.0
+_MISSED_STEP_TIMES = 1.9
+_SEARCH_STEP_TIMES = 0.25
 
 
 def trunk_steps(motion: Motion, height_m: float) -> list[Step]:
     """Find the steps in `motion`, which has acceleration, of a person `height_m` tall."""
     signals = motion.signals
-    accel = vertical_accel_ms2(motion)
+    accel, impact = vertical_accel_ms2(motion), _impact_ms3(signals)
     peaks, prominences = _landings(motion, accel)
-    jerk = np.gradient(smooth(accel, _JERK_SMOOTHING_S, signals.step_s), signals.step_s)
-    fine_jerk = np.gradient(smooth(accel, _SOFT_SMOOTHING_S, signals.step_s), signals.step_s)
+    rising = np.gradient(smooth(accel, _RISE_SMOOTHING_S, signals.step_s))
+    rising = np.roll(rising, signals.count(_RISE_LEAD_S))
     pauses = np.flatnonzero(np.diff(peaks) > signals.count(LONGEST_STEP_S)) + 1
-    first_s = signals.start_s + _SMOOTHING_LEAD_S
     steps = []
     for bout, sizes in zip(np.split(peaks, pauses), np.split(prominences, pauses), strict=True):
         if len(bout) < 3:
             continue
         # The shift of weight before the first step leaves a small peak of its own.
-        if sizes[0] < _STRONG_SHARE_OF_TYPICAL * sizes[1:3].mean():
-            bout = bout[1:]
-        starts = np.maximum(bout - signals.count(_LOADING_S), 0)
-        firm = [int(a + jerk[a : b + 1].argmax()) for a, b in zip(starts, bout, strict=True)]
-        stops_abruptly = sizes[-1] > _STRONG_SHARE_OF_TYPICAL * np.median(sizes)
-        contacts = sorted(firm + _soft_contacts(firm, fine_jerk, signals, closing=stops_abruptly))
-        lag = int(np.median(bout - firm))
-        lowest = np.minimum(np.add(contacts, lag), len(accel) - 1)
+        first = int(sizes[0] < _STRONG_SHARE_OF_TYPICAL * sizes[1:3].mean())
+        is_strong = sizes > _STRONG_SHARE_OF_TYPICAL * np.percentile(sizes, 75)
+        # A full step is timed best by the body's rise, and a small one by the foot's impact.
+        contacts = [
+            _highest(rising if strong else impact, peak - signals.count(_LOADING_S), peak)
+            for peak, strong in zip(bout[first:], is_strong[first:], strict=True)
+        ]
+        lag = int(np.median(bout[first:] - contacts))
+        contacts += _soft_contacts(contacts, impact, signals, closing=is_strong[-1])
+        lowest = np.unique(np.add(contacts, lag).clip(max=len(accel) - 1))
+        if len(lowest) < 2:
+            continue
         lengths_m = [
             step_length_m(rise_m(accel[a:b], signals.step_s), height_m) for a, b in pairwise(lowest)
         ]
+        # The first step starts with the feet side by side, and no cycle precedes it.
+        lengths_m.insert(0, lengths_m[0] / 2)
         steps += [
-            Step(time_s=first_s + at * signals.step_s, length_m=length_m, side=side)
-            for at, length_m, side in zip(
-                contacts,
-                [lengths_m[0] / 2, *lengths_m],
-                sides_from_sway(motion, accel, lowest),
-                strict=True,
+            Step(
+                time_s=float(signals.start_s + (at - lag) * signals.step_s),
+                length_m=lengths_m[index],
+                length_measured=index > 0 and not signals.missing[lowest[index - 1] : at].any(),
+                side=side,
+            )
+            for index, (at, side) in enumerate(
+                zip(lowest, sides_from_sway(motion, accel, lowest), strict=True)
             )
         ]
     return steps
+
+
+def _impact_ms3(signals: Signals) -> Floats:
+    """Return the envelope of the jerk in all directions, which peaks as a foot strikes."""
+    assert signals.accel_ms2 is not None
+    jerk = np.gradient(smooth(signals.accel_ms2, 0.01, signals.step_s), signals.step_s, axis=0)
+    return smooth(np.linalg.norm(jerk, axis=1), 0.04, signals.step_s)
+
+
+def _highest(values: Floats, first: int, last: int) -> int:
+    """Return the index of the highest of `values` from `first` to `last`."""
+    first = max(first, 0)
+    return int(first + values[first : last + 1].argmax())
 
 
 def _landings(motion: Motion, accel: Floats) -> tuple[Indices, Floats]:
@@ -104,21 +125,23 @@ def _landings(motion: Motion, accel: Floats) -> tuple[Indices, Floats]:
     return peaks[kept], prominences[kept]
 
 
-def _soft_contacts(firm: list[int], jerk: Floats, signals: Signals, *, closing: bool) -> list[int]:
-    """Return the contacts that hardly lift the body, where the rhythm of the `firm` ones has room.
+def _soft_contacts(
+    found: list[int], impact: Floats, signals: Signals, *, closing: bool
+) -> list[int]:
+    """Return the contacts that hardly lift the body, where the rhythm has room for one.
 
     Args:
-        firm: The indices of a bout's contacts so far.
-        jerk: The rate of change of vertical acceleration, in m/s³.
+        found: The indices of a bout's contacts so far.
+        impact: The envelope of the jerk, in m/s³.
         signals: The sensor's signals.
         closing: Whether the bout ends on a full step, after which the other foot must catch up.
     """
-    step = float(np.median(np.diff(firm)))
-    expected = [(a + b) / 2 for a, b in pairwise(firm) if b - a > 1.7 * step]
+    step = float(np.median(np.diff(found)))
+    expected = [(a + b) / 2 for a, b in pairwise(found) if b - a > _MISSED_STEP_TIMES * step]
     contacts = []
-    for centre in expected + [firm[-1] + step] * int(closing):
-        start, stop = round(centre - 0.3 * step), round(centre + 0.3 * step) + 1
-        if stop <= len(jerk) and not signals.missing[start:stop].any():
-            at = start + int(jerk[start:stop].argmax())
-            contacts += [at] if jerk[at] > _MIN_SOFT_JERK_MS3 else []
+    for centre in [*expected, found[-1] + step] if closing else expected:
+        first, last = (round(centre + sign * _SEARCH_STEP_TIMES * step) for sign in (-1, 1))
+        if last < len(impact) and not signals.missing[first:last].any():
+            at = _highest(impact, first, last)
+            contacts += [at] if impact[at] > _MIN_IMPACT_MS3 else []
     return contacts
