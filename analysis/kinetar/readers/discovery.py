@@ -11,12 +11,15 @@ import numpy as np
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers import loading
+from kinetar.readers.binary import BINARY_FORMATS
 from kinetar.readers.formats import FORMATS, generic
 from kinetar.readers.formats.base import Format, Layout
 from kinetar.readers.formats.series import Device, Series
+from kinetar.readers.joining import Joiner
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.overrides import apply_options, column_choices, require_complete
 from kinetar.readers.tables import limits
+from kinetar.readers.tables.files import File, as_input_errors
 from kinetar.readers.tables.table import Siblings, Table, candidate_tables, first_lines, guess_table
 from kinetar.readers.tables.text import Document
 
@@ -33,7 +36,8 @@ _SENSOR_WORDS = re.compile(
 class FoundDevice:
     """The readings of one device, with the format that they were read from."""
 
-    format: Format
+    format_name: str
+    fixed_units: bool
     device: Device
 
 
@@ -50,11 +54,13 @@ class _MatchedTable:
         return tuple(sorted({channel.device for channel in self.layout.channels}))
 
 
-def find_devices(documents: Sequence[Document], options: ReadOptions) -> Iterator[FoundDevice]:
+def find_devices(
+    contents: Sequence[Document | File], options: ReadOptions
+) -> Iterator[FoundDevice]:
     """Find and load the devices whose readings the documents hold.
 
     Args:
-        documents: All documents of one source.
+        contents: All documents and binary files of one source.
         options: The user's overrides of columns, units and sample rate.
 
     Yields:
@@ -64,7 +70,21 @@ def find_devices(documents: Sequence[Document], options: ReadOptions) -> Iterato
         InputError: If no document holds motion data, if a table is malformed, or if the files
             belong to different recordings.
     """
-    matches, any_skipped = _match_documents(documents, options)
+    documents = [each for each in contents if isinstance(each, Document)]
+    decoded, errors = [], []
+    for file in (each for each in contents if isinstance(each, File)):
+        try:
+            with _prefix_errors(file, contents):
+                decoded += _decode(file, options)
+        except InputError as error:
+            errors.append(error)
+    matches = _match_documents(documents, contents, options, errors)
+    if not matches and not decoded:
+        raise next(iter(errors), _no_motion_error())
+    any_skipped = bool(errors)
+    for found in decoded:
+        found.device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
+        yield found
     groups = list(_group_by_device(matches))
     limits.check_count(len(groups), limits.MAX_DEVICES, "sensors")
     for group in groups:
@@ -75,7 +95,7 @@ def find_devices(documents: Sequence[Document], options: ReadOptions) -> Iterato
         for matched in sorted(group, key=lambda each: min(c.kind for c in each.layout.channels)):
             present = {kind for device in devices.values() for kind in device.series}
             if not all(channel.kind.is_superseded(present) for channel in matched.layout.channels):
-                with _prefix_errors(matched.table.document, documents):
+                with _prefix_errors(matched.table.document, contents):
                     _add_devices(
                         devices, loading.load(matched.table, matched.layout, options.rate_hz)
                     )
@@ -85,7 +105,22 @@ def find_devices(documents: Sequence[Document], options: ReadOptions) -> Iterato
             device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
             group[0].format.finish(device, group[0].table.siblings)
             if any(kind.is_rate or kind.is_acceleration for kind in device.series):
-                yield FoundDevice(group[0].format, device)
+                yield FoundDevice(group[0].format.name, group[0].format.fixed_units, device)
+
+
+def _decode(file: File, options: ReadOptions) -> list[FoundDevice]:
+    file_format = next(each for each in BINARY_FORMATS if each.recognises(file))
+    joiners: dict[str, Joiner] = defaultdict(Joiner)
+    with as_input_errors():
+        for block in file_format.blocks(file, options):
+            for name, device in block.items():
+                joiners[name].add(device)
+    devices = (joiners[name].joined() for name in sorted(joiners))
+    return [
+        FoundDevice(file_format.name, True, device)
+        for device in devices
+        if any(kind.is_rate or kind.is_acceleration for kind in device.series)
+    ]
 
 
 def _add_devices(devices: dict[str, Device], loaded: dict[str, Device]) -> None:
@@ -100,27 +135,28 @@ def _add_devices(devices: dict[str, Device], loaded: dict[str, Device]) -> None:
 
 
 def _match_documents(
-    documents: Sequence[Document], options: ReadOptions
-) -> tuple[list[_MatchedTable], bool]:
-    """Return the tables that hold motion data, and whether any was skipped for an error."""
+    documents: Sequence[Document],
+    contents: Sequence[Document | File],
+    options: ReadOptions,
+    errors: list[InputError],
+) -> list[_MatchedTable]:
+    """Return the tables that hold motion data, and add to `errors` why others were skipped."""
     folders: dict[str, dict[str, Document]] = defaultdict(dict)
     # phyphox keeps its metadata in the subfolder `meta`, which counts as its parent folder.
     for document in documents:
         folders[re.sub(r"/meta$|^meta$", "", document.folder) or "."][document.name] = document
-    matches, errors = [], []
+    matches = []
     for document in documents:
         try:
-            with _prefix_errors(document, documents):
+            with _prefix_errors(document, contents):
                 matched = _match_document(
-                    document, folders[document.folder], options, len(documents) == 1
+                    document, folders[document.folder], options, len(contents) == 1
                 )
         except InputError as error:
             errors.append(error)
         else:
             matches += [matched] if matched else []
-    if not matches:
-        raise next(iter(errors), _no_motion_error())
-    return matches, bool(errors)
+    return matches
 
 
 def _match_document(
@@ -209,7 +245,9 @@ def _group_by(
 
 
 @contextmanager
-def _prefix_errors(document: Document, documents: Sequence[Document]) -> Iterator[None]:
+def _prefix_errors(
+    document: Document | File, documents: Sequence[Document | File]
+) -> Iterator[None]:
     """Prefix an `InputError` with the document's label, if there are several documents."""
     try:
         yield

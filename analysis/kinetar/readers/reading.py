@@ -12,12 +12,14 @@ import numpy as np
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers import landmarks, plausibility
+from kinetar.readers.binary import BINARY_FORMATS
 from kinetar.readers.discovery import FoundDevice, find_devices
 from kinetar.readers.merge import merge
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.containers import NamedBytes, Unpacker
 from kinetar.readers.tables.table import guess_table
+from kinetar.readers.tables.text import Document
 from kinetar.recording import Sensor
 from kinetar.signals.clock_jumps import is_reordered
 
@@ -103,14 +105,15 @@ def read_export(source: Source, name: str | None, options: ReadOptions, max_byte
     """Do the same as `read_all`, but limit the uncompressed size of `source` to `max_bytes`."""
     # Corrupted numbers can overflow. The results are checked afterwards, so numpy's warnings would
     # add nothing.
-    with _prefix_errors(source, name), Unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
-        documents = [each for part in _as_list(source, name) for each in unpacker.documents(part)]
+    with _prefix_errors(source, name), _unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
+        contents = unpacker.contents(_as_list(source, name))
+        documents = [each for each in contents if isinstance(each, Document)]
         found = [
             (landmarks.FORMAT_NAME, "camera", hand)
             for hand in landmarks.read_hands(documents, options)
         ] or [
-            (each.format.name, each.device.role, _to_sensor(each, options))
-            for each in find_devices(documents, options)
+            (each.format_name, each.device.role, _to_sensor(each, options))
+            for each in find_devices(contents, options)
         ]
         if not found:
             raise InputError(
@@ -121,12 +124,20 @@ def read_export(source: Source, name: str | None, options: ReadOptions, max_byte
         return Export(", ".join(dict.fromkeys(formats)), _select_device(named, options.device))
 
 
+def _unpacker(max_bytes: int) -> Unpacker:
+    return Unpacker(
+        max_bytes,
+        lambda file: any(each.recognises(file) for each in BINARY_FORMATS),
+        (suffix for each in BINARY_FORMATS for suffix in each.suffixes),
+    )
+
+
 def _to_sensor(found: FoundDevice, options: ReadOptions) -> Sensor:
     """Check a device's readings, and merge them into a `Sensor`."""
     device = found.device
     if options.signs:
         device.ios_signs = options.signs == "ios"
-    unit_is_known = bool(found.format.fixed_units or options.time_unit or options.rate_hz)
+    unit_is_known = bool(found.fixed_units or options.time_unit or options.rate_hz)
     motion = (s for kind, s in device.series.items() if kind.is_rate or kind.is_acceleration)
     for series in {id(series.time_s): series for series in motion}.values():
         plausibility.check_clock(series, unit_is_known=unit_is_known)
@@ -187,8 +198,8 @@ def read_headings(source: Source, max_bytes: int) -> list[str]:
     Returns:
         The headings, or an empty list if the source has no table or cannot be read.
     """
-    with suppress(InputError), Unpacker(max_bytes) as unpacker:
-        for document in (d for part in _as_list(source, None) for d in unpacker.documents(part)):
-            if table := guess_table(document, {}):
+    with suppress(InputError), _unpacker(max_bytes) as unpacker:
+        for document in unpacker.contents(_as_list(source, None)):
+            if isinstance(document, Document) and (table := guess_table(document, {})):
                 return [cell.strip()[:80] for cell in table.cells]
     return []

@@ -123,3 +123,10 @@ class Device:
     caveats: set[Caveat] = field(default_factory=set)
     ios_signs: bool = False
     role: str = ""
+
+
+Block = dict[str, Device]
+"""The readings in a stretch of a file, by its name for each device, or by "" for the only one.
+
+The blocks of a file follow each other. Series that share their timestamps share one array.
+"""

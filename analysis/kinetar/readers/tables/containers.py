@@ -1,4 +1,4 @@
-"""Discovery of the text documents in files, folders, archives and workbooks.
+"""Discovery of the text documents and binary files in files, folders, archives and workbooks.
 
 Archives are read as streams or in memory. Nothing is extracted to disk.
 """
@@ -7,17 +7,17 @@ import gzip
 import io
 import os
 import struct
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from kinetar.errors import InputError
 from kinetar.readers.tables import json_records, limits, workbooks
+from kinetar.readers.tables.files import File, as_input_errors
 from kinetar.readers.tables.text import Document, decode_chunks
 
 _ZIP, _ZIP_END, _GZIP, _XLS = b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
@@ -39,76 +39,88 @@ class NamedBytes:
     content: bytes
 
 
-@dataclass(frozen=True)
-class _File:
-    """A file on disk, in memory or in an archive.
-
-    Attributes:
-        path: The path relative to the folder or archive that the user gave.
-        size_bytes: The uncompressed size, or 0 if it is unknown.
-        open: A function that opens the file at its start.
-        depth: The number of archives that enclose the file.
-    """
-
-    path: PurePosixPath
-    size_bytes: int
-    open: Callable[[], IO[bytes]]
-    depth: int = 0
-
-
 class Unpacker(ExitStack):
     """A context manager that opens sources while enforcing the size limits.
 
-    The documents that it returns can be read only until it is closed. `max_total_bytes` limits the
-    uncompressed size of all its sources together.
+    What it returns can be read only until it is closed.
+
+    Args:
+        max_total_bytes: The limit on the uncompressed size of all its sources together.
+        is_binary: A function that tells whether a file is to be returned as it is.
+        binary_suffixes: The suffixes by which such files are found in folders and archives.
     """
 
-    def __init__(self, max_total_bytes: int) -> None:
+    def __init__(
+        self,
+        max_total_bytes: int,
+        is_binary: Callable[[File], bool] = lambda file: False,
+        binary_suffixes: Iterable[str] = (),
+    ) -> None:
         super().__init__()
-        self._max_bytes = max_total_bytes
+        self._max_bytes, self._is_binary = max_total_bytes, is_binary
+        self._suffixes = _SUFFIXES.union(binary_suffixes)
         self._members = self._total_bytes = 0
 
-    def documents(self, source: Path | NamedBytes) -> list[Document]:
-        """Return the documents in a source, including those inside archives and workbooks.
+    def contents(self, sources: Sequence[Path | NamedBytes]) -> list[Document | File]:
+        """Return the documents and binary files in sources, also inside archives and workbooks.
 
         Args:
-            source: The path of a file, folder or pipe, or a file in memory.
+            sources: The paths of files, folders or pipes, and files in memory.
 
         Raises:
-            InputError: If the source is unreadable, damaged, encrypted or exceeds a limit.
+            InputError: If a source is unreadable, damaged, encrypted or exceeds a limit.
         """
-        with _as_input_errors():
-            if isinstance(source, NamedBytes):
-                return self._read_file(_in_memory(PurePosixPath(source.name), source.content))
-            if source.is_dir():
-                return self._read_files(self._list_folder(source))
-            if source.is_file():
-                return self._read_file(_on_disk(source, source.name))
-            with source.open("rb") as pipe:
-                return self._read_file(
-                    _in_memory(PurePosixPath(source.name), _read_into_memory(pipe))
+        held: dict[str, File] = {}
+        with as_input_errors():
+            opened = [self._open(source, held) for source in sources]
+            return [
+                content
+                for each in opened
+                for content in (
+                    self._read_file(each) if isinstance(each, File) else self._read_files(each)
                 )
+            ]
 
-    def _list_folder(self, root: Path) -> list[_File]:
+    def _open(self, source: Path | NamedBytes, held: dict[str, File]) -> File | list[File]:
+        """Return a file, or those of a folder. Files in memory are siblings through `held`."""
+        if isinstance(source, Path):
+            if source.is_dir():
+                return self._list_folder(source)
+            if source.is_file():
+                return _on_disk(source, PurePosixPath(source.name))
+            with source.open("rb") as pipe:
+                source = NamedBytes(source.name, _read_into_memory(pipe))
+        path, opener = PurePosixPath(source.name), partial(io.BytesIO, source.content)
+        held[path.name] = File(path, len(source.content), opener, sibling=held.get)
+        return held[path.name]
+
+    def _list_folder(self, root: Path) -> list[File]:
         files = []
         for folder, subfolders, names in os.walk(root):
             subfolders[:] = [name for name in subfolders if not name.startswith(".")]
             self._count_members(len(subfolders) + len(names))
             paths = (Path(folder, name) for name in names)
-            files += [_on_disk(p, p.relative_to(root).as_posix()) for p in paths if p.is_file()]
+            files += [
+                _on_disk(p, PurePosixPath(p.relative_to(root).as_posix()))
+                for p in paths
+                if p.is_file()
+            ]
         return files
 
-    def _read_files(self, files: list[_File]) -> list[Document]:
-        wanted = sorted((file for file in files if _may_hold_samples(file)), key=lambda f: f.path)
+    def _read_files(self, files: list[File]) -> list[Document | File]:
+        wanted = sorted(
+            (f for f in files if _may_hold_samples(f, self._suffixes)), key=lambda f: f.path
+        )
         self._check_total(self._total_bytes + sum(file.size_bytes for file in wanted))
         return [document for file in wanted for document in self._read_file(file)]
 
-    def _read_file(self, file: _File) -> list[Document]:
+    def _read_file(self, file: File) -> list[Document | File]:
         """Return the documents in one file, whose type is detected from its first bytes."""
         limits.check_size(file.size_bytes, min(limits.MAX_FILE_BYTES, self._max_bytes))
         self._count_bytes(file.size_bytes)
-        with file.open() as stream:
-            start = stream.read(64)
+        if self._is_binary(file):
+            return [file]
+        start = file.start[:64]
         if start.startswith((_ZIP, _ZIP_END, _GZIP)):
             limits.check_count(file.depth + 1, limits.MAX_NESTING, "archives within each other")
         if start.startswith((_ZIP, _ZIP_END)):
@@ -117,7 +129,7 @@ class Unpacker(ExitStack):
             path = file.path.with_suffix("") if file.path.suffix.lower() == ".gz" else file.path
             opener = partial(_LimitedGzipReader, file, self._count_bytes)
             return self._read_file(
-                _File(path, 0, lambda: io.BufferedReader(opener()), file.depth + 1)
+                File(path, 0, lambda: io.BufferedReader(opener()), file.depth + 1, file.sibling)
             )
         if start.startswith(_XLS):
             with file.open() as stream:
@@ -128,12 +140,8 @@ class Unpacker(ExitStack):
             return _table_documents(file, json_records.to_csv_tables(chunks()))
         return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), chunks)]
 
-    def _read_zip(self, file: _File) -> list[Document]:
-        stream = self.enter_context(file.open())
-        # Seeking backwards in a compressed stream decompresses it again from the start, so a nested
-        # archive is held in memory.
-        if file.depth:
-            stream = io.BytesIO(_read_into_memory(stream))
+    def _read_zip(self, file: File) -> list[Document | File]:
+        stream = self.enter_context(file.open_seekable())
         _check_zip_directory(stream)
         archive = self.enter_context(ZipFile(stream))
         members = archive.infolist()
@@ -147,17 +155,14 @@ class Unpacker(ExitStack):
         if "xl/workbook.xml" in archive.namelist():
             limits.check_size(unpacked_bytes, limits.MAX_HELD_BYTES, "The workbook")
             return _table_documents(file, workbooks.xlsx_sheets(stream))
-        return self._read_files(
-            [
-                _File(
-                    file.path / member.filename.replace("\\", "/").lstrip("/"),
-                    member.file_size,
-                    partial(archive.open, member),
-                    file.depth + 1,
-                )
-                for member in members
-            ]
-        )
+        files: dict[PurePosixPath, File] = {}
+        listed = []
+        for member in members:
+            path = file.path / member.filename.replace("\\", "/").lstrip("/")
+            opener, sibling = partial(archive.open, member), partial(_member, files, path.parent)
+            files[path] = File(path, member.file_size, opener, file.depth + 1, sibling)
+            listed.append(files[path])
+        return self._read_files(listed)
 
     def _count_members(self, members: int) -> None:
         self._members += members
@@ -174,7 +179,7 @@ class Unpacker(ExitStack):
 class _LimitedGzipReader(io.RawIOBase):
     """A gzip stream that enforces the limits while it is read, since gzip states no size."""
 
-    def __init__(self, file: _File, count_bytes: Callable[[int], None]) -> None:
+    def __init__(self, file: File, count_bytes: Callable[[int], None]) -> None:
         self._compressed, self._count_bytes = file.open(), count_bytes
         self._decompressed = gzip.GzipFile(fileobj=self._compressed)
 
@@ -196,12 +201,16 @@ class _LimitedGzipReader(io.RawIOBase):
         super().close()
 
 
-def _on_disk(path: Path, name: str) -> _File:
-    return _File(PurePosixPath(name), path.stat().st_size, lambda: path.open("rb"))
+def _on_disk(path: Path, name: PurePosixPath) -> File:
+    def sibling(other: str) -> File | None:
+        is_there = other == Path(other).name and os.path.isfile(path.parent / other)  # noqa: PTH113
+        return _on_disk(path.parent / other, name.parent / other) if is_there else None
+
+    return File(name, path.stat().st_size, lambda: path.open("rb"), sibling=sibling)
 
 
-def _in_memory(path: PurePosixPath, content: bytes) -> _File:
-    return _File(path, len(content), partial(io.BytesIO, content))
+def _member(files: dict[PurePosixPath, File], folder: PurePosixPath, name: str) -> File | None:
+    return files.get(folder / name)
 
 
 def _read_into_memory(stream: IO[bytes]) -> bytes:
@@ -210,18 +219,18 @@ def _read_into_memory(stream: IO[bytes]) -> bytes:
     return content
 
 
-def _may_hold_samples(file: _File) -> bool:
+def _may_hold_samples(file: File, suffixes: frozenset[str]) -> bool:
     """Return False for photos, audio, and the hidden files that macOS and Excel leave behind."""
     is_hidden = file.path.name.startswith((".", "~$")) or "__MACOSX" in file.path.parts
-    return file.size_bytes > 0 and file.path.suffix.lower() in _SUFFIXES and not is_hidden
+    return file.size_bytes > 0 and file.path.suffix.lower() in suffixes and not is_hidden
 
 
-def _text_chunks(file: _File) -> Iterator[str]:
-    with _as_input_errors(), file.open() as stream:
+def _text_chunks(file: File) -> Iterator[str]:
+    with as_input_errors(), file.open() as stream:
         yield from decode_chunks(stream)
 
 
-def _table_documents(file: _File, tables: dict[str, list[str]]) -> list[Document]:
+def _table_documents(file: File, tables: dict[str, list[str]]) -> list[Document | File]:
     """Return a document for each sheet of a workbook, or each record type of a JSON file.
 
     If there is only one table, its name also includes the name of the file.
@@ -247,16 +256,3 @@ def _check_zip_directory(stream: IO[bytes]) -> None:
     if len(end) >= 12:
         (directory_bytes,) = struct.unpack_from("<I", end, 8)
         limits.check_count(directory_bytes // _ZIP_ENTRY_BYTES, limits.MAX_MEMBERS, "files")
-
-
-@contextmanager
-def _as_input_errors() -> Iterator[None]:
-    """Convert errors of the file system and of decompression into `InputError`."""
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, BadZipFile, EOFError, zlib.error, ValueError, NotImplementedError) as error:
-        if isinstance(error, OSError) and error.filename is not None:
-            raise InputError(f"{error.strerror}: give the path of a readable file.") from None
-        raise InputError("The file is damaged or cut short: copy it again.") from None
