@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from scipy.constants import g
 
 from kinetar import Sensor
 from kinetar.tasks.daily_wear import DAILY_WEAR
@@ -63,3 +64,27 @@ def wear_of(recording):
 def replay_of(recording, side, start_s):
     """Return the avatar's movement in the round that begins at `start_s`."""
     return DAILY_WEAR.animate(recording, side, start_s)
+
+
+def accelerometer(motion, duration_s, rate_hz=30, step_g=0.004) -> Sensor:
+    """Return a tilted, noisy accelerometer that rounds to `step_g`.
+
+    `motion` gives the acceleration across gravity, in m/s², at an array of times.
+    """
+    time_s = np.arange(0, duration_s, 1 / rate_hz)
+    accel_ms2 = np.outer(motion(time_s), [0.8, 0, -0.6]) + g * np.array([0.6, 0, 0.8])
+    accel_ms2 += np.random.default_rng(0).normal(0, 0.005 * g, accel_ms2.shape)
+    return Sensor(time_s, accel_ms2=(accel_ms2 / (step_g * g)).round() * step_g * g)
+
+
+def shaking(time_s, frequency_hz, size_cm):
+    """Return the acceleration of a tremor that measures `size_cm` from peak to peak."""
+    angular = 2 * np.pi * frequency_hz
+    return size_cm / 200 * angular**2 * np.sin(angular * time_s)
+
+
+def stepping(time_s, step_hz, harmonics_ms2):
+    """Return the acceleration of an arm's swing, and of steps with these harmonics' amplitudes."""
+    phase = 2 * np.pi * step_hz * time_s
+    steps = sum(size * np.sin(n * phase + n) for n, size in enumerate(harmonics_ms2, 1))
+    return steps + np.sin(phase / 2)

@@ -64,7 +64,11 @@ def fluctuation(
 ) -> None:
     """Measure tremor and movement in daily wear and, with a model, grade motor fluctuation."""
     from kinetar.tasks.daily_wear.model import WearModel
-    from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, grade_fluctuation
+    from kinetar.tasks.daily_wear.periods import (
+        WITHOUT_A_GYROSCOPE,
+        WITHOUT_A_MODEL,
+        grade_fluctuation,
+    )
     from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
     from kinetar.tasks.daily_wear.severity import grade_totals
 
@@ -80,6 +84,8 @@ def fluctuation(
         )
         wear = measure_wear(limbs, with_features=trained is not None, progress=progress)
         graded = grade_fluctuation(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
+    if {each.instrument for each in wear.rounds} == {"accelerometer"}:
+        graded = WITHOUT_A_GYROSCOPE
     by_totals = grade_totals(off_total or [], on_total or [])
     if not as_json:
         return _print_wear(wear, graded, by_totals)
@@ -202,11 +208,8 @@ def _read_gyroscope(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
 def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: "Examined | None") -> None:
     from kinetar.tasks.daily_wear.severity import Severity
 
-    headings = ["From", "Tremor, %", "Hz", "cm", "Moving, %", "Speed, °/s", ""]
-    print_table("Wrist", headings, [_table_row(each, each) for each in wear.rounds])
-    print_table(
-        "Ankle", headings, [_table_row(each, each.ankle) for each in wear.rounds if each.ankle]
-    )
+    _print_limb("Wrist", [(each, each) for each in wear.rounds])
+    _print_limb("Ankle", [(each, each.ankle) for each in wear.rounds if each.ankle])
     if awake := [each for each in wear.rounds if not each.asleep]:
         spans_s = [each.end_s - each.start_s for each in awake]
         tremor_pct = fmean([each.tremor_time_pct for each in awake], spans_s)
@@ -237,9 +240,20 @@ def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: "Examined | None
     print_notes([*graded.notes, *unworn, *(each.message for each in wear.warnings)])
 
 
+def _print_limb(limb: str, rounds: "list[tuple[Round, Symptoms]]") -> None:
+    """Print a table of a limb's rounds for each instrument, because their units differ."""
+    for instrument, title, movement in (
+        ("gyroscope", limb, "Speed, °/s"),
+        ("accelerometer", f"{limb}, from its accelerometer", "Intensity, m/s²"),
+    ):
+        headings = ["From", "Tremor, %", "Hz", "cm", "Moving, %", movement, ""]
+        rows = [_table_row(*each) for each in rounds if each[1].instrument == instrument]
+        print_table(title, headings, rows)
+
+
 def _table_row(round_: "Round", limb: "Symptoms") -> list[str]:
     tremor = (limb.tremor_time_pct, limb.tremor_hz, limb.tremor_amplitude_cm)
-    figures = (*tremor, limb.moving_time_pct, limb.speed_deg_s)
+    figures = (*tremor, limb.moving_time_pct, limb.speed_deg_s or limb.movement_rms_ms2)
     cells = ("" if each is None else f"{each:.1f}" for each in figures)
     return [_format_time(round_.start_s), *cells, "asleep or immobile" * round_.asleep]
 

@@ -30,7 +30,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
     clock_of = cache(partial(PatientClock, session))
     outdated_count = 0
     counts, used_rounds, simulated = Counter[int](), set(), False
-    surplus, unmatched, patient_ids = [], [], set()
+    surplus, unmatched, without_gyroscope, patient_ids = [], [], [], set()
     for row, patient in session.exec(rows.order_by(col(MotorTotalRow.at).desc())).all():
         subject = Pseudonyms(patient.uuid).subject
         name = f"{subject}, total {row.total}"  # A date could identify the patient to researchers.
@@ -52,6 +52,9 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
         if origin is None or origin in used_rounds:
             unmatched.append(name)
             continue
+        if nearby.rounds[nearby.origins.index(origin)].instrument != "gyroscope":
+            without_gyroscope.append(name)
+            continue
         used_rounds.add(origin)
         outdated_count += origin.method_version != METHOD_VERSION
         counts[patient.id] += 1
@@ -66,6 +69,7 @@ def build_dataset(session: Session) -> tuple[TrainingData, set[int]]:
             )
         )
     notes = training.left_out_note("with no round of their own within ten minutes", unmatched)
+    notes += training.left_out_note("because the wrist had no gyroscope", without_gyroscope)
     notes += training.left_out_note("because newer ones reach the limit", surplus)
     if outdated_count:
         notes.append(

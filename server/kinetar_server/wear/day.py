@@ -190,14 +190,15 @@ def _since_s(midnight: datetime, local_time: datetime) -> float:
 
 
 def _hourly_summaries(rounds: Sequence[Round], midnight: datetime) -> Iterator[schemas.WornHour]:
-    """Summarise the waking `rounds` by the hour in which the middle of each lies."""
+    """Summarise the waking `rounds` by instrument, and by the hour of the middle of each."""
     by_hour = defaultdict(list)
     for each in rounds:
         if not each.asleep:
-            by_hour[int((each.start_s + each.end_s) // 7200)].append(each)
-    for hour, hour_rounds in by_hour.items():
+            by_hour[int((each.start_s + each.end_s) // 7200), each.instrument].append(each)
+    for (hour, instrument), hour_rounds in by_hour.items():
         weights = [each.end_s - each.start_s for each in hour_rounds]
         speeds = [each.speed_deg_s for each in hour_rounds if each.speed_deg_s]
+        intensities = [each.movement_rms_ms2 for each in hour_rounds if each.movement_rms_ms2]
         yield schemas.WornHour(
             day=(midnight + timedelta(hours=hour)).date(),
             hour=hour % 24,
@@ -209,4 +210,6 @@ def _hourly_summaries(rounds: Sequence[Round], midnight: datetime) -> Iterator[s
                 fmean([each.moving_time_pct for each in hour_rounds], weights), 1
             ),
             speed_deg_s=round(fmean(speeds), 1) if speeds else None,
+            instrument=instrument,
+            movement_rms_ms2=round(fmean(intensities), 2) if intensities else None,
         )

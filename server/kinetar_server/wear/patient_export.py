@@ -36,7 +36,9 @@ def _rounds_table(session: Session, patient_id: int) -> bytes:
         .where(RecordingRow.patient_id == patient_id, RecordingRow.state == RecordingState.KEPT)
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
-    symptoms = [field.name for field in fields(Symptoms)]
+    # The accelerometer's columns come last, so that the released ones keep their places.
+    added = ["instrument", "tremor_rms_ms2", "movement_rms_ms2"]
+    symptoms = [field.name for field in fields(Symptoms) if field.name not in added]
     columns = ["start_s", "end_s", *symptoms]
     rows = (
         [
@@ -44,10 +46,11 @@ def _rounds_table(session: Session, patient_id: int) -> bytes:
             *spreadsheet.attribute_cells(each, columns),
             *spreadsheet.attribute_cells(each.ankle, symptoms),
             method_version,
+            *spreadsheet.attribute_cells(each, added),
+            *spreadsheet.attribute_cells(each.ankle, added),
         ]
         for uuid, method_version, stored_format, document in session.exec(kept)
         for each in stored_rounds.parse(stored_format, document).rounds
     )
-    return spreadsheet.csv_file(
-        ["recording", *columns, *(f"ankle_{name}" for name in symptoms), "method_version"], rows
-    )
+    header = ["recording", *columns, *(f"ankle_{name}" for name in symptoms), "method_version"]
+    return spreadsheet.csv_file([*header, *added, *(f"ankle_{name}" for name in added)], rows)

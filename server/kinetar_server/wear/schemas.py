@@ -15,6 +15,7 @@ from kinetar.scale import MAX_MOTOR_TOTAL
 from kinetar.tasks.daily_wear.periods import Period
 from kinetar.tasks.daily_wear.rounds import Round
 from kinetar.tasks.daily_wear.severity import Examined, Severity
+from kinetar.tasks.daily_wear.symptoms import Instrument
 from kinetar_server.core.schemas import Input, Model
 from kinetar_server.recordings.enums import LastDose, Medication
 
@@ -97,6 +98,9 @@ class WornHour(Model):
     tremor_time_pct: float
     moving_time_pct: float
     speed_deg_s: float | None
+    instrument: Instrument
+    """An hour with wear from both instruments has one summary for each."""
+    movement_rms_ms2: float | None
 
 
 class WearDay(Model):

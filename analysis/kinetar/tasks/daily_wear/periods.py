@@ -57,6 +57,9 @@ WITHOUT_A_MODEL = Fluctuation(
     unscored="A severity needs a model, and Kinetar does not include one. To train one, enter two "
     "or more motor totals for each of ten patients, taken while they wore the sensor."
 )
+WITHOUT_A_GYROSCOPE = Fluctuation(
+    unscored="A severity needs a gyroscope at the wrist, and this wear has only an accelerometer."
+)
 
 
 def grade_fluctuation(wear: Wear, model: WearModel, doses_s: Sequence[float]) -> Fluctuation:
@@ -68,6 +71,9 @@ def grade_fluctuation(wear: Wear, model: WearModel, doses_s: Sequence[float]) ->
         doses_s: The times of the doses, on the same clock as the rounds. May be empty.
     """
     card = model.card
+    without_gyroscope = [each.instrument == "accelerometer" for each in wear.rounds]
+    if wear.rounds and all(without_gyroscope):
+        return Fluctuation(unscored=WITHOUT_A_GYROSCOPE.unscored, model=card.name)
     if wear.rate_hz < FULL_BAND_RATE_HZ <= card.lowest_rate_hz:
         unscored = f"The model has seen no rate as low as {wear.rate_hz:g} Hz: record at 50 Hz."
         return Fluctuation(unscored=unscored, model=card.name)
@@ -79,8 +85,10 @@ def grade_fluctuation(wear: Wear, model: WearModel, doses_s: Sequence[float]) ->
     if not periods:
         around = "from an hour before a dose to three after" if doses_s else "within four"
         unscored = f"A severity needs two waking hours of wear {around}."
+        unscored += " Wear without a gyroscope does not count." * any(without_gyroscope)
         return Fluctuation(unscored=unscored, model=card.name)
     notes = [card.validation(sensors) for sensors in sorted({each.sensors for each in periods})]
+    notes += ["Wear without a gyroscope was left out."] * any(without_gyroscope)
     notes += ["No time of a dose is known, so a period may hold none."] * (not doses_s)
     notes += ["The analysis has changed since training."] * (card.method_version != METHOD_VERSION)
     return Fluctuation(

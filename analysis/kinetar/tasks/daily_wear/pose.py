@@ -48,6 +48,8 @@ def animate_round(recording: Recording, side: Side, start_s: float) -> Animation
         InputError: The wrist has no usable gyroscope, or no samples at that time.
     """
     wrist, ankle = wrist_and_ankle(recording)
+    if wrist.gyro_rads is None:
+        raise InputError("A replay needs a gyroscope, and the wrist has only an accelerometer.")
     limbs = Limbs.from_sensors(wrist, ankle)
     origin_s = limbs.origin_s + start_s
     if (arm := _motion_in_round(wrist, origin_s)) is None:
@@ -65,7 +67,7 @@ def animate_round(recording: Recording, side: Side, start_s: float) -> Animation
 def _motion_in_round(sensor: Sensor, origin_s: float) -> Motion | None:
     rows = (origin_s <= sensor.time_s) & (sensor.time_s <= origin_s + ROUND_S)
     rows &= ~within(sensor.time_s, merged([each.span for each in overlaps(sensor)]))
-    if rows.sum() < _MIN_SAMPLES:
+    if sensor.gyro_rads is None or rows.sum() < _MIN_SAMPLES:
         return None
     return track(resample(clean(part_of(sensor, rows))[0], origin_s))
 

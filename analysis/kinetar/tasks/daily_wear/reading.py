@@ -83,6 +83,8 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
             wrist, ankle = (read(index.parent / n.replace("\\", "/")) if n else None for n in names)
             if wrist is None:
                 raise InputError("It names no wrist's file: fill it in.")
+            if wrist.gyro_rads is None:
+                raise InputError("The wrist has no gyroscope, which a model needs: leave it out.")
             times_s = [each.time_s for each in entries]
             wear = measure_wear(
                 Limbs.from_sensors(wrist, ankle), with_features=True, only_at_s=times_s

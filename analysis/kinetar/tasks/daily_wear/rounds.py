@@ -19,23 +19,43 @@ from kinetar.signals.clock_jumps import is_reordered, overlaps
 from kinetar.signals.faults import diagnose
 from kinetar.signals.quality import caveat_notices
 from kinetar.signals.stalls import merged, stall_notices
+from kinetar.tasks.daily_wear.acceleration_spectra import Spectra, acceleration_spectra
+from kinetar.tasks.daily_wear.accelerometer import Accelerometer, find_idle_sleep
 from kinetar.tasks.daily_wear.features import feature_table
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
 from kinetar.tasks.daily_wear.wear_detection import (
     MIN_ROUND_S,
     Gyroscope,
+    Readings,
     detect_wear,
+    readings_of,
     split_into_rounds,
 )
 from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, cut_windows
 
 Features = NDArray[np.float16]
-"""One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last."""
+"""One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last.
+
+A round whose wrist has no gyroscope has an empty table.
+"""
 
 FULL_BAND_RATE_HZ = 30.0
 """The lowest sample rate that covers the features' whole frequency band, up to 15 Hz."""
 _MIN_RATE_HZ = 24.0  # Sensors with a nominal rate of 25 Hz may run slightly slower.
 _SLEEP_WINDOW_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
+_NO_GYROSCOPE = {
+    "wrist": Notice(
+        "no-gyroscope",
+        "The wrist has no gyroscope, so tremor and movement are measured from its acceleration. "
+        "There are no measures of rotation, no replay and no severity from a model. Do not "
+        "compare the sizes with those from a gyroscope.",
+    ),
+    "ankle": Notice(
+        "no-ankle-gyroscope",
+        "The ankle has no gyroscope, so it is measured from its acceleration, and is left out of "
+        "the replay and of a model's severity.",
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +67,7 @@ class Round(Symptoms):
     ankle: Symptoms | None
     """The same measures at the ankle, or null if it has no usable samples in this round."""
     asleep: bool = False
-    """Whether the person was asleep or immobile, which a gyroscope cannot tell apart."""
+    """Whether the person was asleep or immobile, which the sensor cannot tell apart."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,7 +91,7 @@ class Wear:
 
 @dataclass(frozen=True, eq=False)
 class Limbs:
-    """The validated gyroscope readings of the wrist and the ankle, on one clock.
+    """The validated readings of the wrist and the ankle, on one clock.
 
     Attributes:
         wrist: The wrist's readings, without stalls. There are none if its gyroscope is dead or
@@ -83,8 +103,8 @@ class Limbs:
         warnings: Problems that do not prevent measuring.
     """
 
-    wrist: Gyroscope
-    ankle: Gyroscope | None
+    wrist: Readings
+    ankle: Readings | None
     origin_s: float
     ankle_shift_s: float
     rate_hz: float
@@ -98,12 +118,9 @@ class Limbs:
         the slow measuring.
 
         Raises:
-            InputError: If a sensor lacks gyroscope readings, or its sample rate is too low.
+            InputError: If a sensor lacks readings, or its sample rate is too low.
         """
-        arm, leg = (
-            Gyroscope.from_sensor(wrist, "wrist"),
-            Gyroscope.from_sensor(ankle, "ankle") if ankle else None,
-        )
+        arm, leg = readings_of(wrist, "wrist"), readings_of(ankle, "ankle") if ankle else None
         warnings = list(
             dict.fromkeys(caveat_notices(wrist) + (caveat_notices(ankle) if ankle else []))
         )
@@ -119,7 +136,7 @@ class Limbs:
                 f"There are {1 / (step_s or 1):.3g} samples a second, which cannot show tremor: "
                 "record at 25 Hz or more, or settle the clock with --time-unit."
             )
-        if step_s > 1 / FULL_BAND_RATE_HZ:
+        if step_s > 1 / FULL_BAND_RATE_HZ and isinstance(arm, Gyroscope):
             message = (
                 f"At {1 / step_s:.3g} Hz nothing over {0.5 / step_s:.3g} Hz is seen, and the "
                 "features reach to 15 Hz. Tremor and movement are measured, but only a model "
@@ -134,17 +151,27 @@ class Limbs:
 
 
 def _without_faults(
-    gyroscope: Gyroscope, sensor: Sensor, limb: str, shift_s: float, warnings: list[Notice]
-) -> Gyroscope:
-    """Return the readings of `gyroscope` that can be trusted, and add its faults to `warnings`.
+    readings: Readings, sensor: Sensor, limb: str, shift_s: float, warnings: list[Notice]
+) -> Readings:
+    """Return those `readings` of `sensor` that can be trusted, and add its faults to `warnings`.
 
-    Only the rate is measured, so a fault of the accelerometer alone does not matter.
+    With a gyroscope only the rate is measured, so a fault of the accelerometer does not matter.
     """
+
+    def shifted(span: Span) -> Span:
+        return Span(span.start_s + shift_s, span.end_s + shift_s)
+
     faults = diagnose(sensor)
-    if fault := faults.dead_gyro or faults.wrong_unit:
+    if isinstance(readings, Gyroscope):
+        fault, stalls = faults.dead_gyro or faults.wrong_unit, faults.stalls.gyro
+    else:
+        fault = faults.dead_accel
+        stalls = [s for s in faults.stalls.accel if not readings.is_held_at_rest(shifted(s))]
+        warnings.append(_NO_GYROSCOPE[limb])
+    if fault:
         warnings.append(Notice(fault.code, f"The {limb} was not measured. {fault.message}"))
-        return gyroscope.during(0, 0)
-    warnings += stall_notices(faults.stalls.gyro, f"The {limb}'s sensor")
+        return readings.during(0, 0)
+    warnings += stall_notices(stalls, f"The {limb}'s sensor")
     if found := overlaps(sensor):
         message = (
             f"The {limb}'s clock jumped back by {found[0].jump_s:.1f} s. "
@@ -153,11 +180,14 @@ def _without_faults(
         warnings.append(Notice("clock-jump", message))
     # A reader finds this fault too, but a stream has passed through none.
     reordered = Notice(Caveat.REORDERED.value, Caveat.REORDERED.message)
-    assert sensor.gyro_rads is not None, "`gyroscope` was taken from it"
-    if reordered not in warnings and is_reordered(sensor.time_s, sensor.gyro_rads):
+    values = sensor.accel_ms2 if sensor.gyro_rads is None else sensor.gyro_rads
+    assert values is not None, "`readings` were taken from it"
+    if reordered not in warnings and is_reordered(sensor.time_s, values):
         warnings.append(reordered)
-    unusable = merged([*faults.stalls.gyro, *(each.span for each in found)])
-    return gyroscope.without([Span(s.start_s + shift_s, s.end_s + shift_s) for s in unusable])
+    if isinstance(readings, Accelerometer):
+        # This precedes the removal of stalls, whose gaps would otherwise pass for idle sleep.
+        readings = replace(readings, idle=find_idle_sleep(readings.time_s, readings.accel_ms2))
+    return readings.without(list(map(shifted, merged([*stalls, *(each.span for each in found)]))))
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
@@ -182,7 +212,7 @@ def measure_wear(
     """Divide the wear into rounds, and measure tremor and movement in each.
 
     Args:
-        limbs: The gyroscope readings.
+        limbs: The readings.
         with_features: Whether to also compute the features that a model needs, which is slower.
         only_at_s: If given, measure only the round nearest to each of these times.
         progress: Takes the fraction that is done, and the name of the stage.
@@ -199,11 +229,11 @@ def measure_wear(
     rounds, features, clipped_count = [], [], 0
     for number, span in enumerate(spans):
         progress(number / len(spans), "Measuring the rounds")
-        if not (wrist := cut_windows(limbs.wrist, span)):
+        if not (wrist := _windows(limbs.wrist, span)):
             continue
         middle_s = span.start_s + span.duration_s / 2
         is_worn = any(each.start_s <= middle_s <= each.end_s for each in ankle_worn)
-        ankle = cut_windows(limbs.ankle, span) if limbs.ankle and is_worn else None
+        ankle = _windows(limbs.ankle, span) if limbs.ankle and is_worn else None
         relative_span = _relative_to(limbs.origin_s, span)
         rounds.append(
             Round(
@@ -213,7 +243,7 @@ def measure_wear(
             )
         )
         features += [_round_features(wrist, ankle)] if with_features else []
-        clipped_count += wrist.clipped or bool(ankle and ankle.clipped)
+        clipped_count += any(isinstance(each, Windows) and each.clipped for each in (wrist, ankle))
     not_worn = [_relative_to(limbs.origin_s, span) for span in unworn]
     return Wear(
         rounds=mark_sleep(rounds, not_worn),
@@ -227,7 +257,7 @@ def measure_wear(
 def mark_sleep(rounds: Sequence[Round], not_worn: Iterable[Span]) -> list[Round]:
     """Return `rounds` with `asleep` set on those within a half hour that is almost entirely still.
 
-    The spans `not_worn` count as still, because deep sleep looks the same to a gyroscope. Time
+    The spans `not_worn` count as still, because deep sleep looks the same to the sensor. Time
     without samples does not.
     """
     spans = [(each.start_s, each.end_s, each.still_time_pct) for each in rounds]
@@ -264,9 +294,20 @@ def _relative_to(origin_s: float, span: Span) -> Span:
     return Span(round(span.start_s - origin_s, 2), round(span.end_s - origin_s, 2))
 
 
-def _round_features(wrist: Windows, ankle: Windows | None) -> Features:
+def _windows(readings: Readings, span: Span) -> Windows | Spectra | None:
+    if isinstance(readings, Gyroscope):
+        return cut_windows(readings, span)
+    return acceleration_spectra(readings, span)
+
+
+def _round_features(wrist: Windows | Spectra, ankle: Windows | Spectra | None) -> Features:
     """Return the features of the complete windows, with the ankle's if enough coincide."""
-    if ankle and (both := wrist.complete & ankle.complete).sum() >= MIN_WINDOWS:
+    if isinstance(wrist, Spectra):
+        return np.zeros((0, 0), np.float16)
+    if (
+        isinstance(ankle, Windows)
+        and (both := wrist.complete & ankle.complete).sum() >= MIN_WINDOWS
+    ):
         return np.hstack([feature_table(wrist), feature_table(ankle)])[both].astype(np.float16)
     return feature_table(wrist)[wrist.complete].astype(np.float16)
 

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from kinetar.arrays import Floats, Floats32, runs
+from kinetar.arrays import Floats, Floats32, Indices, Mask, runs
 from kinetar.errors import InputError
 from kinetar.recording import Sensor
 from kinetar.results import Span
 from kinetar.signals import clock
 from kinetar.signals.stalls import within
+from kinetar.tasks.daily_wear.accelerometer import Accelerometer
 
 ROUND_S = 180
 MIN_ROUND_S = 15
@@ -19,6 +20,10 @@ _MAX_GAP_S = 30
 # A sensor counts as not worn once it has been this still for this long. A shorter time would not
 # do, because people who sit or lie can be as still as a table for five minutes.
 _MIN_UNWORN_S, _MAX_UNWORN_SD_RADS = 8 * 60, np.radians(1.5)
+# The first limit is 13 mg on each axis, which is above the noise of research accelerometers. The
+# second is a tilt of 1°, which is just over one step of a sensor with a resolution of 1/64 g.
+_MAX_UNWORN_SD_MS2, _MAX_UNWORN_CHANGE_MS2 = 0.22, 0.17
+_MIN_AVERAGED_SAMPLES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,32 +40,6 @@ class Gyroscope:
     time_s: Floats
     rate_rads: Floats32
 
-    @classmethod
-    def from_sensor(cls, sensor: Sensor, limb: str) -> "Gyroscope":
-        """Take the gyroscope readings of `sensor`, without empty rows and outlying times.
-
-        Args:
-            sensor: The sensor.
-            limb: Where it was worn, for error messages.
-
-        Raises:
-            InputError: If the sensor has fewer than two gyroscope readings.
-        """
-        if sensor.gyro_rads is None:
-            raise InputError(
-                f"The {limb} has no gyroscope readings: switch it on, "
-                "or name its columns with --gyro."
-            )
-        time_s, rate_rads = sensor.time_s, sensor.gyro_rads
-        if not (kept := ~np.isnan(rate_rads[:, 0]) & ~clock.outlier_times(time_s)).all():
-            time_s, rate_rads = time_s[kept], rate_rads[kept]
-        if (time_s[1:] < time_s[:-1]).any():
-            order = np.argsort(time_s, kind="stable")
-            time_s, rate_rads = time_s[order], rate_rads[order]
-        if len(time_s) < 2:
-            raise InputError(f"The {limb}'s gyroscope has next to no readings: record again.")
-        return cls(time_s, rate_rads)
-
     def without(self, spans: list[Span]) -> "Gyroscope":
         """Return the readings outside `spans`, which are sorted and disjoint."""
         if not spans:
@@ -74,21 +53,53 @@ class Gyroscope:
         return Gyroscope(self.time_s[rows], self.rate_rads[rows])
 
 
-def detect_wear(gyroscope: Gyroscope) -> tuple[list[Span], list[Span]]:
-    """Return the spans in which `gyroscope` was worn, and those in which it was not.
+Readings = Gyroscope | Accelerometer
+"""What a limb is measured with."""
 
-    Times are on the sensor's clock. Long gaps in the samples are in neither list.
+
+def readings_of(sensor: Sensor, limb: str) -> Readings:
+    """Take the gyroscope of `sensor`, or else its accelerometer, without empty or outlying rows.
+
+    Args:
+        sensor: The sensor.
+        limb: Where it was worn, for error messages.
+
+    Raises:
+        InputError: If the sensor has fewer than two readings.
     """
-    if not len(time_s := gyroscope.time_s):
+    time_s = sensor.time_s
+    values = sensor.accel_ms2 if sensor.gyro_rads is None else sensor.gyro_rads
+    if values is None:
+        raise InputError(f"The {limb} has no accelerometer or gyroscope readings: record either.")
+    if not (kept := ~np.isnan(values[:, 0]) & ~clock.outlier_times(time_s)).all():
+        time_s, values = time_s[kept], values[kept]
+    if (time_s[1:] < time_s[:-1]).any():
+        order = np.argsort(time_s, kind="stable")
+        time_s, values = time_s[order], values[order]
+    if len(time_s) < 2:
+        instrument = "accelerometer" if sensor.gyro_rads is None else "gyroscope"
+        raise InputError(f"The {limb}'s {instrument} has next to no readings: record again.")
+    return (Accelerometer if sensor.gyro_rads is None else Gyroscope)(time_s, values)
+
+
+def detect_wear(readings: Readings) -> tuple[list[Span], list[Span]]:
+    """Return the spans in which the sensor of `readings` was worn, and those in which it was not.
+
+    Times are on the sensor's clock. Long gaps in the samples are in neither list, except for idle
+    sleep, which is stillness.
+    """
+    if not len(time_s := readings.time_s):
         return [], []
     breaks = np.flatnonzero(np.diff(time_s) > _MAX_GAP_S) + 1
+    if isinstance(readings, Accelerometer):
+        breaks = breaks[[not readings.is_idle_at(at_s - 1) for at_s in time_s[breaks]]]
     worn: list[Span] = []
     unworn: list[Span] = []
     for first, stop in pairwise([0, *breaks.tolist(), len(time_s)]):
         start_s, end_s = float(time_s[first]), float(time_s[stop - 1])
         if end_s - start_s < MIN_ROUND_S:
             continue
-        still_runs = runs(_activity_rads(gyroscope, start_s, end_s) < _MAX_UNWORN_SD_RADS)
+        still_runs = runs(_is_still(readings, start_s, end_s))
         long_still_spans = [
             Span(start_s + a, min(start_s + b, end_s))
             for a, b in still_runs
@@ -110,20 +121,34 @@ def split_into_rounds(worn: Span) -> list[Span]:
     return [Span(start_s, min(start_s + ROUND_S, worn.end_s)) for start_s in starts_s]
 
 
-def _activity_rads(gyroscope: Gyroscope, start_s: float, end_s: float) -> Floats:
-    """Return the standard deviation of the angular rate within each second.
+def _is_still(readings: Readings, start_s: float, end_s: float) -> Mask:
+    """Mark each second from `start_s` to `end_s` in which the sensor did not move.
 
-    Unlike the rate's magnitude, this is unaffected by the gyroscope's bias.
+    The standard deviation within a second is unaffected by a sensor's bias and by gravity.
     """
     hours = []
     for hour_s in np.arange(start_s, end_s, 3600):
         seconds = int(np.ceil(min(3600, end_s - hour_s)))
-        readings = gyroscope.during(hour_s, hour_s + seconds)
-        second = (readings.time_s - hour_s).astype(np.intp).clip(max=seconds - 1)
-        counts = np.bincount(second, minlength=seconds).clip(1)
-        variance = np.zeros(seconds)
-        for axis in readings.rate_rads.T.astype(np.float64):
-            variance += np.bincount(second, axis**2, seconds) / counts
-            variance -= (np.bincount(second, axis, seconds) / counts) ** 2
-        hours.append(np.sqrt(variance.clip(0)))
+        hour = readings.during(hour_s, hour_s + seconds)
+        second = (hour.time_s - hour_s).astype(np.intp).clip(max=seconds - 1)
+        if isinstance(hour, Gyroscope):
+            hours.append(_by_second(hour.rate_rads, second, seconds)[1] < _MAX_UNWORN_SD_RADS)
+            continue
+        mean_ms2, sd_ms2 = _by_second(hour.accel_ms2, second, seconds)
+        # A slow change of posture hides in the noise of a second, but not in that of its mean.
+        full = np.flatnonzero(np.bincount(second, minlength=seconds) >= _MIN_AVERAGED_SAMPLES)
+        change_ms2 = np.zeros(seconds)
+        change_ms2[full[1:]] = np.linalg.norm(np.diff(mean_ms2[full], axis=0), axis=1)
+        hours.append((sd_ms2 < _MAX_UNWORN_SD_MS2) & (change_ms2 < _MAX_UNWORN_CHANGE_MS2))
     return np.concatenate(hours)
+
+
+def _by_second(values: Floats32, second: Indices, seconds: int) -> tuple[Floats, Floats]:
+    """Return the mean of `values` in each second, and their standard deviation over all axes."""
+    counts = np.bincount(second, minlength=seconds).clip(1)
+    means, variance = [], np.zeros(seconds)
+    for axis in values.T.astype(np.float64):
+        means.append(np.bincount(second, axis, seconds) / counts)
+        variance += np.bincount(second, axis**2, seconds) / counts
+        variance -= means[-1] ** 2
+    return np.column_stack(means), np.sqrt(variance.clip(0))

@@ -15,14 +15,15 @@ from kinetar.signals.resampling import interpolate_linearly, resample
 from kinetar.tasks.daily_wear.wear_detection import Gyroscope
 
 RATE_HZ = 64
-WINDOW_SAMPLES = 5 * RATE_HZ
+WINDOW_S = 5
+WINDOW_SAMPLES = WINDOW_S * RATE_HZ
 """The number of samples in a window."""
 BAND_HZ = (0.5, 15.0)
-FREQUENCY_HZ = np.arange(WINDOW_SAMPLES // 2 + 1) / 5
+FREQUENCY_HZ = np.arange(WINDOW_SAMPLES // 2 + 1) / WINDOW_S
 MIN_WINDOWS = 10
 """The number of complete windows that a round needs in order to be measured."""
 _FILTER_LENGTH_S = 8.0
-_MAX_MISSING_FRACTION = 0.1
+MAX_MISSING_FRACTION = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,7 @@ def cut_windows(gyroscope: Gyroscope, span: Span) -> Windows | None:
     rate_deg_s = _in_principal_axes(interpolate_linearly(signals.time_s, filtered, time_s))
     missing = np.interp(time_s, signals.time_s, signals.missing, left=1, right=1)
     is_complete = (
-        sliding_window_view(missing, WINDOW_SAMPLES)[::RATE_HZ].mean(axis=1)
-        <= _MAX_MISSING_FRACTION
+        sliding_window_view(missing, WINDOW_SAMPLES)[::RATE_HZ].mean(axis=1) <= MAX_MISSING_FRACTION
     )
     if is_complete.sum() < MIN_WINDOWS:
         return None

@@ -15,13 +15,13 @@ from kinetar import Sensor
 from kinetar.results import Span
 from kinetar.tasks.daily_wear.entropy import sample_entropy
 from kinetar.tasks.daily_wear.features import compute_features, feature_table
-from kinetar.tasks.daily_wear.wear_detection import Gyroscope
+from kinetar.tasks.daily_wear.wear_detection import readings_of
 from kinetar.tasks.daily_wear.windows import Windows, cut_windows
 from tests.support.wear import worn
 
 
 def windows_in(sensor):
-    return cut_windows(Gyroscope.from_sensor(sensor, "wrist"), Span(0, 60))
+    return cut_windows(readings_of(sensor, "wrist"), Span(0, 60))
 
 
 def plain_sample_entropy(x):

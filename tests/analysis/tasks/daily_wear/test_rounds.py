@@ -71,8 +71,6 @@ def test_what_cannot_show_tremor_is_refused():
     wrist = worn(10, 60)[0]
     with pytest.raises(InputError, match="25 Hz or more"):
         measured(part_of(wrist, np.arange(len(wrist)) % 4 == 0))
-    with pytest.raises(InputError, match="no gyroscope"):
-        measured(Sensor(wrist.time_s, accel_ms2=wrist.accel_ms2))
 
 
 @pytest.mark.parametrize("side", Side)
