@@ -5,9 +5,10 @@ Start with `reading.py`, which holds `read` and `read_all` and runs these stages
 1. `tables` opens files, archives and workbooks, and finds the tables in them.
 2. `discovery` asks each of the `formats` whether it recognises a table, applies the user's
    `options` through `overrides`, and groups the tables by device.
-3. `loading` reads the numbers and converts them to SI units.
-4. `plausibility` rejects timestamps and units that cannot be right.
-5. `merge` puts all readings of a device on one time base.
+3. `loading` reads the numbers of tables and converts them to SI units, and the `binary` formats
+   decode their own files. The readings go to a `spool`, which is on disk for a long recording.
+4. `assembly` has `plausibility` reject timestamps and units that cannot be right. It then takes the
+   readings from the spool, whole or in `stretches` of time, and `merge` puts them on one time base.
 
 docs/formats.md lists the supported formats.
 """

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from kinetar.readers import loading
 from kinetar.readers.binary import BINARY_FORMATS
 from kinetar.readers.formats import FORMATS, generic
 from kinetar.readers.formats.base import Format, Layout
-from kinetar.readers.formats.series import Device, Series
-from kinetar.readers.joining import Joiner
+from kinetar.readers.formats.series import Device
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.overrides import apply_options, column_choices, require_complete
+from kinetar.readers.spool import Spool, SpooledDevice, SpooledSeries, even_times
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.files import File, as_input_errors
 from kinetar.readers.tables.table import Siblings, Table, candidate_tables, first_lines, guess_table
@@ -34,11 +35,19 @@ _SENSOR_WORDS = re.compile(
 
 @dataclass(frozen=True)
 class FoundDevice:
-    """The readings of one device, with the format that they were read from."""
+    """The readings of one device, with what their format says about them.
+
+    Attributes:
+        format_name: The name that `Export.format` reports.
+        fixed_units: Whether the time unit is certain.
+        device: The readings.
+        finish: A function that makes the format's corrections to some or all of the readings.
+    """
 
     format_name: str
     fixed_units: bool
-    device: Device
+    device: SpooledDevice
+    finish: Callable[[Device], None] = lambda device: None
 
 
 @dataclass(frozen=True)
@@ -55,13 +64,14 @@ class _MatchedTable:
 
 
 def find_devices(
-    contents: Sequence[Document | File], options: ReadOptions
+    contents: Sequence[Document | File], options: ReadOptions, spool: Spool
 ) -> Iterator[FoundDevice]:
     """Find and load the devices whose readings the documents hold.
 
     Args:
         contents: All documents and binary files of one source.
         options: The user's overrides of columns, units and sample rate.
+        spool: Where the readings are kept.
 
     Yields:
         One device at a time, ordered by file name and then by device name.
@@ -75,7 +85,7 @@ def find_devices(
     for file in (each for each in contents if isinstance(each, File)):
         try:
             with _prefix_errors(file, contents):
-                decoded += _decode(file, options)
+                decoded += _decode(file, options, spool)
         except InputError as error:
             errors.append(error)
     matches = _match_documents(documents, contents, options, errors)
@@ -91,47 +101,58 @@ def find_devices(
         origins_s = [matched.layout.origin_s for matched in group if matched.layout.origin_s]
         if origins_s and np.ptp(origins_s) > _MAX_ORIGIN_SPREAD_S and not options.rate_hz:
             raise InputError("The files are of different recordings: give those of one.")
-        devices: dict[str, Device] = {}
+        devices: dict[str, SpooledDevice] = {}
         for matched in sorted(group, key=lambda each: min(c.kind for c in each.layout.channels)):
             present = {kind for device in devices.values() for kind in device.series}
             if not all(channel.kind.is_superseded(present) for channel in matched.layout.channels):
                 with _prefix_errors(matched.table.document, contents):
                     _add_devices(
-                        devices, loading.load(matched.table, matched.layout, options.rate_hz)
+                        devices, loading.load(matched.table, matched.layout, options.rate_hz, spool)
                     )
         for name in sorted(devices):
             device = devices.pop(name)
             device.role = name if name in ("phone", "watch") else ""
             device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
-            group[0].format.finish(device, group[0].table.siblings)
-            if any(kind.is_rate or kind.is_acceleration for kind in device.series):
-                yield FoundDevice(group[0].format.name, group[0].format.fixed_units, device)
+            file_format = group[0].format
+            finish = partial(_finish, group[0])
+            if device.series:
+                yield FoundDevice(file_format.name, file_format.fixed_units, device, finish)
 
 
-def _decode(file: File, options: ReadOptions) -> list[FoundDevice]:
+def _finish(matched: _MatchedTable, device: Device) -> None:
+    matched.format.finish(device, matched.table.siblings)
+
+
+def _decode(file: File, options: ReadOptions, spool: Spool) -> list[FoundDevice]:
     file_format = next(each for each in BINARY_FORMATS if each.recognises(file))
-    joiners: dict[str, Joiner] = defaultdict(Joiner)
+    devices: dict[str, SpooledDevice] = defaultdict(SpooledDevice)
     with as_input_errors():
         for block in file_format.blocks(file, options):
             for name, device in block.items():
-                joiners[name].add(device)
-    devices = (joiners[name].joined() for name in sorted(joiners))
-    return [
-        FoundDevice(file_format.name, True, device)
-        for device in devices
-        if any(kind.is_rate or kind.is_acceleration for kind in device.series)
-    ]
+                devices[name].add(device, spool)
+            limits.check_count(len(devices), limits.MAX_DEVICES, "sensors")
+    found = [devices[name] for name in sorted(devices) if devices[name].series]
+    if rate_hz := options.rate_hz:
+        times = cache(lambda count: even_times(spool, count, rate_hz))
+        for each in found:
+            each.series = {
+                kind: SpooledSeries(times(len(series.values)), series.values)
+                for kind, series in each.series.items()
+            }
+    return [FoundDevice(file_format.name, True, device) for device in found]
 
 
-def _add_devices(devices: dict[str, Device], loaded: dict[str, Device]) -> None:
+def _add_devices(devices: dict[str, SpooledDevice], loaded: dict[str, SpooledDevice]) -> None:
     """Add the `loaded` series to `devices`. Equal time arrays are stored once and shared."""
     for name, device in loaded.items():
-        existing = devices.setdefault(name, Device())
+        existing = devices.setdefault(name, SpooledDevice())
         existing.caveats |= device.caveats
         for kind, series in device.series.items():
             clocks = (other.time_s for other in existing.series.values())
-            identical = (time_s for time_s in clocks if np.array_equal(time_s, series.time_s))
-            existing.series.setdefault(kind, Series(next(identical, series.time_s), series.values))
+            identical = (time_s for time_s in clocks if time_s.equals(series.time_s))
+            existing.series.setdefault(
+                kind, SpooledSeries(next(identical, series.time_s), series.values)
+            )
 
 
 def _match_documents(

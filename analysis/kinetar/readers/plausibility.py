@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.constants import g
 
-from kinetar.arrays import Floats32, norms
+from kinetar.arrays import Floats32, Indices, norms
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers.formats.series import Device, Kind, Series
@@ -29,8 +29,8 @@ def check_clock(series: Series, *, unit_is_known: bool) -> None:
         unit_is_known: Whether the time unit is certain, so that any sample rate is accepted.
 
     Raises:
-        InputError: If the timestamps are too large, barely advance, imply an implausible rate or
-            restart, or if the rows alternate between several sensors.
+        InputError: If the timestamps are too large, barely advance, or imply an implausible
+            rate, or if the rows alternate between several sensors.
     """
     time_s = series.time_s
     if max(time_s.max(), -time_s.min()) > _MAX_TIME_S:
@@ -49,7 +49,6 @@ def check_clock(series: Series, *, unit_is_known: bool) -> None:
             f"The samples are {step_s:.3g} s apart, so the clock is hardly in seconds: "
             "give its unit with --time-unit."
         )
-    _check_restarts(series, step_s)
     if distinct_times < 0.7 * len(time_s):
         _check_not_interleaved(series.values[:_MAX_CHECKED_SAMPLES])
 
@@ -67,9 +66,16 @@ def _check_not_interleaved(values: Floats32) -> None:
         )
 
 
-def _check_restarts(series: Series, step_s: float) -> None:
-    """Reject two concatenated recordings, which sorting by time would interleave."""
+def check_restarts(series: Series, rows: Indices | None) -> None:
+    """Reject two concatenated recordings, which sorting by time would interleave.
+
+    Args:
+        series: The readings, in the order of the file.
+        rows: The index of each sample in the file, if the series is only a part of it.
+    """
     time_s = series.time_s
+    if not (step_s := clock.sampling_step_s(time_s)):
+        return
     jumps = np.flatnonzero(np.diff(time_s) < -_MIN_RESTART_JUMP_S) + 1
     # Many backward jumps only mean that the rows are out of order.
     for row in jumps if len(jumps) <= 20 else ():
@@ -82,8 +88,9 @@ def _check_restarts(series: Series, step_s: float) -> None:
         is_copy = (series.values[:row][overlapping] == series.values[row]).all(axis=1).any()
         later_count = np.count_nonzero((time_s[row:] >= run_s[0]) & (time_s[row:] <= run_s[0] + 1))
         if not is_copy and min(overlapping.sum(), later_count) > 0.4 * _MIN_RESTART_JUMP_S / step_s:
+            number = (row if rows is None else rows[row]) + 1
             raise InputError(
-                f"The clock starts again at sample {row + 1}, as if recordings were joined: "
+                f"The clock starts again at sample {number}, as if recordings were joined: "
                 "split the file there, or give --rate."
             )
 

@@ -1,28 +1,32 @@
 """The entry points that read sensors from files."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
-from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.readers import landmarks, plausibility
+from kinetar.long_sensor import HeldSensor, LongSensor
+from kinetar.progress import Progress, ignore_progress, sub_progress
+from kinetar.readers import landmarks
+from kinetar.readers.assembly import NoMotionError, SpooledSensor
 from kinetar.readers.binary import BINARY_FORMATS
-from kinetar.readers.discovery import FoundDevice, find_devices
-from kinetar.readers.merge import merge
+from kinetar.readers.discovery import find_devices
 from kinetar.readers.options import ReadOptions
+from kinetar.readers.spool import Spool
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.containers import NamedBytes, Unpacker
 from kinetar.readers.tables.table import guess_table
 from kinetar.readers.tables.text import Document
 from kinetar.recording import Sensor
-from kinetar.signals.clock_jumps import is_reordered
 
+_S = TypeVar("_S")
 _Path = str | PathLike[str]
 Source = _Path | bytes | Sequence[_Path | NamedBytes]
 
@@ -40,6 +44,14 @@ class Export:
 
     format: str
     sensors: Mapping[str, Sensor]
+
+
+@dataclass(frozen=True)
+class SpooledExport:
+    """An `Export` whose sensors may be too long to hold in memory."""
+
+    format: str
+    sensors: Mapping[str, LongSensor]
 
 
 def read(source: Source, *, name: str | None = None, options: ReadOptions | None = None) -> Sensor:
@@ -94,34 +106,103 @@ def read_all(
 
 def read_one(source: Source, name: str | None, options: ReadOptions, max_bytes: int) -> Sensor:
     """Do the same as `read`, but limit the uncompressed size of `source` to `max_bytes`."""
-    sensors = read_export(source, name, options, max_bytes).sensors
-    with _prefix_errors(source, name):
-        if len(sensors) > 1:
-            raise InputError(f"It holds {', '.join(sensors)}: choose one with --device.")
-    return next(iter(sensors.values()))
+    return _only(read_export(source, name, options, max_bytes).sensors, source, name)
 
 
 def read_export(source: Source, name: str | None, options: ReadOptions, max_bytes: int) -> Export:
     """Do the same as `read_all`, but limit the uncompressed size of `source` to `max_bytes`."""
+    export = _open(source, name, options, max_bytes, Spool(math.inf), ignore_progress)
+    with _prefix_errors(source, name):
+        return Export(export.format, {key: each.whole() for key, each in export.sensors.items()})
+
+
+def read_task(source: Source, name: str | None, options: ReadOptions) -> Sensor:
+    """Do the same as `read`, but stop as soon as `source` is far too long for a task."""
+    advice = "cut the task out of the recording, or measure daily wear with `kinetar fluctuation`"
+    spool = Spool(math.inf, limits.MAX_TASK_ROWS, advice)
+    export = _open(source, name, options, limits.MAX_TOTAL_BYTES, spool, ignore_progress)
+    sensor = _only(export.sensors, source, name)
+    with _prefix_errors(source, name):
+        return sensor.whole()
+
+
+def open_export(
+    source: Source,
+    name: str | None,
+    options: ReadOptions,
+    max_bytes: int = limits.MAX_TOTAL_BYTES,
+    progress: Progress = ignore_progress,
+) -> SpooledExport:
+    """Do the same as `read_export` in little memory, by keeping long recordings on disk.
+
+    `progress` takes the fraction of the source that has been decoded.
+    """
+    return _open(source, name, options, max_bytes, Spool(limits.MAX_UNSPOOLED_BYTES), progress)
+
+
+def open_one(
+    source: Source,
+    name: str | None,
+    options: ReadOptions,
+    max_bytes: int = limits.MAX_TOTAL_BYTES,
+    progress: Progress = ignore_progress,
+) -> LongSensor:
+    """Do the same as `open_export`, for a source with one sensor or a choice in `options`."""
+    return _only(open_export(source, name, options, max_bytes, progress).sensors, source, name)
+
+
+def read_parts(
+    source: Source,
+    name: str | None,
+    options: ReadOptions,
+    max_bytes: int = limits.MAX_TOTAL_BYTES,
+    progress: Progress = ignore_progress,
+) -> Iterator[Sensor]:
+    """Yield the samples that `read_one` would return, as `LongSensor.parts` does.
+
+    The whole source is decoded and checked before the first part.
+    """
+    sensor = open_one(source, name, options, max_bytes, sub_progress(progress, 0, 0.5))
+    with _prefix_errors(source, name):
+        yield from sensor.parts(sub_progress(progress, 0.5, 1))
+
+
+def _open(
+    source: Source,
+    name: str | None,
+    options: ReadOptions,
+    max_bytes: int,
+    spool: Spool,
+    progress: Progress,
+) -> SpooledExport:
     # Corrupted numbers can overflow. The results are checked afterwards, so numpy's warnings would
     # add nothing.
     with _prefix_errors(source, name), _unpacker(max_bytes) as unpacker, np.errstate(all="ignore"):
         contents = unpacker.contents(_as_list(source, name))
+        unpacker.progress = progress
         documents = [each for each in contents if isinstance(each, Document)]
-        found = [
-            (landmarks.FORMAT_NAME, "camera", hand)
+        found: list[tuple[str, str, LongSensor]] = [
+            (landmarks.FORMAT_NAME, "camera", HeldSensor(hand))
             for hand in landmarks.read_hands(documents, options)
-        ] or [
-            (each.format_name, each.device.role, _to_sensor(each, options))
-            for each in find_devices(contents, options)
         ]
+        for each in () if found else find_devices(contents, options, spool):
+            with suppress(NoMotionError):
+                found.append((each.format_name, each.device.role, SpooledSensor(each, options)))
         if not found:
             raise InputError(
                 "There are no samples of an accelerometer or a gyroscope: record at least one."
             )
         formats, roles, sensors = zip(*found, strict=True)
         named = dict(zip(_anonymous_names(roles), sensors, strict=True))
-        return Export(", ".join(dict.fromkeys(formats)), _select_device(named, options.device))
+        format_names = ", ".join(dict.fromkeys(formats))
+        return SpooledExport(format_names, _select_device(named, options.device))
+
+
+def _only(sensors: Mapping[str, _S], source: Source, name: str | None) -> _S:
+    with _prefix_errors(source, name):
+        if len(sensors) > 1:
+            raise InputError(f"It holds {', '.join(sensors)}: choose one with --device.")
+    return next(iter(sensors.values()))
 
 
 def _unpacker(max_bytes: int) -> Unpacker:
@@ -132,26 +213,6 @@ def _unpacker(max_bytes: int) -> Unpacker:
     )
 
 
-def _to_sensor(found: FoundDevice, options: ReadOptions) -> Sensor:
-    """Check a device's readings, and merge them into a `Sensor`."""
-    device = found.device
-    if options.signs:
-        device.ios_signs = options.signs == "ios"
-    unit_is_known = bool(found.fixed_units or options.time_unit or options.rate_hz)
-    motion = (s for kind, s in device.series.items() if kind.is_rate or kind.is_acceleration)
-    for series in {id(series.time_s): series for series in motion}.values():
-        plausibility.check_clock(series, unit_is_known=unit_is_known)
-        if is_reordered(series.time_s, series.values):
-            device.caveats.add(Caveat.REORDERED)
-    del series  # Drop this reference, so that `merge` can free each series as it goes.
-    plausibility.resolve_gravity(device, options)
-    if options.signs or not any(kind.is_acceleration for kind in device.series):
-        device.caveats.discard(Caveat.SIGNS_ASSUMED)
-    sensor = merge(device)
-    plausibility.check_gyro_unit(sensor, options)
-    return sensor
-
-
 def _anonymous_names(roles: Sequence[str]) -> list[str]:
     counts = Counter(roles)
     return [
@@ -160,7 +221,7 @@ def _anonymous_names(roles: Sequence[str]) -> list[str]:
     ]
 
 
-def _select_device(sensors: dict[str, Sensor], wanted: str | None) -> dict[str, Sensor]:
+def _select_device(sensors: dict[str, _S], wanted: str | None) -> dict[str, _S]:
     if wanted is None:
         return sensors
     for number, (name, sensor) in enumerate(sensors.items(), start=1):

@@ -16,6 +16,7 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from kinetar.errors import InputError
+from kinetar.progress import Progress, ignore_progress
 from kinetar.readers.tables import json_records, limits, workbooks
 from kinetar.readers.tables.files import File, as_input_errors
 from kinetar.readers.tables.text import Document, decode_chunks
@@ -48,6 +49,9 @@ class Unpacker(ExitStack):
         max_total_bytes: The limit on the uncompressed size of all its sources together.
         is_binary: A function that tells whether a file is to be returned as it is.
         binary_suffixes: The suffixes by which such files are found in folders and archives.
+
+    Attributes:
+        progress: Takes the fraction that has been read of the files on disk that were opened.
     """
 
     def __init__(
@@ -60,6 +64,9 @@ class Unpacker(ExitStack):
         self._max_bytes, self._is_binary = max_total_bytes, is_binary
         self._suffixes = _SUFFIXES.union(binary_suffixes)
         self._members = self._total_bytes = 0
+        self._unread_bytes: dict[Path, int] = {}
+        self._disk_bytes = self._read_bytes = 0
+        self.progress: Progress = ignore_progress
 
     def contents(self, sources: Sequence[Path | NamedBytes]) -> list[Document | File]:
         """Return the documents and binary files in sources, also inside archives and workbooks.
@@ -87,7 +94,7 @@ class Unpacker(ExitStack):
             if source.is_dir():
                 return self._list_folder(source)
             if source.is_file():
-                return _on_disk(source, PurePosixPath(source.name))
+                return self._on_disk(source, PurePosixPath(source.name))
             with source.open("rb") as pipe:
                 source = NamedBytes(source.name, _read_into_memory(pipe))
         path, opener = PurePosixPath(source.name), partial(io.BytesIO, source.content)
@@ -101,7 +108,7 @@ class Unpacker(ExitStack):
             self._count_members(len(subfolders) + len(names))
             paths = (Path(folder, name) for name in names)
             files += [
-                _on_disk(p, PurePosixPath(p.relative_to(root).as_posix()))
+                self._on_disk(p, PurePosixPath(p.relative_to(root).as_posix()))
                 for p in paths
                 if p.is_file()
             ]
@@ -164,6 +171,28 @@ class Unpacker(ExitStack):
             listed.append(files[path])
         return self._read_files(listed)
 
+    def _on_disk(self, path: Path, name: PurePosixPath) -> File:
+        size_bytes = path.stat().st_size
+
+        def sibling(other: str) -> File | None:
+            is_there = other == Path(other).name and os.path.isfile(path.parent / other)  # noqa: PTH113
+            return self._on_disk(path.parent / other, name.parent / other) if is_there else None
+
+        def open_file() -> IO[bytes]:
+            if path not in self._unread_bytes:
+                self._unread_bytes[path] = size_bytes
+                self._disk_bytes += size_bytes
+            return io.BufferedReader(_CountingFile(path, partial(self._count_read, path)))
+
+        return File(name, size_bytes, open_file, sibling=sibling)
+
+    def _count_read(self, path: Path, size_bytes: int) -> None:
+        size_bytes = min(size_bytes, self._unread_bytes[path])
+        self._unread_bytes[path] -= size_bytes
+        self._read_bytes += size_bytes
+        if self._read_bytes % limits.MIB < size_bytes:  # One report for each MiB is enough.
+            self.progress(self._read_bytes / self._disk_bytes, "Reading")
+
     def _count_members(self, members: int) -> None:
         self._members += members
         limits.check_count(self._members, limits.MAX_MEMBERS, "files")
@@ -201,12 +230,16 @@ class _LimitedGzipReader(io.RawIOBase):
         super().close()
 
 
-def _on_disk(path: Path, name: PurePosixPath) -> File:
-    def sibling(other: str) -> File | None:
-        is_there = other == Path(other).name and os.path.isfile(path.parent / other)  # noqa: PTH113
-        return _on_disk(path.parent / other, name.parent / other) if is_there else None
+class _CountingFile(io.FileIO):
+    """A file on disk that reports the size of each read."""
 
-    return File(name, path.stat().st_size, lambda: path.open("rb"), sibling=sibling)
+    def __init__(self, path: Path, count_bytes: Callable[[int], None]) -> None:
+        super().__init__(path)
+        self._count_bytes = count_bytes
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        self._count_bytes(count := super().readinto(buffer) or 0)
+        return count
 
 
 def _member(files: dict[PurePosixPath, File], folder: PurePosixPath, name: str) -> File | None:

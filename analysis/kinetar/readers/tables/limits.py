@@ -3,14 +3,19 @@
 from kinetar.errors import InputError
 
 MIB = 2**20
-MAX_FILE_BYTES = 4096 * MIB
+MAX_FILE_BYTES = 32 * 1024 * MIB
 """The limit for each file, both before and after decompression."""
-MAX_TOTAL_BYTES = 16384 * MIB
+MAX_TOTAL_BYTES = 64 * 1024 * MIB
 MAX_HELD_BYTES = 256 * MIB
 """The limit for input that is held in memory: JSON, a workbook, a pipe or a nested archive."""
 MAX_MEMBERS = 10_000
 MAX_NESTING = 3
-MAX_ROWS = 20_000_000
+MAX_ROWS = 130_000_000
+"""This admits two weeks at 100 Hz, or one at 200 Hz."""
+MAX_TASK_ROWS = 5_000_000
+"""No task has more, since that is over ten minutes at 8,000 Hz."""
+MAX_UNSPOOLED_BYTES = 64 * MIB
+"""The readings of a source that is read in parts go to temporary files beyond this size."""
 MAX_COLUMNS = 1024
 MAX_LINE_CHARS = 128 * 1024
 MAX_DEVICES = 64

@@ -1,0 +1,142 @@
+"""Turning a spooled device into a `Sensor`, either whole or in consecutive parts.
+
+Signs, gravity and the plausibility of units are decided once, on an overview of the recording, and
+then hold for all of it. The whole is simply the part that covers all time.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from kinetar.caveats import Caveat
+from kinetar.errors import InputError
+from kinetar.progress import Progress, ignore_progress
+from kinetar.readers import plausibility
+from kinetar.readers.discovery import FoundDevice
+from kinetar.readers.formats.series import Device, Kind, Series
+from kinetar.readers.merge import merge, motion_spans
+from kinetar.readers.options import ReadOptions
+from kinetar.readers.stretches import ALL_TIME, Interval, Stretch, Timeline
+from kinetar.recording import Sensor, part_of
+from kinetar.signals.clock_jumps import is_reordered
+
+# A part is read with this much on either side, so that interpolation has its neighbours.
+_MARGIN_S = 5.0
+
+
+class SpooledSensor:
+    """A sensor that has been decoded and checked, and whose samples can be read at will.
+
+    Args:
+        found: The device's readings.
+        options: The user's overrides.
+
+    Attributes:
+        overview: Excerpts from throughout the recording, with its start and its end. Of a recording
+            with up to a million samples, it is the whole.
+
+    Raises:
+        InputError: If the timestamps or the units are implausible.
+    """
+
+    def __init__(self, found: FoundDevice, options: ReadOptions) -> None:
+        self._found, self._options = found, options
+        self._timeline = timeline = Timeline(found.device)
+        stretch = timeline.during(ALL_TIME) if timeline.is_short else timeline.overview()
+        device = stretch.device
+        with np.errstate(all="ignore"):
+            found.finish(device)
+            if not _has_motion(device):
+                raise NoMotionError
+            if options.signs:
+                device.ios_signs = options.signs == "ios"
+            self._check_clocks(stretch, only_unsorted=False)
+            labelled = dict(device.series)
+            plausibility.resolve_gravity(device, options)
+            self._kinds = {
+                old: new
+                for new, series in device.series.items()
+                for old, original in labelled.items()
+                if series is original
+            }
+            if options.signs or not any(kind.is_acceleration for kind in device.series):
+                device.caveats.discard(Caveat.SIGNS_ASSUMED)
+            self._ios_signs, self._spans_s = device.ios_signs, motion_spans(device)
+            self.overview = merge(device, self._spans_s)
+            plausibility.check_gyro_unit(self.overview, options)
+
+    def whole(self) -> Sensor:
+        """Return all samples. This uses up the spool, so nothing may be read afterwards."""
+        return (not self._timeline.is_short and self._read(ALL_TIME)) or self.overview
+
+    def parts(self, progress: Progress = ignore_progress) -> Iterator[Sensor]:
+        """Yield all samples, in parts of about 360,000 that follow each other in time.
+
+        Every sample of a part is later than all of the part before. Within a part, the samples are
+        in the order of the file. A quantity that has no reading in a part is None there.
+
+        Raises:
+            InputError: If the clock starts again, as if recordings were joined.
+        """
+        if self._timeline.is_short:
+            yield self.overview
+            return
+        intervals = self._timeline.part_intervals()
+        for number, interval in enumerate(intervals):
+            progress(number / len(intervals), "Reading")
+            if part := self._read(interval):
+                yield part
+
+    def _read(self, interval: Interval) -> Sensor | None:
+        start_s, end_s = interval
+        stretch = self._timeline.during((start_s - _MARGIN_S, end_s + _MARGIN_S))
+        device, unfinished = stretch.device, dict(stretch.device.series)
+        with np.errstate(all="ignore"):
+            self._found.finish(device)
+            start_s, end_s = (_finished_time_s(t, unfinished, device) for t in interval)
+            device.caveats = set(self.overview.caveats)
+            self._check_clocks(stretch, only_unsorted=True)
+            device.series = {
+                self._kinds[k]: s for k, s in device.series.items() if k in self._kinds
+            }
+            device.ios_signs = self._ios_signs
+            try:
+                sensor = merge(device, self._spans_s)
+                inside = (sensor.time_s >= start_s) & (sensor.time_s < end_s)
+                return sensor if inside.all() else part_of(sensor, inside)
+            except InputError:  # The interval has no readings.
+                return None
+
+    def _check_clocks(self, stretch: Stretch, *, only_unsorted: bool) -> None:
+        options, device = self._options, stretch.device
+        unit_is_known = bool(self._found.fixed_units or options.time_unit or options.rate_hz)
+        motion = {
+            id(series.time_s): (series, stretch.rows.get(kind))
+            for kind, series in device.series.items()
+            if kind.is_rate or kind.is_acceleration
+        }
+        for series, rows in motion.values():
+            if not only_unsorted:
+                plausibility.check_clock(series, unit_is_known=unit_is_known)
+            if (series.time_s[1:] < series.time_s[:-1]).any():
+                plausibility.check_restarts(series, rows)
+                if is_reordered(series.time_s, series.values):
+                    device.caveats.add(Caveat.REORDERED)
+
+
+class NoMotionError(Exception):
+    """A device has neither an accelerometer's nor a gyroscope's readings."""
+
+
+def _has_motion(device: Device) -> bool:
+    return any(kind.is_rate or kind.is_acceleration for kind in device.series)
+
+
+def _finished_time_s(time_s: float, unfinished: dict[Kind, Series], device: Device) -> float:
+    """Return where the sample at `time_s` lies now, since a format may shift times for pauses."""
+    for kind, before in unfinished.items():
+        after = device.series.get(kind, before)
+        is_shifted = after.time_s is not before.time_s and len(after.time_s) == len(before.time_s)
+        if is_shifted and (at_time := before.time_s == time_s).any():
+            return float(after.time_s[at_time][0])
+    return time_s
