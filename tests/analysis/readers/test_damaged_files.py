@@ -101,7 +101,7 @@ def test_the_deepest_nesting_that_is_allowed_is_read():
 def test_an_oversized_file_is_rejected_without_being_read(tmp_path):
     with (path := tmp_path / "sparse.csv").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="more than 4,096 MiB"):
+    with pytest.raises(InputError, match="more than 32,768 MiB"):
         read(path)
 
 
