@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinetar.arrays import Floats, Floats32, Mask
+from kinetar.arrays import Floats, Floats32, Indices, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
@@ -154,7 +154,7 @@ class Sensor:
         return self.time_s.size
 
 
-def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
+def part_of(sensor: Sensor, rows: Mask | Indices | slice, shift_s: float = 0) -> Sensor:
     """Return the selected `rows` of `sensor`, with `shift_s` added to their times."""
     arrays = {
         name: readings[rows]

@@ -4,13 +4,14 @@ Signs, gravity and the plausibility of units are decided once, on an overview of
 then hold for all of it. The whole is simply the part that covers all time.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.progress import Progress, ignore_progress
+from kinetar.long_sensor import LongSensor
 from kinetar.readers import plausibility
 from kinetar.readers.discovery import FoundDevice
 from kinetar.readers.formats.series import Device, Kind, Series
@@ -24,24 +25,28 @@ from kinetar.signals.clock_jumps import is_reordered
 _MARGIN_S = 5.0
 
 
-class SpooledSensor:
+class SpooledSensor(LongSensor):
     """A sensor that has been decoded and checked, and whose samples can be read at will.
 
     Args:
         found: The device's readings.
         options: The user's overrides.
-
-    Attributes:
-        overview: Excerpts from throughout the recording, with its start and its end. Of a recording
-            with up to a million samples, it is the whole.
+        name_errors: A function that returns a context which adds the source's name to errors.
 
     Raises:
         InputError: If the timestamps or the units are implausible.
     """
 
-    def __init__(self, found: FoundDevice, options: ReadOptions) -> None:
-        self._found, self._options = found, options
+    def __init__(
+        self,
+        found: FoundDevice,
+        options: ReadOptions,
+        name_errors: Callable[[], AbstractContextManager[None]],
+    ) -> None:
+        self._found, self._options, self._name_errors = found, options, name_errors
         self._timeline = timeline = Timeline(found.device)
+        self._intervals = [ALL_TIME] if timeline.is_short else timeline.part_intervals()
+        self.part_count = len(self._intervals)
         stretch = timeline.during(ALL_TIME) if timeline.is_short else timeline.overview()
         device = stretch.device
         with np.errstate(all="ignore"):
@@ -69,29 +74,19 @@ class SpooledSensor:
         """Return all samples. This uses up the spool, so nothing may be read afterwards."""
         return (not self._timeline.is_short and self._read(ALL_TIME)) or self.overview
 
-    def parts(self, progress: Progress = ignore_progress) -> Iterator[Sensor]:
-        """Yield all samples, in parts of about 360,000 that follow each other in time.
-
-        Every sample of a part is later than all of the part before. Within a part, the samples are
-        in the order of the file. A quantity that has no reading in a part is None there.
+    def part(self, number: int) -> Sensor | None:
+        """Return the part with the zero-based `number`, or None if it has no readings.
 
         Raises:
-            InputError: If the clock starts again, as if recordings were joined.
+            InputError: If the clock starts again in it, as if recordings were joined.
         """
-        if self._timeline.is_short:
-            yield self.overview
-            return
-        intervals = self._timeline.part_intervals()
-        for number, interval in enumerate(intervals):
-            progress(number / len(intervals), "Reading")
-            if part := self._read(interval):
-                yield part
+        return self.overview if self._timeline.is_short else self._read(self._intervals[number])
 
     def _read(self, interval: Interval) -> Sensor | None:
         start_s, end_s = interval
         stretch = self._timeline.during((start_s - _MARGIN_S, end_s + _MARGIN_S))
         device, unfinished = stretch.device, dict(stretch.device.series)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), self._name_errors():
             self._found.finish(device)
             start_s, end_s = (_finished_time_s(t, unfinished, device) for t in interval)
             device.caveats = set(self.overview.caveats)

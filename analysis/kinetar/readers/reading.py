@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
@@ -112,8 +113,7 @@ def read_one(source: Source, name: str | None, options: ReadOptions, max_bytes: 
 def read_export(source: Source, name: str | None, options: ReadOptions, max_bytes: int) -> Export:
     """Do the same as `read_all`, but limit the uncompressed size of `source` to `max_bytes`."""
     export = _open(source, name, options, max_bytes, Spool(math.inf), ignore_progress)
-    with _prefix_errors(source, name):
-        return Export(export.format, {key: each.whole() for key, each in export.sensors.items()})
+    return Export(export.format, {key: each.whole() for key, each in export.sensors.items()})
 
 
 def read_task(source: Source, name: str | None, options: ReadOptions) -> Sensor:
@@ -121,9 +121,7 @@ def read_task(source: Source, name: str | None, options: ReadOptions) -> Sensor:
     advice = "cut the task out of the recording, or measure daily wear with `kinetar fluctuation`"
     spool = Spool(math.inf, limits.MAX_TASK_ROWS, advice)
     export = _open(source, name, options, limits.MAX_TOTAL_BYTES, spool, ignore_progress)
-    sensor = _only(export.sensors, source, name)
-    with _prefix_errors(source, name):
-        return sensor.whole()
+    return _only(export.sensors, source, name).whole()
 
 
 def open_export(
@@ -163,8 +161,7 @@ def read_parts(
     The whole source is decoded and checked before the first part.
     """
     sensor = open_one(source, name, options, max_bytes, sub_progress(progress, 0, 0.5))
-    with _prefix_errors(source, name):
-        yield from sensor.parts(sub_progress(progress, 0.5, 1))
+    yield from sensor.parts(sub_progress(progress, 0.5, 1))
 
 
 def _open(
@@ -187,7 +184,8 @@ def _open(
         ]
         for each in () if found else find_devices(contents, options, spool):
             with suppress(NoMotionError):
-                found.append((each.format_name, each.device.role, SpooledSensor(each, options)))
+                sensor = SpooledSensor(each, options, partial(_prefix_errors, source, name))
+                found.append((each.format_name, each.device.role, sensor))
         if not found:
             raise InputError(
                 "There are no samples of an accelerometer or a gyroscope: record at least one."

@@ -1,16 +1,20 @@
 """A short summary of what a file holds, as `kinetar inspect` shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kinetar.arrays import Floats, Floats32, blocks, norms
+from kinetar.arrays import Floats, Floats32, Mask, norms
 from kinetar.caveats import Caveat
-from kinetar.readers.reading import Export
+from kinetar.long_sensor import LongSensor, as_long
+from kinetar.progress import Progress, ignore_progress, sub_progress
+from kinetar.readers.reading import Export, SpooledExport
 from kinetar.recording import Sensor
 from kinetar.results import Notice
 from kinetar.signals import clock, quality
-from kinetar.signals.faults import diagnose
+from kinetar.signals.faults import diagnose, stalls_in
+from kinetar.signals.hours import hours
+from kinetar.signals.stalls import Stalls
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,54 +41,104 @@ class Summary:
     sensors: tuple[SensorSummary, ...]
 
 
-def summarise(export: Export) -> Summary:
-    """Return a summary of each sensor in `export`, with warnings about its quality."""
-    warnings, sensors = [], []
-    for name, sensor in export.sensors.items():
-        step_s = clock.sampling_step_s(sensor.time_s)
-        prefix = f"{name}: " if len(export.sensors) > 1 else ""
-        warnings += [Notice(n.code, prefix + n.message) for n in _warnings(sensor, step_s)]
-        sensors.append(_summarise_sensor(name, sensor, step_s))
+def summarise(export: Export | SpooledExport, progress: Progress = ignore_progress) -> Summary:
+    """Return a summary of each sensor in `export`, with warnings, and report the `progress`."""
+    warnings, sensors, count = [], [], len(export.sensors)
+    for number, (name, sensor) in enumerate(export.sensors.items()):
+        tally = _Tally(as_long(sensor))
+        tally.go_through(sub_progress(progress, number / count, (number + 1) / count))
+        prefix = f"{name}: " if count > 1 else ""
+        warnings += [Notice(n.code, prefix + n.message) for n in tally.warnings()]
+        sensors.append(tally.summary(name))
     return Summary(export.format, tuple(warnings), tuple(sensors))
 
 
-def _summarise_sensor(name: str, sensor: Sensor, step_s: float) -> SensorSummary:
-    first_s, last_s = clock.span_s(sensor.time_s)
-    accel, gyro = (
-        norms(np.empty((0, 3), np.float32) if readings is None else readings)
-        for readings in (sensor.accel_ms2, sensor.gyro_rads)
-    )
-    return SensorSummary(
-        name=name,
-        samples=len(sensor),
-        duration_s=round(last_s - first_s, 3),
-        rate_hz=round(1 / step_s, 2) if step_s > 1e-12 else None,
-        gravity=len(accel) > 0 and Caveat.NO_GRAVITY not in sensor.caveats,
-        accel_median_ms2=round(float(np.median(accel)), 4) if len(accel) else None,
-        gyro_max_rads=round(float(gyro.max()), 5) if len(gyro) else None,
-    )
+class _Tally:
+    """What is counted and collected on the way through the parts of `sensor`."""
 
+    def __init__(self, sensor: LongSensor) -> None:
+        self._sensor, self._overview = sensor, sensor.overview
+        time_s = sensor.overview.time_s
+        self._step_s, self._span_s = clock.sampling_step_s(time_s), clock.span_s(time_s)
+        self._max_step_s = max(
+            clock.max_interpolated_step_s(self._step_s),
+            _resolution_gap_s(np.sort(time_s[self._is_inside(time_s)])),
+        )
+        self._caveats = set(sensor.overview.caveats)
+        self._samples = self._strays = self._gaps = 0
+        self._lost_s, self._previous_s = 0.0, np.empty(0)
+        self._accel_ms2: list[Floats32] = []
+        self._gyro_peaks_rads: list[float] = []
+        self._clock_jumps: list[Notice] = []
+        self._faults: list[Notice] = []
 
-def _warnings(sensor: Sensor, step_s: float) -> list[Notice]:
-    notices = quality.caveat_notices(sensor) + quality.clock_jump_notices(sensor)
-    strays = clock.outlier_times(sensor.time_s)
-    if strays.any():
-        notices.append(quality.outlier_times_notice(int(strays.sum())))
-    if sensor.landmarks is not None:
-        if step_s * quality.MIN_FRAME_RATE_HZ > 1:
-            message = f"There are only {1 / step_s:.3g} frames a second: check the unit of time."
-            notices.append(Notice("low-rate", message))
-        return notices + _unseen_notices(sensor.time_s[~strays], sensor.landmarks[~strays], step_s)
-    time_s = sensor.time_s[~strays]
-    time_s.sort()
-    steps_s = (np.diff(time_s[rows.start : rows.stop + 1]) for rows in blocks(len(time_s)))
-    longest_s = max(clock.max_interpolated_step_s(step_s), _resolution_gap_s(time_s))
-    if len(gaps_s := np.concatenate([steps[steps > longest_s] for steps in steps_s])):
-        notices.append(quality.gaps_notice(len(gaps_s), float(gaps_s.sum())))
-    notices += diagnose(sensor).notices
-    if step_s * quality.LOW_RATE_HZ > 1:
-        notices.append(quality.low_rate_notice(1 / step_s))
-    return notices
+    def go_through(self, progress: Progress) -> None:
+        parts = map(self._count, self._sensor.parts(progress))
+        if self._overview.landmarks is not None:
+            self._clock_jumps = [n for part in parts for n in quality.clock_jump_notices(part)]
+            return
+        faults, stalls = diagnose(self._overview), Stalls(gyro=[], accel=[])
+        for hour in hours(parts, self._span_s):
+            self._clock_jumps += quality.clock_jump_notices(hour.samples)
+            found = stalls_in(hour, faults)
+            stalls.gyro.extend(found.gyro)
+            stalls.accel.extend(found.accel)
+        self._faults = replace(faults, stalls=stalls).notices
+
+    def _is_inside(self, time_s: Floats) -> Mask:
+        return (time_s >= self._span_s[0]) & (time_s <= self._span_s[1])
+
+    def _count(self, part: Sensor) -> Sensor:
+        time_s = np.sort(part.time_s[self._is_inside(part.time_s)])
+        self._caveats.update(part.caveats)
+        self._samples += len(part)
+        self._strays += len(part) - len(time_s)
+        time_s = np.concatenate([self._previous_s, time_s])
+        steps_s, self._previous_s = np.diff(time_s), time_s[-1:]
+        self._gaps += int(np.count_nonzero(steps_s > self._max_step_s))
+        self._lost_s += float(steps_s.sum(where=steps_s > self._max_step_s))
+        if part.accel_ms2 is not None:
+            # The median of a long recording is that of as many samples as one part has.
+            self._accel_ms2.append(norms(part.accel_ms2[:: self._sensor.part_count]))
+        if part.gyro_rads is not None:
+            self._gyro_peaks_rads.append(float(norms(part.gyro_rads).max(initial=0)))
+        return part
+
+    def summary(self, name: str) -> SensorSummary:
+        accel, peaks = (
+            np.concatenate([np.empty(0, np.float32), *self._accel_ms2]),
+            self._gyro_peaks_rads,
+        )
+        return SensorSummary(
+            name=name,
+            samples=self._samples,
+            duration_s=round(self._span_s[1] - self._span_s[0], 3),
+            rate_hz=round(1 / self._step_s, 2) if self._step_s > 1e-12 else None,
+            gravity=len(accel) > 0 and Caveat.NO_GRAVITY not in self._caveats,
+            accel_median_ms2=round(float(np.median(accel)), 4) if len(accel) else None,
+            gyro_max_rads=round(max(peaks), 5) if peaks else None,
+        )
+
+    def warnings(self) -> list[Notice]:
+        step_s, sensor = self._step_s, self._overview
+        notices = [Notice(caveat.value, caveat.message) for caveat in sorted(self._caveats)]
+        notices += self._clock_jumps[:1]
+        if self._strays:
+            notices.append(quality.outlier_times_notice(self._strays))
+        if sensor.landmarks is not None:
+            if step_s * quality.MIN_FRAME_RATE_HZ > 1:
+                message = (
+                    f"There are only {1 / step_s:.3g} frames a second: check the unit of time."
+                )
+                notices.append(Notice("low-rate", message))
+            kept = self._is_inside(sensor.time_s)
+            return notices + _unseen_notices(sensor.time_s[kept], sensor.landmarks[kept], step_s)
+        if self._gaps:
+            notices.append(quality.gaps_notice(self._gaps, self._lost_s))
+        notices += self._faults
+        if step_s * quality.LOW_RATE_HZ > 1:
+            notices.append(quality.low_rate_notice(1 / step_s))
+        return notices
 
 
 def _unseen_notices(time_s: Floats, landmarks: Floats32, step_s: float) -> list[Notice]:

@@ -13,6 +13,7 @@ from kinetar.recording import Sensor
 from kinetar.results import Notice, Span
 from kinetar.signals.dead_sensors import dead_accel_notice, dead_gyro_notice
 from kinetar.signals.gyro_unit import wrong_unit_notice
+from kinetar.signals.hours import Hour
 from kinetar.signals.stalls import Stalls, find_stalls, stall_notices, within
 
 
@@ -53,6 +54,16 @@ def diagnose(sensor: Sensor) -> Faults:
             time_s, blanked(time_s, accel, stalls.accel), blanked(time_s, gyro, stalls.gyro)
         )
     return Faults(stalls=stalls, dead_gyro=dead_gyro, dead_accel=dead_accel, wrong_unit=wrong_unit)
+
+
+def stalls_in(hour: Hour, faults: Faults) -> Stalls:
+    """Return the stalls of one `hour`, given the `faults` of an overview of the whole recording."""
+    sensor = hour.with_context
+    accel, gyro = sensor.accel_ms2, sensor.gyro_rads
+    if faults.dead_accel or (gyro is not None and Caveat.MISMATCHED_FILES in sensor.caveats):
+        accel = None
+    found = find_stalls(sensor.time_s, accel, None if faults.dead_gyro else gyro)
+    return Stalls(gyro=hour.own(found.gyro), accel=hour.own(found.accel))
 
 
 def blanked(time_s: Floats, readings: Floats32 | None, spans: list[Span]) -> Floats32 | None:

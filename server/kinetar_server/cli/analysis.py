@@ -1,6 +1,7 @@
 """`kinetar analyze`, `orient` and `animate`, which work on files and need no server."""
 
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ import typer
 import kinetar
 from kinetar_server.cli.output import print_assessment, print_failure, print_warnings
 from kinetar_server.cli.reading import Reader
+from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
     from kinetar import Placement, Recording
@@ -172,11 +174,13 @@ def read_recording(
         typer.BadParameter: If a placement is malformed, unknown or given twice.
     """
     (main_placement, _), *others = _files_by_placement(file, task, placement, sensors).items()
+    if task == DAILY_WEAR:
+        main, additional = reader.read_one(file), reader.read_additional
+    else:
+        main = reader.read_task(file, is_additional=False)
+        additional = partial(reader.read_task, is_additional=True)
     return kinetar.Recording(
-        {
-            main_placement: reader.read_one(file),
-            **{place: reader.read_additional(path) for place, path in others},
-        }
+        {main_placement: main, **{place: additional(path) for place, path in others}}
     )
 
 

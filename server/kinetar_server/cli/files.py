@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import kinetar
+from kinetar.progress import sub_progress
 from kinetar_server.cli.analysis import File, Output
-from kinetar_server.cli.output import print_failure, print_summary, print_warnings
+from kinetar_server.cli.output import print_failure, print_summary, print_warnings, progress_bar
 from kinetar_server.cli.reading import Reader
 
 
@@ -26,7 +27,10 @@ def inspect(
     failed = False
     for file in files:
         try:
-            print_summary(file, summarise(reader.read_all(file)), as_json=as_json)
+            with progress_bar() as progress:
+                export = reader.open_all(file, sub_progress(progress, 0, 0.6))
+                summary = summarise(export, sub_progress(progress, 0.6, 1))
+            print_summary(file, summary, as_json=as_json)
         except (kinetar.InputError, MemoryError) as error:
             print_failure(file, error, as_json=as_json)
             failed = True

@@ -12,7 +12,10 @@ import kinetar
 from kinetar_server.cli.option_groups import Command, with_option_group
 
 if TYPE_CHECKING:
-    from kinetar import Export, ReadOptions, Sensor
+    from kinetar import ReadOptions, Sensor
+    from kinetar.long_sensor import LongSensor
+    from kinetar.progress import Progress
+    from kinetar.readers.reading import SpooledExport
 
 _OPTIONS: dict[str, tuple[str, Any, str, str]] = {
     "together": ("--with", list[str], "FILE", "Another file of the same recording."),
@@ -49,14 +52,40 @@ class Reader:
         """Read one sensor from `file` and the `--with` files."""
         return kinetar.read([file, *self.together], name=file, options=self.options)
 
-    def read_all(self, file: str) -> "Export":
-        """Read all sensors from `file` and the `--with` files."""
-        return kinetar.read_all([file, *self.together], name=file, options=self.options)
+    def read_task(self, file: str, *, is_additional: bool) -> "Sensor":
+        """Read the sensor of a task, and stop early if the recording is far too long for one.
+
+        Args:
+            file: The main file, which the `--with` files join.
+            is_additional: Whether it is instead an additional sensor's, as for `read_additional`.
+        """
+        from kinetar.readers.reading import read_task
+
+        return read_task(*self._arguments(file, is_additional=is_additional))
 
     def read_additional(self, file: str) -> "Sensor":
         """Read an additional sensor from `file` alone. FILE#NAME chooses among several sensors."""
+        source, name, options = self._arguments(file, is_additional=True)
+        return kinetar.read(source, name=name, options=options)
+
+    def open_one(self, file: str, progress: "Progress", *, is_additional: bool) -> "LongSensor":
+        """Do the same as `read_task` for a recording of any length, and report the `progress`."""
+        from kinetar.readers.reading import open_one
+
+        return open_one(*self._arguments(file, is_additional=is_additional), progress=progress)
+
+    def open_all(self, file: str, progress: "Progress") -> "SpooledExport":
+        """Open all sensors of `file` and the `--with` files, and report the `progress`."""
+        from kinetar.readers.reading import open_export
+
+        return open_export(*self._arguments(file, is_additional=False), progress=progress)
+
+    def _arguments(self, file: str, *, is_additional: bool) -> "tuple[list[str], str, ReadOptions]":
+        """Return the source, its name and the options with which to read `file`."""
+        if not is_additional:
+            return [file, *self.together], file, self.options
         path, device = _split_device(file)
-        return kinetar.read(path, options=replace(self.options, device=device))
+        return [path], path, replace(self.options, device=device)
 
     def require_single(self, files: list[str]) -> None:
         """Raise a usage error if `--with` is combined with several `files`."""

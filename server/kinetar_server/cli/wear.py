@@ -1,6 +1,5 @@
 """`kinetar fluctuation`, and `train` and `evaluate` for daily wear."""
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from kinetar.errors import InputError
+from kinetar.progress import sub_progress
 from kinetar.scale import MAX_MOTOR_TOTAL
 from kinetar_server.audit.enums import Action, Channel
 from kinetar_server.cli.options import Json
@@ -19,7 +19,6 @@ from kinetar_server.cli.training_options import Source, add_to_registry, describ
 from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
-    from kinetar import Sensor
     from kinetar.progress import Progress
     from kinetar.tasks.daily_wear.model import WearCard, WearModel
     from kinetar.tasks.daily_wear.periods import Fluctuation
@@ -78,11 +77,21 @@ def fluctuation(
         raise typer.BadParameter("The wrist and the ankle are the same file.")
     trained = WearModel.load(model) if model else None
     with progress_bar() as progress:
-        arm = _read_gyroscope(reader.read_one if reader.together else reader.read_additional, wrist)
-        limbs = Limbs.from_sensors(
-            arm, _read_gyroscope(reader.read_additional, ankle) if ankle else None
+        reading = sub_progress(progress, 0, 0.3)
+        share = 0.5 if ankle else 1
+        arm = reader.open_one(
+            wrist, sub_progress(reading, 0, share), is_additional=not reader.together
         )
-        wear = measure_wear(limbs, with_features=trained is not None, progress=progress)
+        leg = (
+            reader.open_one(ankle, sub_progress(reading, share, 1), is_additional=True)
+            if ankle
+            else None
+        )
+        wear = measure_wear(
+            Limbs.from_sensors(arm, leg, sub_progress(progress, 0.3, 0.4)),
+            with_features=trained is not None,
+            progress=sub_progress(progress, 0.4, 1),
+        )
         graded = grade_fluctuation(wear, trained, dose_s or []) if trained else WITHOUT_A_MODEL
     if {each.instrument for each in wear.rounds} == {"accelerometer"}:
         graded = WITHOUT_A_GYROSCOPE
@@ -190,19 +199,6 @@ def _print_card(card: "WearCard", *, as_json: bool) -> None:
         )
         print_notes([subjects_note] * bool(each.subjects_examined) + each.notes)
     return print_notes(card.notes)
-
-
-def _read_gyroscope(read: "Callable[[str], Sensor]", file: str) -> "Sensor":
-    """Read `file` with `read`, and keep only its gyroscope, because a day of samples is large."""
-    from kinetar import Sensor
-
-    try:
-        sensor = read(file)
-    except InputError as error:
-        raise InputError(f"{file}: {str(error).removeprefix(f'{file}: ')}") from None
-    if sensor.gyro_rads is None:
-        return sensor
-    return Sensor(sensor.time_s, gyro_rads=sensor.gyro_rads, caveats=sensor.caveats)
 
 
 def _print_wear(wear: "Wear", graded: "Fluctuation", by_totals: "Examined | None") -> None:

@@ -28,7 +28,7 @@ def split(recording: Recording) -> list[Part]:
     """
     wrist, ankle = wrist_and_ankle(recording)
     limbs = Limbs.from_sensors(wrist, ankle)
-    if (duration_s := limbs.wrist.time_s[-1] - limbs.origin_s) > _MAX_DAYS * 86400:
+    if (duration_s := limbs.wrist.last_s - limbs.origin_s) > _MAX_DAYS * 86400:
         raise InputError(f"The samples span over {_MAX_DAYS} days: split them, or check the clock.")
     parts: dict[int, dict[Placement, Sensor]] = {}
     for placement, sensor in recording.sensors.items():
@@ -40,8 +40,9 @@ def split(recording: Recording) -> list[Part]:
             with suppress(InputError):  # Skip a sensor that has no readings in this part.
                 piece = part_of(sensor, numbers == number, shift_s)
                 parts.setdefault(int(number), {})[placement] = piece
-    first_rows = limbs.wrist.time_s.searchsorted(limbs.origin_s + PART_S * np.array(sorted(parts)))
-    starts_s = limbs.wrist.time_s[first_rows.clip(max=len(limbs.wrist.time_s) - 1)] - limbs.origin_s
+    time_s = limbs.wrist.around(-np.inf, np.inf).time_s
+    first_rows = time_s.searchsorted(limbs.origin_s + PART_S * np.array(sorted(parts)))
+    starts_s = time_s[first_rows.clip(max=len(time_s) - 1)] - limbs.origin_s
     return [
         Part(float(start_s), Recording(parts[number]))
         for number, start_s in zip(sorted(parts), starts_s, strict=True)

@@ -8,7 +8,8 @@ from kinetar.agreement.reading import parse_flag
 from kinetar.errors import InputError
 from kinetar.modelling.datasets import SUBJECT_HEADINGS, find_index_table
 from kinetar.progress import Progress
-from kinetar.readers import read
+from kinetar.readers import ReadOptions
+from kinetar.readers.reading import open_one
 from kinetar.readers.tables import cells
 from kinetar.readers.tables.sheets import Row, read_sheet
 from kinetar.scale import MAX_MOTOR_TOTAL
@@ -80,7 +81,10 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
     for number, (names, entries) in enumerate(by_files.items()):
         progress(number / len(by_files), "Measuring the rounds")
         try:
-            wrist, ankle = (read(index.parent / n.replace("\\", "/")) if n else None for n in names)
+            wrist, ankle = (
+                open_one(index.parent / n.replace("\\", "/"), None, ReadOptions()) if n else None
+                for n in names
+            )
             if wrist is None:
                 raise InputError("It names no wrist's file: fill it in.")
             if wrist.gyro_rads is None:

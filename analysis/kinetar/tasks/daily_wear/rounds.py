@@ -9,26 +9,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.progress import Progress, ignore_progress
+from kinetar.long_sensor import LongSensor, as_long
+from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice, Span
-from kinetar.signals import clock
-from kinetar.signals.clock_jumps import is_reordered, overlaps
-from kinetar.signals.faults import diagnose
-from kinetar.signals.quality import caveat_notices
-from kinetar.signals.stalls import merged, stall_notices
 from kinetar.tasks.daily_wear.acceleration_spectra import Spectra, acceleration_spectra
-from kinetar.tasks.daily_wear.accelerometer import Accelerometer, find_idle_sleep
 from kinetar.tasks.daily_wear.features import feature_table
+from kinetar.tasks.daily_wear.limb import Limb
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
 from kinetar.tasks.daily_wear.wear_detection import (
     MIN_ROUND_S,
     Gyroscope,
-    Readings,
     detect_wear,
-    readings_of,
     split_into_rounds,
 )
 from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, cut_windows
@@ -42,6 +35,7 @@ A round whose wrist has no gyroscope has an empty table.
 FULL_BAND_RATE_HZ = 30.0
 """The lowest sample rate that covers the features' whole frequency band, up to 15 Hz."""
 _MIN_RATE_HZ = 24.0  # Sensors with a nominal rate of 25 Hz may run slightly slower.
+_MARGIN_S = 30.0  # This is more than any filter needs on either side of a round.
 _SLEEP_WINDOW_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
 _NO_GYROSCOPE = {
     "wrist": Notice(
@@ -103,91 +97,56 @@ class Limbs:
         warnings: Problems that do not prevent measuring.
     """
 
-    wrist: Readings
-    ankle: Readings | None
+    wrist: Limb
+    ankle: Limb | None
     origin_s: float
     ankle_shift_s: float
     rate_hz: float
     warnings: list[Notice]
 
     @classmethod
-    def from_sensors(cls, wrist: Sensor, ankle: Sensor | None) -> "Limbs":
+    def from_sensors(
+        cls,
+        wrist: Sensor | LongSensor,
+        ankle: Sensor | LongSensor | None,
+        progress: Progress = ignore_progress,
+    ) -> "Limbs":
         """Validate the sensors `wrist` and `ankle`, and align their clocks.
 
         This is fast and finds every reason to reject the wear, so it also serves as a check before
-        the slow measuring.
+        the slow measuring. `progress` takes the fraction that is done.
 
         Raises:
             InputError: If a sensor lacks readings, or its sample rate is too low.
         """
-        arm, leg = readings_of(wrist, "wrist"), readings_of(ankle, "ankle") if ankle else None
-        warnings = list(
-            dict.fromkeys(caveat_notices(wrist) + (caveat_notices(ankle) if ankle else []))
-        )
+        share = 0.5 if ankle else 1
+        arm = Limb(as_long(wrist), "wrist", sub_progress(progress, 0, share))
+        leg = Limb(as_long(ankle), "ankle", sub_progress(progress, share, 1)) if ankle else None
+        limbs = {"wrist": arm, "ankle": leg} if leg else {"wrist": arm}
+        caveats = dict.fromkeys(c for each in limbs.values() for c in sorted(each.caveats))
+        warnings = [Notice(caveat.value, caveat.message) for caveat in caveats]
         shift_s = 0.0
-        if leg and (leg.time_s[0] > arm.time_s[-1] or leg.time_s[-1] < arm.time_s[0]):
+        if leg and (leg.first_s > arm.last_s or leg.last_s < arm.first_s):
             message = "The ankle has a clock of its own, so it is taken to start with the wrist."
             warnings.append(Notice("unaligned-clocks", message))
-            shift_s = float(arm.time_s[0] - leg.time_s[0])
-            leg = replace(leg, time_s=leg.time_s + shift_s)
-        step_s = max(clock.sampling_step_s(each.time_s) for each in (arm, leg) if each)
+            leg.shift(shift_s := arm.first_s - leg.first_s)
+        step_s = max(each.step_s for each in limbs.values())
         if not 0 < step_s <= 1 / _MIN_RATE_HZ:
             raise InputError(
                 f"There are {1 / (step_s or 1):.3g} samples a second, which cannot show tremor: "
                 "record at 25 Hz or more, or settle the clock with --time-unit."
             )
-        if step_s > 1 / FULL_BAND_RATE_HZ and isinstance(arm, Gyroscope):
+        if step_s > 1 / FULL_BAND_RATE_HZ and arm.has_gyroscope:
             message = (
                 f"At {1 / step_s:.3g} Hz nothing over {0.5 / step_s:.3g} Hz is seen, and the "
                 "features reach to 15 Hz. Tremor and movement are measured, but only a model "
                 "trained at such a rate gives a severity."
             )
             warnings.append(Notice("low-rate", message))
-        origin_s = float(arm.time_s[0])
-        arm = _without_faults(arm, wrist, "wrist", 0.0, warnings)
-        if leg and ankle:
-            leg = _without_faults(leg, ankle, "ankle", shift_s, warnings)
-        return cls(arm, leg, origin_s, shift_s, 1 / step_s, warnings)
-
-
-def _without_faults(
-    readings: Readings, sensor: Sensor, limb: str, shift_s: float, warnings: list[Notice]
-) -> Readings:
-    """Return those `readings` of `sensor` that can be trusted, and add its faults to `warnings`.
-
-    With a gyroscope only the rate is measured, so a fault of the accelerometer does not matter.
-    """
-
-    def shifted(span: Span) -> Span:
-        return Span(span.start_s + shift_s, span.end_s + shift_s)
-
-    faults = diagnose(sensor)
-    if isinstance(readings, Gyroscope):
-        fault, stalls = faults.dead_gyro or faults.wrong_unit, faults.stalls.gyro
-    else:
-        fault = faults.dead_accel
-        stalls = [s for s in faults.stalls.accel if not readings.is_held_at_rest(shifted(s))]
-        warnings.append(_NO_GYROSCOPE[limb])
-    if fault:
-        warnings.append(Notice(fault.code, f"The {limb} was not measured. {fault.message}"))
-        return readings.during(0, 0)
-    warnings += stall_notices(stalls, f"The {limb}'s sensor")
-    if found := overlaps(sensor):
-        message = (
-            f"The {limb}'s clock jumped back by {found[0].jump_s:.1f} s. "
-            "The time that occurs twice was left out."
-        )
-        warnings.append(Notice("clock-jump", message))
-    # A reader finds this fault too, but a stream has passed through none.
-    reordered = Notice(Caveat.REORDERED.value, Caveat.REORDERED.message)
-    values = sensor.accel_ms2 if sensor.gyro_rads is None else sensor.gyro_rads
-    assert values is not None, "`readings` were taken from it"
-    if reordered not in warnings and is_reordered(sensor.time_s, values):
-        warnings.append(reordered)
-    if isinstance(readings, Accelerometer):
-        # This precedes the removal of stalls, whose gaps would otherwise pass for idle sleep.
-        readings = replace(readings, idle=find_idle_sleep(readings.time_s, readings.accel_ms2))
-    return readings.without(list(map(shifted, merged([*stalls, *(each.span for each in found)]))))
+        for name, limb in limbs.items():
+            warnings += [] if limb.has_gyroscope else [_NO_GYROSCOPE[name]]
+            warnings += limb.warnings
+        return cls(arm, leg, arm.first_s, shift_s, 1 / step_s, warnings)
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
@@ -220,6 +179,7 @@ def measure_wear(
     Returns:
         The rounds. Their times, like `only_at_s`, count from the wrist's first sample.
     """
+    progress(0, "Finding when it was worn")
     worn, unworn = detect_wear(limbs.wrist)
     spans = [span for each in worn for span in split_into_rounds(each)]
     if only_at_s is not None and spans:
@@ -294,7 +254,8 @@ def _relative_to(origin_s: float, span: Span) -> Span:
     return Span(round(span.start_s - origin_s, 2), round(span.end_s - origin_s, 2))
 
 
-def _windows(readings: Readings, span: Span) -> Windows | Spectra | None:
+def _windows(limb: Limb, span: Span) -> Windows | Spectra | None:
+    readings = limb.around(span.start_s - _MARGIN_S, span.end_s + _MARGIN_S)
     if isinstance(readings, Gyroscope):
         return cut_windows(readings, span)
     return acceleration_spectra(readings, span)
@@ -315,7 +276,7 @@ def _round_features(wrist: Windows | Spectra, ankle: Windows | Spectra | None) -
 def _quality_warnings(
     limbs: Limbs, rounds: Sequence[Round], span_count: int, clipped_count: int
 ) -> Iterable[Notice]:
-    if not span_count and len(limbs.wrist.time_s):
+    if not span_count and any(limbs.wrist.pieces()):
         yield Notice("not-worn", f"The wrist's sensor was not worn for {MIN_ROUND_S} s.")
     if lost := span_count - len(rounds):
         yield Notice("gaps", f"Too many samples are missing in {lost} of {span_count} rounds.")

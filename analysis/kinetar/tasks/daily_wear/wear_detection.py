@@ -1,7 +1,8 @@
 """Detecting when a sensor was worn, and dividing that time into rounds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
@@ -67,36 +68,50 @@ def readings_of(sensor: Sensor, limb: str) -> Readings:
     Raises:
         InputError: If the sensor has fewer than two readings.
     """
-    time_s = sensor.time_s
     values = sensor.accel_ms2 if sensor.gyro_rads is None else sensor.gyro_rads
     if values is None:
-        raise InputError(f"The {limb} has no accelerometer or gyroscope readings: record either.")
-    if not (kept := ~np.isnan(values[:, 0]) & ~clock.outlier_times(time_s)).all():
-        time_s, values = time_s[kept], values[kept]
-    if (time_s[1:] < time_s[:-1]).any():
-        order = np.argsort(time_s, kind="stable")
-        time_s, values = time_s[order], values[order]
+        raise InputError(
+            f"The {limb}'s file holds hand landmarks from a camera, and daily wear needs a sensor "
+            "that is worn: give the file of an accelerometer or a gyroscope."
+        )
+    time_s, values = sorted_readings(sensor.time_s, values, clock.span_s(sensor.time_s))
     if len(time_s) < 2:
         instrument = "accelerometer" if sensor.gyro_rads is None else "gyroscope"
         raise InputError(f"The {limb}'s {instrument} has next to no readings: record again.")
     return (Accelerometer if sensor.gyro_rads is None else Gyroscope)(time_s, values)
 
 
-def detect_wear(readings: Readings) -> tuple[list[Span], list[Span]]:
+def sorted_readings(
+    time_s: Floats, values: Floats32, span_s: tuple[float, float]
+) -> tuple[Floats, Floats32]:
+    """Return the times and `values` within `span_s`, sorted by time and without empty rows."""
+    if not (kept := ~np.isnan(values[:, 0]) & (time_s >= span_s[0]) & (time_s <= span_s[1])).all():
+        time_s, values = time_s[kept], values[kept]
+    if (time_s[1:] < time_s[:-1]).any():
+        order = np.argsort(time_s, kind="stable")
+        time_s, values = time_s[order], values[order]
+    return time_s, values
+
+
+class LongReadings(Protocol):
+    """Readings that may be too many to hold in memory."""
+
+    def pieces(self) -> Iterator[Readings]:
+        """Yield all readings, in consecutive pieces that are not empty."""
+
+    def around(self, start_s: float, end_s: float) -> Readings:
+        """Return at least the readings from `start_s` to `end_s`."""
+
+
+def detect_wear(readings: LongReadings) -> tuple[list[Span], list[Span]]:
     """Return the spans in which the sensor of `readings` was worn, and those in which it was not.
 
     Times are on the sensor's clock. Long gaps in the samples are in neither list, except for idle
     sleep, which is stillness.
     """
-    if not len(time_s := readings.time_s):
-        return [], []
-    breaks = np.flatnonzero(np.diff(time_s) > _MAX_GAP_S) + 1
-    if isinstance(readings, Accelerometer):
-        breaks = breaks[[not readings.is_idle_at(at_s - 1) for at_s in time_s[breaks]]]
     worn: list[Span] = []
     unworn: list[Span] = []
-    for first, stop in pairwise([0, *breaks.tolist(), len(time_s)]):
-        start_s, end_s = float(time_s[first]), float(time_s[stop - 1])
+    for start_s, end_s in _unbroken_spans_s(readings):
         if end_s - start_s < MIN_ROUND_S:
             continue
         still_runs = runs(_is_still(readings, start_s, end_s))
@@ -111,6 +126,19 @@ def detect_wear(readings: Readings) -> tuple[list[Span], list[Span]]:
     return [span for span in worn if span.duration_s >= MIN_ROUND_S], unworn
 
 
+def _unbroken_spans_s(readings: LongReadings) -> list[tuple[float, float]]:
+    """Return the first and the last time of each run of readings without a long gap."""
+    edges_s: list[float] = []
+    for piece in readings.pieces():
+        edges_s = edges_s or [float(piece.time_s[0])] * 2
+        time_s = np.concatenate([[edges_s.pop()], piece.time_s])
+        for row in np.flatnonzero(np.diff(time_s) > _MAX_GAP_S):
+            if not (isinstance(piece, Accelerometer) and piece.is_idle_at(time_s[row + 1] - 1)):
+                edges_s += time_s[row : row + 2].tolist()
+        edges_s.append(float(time_s[-1]))
+    return list(zip(edges_s[::2], edges_s[1::2], strict=True))
+
+
 def split_into_rounds(worn: Span) -> list[Span]:
     """Divide the span `worn` into consecutive rounds.
 
@@ -121,7 +149,7 @@ def split_into_rounds(worn: Span) -> list[Span]:
     return [Span(start_s, min(start_s + ROUND_S, worn.end_s)) for start_s in starts_s]
 
 
-def _is_still(readings: Readings, start_s: float, end_s: float) -> Mask:
+def _is_still(readings: LongReadings, start_s: float, end_s: float) -> Mask:
     """Mark each second from `start_s` to `end_s` in which the sensor did not move.
 
     The standard deviation within a second is unaffected by a sensor's bias and by gravity.
@@ -129,7 +157,7 @@ def _is_still(readings: Readings, start_s: float, end_s: float) -> Mask:
     hours = []
     for hour_s in np.arange(start_s, end_s, 3600):
         seconds = int(np.ceil(min(3600, end_s - hour_s)))
-        hour = readings.during(hour_s, hour_s + seconds)
+        hour = readings.around(hour_s, hour_s + seconds).during(hour_s, hour_s + seconds)
         second = (hour.time_s - hour_s).astype(np.intp).clip(max=seconds - 1)
         if isinstance(hour, Gyroscope):
             hours.append(_by_second(hour.rate_rads, second, seconds)[1] < _MAX_UNWORN_SD_RADS)
