@@ -4111,6 +4111,22 @@ export interface components {
             speed_deg_s: number | null;
             /** Still Time Pct */
             still_time_pct: number;
+            /**
+             * Instrument
+             * @default gyroscope
+             * @enum {string}
+             */
+            instrument: "gyroscope" | "accelerometer";
+            /**
+             * Tremor Rms Ms2
+             * @default null
+             */
+            tremor_rms_ms2: number | null;
+            /**
+             * Movement Rms Ms2
+             * @default null
+             */
+            movement_rms_ms2: number | null;
             /** Start S */
             start_s: number;
             /** End S */
@@ -4119,7 +4135,7 @@ export interface components {
             ankle: components["schemas"]["Symptoms"] | null;
             /**
              * Asleep
-             * @description Whether the person was asleep or immobile, which a gyroscope cannot tell apart.
+             * @description Whether the person was asleep or immobile, which the sensor cannot tell apart.
              * @default false
              */
             asleep: boolean;
@@ -4663,7 +4679,7 @@ export interface components {
             tremor_rms_deg_s: number | null;
             /**
              * Tremor Amplitude Cm
-             * @description The median amplitude over the time with tremor, estimated from the rotation.
+             * @description The median amplitude over the time with tremor. Compare it only within one instrument.
              */
             tremor_amplitude_cm: number | null;
             /**
@@ -4681,6 +4697,26 @@ export interface components {
              * @description The percentage of the time with neither tremor nor movement.
              */
             still_time_pct: number;
+            /**
+             * Instrument
+             * @description What was measured with. The fields in °/s need a gyroscope, and those in m/s² replace them
+             *     without one.
+             * @default gyroscope
+             * @enum {string}
+             */
+            instrument: "gyroscope" | "accelerometer";
+            /**
+             * Tremor Rms Ms2
+             * @description The median RMS acceleration of the tremor, over the time with tremor.
+             * @default null
+             */
+            tremor_rms_ms2: number | null;
+            /**
+             * Movement Rms Ms2
+             * @description The median RMS acceleration at 0.5 to 3 Hz, over the time with movement.
+             * @default null
+             */
+            movement_rms_ms2: number | null;
         };
         /**
          * Task
@@ -5218,6 +5254,14 @@ export interface components {
             moving_time_pct: number;
             /** Speed Deg S */
             speed_deg_s: number | null;
+            /**
+             * Instrument
+             * @description An hour with wear from both instruments has one summary for each.
+             * @enum {string}
+             */
+            instrument: "gyroscope" | "accelerometer";
+            /** Movement Rms Ms2 */
+            movement_rms_ms2: number | null;
         };
         /**
          * WornPlacement
