@@ -83,6 +83,13 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
     )
 
 
+def lacks_gyroscope(session: Session, patient_id: int, day: date | None) -> bool:
+    """Return whether a patient's `day` has wear, all of it without a gyroscope at the wrist."""
+    clock = PatientClock(session, patient_id)
+    worn = timeline.between(session, clock, _resolve_midnight(session, clock, day), 0, _DAY_S)
+    return {each.instrument for each in worn.rounds} == {"accelerometer"}
+
+
 def load_grading_input(session: Session, patient_id: int, day: date | None) -> GradingInput | None:
     """Load what is needed to grade a patient's `day`, or return None if no model is active.
 

@@ -13,6 +13,7 @@ from kinetar.recording import Placement, Recording, Sensor, part_of
 from kinetar.tasks.daily_wear.rounds import Limbs, wrist_and_ankle
 from kinetar_server.core.clock import is_future
 from kinetar_server.recordings.kinds import Part
+from kinetar_server.wear.idle_sleep import with_held_readings
 
 PART_S = 15 * 60
 _MAX_DAYS = 14
@@ -31,8 +32,9 @@ def split(recording: Recording) -> list[Part]:
     if (duration_s := limbs.wrist.last_s - limbs.origin_s) > _MAX_DAYS * 86400:
         raise InputError(f"The samples span over {_MAX_DAYS} days: split them, or check the clock.")
     parts: dict[int, dict[Placement, Sensor]] = {}
-    for placement, sensor in recording.sensors.items():
-        shift_s = limbs.ankle_shift_s if sensor is ankle else 0
+    for placement, given in recording.sensors.items():
+        shift_s = limbs.ankle_shift_s if given is ankle else 0
+        sensor = with_held_readings(given, limbs.origin_s - shift_s, PART_S)
         numbers = ((sensor.time_s + shift_s - limbs.origin_s) // PART_S).clip(
             0, duration_s // PART_S
         )

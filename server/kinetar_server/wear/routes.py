@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from kinetar.tasks.daily_wear.periods import WITHOUT_A_MODEL, Fluctuation
+from kinetar.tasks.daily_wear.periods import WITHOUT_A_GYROSCOPE, WITHOUT_A_MODEL, Fluctuation
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.accounts.services import AccountServices
@@ -30,9 +30,10 @@ async def get_fluctuation(
     If there is no such model or too little wear, `severity` is null and `unscored` says why.
     """
     fluctuation: Fluctuation = WITHOUT_A_MODEL
-    if inputs := await call.database.read(
-        day.load_grading_input, (await require_patient(call)).id, query.day
-    ):
+    patient_id = (await require_patient(call)).id
+    if await call.database.read(day.lacks_gyroscope, patient_id, query.day):
+        fluctuation = WITHOUT_A_GYROSCOPE
+    elif inputs := await call.database.read(day.load_grading_input, patient_id, query.day):
         fluctuation = await call.service.request_worker.call(
             work.grade_fluctuation, inputs.wear, inputs.model, inputs.doses_s
         )

@@ -17,7 +17,7 @@ from sqlmodel import Session, col
 
 from kinetar.recording import Side
 from kinetar.results import Notice, Span
-from kinetar.tasks.daily_wear.rounds import Round, Wear, mark_sleep
+from kinetar.tasks.daily_wear.rounds import NO_GYROSCOPE_CODES, Round, Wear, mark_sleep
 from kinetar_server.core.clock import to_wall_time
 from kinetar_server.core.db.tables import AnySelect
 from kinetar_server.recordings.patient_clock import MAX_UTC_OFFSET, PatientClock
@@ -212,8 +212,13 @@ def _load_parts(
 
 
 def _merge_warnings(code: str, messages: list[tuple[float, str]], reference: datetime) -> Notice:
-    """Merge the parts' warnings of one `code`: quote the earliest, and count the others."""
+    """Merge the parts' warnings of one `code`: quote the earliest, and count the others.
+
+    The lack of a gyroscope is no fault of one part, so its warning names none.
+    """
     shift_s, message = min(messages)
+    if code in NO_GYROSCOPE_CODES:
+        return Notice(code, message)
     more = f" and {len(messages) - 1} more" * (len(messages) > 1)
     return Notice(
         code, f"The part from {reference + timedelta(seconds=shift_s):%H:%M}{more}: {message}"

@@ -221,6 +221,18 @@ async def test_without_a_task_it_is_kept_as_daily_wear_in_parts(app):
     assert sum([len(await app.samples(part, "forearm")) for part in parts]) == 3 * len(SENSOR)
 
 
+async def test_daily_wear_is_measured_from_pushed_acceleration_alone(app):
+    payload = [
+        {"name": "totalacceleration", "time": START_NS + n * 20_000_000}
+        | {"values": {"x": np.sin(2 * np.pi * 5 * n / 50), "y": 0, "z": G}}
+        for n in range(1000)
+    ]
+    await app.push(messages(payload))
+    [part] = await app.settled()
+    [own] = (await app.browser.get(f"/patients/{part['patient']}/wear"))["rounds"]
+    assert (own["round"]["instrument"], own["round"]["tremor_time_pct"]) == ("accelerometer", 100)
+
+
 @pytest.mark.slow
 async def test_what_was_answered_before_a_kill_is_analysed_after_it(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", push_silence_s=2) as server:

@@ -1,15 +1,18 @@
 import asyncio
+import csv
 import io
 import json
 from zipfile import ZipFile
 
+import numpy as np
 import pytest
 
 from kinetar.exports import plain_csv
+from kinetar.recording import part_of
 from kinetar.tasks.daily_wear.rounds import Limbs, measure_wear
 from tests.server.clients import Phone, eventually, payloads
 from tests.support.server import kinetar
-from tests.support.wear import small_model, totals_of, worn
+from tests.support.wear import accelerometer, shaking, small_model, totals_of, worn
 
 DAY = "2026-03-02"
 
@@ -79,6 +82,51 @@ async def test_wear_comes_by_relay_and_by_stream(clinician, anonymous, patient, 
     await phone.connect()
     await phone.store(len(payloads()))
     assert await phone.finish(len(payloads())) == {"type": "kept"}
+
+
+@pytest.mark.slow
+async def test_wear_without_a_gyroscope_keeps_its_idle_sleep_across_parts(clinician, patient):
+    def is_awake(time_s, after_s=0):
+        starts_s, ends_s = np.array([[0, 1000, 2880], [800, 1260, 3060]])[..., None]
+        return ((starts_s <= time_s) & (time_s < ends_s + after_s)).any(axis=0)
+
+    wrist = accelerometer(lambda time_s: shaking(time_s, 5, 0.5) * is_awake(time_s), 3060)
+    await upload(
+        clinician, patient.code, f"{DAY}T08:00Z", part_of(wrist, is_awake(wrist.time_s, 10))
+    )
+    await upload(clinician, patient.code, f"{DAY}T08:55Z", worn(50, 180)[0])
+    day = await measured(clinician, patient.code)
+    *rounds, _ = (each["round"] for each in day["rounds"])
+    shares = [each["tremor_time_pct"] for each in rounds]
+    # The last part begins with three minutes of idle sleep, too few to count as not worn.
+    assert shares == pytest.approx([100] * 4 + [44, 44, 100, 0, 100], abs=2)
+    assert sum(each["end_s"] - each["start_s"] for each in day["not_worn"]) > 1430
+    assert [each["code"] for each in day["warnings"]] == ["no-gyroscope"]
+    assert [
+        (each["instrument"], bool(each["speed_deg_s"]), each["awake_s"]) for each in day["week"]
+    ] == [("accelerometer", False, pytest.approx(1620, abs=5)), ("gyroscope", True, 180)]
+
+    async with clinician.http.get(f"/api/v1/patients/{patient.code}/export") as response:
+        table = ZipFile(io.BytesIO(await response.read())).read("wear.csv").decode("utf-8-sig")
+    assert [
+        (row["instrument"], bool(row["tremor_rms_ms2"]), bool(row["tremor_rms_deg_s"]))
+        for row in csv.DictReader(io.StringIO(table))
+        if row["tremor_hz"]
+    ] == [("gyroscope", False, True), *[("accelerometer", True, False)] * 8]
+
+
+async def test_wear_without_a_gyroscope_can_be_streamed(clinician, patient, tmp_path):
+    (tmp_path / "wrist.csv").write_bytes(as_file(accelerometer(lambda t: shaking(t, 5, 1), 30)))
+    options = ["--task=daily-wear", "--speed=100000", f"--recorded-at={DAY}T08:00Z"]
+    await asyncio.to_thread(
+        kinetar, "relay", tmp_path / "wrist.csv", "--link", patient.link, *options
+    )
+    [own] = (await measured(clinician, patient.code))["rounds"]
+    assert own["round"]["tremor_amplitude_cm"] == pytest.approx(1, rel=0.05)
+    graded = await clinician.get(f"/patients/{patient.code}/fluctuation")
+    assert "needs a gyroscope" in graded["unscored"]
+    replay = await clinician.http.get(f"/api/v1/recordings/{own['recording']}/animation")
+    assert (replay.status, "needs a gyroscope" in await replay.text()) == (422, True)
 
 
 async def test_doses_hold_from_their_day_on_and_totals_give_a_class(clinician, patient):

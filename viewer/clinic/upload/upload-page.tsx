@@ -24,7 +24,7 @@ import "./upload.css";
 const DAILY_WEAR_TASK: Pick<Task, "name" | "instructions" | "placements" | "optional_placements"> =
   {
     name: DAILY_WEAR,
-    instructions: "Minutes to days of ordinary life, with a gyroscope at the wrist.",
+    instructions: "Minutes to days of ordinary life, with a motion sensor at the wrist.",
     placements: ["forearm"],
     optional_placements: ["shin"],
   };

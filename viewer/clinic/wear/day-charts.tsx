@@ -6,6 +6,7 @@ import { formatDay } from "../core/format";
 import { links } from "../core/routes";
 import { Plot, type Scales } from "../course/plot";
 import { DiaryLegend, DiaryMarks, diaryTimesS } from "./diary";
+import { useInstrument } from "./instrument";
 import { describeMetric, WEAR_METRICS } from "./metrics";
 import { formatTime, HOUR_S } from "./time";
 
@@ -30,10 +31,13 @@ export function DayCharts({ code, wear, chosen }: Props) {
   const { day, side, rounds, not_worn, doses_s } = wear;
   const hasAnkle = rounds.some(({ round }) => round.ankle);
   const limb = hasAnkle ? selectedLimb : "wrist";
-  const bars = rounds.flatMap(({ round }) => {
+  const ofLimb = rounds.flatMap(({ round }) => {
     const symptoms = limb === "wrist" ? round : round.ankle;
     return symptoms ? [{ round, symptoms }] : [];
   });
+  const { instrument, control } = useInstrument(ofLimb.map(({ symptoms }) => symptoms));
+  const bars = ofLimb.filter(({ symptoms }) => symptoms.instrument === instrument);
+  const canReplay = bars.every(({ round }) => round.instrument === "gyroscope");
   const asleep = rounds.map(({ round }) => round).filter(({ asleep }) => asleep);
   const domain = timeDomainS(wear);
   const ticks = (widthPx: number) => {
@@ -46,14 +50,16 @@ export function DayCharts({ code, wear, chosen }: Props) {
         <h2>
           {formatDay(day)}{" "}
           <span class="note">
-            {[side, limb].filter(Boolean).join(" ")} · each bar is 3 minutes; click one to replay it
+            {[side, limb].filter(Boolean).join(" ")} · each bar is 3 minutes; click one{" "}
+            {canReplay ? "to replay it" : "for its figures"}
           </span>
         </h2>
         {hasAnkle && (
           <SegmentedControl label="Sensor" options={LIMBS} value={limb} onChange={setLimb} />
         )}
       </div>
-      {WEAR_METRICS.map((metric, index) => (
+      {control}
+      {WEAR_METRICS[instrument].map((metric, index) => (
         <div key={metric.key}>
           <h3>
             {metric.label}, {metric.unit}

@@ -134,7 +134,7 @@ function NoWear({ code }: { code: string }) {
   return (
     <div class="card">
       <Placeholder icon={Watch} title="No wear on this day" action={upload}>
-        Daily wear needs a gyroscope at the wrist and, if possible, one at the ankle. An app can
+        Daily wear needs a motion sensor at the wrist and, if possible, one at the ankle. An app can
         send the data to the push URL that comes with the patient’s link.
       </Placeholder>
     </div>

@@ -4,11 +4,10 @@ import type { WearDay } from "../../api/schema";
 import { SegmentedControl } from "../../ui/controls";
 import { formatQuantity } from "../core/format";
 import { links } from "../core/routes";
+import { useInstrument } from "./instrument";
 import { describeMetric, WEAR_METRICS } from "./metrics";
 import { daysBefore, formatTime, HOUR_S } from "./time";
 
-const [TREMOR, , MOVING, SPEED] = WEAR_METRICS;
-const CHOICES = [TREMOR, MOVING, SPEED].map((metric) => [metric, metric.label] as const);
 const SHORT_WEAR_S = 900;
 const HOURS = range(24);
 const weekdayFormat = new Intl.DateTimeFormat("en-GB", {
@@ -21,8 +20,18 @@ const weekdayFormat = new Intl.DateTimeFormat("en-GB", {
  * A heat map of seven days by waking hour, in which a symptom that recurs at one time of day forms
  * a column.
  */
-export function WeekHeatmap({ code, wear: { day: last, week } }: { code: string; wear: WearDay }) {
-  const [metric, setMetric] = useState<(typeof CHOICES)[number][0]>(TREMOR);
+export function WeekHeatmap({ code, wear }: { code: string; wear: WearDay }) {
+  const last = wear.day;
+  const { instrument, control } = useInstrument(
+    wear.week,
+    wear.week.filter(({ day }) => day === last),
+  );
+  const week = wear.week.filter((each) => each.instrument === instrument);
+  const [tremor, , moving, vigour] = WEAR_METRICS[instrument];
+  const metrics = [tremor, moving, vigour];
+  const [position, setPosition] = useState(0);
+  const metric = metrics[position] ?? tremor;
+  const decimals = metric.key === "movement_rms_ms2" ? 1 : 0;
   const scaleMax = Math.max(metric.minScale, max(week, (each) => each[metric.key]) ?? 0);
 
   function cell(day: string, hour: number) {
@@ -37,7 +46,7 @@ export function WeekHeatmap({ code, wear: { day: last, week } }: { code: string;
         href={links.wear(code, { day, at: `${atS}` })}
         title={title}
       >
-        {value === null ? "–" : formatQuantity(Math.round(value), "")}
+        {value === null ? "–" : formatQuantity(Number(value.toFixed(decimals)), "")}
         {entry.awake_s < SHORT_WEAR_S && "*"}
       </a>
     );
@@ -49,8 +58,14 @@ export function WeekHeatmap({ code, wear: { day: last, week } }: { code: string;
         <h2>
           The week <span class="note">waking hours at the wrist, in {metric.unit}</span>
         </h2>
-        <SegmentedControl label="Measure" options={CHOICES} value={metric} onChange={setMetric} />
+        <SegmentedControl
+          label="Measure"
+          options={metrics.map(({ label }, index) => [index, label] as const)}
+          value={position}
+          onChange={setPosition}
+        />
       </div>
+      {control}
       <div class="week">
         <table class="tabular-nums">
           <thead>

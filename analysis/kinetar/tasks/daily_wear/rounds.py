@@ -40,16 +40,17 @@ _SLEEP_WINDOW_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
 _NO_GYROSCOPE = {
     "wrist": Notice(
         "no-gyroscope",
-        "The wrist has no gyroscope, so tremor and movement are measured from its acceleration. "
+        "Without a gyroscope at the wrist, tremor and movement are measured from acceleration. "
         "There are no measures of rotation, no replay and no severity from a model. Do not "
         "compare the sizes with those from a gyroscope.",
     ),
     "ankle": Notice(
         "no-ankle-gyroscope",
-        "The ankle has no gyroscope, so it is measured from its acceleration, and is left out of "
+        "Without a gyroscope, the ankle is measured from its acceleration, and is left out of "
         "the replay and of a model's severity.",
     ),
 }
+NO_GYROSCOPE_CODES = frozenset(each.code for each in _NO_GYROSCOPE.values())
 
 
 @dataclass(frozen=True, kw_only=True)
