@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kinetar.readers.formats import sensor_logger
 from kinetar.readers.formats.series import Device, Kind, Series
-from kinetar.readers.merge import merge
+from kinetar.readers.merge import merge, motion_spans
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice
 from kinetar_server.recordings.enums import Signs
@@ -86,9 +86,9 @@ def join(
     phone.ios_signs, watch.ios_signs = phone_is_ios is not False, bool(watch_is_ios)
     sensors: dict[Placement, Sensor] = {}
     if _has_motion_channel(phone.series) or not watch.series:
-        sensors[placements[0]] = merge(phone)
+        sensors[placements[0]] = merge(phone, motion_spans(phone))
     if watch.series:
-        sensors[Placement.FOREARM] = merge(watch)
+        sensors[Placement.FOREARM] = merge(watch, motion_spans(watch))
     return Recording(sensors), (_SIGNS_ASSUMED,) if phone_is_ios is None else ()
 
 
