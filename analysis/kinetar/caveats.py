@@ -15,6 +15,10 @@ class Caveat(StrEnum):
     UNITS_ASSUMED = "units-assumed"
     CLOCK_ASSUMED = "clock-assumed"
     PAUSED = "paused"
+    CUT_SHORT = "cut-short"
+    DAMAGED_BLOCKS = "damaged-blocks"
+    IDLE_SLEEP = "idle-sleep"
+    IMU_LEFT_OUT = "imu-left-out"
     MISMATCHED_FILES = "mismatched-files"
     FILES_LEFT_OUT = "files-left-out"
     SUMMER_TIME = "summer-time"
@@ -49,6 +53,14 @@ _MESSAGES = {
         "Settle it with --time-unit."
     ),
     Caveat.PAUSED: "Recording was paused. The pauses count as missing data.",
+    Caveat.CUT_SHORT: "The file is cut short. The samples up to the cut were read.",
+    Caveat.DAMAGED_BLOCKS: "Damaged blocks of the file were left out, and count as missing data.",
+    Caveat.IDLE_SLEEP: (
+        "The device stopped sampling while it lay still (idle sleep). That counts as missing data."
+    ),
+    Caveat.IMU_LEFT_OUT: (
+        "Only the main accelerometer was read. To use the gyroscope, export the IMU's data as CSV."
+    ),
     Caveat.MISMATCHED_FILES: (
         "The accelerometer and the gyroscope cover quite different times, as if from two "
         "recordings. They are not fused: only the gyroscope is analysed."

@@ -12,7 +12,8 @@ import numpy as np
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers import loading
-from kinetar.readers.binary import BINARY_FORMATS
+from kinetar.readers.binary import BINARY_FORMATS, unsupported
+from kinetar.readers.binary.base import BinaryFormat
 from kinetar.readers.formats import FORMATS, generic
 from kinetar.readers.formats.base import Format, Layout
 from kinetar.readers.formats.series import Device
@@ -81,16 +82,18 @@ def find_devices(
             belong to different recordings.
     """
     documents = [each for each in contents if isinstance(each, Document)]
-    decoded, errors = [], []
+    decoded, errors, refusals = [], [], list[InputError]()
     for file in (each for each in contents if isinstance(each, File)):
+        file_format = next(each for each in BINARY_FORMATS if each.recognises(file))
         try:
             with _prefix_errors(file, contents):
-                decoded += _decode(file, options, spool)
+                decoded += _decode(file, file_format, options, spool)
         except InputError as error:
-            errors.append(error)
+            # Other binary files often accompany a recording, so they matter only if it has none.
+            (refusals if file_format is unsupported.FORMAT else errors).append(error)
     matches = _match_documents(documents, contents, options, errors)
     if not matches and not decoded:
-        raise next(iter(errors), _no_motion_error())
+        raise next(iter(errors + refusals), _no_motion_error())
     any_skipped = bool(errors)
     for found in decoded:
         found.device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
@@ -123,8 +126,9 @@ def _finish(matched: _MatchedTable, device: Device) -> None:
     matched.format.finish(device, matched.table.siblings)
 
 
-def _decode(file: File, options: ReadOptions, spool: Spool) -> list[FoundDevice]:
-    file_format = next(each for each in BINARY_FORMATS if each.recognises(file))
+def _decode(
+    file: File, file_format: BinaryFormat, options: ReadOptions, spool: Spool
+) -> list[FoundDevice]:
     devices: dict[str, SpooledDevice] = defaultdict(SpooledDevice)
     with as_input_errors():
         for block in file_format.blocks(file, options):

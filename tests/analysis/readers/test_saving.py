@@ -139,7 +139,7 @@ def test_multiline_cells_and_line_numbers_are_correct_across_blocks():
         (b"", "empty"),
         (b"t,gx,gy,gz\n", "no samples"),
         (b"dear doctor", "No table"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" * 9, "no text"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" * 9, "an image"),
         (b"time,x,y,z\n0,1,2,3\n", "name them with --accel and --gyro, from 'time', 'x'"),
         (b"t,gx,gy\n0,1,2\n", "gz is missing"),
         (b"t,gx,gy,gz\n0,1,2,\n1,1,2,\n", "gz is empty"),

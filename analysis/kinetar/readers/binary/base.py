@@ -1,11 +1,15 @@
 """The interface of a format that decodes its own files, instead of describing a table of text."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
+from kinetar.errors import InputError
 from kinetar.readers.formats.series import Block
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.tables.files import File
+
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -29,3 +33,16 @@ class BinaryFormat:
     suffixes: tuple[str, ...]
     recognises: Callable[[File], bool]
     blocks: Callable[[File, ReadOptions], Iterator[Block]]
+
+
+def require_samples(blocks: Iterable[_Item]) -> Iterator[_Item]:
+    """Yield the decoded `blocks` of a file, and raise `InputError` if there are none."""
+    is_empty = True
+    for block in blocks:
+        is_empty = False
+        yield block
+    if is_empty:
+        raise InputError(
+            "The file holds no intact samples. It is damaged or cut short, or the device recorded "
+            "nothing: download it from the device again."
+        )

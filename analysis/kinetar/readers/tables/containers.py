@@ -17,13 +17,13 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from kinetar.errors import InputError
 from kinetar.progress import Progress, ignore_progress
-from kinetar.readers.tables import json_records, limits, workbooks
+from kinetar.readers.tables import json_records, limits, parquet, workbooks
 from kinetar.readers.tables.files import File, as_input_errors
 from kinetar.readers.tables.text import Document, decode_chunks
 
 _ZIP, _ZIP_END, _GZIP, _XLS = b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".log", ".json", ".jsonl")
-_SUFFIXES = frozenset({*_TABLE_SUFFIXES, ".gz", ".zip", ".xls", ".xlsx"})
+_SUFFIXES = frozenset({*_TABLE_SUFFIXES, ".gz", ".zip", ".xls", ".xlsx", ".parquet", ".pq"})
 _ZIP_ENTRY_BYTES = 512  # A generous size for one entry of a zip's central directory.
 
 
@@ -141,8 +141,10 @@ class Unpacker(ExitStack):
         if start.startswith(_XLS):
             with file.open() as stream:
                 return _table_documents(file, workbooks.xls_sheets(_read_into_memory(stream)))
-        chunks = partial(_text_chunks, file)
-        if json_records.is_json("".join(decode_chunks(io.BytesIO(start)))):
+        chunks: Callable[[], Iterator[str]] = partial(_text_chunks, file)
+        if start.startswith(parquet.SIGNATURE):
+            chunks = parquet.ParquetText(file, self._count_bytes).chunks
+        elif json_records.is_json("".join(decode_chunks(io.BytesIO(start)))):
             limits.check_size(file.size_bytes, limits.MAX_HELD_BYTES, "The JSON")
             return _table_documents(file, json_records.to_csv_tables(chunks()))
         return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), chunks)]
