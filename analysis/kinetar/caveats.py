@@ -24,6 +24,10 @@ class Caveat(StrEnum):
     SUMMER_TIME = "summer-time"
     REORDERED = "reordered"
     ROWS_WITHOUT_TIME = "rows-without-time"
+    G_ASSUMED = "g-assumed"
+    DEGREES_ASSUMED = "degrees-assumed"
+    RADIANS_ASSUMED = "radians-assumed"
+    RATE_ASSUMED = "rate-assumed"
 
     @property
     def message(self) -> str:
@@ -77,4 +81,20 @@ _MESSAGES = {
         "that order is wrong: split the recording there, or give --rate."
     ),
     Caveat.ROWS_WITHOUT_TIME: "Rows whose time is empty or not a number were left out.",
+    Caveat.G_ASSUMED: (
+        "The file states no unit of acceleration, so g was assumed, as its layout and values "
+        "suggest. Settle it with --accel-unit."
+    ),
+    Caveat.DEGREES_ASSUMED: (
+        "The file has no header, so columns 5 to 7 were assumed to be a gyroscope in deg/s, as an "
+        "Axivity's are. Settle it with --gyro-unit."
+    ),
+    Caveat.RADIANS_ASSUMED: (
+        "The file has no header, so columns 5 to 7 were assumed to be a gyroscope in rad/s, as in "
+        "the PADS dataset. Settle it with --gyro-unit."
+    ),
+    Caveat.RATE_ASSUMED: (
+        "The file states no sample rate, so the one at which the gyroscope agrees with the "
+        "recorded orientation was assumed. Settle it with --rate."
+    ),
 }

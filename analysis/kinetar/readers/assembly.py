@@ -68,7 +68,7 @@ class SpooledSensor(LongSensor):
                 device.caveats.discard(Caveat.SIGNS_ASSUMED)
             self._ios_signs, self._spans_s = device.ios_signs, motion_spans(device)
             self.overview = merge(device, self._spans_s)
-            plausibility.check_gyro_unit(self.overview, options)
+            plausibility.check_gyro_unit(self.overview, options, found.gyro_scale)
 
     def whole(self) -> Sensor:
         """Return all samples. This uses up the spool, so nothing may be read afterwards."""

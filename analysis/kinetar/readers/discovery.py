@@ -14,7 +14,7 @@ from kinetar.errors import InputError
 from kinetar.readers import loading
 from kinetar.readers.binary import BINARY_FORMATS, unsupported
 from kinetar.readers.binary.base import BinaryFormat
-from kinetar.readers.formats import FORMATS, generic
+from kinetar.readers.formats import bids, generic, recognise
 from kinetar.readers.formats.base import Format, Layout
 from kinetar.readers.formats.series import Device
 from kinetar.readers.options import ReadOptions
@@ -22,7 +22,7 @@ from kinetar.readers.overrides import apply_options, column_choices, require_com
 from kinetar.readers.spool import Spool, SpooledDevice, SpooledSeries, even_times
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.files import File, as_input_errors
-from kinetar.readers.tables.table import Siblings, Table, candidate_tables, first_lines, guess_table
+from kinetar.readers.tables.table import Siblings, Table, first_lines, guess_table
 from kinetar.readers.tables.text import Document
 
 _MAX_ORIGIN_SPREAD_S = 5.0
@@ -43,12 +43,14 @@ class FoundDevice:
         fixed_units: Whether the time unit is certain.
         device: The readings.
         finish: A function that makes the format's corrections to some or all of the readings.
+        gyro_scale: The factor with which a table's angular rate was converted to rad/s, if any.
     """
 
     format_name: str
     fixed_units: bool
     device: SpooledDevice
     finish: Callable[[Device], None] = lambda device: None
+    gyro_scale: float | None = None
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def find_devices(
             (refusals if file_format is unsupported.FORMAT else errors).append(error)
     matches = _match_documents(documents, contents, options, errors)
     if not matches and not decoded:
-        raise next(iter(errors + refusals), _no_motion_error())
+        raise next(iter(errors + refusals), None) or _no_motion_error(documents)
     any_skipped = bool(errors)
     for found in decoded:
         found.device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
@@ -110,7 +112,8 @@ def find_devices(
             if not all(channel.kind.is_superseded(present) for channel in matched.layout.channels):
                 with _prefix_errors(matched.table.document, contents):
                     _add_devices(
-                        devices, loading.load(matched.table, matched.layout, options.rate_hz, spool)
+                        devices,
+                        loading.load(matched.table, matched.layout, matched.layout.rate_hz, spool),
                     )
         for name in sorted(devices):
             device = devices.pop(name)
@@ -119,7 +122,10 @@ def find_devices(
             file_format = group[0].format
             finish = partial(_finish, group[0])
             if device.series:
-                yield FoundDevice(file_format.name, file_format.fixed_units, device, finish)
+                scales = (c.scale for m in group for c in m.layout.channels if c.kind.is_rate)
+                yield FoundDevice(
+                    file_format.name, file_format.fixed_units, device, finish, next(scales, None)
+                )
 
 
 def _finish(matched: _MatchedTable, device: Device) -> None:
@@ -170,6 +176,7 @@ def _match_documents(
     # phyphox keeps its metadata in the subfolder `meta`, which counts as its parent folder.
     for document in documents:
         folders[re.sub(r"/meta$|^meta$", "", document.folder) or "."][document.name] = document
+    bids.inherit_metadata(folders)
     matches = []
     for document in documents:
         try:
@@ -203,16 +210,13 @@ def _match_document(
     if found is None:
         return None
     layout = apply_options(found.layout, found.table, options, generic.clocks(found.table))
-    require_complete(layout, options)
+    require_complete(layout)
     return _MatchedTable(found.table, found.format, layout) if layout.channels else None
 
 
 def _match_format(document: Document, siblings: Siblings) -> _MatchedTable | None:
-    for table in candidate_tables(document, siblings):
-        for file_format in FORMATS:
-            if (layout := file_format.layout(table)) is not None:
-                return _MatchedTable(table, file_format, layout)
-    return None
+    found = recognise(document, siblings)
+    return _MatchedTable(*found) if found else None
 
 
 def _no_table_error(document: Document) -> InputError:
@@ -226,7 +230,13 @@ def _no_table_error(document: Document) -> InputError:
     )
 
 
-def _no_motion_error() -> InputError:
+def _no_motion_error(documents: Sequence[Document]) -> InputError:
+    if empty := [each for each in documents if not "".join(first_lines(each)).strip()]:
+        names = ", ".join(repr(each.label.rpartition("/")[2][:40]) for each in empty[:4])
+        return InputError(
+            f"The sensor files are empty ({names}), and no other file holds accelerometer or "
+            "gyroscope readings: record or export it again."
+        )
     return InputError(
         "No file in it holds accelerometer or gyroscope readings: export those sensors too, or "
         "name their columns with --accel and --gyro."

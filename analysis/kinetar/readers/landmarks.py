@@ -1,15 +1,19 @@
 """Reads Kinetar's landmark format: `t`, then `x0,y0,z0` to `x20,y20,z20` of one tracked hand."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
+from kinetar.readers.formats import bids
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.tables import cells, limits
 from kinetar.readers.tables.headings import TIME_UNITS
-from kinetar.readers.tables.table import Table, candidate_tables
+from kinetar.readers.tables.table import Head, Table, candidate_tables, first_lines
 from kinetar.readers.tables.text import Document
 from kinetar.recording import LANDMARK_COLUMNS, LANDMARKS, Sensor
 
@@ -30,6 +34,8 @@ def read_hands(documents: Sequence[Document], options: ReadOptions) -> Iterator[
     Raises:
         InputError: If a column is absent, a row is malformed, or there are too many rows.
     """
+    for table in _bids_tables(documents):
+        yield _read_hand(table, options)
     for document in documents:
         for table in candidate_tables(document, {}):
             if len(table.cells) < _MIN_RECOGNISED_COLUMNS:
@@ -37,6 +43,23 @@ def read_hands(documents: Sequence[Document], options: ReadOptions) -> Iterator[
             if len(table.find(*LANDMARK_COLUMNS)) >= _MIN_RECOGNISED_COLUMNS:
                 yield _read_hand(table, options)
                 break
+
+
+def _bids_tables(documents: Sequence[Document]) -> list[Table]:
+    """Return the hands in Kinetar's Motion-BIDS export, unless it holds other sensors too."""
+    folders: dict[str, dict[str, Document]] = defaultdict(dict)
+    for document in documents:
+        folders[document.folder][document.name] = document
+    names = ["latency", *(f"landmark{name[1:]}_{name[0]}" for name in LANDMARK_COLUMNS)]
+    tables = []
+    for document in (each for each in documents if each.name.endswith("_motion")):
+        table = None
+        with suppress(InputError):  # The reader of inertial sensors reports this error.
+            table = bids.find_table(Head(document, folders[document.folder], first_lines(document)))
+        if table is None or table.cells != names:
+            return []
+        tables.append(replace(table, cells=["t", *LANDMARK_COLUMNS]))
+    return tables
 
 
 def _read_hand(table: Table, options: ReadOptions) -> Sensor:

@@ -196,7 +196,7 @@ def _convert_to_seconds(
         unit_s = _infer_time_unit_s(stamps)
         device.caveats.add(Caveat.CLOCK_ASSUMED)
     if unit_s != 1:
-        stamps.replace(lambda chunk: chunk / round(1 / unit_s))
+        stamps.replace(lambda chunk: chunk / round(1 / unit_s, 4))
     if period_s:
         _correct_steps(stamps, partial(_unwrap, period=period_s))
     if parser and parser.is_local and _correct_steps(stamps, summer_time.remove_changes):

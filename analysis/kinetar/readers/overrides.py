@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
+from kinetar.readers.formats import generic
 from kinetar.readers.formats.base import Channel, Clock, Layout
 from kinetar.readers.formats.series import Kind
 from kinetar.readers.options import ReadOptions
@@ -30,9 +31,9 @@ def apply_options(
         InputError: If the options name a column that the table lacks.
     """
     channels = [c for c in layout.channels if not _is_replaced(c, options)]
-    for kind, names, units in (
-        (Kind.ACCEL, options.accel, ACCEL_UNITS),
-        (Kind.GYRO, options.gyro, GYRO_UNITS),
+    for kind, names in (
+        (Kind.ACCEL, options.accel),
+        (Kind.GYRO, options.gyro),
     ):
         if names:
             columns = tuple(_find_column(table, name) for name in names)
@@ -40,13 +41,17 @@ def apply_options(
             if existing and existing.kind.is_acceleration == kind.is_acceleration:
                 channels.append(replace(existing, columns=columns, device=""))
             else:
-                scale = units.get(table.headings[columns[0]].unit)
+                scale = generic.scale(kind, table.headings[columns[0]].unit, table)
                 channels.append(Channel(kind, columns, scale, tuple(clocks)))
-    channels = [_override_channel(channel, table, options) for channel in channels]
+    rate_hz = options.rate_hz or layout.rate_hz or table.preamble.rate_hz
+    channels = [_override_channel(channel, table, options, rate_hz) for channel in channels]
     resolved = (
         {Caveat.UNITS_ASSUMED} if all(_scale_from_options(c, options) for c in channels) else set()
     )
-    return replace(layout, channels=channels, caveats=layout.caveats - resolved)
+    resolved |= {Caveat.G_ASSUMED} if options.accel_unit else set()
+    resolved |= {Caveat.DEGREES_ASSUMED, Caveat.RADIANS_ASSUMED} if options.gyro_unit else set()
+    resolved |= {Caveat.RATE_ASSUMED} if options.rate_hz else set()
+    return replace(layout, channels=channels, caveats=layout.caveats - resolved, rate_hz=rate_hz)
 
 
 def _is_replaced(channel: Channel, options: ReadOptions) -> bool:
@@ -64,7 +69,9 @@ def _scale_from_options(channel: Channel, options: ReadOptions) -> float | None:
     return GYRO_UNITS.get(options.gyro_unit or "") if channel.kind.is_rate else channel.scale
 
 
-def _override_channel(channel: Channel, table: Table, options: ReadOptions) -> Channel:
+def _override_channel(
+    channel: Channel, table: Table, options: ReadOptions, rate_hz: float | None
+) -> Channel:
     scale, clocks = _scale_from_options(channel, options) or channel.scale, channel.clocks
     if options.time:
         column = _find_column(table, options.time)
@@ -72,14 +79,22 @@ def _override_channel(channel: Channel, table: Table, options: ReadOptions) -> C
         clocks = (next((clock for clock in clocks if clock.column == column), stated),)
     if options.time_unit:
         clocks = tuple(Clock(clock.column, TIME_UNITS[options.time_unit]) for clock in clocks)
-    return replace(channel, scale=scale, clocks=() if options.rate_hz else clocks)
+    # A count of samples shows where some were lost, so it stays in use when a rate is given.
+    clocks = tuple(
+        Clock(clock.column, 1 / rate_hz, clock.counts_to / rate_hz)
+        if clock.counts_to and rate_hz
+        else clock
+        for clock in clocks
+        if (rate_hz if clock.counts_to else not options.rate_hz)
+    )
+    return replace(channel, scale=scale, clocks=clocks)
 
 
-def require_complete(layout: Layout, options: ReadOptions) -> None:
+def require_complete(layout: Layout) -> None:
     """Raise one `InputError` that names every unit or clock that `layout` still lacks."""
     remedies = {}
     for channel in layout.channels:
-        if not channel.clocks and not options.rate_hz:
+        if not channel.clocks and not layout.rate_hz:
             remedies["no column is a clock"] = (
                 "the rate in Hz with --rate (or the clock with --time)"
             )

@@ -8,8 +8,11 @@ from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.options import ReadOptions
+from kinetar.readers.tables.headings import GYRO_UNITS
 from kinetar.recording import Sensor
 from kinetar.signals import clock
+from kinetar.signals.faults import diagnose
+from kinetar.signals.gyro_unit import TOO_LARGE
 from kinetar.signals.quality import GYRO_UNIT_MESSAGE, IMPOSSIBLE_RATE_RADS
 
 _MIN_CHECKED_SAMPLES = 10
@@ -19,6 +22,12 @@ _MIN_RESTART_JUMP_S = 1.0
 _MAX_CHECKED_SAMPLES = 200_000
 _LAG_S = 0.1
 _DEGREES_PER_RADIAN = np.degrees(1)
+# Only a task keeps up such a rotation, so a day of wear is never refused for a doubtful stretch.
+_BRISK_RADS = 2.0
+_IMPOSSIBLE_RATE_MESSAGE = (
+    "The gyroscope's values are impossibly large, so their unit is wrong or they are raw counts: "
+    "give another --gyro-unit, or convert the counts to deg/s."
+)
 
 
 def check_clock(series: Series, *, unit_is_known: bool) -> None:
@@ -106,7 +115,7 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         options: The user's overrides. `gravity` takes precedence over the magnitudes.
 
     Raises:
-        InputError: If the acceleration is so large that its unit must be wrong.
+        InputError: If the acceleration is so large or small that its unit must be wrong.
     """
     series = device.series
     if options.gravity:
@@ -118,13 +127,19 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         if kind not in series or not len(magnitudes := _sampled_magnitudes(series[kind].values)):
             continue
         low, median, high = np.quantile(magnitudes, [0.1, 0.5, 0.9])
-        if low > 6 * g and not options.accel_unit:
+        if low > 6 * g:
             raise InputError(
-                f"The acceleration is hardly ever under {low:.3g} m/s², so its unit is wrong: "
-                "give --accel-unit."
+                f"The acceleration is hardly ever under {low:.3g} m/s², so its unit is wrong or "
+                f"its values are raw counts: give {'another ' if options.accel_unit else ''}"
+                "--accel-unit, or convert the counts to g."
             )
         if kind is Kind.LINEAR:
             continue
+        if options.gravity and 0 < high < 0.3 * g:
+            raise InputError(
+                f"The acceleration is hardly ever over {high:.3g} m/s², so it cannot include "
+                "gravity: correct its unit with --accel-unit, or give --gravity removed."
+            )
         if median < 0.5 * g and not options.gravity:
             series[Kind.LINEAR] = series.pop(kind)
         if median < 0.5 * g or np.mean(np.abs(magnitudes - g) < 0.1 * g) > 0.3 or high < 1.3 * g:
@@ -133,12 +148,15 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         device.caveats.discard(Caveat.GRAVITY_ASSUMED)
 
 
-def check_gyro_unit(sensor: Sensor, options: ReadOptions) -> None:
+def check_gyro_unit(sensor: Sensor, options: ReadOptions, scale: float | None) -> None:
     """Check that degrees and radians were not confused.
 
     Args:
         sensor: The merged readings.
-        options: The user's overrides. With `gyro_unit`, only impossible rates are rejected.
+        options: The user's overrides. With `gyro_unit`, a rate is rejected only if it is
+            impossible, or if the diagnosis of sensor faults finds it wrong too.
+        scale: The factor with which the rates were converted to rad/s, or None if the device
+            itself gave their unit.
 
     Raises:
         InputError: If the angular rates are impossibly high, or are about 57 times more or less
@@ -148,19 +166,34 @@ def check_gyro_unit(sensor: Sensor, options: ReadOptions) -> None:
         return
     step = -(-len(sensor) // _MAX_CHECKED_SAMPLES)
     if np.mean((np.abs(sensor.gyro_rads[::step]) > IMPOSSIBLE_RATE_RADS).any(axis=1)) > 0.01:
-        raise InputError(GYRO_UNIT_MESSAGE)
-    if options.gyro_unit or {Caveat.NO_GRAVITY, Caveat.MISMATCHED_FILES} & {*sensor.caveats}:
+        raise InputError(GYRO_UNIT_MESSAGE if scale == 1 else _IMPOSSIBLE_RATE_MESSAGE)
+    if {Caveat.NO_GRAVITY, Caveat.MISMATCHED_FILES} & {*sensor.caveats}:
         return
     ratio = _gyro_to_tilt_ratio(sensor)
-    for error_factor, likely_unit in (
-        (_DEGREES_PER_RADIAN, "deg/s"),
-        (1 / _DEGREES_PER_RADIAN, "rad/s"),
-    ):
-        if ratio and 1 / 3 < ratio / error_factor < 3:
-            raise InputError(
-                f"The gyroscope reads {ratio:.2g} times the turning that gravity shows, so it "
-                f"seems to be in {likely_unit}: settle it with --gyro-unit."
-            )
+    is_large = 1 / 3 < (ratio or 0) / _DEGREES_PER_RADIAN < 3
+    is_small = 1 / 3 < (ratio or 0) * _DEGREES_PER_RADIAN < 3
+    if ratio and (is_large or is_small) and (not options.gyro_unit or diagnose(sensor).wrong_unit):
+        raise InputError(_wrong_ratio_message(ratio, scale))
+    # In a tremor, the limb's own acceleration hides the tilt from the comparison above.
+    speeds_rads = _sampled_magnitudes(sensor.gyro_rads)
+    is_brisk = len(speeds_rads) > 0 and np.median(speeds_rads) > _BRISK_RADS
+    if scale == 1 and is_brisk and diagnose(sensor).wrong_unit == TOO_LARGE:
+        raise InputError(TOO_LARGE.message)
+
+
+def _wrong_ratio_message(ratio: float, scale: float | None) -> str:
+    """Return the error for a gyroscope that is 57 times off, with a unit only if one helps."""
+    finding = f"The gyroscope reads {ratio:.2g} times the turning that gravity shows, so"
+    if scale == (1 if ratio > 1 else GYRO_UNITS["deg/s"]):
+        unit = "deg/s" if ratio > 1 else "rad/s"
+        return f"{finding} it seems to be in {unit}: settle it with --gyro-unit."
+    size, unit, remedy = (
+        ("large", "degrees", "divide") if ratio > 1 else ("small", "radians", "multiply")
+    )
+    return (
+        f"{finding} its values are about 57 times too {size}, as if converted to {unit} twice: "
+        f"{remedy} them by 57.3, or export them again."
+    )
 
 
 def _gyro_to_tilt_ratio(sensor: Sensor) -> float | None:

@@ -26,13 +26,15 @@ _STRETCH_ROWS, _MAX_STRETCHES = 8192, 24
 _MAX_RATIO = 7.5
 # A smaller tilt may be lost in the accelerometer's rounding, or be the gyroscope's noise.
 _MIN_PREDICTED_RAD, _MIN_OBSERVED_RAD = np.radians(0.5), np.radians(0.05)
+# A limb that turns this briskly sways too, so a smaller tilt that gravity lacks already counts.
+_BRISK_RADS, _MIN_BRISK_PREDICTED_RAD = 2.0, np.radians(0.2)
 _MAX_PEAK_RATIO = 5.0
 _MIN_CORRELATION = 0.6
 # A sensor half a metre from a joint that shakes at 12 Hz stays under this ratio.
 _MAX_MS2_PER_RADS = 45.0
 _MIN_MOVEMENT_MS2, _MIN_EXPLAINED_SHARE = 0.2, 0.1
 
-_TOO_LARGE = Notice(
+TOO_LARGE = Notice(
     "gyro-unit",
     "The gyroscope contradicts the accelerometer: it reads far more turning than gravity shows, "
     "as when degrees are given as radians. If it is in deg/s, give --gyro-unit deg/s.",
@@ -67,8 +69,10 @@ def wrong_unit_notice(
         np.vstack(each) / np.sqrt(len(parts)) for each in zip(*parts, strict=True)
     )
     predicted_rad, observed_rad = np.linalg.norm(predicted), np.linalg.norm(observed)
-    if predicted_rad > max(_MAX_RATIO * observed_rad, _MIN_PREDICTED_RAD):
-        return _TOO_LARGE
+    is_brisk = np.linalg.norm(rotation[:, :3]) > _BRISK_RADS
+    min_predicted_rad = _MIN_BRISK_PREDICTED_RAD if is_brisk else _MIN_PREDICTED_RAD
+    if predicted_rad > max(_MAX_RATIO * observed_rad, min_predicted_rad):
+        return TOO_LARGE
     # Acceleration without rotation is possible, so too small a rate must also match in shape.
     matches = np.vdot(predicted, observed).real > _MIN_CORRELATION * predicted_rad * observed_rad
     if matches and observed_rad > max(2 * _MAX_RATIO * predicted_rad, _MIN_OBSERVED_RAD):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from kinetar.caveats import Caveat
 from kinetar.readers.formats.series import Device, Kind
-from kinetar.readers.tables.table import Siblings, Table
+from kinetar.readers.tables.table import Head, Siblings, Table
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,15 @@ class Clock:
             timestamps are written as text.
         period_s: The time after which the device's counter overflows, if it does.
         offset_s: How far this clock is ahead of the table's other clocks.
+        counts_to: If the column counts samples, the count at which it starts again from 0. Its unit
+            then follows from the sample rate.
     """
 
     column: int
     unit_s: float | None
     period_s: float | None = None
     offset_s: float = 0.0
+    counts_to: int | None = None
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,14 @@ class Layout:
         caveats: The assumptions that were needed to interpret the table.
         origin_s: The Unix time at which the timestamps are 0, for formats whose timestamps restart
             with each recording.
+        rate_hz: The sample rate, which places the rows of channels that have no timestamps.
     """
 
     channels: Sequence[Channel]
     device_column: int | None = None
     caveats: frozenset[Caveat] = field(default_factory=frozenset)
     origin_s: float | None = None
+    rate_hz: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,9 +81,12 @@ class Format:
             depend on the readings themselves or on other files in the folder.
         fixed_units: Whether only the device itself writes such headers. The time unit is then
             certain, and an unusual sample rate is not treated as a wrong unit.
+        find_table: For a format that has no plain row of headings, a function that finds its table,
+            or returns None if the document is of another format.
     """
 
     name: str
     layout: Callable[[Table], Layout | None]
     finish: Callable[[Device, Siblings], None] = lambda device, siblings: None
     fixed_units: bool = False
+    find_table: Callable[[Head], Table | None] | None = None

@@ -5,8 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from kinetar.caveats import Caveat
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
+from kinetar.readers.formats.samples import first_numbers
 from kinetar.readers.formats.series import Kind
 from kinetar.readers.tables.headings import (
     ACCEL_UNITS,
@@ -45,6 +48,7 @@ _POSSIBLE_DEVICE_COLUMN = re.compile(
     r"(?:sensor|body)?(?:id|hand|side|limb|location|placement|part)"
 )
 _MAX_DISTINCT_DEVICES = 8
+_COUNTERS = ("packetcounter", "samplecounter", "counter")
 
 
 def layout(table: Table) -> Layout | None:
@@ -56,8 +60,8 @@ def layout(table: Table) -> Layout | None:
         Channel(
             kind,
             triple.columns,
-            _units(kind).get(triple.unit),
-            _clocks_for(triple, [each for each, _ in found], table),
+            scale(kind, triple.unit, table),
+            _clocks_for(triple, kind, [each for each, _ in found], table),
             _KIND_WORDS.sub("", triple.stem),
         )
         for triple, kind in found
@@ -92,25 +96,84 @@ def clocks(table: Table) -> list[Clock]:
         suffix = re.fullmatch(r"(?:time|timestamp)([mun]s)", name)
         unit = unit or _UNIT_HEADINGS.get(name) or (suffix[1] if suffix else "")
         is_named = _CLOCK.search(name) or name in _UNIT_HEADINGS
-        if (is_named and "zone" not in name) or (column == 0 and unit in TIME_UNITS):
-            found.append(Clock(column, TIME_UNITS.get(unit)))
-    return sorted(found, key=lambda clock: clock.unit_s is None)
+        # Delsys heads the clock of each channel `X[s]`.
+        is_first_axis = (column == 0 or name == "x") and unit in TIME_UNITS
+        if (is_named and "zone" not in name) or is_first_axis:
+            found.append(Clock(column, TIME_UNITS.get(unit) or _stated_unit_s(table, column)))
+    return sorted(found, key=lambda clock: clock.unit_s is None) or _counters(table)
 
 
-def _clocks_for(triple: Triple, triples: Sequence[Triple], table: Table) -> tuple[Clock, ...]:
+def _stated_unit_s(table: Table, column: int) -> float | None:
+    """Return the unit of a clock that the preamble states, or that its sample rate implies."""
+    stated = table.preamble
+    if stated.time_unit_s or not stated.rate_hz:
+        return stated.time_unit_s
+    steps = np.diff(first_numbers(table, [column])[:, 0])
+    step = float(np.median(steps)) if len(steps) else 0.0
+    units_s = (*TIME_UNITS.values(), 1e-4, *([1 / stated.rate_hz] if step == 1 else []))
+    return next((each for each in units_s if abs(step * each * stated.rate_hz - 1) < 0.2), None)
+
+
+def _counters(table: Table) -> list[Clock]:
+    """Return a column that numbers the samples, if the preamble gives their rate.
+
+    Unlike the rate alone, it shows where samples were lost.
+    """
+    for column in table.find(*_COUNTERS) if table.preamble.rate_hz else ():
+        counts = first_numbers(table, [column])[:, 0]
+        if len(counts) > 1 and np.mean(np.diff(counts) == 1) > 0.9:
+            wraps = counts.max() < 2**8 and np.diff(counts).min() < 0
+            return [Clock(column, None, counts_to=2**8 if wraps else 2**16)]
+    return []
+
+
+def scale(kind: Kind, unit: str, table: Table) -> float | None:
+    """Return the factor to SI units for a heading's `unit`, or else for the preamble's."""
+    if unit:
+        return _units(kind).get(unit)
+    stated = table.preamble
+    return (
+        stated.accel_scale if kind.is_acceleration else stated.gyro_scale if kind.is_rate else None
+    )
+
+
+def _clocks_for(
+    triple: Triple, kind: Kind, triples: Sequence[Triple], table: Table
+) -> tuple[Clock, ...]:
     """Return the clocks of one triple.
 
     If several sensors stand side by side, each with its own timestamps, a triple uses the timestamp
-    columns nearest to its left.
+    columns nearest to its left. It uses those to its right if the table begins with readings, and
+    those that name its sensor if the clocks of several sensors stand together.
     """
     all_clocks, start = clocks(table), min(triple.columns)
     to_the_left = [clock.column for clock in all_clocks if clock.column < start]
-    if not to_the_left:
-        return tuple(all_clocks)
+    starts = sorted(min(each.columns) for each in triples)
+    if all(clock.column > starts[0] for clock in all_clocks):
+        end = next((each for each in starts if each > start), len(table.cells))
+        to_the_right = [clock for clock in all_clocks if start < clock.column < end]
+        if to_the_right or not to_the_left:
+            return _naming(kind, to_the_right or all_clocks, table)
     previous_triple = max(
         (c for t in triples if (c := min(t.columns)) < max(to_the_left)), default=-1
     )
-    return tuple(clock for clock in all_clocks if previous_triple < clock.column < start)
+    near = [clock for clock in all_clocks if previous_triple < clock.column < start]
+    nearest = max(near, key=lambda clock: clock.column)
+    # A clock that another reading follows, such as an EMG, belongs to that reading.
+    is_clock = {clock.column for clock in all_clocks}
+    last_reading = max((c for c in range(nearest.column) if c not in is_clock), default=-1)
+    is_alike = table.names.count(table.names[nearest.column]) > 1
+    if last_reading >= 0 and (is_alike or (nearest.unit_s and nearest.column == start - 1)):
+        near.sort(key=lambda clock: clock.column < last_reading)
+        near = [c for c in near if c.column > last_reading or not table.headings[last_reading].unit]
+    return _naming(kind, near, table)
+
+
+def _naming(kind: Kind, candidates: Sequence[Clock], table: Table) -> tuple[Clock, ...]:
+    """Return the `candidates` whose heading names the sensor of `kind`, or all if none does."""
+    words = _ACCEL if kind.is_acceleration else _GYRO if kind.is_rate else _FIELD
+    named = [clock for clock in candidates if re.search(words, table.names[clock.column])]
+    return tuple(named or candidates)
 
 
 def _kind(triple: Triple, table: Table) -> Kind | None:
@@ -119,6 +182,8 @@ def _kind(triple: Triple, table: Table) -> Kind | None:
     words = stem or alphanumeric(table.document.name)
     if _IGNORED.search(stem) or (not stem and re.search("earth|highg", words)):
         return None
+    if unit in TIME_UNITS and _CLOCK.search(stem):
+        return None  # These are the clocks of three axes.
     is_raw = "uncal" in words or "raw" in stem
     if unit in GYRO_UNITS:
         return Kind.RAW_GYRO if is_raw else Kind.GYRO

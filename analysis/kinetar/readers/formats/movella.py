@@ -48,7 +48,15 @@ def _layout(table: Table) -> Layout | None:
     return Layout(list(channels.values()))
 
 
-def _finish(device: Device, _: Siblings) -> None:
+def _finish(device: Device, siblings: Siblings) -> None:
+    if 0 < sampling_step_s(next(iter(device.series.values())).time_s) < 1 / _MAX_RATE_HZ:
+        raise InputError(
+            "The clock is too fast for a DOT. Another Xsens sensor needs --rate and --gyro-unit."
+        )
+    derive_readings(device, siblings)
+
+
+def derive_readings(device: Device, _: Siblings) -> None:
     """Derive the angular rate and acceleration if the measurement mode did not record them.
 
     They come from the orientation and velocity increments if possible, and otherwise from the
@@ -57,10 +65,6 @@ def _finish(device: Device, _: Siblings) -> None:
     series = device.series
     time_s = next(iter(series.values())).time_s
     step_s = sampling_step_s(time_s) or np.nan
-    if step_s < 1 / _MAX_RATE_HZ:
-        raise InputError(
-            "The clock is too fast for a DOT. Another Xsens sensor needs --rate and --gyro-unit."
-        )
     euler, increments, free, velocity = map(
         series.get, (Kind.EULER, Kind.DELTA_QUATERNION, Kind.FREE_ACCEL, Kind.DELTA_VELOCITY)
     )

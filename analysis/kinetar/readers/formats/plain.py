@@ -14,7 +14,12 @@ def _layout(table: Table) -> Layout | None:
     clock = table.names.index("t")
     if not triples or table.headings[clock].unit or any(triple.unit for triple in triples):
         return None  # The generic format reads tables that state their units.
-    return Layout([Channel(_KINDS[t.stem], t.columns, 1.0, (Clock(clock, 1.0),)) for t in triples])
+    stated = table.preamble
+    scales = {"a": stated.accel_scale, "lineara": stated.accel_scale, "g": stated.gyro_scale}
+    clocks = (Clock(clock, stated.time_unit_s or 1.0),)
+    return Layout(
+        [Channel(_KINDS[t.stem], t.columns, scales.get(t.stem) or 1.0, clocks) for t in triples]
+    )
 
 
 FORMAT = Format("plain", _layout)

@@ -6,6 +6,7 @@ Archives are read as streams or in memory. Nothing is extracted to disk.
 import gzip
 import io
 import os
+import re
 import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
@@ -24,6 +25,7 @@ from kinetar.readers.tables.text import Document, decode_chunks
 _ZIP, _ZIP_END, _GZIP, _XLS = b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 _TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".log", ".json", ".jsonl")
 _SUFFIXES = frozenset({*_TABLE_SUFFIXES, ".gz", ".zip", ".xls", ".xlsx", ".parquet", ".pq"})
+_SENSOR_FILE = re.compile(r"(?:acc|gyr|gravity|motion).*\.[ct]sv$", re.IGNORECASE)
 _ZIP_ENTRY_BYTES = 512  # A generous size for one entry of a zip's central directory.
 
 
@@ -80,6 +82,7 @@ class Unpacker(ExitStack):
         held: dict[str, File] = {}
         with as_input_errors():
             opened = [self._open(source, held) for source in sources]
+            opened.append(_bids_companions([each for each in opened if isinstance(each, File)]))
             return [
                 content
                 for each in opened
@@ -146,7 +149,7 @@ class Unpacker(ExitStack):
             chunks = parquet.ParquetText(file, self._count_bytes).chunks
         elif json_records.is_json("".join(decode_chunks(io.BytesIO(start)))):
             limits.check_size(file.size_bytes, limits.MAX_HELD_BYTES, "The JSON")
-            return _table_documents(file, json_records.to_csv_tables(chunks()))
+            return _table_documents(file, json_records.to_csv_tables(chunks()), is_json=True)
         return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), chunks)]
 
     def _read_zip(self, file: File) -> list[Document | File]:
@@ -248,6 +251,19 @@ def _member(files: dict[PurePosixPath, File], folder: PurePosixPath, name: str) 
     return files.get(folder / name)
 
 
+def _bids_companions(given: Sequence[File]) -> list[File]:
+    """Return the files that describe each Motion-BIDS table in `given`, if they are not in it."""
+    names = {file.path.name for file in given}
+    wanted = {
+        match[1] + ending: file
+        for file in given
+        if (match := re.fullmatch(r"(.+_)motion\.tsv(?:\.gz)?", file.path.name))
+        for ending in ("channels.tsv", "motion.json")
+    }
+    found = (file.sibling(name) for name, file in wanted.items() if name not in names)
+    return [file for file in found if file]
+
+
 def _read_into_memory(stream: IO[bytes]) -> bytes:
     content = stream.read(limits.MAX_HELD_BYTES + 1)
     limits.check_size(len(content), limits.MAX_HELD_BYTES)
@@ -257,7 +273,9 @@ def _read_into_memory(stream: IO[bytes]) -> bytes:
 def _may_hold_samples(file: File, suffixes: frozenset[str]) -> bool:
     """Return False for photos, audio, and the hidden files that macOS and Excel leave behind."""
     is_hidden = file.path.name.startswith((".", "~$")) or "__MACOSX" in file.path.parts
-    return file.size_bytes > 0 and file.path.suffix.lower() in suffixes and not is_hidden
+    # An empty file of a sensor is kept, so that an error can name it.
+    is_wanted = file.size_bytes > 0 or _SENSOR_FILE.search(file.path.name) is not None
+    return is_wanted and file.path.suffix.lower() in suffixes and not is_hidden
 
 
 def _text_chunks(file: File) -> Iterator[str]:
@@ -265,12 +283,14 @@ def _text_chunks(file: File) -> Iterator[str]:
         yield from decode_chunks(stream)
 
 
-def _table_documents(file: File, tables: dict[str, list[str]]) -> list[Document | File]:
+def _table_documents(
+    file: File, tables: dict[str, list[str]], *, is_json: bool = False
+) -> list[Document | File]:
     """Return a document for each sheet of a workbook, or each record type of a JSON file.
 
     If there is only one table, its name also includes the name of the file.
     """
-    template = Document(str(file.path), str(file.path), "", lambda: iter(()))
+    template = Document(str(file.path), str(file.path), "", lambda: iter(()), is_json)
     if len(tables) == 1:
         [(name, chunks)] = tables.items()
         full_name = f"{file.path.stem} {name}".strip().lower()

@@ -90,7 +90,8 @@ class Triple:
         for text, candidates in zip(self.names, self.candidates, strict=True):
             if not candidates:
                 raise InputError(
-                    f"The column {text} is missing: give all of {', '.join(self.names)} or none."
+                    f"The column {text} is missing: give all of {', '.join(self.names)}"
+                    f"{' in one unit,' if self.unit else ''} or none."
                 )
             if len(candidates) > 1:
                 raise InputError(
@@ -105,7 +106,7 @@ def parse_heading(cell: str, unit_below: str = "") -> Heading:
     text = normalise(cell)
     name, unit = _split_unit(text)
     return Heading(
-        text, alphanumeric(name), unit or _canonical_unit(normalise(unit_below).strip("()[]"))
+        text, alphanumeric(name), unit or canonical_unit(normalise(unit_below).strip("()[]"))
     )
 
 
@@ -120,7 +121,8 @@ def alphanumeric(text: str) -> str:
     return "".join(filter(str.isalnum, text))
 
 
-def _canonical_unit(text: str) -> str:
+def canonical_unit(text: str) -> str:
+    """Return the usual spelling of the unit in the normalised `text`, or `text` if it is none."""
     text = text.replace(" ", "")
     match = _UNIT.fullmatch(text)
     return list(_UNIT_PATTERNS)[match.lastindex - 1] if match and match.lastindex else text
@@ -128,7 +130,7 @@ def _canonical_unit(text: str) -> str:
 
 def is_unit(cell: str) -> bool:
     """Return whether `cell` holds nothing but a known unit, with or without brackets."""
-    return _canonical_unit(normalise(cell).strip("()[]")) in _UNIT_PATTERNS
+    return canonical_unit(normalise(cell).strip("()[]")) in _UNIT_PATTERNS
 
 
 def find_triples(headings: Sequence[Heading]) -> Iterator[Triple]:
@@ -149,6 +151,13 @@ def find_triples(headings: Sequence[Heading]) -> Iterator[Triple]:
                 [c for c in columns_by_name.get(name, ()) if headings[c].unit == heading.unit]
                 for name in names
             ]
+            if not all(matching) and all(len(columns_by_name.get(n, ())) == 1 for n in names):
+                # A unit that only some of the three headings state applies to them all.
+                matching = [columns_by_name[name] for name in names]
+                if len({headings[c].unit for [c] in matching} - {""}) > 1:
+                    matching = [[c] * (headings[c].unit == heading.unit) for [c] in matching]
+                elif not heading.unit:
+                    continue
             if sum(map(bool, matching)) > 1 and (names, heading.unit) not in seen:
                 seen.add((names, heading.unit))
                 stem = (before + after).replace("axis", "")
@@ -158,11 +167,11 @@ def find_triples(headings: Sequence[Heading]) -> Iterator[Triple]:
 def _split_unit(text: str) -> tuple[str, str]:
     """Split a heading such as `acc x (g)` or `acc_x_g` into its name and its unit."""
     if (match := _BRACKETED.fullmatch(text)) and match[2] not in (*"xyz123",):
-        return match[1], _canonical_unit(match[2])
+        return match[1], canonical_unit(match[2])
     for separator in _SEPARATOR.finditer(text):
         if (
             separator.start()
-            and (unit := _canonical_unit(text[separator.end() :])) in _UNIT_PATTERNS
+            and (unit := canonical_unit(text[separator.end() :])) in _UNIT_PATTERNS
         ):
             return text[: separator.start()], unit
     return text, ""

@@ -32,12 +32,14 @@ class Document:
         name: Its name in lower case, without folder or suffix.
         chunks: A function that reads the text from the start. Lines end in a line feed, and a chunk
             may end in the middle of a line.
+        is_json: Whether the text was converted from JSON records.
     """
 
     label: str
     folder: str
     name: str
     chunks: Callable[[], Iterator[str]]
+    is_json: bool = False
 
     def blocks(self) -> Iterator[str]:
         """Yield the text in blocks of whole rows. Raise `InputError` if a line is too long."""
