@@ -99,7 +99,7 @@ def _finish(device: Device, _: Siblings) -> None:
     if (accel := device.series.get(Kind.ACCEL)) is None:
         return
     values, step_s = accel.values, sampling_step_s(accel.time_s)
-    is_filled = ~values.any(axis=1)
+    is_filled = np.count_nonzero(values, axis=1) == 0
     firsts, lasts = run_bounds((values[1:] == values[:-1]).all(axis=1))
     is_long = (lasts - firsts) * step_s >= _MIN_SLEEP_S
     for first, last in zip(firsts[is_long], lasts[is_long], strict=True):

@@ -53,7 +53,7 @@ def _is_calendar_time(table: Table) -> bool:
     stamps = first_numbers(table, [0])
     return (
         len(stamps) > 0
-        and _UNIX_TIMES_S[0] < np.median(stamps) < _UNIX_TIMES_S[1]
+        and _UNIX_TIMES_S[0] < float(np.median(stamps)) < _UNIX_TIMES_S[1]
         and (_clock_step(table) < 1)
     )
 
