@@ -1921,7 +1921,7 @@ export interface components {
          * @description An assumption or omission of a reader, which every assessment of the samples repeats.
          * @enum {string}
          */
-        Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "cut-short" | "damaged-blocks" | "idle-sleep" | "imu-left-out" | "mismatched-files" | "files-left-out" | "summer-time" | "reordered" | "rows-without-time";
+        Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "cut-short" | "damaged-blocks" | "idle-sleep" | "imu-left-out" | "mismatched-files" | "files-left-out" | "summer-time" | "reordered" | "rows-without-time" | "g-assumed" | "degrees-assumed" | "radians-assumed" | "rate-assumed";
         /**
          * Change
          * @description A score beyond the patient's own usual variation.

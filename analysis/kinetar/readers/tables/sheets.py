@@ -100,8 +100,8 @@ def read_sheet(path: Path, is_header: Callable[[set[str]], bool], wanted: str) -
     with Unpacker(_MAX_BYTES) as unpacker:
         found = [
             sheet
-            for document in unpacker.documents(path)
-            if (sheet := _find_sheet(document, is_header))
+            for document in unpacker.contents([path])
+            if isinstance(document, Document) and (sheet := _find_sheet(document, is_header))
         ]
     if not found:
         raise InputError(f"No header names the columns: head them {wanted}.")
