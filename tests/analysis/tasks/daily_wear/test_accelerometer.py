@@ -57,6 +57,16 @@ def test_tremor_is_seen_while_walking_even_on_a_harmonic(tremor_hz, size_cm):
     assert own.tremor_amplitude_cm == pytest.approx(size_cm, rel=0.15)
 
 
+@pytest.mark.parametrize("rate_hz", [25, 100])
+def test_pedalling_on_a_rough_road_is_not_tremor(rate_hz):
+    def motion(time_s):
+        road = np.random.default_rng(1).normal(0, 3, len(time_s))
+        return road + stepping(time_s, 2.6, [0.5, 0.2])
+
+    rounds = measured(accelerometer(motion, 540, rate_hz)).rounds
+    assert np.mean([each.tremor_time_pct for each in rounds]) < 1
+
+
 def tremor_except(*rests):
     def motion(time_s):
         at_rest = np.any([(start <= time_s) & (time_s < end) for start, end in rests], axis=0)
