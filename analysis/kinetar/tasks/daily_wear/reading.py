@@ -87,7 +87,7 @@ def read_totals(source: Path, progress: Progress) -> TrainingData:
             )
             if wrist is None:
                 raise InputError("It names no wrist's file: fill it in.")
-            if wrist.gyro_rads is None:
+            if wrist.overview.gyro_rads is None:
                 raise InputError("The wrist has no gyroscope, which a model needs: leave it out.")
             times_s = [each.time_s for each in entries]
             wear = measure_wear(

@@ -148,7 +148,7 @@ def _band_power(power: Floats) -> Floats:
 
 def _centre_hz(power: Floats, peak: Indices) -> Floats:
     """Return the frequency of each window's bin `peak`, refined by its two neighbours."""
-    bins = peak[:, None] + [-1, 0, 1]
+    bins = peak[:, None] + np.arange(-1, 2, dtype=np.intp)
     weights = np.take_along_axis(power, bins, axis=1) + 1e-12
     return np.asarray(np.average(FREQUENCY_HZ[bins], axis=1, weights=weights))
 
