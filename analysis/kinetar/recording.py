@@ -177,9 +177,11 @@ def _readings(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Fl
         readings = np.array(values, dtype=np.float32, copy=_must_copy(values))
     if readings.shape != shape:
         raise InputError(f"{name} has shape {readings.shape}: it must be {shape}.")
-    incomplete = ~np.isfinite(readings).all(axis=tuple(range(1, len(shape))), keepdims=True)
-    if not np.isnan(readings[incomplete.ravel()]).all():
-        readings = np.where(incomplete, np.float32("nan"), readings)
+    # Testing row by row is far slower, and most recordings lack nothing.
+    if not (is_finite := np.isfinite(readings)).all():
+        incomplete = ~is_finite.all(axis=tuple(range(1, len(shape))), keepdims=True)
+        if not np.isnan(readings[incomplete.ravel()]).all():
+            readings = np.where(incomplete, np.float32("nan"), readings)
     readings.flags.writeable = False
     return readings
 

@@ -98,7 +98,11 @@ class SpooledSensor(LongSensor):
             try:
                 sensor = merge(device, self._spans_s)
                 inside = (sensor.time_s >= start_s) & (sensor.time_s < end_s)
-                return sensor if inside.all() else part_of(sensor, inside)
+                if inside.all():
+                    return sensor
+                rows = np.flatnonzero(inside)
+                is_run = len(rows) > 0 and rows[-1] - rows[0] == len(rows) - 1
+                return part_of(sensor, slice(rows[0], rows[-1] + 1) if is_run else rows)
             except InputError:  # The interval has no readings.
                 return None
 

@@ -75,9 +75,10 @@ def load(
             block = rows[:, [columns.index(column) for column in channel.columns]]
             if channel in clocks:
                 has_time = np.isfinite(rows[:, columns.index(clocks[channel].column)])
-                if np.isfinite(block[~has_time]).all(axis=1).any():
-                    lost_rows.add(device_id)
-                block = block[has_time]
+                if not has_time.all():
+                    if np.isfinite(block[~has_time]).all(axis=1).any():
+                        lost_rows.add(device_id)
+                    block = block[has_time]
             values.setdefault((device_id, channel), _Readings(channel, spool)).add(
                 block * (channel.scale or 1)
             )

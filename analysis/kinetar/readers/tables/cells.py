@@ -5,12 +5,15 @@ import io
 import math
 import re
 import warnings
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinetar.arrays import Floats
 from kinetar.errors import InputError
@@ -20,6 +23,16 @@ from kinetar.readers.tables.table import Table
 Parser = Callable[[str], float]
 """A function that parses one cell, and raises `ValueError` if it cannot."""
 
+
+class BulkParser(ABC):
+    """A `Parser` that can also parse many cells at once, which is far quicker."""
+
+    @abstractmethod
+    def parse_all(self, cells: NDArray[np.bytes_]) -> Floats:
+        """Return what parsing each of the Latin-1 `cells` gives, or raise `ValueError`."""
+
+
+_MAX_BULK_CHARS = 48
 _SPREADSHEET_ERRORS = ("#n/a", "#nv", "#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!")
 _MISSING = frozenset(
     {"", "na", "n/a", "null", "none", "nil", "-", "--", "∞", "-∞", *_SPREADSHEET_ERRORS}
@@ -131,21 +144,30 @@ def _parse_with_numpy(
     delimiter, width = table.delimiter, len(table.cells)
     if delimiter == " " or "#" in block or (decimal_commas and (delimiter == "," or "." in block)):
         return None
-    lines = [
-        line for line in (block.replace(",", ".") if decimal_commas else block).split("\n") if line
-    ]
-    if any(line.rstrip(f" {delimiter}").count(delimiter) >= width for line in lines):
+    lines = list(filter(None, (block.replace(",", ".") if decimal_commas else block).split("\n")))
+    if max(map(str.count, lines, repeat(delimiter))) >= width and any(
+        line.rstrip(f" {delimiter}").count(delimiter) >= width for line in lines
+    ):
         return None
+    in_bulk = {c: p for c, p in custom_parsers.items() if isinstance(p, BulkParser)}
+    fields = [(str(c), f"S{_MAX_BULK_CHARS}" if c in in_bulk else "f8") for c in columns]
     with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-        rows: Floats = np.loadtxt(
+        records = np.loadtxt(
             lines,
+            dtype=fields,
             delimiter=delimiter,
             usecols=columns,
-            converters=dict(custom_parsers.items()),
+            converters={c: parser for c, parser in custom_parsers.items() if c not in in_bulk},
             comments=None,
             quotechar='"',
-            ndmin=2,
+            ndmin=1,
         )
+        rows = np.empty((len(records), len(columns)))
+        for number, column in enumerate(columns):
+            cells = records[str(column)]
+            if column in in_bulk and np.strings.str_len(cells).max() == _MAX_BULK_CHARS:
+                return None  # A cell may have been cut short.
+            rows[:, number] = in_bulk[column].parse_all(cells) if column in in_bulk else cells
         return rows if len(rows) == len(lines) else None
     return None
 

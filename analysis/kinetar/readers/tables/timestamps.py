@@ -9,7 +9,11 @@ from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 
-from kinetar.readers.tables.cells import is_missing
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetar.arrays import Floats
+from kinetar.readers.tables.cells import BulkParser, is_missing
 
 _TIME = re.compile(
     r"""(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})(?:[t_]|,?\s+))?
@@ -23,7 +27,7 @@ _HOUR_S = 3600
 
 
 @dataclass(frozen=True)
-class TimestampParser:
+class TimestampParser(BulkParser):
     """A parser for the timestamp format of one column.
 
     Attributes:
@@ -48,13 +52,38 @@ class TimestampParser:
         match = _TIME.fullmatch(cell.strip())
         if match is None:
             return math.nan if is_missing(cell) else _raise_invalid(cell)
-        day, whole, fraction, am_pm, _, zone = match.groups()
-        fraction_s = (
-            int(fraction) / (1000 if self.fraction_is_ms else 10 ** len(fraction))
-            if fraction
-            else 0
-        )
-        return _whole_s(day if self.has_date else None, whole, am_pm, zone) + float(fraction_s)
+        fraction = match["fraction"] or "0"
+        return self._whole_s(match) + int(fraction) / self._per_second(len(fraction))
+
+    def parse_all(self, cells: NDArray[np.bytes_]) -> Floats:
+        """Return the time in each of `cells`.
+
+        Most rows differ from the one before only in the fraction of the second, so only the first
+        row of each second is matched against the pattern.
+        """
+        characters = np.array(cells).view(np.uint8).reshape(len(cells), -1)
+        first = _TIME.fullmatch(cells[0].decode("latin-1"))
+        start, stop = first.span("fraction") if first and first["fraction"] else (0, 0)
+        digits = characters[:, start:stop] - np.uint8(ord("0"))
+        if (digits < 10).all():
+            characters[:, start:stop] = ord("0")
+            seconds = characters.view(cells.dtype).ravel()
+            rows = np.flatnonzero(np.concatenate([[True], seconds[1:] != seconds[:-1]]))
+            found = (_TIME.fullmatch(cell.decode("latin-1")) for cell in seconds[rows].tolist())
+            span = (start, stop) if stop else (-1, -1)
+            matches = [match for match in found if match and match.span("fraction") == span]
+            if len(matches) == len(rows):
+                whole_s = np.repeat(list(map(self._whole_s, matches)), np.diff([*rows, len(cells)]))
+                fractions = digits @ 10 ** np.arange(stop - start)[::-1]
+                return np.asarray(whole_s + fractions / self._per_second(stop - start), np.float64)
+        return np.array([self(cell.decode("latin-1")) for cell in cells.tolist()])
+
+    def _whole_s(self, match: re.Match[str]) -> int:
+        day, whole, _, am_pm, _, zone = match.groups()
+        return _whole_s(day if self.has_date else None, whole, am_pm, zone)
+
+    def _per_second(self, digits: int) -> int:
+        return 1000 if self.fraction_is_ms else int(10**digits)
 
 
 def infer_parser(sample: Sequence[str]) -> TimestampParser | None:
