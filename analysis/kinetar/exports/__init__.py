@@ -16,7 +16,9 @@ from kinetar.arrays import Floats, Floats32, blocks
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.exports import bvh, glb, mp4
+from kinetar.long_sensor import LongSensor, as_long
 from kinetar.orientation.motion import without_sign_flips
+from kinetar.progress import Progress, ignore_progress
 from kinetar.recording import LANDMARK_COLUMNS, Sensor
 from kinetar.results import Animation
 from kinetar.signals.quality import without_mismatched
@@ -70,39 +72,61 @@ def write_orientation(time_s: Floats, rotations: Rotation, path: Path) -> None:
     write_file(path, ["".join(["t,qw,qx,qy,qz\n", *rows]).encode()])
 
 
-def write_plain(sensor: Sensor, path: Path) -> None:
+def write_plain(
+    sensor: Sensor | LongSensor, path: Path, progress: Progress = ignore_progress
+) -> None:
     """Write samples in Kinetar's plain CSV format.
 
     Args:
         sensor: The samples.
         path: The file to write. It is compressed with gzip if its name ends in `.gz`.
+        progress: Takes the fraction that is done.
 
     Raises:
         InputError: If the file cannot be written.
     """
-    write_file(path, plain_csv(sensor), compress=path.suffix.lower() == ".gz")
+    write_file(path, plain_csv(sensor, progress), compress=path.suffix.lower() == ".gz")
 
 
-def plain_csv(sensor: Sensor) -> Iterator[bytes]:
+def plain_csv(sensor: Sensor | LongSensor, progress: Progress = ignore_progress) -> Iterator[bytes]:
     """Yield the samples of `sensor` in Kinetar's plain or landmark format, in chunks.
 
     The numbers have enough digits to be read back exactly.
     """
-    if sensor.landmarks is not None:
-        yield from _csv(
-            sensor.time_s, LANDMARK_COLUMNS, [sensor.landmarks.reshape(len(sensor), -1)]
-        )
+    long = as_long(sensor)
+    overview = long.overview
+    if overview.landmarks is not None:
+        landmarks = overview.landmarks.reshape(len(overview), -1)
+        yield from _csv(overview.time_s, LANDMARK_COLUMNS, [landmarks])
         return
-    accel = "linear_a" if Caveat.NO_GRAVITY in sensor.caveats else "a"
-    sensor = without_mismatched(sensor)
-    triples = {accel: sensor.accel_ms2, "g": sensor.gyro_rads, "m": sensor.mag_ut}
-    present = {stem: values for stem, values in triples.items() if values is not None}
-    headings = [stem + axis for stem in present for axis in "xyz"]
-    yield from _csv(sensor.time_s, headings, list(present.values()))
+
+    def parts(progress: Progress) -> Iterator[Sensor]:
+        gyro_only = Caveat.MISMATCHED_FILES in overview.caveats and overview.gyro_rads is not None
+        for part in long.parts(progress):
+            if not gyro_only or part.gyro_rads is not None:
+                yield without_mismatched(part)
+
+    accel = "linear_a" if Caveat.NO_GRAVITY in overview.caveats else "a"
+    stems = {"accel_ms2": accel, "gyro_rads": "g", "mag_ut": "m"}
+    found = {n for part in parts(ignore_progress) for n in stems if getattr(part, n) is not None}
+    names = [name for name in stems if name in found]
+    yield _header([stems[name] + axis for name in names for axis in "xyz"])
+    for part in parts(lambda fraction, _: progress(fraction, "Writing")):
+        missing = np.broadcast_to(np.float32("nan"), (len(part), 3))
+        arrays = (getattr(part, name) for name in names)
+        yield from _rows(part.time_s, [missing if each is None else each for each in arrays])
 
 
 def _csv(time_s: Floats, headings: Sequence[str], arrays: Sequence[Floats32]) -> Iterator[bytes]:
-    yield (",".join(["t", *headings]) + "\n").encode()
+    yield _header(headings)
+    yield from _rows(time_s, arrays)
+
+
+def _header(headings: Sequence[str]) -> bytes:
+    return (",".join(["t", *headings]) + "\n").encode()
+
+
+def _rows(time_s: Floats, arrays: Sequence[Floats32]) -> Iterator[bytes]:
     for rows in blocks(len(time_s)):
         readings = np.hstack([values[rows] for values in arrays]).astype(str).tolist()
         times_s = time_s[rows].tolist()

@@ -47,6 +47,12 @@ def convert(reader: Reader, file: File, output: Output) -> None:
     from kinetar.signals.quality import caveat_notices, clock_jump_notices
 
     reader.refuse_overwrite(output, [file])
-    sensor = reader.read_one(file)
-    write_plain(sensor, output)
-    print_warnings(caveat_notices(sensor) + clock_jump_notices(sensor))
+    with progress_bar() as progress:
+        sensor = reader.open_one(file, sub_progress(progress, 0, 0.2), is_additional=False)
+        # Going through the parts first finds every error before anything is written.
+        caveats, jumps = [], []
+        for part in sensor.parts(sub_progress(progress, 0.2, 0.25)):
+            caveats += caveat_notices(part)
+            jumps += clock_jump_notices(part)
+        write_plain(sensor, output, sub_progress(progress, 0.25, 1))
+    print_warnings([*dict.fromkeys(caveats), *jumps[:1]])
