@@ -19,7 +19,8 @@ START = datetime(2026, 3, 2, 9)  # noqa: DTZ001
 _SECTOR_SAMPLES = 40
 _SECTOR = np.dtype(
     {
-        "names": ["mark", "fraction", "number", "stamp", "scales", "rate", "layout", "offset", "count", "data"],
+        "names": ["mark", "fraction", "number", "stamp", "scales", "rate", "layout", "offset",
+                  "count", "data"],
         "formats": ["S4", "<u2", "<u4", "<u4", "<u2", "u1", "u1", "<i2", "<u2", ("<i2", 240)],
         "offsets": [0, 4, 10, 14, 18, 24, 25, 26, 28, 30],
         "itemsize": 512,

@@ -6,6 +6,7 @@ then hold for all of it. The whole is simply the part that covers all time.
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from functools import partial
 
 import numpy as np
 
@@ -110,15 +111,17 @@ class SpooledSensor(LongSensor):
         options, device = self._options, stretch.device
         unit_is_known = bool(self._found.fixed_units or options.time_unit or options.rate_hz)
         motion = {
-            id(series.time_s): (series, stretch.rows.get(kind))
+            id(series.time_s): (kind, series)
             for kind, series in device.series.items()
             if kind.is_rate or kind.is_acceleration
         }
-        for series, rows in motion.values():
+        for kind, series in motion.values():
             if not only_unsorted:
                 plausibility.check_clock(series, unit_is_known=unit_is_known)
             if (series.time_s[1:] < series.time_s[:-1]).any():
-                plausibility.check_restarts(series, rows)
+                plausibility.check_restarts(
+                    series, partial(self._timeline.row_of_jump, stretch, kind)
+                )
                 if is_reordered(series.time_s, series.values):
                     device.caveats.add(Caveat.REORDERED)
 

@@ -1,9 +1,11 @@
 """Checks that reject timestamps and units which the readings show to be wrong."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.constants import g
 
-from kinetar.arrays import Floats32, Indices, norms
+from kinetar.arrays import Floats32, norms
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers.formats.series import Device, Kind, Series
@@ -75,12 +77,13 @@ def _check_not_interleaved(values: Floats32) -> None:
         )
 
 
-def check_restarts(series: Series, rows: Indices | None) -> None:
+def check_restarts(series: Series, row_in_file: Callable[[int], int]) -> None:
     """Reject two concatenated recordings, which sorting by time would interleave.
 
     Args:
         series: The readings, in the order of the file.
-        rows: The index of each sample in the file, if the series is only a part of it.
+        row_in_file: A function that takes the row of a jump in `series`, which may be only a part
+            of the file, and returns the row at which the clock jumps in the file.
     """
     time_s = series.time_s
     if not (step_s := clock.sampling_step_s(time_s)):
@@ -97,10 +100,9 @@ def check_restarts(series: Series, rows: Indices | None) -> None:
         is_copy = (series.values[:row][overlapping] == series.values[row]).all(axis=1).any()
         later_count = np.count_nonzero((time_s[row:] >= run_s[0]) & (time_s[row:] <= run_s[0] + 1))
         if not is_copy and min(overlapping.sum(), later_count) > 0.4 * _MIN_RESTART_JUMP_S / step_s:
-            number = (row if rows is None else rows[row]) + 1
             raise InputError(
-                f"The clock starts again at sample {number}, as if recordings were joined: "
-                "split the file there, or give --rate."
+                f"The clock starts again at sample {row_in_file(row) + 1}, as if recordings were "
+                "joined: split the file there, or give --rate."
             )
 
 

@@ -15,6 +15,7 @@ PART_ROWS = 360_000
 OVERVIEW_ROWS = 1_000_000
 """About how many timestamps an overview has. That of a shorter recording is all of it."""
 _EXCERPTS = 20
+_MIN_JUMP_S = 1.0
 _MARKS_PER_PART = 256
 
 Interval = tuple[float, float]
@@ -90,6 +91,17 @@ class Timeline:
                 for clock, index in self._indices.items()
             }
         )
+
+    def row_of_jump(self, stretch: Stretch, kind: Kind, row: int) -> int:
+        """Return the file's row at which the clock last went back, up to `row` of `stretch`."""
+        if (rows := stretch.rows.get(kind)) is None:
+            return row
+        clock = self._device.series[kind].time_s
+        for stop in range(int(rows[row]) + 1, 1, -PART_ROWS):
+            start = max(0, stop - PART_ROWS - 1)
+            if len(jumps := np.flatnonzero(np.diff(clock.read(start, stop)) < -_MIN_JUMP_S)):
+                return start + int(jumps[-1]) + 1
+        return int(rows[row])
 
     def _select(self, intervals: dict[Column, list[Interval]]) -> Stretch:
         spooled = self._device

@@ -1,9 +1,10 @@
 """Reading in parts gives what reading whole gives. The parts and the chunks are tiny here."""
 
+import gzip
 import io
 import itertools
 import tempfile
-from dataclasses import asdict
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 
@@ -32,6 +33,7 @@ OPTIONS = ReadOptions()
 ROWS = 1000
 TIME_S = np.arange(ROWS) / 50
 GYRO = np.random.default_rng(0).normal(size=(ROWS, 3)).round(3)
+UP = np.array([0, 0, g])
 HEADER = "t,gx,gy,gz"
 
 
@@ -92,8 +94,9 @@ CLOCKS = {
 @pytest.mark.parametrize("clock", CLOCKS)
 def test_a_clock_that_jumps_between_two_chunks_is_corrected(clock, shrink):
     heading, stamps = CLOCKS[clock]
+    content = csv(f"{heading},gx,gy,gz", stamps, GYRO)
     shrink(200)
-    sensor = joined(list(read_parts(csv(f"{heading},gx,gy,gz", stamps, GYRO), None, OPTIONS)))
+    sensor = joined(list(read_parts(content, None, ReadOptions(gyro_unit="rad/s"))))
     assert_allclose(sensor.time_s - sensor.time_s[0], TIME_S, atol=1e-5)
 
 
@@ -108,7 +111,7 @@ def test_rows_out_of_order_come_in_the_right_parts(order, shrink):
 def test_a_gyroscope_with_its_own_file_may_start_late_and_pause(tmp_path, shrink):
     kept = (TIME_S > 6) & ((TIME_S < 10) | (TIME_S > 15))
     (tmp_path / "gyro.csv").write_bytes(csv(HEADER, TIME_S[kept] + 0.007, GYRO[kept]))
-    (tmp_path / "accel.csv").write_bytes(csv("t,ax,ay,az", TIME_S, [*GYRO, 0, 0, g]))
+    (tmp_path / "accel.csv").write_bytes(csv("t,ax,ay,az", TIME_S, GYRO + UP))
     whole = read(tmp_path)
     shrink(100)
     assert_same(list(read_parts(tmp_path, None, OPTIONS)), whole)
@@ -162,12 +165,14 @@ def test_wear_gives_the_same_rounds_in_parts(with_gyroscope, shrink, monkeypatch
         assert_array_equal(one, other)
     in_parts = summarise(open_export(files[0], None, OPTIONS))
     assert in_parts.warnings == summary.warnings
-    assert asdict(in_parts.sensors[0]) == pytest.approx(asdict(summary.sensors[0]), rel=0.002)
+    [sensor], [expected] = in_parts.sensors, summary.sensors
+    assert sensor.accel_median_ms2 == pytest.approx(expected.accel_median_ms2, rel=0.002)
+    assert replace(sensor, accel_median_ms2=expected.accel_median_ms2) == expected
 
 
 def test_converting_in_parts_keeps_a_quantity_that_only_some_parts_have(shrink):
     gyro = np.where((TIME_S > 8)[:, None] & (TIME_S < 9)[:, None], GYRO / 100, np.nan)
-    content = csv("t,ax,ay,az,gx,gy,gz", TIME_S, np.hstack([[*GYRO, 0, 0, g], gyro]))
+    content = csv("t,ax,ay,az,gx,gy,gz", TIME_S, np.hstack([GYRO + UP, gyro]))
     expected = b"".join(plain_csv(read(content)))
     shrink(100)
     assert b"".join(plain_csv(open_one(content, None, OPTIONS))) == expected
@@ -194,6 +199,15 @@ def test_a_folder_for_temporary_files_that_cannot_be_used_is_named(tmp_path, shr
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
     with pytest.raises(InputError, match=r"needs temporary files .* set TMPDIR"):
         open_one(csv(HEADER, TIME_S, GYRO), None, OPTIONS)
+
+
+def test_a_gzip_file_may_begin_with_a_long_rest(monkeypatch):
+    monkeypatch.setattr(limits, "_RATIO_EXEMPT_BYTES", 0)
+    monkeypatch.setattr(limits, "_MAX_COMPRESSION_RATIO", 20)
+    moving = np.random.default_rng(0).normal(UP, 1, (10_000, 3)).round(3).tolist()
+    rows = ["0.000,0.000,9.810"] * 50_000 + [",".join(map(str, row)) for row in moving]
+    content = gzip.compress("\n".join(["ax,ay,az", *rows]).encode())
+    assert len(read(content, options=ReadOptions(rate_hz=100, accel_unit="m/s2"))) == len(rows)
 
 
 def test_landmarks_are_not_daily_wear():

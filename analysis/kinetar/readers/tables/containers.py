@@ -215,6 +215,7 @@ class _LimitedGzipReader(io.RawIOBase):
 
     def __init__(self, file: File, count_bytes: Callable[[int], None]) -> None:
         self._compressed, self._count_bytes = file.open(), count_bytes
+        self._size_bytes = file.size_bytes
         self._decompressed = gzip.GzipFile(fileobj=self._compressed)
 
     def readable(self) -> bool:
@@ -224,10 +225,13 @@ class _LimitedGzipReader(io.RawIOBase):
         count = self._decompressed.readinto(buffer)
         self._count_bytes(count)
         limits.check_size(self._decompressed.tell(), limits.MAX_FILE_BYTES, "Unpacked, it")
-        limits.check_compression_ratio(self._decompressed.tell(), self._compressed_bytes_read())
+        limits.check_compression_ratio(self._decompressed.tell(), self._packed_bytes())
         return count
 
-    def _compressed_bytes_read(self) -> int:
+    def _packed_bytes(self) -> int:
+        # The whole size counts if it is known, since wear may begin with hours of one reading.
+        if self._size_bytes:
+            return self._size_bytes
         return self._compressed.tell() if self._compressed.seekable() else self._decompressed.tell()
 
     def close(self) -> None:
