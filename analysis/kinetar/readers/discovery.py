@@ -84,7 +84,7 @@ def find_devices(
             belong to different recordings.
     """
     documents = [each for each in contents if isinstance(each, Document)]
-    decoded, errors, refusals = [], [], list[InputError]()
+    decoded, errors, refusals = [], list[InputError](), list[InputError]()
     for file in (each for each in contents if isinstance(each, File)):
         file_format = next(each for each in BINARY_FORMATS if each.recognises(file))
         try:
@@ -119,12 +119,12 @@ def find_devices(
             device = devices.pop(name)
             device.role = name if name in ("phone", "watch") else ""
             device.caveats |= {Caveat.FILES_LEFT_OUT} if any_skipped else set()
-            file_format = group[0].format
+            text_format = group[0].format
             finish = partial(_finish, group[0])
             if device.series:
                 scales = (c.scale for m in group for c in m.layout.channels if c.kind.is_rate)
                 yield FoundDevice(
-                    file_format.name, file_format.fixed_units, device, finish, next(scales, None)
+                    text_format.name, text_format.fixed_units, device, finish, next(scales, None)
                 )
 
 

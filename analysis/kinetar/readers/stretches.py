@@ -80,7 +80,7 @@ class Timeline:
         length = max(1, OVERVIEW_ROWS // _EXCERPTS // self._stride)
         marks_s = self._marks_s
         firsts = np.linspace(0, len(marks_s) - 1 - length, _EXCERPTS).astype(int)
-        excerpts = [(marks_s[first], marks_s[first + length]) for first in firsts]
+        excerpts = [(marks_s.item(first), marks_s.item(first + length)) for first in firsts]
         return self._select(
             {
                 clock: [

@@ -1,5 +1,6 @@
 """A short summary of what a file holds, as `kinetar inspect` shows it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,7 +45,8 @@ class Summary:
 def summarise(export: Export | SpooledExport, progress: Progress = ignore_progress) -> Summary:
     """Return a summary of each sensor in `export`, with warnings, and report the `progress`."""
     warnings, sensors, count = [], [], len(export.sensors)
-    for number, (name, sensor) in enumerate(export.sensors.items()):
+    named: Mapping[str, Sensor | LongSensor] = export.sensors
+    for number, (name, sensor) in enumerate(named.items()):
         tally = _Tally(as_long(sensor))
         tally.go_through(sub_progress(progress, number / count, (number + 1) / count))
         prefix = f"{name}: " if count > 1 else ""

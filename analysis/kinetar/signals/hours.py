@@ -53,7 +53,8 @@ def hours(parts: Iterable[Sensor], span_s: tuple[float, float]) -> Iterator[Hour
             first or the last hour.
     """
     regrouped = _regrouped(parts, span_s)
-    samples, context, after_s = next(regrouped, None), [], -np.inf
+    context: list[Sensor] = []
+    samples, after_s = next(regrouped, None), -np.inf
     while samples:
         following, with_context = next(regrouped, None), joined([*context, samples])
         until_s = np.inf

@@ -149,7 +149,9 @@ def _parse_with_numpy(
         line.rstrip(f" {delimiter}").count(delimiter) >= width for line in lines
     ):
         return None
-    in_bulk = {c: p for c, p in custom_parsers.items() if isinstance(p, BulkParser)}
+    in_bulk: dict[int, BulkParser] = {
+        c: p for c, p in custom_parsers.items() if isinstance(p, BulkParser)
+    }
     fields = [(str(c), f"S{_MAX_BULK_CHARS}" if c in in_bulk else "f8") for c in columns]
     with suppress(ValueError), warnings.catch_warnings(action="ignore"):
         records = np.loadtxt(
