@@ -101,8 +101,8 @@ def check_restarts(series: Series, row_in_file: Callable[[int], int]) -> None:
         later_count = np.count_nonzero((time_s[row:] >= run_s[0]) & (time_s[row:] <= run_s[0] + 1))
         if not is_copy and min(overlapping.sum(), later_count) > 0.4 * _MIN_RESTART_JUMP_S / step_s:
             raise InputError(
-                f"The clock starts again at sample {row_in_file(int(row)) + 1}, as if recordings were "
-                "joined: split the file there, or give --rate."
+                f"The clock starts again at sample {row_in_file(int(row)) + 1}, as if recordings "
+                "were joined: split the file there, or give --rate."
             )
 
 
