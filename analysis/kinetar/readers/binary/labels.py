@@ -35,5 +35,5 @@ def find_channels(
     # The format has a clock of its own, so a rate stands in for the table's time column.
     options = replace(options, time=None, time_unit=None, rate_hz=1.0)
     layout = apply_options(generic.layout(table) or Layout(()), table, options, [])
-    require_complete(layout, options)
+    require_complete(layout)
     return layout
