@@ -60,7 +60,8 @@ _MESSAGES = {
     Caveat.CUT_SHORT: "The file is cut short. The samples up to the cut were read.",
     Caveat.DAMAGED_BLOCKS: "Damaged blocks of the file were left out, and count as missing data.",
     Caveat.IDLE_SLEEP: (
-        "The device stopped sampling while it lay still (idle sleep). That counts as missing data."
+        "The device stopped sampling while it lay still (idle sleep). In a task that is missing "
+        "data. In daily wear it counts as rest or, if it lasts, as time not worn."
     ),
     Caveat.IMU_LEFT_OUT: (
         "Only the main accelerometer was read. To use the gyroscope, export the IMU's data as CSV."
