@@ -87,12 +87,12 @@ _MESSAGES = {
         "suggest. Settle it with --accel-unit."
     ),
     Caveat.DEGREES_ASSUMED: (
-        "The file has no header, so columns 5 to 7 were assumed to be a gyroscope in deg/s, as an "
-        "Axivity's are. Settle it with --gyro-unit."
+        "The file states no unit of rotation, so a gyroscope in deg/s was assumed (in columns 5 to "
+        "7, if there is no header). Settle it with --gyro-unit."
     ),
     Caveat.RADIANS_ASSUMED: (
-        "The file has no header, so columns 5 to 7 were assumed to be a gyroscope in rad/s, as in "
-        "the PADS dataset. Settle it with --gyro-unit."
+        "The file states no unit of rotation, so a gyroscope in rad/s was assumed (in columns 5 to "
+        "7, if there is no header). Settle it with --gyro-unit."
     ),
     Caveat.RATE_ASSUMED: (
         "The file states no sample rate, so the one at which the gyroscope agrees with the "

@@ -199,13 +199,15 @@ def tsdf_files(time_unit="time_delta_ms", rows=600, **changes):
     }
 
 
-def parquet(time_unit="ms", time_name="timestamp", rows=600, compression="snappy"):
+def parquet(time_unit="ms", time_name="timestamp", rows=600, compression="snappy", readings=None):
+    """Return a Parquet file at 50 Hz. `readings` maps a heading's pattern to a function of time."""
     time_s = np.arange(rows) / 50
     per_s = {"ms": 10**3, "us": 10**6, "ns": 10**9}[time_unit]
     stamps = Array.from_numpy(int(START_S) * per_s + np.arange(rows) * (per_s // 50))
     columns = {"subject": Array([PRIVATE] * rows, DataType.string())}
-    for axis, values in zip("xyz", accel_g(time_s).T, strict=True):
-        columns[f"acc_{axis}_g"] = Array.from_numpy(values.astype(np.float32))
+    for heading, function in (readings or {"acc_{}_g": accel_g}).items():
+        for axis, values in zip("xyz", function(time_s).T, strict=True):
+            columns[heading.format(axis)] = Array.from_numpy(values.astype(np.float32))
     columns[time_name] = stamps.cast(DataType.timestamp(time_unit, tz="+01:00"))
     content = io.BytesIO()
     write_parquet(Table.from_pydict(columns), content, compression=compression)

@@ -52,8 +52,8 @@ FILES = {
     "tsdf-unnamed-differences": ("tsdf", 600, lambda: archive(devices.tsdf_files("ms"))),
     "tsdf-relative": ("tsdf", 600, lambda: archive(devices.tsdf_files("relative_s"))),
     "tsdf-unix": ("tsdf", 600, lambda: archive(devices.tsdf_files("time_absolute_unix_ms"))),
-    "parquet": ("table", 600, devices.parquet),
-    "parquet-index": ("table", 600, lambda: devices.parquet("ns", "__index_level_0__")),
+    "parquet": ("parquet", 600, devices.parquet),
+    "parquet-index": ("parquet", 600, lambda: devices.parquet("ns", "__index_level_0__")),
 }
 
 
@@ -130,6 +130,28 @@ def test_a_parquet_file_of_several_batches_is_read_whole():
     sensor = read(devices.parquet("us", rows=20_000, compression="zstd(1)"))
     assert len(sensor) == 20_000
     assert_is_the_movement(sensor)
+
+
+@pytest.mark.parametrize(
+    ("accel_scale", "gyro_scale", "caveats"),
+    [
+        (1, 1, {Caveat.G_ASSUMED, Caveat.DEGREES_ASSUMED}),
+        (g, np.radians(1), {Caveat.UNITS_ASSUMED, Caveat.RADIANS_ASSUMED}),
+    ],
+)
+def test_a_parquet_file_without_units_is_read_with_the_assumption(accel_scale, gyro_scale, caveats):
+    readings = {
+        "acc_{}": lambda time_s: accel_scale * devices.accel_g(time_s),
+        "gyro_{}": lambda time_s: gyro_scale * devices.gyro_dps(time_s),
+    }
+    sensor = read(devices.parquet(readings=readings))
+    assert warnings(sensor) == caveats
+    assert_is_the_movement(sensor)
+
+
+def test_a_parquet_file_of_raw_counts_needs_a_unit():
+    with pytest.raises(InputError, match="--accel-unit"):
+        read(devices.parquet(readings={"acc_{}": lambda time_s: 256 * devices.accel_g(time_s)}))
 
 
 def _changed(content, position, new=b"?"):

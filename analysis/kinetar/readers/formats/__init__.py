@@ -18,6 +18,7 @@ from kinetar.readers.formats import (
     headerless,
     metamotion,
     movella,
+    parquet,
     phyphox,
     physics_toolbox,
     plain,
@@ -52,6 +53,7 @@ FORMATS = (
     physics_toolbox.FORMAT,
     xio.FORMAT,
     phyphox.FORMAT,
+    parquet.FORMAT,
     generic.FORMAT,
 )
 

@@ -145,12 +145,13 @@ class Unpacker(ExitStack):
             with file.open() as stream:
                 return _table_documents(file, workbooks.xls_sheets(_read_into_memory(stream)))
         chunks: Callable[[], Iterator[str]] = partial(_text_chunks, file)
-        if start.startswith(parquet.SIGNATURE):
+        if is_parquet := start.startswith(parquet.SIGNATURE):
             chunks = parquet.ParquetText(file, self._count_bytes).chunks
         elif json_records.is_json("".join(decode_chunks(io.BytesIO(start)))):
             limits.check_size(file.size_bytes, limits.MAX_HELD_BYTES, "The JSON")
             return _table_documents(file, json_records.to_csv_tables(chunks()), is_json=True)
-        return [Document(str(file.path), str(file.path.parent), file.path.stem.lower(), chunks)]
+        name = file.path.stem.lower()
+        return [Document(str(file.path), str(file.path.parent), name, chunks, is_parquet)]
 
     def _read_zip(self, file: File) -> list[Document | File]:
         stream = self.enter_context(file.open_seekable())

@@ -32,6 +32,7 @@ class Document:
         name: Its name in lower case, without folder or suffix.
         chunks: A function that reads the text from the start. Lines end in a line feed, and a chunk
             may end in the middle of a line.
+        is_parquet: Whether the text was converted from a Parquet file.
         is_json: Whether the text was converted from JSON records.
     """
 
@@ -39,6 +40,7 @@ class Document:
     folder: str
     name: str
     chunks: Callable[[], Iterator[str]]
+    is_parquet: bool = False
     is_json: bool = False
 
     def blocks(self) -> Iterator[str]:
