@@ -151,7 +151,9 @@ class Unpacker(ExitStack):
             limits.check_size(file.size_bytes, limits.MAX_HELD_BYTES, "The JSON")
             return _table_documents(file, json_records.to_csv_tables(chunks()), is_json=True)
         name = file.path.stem.lower()
-        return [Document(str(file.path), str(file.path.parent), name, chunks, is_parquet)]
+        return [
+            Document(str(file.path), str(file.path.parent), name, chunks, is_parquet=is_parquet)
+        ]
 
     def _read_zip(self, file: File) -> list[Document | File]:
         stream = self.enter_context(file.open_seekable())

@@ -40,8 +40,8 @@ class Document:
     folder: str
     name: str
     chunks: Callable[[], Iterator[str]]
-    is_parquet: bool = False
     is_json: bool = False
+    is_parquet: bool = False
 
     def blocks(self) -> Iterator[str]:
         """Yield the text in blocks of whole rows. Raise `InputError` if a line is too long."""
