@@ -118,6 +118,12 @@ def resample_acceleration(sensor: Sensor, origin_s: float) -> Signals:
     return replace(signals, gyro_rads=np.zeros_like(signals.gyro_rads))
 
 
+def on_grid_of(signals: Signals, time_s: Floats, readings: Floats32) -> Floats:
+    """Interpolate further `readings`, which were taken at `time_s`, as `resample` did `signals`."""
+    max_step_s = clock.max_interpolated_step_s(1 / signals.sensor_rate_hz)
+    return _interpolate(*clock.sort_samples(time_s, readings), signals.time_s, max_step_s)
+
+
 def interpolate_linearly(times: Floats, values: Floats, at_s: Floats) -> Floats:
     """Interpolate each column of `values` from `times` to `at_s`, holding the end values."""
     return np.column_stack([np.interp(at_s, times, column) for column in values.T])

@@ -6,15 +6,19 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 from kinetar.orientation.motion import FieldReadings, Motion, track
 from kinetar.recording import Placement, Recording, Sensor, part_of
 from kinetar.results import Notice
 from kinetar.signals.clock import outlier_times
 from kinetar.signals.clock_jumps import overlaps
+from kinetar.signals.faults import diagnose
 from kinetar.signals.quality import clean, gyro_clipped, quality_notices
-from kinetar.signals.resampling import resample, resample_acceleration
+from kinetar.signals.resampling import Signals, on_grid_of, resample, resample_acceleration
 from kinetar.tasks.description import MAX_TASK_DURATION_S, Task
+
+_MAX_LINEAR_MISSING_SHARE, _MAX_LINEAR_MEAN_MS2 = 0.02, 0.3
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,6 +31,11 @@ class Prepared:
     lead: Motion
     has_gyro: bool
     """Without a gyroscope, `lead` has only acceleration. Its rate and orientation are constant."""
+    linear_ms2: Floats | None = None
+    """On the grid of `lead`, an acceleration without gravity that came with the gyroscope.
+
+    It cannot orient the sensor, so `lead` lacks it, but it still shows the size of a tremor.
+    """
     phone_in_palm: bool
     """Whether the lead sensor is a phone whose z axis points out of the palm."""
     clipped_s: Floats
@@ -92,6 +101,7 @@ def prepare(recording: Recording, task: Task) -> Prepared | Unusable:
         duration_s=duration_s,
         lead=lead,
         has_gyro=sensor.gyro_rads is not None,
+        linear_ms2=_linear_acceleration(recording.sensors[placement], lead.signals, origin_s),
         phone_in_palm=recording.phone_in_palm and placement is Placement.HAND,
         clipped_s=sensor.time_s[gyro_clipped(sensor)] - origin_s,
         others=others,
@@ -108,6 +118,22 @@ def checked_duration_s(sensor: Sensor) -> float:
             "give time in seconds, or cut the recording to the task."
         )
     return duration_s
+
+
+def _linear_acceleration(raw: Sensor, signals: Signals, origin_s: float) -> Floats | None:
+    """Return the gravity-free acceleration that `clean` left out, if it is whole and sound."""
+    if raw.accel_ms2 is None or signals.accel_ms2 is not None:
+        return None
+    if Caveat.NO_GRAVITY not in raw.caveats or Caveat.MISMATCHED_FILES in raw.caveats:
+        return None
+    faults = diagnose(raw)
+    lacking = np.isnan(raw.accel_ms2[:, 0]).mean()
+    if faults.dead_accel or faults.stalls.accel or lacking > _MAX_LINEAR_MISSING_SHARE:
+        return None
+    # Gravity that was given in g leaves a steady part of about 1.
+    if np.linalg.norm(np.nanmean(raw.accel_ms2, axis=0)) > _MAX_LINEAR_MEAN_MS2:
+        return None
+    return on_grid_of(signals, raw.time_s - origin_s, raw.accel_ms2)
 
 
 def _fatal_fault(notices: list[Notice]) -> Notice | None:

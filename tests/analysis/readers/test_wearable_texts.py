@@ -1,5 +1,6 @@
 """The text and JSON exports of research wearables are read without options."""
 
+import io
 import json
 from dataclasses import asdict
 
@@ -11,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.constants import g
 from scipy.spatial.transform import Rotation
 
-from kinetar import InputError, Placement, ReadOptions, Sensor, read, read_all
+from kinetar import InputError, Placement, ReadOptions, Recording, Sensor, assess, read, read_all
 from kinetar.exports.bids import motion_files
 from kinetar.readers.summary import summarise
 from kinetar.readers.tables.containers import NamedBytes
@@ -63,6 +64,18 @@ def test_pads_has_no_gravity_and_its_assumptions_can_be_settled():
     )
     settled = ReadOptions(accel_unit="g", gyro_unit="rad/s")
     assert read(texts.PADS.encode(), options=settled).caveats == ("no-gravity",)
+
+
+def test_a_tremor_is_sized_by_acceleration_that_lacks_gravity():
+    time_s, omega = np.arange(1000) / 100, 2 * np.pi * 5
+    noise = np.random.default_rng(0).normal(0, 0.003, (2, 1000, 3))
+    accel_g = np.outer(0.01 * omega**2 * np.sin(omega * time_s) / g, [1, 0, 0]) + noise[0]
+    gyro = np.outer(0.5 * np.cos(omega * time_s), [0, 1, 0]) + noise[1]
+    content = io.BytesIO()
+    np.savetxt(content, np.column_stack([time_s, accel_g, gyro]), "%.10f", ",")
+    result = assess(Recording({"forearm": read(content.getvalue())}), "rest-tremor")
+    assert result.measures["tremor_amplitude_cm"] == pytest.approx(2, rel=0.05)
+    assert "estimated-amplitude" not in [each.code for each in result.warnings]
 
 
 def test_an_e4_reads_as_a_file_a_folder_and_an_archive(tmp_path):

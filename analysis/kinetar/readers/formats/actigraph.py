@@ -88,7 +88,9 @@ def _axes(table: Table) -> tuple[int, ...]:
                     "both decimal marks and separators, export it again with decimal points."
                 )
             return tuple(columns)
-    raise InputError("The ActiGraph file has no samples below its header: export it again.")
+    raise InputError(
+        "The ActiGraph file has no rows of three axes below its header: export it again."
+    )
 
 
 def _finish(device: Device, _: Siblings) -> None:

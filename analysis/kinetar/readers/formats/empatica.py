@@ -24,7 +24,7 @@ def _find_table(head: Head) -> Table | None:
         (_, starts), (number, rates) = [(n, row) for n, row in filled if row][:2]
         if (
             len(starts) == 3
-            and len({*starts}) == 1
+            and (len({*starts}) == 1 or len({*map(cells.parse_number, starts)}) == 1)
             and [cells.parse_number(rate) for rate in rates] == [_RATE_HZ] * 3
             and (
                 timestamps.infer_parser(starts) or cells.parse_number(starts[0]) > _MIN_UNIX_TIME_S

@@ -21,7 +21,7 @@ from kinetar.readers.tables.table import Siblings, Table, table_without_header
 _ACCEL, _GYRO = (1, 2, 3), (4, 5, 6)
 _UNIX_TIMES_S = (9e8, 4.2e9)
 _AXIVITY_COUNTS_PER_G = 16384  # This is the finest resolution, of which the others are multiples.
-_PADS_CELL = re.compile(r"-?\d+[.,]\d{10}")
+_PADS_CELL = re.compile(r"\D?\d+[.,]\d{10}")
 
 
 def _clock_step(table: Table) -> float:
@@ -40,6 +40,9 @@ def _axivity_layout(table: Table) -> Layout | None:
     clocks = (Clock(0, 1.0),)
     channels, caveats = [Channel(Kind.ACCEL, _ACCEL, g, clocks)], {Caveat.G_ASSUMED}
     others = first_numbers(table, _GYRO)
+    if not len(others) and len(table.cells) > _GYRO[-1]:
+        # An empty axis is reported when the table is loaded.
+        others = first_numbers(table, [column for column in _GYRO if table.sample(column)] or _GYRO)
     # An AX3 may have light, temperature and battery in these columns, which are never negative.
     if len(others) and (others.min() < 0 or np.median(others, axis=0).max() < 10):
         channels.append(Channel(Kind.GYRO, _GYRO, GYRO_UNITS["deg/s"], clocks))

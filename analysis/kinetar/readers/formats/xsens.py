@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from kinetar.caveats import Caveat
+from kinetar.errors import InputError
 from kinetar.readers.formats import movella
 from kinetar.readers.formats.base import Channel, Clock, Format, Layout
 from kinetar.readers.formats.samples import first_numbers
@@ -55,6 +56,8 @@ def _without_empty_columns(table: Table) -> Table:
 
 def _layout(table: Table) -> Layout | None:
     columns = {_TRIPLES[t.stem]: t.columns for t in table.triples if t.stem in _TRIPLES}
+    if not any(map(any, table.head)):
+        raise InputError("The Xsens file has no samples below its header: export it again.")
     if any(t.unit for t in table.triples if t.stem in ("acc", "gyr")):
         return None  # MT Manager states no units, so this is another program's table.
     columns = {kind: each for kind, each in columns.items() if _is_filled(table, each[0])}

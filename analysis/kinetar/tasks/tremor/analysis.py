@@ -26,7 +26,11 @@ from kinetar.tasks.scored import Findings
 from kinetar.tasks.tremor.evidence import AT_REST_NOT_HANDHELD
 from kinetar.tasks.tremor.scoring import HANDHELD_REST_RATINGS, constancy, score_tremor
 from kinetar.tasks.tremor.thresholds import Condition, TremorThresholds
-from kinetar.tasks.tremor_measurement import amplitude_warnings, spectra_during
+from kinetar.tasks.tremor_measurement import (
+    amplitude_warnings,
+    is_amplitude_estimated,
+    spectra_during,
+)
 
 _MIN_RATE_HZ = 24.0  # This is twice the top of the tremor band.
 _MIN_JUDGED_S = 4.0
@@ -132,7 +136,7 @@ def examine(prepared: Prepared, condition: Condition, thresholds: TremorThreshol
         if tremor.tremor_amplitude_cm < _MAX_PRESS_CM:
             return Findings(unscored=_MAY_BE_PRESSES)
         warnings.append(_CUT_SHORT)
-    estimated = signals.accel_ms2 is None
+    estimated = is_amplitude_estimated(prepared)
     is_like_rated = condition == "rest" and handheld and not estimated
     ratings = HANDHELD_REST_RATINGS if is_like_rated else None
     return Findings(
