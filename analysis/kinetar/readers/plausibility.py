@@ -179,7 +179,8 @@ def check_gyro_unit(sensor: Sensor, options: ReadOptions, scale: float | None) -
     # In a tremor, the limb's own acceleration hides the tilt from the comparison above.
     speeds_rads = _sampled_magnitudes(sensor.gyro_rads)
     is_brisk = len(speeds_rads) > 0 and np.median(speeds_rads) > _BRISK_RADS
-    if scale == 1 and is_brisk and diagnose(sensor).wrong_unit == TOO_LARGE:
+    is_unsettled = scale == 1 and not options.gyro_unit
+    if is_unsettled and is_brisk and diagnose(sensor).wrong_unit == TOO_LARGE:
         raise InputError(TOO_LARGE.message)
 
 
