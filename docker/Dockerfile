@@ -9,7 +9,7 @@ RUN python -m venv /opt/kinetar \
 FROM python:3.11-slim-bookworm
 COPY --from=build /opt/kinetar /opt/kinetar
 RUN useradd --uid 10001 --user-group kinetar \
-  && install -d -o kinetar -g kinetar -m 700 /data /videos /backups
+  && install -d -o kinetar -g kinetar -m 700 /data /videos /uploads /backups
 ENV PATH=/opt/kinetar/bin:$PATH KINETAR_DATA=/data KINETAR_HOST=0.0.0.0
 USER 10001:10001
 VOLUME /data

@@ -5,7 +5,8 @@ x-member: &member
     KINETAR_DATABASE_URL: postgresql://kinetar:${POSTGRES_PASSWORD:?set it in .env}@postgres/kinetar
     KINETAR_NATS_URL: nats://${NATS_TOKEN:?set it in .env}@nats:4222
     KINETAR_VIDEOS: ${KINETAR_VIDEOS:-/videos}
-  volumes: ["videos:/videos", "backups:/backups"]
+    KINETAR_UPLOADS: /uploads
+  volumes: ["videos:/videos", "uploads:/uploads", "backups:/backups"]
   depends_on:
     postgres: { condition: service_healthy }
     nats: { condition: service_started }
@@ -45,6 +46,7 @@ services:
 volumes:
   database:
   videos:
+  uploads:
   backups:
   certificates:
 

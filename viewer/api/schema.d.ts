@@ -828,6 +828,109 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/uploads": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description Give the size of a chunk, and list the caller's unfinished uploads and recent imports. */
+        get: operations["list_uploads"];
+        put?: never;
+        /**
+         * @description Reserve room for one sensor's files, or refuse them before they are sent.
+         *
+         *     If the caller has an upload of the same files with the same `fingerprint` for this patient, the
+         *     reply describes that one, so that it can be resumed.
+         */
+        post: operations["begin_upload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/uploads/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description Say how many bytes of an upload have arrived. */
+        get: operations["get_upload"];
+        put?: never;
+        post?: never;
+        /** @description Delete an upload with its files, unless an import is reading it. */
+        delete: operations["delete_upload"];
+        options?: never;
+        head?: never;
+        /**
+         * @description Add the next bytes of an upload's files, which follow each other without a separator.
+         *
+         *     A chunk is stored whole or not at all, and is on disk when the reply comes. The status is 409 if
+         *     `offset_bytes` is not the upload's.
+         */
+        patch: operations["send_chunk"];
+        trace?: never;
+    };
+    "/api/v1/uploads/{id}/inspection": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** @description Describe how a complete upload would be read. Of a long recording, only the start is read. */
+        post: operations["inspect_upload"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * @description Have complete uploads read and stored in the background, and then deleted.
+         *
+         *     Parts that the patient already has are not stored again.
+         */
+        post: operations["begin_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/imports/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description Give an import's progress, and in the end its first recording or the cause of its failure. */
+        get: operations["get_import"];
+        put?: never;
+        post?: never;
+        /** @description Stop an import and delete its uploads. The parts that it added are then deleted too. */
+        delete: operations["cancel_import"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/stream": {
         parameters: {
             query?: never;
@@ -1544,7 +1647,7 @@ export interface components {
          * @description An action that the audit log records.
          * @enum {string}
          */
-        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "uploaded" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "answered-about-camera" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token" | "backed-up" | "restored" | "reanalysed";
+        Action: "saw-list" | "saw-patient" | "saw-recording" | "watched-live" | "saw-audit-log" | "saw-study" | "saw-upload" | "watched-video" | "rated" | "reviewed" | "exported-samples" | "exported-patient" | "exported-audit-log" | "exported-replay" | "exported-research-data" | "changed-study" | "deleted-study" | "answered-questionnaire" | "trained-scorer" | "changed-scorer" | "began-upload" | "uploaded" | "deleted-upload" | "deleted-recording" | "erased-patient" | "added-patient" | "changed-plan" | "issued-link" | "revoked-link" | "recorded-consent" | "answered-about-camera" | "assigned-clinicians" | "assigned-raters" | "added-medication-change" | "deleted-medication-change" | "set-dose-times" | "added-motor-total" | "deleted-motor-total" | "signed-in" | "failed-to-sign-in" | "signed-out" | "added-user" | "changed-user" | "reset-user" | "set-password" | "issued-token" | "revoked-token" | "backed-up" | "restored" | "reanalysed";
         /**
          * AnimationQuery
          * @description The part of a recording to animate.
@@ -1953,6 +2056,14 @@ export interface components {
          * @enum {string}
          */
         CheckOutcome: "passed" | "limited" | "not-tested" | "failed";
+        /**
+         * ChunkQuery
+         * @description Where a chunk belongs.
+         */
+        ChunkQuery: {
+            /** Offset Bytes */
+            offset_bytes: number;
+        };
         /**
          * ClipDetail
          * @description A clip with its phases, the gaps in its samples, and the rater's own ratings.
@@ -2760,6 +2871,91 @@ export interface components {
             recent_visits: components["schemas"]["FinishedVisit"][];
         };
         /**
+         * Import
+         * @description The reading of uploads into recordings.
+         */
+        Import: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Patient */
+            patient: string;
+            state: components["schemas"]["ImportState"];
+            /**
+             * Share Read
+             * @description The fraction of the reading that is done, from 0 to 1.
+             */
+            share_read: number;
+            /**
+             * Parts
+             * @description How many parts have been read. Daily wear has one for every 15 minutes.
+             */
+            parts: number;
+            /**
+             * Added Parts
+             * @description How many of them it has added and not deleted again. The patient had the others already.
+             */
+            added_parts: number;
+            /** Failure */
+            failure: string | null;
+            /** @description The recording that holds the first part, once the import is done. */
+            recording: components["schemas"]["RecordingDetail"] | null;
+        };
+        /**
+         * ImportRequest
+         * @description A recording whose files have been sent as uploads.
+         */
+        ImportRequest: {
+            /** Patient */
+            patient: string;
+            /** Task */
+            task: string;
+            /** @default null */
+            side: components["schemas"]["Side"] | null;
+            /**
+             * Recorded At
+             * @default null
+             */
+            recorded_at: string | null;
+            /**
+             * Time Zone
+             * @description The patient's time zone, such as `Europe/Berlin`. It gives each part of daily wear its own
+             *     UTC offset, in place of that of `recorded_at`, so that the wear follows summer time.
+             * @default null
+             */
+            time_zone: string | null;
+            /**
+             * Visit
+             * @description The id of one of the patient's visits to join, or a new id to start a visit.
+             * @default null
+             */
+            visit: string | null;
+            /**
+             * Uploads
+             * @description For each placement, the id of the upload with its files.
+             */
+            uploads: {
+                [key: string]: string;
+            };
+            /**
+             * Options
+             * @description For each placement, how to read its files.
+             */
+            options?: {
+                [key: string]: components["schemas"]["ReadOptions"];
+            };
+        };
+        /**
+         * ImportState
+         * @description How far an import has got.
+         *
+         *     After a failure or a cancellation it is `undoing` until the parts that it added are deleted.
+         * @enum {string}
+         */
+        ImportState: "queued" | "reading" | "undoing" | "done" | "failed" | "cancelled";
+        /**
          * Inspection
          * @description How one sensor's files would be read.
          */
@@ -2775,6 +2971,27 @@ export interface components {
              * @description The headings of the first table.
              */
             columns: string[];
+            /**
+             * Is Partial
+             * @description Whether the summary covers only the start of a longer recording.
+             * @default false
+             */
+            is_partial: boolean;
+            /**
+             * Starts At
+             * @description What the device's own clock showed at the first sample, if it has one. There is no UTC offset
+             *     if the device keeps local time.
+             * @default null
+             */
+            starts_at: string | null;
+        };
+        /**
+         * InspectionRequest
+         * @description How to read an upload for its inspection.
+         */
+        InspectionRequest: {
+            /** @default null */
+            options: components["schemas"]["ReadOptions"] | null;
         };
         /**
          * Invitation
@@ -3079,6 +3296,22 @@ export interface components {
              * @default 90
              */
             days: number;
+        };
+        /**
+         * NewUpload
+         * @description One sensor's files, which are about to be sent.
+         */
+        NewUpload: {
+            /** Patient */
+            patient: string;
+            /** Files */
+            files: components["schemas"]["UploadFile"][];
+            /**
+             * Fingerprint
+             * @description Any text that changes with the files' contents, such as their times of modification.
+             * @default null
+             */
+            fingerprint: string | null;
         };
         /**
          * NewUser
@@ -4881,6 +5114,48 @@ export interface components {
          */
         TrainingState: "queued" | "training" | "ready" | "failed";
         /**
+         * Upload
+         * @description One sensor's files on their way to the server.
+         */
+        Upload: {
+            /**
+             * Id
+             * Format: uuid
+             */
+            id: string;
+            /** Patient */
+            patient: string;
+            /**
+             * Size Bytes
+             * @description The size of all its files together.
+             */
+            size_bytes: number;
+            /**
+             * Offset Bytes
+             * @description How many bytes have arrived. The next chunk starts here.
+             */
+            offset_bytes: number;
+            /**
+             * Expires At
+             * Format: date-time
+             * @description When it will be deleted, unless a chunk arrives or an import takes it.
+             */
+            expires_at: string;
+        };
+        /**
+         * UploadFile
+         * @description A file that is about to be sent.
+         */
+        UploadFile: {
+            /**
+             * Name
+             * @description Its name, without a folder. Some formats need it. It is deleted with the file.
+             */
+            name: string;
+            /** Size Bytes */
+            size_bytes: number;
+        };
+        /**
          * UploadForm
          * @description A recording to upload. Each sensor's files are in a field named after its placement.
          */
@@ -4914,6 +5189,27 @@ export interface components {
              * @default null
              */
             visit: string | null;
+        };
+        /**
+         * Uploads
+         * @description The caller's resumable uploads.
+         */
+        Uploads: {
+            /**
+             * Chunk Bytes
+             * @description The largest chunk that the server accepts.
+             */
+            chunk_bytes: number;
+            /**
+             * Uploads
+             * @description The uploads that no import has taken.
+             */
+            uploads: components["schemas"]["Upload"][];
+            /**
+             * Imports
+             * @description The imports that are under way or ended within the last day, the oldest first.
+             */
+            imports: components["schemas"]["Import"][];
         };
         /**
          * User
@@ -5320,6 +5616,7 @@ export type Caveat = components['schemas']['Caveat'];
 export type Change = components['schemas']['Change'];
 export type Channel = components['schemas']['Channel'];
 export type CheckOutcome = components['schemas']['CheckOutcome'];
+export type ChunkQuery = components['schemas']['ChunkQuery'];
 export type ClipDetail = components['schemas']['ClipDetail'];
 export type ClipList = components['schemas']['ClipList'];
 export type ClipSummary = components['schemas']['ClipSummary'];
@@ -5357,7 +5654,11 @@ export type FirstAdmin = components['schemas']['FirstAdmin'];
 export type Health = components['schemas']['Health'];
 export type Hello = components['schemas']['Hello'];
 export type Home = components['schemas']['Home'];
+export type Import = components['schemas']['Import'];
+export type ImportRequest = components['schemas']['ImportRequest'];
+export type ImportState = components['schemas']['ImportState'];
 export type Inspection = components['schemas']['Inspection'];
+export type InspectionRequest = components['schemas']['InspectionRequest'];
 export type Invitation = components['schemas']['Invitation'];
 export type IssuedLinks = components['schemas']['IssuedLinks'];
 export type IssuedToken = components['schemas']['IssuedToken'];
@@ -5380,6 +5681,7 @@ export type NewRater = components['schemas']['NewRater'];
 export type NewRating = components['schemas']['NewRating'];
 export type NewStudy = components['schemas']['NewStudy'];
 export type NewToken = components['schemas']['NewToken'];
+export type NewUpload = components['schemas']['NewUpload'];
 export type NewUser = components['schemas']['NewUser'];
 export type Notice = components['schemas']['Notice'];
 export type Occasion = components['schemas']['Occasion'];
@@ -5473,7 +5775,10 @@ export type Token = components['schemas']['Token'];
 export type TokenList = components['schemas']['TokenList'];
 export type TrainingOrder = components['schemas']['TrainingOrder'];
 export type TrainingState = components['schemas']['TrainingState'];
+export type Upload = components['schemas']['Upload'];
+export type UploadFile = components['schemas']['UploadFile'];
 export type UploadForm = components['schemas']['UploadForm'];
+export type Uploads = components['schemas']['Uploads'];
 export type User = components['schemas']['User'];
 export type UserChange = components['schemas']['UserChange'];
 export type UserList = components['schemas']['UserList'];
@@ -7495,6 +7800,293 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["Inspection"];
                 };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    list_uploads: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Uploads"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    begin_upload: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewUpload"];
+            };
+        };
+        responses: {
+            /** @description Created */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Upload"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_upload: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Upload"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    delete_upload: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    send_chunk: {
+        parameters: {
+            query: {
+                offset_bytes: number;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/offset+octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Upload"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    inspect_upload: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["InspectionRequest"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Inspection"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    begin_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ImportRequest"];
+            };
+        };
+        responses: {
+            /** @description Accepted */
+            202: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Import"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    get_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Import"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    cancel_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description No Content */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description An error */
             default: {

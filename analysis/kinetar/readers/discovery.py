@@ -16,7 +16,7 @@ from kinetar.readers.binary import BINARY_FORMATS, unsupported
 from kinetar.readers.binary.base import BinaryFormat
 from kinetar.readers.formats import bids, generic, recognise
 from kinetar.readers.formats.base import Format, Layout
-from kinetar.readers.formats.series import Device
+from kinetar.readers.formats.series import Block, Device
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.overrides import apply_options, column_choices, require_complete
 from kinetar.readers.spool import Spool, SpooledDevice, SpooledSeries, even_times
@@ -137,7 +137,7 @@ def _decode(
 ) -> list[FoundDevice]:
     devices: dict[str, SpooledDevice] = defaultdict(SpooledDevice)
     with as_input_errors():
-        for block in file_format.blocks(file, options):
+        for block in spool.wanted(file_format.blocks(file, options), _count_rows):
             for name, device in block.items():
                 devices[name].add(device, spool)
             limits.check_count(len(devices), limits.MAX_DEVICES, "sensors")
@@ -150,6 +150,11 @@ def _decode(
                 for kind, series in each.series.items()
             }
     return [FoundDevice(file_format.name, True, device) for device in found]
+
+
+def _count_rows(block: Block) -> int:
+    series = (each for device in block.values() for each in device.series.values())
+    return max((len(each.time_s) for each in series), default=0)
 
 
 def _add_devices(devices: dict[str, SpooledDevice], loaded: dict[str, SpooledDevice]) -> None:

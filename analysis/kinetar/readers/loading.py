@@ -66,7 +66,7 @@ def load(
     values: dict[tuple[int, Channel], _Readings] = {}
     lost_rows: set[int] = set()  # The devices that have readings without a timestamp.
     for device_id, rows in _split_by_device(
-        cells.read_blocks(table, columns, custom_parsers), columns, layout
+        spool.wanted(cells.read_blocks(table, columns, custom_parsers), len), columns, layout
     ):
         for clock in set(clocks.values()):
             stamps = rows[:, columns.index(clock.column)]

@@ -124,6 +124,21 @@ def read_task(source: Source, name: str | None, options: ReadOptions) -> Sensor:
     return _only(export.sensors, source, name).whole()
 
 
+def read_start(
+    source: Source, name: str | None, options: ReadOptions, max_bytes: int
+) -> tuple[Export, bool]:
+    """Do the same as `read_export`, but read only the start of a long recording, as a preview.
+
+    Returns:
+        The sensors, and whether there is more in `source`.
+    """
+    spool = Spool(math.inf, wanted_rows=limits.PREVIEW_ROWS)
+    export = _open(source, name, options, max_bytes, spool, ignore_progress)
+    with _prefix_errors(source, name):
+        sensors = {key: each.whole() for key, each in export.sensors.items()}
+    return Export(export.format, sensors), spool.is_cut
+
+
 def open_export(
     source: Source,
     name: str | None,

@@ -4,12 +4,13 @@ A long recording goes to temporary files, so that it can be checked as a whole a
 time, whatever the order of its rows. The files have no name, and vanish with the process.
 """
 
+import math
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ from kinetar.readers.formats.series import Device, Kind
 from kinetar.readers.tables import limits
 
 CHUNK_ROWS = 2**16
+_Block = TypeVar("_Block")
 
 
 @dataclass
@@ -31,11 +33,25 @@ class Spool:
         memory_bytes: How much more may be held in memory. Columns that grow beyond it go to disk.
         max_rows: The most rows that a column may have.
         advice: What a user should do about a source with more rows.
+        wanted_rows: The number of rows after which the rest of a file is skipped, for a preview.
+        is_cut: Whether anything was skipped.
     """
 
     memory_bytes: float
     max_rows: int = limits.MAX_ROWS
     advice: str = "split the recording"
+    wanted_rows: float = math.inf
+    is_cut: bool = False
+
+    def wanted(self, blocks: Iterable[_Block], rows: Callable[[_Block], int]) -> Iterator[_Block]:
+        """Yield the `blocks` of one file up to `wanted_rows`. `rows` gives a block's length."""
+        count = 0
+        for block in blocks:
+            if count >= self.wanted_rows:
+                self.is_cut = True
+                return
+            count += rows(block)
+            yield block
 
 
 class Column:

@@ -23,6 +23,7 @@ from kinetar_server.recordings import routes as recordings
 from kinetar_server.scorers import routes as scorers
 from kinetar_server.streaming import routes as streaming
 from kinetar_server.studies import routes as studies
+from kinetar_server.uploads import resumable_routes as resumable_uploads
 from kinetar_server.uploads import routes as uploads
 from kinetar_server.wear import routes as wear
 
@@ -50,6 +51,7 @@ ROUTES: tuple[Route[Service], ...] = (
     *ratings.router.routes,
     *overview.router.routes,
     *uploads.router.routes,
+    *resumable_uploads.router.routes,
     *streaming.router.routes,
     *push.router.routes,
     *studies.router.routes,

@@ -38,11 +38,21 @@ from kinetar_server.streaming.services import StreamingServices
 from kinetar_server.streaming.sockets import Sockets
 from kinetar_server.studies.services import StudyServices
 from kinetar_server.studies.videos import VideoStore
+from kinetar_server.uploads.files import UploadFolder
+from kinetar_server.uploads.importer import READING_TIMEOUT_S, Importer
+from kinetar_server.uploads.services import UploadServices
 from kinetar_server.wear import patient_export as wear_export
 
 
 @dataclass(frozen=True, kw_only=True)
-class Service(ExportServices, ScorerServices, StudyServices, StreamingServices, PatientServices):
+class Service(
+    ExportServices,
+    ScorerServices,
+    StudyServices,
+    StreamingServices,
+    UploadServices,
+    PatientServices,
+):
     """The services of all features.
 
     Attributes:
@@ -95,6 +105,11 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             )
             await enter(in_background(trainer.run(), reanalyser.run()))
         videos = VideoStore(settings, database)
+        upload_folder = UploadFolder(settings, database)
+        import_worker = await enter(new_worker(READING_TIMEOUT_S))
+        importer = Importer(
+            database, upload_folder, import_worker, RECORDING_KINDS, queue, settings.data
+        )
         purger = Purger(database)
         journal, revocations = Journal(database), Revocations(database)
         ingest = Ingest(
@@ -107,6 +122,8 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
                 queue.run(),
                 revocations.run(),
                 videos.sweep_forever(),
+                upload_folder.sweep_forever(),
+                importer.run(),
                 purger.run(),
                 erasure_file.save_forever(),
                 close_silent(Source.STREAM, settings.abandon_after_s, ingest.connected),
@@ -127,6 +144,8 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
             request_worker=request_worker,
             slow_worker=slow_worker,
             videos=videos,
+            upload_folder=upload_folder,
+            importer=importer,
             sockets=Sockets(settings.max_sockets),
             kinds=RECORDING_KINDS,
             model_kinds=MODEL_KINDS,
@@ -137,6 +156,7 @@ async def open_service(settings: Settings) -> AsyncIterator[Service]:
                 revocations.after_commit,
                 erasure_file.after_commit,
                 videos.after_commit,
+                upload_folder.after_commit,
                 partial(_purge_after, purger),
             ),
             patient_export_sections=(wear_export.export_section, device_checks.export_section),

@@ -13,6 +13,7 @@ from kinetar_server.ratings import tables as rating_tables
 from kinetar_server.recordings import tables as recording_tables
 from kinetar_server.scorers import tables as scorer_tables
 from kinetar_server.studies import tables as study_tables
+from kinetar_server.uploads import tables as upload_tables
 from kinetar_server.wear import tables as wear_tables
 
 # Importing a feature's tables adds them to the metadata. A table that is missing from it would be
@@ -26,6 +27,7 @@ TABLE_MODULES = (
     recording_tables,
     scorer_tables,
     study_tables,
+    upload_tables,
     wear_tables,
 )
 METADATA = Row.metadata

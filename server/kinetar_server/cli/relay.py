@@ -71,6 +71,7 @@ def relay(
 
     from kinetar_server.app.kinds import RECORDING_KINDS
     from kinetar_server.core.clock import is_clock_reset, is_future
+    from kinetar_server.recordings.kinds import held_sensors
     from kinetar_server.relay.client import Relay
     from kinetar_server.relay.link import Link
 
@@ -81,9 +82,9 @@ def relay(
         kind = RECORDING_KINDS.of(task)
         placement = placement or kind.usual_placement(task)
         recording = analysis.read_recording(reader, file, task, placement, sensor)
-        parts, duration_s = kind.split(recording)
+        parts = list(kind.split(held_sensors(recording)))
         if began_at or speed != 1:
-            began_at = kind.start_time(began_at, duration_s)
+            began_at = kind.start_time(began_at, parts[-1].end_s)
         if began_at and (is_future(began_at) or is_clock_reset(began_at)):
             typer.echo(
                 "The server replaces a stream's date by the time of arrival if it is in the future "

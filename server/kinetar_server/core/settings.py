@@ -5,6 +5,7 @@ from typing import Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import (
+    ByteSize,
     DirectoryPath,
     Field,
     HttpUrl,
@@ -47,6 +48,9 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     nats_url: SecretStr | None = None
     videos: str | None = None
+    uploads: Path | None = None
+    upload_space_bytes: ByteSize = Field(default=ByteSize(32 * 2**30), gt=0)
+    upload_chunk_bytes: ByteSize = Field(default=ByteSize(4 * 2**20), gt=0, le=64 * 2**20)
     erasures: Path | None = None
     metrics_token: SecretStr | None = None
     log_format: Literal["json", "text"] | None = None
@@ -112,6 +116,13 @@ class Settings(BaseSettings):
     def load_rules(self) -> "kinetar.Rules | None":
         """Read the site's scoring thresholds, or return None if it uses the built-in ones."""
         return kinetar.Rules.load(self.rules) if self.rules else None
+
+    @property
+    def upload_folder(self) -> Path | None:
+        """The folder for resumable uploads, or None if a cluster's nodes share no folder."""
+        if self.uploads or not self.nats_url:
+            return self.uploads or self.data / "uploads"
+        return Path(self.videos, "uploads") if self.videos and "://" not in self.videos else None
 
     @property
     def listening_host(self) -> str:

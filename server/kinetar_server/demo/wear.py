@@ -17,6 +17,7 @@ from kinetar_server.demo import personas
 from kinetar_server.demo.history import CLINICIAN
 from kinetar_server.patients import queries as patients
 from kinetar_server.recordings import intake
+from kinetar_server.recordings.kinds import held_sensors
 from kinetar_server.uploads.work import PackedPart, pack_part
 from kinetar_server.wear import annotations, parts
 from kinetar_server.wear.enums import DAILY_WEAR
@@ -55,7 +56,7 @@ def _simulate_uploads() -> list[PackedPart]:
     )
     wrist, ankle = simulate_wear(life)
     worn = Recording({Placement.FOREARM: wrist, Placement.SHIN: ankle})
-    return list(map(pack_part, parts.split(worn)))
+    return list(map(pack_part, parts.split(held_sensors(worn))))
 
 
 def _store(session: Session, uploads: list[PackedPart]) -> None:

@@ -11,9 +11,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from uuid import UUID
 
+from kinetar.errors import InputError
+from kinetar.long_sensor import HeldSensor, LongSensor
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Assessment
 from kinetar.tasks import find_task
@@ -38,10 +41,17 @@ class Part:
     Attributes:
         start_s: Its start, in seconds after that of the first part.
         recording: Its samples.
+        end_s: Its end, on the clock of `start_s`.
     """
 
     start_s: float
     recording: Recording
+    end_s: float = 0
+
+
+def held_sensors(recording: Recording) -> dict[Placement, LongSensor]:
+    """Return the sensors of `recording`, which is in memory, as a kind's `split` takes them."""
+    return {place: HeldSensor(sensor) for place, sensor in recording.sensors.items()}
 
 
 class RecordingKind(ABC, Generic[Result]):
@@ -107,15 +117,16 @@ class RecordingKind(ABC, Generic[Result]):
         """Return where a phone that records `task` is assumed to be."""
 
     @abstractmethod
-    def split(self, recording: Recording) -> tuple[list[Part], float]:
-        """Cut `recording` into the parts to store.
-
-        Returns:
-            The parts, and the duration in seconds that `start_time` takes.
+    def split(self, sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
+        """Cut the sensors `sources` into the parts to store, of which there is at least one.
 
         Raises:
             InputError: If the samples cannot be cut.
         """
+
+    @abstractmethod
+    def duration_s(self, overview: Recording) -> float:
+        """Return the duration that `start_time` takes, from the sensors' `overview`."""
 
     @abstractmethod
     def start_time(self, given: datetime | None, duration_s: float) -> datetime | None:
@@ -123,7 +134,7 @@ class RecordingKind(ABC, Generic[Result]):
 
         Args:
             given: The time that the sender gave, if any.
-            duration_s: The duration that `split` returned.
+            duration_s: The recording's duration.
 
         Raises:
             InputError: If the given time is impossible.
@@ -184,9 +195,18 @@ class ScoredTaskKind(RecordingKind[Assessment]):
         phone = find_task(task).phone
         return phone.placement if phone else self.usual_placement(task)
 
-    def split(self, recording: Recording) -> tuple[list[Part], float]:
-        """Return the whole recording as one part. Its start does not depend on its duration."""
-        return [Part(0, recording)], 0
+    def split(self, sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
+        """Yield the whole recording as one part."""
+        sensors = {}
+        for place, source in sources.items():
+            sensors[place], *more = islice(source.parts(), 2)
+            if more:
+                raise InputError("These are too many samples for a task: cut the task out of them.")
+        yield Part(0, Recording(sensors))
+
+    def duration_s(self, overview: Recording) -> float:
+        """Return 0, because a task's start does not depend on its duration."""
+        return 0
 
     def start_time(self, given: datetime | None, duration_s: float) -> datetime | None:
         """Return the given time."""

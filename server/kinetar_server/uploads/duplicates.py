@@ -6,7 +6,7 @@ the same placements, and the side that the upload names, if it names one.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
@@ -54,8 +54,7 @@ def store(
     # New parts follow the clock of the stored ones, so that the wear stays in one piece.
     for part, row in zip(parts, existing, strict=True):
         if row:
-            stored_at = to_local_time(row.recorded_at, row.utc_offset_min)
-            began_at = stored_at - timedelta(seconds=part.start_s)
+            began_at = _start_of_upload(row, part)
             break
     rows = []
     for part, row in zip(parts, existing, strict=True):
@@ -77,6 +76,18 @@ def store(
             intake.enqueue(row, complete=True)
         rows.append(row)
     return StoredUpload(rows[0].id, rows[0].uuid, all(existing))
+
+
+def stored_start(
+    session: Session, upload: intake.NewRecording, part: PackedPart
+) -> datetime | None:
+    """Return when `upload` began according to the stored duplicate of `part`, if there is one."""
+    row = _find_duplicate(session, upload, part.digest)
+    return _start_of_upload(row, part) if row else None
+
+
+def _start_of_upload(row: RecordingRow, part: PackedPart) -> datetime:
+    return to_local_time(row.recorded_at, row.utc_offset_min) - timedelta(seconds=part.start_s)
 
 
 def _find_duplicate(

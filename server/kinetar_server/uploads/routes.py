@@ -1,13 +1,15 @@
-"""Routes that inspect and upload recording files."""
+"""Routes that inspect and upload recording files in one request."""
 
 import asyncio
+from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 from uuid import uuid4
-from zoneinfo import ZoneInfo
 
 from sqlmodel import Session
 
 from kinetar.readers import ReadOptions
+from kinetar.recording import Placement
 from kinetar_server.accounts.access import Access
 from kinetar_server.accounts.routing import Call, Router
 from kinetar_server.audit.enums import Action
@@ -16,6 +18,7 @@ from kinetar_server.overview import recording_list
 from kinetar_server.overview.schemas import RecordingDetail
 from kinetar_server.patients.routes import require_patient
 from kinetar_server.recordings import intake
+from kinetar_server.recordings.kinds import RecordingKind
 from kinetar_server.recordings.services import RecordingServices
 from kinetar_server.uploads import duplicates, schemas, work
 from kinetar_server.uploads.forms import read_form
@@ -34,7 +37,8 @@ async def inspect_files(call: Call[RecordingServices]) -> schemas.Inspection:
         raise ServiceError(ErrorCode.BAD_REQUEST, "Send the files of one placement.")
     [(placement, sensor_files)] = files.items()
     options = form.options.get(placement, ReadOptions())
-    return await call.service.request_worker.call(work.inspect, sensor_files, options)
+    worker = call.service.request_worker
+    return await worker.call(work.inspect, sensor_files, options, work.MAX_FORM_UNPACKED_BYTES)
 
 
 @router.route(
@@ -53,26 +57,25 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
     """
     form, files = await read_form(call.request, schemas.UploadForm)
     kind = call.service.kinds.of(form.task)
-    renamed = dict(zip(files, kind.segments(form.task, files, form.side), strict=True))
+    renamed = stored_placements(kind, form, files)
     files = {renamed[place]: each for place, each in files.items()}
     options = {renamed.get(place, place): each for place, each in form.options.items()}
-    kind.check_start(form.task, files, form.visit)
     patient = await require_patient(call, form.patient)
-    worker = call.service.request_worker
-    parts, duration_s = await worker.call(work.read, kind, form.task, files, options)
+    scratch = call.service.settings.data
+    reading = work.Reading(kind, form.task, files, options, work.MAX_FORM_UNPACKED_BYTES, scratch)
+    parts = await call.service.request_worker.call(work.read, reading)
     upload = intake.NewRecording(
         uuid=uuid4(),
         patient_id=patient.id,
         task=form.task,
         side=form.side,
         placements=list(files),
-        recorded_at=kind.start_time(form.recorded_at, duration_s),
+        recorded_at=kind.start_time(form.recorded_at, parts[-1].end_s),
         visit=form.visit,
     )
-    zone = ZoneInfo(form.time_zone) if form.time_zone else None
 
     def store(session: Session) -> duplicates.StoredUpload:
-        stored = duplicates.store(session, upload, parts, zone)
+        stored = duplicates.store(session, upload, parts, form.zone)
         detail = "already stored" if stored.already_stored else None
         call.audit(recording=stored.uuid, detail=detail)
         return stored
@@ -85,3 +88,21 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
             await call.service.queue.wait_until_finished(stored.recording_id)
     recording = await call.database.read(recording_list.detail, call.caller, stored.uuid)
     return recording.model_copy(update={"already_stored": stored.already_stored})
+
+
+def stored_placements(
+    kind: RecordingKind[Any], fields: schemas.RecordingFields, placements: Collection[Placement]
+) -> dict[Placement, Placement]:
+    """Check an upload before its files are read.
+
+    Args:
+        kind: The kind of the recording.
+        fields: What the sender says about it.
+        placements: Where the sender says that the sensors are.
+
+    Returns:
+        For each of `placements`, the name under which it is stored.
+    """
+    stored = kind.segments(fields.task, placements, fields.side)
+    kind.check_start(fields.task, stored, fields.visit)
+    return dict(zip(placements, stored, strict=True))

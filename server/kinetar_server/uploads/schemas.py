@@ -3,7 +3,7 @@
 from datetime import datetime
 from functools import cache
 from uuid import UUID
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, Json, field_validator
 
@@ -32,10 +32,15 @@ class Inspection(Model):
     """Why the files cannot be read, if there is no summary."""
     columns: list[str]
     """The headings of the first table."""
+    is_partial: bool = False
+    """Whether the summary covers only the start of a longer recording."""
+    starts_at: datetime | None = None
+    """What the device's own clock showed at the first sample, if it has one. There is no UTC offset
+    if the device keeps local time."""
 
 
-class UploadForm(FilesForm):
-    """A recording to upload. Each sensor's files are in a field named after its placement."""
+class RecordingFields(Input):
+    """What the sender says about an uploaded recording."""
 
     patient: PatientCode
     task: str
@@ -60,3 +65,12 @@ class UploadForm(FilesForm):
         if name is not None and name not in _time_zones():
             raise ValueError("Give the name of a time zone, such as Europe/Berlin")
         return name
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        """The time zone that `time_zone` names."""
+        return ZoneInfo(self.time_zone) if self.time_zone else None
+
+
+class UploadForm(RecordingFields, FilesForm):
+    """A recording to upload. Each sensor's files are in a field named after its placement."""

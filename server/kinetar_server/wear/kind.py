@@ -1,11 +1,12 @@
 """Daily wear as a recording kind: hours of samples, stored in parts, with no score."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING
 from uuid import UUID
 
 from kinetar.errors import InputError
+from kinetar.long_sensor import LongSensor
 from kinetar.recording import Placement, Recording
 from kinetar.results import Notice
 from kinetar.tasks.daily_wear import DAILY_WEAR
@@ -43,7 +44,7 @@ class WearKind(RecordingKind[Wear]):
             )
 
     def check_samples(self, task: str, recording: Recording) -> None:
-        """Accept any part, because `split` has checked the wear as a whole."""
+        """Accept any part, because `split` checks the wear as a whole."""
 
     def usual_placement(self, task: str) -> Placement:
         """Return the wrist's placement."""
@@ -53,10 +54,13 @@ class WearKind(RecordingKind[Wear]):
         """Return the wrist's placement."""
         return Placement.FOREARM
 
-    def split(self, recording: Recording) -> tuple[list[Part], float]:
+    def split(self, sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
         """Cut the wear into parts of 15 minutes."""
-        wear_parts = parts.split(recording)
-        return wear_parts, parts.duration_s(wear_parts)
+        return parts.split(sources)
+
+    def duration_s(self, overview: Recording) -> float:
+        """Return the time from the wrist's first sample to its last."""
+        return parts.duration_s(overview)
 
     def start_time(self, given: datetime | None, duration_s: float) -> datetime:
         """Return the given time. Without one, assume that the wear has just ended."""

@@ -49,7 +49,9 @@ RULES = [
         replace_link revoke_link record_consent add_medication_change delete_medication_change
         inspect_files upload_recording delete_recording watch_recording list_ratings
         rate_recording get_wear get_fluctuation set_dose_times
-        add_motor_total delete_motor_total get_reanalysis request_reanalysis list_device_checks""",
+        add_motor_total delete_motor_total get_reanalysis request_reanalysis list_device_checks
+        list_uploads begin_upload get_upload send_chunk delete_upload inspect_upload begin_import
+        get_import cancel_import""",
     ),
     (CLINIC | {"patient"}, "list_visits"),
     (
@@ -124,7 +126,9 @@ def test_every_route_has_a_rule():
 def test_every_use_of_data_by_the_staff_is_logged():
     unlogged = {route.name for route in ROUTES if route.access.roles and not route.action}
     about_accounts = {"get_account", "list_own_tokens", "list_tokens", "list_users"}
-    assert unlogged == about_accounts | {"inspect_files", "preview_video"}  # They store nothing.
+    store_nothing = {"inspect_files", "preview_video"}
+    # An upload is logged when it begins, and not with each of its chunks.
+    assert unlogged == about_accounts | store_nothing | {"send_chunk"}
 
 
 async def test_the_api_document_has_every_route_with_its_rule(anonymous):

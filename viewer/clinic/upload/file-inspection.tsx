@@ -1,7 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/preact-query";
 import { useEffect, useId, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
-import type { FilesForm, Placement, SensorSummary, Summary } from "../../api/schema";
+import type { FilesForm, Placement, ReadOptions, SensorSummary, Summary } from "../../api/schema";
 import { SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { formatQuantity } from "../core/format";
@@ -16,22 +16,29 @@ export const OPTIONS_FIELD_PREFIX = "options-of-";
 /** The format that the server reports for a file of hand landmarks. */
 const LANDMARK_FORMAT = "landmarks";
 
-interface Props {
+export interface InspectionProps {
   files: File[];
   placement: Placement;
   /** Called when the files turn out to hold hand landmarks. */
   onLandmarks?: () => void;
+  /** Receives the time at which the device's clock says that it began, or undefined. */
+  onClock?: (startsAt: string | undefined) => void;
+}
+
+interface Props extends InspectionProps {
+  /** The id of the upload that holds the files, if the server has them already. */
+  upload?: string;
 }
 
 /** What the server detects in one sensor's files, and a form to correct it. */
-export function FileInspection({ files, placement, onLandmarks }: Props) {
+export function FileInspection({ files, placement, onLandmarks, onClock, upload }: Props) {
   const [draft, setDraft] = useState<DraftOptions>({});
   const [device, setDevice] = useState("");
   const [open, setOpen] = useState(false);
   const options = completedOptions(draft);
   const { data, error, isFetching } = useQuery({
     queryKey: ["inspection", useId(), placement, options],
-    queryFn: () => inspect(files, placement, options),
+    queryFn: () => (upload ? inspectUpload(upload, options) : inspect(files, placement, options)),
     placeholderData: keepPreviousData,
     staleTime: "static",
     gcTime: 0,
@@ -44,6 +51,11 @@ export function FileInspection({ files, placement, onLandmarks }: Props) {
   useEffect(() => {
     if (hasLandmarks) onLandmarks?.();
   }, [hasLandmarks]);
+  const startsAt = data?.starts_at ?? undefined;
+  useEffect(() => {
+    onClock?.(startsAt);
+    return () => onClock?.(undefined);
+  }, [startsAt]);
 
   const sensors = summary?.sensors ?? [];
   const value = JSON.stringify(
@@ -56,6 +68,9 @@ export function FileInspection({ files, placement, onLandmarks }: Props) {
         {!summary && !problem && <p class="note">Reading…</p>}
         {problem && <Callout tone="caution">{withFieldNames(problem)}</Callout>}
         {summary && <FileSummary summary={summary} />}
+        {summary && data?.is_partial && (
+          <p class="note">This describes only the start of a longer recording.</p>
+        )}
       </div>
       {sensors.length > 1 && (
         <SelectField
@@ -108,6 +123,11 @@ function describeSensor(sensor: SensorSummary, format: string): string {
       ? "no gyroscope"
       : `rotation up to ${formatQuantity((gyro_max_rads * 180) / Math.PI, "°/s")}`,
   ].join(" · ");
+}
+
+function inspectUpload(id: string, options: DraftOptions) {
+  const body = { options: options as ReadOptions };
+  return unwrap(api.POST("/api/v1/uploads/{id}/inspection", { params: { path: { id } }, body }));
 }
 
 function inspect(files: File[], placement: Placement, options: DraftOptions) {

@@ -5,7 +5,7 @@ import { SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { capitalise } from "../core/format";
 import { FileField, isVideo, mayBeLandmarks, NO_FILES, type Selection } from "./file-field";
-import { FileInspection } from "./file-inspection";
+import { SentFiles } from "./sent-files";
 import { VideoTracking } from "./video-tracking";
 
 const NO_VIDEOS =
@@ -15,13 +15,15 @@ interface Props {
   task: Pick<Task, "placements" | "optional_placements">;
   /** Receives the side of the hand that was tracked in a video, or undefined if there is none. */
   onTrackedSide: (side: Side | undefined) => void;
+  /** Receives the start of the main sensor's files by their own clock, or undefined. */
+  onClock: (startsAt: string | undefined) => void;
 }
 
 /**
  * The file fields for a task's main sensor and its optional ones. Each field that is uploaded is
  * named after the sensor's placement. Chosen files stay when the task changes.
  */
-export function SensorFields({ task, onTrackedSide }: Props) {
+export function SensorFields({ task, onTrackedSide, onClock }: Props) {
   const [chosenPlacement, setChosenPlacement] = useState<Placement>();
   const [main, setMain] = useState(NO_FILES);
   const [hasLandmarks, setHasLandmarks] = useState(false);
@@ -55,7 +57,7 @@ export function SensorFields({ task, onTrackedSide }: Props) {
       <FileField
         label={takesVideo ? "Sensor file, landmark file or video" : "Sensor file"}
         hint={
-          "As the app or device exported it: CSV, zip, JSON or a workbook. Choose all files of the recording together." +
+          "As the app or device exported it: CSV, JSON, zip, a workbook, .cwa, .bin, .gt3x, EDF or Parquet. Choose all files of the recording together, as for TSDF, Empatica or Motion-BIDS." +
           (takesVideo ? " A video stays on this computer: only the hand’s landmarks are sent." : "")
         }
         name={hasVideo ? undefined : placement}
@@ -73,10 +75,11 @@ export function SensorFields({ task, onTrackedSide }: Props) {
       >
         {video && takesVideo && <VideoTracking file={video} onSide={onTrackedSide} />}
         {!hasVideo && (
-          <FileInspection
+          <SentFiles
             files={main.files}
             placement={placement}
             onLandmarks={() => setHasLandmarks(true)}
+            onClock={onClock}
           />
         )}
       </FileField>
@@ -113,7 +116,7 @@ function OptionalSensor({ placement, isUsed, selection, onChange }: OptionalSens
       selection={selection}
       onChange={onChange}
     >
-      {isSent && <FileInspection files={selection.files} placement={placement} />}
+      {isSent && <SentFiles files={selection.files} placement={placement} />}
       {!isUsed && (
         <Callout tone="caution">
           This recording takes no sensor on the {PLACEMENT_LABELS[placement]}, so this file will not

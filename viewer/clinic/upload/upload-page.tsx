@@ -2,8 +2,7 @@ import { useMutation, useQuery } from "@tanstack/preact-query";
 import { Upload } from "lucide-preact";
 import type { TargetedSubmitEvent } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { api, unwrap } from "../../api/client";
-import type { RecordingSummary, Side, Task, UploadForm } from "../../api/schema";
+import type { Import, Placement, RecordingSummary, Side, Task } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
 import { Field, SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
@@ -12,12 +11,14 @@ import { DAILY_WEAR } from "../core/labels";
 import { Page, QueryView } from "../core/page";
 import { PatientSelect } from "../core/patient-select";
 import { tasksQuery } from "../core/queries";
-import { links, navigate } from "../core/routes";
+import { navigate } from "../core/routes";
 import { AddPatientButton } from "../patients/add-patient";
-import { wearDayLink } from "../wear/time";
-import { OPTIONS_FIELD_PREFIX } from "./file-inspection";
+import { UploadContext } from "./context";
+import { EarlierUploads, ImportProgress, linkTo, uploadsQuery } from "./imports";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
+import { submitForm } from "./submission";
+import type { Transfer } from "./transfer";
 import { VisitField } from "./visit-field";
 import "./upload.css";
 
@@ -36,50 +37,78 @@ const DAILY_WEAR_TASK: Pick<Task, "name" | "instructions" | "placements" | "opti
 export function UploadPage({ patient: suggested = "", task }: { patient?: string; task?: string }) {
   const [patient, setPatient] = useState(suggested);
   const tasks = useQuery(tasksQuery);
-  const upload = useMutation({ mutationFn: send });
+  const uploads = useQuery(uploadsQuery).data;
+  const [transfers] = useState(() => new Map<Placement, Transfer>());
+  const [ownIds, setOwnIds] = useState<string[]>([]);
+  const context = {
+    patient,
+    chunkBytes: uploads?.chunk_bytes ?? 0,
+    transfers,
+    onUpload: (id: string) => setOwnIds((ids) => [...ids, id]),
+  };
+  const upload = useMutation({ mutationFn: (form: HTMLFormElement) => submitForm(form, context) });
+  const [ended, setEnded] = useState<Import>();
+  const started = upload.data?.started;
+  const outcome = started?.id === ended?.id ? ended : undefined;
+  const recording = upload.data?.recording ?? outcome?.recording;
+  const isReading = Boolean(started && !outcome);
+  useEffect(() => {
+    if (recording && !recording.already_stored) navigate(linkTo(recording));
+  }, [recording]);
 
   function submit(event: TargetedSubmitEvent<HTMLFormElement>) {
     event.preventDefault();
-    upload.mutate(readForm(event.currentTarget), {
-      onSuccess: (recording) => {
-        if (!recording.already_stored) navigate(linkTo(recording));
-      },
-    });
+    upload.mutate(event.currentTarget);
   }
 
   return (
     <Page title="Upload a recording" width="medium">
+      {uploads && upload.isIdle && (
+        <EarlierUploads
+          imports={uploads.imports}
+          uploads={uploads.uploads.filter(({ id }) => !ownIds.includes(id))}
+        />
+      )}
       <form
         class="card stack form"
         onSubmit={submit}
-        onInput={() => upload.isSuccess && upload.reset()}
+        onInput={() => upload.isSuccess && !isReading && upload.reset()}
       >
-        <div class="field-with-button">
-          <PatientSelect
-            required
-            value={patient}
-            emptyLabel="Choose a patient"
-            onChange={setPatient}
-          />
-          <AddPatientButton onAdded={setPatient} />
-        </div>
-        {patient && <VisitField key={patient} patient={patient} />}
-        <QueryView query={tasks} subject="the tasks">
-          {(tasks) => <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />}
-        </QueryView>
+        <fieldset class="stack upload-fields" disabled={isReading}>
+          <div class="field-with-button">
+            <PatientSelect
+              required
+              value={patient}
+              emptyLabel="Choose a patient"
+              onChange={setPatient}
+            />
+            <AddPatientButton onAdded={setPatient} />
+          </div>
+          {patient && <VisitField key={patient} patient={patient} />}
+          <QueryView query={tasks} subject="the tasks">
+            {(tasks) => (
+              <UploadContext.Provider value={context}>
+                <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />
+              </UploadContext.Provider>
+            )}
+          </QueryView>
+        </fieldset>
+        {started && !recording && (
+          <ImportProgress key={started.id} started={started} onEnd={setEnded} />
+        )}
         {upload.error && <Callout tone="danger">{withFieldNames(upload.error.message)}</Callout>}
-        {upload.data?.already_stored && <AlreadyStored recording={upload.data} />}
-        <button type="submit" class="button primary" disabled={upload.isPending || !tasks.data}>
+        {recording?.already_stored && <AlreadyStored recording={recording} />}
+        <button
+          type="submit"
+          class="button primary"
+          disabled={upload.isPending || isReading || !tasks.data || !uploads}
+        >
           <Upload />
           {upload.isPending ? "Uploading…" : "Upload and analyse"}
         </button>
       </form>
     </Page>
   );
-}
-
-function linkTo(recording: RecordingSummary): string {
-  return recording.task === DAILY_WEAR ? wearDayLink(recording) : links.replay(recording.id);
 }
 
 function AlreadyStored({ recording }: { recording: RecordingSummary }) {
@@ -105,6 +134,14 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
   const [task, setTask] = useState(forWear ? DAILY_WEAR_TASK : (tasks[0] ?? DAILY_WEAR_TASK));
   const [chosenSide, setChosenSide] = useState<Side | "">("");
   const [trackedSide, setTrackedSide] = useState<Side>();
+  const [typedTime, setTypedTime] = useState<string>();
+  const [deviceTime, setDeviceTime] = useState<string>();
+  // A time without an offset is the device's local time, which `Date` takes for the browser's.
+  const offeredTime =
+    task === DAILY_WEAR_TASK && deviceTime
+      ? withLocalOffset(new Date(deviceTime)).slice(0, 19)
+      : "";
+  const isOffered = typedTime === undefined && offeredTime !== "";
   return (
     <>
       <Field label="Task" hint={task.instructions}>
@@ -144,11 +181,23 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
               ? "Start time, unless wear just ended"
               : "Recorded at, if not just now"
           }
+          hint={
+            isOffered ? "From the device’s own clock. Correct it if that was wrong." : undefined
+          }
         >
-          {(control) => <input {...control} name="recorded_at" type="datetime-local" />}
+          {(control) => (
+            <input
+              {...control}
+              name="recorded_at"
+              type="datetime-local"
+              step={offeredTime ? 1 : 60}
+              value={typedTime ?? offeredTime}
+              onInput={(event) => setTypedTime(event.currentTarget.value)}
+            />
+          )}
         </Field>
       </div>
-      <SensorFields task={task} onTrackedSide={setTrackedSide} />
+      <SensorFields task={task} onTrackedSide={setTrackedSide} onClock={setDeviceTime} />
       {chosenSide && trackedSide && chosenSide !== trackedSide && (
         <Callout tone="caution">
           You chose the {chosenSide} side, but the tracked hand looks like a {trackedSide} hand.
@@ -157,34 +206,4 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
       )}
     </>
   );
-}
-
-/**
- * Build the request body from the form, whose controls are named after the API's fields. Empty ones
- * are left out, which the server reads as unknown.
- */
-function readForm(element: HTMLFormElement): FormData {
-  const form = new FormData();
-  const options: Record<string, unknown> = {};
-  for (const [name, value] of new FormData(element)) {
-    if (value instanceof File ? !value.name : !value) continue;
-    if (name.startsWith(OPTIONS_FIELD_PREFIX))
-      options[name.slice(OPTIONS_FIELD_PREFIX.length)] = JSON.parse(`${value}`);
-    else form.append(name, name === "recorded_at" ? withLocalOffset(new Date(`${value}`)) : value);
-  }
-  // Wear may last across a change of summer time. A browser may also name a zone that is none.
-  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
-  if (
-    form.get("task") === DAILY_WEAR_TASK.name &&
-    Intl.supportedValuesOf("timeZone").includes(timeZone)
-  )
-    form.append("time_zone", timeZone);
-  form.append("options", JSON.stringify(options));
-  return form;
-}
-
-function send(form: FormData) {
-  // The cast is needed because openapi-fetch sends a FormData unchanged, but its types accept only
-  // an object of fields.
-  return unwrap(api.POST("/api/v1/recordings", { body: form as unknown as UploadForm }));
 }

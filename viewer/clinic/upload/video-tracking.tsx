@@ -11,6 +11,7 @@ import {
 import { Checkbox, SelectField } from "../../ui/controls";
 import { Callout } from "../../ui/feedback";
 import { capitalise, formatQuantity, pluralise } from "../core/format";
+import { ProgressBar } from "./progress-bar";
 import { VideoPreview } from "./video-preview";
 
 /** The page warns if the hand is seen in less than this share of the frames. */
@@ -90,16 +91,12 @@ function useVideoTracking(file: File) {
 
 function Progress({ step, share, onCancel }: VideoProgress & { onCancel: () => void }) {
   return (
-    <>
-      <p role="status">{STEP_LABELS[step]}…</p>
-      <div class="row video-progress">
-        <progress aria-label={STEP_LABELS[step]} value={share} />
-        <button type="button" class="button" onClick={onCancel}>
-          Cancel
-        </button>
-      </div>
-      <p class="note">The tracking pauses while this tab is hidden.</p>
-    </>
+    <ProgressBar
+      label={STEP_LABELS[step]}
+      share={share}
+      note="The tracking pauses while this tab is hidden."
+      onCancel={onCancel}
+    />
   );
 }
 

@@ -14,6 +14,7 @@ MAX_ROWS = 130_000_000
 """This admits two weeks at 100 Hz, or one at 200 Hz."""
 MAX_TASK_ROWS = 5_000_000
 """No task has more, since that is over ten minutes at 8,000 Hz."""
+PREVIEW_ROWS = 500_000
 MAX_UNSPOOLED_BYTES = 64 * MIB
 """The readings of a source that is read in parts go to temporary files beyond this size."""
 MAX_COLUMNS = 1024
