@@ -42,16 +42,12 @@ def test_wear_survives_a_reload_and_a_lost_connection_and_is_sent_once(page, pat
     page.get_by_label("Sensor file").set_input_files(file)
     expect(page.get_by_text("0.2 MB of 0.5 MB. If you leave")).to_be_visible()
     assert_accessible(page)
-    page.screenshot(path="/tmp/upload-scratch/1.png", full_page=True)  # SHOT
 
     page.reload()
     expect(page.get_by_text(f"0.2 MB of 0.5 MB were sent for {patient.code}")).to_be_visible()
-    page.screenshot(path="/tmp/upload-scratch/2.png", full_page=True)  # SHOT
     page.get_by_label("Sensor file").set_input_files(file)
     expect(page.get_by_label("Start time")).to_have_value("2025-02-28T23:59:55")
     page.get_by_role("button", name="Upload and analyse").click()
-    expect(page.get_by_text("The server goes on")).to_be_visible()  # SHOT
-    page.screenshot(path="/tmp/upload-scratch/3.png", full_page=True)  # SHOT
     page.wait_for_url("**/wear?day=2025-02-28")
     assert sent == list(range(0, file.stat().st_size, CHUNK_BYTES))
 

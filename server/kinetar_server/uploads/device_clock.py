@@ -21,7 +21,7 @@ def start_of(export: Export) -> datetime | None:
     first_s = min(clock.span_s(sensor.time_s)[0] for sensor in export.sensors.values())
     if not _EARLIEST.timestamp() <= first_s <= _LATEST.timestamp():
         return None
-    time = datetime.fromtimestamp(int(first_s), UTC)
+    time = datetime.fromtimestamp(round(first_s), UTC)
     if export.format.startswith(_LOCAL_TIME_FORMATS):
         return time.replace(tzinfo=None)
     return time if export.format.startswith(_UTC_FORMATS) else None

@@ -125,12 +125,14 @@ function describeSensor(sensor: SensorSummary, format: string): string {
   ].join(" · ");
 }
 
-function inspectUpload(id: string, options: DraftOptions) {
+/** Ask the server how it would read the upload `id`. */
+export function inspectUpload(id: string, options: DraftOptions) {
   const body = { options: options as ReadOptions };
   return unwrap(api.POST("/api/v1/uploads/{id}/inspection", { params: { path: { id } }, body }));
 }
 
-function inspect(files: File[], placement: Placement, options: DraftOptions) {
+/** Send small files only to ask the server how it would read them. */
+export function inspect(files: File[], placement: Placement, options: DraftOptions) {
   const form = new FormData();
   form.append("options", JSON.stringify({ [placement]: options }));
   for (const file of files) form.append(placement, file);

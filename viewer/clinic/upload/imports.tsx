@@ -93,7 +93,7 @@ export function EarlierUploads({ uploads, imports }: Pick<Uploads, "uploads" | "
   );
   if (!uploads.length && !shown.length) return null;
   return (
-    <section class="card stack" aria-label="Earlier uploads">
+    <section class="card stack form" aria-label="Earlier uploads">
       <h2>Earlier uploads</h2>
       {shown.map((each) => (
         <div key={each.id} class="stack tight">

@@ -9,7 +9,8 @@ import type {
 import { withLocalOffset } from "../../api/time";
 import { DAILY_WEAR } from "../core/labels";
 import type { UploadContextValue } from "./context";
-import { OPTIONS_FIELD_PREFIX } from "./file-inspection";
+import { inspect, inspectUpload, OPTIONS_FIELD_PREFIX } from "./file-inspection";
+import type { DraftOptions } from "./options-form";
 import { Transfer, totalBytes } from "./transfer";
 
 /** Small files give their recording at once. Large ones give the import that reads them. */
@@ -21,15 +22,25 @@ export async function submitForm(
   { patient, chunkBytes, transfers }: UploadContextValue,
 ): Promise<Outcome> {
   const { files } = readForm(element);
-  if ([...files.values()].every((each) => totalBytes(each) <= chunkBytes))
-    return { recording: await sendAtOnce(readForm(element)) };
+  const isLarge = [...files.values()].some((each) => totalBytes(each) > chunkBytes);
   const uploads: ImportRequest["uploads"] = {};
-  for (const [placement, each] of files) {
+  for (const [placement, each] of isLarge ? files : []) {
     const transfer = transfers.get(placement) ?? new Transfer(patient, each, chunkBytes);
     uploads[placement] = await transfer.send();
   }
-  // The form is read again, because the inspection may have filled in the start time by now.
+  // The form is read again, because the user may have completed it meanwhile.
   const { fields, options } = readForm(element);
+  if (fields.patient && fields.patient !== patient)
+    throw new Error("The patient was changed while the files were sent. Upload them again.");
+  if (element.querySelector("[data-awaits-clock]")) {
+    // The inspection that offers the device's start time may not have come back yet.
+    const chosen = options.forearm ?? {};
+    const { starts_at } = await (uploads.forearm
+      ? inspectUpload(uploads.forearm, chosen)
+      : inspect(files.get("forearm") ?? [], "forearm", chosen));
+    if (starts_at) fields.recorded_at = withLocalOffset(new Date(starts_at));
+  }
+  if (!isLarge) return { recording: await sendAtOnce({ fields, options, files }) };
   const body = { ...fields, options, uploads } as ImportRequest;
   return { started: await unwrap(api.POST("/api/v1/imports", { body })) };
 }
@@ -40,7 +51,7 @@ export async function submitForm(
  */
 function readForm(element: HTMLFormElement) {
   const fields: Record<string, string> = {};
-  const options: Record<string, unknown> = {};
+  const options: Record<string, DraftOptions> = {};
   const files = new Map<Placement, File[]>();
   for (const [name, value] of new FormData(element)) {
     if (value instanceof File) {

@@ -192,6 +192,9 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
               type="datetime-local"
               step={offeredTime ? 1 : 60}
               value={typedTime ?? offeredTime}
+              data-awaits-clock={
+                (task === DAILY_WEAR_TASK && typedTime === undefined && !offeredTime) || undefined
+              }
               onInput={(event) => setTypedTime(event.currentTarget.value)}
             />
           )}
