@@ -39,7 +39,8 @@ def test_each_wearables_file_matches_its_index(shared_data, figures):
             misses.append((case["file"], result))
             continue
         for name in filter(case.get, FIGURES):
-            found = result["sensors"][0][name] or 0
+            # The index rounds its figures, which matters for a file of three rows.
+            found = round(result["sensors"][0][name] or 0, len(case[name].partition(".")[2]))
             worst = max(worst, error := abs(found / float(case[name]) - 1))
             misses += [(case["file"], name, found)] if error > 0.05 else []
     assert not misses
@@ -68,8 +69,8 @@ def is_the_tremor(result, path):
 
 def has_two_centimetres(result):
     measures = result["measures"]
-    found = (measures["amplitude_cm"], measures["frequency_hz"])
-    return found == pytest.approx((2, 5), rel=0.15)
+    found = (measures["tremor_amplitude_cm"], measures["tremor_hz"])
+    return found == pytest.approx((2, 5), rel=0.05)
 
 
 def refuses(words):

@@ -149,6 +149,14 @@ def test_a_parquet_file_without_units_is_read_with_the_assumption(accel_scale, g
     assert_is_the_movement(sensor)
 
 
+def test_bare_axes_of_a_parquet_file_are_an_accelerometer_only_if_they_show_gravity():
+    sensor = read(devices.parquet(readings={"{}": devices.accel_g}))
+    assert warnings(sensor) == {Caveat.G_ASSUMED}
+    assert_is_the_movement(sensor)
+    with pytest.raises(InputError, match="name them with --accel"):
+        read(devices.parquet(readings={"{}": devices.gyro_dps}))
+
+
 def test_a_parquet_file_of_raw_counts_needs_a_unit():
     with pytest.raises(InputError, match="--accel-unit"):
         read(devices.parquet(readings={"acc_{}": lambda time_s: 256 * devices.accel_g(time_s)}))

@@ -20,7 +20,7 @@ _MAX_RANGE_RADS = 35.0  # Gyroscopes commonly measure up to 2,000°/s.
 
 
 def _layout(table: Table) -> Layout | None:
-    if not table.document.is_parquet or not (found := generic.layout(table)):
+    if not table.document.is_parquet or not (found := generic.layout(table) or _bare_axes(table)):
         return None
     accel = next((c for c in found.channels if c.kind in (Kind.ACCEL, Kind.RAW_ACCEL)), None)
     if accel is None:
@@ -38,6 +38,17 @@ def _layout(table: Table) -> Layout | None:
             caveats.add(caveat)
         channels.append(channel)
     return replace(found, channels=channels, caveats=frozenset(caveats))
+
+
+def _bare_axes(table: Table) -> Layout | None:
+    """Take the columns x, y and z for an accelerometer's, if they show gravity."""
+    for triple in table.triples:
+        if not triple.stem and not triple.unit:
+            values = first_numbers(table, triple.columns)
+            if shows_gravity(values, 1.0) or shows_gravity(values, g):
+                clocks = tuple(generic.clocks(table))
+                return Layout([Channel(Kind.ACCEL, triple.columns, None, clocks)])
+    return None
 
 
 def _assumed_unit(channel: Channel, table: Table, accel_scale: float) -> tuple[float, Caveat]:
