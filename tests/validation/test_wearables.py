@@ -73,6 +73,15 @@ def has_two_centimetres(result):
     return found == pytest.approx((2, 5), rel=0.05)
 
 
+def has_the_tremors_acceleration(result, path):
+    """Check the samples, because the analysis leaves out acceleration without gravity."""
+    peak_ms2 = np.sqrt(2 * read(path).accel_ms2.var(axis=0).sum())
+    amplitude_cm = 200 * peak_ms2 / (2 * np.pi * 5) ** 2
+    tremor_hz = run("analyze", path, "--task", "rest-tremor")["measures"]["tremor_hz"]
+    found = (result["sensors"][0]["rate_hz"], tremor_hz, amplitude_cm)
+    return found == pytest.approx((100, 5, 2), rel=0.05)
+
+
 def refuses(words):
     return lambda result, _: re.search(words, result.get("error") or result.get("unscored") or "")
 
@@ -116,6 +125,7 @@ CHECKS = {
     "capital-headings": is_ten_seconds,
     "sensor-logger-all-empty": refuses("empty"),
     "gyro-57-times-small": refuses("57 times too small"),
+    "pads-headerless": has_the_tremors_acceleration,
     "matlab": refuses("MATLAB"),
 }
 CHECKS_BY_RESULT = {

@@ -305,3 +305,12 @@ def test_tsdf_metadata_cannot_name_a_file_outside_its_folder(tmp_path, name):
 def test_another_binary_format_is_named_even_if_a_table_follows(name, start, words):
     with pytest.raises(InputError, match=words):
         read(start + b"\nt,ax,ay,az\n0,0,0,9.8\n0.01,0,0,9.8\n", name=name)
+
+
+def test_tsdf_metadata_in_utf_16_is_read_and_a_scale_that_is_no_number_is_refused():
+    assert (
+        len(read(_with(devices.tsdf_files(), "meta.json", lambda c: c.decode().encode("utf-16"))))
+        == 600
+    )
+    with pytest.raises(InputError, match="scale_factors"):
+        read(archive(devices.tsdf_files(scale_factors=[np.nan, *5 * [0.01]])))

@@ -126,3 +126,8 @@ def test_paths_in_an_archive_are_never_written_to_disk(tmp_path, monkeypatch):
     hidden = {"__MACOSX/._a.csv": b"\0\5\26\7" * 9}
     assert_matches_recording(read(zipped({"../../a.csv": PLAIN, **hidden})))
     assert list(tmp_path.parent.glob("a.csv")) == list(tmp_path.iterdir()) == []
+
+
+def test_a_lone_line_of_numbers_and_units_is_refused():
+    with pytest.raises(InputError):
+        read(b"1,2,3,g,g,g\n")

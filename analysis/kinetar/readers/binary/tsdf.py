@@ -5,6 +5,7 @@ nodes above it.
 """
 
 import heapq
+import io
 import json
 import re
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from operator import eq
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import AliasChoices, BaseModel, Field, ValidationError
+from pydantic import AliasChoices, BaseModel, Field, FiniteFloat, ValidationError
 
 from kinetar.arrays import Floats
 from kinetar.caveats import Caveat
@@ -27,7 +28,9 @@ from kinetar.readers.options import ReadOptions
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.files import File
 from kinetar.readers.tables.headings import TIME_UNITS, parse_heading
+from kinetar.readers.tables.text import decode_chunks
 
+_TYPICAL_KEYS = frozenset({"metadata_version", "file_name", "endianness", "bits"})
 _BLOCK_ROWS = 50_000
 _MAX_CHANNELS = 128
 _MAX_ARRAYS = 256
@@ -51,9 +54,9 @@ class _Array(BaseModel):
     data_type: str = Field(validation_alias=AliasChoices("data_type", "datatype"))
     bits: Literal[8, 16, 32, 64]
     endianness: str
-    scale_factors: list[float] | None = None
+    scale_factors: list[FiniteFloat] | None = None
     time_encode: str = ""
-    rate_hz: float | None = Field(
+    rate_hz: FiniteFloat | None = Field(
         None, validation_alias=AliasChoices("freq_sampling", "sampling_frequency")
     )
     start: str = Field("", validation_alias=AliasChoices("start_iso8601", "start_datetime_iso8601"))
@@ -65,9 +68,13 @@ class _Array(BaseModel):
 
 
 def _recognises(file: File) -> bool:
-    keys = set(re.findall(rb'"(\w+)"\s*:', file.start))
-    is_object = file.start.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
-    return is_object and len(keys & {b"metadata_version", b"file_name", b"endianness", b"bits"}) > 2
+    start = _text(file.start)
+    keys = set(re.findall(r'"(\w+)"\s*:', start))
+    return start.lstrip().startswith("{") and len(keys & _TYPICAL_KEYS) > 2
+
+
+def _text(content: bytes) -> str:
+    return "".join(decode_chunks(io.BytesIO(content)))
 
 
 def _blocks(file: File, options: ReadOptions) -> Iterator[Block]:
@@ -96,7 +103,7 @@ def _arrays(file: File) -> list[_Array]:
     with file.open() as stream:
         content = stream.read(limits.MIB)
     try:
-        tree = json.loads(content)
+        tree = json.loads(_text(content))
     except (ValueError, RecursionError):
         raise InputError("The TSDF metadata is not valid JSON: export it again.") from None
     arrays = []

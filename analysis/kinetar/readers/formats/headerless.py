@@ -87,7 +87,7 @@ def _cloudupdrs_layout(table: Table) -> Layout | None:
 
 def _pads_layout(table: Table) -> Layout | None:
     """Recognise seconds at 100 Hz, an Apple Watch's acceleration without gravity, and rad/s."""
-    first = [cell.strip() for cell in table.head[0] if cell.strip()]
+    first = [cell.strip() for cell in table.first_row if cell.strip()]
     if len(first) != 7 or not 0.008 < _clock_step(table) < 0.012:
         return None
     accel = first_numbers(table, _ACCEL)
