@@ -133,14 +133,19 @@ def test_joined_recordings_are_refused_with_the_number_of_the_sample(shrink):
 
 @cache
 def _wear(with_gyroscope):
-    """Return 20 minutes at a wrist and an ankle, with non-wear, a stall and a gap."""
+    """Return 20 minutes at a wrist and an ankle, with non-wear, a stall and a gap.
+
+    The ankle has a clock of its own. Without a gyroscope, the sensors sleep while they are off.
+    """
     contents = []
-    for sensor in worn(30, 1200, rate_hz=32):
+    for clock_s, sensor in zip((0, 5000), worn(30, 1200, rate_hz=32), strict=True):
         time_s, values = sensor.time_s, np.hstack([sensor.accel_ms2, sensor.gyro_rads])
         off, stalled = (time_s > 200) & (time_s < 720), (time_s > 780) & (time_s < 890)
         values[off] = np.random.default_rng(1).normal([0, 0, g, 0, 0, 0], 0.003, (off.sum(), 6))
         values[stalled] = 0
-        rows = np.column_stack([time_s, values])[(time_s < 1100) | (time_s > 1104)]
+        is_idle = (time_s > 300) & (time_s < 600) & (not with_gyroscope)
+        kept = ((time_s < 1100) | (time_s > 1104)) & ~is_idle
+        rows = np.column_stack([time_s + clock_s, values])[kept]
         header = "t,ax,ay,az" + ",gx,gy,gz" * with_gyroscope
         np.savetxt(text := io.BytesIO(), rows[:, : header.count(",") + 1], "%.5f", ",")
         contents.append(f"{header}\n".encode() + text.getvalue())
@@ -158,6 +163,7 @@ def test_wear_gives_the_same_rounds_in_parts(with_gyroscope, shrink, monkeypatch
     limbs = Limbs.from_sensors(*(open_one(each, None, OPTIONS) for each in files))
     found = measure_wear(limbs, with_features=True)
     assert (len(whole.rounds), len(whole.not_worn)) == (3, 1)
+    assert all(each.ankle for each in whole.rounds)
     assert any("stalled once" in each.message for each in whole.warnings)
     assert (found.rounds, found.not_worn) == (whole.rounds, whole.not_worn)
     assert (found.warnings, found.rate_hz) == (whole.warnings, whole.rate_hz)
