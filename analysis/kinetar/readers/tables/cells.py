@@ -28,6 +28,10 @@ class BulkParser(ABC):
     """A `Parser` that can also parse many cells at once, which is far quicker."""
 
     @abstractmethod
+    def __call__(self, cell: str) -> float:
+        """Parse one cell, or raise `ValueError`."""
+
+    @abstractmethod
     def parse_all(self, cells: NDArray[np.bytes_]) -> Floats:
         """Return what parsing each of the Latin-1 `cells` gives, or raise `ValueError`."""
 
