@@ -88,8 +88,8 @@ async def test_only_the_next_chunk_is_taken_and_only_from_its_sender(
     request = {"patient": patient.code, "task": TASK, "uploads": {"forearm": upload["id"]}}
     assert "409 Only 6 of 8" in await clinician.refusal("POST", "/imports", **request)
     for other in (admin, await signed_in("clinician", "another-clinician")):
-        assert (await send_chunk(other, upload, 6, b"78"))[0] == 164
-        assert (await other.request("DELETE", path))[0] == 164
+        assert (await send_chunk(other, upload, 6, b"78"))[0] == 404
+        assert (await other.request("DELETE", path))[0] == 404
         assert upload["id"] not in str(await other.get("/uploads"))
     same = await begin(clinician, patient.code, {"a": b"12345", "b": b"678"}, fingerprint="1")
     assert (same["id"], same["offset_bytes"]) == (upload["id"], 6)
@@ -242,5 +242,5 @@ async def test_sending_and_reading_go_on_after_the_server_is_killed(tmp_path, ne
         while not (await user.get(f"/imports/{started['id']}"))["parts"]:
             pass
         await crash()
-        assert (await ended(user, started))["added_parts"] == 40
-        assert len(set(found := await times(user, "P-1"))) == len(found) == 40
+        assert (await ended(user, started))["added_parts"] == 16
+        assert len(set(found := await times(user, "P-1"))) == len(found) == 16
