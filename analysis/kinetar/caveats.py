@@ -15,11 +15,19 @@ class Caveat(StrEnum):
     UNITS_ASSUMED = "units-assumed"
     CLOCK_ASSUMED = "clock-assumed"
     PAUSED = "paused"
+    CUT_SHORT = "cut-short"
+    DAMAGED_BLOCKS = "damaged-blocks"
+    IDLE_SLEEP = "idle-sleep"
+    IMU_LEFT_OUT = "imu-left-out"
     MISMATCHED_FILES = "mismatched-files"
     FILES_LEFT_OUT = "files-left-out"
     SUMMER_TIME = "summer-time"
     REORDERED = "reordered"
     ROWS_WITHOUT_TIME = "rows-without-time"
+    G_ASSUMED = "g-assumed"
+    DEGREES_ASSUMED = "degrees-assumed"
+    RADIANS_ASSUMED = "radians-assumed"
+    RATE_ASSUMED = "rate-assumed"
 
     @property
     def message(self) -> str:
@@ -49,6 +57,15 @@ _MESSAGES = {
         "Settle it with --time-unit."
     ),
     Caveat.PAUSED: "Recording was paused. The pauses count as missing data.",
+    Caveat.CUT_SHORT: "The file is cut short. The samples up to the cut were read.",
+    Caveat.DAMAGED_BLOCKS: "Damaged blocks of the file were left out, and count as missing data.",
+    Caveat.IDLE_SLEEP: (
+        "The device stopped sampling while it lay still (idle sleep). In a task that is missing "
+        "data. In daily wear it counts as rest or, if it lasts, as time not worn."
+    ),
+    Caveat.IMU_LEFT_OUT: (
+        "Only the main accelerometer was read. To use the gyroscope, export the IMU's data as CSV."
+    ),
     Caveat.MISMATCHED_FILES: (
         "The accelerometer and the gyroscope cover quite different times, as if from two "
         "recordings. They are not fused: only the gyroscope is analysed."
@@ -65,4 +82,20 @@ _MESSAGES = {
         "that order is wrong: split the recording there, or give --rate."
     ),
     Caveat.ROWS_WITHOUT_TIME: "Rows whose time is empty or not a number were left out.",
+    Caveat.G_ASSUMED: (
+        "The file states no unit of acceleration, so g was assumed, as its layout and values "
+        "suggest. Settle it with --accel-unit."
+    ),
+    Caveat.DEGREES_ASSUMED: (
+        "The file states no unit of rotation, so a gyroscope in deg/s was assumed (in columns 5 to "
+        "7, if there is no header). Settle it with --gyro-unit."
+    ),
+    Caveat.RADIANS_ASSUMED: (
+        "The file states no unit of rotation, so a gyroscope in rad/s was assumed (in columns 5 to "
+        "7, if there is no header). Settle it with --gyro-unit."
+    ),
+    Caveat.RATE_ASSUMED: (
+        "The file states no sample rate, so the one at which the gyroscope agrees with the "
+        "recorded orientation was assumed. Settle it with --rate."
+    ),
 }

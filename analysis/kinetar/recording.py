@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinetar.arrays import Floats, Floats32, Mask
+from kinetar.arrays import Floats, Floats32, Indices, Mask
 from kinetar.caveats import Caveat
 from kinetar.errors import InputError, require
 
@@ -171,7 +171,7 @@ class Sensor:
         return self.time_s.size
 
 
-def part_of(sensor: Sensor, rows: Mask | slice, shift_s: float = 0) -> Sensor:
+def part_of(sensor: Sensor, rows: Mask | Indices | slice, shift_s: float = 0) -> Sensor:
     """Return the selected `rows` of `sensor`, with `shift_s` added to their times."""
     arrays = {
         name: readings[rows]
@@ -194,9 +194,11 @@ def _readings(name: str, values: ArrayLike | None, shape: tuple[int, ...]) -> Fl
         readings = np.array(values, dtype=np.float32, copy=_must_copy(values))
     if readings.shape != shape:
         raise InputError(f"{name} has shape {readings.shape}: it must be {shape}.")
-    incomplete = ~np.isfinite(readings).all(axis=tuple(range(1, len(shape))), keepdims=True)
-    if not np.isnan(readings[incomplete.ravel()]).all():
-        readings = np.where(incomplete, np.float32("nan"), readings)
+    # Testing row by row is far slower, and most recordings lack nothing.
+    if not (is_finite := np.isfinite(readings)).all():
+        incomplete = ~is_finite.all(axis=tuple(range(1, len(shape))), keepdims=True)
+        if not np.isnan(readings[incomplete.ravel()]).all():
+            readings = np.where(incomplete, np.float32("nan"), readings)
     readings.flags.writeable = False
     return readings
 

@@ -1,5 +1,7 @@
 """Checks that reject timestamps and units which the readings show to be wrong."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.constants import g
 
@@ -8,8 +10,11 @@ from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.readers.formats.series import Device, Kind, Series
 from kinetar.readers.options import ReadOptions
+from kinetar.readers.tables.headings import GYRO_UNITS
 from kinetar.recording import Sensor
 from kinetar.signals import clock
+from kinetar.signals.faults import diagnose
+from kinetar.signals.gyro_unit import TOO_LARGE
 from kinetar.signals.quality import GYRO_UNIT_MESSAGE, IMPOSSIBLE_RATE_RADS
 
 _MIN_CHECKED_SAMPLES = 10
@@ -19,6 +24,12 @@ _MIN_RESTART_JUMP_S = 1.0
 _MAX_CHECKED_SAMPLES = 200_000
 _LAG_S = 0.1
 _DEGREES_PER_RADIAN = np.degrees(1)
+# Only a task keeps up such a rotation, so a day of wear is never refused for a doubtful stretch.
+_BRISK_RADS = 2.0
+_IMPOSSIBLE_RATE_MESSAGE = (
+    "The gyroscope's values are impossibly large, so their unit is wrong or they are raw counts: "
+    "give another --gyro-unit, or convert the counts to deg/s."
+)
 
 
 def check_clock(series: Series, *, unit_is_known: bool) -> None:
@@ -29,8 +40,8 @@ def check_clock(series: Series, *, unit_is_known: bool) -> None:
         unit_is_known: Whether the time unit is certain, so that any sample rate is accepted.
 
     Raises:
-        InputError: If the timestamps are too large, barely advance, imply an implausible rate or
-            restart, or if the rows alternate between several sensors.
+        InputError: If the timestamps are too large, barely advance, or imply an implausible
+            rate, or if the rows alternate between several sensors.
     """
     time_s = series.time_s
     if max(time_s.max(), -time_s.min()) > _MAX_TIME_S:
@@ -49,7 +60,6 @@ def check_clock(series: Series, *, unit_is_known: bool) -> None:
             f"The samples are {step_s:.3g} s apart, so the clock is hardly in seconds: "
             "give its unit with --time-unit."
         )
-    _check_restarts(series, step_s)
     if distinct_times < 0.7 * len(time_s):
         _check_not_interleaved(series.values[:_MAX_CHECKED_SAMPLES])
 
@@ -67,9 +77,17 @@ def _check_not_interleaved(values: Floats32) -> None:
         )
 
 
-def _check_restarts(series: Series, step_s: float) -> None:
-    """Reject two concatenated recordings, which sorting by time would interleave."""
+def check_restarts(series: Series, row_in_file: Callable[[int], int]) -> None:
+    """Reject two concatenated recordings, which sorting by time would interleave.
+
+    Args:
+        series: The readings, in the order of the file.
+        row_in_file: A function that takes the row of a jump in `series`, which may be only a part
+            of the file, and returns the row at which the clock jumps in the file.
+    """
     time_s = series.time_s
+    if not (step_s := clock.sampling_step_s(time_s)):
+        return
     jumps = np.flatnonzero(np.diff(time_s) < -_MIN_RESTART_JUMP_S) + 1
     # Many backward jumps only mean that the rows are out of order.
     for row in jumps if len(jumps) <= 20 else ():
@@ -83,8 +101,8 @@ def _check_restarts(series: Series, step_s: float) -> None:
         later_count = np.count_nonzero((time_s[row:] >= run_s[0]) & (time_s[row:] <= run_s[0] + 1))
         if not is_copy and min(overlapping.sum(), later_count) > 0.4 * _MIN_RESTART_JUMP_S / step_s:
             raise InputError(
-                f"The clock starts again at sample {row + 1}, as if recordings were joined: "
-                "split the file there, or give --rate."
+                f"The clock starts again at sample {row_in_file(int(row)) + 1}, as if recordings "
+                "were joined: split the file there, or give --rate."
             )
 
 
@@ -99,7 +117,7 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         options: The user's overrides. `gravity` takes precedence over the magnitudes.
 
     Raises:
-        InputError: If the acceleration is so large that its unit must be wrong.
+        InputError: If the acceleration is so large or small that its unit must be wrong.
     """
     series = device.series
     if options.gravity:
@@ -111,13 +129,19 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         if kind not in series or not len(magnitudes := _sampled_magnitudes(series[kind].values)):
             continue
         low, median, high = np.quantile(magnitudes, [0.1, 0.5, 0.9])
-        if low > 6 * g and not options.accel_unit:
+        if low > 6 * g:
             raise InputError(
-                f"The acceleration is hardly ever under {low:.3g} m/s², so its unit is wrong: "
-                "give --accel-unit."
+                f"The acceleration is hardly ever under {low:.3g} m/s², so its unit is wrong or "
+                f"its values are raw counts: give {'another ' if options.accel_unit else ''}"
+                "--accel-unit, or convert the counts to g."
             )
         if kind is Kind.LINEAR:
             continue
+        if options.gravity and 0 < high < 0.3 * g:
+            raise InputError(
+                f"The acceleration is hardly ever over {high:.3g} m/s², so it cannot include "
+                "gravity: correct its unit with --accel-unit, or give --gravity removed."
+            )
         if median < 0.5 * g and not options.gravity:
             series[Kind.LINEAR] = series.pop(kind)
         if median < 0.5 * g or np.mean(np.abs(magnitudes - g) < 0.1 * g) > 0.3 or high < 1.3 * g:
@@ -126,12 +150,15 @@ def resolve_gravity(device: Device, options: ReadOptions) -> None:
         device.caveats.discard(Caveat.GRAVITY_ASSUMED)
 
 
-def check_gyro_unit(sensor: Sensor, options: ReadOptions) -> None:
+def check_gyro_unit(sensor: Sensor, options: ReadOptions, scale: float | None) -> None:
     """Check that degrees and radians were not confused.
 
     Args:
         sensor: The merged readings.
-        options: The user's overrides. With `gyro_unit`, only impossible rates are rejected.
+        options: The user's overrides. With `gyro_unit`, a rate is rejected only if it is
+            impossible, or if the diagnosis of sensor faults finds it wrong too.
+        scale: The factor with which the rates were converted to rad/s, or None if the device
+            itself gave their unit.
 
     Raises:
         InputError: If the angular rates are impossibly high, or are about 57 times more or less
@@ -141,19 +168,35 @@ def check_gyro_unit(sensor: Sensor, options: ReadOptions) -> None:
         return
     step = -(-len(sensor) // _MAX_CHECKED_SAMPLES)
     if np.mean((np.abs(sensor.gyro_rads[::step]) > IMPOSSIBLE_RATE_RADS).any(axis=1)) > 0.01:
-        raise InputError(GYRO_UNIT_MESSAGE)
-    if options.gyro_unit or {Caveat.NO_GRAVITY, Caveat.MISMATCHED_FILES} & {*sensor.caveats}:
+        raise InputError(GYRO_UNIT_MESSAGE if scale == 1 else _IMPOSSIBLE_RATE_MESSAGE)
+    if {Caveat.NO_GRAVITY, Caveat.MISMATCHED_FILES} & {*sensor.caveats}:
         return
     ratio = _gyro_to_tilt_ratio(sensor)
-    for error_factor, likely_unit in (
-        (_DEGREES_PER_RADIAN, "deg/s"),
-        (1 / _DEGREES_PER_RADIAN, "rad/s"),
-    ):
-        if ratio and 1 / 3 < ratio / error_factor < 3:
-            raise InputError(
-                f"The gyroscope reads {ratio:.2g} times the turning that gravity shows, so it "
-                f"seems to be in {likely_unit}: settle it with --gyro-unit."
-            )
+    is_large = 1 / 3 < (ratio or 0) / _DEGREES_PER_RADIAN < 3
+    is_small = 1 / 3 < (ratio or 0) * _DEGREES_PER_RADIAN < 3
+    if ratio and (is_large or is_small) and (not options.gyro_unit or diagnose(sensor).wrong_unit):
+        raise InputError(_wrong_ratio_message(ratio, scale))
+    # In a tremor, the limb's own acceleration hides the tilt from the comparison above.
+    speeds_rads = _sampled_magnitudes(sensor.gyro_rads)
+    is_brisk = len(speeds_rads) > 0 and np.median(speeds_rads) > _BRISK_RADS
+    is_unsettled = scale == 1 and not options.gyro_unit
+    if is_unsettled and is_brisk and diagnose(sensor).wrong_unit == TOO_LARGE:
+        raise InputError(TOO_LARGE.message)
+
+
+def _wrong_ratio_message(ratio: float, scale: float | None) -> str:
+    """Return the error for a gyroscope that is 57 times off, with a unit only if one helps."""
+    finding = f"The gyroscope reads {ratio:.2g} times the turning that gravity shows, so"
+    if scale == (1 if ratio > 1 else GYRO_UNITS["deg/s"]):
+        unit = "deg/s" if ratio > 1 else "rad/s"
+        return f"{finding} it seems to be in {unit}: settle it with --gyro-unit."
+    size, unit, remedy = (
+        ("large", "degrees", "divide") if ratio > 1 else ("small", "radians", "multiply")
+    )
+    return (
+        f"{finding} its values are about 57 times too {size}, as if converted to {unit} twice: "
+        f"{remedy} them by 57.3, or export them again."
+    )
 
 
 def _gyro_to_tilt_ratio(sensor: Sensor) -> float | None:

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 import kinetar
+from kinetar.progress import sub_progress
 from kinetar_server.cli.analysis import File, Output
-from kinetar_server.cli.output import print_failure, print_summary, print_warnings
+from kinetar_server.cli.output import print_failure, print_summary, print_warnings, progress_bar
 from kinetar_server.cli.reading import Reader
 
 
@@ -26,7 +27,10 @@ def inspect(
     failed = False
     for file in files:
         try:
-            print_summary(file, summarise(reader.read_all(file)), as_json=as_json)
+            with progress_bar() as progress:
+                export = reader.open_all(file, sub_progress(progress, 0, 0.6))
+                summary = summarise(export, sub_progress(progress, 0.6, 1))
+            print_summary(file, summary, as_json=as_json)
         except (kinetar.InputError, MemoryError) as error:
             print_failure(file, error, as_json=as_json)
             failed = True
@@ -43,6 +47,12 @@ def convert(reader: Reader, file: File, output: Output) -> None:
     from kinetar.signals.quality import caveat_notices, clock_jump_notices
 
     reader.refuse_overwrite(output, [file])
-    sensor = reader.read_one(file)
-    write_plain(sensor, output)
-    print_warnings(caveat_notices(sensor) + clock_jump_notices(sensor))
+    with progress_bar() as progress:
+        sensor = reader.open_one(file, sub_progress(progress, 0, 0.2), is_additional=False)
+        # Going through the parts first finds every error before anything is written.
+        caveats, jumps = [], []
+        for part in sensor.parts(sub_progress(progress, 0.2, 0.25)):
+            caveats += caveat_notices(part)
+            jumps += clock_jump_notices(part)
+        write_plain(sensor, output, sub_progress(progress, 0.25, 1))
+    print_warnings([*dict.fromkeys(caveats), *jumps[:1]])

@@ -83,6 +83,13 @@ def overview(session: Session, patient_id: int, day: date | None) -> schemas.Wea
     )
 
 
+def lacks_gyroscope(session: Session, patient_id: int, day: date | None) -> bool:
+    """Return whether a patient's `day` has wear, all of it without a gyroscope at the wrist."""
+    clock = PatientClock(session, patient_id)
+    worn = timeline.between(session, clock, _resolve_midnight(session, clock, day), 0, _DAY_S)
+    return {each.instrument for each in worn.rounds} == {"accelerometer"}
+
+
 def load_grading_input(session: Session, patient_id: int, day: date | None) -> GradingInput | None:
     """Load what is needed to grade a patient's `day`, or return None if no model is active.
 
@@ -190,14 +197,15 @@ def _since_s(midnight: datetime, local_time: datetime) -> float:
 
 
 def _hourly_summaries(rounds: Sequence[Round], midnight: datetime) -> Iterator[schemas.WornHour]:
-    """Summarise the waking `rounds` by the hour in which the middle of each lies."""
+    """Summarise the waking `rounds` by instrument, and by the hour of the middle of each."""
     by_hour = defaultdict(list)
     for each in rounds:
         if not each.asleep:
-            by_hour[int((each.start_s + each.end_s) // 7200)].append(each)
-    for hour, hour_rounds in by_hour.items():
+            by_hour[int((each.start_s + each.end_s) // 7200), each.instrument].append(each)
+    for (hour, instrument), hour_rounds in by_hour.items():
         weights = [each.end_s - each.start_s for each in hour_rounds]
         speeds = [each.speed_deg_s for each in hour_rounds if each.speed_deg_s]
+        intensities = [each.movement_rms_ms2 for each in hour_rounds if each.movement_rms_ms2]
         yield schemas.WornHour(
             day=(midnight + timedelta(hours=hour)).date(),
             hour=hour % 24,
@@ -209,4 +217,6 @@ def _hourly_summaries(rounds: Sequence[Round], midnight: datetime) -> Iterator[s
                 fmean([each.moving_time_pct for each in hour_rounds], weights), 1
             ),
             speed_deg_s=round(fmean(speeds), 1) if speeds else None,
+            instrument=instrument,
+            movement_rms_ms2=round(fmean(intensities), 2) if intensities else None,
         )

@@ -9,17 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetar.caveats import Caveat
 from kinetar.errors import InputError
-from kinetar.progress import Progress, ignore_progress
+from kinetar.long_sensor import LongSensor, as_long
+from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.recording import Placement, Recording, Sensor
 from kinetar.results import Notice, Span
-from kinetar.signals import clock
-from kinetar.signals.clock_jumps import is_reordered, overlaps
-from kinetar.signals.faults import diagnose
-from kinetar.signals.quality import caveat_notices
-from kinetar.signals.stalls import merged, stall_notices
+from kinetar.tasks.daily_wear.acceleration_spectra import Spectra, acceleration_spectra
 from kinetar.tasks.daily_wear.features import feature_table
+from kinetar.tasks.daily_wear.limb import Limb
 from kinetar.tasks.daily_wear.symptoms import Symptoms, measure_symptoms
 from kinetar.tasks.daily_wear.wear_detection import (
     MIN_ROUND_S,
@@ -30,12 +27,30 @@ from kinetar.tasks.daily_wear.wear_detection import (
 from kinetar.tasks.daily_wear.windows import MIN_WINDOWS, Windows, cut_windows
 
 Features = NDArray[np.float16]
-"""One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last."""
+"""One round's features: (windows, 66) for the wrist, or (windows, 132) with the ankle's last.
+
+A round whose wrist has no gyroscope has an empty table.
+"""
 
 FULL_BAND_RATE_HZ = 30.0
 """The lowest sample rate that covers the features' whole frequency band, up to 15 Hz."""
 _MIN_RATE_HZ = 24.0  # Sensors with a nominal rate of 25 Hz may run slightly slower.
+_MARGIN_S = 30.0  # This is more than any filter needs on either side of a round.
 _SLEEP_WINDOW_S, _SLEEP_STILL_PCT = 30 * 60, 92.0
+_NO_GYROSCOPE = {
+    "wrist": Notice(
+        "no-gyroscope",
+        "Without a gyroscope at the wrist, tremor and movement are measured from acceleration. "
+        "There are no measures of rotation, no replay and no severity from a model. Do not "
+        "compare the sizes with those from a gyroscope.",
+    ),
+    "ankle": Notice(
+        "no-ankle-gyroscope",
+        "Without a gyroscope, the ankle is measured from its acceleration, and is left out of "
+        "the replay and of a model's severity.",
+    ),
+}
+NO_GYROSCOPE_CODES = frozenset(each.code for each in _NO_GYROSCOPE.values())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +62,7 @@ class Round(Symptoms):
     ankle: Symptoms | None
     """The same measures at the ankle, or null if it has no usable samples in this round."""
     asleep: bool = False
-    """Whether the person was asleep or immobile, which a gyroscope cannot tell apart."""
+    """Whether the person was asleep or immobile, which the sensor cannot tell apart."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -71,7 +86,7 @@ class Wear:
 
 @dataclass(frozen=True, eq=False)
 class Limbs:
-    """The validated gyroscope readings of the wrist and the ankle, on one clock.
+    """The validated readings of the wrist and the ankle, on one clock.
 
     Attributes:
         wrist: The wrist's readings, without stalls. There are none if its gyroscope is dead or
@@ -83,81 +98,56 @@ class Limbs:
         warnings: Problems that do not prevent measuring.
     """
 
-    wrist: Gyroscope
-    ankle: Gyroscope | None
+    wrist: Limb
+    ankle: Limb | None
     origin_s: float
     ankle_shift_s: float
     rate_hz: float
     warnings: list[Notice]
 
     @classmethod
-    def from_sensors(cls, wrist: Sensor, ankle: Sensor | None) -> "Limbs":
+    def from_sensors(
+        cls,
+        wrist: Sensor | LongSensor,
+        ankle: Sensor | LongSensor | None,
+        progress: Progress = ignore_progress,
+    ) -> "Limbs":
         """Validate the sensors `wrist` and `ankle`, and align their clocks.
 
         This is fast and finds every reason to reject the wear, so it also serves as a check before
-        the slow measuring.
+        the slow measuring. `progress` takes the fraction that is done.
 
         Raises:
-            InputError: If a sensor lacks gyroscope readings, or its sample rate is too low.
+            InputError: If a sensor lacks readings, or its sample rate is too low.
         """
-        arm, leg = (
-            Gyroscope.from_sensor(wrist, "wrist"),
-            Gyroscope.from_sensor(ankle, "ankle") if ankle else None,
-        )
-        warnings = list(
-            dict.fromkeys(caveat_notices(wrist) + (caveat_notices(ankle) if ankle else []))
-        )
+        share = 0.5 if ankle else 1
+        arm = Limb(as_long(wrist), "wrist", sub_progress(progress, 0, share))
+        leg = Limb(as_long(ankle), "ankle", sub_progress(progress, share, 1)) if ankle else None
+        limbs = {"wrist": arm, "ankle": leg} if leg else {"wrist": arm}
+        caveats = dict.fromkeys(c for each in limbs.values() for c in sorted(each.caveats))
+        warnings = [Notice(caveat.value, caveat.message) for caveat in caveats]
         shift_s = 0.0
-        if leg and (leg.time_s[0] > arm.time_s[-1] or leg.time_s[-1] < arm.time_s[0]):
+        if leg and (leg.first_s > arm.last_s or leg.last_s < arm.first_s):
             message = "The ankle has a clock of its own, so it is taken to start with the wrist."
             warnings.append(Notice("unaligned-clocks", message))
-            shift_s = float(arm.time_s[0] - leg.time_s[0])
-            leg = replace(leg, time_s=leg.time_s + shift_s)
-        step_s = max(clock.sampling_step_s(each.time_s) for each in (arm, leg) if each)
+            leg.shift(shift_s := arm.first_s - leg.first_s)
+        step_s = max(each.step_s for each in limbs.values())
         if not 0 < step_s <= 1 / _MIN_RATE_HZ:
             raise InputError(
                 f"There are {1 / (step_s or 1):.3g} samples a second, which cannot show tremor: "
                 "record at 25 Hz or more, or settle the clock with --time-unit."
             )
-        if step_s > 1 / FULL_BAND_RATE_HZ:
+        if step_s > 1 / FULL_BAND_RATE_HZ and arm.has_gyroscope:
             message = (
                 f"At {1 / step_s:.3g} Hz nothing over {0.5 / step_s:.3g} Hz is seen, and the "
                 "features reach to 15 Hz. Tremor and movement are measured, but only a model "
                 "trained at such a rate gives a severity."
             )
             warnings.append(Notice("low-rate", message))
-        origin_s = float(arm.time_s[0])
-        arm = _without_faults(arm, wrist, "wrist", 0.0, warnings)
-        if leg and ankle:
-            leg = _without_faults(leg, ankle, "ankle", shift_s, warnings)
-        return cls(arm, leg, origin_s, shift_s, 1 / step_s, warnings)
-
-
-def _without_faults(
-    gyroscope: Gyroscope, sensor: Sensor, limb: str, shift_s: float, warnings: list[Notice]
-) -> Gyroscope:
-    """Return the readings of `gyroscope` that can be trusted, and add its faults to `warnings`.
-
-    Only the rate is measured, so a fault of the accelerometer alone does not matter.
-    """
-    faults = diagnose(sensor)
-    if fault := faults.dead_gyro or faults.wrong_unit:
-        warnings.append(Notice(fault.code, f"The {limb} was not measured. {fault.message}"))
-        return gyroscope.during(0, 0)
-    warnings += stall_notices(faults.stalls.gyro, f"The {limb}'s sensor")
-    if found := overlaps(sensor):
-        message = (
-            f"The {limb}'s clock jumped back by {found[0].jump_s:.1f} s. "
-            "The time that occurs twice was left out."
-        )
-        warnings.append(Notice("clock-jump", message))
-    # A reader finds this fault too, but a stream has passed through none.
-    reordered = Notice(Caveat.REORDERED.value, Caveat.REORDERED.message)
-    assert sensor.gyro_rads is not None, "`gyroscope` was taken from it"
-    if reordered not in warnings and is_reordered(sensor.time_s, sensor.gyro_rads):
-        warnings.append(reordered)
-    unusable = merged([*faults.stalls.gyro, *(each.span for each in found)])
-    return gyroscope.without([Span(s.start_s + shift_s, s.end_s + shift_s) for s in unusable])
+        for name, limb in limbs.items():
+            warnings += [] if limb.has_gyroscope else [_NO_GYROSCOPE[name]]
+            warnings += limb.warnings
+        return cls(arm, leg, arm.first_s, shift_s, 1 / step_s, warnings)
 
 
 def wrist_and_ankle(recording: Recording) -> tuple[Sensor, Sensor | None]:
@@ -182,7 +172,7 @@ def measure_wear(
     """Divide the wear into rounds, and measure tremor and movement in each.
 
     Args:
-        limbs: The gyroscope readings.
+        limbs: The readings.
         with_features: Whether to also compute the features that a model needs, which is slower.
         only_at_s: If given, measure only the round nearest to each of these times.
         progress: Takes the fraction that is done, and the name of the stage.
@@ -190,6 +180,7 @@ def measure_wear(
     Returns:
         The rounds. Their times, like `only_at_s`, count from the wrist's first sample.
     """
+    progress(0, "Finding when it was worn")
     worn, unworn = detect_wear(limbs.wrist)
     spans = [span for each in worn for span in split_into_rounds(each)]
     if only_at_s is not None and spans:
@@ -199,11 +190,11 @@ def measure_wear(
     rounds, features, clipped_count = [], [], 0
     for number, span in enumerate(spans):
         progress(number / len(spans), "Measuring the rounds")
-        if not (wrist := cut_windows(limbs.wrist, span)):
+        if not (wrist := _windows(limbs.wrist, span)):
             continue
         middle_s = span.start_s + span.duration_s / 2
         is_worn = any(each.start_s <= middle_s <= each.end_s for each in ankle_worn)
-        ankle = cut_windows(limbs.ankle, span) if limbs.ankle and is_worn else None
+        ankle = _windows(limbs.ankle, span) if limbs.ankle and is_worn else None
         relative_span = _relative_to(limbs.origin_s, span)
         rounds.append(
             Round(
@@ -213,7 +204,7 @@ def measure_wear(
             )
         )
         features += [_round_features(wrist, ankle)] if with_features else []
-        clipped_count += wrist.clipped or bool(ankle and ankle.clipped)
+        clipped_count += any(isinstance(each, Windows) and each.clipped for each in (wrist, ankle))
     not_worn = [_relative_to(limbs.origin_s, span) for span in unworn]
     return Wear(
         rounds=mark_sleep(rounds, not_worn),
@@ -227,7 +218,7 @@ def measure_wear(
 def mark_sleep(rounds: Sequence[Round], not_worn: Iterable[Span]) -> list[Round]:
     """Return `rounds` with `asleep` set on those within a half hour that is almost entirely still.
 
-    The spans `not_worn` count as still, because deep sleep looks the same to a gyroscope. Time
+    The spans `not_worn` count as still, because deep sleep looks the same to the sensor. Time
     without samples does not.
     """
     spans = [(each.start_s, each.end_s, each.still_time_pct) for each in rounds]
@@ -264,9 +255,21 @@ def _relative_to(origin_s: float, span: Span) -> Span:
     return Span(round(span.start_s - origin_s, 2), round(span.end_s - origin_s, 2))
 
 
-def _round_features(wrist: Windows, ankle: Windows | None) -> Features:
+def _windows(limb: Limb, span: Span) -> Windows | Spectra | None:
+    readings = limb.around(span.start_s - _MARGIN_S, span.end_s + _MARGIN_S)
+    if isinstance(readings, Gyroscope):
+        return cut_windows(readings, span)
+    return acceleration_spectra(readings, span)
+
+
+def _round_features(wrist: Windows | Spectra, ankle: Windows | Spectra | None) -> Features:
     """Return the features of the complete windows, with the ankle's if enough coincide."""
-    if ankle and (both := wrist.complete & ankle.complete).sum() >= MIN_WINDOWS:
+    if isinstance(wrist, Spectra):
+        return np.zeros((0, 0), np.float16)
+    if (
+        isinstance(ankle, Windows)
+        and (both := wrist.complete & ankle.complete).sum() >= MIN_WINDOWS
+    ):
         return np.hstack([feature_table(wrist), feature_table(ankle)])[both].astype(np.float16)
     return feature_table(wrist)[wrist.complete].astype(np.float16)
 
@@ -274,7 +277,7 @@ def _round_features(wrist: Windows, ankle: Windows | None) -> Features:
 def _quality_warnings(
     limbs: Limbs, rounds: Sequence[Round], span_count: int, clipped_count: int
 ) -> Iterable[Notice]:
-    if not span_count and len(limbs.wrist.time_s):
+    if not span_count and any(limbs.wrist.pieces()):
         yield Notice("not-worn", f"The wrist's sensor was not worn for {MIN_ROUND_S} s.")
     if lost := span_count - len(rounds):
         yield Notice("gaps", f"Too many samples are missing in {lost} of {span_count} rounds.")
