@@ -118,7 +118,7 @@ function segmentRoot(joint: Object3D | null): string {
 
 /** Return the joint at which a segment begins. `side` applies where the segment names none. */
 function rootJoint(segment: Segment, side: Side): string {
-  if (segment === "head" || segment === "chest") return segment;
+  if (segment === "head" || segment === "chest" || segment === "pelvis") return segment;
   if (segment === "camera") return `hand_${JOINT_SUFFIX[side]}`;
   if (segment === "lowerback") return "spine";
   const [, ownSide = side, limb] = /^(left|right)?(.+)$/.exec(segment) ?? [];

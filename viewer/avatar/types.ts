@@ -13,12 +13,13 @@ export type Theme = "light" | "dark";
 /** A part of a limb to which a sensor can be strapped. */
 export type StrapSite = "hand" | "forearm" | "upperarm" | "thigh" | "shin" | "foot";
 type LimbSegment = StrapSite | "index" | "thumb";
+type AxialSegment = "head" | "chest" | "lowerback" | "pelvis";
 /**
  * A body segment that can carry a sensor. A limb's without a side lies on the side that moves.
  * `camera` stands for a hand and its digits, as a camera tracks them.
  */
 export type Segment =
-  LimbSegment | `${Side}${LimbSegment}` | "head" | "chest" | "lowerback" | "pocket" | "camera";
+  LimbSegment | `${Side}${LimbSegment}` | AxialSegment | "pocket" | "camera";
 
 /**
  * A joint's position and rotation in glTF world coordinates: y is up, and the avatar faces +z with

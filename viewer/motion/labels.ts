@@ -28,6 +28,7 @@ export const PLACEMENT_LABELS: Record<Placement, string> = {
   head: "head",
   chest: "chest",
   lowerback: "lower back",
+  pelvis: "pelvis",
   camera: "camera",
   pocket: "trouser pocket",
 };
