@@ -4,6 +4,6 @@
 `detection.py` decides which absences are freezes. `fitting.py` refits the model.
 """
 
-from kinetar.tasks.standing.freezing.detection import Freezing, detect_freezing, find_freezes
+from kinetar.tasks.standing.freezing.detection import Freezing, detect_freezing
 
-__all__ = ["Freezing", "detect_freezing", "find_freezes"]
+__all__ = ["Freezing", "detect_freezing"]

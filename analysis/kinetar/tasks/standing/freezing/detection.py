@@ -5,10 +5,10 @@ Such a stretch is a freeze if the leg keeps moving in it, and the person is tryi
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import binary_opening
+from scipy.ndimage import binary_dilation, binary_opening
 from scipy.special import logit
 
 from kinetar.arrays import Floats, Mask, runs
@@ -24,8 +24,10 @@ from kinetar.tasks.standing.freezing.features import (
 from kinetar.tasks.standing.freezing.model import FreezingModel, built_in_model
 from kinetar.tasks.standing.placements import FEET, LOWER_LEGS, SHANKS
 
-# The model's window blurs short freezes, so at even odds the time frozen comes out too low.
+# The model misses brief freezes, so at even odds the time frozen comes out too low.
 _MIN_CHANCE = 0.4
+# The steps beside a halt reach this far into it. A shorter window finds its true edges.
+_MAX_BLUR_S = 1.5
 # A shorter halt is as likely the pause at which a slow person changes direction.
 _MIN_FREEZE_S = 2.0
 # Freezes are counted separately if this much lies between them: steps, or a gap that may hide some.
@@ -74,12 +76,6 @@ class Freezing:
             "freezes": len(self.freezes),
             "longest_freeze_s": max((each.duration_s for each in self.freezes), default=0.0),
         }
-
-
-def find_freezes(motions: Mapping[Placement, Motion]) -> list[Event] | None:
-    """Return the freezes in `motions`, or None without a sensor on a shank or a foot."""
-    found = detect_freezing(motions)
-    return None if found is None else list(found.freezes)
 
 
 def detect_freezing(
@@ -152,6 +148,10 @@ def _classify(
     moving = np.any([leg.moving & (leg.tilt_deg < _MAX_TILT_DEG) for leg in legs], axis=0)[kept]
     in_bout = _bridged(moving, _MIN_REST_S) & standing[kept]
     halted = _without_short_runs(_bridged(halted, _MIN_BREAK_S), _MIN_FREEZE_S)
+    briefly = mean([model.log_odds(replace(leg, stepping_deg_s=leg.brief_deg_s)) for leg in legs])
+    halted = binary_dilation(
+        halted, iterations=round(_MAX_BLUR_S / FRAME_S), mask=briefly > logit(_MIN_CHANCE)
+    )
     in_long_bout = _without_short_runs(in_bout, _MIN_BOUT_S)
 
     stepping, frozen = in_bout & ~halted, np.zeros_like(halted)

@@ -30,9 +30,11 @@ class LegFeatures:
     observed: Mask
     """Whether the sensor has samples. The other features mean nothing where it has none."""
     stepping_deg_s: Floats
-    """The root mean square of the angular velocity below 2 Hz."""
+    """The root mean square of the angular velocity below 2 Hz, over 3 s."""
     trembling_deg_s: Floats
-    """The root mean square of the angular velocity from 3 to 8 Hz."""
+    """The root mean square of the angular velocity from 3 to 8 Hz, over 3 s."""
+    brief_deg_s: Floats
+    """The same as `stepping_deg_s`, over 1 s instead of 3 s."""
     moving: Mask
     """Whether the leg moves more than in quiet standing, and not by a tremor alone."""
     tilt_deg: Floats
@@ -78,6 +80,7 @@ def leg_features(motion: Motion, time_s: Floats) -> LegFeatures:
         observed=observed,
         stepping_deg_s=rms(stepping, _LONG_WINDOW_S),
         trembling_deg_s=rms(trembling, _LONG_WINDOW_S),
+        brief_deg_s=brief_deg_s,
         moving=moving,
         tilt_deg=np.degrees(np.arccos(cosines.clip(-1, 1))),
         heading_deg=np.degrees(
