@@ -100,7 +100,7 @@ def test_other_rates_and_mountings_score_alike(shared_data, figures):
         )
         result = assess(Recording({"shank": Sensor(time_s, accel_ms2=accel, gyro_rads=gyro)}), TASK)
         assert result.score is not None, path.name
-        [ours] = [each.value for each in result.measures if each.key == "frozen_pct"]
+        ours = result.measures["frozen_pct"]
         changes.append(abs(ours - freezing_of({"shank": sensor}).measures["frozen_pct"]))
     figures["freezing_resampled"] = max(changes)
     assert max(changes) < 5
@@ -128,13 +128,13 @@ def test_healthy_legs(shared_data, figures):
         for side in ("left", "right"):
             sensor = read(shared_data / f"standing/whole_body/{part}_{side}.csv.gz")
             assert freezing_of({"shank": sensor}).measures["freezes"] == 0
-    # Each person does eleven activities, for five minutes each.
+    # The 55 minutes are cut into pieces of five, since a task may last only ten.
     lines = []
     for path in sorted(shared_data.glob("daily-wear/healthy-*_leg.csv.gz")):
         sensor = read(path)
         found = [
-            freezing_of({"shank": changed(sensor, sensor.time_s // 300 == activity)})
-            for activity in range(11)
+            freezing_of({"shank": changed(sensor, sensor.time_s // 300 == piece)})
+            for piece in range(11)
         ]
         active = [each for each in found if each.shows_task]
         false = [f"{each.measures['frozen_pct']:.0f} %" for each in active if each.freezes]

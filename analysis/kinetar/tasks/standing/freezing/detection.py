@@ -196,4 +196,4 @@ def _bridged(mask: Mask, shorter_than_s: float) -> Mask:
 
 def _without_short_runs(mask: Mask, shorter_than_s: float) -> Mask:
     """Return `mask` without the runs that are `shorter_than_s`."""
-    return np.asarray(binary_opening(mask, np.ones(round(shorter_than_s / FRAME_S))))
+    return np.asarray(binary_opening(mask, np.ones(round(shorter_than_s / FRAME_S), dtype=bool)))

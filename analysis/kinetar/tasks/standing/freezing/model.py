@@ -24,7 +24,7 @@ class FreezingModel:
 
     def log_odds(self, leg: LegFeatures) -> Floats:
         """Return the log odds of freezing in each frame of `leg`, if it is doing the task."""
-        return self.intercept + predictors(leg) @ np.array([self.stepping, self.trembling])
+        return np.asarray(self.intercept + predictors(leg) @ [self.stepping, self.trembling])
 
 
 def predictors(leg: LegFeatures) -> Floats:
