@@ -15,6 +15,7 @@ from kinetar.synthetic.movement import Movement, Simulation, record
 from kinetar.synthetic.sensor_faults import Stall, WrongGyroUnit
 from kinetar.synthetic.sensors import MARG, PHONE, Device
 from kinetar.synthetic.walking import Walking
+from kinetar.tasks.standing.simulation import Standing
 from kinetar.tasks.tapping.camera.simulation import CAMERA, film
 from kinetar.tasks.tapping.simulation import Tapping
 from kinetar.tasks.tremor.simulation import Trembling
@@ -30,6 +31,7 @@ __all__ = [
     "SecondBout",
     "Simulation",
     "Stall",
+    "Standing",
     "Tapping",
     "Trembling",
     "Turning",
@@ -52,7 +54,8 @@ def simulate(
     """Simulate a recording of a task, with the sensors mounted at random angles.
 
     Args:
-        movement: A `Turning`, `Tapping` or `Trembling`. The default is healthy hand turning.
+        movement: A `Turning`, `Tapping`, `Trembling` or `Standing`. The default is healthy hand
+            turning.
         device: The sample rate and the errors of every sensor.
         seed: Seeds the movement's irregularities, the mounting, the heading and the errors.
         upper_arm: Whether to add a sensor on the upper arm. Hand turning and tremor have one.
@@ -64,7 +67,7 @@ def simulate(
             or that of a `device` other than the default.
 
     Returns:
-        The recording, with the true bout, halts, amplitude and orientations.
+        The recording, with the true bout, halts, amplitude, orientations and events.
 
     Raises:
         InputError: The movement's parameters are impossible, such as more halts than cycles,

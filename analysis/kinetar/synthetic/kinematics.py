@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation, Slerp
 
 from kinetar.arrays import Floats
-from kinetar.recording import Placement
-from kinetar.results import Span
+from kinetar.recording import Placement, Support
+from kinetar.results import Event, Span
 
 STEP_S = 0.002
 """The step of a trajectory, which is fine enough to differentiate it twice."""
@@ -31,6 +31,12 @@ class Kinematics:
     bout: Span
     halts: tuple[Span, ...]
     amplitude_deg: float
+    also_worn: tuple[Placement, ...] = ()
+    """The sensors besides the first that the movement itself asks for."""
+    events: tuple[Event, ...] = ()
+    """What happens in a standing task. The movement of one limb has none."""
+    height_m: float | None = None
+    support: Support | None = None
 
     @property
     def time_s(self) -> Floats:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from kinetar.errors import InputError
 from kinetar.orientation.motion import interpolate_rotations
 from kinetar.recording import Placement, Recording, Side
-from kinetar.results import Span
+from kinetar.results import Event, Span
 from kinetar.synthetic.disturbances import Disturbance
 from kinetar.synthetic.kinematics import Kinematics
 from kinetar.synthetic.sensors import PHONE, Device, sense
@@ -47,13 +48,16 @@ class Simulation:
 
     recording: Recording
     bout: Span
-    """When the repetitions, or the tremor, begin and end."""
+    """When the repetitions, the tremor or the events begin and end."""
     halts: tuple[Span, ...]
     amplitude_deg: float
-    """The median angle of a stroke, or a tremor's rotation from peak to peak."""
+    """The median angle of a stroke, or a tremor's rotation from peak to peak. A standing task has
+    neither, and gives 0."""
     segments: dict[Placement, Rotation]
     """Each body segment's true orientation at its sensor's samples. A segment's x runs along the
     bone, and its z out of the back of the hand. In the world, z is up and the person faces +x."""
+    events: tuple[Event, ...] = ()
+    """The events of a standing task in order of time. A step ends where it starts."""
 
 
 def record(
@@ -71,19 +75,26 @@ def record(
         seed: Seeds the irregularities, the mounting, the heading and the sensors' errors.
         extra: Which of the movement's optional sensors are worn besides the lead sensor.
         disturbances: What else happens. They leave the movement and the mounting as they were.
+
+    Raises:
+        InputError: The movement is impossible, or a limb's disturbance is added to a standing task.
     """
     person, setting, mishap = np.random.default_rng(seed).spawn(3)
     truth = movement._kinematics(person)
     for disturbance in disturbances:
-        truth = disturbance.move(truth, mishap)
+        moved = disturbance.move(truth, mishap)
+        if truth.events and moved is not truth:
+            name = type(disturbance).__name__
+            raise InputError(f"{name} disturbs one limb: simulate a standing task without it.")
+        truth = moved
     heading = Rotation.from_euler("z", setting.uniform(-np.pi, np.pi))
-    lead = next(iter(truth.trajectories))
-    worn = {place: path for place, path in truth.trajectories.items() if place in (lead, *extra)}
+    wanted = {next(iter(truth.trajectories)), *truth.also_worn, *extra}
+    worn = {place: path for place, path in truth.trajectories.items() if place in wanted}
     sensors = {place: sense(path, heading, device, setting) for place, path in worn.items()}
     for disturbance in disturbances:
         sensors = {place: disturbance.corrupt(each, mishap) for place, each in sensors.items()}
     return Simulation(
-        recording=Recording(sensors),
+        recording=Recording(sensors, height_m=truth.height_m, support=truth.support),
         bout=truth.bout,
         halts=truth.halts,
         amplitude_deg=truth.amplitude_deg,
@@ -91,4 +102,5 @@ def record(
             place: interpolate_rotations(path.time_s, path.rotation, sensors[place].time_s)
             for place, path in worn.items()
         },
+        events=truth.events,
     )

@@ -43,13 +43,17 @@ class StandingTask(ScoredTask):
 
     def demonstration(self, side: Side) -> "Movement":
         """Return the task at a comfortable pace."""
-        raise NotImplementedError
+        from kinetar.tasks.standing.simulation.people import demonstration
+
+        return demonstration(self.name, side)
 
     def impaired_movement(
         self, side: Side, severity: float, halts: int, random: Random
     ) -> "Movement":
-        """Return the task with a slower rise, shorter steps and slower turns."""
-        raise NotImplementedError
+        """Return the task with a slower rise, shorter steps, slower turns, and `halts` freezes."""
+        from kinetar.tasks.standing.simulation.people import impaired
+
+        return impaired(self.name, side, severity, halts, random)
 
 
 _THRESHOLDS = StandingThresholds.read_built_in(__file__)
