@@ -15,6 +15,8 @@ from kinetar.tasks.standing.gait.step import Step, bouts
 
 _MIN_STRIDES = 2
 _FULL_STEP_SHARE = 0.75
+# A turn begins and ends gently, and a walk of three metres has few strides wholly outside it.
+_MAX_EXCLUDED_SHARE = 0.25
 _MIN_STEPS_FOR_VARIATION = 12
 _MIN_STEPS_PER_SIDE = 5
 # A step this much longer or shorter than the median is taken for a missed or a false contact.
@@ -42,7 +44,7 @@ def walking_measures(
         excluded: The turns and the freezes. Their steps are counted, but not measured.
     """
     gaps = [gap for motion in step_sensors(motions).values() for gap in motion.signals.gaps]
-    strides = _steady_strides(steps, [*excluded, *gaps])
+    strides = _steady_strides(steps, excluded, gaps)
     spans = [Span(first.time_s, last.time_s) for first, _, last in strides]
     measured = [stride for stride in strides if all(step.length_measured for step in stride[1:])]
     length_m = _mean([second.length_m + last.length_m for _, second, last in measured])
@@ -60,13 +62,16 @@ def walking_measures(
     }
 
 
-def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Stride]:
+def _steady_strides(
+    steps: Sequence[Step], excluded: Sequence[Span], gaps: Sequence[Span]
+) -> list[Stride]:
     """Return each three contacts in a row that belong to steady walking."""
     strides = [
         (first, second, last)
         for bout in map(_without_start_and_stop, bouts(steps))
         for first, second, last in zip(bout, bout[1:], bout[2:], strict=False)
-        if not any(span.start_s < last.time_s and first.time_s < span.end_s for span in excluded)
+        if _share_in(excluded, first, last) <= _MAX_EXCLUDED_SHARE
+        and not _share_in(gaps, first, last)
         and (first.side is None or first.side != second.side != last.side)
     ]
     if not strides:
@@ -75,6 +80,12 @@ def _steady_strides(steps: Sequence[Step], excluded: Sequence[Span]) -> list[Str
     ratios = times_s / np.median(times_s, axis=0)
     regular = (np.maximum(ratios, 1 / ratios) < _MAX_STEP_TIME_RATIO).all(axis=1)
     return [stride for stride, keep in zip(strides, regular, strict=True) if keep]
+
+
+def _share_in(spans: Sequence[Span], first: Step, last: Step) -> float:
+    """Return the share of the time from the step `first` to the step `last` that `spans` cover."""
+    overlaps_s = (min(each.end_s, last.time_s) - max(each.start_s, first.time_s) for each in spans)
+    return sum(max(0.0, each) for each in overlaps_s) / max(last.time_s - first.time_s, 1e-3)
 
 
 def _without_start_and_stop(bout: list[Step]) -> list[Step]:

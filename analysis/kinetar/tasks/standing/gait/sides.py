@@ -12,8 +12,10 @@ _MIN_AGREEMENT = 0.4
 _MIN_SWAY_MS2 = 0.03
 # This makes the two signs about equally strong in usual walking.
 _YAW_WEIGHT_M_S = 2.0
-# Two steps in a row get the same side only if this much evidence speaks for it.
-_REPEAT_COST = 1.5
+# Two steps in a row get the same side only if this much evidence speaks for it. Less is needed
+# where the rhythm breaks, since a step may have been missed there.
+_REPEAT_COST, _REPEAT_COST_OFF_RHYTHM = 6.0, 1.5
+_OFF_RHYTHM_SHARE = 0.25
 
 
 def sides_from_sway(motion: Motion, accel_ms2: Floats, lowest: Indices) -> list[Side | None]:
@@ -29,7 +31,8 @@ def sides_from_sway(motion: Motion, accel_ms2: Floats, lowest: Indices) -> list[
     """
     signals = motion.signals
     assert signals.accel_ms2 is not None
-    part = slice(lowest[0], lowest[-1] + int(np.median(np.diff(lowest))))
+    step = int(np.median(np.diff(lowest)))
+    part = slice(lowest[0], lowest[-1] + step)
     up, measured = upward(motion)[part], signals.accel_ms2[part]
     level = measured - up * (measured * up).sum(axis=1, keepdims=True)
     level = high_pass(level * ~signals.missing[part, None], 0.3, signals.step_s)
@@ -39,23 +42,23 @@ def sides_from_sway(motion: Motion, accel_ms2: Floats, lowest: Indices) -> list[
     on_left_foot = _YAW_WEIGHT_M_S * yaw_rads - leftward
     sway = np.array([each.mean() for each in np.split(on_left_foot, lowest[1:] - lowest[0])])
     evidence = np.clip(sway / max(np.median(np.abs(sway)), _MIN_SWAY_MS2), -1, 1)
-    is_left = _mostly_alternating(evidence)
+    off_rhythm = np.abs(np.diff(lowest, prepend=lowest[0]) / step - 1) > _OFF_RHYTHM_SHARE
+    is_left = _mostly_alternating(
+        evidence, np.where(off_rhythm, _REPEAT_COST_OFF_RHYTHM, _REPEAT_COST)
+    )
     if np.mean(np.where(is_left, evidence, -evidence)) < _MIN_AGREEMENT:
         return [None] * len(lowest)
     return [Side.LEFT if left else Side.RIGHT for left in is_left]
 
 
-def _mostly_alternating(evidence: Floats) -> list[bool]:
+def _mostly_alternating(evidence: Floats, repeat_costs: Floats) -> list[bool]:
     """Return whether each step is a left one, for which `evidence` is positive (Viterbi).
 
-    The feet alternate, except after a step that was missed.
+    The feet alternate, unless the evidence outweighs the step's entry in `repeat_costs`.
     """
     best: dict[bool, tuple[float, list[bool]]] = {True: (0.0, []), False: (0.0, [])}
-    for value in evidence:
-        before = {
-            left: max(best[not left], (best[left][0] - _REPEAT_COST, best[left][1]))
-            for left in best
-        }
+    for value, cost in zip(evidence, repeat_costs, strict=True):
+        before = {left: max(best[not left], (best[left][0] - cost, best[left][1])) for left in best}
         best = {
             left: (score + (value if left else -value), [*path, left])
             for left, (score, path) in before.items()
