@@ -44,7 +44,7 @@ _NOT_FOUND = {
         "no-rise", "No rise from a chair was found: sit, stand up, and stay standing for a moment."
     ),
     "walk": Notice(
-        "too-few-steps", "Too few steps were found: a score needs five in a row on a straight path."
+        "too-few-steps", "Too few steps were found: a score needs a walk of about three metres."
     ),
     "freeze": Notice("no-turns", "No turning on the spot was found: turn for half a minute."),
 }
@@ -68,9 +68,8 @@ def examine(prepared: Prepared, focus: Focus, thresholds: StandingThresholds) ->
         events = tuple(event for event in timeline.events if event.kind != "walk")
     else:
         events = timeline.events
-    freezes = timeline.freezing.freezes if timeline.freezing else ()
     values = {
-        **walking_measures(timeline.steps, prepared.motions, excluded=(*timeline.turns, *freezes)),
+        **_walking_measures(timeline, prepared),
         **_rising_measures(timeline),
         **_turning_measures(timeline, prepared),
         **dict.fromkeys(("frozen_pct", "freezes", "longest_freeze_s")),
@@ -99,6 +98,16 @@ def _score(
         return scoring.score_freezing(values, thresholds)
     score = scoring.score_rise if focus == "rise" else scoring.score_walk
     return score(values, thresholds, support)
+
+
+def _walking_measures(timeline: Timeline, prepared: Prepared) -> scoring.Values:
+    steps, motions = timeline.steps, prepared.motions
+    freezes = timeline.freezing.freezes if timeline.freezing else ()
+    values = walking_measures(steps, motions, excluded=(*timeline.turns, *freezes))
+    if values["cadence_spm"] is None:
+        # A brisk walk of three metres has too few straight strides. Its turns keep the rhythm.
+        values["cadence_spm"] = walking_measures(steps, motions, excluded=freezes)["cadence_spm"]
+    return values
 
 
 def _rising_measures(timeline: Timeline) -> scoring.Values:
@@ -185,7 +194,12 @@ def _scored_span(timeline: Timeline, focus: Focus, values: scoring.Values) -> Sp
     if focus == "rise":
         return next(iter(timeline.rises), None)
     if focus == "walk":
-        has_walk = values["cadence_spm"] is not None and len(timeline.steps) > MIN_WALK_STEPS
+        straight = [
+            step
+            for step in timeline.steps
+            if not any(turn.start_s < step.time_s < turn.end_s for turn in timeline.turns)
+        ]
+        has_walk = values["cadence_spm"] is not None and len(straight) >= MIN_WALK_STEPS
         return _movement(timeline) if has_walk else None
     freezing = timeline.freezing
     if not freezing or freezing.task_s < _MIN_TURNING_S:

@@ -43,6 +43,8 @@ class BodySignals:
     """The rotation about the vertical since the start. It grows in a turn to the left."""
     height_m: Floats
     """The height above the start. It drifts, so only changes within a few seconds are valid."""
+    near_gap: Mask
+    """The samples in and beside a gap, where `height_m` cannot be trusted."""
 
     def span(self, first: int, last: int) -> Span:
         """Return the interval from index `first` to index `last`, rounded to milliseconds."""
@@ -65,18 +67,19 @@ def body_signals(motion: Motion) -> BodySignals | None:
     yaw_rads = (up * signals.gyro_rads).sum(axis=1)
     integrals = integral(np.column_stack([vertical_ms2, np.degrees(yaw_rads)]), signals.step_s)
     averaged = gaussian_filter1d(
-        np.hstack([integrals, up]), 0.5 / RATE_HZ / signals.step_s, axis=0, mode="nearest"
+        np.column_stack([integrals, up, signals.missing]), 0.5 / RATE_HZ / signals.step_s, axis=0, mode="nearest"
     )
     slow = interpolate_linearly(signals.time_s, averaged, time_s)
-    posture = unit(smoothed(slow[:, 2:], STRIDE_SMOOTHING_S))
+    posture = unit(smoothed(slow[:, 2:5], STRIDE_SMOOTHING_S))
     tilt_deg_s = np.degrees(np.linalg.norm(derivative(posture), axis=1))
     return BodySignals(
         time_s=time_s,
-        up=unit(slow[:, 2:]),
+        up=unit(slow[:, 2:5]),
         posture=posture,
         tilt_deg_s=tilt_deg_s,
         yaw_deg=slow[:, 1],
-        height_m=_height_m(slow[:, 0], slow[:, 2:], tilt_deg_s),
+        height_m=_height_m(slow[:, 0], slow[:, 2:5], tilt_deg_s),
+        near_gap=slow[:, 5] > 0.01,
     )
 
 

@@ -1,19 +1,25 @@
 """Tells a body on its feet from a limb that moves while the person sits."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from kinetar.arrays import unit
+import numpy as np
+from scipy.signal import find_peaks
+
+from kinetar.arrays import Floats, principal_axes, unit
 from kinetar.orientation.lever_arm import lever_terms
 from kinetar.orientation.motion import Motion
 from kinetar.results import Span
-from kinetar.signals.filters import band_pass
+from kinetar.signals.filters import band_pass, integral
 from kinetar.tasks.standing.body_signals import angle_deg
 
-_STEPPING_HZ = (0.7, 3.5)
+_STEPPING_HZ = (0.5, 3.5)
 _MIN_ROTATION_DEG_S = 8.0
 # In walking, rotation about a fixed point leaves a quarter of a thigh's acceleration or more.
 _MIN_UNEXPLAINED_SHARE = 0.12
 _RIDGE_RADS2 = 0.1
+# A walking thigh moves up and down by about 1 m/s² for each rad/s of its swing.
+_MIN_BOUNCE_MS2_PER_RADS = 0.25
+_MIN_REPEATS, _MIN_STROKE_DEG, _MIN_AXIS_SHARE = 4, 25.0, 0.75
 
 
 def why_not_on_feet(motion: Motion, span: Span, max_swing_deg: float) -> str | None:
@@ -34,12 +40,43 @@ def why_not_on_feet(motion: Motion, span: Span, max_swing_deg: float) -> str | N
         return "the sensor tilts further than it can on someone who stands or walks"
 
     rate_rads = band_pass(signals.gyro_rads[part], *_STEPPING_HZ, signals.step_s)[present]
-    if np.degrees(np.sqrt((rate_rads**2).sum(axis=1).mean())) < _MIN_ROTATION_DEG_S:
+    tilt_rads = _rms(np.linalg.norm(np.cross(rate_rads, up), axis=1))
+    if np.degrees(tilt_rads) < _MIN_ROTATION_DEG_S:
         return None
     terms = band_pass(lever_terms(motion, part), *_STEPPING_HZ, signals.step_s)[present]
+    if _rms((terms[..., 3] * up).sum(axis=1)) < _MIN_BOUNCE_MS2_PER_RADS * tilt_rads:
+        return "the sensor rocks to and fro, and does not move up and down as in walking"
     effects, accel_ms2 = terms[..., :3].reshape(-1, 3), terms[..., 3].ravel()
     damping = len(terms) * _RIDGE_RADS2**2 * np.eye(3)
     lever_m = np.linalg.solve(effects.T @ effects + damping, effects.T @ accel_ms2)
     if ((accel_ms2 - effects @ lever_m) ** 2).sum() < _MIN_UNEXPLAINED_SHARE * (accel_ms2**2).sum():
         return "the sensor swings about a joint that stays in one place"
     return None
+
+
+def why_repeated(motion: Motion, start_s: float, not_during: Sequence[Span]) -> str | None:
+    """Return the evidence that a limb made a repeated movement, if there is any.
+
+    An arm that is lifted for such a movement tilts and gains height just as a rising thigh does.
+
+    Args:
+        motion: The sensor's motion.
+        start_s: The time from which to look.
+        not_during: The intervals to leave out.
+    """
+    signals = motion.signals
+    judged = signals.time_s >= start_s
+    for span in not_during:
+        judged &= (signals.time_s < span.start_s) | (signals.time_s > span.end_s)
+    rate_rads = signals.gyro_rads * judged[:, None]
+    about_axis = rate_rads @ principal_axes(rate_rads)[0]
+    strokes, _ = find_peaks(
+        np.degrees(integral(about_axis, signals.step_s)), prominence=_MIN_STROKE_DEG
+    )
+    if len(strokes) < _MIN_REPEATS or (about_axis**2).sum() < _MIN_AXIS_SHARE * (rate_rads**2).sum():
+        return None
+    return "the sensor turns back and forth about one axis"
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -13,7 +13,7 @@ from kinetar.tasks.standing.body_signals import BodySignals, body_signals
 from kinetar.tasks.standing.freezing import Freezing, detect_freezing
 from kinetar.tasks.standing.gait import Step, bouts, find_steps
 from kinetar.tasks.standing.placements import FEET, LOWER_LEGS, SHANKS, THIGHS, TRUNK
-from kinetar.tasks.standing.plausibility import why_not_on_feet
+from kinetar.tasks.standing.plausibility import why_not_on_feet, why_repeated
 from kinetar.tasks.standing.transitions import Stand, thigh_stands, trunk_stands
 from kinetar.tasks.standing.turns import ABOUT_TURN_DEG, Turn, find_turns
 
@@ -104,6 +104,9 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         turning = [t for t in turns if t.angle_deg >= ABOUT_TURN_DEG and is_plausible(turner, t)]
         stands = _stands(bodies, turning)
     stands = tuple(each for each in stands if is_plausible(turner, each.upright))
+    start_s, spans = min((each.span.start_s for each in stands), default=0), [s.span for s in stands]
+    if not on_feet and (evidence := why_repeated(motions[turner], start_s, spans)):
+        stands, rejected = (), [evidence]
     # A turn may run into the sitting, but the twist of a rise is none.
     may_turn = _within(body, (Span(each.upright.start_s, each.span.end_s) for each in stands))
     return Timeline(

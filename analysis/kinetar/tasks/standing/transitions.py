@@ -68,7 +68,8 @@ def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
             posture that was held is tried as the upright one, and the highest rise decides.
     """
     if is_walking.any():
-        return _stands_at(body, _walking_posture(body, is_walking), is_walking)
+        stands = _stands_at(body, _walking_posture(body, is_walking), is_walking)
+        return [_completed_by_height(body, stand, is_walking) for stand in stands]
 
     def lift_m(stands: list[Stand]) -> float:
         return max((_lift_m(body, each.rise) for each in stands if each.rise), default=0.0)
@@ -76,6 +77,23 @@ def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
     uprights = (np.broadcast_to(each, body.up.shape) for each in _held_postures(body))
     tried = (_stands_at(body, upright, is_walking) for upright in uprights)
     return max(tried, key=lift_m, default=[])
+
+
+def _completed_by_height(body: BodySignals, stand: Stand, is_walking: Mask) -> Stand:
+    """Add the rise or the sitting of a phone that lies so high in its pocket that it hardly tilts."""
+    walking_s = body.time_s[is_walking & body.within(stand.span)]
+    if (stand.rise and stand.sit) or not len(walking_s):
+        return stand
+    rise, sit = stand.rise, stand.sit
+    for span, lift_m in _height_changes(body, is_walking):
+        is_in_stand = stand.span.start_s <= span.start_s and span.end_s <= stand.span.end_s
+        if is_in_stand and 2 * _MIN_THIGH_LIFT_M <= abs(lift_m) <= _MAX_LIFT_M:
+            if lift_m > 0 and span.start_s < walking_s[0]:
+                rise = rise or span
+            elif lift_m < 0 and span.end_s > walking_s[-1]:
+                sit = sit or span
+    span = Span((rise or stand.span).start_s, (sit or stand.span).end_s)
+    return Stand(span, rise, sit, stand.failed_attempts)
 
 
 def _walking_posture(body: BodySignals, is_walking: Mask) -> Floats:
@@ -288,5 +306,7 @@ def _height_changes(body: BodySignals, is_walking: Mask) -> Iterator[tuple[Span,
             share = (body.height_m[start : last + 1] - body.height_m[start]) / lift_m
             first, last = (start + int((share >= limit).argmax()) for limit in (0.05, 0.92))
             around = up[max(0, first - count(1)) : last + count(0.5)]
-            if max(angle_deg(around, end).max() for end in around[[0, -1]]) >= _MIN_LEAN_DEG:
+            lean_deg = max(angle_deg(around, end).max() for end in around[[0, -1]])
+            has_gap = body.near_gap[max(0, start - count(1)) : last + count(1)].any()
+            if lean_deg >= _MIN_LEAN_DEG and not has_gap:
                 yield body.span(first, last), lift_m
