@@ -12,7 +12,7 @@ from kinetar.results import Span
 from kinetar.signals.filters import band_pass, integral
 from kinetar.tasks.standing.body_signals import angle_deg
 
-_STEPPING_HZ = (0.5, 3.5)
+_STEPPING_HZ = (0.3, 3.5)
 _MIN_ROTATION_DEG_S = 8.0
 # In walking, rotation about a fixed point leaves a quarter of a thigh's acceleration or more.
 _MIN_UNEXPLAINED_SHARE = 0.12
