@@ -3,6 +3,7 @@
 All of them refer to tracked gravity, so they do not depend on how the sensor is mounted.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,12 +21,17 @@ STRIDE_SMOOTHING_S = 0.4
 """The standard deviation of a Gaussian filter that leaves a tenth of the sway of a usual stride."""
 
 # Under about these values, the sensor is taken to stay at one height.
-_LEVEL_DEG_S, _LEVEL_MS2 = 6.0, 0.1
+_LEVEL_DEG_S, _LEVEL_MS2 = 3.0, 0.1
 # With this penalty, the drift follows up to 0.3 Hz where the sensor stays at one height.
 _DRIFT_PENALTY = 2.0
+# The filtered sway of the strides stays under this speed, and a rise exceeds it.
+_STEADY_DEG_S = 9.0
 _DRIFT_RATE_HZ = 10.0
 # Under about these values, it is taken to be at rest, which is far stronger evidence.
-_REST_DEG_S, _REST_MS2, _REST_WEIGHT = 4.0, 0.1, 30.0
+_REST_DEG_S, _REST_MS2, _REST_WEIGHT = 3.0, 0.1, 30.0
+_MIN_WEIGHT = 3e-4
+# The first and the last step of a bout may belong to a rise or a sitting.
+_BOUT_EDGE_S = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,8 +61,13 @@ class BodySignals:
         return (span.start_s <= self.time_s) & (self.time_s <= span.end_s)
 
 
-def body_signals(motion: Motion) -> BodySignals | None:
-    """Return the slow signals of `motion`, or None if it lacks gravity or lasts under a second."""
+def body_signals(motion: Motion, walks: Sequence[Span] = ()) -> BodySignals | None:
+    """Return the slow signals of a sensor, or None if it lacks gravity or lasts under a second.
+
+    Args:
+        motion: The sensor's motion.
+        walks: The walking bouts, in which the height is taken to stay the same on average.
+    """
     signals = motion.signals
     time_s = np.arange(signals.start_s, signals.time_s[-1], 1 / RATE_HZ, dtype=np.float64)
     if signals.accel_ms2 is None or len(time_s) < RATE_HZ or signals.missing.all():
@@ -72,31 +83,37 @@ def body_signals(motion: Motion) -> BodySignals | None:
     slow = interpolate_linearly(signals.time_s, averaged, time_s)
     posture = unit(smoothed(slow[:, 2:5], STRIDE_SMOOTHING_S))
     tilt_deg_s = np.degrees(np.linalg.norm(derivative(posture), axis=1))
+    is_walking = np.zeros(len(time_s), dtype=bool)
+    for walk in walks:
+        is_walking |= (walk.start_s + _BOUT_EDGE_S < time_s) & (time_s < walk.end_s - _BOUT_EDGE_S)
     return BodySignals(
         time_s=time_s,
         up=unit(slow[:, 2:5]),
         posture=posture,
         tilt_deg_s=tilt_deg_s,
         yaw_deg=slow[:, 1],
-        height_m=_height_m(slow[:, 0], slow[:, 2:5], tilt_deg_s),
+        height_m=_height_m(slow[:, 0], slow[:, 2:5], tilt_deg_s, is_walking),
         near_gap=slow[:, 5] > 0.01,
     )
 
 
-def _height_m(velocity_m_s: Floats, up: Floats, tilt_deg_s: Floats) -> Floats:
+def _height_m(velocity_m_s: Floats, up: Floats, tilt_deg_s: Floats, is_walking: Mask) -> Floats:
     """Integrate a drifting vertical velocity, which is known to be zero while the posture holds."""
     accel_ms2 = derivative(smoothed(velocity_m_s, STRIDE_SMOOTHING_S))
     # An accelerometer's offsets add an error that is linear in the direction of gravity.
     terms = np.column_stack([np.ones(len(up)), smoothed(up, STRIDE_SMOOTHING_S)])
-    weighted = terms * _level_weights(tilt_deg_s / _LEVEL_DEG_S)[:, None]
+    steady = _calm(tilt_deg_s / _STEADY_DEG_S, 0.6)
+    weighted = terms * steady[:, None]
     ridge = 1e-2 * weighted[:, 0].sum() * np.diag([1e-6, 1, 1, 1])
     error_ms2 = terms @ np.linalg.solve(weighted.T @ terms + ridge, weighted.T @ accel_ms2)
     velocity_m_s = smoothed(velocity_m_s - integral(error_ms2, 1 / RATE_HZ), 0.1)
 
-    slow = np.hypot(tilt_deg_s / _LEVEL_DEG_S, (accel_ms2 - error_ms2) / _LEVEL_MS2)
+    # A slow rise passes through moments without tilt or acceleration, so the windows are long.
+    lasting_deg_s = np.degrees(np.linalg.norm(derivative(smoothed(up, 0.7)), axis=1))
+    slow = np.hypot(lasting_deg_s / _LEVEL_DEG_S, (accel_ms2 - error_ms2) / _LEVEL_MS2)
     sway_deg_s = np.degrees(np.linalg.norm(derivative(smoothed(up, 0.1)), axis=1))
     quick = np.hypot(sway_deg_s / _REST_DEG_S, derivative(velocity_m_s) / _REST_MS2)
-    weights = _level_weights(slow) + _REST_WEIGHT * _level_weights(quick) ** 2
+    weights = np.maximum(_calm(slow, 1.5), is_walking * steady) + _REST_WEIGHT * _calm(quick, 0.6) ** 2
     time_s = np.arange(len(up)) / RATE_HZ
     knots = slice(None, None, round(RATE_HZ / _DRIFT_RATE_HZ))
     drift = make_smoothing_spline(
@@ -105,9 +122,9 @@ def _height_m(velocity_m_s: Floats, up: Floats, tilt_deg_s: Floats) -> Floats:
     return smoothed(integral(velocity_m_s - drift(time_s), 1 / RATE_HZ), 0.2)
 
 
-def _level_weights(unrest: Floats) -> Floats:
-    """Return weights near 1 where `unrest` stays under 1 for a while, and near 0 elsewhere."""
-    return np.asarray(1 / (1 + maximum_filter1d(unrest, count(0.6)) ** 4) + 1e-6)
+def _calm(unrest: Floats, window_s: float) -> Floats:
+    """Return weights near 1 where `unrest` stays under 1 for `window_s`, and near 0 elsewhere."""
+    return np.asarray(1 / (1 + maximum_filter1d(unrest, count(window_s)) ** 6) + _MIN_WEIGHT)
 
 
 def count(duration_s: float) -> int:

@@ -13,7 +13,7 @@ from kinetar.signals.filters import band_pass, integral
 from kinetar.tasks.standing.body_signals import angle_deg
 
 _STEPPING_HZ = (0.3, 3.5)
-_MIN_ROTATION_DEG_S = 8.0
+_MIN_ROTATION_DEG_S = 6.0
 # In walking, rotation about a fixed point leaves a quarter of a thigh's acceleration or more.
 _MIN_UNEXPLAINED_SHARE = 0.12
 _RIDGE_RADS2 = 0.1
@@ -41,7 +41,9 @@ def why_not_on_feet(motion: Motion, span: Span, max_swing_deg: float) -> str | N
 
     rate_rads = band_pass(signals.gyro_rads[part], *_STEPPING_HZ, signals.step_s)[present]
     tilt_rads = _rms(np.linalg.norm(np.cross(rate_rads, up), axis=1))
-    if np.degrees(tilt_rads) < _MIN_ROTATION_DEG_S:
+    # The median leaves out the single shifts of someone who stands quietly.
+    unfiltered_rads = np.linalg.norm(np.cross(signals.gyro_rads[part][present], up), axis=1)
+    if np.degrees(min(tilt_rads, np.median(unfiltered_rads))) < _MIN_ROTATION_DEG_S:
         return None
     terms = band_pass(lever_terms(motion, part), *_STEPPING_HZ, signals.step_s)[present]
     if _rms((terms[..., 3] * up).sum(axis=1)) < _MIN_BOUNCE_MS2_PER_RADS * tilt_rads:

@@ -9,7 +9,7 @@ from kinetar.arrays import Mask
 from kinetar.orientation.motion import Motion
 from kinetar.recording import Placement
 from kinetar.results import Event, EventKind, Span
-from kinetar.tasks.standing.body_signals import BodySignals, body_signals
+from kinetar.tasks.standing.body_signals import BodySignals, angle_deg, body_signals
 from kinetar.tasks.standing.freezing import Freezing, detect_freezing
 from kinetar.tasks.standing.gait import Step, bouts, find_steps
 from kinetar.tasks.standing.placements import FEET, LOWER_LEGS, SHANKS, THIGHS, TRUNK
@@ -19,6 +19,8 @@ from kinetar.tasks.standing.turns import ABOUT_TURN_DEG, Turn, find_turns
 
 MIN_WALK_STEPS = 4
 
+_MAX_TILT_IN_TURN_DEG = 25.0
+_HANDLING_S = 0.5
 _FOR_RISES = (*THIGHS, Placement.POCKET, *TRUNK)
 _FOR_TURNS = (*TRUNK, Placement.POCKET, *THIGHS, *LOWER_LEGS)
 _MAX_SWING_DEG = {
@@ -81,7 +83,8 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         height_m: The person's height, from which the lengths of the steps are estimated.
     """
     steps = find_steps(motions, height_m)
-    bodies = _usable(motions)
+    walks = [_span_of(bout) for bout in bouts(steps) if len(bout) >= MIN_WALK_STEPS]
+    bodies = _usable(motions, walks)
     if not bodies:
         # An accelerometer alone shows steps, but neither turns nor a change of height.
         stands = tuple(Stand(_span_of(bout)) for bout in bouts(steps))
@@ -95,13 +98,18 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         rejected.extend([evidence] if evidence else [])
         return evidence is None
 
-    walks = [_span_of(bout) for bout in bouts(steps) if len(bout) >= MIN_WALK_STEPS]
     on_feet = [walk for walk in walks if is_plausible(turner, walk)]
     stands = _stands(bodies, on_feet)
     if not stands:
         # Steps on the spot can be too small to find, but nobody turns right round in a chair.
         turns = find_turns(body, np.ones(len(body.time_s), dtype=bool))
-        turning = [t for t in turns if t.angle_deg >= ABOUT_TURN_DEG and is_plausible(turner, t)]
+        turning: list[Span] = [
+            turn
+            for turn in turns
+            if turn.angle_deg >= ABOUT_TURN_DEG
+            and _keeps_posture(body, turn)
+            and is_plausible(turner, turn)
+        ]
         stands = _stands(bodies, turning)
     stands = tuple(each for each in stands if is_plausible(turner, each.upright))
     start_s, spans = min((each.span.start_s for each in stands), default=0), [s.span for s in stands]
@@ -112,13 +120,13 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
     return Timeline(
         stands=stands,
         steps=_while_upright(steps, stands),
-        turns=find_turns(body, may_turn),
+        turns=tuple(t for t in find_turns(body, may_turn) if not _is_handling(body, t, stands)),
         freezing=detect_freezing(motions, _seated(stands)),
         other_movement=next(iter(rejected), None),
     )
 
 
-def _usable(motions: Mapping[Placement, Motion]) -> dict[Placement, BodySignals]:
+def _usable(motions: Mapping[Placement, Motion], walks: Sequence[Span]) -> dict[Placement, BodySignals]:
     """Return the signals of the best sensor for turns, and then of the best one for rises."""
     recorded_s = {
         placement: (~signals.missing).sum() * signals.step_s
@@ -130,7 +138,7 @@ def _usable(motions: Mapping[Placement, Motion]) -> dict[Placement, BodySignals]
     # A sensor that dropped out for long gives way to one that did not.
     whole = [each for each in recorded_s if recorded_s[each] >= 0.9 * max(recorded_s.values())]
     chosen = [*whole[:1], *[each for each in _FOR_RISES if each in whole][:1]]
-    bodies = {each: body_signals(motions[each]) for each in dict.fromkeys(chosen)}
+    bodies = {each: body_signals(motions[each], walks) for each in dict.fromkeys(chosen)}
     return {placement: body for placement, body in bodies.items() if body}
 
 
@@ -142,6 +150,25 @@ def _stands(bodies: Mapping[Placement, BodySignals], on_feet: list[Span]) -> tup
         return (Stand(body.span(0, len(body.time_s) - 1)),) if on_feet else ()
     find = trunk_stands if placement in TRUNK else thigh_stands
     return tuple(find(body, _within(body, on_feet)))
+
+
+def _keeps_posture(body: BodySignals, span: Span) -> bool:
+    posture = body.posture[body.within(span)]
+    return bool(angle_deg(posture, posture[0]).max() < _MAX_TILT_IN_TURN_DEG)
+
+
+def _is_handling(body: BodySignals, turn: Turn, stands: Sequence[Stand]) -> bool:
+    """Return whether `turn` is that of a phone which goes into or out of its pocket.
+
+    The phone then leaves its upright posture without a rise or a sitting.
+    """
+    edges_s = [
+        *(each.span.start_s for each in stands if not each.rise),
+        *(each.span.end_s for each in stands if not each.sit),
+    ]
+    around = Span(turn.start_s - _HANDLING_S, turn.end_s + _HANDLING_S)
+    is_at_edge = any(around.start_s <= edge_s <= around.end_s for edge_s in edges_s)
+    return is_at_edge and turn.angle_deg < ABOUT_TURN_DEG and not _keeps_posture(body, around)
 
 
 def _while_upright(steps: Sequence[Step], stands: Sequence[Stand]) -> tuple[Step, ...]:

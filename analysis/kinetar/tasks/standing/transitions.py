@@ -65,18 +65,19 @@ def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
     Args:
         body: The sensor's signals.
         is_walking: The samples in which the person is known to be on their feet. Without any, each
-            posture that was held is tried as the upright one, and the highest rise decides.
+            posture that was held is tried as the upright one, and the largest rise decides.
     """
     if is_walking.any():
         stands = _stands_at(body, _walking_posture(body, is_walking), is_walking)
         return [_completed_by_height(body, stand, is_walking) for stand in stands]
 
-    def lift_m(stands: list[Stand]) -> float:
-        return max((_lift_m(body, each.rise) for each in stands if each.rise), default=0.0)
+    def tilt_deg(stands: list[Stand]) -> float:
+        rising = (body.up[body.within(each.rise)] for each in stands if each.rise)
+        return max((float(angle_deg(up[0], up[-1])) for up in rising), default=0.0)
 
     uprights = (np.broadcast_to(each, body.up.shape) for each in _held_postures(body))
     tried = (_stands_at(body, upright, is_walking) for upright in uprights)
-    return max(tried, key=lift_m, default=[])
+    return max(tried, key=tilt_deg, default=[])
 
 
 def _completed_by_height(body: BodySignals, stand: Stand, is_walking: Mask) -> Stand:
@@ -140,13 +141,17 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
         earliest = found[index - 1][1] if index else 0
         latest = found[index + 1][0] if index + 1 < len(found) else len(tilt_deg)
         walks = bool(is_walking[start:stop].any())
-        # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
-        min_lift_m = 0.02 if walks else _MIN_THIGH_LIFT_M
         back, ahead = np.arange(stop - 1, earliest - 1, -1), np.arange(start, latest)
-        rise = _thigh_transition(body, upright[start], back, stop - start, min_lift_m)
-        sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start, min_lift_m)
-        if rise and not _is_about_one_axis(body, rise, upright[start]):
+        rise = _thigh_transition(body, upright[start], back, stop - start)
+        sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start)
+        # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
+        least_m, most_m = (-_MIN_THIGH_LIFT_M, np.inf) if walks else (_MIN_THIGH_LIFT_M, _MAX_LIFT_M)
+        if rise and not (
+            least_m <= _lift_m(body, rise) <= most_m and _is_about_one_axis(body, rise, upright[start])
+        ):
             rise = None
+        if sit and -_lift_m(body, sit) < least_m and not (rise and _same_seat(body, rise, sit)):
+            sit = None
         if rise or walks:
             inner = body.span(start, stop - 1)
             attempts = _thigh_attempts(body, upright[start], earliest, rise) if rise else ()
@@ -156,7 +161,7 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
 
 
 def _thigh_transition(
-    body: BodySignals, upright: Floats, order: Indices, standing: int, min_lift_m: float
+    body: BodySignals, upright: Floats, order: Indices, standing: int
 ) -> Span | None:
     """Return the transition between standing and the nearest seated posture, if there is one.
 
@@ -165,7 +170,6 @@ def _thigh_transition(
         upright: The direction of gravity in the sensor's axes while standing.
         order: The indices through a stand and beyond it. They run backwards to find its rise.
         standing: How many of these belong to the stand.
-        min_lift_m: How much higher the sensor must be in standing than in sitting.
     """
     beyond = order[standing : standing + count(_MAX_TRANSITION_S)]
     if not len(beyond):
@@ -189,9 +193,13 @@ def _thigh_transition(
         return None
     bent = np.flatnonzero(flexion[straight[-1] :] > 0.97)
     ends = order[straight[-1]], order[straight[-1] + bent[0] if len(bent) else -1]
-    span = body.span(min(ends), max(ends))
-    lift_m = _lift_m(body, span) * (order[0] - order[1])
-    return span if min_lift_m <= lift_m <= _MAX_LIFT_M else None
+    return body.span(min(ends), max(ends))
+
+
+def _same_seat(body: BodySignals, rise: Span, sit: Span) -> bool:
+    """Return whether `sit` ends in about the posture from which `rise` began."""
+    before, after = body.up[body.within(rise)][0], body.up[body.within(sit)][-1]
+    return bool(angle_deg(before, after) < _MAX_SLIP_DEG)
 
 
 def _flexion(up: Floats, upright: Floats, seated: Floats) -> Floats:
