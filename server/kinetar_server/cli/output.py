@@ -23,7 +23,8 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
     from kinetar_server.recordings.probabilities import describe_probabilities
 
     task = find_task(assessment.task)
-    rows = [("Task", f"{task.title} (item {task.item}), side {assessment.side or 'unknown'}")]
+    side = "" if task.standing else f", side {assessment.side or 'unknown'}"
+    rows = [("Task", f"{task.title} (item {task.item}){side}")]
     if assessment.score is None:
         rows.append(("No score", assessment.unscored or ""))
     else:
@@ -39,6 +40,8 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
     if assessment.phases:
         spans = (f"{p.name} {p.start_s:.1f}-{p.end_s:.1f} s" for p in assessment.phases)
         rows.append(("Phases", ", ".join(spans)))
+    if assessment.events:
+        rows.append(("Events", _describe_events(assessment.events)))
     measured = [
         f"{measure.label}: {_format_quantity(value, measure.unit)}"
         for measure in task.measures
@@ -47,6 +50,18 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
     if measured:
         rows.append(("Measures", "\n".join(measured)))
     _print_report(file, rows)
+
+
+def _describe_events(events: Sequence["Event"]) -> str:
+    """List the first `events` with their times. Steps are left to the measures, which count them."""
+    texts = [
+        f"{event.kind}{f' {event.side}' if event.side else ''} {event.start_s:.1f}-{event.end_s:.1f} s"
+        for event in events
+        if event.kind != "step"
+    ]
+    if (more := len(texts) - _MAX_LISTED_EVENTS) > 0:
+        texts[_MAX_LISTED_EVENTS:] = [f"and {more} more (see --json)"]
+    return ", ".join(texts)
 
 
 def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:

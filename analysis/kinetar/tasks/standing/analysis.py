@@ -34,6 +34,11 @@ _MIN_TURNING_S = 10.0
 _NO_FREEZING_SENSOR = Notice(
     "freezing-not-measured", "Freezing was not measured: that needs a sensor on a shank or a foot."
 )
+_NO_SPEED = Notice(
+    "speed-not-measured",
+    "Speed and stride length were not measured, so the score may run low. They need a few straight "
+    "strides, and the patient's height or a sensor on a shank or a foot.",
+)
 _SUPPORT_ASSUMED = Notice(
     "support-assumed",
     "The patient did not say whether they used their hands, a walking aid or a helper. Sensors "
@@ -87,6 +92,8 @@ def examine(prepared: Prepared, focus: Focus, thresholds: StandingThresholds) ->
     if not prepared.has_gyro and verdict.score == 0:
         message = "Without a gyroscope the turns cannot be seen, so a normal gait cannot be shown."
         return replace(found, unscored=Notice("no-gyroscope", message))
+    if focus == "walk" and values["speed_m_s"] is None:
+        found = replace(found, warnings=[*found.warnings, _NO_SPEED])
     assumed = [_SUPPORT_ASSUMED] if prepared.support is None and focus != "freeze" else []
     return replace(found, verdict=verdict, warnings=[*found.warnings, *assumed])
 
@@ -177,7 +184,8 @@ def _why_unscored(
 
     scored = _scored_span(timeline, focus, values)
     if scored is None:
-        if timeline.other_movement and not timeline.stands:
+        # Attempts to rise that all fail also rock the thigh about its knee.
+        if timeline.other_movement and not timeline.stands and focus != "rise":
             return another_movement(timeline.other_movement)
         if (share := float(signals.missing.mean())) > _MAX_MISSING_SHARE_IN_RISE / 3:
             hint = f" {100 * share:.0f} % of the samples are missing, which may have hidden it."

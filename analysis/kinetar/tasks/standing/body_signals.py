@@ -78,7 +78,10 @@ def body_signals(motion: Motion, walks: Sequence[Span] = ()) -> BodySignals | No
     yaw_rads = (up * signals.gyro_rads).sum(axis=1)
     integrals = integral(np.column_stack([vertical_ms2, np.degrees(yaw_rads)]), signals.step_s)
     averaged = gaussian_filter1d(
-        np.column_stack([integrals, up, signals.missing]), 0.5 / RATE_HZ / signals.step_s, axis=0, mode="nearest"
+        np.column_stack([integrals, up, signals.missing]),
+        0.5 / RATE_HZ / signals.step_s,
+        axis=0,
+        mode="nearest",
     )
     slow = interpolate_linearly(signals.time_s, averaged, time_s)
     posture = unit(smoothed(slow[:, 2:5], STRIDE_SMOOTHING_S))
@@ -113,7 +116,9 @@ def _height_m(velocity_m_s: Floats, up: Floats, tilt_deg_s: Floats, is_walking: 
     slow = np.hypot(lasting_deg_s / _LEVEL_DEG_S, (accel_ms2 - error_ms2) / _LEVEL_MS2)
     sway_deg_s = np.degrees(np.linalg.norm(derivative(smoothed(up, 0.1)), axis=1))
     quick = np.hypot(sway_deg_s / _REST_DEG_S, derivative(velocity_m_s) / _REST_MS2)
-    weights = np.maximum(_calm(slow, 1.5), is_walking * steady) + _REST_WEIGHT * _calm(quick, 0.6) ** 2
+    weights = (
+        np.maximum(_calm(slow, 1.5), is_walking * steady) + _REST_WEIGHT * _calm(quick, 0.6) ** 2
+    )
     time_s = np.arange(len(up)) / RATE_HZ
     knots = slice(None, None, round(RATE_HZ / _DRIFT_RATE_HZ))
     drift = make_smoothing_spline(

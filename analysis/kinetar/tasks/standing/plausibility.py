@@ -75,7 +75,10 @@ def why_repeated(motion: Motion, start_s: float, not_during: Sequence[Span]) -> 
     strokes, _ = find_peaks(
         np.degrees(integral(about_axis, signals.step_s)), prominence=_MIN_STROKE_DEG
     )
-    if len(strokes) < _MIN_REPEATS or (about_axis**2).sum() < _MIN_AXIS_SHARE * (rate_rads**2).sum():
+    if (
+        len(strokes) < _MIN_REPEATS
+        or (about_axis**2).sum() < _MIN_AXIS_SHARE * (rate_rads**2).sum()
+    ):
         return None
     return "the sensor turns back and forth about one axis"
 

@@ -112,7 +112,10 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         ]
         stands = _stands(bodies, turning)
     stands = tuple(each for each in stands if is_plausible(turner, each.upright))
-    start_s, spans = min((each.span.start_s for each in stands), default=0), [s.span for s in stands]
+    start_s, spans = (
+        min((each.span.start_s for each in stands), default=0),
+        [s.span for s in stands],
+    )
     if not on_feet and (evidence := why_repeated(motions[turner], start_s, spans)):
         stands, rejected = (), [evidence]
     # A turn may run into the sitting, but the twist of a rise is none.
@@ -126,7 +129,9 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
     )
 
 
-def _usable(motions: Mapping[Placement, Motion], walks: Sequence[Span]) -> dict[Placement, BodySignals]:
+def _usable(
+    motions: Mapping[Placement, Motion], walks: Sequence[Span]
+) -> dict[Placement, BodySignals]:
     """Return the signals of the best sensor for turns, and then of the best one for rises."""
     recorded_s = {
         placement: (~signals.missing).sum() * signals.step_s

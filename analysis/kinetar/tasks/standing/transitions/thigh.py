@@ -1,11 +1,8 @@
-"""Finds rises from a chair, failed attempts to rise, and sitting down.
+"""Rises and sitting from a thigh, or from a phone in a trouser pocket.
 
-A thigh tilts between sitting and standing, so its tilt times a transition, and the change of height
-only confirms it. The trunk ends as upright as it began, so there the height decides.
+A thigh tilts between sitting and standing, so the tilt times a transition, and the change of height
+confirms it.
 """
-
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -14,49 +11,30 @@ from scipy.signal import find_peaks
 from kinetar.arrays import Floats, Indices, Mask, runs, unit
 from kinetar.results import Span
 from kinetar.signals.resampling import interpolate_linearly
-from kinetar.tasks.standing.body_signals import (
-    BodySignals,
-    angle_deg,
-    count,
-    derivative,
-    smoothed,
+from kinetar.tasks.standing.body_signals import BodySignals, angle_deg, count, smoothed
+from kinetar.tasks.standing.transitions.stand import (
+    MAX_LIFT_M,
+    MAX_PAUSE_S,
+    MAX_RETRY_S,
+    MIN_ATTEMPT_M,
+    MIN_STAND_S,
+    Stand,
+    leading_up_to,
 )
+from kinetar.tasks.standing.transitions.trunk import height_changes
 
 # A phone that lies high in a pocket tilts little. No thigh tilts beyond the upper limit.
 _SEATED_TILT_DEG = (10.0, 120.0)
-_MIN_THIGH_LIFT_M, _MIN_TRUNK_LIFT_M, _MAX_LIFT_M = 0.06, 0.18, 0.7
-_MIN_ATTEMPT_M = 0.03
+_MIN_THIGH_LIFT_M = 0.06
 _MIN_ATTEMPT_SHARE = 0.2
-_MAX_RETRY_S = 20.0
-_MIN_LEAN_DEG = 8.0
 _STEADY_DEG_S = 6.0
-_MIN_STAND_S = 0.8
+_MAX_POSTURES = 20
 _MAX_UPRIGHT_DEG = 25.0
 _MAX_SLIP_DEG = 35.0
 _MAX_SWAY_S = 2.5
 _MAX_TRANSITION_S = 15.0
 # A thigh rises about one level axis. A phone that is taken out of a pocket also turns or rolls.
 _MAX_OFF_AXIS_DEG = 40.0
-_MIN_LIFT_M_S = 0.02
-_MAX_PAUSE_S = 1.5
-
-
-@dataclass(frozen=True)
-class Stand:
-    """A time on the feet. The recording may begin after its rise, or end before its sitting."""
-
-    span: Span
-    """From the start of the rise to the end of the sitting."""
-    rise: Span | None = None
-    sit: Span | None = None
-    failed_attempts: tuple[Span, ...] = ()
-    """The times before the rise at which the person left the seat and fell back."""
-
-    @property
-    def upright(self) -> Span:
-        """The time between the rise and the sitting."""
-        start_s = self.rise.end_s if self.rise else self.span.start_s
-        return Span(start_s, max(start_s, self.sit.start_s if self.sit else self.span.end_s))
 
 
 def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
@@ -81,14 +59,14 @@ def thigh_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
 
 
 def _completed_by_height(body: BodySignals, stand: Stand, is_walking: Mask) -> Stand:
-    """Add the rise or the sitting of a phone that lies so high in its pocket that it hardly tilts."""
+    """Add the rise or the sitting of a phone that lies too high in its pocket to tilt much."""
     walking_s = body.time_s[is_walking & body.within(stand.span)]
     if (stand.rise and stand.sit) or not len(walking_s):
         return stand
     rise, sit = stand.rise, stand.sit
-    for span, lift_m in _height_changes(body, is_walking):
+    for span, lift_m in height_changes(body, is_walking):
         is_in_stand = stand.span.start_s <= span.start_s and span.end_s <= stand.span.end_s
-        if is_in_stand and 2 * _MIN_THIGH_LIFT_M <= abs(lift_m) <= _MAX_LIFT_M:
+        if is_in_stand and 2 * _MIN_THIGH_LIFT_M <= abs(lift_m) <= MAX_LIFT_M:
             if lift_m > 0 and span.start_s < walking_s[0]:
                 rise = rise or span
             elif lift_m < 0 and span.end_s > walking_s[-1]:
@@ -108,8 +86,9 @@ def _walking_posture(body: BodySignals, is_walking: Mask) -> Floats:
 def _held_postures(body: BodySignals) -> list[Floats]:
     """Return the distinct postures that were held, the longest first."""
     postures: list[Floats] = []
-    steady = runs(body.tilt_deg_s < _STEADY_DEG_S)
-    for start, stop in sorted(steady, key=lambda run: run[0] - run[1]):
+    # Someone who sways or fidgets on their feet holds no posture for long.
+    steady = [*runs(body.tilt_deg_s < _STEADY_DEG_S), *runs(body.tilt_deg_s < 2 * _STEADY_DEG_S)]
+    for start, stop in sorted(steady, key=lambda run: run[0] - run[1])[:_MAX_POSTURES]:
         posture = unit(np.median(body.posture[start:stop], axis=0))
         if all(angle_deg(posture, known) > _SEATED_TILT_DEG[0] / 2 for known in postures):
             postures.append(posture)
@@ -135,7 +114,7 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
     found = [
         (start, stop)
         for start, stop in runs(is_upright)
-        if stop - start >= count(_MIN_STAND_S) and tilt_deg[start:stop].min() < _SEATED_TILT_DEG[0]
+        if stop - start >= count(MIN_STAND_S) and tilt_deg[start:stop].min() < _SEATED_TILT_DEG[0]
     ]
     for index, (start, stop) in enumerate(found):
         earliest = found[index - 1][1] if index else 0
@@ -145,12 +124,16 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
         rise = _thigh_transition(body, upright[start], back, stop - start)
         sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start)
         # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
-        least_m, most_m = (-_MIN_THIGH_LIFT_M, np.inf) if walks else (_MIN_THIGH_LIFT_M, _MAX_LIFT_M)
+        least_m, most_m = (-_MIN_THIGH_LIFT_M, np.inf) if walks else (_MIN_THIGH_LIFT_M, MAX_LIFT_M)
         if rise and not (
-            least_m <= _lift_m(body, rise) <= most_m and _is_about_one_axis(body, rise, upright[start])
+            least_m <= _lift_m(body, rise) <= most_m
+            and _is_about_one_axis(body, rise, upright[start])
         ):
             rise = None
-        if sit and -_lift_m(body, sit) < least_m and not (rise and _same_seat(body, rise, sit)):
+        # The height drifts most where the recording ends, so there the seat's posture decides.
+        is_last = sit and body.time_s[-1] - sit.end_s < _MAX_SWAY_S
+        is_back = walks and is_last and rise and sit and _same_seat(body, rise, sit)
+        if sit and -_lift_m(body, sit) < least_m and not is_back:
             sit = None
         if rise or walks:
             inner = body.span(start, stop - 1)
@@ -178,9 +161,9 @@ def _thigh_transition(
     tilt_deg, height_m = angle_deg(body.posture[beyond], upright), body.height_m[beyond]
     seat = len(beyond) - 1
     for index in np.flatnonzero(np.diff(tilt_deg) < _STEADY_DEG_S / count(1)):
-        ahead = slice(index, index + count(2 * _MAX_PAUSE_S))
+        ahead = slice(index, index + count(2 * MAX_PAUSE_S))
         further = index + int(tilt_deg[ahead].argmax())
-        is_lower = height_m[index] - height_m[further] > _MIN_ATTEMPT_M
+        is_lower = height_m[index] - height_m[further] > MIN_ATTEMPT_M
         if tilt_deg[further] < 1.2 * tilt_deg[index] or not is_lower:
             seat = int(index)
             break
@@ -222,7 +205,7 @@ def _thigh_attempts(
 ) -> tuple[Span, ...]:
     """Return the times before `rise` at which the thigh went part of the way up, and back."""
     start = int(body.within(rise).argmax())
-    first = max(earliest, start - count(3 * _MAX_RETRY_S))
+    first = max(earliest, start - count(3 * MAX_RETRY_S))
     raised = 1 - _flexion(smoothed(body.up, 0.1)[first : start + 1], upright, body.up[start])
     peaks, shape = find_peaks(raised, prominence=_MIN_ATTEMPT_SHARE, width=0, rel_height=0.85)
     attempts = []
@@ -232,19 +215,10 @@ def _thigh_attempts(
         # The filter on the height spreads a short lift over the time around it.
         around_m = body.height_m[[max(0, up - count(0.3)), min(start, down + count(0.3))]]
         is_from_seat = np.abs(raised[[up - first, down - first]]).max() < _MIN_ATTEMPT_SHARE
-        is_lifted = body.height_m[top] - around_m.mean() >= _MIN_ATTEMPT_M / 3
+        is_lifted = body.height_m[top] - around_m.mean() >= MIN_ATTEMPT_M / 3
         if is_from_seat and is_lifted and _is_about_one_axis(body, span, upright):
             attempts.append(span)
-    return _leading_up_to(rise, attempts)
-
-
-def _leading_up_to(rise: Span, attempts: list[Span]) -> tuple[Span, ...]:
-    """Keep the `attempts` that were each soon followed by another one, or by `rise`."""
-    kept = [rise]
-    for attempt in reversed(attempts):
-        if kept[0].start_s - attempt.end_s <= _MAX_RETRY_S:
-            kept.insert(0, attempt)
-    return tuple(kept[:-1])
+    return leading_up_to(rise, attempts)
 
 
 def _lift_m(body: BodySignals, span: Span) -> float:
@@ -253,68 +227,3 @@ def _lift_m(body: BodySignals, span: Span) -> float:
         [span.start_s - 0.5, span.end_s + 0.5], body.time_s, body.height_m
     )
     return float(after_m - before_m)
-
-
-def trunk_stands(body: BodySignals, is_walking: Mask) -> list[Stand]:
-    """Return the times on the feet, from a sensor on the lower back or the pelvis.
-
-    Args:
-        body: The sensor's signals.
-        is_walking: The samples in which the person is known to be on their feet.
-    """
-    whole = body.span(0, len(body.time_s) - 1)
-    stands: list[Stand] = []
-    current: Stand | None = Stand(whole)
-    attempts: list[Span] = []
-    lifted: Span | None = None
-    for span, lift_m in sorted(_height_changes(body, is_walking), key=lambda c: c[0].start_s):
-        is_full = _MIN_TRUNK_LIFT_M <= abs(lift_m) <= _MAX_LIFT_M
-        if lift_m > 0 and not is_full:
-            lifted = span
-        elif lift_m > 0:
-            if current and is_walking[body.within(Span(current.span.start_s, span.start_s))].any():
-                # The sitting was missed, or the person bent down and straightened up again.
-                continue
-            rest = Span(span.start_s, whole.end_s)
-            current, lifted = Stand(rest, span, None, _leading_up_to(span, attempts)), None
-        elif current and current.rise and is_full and _falls_back(current.rise, span):
-            attempts.append(Span(current.rise.start_s, span.end_s))
-            current = None
-        elif lifted and _falls_back(lifted, span):
-            attempts.append(Span(lifted.start_s, span.end_s))
-            lifted = None
-        elif current and is_full:
-            until_seated = Span(current.span.start_s, span.end_s)
-            stands.append(Stand(until_seated, current.rise, span, current.failed_attempts))
-            current, attempts = None, []
-    stands += [current] if current else []
-    return [each for each in stands if each.rise or is_walking[body.within(each.span)].any()]
-
-
-def _falls_back(up: Span, down: Span) -> bool:
-    return down.start_s - up.end_s < _MIN_STAND_S
-
-
-def _height_changes(body: BodySignals, is_walking: Mask) -> Iterator[tuple[Span, float]]:
-    """Yield each move up or down during which the trunk leant, with its gain of height."""
-    velocity_m_s = derivative(body.height_m)
-    up = smoothed(body.up, 0.1)
-    for sign in (1, -1):
-        moves: list[tuple[int, int]] = []
-        for start, stop in runs(sign * velocity_m_s > _MIN_LIFT_M_S):
-            if abs(body.height_m[stop - 1] - body.height_m[start]) < _MIN_ATTEMPT_M:
-                continue
-            if moves and start - moves[-1][1] < count(_MAX_PAUSE_S):
-                pause = slice(moves[-1][1], start)
-                if np.ptp(body.height_m[pause]) < _MIN_ATTEMPT_M and not is_walking[pause].any():
-                    start = moves.pop()[0]
-            moves.append((start, stop - 1))
-        for start, last in moves:
-            lift_m = float(body.height_m[last] - body.height_m[start])
-            share = (body.height_m[start : last + 1] - body.height_m[start]) / lift_m
-            first, last = (start + int((share >= limit).argmax()) for limit in (0.05, 0.92))
-            around = up[max(0, first - count(1)) : last + count(0.5)]
-            lean_deg = max(angle_deg(around, end).max() for end in around[[0, -1]])
-            has_gap = body.near_gap[max(0, start - count(1)) : last + count(1)].any()
-            if lean_deg >= _MIN_LEAN_DEG and not has_gap:
-                yield body.span(first, last), lift_m
