@@ -15,8 +15,9 @@ STEP_HZ = 1.8
 class Script:
     """Each method appends one movement. `truth` holds the start and the end of each by name."""
 
-    def __init__(self, *, seated=True, seated_tilt_deg=80):
-        self.seated_tilt_deg = seated_tilt_deg
+    def __init__(self, *, seated=True, tilt_share=1.0):
+        """`tilt_share` is the share of the thigh's flexion that a phone in the pocket follows."""
+        self.tilt_share = tilt_share
         self.channels = {name: np.zeros(1) for name in ("up", "yaw", "stride", "lean", "held")}
         self.channels["up"] += not seated
         self.truth = {}
@@ -67,13 +68,13 @@ class Script:
         up, yaw, stride, lean, held = self.channels.values()
         time_s = np.arange(len(up)) / RATE_HZ
         phase = np.pi * STEP_HZ * time_s
-        flexion = np.radians(self.seated_tilt_deg) * (1 - up)
+        flexion = np.radians(80) * (1 - up)
         swing = np.radians(18) * stride * (np.sin(phase) + 0.15 * np.sin(2 * phase))
         heading = Rotation.from_euler("z", (yaw + 5 * stride * np.cos(phase))[:, None], True)
         bounce_m = -0.018 * stride * np.cos(2 * phase - np.pi)
         hip_m = np.column_stack([-np.sin(flexion), 0 * up, np.cos(flexion)]) * THIGH_M
         if placement == "pocket":
-            tilt = Rotation.from_euler("y", -(flexion + swing)[:, None])
+            tilt = Rotation.from_euler("y", -(self.tilt_share * flexion + swing)[:, None])
             local_m = hip_m + tilt.apply([0.07, 0, -0.14])
         else:
             tilt = Rotation.from_euler("y", (np.radians(30) * lean + swing / 12)[:, None])

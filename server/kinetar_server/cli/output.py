@@ -12,6 +12,9 @@ from kinetar_server.core.errors import OUT_OF_MEMORY
 if TYPE_CHECKING:
     from kinetar import Assessment, Notice
     from kinetar.readers.summary import Summary
+    from kinetar.results import Event
+
+_MAX_LISTED_EVENTS = 12
 
 
 def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> None:
@@ -53,12 +56,9 @@ def print_assessment(file: str, assessment: "Assessment", *, as_json: bool) -> N
 
 
 def _describe_events(events: Sequence["Event"]) -> str:
-    """List the first `events` with their times. Steps are left to the measures, which count them."""
-    texts = [
-        f"{event.kind}{f' {event.side}' if event.side else ''} {event.start_s:.1f}-{event.end_s:.1f} s"
-        for event in events
-        if event.kind != "step"
-    ]
+    """List the first `events` with their times. Steps are only counted, in the measures."""
+    named = [(f"{e.kind} {e.side or ''}".strip(), e) for e in events if e.kind != "step"]
+    texts = [f"{name} {event.start_s:.1f}-{event.end_s:.1f} s" for name, event in named]
     if (more := len(texts) - _MAX_LISTED_EVENTS) > 0:
         texts[_MAX_LISTED_EVENTS:] = [f"and {more} more (see --json)"]
     return ", ".join(texts)

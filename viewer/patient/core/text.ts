@@ -114,6 +114,11 @@ const en = {
     locked: "The recording stopped because the screen was locked or the page was left.",
     still: "The phone did not move. Hold it while you do the task.",
     "too-few-cycles": "The movement was not repeated often enough.",
+    "no-rise": "Standing up was not seen. Sit first, then stand up and stay standing for a moment.",
+    "too-few-steps": "Too few steps were seen. If you safely can, walk a little further.",
+    "no-turns": "No turning was seen. Check that the sensor sits firmly on your ankle.",
+    "no-leg-sensor": "This task needs the sensor on your ankle. Put it on, or tell your clinic.",
+    "no-gravity": "The phone could not tell which way is up. Use another, or tell your clinic.",
     "no-reach": "Your arm hardly moved. Reach far out, and back to your nose.",
     "too-small": "The movements were too small to measure.",
     "another-movement": "That looked like a different movement. Watch the figure once more.",
@@ -293,6 +298,15 @@ const de: typeof en = {
     locked: "Die Aufnahme brach ab, weil der Bildschirm gesperrt oder die Seite verlassen wurde.",
     still: "Das Handy hat sich nicht bewegt. Halten Sie es bei der Aufgabe fest.",
     "too-few-cycles": "Die Bewegung wurde nicht oft genug wiederholt.",
+    "no-rise":
+      "Das Aufstehen wurde nicht erkannt. Beginnen Sie im Sitzen, und bleiben Sie danach kurz stehen.",
+    "too-few-steps":
+      "Es wurden zu wenige Schritte erkannt. Gehen Sie etwas weiter, wenn Sie es sicher können.",
+    "no-turns": "Es wurde keine Drehung erkannt. Prüfen Sie, ob der Sensor fest am Fußgelenk sitzt.",
+    "no-leg-sensor":
+      "Diese Aufgabe braucht den Sensor am Fußgelenk. Legen Sie ihn an, oder sagen Sie es Ihrer Klinik.",
+    "no-gravity":
+      "Das Handy hat nicht erkannt, wo oben ist. Nehmen Sie ein anderes oder sagen Sie es Ihrer Klinik.",
     "no-reach": "Ihr Arm hat sich kaum bewegt. Strecken Sie ihn weit aus, und zurück zur Nase.",
     "too-small": "Die Bewegungen waren zu klein zum Messen.",
     "another-movement":

@@ -19,6 +19,8 @@ _MIN_UNEXPLAINED_SHARE = 0.12
 _RIDGE_RADS2 = 0.1
 # A walking thigh moves up and down by about 1 m/s² for each rad/s of its swing.
 _MIN_BOUNCE_MS2_PER_RADS = 0.25
+_BOUNCE_HZ, _MIN_BOUNCE_MS2 = (1.0, 3.5), 0.2
+_NO_BOUNCE = "the sensor does not move up and down as in walking"
 _MIN_REPEATS, _MIN_STROKE_DEG, _MIN_AXIS_SHARE = 4, 25.0, 0.75
 
 
@@ -47,7 +49,7 @@ def why_not_on_feet(motion: Motion, span: Span, max_swing_deg: float) -> str | N
         return None
     terms = band_pass(lever_terms(motion, part), *_STEPPING_HZ, signals.step_s)[present]
     if _rms((terms[..., 3] * up).sum(axis=1)) < _MIN_BOUNCE_MS2_PER_RADS * tilt_rads:
-        return "the sensor rocks to and fro, and does not move up and down as in walking"
+        return _NO_BOUNCE
     effects, accel_ms2 = terms[..., :3].reshape(-1, 3), terms[..., 3].ravel()
     damping = len(terms) * _RIDGE_RADS2**2 * np.eye(3)
     lever_m = np.linalg.solve(effects.T @ effects + damping, effects.T @ accel_ms2)
@@ -81,6 +83,20 @@ def why_repeated(motion: Motion, start_s: float, not_during: Sequence[Span]) -> 
     ):
         return None
     return "the sensor turns back and forth about one axis"
+
+
+def why_no_bounce(motion: Motion, walk: Span) -> str | None:
+    """Return the evidence that `walk` is too smooth for steps, if there is any.
+
+    Shuffling can be as smooth, so this suits only a walk that no rise and no turn bears out.
+    """
+    signals = motion.signals
+    assert signals.accel_ms2 is not None
+    vertical_ms2 = motion.orientation.apply(signals.accel_ms2)[:, 2]
+    part = slice(*np.searchsorted(signals.time_s, [walk.start_s, walk.end_s]))
+    if _rms(band_pass(vertical_ms2, *_BOUNCE_HZ, signals.step_s)[part]) < _MIN_BOUNCE_MS2:
+        return _NO_BOUNCE
+    return None
 
 
 def _rms(values: Floats) -> float:

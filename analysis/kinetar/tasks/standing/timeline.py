@@ -13,7 +13,7 @@ from kinetar.tasks.standing.body_signals import BodySignals, angle_deg, body_sig
 from kinetar.tasks.standing.freezing import Freezing, detect_freezing
 from kinetar.tasks.standing.gait import Step, bouts, find_steps
 from kinetar.tasks.standing.placements import FEET, LOWER_LEGS, SHANKS, THIGHS, TRUNK
-from kinetar.tasks.standing.plausibility import why_not_on_feet, why_repeated
+from kinetar.tasks.standing.plausibility import why_no_bounce, why_not_on_feet, why_repeated
 from kinetar.tasks.standing.transitions import Stand, thigh_stands, trunk_stands
 from kinetar.tasks.standing.turns import ABOUT_TURN_DEG, Turn, find_turns
 
@@ -90,34 +90,8 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         stands = tuple(Stand(_span_of(bout)) for bout in bouts(steps))
         return Timeline(stands=stands, steps=steps, freezing=detect_freezing(motions))
 
-    turner, body = next(iter(bodies.items()))
-    rejected: list[str] = []
-
-    def is_plausible(placement: Placement, span: Span) -> bool:
-        evidence = why_not_on_feet(motions[placement], span, _MAX_SWING_DEG[placement])
-        rejected.extend([evidence] if evidence else [])
-        return evidence is None
-
-    on_feet = [walk for walk in walks if is_plausible(turner, walk)]
-    stands = _stands(bodies, on_feet)
-    if not stands:
-        # Steps on the spot can be too small to find, but nobody turns right round in a chair.
-        turns = find_turns(body, np.ones(len(body.time_s), dtype=bool))
-        turning: list[Span] = [
-            turn
-            for turn in turns
-            if turn.angle_deg >= ABOUT_TURN_DEG
-            and _keeps_posture(body, turn)
-            and is_plausible(turner, turn)
-        ]
-        stands = _stands(bodies, turning)
-    stands = tuple(each for each in stands if is_plausible(turner, each.upright))
-    start_s, spans = (
-        min((each.span.start_s for each in stands), default=0),
-        [s.span for s in stands],
-    )
-    if not on_feet and (evidence := why_repeated(motions[turner], start_s, spans)):
-        stands, rejected = (), [evidence]
+    stands, evidence = _confirmed_stands(motions, bodies, walks)
+    body = next(iter(bodies.values()))
     # A turn may run into the sitting, but the twist of a rise is none.
     may_turn = _within(body, (Span(each.upright.start_s, each.span.end_s) for each in stands))
     return Timeline(
@@ -125,8 +99,42 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
         steps=_while_upright(steps, stands),
         turns=tuple(t for t in find_turns(body, may_turn) if not _is_handling(body, t, stands)),
         freezing=detect_freezing(motions, _seated(stands)),
-        other_movement=next(iter(rejected), None),
+        other_movement=evidence,
     )
+
+
+def _confirmed_stands(
+    motions: Mapping[Placement, Motion],
+    bodies: Mapping[Placement, BodySignals],
+    walks: Sequence[Span],
+) -> tuple[tuple[Stand, ...], str | None]:
+    """Return the stands that are no other movement, and the evidence against any that were."""
+    placement, body = next(iter(bodies.items()))
+    motion, rejected = motions[placement], []
+
+    def is_plausible(span: Span) -> bool:
+        if evidence := why_not_on_feet(motion, span, _MAX_SWING_DEG[placement]):
+            rejected.append(evidence)
+        return evidence is None
+
+    # Steps on the spot can be too small to find, but nobody turns right round in a chair.
+    turning = [
+        turn
+        for turn in find_turns(body, np.ones(len(body.time_s), dtype=bool))
+        if turn.angle_deg >= ABOUT_TURN_DEG and _keeps_posture(body, turn) and is_plausible(turn)
+    ]
+    walking = [walk for walk in walks if is_plausible(walk)]
+    stands = [each for each in _stands(bodies, walking or turning) if is_plausible(each.upright)]
+    if stands and not turning:
+        transitions = [span for each in stands for span in (each.rise, each.sit) if span]
+        against = None
+        if not walking:
+            against = why_repeated(motion, stands[0].span.start_s, transitions)
+        elif not transitions:
+            against = why_no_bounce(motion, max(walking, key=lambda walk: walk.duration_s))
+        if against:
+            return (), against
+    return tuple(stands), next(iter(rejected), None)
 
 
 def _usable(
@@ -147,7 +155,7 @@ def _usable(
     return {placement: body for placement, body in bodies.items() if body}
 
 
-def _stands(bodies: Mapping[Placement, BodySignals], on_feet: list[Span]) -> tuple[Stand, ...]:
+def _stands(bodies: Mapping[Placement, BodySignals], on_feet: Sequence[Span]) -> tuple[Stand, ...]:
     """Return the stands, given some intervals in which the person is known to be on their feet."""
     placement, body = list(bodies.items())[-1]
     if placement in LOWER_LEGS:
@@ -194,7 +202,7 @@ def _seated(stands: Sequence[Stand]) -> list[Span]:
 
 
 def _span_of(bout: Sequence[Step]) -> Span:
-    return Span(round(bout[0].time_s, 3), round(bout[-1].time_s, 3))
+    return Span(bout[0].event.start_s, bout[-1].event.start_s)
 
 
 def _within(body: BodySignals, spans: Iterable[Span]) -> Mask:
