@@ -151,7 +151,8 @@ class Animation:
     """What aligned the sensors' headings in a replay: `both` means each for a part of the time.
     It is None where no two sensors had to be aligned."""
     root_m: Floats32 | None = None
-    """Shape (frames, 3): the glTF translation of the joint `pelvis`, or None if it stays seated."""
+    """Shape (frames, 3): the glTF translation of the joint `pelvis`, or None if it stays seated.
+    Wherever it is within 1 cm of its height in the seated pose, a stool belongs under it."""
     footprints: tuple[Footprint, ...] = ()
     """The places where the feet stood, in the replay of a standing task."""
     assumptions: tuple[str, ...] = ()

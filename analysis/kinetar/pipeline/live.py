@@ -19,6 +19,8 @@ _REFIT_FRAMES: Final = FRAME_RATE_HZ // 2
 _REFIT_REVERSALS: Final = 3
 _MOVING_RADS: Final = radians(15)
 _MAX_FITS: Final = 40
+# The end of a rise or a sitting only shows once the new posture has been held for a while.
+_SETTLING_FRAMES: Final = 2 * FRAME_RATE_HZ
 _CLOCK_CHANGE_GAP_S: Final = 0.25
 _MAX_EXTRA_FRAMES: Final = 5 * FRAME_RATE_HZ
 # A frame waits this long for the optional sensors. Bluetooth delays them by up to about 0.4 s.
@@ -34,6 +36,9 @@ class LivePose:
     How the sensor is mounted is only a guess at first. The caller improves it by calling `refit`
     whenever `refit_is_due`, until the pose model reports a reliable fit. A refit is also due when
     an optional sensor has joined, and after a gap in a stream that has one.
+
+    A standing task is posed from its lead sensor alone. Its fit also finds whether the person
+    stands, and so is due every second for as long as they move.
 
     Args:
         task: The task's name.
@@ -55,9 +60,11 @@ class LivePose:
         segments = spec.segments(named, side)
         self._segments = dict(zip(named, segments, strict=True))
         self._lead_placement = spec.lead_placement(segments)
-        used = [self._lead_placement, *spec.optional_placements]
+        self._is_standing = spec.standing
+        optional = () if spec.standing else spec.optional_placements
+        used = [self._lead_placement, *optional]
         self._gates = {placement: StrayTimeGate() for placement in used}
-        self.uses_field = any(each in segments for each in spec.optional_placements)
+        self.uses_field = any(each in segments for each in optional)
         self._model = spec.pose_model(self._lead_placement, side)
         self._origin_s = 0.0
         self._lead: History | None = None
@@ -71,6 +78,7 @@ class LivePose:
         self._resumed_at = -1
         self._realign_from: int | None = None
         self._fitted_at = 0
+        self._moved_at = 0
 
     def push(self, placement: Placement, samples: Samples) -> None:
         """Filter a batch of `samples` from the sensor at `placement`.
@@ -134,8 +142,9 @@ class LivePose:
             self._count_reversals(rates)
             if self._due_since is None and self._mounting_is_due:
                 self._due_since = self._posed_until
-        frames = self._model.advance(orientations, self._others, start)
-        return Frames(self._model.side, frames, missing, self._model.measured, start)
+        model = self._model
+        frames = model.advance(orientations, self._others, start)
+        return Frames(model.side, frames, missing, model.measured, start, model.travel)
 
     def _await_others(self, lead: History) -> int:
         """Return the frame to pose up to, and schedule an alignment if a heading is new."""
@@ -172,7 +181,13 @@ class LivePose:
         lead, now = self._lead, self._posed_until
         assert lead is not None, "a fit follows the first frame"
         is_realigning = self._realign_from is not None and now >= self._realign_from
-        if self._mounting_is_due or not is_realigning or self._fits_left == _MAX_FITS:
+        if self._is_standing:
+            self._due_since = None
+            self._fit()
+            self._fits_left = _MAX_FITS - 1
+            has_settled = now - self._moved_at > _SETTLING_FRAMES
+            self._refit_from = None if has_settled else now + FRAME_RATE_HZ
+        elif self._mounting_is_due or not is_realigning or self._fits_left == _MAX_FITS:
             self._fit()
             self._refit_from = now + _REFIT_FRAMES
             self._reversals_due, self._due_since = _REFIT_REVERSALS, None
@@ -199,6 +214,7 @@ class LivePose:
         for rate in rates_rads:
             if (power := dot(rate, rate)) < _MOVING_RADS**2:
                 continue
+            self._moved_at = self._posed_until
             if self._refit_from is None:
                 self._refit_from = self._posed_until + _REFIT_FRAMES
             if dot(rate, self._stroke_rads) < 0:
@@ -213,8 +229,6 @@ def warm_up() -> None:
     for side in Side:
         arm_of(side)
     for task in TASKS.values():
-        if task.standing:  # TODO: remove once the standing tasks have a pose model.
-            continue
         task.pose_model(task.placements[0], None)
         if Placement.CAMERA in task.placements:
             task.landmark_pose(None)

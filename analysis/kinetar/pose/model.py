@@ -5,7 +5,7 @@ from typing import Protocol
 
 from kinetar.arrays import Floats, Floats32, Mask
 from kinetar.orientation.motion import Motion
-from kinetar.pose.frames import Frame
+from kinetar.pose.frames import Frame, Travel
 from kinetar.pose.history import History
 from kinetar.quaternions import Xyzw
 from kinetar.recording import Placement, Side
@@ -28,6 +28,8 @@ class PoseModel(Protocol):
     """The segments that a sensor drives, as of the latest fit."""
     aligned_by: HeadingSource | None
     """What the latest fit aligned the sensors' headings by, if it had to."""
+    travel: Travel | None
+    """Where the pelvis is in the frames that were returned last, or None if it stays seated."""
 
     def replay(
         self, lead: Motion, others: Mapping[Placement, Motion], time_s: Floats

@@ -98,6 +98,13 @@ class ScoredTask(TaskSpec[Assessment]):
             side: The side that the caller gave, if any.
         """
 
+    def replay_model(self, prepared: "Prepared", side: Side | None) -> "PoseModel":
+        """Return the pose model for the replay of `prepared`, on `side` if the caller gave one.
+
+        A task overrides this if its model needs more of the recording than the sensors.
+        """
+        return self.pose_model(prepared.placement, side)
+
     def landmark_pose(self, side: Side | None) -> "LandmarkPose":
         """Return a new pose model for a camera's landmarks, on `side` if the caller gave one.
 
@@ -215,10 +222,10 @@ class ScoredTask(TaskSpec[Assessment]):
         signals = prepared.lead.signals
         count = math.floor(prepared.duration_s * FRAME_RATE_HZ + 1e-6) + 1
         time_s = np.arange(count) / FRAME_RATE_HZ
-        model = self.pose_model(prepared.placement, side)
+        model = self.replay_model(prepared, side)
         frames = model.replay(prepared.lead, prepared.others, time_s)
         missing = np.interp(time_s, signals.time_s, signals.missing) > 0.5
-        animation = to_animation(model.side, frames, missing, model.measured)
+        animation = to_animation(model.side, frames, missing, model.measured, model.travel)
         return replace(animation, aligned_by=model.aligned_by)
 
     def simulate(self, side: Side, severity: float = 0.0, seed: int = 0) -> Recording:

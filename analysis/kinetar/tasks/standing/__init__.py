@@ -39,7 +39,15 @@ class StandingTask(ScoredTask):
 
     def pose_model(self, lead: Placement, side: Side | None) -> "PoseModel":
         """Return a model of the whole body."""
-        raise NotImplementedError
+        from kinetar.tasks.standing.pose.model import StandingPose
+
+        return StandingPose(lead, side)
+
+    def replay_model(self, prepared: "Prepared", side: Side | None) -> "PoseModel":
+        """Return a model that also knows the person's height."""
+        from kinetar.tasks.standing.pose.model import StandingPose
+
+        return StandingPose(prepared.placement, side, prepared.height_m)
 
     def demonstration(self, side: Side) -> "Movement":
         """Return the task at a comfortable pace."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinetar.arrays import Floats, principal_axes
 from kinetar.orientation.motion import Motion
-from kinetar.pose.frames import Frame
+from kinetar.pose.frames import Frame, Travel
 from kinetar.pose.hinge import (
     HYSTERESIS_SHARE,
     Hinge,
@@ -38,6 +38,7 @@ class TappingPose:
 
     measured: tuple[Placement, ...]
     aligned_by: HeadingSource | None = None
+    travel: Travel | None = None
 
     def __init__(self, tap: Tap, lead: Placement, side: Side) -> None:
         self._tap, self._lead, self.side = tap, lead, side

@@ -8,7 +8,7 @@ import numpy as np
 
 from kinetar.arrays import Floats
 from kinetar.orientation.motion import Motion
-from kinetar.pose.frames import Frame
+from kinetar.pose.frames import Frame, Travel
 from kinetar.pose.hinge import Hinge, LiveHinge, opening_rad
 from kinetar.pose.history import History
 from kinetar.pose.online_filters import HighPass, RotationIntegrator, integrate_rotations
@@ -66,6 +66,7 @@ class StillPose:
         self._integrator, self._high_pass = RotationIntegrator(), HighPass(_STILL_HIGH_PASS_HZ)
         self._dips_rad: deque[float] = deque(maxlen=FRAME_RATE_HZ + 1)
         self.aligned_by: HeadingSource | None = None
+        self.travel: Travel | None = None
         self._upper: UpperArm | None = None
         self._upper_integrator = RotationIntegrator()
         self._upper_high_pass = HighPass(_STILL_HIGH_PASS_HZ)
@@ -159,6 +160,7 @@ class ReachingPose:
         self.measured: tuple[Placement, ...] = (lead,)
         self._high_pass, self._live = HighPass(_REACH_HIGH_PASS_HZ), LiveHinge()
         self.aligned_by: HeadingSource | None = None
+        self.travel: Travel | None = None
         self._arm: WholeArm | None = None
 
     def replay(

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from kinetar.arrays import Floats, horizontal
 from kinetar.orientation.motion import Motion
-from kinetar.pose.frames import Frame
+from kinetar.pose.frames import Frame, Travel
 from kinetar.pose.history import History
 from kinetar.pose.upper_arm import UpperArm
 from kinetar.quaternions import (
@@ -54,6 +54,7 @@ class TurningPose:
     def __init__(self, lead: Placement, side: Side | None) -> None:
         self._lead, self._given_side = lead, side
         self.aligned_by: HeadingSource | None = None
+        self.travel: Travel | None = None
         self._upper: UpperArm | None = None
         lookup_table()  # Creating a model fills this cache, so that no frame has to wait for it.
 
