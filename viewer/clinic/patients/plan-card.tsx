@@ -9,6 +9,7 @@ import { capitalise } from "../core/format";
 import { ErrorMessage } from "../core/forms";
 import { codeParams, tasksQuery } from "../core/queries";
 import { PlanSensors } from "./plan-sensors";
+import { PlanStanding } from "./plan-standing";
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const SIDES = ["right", "left"] as const;
@@ -34,7 +35,9 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
 
   /** Add or remove a step, keeping the steps in the catalogue's order. */
   function toggleStep(step: Step, checked: boolean) {
-    const all = tasks.flatMap(({ name }) => SIDES.map((side) => ({ task: name, side })));
+    const all = tasks.flatMap(({ name, standing }) =>
+      (standing ? [null] : SIDES).map((side) => ({ task: name, side })),
+    );
     change({ steps: all.filter((each) => (isSameStep(each, step) ? checked : isPlanned(each))) });
   }
 
@@ -51,26 +54,34 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
   return (
     <form class="card padded stack" aria-label="Plan" onSubmit={submit}>
       <h2>Plan</h2>
-      {tasks.map((task) => (
-        <fieldset key={task.name} class="choices row">
-          <legend>{legendOf(task)}</legend>
-          {SIDES.map((side) => (
-            <Checkbox
-              key={side}
-              checked={isPlanned({ task: task.name, side })}
-              onChange={(on) => toggleStep({ task: task.name, side }, on)}
-            >
-              {capitalise(side)}
-            </Checkbox>
-          ))}
-        </fieldset>
-      ))}
+      {tasks
+        .filter(({ standing }) => !standing)
+        .map((task) => (
+          <fieldset key={task.name} class="choices row">
+            <legend>{legendOf(task)}</legend>
+            {SIDES.map((side) => (
+              <Checkbox
+                key={side}
+                checked={isPlanned({ task: task.name, side })}
+                onChange={(on) => toggleStep({ task: task.name, side }, on)}
+              >
+                {capitalise(side)}
+              </Checkbox>
+            ))}
+          </fieldset>
+        ))}
       {plannedTasks.some(({ camera }) => camera) && (
         <p class="note">
           The patient is asked before the camera is first used, and may decline. The phone sends
           only the positions of the hand’s joints, and no picture.
         </p>
       )}
+      <PlanStanding
+        plan={plan}
+        tasks={tasks.filter(({ standing }) => standing)}
+        onChange={change}
+        onToggle={(task, on) => toggleStep({ task, side: null }, on)}
+      />
       <PlanSensors sensors={plan.sensors} onChange={(sensors) => change({ sensors })} />
       <fieldset class="choices row">
         <legend>Days</legend>
@@ -137,5 +148,5 @@ function legendOf(task: Task): string {
 }
 
 function isSameStep(a: Step, b: Step): boolean {
-  return a.task === b.task && a.side === b.side;
+  return a.task === b.task && (a.side ?? null) === (b.side ?? null);
 }

@@ -120,23 +120,28 @@ export function unsentMessage(): string {
  * Return the catalogue's instructions and stop conditions for a step, in the page's language. The
  * result is empty if the catalogue has none for the motion sensors.
  */
-export function stepInstructions({ task, side }: Step, { tasks }: Home) {
-  return worded(tasks.find(({ name }) => name === task)?.phone, side);
+export function stepInstructions(step: Step, { tasks }: Home) {
+  return worded(tasks.find(({ name }) => name === step.task)?.phone, step);
 }
 
 /** Return what {@link stepInstructions} does, for a step with the camera. */
-export function cameraInstructions({ task, side }: Step, { tasks }: Home) {
-  return worded(tasks.find(({ name }) => name === task)?.camera, side);
+export function cameraInstructions(step: Step, { tasks }: Home) {
+  return worded(tasks.find(({ name }) => name === step.task)?.camera, step);
 }
 
 /** Return what {@link stepInstructions} does, for a step with body-worn sensors. */
-export function wornInstructions({ task, side }: Step, { tasks }: Home) {
-  return worded(tasks.find(({ name }) => name === task)?.worn, side);
+export function wornInstructions(step: Step, { tasks }: Home) {
+  return worded(tasks.find(({ name }) => name === step.task)?.worn, step);
 }
 
-function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, side: Side) {
+/** Return a step's side. A standing task has none, and is worded and shown like the right side. */
+export function sideOf({ side }: Step): Side {
+  return side ?? "right";
+}
+
+function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, step: Step) {
   const wording: Wording | undefined = use?.wording[language.value];
-  return use && wording ? { ...use, ...wording, title: wording[side] } : undefined;
+  return use && wording ? { ...use, ...wording, title: wording[sideOf(step)] } : undefined;
 }
 
 /**
@@ -146,11 +151,11 @@ function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, s
 export async function loadDemonstration(step: Step): Promise<PackedAnimation | undefined> {
   try {
     const db = await database();
-    const stored = await db.get("demonstrations", [step.task, step.side]);
+    const stored = await db.get("demonstrations", [step.task, sideOf(step)]);
     if (stored || !token) return stored;
     const request = { params: { query: step }, ...authOptions(token) };
     const fetched = await unwrap(api.GET("/api/v1/me/demonstration", request));
-    await db.put("demonstrations", fetched, [step.task, step.side]);
+    await db.put("demonstrations", fetched, [step.task, sideOf(step)]);
     return fetched;
   } catch {
     return undefined;

@@ -31,11 +31,13 @@ export async function sendRecording(
     version: 1,
     token,
     recording: recording.id,
-    ...recording.step,
+    task: recording.step.task,
+    side: recording.step.side ?? null,
     sensors: recording.placements,
     recorded_at: recording.recordedAt,
     // From the visit, the server knows that a phone in the hand has its back against the palm.
     visit: recording.visit,
+    height_m: null, // The server takes the plan's.
   };
   try {
     return await sendOverSocket(hello);
@@ -88,7 +90,9 @@ function sendOverSocket(hello: Hello): Promise<Assessment> {
         nextBatch++;
       }
       if (end)
-        socket.send(JSON.stringify({ type: "end", batches: nextBatch, ...end } satisfies End));
+        socket.send(
+          JSON.stringify({ type: "end", batches: nextBatch, support: null, ...end } satisfies End),
+        );
       ended = end !== undefined;
     }
 
@@ -137,7 +141,7 @@ function sendOverSocket(hello: Hello): Promise<Assessment> {
 async function sendInOneRequest(hello: Hello): Promise<Assessment> {
   const { batches, end } = await readRecording(hello.recording, 0);
   if (!end) throw new ApiError("unreachable", "The recording is still in progress.");
-  const endMessage: End = { type: "end", batches: batches.length, ...end };
+  const endMessage: End = { type: "end", batches: batches.length, support: null, ...end };
   const body = new Blob([hello, ...batches, endMessage].flatMap(frameMessage));
   const reply = api.POST("/api/v1/stream", {
     body: "",
