@@ -95,11 +95,22 @@ def ankle_from_ball_m(heading_rad: Floats, pitch_rad: Floats) -> Floats:
     return np.asarray(turned(heading_rad).apply(rolled_m))
 
 
-def highest_root_m(side: Side, root_m: Floats, pelvis: Rotation, foot: Foot) -> Floats:
-    """Return the greatest height of the pelvis above `root_m` from which a leg reaches `foot`."""
+def highest_root_m(
+    side: Side, root_m: Floats, pelvis: Rotation, foot: Foot, knee_rad: float
+) -> Floats:
+    """Return the greatest height of the pelvis from which a leg reaches its foot.
+
+    Args:
+        side: The leg.
+        root_m: The position of the pelvis, whose height is ignored.
+        pelvis: The orientation of the pelvis.
+        foot: Where the foot is.
+        knee_rad: The least bend of the knee.
+    """
     shape, offset_m, ankle_m = leg_shape(), hip_offset_m(side, pelvis), foot.ankle_m
     level_m2 = ((root_m[:, :2] + offset_m[:, :2] - ankle_m[:, :2]) ** 2).sum(axis=1)
-    rise_m = np.sqrt(((shape.thigh_m + shape.shin_m) ** 2 - level_m2).clip(0))
+    reach_m = abs(shape.thigh_m + shape.shin_m * np.exp(1j * knee_rad))
+    rise_m = np.sqrt((reach_m**2 - level_m2).clip(0))
     return np.asarray(ankle_m[:, 2] + rise_m - offset_m[:, 2])
 
 

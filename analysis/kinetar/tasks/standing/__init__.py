@@ -47,7 +47,8 @@ class StandingTask(ScoredTask):
         """Return a model that also knows the person's height."""
         from kinetar.tasks.standing.pose.model import StandingPose
 
-        return StandingPose(prepared.placement, side, prepared.height_m)
+        on_the_spot = self.focus == "freeze"
+        return StandingPose(prepared.placement, side, prepared.height_m, on_the_spot=on_the_spot)
 
     def demonstration(self, side: Side) -> "Movement":
         """Return the task at a comfortable pace."""

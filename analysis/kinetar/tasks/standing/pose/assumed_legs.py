@@ -16,14 +16,16 @@ from kinetar.tasks.standing.pose.footsteps import Move
 from kinetar.tasks.standing.pose.stride import Stride, root_over_feet_m, within_reach
 
 # A stride of usual length has this clearance and heel rise. Shorter ones have less.
-_USUAL_STRIDE_M, _CLEARANCE_M, _HEEL_RISE_RAD = 1.3, 0.04, np.radians(50)
-_MIN_CLEARANCE_M = 0.012
-_HEEL_RISE_S = 0.3
+_USUAL_STRIDE_M, _CLEARANCE_M, _HEEL_RISE_RAD = 1.3, 0.04, np.radians(42)
+_LARGEST_SIZE = 1.3
+_MIN_CLEARANCE_M, _MIN_APART_M = 0.012, 0.13
+_HEEL_RISE_S = 0.4
 # A planted foot pivots on its ball rather than let the leg twist further than this.
 _MAX_TWIST_RAD, _SEATED_TWIST_RAD = np.radians(45), np.radians(12)
-_PATH_SMOOTHING_S, _PATH_LEAD_S = 0.18, 0.06
+_PATH_SMOOTHING_S, _PATH_LEAD_S = 0.18, 0.07
 _MAX_PELVIS_GIVE_M = 0.03
-_MAX_HEEL_GIVE_RAD = np.radians(40)
+_MAX_HEEL_RAD = np.radians(60)
+_MIN_KNEE_RAD = np.radians(8)
 
 
 def assumed_stride(
@@ -55,7 +57,10 @@ def assumed_stride(
         prints[side] = [(m.land, stop) for m, stop in zip(own, stops, strict=True) if m.is_found]
 
     root_m = _path_m(feet, heading_rad, seated)
-    root_m = within_reach(root_m, pelvis, feet, planted)
+    feet = _kept_apart(feet, heading_rad, airborne)
+    # A leg that is about to land must reach its foot too, or its knee would snap straight.
+    is_low = {side: planted[side] | (np.gradient(airborne[side]) < 0) for side in Side}
+    root_m = within_reach(root_m, pelvis, feet, is_low, _MIN_KNEE_RAD)
     knee_axes, gives_m = {}, []
     for side in Side:
         knee_axes[side] = turned((heading_rad + feet[side].heading_rad) / 2).apply(LEFT)
@@ -81,7 +86,7 @@ def assumed_stride(
     if gives_m:
         root_m[:, 2] += smoothed(np.max(gives_m, axis=0), 0.015)
         root_m = within_reach(root_m, pelvis, feet, planted)
-    return Stride(root_m=root_m, feet=feet, planted=planted, knee_axes=knee_axes, prints=prints)
+    return Stride(root_m=root_m, feet=feet, knee_axes=knee_axes, prints=prints)
 
 
 def _foot(moves: list[Move], count: int) -> tuple[Foot, Mask, Floats]:
@@ -93,7 +98,7 @@ def _foot(moves: list[Move], count: int) -> tuple[Foot, Mask, Floats]:
     for before, move in pairwise(moves):
         swing = slice(move.lift + 1, move.land)
         phase = (frames[swing] - move.lift) / (move.land - move.lift)
-        size = min(1.0, abs(move.ball_m - before.ball_m) / _USUAL_STRIDE_M)
+        size = min(_LARGEST_SIZE, abs(move.ball_m - before.ball_m) / _USUAL_STRIDE_M)
         ball_m[move.land :], heading_rad[move.land :] = move.ball_m, move.heading_rad
         ball_m[swing] = before.ball_m + eased(phase) * (move.ball_m - before.ball_m)
         heading_rad[swing] += eased(phase) * (move.heading_rad - before.heading_rad)
@@ -106,6 +111,19 @@ def _foot(moves: list[Move], count: int) -> tuple[Foot, Mask, Floats]:
     ball_xy_m = np.column_stack([ball_m.real, ball_m.imag])
     foot = Foot(ball_m=ball_xy_m, lift_m=lift_m, heading_rad=heading_rad, pitch_rad=pitch_rad)
     return foot, planted, airborne
+
+
+def _kept_apart(
+    feet: dict[Side, Foot], heading_rad: Floats, airborne: dict[Side, Floats]
+) -> dict[Side, Foot]:
+    """Swing each foot around the other one, which lies in its straight way in a turn."""
+    heading = turned(heading_rad)
+    ahead_m, apart_m, _ = heading.inv().apply(feet[Side.LEFT].ankle_m - feet[Side.RIGHT].ankle_m).T
+    lacking_m = (_MIN_APART_M - apart_m).clip(0, _MIN_APART_M) * np.exp(-((ahead_m / 0.25) ** 2))
+    return {
+        side: _moved(feet[side], heading.apply(LEFT) * (sign * lacking_m * airborne[side])[:, None])
+        for side, sign in ((Side.LEFT, 1), (Side.RIGHT, -1))
+    }
 
 
 def _path_m(feet: dict[Side, Foot], heading_rad: Floats, seated: Floats) -> Floats:
@@ -135,5 +153,5 @@ def _moved(foot: Foot, by_m: Floats) -> Foot:
 
 
 def _heel_raised(foot: Foot, by_m: Floats) -> Foot:
-    raised_rad = (by_m / leg_shape().ball_m[0]).clip(0, _MAX_HEEL_GIVE_RAD)
-    return replace(foot, pitch_rad=np.minimum(foot.pitch_rad + raised_rad, 1.3 * _HEEL_RISE_RAD))
+    raised_rad = (by_m / leg_shape().ball_m[0]).clip(0)
+    return replace(foot, pitch_rad=np.minimum(foot.pitch_rad + raised_rad, _MAX_HEEL_RAD))

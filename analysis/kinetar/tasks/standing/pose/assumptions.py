@@ -39,16 +39,18 @@ def of_steps(course: Course, moves: list[Move]) -> list[str]:
             "bending of legs without a sensor, are assumed and the same on both sides.",
             "The last step before a halt is shown to bring the feet side by side.",
         ]
-    if not all(step.length_measured for step in steps):
+    if course.on_the_spot:
+        sentences.append("The person is taken to stay on one spot.")
+    elif not all(step.length_measured for step in steps):
         sentences.append("The steps' lengths are assumed, or rest on an assumed body height.")
-    if any(step.length_m > LONGEST_STEP_M for step in steps):
+    if not course.on_the_spot and any(step.length_m > LONGEST_STEP_M for step in steps):
         sentences.append(f"Steps are shortened to the avatar's reach of {LONGEST_STEP_M} m.")
     if any(step.side is None and step.sensor_leg is None for step in steps):
         sentences.append("Which foot made a step is not known, so the feet take turns.")
-    if shifts := sum(not move.is_found for move in moves) // 2:
+    if not all(move.is_found for move in moves):
         sentences.append(
-            f"In {shifts} {'place' if shifts == 1 else 'places'} the body turned although no step "
-            "was found. There the feet are set round just above the floor, and leave no footprint."
+            "Where the body turns although no step was found, the feet are moved round just above "
+            "the floor. These moves are not counted as steps, and leave no footprint."
         )
     if course.assumes_transition:
         sentences.append("A rise or a sitting was not found, and is assumed between the others.")

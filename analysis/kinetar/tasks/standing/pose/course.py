@@ -40,6 +40,7 @@ class Course:
     """What the person does in each of the frames at `time_s`, according to `timeline`.
 
     Attributes:
+        on_the_spot: Whether the task is to stay on one spot, so that steps have no length.
         on_feet: The frames from the start of each rise to the end of its sitting.
         upright: The same without the rises and the sitting.
         steps: The steps to show. There are none in a freeze.
@@ -47,8 +48,8 @@ class Course:
         assumes_transition: Whether one of them was not found, but must lie between two that were.
     """
 
-    def __init__(self, timeline: Timeline, time_s: Floats) -> None:
-        self.time_s, self._stands = time_s, timeline.stands
+    def __init__(self, timeline: Timeline, time_s: Floats, *, on_the_spot: bool = False) -> None:
+        self.time_s, self._stands, self.on_the_spot = time_s, timeline.stands, on_the_spot
         freezes = timeline.freezing.freezes if timeline.freezing else ()
         self.frozen = self.within(freezes)
         self.on_feet = self.within(stand.span for stand in self._stands)

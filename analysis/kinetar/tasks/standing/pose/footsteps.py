@@ -1,26 +1,30 @@
 """Places the feet on the floor, from the found steps and the measured heading."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.signal import find_peaks
 
-from kinetar.arrays import Floats
+from kinetar.arrays import Floats, Mask
+from kinetar.results import FRAME_RATE_HZ
 from kinetar.recording import Side
 from kinetar.rig.legs import leg_shape
 from kinetar.rig.skeleton import supination_sign
 from kinetar.tasks.standing.gait.step import LONGEST_STEP_S
-from kinetar.tasks.standing.pose.course import Course, frames_in
+from kinetar.tasks.standing.pose.course import Course, frames_in, smoothed
 
 LONGEST_STEP_M = 0.85
 
 _HALF_WIDTH_M = 0.09
-# A swing takes four fifths of a step's time in usual walking.
-_SWING_SHARE, _LONGEST_SWING_S, _SHORTEST_SWING_S = 0.8, 0.5, 0.1
+# A swing takes this share of a step's time, as in a brisk walk.
+_SWING_SHARE, _LONGEST_SWING_S, _SHORTEST_SWING_S = 0.87, 0.5, 0.1
 _MAX_AHEAD_RAD = np.radians(45)
 # Beyond this turn of the body over planted feet, the legs would cross.
 _MAX_TWIST_RAD = np.radians(75)
 _SHIFT_S = 0.25
+_BRISK_TURN_RADS = np.radians(45)
 _OTHER = {Side.LEFT: Side.RIGHT, Side.RIGHT: Side.LEFT}
 
 
@@ -41,7 +45,11 @@ class Move:
 
 
 def plan_moves(
-    course: Course, heading_rad: Floats, seated: Floats, sensor_side: Side
+    course: Course,
+    heading_rad: Floats,
+    seated: Floats,
+    sensor_side: Side,
+    legs_heading_rad: Mapping[Side, Floats],
 ) -> list[Move]:
     """Return the moves of both feet in order of time.
 
@@ -50,9 +58,12 @@ def plan_moves(
         heading_rad: The body's heading in each frame.
         seated: How far the person is seated in each frame, from 0 to 1.
         sensor_side: The leg that carries the sensor, where the steps do not say.
+        legs_heading_rad: The heading of each lower leg that has a sensor.
     """
     start = [Move(side=side, lift=0, land=0) for side in Side]
-    moves = _with_shifts([*start, *_found(course, seated, sensor_side)], heading_rad)
+    moves = [*start, *_found(course, seated, sensor_side)]
+    moves = _with_measured_shifts(moves, legs_heading_rad, course.upright & ~course.frozen)
+    moves = _with_shifts(moves, heading_rad)
     shape, end = leg_shape(), len(course) - 1
     ankles_m = {side: complex(shape.seated_ankle_m[0], across_m(side)) for side in Side}
     placed = [replace(move, ball_m=ankles_m[move.side] + shape.ball_m[0]) for move in start]
@@ -95,9 +106,37 @@ def _found(course: Course, seated: Floats, sensor_side: Side) -> list[Move]:
         by_sensor = sensor_side if step.sensor_leg else _OTHER[sensor_side]
         side = step.side or (_OTHER[side] if step.sensor_leg is None else by_sensor)
         halts = following - land > pause or seated[land:following].max(initial=0) > 0.5
-        length_m = 0.0 if halts else float(np.clip(step.length_m, 0, LONGEST_STEP_M))
+        length_m = (
+            0.0 if halts or course.on_the_spot else float(np.clip(step.length_m, 0, LONGEST_STEP_M))
+        )
         moves.append(Move(side=side, lift=land - swing, land=land, length_m=length_m))
     return moves
+
+
+def _with_measured_shifts(
+    moves: list[Move], legs_heading_rad: Mapping[Side, Floats], may_shift: Mask
+) -> list[Move]:
+    """Add a shift wherever a lower leg turns briskly between the found steps.
+
+    If only one leg has a sensor, the other foot follows it.
+    """
+    is_free, shift = may_shift.copy(), frames_in(_SHIFT_S)
+    for move in moves:
+        is_free[move.lift : move.land + 1] = False
+    bursts = []
+    for side, heading_rad in legs_heading_rad.items():
+        turns_rad = np.diff(smoothed(heading_rad, _SHIFT_S / 3), prepend=heading_rad[0])
+        peaks, _ = find_peaks(np.abs(turns_rad) * FRAME_RATE_HZ, prominence=_BRISK_TURN_RADS)
+        bursts += [(int(peak) - shift // 2, side) for peak in peaks]
+    shifts = []
+    for lift, side in sorted(bursts):
+        follower = [(lift + shift + 1, _OTHER[side])] if len(legs_heading_rad) == 1 else []
+        for start, foot in [(lift, side), *follower]:
+            if not (0 < start < len(is_free) - shift and is_free[start : start + shift + 1].all()):
+                break
+            is_free[start : start + shift + 1] = False
+            shifts.append(Move(side=foot, lift=start, land=start + shift, is_found=False))
+    return sorted([*moves, *shifts], key=lambda move: move.land)
 
 
 def _with_shifts(moves: list[Move], heading_rad: Floats) -> list[Move]:

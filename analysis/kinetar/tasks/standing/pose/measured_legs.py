@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import binary_closing, binary_opening
+from scipy.ndimage import binary_closing, binary_opening, median_filter
 from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Mask, runs
@@ -19,6 +19,7 @@ from kinetar.tasks.standing.pose.stride import Stride, within_reach
 # A foot is in the air while it moves faster than the first speed, if it ever exceeds the second.
 _MOVING_M_S, _SWINGING_M_S = 0.25, 0.45
 _SHORTEST_PHASE_S = 0.1
+_USUAL_S, _UNREST_M = 0.5, 0.15
 _MIN_CLEARANCE_M = 0.012
 _UPRIGHT_THIGH_RAD, _SEATED_THIGH_RAD = np.radians([45, 65])
 # Without a sensor, a foot stays flat until its shank leans further than this.
@@ -47,22 +48,15 @@ def measured_stride(measured: Segments, pelvis: Rotation, seated: Floats) -> Str
     """
     shape = leg_shape()
     relative = {side: _foot_from_root(side, measured, pelvis) for side in Side}
-    # The leg that turns more slowly below the knee is the one that bears the weight.
-    left_rads, right_rads = (_unrest_rads(side, measured) for side in Side)
-    on_left = smoothed((left_rads < right_rads).astype(float), 0.03)
-    bears = {Side.LEFT: on_left, Side.RIGHT: 1 - on_left}
-    moves_m = sum(
-        -bears[side][:, None] * np.diff(foot.ball_m, axis=0, prepend=foot.ball_m[:1])
-        for side, foot in relative.items()
-    )
-    path_m = shape.seated_root_m[:2] + np.cumsum(moves_m * (seated[:, None] < 1), axis=0)
+    velocity_m_s = _velocity_m_s(relative, measured) * (seated[:, None] < 1)
+    path_m = shape.seated_root_m[:2] + np.cumsum(velocity_m_s, axis=0) / FRAME_RATE_HZ
     height_m = smoothed(-np.minimum(*(foot.lift_m for foot in relative.values())), 0.03)
     height_m += seated * (shape.seated_root_m[2] - height_m)
 
     feet, planted = {}, {}
     for side, foot in relative.items():
         free = replace(foot, ball_m=foot.ball_m + path_m, lift_m=foot.lift_m + height_m)
-        planted[side] = _stances(free.ball_m)
+        planted[side] = _stances(free.ball_m, velocity_m_s)
         feet[side] = _planted(free, planted[side])
     root_m = within_reach(np.column_stack([path_m, height_m]), pelvis, feet, planted)
     knee_axes = {
@@ -70,7 +64,7 @@ def measured_stride(measured: Segments, pelvis: Rotation, seated: Floats) -> Str
         for side in Side
     }
     prints = {side: runs(planted[side]) for side in Side}
-    return Stride(root_m=root_m, feet=feet, planted=planted, knee_axes=knee_axes, prints=prints)
+    return Stride(root_m=root_m, feet=feet, knee_axes=knee_axes, prints=prints)
 
 
 def _foot_from_root(side: Side, measured: Segments, pelvis: Rotation) -> Foot:
@@ -90,6 +84,25 @@ def _foot_from_root(side: Side, measured: Segments, pelvis: Rotation) -> Foot:
     )
 
 
+def _velocity_m_s(relative: dict[Side, Foot], measured: Segments) -> Floats:
+    """Return the pelvis's velocity, which is that of the stance foot `relative` to it, reversed."""
+    left_m_s, right_m_s = (-_rate(relative[side].ball_m) for side in Side)
+    # The stance foot is the one that turns more slowly.
+    unrest_m_s = _UNREST_M * (
+        _unrest_rads(Side.LEFT, measured) - _unrest_rads(Side.RIGHT, measured)
+    )
+    guess_m_s = np.where(unrest_m_s[:, None] < 0, left_m_s, right_m_s)
+    # That fails while a foot pushes off, so it should also keep the body near its recent velocity.
+    usual_m_s = median_filter(guess_m_s, (frames_in(_USUAL_S), 1), mode="nearest")
+    left_off_m_s, right_off_m_s = np.linalg.norm([left_m_s, right_m_s] - usual_m_s, axis=2)
+    on_left = left_off_m_s - right_off_m_s + unrest_m_s < 0
+    return smoothed(np.where(on_left[:, None], left_m_s, right_m_s), 0.04)
+
+
+def _rate(values: Floats) -> Floats:
+    return np.asarray(np.diff(values, axis=0, prepend=values[:1]) * FRAME_RATE_HZ)
+
+
 def _unrest_rads(side: Side, measured: Segments) -> Floats:
     """Return how fast the lowest measured segment of a leg turns, averaged over part of a step."""
     segment = measured.get(joint_name("foot", side), measured[joint_name("shin", side)])
@@ -97,12 +110,13 @@ def _unrest_rads(side: Side, measured: Segments) -> Floats:
     return smoothed((segment[before].inv() * segment).magnitude() * FRAME_RATE_HZ, 0.08)
 
 
-def _stances(ball_m: Floats) -> Mask:
-    """Mark the frames in which a foot stands, given its way across the floor."""
-    moves_m = np.diff(smoothed(ball_m, 0.03), axis=0, prepend=ball_m[:1])
-    speed_m_s = np.linalg.norm(moves_m, axis=1) * FRAME_RATE_HZ
+def _stances(ball_m: Floats, body_m_s: Floats) -> Mask:
+    """Mark the frames in which a foot stands, given its way and the body's velocity."""
+    speed_m_s = np.linalg.norm(_rate(smoothed(ball_m, 0.02)), axis=1)
+    # The errors of the legs' angles grow with speed, but a swinging foot outruns the body.
+    limit_m_s = np.maximum(_MOVING_M_S, 0.8 * smoothed(np.linalg.norm(body_m_s, axis=1), 0.2))
     shortest = np.ones(frames_in(_SHORTEST_PHASE_S), bool)
-    moving = binary_opening(binary_closing(speed_m_s > _MOVING_M_S, shortest), shortest)
+    moving = binary_opening(binary_closing(speed_m_s > limit_m_s, shortest), shortest)
     planted = np.ones(len(ball_m), bool)
     for start, stop in runs(moving):
         planted[start:stop] = speed_m_s[start:stop].max() < _SWINGING_M_S

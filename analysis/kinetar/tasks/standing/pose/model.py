@@ -22,9 +22,18 @@ class StandingPose:
         lead: The placement of the sensor that the task is measured from.
         side: The side of the sensors whose placement names none, if it is known.
         height_m: The person's height, for the lengths of a replay's steps.
+        on_the_spot: Whether the task is to turn on one spot.
     """
 
-    def __init__(self, lead: Placement, side: Side | None, height_m: float | None = None) -> None:
+    def __init__(
+        self,
+        lead: Placement,
+        side: Side | None,
+        height_m: float | None = None,
+        *,
+        on_the_spot: bool = False,
+    ) -> None:
+        self._on_the_spot = on_the_spot
         self._lead, self._given_side, self._height_m = lead, side, height_m
         self.side = side or Side.RIGHT
         self.measured: tuple[Placement, ...] = ()
@@ -36,7 +45,10 @@ class StandingPose:
         self, lead: Motion, others: Mapping[Placement, Motion], time_s: Floats
     ) -> list[Frame]:
         """Find the events, and walk the avatar through them."""
-        result = replay({self._lead: lead, **others}, time_s, self._given_side, self._height_m)
+        motions = {self._lead: lead, **others}
+        result = replay(
+            motions, time_s, self._given_side, self._height_m, on_the_spot=self._on_the_spot
+        )
         self.side, self.travel = result.side, result.travel
         self.measured, self.aligned_by = result.measured, result.aligned_by
         return result.frames

@@ -68,6 +68,8 @@ class Worn:
         upright = course.upright & self.is_present
         if not upright.any():
             return np.ones(len(course), bool), 0.0
+        if self._part == "head":  # A person who waits often looks down.
+            return upright, 0.0
         speed_rads = np.linalg.norm(self._rate_rads, axis=1)
         quiet = upright & ~course.frozen & (smoothed(speed_rads, 0.2) < _QUIET_RADS)
         walking = upright & course.walking

@@ -14,7 +14,7 @@ from kinetar.pose.frames import Frame, Travel
 from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Footprint, HeadingSource
 from kinetar.rig.body import LEG, Segments, local_rotations, turned
-from kinetar.rig.skeleton import BODY_TO_GLTF
+from kinetar.rig.skeleton import BODY_TO_GLTF, joint_name
 from kinetar.tasks.standing.pose import assumptions
 from kinetar.tasks.standing.pose.assumed_legs import assumed_stride
 from kinetar.tasks.standing.pose.course import Course, eased, smoothed
@@ -24,7 +24,7 @@ from kinetar.tasks.standing.pose.measured_legs import (
     measured_stride,
     seated_by_thighs,
 )
-from kinetar.tasks.standing.pose.segments import Measured, measure, part_of, segment_of
+from kinetar.tasks.standing.pose.segments import Measured, facing, measure, part_of, segment_of
 from kinetar.tasks.standing.pose.stride import Stride
 from kinetar.tasks.standing.pose.upper_body import upper_body
 from kinetar.tasks.standing.timeline import find_events
@@ -42,7 +42,12 @@ class Replay:
 
 
 def replay(
-    motions: Mapping[Placement, Motion], time_s: Floats, side: Side | None, height_m: float | None
+    motions: Mapping[Placement, Motion],
+    time_s: Floats,
+    side: Side | None,
+    height_m: float | None,
+    *,
+    on_the_spot: bool,
 ) -> Replay:
     """Pose the avatar at the times `time_s`.
 
@@ -51,6 +56,7 @@ def replay(
         time_s: The time of each frame.
         side: The side of the sensors whose placement names none, if it is known.
         height_m: The person's height, for the lengths of the steps.
+        on_the_spot: Whether the task is to turn on one spot.
 
     Raises:
         InputError: The lead sensor has no accelerometer.
@@ -60,7 +66,7 @@ def replay(
         raise InputError("There is no acceleration, and the avatar needs it to stand: record both.")
     is_present = np.interp(time_s, lead.signals.time_s, lead.signals.missing) <= 0.5
     is_present[0] = True
-    course = Course(find_events(motions, height_m), time_s[is_present])
+    course = Course(find_events(motions, height_m), time_s[is_present], on_the_spot=on_the_spot)
     sensor_side = side or _side_by_steps(course)
     upright = {place: m for place, m in motions.items() if m.signals.accel_ms2 is not None}
     body = measure(upright, course, sensor_side)
@@ -142,7 +148,13 @@ def _with_assumed_legs(
     heading_rad = _held_heading_rad(body, on_feet * eased(4 * (1 - seated)))
     measured = _in_room(body, heading_rad)
     segments = upper_body(measured, heading_rad, seated)
-    moves = plan_moves(course, heading_rad, seated, side)
+    legs_heading_rad = {
+        each: np.unwrap(np.angle(facing(measured[name])))
+        for each in Side
+        for name in (joint_name("shin", each), joint_name("foot", each))
+        if name in measured
+    }
+    moves = plan_moves(course, heading_rad, seated, side, legs_heading_rad)
     trust = on_feet * (1 - eased(4 * seated))
     stride = assumed_stride(moves, heading_rad, seated, segments["pelvis"], measured, trust)
     return segments, stride, assumptions.of_steps(course, moves)

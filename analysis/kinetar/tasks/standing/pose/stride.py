@@ -24,7 +24,6 @@ class Stride:
     root_m: Floats
     """The position of the joint `pelvis`."""
     feet: dict[Side, Foot]
-    planted: dict[Side, Mask]
     knee_axes: dict[Side, Floats]
     prints: dict[Side, list[tuple[int, int]]]
     """The start and the stop of each stance that is shown as a footprint."""
@@ -39,12 +38,16 @@ class Stride:
 
 
 def within_reach(
-    root_m: Floats, pelvis: Rotation, feet: dict[Side, Foot], planted: dict[Side, Mask]
+    root_m: Floats,
+    pelvis: Rotation,
+    feet: dict[Side, Foot],
+    planted: dict[Side, Mask],
+    knee_rad: float = 0.0,
 ) -> Floats:
-    """Lower `root_m` smoothly, as far as each leg needs to reach its foot while it is planted."""
+    """Lower `root_m` smoothly, until each planted foot is reached with a bend of `knee_rad`."""
     excess_m = np.zeros(len(root_m))
     for side, foot in feet.items():
-        spare_m = highest_root_m(side, root_m, pelvis, foot) - root_m[:, 2]
+        spare_m = highest_root_m(side, root_m, pelvis, foot, knee_rad) - root_m[:, 2]
         excess_m = np.minimum(excess_m, spare_m * planted[side])
     widened_m = minimum_filter1d(excess_m, 4 * frames_in(_REACH_SMOOTHING_S) + 1)
     drop_m = np.minimum(smoothed(widened_m, _REACH_SMOOTHING_S), excess_m)
