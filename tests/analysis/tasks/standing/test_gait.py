@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from kinetar import assess
 from kinetar.orientation.motion import Motion, track
 from kinetar.recording import Placement, Side
 from kinetar.results import Span
 from kinetar.signals.resampling import Signals
+from kinetar.simulate import Standing, simulate
 from kinetar.tasks.standing.gait import Step, find_steps, walking_measures
 
 STEP_S = 0.01
@@ -199,3 +201,17 @@ def test_arm_swing_by_side_and_without_tremor():
     measures = measured({BACK: Walk().back(), **{Placement(k): v for k, v in wrists.items()}})
     swings_deg = [measures[f"arm_swing{side}_deg"] for side in ("_left", "_right", "")]
     assert swings_deg == pytest.approx([40, 8, 20], abs=1)
+
+
+@pytest.mark.parametrize("placement", [Placement.SHIN, POCKET])
+def test_rocking_in_one_place_is_no_walk(placement):
+    pitch_rad = 0.15 * np.sin(2 * np.pi * TIME_S)
+    assert find_steps({placement: worn([0 * TIME_S] * 3, pitch_rad)}) == ()
+
+
+@pytest.mark.parametrize("placements", [["pocket"], ["lowerback"], ["leftfoot", "rightfoot"]])
+def test_short_steps_between_rising_and_sitting(placements):
+    walk = Standing(placements=placements, cadence_spm=90, step_length_m=0.4, turn_s=3)
+    measures = assess(simulate(walk).recording, "gait").measures
+    assert measures["cadence_spm"] == pytest.approx(90, abs=2)
+    assert measures["speed_m_s"] == pytest.approx(0.6, abs=0.06)

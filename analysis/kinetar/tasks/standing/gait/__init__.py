@@ -1,6 +1,7 @@
 """Steps and the measures of walking.
 
 `detection.py` chooses the sensors, and hands them to `trunk.py`, `thigh.py` or `lower_leg.py`.
+`locomotion.py` rejects what only resembles walking.
 `measures.py` and `arm_swing.py` summarise the steps.
 """
 

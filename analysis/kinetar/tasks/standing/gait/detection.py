@@ -7,6 +7,7 @@ from itertools import pairwise
 from kinetar.orientation.motion import Motion
 from kinetar.recording import Placement, Side
 from kinetar.tasks.standing.gait.kinematics import has_gyro
+from kinetar.tasks.standing.gait.locomotion import is_locomotion
 from kinetar.tasks.standing.gait.lower_leg import lower_leg_steps
 from kinetar.tasks.standing.gait.step import LONGEST_STEP_S, Step, bouts
 from kinetar.tasks.standing.gait.thigh import thigh_steps
@@ -36,8 +37,15 @@ def find_steps(
         motions: The sensors' motions on one clock. Those that do not show steps are ignored.
         height_m: The person's height. Without it, only a shank or foot measures a step's length.
     """
-    found = _steps_of(step_sensors(motions), height_m)
-    return tuple(step for bout in bouts(found) if len(bout) >= _MIN_BOUT_STEPS for step in bout)
+    sensors = step_sensors(motions)
+    found = _steps_of(sensors, height_m)
+    return tuple(
+        step
+        for bout in bouts(found)
+        if len(bout) >= _MIN_BOUT_STEPS
+        and any(is_locomotion(bout, motion, placement) for placement, motion in sensors.items())
+        for step in bout
+    )
 
 
 def step_sensors(motions: Mapping[Placement, Motion]) -> dict[Placement, Motion]:

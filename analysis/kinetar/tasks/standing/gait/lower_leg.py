@@ -16,6 +16,8 @@ _SMOOTHING_S = 0.03
 _MOVING_RADS = 0.15
 _MIN_SWING_DEG = 5.0
 _SWING_S = (0.15, 1.2)
+_ROCKING_RATE_SHARE = 0.25
+_LONGEST_STRIDE_M = 2.2
 # A standing shank pivots about the ankle, so a sensor this far above the joint still moves.
 _ABOVE_ANKLE_M = 0.1
 
@@ -46,8 +48,8 @@ def lower_leg_steps(motion: Motion, *, on_foot: bool) -> list[Step]:
         steps.append(
             Step(
                 time_s=signals.start_s + stop * signals.step_s,
-                length_m=stride_m / 2,
-                length_measured=is_whole,
+                length_m=min(stride_m, _LONGEST_STRIDE_M) / 2,
+                length_measured=is_whole and stride_m < _LONGEST_STRIDE_M,
                 sensor_leg=True,
             )
         )
@@ -83,7 +85,12 @@ def _swings(rate: Floats, motion: Motion) -> list[tuple[int, int]]:
     for start, stop, _ in sorted(found, key=lambda lobe: -lobe[2]):
         if all(abs(stop - other) > signals.count(2 * SHORTEST_STEP_S) for _, other in swings):
             swings.append((start, stop))
-    return sorted(swings)
+    if not swings:
+        return []
+    # Rising and sitting down rock the shank on a planted foot, more slowly and for longer.
+    peaks, lengths = np.transpose([(rate[a:b].max(), b - a) for a, b in swings])
+    rocking = (peaks < _ROCKING_RATE_SHARE * np.median(peaks)) & (lengths > np.median(lengths))
+    return sorted(swing for swing, rocks in zip(swings, rocking, strict=True) if not rocks)
 
 
 def _stillest(unrest: Floats, start: int, stop: int) -> int:

@@ -7,6 +7,7 @@ from kinetar.signals.filters import integral
 from kinetar.tasks.standing.gait.step import LEG_PER_HEIGHT
 
 # The pendulum leaves out the advance while both feet are down. Zijlstra and Hof correct by 1.25.
+# This rounded value was chosen on the healthy walks of Voisard et al. (2023).
 _LENGTH_FACTOR = 1.2
 _MAX_RISE_PER_LEG = 0.12
 

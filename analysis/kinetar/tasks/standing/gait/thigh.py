@@ -27,7 +27,7 @@ _WOBBLE_STRIDES = 0.6
 _MIN_SEATED_DEG = 15.0
 _MAX_FROM_TYPICAL_DEG = 35.0
 _MAX_LIFT_CORRELATION = 0.9
-# The thigh swings fastest at about 72 % of a stride, which ends with the heel contact.
+# The middle of the swing lies at about 72 % of a stride, which ends with the heel contact.
 _CONTACT_AFTER_SWING_STRIDES = 0.28
 _LONGEST_SWING_STRIDE_S = 1.3
 _USUAL_STRIDE_S = 1.1
@@ -121,15 +121,16 @@ def _forward_sign(rate: Floats, signals: Signals) -> float:
 
 
 def _swings(rate: Floats, signals: Signals) -> Indices:
-    """Return the index of the highest `rate` in each swing that the thigh comes back from."""
+    """Return the index of the middle of each forward swing that the thigh comes back from."""
     angle_deg = np.degrees(integral(rate, signals.step_s))
     peaks, found = find_peaks(
         angle_deg,
         distance=signals.count(2 * SHORTEST_STEP_S),
         prominence=_MIN_SWING_DEG,
+        plateau_size=(1, signals.count(SHORTEST_STEP_S)),  # A gap leaves a plateau.
         wlen=signals.count(2 * LONGEST_STEP_S),
     )
-    swings_deg, fastest = found["prominences"], []
+    swings_deg, middles = found["prominences"], []
     stride = min(np.median(np.diff(peaks)), signals.count(_USUAL_STRIDE_S)) if peaks[1:].size else 0
     for before, peak, swing_deg in zip([0, *peaks], peaks, swings_deg, strict=False):
         near = np.abs(peaks - peak) < signals.count(2 * LONGEST_STEP_S)
@@ -141,8 +142,9 @@ def _swings(rate: Floats, signals: Signals) -> Indices:
             and swing_deg > _MIN_SHARE_OF_TYPICAL * np.median(swings_deg[near])
             and abs(angle_deg[peak] - np.median(angle_deg[peaks[near]])) < _MAX_FROM_TYPICAL_DEG
         ):
-            fastest.append(start + rate[start:peak].argmax())
-    return np.array(fastest, dtype=np.intp)
+            weights = rate[start:peak].clip(min=0) ** 2
+            middles.append(start + round(np.average(np.arange(peak - start), weights=weights)))
+    return np.array(middles, dtype=np.intp)
 
 
 def _is_seated(rate: Floats, climb: Floats, at: int, signals: Signals) -> bool:

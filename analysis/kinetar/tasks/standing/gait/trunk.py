@@ -103,6 +103,7 @@ def _landings(motion: Motion, accel: Floats) -> tuple[Indices, Floats]:
         smooth(accel, _SMOOTHING_S, signals.step_s),
         distance=signals.count(SHORTEST_STEP_S),
         prominence=_MIN_PROMINENCE_MS2,
+        plateau_size=(1, signals.count(SHORTEST_STEP_S)),  # A gap leaves a plateau.
         wlen=signals.count(LONGEST_STEP_S),
     )
     prominences, time_s = found["prominences"], peaks * signals.step_s
