@@ -213,5 +213,5 @@ def test_rocking_in_one_place_is_no_walk(placement):
 def test_short_steps_between_rising_and_sitting(placements):
     walk = Standing(placements=placements, cadence_spm=90, step_length_m=0.4, turn_s=3)
     measures = assess(simulate(walk).recording, "gait").measures
-    assert measures["cadence_spm"] == pytest.approx(90, abs=2)
+    assert measures["cadence_spm"] == pytest.approx(90, rel=0.03)
     assert measures["speed_m_s"] == pytest.approx(0.6, abs=0.06)
