@@ -72,6 +72,14 @@ class Glb:
                 )
         return tracks
 
+    def channel(self, name: str, path: str) -> Floats:
+        """Return the keyframes that animate the property `path` of node `name`."""
+        animation = self.gltf.animations[0]
+        for channel in animation.channels:
+            if (self.gltf.nodes[channel.target.node].name, channel.target.path) == (name, path):
+                return self._read(animation.samplers[channel.sampler].output)
+        raise KeyError((name, path))
+
     def world(self, name: str, pose: Mapping[str, Rotation] = {}) -> RigidTransform:
         """Return the world transform of node `name`, by forward kinematics.
 

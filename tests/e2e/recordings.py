@@ -48,8 +48,9 @@ def upload(page: Page, patient: PatientLinks, file: dict, **fields: str) -> dict
 class Phone:
     """A sender that sends only on request, so that a test always knows the newest frame."""
 
-    def __init__(self, patient: PatientLinks, sensor: Sensor) -> None:
+    def __init__(self, patient: PatientLinks, sensor: Sensor, **hello: object) -> None:
         self.id = str(uuid4())
+        self._hello = {"task": TASK, "side": "right", "sensors": ["forearm"]} | hello
         self._base_url, _, self._token = patient.link.partition("/p#")
         self._sensor = sensor
         self._batches = self._samples = 0
@@ -57,8 +58,8 @@ class Phone:
     def __enter__(self) -> Self:
         url = self._base_url.replace("http", "ws", 1) + STREAM_PATH
         self._socket = connect(url, proxy=None).__enter__()
-        hello = {"version": 1, "token": self._token, "recording": self.id, "task": TASK}
-        self._ask("ready", type="hello", side="right", sensors=["forearm"], **hello)
+        hello = {"version": 1, "token": self._token, "recording": self.id}
+        self._ask("ready", type="hello", **hello, **self._hello)
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -10,7 +10,9 @@ OBSERVE_SCENES = """
 window.__THREE_DEVTOOLS__ = new EventTarget();
 __THREE_DEVTOOLS__.addEventListener("observe", ({ detail }) => {
   if (!detail.isScene) return;
-  detail.onAfterRender = () => { window.drawnScene = detail; };
+  detail.onAfterRender = (renderer, scene, camera) => {
+    Object.assign(window, { drawnScene: scene, drawnCamera: camera });
+  };
 });
 """
 
@@ -55,8 +57,17 @@ def position_m(page: Page, joint: str) -> list[float]:
     return _world_matrix(page, joint)[12:15]
 
 
+def camera_position_m(page: Page) -> np.ndarray:
+    """Return where the latest frame was drawn from."""
+    return np.array(page.evaluate("() => drawnCamera.position.toArray()"))
+
+
+def is_visible(page: Page, name: str) -> bool:
+    return page.evaluate("(name) => drawnScene.getObjectByName(name).visible", name)
+
+
 def picture(page: Page) -> np.ndarray:
-    png = page.get_by_role("img", name="seated avatar").screenshot()
+    png = page.get_by_role("img", name="avatar that repeats").screenshot()
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), dtype=int)
 
 

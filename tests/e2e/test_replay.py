@@ -130,7 +130,7 @@ def test_the_camera_follows_keys_and_dragging_and_a_preset_brings_it_back(page, 
     press(page, "Oblique")
     wait_until(lambda: looks_like(oblique))
 
-    stage = page.get_by_role("img", name="seated avatar")
+    stage = page.get_by_role("img", name="avatar that repeats")
     stage.drag_to(stage, source_position={"x": 200, "y": 150}, target_position={"x": 300, "y": 150})
     wait_until(lambda: not looks_like(oblique))
     press(page, "Oblique")
@@ -150,7 +150,7 @@ def test_two_recordings_move_in_step_however_late_one_began(page, patient):
         expect(halts).to_have_count(4)
         return [halts.nth(index).bounding_box()["x"] for index in (1, 3)]
 
-    expect(page.get_by_role("img", name="seated avatar")).to_have_count(2)
+    expect(page.get_by_role("img", name="avatar that repeats")).to_have_count(2)
     press(page, "Pause")
     assert np.ptp(second_halts_px()) < 3
     assert_accessible(page)

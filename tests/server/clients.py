@@ -157,7 +157,7 @@ class Viewer:
 
     def __init__(self, socket):
         self.socket = socket
-        self.texts, self.spans, self.rotations = [], [], []
+        self.texts, self.spans, self.rotations, self.roots_m = [], [], [], []
 
     async def read(self, *, answer=True) -> bool:
         message = await self.socket.receive()
@@ -166,7 +166,9 @@ class Viewer:
         elif isinstance(message.data, bytes):
             first, frames, joints = struct.unpack_from("<IHH", message.data)
             self.spans.append((first, first + frames))
-            rotations = np.frombuffer(message.data, "<f4", offset=8 + 4 * frames)
+            values = np.frombuffer(message.data, "<f4", offset=8 + 4 * frames)
+            rotations, root_m = np.split(values, [4 * frames * joints])
+            self.roots_m.append(root_m.reshape(-1, 3))
             self.rotations.append(rotations.reshape(frames, joints, 4))
             if answer:
                 await self.answer()

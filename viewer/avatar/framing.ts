@@ -23,7 +23,28 @@ const ARM_REACH_M: Point[] = [
   [0.17, 1.15, 0.34], // fingertips of an upright forearm
 ];
 
-const VIEW_PRESETS: Record<Exclude<View, "grip"> | "tracked-hand", CameraPreset> = {
+/** Return points around the vertical axis, which enclose the avatar whichever way it faces. */
+function ring(radiusM: number, heightM: number): Point[] {
+  return Array.from({ length: 8 }, (_, index) => {
+    const angleRad = (index * Math.PI) / 4;
+    return [radiusM * Math.cos(angleRad), heightM, radiusM * Math.sin(angleRad)];
+  });
+}
+
+type PresetName = Exclude<View, "grip"> | "tracked-hand" | "standing-body" | "standing-legs";
+
+const VIEW_PRESETS: Record<PresetName, CameraPreset> = {
+  // The standing views' points are relative to the point on the floor that the camera follows.
+  "standing-body": {
+    azimuthDeg: 62,
+    elevationDeg: 14,
+    keepInViewM: [...ring(0.6, 0), ...ring(0.35, 1.75)],
+  },
+  "standing-legs": {
+    azimuthDeg: 72,
+    elevationDeg: 14,
+    keepInViewM: [...ring(0.6, 0), ...ring(0.35, 1)],
+  },
   body: {
     azimuthDeg: 46,
     elevationDeg: 24,
@@ -131,7 +152,7 @@ export function directionFromAngles(side: Side, azimuthDeg: number, elevationDeg
  * @param wristM - The wrist's world position, on which the views of a hand are centred.
  */
 export function frameView(
-  view: keyof typeof VIEW_PRESETS,
+  view: PresetName,
   angle: CameraAngle,
   side: Side,
   { fov, aspect }: PerspectiveCamera,

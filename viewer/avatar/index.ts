@@ -6,5 +6,6 @@
  */
 
 export { FRAME_RATE_HZ, samplePose } from "./clip";
+export { sampleRoot } from "./root";
 export { AvatarStage, StageError } from "./stage";
 export type { CameraAngle, JointState, Segment, Side, StrapSite, Theme, View } from "./types";

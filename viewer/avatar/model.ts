@@ -2,6 +2,7 @@ import { Bone, type Group, Mesh, Quaternion, SkinnedMesh, Vector3 } from "three"
 import { GLTFLoader } from "three/addons/loaders/GLTFLoader.js";
 import avatarUrl from "../../avatar_assets/kinetar_avatar/avatar.glb?url";
 import { gripRotations, Phone, thighPenetrationM } from "./phone";
+import type { RootState } from "./root";
 import { Strap } from "./strap";
 import {
   JOINT_SUFFIX,
@@ -22,6 +23,10 @@ export class AvatarModel {
   private phoneElbow: Bone | undefined;
   private gripPose: ReturnType<typeof gripRotations> = [];
   private readonly joints = new Map<string, { bone: Bone; rest: Quaternion }>();
+  private readonly restPelvisM: Vector3;
+  private readonly stool: Mesh;
+  private showsStool = true;
+  private showsOnlyArm = false;
 
   /** Download and parse `avatar.glb`. */
   static async load(): Promise<AvatarModel> {
@@ -40,6 +45,18 @@ export class AvatarModel {
         this.meshes.push(node);
       }
     });
+    this.restPelvisM = this.bone("pelvis").position.clone();
+    this.stool = root.getObjectByName("stool") as Mesh;
+  }
+
+  /** Move the pelvis and the stool. Without a `root`, both return to their places at rest. */
+  setRoot(root: RootState | undefined): void {
+    const { stool, restPelvisM } = this;
+    this.bone("pelvis").position.copy(root?.pelvisM ?? restPelvisM);
+    this.showsStool = !root || root.seatM !== undefined;
+    stool.visible = this.showsStool && !this.showsOnlyArm;
+    // The stool is round, so it need not turn with the avatar.
+    stool.position.subVectors(root?.seatM ?? restPelvisM, restPelvisM).setY(0);
   }
 
   /**
@@ -95,9 +112,11 @@ export class AvatarModel {
 
   /** Show the whole avatar, or only the arm on `side` if the view calls for that. */
   setVisibleParts(view: View, side: Side): void {
+    this.showsOnlyArm = showsOnlyArm(view);
     for (const mesh of this.meshes) {
-      mesh.visible = !showsOnlyArm(view) || mesh.name === `arm_${JOINT_SUFFIX[side]}`;
+      mesh.visible = !this.showsOnlyArm || mesh.name === `arm_${JOINT_SUFFIX[side]}`;
     }
+    this.stool.visible &&= this.showsStool;
   }
 
   /** Return a joint's world position and rotation. Throws a `RangeError` for an unknown joint. */

@@ -1,9 +1,10 @@
-import { PerspectiveCamera, WebGLRenderer } from "three";
+import { PerspectiveCamera, type Vector3, WebGLRenderer } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { SceneEnvironment } from "./environment";
 import { frameGrip, frameView } from "./framing";
 import { MeasuredHighlight } from "./highlight";
 import { AvatarModel } from "./model";
+import type { RootState } from "./root";
 import {
   type CameraAngle,
   JOINT_SUFFIX,
@@ -36,7 +37,7 @@ export class StageError extends Error {
  * only after something has changed.
  */
 export class AvatarStage {
-  private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEG, 1, 0.05, 20);
+  private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW_DEG, 1, 0.05, 30);
   private readonly environment = new SceneEnvironment();
   private readonly highlight: MeasuredHighlight;
   private readonly orbit: OrbitControls;
@@ -47,6 +48,8 @@ export class AvatarStage {
   private measured: readonly Segment[] = [];
   private holdsPhone = false;
   private strapSite: StrapSite | undefined;
+  /** The point on the floor that the camera follows, or undefined for the seated avatar. */
+  private focusM: Vector3 | undefined;
   private userMovedCamera = false;
   private pendingFrame: number | undefined;
 
@@ -74,7 +77,7 @@ export class AvatarStage {
 
     const canvas = renderer.domElement;
     canvas.role = "img";
-    canvas.ariaLabel = "A seated avatar that repeats the movement";
+    canvas.ariaLabel = "An avatar that repeats the movement";
     // Size containment stops the canvas's pixel size from widening its container.
     Object.assign(canvas.style, { width: "100%", height: "100%", contain: "size" });
     canvas.style.display = "block";
@@ -84,7 +87,7 @@ export class AvatarStage {
 
     this.orbit = new OrbitControls(this.camera, canvas);
     this.orbit.minDistance = 0.2;
-    this.orbit.maxDistance = 8;
+    this.orbit.maxDistance = 14;
     this.orbit.maxPolarAngle = 0.55 * Math.PI;
     this.orbit.zoomToCursor = true;
     this.orbit.addEventListener("change", () => {
@@ -102,10 +105,13 @@ export class AvatarStage {
    *
    * @param joints - Joint names from the rig.
    * @param rotationsXyzw - One local rotation per joint, as a flat array of quaternions.
+   * @param root - The avatar's place in the room, from `sampleRoot`. Without it, the avatar sits.
    * @throws RangeError if a joint is unknown or there are not four numbers per joint.
    */
-  setPose(joints: readonly string[], rotationsXyzw: ArrayLike<number>): void {
+  setPose(joints: readonly string[], rotationsXyzw: ArrayLike<number>, root?: RootState): void {
+    this.model.setRoot(root);
     this.model.setPose(joints, rotationsXyzw);
+    this.follow(root?.focusM);
     this.redrawWithShadows();
   }
 
@@ -171,11 +177,14 @@ export class AvatarStage {
   resetCamera(): void {
     const wristM = this.jointState(`hand_${JOINT_SUFFIX[this.side]}`).positionM;
     const isTracked = this.view === "hand" && this.measured.includes("camera");
-    const view = isTracked ? "tracked-hand" : this.view;
+    const seatedView = isTracked ? "tracked-hand" : this.view;
+    const standingView = this.view === "legs" ? "standing-legs" : "standing-body";
+    const view = this.focusM ? standingView : seatedView;
     const { position, target } =
       view === "grip"
         ? frameGrip(this.model.phone, this.side, this.camera)
         : frameView(view, this.angle, this.side, this.camera, wristM);
+    if (this.focusM) for (const point of [position, target]) point.add(this.focusM);
     this.camera.position.copy(position);
     this.orbit.target.copy(target);
     this.orbit.update();
@@ -204,6 +213,19 @@ export class AvatarStage {
     // collection.
     this.renderer.forceContextLoss();
     this.renderer.domElement.remove();
+  }
+
+  /** Shift the camera with the focus, which keeps the direction and zoom that the user chose. */
+  private follow(focusM: Vector3 | undefined): void {
+    const previousM = this.focusM;
+    this.focusM = focusM;
+    this.environment.follow(focusM);
+    if (focusM && previousM) {
+      for (const point of [this.camera.position, this.orbit.target])
+        point.add(focusM).sub(previousM);
+    } else if (focusM || previousM) {
+      this.resetCamera();
+    }
   }
 
   private applySettings(): void {

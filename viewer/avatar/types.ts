@@ -18,8 +18,7 @@ type AxialSegment = "head" | "chest" | "lowerback" | "pelvis";
  * A body segment that can carry a sensor. A limb's without a side lies on the side that moves.
  * `camera` stands for a hand and its digits, as a camera tracks them.
  */
-export type Segment =
-  LimbSegment | `${Side}${LimbSegment}` | AxialSegment | "pocket" | "camera";
+export type Segment = LimbSegment | `${Side}${LimbSegment}` | AxialSegment | "pocket" | "camera";
 
 /**
  * A joint's position and rotation in glTF world coordinates: y is up, and the avatar faces +z with

@@ -63,7 +63,7 @@ export function AngleChart({ trace, label, children }: Props) {
 }
 
 interface BandsProps<S> {
-  kind: "phase" | "cycle" | "halt" | "gap" | "tremor";
+  kind: "phase" | "cycle" | "halt" | "gap" | "tremor" | "activity" | "turn" | "step";
   spans: readonly S[];
   /** The time span of the chart's x axis. */
   visibleSpan: Span;

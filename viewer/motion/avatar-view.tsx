@@ -1,18 +1,13 @@
 import { type ReadonlySignal, useComputed } from "@preact/signals";
 import { MonitorX, Unplug, ZoomIn } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
 import { Badge, Loading, Placeholder } from "../ui/feedback";
 import type { Camera } from "./camera";
 import type { Pose } from "./clip";
-import { listPlacements } from "./labels";
+import { Legend } from "./legend";
 import { useStage } from "./use-stage";
 import "./avatar-view.css";
-
-const ALIGNED_BY = {
-  magnetometer: "compass",
-  movement: "their movement",
-  both: "compass and their movement",
-};
 
 interface Props {
   pose: ReadonlySignal<Pose | undefined>;
@@ -29,19 +24,23 @@ interface Props {
   camera: Camera;
   /** The factor by which tremor is magnified in `pose`. Above 1, a badge says so. */
   factor?: number;
+  /** Shown in place of the avatar. */
+  children?: ComponentChildren;
 }
 
 /**
  * The avatar in a given pose, with a legend of measured and assumed parts and its loading and error
  * states.
  */
-export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Props) {
+export function AvatarView({ pose, missing, sideKnown, camera, factor = 1, children }: Props) {
   const { container, stage, error } = useStage(pose);
   const cameraSettings = camera.value;
   const layout = useComputed(() => pose.value?.layout).value;
+  const isStanding = useComputed(() => pose.value?.root !== undefined).value;
   const isFromCamera = layout?.measured.includes("camera");
 
   useEffect(() => {
+    if (cameraSettings.view === "footprints") return;
     stage?.setView(cameraSettings.view);
     stage?.setAngle(cameraSettings.angle);
   }, [stage, cameraSettings]);
@@ -53,17 +52,18 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
   }, [stage, layout, camera]);
 
   return (
-    <div class="avatar" data-missing={missing.value}>
-      <div class="avatar-stage" ref={container} />
-      {error && (
-        <Placeholder icon={MonitorX} title="The avatar cannot be shown">
-          {error.message}
-        </Placeholder>
-      )}
-      {!error && !stage && <Loading>Loading the avatar…</Loading>}
-      {stage && (
-        <div class="avatar-overlay">
-          <div class="row">
+    <div class="avatar-view">
+      <div class="avatar" data-missing={missing.value}>
+        <div class="avatar-stage" ref={container} aria-hidden={Boolean(children)} />
+        {children}
+        {error && !children && (
+          <Placeholder icon={MonitorX} title="The avatar cannot be shown">
+            {error.message}
+          </Placeholder>
+        )}
+        {!error && !stage && !children && <Loading>Loading the avatar…</Loading>}
+        {stage && (
+          <div class="avatar-overlay row">
             {factor > 1 && (
               <Badge tone="caution" icon={ZoomIn}>
                 Tremor magnified ×{factor}: not its true size
@@ -75,25 +75,10 @@ export function AvatarView({ pose, missing, sideKnown, camera, factor = 1 }: Pro
               </Badge>
             )}
           </div>
-          {layout && (
-            <ul class="avatar-legend note">
-              <li class="measured">
-                Measured: {sideKnown && layout.side}{" "}
-                {isFromCamera ? "hand and fingers" : listPlacements(layout.measured)}
-                {!sideKnown && " (side unknown)"}
-              </li>
-              <li class="assumed">Assumed: the rest</li>
-              {layout.alignedBy && (
-                <li class="source">Sensors aligned by {ALIGNED_BY[layout.alignedBy]}</li>
-              )}
-              {isFromCamera && (
-                <li class="source">
-                  From a camera. Jitter is smoothed. Tremor is not measured this way.
-                </li>
-              )}
-            </ul>
-          )}
-        </div>
+        )}
+      </div>
+      {layout && (stage || children) && (
+        <Legend layout={layout} sideKnown={sideKnown} showsGrid={isStanding && !children} />
       )}
     </div>
   );

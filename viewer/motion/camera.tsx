@@ -1,4 +1,5 @@
-import { type Signal, useSignal } from "@preact/signals";
+import { type Signal, signal } from "@preact/signals";
+import { useMemo } from "preact/hooks";
 import type { Placement } from "../api/schema";
 import type { CameraAngle, View } from "../avatar";
 import { SegmentedControl } from "../ui/controls";
@@ -17,6 +18,14 @@ const LEG_VIEWS = [
   ["body", "Whole body"],
 ] as const;
 
+const STANDING_VIEWS = [
+  ["body", "Whole body"],
+  ["legs", "Legs"],
+  ["footprints", "Footprints"],
+] as const;
+
+type PlayerView = View | "footprints";
+
 const ANGLES = [
   ["oblique", "Oblique"],
   ["front", "Front"],
@@ -28,26 +37,40 @@ const ANGLES = [
  * The selected view and camera angle. Each selection stores a new object, so that selecting the
  * same option again undoes any orbiting.
  */
-export type Camera = Signal<{ view: View; angle: CameraAngle }>;
+export type Camera = Signal<{ view: PlayerView; angle: CameraAngle }>;
 
-/** Create the camera state, starting with the view that best shows the given sensor placements. */
-export function useCamera(placements: readonly Placement[]): Camera {
+/** The views that suit a recording, and the one to start with. */
+export interface ViewChoice {
+  options: readonly (readonly [PlayerView, string])[];
+  initial: PlayerView;
+}
+
+/** Return the views of a seated task, starting with the one that best shows the placements. */
+export function seatedViews(placements: readonly Placement[]): ViewChoice {
+  if (isLegRecording(placements)) return { options: LEG_VIEWS, initial: "legs" };
   const showsFingers = placements.includes("index") || placements.includes("camera");
   const armView = showsFingers ? "hand" : "upper-body";
-  const defaultView = placements.includes("shin") ? "body" : armView;
-  return useSignal({ view: isLegRecording(placements) ? "legs" : defaultView, angle: "oblique" });
+  return { options: ARM_VIEWS, initial: placements.includes("shin") ? "body" : armView };
+}
+
+/** Return the views of a standing task, with or without the plan of its footprints. */
+export function standingViews(withFootprints: boolean): ViewChoice {
+  const options = STANDING_VIEWS.filter(([view]) => withFootprints || view !== "footprints");
+  return { options, initial: "body" };
+}
+
+/** Create the camera state. It starts over if the initial view changes. */
+export function useCamera({ initial }: ViewChoice): Camera {
+  return useMemo(() => signal({ view: initial, angle: "oblique" }), [initial]);
 }
 
 interface Props {
   camera: Camera;
-  placements: readonly Placement[];
+  views: ViewChoice;
 }
 
 /** Buttons that select the view and the camera angle. The keys V and C cycle through them. */
-export function CameraBar({ camera, placements }: Props) {
-  const views: readonly (readonly [View, string])[] = isLegRecording(placements)
-    ? LEG_VIEWS
-    : ARM_VIEWS;
+export function CameraBar({ camera, views: { options: views } }: Props) {
   const { view, angle } = camera.value;
   function update(changes: Partial<Camera["value"]>) {
     camera.value = { ...camera.value, ...changes };
@@ -64,12 +87,14 @@ export function CameraBar({ camera, placements }: Props) {
         value={view}
         onChange={(view) => update({ view })}
       />
-      <SegmentedControl
-        label="Camera"
-        options={ANGLES}
-        value={angle}
-        onChange={(angle) => update({ angle })}
-      />
+      {view !== "footprints" && (
+        <SegmentedControl
+          label="Camera"
+          options={ANGLES}
+          value={angle}
+          onChange={(angle) => update({ angle })}
+        />
+      )}
     </div>
   );
 }

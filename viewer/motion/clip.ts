@@ -1,4 +1,4 @@
-import type { PackedAnimation, Placement, Side } from "../api/schema";
+import type { Footprint, PackedAnimation, Placement, Side } from "../api/schema";
 
 /** The joints that an animation moves, and the body segments that a sensor measured. */
 export interface Layout {
@@ -7,6 +7,8 @@ export interface Layout {
   measured: readonly Placement[];
   /** What aligned the headings of several sensors. Only a replay says. */
   alignedBy?: PackedAnimation["aligned_by"];
+  /** Sentences that say what in the movement is assumed, besides the unmeasured segments. */
+  assumptions?: readonly string[];
 }
 
 /** The pose to show, given as a time within a sequence of frames. */
@@ -15,6 +17,8 @@ export interface Pose {
   /** Local joint rotations as a flat array of frames × joints × 4. */
   rotationsXyzw: Float32Array;
   timeS: number;
+  /** The pelvis's positions (frames × 3) and the present time within them, if the avatar stands. */
+  root?: { pathM: Float32Array; timeS: number };
 }
 
 /** A recording's decoded animation. */
@@ -29,17 +33,28 @@ export interface Clip {
    * frozen.
    */
   angleDeg: Float32Array;
+  /** The pelvis's positions as a flat array of frames × 3. Only a standing task has them. */
+  rootM?: Float32Array;
+  footprints: readonly Footprint[];
+}
+
+/** Return the pose at a given time of a clip. */
+export function poseAt({ layout, rotationsXyzw, rootM }: Clip, timeS: number): Pose {
+  return { layout, rotationsXyzw, timeS, root: rootM && { pathM: rootM, timeS } };
 }
 
 /** Decode an animation from the API, whose arrays are base64-encoded float32. */
 export function unpackClip(packed: PackedAnimation): Clip {
-  const { side, joints, measured } = packed;
+  // A study's replay or a cached demonstration from an earlier release has no footprints.
+  const { side, joints, measured, assumptions, root_m, footprints = [] } = packed;
   return {
-    layout: { side, joints, measured, alignedBy: packed.aligned_by },
+    layout: { side, joints, measured, alignedBy: packed.aligned_by, assumptions },
     frameRateHz: packed.frame_rate_hz,
     showsTremor: packed.shows_tremor,
     rotationsXyzw: decodeFloats(packed.rotations_xyzw),
     angleDeg: decodeFloats(packed.angle_deg),
+    rootM: root_m ? decodeFloats(root_m) : undefined,
+    footprints,
   };
 }
 

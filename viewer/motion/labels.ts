@@ -1,4 +1,4 @@
-import type { Phase, Placement, Side } from "../api/schema";
+import type { Event, Phase, Placement, Side } from "../api/schema";
 
 const LIMB_LABELS = {
   hand: "hand",
@@ -41,6 +41,20 @@ export const PHASE_LABELS: Record<Phase["name"], string> = {
   movement: "Movement",
   lower: "Lower",
 };
+
+const EVENT_LABELS: Record<Event["kind"], string> = {
+  rise: "Rise",
+  walk: "Walk",
+  step: "Step",
+  turn: "Turn",
+  freeze: "Freeze",
+  sit: "Sit",
+};
+
+/** Return the display name of a standing task's event, such as "Turn left". */
+export function labelEvent({ kind, side }: Event): string {
+  return side ? `${EVENT_LABELS[kind]} ${side}` : EVENT_LABELS[kind];
+}
 
 const listFormat = new Intl.ListFormat("en-GB");
 

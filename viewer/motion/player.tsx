@@ -11,7 +11,9 @@ import { extent } from "d3-array";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { SegmentedControl } from "../ui/controls";
 import { AvatarView } from "./avatar-view";
-import { type Camera, CameraBar, useCamera } from "./camera";
+import { type Camera, CameraBar, seatedViews, standingViews, useCamera } from "./camera";
+import { poseAt } from "./clip";
+import { FootprintPlan } from "./footprints";
 import { magnifyTremor } from "./magnify";
 import { Playback } from "./playback";
 import { PlaybackControls } from "./playback-controls";
@@ -35,7 +37,7 @@ interface Props {
   /** Start at once and loop the movement. */
   autoplay?: boolean;
   /**
-   * Hide the charts and the tremor magnifier, so that a study's raters get no more help than with a
+   * Hide the charts, the footprints and the tremor magnifier, so that a study's raters get no more help than with a
    * video.
    */
   avatarOnly?: boolean;
@@ -47,8 +49,10 @@ interface Props {
  */
 export function Player({ tracks, autoplay, avatarOnly }: Props) {
   const [playback] = useState(() => createPlayback(tracks, autoplay));
-  const placements = tracks.flatMap(({ clip }) => clip.layout.measured);
-  const camera = useCamera(placements);
+  const views = tracks.some(({ clip }) => clip.rootM)
+    ? standingViews(!avatarOnly && tracks.every(({ clip }) => clip.footprints.length > 0))
+    : seatedViews(tracks.flatMap(({ clip }) => clip.layout.measured));
+  const camera = useCamera(views);
   const [factor, setFactor] = useState(1);
   const angles = tracks.map(({ clip }) => clip.angleDeg);
   const rangeDeg = useMemo(() => sharedRangeDeg(angles), angles);
@@ -56,7 +60,7 @@ export function Player({ tracks, autoplay, avatarOnly }: Props) {
 
   return (
     <>
-      <CameraBar camera={camera} placements={placements} />
+      <CameraBar camera={camera} views={views} />
       <div class="avatars">
         {tracks.map((track) => (
           <Avatar
@@ -101,17 +105,21 @@ function Avatar({ track: { clip, sideKnown }, playback, camera, factor }: Avatar
     shownRotations.value = magnifyTremor(clip, factor);
   }, [clip, factor, shownRotations]);
   const { pose, missing } = useMemo(() => {
-    const { layout, angleDeg } = clip;
     return {
       pose: computed(() => ({
-        layout,
+        ...poseAt(clip, playback.timeS.value),
         rotationsXyzw: shownRotations.value,
-        timeS: playback.timeS.value,
       })),
-      missing: computed(() => Number.isNaN(angleDeg[playback.frame.value])),
+      missing: computed(() => Number.isNaN(clip.angleDeg[playback.frame.value])),
     };
   }, [clip, playback, shownRotations]);
-  return <AvatarView {...{ pose, missing, sideKnown, camera, factor }} />;
+  return (
+    <AvatarView {...{ pose, missing, sideKnown, camera, factor }}>
+      {camera.value.view === "footprints" && clip.rootM && (
+        <FootprintPlan clip={clip} pathM={clip.rootM} timeS={playback.timeS} />
+      )}
+    </AvatarView>
+  );
 }
 
 function createPlayback(tracks: readonly Track[], autoplay = false): Playback {

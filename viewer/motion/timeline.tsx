@@ -1,13 +1,17 @@
 import type { TargetedPointerEvent } from "preact";
 import { useMemo } from "preact/hooks";
-import type { Span } from "../api/schema";
+import type { Event, Span } from "../api/schema";
 import { AngleChart, Bands, type Trace } from "./angle-chart";
 import type { Clip } from "./clip";
-import { PHASE_LABELS } from "./labels";
+import { labelEvent, PHASE_LABELS } from "./labels";
 import type { Playback } from "./playback";
 import type { Track } from "./track";
 
 const MAX_CYCLE_LABELS = 25;
+const EVENT_STYLES: Partial<Record<Event["kind"], "turn" | "halt">> = {
+  turn: "turn",
+  freeze: "halt",
+};
 
 interface Props {
   track: Track;
@@ -16,16 +20,27 @@ interface Props {
 }
 
 /**
- * A chart of the angle over a whole clip, with the phases, cycles, halts, tremor and gaps that the
- * analysis found. Click or drag to seek.
+ * A chart of the angle over a whole clip, with the phases, cycles, halts, tremor, gaps and standing
+ * events that the analysis found. Click or drag to seek.
  */
 export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: Props) {
   const trace = useMemo(() => ({ ...traceOf(clip), rangeDeg }), [clip, rangeDeg]);
   const wholeClip = { start_s: 0, end_s: playback.durationS };
-  const { phases, cycles, halts, gaps, tremors } = events;
+  const { cycles, halts, gaps, tremors } = events;
+  const ofKind = (...kinds: Event["kind"][]) =>
+    events.events.filter(({ kind }) => kinds.includes(kind));
+  const [activities, turns, steps] = [
+    ofKind("rise", "walk", "sit"),
+    ofKind("turn"),
+    ofKind("step"),
+  ];
+  const namedEvents = events.events.filter(({ kind }) => kind !== "step");
+  // Rising, walking and sitting say more than the phases do, and take their lane.
+  const phases = activities.length ? [] : events.phases;
+  const stepCount = steps.length ? `Steps: ${steps.length}. ` : "";
   const findings = cycles.length ? `Cycles: ${cycles.length}, halts: ${halts.length}. ` : "";
   const labelEvery = Math.ceil(cycles.length / MAX_CYCLE_LABELS);
-  const label = `Angle over time. ${findings}Gaps: ${gaps.length}.`;
+  const label = `Angle over time. ${findings}${stepCount}Gaps: ${gaps.length}.`;
 
   return (
     <>
@@ -44,6 +59,10 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
             visibleSpan={wholeClip}
             label={(_, index) => ((index + 1) % labelEvery ? "" : index + 1)}
           />
+          <Bands kind="activity" spans={activities} visibleSpan={wholeClip} label={labelEvent} />
+          <Bands kind="turn" spans={turns} visibleSpan={wholeClip} label={labelEvent} />
+          <Bands kind="halt" spans={ofKind("freeze")} visibleSpan={wholeClip} label={labelEvent} />
+          <Bands kind="step" spans={steps} visibleSpan={wholeClip} label={() => ""} />
           <Bands kind="tremor" spans={tremors} visibleSpan={wholeClip} label={() => "Tremor"} />
           <Bands kind="halt" spans={halts} visibleSpan={wholeClip} label={() => "Halt"} />
           <Bands kind="gap" spans={gaps} visibleSpan={wholeClip} label={() => "No data"} />
@@ -53,8 +72,18 @@ export function Timeline({ track: { clip, events, name }, rangeDeg, playback }: 
           {phases.length > 0 && <span>Phase</span>}
           {cycles.length > 0 && <span>Cycle</span>}
         </div>
-        {halts.length + gaps.length > 0 && (
+        {halts.length + gaps.length + events.events.length > 0 && (
           <div class="timeline-jumps row">
+            {namedEvents.map((event) => (
+              <JumpButtons
+                key={`${event.kind}${event.start_s}`}
+                kind={EVENT_STYLES[event.kind] ?? "activity"}
+                name={labelEvent(event)}
+                spans={[event]}
+                playback={playback}
+              />
+            ))}
+            {steps.length > 0 && <span class="note">Ticks: {steps.length} steps</span>}
             <JumpButtons kind="halt" name="Halt" spans={halts} playback={playback} />
             <JumpButtons kind="gap" name="No data" spans={gaps} playback={playback} />
           </div>
@@ -94,7 +123,7 @@ function Playhead({ playback }: { playback: Playback }) {
 }
 
 interface JumpButtonsProps {
-  kind: "halt" | "gap";
+  kind: "halt" | "gap" | "activity" | "turn";
   name: string;
   spans: readonly Span[];
   playback: Playback;

@@ -2,7 +2,10 @@ import type { Assessment, Span } from "../api/schema";
 import type { Clip } from "./clip";
 
 /** The spans of an assessment that a timeline marks. */
-export type Events = Pick<Assessment, "phases" | "cycles" | "halts" | "gaps" | "tremors">;
+export type Events = Pick<
+  Assessment,
+  "phases" | "cycles" | "halts" | "gaps" | "tremors" | "events"
+>;
 
 /** One recording in a player. */
 export interface Track {
@@ -14,11 +17,11 @@ export interface Track {
 }
 
 /**
- * Return only the phases and gaps. Cycles, halts and tremor are findings of the analysis, which
- * could bias a rater.
+ * Return only the phases and gaps. Cycles, halts, tremor and a standing task's events are findings
+ * of the analysis, which could bias a rater.
  */
 export function withoutFindings({ phases, gaps }: Pick<Events, "phases" | "gaps">): Events {
-  return { phases, gaps, cycles: [], halts: [], tremors: [] };
+  return { phases, gaps, cycles: [], halts: [], tremors: [], events: [] };
 }
 
 /** Return the span of a track's movement phase, if the analysis found one. */
@@ -54,11 +57,14 @@ function padTrack(
   delayFrames: number,
   frameCount: number,
 ): Track {
-  const stride = 4 * clip.layout.joints.length;
-  const rotationsXyzw = new Float32Array(frameCount * stride);
-  for (let frame = 0; frame < frameCount; frame++) {
-    const from = stride * Math.min(Math.max(frame - delayFrames, 0), clip.angleDeg.length - 1);
-    rotationsXyzw.set(clip.rotationsXyzw.subarray(from, from + stride), frame * stride);
+  function pad(values: Float32Array): Float32Array {
+    const stride = values.length / clip.angleDeg.length;
+    const padded = new Float32Array(frameCount * stride);
+    for (let frame = 0; frame < frameCount; frame++) {
+      const from = stride * Math.min(Math.max(frame - delayFrames, 0), clip.angleDeg.length - 1);
+      padded.set(values.subarray(from, from + stride), frame * stride);
+    }
+    return padded;
   }
   const angleDeg = new Float32Array(frameCount).fill(Number.NaN);
   angleDeg.set(clip.angleDeg, delayFrames);
@@ -69,13 +75,20 @@ function padTrack(
   const { phases, cycles, halts, gaps, tremors } = events;
   return {
     ...rest,
-    clip: { ...clip, rotationsXyzw, angleDeg },
+    clip: {
+      ...clip,
+      angleDeg,
+      rotationsXyzw: pad(clip.rotationsXyzw),
+      rootM: clip.rootM && pad(clip.rootM),
+      footprints: shift(clip.footprints),
+    },
     events: {
       phases: shift(phases),
       cycles: shift(cycles),
       halts: shift(halts),
       gaps: shift(gaps),
       tremors: shift(tremors),
+      events: shift(events.events),
     },
   };
 }

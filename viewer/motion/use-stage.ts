@@ -18,15 +18,19 @@ export function useStage(pose: ReadonlySignal<Pose | undefined>) {
 
   useEffect(() => {
     async function open(element: HTMLElement) {
-      const { AvatarStage, samplePose } = await import("../avatar").catch(() => {
+      const { AvatarStage, samplePose, sampleRoot } = await import("../avatar").catch(() => {
         throw new Error("Its code did not load. Check the connection and reload the page.");
       });
       const stage = await AvatarStage.create(element);
       const stopTheme = effect(() => stage.setTheme(theme.value));
       const stopPose = effect(() => {
         if (!pose.value) return;
-        const { layout, rotationsXyzw, timeS } = pose.value;
-        stage.setPose(layout.joints, samplePose(rotationsXyzw, layout.joints.length, timeS));
+        const { layout, rotationsXyzw, timeS, root } = pose.value;
+        stage.setPose(
+          layout.joints,
+          samplePose(rotationsXyzw, layout.joints.length, timeS),
+          root && sampleRoot(root.pathM, root.timeS),
+        );
       });
       setState({ stage });
       return () => {

@@ -21,7 +21,8 @@ def encode(animation: Animation) -> bytes:
     joints = load_rig().joints
     moving = dict(zip(animation.joints, animation.rotations_xyzw.swapaxes(0, 1), strict=True))
     lines = ["HIERARCHY"]
-    columns = [np.tile(100 * np.array(joints[0].translation_m), (len(animation), 1))]
+    root_m = joints[0].translation_m if animation.root_m is None else animation.root_m
+    columns = [np.full((len(animation), 3), 100.0) * root_m]
 
     def offset(indent: str, frame: Rotation, translation_m: tuple[float, float, float]) -> str:
         return f"{indent}OFFSET " + " ".join(f"{cm:.4f}" for cm in 100 * frame.apply(translation_m))

@@ -81,6 +81,8 @@ def skinning_matrices(animation: Animation, frames: Indices) -> Floats:
         local = floor.copy()
         local[:, :3, :3] = Rotation.from_quat(xyzw).as_matrix()
         local[:, :3, 3] = joint.translation_m
+        if joint.parent is None and animation.root_m is not None:
+            local[:, :3, 3] = animation.root_m[frames]
         world[joint.name] = world[joint.parent] @ local
     posed = np.stack([world[joint.name] for joint in load_rig().joints], axis=1) @ _load()[1]
     return np.concatenate([posed, floor[:, None]], axis=1)

@@ -1,4 +1,4 @@
-"""Rendering of the avatar's movement from a fixed camera."""
+"""Rendering of the avatar's movement from a camera that is fixed or follows a walk."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from kinetar.recording import Placement, Side
 from kinetar.results import FRAME_RATE_HZ, Animation
 from kinetar.rig.digits import DIGITS
 from kinetar.rig.skeleton import joint_name, supination_sign
-from kinetar.video import body, raster
+from kinetar.video import body, raster, staging
 from kinetar.video.encoding import Picture
 from kinetar_avatar import load_rig
 
@@ -19,6 +19,8 @@ _KEY_LIGHT = unit(np.array([-0.35, 0.65, 0.68]))
 _MOTION_THRESHOLD = 1e-6
 _MARGIN = 1.25
 _FRAMING_POSES = 30
+_GRID_RGB = np.array([150, 162, 175])
+_GRID_CELL_M, _GRID_RADIUS_M = 0.5, 2.2
 
 
 def render_frames(
@@ -37,6 +39,20 @@ def render_frames(
     Yields:
         The time in seconds since the first of the frames, and the picture.
     """
+    if animation.root_m is None:
+        pictures = _seated_pictures(animation, frames, side_px)
+    else:
+        pictures = _standing_pictures(animation, animation.root_m, frames, side_px)
+    hatching = np.add.outer(np.arange(side_px), np.arange(side_px)) % 24 < 2
+    for frame, picture in zip(frames.tolist(), pictures, strict=True):
+        if np.isnan(animation.angle_deg[frame]):
+            picture[:] = picture // 2 + np.array(_BACKGROUND_RGB, dtype=np.uint8) // 2
+            picture[hatching] = 140
+        yield (frame - int(frames[0])) / FRAME_RATE_HZ, picture
+
+
+def _seated_pictures(animation: Animation, frames: Indices, side_px: int) -> Iterator[Picture]:
+    """Yield pictures of the moving part of a seated avatar, from a fixed camera."""
     matrices, mesh = body.skinning_matrices(animation, frames), body.avatar_mesh()
     moving_vertices = (
         mesh.weights @ (np.ptp(matrices, axis=0).max(axis=(1, 2)) > _MOTION_THRESHOLD) > 0
@@ -52,17 +68,40 @@ def render_frames(
     camera = _Camera(animation, subject, matrices, side_px)
 
     # The static part of the mesh is drawn once, and only the moving part for each frame.
-    background = np.full((side_px, side_px, 3), _BACKGROUND_RGB, dtype=np.uint8)
-    z_buffer = np.full((side_px, side_px), -np.inf, dtype=np.float32)
+    background, z_buffer = _empty_picture(side_px)
     camera.draw(background, z_buffer, static, matrices[0])
-    hatching = np.add.outer(np.arange(side_px), np.arange(side_px)) % 24 < 2
-    for frame, pose in zip(frames.tolist(), matrices, strict=True):
+    for pose in matrices:
         picture = background.copy()
         camera.draw(picture, z_buffer.copy(), moving, pose)
-        if np.isnan(animation.angle_deg[frame]):
-            picture = picture // 2 + np.array(_BACKGROUND_RGB, dtype=np.uint8) // 2
-            picture[hatching] = 140
-        yield (frame - int(frames[0])) / FRAME_RATE_HZ, picture
+        yield picture
+
+
+def _standing_pictures(
+    animation: Animation, root_m: Floats32, frames: Indices, side_px: int
+) -> Iterator[Picture]:
+    """Yield pictures of the whole avatar on a floor, from a camera that follows it."""
+    matrices, mesh = body.skinning_matrices(animation, frames), body.avatar_mesh()
+    is_stool = (mesh.weights[:, [-1]].toarray()[:, 0] > 0)[mesh.triangles].any(axis=1)
+    avatar = mesh.submesh(mesh.triangles[~is_stool])
+    focus_m = staging.camera_focus_m(root_m)[frames]
+    stool_shift_m, shows_stool = staging.place_stool(root_m)
+    matrices[:, -1, :3, 3] = stool_shift_m[frames]
+    # Moving the scene against the focus has the same effect as moving the camera with it.
+    matrices[:, :, :3, 3] -= focus_m[:, None]
+    camera = _Camera(animation, avatar, matrices, side_px)
+    floor = _Floor(camera, side_px)
+    background, z_buffer = _empty_picture(side_px)
+    for pose, centre_m, with_stool in zip(matrices, focus_m, shows_stool[frames], strict=True):
+        picture = background.copy()
+        floor.draw(picture, centre_m)
+        camera.draw(picture, z_buffer.copy(), mesh if with_stool else avatar, pose)
+        yield picture
+
+
+def _empty_picture(side_px: int) -> tuple[Picture, Floats32]:
+    """Return a picture of the background, and its z-buffer."""
+    picture = np.full((side_px, side_px, 3), _BACKGROUND_RGB, dtype=np.uint8)
+    return picture, np.full((side_px, side_px), -np.inf, dtype=np.float32)
 
 
 def _hand(mesh: body.SkinnedMesh, side: Side) -> body.SkinnedMesh:
@@ -83,7 +122,9 @@ class _Camera:
         self, animation: Animation, subject: body.SkinnedMesh, matrices: Floats, side_px: int
     ) -> None:
         azimuth_deg, elevation_deg, min_extent_m = 54, 28, 0.3
-        if Placement.CAMERA in animation.measured:
+        if animation.root_m is not None:
+            azimuth_deg, elevation_deg, min_extent_m = 62, 14, 1.7
+        elif Placement.CAMERA in animation.measured:
             azimuth_deg, elevation_deg, min_extent_m = 0, 4, 0.2
         elif Placement.INDEX in animation.measured:
             azimuth_deg, elevation_deg = -40, 8
@@ -97,6 +138,12 @@ class _Camera:
         px_per_m = side_px / (_MARGIN * max(np.ptp(in_camera_m[:, :2], axis=0).max(), min_extent_m))
         self._px_per_m, self._centre_px = px_per_m * np.array([1, -1, 1]), side_px / 2
 
+    def floor_points_m(self, side_px: int) -> Floats:
+        """Return the x and z of the floor behind each pixel, of shape (rows, columns, 2)."""
+        pixels = np.stack(np.meshgrid(np.arange(side_px), np.arange(side_px)), axis=-1)
+        in_camera_m = (pixels - self._centre_px) / self._px_per_m[:2] + self._centre_m[:2]
+        return np.asarray(in_camera_m @ np.linalg.inv(self._to_camera[::2, :2]))
+
     def draw(
         self, picture: Picture, z_buffer: Floats32, mesh: body.SkinnedMesh, pose: Floats
     ) -> None:
@@ -106,3 +153,25 @@ class _Camera:
         light = 0.16 + 0.2 * normals[:, 2].clip(0) + 0.75 * (normals @ _KEY_LIGHT).clip(0)
         colours = 255 * (mesh.colours * light[:, None]).clip(0, 1) ** (1 / 2.2)
         raster.draw(picture, z_buffer, points, colours, mesh.triangles)
+
+
+class _Floor:
+    """A grid that is fixed in the world, and fades with the distance from the camera's focus."""
+
+    def __init__(self, camera: _Camera, side_px: int) -> None:
+        points_m = camera.floor_points_m(side_px)
+        fade = 1 - (np.linalg.norm(points_m, axis=-1) / _GRID_RADIUS_M) ** 2
+        self._pixels = np.flatnonzero(fade > 0)
+        self._fade = fade.reshape(-1)[self._pixels]
+        self._points_m = points_m.reshape(-1, 2)[self._pixels].T.astype(np.float32, order="C")
+        steps_m = points_m[[0, 1], [1, 0]] - points_m[0, 0]
+        self._line_width_m = np.abs(steps_m).sum(axis=0)[:, None].astype(np.float32)
+
+    def draw(self, picture: Picture, focus_m: Floats) -> None:
+        """Draw the grid around the world point `focus_m` into a picture of the background."""
+        cells = (self._points_m + focus_m[::2, None].astype(np.float32)) / _GRID_CELL_M
+        line = 1 - (np.abs(cells - cells.round()) * _GRID_CELL_M / self._line_width_m).min(axis=0)
+        drawn = np.flatnonzero(line > 0)
+        opacity = (line[drawn] * self._fade[drawn])[:, None]
+        colours = opacity * _GRID_RGB + (1 - opacity) * _BACKGROUND_RGB
+        picture.reshape(-1, 3)[self._pixels[drawn]] = colours

@@ -88,6 +88,9 @@ class StreamPoser:
 def _encode_frames(frames: Frames) -> bytes:
     """Return a line of JSON with the frames' layout, followed by the frames in binary."""
     values = frames.angle_deg + frames.rotations_xyzw
+    if frames.travel:
+        # The positions come last, where a viewer that does not know them ignores them.
+        values += frames.travel.root_m
     return (
         _layout_line(frames.side, frames.joints, frames.measured)
         + FRAMES_HEADER.pack(frames.first_frame, len(frames.angle_deg), len(frames.joints))

@@ -87,7 +87,8 @@ def find_showing(
 def replay_json(session: Session, entry_id: int) -> str:
     """Return the frozen `Replay` of the entry `entry_id`, as JSON."""
     row = session.get_one(ReplayRow, entry_id)
-    require_format(row.format, REPLAY_FORMAT)
+    if row.format != 1:
+        require_format(row.format, REPLAY_FORMAT)
     return row.document
 
 

@@ -18,7 +18,8 @@ from kinetar_server.core.db.tables import (
 )
 from kinetar_server.studies.enums import Medium, StudyState
 
-REPLAY_FORMAT = 1
+REPLAY_FORMAT = 2
+"""Format 2 adds the pelvis's path, footprints and assumptions. Format 1 is a subset of it."""
 
 
 class StudyRow(Row, table=True):

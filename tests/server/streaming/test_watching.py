@@ -5,7 +5,7 @@ import pytest
 
 from kinetar import Placement, Side, animate
 from kinetar.pipeline.live import LivePose
-from kinetar.simulate import MARG, Tapping, Turning, simulate
+from kinetar.simulate import MARG, Standing, Tapping, Turning, simulate
 from kinetar_server.recordings.batches import Batch
 from tests.server.clients import TASK, Phone, Viewer, as_csv, payloads
 
@@ -38,6 +38,7 @@ async def test_a_slow_viewer_skips_frames_while_another_gets_them_all(clinician,
     assert all(earlier[1] == later[0] for earlier, later in pairwise(quick.spans))
     assert [text["type"] for text in quick.texts] == ["sender", "layout"]
     assert quick.texts[1]["side"] == "left"
+    assert not np.vstack(quick.roots_m).size
 
     while len(slow.spans) < 30:
         await slow.read(answer=False)
@@ -65,6 +66,25 @@ async def test_a_viewer_follows_the_sender_through_a_break_to_the_end(clinician,
     presence = [text["connected"] for text in viewer.texts if text["type"] == "sender"]
     assert presence == [True, False, True, False]
     assert viewer.texts[-1] == {"type": "finished"}
+
+
+async def test_a_standing_task_s_frames_end_with_the_position_of_the_pelvis(
+    anonymous, clinician, patient
+):
+    pocket = simulate(Standing()).recording.sensors[Placement.POCKET]
+    phone = Phone(anonymous, patient.link, task="gait", sensors=["pocket"])
+    await phone.connect()
+    viewer = Viewer(await clinician.watch(phone.id))
+    await viewer.read()
+    batch = Batch.pack(0, 0, pocket, slice(50))
+    await phone.send([batch.payload])
+    while not viewer.spans:
+        await viewer.read()
+    pose = LivePose("gait", [Placement.POCKET])
+    pose.push(Placement.POCKET, batch.motion)
+    expected = pose.frames(limit=120).as_animation()
+    np.testing.assert_allclose(viewer.rotations[0], expected.rotations_xyzw, atol=1e-6)
+    np.testing.assert_allclose(viewer.roots_m[0], expected.root_m, atol=1e-6)
 
 
 async def test_a_late_viewer_is_told_that_it_is_over(clinician, phone):

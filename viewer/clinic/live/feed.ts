@@ -41,7 +41,7 @@ export function useLiveFeed(id: string, ended: boolean) {
       shownFrameNumber = buffer.due;
       history.value = buffer.history();
       const { frame } = buffer;
-      if (frame) pose.value = { ...frame, timeS: 0 };
+      if (frame) pose.value = { ...frame, timeS: 0, root: buffer.root() };
     });
 
     return () => {

@@ -9,6 +9,8 @@ export interface Frame {
   /** NaN if samples are missing and the pose is frozen. */
   angleDeg: number;
   rotationsXyzw: Float32Array;
+  /** The position of the pelvis. Only a standing task has one. */
+  rootM?: Float32Array;
 }
 
 /** Decode a binary message of the live socket into frames; see "Watching" in docs/protocol.md. */
@@ -19,10 +21,12 @@ export function decodeFrames(message: ArrayBuffer, layout: Layout): Frame[] {
   const stride = 4 * header.getUint16(6, true);
   const anglesDeg = new Float32Array(message, HEADER_BYTES, count);
   const rotations = new Float32Array(message, HEADER_BYTES + anglesDeg.byteLength, count * stride);
+  const roots = new Float32Array(message, rotations.byteOffset + rotations.byteLength);
   return Array.from(anglesDeg, (angleDeg, index) => ({
     number: first + index,
     layout,
     angleDeg,
     rotationsXyzw: rotations.subarray(index * stride, (index + 1) * stride),
+    rootM: roots.length ? roots.subarray(3 * index, 3 * index + 3) : undefined,
   }));
 }

@@ -1,5 +1,6 @@
 import type { Span } from "../../api/schema";
 import type { Trace } from "../../motion/angle-chart";
+import type { Pose } from "../../motion/clip";
 import type { Frame } from "./frames";
 
 /**
@@ -10,6 +11,8 @@ const DELAY_S = 0.2;
 const MAX_DELAY_S = 0.8;
 /** If the buffer has been empty for longer than this, the data counts as missing. */
 const MAX_UNDERRUN_S = 0.15;
+/** How much of the pelvis's past the stage needs, to place the camera and the stool. */
+const ROOT_HISTORY_S = 4;
 /** The length of the live angle chart. */
 export const HISTORY_S = 10;
 
@@ -66,6 +69,16 @@ export class JitterBuffer {
   /** The frame to show now, or undefined if it was dropped in transit. */
   get frame(): Frame | undefined {
     return this.frames.get(this.due);
+  }
+
+  /** Return the pelvis's recent positions up to the current frame, if the stream has them. */
+  root(): Pose["root"] {
+    if (!this.frame?.rootM) return undefined;
+    const values: number[] = [];
+    for (let number = this.due - ROOT_HISTORY_S * this.frameRateHz; number <= this.due; number++) {
+      values.push(...(this.frames.get(number)?.rootM ?? []));
+    }
+    return { pathM: Float32Array.from(values), timeS: (values.length / 3 - 1) / this.frameRateHz };
   }
 
   /** True if the buffer has run empty, or the current frame was dropped or has no samples. */

@@ -3,8 +3,8 @@ import { useEffect } from "preact/hooks";
 import type { RecordingDetail } from "../../api/schema";
 import { AngleChart, Bands } from "../../motion/angle-chart";
 import { AvatarView } from "../../motion/avatar-view";
-import { CameraBar, useCamera } from "../../motion/camera";
-import { queryClient } from "../core/queries";
+import { CameraBar, seatedViews, standingViews, useCamera } from "../../motion/camera";
+import { queryClient, useTask } from "../core/queries";
 import { RecordingLayout } from "../recordings/layout";
 import { LiveNow } from "../recordings/live-now";
 import { isProcessed, recordingQuery } from "../recordings/queries";
@@ -28,7 +28,9 @@ function LiveView({ recording }: { recording: RecordingDetail }) {
   const ended = isProcessed(recording);
   const { connection, pose, missing, history } = useLiveFeed(id, ended);
 
-  const camera = useCamera(recording.placements);
+  const isStanding = useTask(recording.task)?.standing;
+  const views = isStanding ? standingViews(false) : seatedViews(recording.placements);
+  const camera = useCamera(views);
 
   const { state } = connection.value;
   useEffect(() => {
@@ -38,13 +40,19 @@ function LiveView({ recording }: { recording: RecordingDetail }) {
   return (
     <div class="with-sidebar">
       <section class="card" aria-label="Movement">
-        <CameraBar camera={camera} placements={recording.placements} />
+        <CameraBar camera={camera} views={views} />
         <AvatarView
           camera={camera}
           pose={pose}
           missing={missing}
           sideKnown={recording.side !== null}
         />
+        {isStanding && (
+          <p class="avatar-legend note">
+            The live avatar stays on one spot, and follows one sensor. The replay shows the steps
+            and the way through the room.
+          </p>
+        )}
         <RollingTrace
           history={history}
           ended={ended}

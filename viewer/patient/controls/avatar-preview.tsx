@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 import { useEffect, useMemo } from "preact/hooks";
 import type { PackedAnimation } from "../../api/schema";
 import type { StrapSite } from "../../avatar";
-import { isLegRecording, type Pose, unpackClip } from "../../motion/clip";
+import { isLegRecording, type Pose, poseAt, unpackClip } from "../../motion/clip";
 import { startTicker } from "../../motion/ticker";
 import { useStage } from "../../motion/use-stage";
 
@@ -33,17 +33,19 @@ export function AvatarPreview({ load, label, grip, emptyHand, strap }: Props) {
     let stop: (() => void) | undefined;
     void load().then((packed) => {
       if (!packed || !mounted) return;
-      const { layout, rotationsXyzw, angleDeg, frameRateHz } = unpackClip(packed);
+      const clip = unpackClip(packed);
+      const { layout, angleDeg, frameRateHz, rootM } = clip;
       const show = (timeS: number) => {
-        pose.value = { layout, rotationsXyzw, timeS };
+        pose.value = poseAt(clip, timeS);
       };
       stage.setSide(layout.side);
-      stage.setPhone(!emptyHand && !strap);
+      stage.setPhone(!emptyHand && !strap && !rootM);
       stage.setStrap(strap);
       if (grip) stage.showGrip();
       else {
         show(0);
-        if (emptyHand) stage.setView("hand");
+        if (rootM) stage.setView("body");
+        else if (emptyHand) stage.setView("hand");
         else if (strap === "foot") stage.setView("lower-body");
         else stage.setView(isLegRecording(layout.measured) ? "body" : "upper-body");
         const durationS = angleDeg.length / frameRateHz;
