@@ -69,7 +69,8 @@ class Script:
         time_s = np.arange(len(up)) / RATE_HZ
         phase = np.pi * STEP_HZ * time_s
         flexion = np.radians(80) * (1 - up)
-        swing = np.radians(18) * stride * (np.sin(phase) + 0.15 * np.sin(2 * phase))
+        # A walking thigh is flexed on average, so it differs from a standing one as a seat does.
+        swing = np.radians(18) * stride * (0.7 + np.sin(phase) + 0.15 * np.sin(2 * phase))
         heading = Rotation.from_euler("z", (yaw + 5 * stride * np.cos(phase))[:, None], True)
         bounce_m = -0.018 * stride * np.cos(2 * phase - np.pi)
         hip_m = np.column_stack([-np.sin(flexion), 0 * up, np.cos(flexion)]) * THIGH_M

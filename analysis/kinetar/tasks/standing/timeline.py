@@ -94,10 +94,11 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
     body = next(iter(bodies.values()))
     # A turn may run into the sitting, but the twist of a rise is none.
     may_turn = _within(body, (Span(each.upright.start_s, each.span.end_s) for each in stands))
+    turns = find_turns(body, may_turn, _within(body, walks))
     return Timeline(
         stands=stands,
         steps=_while_upright(steps, stands),
-        turns=tuple(t for t in find_turns(body, may_turn) if not _is_handling(body, t, stands)),
+        turns=tuple(turn for turn in turns if not _is_handling(body, turn, stands)),
         freezing=detect_freezing(motions, _seated(stands)),
         other_movement=evidence,
     )
@@ -120,7 +121,7 @@ def _confirmed_stands(
     # Steps on the spot can be too small to find, but nobody turns right round in a chair.
     turning = [
         turn
-        for turn in find_turns(body, np.ones(len(body.time_s), dtype=bool))
+        for turn in find_turns(body, np.ones(len(body.time_s), dtype=bool), _within(body, walks))
         if turn.angle_deg >= ABOUT_TURN_DEG and _keeps_posture(body, turn) and is_plausible(turn)
     ]
     walking = [walk for walk in walks if is_plausible(walk)]

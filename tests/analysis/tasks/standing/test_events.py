@@ -45,12 +45,12 @@ def test_up_and_go_gives_each_event_at_its_time_and_in_order(placement):
     assert [phase.name for phase in result.phases] == ["rest", "movement", "rest"]
 
 
-@both_placements
-def test_a_slow_turn_with_a_hesitation_is_one_turn(placement):
-    script = Script(seated=False).walk(4, size=0.4).walk(5, 100, 0.25).wait(1).walk(4, 80, 0.25)
-    result = assess(script.walk(4, size=0.4).recording(placement), "gait")
+@pytest.mark.parametrize(("placement", "halt_s"), [("pocket", 1), ("lowerback", 6)])
+def test_a_slow_turn_with_a_halt_is_one_turn(placement, halt_s):
+    script = Script(seated=False).walk(4, size=0.4).walk(5, 100, 0.25).wait(halt_s)
+    result = assess(script.walk(4, 80, 0.25).walk(4, size=0.4).recording(placement), "gait")
     assert result.measures["turns"] == 1
-    assert result.measures["turn_s"] == pytest.approx(10, abs=1)
+    assert result.measures["turn_s"] == pytest.approx(9 + halt_s, abs=1)
     assert result.score == 2
     assert any(reason.startswith("Slow turning") for reason in result.reasons)
 
@@ -70,6 +70,12 @@ def test_failed_attempts_are_counted_but_are_no_rises(placement):
     result = assess(script.rise().wait(2).recording(placement), "arising-from-chair")
     assert_covers(result.events, script.truth["rise"])
     assert result.measures["rise_attempts"] == 3
+
+
+def test_setting_off_and_stopping_are_no_rise_and_no_sitting():
+    script = Script(seated=False).wait(2).walk(5).wait(4).walk(5).wait(4)
+    result = assess(script.recording(), "gait")
+    assert (main_kinds(result), len(of_kind(result, "walk"))) == ([], 2)
 
 
 def test_a_phone_that_tilts_little_still_shows_the_rise_and_the_sitting():

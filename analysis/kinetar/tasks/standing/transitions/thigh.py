@@ -26,6 +26,8 @@ from kinetar.tasks.standing.transitions.trunk import height_changes
 # A phone that lies high in a pocket tilts little. No thigh tilts beyond the upper limit.
 _SEATED_TILT_DEG = (10.0, 120.0)
 _MIN_THIGH_LIFT_M = 0.06
+# A slight tilt proves little, so the sensor must then change its height by this much.
+_MIN_CLEAR_LIFT_M = 0.1
 _MIN_ATTEMPT_SHARE = 0.2
 _STEADY_DEG_S = 6.0
 _MAX_POSTURES = 20
@@ -66,7 +68,7 @@ def _completed_by_height(body: BodySignals, stand: Stand, is_walking: Mask) -> S
     rise, sit = stand.rise, stand.sit
     for span, lift_m in height_changes(body, is_walking):
         is_in_stand = stand.span.start_s <= span.start_s and span.end_s <= stand.span.end_s
-        if is_in_stand and 2 * _MIN_THIGH_LIFT_M <= abs(lift_m) <= MAX_LIFT_M:
+        if is_in_stand and _MIN_CLEAR_LIFT_M <= abs(lift_m) <= MAX_LIFT_M:
             if lift_m > 0 and span.start_s < walking_s[0]:
                 rise = rise or span
             elif lift_m < 0 and span.end_s > walking_s[-1]:
@@ -101,15 +103,7 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
     if not is_walking[-1]:
         # The filter hides a sitting that the end of the recording cuts short.
         tilt_deg[-1] = max(tilt_deg[-1], float(angle_deg(body.up[-1], upright[-1])))
-    is_upright = np.ones(len(tilt_deg), dtype=bool)
-    # Each departure from upright is cut at half of its own size, because pockets differ so much.
-    for start, stop in runs(tilt_deg > _SEATED_TILT_DEG[0]):
-        tilted = tilt_deg[start:stop]
-        is_inside = start > 0 and stop < len(tilt_deg)
-        is_brief = is_inside and stop - start < count(_MAX_SWAY_S)
-        if tilted.max() > _MAX_UPRIGHT_DEG or not (is_brief or is_walking[start:stop].all()):
-            is_upright[start:stop] = tilted < min(tilted.max() / 2, _MAX_UPRIGHT_DEG)
-
+    is_upright = _is_upright(body, tilt_deg, is_walking)
     stands = []
     found = [
         (start, stop)
@@ -123,17 +117,15 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
         back, ahead = np.arange(stop - 1, earliest - 1, -1), np.arange(start, latest)
         rise = _thigh_transition(body, upright[start], back, stop - start)
         sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start)
-        # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
-        least_m, most_m = (-_MIN_THIGH_LIFT_M, np.inf) if walks else (_MIN_THIGH_LIFT_M, MAX_LIFT_M)
         if rise and not (
-            least_m <= _lift_m(body, rise) <= most_m
+            _changes_height(body, rise, 1, beside_walk=walks)
             and _is_about_one_axis(body, rise, upright[start])
         ):
             rise = None
         # The height drifts most where the recording ends, so there the seat's posture decides.
         is_last = sit and body.time_s[-1] - sit.end_s < _MAX_SWAY_S
         is_back = walks and is_last and rise and sit and _same_seat(body, rise, sit)
-        if sit and -_lift_m(body, sit) < least_m and not is_back:
+        if sit and not (is_back or _changes_height(body, sit, -1, beside_walk=walks)):
             sit = None
         if rise or walks:
             inner = body.span(start, stop - 1)
@@ -141,6 +133,37 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
             span = Span((rise or inner).start_s, (sit or inner).end_s)
             stands.append(Stand(span, rise, sit, attempts))
     return stands
+
+
+def _is_upright(body: BodySignals, tilt_deg: Floats, is_walking: Mask) -> Mask:
+    """Mark the samples whose `tilt_deg` from the upright posture is too small for sitting."""
+    is_upright = np.ones(len(tilt_deg), dtype=bool)
+    for start, stop in runs(tilt_deg > _SEATED_TILT_DEG[0]):
+        tilted = tilt_deg[start:stop]
+        if tilted.max() <= _MAX_UPRIGHT_DEG:
+            # A thigh at rest also differs this much from its mean in walking, but is no lower.
+            first_s, last_s = body.time_s[[start, stop - 1]]
+            drop_m = -_lift_m(body, Span(first_s - 0.5, first_s + 0.5)) * (start > 0)
+            lift_m = _lift_m(body, Span(last_s - 0.5, last_s + 0.5)) * (stop < len(tilt_deg))
+            is_brief = stop - start < count(_MAX_SWAY_S)
+            is_lower = max(drop_m, lift_m) >= _MIN_CLEAR_LIFT_M and not is_walking[start:stop].all()
+            is_at_edge = start == 0 or stop == len(tilt_deg)
+            if not (is_at_edge if is_brief else is_lower):
+                continue
+        # Each departure from upright is cut at half of its own size, since pockets differ so much.
+        is_upright[start:stop] = tilted < min(tilted.max() / 2, _MAX_UPRIGHT_DEG)
+    return is_upright
+
+
+def _changes_height(body: BodySignals, span: Span, sign: int, *, beside_walk: bool) -> bool:
+    """Return whether the height in `span` suits a rise, or with a `sign` of -1 a sitting."""
+    up, lift_m = body.up[body.within(span)], sign * _lift_m(body, span)
+    if angle_deg(up[0], up[-1]) < _MAX_SLIP_DEG:
+        return _MIN_CLEAR_LIFT_M <= lift_m <= MAX_LIFT_M
+    # Beside a walk, the height only has to rule out a phone going into or out of its pocket.
+    return (
+        lift_m >= -_MIN_THIGH_LIFT_M if beside_walk else _MIN_THIGH_LIFT_M <= lift_m <= MAX_LIFT_M
+    )
 
 
 def _thigh_transition(
@@ -180,9 +203,9 @@ def _thigh_transition(
 
 
 def _same_seat(body: BodySignals, rise: Span, sit: Span) -> bool:
-    """Return whether `sit` ends in about the posture from which `rise` began."""
-    before, after = body.up[body.within(rise)][0], body.up[body.within(sit)][-1]
-    return bool(angle_deg(before, after) < _MAX_SLIP_DEG)
+    """Return whether `sit` leads towards the posture from which `rise` began."""
+    (seated, upright), end = body.up[body.within(rise)][[0, -1]], body.up[body.within(sit)][-1]
+    return bool(angle_deg(seated, end) < min(_MAX_SLIP_DEG, angle_deg(seated, upright)))
 
 
 def _flexion(up: Floats, upright: Floats, seated: Floats) -> Floats:
