@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,6 +20,8 @@ from tests.support.recordings import changed
 
 every_task = pytest.mark.parametrize("task", ALL_TASKS.values(), ids=ALL_TASKS)
 every_scored_task = pytest.mark.parametrize("task", TASKS.values(), ids=TASKS)
+SEATED = {name: task for name, task in TASKS.items() if not task.standing}
+every_seated_task = pytest.mark.parametrize("task", SEATED.values(), ids=SEATED)
 RIG_JOINTS = {joint.name for joint in load_rig().joints}
 
 
@@ -96,15 +99,23 @@ def test_two_samples_or_a_sensor_on_a_table_get_no_score_but_a_cause(task):
 def test_sensors_elsewhere_on_the_body_change_nothing_and_give_no_warning(task):
     recording = simulated(task.name, 0.6)
     sensor = recording.sensors[task.placements[0]]
-    elsewhere = dict.fromkeys(["lower back", "left-ankle", "right_shin", "rightforearm"], sensor)
+    places = map(Placement, ["lower back", "left-ankle", "right_shin", "rightforearm", "leftthumb"])
+    used = {*task.placements, *task.optional_placements}
+    elsewhere = {place: sensor for place in places if place not in used}
     alone, with_others = map(
-        task.analyse, (recording, Recording({**recording.sensors, **elsewhere}))
+        task.analyse, (recording, replace(recording, sensors={**recording.sensors, **elsewhere}))
     )
     assert with_others.measures == alone.measures
     assert (with_others.score, with_others.warnings) == (alone.score, alone.warnings)
 
 
-@every_scored_task
+@pytest.mark.parametrize("name", sorted(TASKS.keys() - SEATED.keys()))
+def test_a_standing_task_has_no_side(name):
+    task, recording = TASKS[name], simulated(name, 0.6)
+    assert task.analyse(recording, Side.LEFT) == task.analyse(recording)
+
+
+@every_seated_task
 def test_a_sensor_that_names_the_tasks_side_counts_as_that_segment(task):
     plain = simulated(task.name, 0.6)
     named = Recording({f"left{place}": sensor for place, sensor in plain.sensors.items()})

@@ -89,9 +89,6 @@ def examine(prepared: Prepared, focus: Focus, thresholds: StandingThresholds) ->
     if cause := _why_unscored(prepared, timeline, focus, values):
         return replace(found, unscored=cause)
     verdict = _score(focus, values, thresholds, prepared.support)
-    if not prepared.has_gyro and verdict.score == 0:
-        message = "Without a gyroscope the turns cannot be seen, so a normal gait cannot be shown."
-        return replace(found, unscored=Notice("no-gyroscope", message))
     if focus == "walk" and values["speed_m_s"] is None:
         found = replace(found, warnings=[*found.warnings, _NO_SPEED])
     assumed = [_SUPPORT_ASSUMED] if prepared.support is None and focus != "freeze" else []
@@ -179,8 +176,11 @@ def _why_unscored(
         return Notice("still", "The sensor hardly moved. Record again, wearing it during the task.")
     if focus == "freeze" and not timeline.freezing:
         return Notice("no-leg-sensor", "Freezing can be scored only from a shank or a foot.")
-    if not prepared.has_gyro and (focus != "walk" or not timeline.steps):
-        return Notice("no-gyroscope", "This task cannot be followed without a gyroscope.")
+    if not prepared.has_gyro:
+        message = (
+            "Without a gyroscope, rises and turns cannot be seen, nor walking told from shaking."
+        )
+        return Notice("no-gyroscope", message)
 
     scored = _scored_span(timeline, focus, values)
     if scored is None:

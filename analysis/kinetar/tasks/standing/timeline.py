@@ -94,7 +94,7 @@ def find_events(motions: Mapping[Placement, Motion], height_m: float | None = No
     body = next(iter(bodies.values()))
     # A turn may run into the sitting, but the twist of a rise is none.
     may_turn = _within(body, (Span(each.upright.start_s, each.span.end_s) for each in stands))
-    turns = find_turns(body, may_turn, _within(body, walks))
+    turns = find_turns(body, may_turn)
     return Timeline(
         stands=stands,
         steps=_while_upright(steps, stands),
@@ -121,7 +121,7 @@ def _confirmed_stands(
     # Steps on the spot can be too small to find, but nobody turns right round in a chair.
     turning = [
         turn
-        for turn in find_turns(body, np.ones(len(body.time_s), dtype=bool), _within(body, walks))
+        for turn in find_turns(body, np.ones(len(body.time_s), dtype=bool))
         if turn.angle_deg >= ABOUT_TURN_DEG and _keeps_posture(body, turn) and is_plausible(turn)
     ]
     walking = [walk for walk in walks if is_plausible(walk)]

@@ -25,8 +25,6 @@ _MIN_RATE_DEG_S = 6.0
 _MIN_PART_DEG = 12.0
 _COMPLETE_TURN_DEG = 140.0
 _MAX_HESITATION_S = 2.0
-# Someone who freezes in a turn takes it up again after standing for up to this long.
-_MAX_HALT_S = 10.0
 # A part begins and ends at this share of its peak speed.
 _EDGE_SHARE = 0.25
 _EDGE_DEG = 6.0
@@ -44,13 +42,12 @@ class Turn(Span):
     peak_deg_s: float
 
 
-def find_turns(body: BodySignals, is_standing: Mask, is_walking: Mask) -> tuple[Turn, ...]:
+def find_turns(body: BodySignals, is_standing: Mask) -> tuple[Turn, ...]:
     """Return the turns in order of time.
 
     Args:
         body: The signals of a sensor on the trunk or a leg.
         is_standing: The samples in which the person may be turning.
-        is_walking: The samples in which the person steps. A turn may halt for longer outside them.
     """
     turns = []
     for side, sign in ((Side.LEFT, 1), (Side.RIGHT, -1)):
@@ -58,7 +55,7 @@ def find_turns(body: BodySignals, is_standing: Mask, is_walking: Mask) -> tuple[
         rate_deg_s = derivative(smoothed(yaw_deg, STRIDE_SMOOTHING_S)) * is_standing
         quick_deg_s = derivative(smoothed(yaw_deg, _PEAK_SMOOTHING_S))
         heading_deg = smoothed(yaw_deg, _PEAK_SMOOTHING_S)
-        for first, last in _joined(_parts(rate_deg_s, heading_deg), heading_deg, is_walking):
+        for first, last in _joined(_parts(rate_deg_s, heading_deg), heading_deg):
             if (size_deg := float(heading_deg[last] - heading_deg[first])) >= MIN_TURN_DEG:
                 peak_deg_s = quick_deg_s[first : last + 1].max()
                 # The filters spread a turn, so the few degrees at either end are not timed.
@@ -86,15 +83,13 @@ def _parts(rate_deg_s: Floats, heading_deg: Floats) -> list[_Part]:
     return parts
 
 
-def _joined(parts: list[_Part], heading_deg: Floats, is_walking: Mask) -> list[_Part]:
+def _joined(parts: list[_Part], heading_deg: Floats) -> list[_Part]:
     """Join the parts of one turn, the closest first."""
 
     def belong_together(before: _Part, after: _Part) -> bool:
         smaller, larger = sorted(heading_deg[b] - heading_deg[a] for a, b in (before, after))
-        pause = is_walking[before[1] : after[0]]
-        is_halt = len(pause) <= count(_MAX_HALT_S) and pause.sum() < len(pause) / 2
         return bool(
-            (len(pause) <= count(_MAX_HESITATION_S) or is_halt)
+            after[0] - before[1] <= count(_MAX_HESITATION_S)
             # The two turns of a short walk follow each other as closely as parts do.
             and smaller < ABOUT_TURN_DEG
             # A slight bend in the path beside a complete turn would only lengthen it.

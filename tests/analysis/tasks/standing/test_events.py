@@ -45,12 +45,12 @@ def test_up_and_go_gives_each_event_at_its_time_and_in_order(placement):
     assert [phase.name for phase in result.phases] == ["rest", "movement", "rest"]
 
 
-@pytest.mark.parametrize(("placement", "halt_s"), [("pocket", 1), ("lowerback", 6)])
-def test_a_slow_turn_with_a_halt_is_one_turn(placement, halt_s):
-    script = Script(seated=False).walk(4, size=0.4).walk(5, 100, 0.25).wait(halt_s)
+@both_placements
+def test_a_slow_turn_with_a_hesitation_is_one_turn(placement):
+    script = Script(seated=False).walk(4, size=0.4).walk(5, 100, 0.25).wait(1)
     result = assess(script.walk(4, 80, 0.25).walk(4, size=0.4).recording(placement), "gait")
     assert result.measures["turns"] == 1
-    assert result.measures["turn_s"] == pytest.approx(9 + halt_s, abs=1)
+    assert result.measures["turn_s"] == pytest.approx(10, abs=1)
     assert result.score == 2
     assert any(reason.startswith("Slow turning") for reason in result.reasons)
 

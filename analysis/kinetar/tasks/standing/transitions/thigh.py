@@ -33,7 +33,7 @@ _STEADY_DEG_S = 6.0
 _MAX_POSTURES = 20
 _MAX_UPRIGHT_DEG = 25.0
 _MAX_SLIP_DEG = 35.0
-_MAX_SWAY_S = 2.5
+_MAX_SWAY_S = _EDGE_S = 2.5
 _MAX_TRANSITION_S = 15.0
 # A thigh rises about one level axis. A phone that is taken out of a pocket also turns or rolls.
 _MAX_OFF_AXIS_DEG = 40.0
@@ -117,16 +117,9 @@ def _stands_at(body: BodySignals, upright: Floats, is_walking: Mask) -> list[Sta
         back, ahead = np.arange(stop - 1, earliest - 1, -1), np.arange(start, latest)
         rise = _thigh_transition(body, upright[start], back, stop - start)
         sit = _thigh_transition(body, upright[stop - 1], ahead, stop - start)
-        if rise and not (
-            _changes_height(body, rise, 1, beside_walk=walks)
-            and _is_about_one_axis(body, rise, upright[start])
-        ):
+        if rise and not _is_about_one_axis(body, rise, upright[start]):
             rise = None
-        # The height drifts most where the recording ends, so there the seat's posture decides.
-        is_last = sit and body.time_s[-1] - sit.end_s < _MAX_SWAY_S
-        is_back = walks and is_last and rise and sit and _same_seat(body, rise, sit)
-        if sit and not (is_back or _changes_height(body, sit, -1, beside_walk=walks)):
-            sit = None
+        rise, sit = _confirmed_by_height(body, rise, sit, beside_walk=walks)
         if rise or walks:
             inner = body.span(start, stop - 1)
             attempts = _thigh_attempts(body, upright[start], earliest, rise) if rise else ()
@@ -153,6 +146,19 @@ def _is_upright(body: BodySignals, tilt_deg: Floats, is_walking: Mask) -> Mask:
         # Each departure from upright is cut at half of its own size, since pockets differ so much.
         is_upright[start:stop] = tilted < min(tilted.max() / 2, _MAX_UPRIGHT_DEG)
     return is_upright
+
+
+def _confirmed_by_height(
+    body: BodySignals, rise: Span | None, sit: Span | None, *, beside_walk: bool
+) -> tuple[Span | None, Span | None]:
+    """Return a stand's `rise` and `sit`, each replaced by None if the height contradicts it."""
+    goes_up = rise and _changes_height(body, rise, 1, beside_walk=beside_walk)
+    goes_down = sit and _changes_height(body, sit, -1, beside_walk=beside_walk)
+    if beside_walk and rise and sit and (goes_up or goes_down) and _same_seat(body, rise, sit):
+        # The height drifts most at the ends of a recording, so there the seat's posture decides.
+        goes_up = goes_up or rise.start_s - body.time_s[0] < _EDGE_S
+        goes_down = goes_down or body.time_s[-1] - sit.end_s < _EDGE_S
+    return rise if goes_up else None, sit if goes_down else None
 
 
 def _changes_height(body: BodySignals, span: Span, sign: int, *, beside_walk: bool) -> bool:
@@ -205,7 +211,7 @@ def _thigh_transition(
 def _same_seat(body: BodySignals, rise: Span, sit: Span) -> bool:
     """Return whether `sit` leads towards the posture from which `rise` began."""
     (seated, upright), end = body.up[body.within(rise)][[0, -1]], body.up[body.within(sit)][-1]
-    return bool(angle_deg(seated, end) < min(_MAX_SLIP_DEG, angle_deg(seated, upright)))
+    return bool(angle_deg(seated, end) < np.minimum(_MAX_SLIP_DEG, angle_deg(seated, upright)))
 
 
 def _flexion(up: Floats, upright: Floats, seated: Floats) -> Floats:
