@@ -23,7 +23,7 @@ HALF_WIDTH_M = 0.085
 _ANKLE_M, _TO_HEEL_M, _TO_TOES_M = 0.07, 0.05, 0.14
 _USUAL_STEP_M = 0.65
 _USUAL_BOUNCE_M = 0.04
-_LEAST_BOUNCE_M = 0.004
+_LEAST_BOUNCE_M = 0.008
 _SWAY_M = 0.02
 _SURGE_PER_LENGTH = 0.02
 _LOADING = 0.1
@@ -31,7 +31,10 @@ _LOADING = 0.1
 _SEAT_BACK_M, _SEAT_DOWN_M = 0.34, 0.39
 _RECLINE_DEG, _LEAN_DEG = -8.0, 32.0
 _FAILED_LIFT = 0.3
-_TREMBLING_DEG = 5.0
+_TREMBLING_DEG = 2.5
+_STRAINING_M, _STRAINING_DEG = 0.018, 8.0
+"""How far a frozen person shifts their weight, and twists a foot, in trying to step. With the
+trembling, they give a shin the angular velocities of the quieter half of recorded freezes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,10 +101,16 @@ def body_curves(script: Script, random: np.random.Generator) -> BodyCurves:
     back, down, lean_deg = _transitions(script, time_s)
     # Nobody keeps quite still, and a sensor that does is taken to lie on a table.
     unrest = np.sin(time_s[:, None] * random.uniform(1.2, 3, 3) + random.uniform(0, 7, 3))
+    frozen = _frozen(script, time_s)
+    rates = random.uniform(5, 10, 4)
+    straining = frozen[:, None] * np.sin(time_s[:, None] * rates + random.uniform(0, 7, 4))
+    surge_m += _STRAINING_M * straining[:, 0]
+    sway_m += _STRAINING_M * straining[:, 1]
+    twist_rad = dict(zip(Side, np.radians(_STRAINING_DEG) * straining.T[2:], strict=True))
     forward_m = surge_m + scale * (0.003 * unrest[:, 0] - _SEAT_BACK_M * back)
     place_m += _on_floor(forward_m, sway_m + 0.003 * unrest[:, 1], heading_rad)
     upright_m = scale * (_ANKLE_M + 0.997 * (THIGH_M + SHIN_M))
-    trembling = _trembling(script, time_s, random)
+    trembling = _trembling(script, time_s, frozen, random)
     arms = _blur(stride, 0.02) / _vigour(script.person.step_length_m, scale)
     swings_deg = zip((Side.LEFT, Side.RIGHT), script.person.arm_swing_deg, strict=True)
     return BodyCurves(
@@ -112,7 +121,10 @@ def body_curves(script: Script, random: np.random.Generator) -> BodyCurves:
         lean_rad=np.radians(lean_deg + 0.4 * unrest[:, 2] + 50 * drop_m),
         stride=stride,
         seated=down,
-        feet={side: _foot(script, side, time_s, trembling[side], scale) for side in Side},
+        feet={
+            side: _foot(script, side, time_s, trembling[side], twist_rad[side], scale)
+            for side in Side
+        },
         arm_swing_rad={side: -LEFTWARD[side] * np.radians(d / 2) * arms for side, d in swings_deg},
     )
 
@@ -189,21 +201,33 @@ def _transitions(script: Script, time_s: Floats) -> tuple[Floats, Floats, Floats
     return back.eased(time_s, 0.04), down.eased(time_s, 0.04), lean.eased(time_s, 0.04)
 
 
-def _trembling(script: Script, time_s: Floats, random: np.random.Generator) -> dict[Side, Floats]:
-    """Return each heel's lift in degrees. In a freeze the heels beat in turn, and the toes stay."""
+def _frozen(script: Script, time_s: Floats) -> Floats:
+    """Return a curve that is 1 during the freezes, and 0 otherwise."""
     frozen = _Keys()
     for event in script.events:
         if event.kind == "freeze":
             start_s, end_s = event.start_s, event.end_s
             frozen.add((start_s, 0), (start_s + 0.2, 1), (end_s - 0.2, 1), (end_s, 0))
+    return frozen.eased(time_s)
+
+
+def _trembling(
+    script: Script, time_s: Floats, frozen: Floats, random: np.random.Generator
+) -> dict[Side, Floats]:
+    """Return each heel's lift in degrees. In a freeze the heels beat in turn, and the toes stay."""
     wander = np.sin(time_s[:, None] * random.uniform(2, 5, 2) + random.uniform(0, 7, 2))
     beat = np.sin(2 * np.pi * script.person.trembling_hz * time_s + 0.9 * wander[:, 0])
-    size_deg = _TREMBLING_DEG * frozen.eased(time_s) * (1 + 0.35 * wander[:, 1])
+    size_deg = _TREMBLING_DEG * frozen * (1 + 0.35 * wander[:, 1])
     return {side: size_deg * (1 + LEFTWARD[side] * beat) / 2 for side in Side}
 
 
 def _foot(
-    script: Script, side: Side, time_s: Floats, trembling_deg: Floats, scale: float
+    script: Script,
+    side: Side,
+    time_s: Floats,
+    trembling_deg: Floats,
+    twist_rad: Floats,
+    scale: float,
 ) -> FootCurves:
     x, y, heading, lift, pitch = (_Keys() for _ in range(5))
     impacts, left_m = np.zeros(len(time_s)), np.zeros(2)
@@ -238,7 +262,7 @@ def _foot(
     place_m += scale * _on_floor(ahead_m, beside_m, heading_rad)
     return FootCurves(
         ankle_m=np.column_stack([place_m, scale * up_m + lift.eased(time_s)]),
-        heading_rad=heading_rad,
+        heading_rad=heading_rad + twist_rad,
         pitch_rad=pitch_rad,
         impacts=impacts,
     )

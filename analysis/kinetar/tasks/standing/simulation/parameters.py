@@ -78,7 +78,7 @@ class Standing(Movement):
     first_turn: Side = Side.LEFT
     circles: int = 5
     freezes: int = 0
-    freeze_s: float = 4.0
+    freeze_s: float = 6.0
     trembling_hz: float = 5.0
 
     def _kinematics(self, random: np.random.Generator) -> Kinematics:

@@ -43,6 +43,6 @@ def impaired(task: str, side: Side, severity: float, freezes: int, random: Rando
         turn_s=1.8 + 4 * severity**2,
         circles=3 if is_severe else 5,
         freezes=max(freezes, 2 * is_severe),
-        freeze_s=3 + 3 * severity,
+        freeze_s=4 + 4 * severity,
         trembling_hz=random.uniform(4, 6.5),
     )

@@ -21,6 +21,8 @@ _STILL_S = 2.0
 """How long the person keeps still before the task and after it."""
 _SIT_PER_RISE = 1.2
 _REST_AFTER_ATTEMPT_S = 1.0
+_FREE_STEPS = 3
+"""No freeze falls within this many steps of the start or the end."""
 _TURNING_STEP_SHARE = 0.35
 """The length of a step in a turn between two walks, as a share of a straight one."""
 
@@ -84,12 +86,15 @@ class Script:
     def step_through(self, stretches: list[list[_Move]]) -> None:
         """Take the steps of `stretches`, each of which is one straight walk or one turn."""
         total, count = sum(map(len, stretches)), self.person.freezes
-        if 2 * count >= total:
+        inner = total - 2 * _FREE_STEPS
+        if count and 2 * count > inner:
             raise InputError(f"{total} steps leave no room for {count} freezes.")
         # The freezes are centred on the middle stretch, which is a turn.
         middle = (len(stretches) - 1) // 2
         centre = sum(map(len, stretches[:middle])) + len(stretches[middle]) // 2
-        frozen = {(centre - 1 + i * (total - 1) // count) % (total - 1) + 1 for i in range(count)}
+        frozen = {
+            _FREE_STEPS + (centre - _FREE_STEPS + i * inner // count) % inner for i in range(count)
+        }
         self.runs.append([])
         number = 0
         for moves in stretches:
@@ -122,8 +127,9 @@ class Script:
         return [_Move(length_m, turn_rad * share) for share in shares / shares.sum()]
 
     def _spend(self, duration_s: float) -> Span:
-        self.now_s += duration_s
-        return Span(self.now_s - duration_s, self.now_s)
+        span = Span(self.now_s, self.now_s + float(duration_s))
+        self.now_s = span.end_s
+        return span
 
     def _freeze(self) -> None:
         span = self._spend(self.person.freeze_s)
