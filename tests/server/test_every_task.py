@@ -41,7 +41,8 @@ async def record(browser, patient, task, recording, **hello):
 async def test_a_file_and_a_relay_score_as_the_library_does(clinician, patient, task):
     recording = TASKS[task].simulate(Side.LEFT, severity=0.8)
     files = {place: plain_text(sensor).encode() for place, sensor in recording.sensors.items()}
-    _, uploaded = await clinician.upload(patient.code, files, task=task, side="left")
+    facts = {name: str(v) for name in ("height_m", "support") if (v := getattr(recording, name))}
+    _, uploaded = await clinician.upload(patient.code, files, task=task, side="left", **facts)
     relay = Relay(Link.parse(patient.link), recording, task, side=Side.LEFT, speed=1e9)
 
     expected = assess(recording, task, side="left")

@@ -2090,6 +2090,8 @@ export interface components {
             phases: components["schemas"]["Phase"][];
             /** Gaps */
             gaps: components["schemas"]["Span"][];
+            /** @description The help that the patient says they used in a standing task. The avatar cannot show it. */
+            support: components["schemas"]["Support"] | null;
             /**
              * Ratings
              * @description The rater's own ratings, newest first.
@@ -2213,6 +2215,8 @@ export interface components {
              * Format: uuid
              */
             recording: string;
+            /** Placements */
+            placements: components["schemas"]["Placement"][];
             limb: components["schemas"]["Limb"];
             modality: components["schemas"]["Modality"];
             /** Score */
@@ -2993,6 +2997,17 @@ export interface components {
              */
             visit: string | null;
             /**
+             * Height M
+             * @description For a standing task, the patient's height. By default, that in their plan.
+             * @default null
+             */
+            height_m: number | null;
+            /**
+             * @description For a standing task, the most help that the patient used.
+             * @default null
+             */
+            support: components["schemas"]["Support"] | null;
+            /**
              * Uploads
              * @description For each placement, the id of the upload with its files.
              */
@@ -3125,10 +3140,12 @@ export interface components {
         };
         /**
          * Limb
-         * @description An arm or a leg. Rest tremor is recorded on either, and the two are never compared.
+         * @description An arm, a leg, or the whole `body` in a standing task.
+         *
+         *     Rest tremor is recorded on an arm or a leg, and the two are never compared.
          * @enum {string}
          */
-        Limb: "arm" | "leg";
+        Limb: "arm" | "leg" | "body";
         /**
          * Measure
          * @description The key of a measure in an assessment, with the label and the unit that pages show.
@@ -3878,6 +3895,8 @@ export interface components {
             position: number;
             medium: components["schemas"]["Medium"];
             side: components["schemas"]["Side"] | null;
+            /** @description With the avatar, the help that the patient says they used. A video shows that by itself. */
+            support: components["schemas"]["Support"] | null;
             /** Score */
             score: number | null;
         };
@@ -4132,7 +4151,7 @@ export interface components {
              * @description The name of a task of the catalogue, or `daily-wear`.
              */
             task: string;
-            /** @description The side that the sender gave, or else the detected side. */
+            /** @description The side that the sender gave, or else the detected side. A standing task has none. */
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
@@ -4189,6 +4208,13 @@ export interface components {
              * @description Whether the patient reported feeling worse than usual in the recording's visit.
              */
             bad_moment: boolean;
+            /**
+             * Height M
+             * @description The height that a standing task was analysed with, if one was known.
+             */
+            height_m: number | null;
+            /** @description The most help that the patient says they used in a standing task, if they said. */
+            support: components["schemas"]["Support"] | null;
             /**
              * Already Stored
              * @description True only in the reply to an upload whose samples were all stored before.
@@ -4280,7 +4306,7 @@ export interface components {
              * @description The name of a task of the catalogue, or `daily-wear`.
              */
             task: string;
-            /** @description The side that the sender gave, or else the detected side. */
+            /** @description The side that the sender gave, or else the detected side. A standing task has none. */
             side: components["schemas"]["Side"] | null;
             /** Placements */
             placements: components["schemas"]["Placement"][];
@@ -4670,6 +4696,8 @@ export interface components {
             position: number;
             medium: components["schemas"]["Medium"];
             side: components["schemas"]["Side"] | null;
+            /** @description With the avatar, the help that the patient says they used. A video shows that by itself. */
+            support: components["schemas"]["Support"] | null;
         };
         /**
          * Side
@@ -4950,12 +4978,13 @@ export interface components {
         };
         /**
          * Subtotal
-         * @description The sum of the scores of the items that were done on one side in a visit.
+         * @description The sum of the scores of the items that were done on one side, or standing, in a visit.
          *
          *     It is not an MDS-UPDRS Part III total, which requires a physical examination.
          */
         Subtotal: {
-            side: components["schemas"]["Side"];
+            /** @description Null for the standing tasks, which are done with the whole body. */
+            side: components["schemas"]["Side"] | null;
             /** Score */
             score: number;
             /**
@@ -5293,6 +5322,17 @@ export interface components {
              * @default null
              */
             visit: string | null;
+            /**
+             * Height M
+             * @description For a standing task, the patient's height. By default, that in their plan.
+             * @default null
+             */
+            height_m: number | null;
+            /**
+             * @description For a standing task, the most help that the patient used.
+             * @default null
+             */
+            support: components["schemas"]["Support"] | null;
         };
         /**
          * Uploads
@@ -5421,7 +5461,7 @@ export interface components {
             recordings: components["schemas"]["RecordingSummary"][];
             /**
              * Subtotals
-             * @description The sum of the machine's scores for each side.
+             * @description The sum of the machine's scores for each side, and for the whole body.
              */
             subtotals: components["schemas"]["Subtotal"][];
         };
@@ -7711,6 +7751,17 @@ export interface operations {
                      * @default null
                      */
                     visit?: string | null;
+                    /**
+                     * Height M
+                     * @description For a standing task, the patient's height. By default, that in their plan.
+                     * @default null
+                     */
+                    height_m?: number | null;
+                    /**
+                     * @description For a standing task, the most help that the patient used.
+                     * @default null
+                     */
+                    support?: components["schemas"]["Support"] | null;
                     /** Format: binary */
                     hand?: string;
                     /** Format: binary */

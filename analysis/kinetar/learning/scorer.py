@@ -121,12 +121,13 @@ class Scorer:
 
         Raises:
             InputError: If the model classifies two groups, was trained for another task, or uses a
-                feature that the task does not measure.
+                feature that the task does not measure, or if the task is a standing one.
         """
         if self.card.evaluation.groups:
             raise InputError(
                 "This model tells two groups apart, and gives no score: use `predict`."
             )
+        require_learnable(task)
         if self.card.task not in (task, None):
             raise InputError(f"This model scores {self.card.task}: train one for {task}.")
         if unknown := set(self.card.features) - {each.key for each in TASKS[task].measures}:
@@ -270,6 +271,19 @@ class Scorer:
         return replace(self, card=card, learner=learner)
 
 
+def require_learnable(task: str) -> None:
+    """Check that a learned scorer may replace the rules of `task`.
+
+    Raises:
+        InputError: If it is a standing task.
+    """
+    if task in TASKS and TASKS[task].standing:
+        raise InputError(
+            f"Only the rules score {task}: its higher scores rest on the help that the patient "
+            "reports, and a learned scorer sees only what the sensors measured."
+        )
+
+
 def train(examples: Examples, settings: Settings, progress: Progress = ignore_progress) -> Scorer:
     """Cross-validate a method, and then fit it to all examples.
 
@@ -282,9 +296,12 @@ def train(examples: Examples, settings: Settings, progress: Progress = ignore_pr
         The scorer, whose card holds the results of the cross-validation.
 
     Raises:
-        InputError: If there are too few subjects or classes, if no feature is usable, or if the
-            method is not installed.
+        InputError: If there are too few subjects or classes, if no feature is usable, if the
+            method is not installed, or if the labels are scores of a standing task.
     """
+    if not examples.groups:
+        for each in examples.rated.items:
+            require_learnable(each.task or "")
     validation = evaluation.evaluate(examples, settings, sub_progress(progress, 0, 0.8))
     method, learner = evaluation.fit(examples, settings, sub_progress(progress, 0.8, 1))
     if settings.method is Method.AUTO:

@@ -8,6 +8,7 @@ from uuid import uuid4
 from sqlmodel import Session, func, select, update
 
 from kinetar import Assessment, Side
+from kinetar.simulate import Standing
 from kinetar.tasks import TASKS
 from kinetar_server.accounts import users
 from kinetar_server.accounts.enums import Role
@@ -20,7 +21,8 @@ from kinetar_server.core.workers.worker import Worker
 from kinetar_server.demo import personas, visit_simulation
 from kinetar_server.patients import camera_agreements, care, consents, links
 from kinetar_server.patients import queries as patients
-from kinetar_server.patients.schemas import NewMedicationChange, Step
+from kinetar_server.patients.enums import SensorModel, WornPlacement
+from kinetar_server.patients.schemas import NewMedicationChange, WornSensor
 from kinetar_server.patients.tables import CameraAgreementRow, ConsentRow, PatientTokenRow, PlanRow
 from kinetar_server.ratings import clips
 from kinetar_server.ratings import queries as ratings
@@ -31,6 +33,7 @@ from kinetar_server.recordings.kinds import SCORED_TASK
 from kinetar_server.recordings.tables import ChangeRow, RecordingRow, VisitRow
 
 CLINICIAN, RATER, RESEARCHER = "simulated-clinician", "demo-rater", "demo-researcher"
+_ANKLE_SENSOR = WornSensor(model=SensorModel.WITMOTION, placement=WornPlacement.RIGHT_SHIN)
 _RECORDING_INTERVAL = timedelta(minutes=1)
 _MAX_VISIT_LENGTH = len(TASKS) * len(Side) * _RECORDING_INTERVAL
 
@@ -99,10 +102,16 @@ def _enrol_people(session: Session) -> None:
         consents.record(
             session, patient.id, Channel.PATIENT_LINK, None, PATIENT_HOOKS, research=person.consents
         )
-        plan = patients.DEFAULT_PLAN.model_copy(update={"weekdays": list(person.weekdays)})
+        plan = patients.DEFAULT_PLAN.model_copy(
+            update={
+                "weekdays": list(person.weekdays),
+                "steps": visit_simulation.steps_of(person),
+                "standing_allowed": person.stands,
+                "height_m": Standing.height_m if person.stands else None,
+                "sensors": [_ANKLE_SENSOR] if person.stands else [],
+            }
+        )
         if person.uses_camera:
-            steps = [Step(task="finger-tapping", side=side) for side in (Side.RIGHT, Side.LEFT)]
-            plan = plan.model_copy(update={"steps": steps})
             camera_agreements.record(session, patient.id, agreed=True)
         patients.set_plan(session, patient.id, plan)
         links.issue(session, patient, "")
@@ -137,7 +146,8 @@ def _store_visits(
                 uuid=uuid4(),
                 patient_id=patient_id,
                 task=recording.movement.task,
-                side=recording.movement.side,
+                side=recording.side,
+                support=recording.support,
                 placements=[recording.placement],
                 recorded_at=began_at + position * _RECORDING_INTERVAL,
                 visit=visit_id,

@@ -20,12 +20,12 @@ class Moment:
     Attributes:
         day: Days since enrolment. The demo first starts on day `HISTORY_DAYS`.
         hours_since_dose: The time since the last dose.
-        side: The side of the body that does the task.
+        side: The side of the body that does the task. A standing task has none.
     """
 
     day: int
     hours_since_dose: float
-    side: Side
+    side: Side | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +37,7 @@ class Person:
         severity: Gives their impairment, from 0 for unimpaired to 1 for barely able.
         has_dyskinesia: Whether they move involuntarily while a dose is near its peak.
         uses_camera: Whether they tap in front of a camera, instead of turning a phone.
+        stands: Whether they do the standing tasks, instead of turning a phone.
         weekdays: The days on which they record, with 1 for Monday.
         off_after_h: The time after a dose from which they report being OFF, or None for never.
         consents: Whether they consent to research.
@@ -44,7 +45,7 @@ class Person:
         medication_changes: The description of each change of medication, by day.
         bad_moment_days: The days on which they make an extra visit to report a bad moment.
         absent_from: The day from which they stop their planned visits, if any.
-        full_exam_days: The days on which they do every task, and not only the daily one.
+        full_exam_days: The days on which they do every seated task, and not only the daily one.
         rated_share: The fraction of their recordings that the simulated clinician rates.
     """
 
@@ -52,6 +53,7 @@ class Person:
     severity: Callable[[Moment], float]
     has_dyskinesia: bool = False
     uses_camera: bool = False
+    stands: bool = False
     weekdays: tuple[int, ...] = (1, 3, 5)
     off_after_h: float | None = None
     consents: bool = True
@@ -140,6 +142,15 @@ PEOPLE = (
         weekdays=(2, 5),
         reviewed_on=HISTORY_DAYS + 1,
         full_exam_days=(HISTORY_DAYS - 1,),
+    ),
+    # Rises and walks more slowly, and freezes in turning, when a dose wears off.
+    Person(
+        code="SIM-10",
+        severity=lambda moment: 0.25 + 0.45 * wearing_off(moment.hours_since_dose),
+        stands=True,
+        weekdays=(1, 2, 4, 6),
+        off_after_h=3.1,
+        reviewed_on=HISTORY_DAYS + 1,
     ),
     # Stable, with every recording rated, so that there are enough people to train a scorer.
     *(

@@ -3,15 +3,15 @@
 import random
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import product
 
 from kinetar import Assessment, Rules, Side
-from kinetar.recording import Placement
-from kinetar.simulate import Trembling, simulate
+from kinetar.recording import Placement, Support
+from kinetar.simulate import Standing, Trembling, simulate
 from kinetar.synthetic.disturbances import Disturbance, Dyskinesia
 from kinetar.synthetic.movement import Movement
 from kinetar.tasks import TASKS, ScoredTask
 from kinetar_server.demo import personas
+from kinetar_server.patients.queries import steps_for_tasks
 from kinetar_server.patients.schemas import Step
 from kinetar_server.recordings import batches
 from kinetar_server.recordings.enums import LastDose, Medication
@@ -46,6 +46,16 @@ class SimulatedRecording:
     rating: int | None
 
     @property
+    def side(self) -> Side | None:
+        """The side that the patient's page would name."""
+        return None if isinstance(self.movement, Standing) else self.movement.side
+
+    @property
+    def support(self) -> Support | None:
+        """The help that the person reports."""
+        return self.movement.support if isinstance(self.movement, Standing) else None
+
+    @property
     def placement(self) -> Placement:
         """Where the sensor is. For tremor it is a phone in the hand, as on the patient's page."""
         if self.camera:
@@ -60,6 +70,17 @@ class SimulatedVisit:
 
     report: VisitReport
     recordings: list[SimulatedRecording]
+
+
+def steps_of(person: personas.Person, *, is_full_exam: bool = False) -> list[Step]:
+    """Return the steps of the usual visit of `person`, or of one with every task that they do."""
+    tasks = [
+        task.name
+        for task in TASKS.values()
+        if task.standing == person.stands
+        and (Placement.CAMERA in task.placements or not person.uses_camera)
+    ]
+    return steps_for_tasks(tasks if is_full_exam or person.stands else tasks[:1])
 
 
 def visits_of_day(person: personas.Person, enrolled: datetime, day: int) -> list[SimulatedVisit]:
@@ -98,12 +119,14 @@ def simulate_and_assess(
     packed = batches.split_into_batches(recording.sensors.values())
     stored = StoredRecording(
         task=planned.movement.task,
-        side=planned.movement.side,
+        side=planned.side,
         placements=[planned.placement],
         complete=True,
         payloads=[batch.payload for batch in packed],
         pushed=False,
         signs=None,
+        height_m=recording.height_m,
+        support=planned.support,
     )
     return packed, assess_stored(stored, rules)
 
@@ -122,19 +145,16 @@ def _simulate_visit(
     disturbances = (Dyskinesia(rms_deg=dyskinesia_deg),) if dyskinesia_deg else ()
     on = Medication.DYSKINESIA if dyskinesia_deg >= _TROUBLESOME_DYSKINESIA_DEG else Medication.ON
     recordings, not_done = [], []
-    tasks = [
-        t for t in TASKS.values() if Placement.CAMERA in t.placements or not person.uses_camera
-    ]
-    tasks = tasks[: None if day in person.full_exam_days else 1]
-    for task, side in product(tasks, (personas.RIGHT, personas.LEFT)):
+    for step in steps_of(person, is_full_exam=day in person.full_exam_days):
+        task, side = TASKS[step.task], step.side
         severity = person.severity(personas.Moment(day, since_dose_h, side))
         severity += rng.gauss(0.12 if bad_moment else 0, 0.04)
         if severity > _UNABLE_SEVERITY:
-            not_done.append(Step(task=task.name, side=side))
+            not_done.append(step)
             continue
         rating = min(4, max(0, round(4.2 * severity - 0.7 + rng.gauss(0, 0.3))))
         is_rated = day < person.reviewed_on and rng.random() < person.rated_share
-        movement = _movement(task, severity, side, rng)
+        movement = _movement(task, severity, side or personas.RIGHT, rng)
         recordings.append(
             SimulatedRecording(
                 movement=movement,

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from kinetar.agreement.ratings import MACHINE
 from kinetar.exports.bids import motion_files, tsv
 from kinetar.formula_escaping import escape_formulas
+from kinetar.results import Event
 from kinetar_server import __version__
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.exports.probabilities import PROBABILITY_COLUMNS, probability_cells
@@ -31,6 +32,13 @@ _SCAN_COLUMNS = {
         column: f"The chance that a clinician gives {score}, where rated data supports it."
         for score, column in enumerate(PROBABILITY_COLUMNS)
     },
+    "height_m": "The height in metres that a standing task was analysed with.",
+    "support": "The help that the subject reported in a standing task: none, hands, aid or helper.",
+}
+_EVENT_COLUMNS = {
+    "trial_type": "What the machine found: rise, walk, step, turn, freeze or sit. A step's onset "
+    "is its heel contact. Not clinically validated.",
+    "side": "The foot of a step or the direction of a turn, where the sensors show it.",
 }
 _SUBJECT_COLUMNS = {
     "group": "As the study's team named it.",
@@ -46,13 +54,16 @@ class Dataset:
         self._runs = Counter[tuple[object, ...]]()
         self._scans: dict[tuple[str, str], list[list[object]]] = defaultdict(list)
         self._subjects: dict[str, list[ExportedRecording]] = defaultdict(list)
+        self._tasks_with_events: set[str] = set()
 
     def add_recording(
         self, item: ExportedRecording, files: Sequence[tuple[str, str, bytes]]
     ) -> Iterator[ArchiveFile]:
         """Yield the `files` that `sensor_files` made for `item`, under their BIDS paths."""
         subject, session = f"sub-{item.subject}", f"ses-{item.shifted_time:%Y%m%d}"
-        series = (subject, session, item.task, item.side)
+        # A standing task has no side, but its sender may have said which side the sensors are on.
+        worn_on = item.side or item.row.side
+        series = (subject, session, item.task, worn_on)
         self._runs[series] += 1
         self._subjects[subject].append(item)
         unscored = ExportedScore(rater=MACHINE, medium=MACHINE, score=None)
@@ -60,17 +71,22 @@ class Dataset:
         scan_values = [
             *(item.name, machine.score, item.medication, item.last_dose, machine.method_version),
             *probability_cells(machine.score_probabilities),
+            *(item.height_m, item.support),
         ]
-        side = f"_acq-{item.side}" if item.side else ""
+        side, task = f"_acq-{worn_on}" if worn_on else "", item.task.replace("-", "")
         for placement, suffix, content in files:
-            name = (
-                f"motion/{subject}_{session}_task-{item.task.replace('-', '')}"
-                f"_tracksys-{placement}{side}_run-{self._runs[series]}_{suffix}"
+            stem = (
+                f"motion/{subject}_{session}_task-{task}"
+                f"_tracksys-{placement}{side}_run-{self._runs[series]}"
             )
+            name = f"{stem}_{suffix}"
             if suffix == "motion.tsv":
                 self._scans[subject, session].append(
                     [name, item.shifted_time.isoformat(), *scan_values]
                 )
+                if item.events:
+                    self._tasks_with_events.add(task)
+                    yield f"{subject}/{session}/{stem}_events.tsv", _events(item.events, content)
             yield f"{subject}/{session}/{name}", content
 
     def index_files(self) -> Iterator[ArchiveFile]:
@@ -83,7 +99,9 @@ class Dataset:
             for subject, items in self._subjects.items()
         ]
         yield "participants.tsv", tsv([["participant_id", *_SUBJECT_COLUMNS], *subjects])
-        for name, columns in (("participants", _SUBJECT_COLUMNS), ("scans", _SCAN_COLUMNS)):
+        sidecars = {"participants": _SUBJECT_COLUMNS, "scans": _SCAN_COLUMNS}
+        sidecars |= {f"task-{t}_events": _EVENT_COLUMNS for t in sorted(self._tasks_with_events)}
+        for name, columns in sidecars.items():
             yield _json(name, {column: {"Description": text} for column, text in columns.items()})
         yield "README", _README.encode()
         description = {
@@ -107,6 +125,16 @@ def sensor_files(stored: StoredRecording) -> list[tuple[str, str, bytes]]:
         for placement, sensor in sensors.items()
         for suffix, content in motion_files(sensor, placement, stored.task, start_s).items()
     ]
+
+
+def _events(events: Sequence[Event], samples: bytes) -> bytes:
+    """Return `events.tsv`. BIDS counts onsets from the first row of `samples`, a `motion.tsv`."""
+    first_latency_s = float(samples[: samples.index(b"\t")])
+    rows = (
+        [round(each.start_s - first_latency_s, 3), round(each.duration_s, 3), each.kind, each.side]
+        for each in events
+    )
+    return tsv([["onset", "duration", *_EVENT_COLUMNS], *rows])
 
 
 def _groups(items: Sequence[ExportedRecording]) -> str:

@@ -11,6 +11,7 @@ from kinetar.tasks import TASKS
 from kinetar_server.core.archive import ArchiveFile
 from kinetar_server.exports.selection import ExportedRecording, ExportedScore
 from kinetar_server.recordings.enums import Modality
+from kinetar_server.recordings.limbs import Limb
 
 Json = dict[str, Any]
 
@@ -81,10 +82,13 @@ def _observation(item: ExportedRecording, code: str, exported: ExportedScore) ->
             "device": {"display": f"Kinetar {exported.scorer} {exported.method_version}"}
         }
         by = "hand tracking in video" if item.modality is Modality.CAMERA else "motion sensors"
+        if item.support:
+            by += f" and the help that the patient reported ({item.support})"
         method = f"Scored by machine from {by}; not clinically validated"
     else:
         source = {"performer": [{"display": exported.rater}]}
         method = f"Rated on {exported.medium}{', a second time' * exported.repeat}"
+    site = "whole body" if item.limb is Limb.BODY else f"{item.side or 'unknown'} {item.limb}"
     return source | {
         "resourceType": "Observation",
         "meta": _security_labels(simulated=item.simulated or exported.simulated),
@@ -94,7 +98,7 @@ def _observation(item: ExportedRecording, code: str, exported: ExportedScore) ->
         "subject": {"reference": _urn(item.subject)},
         "derivedFrom": [{"identifier": {"system": _urn("recordings"), "value": item.name}}],
         "effectiveDateTime": item.shifted_time.replace(tzinfo=item.nominal_zone).isoformat(),
-        "bodySite": {"text": f"{item.side or 'unknown'} {item.limb}"},
+        "bodySite": {"text": site},
         "method": {"text": method},
     }
 

@@ -50,6 +50,7 @@ _RECORDING_COLUMNS = (
     *("id", "task", "side", "recorded_at", "utc_offset_min", "source", "state", "complete"),
     *("failure", "medication", "last_dose", "bad_moment"),
 )
+_STANDING_COLUMNS = ("height_m", "support")
 _STUDY_COLUMNS = ("recording", "study", "group", "has_video", "medium", "rated_at", "score")
 _RESULT_COLUMNS = ("score", "score_continuous", "unscored", "scorer", "method_version")
 
@@ -125,9 +126,9 @@ def _tables(
     visit_rows = (
         [
             *spreadsheet.attribute_cells(visit, _VISIT_COLUMNS),
-            " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
+            " ".join(f"{step.task}/{step.side or ''}" for step in visit.not_done),
             " ".join(str(recording.id) for recording in visit.recordings),
-            " ".join(f"{step.task}/{step.side}/{step.reason}" for step in visit.skipped),
+            " ".join(f"{step.task}/{step.side or ''}/{step.reason}" for step in visit.skipped),
         ]
         for visit in visits
     )
@@ -164,10 +165,17 @@ def _recording_table(details: Sequence[RecordingDetail]) -> bytes:
             *probability_cells(
                 recording.assessment.score_probabilities if recording.assessment else None
             ),
+            *spreadsheet.attribute_cells(recording, _STANDING_COLUMNS),
         ]
         for recording, measures in zip(details, all_measures, strict=True)
     )
-    header = [*_RECORDING_COLUMNS, *_RESULT_COLUMNS, *keys, *PROBABILITY_COLUMNS]
+    header = [
+        *_RECORDING_COLUMNS,
+        *_RESULT_COLUMNS,
+        *keys,
+        *PROBABILITY_COLUMNS,
+        *_STANDING_COLUMNS,
+    ]
     return spreadsheet.csv_file(header, rows)
 
 

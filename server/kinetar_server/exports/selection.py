@@ -10,11 +10,13 @@ from sqlalchemy import ColumnElement
 from sqlmodel import Session, col, select
 
 from kinetar.agreement.ratings import MACHINE
+from kinetar.results import Event
 from kinetar_server.exports.times import ordered_local_times
 from kinetar_server.patients.pseudonyms import Pseudonyms
 from kinetar_server.patients.tables import PatientRow
 from kinetar_server.patients.visibility import consents_to_research
 from kinetar_server.ratings.tables import RatingRow
+from kinetar_server.recordings import results
 from kinetar_server.recordings.enums import Modality, RecordingState
 from kinetar_server.recordings.limbs import Limb
 from kinetar_server.recordings.modality import modality_of
@@ -88,6 +90,9 @@ class ExportedRecording:
         nominal_zone: One UTC offset for all of the patient's times, for a format that requires one.
         medication: The medication state that the patient reported at the visit.
         last_dose: How long before the visit they took their last dose.
+        height_m: The height that a standing task was analysed with, if one was known.
+        support: The help that the patient says they used in a standing task.
+        events: The events of a standing task.
         measures: The measures, by key.
         method_version: The version of the analysis behind `measures`. A study's frozen score may
             be from an earlier one.
@@ -107,6 +112,9 @@ class ExportedRecording:
     nominal_zone: tzinfo | None
     medication: str | None
     last_dose: str | None
+    height_m: float | None
+    support: str | None
+    events: tuple[Event, ...]
     measures: dict[str, float | None]
     method_version: str | None
     scores: list[ExportedScore]
@@ -133,6 +141,8 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
         local_time = local_times(patient.id)[row.id]
         pseudonyms, entry = Pseudonyms(patient.uuid), entries.get(row.id)
         score_source = entry if study and study.started_at else result
+        limb = Limb.of(row.task, row.placements)
+        assessment = results.find_assessment(session, row.id) if limb is Limb.BODY else None
         items.append(
             ExportedRecording(
                 row=row,
@@ -142,12 +152,15 @@ def select_recordings(session: Session, selection: Selection) -> list[ExportedRe
                 group=entry.group_name if entry else "",
                 task=row.task,
                 side=result.side if result else row.side,
-                limb=Limb.of(row.task, row.placements),
+                limb=limb,
                 modality=modality_of(row.task, row.placements),
                 shifted_time=pseudonyms.shifted(local_time),
                 nominal_zone=local_time.tzinfo,
                 medication=visit.medication if visit else None,
                 last_dose=visit.last_dose if visit else None,
+                height_m=row.height_m,
+                support=row.support,
+                events=assessment.events if assessment else (),
                 measures=result.measures if result else {},
                 method_version=result.method_version if result else None,
                 scores=([_machine_score(score_source)] if score_source else []) + ratings[row.id],

@@ -1,4 +1,4 @@
-"""Export as tidy CSV tables, with one row for each recording, score, measure or rating."""
+"""Export as tidy CSV tables, with one row for each recording, score, measure, event or rating."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,16 +15,20 @@ _SCORE_COLUMNS = ("score", "score_continuous", "scorer", "method_version")
 
 
 def tables(items: Sequence[ExportedRecording]) -> Iterator[ArchiveFile]:
-    """Yield `recordings.csv`, `scores.csv`, `measures.csv` and `ratings.csv` for `items`."""
+    """Yield `recordings.csv`, `scores.csv`, `measures.csv` and `ratings.csv` for `items`.
+
+    `events.csv` is added if there are events, which only the standing tasks have.
+    """
     recordings = (
         [
             *(item.name, item.subject),
             *(getattr(item, name) for name in _RECORDING_COLUMNS),
-            *(int(item.simulated), item.modality),
+            *(int(item.simulated), item.modality, item.height_m, item.support),
         ]
         for item in items
     )
     header = ["recording", "patient", *_RECORDING_COLUMNS, "simulated", "modality"]
+    header += ["height_m", "support"]
     yield "recordings.csv", csv_file(header, recordings)
 
     scores = (
@@ -49,6 +53,15 @@ def tables(items: Sequence[ExportedRecording]) -> Iterator[ArchiveFile]:
     )
     header = ["recording", "patient", "measure", "value", "unit", "method_version"]
     yield "measures.csv", csv_file(header, measures)
+
+    events = [
+        [item.name, item.subject, e.kind, e.start_s, e.end_s, e.side, item.method_version]
+        for item in items
+        for e in item.events
+    ]
+    if events:
+        header = ["recording", "patient", "event", "start_s", "end_s", "side", "method_version"]
+        yield "events.csv", csv_file(header, events)
 
     ratings = (
         [

@@ -60,6 +60,7 @@ def of_patient(session: Session, patient_id: int, query: CourseQuery) -> Course:
             **_occasion_fields(row),
             side=row.side,
             recording=row.uuid,
+            placements=row.placements,
             limb=Limb.of(task, row.placements),
             modality=modality_of(task, row.placements),
             score=row.score,

@@ -51,6 +51,8 @@ def detail(session: Session, caller: Caller, uuid: UUID) -> RecordingDetail:
         medication=visit.medication if visit else None,
         last_dose=visit.last_dose if visit else None,
         bad_moment=bool(visit and visit.bad_moment),
+        height_m=row.height_m,
+        support=row.support,
     )
 
 
@@ -135,15 +137,16 @@ def _summarise(
     ratings_by_recording = (
         ratings.current(session, is_listed) if isinstance(caller, UserCaller) else {}
     )
+    limbs = [Limb.of(row.task, row.placements) for row, *_ in rows]
     return [
         RecordingSummary(
             id=row.uuid,
             patient=patient.code,
             simulated=patient.simulated,
             task=row.task,
-            side=row.side or detected_side,
+            side=None if limb is Limb.BODY else row.side or detected_side,
             placements=[Placement(name) for name in row.placements],
-            limb=Limb.of(row.task, row.placements),
+            limb=limb,
             modality=modality_of(row.task, row.placements),
             recorded_at=row.recorded_at,
             utc_offset_min=row.utc_offset_min,
@@ -155,5 +158,7 @@ def _summarise(
             ratings=ratings_by_recording.get(row.id, []),
             failure=row.failure,
         )
-        for row, patient, detected_side, score, method_version in rows
+        for (row, patient, detected_side, score, method_version), limb in zip(
+            rows, limbs, strict=True
+        )
     ]

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Side, Support
 from kinetar.results import Assessment
 from kinetar.tasks import Task
 from kinetar_server.accounts.schemas import UserName
@@ -87,6 +87,7 @@ class CoursePoint(Occasion):
     """The result of one recording in a course."""
 
     recording: UUID
+    placements: list[Placement]
     limb: Limb
     modality: Modality
     score: int | None
@@ -232,7 +233,7 @@ class RecordingSummary(Model):
     task: str
     """The name of a task of the catalogue, or `daily-wear`."""
     side: Side | None
-    """The side that the sender gave, or else the detected side."""
+    """The side that the sender gave, or else the detected side. A standing task has none."""
     placements: list[Placement]
     limb: Limb
     modality: Modality
@@ -271,17 +272,22 @@ class RecordingDetail(RecordingSummary):
     last_dose: LastDose | None
     bad_moment: bool
     """Whether the patient reported feeling worse than usual in the recording's visit."""
+    height_m: float | None
+    """The height that a standing task was analysed with, if one was known."""
+    support: Support | None
+    """The most help that the patient says they used in a standing task, if they said."""
     already_stored: bool = False
     """True only in the reply to an upload whose samples were all stored before."""
 
 
 class Subtotal(Model):
-    """The sum of the scores of the items that were done on one side in a visit.
+    """The sum of the scores of the items that were done on one side, or standing, in a visit.
 
     It is not an MDS-UPDRS Part III total, which requires a physical examination.
     """
 
-    side: Side
+    side: Side | None
+    """Null for the standing tasks, which are done with the whole body."""
     score: int
     items: list[str]
     """The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score."""
@@ -305,7 +311,7 @@ class Visit(Model):
     finished: bool
     recordings: list[RecordingSummary]
     subtotals: list[Subtotal]
-    """The sum of the machine's scores for each side."""
+    """The sum of the machine's scores for each side, and for the whole body."""
 
 
 class VisitQuery(Input):

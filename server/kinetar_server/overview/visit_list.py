@@ -52,10 +52,14 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
 
 
 def _subtotals(recordings: Sequence[RecordingSummary]) -> list[Subtotal]:
-    """Sum each side's newest score per item. `recordings` has to be ordered oldest first."""
+    """Sum the newest score per item, for each side and for the whole body.
+
+    `recordings` has to be ordered oldest first.
+    """
     subtotals = []
-    for side in (Side.RIGHT, Side.LEFT):
-        newest = {_item_label(r): r for r in recordings if r.side is side and r.score is not None}
+    scored = [r for r in recordings if r.score is not None and (r.side or r.limb is Limb.BODY)]
+    for side in (Side.RIGHT, Side.LEFT, None):
+        newest = {_item_label(r): r for r in scored if r.side is side}
         if newest:
             subtotal = Subtotal(
                 side=side,

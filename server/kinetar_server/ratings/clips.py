@@ -102,6 +102,7 @@ def detail(session: Session, user_id: int, uuid: UUID) -> ClipDetail:
         **dict(summary),
         phases=assessment.phases,
         gaps=assessment.gaps,
+        support=recording.support,
         ratings=queries.history(session, recording.id, col(RatingRow.user_id) == user_id),
     )
 

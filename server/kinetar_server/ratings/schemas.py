@@ -6,7 +6,7 @@ from uuid import UUID
 
 from pydantic import Field
 
-from kinetar.recording import Side
+from kinetar.recording import Side, Support
 from kinetar.results import Phase, Span
 from kinetar_server.accounts.schemas import UserName
 from kinetar_server.core.schemas import FreeText, Input, Model
@@ -85,5 +85,7 @@ class ClipDetail(ClipSummary):
 
     phases: tuple[Phase, ...]
     gaps: tuple[Span, ...]
+    support: Support | None
+    """The help that the patient says they used in a standing task. The avatar cannot show it."""
     ratings: list[Rating]
     """The rater's own ratings, newest first."""

@@ -65,9 +65,13 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
     state, scorer and method version. Otherwise every wearing-off of a dose, and every new scorer,
     would be flagged as a change. A flag that keeps its direction keeps its time, so that a change
     that a clinician has reviewed is not shown as new.
+
+    A standing task has no side. Its score depends on what could be measured, such as freezing or
+    speed, so its baseline needs the same placements, and a height if and only if `row` has one.
     """
     result = session.get(ResultRow, row.id)
-    if result is None or result.score_continuous is None or result.side is None:
+    is_standing = Limb.of(row.task, row.placements) is Limb.BODY
+    if result is None or result.score_continuous is None or not (result.side or is_standing):
         return
     medication_state = select(_MEDICATION_STATE).select_from(RecordingRow).outerjoin(VisitRow)
     comparable = (
@@ -79,6 +83,7 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
             RecordingRow.task == row.task,
             RecordingRow.recorded_at <= row.recorded_at,
             RecordingRow.id != row.id,
+            col(RecordingRow.height_m).is_(None) == (row.height_m is None),
             ResultRow.side == result.side,
             ResultRow.scorer == result.scorer,
             ResultRow.method_version == result.method_version,
@@ -89,10 +94,12 @@ def flag_if_changed(session: Session, row: RecordingRow) -> None:
         .order_by(col(RecordingRow.recorded_at).desc(), col(RecordingRow.id).desc())
     )
 
-    def series_of(placements: Collection[str]) -> tuple[Limb, Modality]:
+    def series_of(placements: Collection[str]) -> tuple[Limb, Modality] | set[str]:
+        if is_standing:
+            return set(placements)
         return Limb.of(row.task, placements), modality_of(row.task, placements)
 
-    # These two follow from the placements in Python, so rows are fetched until enough match.
+    # The series follows from the placements in Python, so rows are fetched until enough match.
     series = series_of(row.placements)
     with session.exec(comparable.execution_options(yield_per=2 * _HISTORY_LENGTH)) as rows:
         earlier = (

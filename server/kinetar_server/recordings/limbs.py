@@ -11,14 +11,20 @@ _ON_A_LEG = (Placement.THIGH, Placement.SHIN, Placement.FOOT, Placement.POCKET)
 
 
 class Limb(StrEnum):
-    """An arm or a leg. Rest tremor is recorded on either, and the two are never compared."""
+    """An arm, a leg, or the whole `body` in a standing task.
+
+    Rest tremor is recorded on an arm or a leg, and the two are never compared.
+    """
 
     ARM = "arm"
     LEG = "leg"
+    BODY = "body"
 
     @classmethod
     def of(cls, task: str, placements: Collection[str]) -> "Limb":
         """Return the limb that a recording of `task` with sensors at `placements` measures."""
+        if task in TASKS and TASKS[task].standing:
+            return cls.BODY
         return cls.LEG if lead_placement(task, placements).endswith(_ON_A_LEG) else cls.ARM
 
 

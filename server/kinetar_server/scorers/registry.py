@@ -13,7 +13,7 @@ from sqlmodel import Session, col, delete, func, select, update
 from kinetar.errors import InputError
 from kinetar.learning.core.settings import METHOD_ADVICE, Method
 from kinetar.learning.methods import is_installed, require_installed
-from kinetar.learning.scorer import Scorer
+from kinetar.learning.scorer import Scorer, require_learnable
 from kinetar.recording import Placement
 from kinetar.tasks import find_task
 from kinetar_server.accounts.tables import UserRow
@@ -118,7 +118,8 @@ def queue_training(session: Session, order: TrainingOrder, kinds: ModelKinds) ->
         kinds: The kinds of model that can be ordered besides the scorers of catalogue tasks.
 
     Raises:
-        InputError: If the task is unknown or lacks the modality, or the method is not installed.
+        InputError: If the task is unknown, is a standing one or lacks the modality, or the method
+            is not installed.
         ServiceError: If the queue is full.
     """
     require_installed(order.method)
@@ -128,6 +129,7 @@ def queue_training(session: Session, order: TrainingOrder, kinds: ModelKinds) ->
     if order.task in kinds:
         order = TrainingOrder(task=order.task)  # The other options do not apply to such a model.
     else:
+        require_learnable(find_task(order.task).name)
         placements = find_task(order.task).placements
         if order.modality is Modality.CAMERA and Placement.CAMERA not in placements:
             raise InputError(f"A camera does not record {order.task}: train on sensors.")

@@ -145,6 +145,10 @@ def _showings(session: Session, rater: RaterRow) -> tuple[list[ShowingRow], list
 def _describe_showing(session: Session, showing: ShowingRow) -> Showing:
     recording_id = session.get_one(EntryRow, showing.entry_id).recording_id
     result = session.get(ResultRow, recording_id)
+    support = session.get_one(RecordingRow, recording_id).support
     return Showing(
-        position=showing.position, medium=showing.medium, side=result.side if result else None
+        position=showing.position,
+        medium=showing.medium,
+        side=result.side if result else None,
+        support=support if showing.medium == Medium.AVATAR else None,
     )

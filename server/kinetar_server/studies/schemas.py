@@ -9,7 +9,7 @@ from uuid import UUID
 
 from pydantic import Field, Json, field_validator
 
-from kinetar.recording import Side
+from kinetar.recording import Side, Support
 from kinetar.results import Phase, Span
 from kinetar.video.edits import MAX_REGIONS, Region
 from kinetar_server.accounts.schemas import UserName
@@ -195,6 +195,8 @@ class Showing(Model):
     position: int
     medium: Medium
     side: Side | None
+    support: Support | None
+    """With the avatar, the help that the patient says they used. A video shows that by itself."""
 
 
 class RatedShowing(Showing):

@@ -133,6 +133,8 @@ class Importer:
                 placements=list(files),
                 recorded_at=kind.start_time(request.recorded_at, duration_s),
                 visit=request.visit,
+                height_m=request.height_m,
+                support=request.support,
             )
             await duplicates.add_missing_digests(self._database, job.patient_id, request.task)
             for _ in range(job.parts):  # An earlier attempt has stored these.

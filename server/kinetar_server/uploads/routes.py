@@ -72,6 +72,8 @@ async def upload_recording(call: Call[RecordingServices]) -> RecordingDetail:
         placements=list(files),
         recorded_at=kind.start_time(form.recorded_at, parts[-1].end_s),
         visit=form.visit,
+        height_m=form.height_m,
+        support=form.support,
     )
 
     def store(session: Session) -> duplicates.StoredUpload:

@@ -9,10 +9,10 @@ from pydantic import Field, Json, field_validator
 
 from kinetar.readers.options import ReadOptions
 from kinetar.readers.summary import Summary
-from kinetar.recording import Placement, Side
+from kinetar.recording import Placement, Side, Support
 from kinetar_server.core.clock import is_future
 from kinetar_server.core.schemas import Input, LocalTime, Model
-from kinetar_server.patients.schemas import PatientCode
+from kinetar_server.patients.schemas import HeightM, PatientCode
 
 _time_zones = cache(available_timezones)
 
@@ -51,6 +51,10 @@ class RecordingFields(Input):
     UTC offset, in place of that of `recorded_at`, so that the wear follows summer time."""
     visit: UUID | None = None
     """The id of one of the patient's visits to join, or a new id to start a visit."""
+    height_m: HeightM | None = None
+    """For a standing task, the patient's height. By default, that in their plan."""
+    support: Support | None = None
+    """For a standing task, the most help that the patient used."""
 
     @field_validator("recorded_at")
     @classmethod

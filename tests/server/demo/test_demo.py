@@ -54,7 +54,10 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         [change] = (await browser.get("/patients/SIM-04"))["medication_changes"]
         before = await median("SIM-04", lambda point: point["at"] < change["day"])
         assert before > await median("SIM-04", lambda point: point["at"] > change["day"]) + 1
-        assert (await browser.get("/patients/SIM-03/course"))["tasks"] == list(TASKS)
+        for code, standing in (("SIM-03", False), ("SIM-10", True)):
+            tasks = (await browser.get(f"/patients/{code}/course"))["tasks"]
+            assert tasks == [task.name for task in TASKS.values() if task.standing == standing]
+        assert (await browser.get("/patients/SIM-10"))["plan"]["standing_allowed"]
         listed = (await browser.get("/patients"))["items"]
         assert [each["code"] for each in listed[:3]] == ["SIM-02", "SIM-05", "SIM-06"]
         assert [each["code"] for each in listed if not each["simulated"]] == ["YOU"]

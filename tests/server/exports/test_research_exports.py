@@ -15,6 +15,7 @@ from kinetar.agreement import report
 from kinetar.agreement.analysis import analyse
 from kinetar.agreement.reading import read_ratings
 from kinetar.results import METHOD_VERSION
+from kinetar.simulate import MARG, Standing, simulate
 from tests.avatar_assets.gltf_tools import validator_problems
 from tests.server.clients import as_csv, sample_recording
 from tests.server.study_setup import Study, consenting, rate_all
@@ -42,8 +43,8 @@ async def study(server, admin, signed_in, new_browser):
     return study
 
 
-async def exported(browser, **query) -> dict[str, bytes]:
-    response = await browser.http.get("/api/v1/export", params=query)
+async def exported(browser, path="/export", **query) -> dict[str, bytes]:
+    response = await browser.http.get(f"/api/v1{path}", params=query)
     assert response.status == 200, await response.text()
     with ZipFile(io.BytesIO(await response.read())) as archive:
         return {name: archive.read(name) for name in archive.namelist()}
@@ -122,7 +123,10 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
         }
         await admin.upload(code, takes, **late)
     await admin.upload(code, {"camera": landmark_csv()}, task="finger-tapping")
+    pocket = simulate(Standing(), device=MARG).recording.sensors["pocket"]
+    await admin.upload(code, {"pocket": as_csv(pocket)}, task="gait")
     files = await exported(study.team, format="bids", patient=code)
+    assert sum(name.endswith("_events.tsv") for name in files) == 1
     validator = Path(sys.executable).with_name("bids-validator-deno")
     result = subprocess.run(  # noqa: ASYNC221
         [validator, save(files, tmp_path / "bids"), "--format", "json"],
@@ -134,7 +138,7 @@ async def test_motion_bids_passes_its_validator_and_holds_the_samples(admin, stu
 
     # The validator misses a header row, and a missing list of channels.
     motions = [name for name in files if name.endswith("_motion.tsv")]
-    assert len(motions) == 7
+    assert len(motions) == 8
     for name in motions:
         channels = rows(files[name.replace("_motion.tsv", "_channels.tsv")], "\t")
         table = np.genfromtxt(io.BytesIO(files[name]))

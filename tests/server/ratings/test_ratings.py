@@ -82,7 +82,17 @@ async def test_a_rater_gets_a_clip_that_tells_nothing_else_and_only_under_consen
     path = f"/clips/{clip['id']}"
     await rater.do("POST", f"{path}/ratings", score=2)
     detail = await rater.get(path)
-    assert set(detail) == {"id", "task", "side", "simulated", "rating", "ratings", "phases", "gaps"}
+    assert set(detail) == {
+        "support",
+        "id",
+        "task",
+        "side",
+        "simulated",
+        "rating",
+        "ratings",
+        "phases",
+        "gaps",
+    }
     assert [(r["rater"], r["machine_hidden"]) for r in detail["ratings"]] == [(name, True)]
     assert recording not in str([detail, await rater.get(f"{path}/animation")])
 

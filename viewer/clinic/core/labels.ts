@@ -1,4 +1,4 @@
-import type { LastDose, Medication } from "../../api/schema";
+import type { LastDose, Medication, Support } from "../../api/schema";
 
 /** The API's task name for daily wear, which has no entry in the task catalogue. */
 export const DAILY_WEAR = "daily-wear";
@@ -19,6 +19,14 @@ export const LAST_DOSE_LABELS: Record<LastDose, string> = {
   "3-4h": "3–4 h",
   "over-4h": "over 4 h",
   unknown: "unknown",
+};
+
+/** The display text of each answer on the help that the patient used in a standing task. */
+export const SUPPORT_LABELS: Record<Support, string> = {
+  none: "No help",
+  hands: "Used their hands",
+  aid: "Used a walking aid",
+  helper: "Helped by another person",
 };
 
 /** Format the answers on medication that the patient gave at the start of a visit. */

@@ -73,7 +73,8 @@ export function CourseCharts({
   maxChanges = Number.POSITIVE_INFINITY,
 }: Props) {
   const isOutdated = useIsOutdated();
-  const series = buildSeries(course, metric, patient.medication_changes);
+  const isStanding = useTask(course.task ?? "")?.standing;
+  const series = buildSeries(course, metric, patient.medication_changes, isStanding);
   if (series.sides.length === 0) {
     return (
       <div class="card">
@@ -98,6 +99,7 @@ export function CourseCharts({
           different angles, so each has charts and medians of its own.
         </Callout>
       )}
+      {isStanding && <StandingNotice course={course} metric={metric} />}
       {scorers.length > 1 && (
         <Callout tone="caution">
           These results come from {scorers.join(" and ")}, which may not be comparable: a step
@@ -159,6 +161,30 @@ export function CourseCharts({
           </p>
         ))}
       </div>
+    </>
+  );
+}
+
+/** Says so if the sensors' places differ between recordings, or never allowed the chosen measure. */
+function StandingNotice({ course: { points }, metric }: Pick<Props, "course" | "metric">) {
+  const setUps = new Set(points.map(({ placements }) => [...placements].sort().join()));
+  const isUnmeasured =
+    metric !== SCORE_METRIC && points.every(({ measures }) => measures[metric.key] == null);
+  return (
+    <>
+      {setUps.size > 1 && (
+        <Callout tone="caution">
+          The sensors were not always worn in the same places. Only a sensor on the ankle or foot
+          sees freezing, and lengths differ between places, so a step in these charts need not be a
+          change in the patient.
+        </Callout>
+      )}
+      {isUnmeasured && (
+        <Callout tone="caution">
+          None of these recordings gave this measure. Speed and stride length need the patient’s
+          height, freezing a sensor on the ankle or foot, and arm swing one on the wrist.
+        </Callout>
+      )}
     </>
   );
 }

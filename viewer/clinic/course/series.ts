@@ -81,11 +81,13 @@ const SIDES = [
  * @param course - The recordings of one task.
  * @param metric - The score or the measure to plot.
  * @param changes - The patient's medication changes, oldest first.
+ * @param isStanding - Whether the task is done with the whole body, and so has no side.
  */
 export function buildSeries(
   course: Course,
   metric: Measure,
   changes: readonly MedicationChange[],
+  isStanding = false,
 ): Series {
   const points = course.points.map((point) => ({
     ...withWallClock(point),
@@ -126,7 +128,9 @@ export function buildSeries(
           );
           return {
             side,
-            name: [name, source || usualName].filter(Boolean).join(", "),
+            name: [isStanding ? "Whole body" : name, source || usualName]
+              .filter(Boolean)
+              .join(", "),
             points: sidePoints,
             scored: sidePoints.filter((point): point is ScoredPoint => point.value !== null),
             notDone: notDone.filter((occasion) => occasion.side === side && source === sources[0]),

@@ -115,7 +115,7 @@ function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
     <ul class="subtotals" aria-label="Subtotals of the items done">
       {subtotals.map(({ side, score, items, method_versions }) => (
         <li key={side}>
-          Subtotal, {side}: <strong>{score}</strong> of {4 * items.length}{" "}
+          Subtotal, {side ?? "whole body"}: <strong>{score}</strong> of {4 * items.length}{" "}
           <span class="note">
             items {items.join(", ")}
             {method_versions.length > 1 &&
@@ -134,7 +134,7 @@ function RecordingLink({
   recording: RecordingSummary;
   showVersion: boolean;
 }) {
-  const { side, state, complete, score, ratings } = recording;
+  const { side, limb, state, complete, score, ratings } = recording;
   const result = !isMachineScoreHidden(recording) && (
     <>
       {score === null ? <span class="muted">No score</span> : <strong>{score}</strong>}
@@ -145,7 +145,7 @@ function RecordingLink({
   return (
     <a class="button" href={recordingLink(recording)}>
       {useTitleWithSide(recording)}
-      {!side && ", side unknown"}
+      {!side && limb !== "body" && ", side unknown"}
       {state === "analysed" && complete ? result : <StateBadge recording={recording} />}
     </a>
   );

@@ -9,7 +9,7 @@ import { useShortcuts } from "../../ui/shortcuts";
 import { ErrorMessage } from "../core/forms";
 import { Card, Page, QueryView } from "../core/page";
 import { useTask } from "../core/queries";
-import { RatingChoices } from "../rating/choices";
+import { RatingChoices, ReportedSupport } from "../rating/choices";
 import { SimulatedBadge, useTitleWithSide } from "../recordings/labels";
 import { Questionnaire } from "./questionnaire";
 import { positionParams, Stimulus } from "./stimulus";
@@ -149,6 +149,7 @@ function StimulusRating({ session, showing, chosen, onSaved, children }: Stimulu
           <ErrorMessage of={saving} />
           {children}
         </Card>
+        <ReportedSupport support={showing.support} />
         <Card title="Criteria">
           <p class="user-text">{session.criteria || `Rate by item ${item} of the MDS-UPDRS.`}</p>
         </Card>

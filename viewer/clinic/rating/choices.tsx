@@ -1,4 +1,7 @@
+import type { Support } from "../../api/schema";
 import { type Shortcuts, useShortcuts } from "../../ui/shortcuts";
+import { SUPPORT_LABELS } from "../core/labels";
+import { Card } from "../core/page";
 import "./rating.css";
 
 const CHOICES = [
@@ -14,6 +17,18 @@ interface Props {
   chosen: number | null | undefined;
   disabled: boolean;
   onRate: (score: number | null) => void;
+}
+
+/** The help that the patient reported in a standing task. Renders nothing without an answer. */
+export function ReportedSupport({ support }: { support: Support | null }) {
+  if (!support) return null;
+  return (
+    <Card title="The patient’s answer">
+      <p>
+        <strong>{SUPPORT_LABELS[support]}.</strong> The avatar cannot show help of any kind.
+      </p>
+    </Card>
+  );
 }
 
 /** The buttons for the ratings 0 to 4 and "cannot rate" (null), with the shortcuts 0 to 4 and X. */

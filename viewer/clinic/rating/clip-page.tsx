@@ -7,6 +7,7 @@ import { idParams, queryClient } from "../core/queries";
 import { links } from "../core/routes";
 import { SimulatedBadge, useTitleWithSide } from "../recordings/labels";
 import { MovementCard } from "../recordings/movement-card";
+import { ReportedSupport } from "./choices";
 import { clipAnimationQuery, clipQuery, clipsQuery } from "./queries";
 import { RatingCard, RatingHistory } from "./rating-card";
 
@@ -47,6 +48,7 @@ function ClipRating({ clip }: { clip: ClipDetail }) {
     <div class="with-sidebar">
       <MovementCard animation={animation} events={withoutFindings(clip)} side={side} autoplay />
       <div class="sidebar">
+        <ReportedSupport support={clip.support} />
         <RatingCard history={ratings} ready={animation.isSuccess} save={save} findNext={findNext} />
         <RatingHistory history={ratings} />
       </div>

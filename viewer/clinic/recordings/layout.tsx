@@ -2,7 +2,7 @@ import { useQuery } from "@tanstack/preact-query";
 import type { ComponentChildren } from "preact";
 import type { RecordingDetail } from "../../api/schema";
 import { formatDateTime } from "../core/format";
-import { formatAnswers } from "../core/labels";
+import { formatAnswers, SUPPORT_LABELS } from "../core/labels";
 import { Page, QueryView } from "../core/page";
 import { links } from "../core/routes";
 import { CLINICAL_ROLES, hasRole } from "../session/roles";
@@ -31,9 +31,9 @@ export function RecordingLayout({ id, children }: Props) {
   );
 }
 
-/** One line with a recording's patient, time, medication answers and badges. */
+/** One line with a recording's patient, time, answers and badges. */
 export function RecordingDetails({ recording }: { recording: RecordingDetail }) {
-  const { patient, simulated, bad_moment } = recording;
+  const { patient, simulated, bad_moment, limb, height_m, support } = recording;
   return (
     <p class="row muted">
       <span>
@@ -46,6 +46,12 @@ export function RecordingDetails({ recording }: { recording: RecordingDetail }) 
         {formatDateTime(recording.recorded_at, recording.utc_offset_min)}
       </time>
       {formatAnswers(recording)}
+      {limb === "body" && (
+        <>
+          <span>{height_m ? `Height ${height_m.toFixed(2)} m` : "Height unknown"}</span>
+          <span>{support ? `${SUPPORT_LABELS[support]}, as reported` : "Help not reported"}</span>
+        </>
+      )}
       {bad_moment && <BadMomentBadge />}
       {simulated && <SimulatedBadge />}
     </p>

@@ -25,7 +25,7 @@ export function RecordingTable({ recordings }: { recordings: RecordingSummary[] 
 }
 
 function Row({ recording }: { recording: RecordingSummary }) {
-  const { patient, simulated, side } = recording;
+  const { patient, simulated, side, limb } = recording;
   const task = useTitleWithSide({ ...recording, side: null });
   return (
     <tr>
@@ -40,7 +40,15 @@ function Row({ recording }: { recording: RecordingSummary }) {
         </span>
       </td>
       <td>{task}</td>
-      <td>{side ? capitalise(side) : <span class="muted">Unknown</span>}</td>
+      <td>
+        {side ? (
+          capitalise(side)
+        ) : limb === "body" ? (
+          "Whole body"
+        ) : (
+          <span class="muted">Unknown</span>
+        )}
+      </td>
       <td>
         <span class="row">
           <Score recording={recording} />

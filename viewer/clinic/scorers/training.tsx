@@ -55,7 +55,7 @@ export async function startTraining(body: TrainingOrder): Promise<void> {
  * choose from.
  */
 export function TrainButton({ available }: { available: ScorerList }) {
-  const tasks = useQuery(tasksQuery).data ?? [];
+  const tasks = useQuery(tasksQuery).data?.filter(({ standing }) => !standing) ?? [];
   const [request, setRequest] = useState<TrainingOrder>({
     ...DEFAULT_TRAINING_OPTIONS,
     task: "pronation-supination",
@@ -72,6 +72,7 @@ export function TrainButton({ available }: { available: ScorerList }) {
     >
       <SelectField
         label="Task"
+        hint="The standing tasks are scored by the rules alone, because their higher scores rest on the help that the patient reports."
         options={[...tasks, { name: DAILY_WEAR, title: "Daily wear" }].map(({ name, title }) => [
           name,
           title,

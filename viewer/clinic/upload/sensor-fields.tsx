@@ -11,6 +11,9 @@ import { VideoTracking } from "./video-tracking";
 const NO_VIDEOS =
   "A video works only as the main file of finger tapping or hand opening. Choose another task or file.";
 
+/** With more optional sensors than this, a field is shown only once its placement is chosen. */
+const MAX_FIELDS_AT_ONCE = 4;
+
 interface Props {
   task: Pick<Task, "placements" | "optional_placements">;
   /** Receives the side of the hand that was tracked in a video, or undefined if there is none. */
@@ -28,6 +31,7 @@ export function SensorFields({ task, onTrackedSide, onClock }: Props) {
   const [main, setMain] = useState(NO_FILES);
   const [hasLandmarks, setHasLandmarks] = useState(false);
   const [optional, setOptional] = useState<Partial<Record<Placement, Selection>>>({});
+  const [added, setAdded] = useState<Placement[]>([]);
 
   const takesVideo = task.placements.includes("camera");
   const isKnownVideo = main.files.some(isVideo);
@@ -40,7 +44,10 @@ export function SensorFields({ task, onTrackedSide, onClock }: Props) {
     isKnownVideo || (chosenPlacement === "camera" && !main.files.every(mayBeLandmarks));
   const video = hasVideo && main.files.length === 1 ? main.files[0] : undefined;
 
-  const usedOptional = placement === "camera" ? [] : task.optional_placements;
+  const usedOptional =
+    placement === "camera" ? [] : task.optional_placements.filter((each) => each !== placement);
+  const isLongList = usedOptional.length > MAX_FIELDS_AT_ONCE;
+  const shown = isLongList ? added.filter((each) => usedOptional.includes(each)) : usedOptional;
   const withFiles = (Object.keys(optional) as Placement[]).filter((p) => optional[p]?.files.length);
   return (
     <>
@@ -83,7 +90,7 @@ export function SensorFields({ task, onTrackedSide, onClock }: Props) {
           />
         )}
       </FileField>
-      {[...new Set([...usedOptional, ...withFiles])].map((each) => (
+      {[...new Set([...shown, ...withFiles])].map((each) => (
         <OptionalSensor
           key={each}
           placement={each}
@@ -92,6 +99,19 @@ export function SensorFields({ task, onTrackedSide, onClock }: Props) {
           onChange={(selection) => setOptional({ ...optional, [each]: selection })}
         />
       ))}
+      {isLongList && (
+        <SelectField<Placement | "">
+          label="Add a sensor"
+          options={[
+            ["", "Choose where it was worn"],
+            ...usedOptional
+              .filter((each) => !shown.includes(each))
+              .map((each) => [each, capitalise(PLACEMENT_LABELS[each])] as const),
+          ]}
+          value=""
+          onChange={(each) => each && setAdded([...added, each])}
+        />
+      )}
     </>
   );
 }

@@ -17,18 +17,22 @@ import { UploadContext } from "./context";
 import { EarlierUploads, ImportProgress, linkTo, uploadsQuery } from "./imports";
 import { withFieldNames } from "./options-form";
 import { SensorFields } from "./sensor-fields";
+import { StandingFields } from "./standing-fields";
 import { submitForm } from "./submission";
 import type { Transfer } from "./transfer";
 import { VisitField } from "./visit-field";
 import "./upload.css";
 
-const DAILY_WEAR_TASK: Pick<Task, "name" | "instructions" | "placements" | "optional_placements"> =
-  {
-    name: DAILY_WEAR,
-    instructions: "Minutes to days of ordinary life, with a motion sensor at the wrist.",
-    placements: ["forearm"],
-    optional_placements: ["shin"],
-  };
+const DAILY_WEAR_TASK: Pick<
+  Task,
+  "name" | "standing" | "instructions" | "placements" | "optional_placements"
+> = {
+  name: DAILY_WEAR,
+  standing: false,
+  instructions: "Minutes to days of ordinary life, with a motion sensor at the wrist.",
+  placements: ["forearm"],
+  optional_placements: ["shin"],
+};
 
 /**
  * The form for uploading sensor files. `patient` preselects a patient, and `task` can preselect
@@ -123,7 +127,8 @@ function AlreadyStored({ recording }: { recording: RecordingSummary }) {
         <a href={linkTo(recording)}>
           the recording of {formatDateTime(recording.recorded_at, recording.utc_offset_min)}
         </a>
-        . To store them with another time or visit, first delete{" "}
+        . To store them with another{" "}
+        {recording.limb === "body" ? "time, visit, height or help" : "time or visit"}, first delete{" "}
         {recording.task === DAILY_WEAR ? "all parts of that wear" : "that recording"}.
       </p>
     </Callout>
@@ -165,10 +170,10 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
       </Field>
       <div class="field-pair">
         <SelectField<Side | "">
-          label="Side"
+          label={task.standing ? "Side that the sensors are on" : "Side"}
           name="side"
           options={[
-            ["", "Detect (hand turning, videos)"],
+            ["", task.standing ? "Not given" : "Detect (hand turning, videos)"],
             ["left", "Left"],
             ["right", "Right"],
           ]}
@@ -200,6 +205,7 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
           )}
         </Field>
       </div>
+      {task.standing && <StandingFields />}
       <SensorFields task={task} onTrackedSide={setTrackedSide} onClock={setDeviceTime} />
       {chosenSide && trackedSide && chosenSide !== trackedSide && (
         <Callout tone="caution">

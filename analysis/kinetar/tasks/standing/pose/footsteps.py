@@ -8,8 +8,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from kinetar.arrays import Floats, Mask
-from kinetar.results import FRAME_RATE_HZ
 from kinetar.recording import Side
+from kinetar.results import FRAME_RATE_HZ
 from kinetar.rig.legs import leg_shape
 from kinetar.rig.skeleton import supination_sign
 from kinetar.tasks.standing.gait.step import LONGEST_STEP_S
