@@ -302,7 +302,8 @@ const de: typeof en = {
       "Das Aufstehen wurde nicht erkannt. Beginnen Sie im Sitzen, und bleiben Sie danach kurz stehen.",
     "too-few-steps":
       "Es wurden zu wenige Schritte erkannt. Gehen Sie etwas weiter, wenn Sie es sicher können.",
-    "no-turns": "Es wurde keine Drehung erkannt. Prüfen Sie, ob der Sensor fest am Fußgelenk sitzt.",
+    "no-turns":
+      "Es wurde keine Drehung erkannt. Prüfen Sie, ob der Sensor fest am Fußgelenk sitzt.",
     "no-leg-sensor":
       "Diese Aufgabe braucht den Sensor am Fußgelenk. Legen Sie ihn an, oder sagen Sie es Ihrer Klinik.",
     "no-gravity":
