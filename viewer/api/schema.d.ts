@@ -3737,6 +3737,12 @@ export interface components {
             wording: {
                 [key: string]: components["schemas"]["Wording"];
             };
+            /**
+             * Final Posture
+             * @description For a task that begins in a chair, recording ends once the patient rests in this posture.
+             * @default null
+             */
+            final_posture: ("standing" | "seated") | null;
         };
         /**
          * Picks
@@ -4783,10 +4789,10 @@ export interface components {
         };
         /**
          * SkipReason
-         * @description Why a task with the camera or with body-worn sensors was left out.
+         * @description Why a standing task, or one with the camera or with body-worn sensors, was left out.
          * @enum {string}
          */
-        SkipReason: "declined" | "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark" | "not-in-view" | "no-bluetooth" | "no-sensor";
+        SkipReason: "declined" | "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark" | "not-in-view" | "no-bluetooth" | "no-sensor" | "not-safe" | "bad-moment";
         /**
          * SkippedStep
          * @description A step that was left out for a reason that says nothing about the patient's ability.

@@ -3,9 +3,9 @@
  * online or offline. Start reading at `app.tsx`, then `screens/visit.tsx`.
  *
  * Each folder imports only from those listed after it. Its entry module is in brackets: `screens`
- * (visit.tsx), `bluetooth` (sensors.ts), `camera` (take.ts), `check` (check.ts), `controls`
- * (button.tsx), `sensing` (recorder.ts), `outbox` (outbox.ts), `install` (install.ts), `core`
- * (profile.ts), `store` (database.ts).
+ * (visit.tsx), `bluetooth` (sensors.ts), `camera` (take.ts), `check` (check.ts), `standing`
+ * (take.tsx), `controls` (button.tsx), `sensing` (recorder.ts), `outbox` (outbox.ts), `install`
+ * (install.ts), `core` (profile.ts), `store` (database.ts).
  *
  * @packageDocumentation
  */

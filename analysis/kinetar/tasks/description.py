@@ -50,6 +50,8 @@ class PhoneUse:
     longest_s: float
     """The time after which recording ends in any case."""
     wording: dict[Literal["en", "de"], Wording]
+    final_posture: Literal["standing", "seated"] | None = None
+    """For a task that begins in a chair, recording ends once the patient rests in this posture."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,14 +33,15 @@ _SEGMENTS = {
     Placement.FOOT: _Segment("foot", "keep the {} heel down, and lift the toes high and drop them"),
     Placement.SHIN: _Segment("ankle", "stretch and bend the {} knee"),
     Placement.THIGH: _Segment("thigh", "lift the {} knee high and lower it"),
+    Placement.LOWERBACK: _Segment("lower back", "stay seated, and lean forward and back"),
 }
 
 
 @dataclass(frozen=True)
 class Site:
-    """A segment of a limb, such as `forearm`, on one side of the body."""
+    """A segment of a limb, such as `forearm`, on one side of the body, or the lower back."""
 
-    side: Side
+    side: Side | None
     segment: Placement
 
     @classmethod
@@ -60,6 +61,8 @@ class Site:
             raise InputError(
                 f"The gateway cannot use {placement}: use {places}, after left- or right-."
             ) from None
+        if segment is Placement.LOWERBACK:
+            return cls(None, segment)
         if (side := named or side) is None:
             raise InputError(
                 f"The side of {placement} is unknown: "
@@ -68,7 +71,7 @@ class Site:
         return cls(side, segment)
 
     def __str__(self) -> str:
-        return f"{self.side} {_SEGMENTS[self.segment].word}"
+        return f"{self.side or ''} {_SEGMENTS[self.segment].word}".lstrip()
 
     @property
     def movement(self) -> str:
@@ -80,14 +83,19 @@ class Site:
         """The site's rank in the order of identification."""
         return list(_SEGMENTS).index(self.segment)
 
-    def placement_for(self, side: Side) -> Placement:
-        """Return the site's name in a recording of a task that is done with `side`."""
-        return self.segment if side is self.side else Placement(self.side + self.segment)
+    def placement_for(self, side: Side | None) -> Placement:
+        """Return the site's name in a recording of a task that is done with `side`, if any."""
+        if self.side is None or self.side is side:
+            return self.segment
+        return Placement(self.side + self.segment)
 
 
-def lead_site(task: Task, side: Side, sites: Collection[Site]) -> Site | None:
+def lead_site(task: Task, side: Side | None, sites: Collection[Site]) -> Site | None:
     """Return the one of `sites` that `task` is measured from on `side`, if there is one."""
-    possible = (Site(side, segment) for segment in task.placements)
+    if task.standing:
+        possible = [site for each in task.placements for site in sites if site.segment is each]
+    else:
+        possible = [Site(side, segment) for segment in task.placements]
     return next((site for site in possible if site in sites), None)
 
 
@@ -97,6 +105,15 @@ def choose_lead(task: Task, side: Side | None, sites: Collection[Site]) -> Site:
     Raises:
         InputError: If none suits the task, or no side is given and both would do.
     """
+    if task.standing:
+        if lead := lead_site(task, None, sites):
+            return lead
+        usable = [each for each in task.placements if each in _SEGMENTS]
+        places = " or ".join(_SEGMENTS[each].word for each in usable)
+        example = Site.of(usable[0], Side.RIGHT).placement_for(None)
+        raise InputError(
+            f"{task.name} needs a sensor on the {places}: give --sensor {example}, for example."
+        )
     leads = [
         site for each in Side if side in (each, None) and (site := lead_site(task, each, sites))
     ]

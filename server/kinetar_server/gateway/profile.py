@@ -16,10 +16,19 @@ from kinetar_server.relay.link import Link
 
 
 class Step(BaseModel):
-    """One task of the plan, on one side of the body."""
+    """One task of the plan, on one side of the body unless it is a standing task."""
 
     task: str
-    side: Side
+    side: Side | None = None
+
+    def __str__(self) -> str:
+        return f"{self.task}, {self.side}," if self.side else self.task
+
+
+class SkippedStep(Step):
+    """A standing task that was left out because it was not safe at the time."""
+
+    reason: Literal["not-safe"] = "not-safe"
 
 
 class PlannedSensor(BaseModel):
@@ -34,6 +43,7 @@ class Plan(BaseModel):
 
     steps: list[Step]
     sensors: list[PlannedSensor] = []
+    standing_allowed: bool = False
 
 
 class Profile(BaseModel):

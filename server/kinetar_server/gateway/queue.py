@@ -25,7 +25,7 @@ from kinetar.recording import Placement, Side
 from kinetar_server.core.data_directory import exclusive_lock, sync_folder
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.core.schemas import LocalTime
-from kinetar_server.gateway.profile import Step
+from kinetar_server.gateway.profile import SkippedStep, Step
 from kinetar_server.streaming.schemas import End
 
 _FORMAT_NAME = b"kinetar-queue "
@@ -43,7 +43,7 @@ class RecordingHeader(BaseModel):
     type: Literal["recording"] = "recording"
     recording: UUID
     task: str
-    side: Side
+    side: Side | None
     sensors: tuple[Placement, ...]
     recorded_at: LocalTime
     visit: UUID | None
@@ -56,6 +56,7 @@ class QueuedVisit(BaseModel):
     visit: UUID
     started_at: LocalTime
     not_done: list[Step] = []
+    skipped: list[SkippedStep] = []
     finished: bool = False
 
 

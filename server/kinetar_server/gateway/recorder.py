@@ -3,13 +3,13 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from uuid import UUID, uuid4
 
 from kinetar.errors import InputError
-from kinetar.recording import Placement, Sensor
+from kinetar.recording import Placement, Sensor, Side, Support
 from kinetar.tasks.daily_wear import DAILY_WEAR
 from kinetar_server.core.errors import ErrorCode, ServiceError
 from kinetar_server.gateway.connection import SensorLink
@@ -78,10 +78,10 @@ class _Take:
             self._entry = await self._queue.add(header, self._pack(readings))
             self._on_entry(self._entry)
 
-    async def end(self) -> None:
-        """Mark the recording as whole."""
+    async def end(self, support: Support | None) -> None:
+        """Mark the recording as whole, with the help that the patient used in a standing task."""
         if self._entry:
-            await self._entry.append([End(batches=self._batches)])
+            await self._entry.append([End(batches=self._batches, support=support)])
 
     def close(self) -> None:
         if self._entry:
@@ -113,6 +113,7 @@ class Recorder:
     Args:
         sensors: The sensors, by where they are worn.
         lead: The site of the sensor that the recording is measured from.
+        side: The side that the task is done with, or None for a standing task.
         queue: Where the recordings go.
         on_entry: Called with each new entry, while it is still being written.
         say: Shows a line to the user.
@@ -122,20 +123,27 @@ class Recorder:
         self,
         sensors: Mapping[Site, SensorLink],
         lead: Site,
+        side: Side | None,
         queue: PatientQueue,
         on_entry: Callable[[Entry], None],
         say: Callable[[str], None],
     ) -> None:
         sites = sorted(sensors, key=lambda site: (site != lead, site.side is not lead.side))
         self._links = [sensors[site] for site in sites]
-        self._placements = tuple(site.placement_for(lead.side) for site in sites)
+        self._placements = tuple(site.placement_for(side) for site in sites)
+        self._side = side
         self._lead, self._queue, self._on_entry, self._say = lead, queue, on_entry, say
         self._pending: _Readings = [[] for _ in sites]
         self._loop = asyncio.get_running_loop()
         self._clocks_s = self._loop.time(), wall_clock_s()
 
     async def record_task(
-        self, task: str, limit_s: float, stop: asyncio.Event, visit: UUID | None = None
+        self,
+        task: str,
+        limit_s: float,
+        stop: asyncio.Event,
+        visit: UUID | None = None,
+        ask_support: Callable[[], Awaitable[Support | None]] | None = None,
     ) -> None:
         """Record one task. If it is cut short in any way, it is sent as interrupted.
 
@@ -144,6 +152,8 @@ class Recorder:
             limit_s: The time after which the recording ends.
             stop: Ends the recording earlier.
             visit: The visit that the recording belongs to.
+            ask_support: Asks, after the task, what help the patient used. The recording is whole
+                even if this is cancelled.
 
         Raises:
             InputError: If the lead sensor sent nothing.
@@ -164,7 +174,11 @@ class Recorder:
                     )
                 # A gap at the end cannot be seen in the samples, so it has to be declared.
                 if take.silence_s <= _MAX_FINAL_SILENCE_S:
-                    await take.end()
+                    support = None
+                    try:
+                        support = await ask_support() if ask_support else None
+                    finally:
+                        await take.end(support)
         except OSError as error:
             raise storage_error(self._queue, error) from None
 
@@ -232,7 +246,7 @@ class Recorder:
             return RecordingHeader(
                 recording=uuid4(),
                 task=task,
-                side=self._lead.side,
+                side=self._side,
                 sensors=self._placements,
                 recorded_at=began_at,
                 visit=visit,

@@ -146,6 +146,11 @@ def _choose_recording(
         return partial(examination.record_wear, choose_lead(DAILY_WEAR, request.side, sites))
     if request.task:
         task = find_task(request.task)
+        if task.standing and not plan.standing_allowed:
+            raise InputError(
+                f"{task.name} is a standing task, which this patient's plan does not allow: "
+                "ask their clinician."
+            )
         return partial(examination.record_task, task, choose_lead(task, request.side, sites))
     steps = [step for step in plan.steps if request.side in (step.side, None)]
     if not any(usable_site(step, sites) for step in steps):

@@ -51,7 +51,7 @@ class Server:
 
     async def report_visit(self, visit: QueuedVisit) -> None:
         """Create or update `visit`. The gateway asks none of the page's questions."""
-        report = visit.model_dump(mode="json", include={"started_at", "not_done", "finished"})
+        report = visit.model_dump(mode="json", exclude={"type", "visit"})
         unasked = {"bad_moment": False, "medication": None, "last_dose": None}
         await self._request("PUT", f"/me/visits/{visit.visit}", report | unasked)
 

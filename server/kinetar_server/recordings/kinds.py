@@ -19,7 +19,7 @@ from kinetar.errors import InputError
 from kinetar.long_sensor import HeldSensor, LongSensor
 from kinetar.recording import Placement, Recording, Side
 from kinetar.results import Assessment
-from kinetar.tasks import find_task
+from kinetar.tasks import TASKS, find_task
 from kinetar.tasks.preparation import validate
 from kinetar_server.recordings.enums import RecordingState
 
@@ -261,8 +261,9 @@ class RecordingKinds:
 
     def check_task(self, task: str) -> None:
         """Raise `InputError` unless `task` is in the catalogue or selects another kind."""
-        if task not in self.by_task:
-            find_task(task)
+        if task not in self.by_task and task not in TASKS:
+            names = ", ".join(dict.fromkeys([*TASKS, *self.by_task]))
+            raise InputError(f"Unknown task {task!r}: use {names}.")
 
     @property
     def unscored_tasks(self) -> list[str]:

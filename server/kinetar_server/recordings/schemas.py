@@ -73,7 +73,7 @@ class Reanalysis(Model):
 
 
 class SkipReason(StrEnum):
-    """Why a task with the camera or with body-worn sensors was left out."""
+    """Why a standing task, or one with the camera or with body-worn sensors, was left out."""
 
     DECLINED = "declined"
     """The patient has not agreed to the camera."""
@@ -92,6 +92,10 @@ class SkipReason(StrEnum):
     """The task needs a body-worn sensor, and the browser's Bluetooth is missing or off."""
     NO_SENSOR = "no-sensor"
     """The task needs a body-worn sensor, and none was connected and in place."""
+    NOT_SAFE = "not-safe"
+    """The patient did not feel able to stand and walk safely at that time."""
+    BAD_MOMENT = "bad-moment"
+    """A standing task was not offered, because the patient had just reported a bad moment."""
 
 
 class SkippedStep(Step):

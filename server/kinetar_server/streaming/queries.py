@@ -65,6 +65,9 @@ def close_stream(
 ) -> None:
     """Queue a streamed recording for analysis, unless its sender has completed it before.
 
+    A patient says what help they used only after the task. A completed recording that lacks the
+    answer therefore takes it from a repeated end, and is analysed again.
+
     Args:
         session: The transaction.
         recording_id: The recording.
@@ -77,3 +80,7 @@ def close_stream(
         reopen(session, row, hooks)  # Another node may have timed the recording out meanwhile.
         row.support = support
         enqueue(row, complete=complete)
+    elif support and not row.support:
+        reopen(session, row, hooks)
+        row.support = support
+        enqueue(row, complete=True)

@@ -1,5 +1,5 @@
 import { useInfiniteQuery } from "@tanstack/preact-query";
-import { Ban, CameraOff, CircleDashed, Inbox } from "lucide-preact";
+import { Ban, CircleDashed, Inbox, SkipForward } from "lucide-preact";
 import type { RecordingSummary, SkipReason, Step, Visit } from "../../api/schema";
 import { Badge, Placeholder } from "../../ui/feedback";
 import { formatDateTime } from "../core/format";
@@ -70,6 +70,8 @@ const SKIP_REASONS: Record<SkipReason, string> = {
   "not-in-view": "hand not in view",
   "no-bluetooth": "no Bluetooth",
   "no-sensor": "no sensor worn",
+  "not-safe": "skipped, did not feel safe",
+  "bad-moment": "not offered after a bad moment",
 };
 
 function VisitItem({ visit }: { visit: Visit }) {
@@ -99,7 +101,7 @@ function VisitItem({ visit }: { visit: Visit }) {
           <NotDoneBadge key={step.task + step.side} step={step} />
         ))}
         {visit.skipped.map(({ reason, ...step }) => (
-          <Badge key={step.task + step.side} icon={CameraOff}>
+          <Badge key={step.task + step.side} icon={SkipForward}>
             <TaskTitle {...step} />: {SKIP_REASONS[reason]}
           </Badge>
         ))}

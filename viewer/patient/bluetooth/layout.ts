@@ -19,8 +19,8 @@ export interface Position {
 
 /** What a step asks of the sensors. */
 export interface Need {
-  /** The placement from which the task is measured. */
-  lead: WornPlacement;
+  /** The placement from which the task is measured. Without one, the sensors accompany the phone. */
+  lead?: WornPlacement;
   /** Whether the phone can record the task if no sensor is at `lead`. */
   hasFallback: boolean;
 }
@@ -49,7 +49,7 @@ export function initialPositions(
   count: number,
   needs: readonly Need[],
 ): Position[] {
-  const leads = needs.map(({ lead }) => lead).filter((lead) => planned.includes(lead));
+  const leads = needs.flatMap(({ lead }) => lead ?? []).filter((lead) => planned.includes(lead));
   const positions = [...new Set([...leads, ...planned])]
     .slice(0, count)
     .map((usual) => ({ usual, current: usual }));
@@ -64,7 +64,7 @@ export function nextMove<Sensor extends Position>(
   { lead, hasFallback }: Need,
 ): Move<Sensor> | undefined {
   const lent = sensors.find(({ usual, current }) => current !== usual && current !== lead);
-  if (hasFallback || sensors.some(({ current }) => current === lead))
+  if (!lead || hasFallback || sensors.some(({ current }) => current === lead))
     return lent && { sensor: lent, to: lent.usual };
   // A sensor that is already away from its place saves the patient one change of strap.
   const { side } = splitPlacement(lead);
@@ -74,17 +74,18 @@ export function nextMove<Sensor extends Position>(
 
 /**
  * Return the sensors in the order of a recording, the lead sensor first, with the placement that
- * the recording gives each. Placements on the lead sensor's side are named without a side.
+ * the recording gives each. Placements on the task's side, if it has one, are named without it.
  */
 export function recordingOrder<Sensor extends Position>(
   sensors: readonly Sensor[],
-  lead: WornPlacement,
+  lead: WornPlacement | undefined,
+  taskSide: Side | null | undefined,
 ): { sensor: Sensor; placement: Placement }[] {
   return [...sensors]
     .sort((a, b) => Number(b.current === lead) - Number(a.current === lead))
     .map((sensor) => {
       const { side, site } = splitPlacement(sensor.current);
-      return { sensor, placement: lead.startsWith(side) ? site : sensor.current };
+      return { sensor, placement: side === taskSide ? site : sensor.current };
     });
 }
 

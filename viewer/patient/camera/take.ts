@@ -40,7 +40,7 @@ export type Progress =
 
 /** Why a take ended before it recorded. */
 export type TakeProblem =
-  Obstacle | Exclude<SkipReason, "declined" | "not-in-view" | "no-bluetooth" | "no-sensor">;
+  Obstacle | Extract<SkipReason, "blocked" | "no-camera" | "busy" | "no-tracker" | "slow" | "dark">;
 
 /** What a take needs. */
 export interface Take {

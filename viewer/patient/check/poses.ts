@@ -2,7 +2,7 @@
 // gravity has settled in a new direction, which can be seen whatever the phone's axes and signs.
 
 import { onReading, type Reading, type Vector3 } from "../sensing/motion";
-import { angleDeg, mean } from "./vectors";
+import { angleDeg, mean } from "../sensing/vectors";
 
 /** The poses in their order. The three turns between them are about the phone's three axes. */
 export const POSES = ["flat", "upright", "sideways", "flat-again"] as const;

@@ -3,8 +3,8 @@
 
 import type { CheckOutcome, DeviceFindings } from "../../api/schema";
 import type { Reading, Vector3 } from "../sensing/motion";
+import { angleDeg, dot, fromAxes, mean, rotate } from "../sensing/vectors";
 import { POSES, type PoseRecording, upwards } from "./poses";
-import { angleDeg, dot, fromAxes, mean, rotate } from "./vectors";
 
 /** Below this rate, the analysis warns that quick movement may read too slow. */
 const FULL_RATE_HZ = 45;

@@ -134,6 +134,11 @@ export function wornInstructions(step: Step, { tasks }: Home) {
   return worded(tasks.find(({ name }) => name === step.task)?.worn, step);
 }
 
+/** Return whether a step takes the patient out of their chair. */
+export function isStanding(step: Step, { tasks }: Home): boolean {
+  return tasks.some(({ name, standing }) => name === step.task && standing);
+}
+
 /** Return a step's side. A standing task has none, and is worded and shown like the right side. */
 export function sideOf({ side }: Step): Side {
   return side ?? "right";
@@ -153,7 +158,10 @@ export async function loadDemonstration(step: Step): Promise<PackedAnimation | u
     const db = await database();
     const stored = await db.get("demonstrations", [step.task, sideOf(step)]);
     if (stored || !token) return stored;
-    const request = { params: { query: step }, ...authOptions(token) };
+    const request = {
+      params: { query: { task: step.task, side: step.side ?? undefined } },
+      ...authOptions(token),
+    };
     const fetched = await unwrap(api.GET("/api/v1/me/demonstration", request));
     await db.put("demonstrations", fetched, [step.task, sideOf(step)]);
     return fetched;

@@ -114,10 +114,6 @@ const en = {
     locked: "The recording stopped because the screen was locked or the page was left.",
     still: "The phone did not move. Hold it while you do the task.",
     "too-few-cycles": "The movement was not repeated often enough.",
-    "no-rise": "Standing up was not seen. Sit first, then stand up and stay standing for a moment.",
-    "too-few-steps": "Too few steps were seen. If you safely can, walk a little further.",
-    "no-turns": "No turning was seen. Check that the sensor sits firmly on your ankle.",
-    "no-leg-sensor": "This task needs the sensor on your ankle. Put it on, or tell your clinic.",
     "no-gravity": "The phone could not tell which way is up. Use another, or tell your clinic.",
     "no-reach": "Your arm hardly moved. Reach far out, and back to your nose.",
     "too-small": "The movements were too small to measure.",
@@ -137,6 +133,10 @@ const en = {
     "involuntary-movement":
       "There were extra movements, so the computer gives no score. You did nothing wrong, and " +
       "your clinic can see them. You can go on, or try again when they have eased.",
+    "no-rise": "The computer did not see you stand up. If you stayed seated, that is fine.",
+    "too-few-steps": "There were too few steps to measure. Walk only as far as is safe for you.",
+    "no-turns": "The computer did not see enough turning to measure.",
+    "no-leg-sensor": "This task can be measured only with a sensor on the ankle.",
     other: "The recording could not be used.",
   },
   problems: {
@@ -298,14 +298,6 @@ const de: typeof en = {
     locked: "Die Aufnahme brach ab, weil der Bildschirm gesperrt oder die Seite verlassen wurde.",
     still: "Das Handy hat sich nicht bewegt. Halten Sie es bei der Aufgabe fest.",
     "too-few-cycles": "Die Bewegung wurde nicht oft genug wiederholt.",
-    "no-rise":
-      "Das Aufstehen wurde nicht erkannt. Beginnen Sie im Sitzen, und bleiben Sie danach kurz stehen.",
-    "too-few-steps":
-      "Es wurden zu wenige Schritte erkannt. Gehen Sie etwas weiter, wenn Sie es sicher können.",
-    "no-turns":
-      "Es wurde keine Drehung erkannt. Prüfen Sie, ob der Sensor fest am Fußgelenk sitzt.",
-    "no-leg-sensor":
-      "Diese Aufgabe braucht den Sensor am Fußgelenk. Legen Sie ihn an, oder sagen Sie es Ihrer Klinik.",
     "no-gravity":
       "Das Handy hat nicht erkannt, wo oben ist. Nehmen Sie ein anderes oder sagen Sie es Ihrer Klinik.",
     "no-reach": "Ihr Arm hat sich kaum bewegt. Strecken Sie ihn weit aus, und zurück zur Nase.",
@@ -331,6 +323,11 @@ const de: typeof en = {
       "Wegen zusätzlicher Bewegungen gibt der Computer keinen Wert. Sie haben nichts falsch " +
       "gemacht, und Ihre Klinik kann die Bewegungen sehen. Machen Sie weiter, oder versuchen Sie " +
       "es noch einmal, wenn sie nachlassen.",
+    "no-rise": "Der Computer hat kein Aufstehen erkannt. Sitzen zu bleiben ist in Ordnung.",
+    "too-few-steps":
+      "Es waren zu wenige Schritte zum Messen. Gehen Sie nur so weit, wie es sicher ist.",
+    "no-turns": "Der Computer hat zu wenig Drehung zum Messen erkannt.",
+    "no-leg-sensor": "Diese Aufgabe lässt sich nur mit einem Sensor am Knöchel messen.",
     other: "Die Aufnahme war nicht verwendbar.",
   },
   problems: {

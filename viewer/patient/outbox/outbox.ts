@@ -8,7 +8,7 @@
 
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
-import type { Assessment, DeviceFindings } from "../../api/schema";
+import type { Assessment, DeviceFindings, Support } from "../../api/schema";
 import { profile, reloadProfile } from "../core/profile";
 import { authOptions } from "../core/requests";
 import {
@@ -19,7 +19,7 @@ import {
   updateRecord,
   type Visit,
 } from "../store/database";
-import { deleteRecording, endRecording } from "./recordings";
+import { awaitsSupport, deleteRecording, endRecording } from "./recordings";
 import { sendRecording } from "./sender";
 
 const MIN_BACKOFF_MS = 2000;
@@ -61,6 +61,9 @@ export async function withRecordingLock(
  * Make one attempt to send a recording, and delete it from the phone once the server has it. The
  * caller must hold its lock.
  *
+ * A standing task is ended on the server at once, so that it is whole even if the patient never says
+ * what help they used. It stays on the phone until they do, and its end is then sent again.
+ *
  * @throws `ApiError` if the server is unreachable or refuses the recording.
  */
 export async function deliver(recording: PendingRecording, { token }: Profile): Promise<void> {
@@ -68,9 +71,24 @@ export async function deliver(recording: PendingRecording, { token }: Profile): 
     if (hasCode(error, "analysis-failed")) return null;
     throw error;
   });
+  const stored = await (await database()).get("takes", recording.id);
+  if (stored && (awaitsSupport(stored) || stored.end?.support !== recording.end?.support)) {
+    await updateRecord("takes", recording.id, (latest) => ({ ...latest, isOnServer: true }));
+    return updateHasUnsentData();
+  }
   await deleteRecording(recording.id);
   await updateHasUnsentData();
   delivered.value = new Map(delivered.value).set(recording.id, assessment);
+}
+
+/** Store what help the patient used in a recording, or that they do not say, and send it. */
+export async function answerSupport(recordingId: string, support?: Support): Promise<void> {
+  await updateRecord("takes", recordingId, (stored) => ({
+    ...stored,
+    asksSupport: false,
+    end: stored.end && { ...stored.end, support },
+  }));
+  await flush();
 }
 
 /**
@@ -128,7 +146,9 @@ async function pendingRequests(patientProfile: Profile): Promise<(() => Promise<
   const visits = (await db.getAll("visits")).filter(
     (visit) => belongsToPatient(visit) && visit.unsent,
   );
-  const recordings = (await db.getAll("takes")).filter(belongsToPatient);
+  const recordings = (await db.getAll("takes")).filter(
+    (each) => belongsToPatient(each) && !(each.isOnServer && awaitsSupport(each)),
+  );
   const { unsentCheck, unsentCamera } = patientProfile;
   return [
     ...(patientProfile.unsentResearch === undefined ? [] : [() => sendConsent(patientProfile)]),

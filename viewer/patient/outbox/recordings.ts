@@ -2,6 +2,9 @@
 // or days later.
 import { batchKeyRange, database, type PendingRecording, updateRecord } from "../store/database";
 
+/** After this long, a patient is no longer asked what help they used. */
+const SUPPORT_QUESTION_MS = 3_600_000;
+
 /**
  * Fires an event whenever a recording gains a batch or ends. The event's type is the recording's
  * id.
@@ -40,6 +43,20 @@ export async function readRecording(id: string, fromBatch: number) {
     transaction.objectStore("batches").getAll(batchKeyRange(id, fromBatch)),
   ]);
   return { end: recording?.end, batches };
+}
+
+/** Return whether the patient may still say what help they used in a recording. */
+export function awaitsSupport({ asksSupport, end, recordedAt }: PendingRecording): boolean {
+  const isRecent = Date.now() - Date.parse(recordedAt) < SUPPORT_QUESTION_MS;
+  return !!asksSupport && end?.interrupted === false && isRecent;
+}
+
+/** Return the id of a visit's recording of `task` that awaits that answer, if there is one. */
+export async function recordingAwaitingSupport(visit: string, task: string) {
+  const stored = await (await database()).getAll("takes");
+  return stored.find(
+    (each) => each.visit === visit && each.step.task === task && awaitsSupport(each),
+  )?.id;
 }
 
 /** Delete a recording and its batches from the phone. */

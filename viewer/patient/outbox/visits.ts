@@ -1,6 +1,7 @@
 // Visits that are stored on the phone: creating and saving them, and working out what is due today.
 import type { Home, VisitReport } from "../../api/schema";
 import { withLocalOffset } from "../../api/time";
+import { isStanding } from "../core/profile";
 import { database, type Visit } from "../store/database";
 import { flush } from "./outbox";
 
@@ -11,8 +12,12 @@ const HOUR_MS = 3_600_000;
 const RESUMABLE_MS = HOUR_MS;
 const RETENTION_MS = 48 * HOUR_MS;
 
-/** Create a visit that starts now and has the plan's steps. It is not saved yet. */
-export function newVisit({ patient, plan }: Home, badMoment: boolean): Visit {
+/**
+ * Create a visit that starts now and has the plan's steps, but no standing task in a bad moment. It
+ * is not saved yet.
+ */
+export function newVisit(home: Home, badMoment: boolean): Visit {
+  const { patient, plan } = home;
   const report: VisitReport = {
     started_at: withLocalOffset(new Date()),
     bad_moment: badMoment,
@@ -25,7 +30,7 @@ export function newVisit({ patient, plan }: Home, badMoment: boolean): Visit {
     id: crypto.randomUUID(),
     patient,
     report,
-    steps: plan.steps,
+    steps: plan.steps.filter((step) => !(badMoment && isStanding(step, home))),
     stepsDone: 0,
     unsent: true,
   };
@@ -35,6 +40,17 @@ export function newVisit({ patient, plan }: Home, badMoment: boolean): Visit {
 export async function saveVisit(visit: Visit): Promise<void> {
   await (await database()).put("visits", { ...visit, unsent: true });
   await flush();
+}
+
+/** Return whether the patient has reported a bad moment on this phone within the last hour. */
+export async function hadBadMomentLately(patient: string): Promise<boolean> {
+  const visits = await (await database()).getAll("visits");
+  return visits.some(
+    ({ report, ...visit }) =>
+      visit.patient === patient &&
+      report.bad_moment &&
+      Date.now() - Date.parse(report.started_at) < HOUR_MS,
+  );
 }
 
 /** How many visits are planned and done today, and the visit that can be resumed, if any. */

@@ -1,4 +1,4 @@
-import { CircleCheck, CloudOff, RotateCcw } from "lucide-preact";
+import { CircleCheck, CloudOff, Info, RotateCcw } from "lucide-preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
 import { api, unwrap } from "../../api/client";
 import type { StrapSite } from "../../avatar";
@@ -11,6 +11,7 @@ import { text } from "../core/text";
 import { sleep } from "../core/timers";
 import { delivered } from "../outbox/outbox";
 import type { RecordingResult } from "../sensing/recorder";
+import { standingText } from "../standing/text";
 import type { Profile } from "../store/database";
 
 const ASSESSMENT_TIMEOUT_MS = 10_000;
@@ -26,6 +27,8 @@ interface Props {
   emptyHand?: boolean;
   /** Replay with a sensor strapped here, without a phone. */
   strap?: StrapSite;
+  /** Whether it is a standing task, which nobody is urged to repeat. */
+  standing?: boolean;
   onRetry: () => void;
   onDone: () => void;
   onCouldNot: () => void;
@@ -42,6 +45,7 @@ export function OutcomeScreen({
   reasons,
   emptyHand,
   strap,
+  standing,
   onRetry,
   onDone,
   onCouldNot,
@@ -69,6 +73,27 @@ export function OutcomeScreen({
       {t.next}
     </Button>
   );
+  if (failureCode && standing) {
+    const { noScore, ...s } = standingText.value;
+    const texts: Record<string, string> = { ...t.unusable, ...reasons, ...s.reasons };
+    const buttons = (
+      <>
+        {next}
+        <div class="pair">
+          <Button onPress={onCouldNot}>{t.couldNot}</Button>
+          <Button kind="quiet" onPress={onRetry}>
+            {t.tryAgain}
+          </Button>
+        </div>
+      </>
+    );
+    return (
+      <Screen above={above} title={noScore.title} icon={Info} buttons={buttons}>
+        <p>{texts[failureCode] ?? t.unusable.other}</p>
+        <p>{noScore.noNeed}</p>
+      </Screen>
+    );
+  }
   // Involuntary movement is a finding and not a mistake, and trying again at once seldom helps.
   if (failureCode === "involuntary-movement") {
     const buttons = (

@@ -20,12 +20,19 @@ export function PhoneStep(props: TaskProps) {
   if (!instructions)
     return <Screen title={step.task} buttons={<Button onPress={onDone}>{t.next}</Button>} />;
 
+  const isHeld = instructions.placement !== "pocket";
   const phone: Equipment = {
     placements: [instructions.placement],
     source: () => motionSource(instructions),
     requestAccess,
     checkAccess,
-    preparation: <AvatarPreview load={load} label={t.task.gripPicture} grip />,
+    preparation: (
+      <AvatarPreview
+        load={load}
+        label={isHeld ? t.task.gripPicture : t.task.demonstration}
+        grip={isHeld}
+      />
+    ),
   };
   return <TaskScreens {...props} instructions={instructions} equipment={phone} />;
 }

@@ -1,12 +1,8 @@
-import { useEffect } from "preact/hooks";
-import type { SkipReason } from "../../api/schema";
 import { sensorNeed } from "../bluetooth/needs";
 import { phoneAloneReason } from "../bluetooth/visit-sensors";
-import { Screen } from "../controls/screen";
-import { text } from "../core/text";
 import { LazyScreens } from "./lazy-screens";
 import { PhoneStep } from "./phone-step";
-import type { TaskProps } from "./task-parts";
+import { Skip, type TaskProps } from "./task-parts";
 
 const load = async () => (await import("./worn-step")).WornStep;
 
@@ -32,9 +28,4 @@ export function StepScreens(props: TaskProps) {
     props.onBack();
   };
   return <PhoneStep {...props} onBack={goBack} />;
-}
-
-function Skip({ reason, onSkip }: { reason: SkipReason; onSkip: TaskProps["onSkip"] }) {
-  useEffect(() => void onSkip(reason), []);
-  return <Screen title={text.value.opening} />;
 }

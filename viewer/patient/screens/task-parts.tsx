@@ -1,5 +1,6 @@
 // What tasks with the motion sensors and tasks with the camera have in common.
 
+import { useEffect } from "preact/hooks";
 import type { SkipReason, Step } from "../../api/schema";
 import { Button } from "../controls/button";
 import { Screen } from "../controls/screen";
@@ -29,6 +30,12 @@ export interface TaskProps {
   onCouldNot: () => void;
   /** Leaves the step out, for a reason that says nothing about the patient's ability. */
   onSkip: (reason: SkipReason) => void;
+}
+
+/** Leaves a step out without asking. */
+export function Skip({ reason, onSkip }: { reason: SkipReason; onSkip: TaskProps["onSkip"] }) {
+  useEffect(() => void onSkip(reason), []);
+  return <Screen title={text.value.opening} />;
 }
 
 interface CouldNotProps {

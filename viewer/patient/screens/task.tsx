@@ -1,18 +1,23 @@
 import { CircleDot } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { useCallback, useEffect, useState } from "preact/hooks";
-import type { Placement, Wording } from "../../api/schema";
+import type { Placement, Support, Wording } from "../../api/schema";
 import type { StrapSite } from "../../avatar";
 import { AvatarPreview } from "../controls/avatar-preview";
+import { Button } from "../controls/button";
 import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
-import { loadDemonstration, type ProblemCode } from "../core/profile";
+import { isStanding, loadDemonstration, type ProblemCode } from "../core/profile";
 import { text } from "../core/text";
 import { sleep } from "../core/timers";
+import { answerSupport } from "../outbox/outbox";
 import { playTone, speak } from "../sensing/cues";
 import type { Reading } from "../sensing/motion";
 import { type RecordingResult, record, type Source } from "../sensing/recorder";
 import { blockBackGesture, keepAwake } from "../sensing/screen";
+import { SupportScreen } from "../standing/questions";
+import { StandingTake } from "../standing/take";
+import { standingText } from "../standing/text";
 import { OutcomeScreen } from "./outcome";
 import { ProblemScreen } from "./problem";
 import {
@@ -27,11 +32,11 @@ const COUNTDOWN_S = 5;
 
 type Problem = ProblemCode | "not-connected";
 type Phase =
-  | { name: "preparation" | "demonstration" | "recording" }
+  | { name: "preparation" | "demonstration" | "recording" | "standing" }
   | { name: "countdown"; count?: number }
   | { name: "could-not"; back: Phase }
   | { name: "problem"; problem: Problem }
-  | { name: "outcome"; recorded: RecordingResult };
+  | { name: "support" | "outcome"; recorded: RecordingResult };
 
 /** What a task is recorded with: the phone's own motion sensors, or body-worn ones. */
 export interface Equipment {
@@ -48,7 +53,7 @@ export interface Equipment {
   /** What body-worn sensors add to the screens. */
   worn?: {
     /** Where the avatar wears a sensor, instead of holding a phone. */
-    site: StrapSite;
+    site?: StrapSite;
     /** Warns of a lost connection or a low battery. */
     warning: ComponentChildren;
     optionsButton: ComponentChildren;
@@ -66,15 +71,18 @@ interface Props extends TaskProps {
 
 /**
  * The screens of one task with motion sensors: preparation, demonstration, countdown, recording and
- * outcome. Everything specific to the task comes from the catalogue.
+ * outcome. A standing task has a take of its own, and then the question on help. Everything specific
+ * to the task comes from the catalogue.
  */
 export function TaskScreens({ instructions, equipment, ...props }: Props) {
-  const { visit, step, patientProfile, onBack, onDone, onCouldNot } = props;
+  const { visit, step, patientProfile, onBack, onDone, onCouldNot, onSkip } = props;
   const { placements, requestAccess, checkAccess, worn } = equipment;
   const t = text.value;
   const [phase, setPhase] = useState<Phase>({ name: "preparation" });
   const load = useCallback(() => loadDemonstration(step), [step]);
   useEffect(keepAwake, []);
+  const standing = isStanding(step, patientProfile.home);
+  const metadata = { patient: visit.patient, visit: visit.id, step, placements };
 
   const start = async () => {
     const releaseBack = blockBackGesture();
@@ -82,6 +90,7 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
     try {
       const problem = (await screenAdvice()) ?? (await checkAccess());
       if (problem) return setPhase({ name: "problem", problem });
+      if (standing) return setPhase({ name: "standing" });
       if (
         !(await countDown(instructions.posture, (count) => setPhase({ name: "countdown", count })))
       ) {
@@ -91,7 +100,6 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
       setPhase({ name: "recording" });
       playTone(1320, 0.3);
       void speak(instructions.cue);
-      const metadata = { patient: visit.patient, visit: visit.id, step, placements };
       const recorded = await record(metadata, equipment.source(), patientProfile);
       announceStop(recorded);
       const failed = recorded.stopReason === "storage";
@@ -102,6 +110,18 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
   };
   const showDemonstration = () => setPhase({ name: "demonstration" });
   const askCouldNot = () => setPhase({ name: "could-not", back: phase });
+  const finishStanding = (recorded: RecordingResult, support?: Support) =>
+    answerSupport(recorded.id, support).then(() => {
+      // The recording's end is sent once more with the answer, so the outcome waits for that.
+      const firstDelivery = navigator.onLine ? new Promise(() => {}) : Promise.resolve();
+      setPhase({ name: "outcome", recorded: { ...recorded, firstDelivery } });
+    });
+  function onUnlocked(recorded?: RecordingResult) {
+    if (!recorded) showDemonstration();
+    else if (recorded.stopReason === "complete") setPhase({ name: "support", recorded });
+    else if (recorded.stopReason === "storage") setPhase({ name: "problem", problem: "storage" });
+    else void finishStanding(recorded);
+  }
   const heading = {
     title: instructions.title,
     above: t.task.place(visit.stepsDone + 1, visit.steps.length),
@@ -124,13 +144,18 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
     }
     case "demonstration": {
       const buttons = (
-        <ButtonPair
-          otherLabel={t.couldNot}
-          onOther={askCouldNot}
-          label={t.task.start}
-          onPress={start}
-          onGesture={requestAccess}
-        />
+        <>
+          {standing && (
+            <Button onPress={() => onSkip("not-safe")}>{standingText.value.skip}</Button>
+          )}
+          <ButtonPair
+            otherLabel={t.couldNot}
+            onOther={askCouldNot}
+            label={t.task.start}
+            onPress={start}
+            onGesture={requestAccess}
+          />
+        </>
       );
       return (
         <Screen {...heading} buttons={buttons}>
@@ -140,11 +165,32 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
         </Screen>
       );
     }
+    case "standing":
+      return (
+        <StandingTake
+          {...{ metadata, instructions, patientProfile, onUnlocked }}
+          source={equipment.source}
+          warning={worn?.warning}
+          onHidden={repeatScreenAdvice}
+        />
+      );
+    case "support":
+      return (
+        <SupportScreen
+          task={instructions.title}
+          onAnswer={(support) => finishStanding(phase.recorded, support)}
+          onCouldNot={askCouldNot}
+        />
+      );
     case "could-not":
       return (
         <CouldNotScreen
           task={instructions.title}
-          onConfirm={onCouldNot}
+          onConfirm={() =>
+            phase.back.name === "support"
+              ? answerSupport(phase.back.recorded.id).then(onCouldNot)
+              : onCouldNot()
+          }
           onBack={() => setPhase(phase.back)}
         />
       );
@@ -188,7 +234,7 @@ export function TaskScreens({ instructions, equipment, ...props }: Props) {
       return (
         <OutcomeScreen
           above={heading.above}
-          {...{ patientProfile, onDone }}
+          {...{ patientProfile, standing, onDone }}
           onCouldNot={askCouldNot}
           recorded={phase.recorded}
           reasons={worn?.reasons}

@@ -11,11 +11,13 @@ import type { SkipReason, VisitReport } from "../../api/schema";
 import { chosenLinks, dropSensors, holdSensors } from "../bluetooth/visit-sensors";
 import { Button } from "../controls/button";
 import { EmergencyNotice, Screen } from "../controls/screen";
-import { unsentMessage } from "../core/profile";
+import { isStanding, unsentMessage } from "../core/profile";
 import { text } from "../core/text";
 import { hasUnsentData } from "../outbox/outbox";
 import { saveVisit } from "../outbox/visits";
+import { isPocketLocked } from "../standing/take";
 import type { Profile, Visit } from "../store/database";
+import { StandingStep } from "./standing-step";
 import { StepScreens } from "./step";
 
 interface Props {
@@ -31,17 +33,32 @@ interface Props {
 export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
   const t = text.value;
   const [visit, setVisit] = useState(initialVisit);
-  const { report, steps, stepsDone } = visit;
+  const { home } = patientProfile;
+  const { report, stepsDone } = visit;
+  const [safeAtMs, setSafeAtMs] = useState(-Infinity);
+  // Standing tasks that the clinic has withdrawn are dropped, but not while the phone is in a pocket.
+  const keepsStanding = home.plan.standing_allowed || isPocketLocked.value;
+  const steps = visit.steps.filter(
+    (step, index) => index < stepsDone || keepsStanding || !isStanding(step, home),
+  );
+  const isShortened = steps.length < visit.steps.length;
   const [noticeSeen, setNoticeSeen] = useState(!report.bad_moment || report.medication !== null);
   useEffect(() => holdSensors(visit.id), [visit.id]);
+  useEffect(() => void (isShortened && saveProgress({})), [isShortened]);
 
   async function saveProgress(answers: Partial<VisitReport>, done = stepsDone) {
     const finished = done === steps.length;
-    const changed = { ...visit, stepsDone: done, report: { ...report, ...answers, finished } };
+    const changed = {
+      ...visit,
+      steps,
+      stepsDone: done,
+      report: { ...report, ...answers, finished },
+    };
     await saveVisit(changed);
     setVisit(changed);
   }
 
+  if (isShortened) return <Screen title={t.opening} />;
   if (!noticeSeen)
     return (
       <BadMomentScreen visit={initialVisit} onNext={() => setNoticeSeen(true)} onLeave={onLeave} />
@@ -77,7 +94,17 @@ export function VisitScreens({ initialVisit, patientProfile, onLeave }: Props) {
     onSkip: (reason: SkipReason) =>
       saveProgress({ skipped: [...(report.skipped ?? []), { ...step, reason }] }, stepsDone + 1),
   };
-  return <StepScreens key={stepsDone} {...task} />;
+  if (!isStanding(step, home)) return <StepScreens key={stepsDone} {...task} />;
+  return (
+    <StandingStep
+      key={stepsDone}
+      {...task}
+      safeAtMs={safeAtMs}
+      onSafe={() => setSafeAtMs(Date.now())}
+    >
+      <StepScreens {...task} />
+    </StandingStep>
+  );
 }
 
 interface QuestionScreenProps<Key extends string> {
@@ -117,13 +144,16 @@ interface BadMomentScreenProps {
 
 function BadMomentScreen({ visit, onNext, onLeave }: BadMomentScreenProps) {
   const t = text.value;
+  const hasTasks = visit.steps.length > 0;
   const [saved, setSaved] = useState(false);
   useEffect(() => void saveVisit(visit).then(() => setSaved(true)), [visit]);
   const buttons = (
     <>
-      <Button kind="primary" onPress={onNext}>
-        {t.next}
-      </Button>
+      {hasTasks && (
+        <Button kind="primary" onPress={onNext}>
+          {t.next}
+        </Button>
+      )}
       <Button kind="quiet" onPress={onLeave}>
         {t.toStart}
       </Button>
@@ -133,7 +163,7 @@ function BadMomentScreen({ visit, onNext, onLeave }: BadMomentScreenProps) {
     <Screen title={t.badMoment.title} icon={Flag} buttons={buttons}>
       <EmergencyNotice />
       <p role="status">{saved && (hasUnsentData.value ? unsentMessage() : t.badMoment.marked)}</p>
-      <p>{t.badMoment.detail}</p>
+      {hasTasks && <p>{t.badMoment.detail}</p>}
     </Screen>
   );
 }

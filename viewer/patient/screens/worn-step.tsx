@@ -16,12 +16,13 @@ import {
   phoneAloneReason,
   placedSensors,
 } from "../bluetooth/visit-sensors";
-import { wornSource } from "../bluetooth/worn-source";
+import { accompaniedSource, wornSource } from "../bluetooth/worn-source";
 import { Button } from "../controls/button";
 import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
-import { wornInstructions } from "../core/profile";
+import { stepInstructions, wornInstructions } from "../core/profile";
 import { text } from "../core/text";
+import { checkAccess, requestAccess } from "../sensing/access";
 import { keepAwake } from "../sensing/screen";
 import { PhoneStep } from "./phone-step";
 import { SensorChoiceScreens } from "./sensor-choice";
@@ -75,26 +76,37 @@ export function WornStep({ need, ...props }: TaskProps & { need: Need }) {
     const onDecline = () => (isNeeded ? onSkip("no-sensor") : setDeclinedReturn(true));
     return <MoveScreens key={move.to} {...{ move, onDecline, onBack, onOptions }} />;
   }
-  const instructions = wornInstructions(step, home);
-  if (!lead || !instructions) return <PhoneStep {...props} />;
+  const instructions = (need.lead ? wornInstructions : stepInstructions)(step, home);
+  if ((need.lead && !lead) || !instructions) return <PhoneStep {...props} />;
 
-  const order = recordingOrder(sensors, need.lead);
+  const order = recordingOrder(sensors, need.lead, step.side);
   const links = order.map(({ sensor }) => sensor.link);
+  const placements = order.map(({ placement }) => placement);
+  const recorder: Omit<Equipment, "preparation"> = lead
+    ? {
+        placements,
+        source: () => wornSource(instructions, links),
+        requestAccess: allowSoundAndWakeLock,
+        checkAccess: async () => (isLost(lead.link) ? "not-connected" : undefined),
+      }
+    : {
+        placements: [instructions.placement, ...placements],
+        source: () => accompaniedSource(instructions, links),
+        requestAccess,
+        checkAccess,
+      };
   const equipment: Equipment = {
-    placements: order.map(({ placement }) => placement),
-    source: () => wornSource(instructions, links),
-    requestAccess: allowSoundAndWakeLock,
-    checkAccess: async () => (isLost(lead.link) ? "not-connected" : undefined),
+    ...recorder,
     preparation: <SensorList sensors={sensors} />,
     worn: {
-      site: splitPlacement(need.lead).site,
+      site: need.lead && step.side ? splitPlacement(need.lead).site : undefined,
       warning: <SensorWarning sensors={sensors} />,
       optionsButton: (
         <Button kind="quiet" onPress={onOptions}>
           {s.options.title}
         </Button>
       ),
-      reasons: s.unusable,
+      reasons: lead ? s.unusable : {},
       notConnected(onRetry) {
         const [title = "", advice] = s.notConnected;
         const buttons = (

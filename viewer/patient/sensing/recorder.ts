@@ -22,7 +22,10 @@ const RECONNECT_DELAY_MS = 2000;
  */
 export type StopReason = "complete" | "still" | "locked" | "gaps" | "storage";
 /** What a recording is of. */
-export type RecordingMetadata = Pick<PendingRecording, "patient" | "visit" | "step" | "placements">;
+export type RecordingMetadata = Pick<
+  PendingRecording,
+  "patient" | "visit" | "step" | "placements" | "asksSupport"
+>;
 
 /** What the recorder needs of a sample. `sensor` is its index in `placements`, and 0 by default. */
 interface TimedSample {

@@ -22,6 +22,7 @@ import type {
   PackedAnimation,
   Placement,
   Step,
+  Support,
   VisitReport,
 } from "../../api/schema";
 
@@ -78,7 +79,11 @@ export interface PendingRecording {
   /** The placement of each sensor, in the order of the sensor indices in the batches. */
   placements: Placement[];
   recordedAt: string;
-  end?: { interrupted: boolean };
+  end?: { interrupted: boolean; support?: Support };
+  /** True for a standing task until the patient has been asked what help they used. */
+  asksSupport?: boolean;
+  /** True if the server has the samples, and the recording is kept only for that answer. */
+  isOnServer?: boolean;
 }
 
 interface Schema extends DBSchema {

@@ -86,7 +86,13 @@ TASKS = (
         measures=labels.RISING,
         thresholds=_THRESHOLDS["arising-from-chair"],
         evidence=_UNRATED,
-        phone=PhoneUse(placement=Placement.POCKET, cycles=None, longest_s=45, wording=labels.RISE),
+        phone=PhoneUse(
+            placement=Placement.POCKET,
+            cycles=None,
+            longest_s=45,
+            wording=labels.RISE,
+            final_posture="standing",
+        ),
     ),
     StandingTask(
         name="gait",
@@ -102,7 +108,13 @@ TASKS = (
         measures=(*labels.WALKING, *labels.TURNING, *labels.RISING, *labels.FREEZING),
         thresholds=_THRESHOLDS["gait"],
         evidence=_UNRATED,
-        phone=PhoneUse(placement=Placement.POCKET, cycles=None, longest_s=120, wording=labels.WALK),
+        phone=PhoneUse(
+            placement=Placement.POCKET,
+            cycles=None,
+            longest_s=120,
+            wording=labels.WALK,
+            final_posture="seated",
+        ),
     ),
     StandingTask(
         name="turning-in-place",

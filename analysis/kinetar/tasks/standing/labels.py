@@ -34,8 +34,8 @@ FREEZING = (
 )
 
 _POCKET = {
-    "en": "Sit in a firm chair. Tap Start, then put the phone in a front trouser pocket.",
-    "de": "Setzen Sie sich. Tippen Sie auf Start. Das Handy kommt in die vordere Hosentasche.",
+    "en": "Sit in a firm chair. After Start, the phone goes in a front trouser pocket.",
+    "de": "Setzen Sie sich. Nach dem Start kommt das Handy in die vordere Hosentasche.",
 }
 
 
@@ -48,15 +48,15 @@ RISE: Wordings = {
         "Stand up from a chair",
         grip=_POCKET["en"],
         movement="Fold your arms and stand up, in your own time. Use your hands if you need them.",
-        posture="Put the phone in your pocket, and sit back in the chair.",
-        cue="When you are ready, stand up, and stay standing.",
+        posture="Put the phone in your pocket with the screen on. Then sit back and rest.",
+        cue="When you are ready, stand up, and stay standing until the tone.",
     ),
     "de": _wording(
         "Vom Stuhl aufstehen",
         grip=_POCKET["de"],
         movement="Verschränken Sie die Arme und stehen Sie in Ruhe auf, wenn nötig mit den Händen.",
-        posture="Stecken Sie das Handy ein und lehnen Sie sich zurück.",
-        cue="Wenn Sie so weit sind, stehen Sie auf und bleiben Sie stehen.",
+        posture="Stecken Sie das Handy eingeschaltet ein. Lehnen Sie sich dann ruhig zurück.",
+        cue="Wenn Sie so weit sind, stehen Sie auf und bleiben Sie bis zum Ton stehen.",
     ),
 }
 
@@ -65,31 +65,31 @@ WALK: Wordings = {
         "Walk there and back",
         grip=_POCKET["en"],
         movement="Stand up, walk across the room at your usual pace, turn, walk back and sit down.",
-        posture="Put the phone in your pocket, and sit back in the chair.",
-        cue="When you are ready, stand up, walk, turn, come back and sit down.",
+        posture="Put the phone in your pocket with the screen on. Then sit back and rest.",
+        cue="When you are ready, stand up, walk at your usual pace, turn, come back and sit down.",
     ),
     "de": _wording(
         "Hin und zurück gehen",
         grip=_POCKET["de"],
         movement="Stehen Sie auf, gehen Sie wie gewohnt hin und zurück, und setzen Sie sich.",
-        posture="Stecken Sie das Handy ein und lehnen Sie sich zurück.",
-        cue="Wenn Sie so weit sind: aufstehen, gehen, umdrehen, zurückkommen und hinsetzen.",
+        posture="Stecken Sie das Handy eingeschaltet ein. Lehnen Sie sich dann ruhig zurück.",
+        cue="Wenn Sie so weit sind, gehen Sie in Ruhe hin und zurück und setzen sich wieder.",
     ),
 }
 
 TURN: Wordings = {
     "en": _wording(
         "Turn on the spot",
-        grip="Stand within reach of something firm. The sensor should sit firmly on your ankle.",
+        grip="You will stand next to something firm. The sensor should sit firmly on your ankle.",
         movement="Turn a full circle one way, then the other, at your own pace, until the tone.",
-        posture="Put the phone down, and stand within reach of something firm.",
-        cue="When you are ready, turn one way, then the other.",
+        posture="Put the phone down, and stand still within reach of something firm.",
+        cue="When you are ready, turn one way, then the other, until the tone.",
     ),
     "de": _wording(
         "Auf der Stelle drehen",
-        grip="Stellen Sie sich neben einen festen Halt. Der Sensor sitzt fest am Fußgelenk.",
+        grip="Sie stehen gleich neben einem festen Halt. Der Sensor sitzt fest am Knöchel.",
         movement="Drehen Sie sich bis zum Ton in Ruhe ganz herum, abwechselnd in beide Richtungen.",
         posture="Legen Sie das Handy weg und stellen Sie sich neben einen festen Halt.",
-        cue="Wenn Sie so weit sind, drehen Sie sich, abwechselnd in beide Richtungen.",
+        cue="Wenn Sie so weit sind, drehen Sie sich bis zum Ton, abwechselnd in beide Richtungen.",
     ),
 }

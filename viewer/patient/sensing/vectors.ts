@@ -1,4 +1,4 @@
-import type { Vector3 } from "../sensing/motion";
+import type { Vector3 } from "./motion";
 
 /** Return the vector whose component on each axis is given by `component`. */
 export function fromAxes(component: (axis: 0 | 1 | 2) => number): Vector3 {
@@ -33,4 +33,13 @@ export function rotate(v: Vector3, rotationRad: Vector3): Vector3 {
   ];
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return fromAxes((axis) => v[axis] * cos + cross[axis] * sin + k[axis] * dot(k, v) * (1 - cos));
+}
+
+/** Return the vector that `operation` makes of each pair of components. */
+export function zipWith(
+  a: Vector3,
+  b: Vector3,
+  operation: (a: number, b: number) => number,
+): Vector3 {
+  return fromAxes((axis) => operation(a[axis], b[axis]));
 }
