@@ -1,7 +1,9 @@
-"""The patient's page explains every cause for which the library can withhold its score."""
+"""The patient's page explains each cause of a missing score, and hurries nobody who stands."""
 
 import re
 from pathlib import Path
+
+from kinetar.tasks import TASKS
 
 ROOT = Path(__file__).parents[2]
 # These codes are only ever warnings.
@@ -20,3 +22,25 @@ def test_every_code_is_a_mere_warning_or_has_a_text_in_each_language():
     for section in (english, german):
         explained = set(re.findall(r'^    "?([a-z-]+)"?:', section, re.MULTILINE))
         assert codes - explained - set(WARNINGS.split()) == set()
+
+
+HURRY = re.compile(
+    r"hurry|quick|fast\b|faster|rapid|brisk|at once|right away|immediately"
+    r"|schnell|beeil|zügig|rasch|sofort",
+    re.IGNORECASE,
+)
+# These describe a sensor's range, and ask for nothing.
+_TOO_FAST = re.compile("too fast for|zu schnell für")
+
+
+def test_nothing_around_a_standing_task_asks_the_patient_to_hurry():
+    paths = [ROOT / f"viewer/patient/{part}/text.ts" for part in ("core", "standing", "bluetooth")]
+    texts = [re.sub(r"^\s*(//|/?\*).*", "", each.read_text(), flags=re.MULTILINE) for each in paths]
+    for task in TASKS.values():
+        if task.standing:
+            texts += [
+                task.instructions,
+                *(f"{use.wording}" for use in (task.phone, task.worn) if use),
+            ]
+    assert len(texts) > len(paths)
+    assert HURRY.findall(_TOO_FAST.sub("", " ".join(texts))) == []

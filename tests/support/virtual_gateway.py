@@ -40,6 +40,7 @@ _MOVES_DEG = {
     "foot": {"foot": 25, "shin": 3},
     "shin": {"foot": 60, "shin": 60, "thigh": 4},
     "thigh": {"foot": 8, "shin": 8, "thigh": 30},
+    "lowerback": {"lowerback": 30},
 }
 
 

@@ -45,7 +45,7 @@ def gateway(
         list[str] | None,
         typer.Option(
             metavar="PLACEMENT",
-            help="Where a sensor is worn, such as left-wrist or lower-back. Give it up to four times.",
+            help="Where a sensor is worn, such as left-wrist or lower-back. Up to four times.",
             show_default="the plan's sensors",
         ),
     ] = None,

@@ -49,7 +49,7 @@ class Site:
         """Return the site of `placement`, which lies on `side` unless it names its own side.
 
         Raises:
-            InputError: If it is no place on a limb, or its side is unknown.
+            InputError: If the gateway cannot use that place, or its side is unknown.
         """
         try:
             name = Placement(placement)

@@ -14,7 +14,7 @@ const REST_STANDING_S = 5;
 const REST_PERHAPS_STANDING_S = 12;
 /** A walk there and back turns by 180°. Failed attempts to rise hardly turn at all. */
 const MIN_TURN_DEG = 120;
-const REST_SEATED_S = 3;
+const REST_SEATED_S = 4;
 /** A phone that has slipped in the pocket, or tilts little, leaves doubt that the patient sits. */
 const REST_PERHAPS_SEATED_S = 30;
 const MIN_CLEAR_SEAT_DEG = 25;
