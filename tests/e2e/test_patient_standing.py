@@ -192,6 +192,23 @@ def test_staying_seated_or_a_locked_screen_presses_for_no_repeat(phone, page, pa
     assert "again" not in f"{phone.page.evaluate('phone.said')}"
 
 
+def test_the_screens_fit_in_german(phone, page, patient):
+    plan(page, patient, [RISE])
+    phone.open_home(patient.link)
+    phone.press("Deutsch", "Beginnen", "Sie wirken", "1 bis 2 Stunden")
+    sees(phone, "Können Sie jetzt sicher aufstehen und gehen?")
+    phone.press("Ja, ich fühle mich sicher", "Weiter")
+    sees(phone, "Vom Stuhl aufstehen", "in Ruhe")
+    phone.start(until="Handy weglegen oder einstecken")
+    sees(phone, "Handy weglegen oder einstecken")
+    phone.play(held(13, moving_s=2))
+    sees(phone, "Aufnahme läuft")
+    unlock(phone)
+    sees(phone, "Welche Hilfe haben Sie genutzt?")
+    phone.press("Keine")
+    sees(phone, "Diesmal kein Wert")
+
+
 def test_skipping_is_reported_and_a_bad_moment_offers_no_standing(phone, page, patient):
     plan(page, patient, [RISE, GAIT])
     phone.open_home(patient.link)
