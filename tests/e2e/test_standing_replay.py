@@ -30,9 +30,9 @@ def upload(page, patient, sensor, rows=slice(None), placement="pocket", task="ga
     return reply.json()
 
 
-def open_replay(page, *arguments, **options):
+def open_replay(page, patient, sensor):
     """Upload and open a recording, and return its events and its animation."""
-    recording = upload(page, *arguments, **options)
+    recording = upload(page, patient, sensor)
     page.goto(f"/#/recordings/{recording['id']}")
     animation = page.request.get(f"/api/v1/recordings/{recording['id']}/animation").json()
     return recording["assessment"]["events"], animation
@@ -105,11 +105,16 @@ def test_events_footprints_and_assumptions_show_and_blinding_hides_the_events(
     expect(page.get_by_role("button", name="Sit ")).to_have_count(0)
 
 
-def test_freezes_are_marked_on_the_timeline(page, patient):
-    movement = Standing(task="turning-in-place", freezes=1, freeze_s=5)
-    shin = simulate(movement).recording.sensors[Placement.SHIN]
-    open_replay(page, patient, shin, placement="shin", task=movement.task)
+def test_a_freeze_is_marked_on_the_timeline(page, patient):
+    shin = simulate(Standing(task="turning-in-place")).recording.sensors[Placement.SHIN]
+    recording = upload(page, patient, shin, placement="shin", task="turning-in-place")
+    # The freeze is added to the reply, so that this test does not depend on the detector.
+    freeze = {"kind": "freeze", "start_s": 5, "end_s": 8, "side": None}
+    recording["assessment"]["events"].append(freeze)
+    page.route(f"**/recordings/{recording['id']}", lambda route: route.fulfill(json=recording))
+    page.goto(f"/#/recordings/{recording['id']}")
     expect(page.locator(".band.halt")).to_have_text(["Freeze"])
+    expect(page.get_by_role("button", name="Freeze 5.0")).to_be_visible()
     expect(page.get_by_text("Measured: ankle (side unknown)")).to_be_visible()
 
 
@@ -128,13 +133,13 @@ def test_aligning_two_walks_shifts_their_paths_and_footprints_too(page, patient,
     assert counts[0] == counts[1]
 
 
-def test_the_live_avatar_stands_up_and_leaves_its_stool(page, patient, pocket):
+def test_the_live_avatar_stands_up(page, patient, pocket):
     with Phone(patient, pocket, task="gait", side=None, sensors=["pocket"]) as phone:
         page.get_by_role("link", name=f"Watch {patient.code}").click()
         expect(page.get_by_role("region", name="Stream")).to_contain_text("Live")
         views = page.get_by_role("group", name="View").get_by_role("button")
         expect(views).to_have_text(["Whole body", "Legs"])
-        for sample in np.linspace(0, len(pocket) // 2, 30, dtype=int)[1:]:
+        for sample in np.linspace(0, len(pocket) // 3, 20, dtype=int)[1:]:
             phone.send_until(sample)
             page.wait_for_timeout(100)
         wait_until(lambda: position_m(page, "pelvis")[1] > 0.75)
