@@ -42,7 +42,7 @@ def pitched(pitch_rad: Floats) -> Rotation:
 def local_rotations(segments: Mapping[str, Rotation]) -> dict[str, Floats]:
     """Return each joint's local rotation as quaternions, given all of `SPINE`, `ARM` and `LEG`."""
     world = {name: segments[name] * neutral for name, neutral in _neutral().items()}
-    parents = {joint.name: joint.parent for joint in load_rig().joints}
+    parents = {joint.name: joint.parent or "" for joint in load_rig().joints}
     local = {"pelvis": BODY_TO_GLTF * world["pelvis"]}
     local |= {
         name: world[parents[name]].inv() * world[name] for name in world if parents[name] in world

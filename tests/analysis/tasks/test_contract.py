@@ -125,7 +125,8 @@ def test_a_sensor_that_names_the_tasks_side_counts_as_that_segment(task):
         task.analyse(named, Side.RIGHT)
 
 
-@every_scored_task
+# A standing task is simpler live than in its replay: see standing/test_pose.py.
+@every_seated_task
 @pytest.mark.parametrize("seed", [0, 1])
 def test_live_frames_equal_the_replay_frame_by_frame_once_the_fit_has_settled(task, seed):
     recording = simulated(task.name, 0.6, seed)

@@ -10,6 +10,7 @@ _UNSIDED = {Placement.POCKET, Placement.THIGH, Placement.SHIN, Placement.FOOT, P
 _ARMS = ("arm", "hand")
 
 NOT_ON_FEET = "No time on the feet was found, so the avatar stays seated."
+UNKNOWN_FRONT = "The sensor did not show which way is forwards, so a lean may point another way."
 MEASURED_LEGS = (
     "The way across the floor follows from the legs' angles and the avatar's own proportions."
 )

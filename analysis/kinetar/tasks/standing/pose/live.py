@@ -15,7 +15,7 @@ from kinetar.results import FRAME_RATE_HZ
 from kinetar.rig.body import LEFT, LEG, Segments, turned
 from kinetar.rig.legs import Foot, hip_offset_m, leg_shape, solve_leg
 from kinetar.rig.skeleton import BODY_TO_GLTF
-from kinetar.tasks.standing.pose.course import Course, eased
+from kinetar.tasks.standing.pose.course import Course, eased, frames_in
 from kinetar.tasks.standing.pose.footsteps import across_m
 from kinetar.tasks.standing.pose.mounting import Worn
 from kinetar.tasks.standing.pose.replay import forward_tilt_rad, to_frames
@@ -25,6 +25,7 @@ from kinetar.tasks.standing.pose.upper_body import upper_body
 from kinetar.tasks.standing.timeline import find_events
 
 _MIN_FIT_S = 2.0
+_SETTLED_S = 0.4
 _TRANSITION_S = 0.8
 _HEADING_SMOOTHING_S = 0.2
 
@@ -55,7 +56,11 @@ class LiveBody:
         course = Course(find_events({self._placement: motion}), signals.time_s)
         if not course.on_feet.any():
             return
-        self._seated_goal = float(course.transitions[-1][1]) if course.transitions else 0.0
+        # A stride that the newest sample cuts short can look like the start of sitting down.
+        settled = len(course) - frames_in(_SETTLED_S)
+        done = [ends_seated for frames, ends_seated in course.transitions if frames.stop < settled]
+        if done or not course.transitions:
+            self._seated_goal = float(bool(done) and done[-1])
         # Once the start of the stream is no longer kept, a new fit would have less to go on.
         if signals.start_s <= 0 or not self._faces_forwards:
             worn = Worn(motion, self._part, course)
@@ -114,11 +119,11 @@ class LiveBody:
         change = (measured * segments[self._segment].inv()).as_rotvec() * (1 - seated[:, None])
         names = [f"{name}_{self._segment[-1]}" for name in LEG]
         # The knee cannot bend backwards: it is straight with a thigh behind or a shank in front.
-        is_forwards = forward_tilt_rad(measured, self._segment)[:, None] > 0
-        shares = {
-            "thigh": (1.0, ~is_forwards, ~is_forwards, ~is_forwards),
-            "shin": (is_forwards, 1.0, 1.0, 1.0),
-            "foot": (0.0, 0.0, 1.0, 1.0),
-        }[self._part]
-        for name, share in zip(names, shares, strict=True):
+        is_ahead = (forward_tilt_rad(measured, self._segment)[:, None] > 0).astype(float)
+        shares: dict[str, list[Floats | float]] = {
+            "thigh": [1, 1 - is_ahead, 1 - is_ahead, 1 - is_ahead],
+            "shin": [is_ahead, 1, 1, 1],
+            "foot": [0, 0, 1, 1],
+        }
+        for name, share in zip(names, shares[self._part], strict=True):
             segments[name] = Rotation.from_rotvec(change * share) * segments[name]

@@ -21,7 +21,9 @@ _MOVING_M_S, _SWINGING_M_S = 0.25, 0.45
 _SHORTEST_PHASE_S = 0.1
 _USUAL_S, _UNREST_M = 0.5, 0.15
 _MIN_CLEARANCE_M = 0.012
-_UPRIGHT_THIGH_RAD, _SEATED_THIGH_RAD = np.radians([45, 65])
+# Thighs flexed beyond the first angle are on a seat, from within the second of their usual flexion.
+_SEATED_THIGH_RAD, _SEAT_MARGIN_RAD, _LOWERING_RAD = np.radians([55, 5, 35])
+_ON_HEEL_RAD = np.radians(-1)
 # Without a sensor, a foot stays flat until its shank leans further than this.
 _ANKLE_RANGE_RAD = np.radians([-20, 15])
 
@@ -35,7 +37,15 @@ def seated_by_thighs(measured: Segments) -> Floats:
     """Return how far the person is seated, from 0 to 1, by the less flexed of the thighs."""
     ups = [measured[joint_name("thigh", side)].apply(-DOWN)[:, 2] for side in Side]
     flexion_rad = np.arccos(np.max(ups, axis=0).clip(-1, 1))
-    return eased((flexion_rad - _UPRIGHT_THIGH_RAD) / (_SEATED_THIGH_RAD - _UPRIGHT_THIGH_RAD))
+    seated = np.zeros(len(flexion_rad))
+    for start, stop in runs(flexion_rad > _SEATED_THIGH_RAD - _LOWERING_RAD):
+        low_rad, share = flexion_rad[start:stop], seated[start:stop]
+        if low_rad.max() > _SEATED_THIGH_RAD + _SEAT_MARGIN_RAD:
+            seat_rad = np.median(low_rad[low_rad > _SEATED_THIGH_RAD]) - _SEAT_MARGIN_RAD
+            share[:] = eased(1 + (low_rad - seat_rad) / _LOWERING_RAD)
+            on_seat = np.flatnonzero(low_rad >= seat_rad)
+            share[on_seat[0] : on_seat[-1]] = 1
+    return seated
 
 
 def measured_stride(measured: Segments, pelvis: Rotation, seated: Floats) -> Stride:
@@ -50,17 +60,22 @@ def measured_stride(measured: Segments, pelvis: Rotation, seated: Floats) -> Str
     relative = {side: _foot_from_root(side, measured, pelvis) for side in Side}
     velocity_m_s = _velocity_m_s(relative, measured) * (seated[:, None] < 1)
     path_m = shape.seated_root_m[:2] + np.cumsum(velocity_m_s, axis=0) / FRAME_RATE_HZ
-    height_m = smoothed(-np.minimum(*(foot.lift_m for foot in relative.values())), 0.03)
+    planted = {side: _stances(relative[side].ball_m + path_m, velocity_m_s) for side in Side}
+    weights = [smoothed(planted[side].astype(float), 0.03) + 1e-6 for side in Side]
+    height_m = -np.average([relative[side].lift_m for side in Side], axis=0, weights=weights)
+    height_m = smoothed(height_m, 0.02)
     height_m += seated * (shape.seated_root_m[2] - height_m)
 
-    feet, planted = {}, {}
+    feet, errors_m = {}, []
     for side, foot in relative.items():
         free = replace(foot, ball_m=foot.ball_m + path_m, lift_m=foot.lift_m + height_m)
-        planted[side] = _stances(free.ball_m, velocity_m_s)
         feet[side] = _planted(free, planted[side])
+        errors_m.append(feet[side].ball_m - free.ball_m)
+    # The pelvis takes up what it can of the feet's corrections, which keeps the legs as measured.
+    path_m += smoothed(np.mean(errors_m, axis=0), 0.03) * (1 - seated[:, None])
     root_m = within_reach(np.column_stack([path_m, height_m]), pelvis, feet, planted)
     knee_axes = {
-        side: sum(measured[joint_name(name, side)].apply(LEFT) for name in ("thigh", "shin"))
+        side: np.add(*(measured[joint_name(name, side)].apply(LEFT) for name in ("thigh", "shin")))
         for side in Side
     }
     prints = {side: runs(planted[side]) for side in Side}
@@ -125,10 +140,16 @@ def _stances(ball_m: Floats, body_m_s: Floats) -> Mask:
 
 def _planted(foot: Foot, planted: Mask) -> Foot:
     """Fix `foot` to one spot in each stance, and spread the correction over the swings."""
-    frames, ball_m = np.arange(len(planted)), foot.ball_m.copy()
+    frames = np.arange(len(planted))
+    places = np.column_stack([foot.ball_m, foot.lift_m, foot.heading_rad])
+    fixed = places * [1, 1, 0, 1]
+    # A foot may pivot on its ball. While it stands on its heel, that would drag the heel.
+    pivots_rad = np.diff(foot.heading_rad, prepend=0) * (foot.pitch_rad > _ON_HEEL_RAD)
     for start, stop in runs(planted):
-        ball_m[start:stop] = np.median(foot.ball_m[start:stop], axis=0)
-    errors_m = np.column_stack([foot.ball_m - ball_m, foot.lift_m])[planted]
-    spread_m = np.column_stack([np.interp(frames, frames[planted], each) for each in errors_m.T])
-    lift_m = np.where(planted, 0.0, np.maximum(foot.lift_m - spread_m[:, 2], _MIN_CLEARANCE_M))
-    return replace(foot, ball_m=foot.ball_m - spread_m[:, :2], lift_m=lift_m)
+        fixed[start:stop, :2] = np.median(foot.ball_m[start:stop], axis=0)
+        turned_rad = np.cumsum(pivots_rad[start:stop])
+        fixed[start:stop, 3] = turned_rad + np.median(foot.heading_rad[start:stop] - turned_rad)
+    errors = (places - fixed)[planted]
+    places -= np.column_stack([np.interp(frames, frames[planted], each) for each in errors.T])
+    lift_m = np.where(planted, 0.0, np.maximum(places[:, 2], _MIN_CLEARANCE_M))
+    return replace(foot, ball_m=places[:, :2], lift_m=lift_m, heading_rad=places[:, 3])

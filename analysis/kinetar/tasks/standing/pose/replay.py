@@ -75,6 +75,8 @@ def replay(
 
     placements = tuple(each for each in motions if each in body.placements.values())
     said = assumptions.of_sensors(placements, sensor_side, side is not None)
+    if not body.knows_forwards:
+        said.append(assumptions.UNKNOWN_FRONT)
     if not course.on_feet.any():
         # Without standing there is no reference for the mounting, so no sensor drives anything.
         body, placements, said = replace(body, segments={}), (), [assumptions.NOT_ON_FEET]

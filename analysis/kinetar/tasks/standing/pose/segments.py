@@ -28,6 +28,7 @@ _STRIDE_SMOOTHING_S = 0.25
 _DRIFT_SMOOTHING_S = 8.0
 _MIN_UPRIGHT_COSINE = 0.8
 _STRONG_CONTRAST = 2.0
+_MIN_COVERAGE = 0.8
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,6 +41,8 @@ class Measured:
     """The orientations of the segments that have a sensor, relative to the body's heading."""
     placements: dict[str, Placement]
     """The sensor of each of these segments."""
+    knows_forwards: bool
+    """Whether the movement showed which side of the body is its front."""
     aligned_by: HeadingSource | None
 
 
@@ -64,10 +67,11 @@ def measure(motions: Mapping[Placement, Motion], course: Course, side: Side) -> 
     """Find the body's heading and the segments' orientations in each frame.
 
     Args:
-        motions: The sensors' motions. All have an accelerometer.
+        motions: The sensors' motions, the lead sensor's first. All have an accelerometer.
         course: The frames, and what happens in them.
         side: The side of the sensors whose placement names none.
     """
+    lead = segment_of(next(iter(motions)), side)
     placements: dict[str, Placement] = {}
     # Of two sensors on one segment, the one that is known to be on that side drives it.
     for placement in sorted(motions, key=lambda each: not each.startswith(tuple(Side))):
@@ -75,6 +79,11 @@ def measure(motions: Mapping[Placement, Motion], course: Course, side: Side) -> 
     order = sorted(placements, key=lambda name: _ROOT_FIRST.index(part_of(name)))
     worn = {name: Worn(motions[placements[name]], part_of(name), course) for name in order}
 
+    # A segment that froze for long would look like a stiff limb, so it is assumed instead.
+    order = [
+        name for name in order if name == lead or worn[name].is_present.mean() >= _MIN_COVERAGE
+    ]
+    worn = {name: worn[name] for name in order}
     most = max(each.is_present.sum() for each in worn.values())
     root = next(name for name in order if worn[name].is_present.sum() >= 0.9 * most)
     sources = set()
@@ -90,7 +99,8 @@ def measure(motions: Mapping[Placement, Motion], course: Course, side: Side) -> 
     return Measured(
         heading_rad=heading_rad - heading_rad[0],
         segments=segments,
-        placements=placements,
+        placements={name: placements[name] for name in order},
+        knows_forwards=worn[root].faces_forwards,
         aligned_by="both" if len(sources) > 1 else next(iter(sources), None),
     )
 
