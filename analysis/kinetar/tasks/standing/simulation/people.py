@@ -32,7 +32,7 @@ def impaired(task: str, side: Side, severity: float, freezes: int, random: Rando
         task=task,
         side=side,
         support=Support.HANDS if is_severe else Support.NONE,
-        rise_s=1.3 + 3 * severity**2,
+        rise_s=1.3 + 4.5 * severity**2,
         attempts=1 + (severity > 0.85),
         distance_m=5 - 2 * severity,
         cadence_spm=110 - 20 * severity + random.uniform(-3, 3),
