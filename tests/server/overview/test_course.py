@@ -19,6 +19,7 @@ async def test_a_course_has_each_result_with_its_circumstances(server, clinician
     assessment = (await clinician.get(f"/recordings/{newer}"))["assessment"]
     assert course["points"][1] == {
         "recording": newer,
+        "placements": ["forearm"],
         "limb": "arm",
         "modality": "sensor",
         "side": "right",
