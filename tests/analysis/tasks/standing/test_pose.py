@@ -191,5 +191,7 @@ def test_live_the_avatar_stands_turns_on_the_spot_and_sits(placement):
     assert whole.root_m[frames(0, rise.start_s), 1] == pytest.approx(SEATED_M[1])
     assert whole.root_m[frames(rise.end_s + 2.5, sit.start_s), 1].min() > 0.85
     assert whole.root_m[-1, 1] < 0.6
+    assert penetration_m(whole) < 0.01
+    assert max(world(whole, f"foot_{side}")[1][:, 1].max() for side in "LR") < 0.25
     assert heading_deg(whole)[round(60 * (turn.end_s + 1))] == pytest.approx(180, abs=20)
     assert np.abs(whole.root_m[:, ::2]).max() < 0.9

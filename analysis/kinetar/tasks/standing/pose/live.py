@@ -28,6 +28,9 @@ _MIN_FIT_S = 2.0
 _SETTLED_S = 0.4
 _TRANSITION_S = 0.8
 _HEADING_SMOOTHING_S = 0.2
+_STRIDE_RAD = np.radians(40)
+# The measured leg gives way to the seated one within this share of a transition.
+_SWING_SHARE = 0.1
 
 
 class LiveBody:
@@ -78,6 +81,9 @@ class LiveBody:
         if self._mounting is not None:
             segment = orientation * self._mounting
             angle_rad, direction = forward_tilt_rad(segment, self._segment), facing(segment)
+            if self._part == "thigh":
+                # No stride flexes a thigh this far, so the sitting need not wait for the next fit.
+                seated = np.maximum(seated, eased((angle_rad - _STRIDE_RAD) / _STRIDE_RAD))
             before = direction[0] if self._last_facing is None else self._last_facing
             turns_rad = np.angle(direction * np.append(before, direction[:-1]).conj())
             self._last_facing = complex(direction[-1])
@@ -116,13 +122,14 @@ class LiveBody:
 
     def _swing_leg(self, segments: Segments, measured: Rotation, seated: Floats) -> None:
         """Turn the standing leg's segment as `measured`, and take the rest of the leg along."""
-        change = (measured * segments[self._segment].inv()).as_rotvec() * (1 - seated[:, None])
+        change = (measured * segments[self._segment].inv()).as_rotvec()
+        change *= 1 - eased(seated[:, None] / _SWING_SHARE)
         names = [f"{name}_{self._segment[-1]}" for name in LEG]
         # The knee cannot bend backwards: it is straight with a thigh behind or a shank in front.
         is_ahead = (forward_tilt_rad(measured, self._segment)[:, None] > 0).astype(float)
         shares: dict[str, list[Floats | float]] = {
-            "thigh": [1, 1 - is_ahead, 1 - is_ahead, 1 - is_ahead],
-            "shin": [is_ahead, 1, 1, 1],
+            "thigh": [1, 1 - is_ahead, 0, 0],
+            "shin": [is_ahead, 1, 0, 0],
             "foot": [0, 0, 1, 1],
         }
         for name, share in zip(names, shares[self._part], strict=True):
