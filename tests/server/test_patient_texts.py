@@ -6,8 +6,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 # These codes are only ever warnings.
 WARNINGS = """accel-clipped brief-tremor accel-dead estimated-amplitude few-cycles impossible-values
-inputs-changed may-be-tremor moved no-accelerometer no-ankle-gyroscope no-gravity not-worn scorer-unused
-sensor-unused several-bouts stray-times unaligned-clocks unlike-training very-still"""
+inputs-changed may-be-tremor moved no-accelerometer no-ankle-gyroscope no-gravity not-worn
+scorer-unused sensor-unused several-bouts stray-times unaligned-clocks unlike-training very-still"""
 
 
 def test_every_code_is_a_mere_warning_or_has_a_text_in_each_language():
