@@ -14,7 +14,7 @@ import numpy as np
 
 from kinetar.errors import InputError
 from kinetar.long_sensor import HeldSensor, LongSensor
-from kinetar.progress import Progress, ignore_progress, sub_progress
+from kinetar.progress import Progress, ignore_progress
 from kinetar.readers import landmarks
 from kinetar.readers.assembly import NoMotionError, SpooledSensor
 from kinetar.readers.binary import BINARY_FORMATS
@@ -162,21 +162,6 @@ def open_one(
 ) -> LongSensor:
     """Do the same as `open_export`, for a source with one sensor or a choice in `options`."""
     return _only(open_export(source, name, options, max_bytes, progress).sensors, source, name)
-
-
-def read_parts(
-    source: Source,
-    name: str | None,
-    options: ReadOptions,
-    max_bytes: int = limits.MAX_TOTAL_BYTES,
-    progress: Progress = ignore_progress,
-) -> Iterator[Sensor]:
-    """Yield the samples that `read_one` would return, as `LongSensor.parts` does.
-
-    The whole source is decoded and checked before the first part.
-    """
-    sensor = open_one(source, name, options, max_bytes, sub_progress(progress, 0, 0.5))
-    yield from sensor.parts(sub_progress(progress, 0.5, 1))
 
 
 def _open(

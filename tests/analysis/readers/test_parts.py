@@ -17,8 +17,9 @@ from kinetar import InputError, ReadOptions, Sensor, read, read_all
 from kinetar.caveats import Caveat
 from kinetar.exports import plain_csv
 from kinetar.long_sensor import joined
+from kinetar.progress import sub_progress
 from kinetar.readers import spool, stretches
-from kinetar.readers.reading import open_export, open_one, read_parts, read_task
+from kinetar.readers.reading import open_export, open_one, read_task
 from kinetar.readers.summary import summarise
 from kinetar.readers.tables import limits
 from kinetar.readers.tables.timestamps import infer_parser
@@ -55,6 +56,10 @@ def csv(header, times, values) -> bytes:
     return "\n".join([header, *rows, ""]).encode()
 
 
+def parts_of(source, name=None, options=OPTIONS):
+    return list(open_one(source, name, options).parts())
+
+
 def assert_same(parts, whole):
     assert len(parts) > 1
     assert all(a.time_s.max() < b.time_s.min() for a, b in itertools.pairwise(parts))
@@ -72,8 +77,8 @@ def assert_same(parts, whole):
 def test_each_format_reads_the_same_in_parts(case, tmp_path, shrink):
     whole = read(path := save(EXPORTS[case], tmp_path))
     shrink(len(whole) // 4)
-    assert_same(list(read_parts(path, None, OPTIONS)), whole)
-    assert_same(list(read_parts(path, None, OPTIONS)), read(path))
+    assert_same(parts_of(path), whole)
+    assert_same(parts_of(path), read(path))
 
 
 def _local_times(start, shift_h):
@@ -96,7 +101,7 @@ def test_a_clock_that_jumps_between_two_chunks_is_corrected(clock, shrink):
     heading, stamps = CLOCKS[clock]
     content = csv(f"{heading},gx,gy,gz", stamps, GYRO)
     shrink(200)
-    sensor = joined(list(read_parts(content, None, ReadOptions(gyro_unit="rad/s"))))
+    sensor = joined(parts_of(content, options=ReadOptions(gyro_unit="rad/s")))
     assert_allclose(sensor.time_s - sensor.time_s[0], TIME_S, atol=1e-5)
 
 
@@ -104,7 +109,7 @@ def test_a_clock_that_jumps_between_two_chunks_is_corrected(clock, shrink):
 def test_rows_out_of_order_come_in_the_right_parts(order, shrink):
     whole = read(content := csv(HEADER, TIME_S[order], GYRO[order]))
     shrink(200)
-    parts = [Sensor(p.time_s, gyro_rads=p.gyro_rads) for p in read_parts(content, None, OPTIONS)]
+    parts = [Sensor(p.time_s, gyro_rads=p.gyro_rads) for p in parts_of(content)]
     assert_same(parts, whole)
 
 
@@ -114,7 +119,7 @@ def test_a_gyroscope_with_its_own_file_may_start_late_and_pause(tmp_path, shrink
     (tmp_path / "accel.csv").write_bytes(csv("t,ax,ay,az", TIME_S, GYRO + UP))
     whole = read(tmp_path)
     shrink(100)
-    assert_same(list(read_parts(tmp_path, None, OPTIONS)), whole)
+    assert_same(parts_of(tmp_path), whole)
 
 
 def test_gravity_is_decided_once_for_all_parts(shrink):
@@ -122,13 +127,13 @@ def test_gravity_is_decided_once_for_all_parts(shrink):
     whole = read(content := csv("t,ax,ay,az", TIME_S, accel))
     shrink(100)
     assert Caveat.NO_GRAVITY not in whole.caveats
-    assert_same(list(read_parts(content, None, OPTIONS)), whole)
+    assert_same(parts_of(content), whole)
 
 
 def test_joined_recordings_are_refused_with_the_number_of_the_sample(shrink):
     shrink(200)
     with pytest.raises(InputError, match=r"^two\.csv: The clock starts again at sample 801"):
-        list(read_parts(csv(HEADER, [*TIME_S[:800], *TIME_S[600:800]], GYRO), "two.csv", OPTIONS))
+        parts_of(csv(HEADER, [*TIME_S[:800], *TIME_S[600:800]], GYRO), "two.csv")
 
 
 @cache
@@ -188,7 +193,12 @@ def test_progress_rises_to_the_end_of_a_file(tmp_path, shrink):
     (path := tmp_path / "wrist.csv").write_bytes(_wear(True)[0])
     shrink(3000)
     reported = []
-    list(read_parts(path, None, OPTIONS, progress=lambda fraction, _: reported.append(fraction)))
+
+    def report(fraction, _):
+        reported.append(fraction)
+
+    sensor = open_one(path, None, OPTIONS, progress=sub_progress(report, 0, 0.5))
+    list(sensor.parts(sub_progress(report, 0.5, 1)))
     assert reported == sorted(reported)
     assert 0 < reported[0] < 0.5
     assert 0.9 < reported[-1] <= 1
