@@ -314,3 +314,10 @@ def test_tsdf_metadata_in_utf_16_is_read_and_a_scale_that_is_no_number_is_refuse
     )
     with pytest.raises(InputError, match="scale_factors"):
         read(archive(devices.tsdf_files(scale_factors=[np.nan, *5 * [0.01]])))
+
+
+@pytest.mark.parametrize("share", [0.1, 0.6, 0.99])
+def test_an_archive_that_is_cut_short_is_said_to_be(share):
+    content = archive(gt3x_files())
+    with pytest.raises(InputError, match="cut short"):
+        read(content[: int(share * len(content))], name="a.gt3x")

@@ -313,8 +313,9 @@ def _table_documents(
 def _check_zip_directory(stream: IO[bytes]) -> None:
     """Reject a huge zip directory early, since `ZipFile` lists all members as it opens a file."""
     stream.seek(max(0, stream.seek(0, os.SEEK_END) - 2**17))
-    end = stream.read().rpartition(_ZIP_END)[2]
+    _, signature, end = stream.read().rpartition(_ZIP_END)
     # The end record holds the directory's size in four bytes, from 8 bytes after its signature.
-    if len(end) >= 12:
+    # An archive that is cut short has no end record, which `ZipFile` reports.
+    if signature and len(end) >= 12:
         (directory_bytes,) = struct.unpack_from("<I", end, 8)
         limits.check_count(directory_bytes // _ZIP_ENTRY_BYTES, limits.MAX_MEMBERS, "files")
