@@ -62,3 +62,20 @@ def test_cancelling_leaves_nothing_on_the_server(page, server, patient):
         page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("The sending was cancelled")).to_be_visible()
     assert [*(server.data / "uploads").iterdir()] == []
+
+
+def test_without_a_usable_folder_a_large_file_goes_in_one_request(new_page, tmp_path):
+    (tmp_path / "file").touch()
+    settings = {"upload_chunk_bytes": CHUNK_BYTES, "uploads": tmp_path / "file" / "uploads"}
+    with ServerProcess(tmp_path / "data", **settings) as server:
+        server.add_patient("P-1")
+        page = new_page(base_url=server.url)
+        page.goto(server.new_sign_in_link())
+        expect(page.get_by_role("link", name="P-1").first).to_be_visible()
+        page.goto("/#/upload?patient=P-1&task=daily-wear")
+        (file := tmp_path / "wrist.cwa").write_bytes(cwa(sectors=300))
+        page.get_by_label("Sensor file").set_input_files(file)
+        expect(page.get_by_label("Start time")).to_have_value("2025-02-28T23:59:55")
+        page.get_by_role("button", name="Upload and analyse").click()
+        page.wait_for_url("**/wear?day=2025-02-28")
+        page.context.close()

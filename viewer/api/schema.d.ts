@@ -2024,7 +2024,7 @@ export interface components {
          * @description An assumption or omission of a reader, which every assessment of the samples repeats.
          * @enum {string}
          */
-        Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "cut-short" | "damaged-blocks" | "idle-sleep" | "imu-left-out" | "mismatched-files" | "files-left-out" | "summer-time" | "reordered" | "rows-without-time" | "g-assumed" | "degrees-assumed" | "radians-assumed" | "rate-assumed";
+        Caveat: "no-gravity" | "gravity-assumed" | "signs-assumed" | "units-assumed" | "clock-assumed" | "paused" | "cut-short" | "damaged-blocks" | "idle-sleep" | "imu-left-out" | "mismatched-files" | "files-left-out" | "summer-time" | "reordered" | "rows-without-time" | "g-assumed" | "degrees-assumed" | "radians-assumed" | "rate-assumed" | "outside-wrist-wear";
         /**
          * Change
          * @description A score beyond the patient's own usual variation.
@@ -5200,6 +5200,12 @@ export interface components {
              * @description The largest chunk that the server accepts.
              */
             chunk_bytes: number;
+            /**
+             * Single Request Bytes
+             * @description The size up to which a sensor's files are best sent to `POST /api/v1/recordings`. It is that
+             *     of a chunk, or that request's limit if the server has no usable folder for uploads.
+             */
+            single_request_bytes: number;
             /**
              * Uploads
              * @description The uploads that no import has taken.

@@ -8,6 +8,7 @@ import asyncio
 import logging
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -51,6 +52,14 @@ class UploadFolder:
         with _translate_disk_errors():
             await asyncio.to_thread(self._folder().mkdir, 0o700, parents=True, exist_ok=True)
             return (await asyncio.to_thread(shutil.disk_usage, self._folder())).free
+
+    async def has_room(self, size_bytes: int) -> bool:
+        """Return whether there is a folder that can be written, with `size_bytes` free."""
+        with suppress(ServiceError), _translate_disk_errors():
+            free_bytes = await self.free_bytes()
+            await asyncio.to_thread(lambda: tempfile.TemporaryFile(dir=self._folder()).close())
+            return free_bytes >= size_bytes
+        return False
 
     async def create(self, upload: UUID, files: Sequence[UploadFile]) -> None:
         """Create the empty `files` of the new upload `upload`."""

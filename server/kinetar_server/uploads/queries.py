@@ -22,7 +22,7 @@ from kinetar_server.uploads.tables import ImportRow, UploadRow
 R = TypeVar("R", UploadRow, ImportRow)
 
 _LIFETIME = timedelta(hours=24)
-_RESERVED_DISK_BYTES = 1024 * MIB  # Uploads must not fill a disk that the store may share.
+RESERVED_DISK_BYTES = 1024 * MIB  # Uploads must not fill a disk that the store may share.
 
 
 def own(table: type[R], user: UserCaller) -> SelectOfScalar[R]:
@@ -98,7 +98,7 @@ def add(session: Session, new: UploadRow, space_bytes: int, free_bytes: int) -> 
             "Unfinished uploads take up the room for these files: "
             "discard those that you no longer need, or try again later.",
         )
-    if promised_bytes - written_bytes + new.size_bytes + _RESERVED_DISK_BYTES > free_bytes:
+    if promised_bytes - written_bytes + new.size_bytes + RESERVED_DISK_BYTES > free_bytes:
         raise ServiceError(
             ErrorCode.TOO_LARGE, "The server's disk has no room for these files: tell its admin."
         )

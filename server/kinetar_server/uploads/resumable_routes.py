@@ -18,6 +18,7 @@ from kinetar_server.core.http.inputs import bad_request, require_content_type
 from kinetar_server.patients.routes import require_patient
 from kinetar_server.uploads import imports, queries, work
 from kinetar_server.uploads import resumable_schemas as schemas
+from kinetar_server.uploads.forms import MAX_UPLOAD_BYTES
 from kinetar_server.uploads.routes import stored_placements
 from kinetar_server.uploads.schemas import Inspection
 from kinetar_server.uploads.services import UploadServices
@@ -31,12 +32,16 @@ router = Router[UploadServices]()
 @router.route("GET", "/api/v1/uploads", Access.CLINIC, Action.SAW_UPLOAD)
 async def list_uploads(call: Call[UploadServices]) -> schemas.Uploads:
     """Give the size of a chunk, and list the caller's unfinished uploads and recent imports."""
+    chunk_bytes = call.service.settings.upload_chunk_bytes
+    needed_bytes = queries.RESERVED_DISK_BYTES + MAX_UPLOAD_BYTES
+    has_room = await call.service.upload_folder.has_room(needed_bytes)
 
     def describe(session: Session) -> schemas.Uploads:
         unused = queries.list_unused(session, call.user)
         recent = imports.list_recent(session, call.user)
         return schemas.Uploads(
-            chunk_bytes=call.service.settings.upload_chunk_bytes,
+            chunk_bytes=chunk_bytes,
+            single_request_bytes=chunk_bytes if has_room else MAX_UPLOAD_BYTES,
             uploads=[queries.describe(session, row) for row in unused],
             imports=[imports.describe(session, call.user, row) for row in recent],
         )

@@ -107,6 +107,9 @@ class Uploads(Model):
 
     chunk_bytes: int
     """The largest chunk that the server accepts."""
+    single_request_bytes: int
+    """The size up to which a sensor's files are best sent to `POST /api/v1/recordings`. It is that
+    of a chunk, or that request's limit if the server has no usable folder for uploads."""
     uploads: list[Upload]
     """The uploads that no import has taken."""
     imports: list[Import]

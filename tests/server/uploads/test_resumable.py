@@ -11,7 +11,7 @@ from kinetar import Placement, Sensor
 from kinetar.exports import plain_csv
 from kinetar.long_sensor import HeldSensor
 from kinetar.recording import part_of
-from kinetar_server.uploads import imports
+from kinetar_server.uploads import imports, queries
 from kinetar_server.uploads.work import pack_part
 from kinetar_server.wear import parts
 from tests.server.clients import TASK, eventually
@@ -142,6 +142,7 @@ def test_the_parts_do_not_depend_on_how_the_sensors_are_read():
     )
     assert list(map(pack_part, whole)) == list(map(pack_part, in_pieces))
     assert [part.start_s for part in whole] == [0, 900, 1800]
+    assert not any(each.caveats for part in whole for each in part.recording.sensors.values())
     for place, sensor in sensors.items():
         found = [p.recording.sensors[place].time_s for p in whole if place in p.recording.sensors]
         assert np.array_equal(np.concatenate(found), sensor.time_s)
@@ -207,6 +208,19 @@ async def test_what_is_too_large_is_refused_at_once_and_abandoned_files_go(own_s
     await until_empty(service.settings.upload_folder)
     sweeping.cancel()
     await begin(browser, "P-1", {"a": bytes(100)})
+
+
+@pytest.mark.slow
+async def test_a_single_request_is_advised_without_a_folder_or_room(own_server, monkeypatch):
+    service, browser, _ = await own_server(upload_chunk_bytes=10)
+    assert (await browser.get("/uploads"))["single_request_bytes"] == 10
+    for target, name, value in [
+        (service.upload_folder, "_root", None),  # As in a cluster whose videos are in a bucket.
+        (queries, "RESERVED_DISK_BYTES", 2**60),
+    ]:
+        with monkeypatch.context() as patch:
+            patch.setattr(target, name, value)
+            assert (await browser.get("/uploads"))["single_request_bytes"] == 128 * 2**20
 
 
 @pytest.mark.slow

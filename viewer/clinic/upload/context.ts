@@ -6,6 +6,7 @@ import type { Transfer } from "./transfer";
 export interface UploadContextValue {
   patient: string;
   /** Files that are larger than this together are sent in chunks. It is 0 until it is known. */
+  singleRequestBytes: number;
   chunkBytes: number;
   /** The transfer of each field that has large files. The form reuses them when it is submitted. */
   transfers: Map<Placement, Transfer>;
@@ -15,6 +16,7 @@ export interface UploadContextValue {
 
 export const UploadContext = createContext<UploadContextValue>({
   patient: "",
+  singleRequestBytes: 0,
   chunkBytes: 0,
   transfers: new Map(),
   onUpload: () => {},

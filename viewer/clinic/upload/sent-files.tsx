@@ -10,9 +10,9 @@ import { Transfer, totalBytes } from "./transfer";
  * read where they lie on the server.
  */
 export function SentFiles(props: InspectionProps) {
-  const { patient, chunkBytes } = useContext(UploadContext);
-  if (!chunkBytes) return null;
-  if (totalBytes(props.files) <= chunkBytes) return <FileInspection {...props} />;
+  const { patient, singleRequestBytes } = useContext(UploadContext);
+  if (!singleRequestBytes) return null;
+  if (totalBytes(props.files) <= singleRequestBytes) return <FileInspection {...props} />;
   if (!patient) return <Callout tone="info">Choose the patient to start sending.</Callout>;
   return <LargeFiles key={patient} {...props} />;
 }

@@ -19,10 +19,10 @@ export type Outcome = { recording?: RecordingDetail; started?: Import };
 /** Upload what the form holds. */
 export async function submitForm(
   element: HTMLFormElement,
-  { patient, chunkBytes, transfers }: UploadContextValue,
+  { patient, singleRequestBytes, chunkBytes, transfers }: UploadContextValue,
 ): Promise<Outcome> {
   const { files } = readForm(element);
-  const isLarge = [...files.values()].some((each) => totalBytes(each) > chunkBytes);
+  const isLarge = [...files.values()].some((each) => totalBytes(each) > singleRequestBytes);
   const uploads: ImportRequest["uploads"] = {};
   for (const [placement, each] of isLarge ? files : []) {
     const transfer = transfers.get(placement) ?? new Transfer(patient, each, chunkBytes);

@@ -42,6 +42,7 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
   const [ownIds, setOwnIds] = useState<string[]>([]);
   const context = {
     patient,
+    singleRequestBytes: uploads?.single_request_bytes ?? 0,
     chunkBytes: uploads?.chunk_bytes ?? 0,
     transfers,
     onUpload: (id: string) => setOwnIds((ids) => [...ids, id]),
