@@ -28,6 +28,7 @@ class Caveat(StrEnum):
     DEGREES_ASSUMED = "degrees-assumed"
     RADIANS_ASSUMED = "radians-assumed"
     RATE_ASSUMED = "rate-assumed"
+    OUTSIDE_WRIST_WEAR = "outside-wrist-wear"
 
     @property
     def message(self) -> str:
@@ -97,5 +98,10 @@ _MESSAGES = {
     Caveat.RATE_ASSUMED: (
         "The file states no sample rate, so the one at which the gyroscope agrees with the "
         "recorded orientation was assumed. Settle it with --rate."
+    ),
+    Caveat.OUTSIDE_WRIST_WEAR: (
+        "A second sensor began over 15 minutes before the wrist's, or ended over 15 minutes after "
+        "it. Its samples from further away were not stored, because nothing is measured without "
+        "the wrist. Keep its file, and check that both clocks agree."
     ),
 }

@@ -8,7 +8,7 @@ import typer
 import kinetar
 from kinetar_server.cli import analysis
 from kinetar_server.cli.options import Json, PatientLink, TrustedCert
-from kinetar_server.cli.output import print_assessment, print_failure, print_json
+from kinetar_server.cli.output import print_assessment, print_failure, print_json, print_warnings
 from kinetar_server.cli.reading import Reader
 from kinetar_server.core.errors import ServiceError
 
@@ -69,6 +69,7 @@ def relay(
     """Stream a file to a server as a phone would, and print its assessment."""
     import asyncio
 
+    from kinetar.signals.quality import caveat_notices
     from kinetar_server.app.kinds import RECORDING_KINDS
     from kinetar_server.core.clock import is_clock_reset, is_future
     from kinetar_server.recordings.kinds import held_sensors
@@ -83,6 +84,9 @@ def relay(
         placement = placement or kind.usual_placement(task)
         recording = analysis.read_recording(reader, file, task, placement, sensor)
         parts = list(kind.split(held_sensors(recording)))
+        if not kind.is_scored:  # An assessment has these warnings itself.
+            sensors = (each for part in parts for each in part.recording.sensors.values())
+            print_warnings(dict.fromkeys(n for each in sensors for n in caveat_notices(each)))
         if began_at or speed != 1:
             began_at = kind.start_time(began_at, parts[-1].end_s)
         if began_at and (is_future(began_at) or is_clock_reset(began_at)):

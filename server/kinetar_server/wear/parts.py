@@ -6,12 +6,14 @@ samples are read piece by piece, so that a week is never in memory at once.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain
 
 import numpy as np
 
 from kinetar.arrays import Floats
+from kinetar.caveats import Caveat
 from kinetar.errors import InputError
 from kinetar.long_sensor import LongSensor
 from kinetar.recording import Placement, Recording, Sensor, part_of
@@ -30,7 +32,8 @@ def split(sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
     """Split the sensors `sources` into parts of `PART_S` seconds, from the wrist's first sample.
 
     Another sensor's samples from up to `PART_S` outside the parts go into the first or the last
-    one. Those further away are left out, because nothing is measured without the wrist.
+    one. Those further away are left out, because nothing is measured without the wrist. The first
+    part then has the caveat `outside-wrist-wear`.
 
     Raises:
         InputError: If the wear is unusable, or spans more than 14 days.
@@ -41,12 +44,17 @@ def split(sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
     end_s = duration_s(overview) - (limbs.origin_s - clock.span_s(wrist.time_s)[0])
     last_number = int(end_s // PART_S)
     buffers = {}
+    caveats = set()
     for placement, source in sources.items():
         shift_s = limbs.ankle_shift_s if overview.sensors[placement] is ankle else 0
         pieces = _through_idle_sleep(source.parts(), limbs.origin_s - shift_s)
         buffers[placement] = _Buffer(pieces, limbs.origin_s, shift_s)
         if overview.sensors[placement] is wrist:
             wrist_buffer = buffers[placement]
+        else:
+            time_s = source.overview.time_s + shift_s - limbs.origin_s
+            if time_s.min() < -PART_S or time_s.max() >= (last_number + 2) * PART_S:
+                caveats.add(Caveat.OUTSIDE_WRIST_WEAR)
     for number in range(last_number + 1):
         start_s = min(end_s, wrist_buffer.first_time_s(number * PART_S))
         sensors = {}
@@ -54,6 +62,8 @@ def split(sources: Mapping[Placement, LongSensor]) -> Iterator[Part]:
             margin_s = np.inf if buffer is wrist_buffer else PART_S
             stop_s = (number + 1) * PART_S + (margin_s if number == last_number else 0)
             if sensor := buffer.take(-margin_s, stop_s):
+                if number == 0 and buffer is wrist_buffer:
+                    sensor = replace(sensor, caveats=(*sensor.caveats, *caveats))
                 sensors[placement] = sensor
         if sensors:
             yield Part(start_s, Recording(sensors), min(end_s, (number + 1) * PART_S))

@@ -67,6 +67,27 @@ async def test_an_upload_over_midnight_falls_into_two_days_on_the_patient_s_cloc
         )
 
 
+@pytest.mark.parametrize(("way", "shift_s"), [("upload", -1900), ("relay", 0)])
+async def test_an_ankle_s_samples_far_from_the_wrist_s_are_left_out_with_a_warning(
+    clinician, patient, tmp_path, way, shift_s
+):
+    wrist = accelerometer(lambda time_s: shaking(time_s, 5, 0.5), 60)
+    ankle = accelerometer(lambda time_s: shaking(time_s, 5, 0.5), 1960)
+    ankle = part_of(ankle, (ankle.time_s < 60) | (ankle.time_s > 1900), shift_s)
+    if way == "upload":
+        await upload(clinician, patient.code, f"{DAY}T08:00Z", wrist, ankle)
+    else:
+        (tmp_path / "wrist.csv").write_bytes(as_file(wrist))
+        (tmp_path / "ankle.csv").write_bytes(as_file(ankle))
+        options = ["--task=daily-wear", "--speed=100000", f"--sensor=ankle={tmp_path}/ankle.csv"]
+        done = await asyncio.to_thread(
+            kinetar, "relay", tmp_path / "wrist.csv", "--link", patient.link, *options
+        )
+        assert (done.returncode, done.stderr.count("were not stored")) == (0, 1)
+    day = await measured(clinician, patient.code)
+    assert "outside-wrist-wear" in [each["code"] for each in day["warnings"]]
+
+
 async def test_wear_comes_by_relay_and_by_stream(clinician, anonymous, patient, tmp_path):
     (tmp_path / "wrist.csv").write_bytes(as_file(worn(50, 1080, rate_hz=25)[0]))
     options = ["--task=daily-wear", "--speed=100000", f"--recorded-at={DAY}T08:00+01:00", "--json"]
