@@ -2,6 +2,8 @@
 
 import inspect
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -61,18 +63,21 @@ class Reader:
         """
         from kinetar.readers.reading import read_task
 
-        return read_task(*self._arguments(file, is_additional=is_additional))
+        with _advise_on_choice(is_additional=is_additional):
+            return read_task(*self._arguments(file, is_additional=is_additional))
 
     def read_additional(self, file: str) -> "Sensor":
         """Read an additional sensor from `file` alone. FILE#NAME chooses among several sensors."""
         source, name, options = self._arguments(file, is_additional=True)
-        return kinetar.read(source, name=name, options=options)
+        with _advise_on_choice(is_additional=True):
+            return kinetar.read(source, name=name, options=options)
 
     def open_one(self, file: str, progress: "Progress", *, is_additional: bool) -> "LongSensor":
         """Do the same as `read_task` for a recording of any length, and report the `progress`."""
         from kinetar.readers.reading import open_one
 
-        return open_one(*self._arguments(file, is_additional=is_additional), progress=progress)
+        with _advise_on_choice(is_additional=is_additional):
+            return open_one(*self._arguments(file, is_additional=is_additional), progress=progress)
 
     def open_all(self, file: str, progress: "Progress") -> "SpooledExport":
         """Open all sensors of `file` and the `--with` files, and report the `progress`."""
@@ -99,6 +104,18 @@ class Reader:
             raise kinetar.InputError(
                 f"{output}: This is the recording itself: write to another file."
             )
+
+
+@contextmanager
+def _advise_on_choice(*, is_additional: bool) -> Iterator[None]:
+    """Make an error advise FILE#NAME for an additional file, to which `--device` does not apply."""
+    try:
+        yield
+    except kinetar.InputError as error:
+        if not is_additional:
+            raise
+        advice = "after the file's name, as in FILE#2"
+        raise kinetar.InputError(str(error).replace("with --device", advice)) from None
 
 
 def _split_device(file: str) -> tuple[str, str | None]:

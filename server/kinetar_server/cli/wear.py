@@ -79,9 +79,9 @@ def fluctuation(
     with progress_bar() as progress:
         reading = sub_progress(progress, 0, 0.3)
         share = 0.5 if ankle else 1
-        arm = reader.open_one(
-            wrist, sub_progress(reading, 0, share), is_additional=not reader.together
-        )
+        # Without these options, the wrist's sensor may be chosen by FILE#NAME, as the ankle's is.
+        is_main = bool(reader.together or reader.options.device)
+        arm = reader.open_one(wrist, sub_progress(reading, 0, share), is_additional=not is_main)
         leg = (
             reader.open_one(ankle, sub_progress(reading, share, 1), is_additional=True)
             if ankle
