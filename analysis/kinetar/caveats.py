@@ -50,7 +50,7 @@ _MESSAGES = {
         "detected side may be mirrored. Settle it with --signs."
     ),
     Caveat.UNITS_ASSUMED: (
-        "The header lacks units, so the app's usual m/s² and rad/s were taken. "
+        "The file states no units, so the app's usual m/s² and rad/s were taken. "
         "Settle it with --accel-unit and --gyro-unit."
     ),
     Caveat.CLOCK_ASSUMED: (

@@ -115,7 +115,7 @@ def checked_duration_s(sensor: Sensor) -> float:
     if duration_s > MAX_TASK_DURATION_S:
         raise InputError(
             f"The samples span {duration_s:.0f} s, and a task may take {MAX_TASK_DURATION_S} s: "
-            "give time in seconds, or cut the recording to the task."
+            "cut the recording to the task or, if it was not that long, give time in seconds."
         )
     return duration_s
 

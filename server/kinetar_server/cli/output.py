@@ -57,7 +57,8 @@ def print_summary(file: str, summary: "Summary", *, as_json: bool) -> None:
     rows = [("Format", summary.format)]
     for sensor in summary.sensors:
         rate = f" at {_format_quantity(sensor.rate_hz, 'Hz')}" if sensor.rate_hz else ""
-        lines = [f"{sensor.samples:,} samples in {_format_quantity(sensor.duration_s, 's')}{rate}"]
+        count = "1 sample" if sensor.samples == 1 else f"{sensor.samples:,} samples"
+        lines = [f"{count} in {_format_quantity(sensor.duration_s, 's')}{rate}"]
         if (median := sensor.accel_median_ms2) is not None:
             gravity = "with" if sensor.gravity else "without"
             lines.append(
