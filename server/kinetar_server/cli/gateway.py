@@ -108,7 +108,7 @@ def _parse_request(
 
     side = kinetar.Side(side_name) if side_name else None
     try:
-        sites = [Site.of(kinetar.Placement(name), side) for name in placements]
+        sites = [Site.of(name, side) for name in placements]
     except kinetar.InputError as error:
         raise typer.BadParameter(str(error), param_hint="--sensor") from None
     if len(sites) > MAX_SENSORS or len(set(sites)) < len(sites):

@@ -15,6 +15,11 @@ class _Segment:
     word: str
     movement: str
 
+    @property
+    def option(self) -> str:
+        """The segment as `--sensor` spells it."""
+        return self.word.replace(" ", "-")
+
 
 # Moving a segment also moves those further out on its limb, so those are identified first.
 _SEGMENTS = {
@@ -39,18 +44,27 @@ class Site:
     segment: Placement
 
     @classmethod
-    def of(cls, placement: Placement, side: Side | None = None) -> "Site":
+    def of(cls, placement: str, side: Side | None = None) -> "Site":
         """Return the site of `placement`, which lies on `side` unless it names its own side.
 
         Raises:
-            InputError: If it is not on a limb, or its side is unknown.
+            InputError: If it is no place on a limb, or its side is unknown.
         """
-        named = next((each for each in Side if placement.startswith(each)), None)
-        segment = Placement(placement.removeprefix(named or ""))
-        if segment not in _SEGMENTS:
-            raise InputError(f"The gateway cannot use {placement}: use {', '.join(_SEGMENTS)}.")
+        try:
+            name = Placement(placement)
+            named = next((each for each in Side if name.startswith(each)), None)
+            segment = Placement(name.removeprefix(named or ""))
+            option = _SEGMENTS[segment].option
+        except (InputError, KeyError):
+            places = ", ".join(each.option for each in _SEGMENTS.values())
+            raise InputError(
+                f"The gateway cannot use {placement}: use {places}, after left- or right-."
+            ) from None
         if (side := named or side) is None:
-            raise InputError(f"The side of {placement} is unknown: write left{placement}, or so.")
+            raise InputError(
+                f"The side of {placement} is unknown: "
+                f"give --side, or write left-{option} or right-{option}."
+            )
         return cls(side, segment)
 
     def __str__(self) -> str:
@@ -89,10 +103,10 @@ def choose_lead(task: Task, side: Side | None, sites: Collection[Site]) -> Site:
     if len(leads) > 1:
         raise InputError(f"The sensors allow {task.name} on either side: give --side.")
     if not leads:
-        needed = Site(side or Side.RIGHT, task.placements[0])
+        needed = Site(side or next((site.side for site in sites), Side.RIGHT), task.placements[0])
         place = needed if side else _SEGMENTS[needed.segment].word
         raise InputError(
             f"{task.name} needs a sensor on the {place}: "
-            f"give --sensor {needed.side}{needed.segment}, for example."
+            f"give --sensor {needed.side}-{_SEGMENTS[needed.segment].option}, for example."
         )
     return leads[0]
