@@ -17,6 +17,7 @@ from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from kinetar import Placement, Sensor, Side
 from kinetar.simulate import Turning
@@ -31,6 +32,7 @@ from tests.support.virtual_sensors import simulated_arm, virtual_sensor
 
 ARMS = ("left wrist", "left upper arm", "right wrist", "right upper arm")
 _REACTION_S = 0.6
+_GRAVITY_MS2, _FIELD_UT = [0, 0, 9.81], [20, 0, -44]  # A sensor reads these between tasks.
 # The range in degrees of each segment of a limb, when the person is asked to move one of them.
 _MOVES_DEG = {
     "forearm": {"forearm": 120, "upperarm": 15},
@@ -52,8 +54,24 @@ def swinging(*swings: tuple[float, float], duration_s: float = 120) -> Sensor:
     for range_deg, rate_hz in swings:
         speed_rads = math.radians(range_deg) * math.pi * rate_hz
         gyro_rads[:, 0] += speed_rads * np.sin(2 * math.pi * rate_hz * time_s)
-    accel_ms2, mag_ut = (np.tile(row, (len(time_s), 1)) for row in ([0, 0, 9.81], [20, 0, -44]))
+    accel_ms2, mag_ut = (np.tile(row, (len(time_s), 1)) for row in (_GRAVITY_MS2, _FIELD_UT))
     return Sensor(time_s, accel_ms2=accel_ms2, gyro_rads=gyro_rads, mag_ut=mag_ut)
+
+
+def from_rest(source: Sensor) -> Sensor:
+    """Return `source` with a mounting in which it starts as a sensor lies between tasks.
+
+    A jump that the gyroscope has not seen would mislead the live pose and the field's checks.
+    """
+    pairs = [(_GRAVITY_MS2, source.accel_ms2[0])]
+    if source.mag_ut is not None:
+        pairs.append((_FIELD_UT, source.mag_ut[0]))
+    mounting, _ = Rotation.align_vectors(*zip(*pairs, strict=True))
+    readings = {name: getattr(source, name) for name in ("accel_ms2", "gyro_rads", "mag_ut")}
+    turned = {
+        name: mounting.apply(rows.copy()) for name, rows in readings.items() if rows is not None
+    }
+    return Sensor(source.time_s, **turned)
 
 
 class Person:
@@ -121,7 +139,7 @@ class Person:
                 sensor.play(math.inf)  # It rests, with noise.
             for segment, source in zip((task.worn.placement, "upperarm"), sources, strict=False):
                 if sensor := self.worn.get(Site(side, Placement(segment))):
-                    sensor.play(self.room.now_s, source)
+                    sensor.play(self.room.now_s, from_rest(source))
         else:
             for sensor in self.worn.values():
                 sensor.play(self.room.now_s, swinging((40, 0.3), (5, 5), duration_s=1000))

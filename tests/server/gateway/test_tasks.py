@@ -9,7 +9,7 @@ import pytest
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
-from kinetar import Recording, assess
+from kinetar import Recording, animate, assess
 from kinetar.simulate import Turning
 from tests.server.clients import TASK, token_of
 from tests.server.gateway.running import as_clinician, gateway, queued, stored, wearing
@@ -77,6 +77,16 @@ def test_a_real_recording_keeps_its_cycles_and_amplitude(
 def test_simulated_turning_keeps_its_cycles_and_amplitude(server, patient, tmp_path, model):
     sources = simulated_arm(Turning(frequency_hz=1.2, amplitude_deg=120))
     play_arm(server, patient, tmp_path, model, sources, [(), ((4, 1),)])
+
+
+@pytest.mark.slow
+def test_the_documented_trial_aligns_its_sensors_by_their_field(server, patient, tmp_path):
+    person = wearing("right wrist", "right upper arm")
+    (result,) = gateway(person, patient.link, tmp_path, *ONE_ARM, "--duration-s", 12).results
+    recording = stored(server, result)
+    for sensor in recording.sensors.values():
+        assert np.ptp(sensor.accel_ms2[:10], axis=0).max() < 1
+    assert animate(recording, TASK, side="right").aligned_by == "magnetometer"
 
 
 @pytest.mark.slow
@@ -199,7 +209,10 @@ def test_a_sensor_that_cannot_stream_is_explained(patient, tmp_path):
         ("", 1, "plan has no sensors"),
         ("--task toe-tapping --sensor left-wrist", 1, "needs a sensor on the foot"),
         ("--task daily-wear --sensor left-wrist --sensor right-wrist", 1, "give --side"),
-        ("--sensor wrist", 2, "side of forearm"),
+        ("--task daily-wear --sensor left-ankle", 1, "give --sensor left-wrist"),
+        ("--task rest-tremor --side right --sensor left-wrist", 1, "give --sensor right-wrist"),
+        ("--sensor wrist", 2, "side of wrist is unknown: give --side"),
+        ("--sensor left-elbow", 2, "cannot use left-elbow"),
         ("--sensor chest", 2, "cannot use chest"),
         ("--sensor left-wrist --sensor leftforearm", 2, "up to 4"),
         ("--duration-s nan", 2, "above 0"),
