@@ -64,7 +64,8 @@ def root_over_feet_m(seated: Floats) -> tuple[Floats, Floats]:
         shin_rad = standing_rad + _RISING_SHIN_RAD * np.sin(np.pi * share)
         ahead_m = shape.shin_m * np.sin(shin_rad) - shape.thigh_m * np.sin(thigh_rad)
         above_m = shape.shin_m * np.cos(shin_rad) + shape.thigh_m * np.cos(thigh_rad)
-        return np.column_stack([ahead_m, above_m + shape.ankle_height_m]) - shape.hip_m[::2]
+        hip_m = np.column_stack([ahead_m, above_m + shape.ankle_height_m])
+        return np.asarray(hip_m - shape.hip_m[::2])
 
     on_stool_m = shape.seated_root_m[::2] - [shape.seated_ankle_m[0], 0]
     ahead_m, height_m = (offset_m(seated) + seated[:, None] * (on_stool_m - offset_m(np.ones(1)))).T
