@@ -23,6 +23,7 @@ WALK = Animation(
     angle_deg=np.zeros(len(TIME_S), np.float32),
     measured=(Placement.POCKET,),
     root_m=ROOT_M,
+    assumptions=("The arms hang.",),
 )
 
 
@@ -30,6 +31,8 @@ def test_the_glb_is_valid_and_moves_the_pelvis_and_the_stool(tmp_path):
     write_animation(WALK, tmp_path / "out.glb")
     assert validator_problems(tmp_path / "out.glb") == []
     glb = Glb(tmp_path / "out.glb")
+    extras = glb.gltf.animations[0].extras
+    assert extras == {"measured": ["pocket"], "assumptions": ["The arms hang."]}
     assert_allclose(glb.channel("pelvis", "translation"), ROOT_M)
     assert_allclose(
         glb.channel("stool", "translation")[[0, 170, 430, -1], 2], [0, 0, 8, 8], atol=1e-5

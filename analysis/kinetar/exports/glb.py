@@ -49,6 +49,7 @@ def encode(animation: Animation) -> bytes:
     for index, joint in enumerate(animation.joints):
         add_channel(joint, "rotation", animation.rotations_xyzw[:, index], "LINEAR")
     if animation.root_m is not None:
+        clip.extras = {"measured": animation.measured, "assumptions": animation.assumptions}
         add_channel("pelvis", "translation", animation.root_m, "LINEAR")
         shift_m, is_shown = place_stool(animation.root_m)
         add_channel("stool", "translation", shift_m, "STEP")

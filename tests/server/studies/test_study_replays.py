@@ -40,7 +40,7 @@ FORMAT_2 = FORMAT_1 | {
 
 
 async def start(server, team, new_browser, recordings, **options):
-    """Start a study of two `recordings`, and return its rater and an SQL condition for its replays."""
+    """Start a study of two `recordings`, and return its rater and an SQL test for its rows."""
     study = await Study.draft(team, recordings, media=["avatar"], **options)
     rater = await new_browser(server.url).follow(await study.invite())
     await study.do("POST", "/start")

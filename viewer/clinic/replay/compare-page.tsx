@@ -143,11 +143,13 @@ function AlignedPlayer({ recordings, clips, byMovement }: AlignedPlayerProps) {
     const unaligned = recordings.map((recording, index) => {
       const { assessment, side, recorded_at, utc_offset_min } = recording;
       const showFindings = assessment && !isMachineScoreHidden(recording);
+      const clip = clips[index] as Clip;
+      const sideLabel = clip.rootM ? "" : `, ${side ?? "side unknown"}`;
       return {
-        clip: clips[index] as Clip,
+        clip,
         events: showFindings ? assessment : withoutFindings(assessment ?? NO_EVENTS),
         sideKnown: side !== null,
-        name: `${letter(index)}: ${formatDateTime(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
+        name: `${letter(index)}: ${formatDateTime(recorded_at, utc_offset_min)}${sideLabel}`,
       };
     });
     return alignTracks(unaligned, byMovement);
