@@ -12,7 +12,7 @@ from kinetar.arrays import Floats, Mask, principal_axes, unit
 from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
 from kinetar.results import FRAME_RATE_HZ
-from kinetar.rig.body import pitched, turned
+from kinetar.rig.body import ARM, pitched, turned
 from kinetar.signals.resampling import interpolate_linearly
 from kinetar.tasks.standing.pose.course import Course, frames_in, smoothed
 
@@ -73,6 +73,8 @@ class Worn:
         speed_rads = np.linalg.norm(self._rate_rads, axis=1)
         quiet = upright & ~course.frozen & (smoothed(speed_rads, 0.2) < _QUIET_RADS)
         walking = upright & course.walking
+        if self._part in ARM:  # A relaxed arm sways, whereas a quiet one may be held to the body.
+            quiet = upright & ~walking
         # A phone may shift in its pocket, so the walk itself is the better reference for a thigh.
         if self._part == "thigh" and walking.sum() >= frames_in(_MIN_WALK_S):
             return walking, _WALKING_THIGH_RAD
