@@ -71,9 +71,24 @@ def unlock(phone):
     phone.press("1", "2", "3")
 
 
-def perform(phone, task):
-    sensor = simulate(Standing(task=task)).recording.sensors["pocket"]
-    phone.play(with_rest_after(sensor, 14))
+def sees_while_stowing(phone, title):
+    """Check the screen while readings go on, because the page gives up on a silent sensor."""
+    phone.page.evaluate("window.still = setInterval(phone.sense, 500, [0, 0, 0, -9.8, 0, 0, 0])")
+    sees(phone, title)
+    phone.page.evaluate("clearInterval(still)")
+
+
+@pytest.fixture(scope="module")
+def movements():
+    simulated = {step["task"]: simulate(Standing(task=step["task"])) for step in (RISE, GAIT)}
+    return {
+        task: with_rest_after(each.recording.sensors["pocket"], 14)
+        for task, each in simulated.items()
+    }
+
+
+def perform(phone, movement):
+    phone.play(movement)
     phone.shows(ENDED)
 
 
@@ -108,7 +123,7 @@ def test_a_clinician_allows_and_withdraws_the_standing_tasks(page, patient):
     assert saved() == (False, False, 1.68)
 
 
-def test_a_walk_from_the_pocket_to_its_score(phone, page, patient):
+def test_a_walk_from_the_pocket_to_its_score(phone, page, patient, movements):
     plan(page, patient, [GAIT])
     phone.open_home(patient.link)
     phone.press(*TO_THE_TASK)
@@ -116,12 +131,12 @@ def test_a_walk_from_the_pocket_to_its_score(phone, page, patient):
     phone.press(YES, "Next")
     sees(phone, "Walk there and back", "usual pace")
     phone.start(until=STOWING)
-    sees(phone, STOWING)
+    sees_while_stowing(phone, STOWING)
     phone.play(held(20, moving_s=18))
     assert (phone.title.inner_text(), phone.stored("takes")) == (STOWING, 0)
     phone.play(held(5, from_s=20))
     phone.shows("Recording")
-    perform(phone, "gait")
+    perform(phone, movements["gait"])
     sees(phone, ENDED)
     said = [text for text, *_ in phone.page.evaluate("phone.said") if text]
     assert [text[:18] for text in said] == ["Put the phone in y", "When you are ready", ENDED[:18]]
@@ -145,12 +160,12 @@ def test_a_walk_from_the_pocket_to_its_score(phone, page, patient):
     assert (len(scored(page, patient, 3)), phone.stored("takes")) == (1, 0)
 
 
-def test_help_is_asked_after_a_reload_and_sent_after_being_offline(phone, page, patient):
+def test_help_is_asked_after_a_reload_and_sent_after_being_offline(phone, page, patient, movements):
     plan(page, patient, [RISE, GAIT])
     phone.open_home(patient.link)
     phone.press(*TO_THE_TASK, YES, "Next")
     stow(phone)
-    perform(phone, "arising-from-chair")
+    perform(phone, movements["arising-from-chair"])
     phone.page.reload()
     phone.press("Go on where you stopped")
     phone.shows(SUPPORT)
@@ -159,7 +174,7 @@ def test_help_is_asked_after_a_reload_and_sent_after_being_offline(phone, page, 
     phone.shows(SAFETY)
     phone.press(YES, "Next")
     stow(phone)
-    perform(phone, "gait")
+    perform(phone, movements["gait"])
     unlock(phone)
     phone.press("Another person")
     phone.shows("Saved on this phone")
@@ -192,7 +207,7 @@ def test_staying_seated_or_a_locked_screen_presses_for_no_repeat(phone, page, pa
     assert "again" not in f"{phone.page.evaluate('phone.said')}"
 
 
-def test_the_screens_fit_in_german(phone, page, patient):
+def test_the_screens_fit_in_german(phone, page, patient, movements):
     plan(page, patient, [RISE])
     phone.open_home(patient.link)
     phone.press("Deutsch", "Beginnen", "Sie wirken", "1 bis 2 Stunden")
@@ -200,13 +215,15 @@ def test_the_screens_fit_in_german(phone, page, patient):
     phone.press("Ja, ich fühle mich sicher", "Weiter")
     sees(phone, "Vom Stuhl aufstehen", "in Ruhe")
     phone.start(until="Handy weglegen oder einstecken")
-    sees(phone, "Handy weglegen oder einstecken")
+    sees_while_stowing(phone, "Handy weglegen oder einstecken")
     phone.play(held(13, moving_s=2))
-    sees(phone, "Aufnahme läuft")
+    phone.shows("Aufnahme läuft")
+    phone.play(movements["arising-from-chair"])
+    sees(phone, "Die Aufnahme ist beendet")
     unlock(phone)
     sees(phone, "Welche Hilfe haben Sie genutzt?")
     phone.press("Keine")
-    sees(phone, "Diesmal kein Wert")
+    sees(phone, "Angekommen", "Wert 0")
 
 
 def test_skipping_is_reported_and_a_bad_moment_offers_no_standing(phone, page, patient):
