@@ -32,6 +32,8 @@ _FORMAT_NAME = b"kinetar-queue "
 _FIRST_LINE = _FORMAT_NAME + b"1\n"
 _RECORD = struct.Struct("<BII")
 _WAITING, _SET_ASIDE = ".queued", ".refused"
+# These optional fields are written only when they are set, so other entries keep their bytes.
+_STANDING_FIELDS = ("support", "skipped")
 _MAX_RECORD_BYTES = 1024 * 1024
 # A crash tears at most the last write. More unreadable bytes than this mean a damaged file.
 _MAX_TORN_BYTES = 16 * 1024
@@ -216,7 +218,11 @@ def open_queue(root: Path, patient: UUID) -> Iterator[PatientQueue]:
 
 def _encode(record: bytes | BaseModel) -> bytes:
     is_json = isinstance(record, BaseModel)
-    content = record.model_dump_json().encode() if isinstance(record, BaseModel) else record
+    if isinstance(record, BaseModel):
+        unused = {name for name in _STANDING_FIELDS if not getattr(record, name, None)}
+        content = record.model_dump_json(exclude=unused).encode()
+    else:
+        content = record
     return _RECORD.pack(is_json, len(content), zlib.crc32(content)) + content
 
 
