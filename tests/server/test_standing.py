@@ -166,7 +166,13 @@ async def test_a_study_draws_standing_recordings_and_tells_its_raters_only_the_s
     await admin.do("PUT", f"/patients/{patient.code}/consent", research=True)
     study = await Study.draft(admin, task=RISING, media=["avatar"])
     await study.do(
-        "POST", "/draws", count=2, per_patient=2, seed=1, strata=["side", "score"], patients=[patient.code]
+        "POST",
+        "/draws",
+        count=2,
+        per_patient=2,
+        seed=1,
+        strata=["side", "score"],
+        patients=[patient.code],
     )
     link = await study.invite()
     await study.do("POST", "/start")
