@@ -82,8 +82,9 @@ async def test_a_visit_sums_the_standing_items_apart_from_the_sides(server, admi
 
     [shown] = (await admin.get("/visits", patient=patient.code))["items"]
     subtotals = [(each["side"], each["items"]) for each in shown["subtotals"]]
-    assert subtotals == [("left", ["3.6"]), (None, ["3.9", "3.10"])]
-    assert shown["subtotals"][1]["score"] == 3
+    assert subtotals == [("left", ["3.6"])]
+    standing = shown["standing_subtotal"]
+    assert (standing["score"], standing["items"]) == (3, ["3.9", "3.10"])
     course = await admin.get(f"/patients/{patient.code}/course", task="turning-in-place")
     assert [each["side"] for each in course["not_done"]] == [None]
 

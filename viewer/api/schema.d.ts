@@ -4502,6 +4502,26 @@ export interface components {
             placement: components["schemas"]["Placement"];
         };
         /**
+         * ScoreSum
+         * @description The sum of the scores of some items that were done in a visit.
+         *
+         *     It is not an MDS-UPDRS Part III total, which requires a physical examination.
+         */
+        ScoreSum: {
+            /** Score */
+            score: number;
+            /**
+             * Items
+             * @description The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score.
+             */
+            items: string[];
+            /**
+             * Method Versions
+             * @description The versions of the analysis behind the summed scores.
+             */
+            method_versions: string[];
+        };
+        /**
          * ScorerList
          * @description All learned scorers, and the choices for training another.
          */
@@ -4984,13 +5004,9 @@ export interface components {
         };
         /**
          * Subtotal
-         * @description The sum of the scores of the items that were done on one side, or standing, in a visit.
-         *
-         *     It is not an MDS-UPDRS Part III total, which requires a physical examination.
+         * @description The sum of the scores of the items that were done on one side in a visit.
          */
         Subtotal: {
-            /** @description Null for the standing tasks, which are done with the whole body. */
-            side: components["schemas"]["Side"] | null;
             /** Score */
             score: number;
             /**
@@ -5003,6 +5019,7 @@ export interface components {
              * @description The versions of the analysis behind the summed scores.
              */
             method_versions: string[];
+            side: components["schemas"]["Side"];
         };
         /**
          * Summary
@@ -5473,9 +5490,11 @@ export interface components {
             recordings: components["schemas"]["RecordingSummary"][];
             /**
              * Subtotals
-             * @description The sum of the machine's scores for each side, and for the whole body.
+             * @description The sum of the machine's scores for each side.
              */
             subtotals: components["schemas"]["Subtotal"][];
+            /** @description The same sum for the standing tasks, which have no side. Null if none has a score. */
+            standing_subtotal: components["schemas"]["ScoreSum"] | null;
         };
         /**
          * VisitPage
@@ -5892,6 +5911,7 @@ export type Roc = components['schemas']['Roc'];
 export type Role = components['schemas']['Role'];
 export type Round = components['schemas']['Round'];
 export type SamplesQuery = components['schemas']['SamplesQuery'];
+export type ScoreSum = components['schemas']['ScoreSum'];
 export type ScorerList = components['schemas']['ScorerList'];
 export type ScorerSummary = components['schemas']['ScorerSummary'];
 export type ScorerValidation = components['schemas']['ScorerValidation'];

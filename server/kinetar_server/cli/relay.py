@@ -104,7 +104,11 @@ def relay(
                 part_at = part_at.astimezone()  # Summer time may start or end between two parts.
             stream = Relay(
                 address,
-                replace(part.recording, height_m=height_m, support=support),
+                replace(
+                    part.recording,
+                    height_m=height_m,
+                    support=kinetar.Support(support) if support else None,
+                ),
                 task,
                 kind=kind,
                 side=kinetar.Side(side) if side else None,

@@ -280,19 +280,23 @@ class RecordingDetail(RecordingSummary):
     """True only in the reply to an upload whose samples were all stored before."""
 
 
-class Subtotal(Model):
-    """The sum of the scores of the items that were done on one side, or standing, in a visit.
+class ScoreSum(Model):
+    """The sum of the scores of some items that were done in a visit.
 
     It is not an MDS-UPDRS Part III total, which requires a physical examination.
     """
 
-    side: Side | None
-    """Null for the standing tasks, which are done with the whole body."""
     score: int
     items: list[str]
     """The summed items, such as `3.4` or `3.17 leg`. Each counts with its newest score."""
     method_versions: list[str]
     """The versions of the analysis behind the summed scores."""
+
+
+class Subtotal(ScoreSum):
+    """The sum of the scores of the items that were done on one side in a visit."""
+
+    side: Side
 
 
 class Visit(Model):
@@ -311,7 +315,9 @@ class Visit(Model):
     finished: bool
     recordings: list[RecordingSummary]
     subtotals: list[Subtotal]
-    """The sum of the machine's scores for each side, and for the whole body."""
+    """The sum of the machine's scores for each side."""
+    standing_subtotal: ScoreSum | None
+    """The same sum for the standing tasks, which have no side. Null if none has a score."""
 
 
 class VisitQuery(Input):

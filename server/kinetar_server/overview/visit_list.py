@@ -1,6 +1,6 @@
 """Pages of visits, each with its recordings and subtotals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sqlmodel import Session, select
 
@@ -11,6 +11,7 @@ from kinetar_server.core.db import paging
 from kinetar_server.overview import recording_list
 from kinetar_server.overview.schemas import (
     RecordingSummary,
+    ScoreSum,
     Subtotal,
     Visit,
     VisitPage,
@@ -44,6 +45,7 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
                 "bad_moment": row.bad_moment,
                 "recordings": recordings[row.id],
                 "subtotals": _subtotals(recordings[row.id]),
+                "standing_subtotal": _sum(r for r in recordings[row.id] if r.limb is Limb.BODY),
             }
         )
         for row, code in rows
@@ -52,26 +54,27 @@ def page(session: Session, caller: Caller, query: VisitQuery) -> VisitPage:
 
 
 def _subtotals(recordings: Sequence[RecordingSummary]) -> list[Subtotal]:
-    """Sum the newest score per item, for each side and for the whole body.
+    """Return the sum for each side that has a score."""
+    return [
+        Subtotal(side=side, **dict(total))
+        for side in (Side.RIGHT, Side.LEFT)
+        if (total := _sum(r for r in recordings if r.side is side))
+    ]
 
-    `recordings` has to be ordered oldest first.
-    """
-    subtotals = []
-    scored = [r for r in recordings if r.score is not None and (r.side or r.limb is Limb.BODY)]
-    for side in (Side.RIGHT, Side.LEFT, None):
-        newest = {_item_label(r): r for r in scored if r.side is side}
-        if newest:
-            subtotal = Subtotal(
-                side=side,
-                score=sum(each.score or 0 for each in newest.values()),
-                items=[
-                    f"{item} camera" if newest[item].modality is Modality.CAMERA else item
-                    for item in sorted(newest, key=lambda item: (len(item), item))
-                ],
-                method_versions=sorted({each.method_version or "" for each in newest.values()}),
-            )
-            subtotals.append(subtotal)
-    return subtotals
+
+def _sum(recordings: Iterable[RecordingSummary]) -> ScoreSum | None:
+    """Sum the newest score per item, if there is one. `recordings` has to be oldest first."""
+    newest = {_item_label(r): r for r in recordings if r.score is not None}
+    if not newest:
+        return None
+    return ScoreSum(
+        score=sum(each.score or 0 for each in newest.values()),
+        items=[
+            f"{item} camera" if newest[item].modality is Modality.CAMERA else item
+            for item in sorted(newest, key=lambda item: (len(item), item))
+        ],
+        method_versions=sorted({each.method_version or "" for each in newest.values()}),
+    )
 
 
 def _item_label(recording: RecordingSummary) -> str:

@@ -111,13 +111,18 @@ function VisitItem({ visit }: { visit: Visit }) {
   );
 }
 
-function Subtotals({ visit: { subtotals } }: { visit: Visit }) {
+function Subtotals({ visit }: { visit: Visit }) {
+  const standing = visit.standing_subtotal;
+  const subtotals = [
+    ...visit.subtotals,
+    ...(standing ? [{ ...standing, side: "whole body" }] : []),
+  ];
   if (subtotals.every(({ items }) => items.length < 2)) return null;
   return (
     <ul class="subtotals" aria-label="Subtotals of the items done">
       {subtotals.map(({ side, score, items, method_versions }) => (
         <li key={side}>
-          Subtotal, {side ?? "whole body"}: <strong>{score}</strong> of {4 * items.length}{" "}
+          Subtotal, {side}: <strong>{score}</strong> of {4 * items.length}{" "}
           <span class="note">
             items {items.join(", ")}
             {method_versions.length > 1 &&
