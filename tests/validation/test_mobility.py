@@ -173,3 +173,12 @@ def test_arm_movements_and_tremor_get_no_score(shared_data, figures):
     figures["seated_as_standing"] = {"files": len(paths), "scored": len(scored)}
     # An upper arm moves much as a thigh does, so its files are counted but not ruled out.
     assert not [name for name, _ in scored if "upperarm" not in name]
+
+
+@pytest.mark.parametrize("part", ["lower_back", "lower_leg_left", "foot_left"])
+def test_a_swinging_leg_does_not_turn_on_a_straight_walk(shared_data, part):
+    sensor = read(shared_data / f"standing/whole_body/{part}.csv.gz")
+    result = assess(Recording({part: sensor}, height_m=1.75), "gait")
+    turns = [(round(event.start_s), event.side) for event in result.events if event.kind == "turn"]
+    assert turns == [(pytest.approx(start_s, abs=1), "left") for start_s in (75, 99)]
+    assert result.score == 0

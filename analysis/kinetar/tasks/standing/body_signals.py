@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import make_smoothing_spline
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.spatial.transform import Rotation
 
 from kinetar.arrays import Floats, Mask, unit
 from kinetar.orientation.motion import Motion
@@ -75,10 +76,9 @@ def body_signals(motion: Motion, walks: Sequence[Span] = ()) -> BodySignals | No
     up = motion.orientation.inv().apply([0.0, 0.0, 1.0])
     vertical_ms2 = (up * signals.accel_ms2).sum(axis=1)
     vertical_ms2 = (vertical_ms2 - vertical_ms2[~signals.missing].mean()) * ~signals.missing
-    yaw_rads = (up * signals.gyro_rads).sum(axis=1)
-    integrals = integral(np.column_stack([vertical_ms2, np.degrees(yaw_rads)]), signals.step_s)
+    velocity_m_s = integral(vertical_ms2, signals.step_s)
     averaged = gaussian_filter1d(
-        np.column_stack([integrals, up, signals.missing]),
+        np.column_stack([velocity_m_s, _yaw_deg(motion.orientation, up), up, signals.missing]),
         0.5 / RATE_HZ / signals.step_s,
         axis=0,
         mode="nearest",
@@ -98,6 +98,17 @@ def body_signals(motion: Motion, walks: Sequence[Span] = ()) -> BodySignals | No
         height_m=_height_m(slow[:, 0], slow[:, 2:5], tilt_deg_s, is_walking),
         near_gap=slow[:, 5] > 0.01,
     )
+
+
+def _yaw_deg(orientation: Rotation, up: Floats) -> Floats:
+    """Return the twist about the vertical, relative to the sensor's most usual posture.
+
+    The integral of the vertical rate would drift with each stride, in which a leg moves on a cone.
+    """
+    usual = orientation[int(np.argmax(up @ np.median(up, axis=0)))]
+    _, _, z, w = (orientation * usual.inv()).as_quat().T
+    yaw_rad = np.unwrap(2 * np.arctan2(z, w))
+    return np.asarray(np.degrees(yaw_rad - yaw_rad[0]))
 
 
 def _height_m(velocity_m_s: Floats, up: Floats, tilt_deg_s: Floats, is_walking: Mask) -> Floats:
