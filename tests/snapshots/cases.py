@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from kinetar import InputError, Recording, Side, animate, assess
-from kinetar.simulate import MARG, PHONE, Tapping, Trembling, Turning, simulate
+from kinetar.simulate import MARG, PHONE, Standing, Tapping, Trembling, Turning, simulate
 from tests.support.poses import streamed
 from tests.support.recordings import changed, without_span
 from tests.support.wear import replay_of, wear_of, worn
@@ -90,6 +90,8 @@ def _cases():
         yield f"{well.task}/no-accelerometer", Case(badly, MARG, damage=_without_accelerometer)
     for task in ("finger-tapping", "hand-movements"):
         yield f"{task}/camera", Case(Tapping(task=task, side=left, **impaired), camera=True)
+    for task in ("arising-from-chair", "gait", "turning-in-place"):
+        yield f"{task}/healthy", Case(Standing(task=task))
     turning = Turning.task
     yield f"{turning}/no-lift", Case(Turning(lift=False))
     yield f"{turning}/wrong-side", Case(Turning(cycles=6), side="left")
