@@ -51,6 +51,16 @@ def test_a_repeated_upload_says_so_and_links_to_the_recording(page, patient):
     page.wait_for_url(f"**/recordings/{first['id']}")
 
 
+def test_daily_wear_drops_the_visit_that_was_chosen_for_a_task(page, patient):
+    page.goto(f"/#/upload?patient={patient.code}")
+    visit = page.get_by_label("Part of a visit")
+    visit.select_option("A new visit")
+    page.get_by_label("Task").select_option("daily-wear")
+    expect(visit).to_have_count(0)
+    page.get_by_label("Task").select_option("gait")
+    expect(visit).to_have_value("")
+
+
 def test_a_bad_file_is_named_as_plain_text_and_the_form_is_kept(page, patient):
     page.goto(f"/#/upload?patient={patient.code}")
     file = {"name": "<b>list.csv", "mimeType": "text/csv", "buffer": b"eggs,milk\n6,1\n"}

@@ -89,11 +89,10 @@ export function UploadPage({ patient: suggested = "", task }: { patient?: string
             />
             <AddPatientButton onAdded={setPatient} />
           </div>
-          {patient && <VisitField key={patient} patient={patient} />}
           <QueryView query={tasks} subject="the tasks">
             {(tasks) => (
               <UploadContext.Provider value={context}>
-                <TaskFields tasks={tasks} forWear={task === DAILY_WEAR} />
+                <TaskFields patient={patient} tasks={tasks} forWear={task === DAILY_WEAR} />
               </UploadContext.Provider>
             )}
           </QueryView>
@@ -136,7 +135,13 @@ function AlreadyStored({ recording }: { recording: RecordingSummary }) {
   );
 }
 
-function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
+interface TaskFieldsProps {
+  patient: string;
+  tasks: Task[];
+  forWear: boolean;
+}
+
+function TaskFields({ patient, tasks, forWear }: TaskFieldsProps) {
   const [task, setTask] = useState(forWear ? DAILY_WEAR_TASK : (tasks[0] ?? DAILY_WEAR_TASK));
   const [chosenSide, setChosenSide] = useState<Side | "">("");
   const [trackedSide, setTrackedSide] = useState<Side>();
@@ -169,6 +174,7 @@ function TaskFields({ tasks, forWear }: { tasks: Task[]; forWear: boolean }) {
           </select>
         )}
       </Field>
+      {patient && task !== DAILY_WEAR_TASK && <VisitField key={patient} patient={patient} />}
       <div class="field-pair">
         <SelectField<Side | "">
           label={task.standing ? "Side that the sensors are on" : "Side"}
