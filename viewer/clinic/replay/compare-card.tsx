@@ -86,9 +86,10 @@ function ComparisonChoices({
       <div class="field-with-button">
         <SelectField
           label="Or another recording"
-          options={others.map(({ id, recorded_at, utc_offset_min, side }) => [
+          options={others.map(({ id, recorded_at, utc_offset_min, side, limb }) => [
             id,
-            `${formatDateTime(recorded_at, utc_offset_min)}, ${side ?? "side unknown"}`,
+            formatDateTime(recorded_at, utc_offset_min) +
+              (limb === "body" ? "" : `, ${side ?? "side unknown"}`),
           ])}
           value={picked}
           onChange={setPicked}
