@@ -19,7 +19,8 @@ GROUP, TITLE = "Hoehn-Yahr-3", "Does the avatar flatter"
 # All that a rater's JSON may hold. A new field fails the test until someone has thought about it.
 HARMLESS = """name role has_password in_study task criteria questions simulated open rated total
 current previous finished position medium side score animation joints measured shows_tremor
-frame_rate_hz frames rotations_xyzw angle_deg phases gaps start_s end_s"""
+frame_rate_hz frames rotations_xyzw angle_deg phases gaps start_s end_s support aligned_by root_m
+footprints assumptions assumed_step_lengths"""
 
 
 def keys_of(value) -> set[str]:
