@@ -13,6 +13,7 @@ METHOD_VERSION = "2"
 PhaseName = Literal["rest", "lift", "hold", "movement", "lower"]
 EventKind = Literal["rise", "walk", "step", "turn", "freeze", "sit"]
 HeadingSource = Literal["magnetometer", "movement", "both"]
+AssumedShare = Literal["none", "some", "all"]
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,8 @@ class Animation:
     """The places where the feet stood, in the replay of a standing task."""
     assumptions: tuple[str, ...] = ()
     """Sentences that say what else in the movement was assumed, such as the length of a step."""
+    assumed_step_lengths: AssumedShare = "none"
+    """How many of the steps have a length that is assumed, or rests on an assumed body size."""
 
     def __len__(self) -> int:
         return len(self.angle_deg)

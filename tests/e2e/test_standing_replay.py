@@ -1,5 +1,6 @@
 """The avatar in a standing task: its way through the room, the camera, footprints and events."""
 
+import re
 from base64 import b64decode
 
 import numpy as np
@@ -23,8 +24,8 @@ def pocket():
     return simulate(Standing()).recording.sensors[Placement.POCKET]
 
 
-def upload(page, patient, sensor, rows=slice(None), placement="pocket", task="gait"):
-    form = {"patient": patient.code, "task": task, placement: as_file(sensor, rows)}
+def upload(page, patient, sensor, rows=slice(None), placement="pocket", task="gait", **fields):
+    form = {"patient": patient.code, "task": task, placement: as_file(sensor, rows), **fields}
     reply = page.request.post("/api/v1/recordings", multipart=form)
     assert reply.ok, reply.text()
     return reply.json()
@@ -103,6 +104,16 @@ def test_events_footprints_and_assumptions_show_and_blinding_hides_the_events(
     page.get_by_label("Hide the machine’s score").check()
     expect(page.locator(".band.activity, .band.turn, .band.step")).to_have_count(0)
     expect(page.get_by_role("button", name="Sit ")).to_have_count(0)
+
+
+def test_a_walk_with_a_height_has_few_assumed_lengths_and_no_unknown_side(page, patient, pocket):
+    upload(page, patient, pocket, slice(1, None))
+    recording = upload(page, patient, pocket, height_m="1.72")
+    page.goto(f"/#/recordings/{recording['id']}")
+    expect(page.get_by_label("Or another recording")).to_have_text(re.compile(r"\d:\d\d$"))
+    press(page, "Footprints")
+    caption = page.get_by_role("figure").locator("strong")
+    expect(caption).to_have_text("Some steps’ lengths are assumed.")
 
 
 def test_a_freeze_is_marked_on_the_timeline(page, patient):

@@ -3508,6 +3508,13 @@ export interface components {
              * @default []
              */
             assumptions: string[];
+            /**
+             * Assumed Step Lengths
+             * @description How many of the steps have a length that is assumed, or rests on an assumed body size.
+             * @default none
+             * @enum {string}
+             */
+            assumed_step_lengths: "none" | "some" | "all";
         };
         /**
          * PasswordChange

@@ -36,6 +36,7 @@ export interface Clip {
   /** The pelvis's positions as a flat array of frames × 3. Only a standing task has them. */
   rootM?: Float32Array;
   footprints: readonly Footprint[];
+  assumedStepLengths?: PackedAnimation["assumed_step_lengths"];
 }
 
 /** Return the pose at a given time of a clip. */
@@ -55,6 +56,7 @@ export function unpackClip(packed: PackedAnimation): Clip {
     angleDeg: decodeFloats(packed.angle_deg),
     rootM: root_m ? decodeFloats(root_m) : undefined,
     footprints,
+    assumedStepLengths: packed.assumed_step_lengths,
   };
 }
 

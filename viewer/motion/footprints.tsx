@@ -14,6 +14,11 @@ const ZOOMS = [
   [false, "Whole path"],
   [true, "Close-up"],
 ] as const;
+const LENGTH_NOTES = {
+  none: "",
+  some: "Some steps’ lengths are assumed.",
+  all: "The steps’ lengths are assumed, or rest on an assumed body size.",
+};
 const PATH_STEP_FRAMES = 6;
 /** The outline of a left foot in metres, with the ankle at the origin and the toes along +x. */
 const LEFT_SOLE =
@@ -31,14 +36,13 @@ interface Props {
  * heading, +z, points to the right, and its left, +x, points up.
  */
 export function FootprintPlan({ clip, pathM, timeS }: Props) {
-  const { footprints, frameRateHz, layout } = clip;
+  const { footprints, frameRateHz, assumedStepLengths = "none" } = clip;
   const { points, whole } = useMemo(() => layOut(pathM, footprints), [pathM, footprints]);
   const [isCloseUp, setCloseUp] = useState(false);
   const nowS = timeS.value;
   const [x, y] = planPoint(pathM, Math.min(Math.round(nowS * frameRateHz), pathM.length / 3 - 1));
   const { width, height } = CLOSE_UP_M;
   const box = isCloseUp ? { x: x - width / 2, y: y - height / 2, width, height } : whole;
-  const aboutLengths = layout.assumptions?.filter((sentence) => sentence.includes("length"));
   const unit = Math.max(box.width / 60, box.height / 26);
   const scaleM = box.width > 15 ? 5 : 1;
   const count = (side: string) => footprints.filter((print) => print.side === side).length;
@@ -71,7 +75,7 @@ export function FootprintPlan({ clip, pathM, timeS }: Props) {
       )}
       <figcaption class="note">
         Left foot: filled. Right foot: outlined. Dashed line and dot: the pelvis. Positions are
-        reconstructed, and drift. <strong>{aboutLengths?.join(" ")}</strong>
+        reconstructed, and drift. <strong>{LENGTH_NOTES[assumedStepLengths]}</strong>
       </figcaption>
     </figure>
   );

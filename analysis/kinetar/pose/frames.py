@@ -8,7 +8,7 @@ import numpy as np
 from kinetar.arrays import Mask
 from kinetar.orientation.motion import without_sign_flips
 from kinetar.recording import Placement, Side
-from kinetar.results import Animation, Footprint
+from kinetar.results import Animation, AssumedShare, Footprint
 from kinetar.rig.skeleton import Joints, joint_name
 
 Frame = tuple[Joints, float]
@@ -26,8 +26,10 @@ class Travel:
         root_m: list[float],
         footprints: tuple[Footprint, ...] = (),
         assumptions: tuple[str, ...] = (),
+        assumed_step_lengths: AssumedShare = "none",
     ) -> None:
         self.root_m, self.footprints, self.assumptions = root_m, footprints, assumptions
+        self.assumed_step_lengths = assumed_step_lengths
 
 
 class Frames:
@@ -79,6 +81,7 @@ class Frames:
             root_m=np.array(travel.root_m, np.float32).reshape(-1, 3) if travel else None,
             footprints=travel.footprints if travel else (),
             assumptions=travel.assumptions if travel else (),
+            assumed_step_lengths=travel.assumed_step_lengths if travel else "none",
         )
 
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pydantic import Field
 
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ, Footprint, HeadingSource
+from kinetar.results import FRAME_RATE_HZ, AssumedShare, Footprint, HeadingSource
 from kinetar_server.core.schemas import Input, LocalTime, Model
 from kinetar_server.patients.schemas import Step
 from kinetar_server.recordings.enums import LastDose, Medication
@@ -45,6 +45,8 @@ class PackedAnimation(Model):
     footprints: tuple[Footprint, ...] = ()
     assumptions: tuple[str, ...] = ()
     """Sentences that say what in the movement was assumed, besides the unmeasured segments."""
+    assumed_step_lengths: AssumedShare = "none"
+    """How many of the steps have a length that is assumed, or rests on an assumed body size."""
 
 
 class ReanalysisProgress(Model):

@@ -157,6 +157,7 @@ def _pack_animation(animation: Animation, task: str) -> PackedAnimation:
         root_m=None if animation.root_m is None else _base64(animation.root_m),
         footprints=animation.footprints,
         assumptions=animation.assumptions,
+        assumed_step_lengths=animation.assumed_step_lengths,
     )
 
 

@@ -35,6 +35,7 @@ FORMAT_2 = FORMAT_1 | {
             {"start_s": 0, "end_s": 1, "side": "left", "x_m": 0.1, "z_m": 2, "heading_deg": 90}
         ],
         "assumptions": ["The arms were not measured."],
+        "assumed_step_lengths": "all",
     }
 }
 

@@ -101,6 +101,18 @@ def test_with_one_sensor_the_arms_hang_and_the_assumptions_say_so():
     assert any("arms were not measured" in each for each in animation.assumptions)
 
 
+@pytest.mark.parametrize(
+    ("name", "height_m", "assumed"),
+    [("pocket", None, "all"), ("back", 1.7, "some"), ("shank", None, "none"), ("body", 1.7, "all")],
+)
+def test_the_animation_says_how_many_step_lengths_are_assumed(name, height_m, assumed):
+    animation = animate(replace(simulated(name).recording, height_m=height_m), MOVEMENTS[name].task)
+    assert animation.assumed_step_lengths == assumed
+    assert ("assumed body height" in " ".join(animation.assumptions)) == (
+        height_m is None and name == "pocket"
+    )
+
+
 def test_the_angle_is_the_thighs_tilt_and_the_avatars_thigh_follows_it():
     animation = replayed("pocket")
     assert animation.angle_deg[0] > 60

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from kinetar.recording import Placement
+from kinetar.results import AssumedShare
 from kinetar.tasks.standing.pose.course import Course
 from kinetar.tasks.standing.pose.footsteps import LONGEST_STEP_M, Move
 
@@ -31,6 +32,14 @@ def of_sensors(placements: Collection[Placement], side: str, is_side_given: bool
     return sentences
 
 
+def assumed_step_lengths(course: Course) -> AssumedShare:
+    """Return how many of the steps of a `course` are shown with a length that was not measured."""
+    measured = [step.length_measured for step in course.steps]
+    if course.on_the_spot or all(measured):
+        return "none"
+    return "some" if any(measured) else "all"
+
+
 def of_steps(course: Course, moves: list[Move]) -> list[str]:
     """Return what is assumed about the legs, when they make the `moves` of a `course`."""
     steps, sentences = course.steps, []
@@ -42,7 +51,9 @@ def of_steps(course: Course, moves: list[Move]) -> list[str]:
         ]
     if course.on_the_spot:
         sentences.append("The person is taken to stay on one spot.")
-    elif not all(step.length_measured for step in steps):
+    elif (share := assumed_step_lengths(course)) == "some":
+        sentences.append("Some steps' lengths are assumed, such as the first or those at a gap.")
+    elif share == "all":
         sentences.append("The steps' lengths are assumed, or rest on an assumed body height.")
     if not course.on_the_spot and any(step.length_m > LONGEST_STEP_M for step in steps):
         sentences.append(f"Steps are shortened to the avatar's reach of {LONGEST_STEP_M} m.")

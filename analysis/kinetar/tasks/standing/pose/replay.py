@@ -12,7 +12,7 @@ from kinetar.orientation.filters import UP
 from kinetar.orientation.motion import Motion
 from kinetar.pose.frames import Frame, Travel
 from kinetar.recording import Placement, Side
-from kinetar.results import FRAME_RATE_HZ, Footprint, HeadingSource
+from kinetar.results import FRAME_RATE_HZ, AssumedShare, Footprint, HeadingSource
 from kinetar.rig.body import LEG, Segments, local_rotations, turned
 from kinetar.rig.skeleton import BODY_TO_GLTF, joint_name
 from kinetar.tasks.standing.pose import assumptions
@@ -83,9 +83,11 @@ def replay(
     if has_measured_legs(body.segments):
         segments, stride = _with_measured_legs(body)
         said.append(assumptions.MEASURED_LEGS)
+        assumed_lengths: AssumedShare = "all"
     else:
         segments, stride, of_steps = _with_assumed_legs(body, course, sensor_side)
         said += of_steps
+        assumed_lengths = assumptions.assumed_step_lengths(course)
 
     held = np.cumsum(is_present) - 1
     frames = to_frames(segments | stride.legs(segments["pelvis"]), angle_rad)
@@ -93,6 +95,7 @@ def replay(
         BODY_TO_GLTF.apply(stride.root_m)[held].ravel().tolist(),
         _footprints(stride, np.flatnonzero(is_present), len(time_s)),
         tuple(said),
+        assumed_lengths,
     )
     return Replay(
         frames=[frames[each] for each in held],
