@@ -17,7 +17,7 @@ from tests.support.waiting import wait_until
 
 pytestmark = pytest.mark.slow
 
-RISE, GAIT = ({"task": task, "side": None} for task in ("arising-from-chair", "gait"))
+RISE, GAIT = ({"task": task, "side": "right"} for task in ("arising-from-chair", "gait"))
 TREMOR = {"task": "rest-tremor", "side": "left"}
 SAFETY, SUPPORT = "Can you stand up and walk safely right now?", "What help did you use?"
 STOWING, ENDED = "Put the phone away", "The recording has ended"
@@ -269,7 +269,7 @@ def test_an_ankle_sensor_accompanies_the_phone_and_leads_the_turning(
     phone, bluetooth, page, patient
 ):
     sensors = [{"model": "movella-dot", "placement": "leftshin"}]
-    plan(page, patient, [GAIT, {"task": "turning-in-place"}], sensors=sensors)
+    plan(page, patient, [GAIT, {"task": "turning-in-place", "side": "right"}], sensors=sensors)
     ankle, wearer = bluetooth.add(virtual_sensor("movella-dot")), Wearer(phone, bluetooth)
     phone.open_home(patient.link)
     phone.press(*TO_THE_TASK, YES, "Next")

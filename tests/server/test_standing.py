@@ -23,7 +23,7 @@ from tests.support.server import kinetar
 
 RISING = "arising-from-chair"
 PLAN = {
-    "steps": [{"task": "gait"}],
+    "steps": [{"task": "gait", "side": "right"}],
     "weekdays": [1],
     "visits_per_day": 1,
     "show_scores": False,
@@ -75,7 +75,9 @@ async def test_worsening_is_flagged_among_recordings_that_measured_the_same(
 @pytest.mark.slow
 async def test_a_visit_sums_the_standing_items_apart_from_the_sides(server, admin, patient):
     with history_of(server, patient.code) as history:
-        visit = history.add_visit(days_ago(1), not_done=[{"task": "turning-in-place"}])
+        visit = history.add_visit(
+            days_ago(1), not_done=[{"task": "turning-in-place", "side": "right"}]
+        )
         add(history, 1, 1, RISING, visit, support="hands")
         add(history, 1, 2, "gait", visit, side=Side.LEFT)
     await admin.upload(patient.code, visit=str(visit), side="left")
@@ -89,7 +91,7 @@ async def test_a_visit_sums_the_standing_items_apart_from_the_sides(server, admi
     assert [each["side"] for each in course["not_done"]] == [None]
 
     files = await exported(admin, path=f"/patients/{patient.code}/export")
-    assert rows(files["visits.csv"])[0]["not_done"] == "turning-in-place/"
+    assert rows(files["visits.csv"])[0]["not_done"] == "turning-in-place/right"
     [rise] = [row for row in rows(files["recordings.csv"]) if row["task"] == RISING]
     assert (rise["side"], rise["height_m"], rise["support"]) == ("", "1.72", "hands")
 

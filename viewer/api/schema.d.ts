@@ -4827,8 +4827,11 @@ export interface components {
         SkippedStep: {
             /** Task */
             task: string;
-            /** @default null */
-            side: components["schemas"]["Side"] | null;
+            /**
+             * @description A standing task is done once, with the whole body, and its recording has no side. There, this
+             *     only chooses the ankle for a sensor, if the task needs one and the plan has none on an ankle.
+             */
+            side: components["schemas"]["Side"];
             reason: components["schemas"]["SkipReason"];
         };
         /**
@@ -4861,13 +4864,16 @@ export interface components {
         };
         /**
          * Step
-         * @description One task of a plan, on one side of the body unless it is a standing task.
+         * @description One task of a plan, on one side of the body.
          */
         Step: {
             /** Task */
             task: string;
-            /** @default null */
-            side: components["schemas"]["Side"] | null;
+            /**
+             * @description A standing task is done once, with the whole body, and its recording has no side. There, this
+             *     only chooses the ankle for a sensor, if the task needs one and the plan has none on an ankle.
+             */
+            side: components["schemas"]["Side"];
         };
         /**
          * Stored
@@ -7261,7 +7267,7 @@ export interface operations {
         parameters: {
             query: {
                 task: string;
-                side?: components["schemas"]["Side"] | null;
+                side: components["schemas"]["Side"];
             };
             header?: never;
             path?: never;

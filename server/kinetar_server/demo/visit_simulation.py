@@ -146,7 +146,8 @@ def _simulate_visit(
     on = Medication.DYSKINESIA if dyskinesia_deg >= _TROUBLESOME_DYSKINESIA_DEG else Medication.ON
     recordings, not_done = [], []
     for step in steps_of(person, is_full_exam=day in person.full_exam_days):
-        task, side = TASKS[step.task], step.side
+        task = TASKS[step.task]
+        side = None if task.standing else step.side
         severity = person.severity(personas.Moment(day, since_dose_h, side))
         severity += rng.gauss(0.12 if bad_moment else 0, 0.04)
         if severity > _UNABLE_SEVERITY:
@@ -154,7 +155,7 @@ def _simulate_visit(
             continue
         rating = min(4, max(0, round(4.2 * severity - 0.7 + rng.gauss(0, 0.3))))
         is_rated = day < person.reviewed_on and rng.random() < person.rated_share
-        movement = _movement(task, severity, side or personas.RIGHT, rng)
+        movement = _movement(task, severity, step.side, rng)
         recordings.append(
             SimulatedRecording(
                 movement=movement,

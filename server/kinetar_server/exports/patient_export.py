@@ -126,9 +126,9 @@ def _tables(
     visit_rows = (
         [
             *spreadsheet.attribute_cells(visit, _VISIT_COLUMNS),
-            " ".join(f"{step.task}/{step.side or ''}" for step in visit.not_done),
+            " ".join(f"{step.task}/{step.side}" for step in visit.not_done),
             " ".join(str(recording.id) for recording in visit.recordings),
-            " ".join(f"{step.task}/{step.side or ''}/{step.reason}" for step in visit.skipped),
+            " ".join(f"{step.task}/{step.side}/{step.reason}" for step in visit.skipped),
         ]
         for visit in visits
     )

@@ -76,7 +76,7 @@ class Examination:
             if task.standing and is_safe is None:
                 is_safe = await self._ask_if_safe()
             if task.standing and not is_safe:
-                visit.skipped.append(SkippedStep(task=step.task))
+                visit.skipped.append(SkippedStep(task=step.task, side=step.side))
                 await self._report(visit)
                 continue
             self._introduce(task, lead)
@@ -171,7 +171,7 @@ def usable_site(step: Step, sites: Sequence[Site]) -> Site | None:
     """Return where `step` is measured: at one of `sites`, or else where a sensor can be moved."""
     if not (task := TASKS.get(step.task)):
         return None
-    moved = Site(step.side or Side.RIGHT, task.worn.placement) if task.worn else None
+    moved = Site(step.side, task.worn.placement) if task.worn else None
     if moved and task.standing:  # Other places show the turns, but no freezing.
         return next((site for site in sites if site.segment is moved.segment), moved)
-    return lead_site(task, step.side, sites) or moved
+    return lead_site(task, step.task_side, sites) or moved

@@ -10,19 +10,25 @@ from uuid import UUID
 from pydantic import BaseModel, ValidationError
 
 from kinetar.recording import Placement, Side
+from kinetar.tasks import TASKS
 from kinetar_server.core.data_directory import ensure_private_file
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.relay.link import Link
 
 
 class Step(BaseModel):
-    """One task of the plan, on one side of the body unless it is a standing task."""
+    """One task of the plan, on one side of the body."""
 
     task: str
-    side: Side | None = None
+    side: Side
+
+    @property
+    def task_side(self) -> Side | None:
+        """The side that the task is done with. A standing task has none."""
+        return None if self.task in TASKS and TASKS[self.task].standing else self.side
 
     def __str__(self) -> str:
-        return f"{self.task}, {self.side}," if self.side else self.task
+        return f"{self.task}, {self.side}," if self.task_side else self.task
 
 
 class SkippedStep(Step):

@@ -152,7 +152,7 @@ def _choose_recording(
                 "ask their clinician."
             )
         return partial(examination.record_task, task, choose_lead(task, request.side, sites))
-    steps = [step for step in plan.steps if request.side in (step.side, None)]
+    steps = [step for step in plan.steps if request.side in (step.task_side, None)]
     if not any(usable_site(step, sites) for step in steps):
         raise InputError("These sensors can record no step of the plan: give --task.")
     return partial(examination.record_visit, steps)

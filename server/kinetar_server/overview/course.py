@@ -163,7 +163,9 @@ def _not_done(session: Session, patient_id: int) -> dict[str, list[Occasion]]:
     by_task = defaultdict(list)
     for row in session.connection().execute(statement):
         for step in row.not_done:
-            by_task[step["task"]].append(Occasion(**_occasion_fields(row), side=step["side"]))
+            task = TASKS.get(step["task"])
+            side = None if task and task.standing else step["side"]
+            by_task[step["task"]].append(Occasion(**_occasion_fields(row), side=side))
     return by_task
 
 

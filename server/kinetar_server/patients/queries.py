@@ -46,7 +46,7 @@ def steps_for_tasks(tasks: Iterable[str]) -> list[Step]:
     return [
         Step(task=task, side=side)
         for task in tasks
-        for side in ((None,) if TASKS[task].standing else (Side.RIGHT, Side.LEFT))
+        for side in ((Side.RIGHT,) if TASKS[task].standing else (Side.RIGHT, Side.LEFT))
     ]
 
 

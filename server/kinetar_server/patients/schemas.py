@@ -42,22 +42,12 @@ class IssuedLinks(PatientLinks):
 
 
 class Step(Input):
-    """One task of a plan, on one side of the body unless it is a standing task."""
-
-    # A step is both sent and received, and the OpenAPI document has one schema for both.
-    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+    """One task of a plan, on one side of the body."""
 
     task: str = Field(max_length=64)
-    side: Side | None = None
-
-    @model_validator(mode="after")
-    def _check_side(self) -> Self:
-        if task := TASKS.get(self.task):
-            if task.standing and self.side:
-                raise ValueError(f"{self.task} is done with the whole body: leave out the side")
-            if not task.standing and not self.side:
-                raise ValueError(f"{self.task} is done on one side: give the side")
-        return self
+    side: Side
+    """A standing task is done once, with the whole body, and its recording has no side. There, this
+    only chooses the ankle for a sensor, if the task needs one and the plan has none on an ankle."""
 
 
 class WornSensor(Input):
@@ -102,10 +92,12 @@ class Plan(Input):
         return self
 
     @model_validator(mode="after")
-    def _check_standing_is_allowed(self) -> Self:
-        for step in self.steps:
-            if TASKS[step.task].standing and not self.standing_allowed:
-                raise ValueError(f"{step.task} is a standing task: allow those, if they are safe")
+    def _check_standing_tasks(self) -> Self:
+        standing = [step.task for step in self.steps if TASKS[step.task].standing]
+        if standing and not self.standing_allowed:
+            raise ValueError(f"{standing[0]} is a standing task: allow those, if they are safe")
+        if len(set(standing)) < len(standing):
+            raise ValueError("A standing task is done with the whole body: name it once")
         return self
 
     @model_validator(mode="after")

@@ -5,7 +5,7 @@ import pytest
 from kinetar.simulate import Standing, simulate
 from tests.server.gateway.running import as_clinician, gateway, stored, wearing
 
-GAIT, TURNING = ({"task": task, "side": None} for task in ("gait", "turning-in-place"))
+GAIT, TURNING = ({"task": task, "side": "right"} for task in ("gait", "turning-in-place"))
 
 
 def allow(server, patient):

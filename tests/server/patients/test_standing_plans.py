@@ -10,7 +10,7 @@ from tests.server.clients import Phone, token_of
 from tests.server.patients.test_camera_agreement import exported
 from tests.support.history import days_ago
 
-GAIT = {"task": "gait", "side": None}
+GAIT = {"task": "gait", "side": "right"}
 EARLIER_PLAN = {
     "steps": [{"task": "rest-tremor", "side": "left"}],
     "weekdays": [1],
@@ -41,12 +41,11 @@ async def test_standing_tasks_are_off_until_a_clinician_allows_them(phone, clini
 
 async def test_a_plan_that_cannot_be_done_is_refused_with_its_cause(clinician, patient):
     path = f"/patients/{patient.code}/plan"
-    turning = {"steps": [{"task": "turning-in-place"}]}
+    turning = {"steps": [{"task": "turning-in-place", "side": "right"}]}
     for changes, cause in [
         ({"standing_allowed": False}, "gait is a standing task"),
-        ({"steps": [GAIT | {"side": "left"}]}, "leave out the side"),
-        ({"steps": [{"task": "rest-tremor"}]}, "give the side"),
-        ({"steps": [GAIT, {"task": "gait"}]}, "comes twice"),
+        ({"steps": [GAIT, GAIT | {"side": "left"}]}, "name it once"),
+        ({"steps": [GAIT, GAIT]}, "comes twice"),
         ({"height_m": 180}, "height_m"),
         (turning, "add a sensor"),
     ]:
@@ -64,7 +63,7 @@ async def test_skipping_for_safety_is_no_inability_and_the_visit_counts(phone, c
     assert (visit["skipped"], visit["not_done"]) == (skipped, [])
     assert len((await phone.get("/me"))["recent_visits"]) == 1
     assert (await clinician.get(f"/patients/{patient.code}"))["attention"]["unable_visits"] == 0
-    assert "gait//not-safe" in await exported(clinician, patient, "visits.csv")
+    assert "gait/right/not-safe" in await exported(clinician, patient, "visits.csv")
 
 
 async def test_a_repeated_end_adds_the_support_once(anonymous, patient):

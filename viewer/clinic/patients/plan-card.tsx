@@ -35,10 +35,13 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
 
   /** Add or remove a step, keeping the steps in the catalogue's order. */
   function toggleStep(step: Step, checked: boolean) {
-    const all = tasks.flatMap(({ name, standing }) =>
-      (standing ? [null] : SIDES).map((side) => ({ task: name, side })),
-    );
+    const all = tasks.flatMap(({ name }) => SIDES.map((side) => ({ task: name, side })));
     change({ steps: all.filter((each) => (isSameStep(each, step) ? checked : isPlanned(each))) });
+  }
+
+  /** Add or remove a standing task. It has one step, whose side the form leaves as it is. */
+  function toggleStanding(task: string, checked: boolean) {
+    toggleStep(plan.steps.find((step) => step.task === task) ?? { task, side: "right" }, checked);
   }
 
   function toggleDay(day: number, checked: boolean) {
@@ -80,7 +83,7 @@ export function PlanCard({ patient: { code, plan: saved } }: { patient: PatientD
         plan={plan}
         tasks={tasks.filter(({ standing }) => standing)}
         onChange={change}
-        onToggle={(task, on) => toggleStep({ task, side: null }, on)}
+        onToggle={toggleStanding}
       />
       <PlanSensors sensors={plan.sensors} onChange={(sensors) => change({ sensors })} />
       <fieldset class="choices row">
@@ -148,5 +151,5 @@ function legendOf(task: Task): string {
 }
 
 function isSameStep(a: Step, b: Step): boolean {
-  return a.task === b.task && (a.side ?? null) === (b.side ?? null);
+  return a.task === b.task && a.side === b.side;
 }

@@ -121,12 +121,15 @@ interface TaskAndSide {
 
 /**
  * Return a task's title with the side, as in "Hand turning, left". "leg" is added if an arm's task
- * was recorded at the leg, and "(camera)" if a camera recorded it.
+ * was recorded at the leg, and "(camera)" if a camera recorded it. A standing task has no side.
  */
 export function useTitleWithSide({ task, side, limb, modality }: TaskAndSide): string {
   const title = useTaskTitle(task);
-  const isArmTask = useTask(task)?.placements[0] === "forearm";
-  const sideAndLimb = [side, isArmTask && limb === "leg" && limb].filter(Boolean).join(" ");
+  const { placements, standing } = useTask(task) ?? {};
+  const isArmTask = placements?.[0] === "forearm";
+  const sideAndLimb = [!standing && side, isArmTask && limb === "leg" && limb]
+    .filter(Boolean)
+    .join(" ");
   const suffix = modality === "camera" ? " (camera)" : "";
   return (sideAndLimb ? `${title}, ${sideAndLimb}` : title) + suffix;
 }

@@ -79,7 +79,7 @@ export function nextMove<Sensor extends Position>(
 export function recordingOrder<Sensor extends Position>(
   sensors: readonly Sensor[],
   lead: WornPlacement | undefined,
-  taskSide: Side | null | undefined,
+  taskSide: Side | undefined,
 ): { sensor: Sensor; placement: Placement }[] {
   return [...sensors]
     .sort((a, b) => Number(b.current === lead) - Number(a.current === lead))

@@ -11,9 +11,7 @@ export function sensorNeed({ task, side }: Step, { tasks, plan }: Home): Need | 
   if (standing && phone) return plan.sensors.length > 0 ? { hasFallback: true } : undefined;
   if (!worn) return undefined;
   const planned = plan.sensors.find(({ placement }) => placement.endsWith(worn.placement));
-  const lead = side
-    ? (`${side}${worn.placement}` as WornPlacement)
-    : (planned?.placement ?? (`right${worn.placement}` as WornPlacement));
+  const lead = (standing && planned?.placement) || (`${side}${worn.placement}` as WornPlacement);
   const hasFallback = !!(phone ?? camera);
   const isPlanned = plan.sensors.some(({ placement }) => placement === lead);
   return isPlanned || !hasFallback ? { lead, hasFallback } : undefined;

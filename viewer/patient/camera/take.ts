@@ -10,7 +10,6 @@ import type { CameraUse, SkipReason } from "../../api/schema";
 import { HandFollower, type HandTrack } from "../../tracking/follower";
 import type { HandSide, LandmarkSample } from "../../tracking/landmarks";
 import type { Tracker } from "../../tracking/tracker";
-import { sideOf } from "../core/profile";
 import { packLandmarks } from "../sensing/batch";
 import {
   type RecordingMetadata,
@@ -89,7 +88,7 @@ export async function runTake(take: Take): Promise<RecordingResult | TakeProblem
  * gives up.
  */
 async function getReady({ video, tracker, metadata, onProgress, signal }: Take) {
-  const framing = new Framing(sideOf(metadata.step));
+  const framing = new Framing(metadata.step.side);
   let light = { timeS: -Infinity, brightness: 1 };
   let startS: number | undefined;
   let goodSinceS: number | undefined;
@@ -129,7 +128,7 @@ async function getReady({ video, tracker, metadata, onProgress, signal }: Take) 
 function landmarkSource(take: Take): Source<LandmarkSample> {
   const { video, tracker, task, metadata } = take;
   const rule = new CameraStopRule(task);
-  const follow = handSelector(sideOf(metadata.step));
+  const follow = handSelector(metadata.step.side);
   return {
     async listen(onSample, end, signal) {
       try {

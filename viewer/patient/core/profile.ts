@@ -8,15 +8,7 @@
 
 import { signal } from "@preact/signals";
 import { api, hasCode, unwrap } from "../../api/client";
-import type {
-  CameraUse,
-  Home,
-  PackedAnimation,
-  PhoneUse,
-  Side,
-  Step,
-  Wording,
-} from "../../api/schema";
+import type { CameraUse, Home, PackedAnimation, PhoneUse, Step, Wording } from "../../api/schema";
 import { database, type Profile, updateRecord } from "../store/database";
 import { loadPreference, savePreference } from "../store/preferences";
 import { isAppleHomeScreenApp } from "./platform";
@@ -139,14 +131,9 @@ export function isStanding(step: Step, { tasks }: Home): boolean {
   return tasks.some(({ name, standing }) => name === step.task && standing);
 }
 
-/** Return a step's side. A standing task has none, and is worded and shown like the right side. */
-export function sideOf({ side }: Step): Side {
-  return side ?? "right";
-}
-
 function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, step: Step) {
   const wording: Wording | undefined = use?.wording[language.value];
-  return use && wording ? { ...use, ...wording, title: wording[sideOf(step)] } : undefined;
+  return use && wording ? { ...use, ...wording, title: wording[step.side] } : undefined;
 }
 
 /**
@@ -156,14 +143,14 @@ function worded<Use extends CameraUse | PhoneUse>(use: Use | null | undefined, s
 export async function loadDemonstration(step: Step): Promise<PackedAnimation | undefined> {
   try {
     const db = await database();
-    const stored = await db.get("demonstrations", [step.task, sideOf(step)]);
+    const stored = await db.get("demonstrations", [step.task, step.side]);
     if (stored || !token) return stored;
     const request = {
-      params: { query: { task: step.task, side: step.side ?? undefined } },
+      params: { query: step },
       ...authOptions(token),
     };
     const fetched = await unwrap(api.GET("/api/v1/me/demonstration", request));
-    await db.put("demonstrations", fetched, [step.task, sideOf(step)]);
+    await db.put("demonstrations", fetched, [step.task, step.side]);
     return fetched;
   } catch {
     return undefined;

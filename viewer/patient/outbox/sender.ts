@@ -32,7 +32,7 @@ export async function sendRecording(
     token,
     recording: recording.id,
     task: recording.step.task,
-    side: recording.step.side ?? null,
+    side: recording.isStanding ? null : recording.step.side,
     sensors: recording.placements,
     recorded_at: recording.recordedAt,
     // From the visit, the server knows that a phone in the hand has its back against the palm.

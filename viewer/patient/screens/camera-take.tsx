@@ -6,7 +6,6 @@ import { type Progress, runTake, type Take, type TakeProblem } from "../camera/t
 import { cameraText } from "../camera/text";
 import { Button } from "../controls/button";
 import { Screen } from "../controls/screen";
-import { sideOf } from "../core/profile";
 import { text } from "../core/text";
 import { playTone, speak, stopSpeaking } from "../sensing/cues";
 import type { RecordingResult } from "../sensing/recorder";
@@ -25,7 +24,7 @@ export function CameraTakeScreen({ instructions, onEnd, ...take }: Props) {
   const [t, c] = [text.value, cameraText.value];
   const video = useRef<HTMLVideoElement>(null);
   const [progress, setProgress] = useState<Progress>({ name: "framing" });
-  const showHand = c.showHand(sideOf(take.metadata.step));
+  const showHand = c.showHand(take.metadata.step.side);
 
   useEffect(() => {
     if (!video.current) return;

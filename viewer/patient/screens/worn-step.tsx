@@ -20,7 +20,7 @@ import { accompaniedSource, wornSource } from "../bluetooth/worn-source";
 import { Button } from "../controls/button";
 import { ButtonPair } from "../controls/button-pair";
 import { Screen } from "../controls/screen";
-import { stepInstructions, wornInstructions } from "../core/profile";
+import { isStanding, stepInstructions, wornInstructions } from "../core/profile";
 import { text } from "../core/text";
 import { checkAccess, requestAccess } from "../sensing/access";
 import { keepAwake } from "../sensing/screen";
@@ -79,7 +79,8 @@ export function WornStep({ need, ...props }: TaskProps & { need: Need }) {
   const instructions = (need.lead ? wornInstructions : stepInstructions)(step, home);
   if ((need.lead && !lead) || !instructions) return <PhoneStep {...props} />;
 
-  const order = recordingOrder(sensors, need.lead, step.side);
+  const taskSide = isStanding(step, home) ? undefined : step.side;
+  const order = recordingOrder(sensors, need.lead, taskSide);
   const links = order.map(({ sensor }) => sensor.link);
   const placements = order.map(({ placement }) => placement);
   const recorder: Omit<Equipment, "preparation"> = lead
@@ -99,7 +100,7 @@ export function WornStep({ need, ...props }: TaskProps & { need: Need }) {
     ...recorder,
     preparation: <SensorList sensors={sensors} />,
     worn: {
-      site: need.lead && step.side ? splitPlacement(need.lead).site : undefined,
+      site: need.lead && taskSide ? splitPlacement(need.lead).site : undefined,
       warning: <SensorWarning sensors={sensors} />,
       optionsButton: (
         <Button kind="quiet" onPress={onOptions}>

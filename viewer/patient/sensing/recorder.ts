@@ -24,7 +24,7 @@ export type StopReason = "complete" | "still" | "locked" | "gaps" | "storage";
 /** What a recording is of. */
 export type RecordingMetadata = Pick<
   PendingRecording,
-  "patient" | "visit" | "step" | "placements" | "asksSupport"
+  "patient" | "visit" | "step" | "placements" | "isStanding" | "asksSupport"
 >;
 
 /** What the recorder needs of a sample. `sensor` is its index in `placements`, and 0 by default. */

@@ -69,7 +69,7 @@ export function StandingTake(props: Props) {
       playTone(1320, 0.3);
       void speak(instructions.cue);
       recorded = await record(
-        { ...metadata, asksSupport: true },
+        { ...metadata, isStanding: true, asksSupport: true },
         endingAt(unlocking.signal, source()),
         patientProfile,
       );

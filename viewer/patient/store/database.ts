@@ -80,6 +80,8 @@ export interface PendingRecording {
   placements: Placement[];
   recordedAt: string;
   end?: { interrupted: boolean; support?: Support };
+  /** True for a standing task, whose recording has no side. */
+  isStanding?: boolean;
   /** True for a standing task until the patient has been asked what help they used. */
   asksSupport?: boolean;
   /** True if the server has the samples, and the recording is kept only for that answer. */
