@@ -156,6 +156,7 @@ def test_a_pose_that_is_never_reached_does_not_fail_the_phone(patient_page, page
     ],
     ids=["no gyroscope", "refused"],
 )
+@pytest.mark.slow
 def test_a_phone_on_which_nothing_works_gets_every_remedy_in_german(
     patient_page, page, patient, setup, findings, remedy
 ):

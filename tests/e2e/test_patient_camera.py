@@ -275,6 +275,7 @@ def test_it_opens_reads_and_releases_the_browser_s_own_camera(phone, page, patie
     phone.shows("Prop up the phone")
 
 
+@pytest.mark.slow
 def test_declining_leaves_the_tasks_out_and_can_be_changed_offline(patient_page, page, patient):
     def agreed():
         return read(page, f"patients/{patient.code}")["camera_agreement"]["agreed"]

@@ -73,6 +73,7 @@ def test_emulated_sensors_are_watched_live_and_score_as_the_file_does(new_page, 
     assert stored["score_continuous"] == directly(samples_of(page, recording)).score_continuous
 
 
+@pytest.mark.slow
 def test_the_phones_field_is_stored_where_the_browser_offers_it(patient_page, page, patient):
     phone = patient_page.page
     phone.context.grant_permissions(["magnetometer"])

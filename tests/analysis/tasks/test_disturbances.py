@@ -44,6 +44,7 @@ def phone_in_palm(movement):
 @every_task
 @settings(max_examples=6, derandomize=True, deadline=None, database=None)
 @given(symptom=st.sampled_from(list(SYMPTOMS)), seed=st.integers(0, 999))
+@pytest.mark.slow
 def test_a_disturbance_leaves_the_score_or_withholds_it_with_its_cause(task, symptom, seed):
     movement = movement_for(task, **SYMPTOMS[symptom])
     clean = assessed(movement, seed=seed)

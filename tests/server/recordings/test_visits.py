@@ -19,6 +19,7 @@ PLAN = {
     "visits_per_day": 2,
     "show_scores": True,
 }
+DEFAULTS = {"sensors": [], "standing_allowed": False, "height_m": None}
 TOE_TAPPING = [{"task": "toe-tapping", "side": "left"}]
 WRIST_SENSOR = {"model": "movella-dot", "placement": "leftforearm"}
 
@@ -42,7 +43,7 @@ async def test_a_visit_and_its_recording_may_come_in_any_order_and_twice(
     [shown] = (await clinician.get("/visits", patient=patient.code))["items"]
     assert [recording["id"] for recording in shown.pop("recordings")] == [phone.id]
     times = {"started_at": "2026-03-02T14:15:00Z", "utc_offset_min": -300}
-    empty = {"subtotals": [], "skipped": []}
+    empty = {"subtotals": [], "standing_subtotal": None, "skipped": []}
     assert shown == REPORT | times | empty | {"id": visit, "patient": patient.code}
 
 
@@ -64,14 +65,14 @@ async def test_the_phone_gets_the_newest_plan(clinician, as_patient, patient):
     assert (len(before["plan"]["steps"]), before["plan"]["show_scores"]) == (2, False)
     for plan in (PLAN | {"weekdays": []}, PLAN):
         await clinician.request("PUT", f"/patients/{patient.code}/plan", json=plan)
-    assert (await own.get("/me"))["plan"] == PLAN | {"sensors": []}
+    assert (await own.get("/me"))["plan"] == PLAN | DEFAULTS
 
 
 async def test_a_plan_with_a_sensor_may_have_toe_tapping(clinician, as_patient, patient):
     plan = PLAN | {"steps": TOE_TAPPING, "sensors": [WRIST_SENSOR]}
     await clinician.request("PUT", f"/patients/{patient.code}/plan", json=plan)
     home = await as_patient(patient.link).get("/me")
-    assert home["plan"] == plan
+    assert home["plan"] == DEFAULTS | plan
     (toe_tapping,) = (task for task in home["tasks"] if task["name"] == "toe-tapping")
     assert (toe_tapping["phone"], toe_tapping["worn"]["placement"]) == (None, "foot")
 
