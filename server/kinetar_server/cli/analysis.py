@@ -39,6 +39,15 @@ def parse_side(name: str | None) -> str | None:
         raise typer.BadParameter(str(error)) from None
 
 
+def _check_height(height_m: float | None) -> float | None:
+    from kinetar.recording import HEIGHT_RANGE_M
+
+    lowest_m, highest_m = HEIGHT_RANGE_M
+    if height_m is not None and not lowest_m <= height_m <= highest_m:
+        raise typer.BadParameter(f"Give it in metres, from {lowest_m:g} to {highest_m:g}.")
+    return height_m
+
+
 def _parse_support(name: str | None) -> str | None:
     try:
         return None if name is None else kinetar.Support(name)
@@ -86,8 +95,7 @@ Height = Annotated[
     typer.Option(
         "--height-m",
         metavar="M",
-        min=1.0,
-        max=2.5,
+        callback=_check_height,
         help="The person's height in metres, for speed and stride length in the standing tasks.",
     ),
 ]
