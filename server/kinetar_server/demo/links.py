@@ -52,7 +52,8 @@ def _issue_visitor_link(session: Session, base_url: str) -> str:
     visitor = patients.find(session, _VISITOR_CODE)
     if visitor is None:
         visitor = patients.add(session, _VISITOR_CODE)
-        steps = patients.steps_for_tasks(task.name for task in TASKS.values() if task.phone)
+        seated = (task.name for task in TASKS.values() if task.phone and not task.standing)
+        steps = patients.steps_for_tasks(seated)
         plan = patients.DEFAULT_PLAN.model_copy(update={"show_scores": True, "steps": steps})
         patients.set_plan(session, visitor.id, plan)
     return links.issue(session, visitor, base_url).link

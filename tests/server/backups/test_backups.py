@@ -17,6 +17,7 @@ from tests.server.clients import Phone, assessed, payloads, sample_recording
 from tests.server.sample_rows import fill_initial_tables, fill_wear_and_scorers
 from tests.server.stores import contents
 from tests.server.study_setup import Study, consenting
+from tests.server.uploads import chunks
 from tests.support.databases import open_database, store_settings
 from tests.support.server import ServerProcess, kinetar
 from tests.support.videos import phone_video
@@ -46,6 +47,9 @@ async def test_a_running_server_is_saved_and_goes_on_elsewhere(tmp_path, new_bro
         video_path = f"/api/v1{study.path}/entries/{recording}/video"
         video = await (await admin.http.get(video_path)).read()
         phone = Phone(admin, server.add_patient("P-2").link)
+        unreadable = await chunks.send(admin, "P-2", {"notes.csv": b"no samples"})
+        await chunks.ended(admin, await chunks.start_import(admin, unreadable))
+        await chunks.begin(admin, "P-2", {"week.cwa": b"not yet sent"})
         await phone.connect()
         await phone.store(20)
 
