@@ -108,6 +108,7 @@ def test_the_report_fits_one_sheet_however_much_there_is(page, server, patient):
         assert re.search(rb"/Count (\d+)", page.pdf(format=paper))[1] == b"1"
 
 
+@pytest.mark.slow
 def test_method_versions_stay_apart_until_the_older_results_are_recomputed(page, server, patient):
     with history_of(server, patient.code) as history:
         older = history.add_recording(days_ago(9), 3.0, result=OLDER_METHOD)

@@ -21,6 +21,7 @@ def path_m(page, joint, frames):
     return np.array(places)
 
 
+@pytest.mark.slow
 def test_tremor_is_drawn_at_its_true_size_until_it_is_magnified(page, patient):
     shaking = Trembling(task="postural-tremor", amplitude_cm=2, frequency_hz=6)
     file = as_file(forearm(simulate(shaking)))
@@ -66,6 +67,7 @@ def test_finger_and_thumb_are_uploaded_together_and_meet(page, patient):
     expect(page.get_by_text("Not finished")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_patient_stomps_and_rests_and_the_clinic_sees_the_subtotal(new_page, page, patient):
     steps = [{"task": task, "side": "left"} for task in ("leg-agility", "rest-tremor")]
     path = f"/api/v1/patients/{patient.code}"

@@ -1,6 +1,7 @@
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 from scipy.signal import find_peaks
 
@@ -49,6 +50,7 @@ def test_the_avatar_follows_a_stream_through_a_break_to_the_replay(page, patient
     expect(page.get_by_role("region", name="Machine’s score")).to_contain_text("of 4")
 
 
+@pytest.mark.slow
 def test_frames_are_acknowledged_and_those_lost_in_a_break_are_missing_data(page, patient):
     sockets, acknowledgements, arrivals = [], [], []
 

@@ -316,6 +316,7 @@ def test_declining_leaves_the_tasks_out_and_can_be_changed_offline(patient_page,
     wait_until(lambda: not agreed())
 
 
+@pytest.mark.slow
 def test_without_the_tracker_the_visit_goes_on(patient_page, page, patient):
     phone = patient_page
     phone.page.context.add_init_script("delete window.WebAssembly")

@@ -96,6 +96,7 @@ def test_a_slid_touch_asks_for_the_sensors_while_it_is_handled(patient_page, pat
 @pytest.mark.parametrize(
     "rule", [_PROMPT_ONLY_IN_A_GESTURE, _SOUND_ONLY_FROM_A_CLICK], ids=["sensors", "sound"]
 )
+@pytest.mark.slow
 def test_a_touch_that_is_no_gesture_leads_to_another_try(patient_page, patient, rule):
     patient_page.reach_first_task(patient.link)
     patient_page.page.evaluate(rule, False)
@@ -121,6 +122,7 @@ def test_the_wake_lock_is_requested_again_in_the_tap_on_start(patient_page, pati
     ["delete Navigator.prototype.wakeLock", _HOME_SCREEN_APP % "18_3_1"],
     ids=["no wake lock", "one without effect"],
 )
+@pytest.mark.slow
 def test_a_screen_that_may_lock_gets_a_remedy_at_first_and_after_it_locked(
     patient_page, patient, setup
 ):

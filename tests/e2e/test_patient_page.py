@@ -26,6 +26,7 @@ def visits_of(page, patient):
     return page.request.get("/api/v1/visits", params={"patient": patient.code}).json()["items"]
 
 
+@pytest.mark.slow
 def test_every_screen_of_a_bad_moment_in_german_is_accessible(new_page, page, patient):
     patient_page = PatientPage(new_page(**PHONE_SCREEN, locale="de-AT")).scripted()
     phone = patient_page.page

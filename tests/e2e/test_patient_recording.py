@@ -136,6 +136,7 @@ def test_offline_it_opens_records_and_reloads_and_later_sends_everything_once(
 @pytest.mark.parametrize(
     ("interval", "sign"), [(1 / 60, -1), (16, 1), (100, 1)], ids=["Safari", "Chrome", "Firefox"]
 )
+@pytest.mark.slow
 def test_each_browser_s_events_give_the_same_samples(patient_page, page, patient, interval, sign):
     """All three have `requestPermission` here, since it does not tell them apart."""
     patient_page.reach_first_task(patient.link)

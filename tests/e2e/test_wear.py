@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.e2e.accessibility import assert_accessible
@@ -6,6 +7,7 @@ from tests.e2e.recordings import as_file
 from tests.support.wear import accelerometer, shaking, worn
 
 
+@pytest.mark.slow
 def test_uploaded_wear_becomes_a_day_with_doses_totals_and_a_replay(page, patient):
     wrist, ankle = worn(50, 540, rate_hz=32)
     page.goto(f"/#/patients/{patient.code}/wear")

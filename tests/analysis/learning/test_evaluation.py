@@ -19,6 +19,7 @@ from tests.support.examples import synthetic_examples, with_changes
 LOGISTIC = Settings(method=Method.LOGISTIC)
 
 
+@pytest.mark.slow
 def test_auto_finds_no_skill_in_random_labels_and_fits_nothing_on_a_test_subject(monkeypatch):
     examples = synthetic_examples(24, 2, informative=False)
     unrated = [replace(each, label=None) for each in examples.items]

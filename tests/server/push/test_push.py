@@ -119,6 +119,7 @@ async def app(own_server):
         *("standardised watch", "phone beside a standardised watch"),
     ],
 )
+@pytest.mark.slow
 async def test_shuffled_and_repeated_messages_give_the_recording(
     app, tmp_path, payload, query, placement, warnings
 ):

@@ -49,6 +49,7 @@ async def fresh(admin, level: int) -> dict:
     return recording
 
 
+@pytest.mark.slow
 async def test_ratings_become_a_scorer_that_scores_new_recordings_until_it_is_rolled_back(
     server, admin, signed_in
 ):
