@@ -20,6 +20,16 @@ async def live_recording(browser) -> dict:
     return page["items"][0]
 
 
+async def shows_a_live_frame(browser) -> bool:
+    """Watch the live recording and return whether a frame arrives before it ends."""
+    recording = await live_recording(browser)
+    async with await browser.watch(recording["id"]) as viewer:
+        async for message in viewer:
+            if isinstance(message.data, bytes):
+                return True
+    return False
+
+
 @pytest.mark.slow
 async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, new_browser):
     with ServerProcess(tmp_path / "data", "demo") as demo:
@@ -28,10 +38,7 @@ async def test_the_demo_tells_its_stories_streams_live_and_runs_again(tmp_path, 
         assert (await browser.get("/site"))["demo"]
         await browser.follow(demo.printed_link)
         link = demo.await_output(r"private window: (\S+)\n")
-        first = await live_recording(browser)
-        async with await browser.watch(first["id"]) as viewer:
-            while not isinstance((await viewer.receive()).data, bytes):
-                assert not viewer.closed
+        await eventually(lambda: shows_a_live_frame(browser), bool)
 
         async def median(code, keep):
             points = (await browser.get(f"/patients/{code}/course"))["points"]

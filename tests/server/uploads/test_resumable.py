@@ -166,6 +166,9 @@ async def test_a_repeat_adds_only_the_missing_part_on_the_stored_clock(clinician
 
     first = (await run(recorded_at=START))["recording"]["id"]
     assert (await run())["recording"]["already_stored"]
+    await eventually(
+        lambda: clinician.get(f"/recordings/{first}"), lambda part: part["state"] != "queued"
+    )
     await clinician.do("DELETE", f"/recordings/{first}")
     assert (await run(recorded_at="2026-05-01T10:00Z"))["added_parts"] == 1
     assert await times(clinician, patient.code) == TIMES
