@@ -19,7 +19,7 @@ from kinetar.progress import Progress, ignore_progress, sub_progress
 from kinetar.recording import Recording
 from kinetar.results import METHOD_VERSION, Assessment, Notice
 from kinetar.scoring.evidence import unlike_training
-from kinetar.tasks import TASKS
+from kinetar.tasks import TASKS, is_standing
 
 _KIND = "scorer"
 _NOVELTY_PREFIX = "familiar."  # The prefix of the novelty detector's arrays in a model file.
@@ -277,7 +277,7 @@ def require_learnable(task: str) -> None:
     Raises:
         InputError: If it is a standing task.
     """
-    if task in TASKS and TASKS[task].standing:
+    if is_standing(task):
         raise InputError(
             f"Only the rules score {task}: its higher scores rest on the help that the patient "
             "reports, and a learned scorer sees only what the sensors measured."

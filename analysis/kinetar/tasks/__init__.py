@@ -8,10 +8,11 @@ imports its analysis, and scipy with it, only inside the methods that need them.
 """
 
 from kinetar.tasks.base import TaskSpec
-from kinetar.tasks.catalogue import ALL_TASKS, TASKS, find_task
+from kinetar.tasks.catalogue import ALL_TASKS, TASKS, find_task, is_standing
 from kinetar.tasks.description import MAX_TASK_DURATION_S, Task
 from kinetar.tasks.scored import ScoredTask
 
 __all__ = [
     "ALL_TASKS", "MAX_TASK_DURATION_S", "TASKS", "ScoredTask", "Task", "TaskSpec", "find_task",
+    "is_standing",
 ]  # fmt: skip

@@ -24,6 +24,11 @@ TASKS: Mapping[str, ScoredTask] = MappingProxyType(
 """The tasks that a patient is asked to do and that get a score. The first is the default."""
 
 
+def is_standing(name: str) -> bool:
+    """Return whether `name` is that of a standing task. Any other name, even unknown, is not."""
+    return name in TASKS and TASKS[name].standing
+
+
 def find_task(name: str) -> ScoredTask:
     """Return the scored task called `name`.
 

@@ -11,12 +11,12 @@ from kinetar_server.cli import analysis
 from kinetar_server.cli.options import Json, PatientLink, TrustedCert
 from kinetar_server.cli.output import print_assessment, print_failure, print_json
 from kinetar_server.cli.relay import INTERRUPTED_STATUS, check_task
+from kinetar_server.wear.enums import DAILY_WEAR
 
 if TYPE_CHECKING:
     from kinetar_server.gateway.run import Gateway, Request
     from kinetar_server.gateway.uploader import Delivery
 
-_DAILY_WEAR = "daily-wear"
 _MAX_TASK_S = 590  # This leaves a margin to the longest task that the server analyses.
 
 
@@ -95,7 +95,7 @@ def gateway(
     except asyncio.CancelledError:
         typer.echo("Interrupted. What is queued is sent at the next start.", err=True)
         raise typer.Exit(INTERRUPTED_STATUS) from None
-    if was_stopped and task != _DAILY_WEAR:
+    if was_stopped and task != DAILY_WEAR:
         raise typer.Exit(INTERRUPTED_STATUS)
     raise typer.Exit(int(has_failures))
 
@@ -115,7 +115,7 @@ def _parse_request(
         message = f"Give up to {MAX_SENSORS} sensors, each with its own placement."
         raise typer.BadParameter(message, param_hint="--sensor")
     if duration_s is not None and not (
-        duration_s > 0 and (duration_s <= _MAX_TASK_S or task == _DAILY_WEAR)
+        duration_s > 0 and (duration_s <= _MAX_TASK_S or task == DAILY_WEAR)
     ):
         message = f"Give a number above 0, and for a task at most {_MAX_TASK_S}."
         raise typer.BadParameter(message, param_hint="--duration-s")

@@ -10,7 +10,7 @@ from uuid import UUID
 from pydantic import BaseModel, ValidationError
 
 from kinetar.recording import Placement, Side
-from kinetar.tasks import TASKS
+from kinetar.tasks import is_standing
 from kinetar_server.core.data_directory import ensure_private_file
 from kinetar_server.core.errors import ServiceError
 from kinetar_server.relay.link import Link
@@ -25,7 +25,7 @@ class Step(BaseModel):
     @property
     def task_side(self) -> Side | None:
         """The side that the task is done with. A standing task has none."""
-        return None if self.task in TASKS and TASKS[self.task].standing else self.side
+        return None if is_standing(self.task) else self.side
 
     def __str__(self) -> str:
         return f"{self.task}, {self.side}," if self.task_side else self.task

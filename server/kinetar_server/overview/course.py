@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import String, cast, select
 from sqlmodel import Session, col, func
 
-from kinetar.tasks import TASKS, find_task
+from kinetar.tasks import TASKS, find_task, is_standing
 from kinetar_server.core.clock import to_local_time
 from kinetar_server.core.db.tables import AnyRow, AnySelect
 from kinetar_server.overview.schemas import (
@@ -163,8 +163,7 @@ def _not_done(session: Session, patient_id: int) -> dict[str, list[Occasion]]:
     by_task = defaultdict(list)
     for row in session.connection().execute(statement):
         for step in row.not_done:
-            task = TASKS.get(step["task"])
-            side = None if task and task.standing else step["side"]
+            side = None if is_standing(step["task"]) else step["side"]
             by_task[step["task"]].append(Occasion(**_occasion_fields(row), side=side))
     return by_task
 

@@ -9,7 +9,7 @@ from sqlmodel import Session, col, select, update
 
 from kinetar.caveats import Caveat
 from kinetar.recording import Placement, Side, Support
-from kinetar.tasks import TASKS
+from kinetar.tasks import is_standing
 from kinetar_server.core.clock import now, to_stored_time, utc_offset_min_of
 from kinetar_server.patients.queries import plan_of
 from kinetar_server.recordings import samples, visits
@@ -116,7 +116,7 @@ def insert(session: Session, new: NewRecording, source: Source) -> RecordingRow:
         state=RecordingState.RECEIVING,
         support=new.support,
     )
-    if new.task in TASKS and TASKS[new.task].standing:
+    if is_standing(new.task):
         row.height_m = new.height_m or plan_of(session, new.patient_id).height_m
     session.add(row)
     session.flush()

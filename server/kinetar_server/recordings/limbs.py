@@ -4,7 +4,7 @@ from collections.abc import Collection
 from enum import StrEnum
 
 from kinetar.recording import Placement
-from kinetar.tasks import TASKS
+from kinetar.tasks import TASKS, is_standing
 
 # A placement that names a side ends in one of these too.
 _ON_A_LEG = (Placement.THIGH, Placement.SHIN, Placement.FOOT, Placement.POCKET)
@@ -23,7 +23,7 @@ class Limb(StrEnum):
     @classmethod
     def of(cls, task: str, placements: Collection[str]) -> "Limb":
         """Return the limb that a recording of `task` with sensors at `placements` measures."""
-        if task in TASKS and TASKS[task].standing:
+        if is_standing(task):
             return cls.BODY
         return cls.LEG if lead_placement(task, placements).endswith(_ON_A_LEG) else cls.ARM
 
